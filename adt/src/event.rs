@@ -1,0 +1,184 @@
+//! An event: a time, a priority and a payload.
+
+use crate::Time;
+use chainsim_reps::Keyed;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::hash::{Hash, Hasher};
+use std::num::{NonZeroU32, NonZeroU64};
+use std::{cmp::Ordering, fmt};
+
+/// Among events at one time, the higher priority leaves first. The default is 0.
+pub type Priority = i32;
+
+/// The number of an insertion into a calendar.
+pub(crate) type Serial = NonZeroU32;
+
+/// Orders the events at one time: the priority, inverted, above the serial number. It is never
+/// zero, so an `Option<Event>` is no larger than an event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Turn(NonZeroU64);
+
+impl Turn {
+    #[inline(always)]
+    pub(crate) fn new(priority: Priority, serial: Serial) -> Self {
+        Self(NonZeroU64::from(serial) | u64::from((priority ^ Priority::MAX) as u32) << 32)
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(self) -> u64 {
+        self.0.get()
+    }
+
+    pub(crate) fn serial(self) -> u32 {
+        self.get() as u32
+    }
+}
+
+/// Something that happens at a time.
+///
+/// ```
+/// # use chainsim_adt::Event;
+/// let mut event = Event::new(2.0, "repair").with_priority(1);
+/// event.set_time(3.5);
+/// assert_eq!((event.time(), event.priority(), *event.payload()), (3.5, 1, "repair"));
+/// ```
+#[derive(Clone, Copy)]
+pub struct Event<P, T = f64> {
+    pub(crate) time: T,
+    pub(crate) turn: Turn,
+    pub(crate) payload: P,
+}
+
+impl<P, T: Time> Event<P, T> {
+    /// An event of priority 0. Its time is checked when it enters a calendar.
+    pub fn new(time: T, payload: P) -> Self {
+        Self { time, turn: Turn::new(0, Serial::MIN), payload }
+    }
+
+    /// This event with another priority.
+    #[must_use]
+    pub fn with_priority(self, priority: Priority) -> Self {
+        Self { turn: Turn::new(priority, Serial::MIN), ..self }
+    }
+
+    /// When it happens.
+    #[inline]
+    pub fn time(&self) -> T {
+        self.time
+    }
+
+    /// Changes when it happens.
+    pub fn set_time(&mut self, time: T) {
+        self.time = time;
+    }
+
+    /// Its rank among events at the same time; higher goes first.
+    #[inline]
+    pub fn priority(&self) -> Priority {
+        (self.turn.get() >> 32) as Priority ^ Priority::MAX
+    }
+
+    /// What happens.
+    #[inline]
+    pub fn payload(&self) -> &P {
+        &self.payload
+    }
+
+    /// What happens, open to change.
+    #[inline]
+    pub fn payload_mut(&mut self) -> &mut P {
+        &mut self.payload
+    }
+
+    /// Gives up the payload.
+    #[inline]
+    pub fn into_payload(self) -> P {
+        self.payload
+    }
+
+    /// The whole ordering contract as one integer, for a time that is legal.
+    #[inline(always)]
+    pub(crate) fn key(&self) -> u128 {
+        u128::from(self.time.bits()) << 64 | u128::from(self.turn.get())
+    }
+
+    pub(crate) fn order(&self, other: &Self) -> Ordering {
+        self.key().cmp(&other.key())
+    }
+
+    /// An event with this one's key.
+    #[inline(always)]
+    pub(crate) fn carrying<Q>(&self, payload: Q) -> Event<Q, T> {
+        Event { time: self.time, turn: self.turn, payload }
+    }
+}
+
+/// An event in a calendar, where its time has been checked.
+#[derive(Clone)]
+pub(crate) struct Pending<P, T>(pub(crate) Event<P, T>);
+
+impl<P, T: Time> Keyed for Pending<P, T> {
+    #[inline(always)]
+    fn precedes(&self, other: &Self) -> bool {
+        self.0.key() < other.0.key()
+    }
+
+    #[inline(always)]
+    fn place(&self) -> f64 {
+        self.0.time.place()
+    }
+
+    fn sketch(&self) -> u64 {
+        self.0.turn.get()
+    }
+}
+
+/// What shows of an event. Its serial number is the calendar's business.
+#[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
+#[serde(rename = "Event")]
+struct Face<P, T> {
+    time: T,
+    priority: Priority,
+    payload: P,
+}
+
+impl<P, T: Time> Event<P, T> {
+    fn face(&self) -> Face<&P, T> {
+        Face { time: self.time, priority: self.priority(), payload: &self.payload }
+    }
+}
+
+impl<P: fmt::Debug, T: Time> fmt::Debug for Event<P, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Face { time, priority, payload } = self.face();
+        let mut event = f.debug_struct("Event");
+        event.field("time", &time).field("priority", &priority).field("payload", payload).finish()
+    }
+}
+
+impl<P: PartialEq, T: Time> PartialEq for Event<P, T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.face() == other.face()
+    }
+}
+
+impl<P: Eq, T: Time + Eq> Eq for Event<P, T> {}
+
+impl<P: Hash, T: Time + Hash> Hash for Event<P, T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.face().hash(state);
+    }
+}
+
+impl<P: Serialize, T: Time> Serialize for Event<P, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.face().serialize(serializer)
+    }
+}
+
+impl<'de, P: Deserialize<'de>, T: Time> Deserialize<'de> for Event<P, T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Face { time, priority, payload } = Face::deserialize(deserializer)?;
+        Ok(Self::new(time, payload).with_priority(priority))
+    }
+}

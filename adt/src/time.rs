@@ -1,0 +1,137 @@
+//! The types that a clock can have.
+
+use serde::{Serialize, de::DeserializeOwned};
+use std::fmt::{Debug, Display};
+
+/// Simulated time: `f64`, or integer ticks as `u64`, `u32` or `i64`.
+pub trait Time:
+    Sealed + Copy + PartialOrd + Default + Debug + Display + Serialize + DeserializeOwned + Send + Sync + 'static
+{
+}
+
+pub trait Sealed: Sized {
+    /// The [`bits`](Self::bits) of the last legal time.
+    const LAST: u64;
+
+    /// An integer that sorts as legal times do, and that exceeds `LAST` for any other value.
+    fn bits(self) -> u64;
+
+    fn place(self) -> f64;
+
+    fn checked_add(self, delay: Self) -> Option<Self>;
+}
+
+impl Time for f64 {}
+
+impl Sealed for f64 {
+    const LAST: u64 = f64::MAX.to_bits();
+
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self.to_bits()
+    }
+
+    #[inline(always)]
+    fn place(self) -> f64 {
+        self
+    }
+
+    #[inline(always)]
+    fn checked_add(self, delay: Self) -> Option<Self> {
+        Some(self + delay).filter(|sum| *sum < f64::INFINITY)
+    }
+}
+
+macro_rules! ticks {
+    ($($integer:ty)*) => {$(
+        impl Time for $integer {}
+
+        impl Sealed for $integer {
+            const LAST: u64 = <$integer>::MAX as u64;
+
+            #[inline(always)]
+            fn bits(self) -> u64 {
+                self as u64
+            }
+
+            #[inline(always)]
+            fn place(self) -> f64 {
+                // A signed conversion is one instruction; the times that it merges are compared.
+                self.bits().min(i64::MAX as u64) as i64 as f64
+            }
+
+            #[inline(always)]
+            fn checked_add(self, delay: Self) -> Option<Self> {
+                <$integer>::checked_add(self, delay)
+            }
+        }
+    )*};
+}
+
+ticks!(u64 u32 i64);
+
+/// A time that the calendar cannot take. The calendar is unchanged.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TimeError<T: Time = f64> {
+    /// The time lies before the clock.
+    #[error("the time {time:?} is in the past: the clock reads {now:?}")]
+    #[non_exhaustive]
+    Past {
+        /// What was asked for.
+        time: T,
+        /// The clock.
+        now: T,
+    },
+    /// The time is NaN or infinite.
+    #[error("the time {time:?} is not finite; the clock reads {now:?}")]
+    #[non_exhaustive]
+    NotFinite {
+        /// What was asked for.
+        time: T,
+        /// The clock.
+        now: T,
+    },
+    /// The delay is negative or NaN, or leads beyond the last time that the type can hold.
+    #[error("the delay {delay:?} is negative, not a number or too large; the clock reads {now:?}")]
+    #[non_exhaustive]
+    Delay {
+        /// What was asked for.
+        delay: T,
+        /// The clock.
+        now: T,
+    },
+    /// The clock would pass an event that has not run.
+    #[error("the clock cannot go from {now:?} to {time:?}: an event is due at {due:?}")]
+    #[non_exhaustive]
+    Skips {
+        /// What was asked for.
+        time: T,
+        /// The clock.
+        now: T,
+        /// The time of the first event.
+        due: T,
+    },
+}
+
+/// `time`, if it is legal while the clock reads `now`.
+#[inline(always)]
+pub(crate) fn legal<T: Time>(time: T, now: T) -> Result<T, TimeError<T>> {
+    #[cold]
+    fn judge<T: Time>(time: T, now: T) -> Result<T, TimeError<T>> {
+        match time.place() {
+            place if !place.is_finite() => Err(TimeError::NotFinite { time, now }),
+            // Minus zero, whose bits would sort last.
+            _ if time == now => Ok(now),
+            _ => Err(TimeError::Past { time, now }),
+        }
+    }
+    if now.bits() <= time.bits() && time.bits() <= T::LAST { Ok(time) } else { judge(time, now) }
+}
+
+/// The time `delay` after `now`.
+#[inline(always)]
+pub(crate) fn after<T: Time>(delay: T, now: T) -> Result<T, TimeError<T>> {
+    // The delay is tested itself, since a tiny negative one would vanish in the sum.
+    now.checked_add(delay).filter(|_| delay >= T::default()).ok_or(TimeError::Delay { delay, now })
+}

@@ -1,0 +1,68 @@
+//! Macros for a chain that hands its operations to another one.
+
+/// Writes the methods of [`Sequence`](crate::Sequence) that involve one chain. `$with!(self, c =>
+/// body)` must run `body` with `c` as the inner chain; `$with!(mut self, ..)` likewise.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! forward_sequence {
+    ($with:ident) => {
+        $crate::forward_methods! { $with;
+            fn length(&self) -> usize;
+            fn select(&self, position: usize) -> Option<&T>;
+            fn iter(&self) -> $crate::Iter<'_, T>;
+            fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize>;
+        }
+        $crate::forward_methods! { $with;
+            fn select_mut(&mut self, position: usize) -> Option<&mut T>;
+            fn iter_mut(&mut self) -> $crate::IterMut<'_, T>;
+            fn insert(&mut self, position: usize, item: T) -> ();
+            fn remove(&mut self, position: usize) -> Option<T>;
+            fn add(&mut self, end: $crate::End, item: T) -> ();
+            fn sub(&mut self, end: $crate::End) -> Option<T>;
+        }
+    };
+}
+
+/// As [`forward_sequence`], for [`Ranked`](crate::Ranked).
+#[doc(hidden)]
+#[macro_export]
+macro_rules! forward_ranked {
+    ($with:ident) => {
+        $crate::forward_methods! { $with;
+            fn length(&self) -> usize;
+            fn first(&self) -> Option<&T>;
+            fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize>;
+            fn select(&self, position: usize) -> Option<&T>;
+            fn iter(&self) -> $crate::Iter<'_, T>;
+        }
+        $crate::forward_methods! { $with;
+            fn insert(&mut self, item: T) -> ();
+            fn pop(&mut self) -> Option<T>;
+            fn remove(&mut self, position: usize) -> Option<T>;
+            fn retain(&mut self, keep: impl FnMut(&T) -> bool) -> ();
+        }
+        fn for_each<'a>(&'a self, visit: impl FnMut(&'a T))
+        where
+            T: 'a,
+        {
+            $with!(self, chain => chain.for_each(visit))
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! forward_methods {
+    ($with:ident; $(fn $name:ident(&self $(, $arg:ident: $type:ty)*) -> $out:ty;)*) => {$(
+        #[inline(always)]
+        fn $name(&self $(, $arg: $type)*) -> $out {
+            $with!(self, chain => chain.$name($($arg),*))
+        }
+    )*};
+    ($with:ident; $(fn $name:ident(&mut self $(, $arg:ident: $type:ty)*) -> $out:ty;)*) => {$(
+        #[inline(always)]
+        fn $name(&mut self $(, $arg: $type)*) -> $out {
+            $with!(mut self, chain => chain.$name($($arg),*))
+        }
+    )*};
+}

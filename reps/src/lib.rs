@@ -1,0 +1,35 @@
+//! The chain interface, and the representations (reps) that implement it.
+//!
+//! A chain is a totally ordered collection whose operations never reorder the elements that stay.
+//! A [`Sequence`] places its elements by position and a [`Ranked`] chain by key. A [`Rep`] gives
+//! both: it writes one and gets the other from [`Sorted`] or [`Stamped`].
+
+pub mod conformance;
+mod forward;
+mod iter;
+mod list;
+mod parts;
+mod ranked;
+mod sequence;
+mod sorted;
+mod stamped;
+
+pub use iter::{Iter, IterMut};
+pub use list::*;
+pub use ranked::{Keyed, Ranked};
+pub use sequence::{End, Sequence};
+pub use sorted::Sorted;
+pub use stamped::{Stamp, Stamped};
+
+/// A representation: a way to keep a chain of any element type.
+///
+/// Implement it on a unit struct, check that with [`conformance::check`], and give the struct as
+/// the last type parameter of an abstract type.
+pub trait Rep: 'static {
+    /// The name in reports, plans and settings.
+    const NAME: &'static str;
+    /// The chain whose elements are placed by position.
+    type Sequence<T>: Sequence<T>;
+    /// The chain whose elements are placed by key.
+    type Ranked<T: Keyed>: Ranked<T>;
+}

@@ -1,0 +1,105 @@
+//! The list of built-in reps. A new rep takes a file under `rep/` and a line here.
+
+use crate::Rep;
+use std::{fmt, str::FromStr};
+
+/// Calls the macro `$then` with the list of built-in reps.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_reps {
+    ($then:ident) => {
+        $then! {
+            array::Array "A ring that grows; short chains lie inline",
+            linked::List "A doubly linked list in an arena",
+            chunked::Chunked "A row of short rings, for edits in the middle of a long chain",
+            slide::Slide "A sorted window that slides along a buffer",
+            slots::Slots "Sixteen fixed slots, ordered without branches",
+            binary_heap::BinaryHeap "An implicit heap with two children to a node",
+            dary_heap::DaryHeap "An implicit heap with four children to a node",
+            pairing_heap::PairingHeap "A heap-ordered tree that pairs subtrees lazily",
+            calendar::CalendarQueue "A circle of narrow days, found through a bitmap",
+            ladder::Ladder "Rungs of unsorted buckets, each sorted when its turn comes",
+            radix_heap::RadixHeap "A bucket for each bit in which a key can differ from the first",
+        }
+    };
+}
+
+macro_rules! declare {
+    ($($file:ident::$rep:ident $summary:literal,)*) => {
+        #[path = "rep"]
+        mod rep {
+            $(pub(crate) mod $file;)*
+        }
+        $(pub use rep::$file::$rep;)*
+
+        /// A built-in rep, as a value.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum RepId {
+            $(#[doc = concat!("[`", stringify!($rep), "`]")] $rep,)*
+        }
+
+        impl RepId {
+            /// Every built-in rep.
+            pub const ALL: &[RepId] = &[$(Self::$rep),*];
+
+            /// The name in reports, plans and settings.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$rep => <$rep as Rep>::NAME,)*
+                }
+            }
+
+            /// How it works, in a line.
+            pub fn summary(self) -> &'static str {
+                match self {
+                    $(Self::$rep => $summary,)*
+                }
+            }
+
+            /// Calls `visitor` with this rep as a type.
+            pub fn visit<V: RepVisitor>(self, visitor: V) -> V::Output {
+                match self {
+                    $(Self::$rep => visitor.visit::<$rep>(),)*
+                }
+            }
+        }
+    };
+}
+
+with_reps!(declare);
+
+/// Work that is generic over the rep, for [`RepId::visit`].
+pub trait RepVisitor {
+    /// What the work gives.
+    type Output;
+
+    /// Does the work on `R`.
+    fn visit<R: Rep>(self) -> Self::Output;
+}
+
+impl fmt::Display for RepId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A name that no built-in rep has.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("there is no rep named {0:?}; the reps are {names}", names = names())]
+pub struct UnknownRep(String);
+
+fn names() -> String {
+    RepId::ALL.iter().map(|rep| rep.name()).collect::<Vec<_>>().join(", ")
+}
+
+impl FromStr for RepId {
+    type Err = UnknownRep;
+
+    /// Takes any letter case, and `_` for `-`.
+    fn from_str(text: &str) -> Result<Self, UnknownRep> {
+        let name = text.trim().to_ascii_lowercase().replace('_', "-");
+        let found = Self::ALL.iter().find(|rep| rep.name() == name);
+        found.copied().ok_or_else(|| UnknownRep(text.to_owned()))
+    }
+}

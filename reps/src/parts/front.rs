@@ -1,0 +1,88 @@
+//! The sorted front of a bucket rep.
+
+use super::{heap::Heap, window::Window};
+use crate::{Keyed, Ranked};
+
+/// An insertion may move this many elements and still be cheaper than going through a bucket.
+const FREE_MOVES: usize = 10;
+
+/// How many elements leave the heap for the window at a time.
+const BATCH: usize = 8;
+
+/// A window for the earliest elements, and behind it a heap for those that no bucket can tell
+/// apart. The heap keeps the worst case at O(log n).
+#[derive(Debug)]
+pub(crate) struct Front<T> {
+    pub(crate) window: Window<T>,
+    heap: Heap<T>,
+    /// Recent moves beyond the free ones. It pays for whatever relieves the window.
+    debt: usize,
+}
+
+impl<T> Default for Front<T> {
+    fn default() -> Self {
+        Self { window: Window::default(), heap: Heap::default(), debt: 0 }
+    }
+}
+
+impl<T: Keyed> Front<T> {
+    /// Inserts, and tells whether the front has cost more than it would cost to take it apart.
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, item: T) -> bool {
+        let moves = if self.heap.first().is_some_and(|first| first.precedes(&item)) {
+            self.insert_behind(item)
+        } else {
+            self.window.place(item)
+        };
+        self.debt = (self.debt + moves).saturating_sub(FREE_MOVES);
+        self.debt > 64 + 2 * self.length()
+    }
+
+    #[inline(never)]
+    fn insert_behind(&mut self, item: T) -> usize {
+        self.heap.insert(item);
+        FREE_MOVES + 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn length(&self) -> usize {
+        self.window.length() + self.heap.length()
+    }
+
+    /// Relieves the window by moving most of it to the heap.
+    pub(crate) fn demote(&mut self) {
+        self.debt = 0;
+        while let Some(item) = self.window.pop() {
+            self.heap.insert(item);
+        }
+        self.promote();
+    }
+
+    /// Fills the empty window from the heap, and tells whether there was anything.
+    #[inline]
+    pub(crate) fn promote(&mut self) -> bool {
+        let count = self.heap.length().min(BATCH);
+        if count > 0 {
+            self.window.open(count).fill_with(|| self.heap.pop());
+        }
+        count > 0
+    }
+
+    /// Hands over all elements, in order.
+    pub(crate) fn drain(&mut self, mut take: impl FnMut(T)) {
+        self.debt = 0;
+        while let Some(item) = self.window.pop().or_else(|| self.heap.pop()) {
+            take(item);
+        }
+    }
+
+    pub(crate) fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T)) {
+        self.window.for_each(&mut visit);
+        self.heap.for_each(visit);
+    }
+
+    pub(crate) fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+        self.window.retain(&mut keep);
+        self.heap.retain(keep);
+    }
+}

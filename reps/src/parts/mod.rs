@@ -1,0 +1,10 @@
+//! Pieces that several reps are built from.
+
+pub(crate) mod arena;
+pub(crate) mod bucket;
+pub(crate) mod front;
+pub(crate) mod heap;
+pub(crate) mod rung;
+pub(crate) mod scale;
+pub(crate) mod sorter;
+pub(crate) mod window;

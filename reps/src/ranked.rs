@@ -1,0 +1,175 @@
+//! The chain operations, by key.
+
+use crate::{End, Iter};
+use std::cmp::Ordering;
+
+/// An element of a ranked chain. No two elements of one chain are tied, so that every rep
+/// arranges them alike.
+pub trait Keyed {
+    /// Whether `self` comes before `other`: a strict total order.
+    fn precedes(&self, other: &Self) -> bool;
+
+    /// A finite number that never falls along the order, such as an event's time. Reps with
+    /// buckets spread the elements by it, and compare only those that it leaves close together.
+    fn place(&self) -> f64 {
+        0.0
+    }
+
+    /// A stand-in for the order among elements with one place. Only trials read it, so a poor one
+    /// costs speed and nothing else.
+    fn sketch(&self) -> u64 {
+        0
+    }
+}
+
+/// [`Keyed::precedes`], in the form that the standard sorts take.
+#[inline]
+pub(crate) fn order<T: Keyed>(a: &T, b: &T) -> Ordering {
+    if a.precedes(b) {
+        Ordering::Less
+    } else if b.precedes(a) {
+        Ordering::Greater
+    } else {
+        Ordering::Equal
+    }
+}
+
+/// A chain whose elements are placed by key.
+///
+/// A rep writes the first five methods, and overrides the others where it can do better.
+pub trait Ranked<T: Keyed>: Default {
+    /// LENGTH: the number of elements.
+    fn length(&self) -> usize;
+
+    /// SELECT at the front.
+    fn first(&self) -> Option<&T>;
+
+    /// INSERT: puts `item` at its place.
+    fn insert(&mut self, item: T);
+
+    /// SUB at the front.
+    fn pop(&mut self) -> Option<T>;
+
+    /// Shows every element to `visit`, in any order.
+    fn for_each<'a>(&'a self, visit: impl FnMut(&'a T))
+    where
+        T: 'a;
+
+    /// ADD: puts `item` on an end. By default, a SELECT and an INSERT.
+    ///
+    /// # Errors
+    /// If its key belongs elsewhere, gives `item` back.
+    fn add(&mut self, end: End, item: T) -> Result<(), T> {
+        let fits = match end {
+            End::Front => self.first().is_none_or(|first| item.precedes(first)),
+            End::Back => {
+                let last = self.select(self.length().saturating_sub(1));
+                last.is_none_or(|last| last.precedes(&item))
+            }
+        };
+        if !fits {
+            return Err(item);
+        }
+        self.insert(item);
+        Ok(())
+    }
+
+    /// SUB: takes the element off an end. By default, the back takes a REMOVE.
+    fn sub(&mut self, end: End) -> Option<T> {
+        match end {
+            End::Front => self.pop(),
+            End::Back => self.remove(self.length().checked_sub(1)?),
+        }
+    }
+
+    /// SELECT: the element at `position`, or `None` past the end. By default, O(n).
+    fn select(&self, position: usize) -> Option<&T> {
+        if position == 0 || position >= self.length() {
+            return self.first().filter(|_| position == 0);
+        }
+        Some(*unordered(self).select_nth_unstable_by(position, |a, b| order(*a, *b)).1)
+    }
+
+    /// REMOVE: takes out the element at `position`, or gives `None` past the end.
+    /// By default, a SUB and an INSERT for each element before it.
+    fn remove(&mut self, position: usize) -> Option<T> {
+        if position >= self.length() {
+            return None;
+        }
+        let before: Vec<T> = (0..position).filter_map(|_| self.pop()).collect();
+        let item = self.pop();
+        before.into_iter().rev().for_each(|item| self.insert(item));
+        item
+    }
+
+    /// REPLACE: takes out the element at `position`, and puts `item` where its key belongs.
+    ///
+    /// # Errors
+    /// Past the end, gives `item` back.
+    fn replace(&mut self, position: usize, item: T) -> Result<T, T> {
+        let Some(old) = self.remove(position) else { return Err(item) };
+        self.insert(item);
+        Ok(old)
+    }
+
+    /// LINK: merges by key. By default, a SUB and an INSERT for each element of the shorter chain.
+    fn link(&mut self, mut other: Self) {
+        if other.length() > self.length() {
+            std::mem::swap(self, &mut other);
+        }
+        while let Some(item) = other.pop() {
+            self.insert(item);
+        }
+    }
+
+    /// DETACH: splits off the elements from `position` on; none, if that is past the end.
+    /// By default, a SUB and an INSERT for each element that stays.
+    fn detach(&mut self, position: usize) -> Self {
+        let mut kept = Self::default();
+        while kept.length() < position
+            && let Some(item) = self.pop()
+        {
+            kept.insert(item);
+        }
+        std::mem::replace(self, kept)
+    }
+
+    /// COPY: a chain of clones, made in chain order.
+    fn copy(&self) -> Self
+    where
+        T: Clone,
+    {
+        let mut copy = Self::default();
+        self.iter().for_each(|item| copy.insert(item.clone()));
+        copy
+    }
+
+    /// All elements in order. By default, a sort.
+    fn iter(&self) -> Iter<'_, T> {
+        let mut items = unordered(self);
+        items.sort_by(|a, b| order(*a, *b));
+        items.into_iter().collect()
+    }
+
+    /// The position of the first element that passes `test`, which sees them in order.
+    fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
+        self.iter().position(test)
+    }
+
+    /// Drops the elements that fail `keep`, which sees them in any order.
+    /// By default, a SUB and an INSERT for each.
+    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+        let mut all = std::mem::take(self);
+        while let Some(item) = all.pop() {
+            if keep(&item) {
+                self.insert(item);
+            }
+        }
+    }
+}
+
+fn unordered<T: Keyed>(chain: &impl Ranked<T>) -> Vec<&T> {
+    let mut items = Vec::with_capacity(chain.length());
+    chain.for_each(|item| items.push(item));
+    items
+}

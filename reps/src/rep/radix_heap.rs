@@ -1,0 +1,131 @@
+use crate::parts::bucket::{Bucket, Pool};
+use crate::parts::{front::Front, sorter::Sorter};
+use crate::{Keyed, Ranked, Rep, Stamp, Stamped};
+
+/// A radix heap, after Ahuja, Mehlhorn, Orlin and Tarjan: an element waits in the bucket of the
+/// highest bit in which its place differs from the floor, and drops as the floor rises.
+///
+/// INSERT costs O(1), and SUB at the front one move for each bit at most, amortised. Keys below
+/// the floor cost O(log n). The other operations cost the defaults of [`Ranked`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RadixHeap;
+
+impl Rep for RadixHeap {
+    const NAME: &'static str = "radix-heap";
+    type Sequence<T> = Stamped<RadixChain<Stamp>, T>;
+    type Ranked<T: Keyed> = RadixChain<T>;
+}
+
+/// A bucket this small is sorted at once, which saves its last few drops.
+const SMALL: usize = 32;
+
+#[derive(Debug)]
+pub struct RadixChain<T> {
+    /// The elements up to `ceiling`. Its window is empty only if the whole chain is.
+    front: Front<T>,
+    floor: u64,
+    ceiling: u64,
+    buckets: Box<[Bucket<T>; 64]>,
+    /// A bit for each bucket that holds something.
+    busy: u64,
+    pool: Pool<T>,
+    sorter: Sorter,
+    waiting: usize,
+}
+
+impl<T> Default for RadixChain<T> {
+    fn default() -> Self {
+        Self {
+            front: Front::default(),
+            floor: 0,
+            ceiling: 0,
+            buckets: Box::new(std::array::from_fn(|_| Bucket::default())),
+            busy: 0,
+            pool: Pool::default(),
+            sorter: Sorter::default(),
+            waiting: 0,
+        }
+    }
+}
+
+/// The bits of a place, arranged to sort as the place does.
+#[inline(always)]
+fn bits(place: f64) -> u64 {
+    let bits = (place + 0.0).to_bits();
+    bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
+}
+
+impl<T: Keyed> RadixChain<T> {
+    #[inline(never)]
+    fn refill(&mut self) {
+        if self.front.promote() {
+            return;
+        }
+        while self.busy != 0 {
+            let lowest = self.busy.trailing_zeros() as usize;
+            self.busy &= self.busy - 1;
+            let (lower, rest) = self.buckets.split_at_mut(lowest);
+            let (count, span) = (rest[0].length(), rest[0].span());
+            self.floor = bits(span.low);
+            if count <= SMALL || lowest == 0 || span.low == span.high {
+                self.ceiling = bits(span.high);
+                self.waiting -= count;
+                return self.sorter.sort(&mut rest[0], span, &mut self.pool, &mut self.front.window);
+            }
+            // Elements on the floor share bucket 0 with those that differ in bit 0 alone.
+            let (floor, mut busy) = (self.floor, 0);
+            rest[0].drain(&mut self.pool, |item, pool| {
+                let index = ((bits(item.place()) ^ floor) | 1).ilog2();
+                lower[index as usize].push(item, pool);
+                busy |= 1 << index;
+            });
+            self.busy |= busy;
+        }
+        self.pool.trim(0);
+    }
+}
+
+impl<T: Keyed> Ranked<T> for RadixChain<T> {
+    #[inline]
+    fn length(&self) -> usize {
+        self.front.length() + self.waiting
+    }
+
+    #[inline]
+    fn first(&self) -> Option<&T> {
+        self.front.window.first()
+    }
+
+    #[inline]
+    fn insert(&mut self, item: T) {
+        let key = bits(item.place());
+        if self.front.window.is_empty() {
+            (self.floor, self.ceiling) = (key, key);
+        }
+        if key > self.ceiling {
+            let index = (key ^ self.floor).ilog2();
+            self.buckets[index as usize].push(item, &mut self.pool);
+            self.busy |= 1 << index;
+            self.waiting += 1;
+        } else if self.front.insert(item) {
+            self.front.demote();
+        }
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<T> {
+        let first = self.front.window.pop()?;
+        if self.front.window.is_empty() {
+            self.refill();
+        }
+        Some(first)
+    }
+
+    fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T))
+    where
+        T: 'a,
+    {
+        self.front.for_each(&mut visit);
+        self.buckets.iter().for_each(|bucket| bucket.for_each(&mut visit));
+    }
+}

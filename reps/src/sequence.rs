@@ -1,0 +1,117 @@
+//! The chain operations, by position.
+
+use crate::{Iter, IterMut};
+
+/// One end of a chain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum End {
+    /// Position 0.
+    Front,
+    /// The last position.
+    Back,
+}
+
+/// A chain whose elements are placed by position, counted from 0 at the front.
+///
+/// A rep writes the first five methods, and overrides the others where it can do better.
+pub trait Sequence<T>: Default {
+    /// LENGTH: the number of elements.
+    fn length(&self) -> usize;
+
+    /// SELECT: the element at `position`, or `None` past the end.
+    fn select(&self, position: usize) -> Option<&T>;
+
+    /// INSERT: puts `item` at `position`. The caller keeps `position` at or below the length.
+    fn insert(&mut self, position: usize, item: T);
+
+    /// REMOVE: takes out the element at `position`, or gives `None` past the end.
+    fn remove(&mut self, position: usize) -> Option<T>;
+
+    /// All elements in order, open to change.
+    fn iter_mut(&mut self) -> IterMut<'_, T>;
+
+    /// SELECT, for change. By default, a walk from the front.
+    fn select_mut(&mut self, position: usize) -> Option<&mut T> {
+        self.iter_mut().nth(position)
+    }
+
+    /// ADD: puts `item` on an end. By default, one INSERT.
+    fn add(&mut self, end: End, item: T) {
+        match end {
+            End::Front => self.insert(0, item),
+            End::Back => self.insert(self.length(), item),
+        }
+    }
+
+    /// SUB: takes the element off an end. By default, one REMOVE.
+    fn sub(&mut self, end: End) -> Option<T> {
+        match end {
+            End::Front => self.remove(0),
+            End::Back => self.remove(self.length().checked_sub(1)?),
+        }
+    }
+
+    /// REPLACE: exchanges the element at `position` for `item`. By default, one SELECT.
+    ///
+    /// # Errors
+    /// Past the end, gives `item` back.
+    fn replace(&mut self, position: usize, item: T) -> Result<T, T> {
+        match self.select_mut(position) {
+            Some(old) => Ok(std::mem::replace(old, item)),
+            None => Err(item),
+        }
+    }
+
+    /// LINK: appends `other`. By default, a SUB and an ADD for each of its elements.
+    fn link(&mut self, mut other: Self) {
+        while let Some(item) = other.sub(End::Front) {
+            self.add(End::Back, item);
+        }
+    }
+
+    /// DETACH: splits off the elements from `position` on; none, if that is past the end.
+    /// By default, a SUB and an ADD for each.
+    fn detach(&mut self, position: usize) -> Self {
+        let mut rest = Self::default();
+        while self.length() > position
+            && let Some(item) = self.sub(End::Back)
+        {
+            rest.add(End::Front, item);
+        }
+        rest
+    }
+
+    /// COPY: a chain of clones. By default, an ADD for each.
+    fn copy(&self) -> Self
+    where
+        T: Clone,
+    {
+        let mut copy = Self::default();
+        self.iter().for_each(|item| copy.add(End::Back, item.clone()));
+        copy
+    }
+
+    /// All elements in order. By default, a SELECT for each.
+    fn iter(&self) -> Iter<'_, T> {
+        (0..self.length()).filter_map(|position| self.select(position)).collect()
+    }
+
+    /// The position of the first element that passes `test`, which sees them in order.
+    fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
+        self.iter().position(test)
+    }
+
+    /// INSERT into a sequence that is sorted by `precedes`. By default, a binary search.
+    fn insert_sorted(&mut self, item: T, precedes: impl Fn(&T, &T) -> bool) {
+        let (mut low, mut high) = (0, self.length());
+        let goes_before = |position| self.select(position).is_some_and(|at| precedes(&item, at));
+        if high == 0 || !goes_before(high - 1) {
+            return self.add(End::Back, item);
+        }
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if goes_before(middle) { (low, middle) } else { (middle + 1, high) };
+        }
+        self.insert(low, item);
+    }
+}

@@ -1,0 +1,69 @@
+//! The adapter from positions to keys.
+
+use crate::{End, Iter, Keyed, Ranked, Sequence};
+
+/// A sequence that serves as a ranked chain, by search and INSERT.
+///
+/// Every other operation costs what it costs on the sequence.
+#[derive(Debug, Default)]
+pub struct Sorted<S>(S);
+
+impl<T: Keyed, S: Sequence<T>> Ranked<T> for Sorted<S> {
+    #[inline]
+    fn length(&self) -> usize {
+        self.0.length()
+    }
+
+    #[inline]
+    fn first(&self) -> Option<&T> {
+        self.0.select(0)
+    }
+
+    #[inline]
+    fn insert(&mut self, item: T) {
+        self.0.insert_sorted(item, T::precedes);
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<T> {
+        self.0.sub(End::Front)
+    }
+
+    fn for_each<'a>(&'a self, visit: impl FnMut(&'a T))
+    where
+        T: 'a,
+    {
+        self.0.iter().for_each(visit);
+    }
+
+    fn select(&self, position: usize) -> Option<&T> {
+        self.0.select(position)
+    }
+
+    fn remove(&mut self, position: usize) -> Option<T> {
+        self.0.remove(position)
+    }
+
+    fn link(&mut self, mut other: Self) {
+        // Only the overlap needs merging: the rest of `other` can be appended whole.
+        while let Some(last) = self.0.select(self.length().saturating_sub(1))
+            && other.first().is_some_and(|first| first.precedes(last))
+            && let Some(item) = other.pop()
+        {
+            self.insert(item);
+        }
+        self.0.link(other.0);
+    }
+
+    fn detach(&mut self, position: usize) -> Self {
+        Self(self.0.detach(position))
+    }
+
+    fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
+        self.0.position(test)
+    }
+
+    fn iter(&self) -> Iter<'_, T> {
+        self.0.iter()
+    }
+}

@@ -1,0 +1,55 @@
+//! What may stand as the last type parameter of an abstract type.
+
+use crate::{Explanation, Label, auto_ranked::AutoRanked, auto_sequence::AutoSequence};
+use crate::{fixed::Fixed, pick::NoOwn};
+use chainsim_reps::{Keyed, Ranked, Rep, RepId, Sequence};
+use std::marker::PhantomData;
+
+/// The default of every abstract type: let the selector choose the rep.
+///
+/// `Auto<MyRep>` enters a rep of your own as a further candidate.
+#[derive(Clone, Copy, Debug)]
+pub struct Auto<Own = NoOwn>(PhantomData<Own>);
+
+/// How an abstract type gets its rep: [`Auto`], or any [`Rep`], which then needs no dispatch.
+/// It cannot be implemented in any other way.
+pub trait Choice: Sealed + 'static {
+    #[doc(hidden)]
+    type Sequence<T>: Sequence<T> + Structure;
+    #[doc(hidden)]
+    type Ranked<T: Keyed>: Ranked<T> + Structure;
+}
+
+pub trait Sealed {}
+impl<R: Rep> Sealed for R {}
+impl<Own: Rep> Sealed for Auto<Own> {}
+
+impl<R: Rep> Choice for R {
+    type Sequence<T> = Fixed<R, R::Sequence<T>>;
+    type Ranked<T: Keyed> = Fixed<R, R::Ranked<T>>;
+}
+
+impl<Own: Rep> Choice for Auto<Own> {
+    type Sequence<T> = AutoSequence<T, Own>;
+    type Ranked<T: Keyed> = AutoRanked<T, Own>;
+}
+
+/// A chain that knows which structure of the model it serves.
+pub trait Structure: Default {
+    /// An empty chain, on the rep that the settings give for `label`.
+    fn labelled(label: Label) -> Self;
+
+    /// Which structure this is.
+    fn label(&self) -> &Label;
+
+    /// What has been measured and decided.
+    fn explain(&self) -> Explanation;
+
+    /// Moves to `rep` and stays there; with `None`, selects again. Tells whether it could.
+    fn set_rep(&mut self, rep: Option<RepId>) -> bool;
+
+    /// Takes all elements out as a chain that is about to be linked to `heir`.
+    fn take_for(&mut self, _heir: &mut Self) -> Self {
+        std::mem::replace(self, Self::labelled(self.label().clone()))
+    }
+}

@@ -1,0 +1,279 @@
+//! Carries out selection for one chain: reads the clock, keeps the sample, runs the trials that the
+//! pilot orders, and reports. Nothing here is generic, so it is compiled once.
+
+use crate::pilot::{Interval, Order, Pilot};
+use crate::sample::{Mode, Sample, Step};
+use crate::site::{Start, lock};
+use crate::trial::{self, Cost, MakeRunner};
+use crate::{ChosenBy, Explanation, Label, pick::Pick, rules, tuning::Finding};
+use chainsim_reps::{Rep, RepId};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// The work between two checks. An insertion is one unit.
+pub(crate) const PERIOD: u32 = 1024;
+
+/// Edits on a chain up to this length are cheap on any rep, and go unnoticed.
+pub(crate) const SHORT: usize = 64;
+
+thread_local! {
+    /// Each structure keeps its own account, but a thousand of them must not add up to much.
+    static NEXT_TRIAL: Cell<Option<Instant>> = const { Cell::new(None) };
+}
+
+/// What is known of a chain at compile time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Build {
+    mode: Mode,
+    element_bytes: usize,
+    /// The name of the user's candidate; empty if there is none.
+    own: &'static str,
+    own_runner: MakeRunner,
+}
+
+impl Build {
+    #[inline]
+    pub(crate) fn of<T, Own: Rep>(mode: Mode) -> Self {
+        let own_runner: MakeRunner = if const { Own::NAME.is_empty() } {
+            |_| unreachable!("there is no such candidate")
+        } else {
+            trial::runner::<Own>
+        };
+        Self { mode, element_bytes: size_of::<T>(), own: Own::NAME, own_runner }
+    }
+
+    /// Where a chain with `label` starts.
+    #[inline]
+    pub(crate) fn start(&self, label: &Label) -> Start {
+        let start = label.site().and_then(|site| site.start);
+        let guess = Start { pick: rules::refuge(self.mode), chosen_by: ChosenBy::Selector, size: 0 };
+        start.filter(|start| start.pick != Pick::Own || !self.own.is_empty()).unwrap_or(guess)
+    }
+}
+
+/// What the chain must do next.
+pub(crate) enum Duty {
+    Nothing,
+    /// Call [`Driver::begin`], and then [`Driver::record`] for each operation.
+    Record,
+    Move(Pick),
+}
+
+/// Counts reads, which have only a shared reference. A lost count does no harm, so the atomics
+/// are plain loads and stores.
+#[derive(Debug, Default)]
+pub(crate) struct Reads {
+    selects: AtomicU32,
+    walks: AtomicU32,
+}
+
+impl Reads {
+    #[inline]
+    pub(crate) fn note(&self, step: Step) {
+        let count = if matches!(step, Step::Walk) { &self.walks } else { &self.selects };
+        count.store(count.load(Relaxed).saturating_add(1), Relaxed);
+    }
+}
+
+/// The work that an edit counts as: slow edits must bring the next check forward.
+#[inline]
+pub(crate) fn edit_work(length: usize) -> u32 {
+    (length / 16).min(PERIOD as usize / 4) as u32
+}
+
+#[derive(Debug)]
+pub(crate) struct Driver {
+    build: Build,
+    label: Label,
+    pilot: Pilot,
+    pub(crate) explanation: Explanation,
+    pub(crate) reads: Reads,
+    pub(crate) is_edited: bool,
+    sample: Option<Sample>,
+    last_check: Option<Instant>,
+    /// The work at the last sample for a plan.
+    tuned_at: Option<u64>,
+    last_request: Option<Option<Pick>>,
+}
+
+impl Driver {
+    pub(crate) fn new(build: Build, label: &Label, start: Start) -> Box<Self> {
+        Box::new(Self {
+            build,
+            label: label.clone(),
+            pilot: Pilot::new(build.mode, !build.own.is_empty(), start.pick, start.chosen_by, start.size),
+            explanation: label.explanation(start.pick.name(build.own), start.chosen_by),
+            reads: Reads::default(),
+            is_edited: false,
+            sample: None,
+            last_check: None,
+            tuned_at: None,
+            last_request: None,
+        })
+    }
+
+    /// The work that a new chain with `label` may do before its first check.
+    #[inline]
+    pub(crate) fn first_period(label: &Label) -> u32 {
+        let is_watched = label.site().is_some_and(|site| site.is_attentive || site.tuning.is_some());
+        if is_watched { 0 } else { PERIOD }
+    }
+
+    /// The work that the chain may do before the next check.
+    pub(crate) fn period(&self) -> u32 {
+        if self.label.site().is_some_and(|site| site.is_attentive) { 0 } else { PERIOD }
+    }
+
+    /// Where a piece that is split from this chain starts.
+    pub(crate) fn offshoot(&self) -> Start {
+        let (pick, size) = self.pilot.lesson();
+        Start { pick, chosen_by: self.pilot.chosen_by, size }
+    }
+
+    #[inline]
+    pub(crate) fn is_recording(&self) -> bool {
+        self.sample.is_some()
+    }
+
+    pub(crate) fn check(&mut self, length: usize) -> Duty {
+        let work = u64::from(self.period().max(1));
+        self.explanation.work += work;
+        if let Some(request) = self.look_at_board() {
+            return Duty::Move(self.set(request, length));
+        }
+        if self.is_recording() {
+            return Duty::Nothing;
+        }
+        let now = Instant::now();
+        let time = self.last_check.replace(now).map_or(f64::INFINITY, |last| (now - last).as_nanos() as f64);
+        let Reads { selects, walks } = std::mem::take(&mut self.reads);
+        let is_read = self.build.mode == Mode::Ranked && selects.into_inner() | walks.into_inner() > 0;
+        let is_edited = std::mem::take(&mut self.is_edited) || is_read;
+        let time = time.min(if self.explanation.work > work { f64::MAX } else { 50.0 * work as f64 });
+        match self.pilot.check(Interval { length, work, time, is_edited }) {
+            order @ Order::Move(..) => self.obey(order, length),
+            _ if self.wants_tuning() => Duty::Record,
+            Order::Record if !self.is_tuning() && NEXT_TRIAL.get().is_none_or(|next| next <= now) => Duty::Record,
+            _ => Duty::Nothing,
+        }
+    }
+
+    /// Posts the work done, and gives a request that is new.
+    fn look_at_board(&mut self) -> Option<Option<Pick>> {
+        let mut board = lock(&self.label.site()?.board);
+        match &mut board.explanation {
+            Some(posted) if posted.work > self.explanation.work => {}
+            Some(posted) if (posted.switches, posted.trials) == (self.explanation.switches, self.explanation.trials) => {
+                posted.work = self.explanation.work;
+            }
+            posted => *posted = Some(self.explanation.clone()),
+        }
+        (std::mem::replace(&mut self.last_request, board.request) != board.request).then_some(board.request)?
+    }
+
+    fn is_tuning(&self) -> bool {
+        self.label.site().is_some_and(|site| site.tuning.is_some())
+    }
+
+    /// Samples for a plan thin out as the run goes on, since its length is unknown.
+    fn wants_tuning(&self) -> bool {
+        let is_due = self.tuned_at.is_none_or(|then| self.explanation.work >= then + then / 2 + (1 << 15));
+        let site = self.label.site().filter(|_| is_due);
+        site.is_some_and(|site| {
+            site.tuning.as_ref().is_some_and(|tuning| tuning.admit(&site.name, self.tuned_at.is_none()))
+        })
+    }
+
+    /// Starts a sample, for the chain to put its keys in.
+    pub(crate) fn begin(&mut self, length: usize) -> &mut Sample {
+        self.sample.insert(Sample::new(self.build.mode, self.build.element_bytes, length))
+    }
+
+    /// Notes an operation, and tells whether it is time to [`finish`](Self::finish).
+    #[inline]
+    pub(crate) fn record(&mut self, step: Step) -> bool {
+        let Some(sample) = &mut self.sample else { return false };
+        if *self.reads.selects.get_mut() | *self.reads.walks.get_mut() > 0 {
+            let Reads { selects, walks } = std::mem::take(&mut self.reads);
+            (0..selects.into_inner().min(256)).for_each(|_| sample.push(Step::Select));
+            (0..walks.into_inner().min(16)).for_each(|_| sample.push(Step::Walk));
+        }
+        sample.push(step);
+        sample.is_complete()
+    }
+
+    /// Runs the trial on the sample.
+    pub(crate) fn finish(&mut self, length: usize) -> Duty {
+        let Some(mut sample) = self.sample.take() else { return Duty::Nothing };
+        let started = Instant::now();
+        let mut picks = self.pilot.candidates();
+        let tuning = self.label.site().and_then(|site| Some((site.tuning.as_ref()?, &site.name)));
+        if let Some((tuning, _)) = tuning {
+            if !tuning.has_budget() {
+                return Duty::Nothing;
+            }
+            let others = RepId::ALL.iter().map(|&rep| Pick::BuiltIn(rep));
+            picks.extend(others.filter(|pick| !picks.contains(pick)).collect::<Vec<Pick>>());
+        }
+        let mut costs = trial::run(&mut sample, &picks, self.build.own_runner);
+        costs.sort_by(|a, b| a.mean().total_cmp(&b.mean()));
+        let (profile, spent) = (sample.profile(), started.elapsed());
+        if let Some((tuning, name)) = tuning {
+            let weight = self.explanation.work - self.tuned_at.replace(self.explanation.work).unwrap_or(0);
+            let (own, size) = (self.build.own, sample.size.max(length));
+            tuning.add(name, Finding { costs: &costs, own, size, weight: weight.max(1) as f64, spent });
+        }
+        let now = Instant::now();
+        NEXT_TRIAL.set(Some(now + (4 * spent).min(Duration::from_secs(1))));
+        self.last_check = Some(now);
+        let order = self.pilot.conclude(&costs, spent.as_nanos() as f64, profile.edits > 0.0);
+        let name = |cost: &Cost| (cost.pick.name(self.build.own), cost.mean());
+        self.explanation.costs = costs.iter().map(name).collect();
+        self.explanation.trials += 1;
+        self.explanation.profile = Some(profile);
+        self.obey(order, length)
+    }
+
+    /// Fixes the rep, or with `None` selects again. Gives the rep to move to.
+    pub(crate) fn set(&mut self, pick: Option<Pick>, length: usize) -> Pick {
+        let present = self.pilot.lesson().0;
+        let chosen_by = if pick.is_some() { ChosenBy::Setting } else { ChosenBy::Selector };
+        let pick = pick.unwrap_or(present);
+        self.sample = None;
+        self.pilot = Pilot::new(self.build.mode, !self.build.own.is_empty(), pick, chosen_by, 0);
+        let order = if pick == present { Order::Stay } else { Order::Move(pick, "it was set by hand".into()) };
+        self.obey(order, length);
+        pick
+    }
+
+    fn obey(&mut self, order: Order, length: usize) -> Duty {
+        let duty = match order {
+            Order::Move(pick, reason) => {
+                self.explanation.note_switch(length, pick.name(self.build.own), reason);
+                Duty::Move(pick)
+            }
+            _ => Duty::Nothing,
+        };
+        self.explanation.chosen_by = self.pilot.chosen_by;
+        if let Some(site) = self.label.site() {
+            let mut board = lock(&site.board);
+            if board.explanation.as_ref().is_none_or(|posted| posted.work <= self.explanation.work) {
+                board.explanation = Some(self.explanation.clone());
+                let is_learned = self.explanation.trials > 0 && self.pilot.chosen_by == ChosenBy::Selector;
+                board.lesson = is_learned.then(|| self.offshoot());
+            }
+        }
+        duty
+    }
+}
+
+/// A short life is a whole sample too, where a plan is being made.
+impl Drop for Driver {
+    fn drop(&mut self) {
+        let is_long_enough = self.sample.as_ref().is_some_and(|sample| sample.steps.len() >= 64);
+        if self.is_tuning() && self.tuned_at.is_none() && is_long_enough {
+            self.finish(0);
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! What a structure tells about its choice of rep.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+use std::fmt;
+
+/// Which abstract type a structure is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// A calendar of future events.
+    Calendar,
+    /// A first-in, first-out queue.
+    Queue,
+    /// A stack.
+    Stack,
+    /// A queue ranked by key.
+    RankedQueue,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Calendar => "calendar",
+            Self::Queue => "queue",
+            Self::Stack => "stack",
+            Self::RankedQueue => "ranked queue",
+        })
+    }
+}
+
+/// Who has the say over a structure's rep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ChosenBy {
+    /// A type parameter.
+    Type,
+    /// `CHAINSIM_REP`, `--rep`, or a call of `set_rep`.
+    Setting,
+    /// A plan.
+    Plan,
+    /// The selector.
+    Selector,
+}
+
+impl fmt::Display for ChosenBy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Type => "its type",
+            Self::Setting => "a setting",
+            Self::Plan => "the plan",
+            Self::Selector => "the selector",
+        })
+    }
+}
+
+/// What a sample of operations looked like. Shares run from 0 to 1.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Profile {
+    /// The length when the sample began.
+    pub size: usize,
+    /// The size of an element, key and payload together.
+    pub element_bytes: usize,
+    /// The share of operations that put an element in.
+    pub insertions: f64,
+    /// The share of operations that work between the ends, or on the whole chain.
+    pub edits: f64,
+    /// The standard deviation of the increments over their mean, for numeric keys.
+    pub spread: Option<f64>,
+    /// The share of elements that left with the same time or key as the one before.
+    pub ties: f64,
+    /// The share of departures that were cancellations.
+    pub cancellations: f64,
+}
+
+/// One change of rep.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Switch {
+    /// How much work the structure had done; see [`Explanation::work`].
+    pub work: u64,
+    /// How many elements moved.
+    pub size: usize,
+    /// The rep that was left.
+    pub from: &'static str,
+    /// The rep that took over.
+    pub to: &'static str,
+    /// Why.
+    pub reason: String,
+}
+
+/// A structure's account of its rep. It depends on timing, so a model must not act on it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The structure's name, or else the place of its creation where that was recorded.
+    pub name: String,
+    /// The present rep.
+    pub rep: &'static str,
+    /// How often the rep has changed.
+    pub switches: u64,
+    /// Who chose the present rep.
+    pub chosen_by: ChosenBy,
+    /// Insertions, with a costly edit counted as many, up to the last check. Short queues that are
+    /// used only at their ends are never counted.
+    pub work: u64,
+    /// How many trials have been run.
+    pub trials: u64,
+    /// The sample of the last trial.
+    pub profile: Option<Profile>,
+    /// Nanoseconds for an operation in the last trial, by candidate, cheapest first.
+    pub costs: IndexMap<&'static str, f64>,
+    /// The last 256 switches, oldest first.
+    pub history: Vec<Switch>,
+}
+
+impl Explanation {
+    pub(crate) fn new(name: String, rep: &'static str, chosen_by: ChosenBy) -> Self {
+        let (costs, history) = Default::default();
+        Self { name, rep, switches: 0, chosen_by, work: 0, trials: 0, profile: None, costs, history }
+    }
+
+    pub(crate) fn note_switch(&mut self, size: usize, to: &'static str, reason: String) {
+        if self.history.len() == 256 {
+            self.history.remove(0);
+        }
+        self.history.push(Switch { work: self.work, size, from: self.rep, to, reason });
+        (self.rep, self.switches) = (to, self.switches + 1);
+    }
+}
+
+impl fmt::Display for Profile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} elements of {} bytes", self.size, self.element_bytes)?;
+        let Self { insertions, edits, ties, cancellations, .. } = *self;
+        let shares =
+            [("insertions", insertions), ("edits", edits), ("ties", ties), ("cancelled", cancellations)];
+        shares.iter().try_for_each(|(what, share)| write!(f, ", {:.0}% {what}", share * 100.0))?;
+        self.spread.map_or(Ok(()), |spread| write!(f, ", spread {spread:.2}"))
+    }
+}
+
+/// One line; with `{:#}`, also the profile, the costs and every switch.
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}, chosen by {}", self.name, self.rep, self.chosen_by)?;
+        match self.switches {
+            0 => {}
+            1 => write!(f, " after 1 switch")?,
+            switches => write!(f, " after {switches} switches")?,
+        }
+        if !f.alternate() {
+            return Ok(());
+        }
+        match &self.profile {
+            Some(profile) => write!(f, "\n  trial {}: {profile}", self.trials)?,
+            None => write!(f, "\n  no trial was needed")?,
+        }
+        for (rep, cost) in &self.costs {
+            write!(f, "\n    {rep:<14}{cost:>9.1} ns an operation")?;
+        }
+        for Switch { work, size, from, to, reason } in &self.history {
+            write!(f, "\n  at work {work}, {size} elements: {from} -> {to}, as {reason}")?;
+        }
+        Ok(())
+    }
+}

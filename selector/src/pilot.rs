@@ -1,0 +1,232 @@
+//! The selector's decisions. It is told sizes, times and costs, and reads no clock itself.
+
+use crate::pick::Pick;
+use crate::sample::{Mode, Sample};
+use crate::trial::{Cost, ROUNDS};
+use crate::{ChosenBy, rules};
+
+/// Nanoseconds.
+pub(crate) type Nanos = f64;
+
+/// About what it costs to record, replay or move one element.
+const HANDLING: Nanos = 10.0;
+
+/// The share of a structure's time that its first trials may take. They gain the most.
+const EARLY_SHARE: f64 = 0.2;
+const EARLY_TRIALS: u32 = 2;
+const LATE_SHARE: f64 = 0.01;
+
+/// Wall time includes the model's own, and other structures'. This much at most counts as ours.
+const MAX_PACE: Nanos = 100.0;
+
+/// The least gain worth a switch, as a share of the present cost.
+const MARGIN: f64 = 0.04;
+
+/// A planned rep is left only for one that is twice as fast.
+const PLANNED_MARGIN: f64 = 0.5;
+
+/// The work between routine trials at first. It grows while they change nothing.
+const FIRST_REST: u64 = 1 << 19;
+
+/// The least work between two switches, unless the second is a flight.
+const FIRST_DWELL: u64 = 2048;
+
+/// What happened to a structure since the last check.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Interval {
+    pub(crate) length: usize,
+    pub(crate) work: u64,
+    pub(crate) time: Nanos,
+    pub(crate) is_edited: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Order {
+    Stay,
+    Record,
+    Move(Pick, String),
+}
+
+#[derive(Debug)]
+pub(crate) struct Pilot {
+    mode: Mode,
+    has_own: bool,
+    pick: Pick,
+    pub(crate) chosen_by: ChosenBy,
+    /// A peak of the length that fades, so that a brief dip is not taken for a new size.
+    size: usize,
+    /// The size at the last decision.
+    chosen_at: usize,
+    /// The winner of the last trial in each class of size.
+    winners: [Option<Pick>; usize::BITS as usize + 1],
+    is_edited: bool,
+    /// Whether something has changed since the last trial.
+    is_stale: bool,
+    /// Time for a unit of work, at best, since the last decision.
+    usual_pace: Nanos,
+    slow_checks: u32,
+    /// The time that trials may still take.
+    credit: Nanos,
+    trials: u32,
+    since_trial: u64,
+    rest: u64,
+    since_switch: u64,
+    dwell: u64,
+}
+
+/// Sizes up to a power of two share a class.
+fn class(size: usize) -> usize {
+    size.next_power_of_two().ilog2() as usize
+}
+
+impl Pilot {
+    /// `chosen_at` is the size for which `pick` was chosen, or 0 if it is only a first guess.
+    pub(crate) fn new(mode: Mode, has_own: bool, pick: Pick, chosen_by: ChosenBy, chosen_at: usize) -> Self {
+        let mut winners = [None; _];
+        winners[class(chosen_at)] = (chosen_at > 0).then_some(pick);
+        Self {
+            mode,
+            has_own,
+            pick,
+            chosen_by,
+            size: 0,
+            chosen_at,
+            winners,
+            is_edited: false,
+            is_stale: chosen_at == 0,
+            usual_pace: Nanos::INFINITY,
+            slow_checks: 0,
+            credit: 0.0,
+            trials: if chosen_at > 0 { EARLY_TRIALS } else { 0 },
+            since_trial: 0,
+            rest: FIRST_REST,
+            since_switch: FIRST_DWELL,
+            dwell: FIRST_DWELL,
+        }
+    }
+
+    /// The present rep, and the size for which it was chosen.
+    pub(crate) fn lesson(&self) -> (Pick, usize) {
+        (self.pick, self.chosen_at)
+    }
+
+    pub(crate) fn check(&mut self, interval: Interval) -> Order {
+        self.account(interval);
+        if self.chosen_by == ChosenBy::Setting {
+            return Order::Stay;
+        }
+        if rules::is_outgrown(self.mode, self.pick, self.chosen_at, interval.length) {
+            // A rep that is outgrown soon after it was chosen must wait longer for its next turn.
+            let is_soon = self.since_switch < 256 * FIRST_DWELL;
+            self.dwell = if is_soon { (self.dwell * 4).min(1 << 32) } else { FIRST_DWELL };
+            self.is_stale = true;
+            let reason = format!("it had outgrown a rep chosen for {} elements", self.chosen_at);
+            return self.move_to(rules::refuge(self.mode), reason);
+        }
+        let is_resized = self.size > 2 * self.chosen_at || 2 * self.size < self.chosen_at;
+        let is_steady = class(self.size) == class(interval.length);
+        if is_resized && is_steady && self.chosen_by == ChosenBy::Selector && self.may_move() {
+            let winner = self.winners[class(self.size)];
+            let pick = winner.unwrap_or_else(|| rules::guess(self.mode, self.size));
+            self.is_stale |= winner.is_none();
+            (self.chosen_at, self.usual_pace) = (self.size, Nanos::INFINITY);
+            if pick != self.pick && (winner.is_some() || !self.is_edited) {
+                let basis = if winner.is_some() { "it won the last trial" } else { "it tends to win" };
+                return self.move_to(pick, format!("{basis} at this size"));
+            }
+        }
+        let is_due = self.is_stale || self.since_trial >= self.rest;
+        if is_due && self.credit >= self.trial_price(1) {
+            match self.candidates().len() {
+                1 => self.is_stale = false,
+                count if self.credit >= self.trial_price(count) => return Order::Record,
+                _ => {}
+            }
+        }
+        Order::Stay
+    }
+
+    fn account(&mut self, Interval { length, work, time, is_edited }: Interval) {
+        self.size = length.max(self.size / 2);
+        self.since_trial += work;
+        self.since_switch += work;
+        self.is_stale |= is_edited && !self.is_edited;
+        self.is_edited |= is_edited;
+        let pace = time / work.max(1) as f64;
+        self.usual_pace = self.usual_pace.min(pace);
+        // One slow interval may be the operating system's doing; several in a row are not.
+        self.slow_checks = if pace > 2.0 * self.usual_pace { self.slow_checks + 1 } else { 0 };
+        let is_alarmed = self.slow_checks >= 3;
+        self.is_stale |= is_alarmed;
+        self.credit += if (is_alarmed && pace > 4.0 * self.usual_pace) || (is_edited && self.is_stale) {
+            EARLY_SHARE * time
+        } else {
+            let share = if self.trials < EARLY_TRIALS { EARLY_SHARE } else { LATE_SHARE };
+            share * work as f64 * pace.min(MAX_PACE)
+        };
+        self.credit = self.credit.min(2.0 * self.trial_price(6));
+    }
+
+    fn trial_price(&self, candidates: usize) -> Nanos {
+        (Sample::steps_for(self.size) / 2 + 2 * self.size) as f64 * HANDLING * (candidates + 1) as f64
+    }
+
+    fn may_move(&self) -> bool {
+        self.since_switch >= self.dwell.max(4 * self.size as u64)
+    }
+
+    /// The reps for the next trial, a sound one first.
+    pub(crate) fn candidates(&self) -> Vec<Pick> {
+        let mut picks = rules::candidates(self.mode, self.size, self.is_edited);
+        for pick in [self.pick].into_iter().chain(self.has_own.then_some(Pick::Own)) {
+            if !picks.contains(&pick) {
+                picks.push(pick);
+            }
+        }
+        picks
+    }
+
+    /// Decides from a trial that took `spent`, on a sample with or without edits.
+    pub(crate) fn conclude(&mut self, costs: &[Cost], spent: Nanos, is_edited: bool) -> Order {
+        self.credit -= spent;
+        self.trials += 1;
+        let horizon = std::mem::take(&mut self.since_trial).max(self.rest) as f64;
+        (self.is_stale, self.is_edited, self.chosen_at) = (false, is_edited, self.size);
+        (self.usual_pace, self.slow_checks) = (Nanos::INFINITY, 0);
+        let present = costs.iter().find(|cost| cost.pick == self.pick);
+        let best = costs.iter().min_by(|a, b| a.mean().total_cmp(&b.mean()));
+        let (Some(present), Some(best)) = (present, best) else { return Order::Stay };
+        let margin = if self.chosen_by == ChosenBy::Plan { PLANNED_MARGIN } else { MARGIN };
+        let gain = present.mean() - best.mean();
+        let is_worthwhile =
+            gain > margin * present.mean() && gain * horizon > 2.0 * HANDLING * self.size as f64;
+        let is_ruinous = present.mean() > 3.0 * best.mean();
+        let wins = is_worthwhile && is_beyond_noise(present, best) && (self.may_move() || is_ruinous);
+        self.winners[class(self.size)] = Some(if wins { best.pick } else { self.pick });
+        // An undecided trial is repeated as soon as there is credit for it.
+        self.is_stale = is_worthwhile && !wins;
+        if !wins {
+            self.rest = (self.rest * if is_worthwhile { 1 } else { 4 }).min(1 << 28);
+            return Order::Stay;
+        }
+        // Going back and forth between near equals must get ever rarer.
+        self.dwell = (self.dwell * 2).min(1 << 32);
+        let reason = format!("a trial cost {:.1} ns against {:.1}", best.mean(), present.mean());
+        self.move_to(best.pick, reason)
+    }
+
+    fn move_to(&mut self, pick: Pick, reason: String) -> Order {
+        (self.pick, self.chosen_by, self.chosen_at) = (pick, ChosenBy::Selector, self.size);
+        (self.since_switch, self.usual_pace, self.slow_checks) = (0, Nanos::INFINITY, 0);
+        Order::Move(pick, reason)
+    }
+}
+
+/// A paired test on the ratios of the rounds: their mean must exceed twice its standard error.
+fn is_beyond_noise(present: &Cost, rival: &Cost) -> bool {
+    let gains: [f64; ROUNDS] =
+        std::array::from_fn(|round| (present.rounds[round].max(1e-3) / rival.rounds[round].max(1e-3)).ln());
+    let mean = gains.iter().sum::<f64>() / ROUNDS as f64;
+    let variance = gains.iter().map(|gain| (gain - mean).powi(2)).sum::<f64>() / (ROUNDS - 1) as f64;
+    mean > 2.0 * (variance / ROUNDS as f64).sqrt()
+}

@@ -1,0 +1,144 @@
+//! A recorded stretch of a chain's life, without its payloads.
+
+use crate::Profile;
+use chainsim_reps::{End, Keyed};
+use std::cmp::Ordering;
+
+/// A longer chain is thinned to this many elements for a trial.
+pub(crate) const MAX_ELEMENTS: usize = 1 << 20;
+
+/// A sample ends after this many edits, each of which may cost O(n).
+const MAX_EDITS: usize = 160;
+
+/// Whether a chain places its elements by position or by key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Sequence,
+    Ranked,
+}
+
+/// As much of a key as a trial needs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Key {
+    pub(crate) place: f64,
+    pub(crate) sketch: u64,
+}
+
+impl Key {
+    pub(crate) fn of(item: &impl Keyed) -> Self {
+        Self { place: item.place(), sketch: item.sketch() }
+    }
+
+    pub(crate) fn order(&self, other: &Self) -> Ordering {
+        self.place.total_cmp(&other.place).then(self.sketch.cmp(&other.sketch))
+    }
+}
+
+/// A position or a count, as a part of the length, so that it fits a thinned chain too.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Part(f32);
+
+impl Part {
+    pub(crate) const HALF: Self = Self(0.5);
+
+    pub(crate) fn new(count: usize, length: usize) -> Self {
+        Self(count as f32 / length.max(1) as f32)
+    }
+
+    pub(crate) fn of(self, length: usize) -> usize {
+        (self.0 * length as f32) as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Step {
+    Insert(Key),
+    /// SUB at the front of a ranked chain, with the place of the element that left.
+    Pop(f64),
+    Add(End),
+    Sub(End),
+    InsertAt(Part),
+    Remove(Part),
+    Select,
+    Walk,
+    /// Cancelled events are swept out; the part is what goes.
+    Sweep(Part),
+    /// A LINK or a DETACH, with the seam at this part.
+    Seam(Part),
+}
+
+impl Step {
+    /// Whether its cost may grow with the length on a rep that is otherwise fast.
+    pub(crate) fn is_edit(self) -> bool {
+        matches!(self, Self::InsertAt(_) | Self::Remove(_) | Self::Walk | Self::Seam(_))
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Sample {
+    pub(crate) mode: Mode,
+    pub(crate) element_bytes: usize,
+    pub(crate) size: usize,
+    /// The elements of a ranked chain at the start.
+    pub(crate) keys: Vec<Key>,
+    pub(crate) steps: Vec<Step>,
+    wanted: usize,
+    edits: usize,
+}
+
+impl Sample {
+    pub(crate) fn new(mode: Mode, element_bytes: usize, size: usize) -> Self {
+        let wanted = Self::steps_for(size);
+        let steps = Vec::with_capacity(wanted);
+        Self { mode, element_bytes, size, keys: Vec::new(), steps, wanted, edits: 0 }
+    }
+
+    /// Long enough to turn a small chain over, and too long for a branch predictor to learn.
+    pub(crate) fn steps_for(size: usize) -> usize {
+        (8 * size).clamp(1 << 13, 1 << 17)
+    }
+
+    pub(crate) fn push(&mut self, step: Step) {
+        self.edits += usize::from(step.is_edit());
+        self.steps.push(step);
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.steps.len() >= self.wanted || self.edits >= MAX_EDITS.max(200_000 / (self.size + 1))
+    }
+
+    pub(crate) fn profile(&self) -> Profile {
+        let (mut insertions, mut pops, mut ties, mut swept) = (0u32, 0u32, 0u32, 0);
+        let (mut now, mut increments) = (None, [0.0; 3]);
+        for &step in &self.steps {
+            match step {
+                Step::Insert(Key { place, .. }) => {
+                    insertions += 1;
+                    if let Some(ahead) = now.map(|now: f64| place - now) {
+                        let [count, sum, squares] = increments;
+                        increments = [count + 1.0, sum + ahead, squares + ahead * ahead];
+                    }
+                }
+                Step::Add(_) | Step::InsertAt(_) => insertions += 1,
+                Step::Pop(place) => {
+                    pops += 1;
+                    ties += u32::from(now.replace(place) == Some(place));
+                }
+                Step::Sweep(part) => swept += part.of(self.size),
+                _ => {}
+            }
+        }
+        let [count, sum, squares] = increments;
+        let spread = (squares * count / (sum * sum) - 1.0).abs().sqrt();
+        let steps = self.steps.len().max(1) as f64;
+        Profile {
+            size: self.size,
+            element_bytes: self.element_bytes,
+            insertions: f64::from(insertions) / steps,
+            edits: self.edits as f64 / steps,
+            spread: Some(spread).filter(|spread| spread.is_finite()),
+            ties: f64::from(ties) / f64::from(pops.max(1)),
+            cancellations: swept as f64 / (swept as f64 + f64::from(pops)).max(1.0),
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The structures of one run: their settings, and what they report.
+
+use crate::pick::Pick;
+use crate::site::{Site, lock};
+use crate::tuning::Tuning;
+use crate::{ChosenBy, Explanation, Kind, Label, Plan, Settings};
+use chainsim_reps::RepId;
+use indexmap::IndexMap;
+use std::cell::RefCell;
+use std::panic::Location;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, LazyLock, Mutex};
+use std::time::Duration;
+
+/// Applies settings to the structures that are made under it, and collects their explanations.
+/// Structures made under none follow `CHAINSIM_REP` and `CHAINSIM_PLAN`.
+#[derive(Clone, Debug)]
+pub struct Survey(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    settings: Settings,
+    tuning: Option<Arc<Tuning>>,
+    is_attentive: bool,
+    sites: Mutex<IndexMap<String, Arc<Site>>>,
+}
+
+thread_local! {
+    static CURRENT: RefCell<Option<Survey>> = const { RefCell::new(None) };
+    static FAREWELL: Farewell = const { Farewell };
+}
+
+/// The survey of a program that makes none, if the environment asks for anything.
+static AMBIENT: LazyLock<Option<Survey>> = LazyLock::new(|| {
+    let (settings, errors) = Settings::lenient_from_env();
+    errors.iter().for_each(|error| eprintln!("chainsim: warning: {error}; it is ignored"));
+    let tuning = Tuning::from_env();
+    if std::thread::current().name() == Some("main") {
+        _ = FAREWELL.try_with(|_| ());
+    }
+    (!settings.is_empty() || tuning.is_some()).then(|| Survey::with(settings, tuning, false))
+});
+
+/// Only when the program ends is it certain that a name was never used.
+struct Farewell;
+
+impl Drop for Farewell {
+    fn drop(&mut self) {
+        if let Some(Err(error)) = AMBIENT.as_ref().map(Survey::check_names) {
+            eprintln!("chainsim: warning: {error}");
+        }
+    }
+}
+
+impl Survey {
+    /// A survey under `settings`.
+    pub fn new(settings: Settings) -> Self {
+        Self::with(settings, Tuning::from_env(), false)
+    }
+
+    /// A survey whose structures obey [`request`](Self::request), at some cost in speed.
+    pub fn attentive(settings: Settings) -> Self {
+        Self::with(settings, None, true)
+    }
+
+    /// A survey whose structures try every rep, for `budget` in all, to make a [`plan`](Self::plan).
+    pub fn tuning(budget: Duration) -> Self {
+        Self::with(Settings::default(), Some(Arc::new(Tuning::new(budget, None))), false)
+    }
+
+    fn with(settings: Settings, tuning: Option<Arc<Tuning>>, is_attentive: bool) -> Self {
+        Self(Arc::new(Shared { settings, tuning, is_attentive, sites: Mutex::default() }))
+    }
+
+    /// Runs `work`. The structures that it makes on this thread belong to this survey.
+    pub fn over<V>(&self, work: impl FnOnce() -> V) -> V {
+        struct Restore(Option<Survey>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                CURRENT.set(self.0.take());
+            }
+        }
+        let _restore = Restore(CURRENT.replace(Some(self.clone())));
+        work()
+    }
+
+    /// The calendars and the named structures, in order of creation. Of several with one name,
+    /// the busiest speaks.
+    pub fn explanations(&self) -> Vec<Explanation> {
+        let sites = lock(&self.0.sites);
+        let in_use = sites.values().filter(|site| site.chains.load(Relaxed) > 0);
+        in_use.filter_map(|site| lock(&site.board).explanation.clone()).collect()
+    }
+
+    /// These settings, with each structure starting where the selector has left it.
+    pub fn lessons(&self) -> Settings {
+        let mut settings = self.0.settings.clone();
+        for (name, site) in lock(&self.0.sites).iter() {
+            if let Some(lesson) = lock(&site.board).lesson {
+                settings.learn(name, lesson);
+            }
+        }
+        settings
+    }
+
+    /// What a [`tuning`](Self::tuning) survey has measured.
+    pub fn plan(&self) -> Plan {
+        self.0.tuning.as_ref().map_or_else(Plan::default, |tuning| tuning.plan())
+    }
+
+    /// Has the structures called `name` move to `rep`, or select again, at their next insertion.
+    /// Tells whether there is such a structure, and one that can move.
+    pub fn request(&self, name: &str, rep: Option<RepId>) -> bool {
+        lock(&self.0.sites).get(name).is_some_and(|site| {
+            let mut board = lock(&site.board);
+            board.request = Some(rep.map(Pick::BuiltIn));
+            board.explanation.as_ref().is_some_and(|said| said.chosen_by != ChosenBy::Type)
+        })
+    }
+
+    /// Checks that every structure that the settings name has been made.
+    ///
+    /// # Errors
+    /// Names the first that has not, and those that have.
+    pub fn check_names(&self) -> Result<(), crate::SettingError> {
+        self.0.settings.check_names(&lock(&self.0.sites).keys().map(String::as_str).collect::<Vec<_>>())
+    }
+
+    fn site(&self, kind: Kind, name: String, is_named: bool, owner: &str) -> Label {
+        let Shared { settings, tuning, is_attentive, sites } = &*self.0;
+        let mut sites = lock(sites);
+        let make = |name: &String| {
+            let (start, tuning) = (settings.start(kind, name, owner), tuning.clone());
+            let site = Site::new(kind, name.clone(), is_named);
+            Arc::new(Site { start, tuning, is_attentive: *is_attentive, ..site })
+        };
+        // Names made up without end must not fill the memory.
+        let is_listed = sites.len() < 100_000 || sites.contains_key(&name);
+        Label(Some(if is_listed { sites.entry(name).or_insert_with_key(make).clone() } else { make(&name) }))
+    }
+
+    /// Calls `work` with the survey in force on this thread, if there is one.
+    #[inline]
+    fn in_force(work: impl Fn(&Self) -> Label) -> Option<Label> {
+        let current = CURRENT.try_with(|current| current.borrow().as_ref().map(&work));
+        current.ok().flatten().or_else(|| AMBIENT.as_ref().map(work))
+    }
+}
+
+impl Site {
+    fn new(kind: Kind, name: String, is_named: bool) -> Self {
+        let (chains, board) = Default::default();
+        Self { name, is_named, kind, start: None, tuning: None, is_attentive: false, chains, board }
+    }
+}
+
+impl Label {
+    /// The label of an unnamed structure: the place of its creation. Queues are made by the
+    /// million, so they get one only where a plan is being made or could name them.
+    #[inline]
+    #[track_caller]
+    pub fn here(kind: Kind) -> Self {
+        let place = Location::caller();
+        let label = |survey: &Survey| {
+            let Shared { settings, tuning, .. } = &*survey.0;
+            if kind != Kind::Calendar && tuning.is_none() && !settings.names_places() {
+                return Self::default();
+            }
+            survey.site(kind, place.to_string(), false, "")
+        };
+        Survey::in_force(label).unwrap_or_default()
+    }
+
+    /// The label of a named structure.
+    pub fn named(kind: Kind, name: &str) -> Self {
+        Survey::in_force(|survey| survey.site(kind, name.to_owned(), true, ""))
+            .unwrap_or_else(|| Self(Some(Arc::new(Site::new(kind, name.to_owned(), true)))))
+    }
+
+    /// The label of a second chain within this structure. A rep set for the whole applies to it.
+    pub fn part(&self, part: &str) -> Self {
+        let Some(Site { kind, name: owner, .. }) = self.site() else { return Self::default() };
+        let name = format!("{owner}.{part}");
+        Survey::in_force(|survey| survey.site(*kind, name.clone(), false, owner))
+            .unwrap_or_else(|| Self(Some(Arc::new(Site::new(*kind, name, false)))))
+    }
+
+    /// Gives a structure that has turned out to matter a label, if it has none, for the reports.
+    pub(crate) fn ensure(&mut self, kind: Kind) {
+        if self.0.is_none() {
+            let label = |survey: &Survey| survey.site(kind, format!("unnamed {kind}"), false, "");
+            *self = Survey::in_force(label).unwrap_or_default();
+            self.site().inspect(|site| _ = site.chains.fetch_add(1, Relaxed));
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Replays a sample on several reps side by side, and times them.
+
+use crate::pick::Pick;
+use crate::sample::{Key, MAX_ELEMENTS, Mode, Sample, Step};
+use chainsim_reps::{End, Keyed, Ranked, Rep, RepVisitor, Sequence};
+use std::hint::black_box;
+use std::num::NonZeroU64;
+use std::time::{Duration, Instant};
+
+/// The timed parts of a sample. One more comes before them, to warm the candidates up. No part is
+/// run twice, since the processor would learn its branches and flatter the reps that have many.
+pub(crate) const ROUNDS: usize = 5;
+
+/// What a candidate cost, in nanoseconds for an operation.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cost {
+    pub(crate) pick: Pick,
+    pub(crate) rounds: [f64; ROUNDS],
+}
+
+impl Cost {
+    pub(crate) fn mean(&self) -> f64 {
+        self.rounds.iter().sum::<f64>() / ROUNDS as f64
+    }
+}
+
+/// A chain of one rep that replays steps.
+pub(crate) type Runner = Box<dyn FnMut(&[Step])>;
+
+/// Makes the runner of one rep, filled as the sample began.
+pub(crate) type MakeRunner = fn(&Sample) -> Runner;
+
+struct Entrant {
+    cost: Cost,
+    runner: Runner,
+    /// It fell far behind, and its last cost stands for the remaining rounds.
+    retired: bool,
+}
+
+/// Times `picks` on `sample`. A hopeless one is stopped early, so list a sound one first.
+pub(crate) fn run(sample: &mut Sample, picks: &[Pick], own: MakeRunner) -> Vec<Cost> {
+    sample.keys.sort_unstable_by(Key::order);
+    let enter = |&pick: &Pick| {
+        let runner = match pick {
+            Pick::BuiltIn(rep) => rep.visit(&*sample),
+            Pick::Own => own(sample),
+        };
+        Entrant { cost: Cost { pick, rounds: [0.0; ROUNDS] }, runner, retired: false }
+    };
+    let mut entrants: Vec<Entrant> = picks.iter().map(enter).collect();
+    let length = (sample.steps.len() / (ROUNDS + 1)).max(1);
+    for (round, steps) in sample.steps.chunks(length).take(ROUNDS + 1).enumerate() {
+        let mut best = Duration::MAX;
+        for entrant in entrants.iter_mut().filter(|entrant| !entrant.retired) {
+            // The warm-up may hold a rep's one-off building, so it gets more rope.
+            let rope = if round == 0 { Duration::from_nanos(200 * sample.size as u64) } else { best };
+            let limit = best.saturating_mul(6).saturating_add(rope).max(Duration::from_micros(100));
+            let (time, done) = time(&mut entrant.runner, steps, limit);
+            entrant.retired = done < steps.len();
+            entrant.cost.rounds[round.saturating_sub(1)..].fill(time.as_nanos() as f64 / done as f64);
+            best = best.min(time);
+        }
+    }
+    entrants.into_iter().map(|entrant| entrant.cost).collect()
+}
+
+/// Runs `steps` until they are done or `limit` has passed, and tells how many were done.
+fn time(runner: &mut Runner, steps: &[Step], limit: Duration) -> (Duration, usize) {
+    let (start, mut done) = (Instant::now(), 0);
+    for slice in steps.chunks(steps.len().div_ceil(6)) {
+        runner(slice);
+        done += slice.len();
+        if start.elapsed() > limit {
+            break;
+        }
+    }
+    (start.elapsed(), done)
+}
+
+impl RepVisitor for &Sample {
+    type Output = Runner;
+
+    fn visit<R: Rep>(self) -> Runner {
+        runner::<R>(self)
+    }
+}
+
+/// Payloads cannot be copied, so padding of about their size takes their place.
+pub(crate) fn runner<R: Rep>(sample: &Sample) -> Runner {
+    match (sample.mode, sample.element_bytes) {
+        (Mode::Ranked, ..=36) => ranked::<R, 1>(sample),
+        (Mode::Ranked, _) => ranked::<R, 6>(sample),
+        (Mode::Sequence, ..=20) => sequence::<R, 1>(sample),
+        (Mode::Sequence, _) => sequence::<R, 6>(sample),
+    }
+}
+
+struct Probe<const WORDS: usize> {
+    place: f64,
+    sketch: NonZeroU64,
+    _padding: [u64; WORDS],
+}
+
+impl<const WORDS: usize> Probe<WORDS> {
+    #[inline(always)]
+    fn new(place: f64, sketch: u64) -> Self {
+        Self { place, sketch: NonZeroU64::MIN | sketch, _padding: [sketch; WORDS] }
+    }
+
+    /// One integer, as events have. It misorders negative places, so `ranked` shifts those.
+    #[inline(always)]
+    fn key(&self) -> u128 {
+        u128::from(self.place.to_bits()) << 64 | u128::from(self.sketch.get())
+    }
+}
+
+impl<const WORDS: usize> Keyed for Probe<WORDS> {
+    #[inline(always)]
+    fn precedes(&self, other: &Self) -> bool {
+        self.key() < other.key()
+    }
+
+    #[inline(always)]
+    fn place(&self) -> f64 {
+        self.place
+    }
+}
+
+fn ranked<R: Rep, const WORDS: usize>(sample: &Sample) -> Runner {
+    let inserted = sample.steps.iter().filter_map(|step| match step {
+        Step::Insert(key) => Some(key),
+        _ => None,
+    });
+    let least = sample.keys.iter().take(1).chain(inserted).fold(0.0, |least, key| key.place.min(least));
+    let shift = move |place: f64| if least < 0.0 { (place - least).min(f64::MAX) } else { place };
+    let mut chain = R::Ranked::<Probe<WORDS>>::default();
+    sample.keys.iter().for_each(|key| chain.insert(Probe::new(shift(key.place), key.sketch)));
+    let mut now = 0.0;
+    Box::new(move |steps| {
+        for &step in steps {
+            match step {
+                // In a model the next key waits for the last pop, so it must here.
+                Step::Insert(key) => chain.insert(Probe::new(shift(key.place) + now * 0.0, key.sketch)),
+                Step::Pop(_) => now = chain.pop().map_or(now, |first| first.place),
+                _ => edit_ranked(&mut chain, step),
+            }
+        }
+    })
+}
+
+#[inline(never)]
+fn edit_ranked<const WORDS: usize>(chain: &mut impl Ranked<Probe<WORDS>>, step: Step) {
+    let length = chain.length();
+    match step {
+        Step::Remove(part) => _ = chain.remove(part.of(length)),
+        Step::Select => _ = black_box(chain.select(length / 2)),
+        Step::Walk => _ = black_box(chain.position(|item| item.place < 0.0)),
+        Step::Sweep(part) => {
+            let scatter = |item: &Probe<WORDS>| item.sketch.get().wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            chain.retain(|item| (scatter(item) >> 48) as usize >= part.of(1 << 16));
+        }
+        Step::Seam(part) => {
+            let rest = chain.detach(part.of(length));
+            chain.link(rest);
+        }
+        _ => {}
+    }
+}
+
+fn sequence<R: Rep, const WORDS: usize>(sample: &Sample) -> Runner {
+    let mut chain = R::Sequence::<[u64; WORDS]>::default();
+    (0..sample.size.min(MAX_ELEMENTS)).for_each(|_| chain.add(End::Back, [1; WORDS]));
+    Box::new(move |steps| {
+        for &step in steps {
+            let length = chain.length();
+            match step {
+                Step::Add(end) => chain.add(end, [1; WORDS]),
+                Step::Sub(end) => _ = black_box(chain.sub(end)),
+                Step::InsertAt(part) => chain.insert(part.of(length).min(length), [1; WORDS]),
+                Step::Remove(part) => _ = black_box(chain.remove(part.of(length))),
+                Step::Select => _ = black_box(chain.select(length / 2)),
+                Step::Walk => _ = black_box(chain.iter().filter(|item| item[0] == 0).count()),
+                Step::Seam(part) => {
+                    let rest = chain.detach(part.of(length));
+                    chain.link(rest);
+                }
+                _ => {}
+            }
+        }
+    })
+}

@@ -1,0 +1,127 @@
+//! Collects trials on every rep, over a whole run, into a plan.
+
+use crate::pick::{AUTO, OWN};
+use crate::{Plan, PlanEntry, site::lock, trial::Cost};
+use indexmap::IndexMap;
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock, Mutex};
+use std::time::Duration;
+
+/// Names a folder in which a program leaves a plan. `tune` sets it for the command that it runs.
+pub const RECORD_VARIABLE: &str = "CHAINSIM_RECORD";
+
+/// The seconds that such a program may spend on trials.
+pub const RECORD_BUDGET_VARIABLE: &str = "CHAINSIM_RECORD_SECONDS";
+
+/// A site is sampled this often at most, and at the start of a chain's life only a few times.
+const MAX_SAMPLES: u32 = 48;
+const MAX_EARLY_SAMPLES: u32 = 2;
+
+/// If one rep for the whole run costs this much more than the best of each sample, plan none.
+const PHASED: f64 = 1.1;
+
+#[derive(Debug)]
+pub(crate) struct Tuning {
+    state: Mutex<State>,
+    /// Rewritten after each sample, since a program may end without dropping anything.
+    file: Option<PathBuf>,
+}
+
+#[derive(Debug)]
+struct State {
+    budget: Duration,
+    sites: IndexMap<String, Findings>,
+}
+
+/// Sums over the samples of one site, each weighted by the work that it stands for.
+#[derive(Debug, Default)]
+struct Findings {
+    begun: u32,
+    weight: f64,
+    size: usize,
+    costs: IndexMap<&'static str, f64>,
+    own: &'static str,
+    ideal: f64,
+}
+
+impl Tuning {
+    pub(crate) fn new(budget: Duration, file: Option<PathBuf>) -> Self {
+        Self { state: Mutex::new(State { budget, sites: IndexMap::new() }), file }
+    }
+
+    pub(crate) fn from_env() -> Option<Arc<Self>> {
+        static SHARED: LazyLock<Option<Arc<Tuning>>> = LazyLock::new(|| {
+            let folder = PathBuf::from(std::env::var_os(RECORD_VARIABLE)?);
+            let seconds = std::env::var(RECORD_BUDGET_VARIABLE).ok()?.parse().ok()?;
+            let file = folder.join(format!("{}.toml", std::process::id()));
+            Some(Arc::new(Tuning::new(Duration::try_from_secs_f64(seconds).ok()?, Some(file))))
+        });
+        SHARED.clone()
+    }
+
+    /// Whether a chain of the site `name` may begin a sample.
+    pub(crate) fn admit(&self, name: &str, is_early: bool) -> bool {
+        let mut state = lock(&self.state);
+        let has_budget = !state.budget.is_zero();
+        let findings = state.sites.entry(name.to_owned()).or_default();
+        let admitted = has_budget && findings.begun < if is_early { MAX_EARLY_SAMPLES } else { MAX_SAMPLES };
+        findings.begun += u32::from(admitted);
+        admitted
+    }
+
+    pub(crate) fn has_budget(&self) -> bool {
+        !lock(&self.state).budget.is_zero()
+    }
+
+    pub(crate) fn add(&self, name: &str, trial: Finding<'_>) {
+        let Finding { costs, own, size, weight, spent } = trial;
+        let mut state = lock(&self.state);
+        state.budget = state.budget.saturating_sub(spent);
+        let findings = state.sites.entry(name.to_owned()).or_default();
+        for cost in costs {
+            *findings.costs.entry(cost.pick.name(own)).or_default() += weight * cost.mean();
+        }
+        findings.ideal += weight * costs.iter().map(Cost::mean).fold(f64::INFINITY, f64::min);
+        (findings.weight, findings.size) = (findings.weight + weight, findings.size.max(size));
+        findings.own = own;
+        if let Some(file) = &self.file
+            && let Err(error) = state.plan().save(file)
+        {
+            eprintln!("chainsim: warning: cannot record to {}: {error}", file.display());
+        }
+    }
+
+    pub(crate) fn plan(&self) -> Plan {
+        lock(&self.state).plan()
+    }
+}
+
+/// The result of one trial.
+#[derive(Debug)]
+pub(crate) struct Finding<'a> {
+    pub(crate) costs: &'a [Cost],
+    pub(crate) own: &'static str,
+    pub(crate) size: usize,
+    pub(crate) weight: f64,
+    pub(crate) spent: Duration,
+}
+
+impl State {
+    fn plan(&self) -> Plan {
+        let mut plan = Plan::default();
+        for (name, findings) in &self.sites {
+            let mut costs = findings.costs.clone();
+            costs.sort_by(|_, a, _, b| a.total_cmp(b));
+            let Some((&best, &cost)) = costs.first() else { continue };
+            let rep = match best {
+                _ if cost > PHASED * findings.ideal => AUTO,
+                best if best == findings.own => OWN,
+                best => best,
+            };
+            let tenths = |sum: f64| (10.0 * sum / findings.weight).round() / 10.0;
+            let nanoseconds = costs.into_iter().map(|(rep, sum)| (rep.to_owned(), tenths(sum))).collect();
+            plan.insert(name, PlanEntry { rep: rep.to_owned(), size: findings.size, nanoseconds });
+        }
+        plan
+    }
+}
