@@ -2,4 +2,6 @@
 pub use chainsim_adt::*;
 pub use chainsim_selector::{Auto, Choice};
 /// Reps.
-pub mod reps { pub use chainsim_reps::*; }
+pub mod reps {
+    pub use chainsim_reps::*;
+}

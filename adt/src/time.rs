@@ -5,7 +5,17 @@ use std::fmt::{Debug, Display};
 
 /// Simulated time: `f64`, or integer ticks as `u64`, `u32` or `i64`.
 pub trait Time:
-    Sealed + Copy + PartialOrd + Default + Debug + Display + Serialize + DeserializeOwned + Send + Sync + 'static
+    Sealed
+    + Copy
+    + PartialOrd
+    + Default
+    + Debug
+    + Display
+    + Serialize
+    + DeserializeOwned
+    + Send
+    + Sync
+    + 'static
 {
 }
 

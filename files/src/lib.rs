@@ -44,7 +44,11 @@ pub fn decode(bytes: &[u8]) -> io::Result<String> {
     }
     // Joined files repeat the mark, and old editors end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() })
+    Ok(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into()
+    })
 }
 
 /// The encoding to assume where there is no mark.
@@ -121,7 +125,8 @@ mod tests {
         let text = "é;1\r\nb;2\r";
         let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
         let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-        let marked = [[b"\xff\xfe", &little[..]].concat(), [b"\xef\xbb\xbf", text.as_bytes()].concat()];
+        let marked =
+            [[b"\xff\xfe", &little[..]].concat(), [b"\xef\xbb\xbf", text.as_bytes()].concat()];
         for bytes in [little, big, b"\xe9;1\r\nb;2\r".to_vec()].into_iter().chain(marked) {
             assert_eq!(decode(&bytes).unwrap(), "é;1\nb;2\n");
         }

@@ -13,7 +13,6 @@ macro_rules! with_reps {
             linked::List "A doubly linked list in an arena",
             chunked::Chunked "A row of short rings, for edits in the middle of a long chain",
             slide::Slide "A sorted window that slides along a buffer",
-            slots::Slots "Sixteen fixed slots, ordered without branches",
             binary_heap::BinaryHeap "An implicit heap with two children to a node",
             dary_heap::DaryHeap "An implicit heap with four children to a node",
             pairing_heap::PairingHeap "A heap-ordered tree that pairs subtrees lazily",

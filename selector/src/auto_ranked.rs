@@ -1,59 +1,15 @@
 //! The ranked chain that chooses its own rep.
-//!
-//! The hot path adds a countdown to INSERT and a dispatch on the rep to everything. Clocks, samples
-//! and trials all lie behind the countdown, or behind the dispatch's one cold arm.
 
 use crate::driver::{self, Build, Driver, Duty};
+use crate::lanes::{Lane, Lanes, in_lane};
 use crate::sample::{Key, MAX_ELEMENTS, Mode, Part, Step};
 use crate::{Explanation, Kind, Label, Structure, any::AnyRanked, pick::Pick};
-use chainsim_reps::{self as reps, Iter, Keyed, Ranked, Rep, RepId};
+use chainsim_reps::{Iter, Keyed, Ranked, Rep, RepId, for_slow_path};
 use std::fmt;
-use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
-macro_rules! lanes {
-    ($($rep:ident)*) => {
-        /// The reps that usually win lie inline. The others, and any rep while it is being
-        /// recorded, lie aside. The plain tag saves decoding a niche on every operation.
-        #[repr(u8)]
-        enum Lane<T: Keyed, Own: Rep> {
-            $($rep(<reps::$rep as Rep>::Ranked<T>),)*
-            Aside(Box<AnyRanked<T, Own>>),
-        }
-
-        impl<T: Keyed, Own: Rep> Lane<T, Own> {
-            fn new(chain: AnyRanked<T, Own>) -> Self {
-                match chain {
-                    $(AnyRanked::$rep(chain) => Self::$rep(chain),)*
-                    other => Self::Aside(Box::new(other)),
-                }
-            }
-
-            fn take(&mut self) -> AnyRanked<T, Own> {
-                match std::mem::replace(self, Self::Slide(Default::default())) {
-                    $(Self::$rep(chain) => AnyRanked::$rep(chain),)*
-                    Self::Aside(chain) => *chain,
-                }
-            }
-        }
-
-        macro_rules! lane {
-            ($lane:expr, $chain:ident => $body:expr) => { lane!($lane, $chain => $body, $chain => $body) };
-            ($lane:expr, $chain:ident => $body:expr, $aside:pat => $otherwise:expr) => {
-                match $lane {
-                    $(Lane::$rep($chain) => $body,)*
-                    Lane::Aside($aside) => $otherwise,
-                }
-            };
-        }
-    };
-}
-
-lanes!(Slots Slide CalendarQueue Ladder);
-
+/// The hot path adds one countdown to INSERT, or to each batch of the ladder. Clocks, samples and trials all lie behind it.
 pub struct AutoRanked<T: Keyed, Own: Rep> {
-    lane: Lane<T, Own>,
-    /// The work left until the next check. Costly reads spend it too, hence the atomic.
-    fuel: AtomicI32,
+    lanes: Lanes<T, Own>,
     label: Label,
     /// Made at the first check, so that a short life pays for none.
     driver: Option<Box<Driver>>,
@@ -75,36 +31,41 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     #[inline(never)]
     fn check(&mut self) {
         let length = self.length();
-        let duty = self.driver().check(length);
-        *self.fuel.get_mut() = self.driver().period() as i32;
+        let (duty, period) = (self.driver().check(length), self.driver().period());
+        self.lanes.refuel(period);
         match duty {
             Duty::Nothing => {}
-            Duty::Move(pick) => self.settle(Some(pick)),
-            Duty::Record => self.begin_sample(),
+            Duty::Move(pick) => self.move_to(pick),
+            Duty::Record => self.begin_sample(length),
         }
     }
 
-    fn begin_sample(&mut self) {
-        let chain = Box::new(self.lane.take());
-        let (length, mut index) = (chain.length(), 0usize);
-        let keys = &mut self.driver().begin(length).keys;
-        chain.for_each(|item| {
-            if index.is_multiple_of(length.div_ceil(MAX_ELEMENTS)) {
+    #[inline(never)]
+    fn note_batch(&mut self, length: usize) {
+        let work = u32::try_from(length).unwrap_or(u32::MAX).max(1);
+        if !self.lanes.ladder_fuel.drain(work) {
+            self.check();
+            self.driver().add_work(work);
+        }
+    }
+
+    fn move_to(&mut self, pick: Pick) {
+        self.lanes.set_aside().move_to(pick);
+        self.lanes.settle();
+    }
+
+    fn begin_sample(&mut self, length: usize) {
+        let (mut keys, mut index) = (Vec::with_capacity(length.min(MAX_ELEMENTS)), 0usize);
+        self.lanes.set_aside().for_each(|item| {
+            if length <= MAX_ELEMENTS || index.is_multiple_of(length.div_ceil(MAX_ELEMENTS)) {
                 keys.push(Key::of(item));
             }
             index += 1;
         });
-        self.lane = Lane::Aside(chain);
+        self.driver().begin(length).keys = keys;
     }
 
-    /// Puts the chain back in its lane, on the rep `pick` if there is one.
-    fn settle(&mut self, pick: Option<Pick>) {
-        let mut chain = self.lane.take();
-        chain.move_to(pick.unwrap_or(chain.pick()));
-        self.lane = Lane::new(chain);
-    }
-
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, step: Step) {
         if self.driver.as_mut().is_some_and(|driver| driver.record(step)) {
             self.finish_sample();
@@ -114,34 +75,47 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     #[cold]
     fn finish_sample(&mut self) {
         let length = self.length();
-        let duty = self.driver().finish(length);
-        self.settle(if let Duty::Move(pick) = duty { Some(pick) } else { None });
-    }
-
-    #[inline(never)]
-    fn insert_aside(&mut self, item: T) {
-        if let Lane::Aside(chain) = &mut self.lane {
-            let key = Key::of(&item);
-            chain.insert_apart(item);
-            self.record(Step::Insert(key));
+        match self.driver().finish(length) {
+            Duty::Move(pick) => self.move_to(pick),
+            _ => self.lanes.settle(),
         }
     }
 
     #[inline(never)]
+    fn insert_aside(&mut self, item: T) {
+        if !self.lanes.aside_fuel.burn() {
+            self.check();
+        }
+        let key = Key::of(&item);
+        match &mut self.lanes.lane {
+            Lane::Slide => self.lanes.slide.insert(item),
+            Lane::Ladder => self.lanes.ladder.insert(item),
+            Lane::Calendar(chain) => chain.insert(item),
+            Lane::Aside(chain) => chain.insert_apart(item),
+        }
+        self.record(Step::Insert(key));
+    }
+
+    #[inline(never)]
     fn pop_aside(&mut self) -> Option<T> {
-        let Lane::Aside(chain) = &mut self.lane else { return None };
-        let first = chain.pop_apart()?;
-        self.record(Step::Pop(first.place()));
-        Some(first)
+        let Lane::Aside(chain) = &mut self.lanes.lane else { return None };
+        let place = chain.first()?.place();
+        let first = chain.pop_apart();
+        self.record(Step::Pop(place));
+        first
+    }
+
+    #[inline(never)]
+    fn first_aside(&self) -> Option<&T> {
+        in_lane!(&self.lanes, chain => chain.first())
     }
 
     fn note_read(&self, step: Step) {
         let length = self.length();
         if length > driver::SHORT {
-            let fuel = self.fuel.load(Relaxed).saturating_sub_unsigned(driver::edit_work(length));
-            self.fuel.store(fuel.max(-1), Relaxed);
+            self.lanes.fuel().drain(driver::edit_work(length));
+            self.driver.as_ref().inspect(|driver| driver.reads.note(step));
         }
-        self.driver.as_ref().inspect(|driver| driver.reads.note(step));
     }
 
     fn note_edit(&mut self, step: Step) {
@@ -149,8 +123,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
         let length = self.length();
         if length > driver::SHORT {
             self.driver().is_edited = true;
-            *self.fuel.get_mut() -= driver::edit_work(length) as i32;
-            if *self.fuel.get_mut() < 0 {
+            if !self.lanes.fuel().drain(driver::edit_work(length)) {
                 self.check();
             }
         }
@@ -158,12 +131,11 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 
     /// Runs an operation that needs the chain as one type.
     fn whole<V>(&mut self, operation: impl FnOnce(&mut AnyRanked<T, Own>) -> V) -> V {
-        if let Lane::Aside(chain) = &mut self.lane {
-            return operation(chain);
+        let was_aside = matches!(self.lanes.lane, Lane::Aside(_));
+        let result = operation(self.lanes.set_aside());
+        if !was_aside {
+            self.lanes.settle();
         }
-        let mut chain = self.lane.take();
-        let result = operation(&mut chain);
-        self.lane = Lane::new(chain);
         result
     }
 }
@@ -172,81 +144,110 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
     #[inline]
     fn length(&self) -> usize {
         #[inline(never)]
-        fn aside<T: Keyed>(chain: &impl Ranked<T>) -> usize {
+        fn apart<T: Keyed>(chain: &impl Ranked<T>) -> usize {
             chain.length()
         }
-        lane!(&self.lane, chain => chain.length(), chain => aside(&**chain))
+        match &self.lanes.lane {
+            Lane::Slide => self.lanes.slide.length(),
+            Lane::Ladder => self.lanes.ladder.length(),
+            Lane::Calendar(chain) => chain.length(),
+            Lane::Aside(chain) => apart(&**chain),
+        }
     }
 
     #[inline(always)]
     fn first(&self) -> Option<&T> {
-        #[inline(never)]
-        fn aside<T: Keyed>(chain: &impl Ranked<T>) -> Option<&T> {
-            chain.first()
-        }
-        lane!(&self.lane, chain => chain.first(), chain => aside(&**chain))
+        let Lanes { slide, ladder, lane, .. } = &self.lanes;
+        let aside =
+            || if matches!(lane, Lane::Slide | Lane::Ladder) { None } else { self.first_aside() };
+        slide.first().or_else(|| ladder.first()).or_else(aside)
     }
 
     #[inline(always)]
     fn insert(&mut self, item: T) {
-        *self.fuel.get_mut() -= 1;
-        if *self.fuel.get_mut() < 0 {
-            self.check();
+        if self.lanes.slide_fuel.burn() {
+            self.lanes.slide.insert(item);
+        } else if self.lanes.ladder.takes_at_once(&item) {
+            self.lanes.ladder.insert(item);
+        } else if self.lanes.ladder_fuel.burn() {
+            self.lanes.ladder.insert_otherwise(for_slow_path(item));
+        } else if let Lane::Calendar(calendar) = &mut self.lanes.lane
+            && self.lanes.calendar_fuel.burn()
+        {
+            calendar.insert(item);
+        } else {
+            std::hint::cold_path();
+            self.insert_aside(for_slow_path(item));
         }
-        lane!(&mut self.lane, chain => chain.insert(item), _ => self.insert_aside(item));
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
-        lane!(&mut self.lane, chain => chain.pop(), _ => self.pop_aside())
+        // Each arm unwraps for itself, or all would pass the element through memory as the last does.
+        Some(if self.lanes.slide.first().is_some() {
+            self.lanes.slide.pop()?
+        } else if self.lanes.ladder.first().is_some() {
+            let mut batch = None;
+            let first = self.lanes.ladder.pop_noting(|length| batch = Some(length))?;
+            if let Some(length) = batch {
+                self.note_batch(length);
+            }
+            first
+        } else if let Lane::Calendar(calendar) = &mut self.lanes.lane {
+            calendar.pop()?
+        } else {
+            std::hint::cold_path();
+            self.pop_aside()?
+        })
     }
 
     fn for_each<'a>(&'a self, visit: impl FnMut(&'a T))
     where
         T: 'a,
     {
-        lane!(&self.lane, chain => chain.for_each(visit));
+        in_lane!(&self.lanes, chain => chain.for_each(visit));
     }
 
     fn select(&self, position: usize) -> Option<&T> {
         self.note_read(Step::Select);
-        lane!(&self.lane, chain => chain.select(position))
+        in_lane!(&self.lanes, chain => chain.select(position))
     }
 
     fn iter(&self) -> Iter<'_, T> {
         self.note_read(Step::Walk);
-        lane!(&self.lane, chain => chain.iter())
+        in_lane!(&self.lanes, chain => chain.iter())
     }
 
     fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
         self.note_read(Step::Walk);
-        lane!(&self.lane, chain => chain.position(test))
+        in_lane!(&self.lanes, chain => chain.position(test))
     }
 
     fn remove(&mut self, position: usize) -> Option<T> {
         let part = Part::new(position, self.length());
-        let item = lane!(&mut self.lane, chain => chain.remove(position))?;
+        let item = in_lane!(&mut self.lanes, chain => chain.remove(position))?;
         self.note_edit(Step::Remove(part));
         Some(item)
     }
 
     fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
         let before = self.length();
-        lane!(&mut self.lane, chain => chain.retain(keep));
+        in_lane!(&mut self.lanes, chain => chain.retain(keep));
         self.record(Step::Sweep(Part::new(before - self.length(), before)));
     }
 
     fn link(&mut self, mut other: Self) {
-        self.whole(|chain| chain.link(other.lane.take()));
+        self.whole(|chain| chain.link(other.lanes.take().0));
         self.note_edit(Step::Seam(Part::HALF));
     }
 
     fn detach(&mut self, position: usize) -> Self {
         let part = Part::new(position, self.length());
-        let lane = Lane::new(self.whole(|chain| chain.detach(position)));
-        let driver = self.driver.as_ref().map(|it| Driver::new(Self::build(), &self.label, it.offshoot()));
+        let lanes = Lanes::new(self.whole(|chain| chain.detach(position)), driver::PERIOD);
+        let driver =
+            self.driver.as_ref().map(|it| Driver::new(Self::build(), &self.label, it.offshoot()));
         self.note_edit(Step::Seam(part));
-        Self { lane, fuel: AtomicI32::new(driver::PERIOD as i32), label: self.label.clone(), driver }
+        Self { lanes, label: self.label.clone(), driver }
     }
 }
 
@@ -254,8 +255,8 @@ impl<T: Keyed, Own: Rep> Structure for AutoRanked<T, Own> {
     fn labelled(label: Label) -> Self {
         let start = Self::build().start(&label);
         label.introduce(start.pick.name(Own::NAME), start.chosen_by);
-        let fuel = AtomicI32::new(Driver::first_period(&label) as i32);
-        Self { lane: Lane::new(AnyRanked::new(start.pick)), fuel, label, driver: None }
+        let lanes = Lanes::new(AnyRanked::new(start.pick), Driver::first_period(&label));
+        Self { lanes, label, driver: None }
     }
 
     fn label(&self) -> &Label {
@@ -271,7 +272,7 @@ impl<T: Keyed, Own: Rep> Structure for AutoRanked<T, Own> {
     fn set_rep(&mut self, rep: Option<RepId>) -> bool {
         let length = self.length();
         let pick = self.driver().set(rep.map(Pick::BuiltIn), length);
-        self.settle(Some(pick));
+        self.move_to(pick);
         true
     }
 }

@@ -58,7 +58,8 @@ impl<T, Own: Rep> Driven<T, Own> {
 
     #[cold]
     fn check(&mut self) {
-        self.calm_checks = if self.driver.is_edited { 0 } else { self.calm_checks.saturating_add(1) };
+        self.calm_checks =
+            if self.driver.is_edited { 0 } else { self.calm_checks.saturating_add(1) };
         self.fuel = self.driver.period() as i32;
         let duty = self.driver.check(self.chain.length());
         self.obey(duty);
@@ -82,8 +83,10 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
     fn driven(&mut self) -> &mut Driven<T, Own> {
         if let Bare(array) = &mut self.state {
             self.label.ensure(Kind::Queue);
-            let driver = Driver::new(Self::build(), &self.label, Self::build().start(&Label::default()));
-            self.state = Driven::new(AnySequence::Array(std::mem::take(array)), driver, driver::PERIOD);
+            let driver =
+                Driver::new(Self::build(), &self.label, Self::build().start(&Label::default()));
+            self.state =
+                Driven::new(AnySequence::Array(std::mem::take(array)), driver, driver::PERIOD);
         }
         match &mut self.state {
             IsDriven(driven) => driven,
@@ -136,7 +139,9 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
     fn work(&self) -> u64 {
         match &self.state {
             Bare(_) => 0,
-            IsDriven(driven) => driven.driver.explanation.work + (driver::PERIOD as i32 - driven.fuel) as u64,
+            IsDriven(driven) => {
+                driven.driver.explanation.work + (driver::PERIOD as i32 - driven.fuel) as u64
+            }
         }
     }
 }
@@ -262,7 +267,9 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
         driven.note(Step::Seam(Part::new(position, length)));
         let state = match rest {
             AnySequence::Array(array) if start.chosen_by != ChosenBy::Setting => Bare(array),
-            rest => Driven::new(rest, Driver::new(Self::build(), &self.label, start), driver::PERIOD),
+            rest => {
+                Driven::new(rest, Driver::new(Self::build(), &self.label, start), driver::PERIOD)
+            }
         };
         Self { state, label: self.label.clone() }
     }
@@ -275,9 +282,14 @@ impl<T, Own: Rep> Structure for AutoSequence<T, Own> {
         if label.site().is_some() || !Own::NAME.is_empty() {
             let (start, fuel) = (Self::build().start(&label), Driver::first_period(&label));
             label.introduce(start.pick.name(Own::NAME), start.chosen_by);
-            let is_plain = start.pick == rules::refuge(Mode::Sequence) && start.chosen_by != ChosenBy::Setting;
+            let is_plain =
+                start.pick == rules::refuge(Mode::Sequence) && start.chosen_by != ChosenBy::Setting;
             if !is_plain || fuel == 0 || !Own::NAME.is_empty() {
-                state = Driven::new(AnySequence::new(start.pick), Driver::new(Self::build(), &label, start), fuel);
+                state = Driven::new(
+                    AnySequence::new(start.pick),
+                    Driver::new(Self::build(), &label, start),
+                    fuel,
+                );
             }
         }
         Self { state, label }
@@ -289,7 +301,9 @@ impl<T, Own: Rep> Structure for AutoSequence<T, Own> {
 
     fn explain(&self) -> Explanation {
         match &self.state {
-            Bare(_) => self.label.explanation(Array::NAME, Self::build().start(&self.label).chosen_by),
+            Bare(_) => {
+                self.label.explanation(Array::NAME, Self::build().start(&self.label).chosen_by)
+            }
             IsDriven(driven) => driven.driver.explanation.clone(),
         }
     }
@@ -304,7 +318,8 @@ impl<T, Own: Rep> Structure for AutoSequence<T, Own> {
     fn take_for(&mut self, heir: &mut Self) -> Self {
         // A queue that is split and joined again may live on in its offshoot. What the selector has
         // seen of it must go along, or it would begin anew each time and never reach a trial.
-        let is_same_site = self.label.site().map(std::ptr::from_ref) == heir.label.site().map(std::ptr::from_ref);
+        let is_same_site =
+            self.label.site().map(std::ptr::from_ref) == heir.label.site().map(std::ptr::from_ref);
         let is_free = |it: &Self| !matches!(&it.state, IsDriven(it) if it.driver.explanation.chosen_by == ChosenBy::Setting);
         if is_same_site && self.work() > heir.work() && is_free(self) && is_free(heir) {
             let (old, new) = (self.driven(), heir.driven());
@@ -316,7 +331,8 @@ impl<T, Own: Rep> Structure for AutoSequence<T, Own> {
             Bare(array) => Bare(std::mem::take(array)),
             IsDriven(driven) => {
                 let empty = AnySequence::new(driven.driver.offshoot().pick);
-                let driver = Driver::new(Self::build(), &Label::default(), driven.driver.offshoot());
+                let driver =
+                    Driver::new(Self::build(), &Label::default(), driven.driver.offshoot());
                 Driven::new(std::mem::replace(&mut driven.chain, empty), driver, driver::PERIOD)
             }
         };

@@ -47,7 +47,8 @@ impl Build {
     #[inline]
     pub(crate) fn start(&self, label: &Label) -> Start {
         let start = label.site().and_then(|site| site.start);
-        let guess = Start { pick: rules::refuge(self.mode), chosen_by: ChosenBy::Selector, size: 0 };
+        let guess =
+            Start { pick: rules::refuge(self.mode), chosen_by: ChosenBy::Selector, size: 0 };
         start.filter(|start| start.pick != Pick::Own || !self.own.is_empty()).unwrap_or(guess)
     }
 }
@@ -90,6 +91,8 @@ pub(crate) struct Driver {
     pub(crate) explanation: Explanation,
     pub(crate) reads: Reads,
     pub(crate) is_edited: bool,
+    /// Work beyond the period, to be counted at the next check.
+    extra_work: u64,
     sample: Option<Sample>,
     last_check: Option<Instant>,
     /// The work at the last sample for a plan.
@@ -102,10 +105,17 @@ impl Driver {
         Box::new(Self {
             build,
             label: label.clone(),
-            pilot: Pilot::new(build.mode, !build.own.is_empty(), start.pick, start.chosen_by, start.size),
+            pilot: Pilot::new(
+                build.mode,
+                !build.own.is_empty(),
+                start.pick,
+                start.chosen_by,
+                start.size,
+            ),
             explanation: label.explanation(start.pick.name(build.own), start.chosen_by),
             reads: Reads::default(),
             is_edited: false,
+            extra_work: 0,
             sample: None,
             last_check: None,
             tuned_at: None,
@@ -116,13 +126,18 @@ impl Driver {
     /// The work that a new chain with `label` may do before its first check.
     #[inline]
     pub(crate) fn first_period(label: &Label) -> u32 {
-        let is_watched = label.site().is_some_and(|site| site.is_attentive || site.tuning.is_some());
+        let is_watched =
+            label.site().is_some_and(|site| site.is_attentive || site.tuning.is_some());
         if is_watched { 0 } else { PERIOD }
     }
 
     /// The work that the chain may do before the next check.
     pub(crate) fn period(&self) -> u32 {
         if self.label.site().is_some_and(|site| site.is_attentive) { 0 } else { PERIOD }
+    }
+
+    pub(crate) fn add_work(&mut self, work: u32) {
+        self.extra_work += u64::from(work);
     }
 
     /// Where a piece that is split from this chain starts.
@@ -137,7 +152,7 @@ impl Driver {
     }
 
     pub(crate) fn check(&mut self, length: usize) -> Duty {
-        let work = u64::from(self.period().max(1));
+        let work = u64::from(self.period().max(1)) + std::mem::take(&mut self.extra_work);
         self.explanation.work += work;
         if let Some(request) = self.look_at_board() {
             return Duty::Move(self.set(request, length));
@@ -146,15 +161,24 @@ impl Driver {
             return Duty::Nothing;
         }
         let now = Instant::now();
-        let time = self.last_check.replace(now).map_or(f64::INFINITY, |last| (now - last).as_nanos() as f64);
+        let time = self
+            .last_check
+            .replace(now)
+            .map_or(f64::INFINITY, |last| (now - last).as_nanos() as f64);
         let Reads { selects, walks } = std::mem::take(&mut self.reads);
-        let is_read = self.build.mode == Mode::Ranked && selects.into_inner() | walks.into_inner() > 0;
+        let is_read =
+            self.build.mode == Mode::Ranked && selects.into_inner() | walks.into_inner() > 0;
         let is_edited = std::mem::take(&mut self.is_edited) || is_read;
-        let time = time.min(if self.explanation.work > work { f64::MAX } else { 50.0 * work as f64 });
+        let time =
+            time.min(if self.explanation.work > work { f64::MAX } else { 50.0 * work as f64 });
         match self.pilot.check(Interval { length, work, time, is_edited }) {
             order @ Order::Move(..) => self.obey(order, length),
             _ if self.wants_tuning() => Duty::Record,
-            Order::Record if !self.is_tuning() && NEXT_TRIAL.get().is_none_or(|next| next <= now) => Duty::Record,
+            Order::Record
+                if !self.is_tuning() && NEXT_TRIAL.get().is_none_or(|next| next <= now) =>
+            {
+                Duty::Record
+            }
             _ => Duty::Nothing,
         }
     }
@@ -164,12 +188,16 @@ impl Driver {
         let mut board = lock(&self.label.site()?.board);
         match &mut board.explanation {
             Some(posted) if posted.work > self.explanation.work => {}
-            Some(posted) if (posted.switches, posted.trials) == (self.explanation.switches, self.explanation.trials) => {
+            Some(posted)
+                if (posted.switches, posted.trials)
+                    == (self.explanation.switches, self.explanation.trials) =>
+            {
                 posted.work = self.explanation.work;
             }
             posted => *posted = Some(self.explanation.clone()),
         }
-        (std::mem::replace(&mut self.last_request, board.request) != board.request).then_some(board.request)?
+        (std::mem::replace(&mut self.last_request, board.request) != board.request)
+            .then_some(board.request)?
     }
 
     fn is_tuning(&self) -> bool {
@@ -178,10 +206,13 @@ impl Driver {
 
     /// Samples for a plan thin out as the run goes on, since its length is unknown.
     fn wants_tuning(&self) -> bool {
-        let is_due = self.tuned_at.is_none_or(|then| self.explanation.work >= then + then / 2 + (1 << 15));
+        let is_due =
+            self.tuned_at.is_none_or(|then| self.explanation.work >= then + then / 2 + (1 << 15));
         let site = self.label.site().filter(|_| is_due);
         site.is_some_and(|site| {
-            site.tuning.as_ref().is_some_and(|tuning| tuning.admit(&site.name, self.tuned_at.is_none()))
+            site.tuning
+                .as_ref()
+                .is_some_and(|tuning| tuning.admit(&site.name, self.tuned_at.is_none()))
         })
     }
 
@@ -191,7 +222,7 @@ impl Driver {
     }
 
     /// Notes an operation, and tells whether it is time to [`finish`](Self::finish).
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record(&mut self, step: Step) -> bool {
         let Some(sample) = &mut self.sample else { return false };
         if *self.reads.selects.get_mut() | *self.reads.walks.get_mut() > 0 {
@@ -217,12 +248,19 @@ impl Driver {
             picks.extend(others.filter(|pick| !picks.contains(pick)).collect::<Vec<Pick>>());
         }
         let mut costs = trial::run(&mut sample, &picks, self.build.own_runner);
+        for Cost { pick, rounds } in &mut costs {
+            *rounds = rounds.map(|cost| cost + rules::detour(self.build.mode, *pick));
+        }
         costs.sort_by(|a, b| a.mean().total_cmp(&b.mean()));
         let (profile, spent) = (sample.profile(), started.elapsed());
         if let Some((tuning, name)) = tuning {
-            let weight = self.explanation.work - self.tuned_at.replace(self.explanation.work).unwrap_or(0);
+            let weight =
+                self.explanation.work - self.tuned_at.replace(self.explanation.work).unwrap_or(0);
             let (own, size) = (self.build.own, sample.size.max(length));
-            tuning.add(name, Finding { costs: &costs, own, size, weight: weight.max(1) as f64, spent });
+            tuning.add(
+                name,
+                Finding { costs: &costs, own, size, weight: weight.max(1) as f64, spent },
+            );
         }
         let now = Instant::now();
         NEXT_TRIAL.set(Some(now + (4 * spent).min(Duration::from_secs(1))));
@@ -242,7 +280,11 @@ impl Driver {
         let pick = pick.unwrap_or(present);
         self.sample = None;
         self.pilot = Pilot::new(self.build.mode, !self.build.own.is_empty(), pick, chosen_by, 0);
-        let order = if pick == present { Order::Stay } else { Order::Move(pick, "it was set by hand".into()) };
+        let order = if pick == present {
+            Order::Stay
+        } else {
+            Order::Move(pick, "it was set by hand".into())
+        };
         self.obey(order, length);
         pick
     }
@@ -258,9 +300,11 @@ impl Driver {
         self.explanation.chosen_by = self.pilot.chosen_by;
         if let Some(site) = self.label.site() {
             let mut board = lock(&site.board);
-            if board.explanation.as_ref().is_none_or(|posted| posted.work <= self.explanation.work) {
+            if board.explanation.as_ref().is_none_or(|posted| posted.work <= self.explanation.work)
+            {
                 board.explanation = Some(self.explanation.clone());
-                let is_learned = self.explanation.trials > 0 && self.pilot.chosen_by == ChosenBy::Selector;
+                let is_learned =
+                    self.explanation.trials > 0 && self.pilot.chosen_by == ChosenBy::Selector;
                 board.lesson = is_learned.then(|| self.offshoot());
             }
         }

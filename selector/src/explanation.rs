@@ -120,7 +120,17 @@ pub struct Explanation {
 impl Explanation {
     pub(crate) fn new(name: String, rep: &'static str, chosen_by: ChosenBy) -> Self {
         let (costs, history) = Default::default();
-        Self { name, rep, switches: 0, chosen_by, work: 0, trials: 0, profile: None, costs, history }
+        Self {
+            name,
+            rep,
+            switches: 0,
+            chosen_by,
+            work: 0,
+            trials: 0,
+            profile: None,
+            costs,
+            history,
+        }
     }
 
     pub(crate) fn note_switch(&mut self, size: usize, to: &'static str, reason: String) {
@@ -136,8 +146,12 @@ impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} elements of {} bytes", self.size, self.element_bytes)?;
         let Self { insertions, edits, ties, cancellations, .. } = *self;
-        let shares =
-            [("insertions", insertions), ("edits", edits), ("ties", ties), ("cancelled", cancellations)];
+        let shares = [
+            ("insertions", insertions),
+            ("edits", edits),
+            ("ties", ties),
+            ("cancelled", cancellations),
+        ];
         shares.iter().try_for_each(|(what, share)| write!(f, ", {:.0}% {what}", share * 100.0))?;
         self.spread.map_or(Ok(()), |spread| write!(f, ", spread {spread:.2}"))
     }

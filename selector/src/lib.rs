@@ -8,6 +8,7 @@ mod choice;
 mod driver;
 mod explanation;
 mod fixed;
+mod lanes;
 mod pick;
 mod pilot;
 mod plan;

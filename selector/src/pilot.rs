@@ -11,10 +11,9 @@ pub(crate) type Nanos = f64;
 /// About what it costs to record, replay or move one element.
 const HANDLING: Nanos = 10.0;
 
-/// The share of a structure's time that its first trials may take. They gain the most.
+/// The share of a structure's time that its first trial may take. It gains the most.
 const EARLY_SHARE: f64 = 0.2;
-const EARLY_TRIALS: u32 = 2;
-const LATE_SHARE: f64 = 0.01;
+const LATE_SHARE: f64 = 0.005;
 
 /// Wall time includes the model's own, and other structures'. This much at most counts as ours.
 const MAX_PACE: Nanos = 100.0;
@@ -67,7 +66,7 @@ pub(crate) struct Pilot {
     slow_checks: u32,
     /// The time that trials may still take.
     credit: Nanos,
-    trials: u32,
+    has_tried: bool,
     since_trial: u64,
     rest: u64,
     since_switch: u64,
@@ -81,7 +80,13 @@ fn class(size: usize) -> usize {
 
 impl Pilot {
     /// `chosen_at` is the size for which `pick` was chosen, or 0 if it is only a first guess.
-    pub(crate) fn new(mode: Mode, has_own: bool, pick: Pick, chosen_by: ChosenBy, chosen_at: usize) -> Self {
+    pub(crate) fn new(
+        mode: Mode,
+        has_own: bool,
+        pick: Pick,
+        chosen_by: ChosenBy,
+        chosen_at: usize,
+    ) -> Self {
         let mut winners = [None; _];
         winners[class(chosen_at)] = (chosen_at > 0).then_some(pick);
         Self {
@@ -97,7 +102,7 @@ impl Pilot {
             usual_pace: Nanos::INFINITY,
             slow_checks: 0,
             credit: 0.0,
-            trials: if chosen_at > 0 { EARLY_TRIALS } else { 0 },
+            has_tried: chosen_at > 0,
             since_trial: 0,
             rest: FIRST_REST,
             since_switch: FIRST_DWELL,
@@ -131,7 +136,8 @@ impl Pilot {
             self.is_stale |= winner.is_none();
             (self.chosen_at, self.usual_pace) = (self.size, Nanos::INFINITY);
             if pick != self.pick && (winner.is_some() || !self.is_edited) {
-                let basis = if winner.is_some() { "it won the last trial" } else { "it tends to win" };
+                let basis =
+                    if winner.is_some() { "it won the last trial" } else { "it tends to win" };
                 return self.move_to(pick, format!("{basis} at this size"));
             }
         }
@@ -158,17 +164,18 @@ impl Pilot {
         self.slow_checks = if pace > 2.0 * self.usual_pace { self.slow_checks + 1 } else { 0 };
         let is_alarmed = self.slow_checks >= 3;
         self.is_stale |= is_alarmed;
-        self.credit += if (is_alarmed && pace > 4.0 * self.usual_pace) || (is_edited && self.is_stale) {
-            EARLY_SHARE * time
-        } else {
-            let share = if self.trials < EARLY_TRIALS { EARLY_SHARE } else { LATE_SHARE };
-            share * work as f64 * pace.min(MAX_PACE)
-        };
+        self.credit +=
+            if (is_alarmed && pace > 4.0 * self.usual_pace) || (is_edited && self.is_stale) {
+                EARLY_SHARE * time
+            } else {
+                let share = if self.has_tried { LATE_SHARE } else { EARLY_SHARE };
+                share * work as f64 * pace.min(MAX_PACE)
+            };
         self.credit = self.credit.min(2.0 * self.trial_price(6));
     }
 
     fn trial_price(&self, candidates: usize) -> Nanos {
-        (Sample::steps_for(self.size) / 2 + 2 * self.size) as f64 * HANDLING * (candidates + 1) as f64
+        (Sample::steps_for(self.size) + 2 * self.size) as f64 * HANDLING * (candidates + 1) as f64
     }
 
     fn may_move(&self) -> bool {
@@ -188,8 +195,7 @@ impl Pilot {
 
     /// Decides from a trial that took `spent`, on a sample with or without edits.
     pub(crate) fn conclude(&mut self, costs: &[Cost], spent: Nanos, is_edited: bool) -> Order {
-        self.credit -= spent;
-        self.trials += 1;
+        (self.credit, self.has_tried) = (self.credit - spent, true);
         let horizon = std::mem::take(&mut self.since_trial).max(self.rest) as f64;
         (self.is_stale, self.is_edited, self.chosen_at) = (false, is_edited, self.size);
         (self.usual_pace, self.slow_checks) = (Nanos::INFINITY, 0);
@@ -201,10 +207,15 @@ impl Pilot {
         let is_worthwhile =
             gain > margin * present.mean() && gain * horizon > 2.0 * HANDLING * self.size as f64;
         let is_ruinous = present.mean() > 3.0 * best.mean();
-        let wins = is_worthwhile && is_beyond_noise(present, best) && (self.may_move() || is_ruinous);
+        let wins =
+            is_worthwhile && is_beyond_noise(present, best) && (self.may_move() || is_ruinous);
         self.winners[class(self.size)] = Some(if wins { best.pick } else { self.pick });
         // An undecided trial is repeated as soon as there is credit for it.
         self.is_stale = is_worthwhile && !wins;
+        if self.is_stale && gain > 4.0 * margin * present.mean() && self.rest == FIRST_REST {
+            // Once, it need not wait: the first trial may just have been disturbed.
+            (self.has_tried, self.rest) = (false, 2 * FIRST_REST);
+        }
         if !wins {
             self.rest = (self.rest * if is_worthwhile { 1 } else { 4 }).min(1 << 28);
             return Order::Stay;
@@ -224,9 +235,11 @@ impl Pilot {
 
 /// A paired test on the ratios of the rounds: their mean must exceed twice its standard error.
 fn is_beyond_noise(present: &Cost, rival: &Cost) -> bool {
-    let gains: [f64; ROUNDS] =
-        std::array::from_fn(|round| (present.rounds[round].max(1e-3) / rival.rounds[round].max(1e-3)).ln());
+    let gains: [f64; ROUNDS] = std::array::from_fn(|round| {
+        (present.rounds[round].max(1e-3) / rival.rounds[round].max(1e-3)).ln()
+    });
     let mean = gains.iter().sum::<f64>() / ROUNDS as f64;
-    let variance = gains.iter().map(|gain| (gain - mean).powi(2)).sum::<f64>() / (ROUNDS - 1) as f64;
+    let variance =
+        gains.iter().map(|gain| (gain - mean).powi(2)).sum::<f64>() / (ROUNDS - 1) as f64;
     mean > 2.0 * (variance / ROUNDS as f64).sqrt()
 }

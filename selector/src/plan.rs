@@ -62,17 +62,26 @@ impl Plan {
     /// # Errors
     /// If the file is unreadable, damaged or newer than this release, or names an unknown rep.
     pub fn load(path: &Path) -> Result<Self, SettingError> {
-        let text = chainsim_files::read_text(path, MAX_BYTES).map_err(|cause| refusal(path, cause))?;
+        let text =
+            chainsim_files::read_text(path, MAX_BYTES).map_err(|cause| refusal(path, cause))?;
         Self::parse(&text).map_err(|cause| refusal(path, cause))
     }
 
     fn parse(text: &str) -> Result<Self, String> {
-        let damaged = |error: toml::de::Error| format!("it is damaged: {}", error.to_string().trim_end());
+        let damaged =
+            |error: toml::de::Error| format!("it is damaged: {}", error.to_string().trim_end());
         // The version comes first, so that a newer plan is not reported for its new keys.
-        match text.parse::<toml::Table>().map_err(damaged)?.get("version").map(toml::Value::as_integer) {
+        match text
+            .parse::<toml::Table>()
+            .map_err(damaged)?
+            .get("version")
+            .map(toml::Value::as_integer)
+        {
             Some(Some(VERSION)) => {}
             Some(Some(newer)) if newer > VERSION => {
-                return Err(format!("it has version {newer}, from a newer chainsim; this one reads {VERSION}"));
+                return Err(format!(
+                    "it has version {newer}, from a newer chainsim; this one reads {VERSION}"
+                ));
             }
             _ => return Err(format!("it lacks the line `version = {VERSION}`")),
         }
@@ -90,7 +99,10 @@ impl Plan {
         let here = this_cpu();
         let Some(there) = self.cpu.as_ref().filter(|&there| *there != here) else { return Ok(()) };
         let advice = "tune again, or delete its `cpu` line";
-        Err(refusal(path, format!("it is from another machine, with {there:?} and not {here:?}; {advice}")))
+        Err(refusal(
+            path,
+            format!("it is from another machine, with {there:?} and not {here:?}; {advice}"),
+        ))
     }
 
     /// Writes the plan, replacing the file atomically.

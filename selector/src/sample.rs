@@ -69,6 +69,7 @@ pub(crate) enum Step {
 
 impl Step {
     /// Whether its cost may grow with the length on a rep that is otherwise fast.
+    #[inline]
     pub(crate) fn is_edit(self) -> bool {
         matches!(self, Self::InsertAt(_) | Self::Remove(_) | Self::Walk | Self::Seam(_))
     }
@@ -93,18 +94,20 @@ impl Sample {
         Self { mode, element_bytes, size, keys: Vec::new(), steps, wanted, edits: 0 }
     }
 
-    /// Long enough to turn a small chain over, and too long for a branch predictor to learn.
+    /// Long enough to turn the chain over, unless that is very long.
     pub(crate) fn steps_for(size: usize) -> usize {
-        (8 * size).clamp(1 << 13, 1 << 17)
+        (6 * size).clamp(3072, 1 << 17)
     }
 
+    #[inline(always)]
     pub(crate) fn push(&mut self, step: Step) {
         self.edits += usize::from(step.is_edit());
         self.steps.push(step);
     }
 
+    #[inline]
     pub(crate) fn is_complete(&self) -> bool {
-        self.steps.len() >= self.wanted || self.edits >= MAX_EDITS.max(200_000 / (self.size + 1))
+        self.steps.len() >= self.wanted || self.edits >= MAX_EDITS
     }
 
     pub(crate) fn profile(&self) -> Profile {

@@ -68,8 +68,10 @@ impl Settings {
         let source = if reps.is_some() { String::new() } else { format!("{REP_VARIABLE}: ") };
         let mut parsed = Vec::new();
         for part in text.split(',').filter(|part| !part.trim().is_empty()) {
-            let (name, rep) = part.rsplit_once('=').map_or((None, part), |(name, rep)| (Some(name), rep));
-            let pick = Pick::parse(rep).map_err(|error| SettingError(format!("{source}{error}")))?;
+            let (name, rep) =
+                part.rsplit_once('=').map_or((None, part), |(name, rep)| (Some(name), rep));
+            let pick =
+                Pick::parse(rep).map_err(|error| SettingError(format!("{source}{error}")))?;
             parsed.push((name.map(str::trim), pick));
         }
         for (name, pick) in parsed {
@@ -123,6 +125,8 @@ impl Settings {
             return Ok(());
         };
         let known = known[..known.len().min(20)].join(", ");
-        Err(SettingError(format!("{source} names a structure {name:?} that the model never made; it made: {known}")))
+        Err(SettingError(format!(
+            "{source} names a structure {name:?} that the model never made; it made: {known}"
+        )))
     }
 }

@@ -123,7 +123,9 @@ impl Survey {
     /// # Errors
     /// Names the first that has not, and those that have.
     pub fn check_names(&self) -> Result<(), crate::SettingError> {
-        self.0.settings.check_names(&lock(&self.0.sites).keys().map(String::as_str).collect::<Vec<_>>())
+        self.0
+            .settings
+            .check_names(&lock(&self.0.sites).keys().map(String::as_str).collect::<Vec<_>>())
     }
 
     fn site(&self, kind: Kind, name: String, is_named: bool, owner: &str) -> Label {
@@ -136,7 +138,11 @@ impl Survey {
         };
         // Names made up without end must not fill the memory.
         let is_listed = sites.len() < 100_000 || sites.contains_key(&name);
-        Label(Some(if is_listed { sites.entry(name).or_insert_with_key(make).clone() } else { make(&name) }))
+        Label(Some(if is_listed {
+            sites.entry(name).or_insert_with_key(make).clone()
+        } else {
+            make(&name)
+        }))
     }
 
     /// Calls `work` with the survey in force on this thread, if there is one.

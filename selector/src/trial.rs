@@ -53,11 +53,13 @@ pub(crate) fn run(sample: &mut Sample, picks: &[Pick], own: MakeRunner) -> Vec<C
         let mut best = Duration::MAX;
         for entrant in entrants.iter_mut().filter(|entrant| !entrant.retired) {
             // The warm-up may hold a rep's one-off building, so it gets more rope.
-            let rope = if round == 0 { Duration::from_nanos(200 * sample.size as u64) } else { best };
+            let rope =
+                if round == 0 { Duration::from_nanos(200 * sample.size as u64) } else { best };
             let limit = best.saturating_mul(6).saturating_add(rope).max(Duration::from_micros(100));
             let (time, done) = time(&mut entrant.runner, steps, limit);
             entrant.retired = done < steps.len();
-            entrant.cost.rounds[round.saturating_sub(1)..].fill(time.as_nanos() as f64 / done as f64);
+            entrant.cost.rounds[round.saturating_sub(1)..]
+                .fill(time.as_nanos() as f64 / done as f64);
             best = best.min(time);
         }
     }
@@ -131,7 +133,8 @@ fn ranked<R: Rep, const WORDS: usize>(sample: &Sample) -> Runner {
         Step::Insert(key) => Some(key),
         _ => None,
     });
-    let least = sample.keys.iter().take(1).chain(inserted).fold(0.0, |least, key| key.place.min(least));
+    let least =
+        sample.keys.iter().take(1).chain(inserted).fold(0.0, |least, key| key.place.min(least));
     let shift = move |place: f64| if least < 0.0 { (place - least).min(f64::MAX) } else { place };
     let mut chain = R::Ranked::<Probe<WORDS>>::default();
     sample.keys.iter().for_each(|key| chain.insert(Probe::new(shift(key.place), key.sketch)));
@@ -140,7 +143,9 @@ fn ranked<R: Rep, const WORDS: usize>(sample: &Sample) -> Runner {
         for &step in steps {
             match step {
                 // In a model the next key waits for the last pop, so it must here.
-                Step::Insert(key) => chain.insert(Probe::new(shift(key.place) + now * 0.0, key.sketch)),
+                Step::Insert(key) => {
+                    chain.insert(Probe::new(shift(key.place) + now * 0.0, key.sketch))
+                }
                 Step::Pop(_) => now = chain.pop().map_or(now, |first| first.place),
                 _ => edit_ranked(&mut chain, step),
             }
@@ -156,7 +161,8 @@ fn edit_ranked<const WORDS: usize>(chain: &mut impl Ranked<Probe<WORDS>>, step: 
         Step::Select => _ = black_box(chain.select(length / 2)),
         Step::Walk => _ = black_box(chain.position(|item| item.place < 0.0)),
         Step::Sweep(part) => {
-            let scatter = |item: &Probe<WORDS>| item.sketch.get().wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let scatter =
+                |item: &Probe<WORDS>| item.sketch.get().wrapping_mul(0x9e37_79b9_7f4a_7c15);
             chain.retain(|item| (scatter(item) >> 48) as usize >= part.of(1 << 16));
         }
         Step::Seam(part) => {

@@ -64,7 +64,8 @@ impl Tuning {
         let mut state = lock(&self.state);
         let has_budget = !state.budget.is_zero();
         let findings = state.sites.entry(name.to_owned()).or_default();
-        let admitted = has_budget && findings.begun < if is_early { MAX_EARLY_SAMPLES } else { MAX_SAMPLES };
+        let admitted =
+            has_budget && findings.begun < if is_early { MAX_EARLY_SAMPLES } else { MAX_SAMPLES };
         findings.begun += u32::from(admitted);
         admitted
     }
@@ -119,7 +120,8 @@ impl State {
                 best => best,
             };
             let tenths = |sum: f64| (10.0 * sum / findings.weight).round() / 10.0;
-            let nanoseconds = costs.into_iter().map(|(rep, sum)| (rep.to_owned(), tenths(sum))).collect();
+            let nanoseconds =
+                costs.into_iter().map(|(rep, sum)| (rep.to_owned(), tenths(sum))).collect();
             plan.insert(name, PlanEntry { rep: rep.to_owned(), size: findings.size, nanoseconds });
         }
         plan

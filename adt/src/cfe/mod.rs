@@ -67,7 +67,10 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     #[must_use]
     pub fn with_name(mut self, name: &str) -> Self {
         self.chain.label().withdraw();
-        let mut old = std::mem::replace(&mut self.chain, Structure::labelled(Label::named(Kind::Calendar, name)));
+        let mut old = std::mem::replace(
+            &mut self.chain,
+            Structure::labelled(Label::named(Kind::Calendar, name)),
+        );
         std::iter::from_fn(|| old.pop()).for_each(|event| self.chain.insert(event));
         if let Some(timers) = &mut self.timers {
             timers.relabel(self.chain.label());
@@ -128,7 +131,12 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     /// # Errors
     /// As [`check_time`](Self::check_time).
     #[inline(always)]
-    pub fn insert_with_priority(&mut self, time: T, priority: Priority, payload: P) -> Result<(), TimeError<T>> {
+    pub fn insert_with_priority(
+        &mut self,
+        time: T,
+        priority: Priority,
+        payload: P,
+    ) -> Result<(), TimeError<T>> {
         let event = self.admit(time, priority)?.carrying(payload);
         self.chain.insert(Pending(event));
         Ok(())
@@ -157,9 +165,15 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     /// # Errors
     /// As [`check_time`](Self::check_time).
     #[inline]
-    pub fn insert_cancellable_with_priority(&mut self, time: T, priority: Priority, payload: P) -> Result<Handle, TimeError<T>> {
+    pub fn insert_cancellable_with_priority(
+        &mut self,
+        time: T,
+        priority: Priority,
+        payload: P,
+    ) -> Result<Handle, TimeError<T>> {
         let event = self.admit(time, priority)?.carrying(payload);
-        let timers = self.timers.get_or_insert_with(|| Timers::new(self.chain.label(), self.set_rep));
+        let timers =
+            self.timers.get_or_insert_with(|| Timers::new(self.chain.label(), self.set_rep));
         Ok(timers.insert(event))
     }
 

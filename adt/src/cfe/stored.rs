@@ -30,26 +30,39 @@ struct StoredEvent<P, T> {
 }
 
 fn store<P, T: Time>(event: &Event<P, T>) -> StoredEvent<&P, T> {
-    StoredEvent { time: event.time, priority: event.priority(), serial: event.turn.serial(), payload: &event.payload }
+    StoredEvent {
+        time: event.time,
+        priority: event.priority(),
+        serial: event.turn.serial(),
+        payload: &event.payload,
+    }
 }
 
 impl<P: Serialize, T: Time, R: Choice> Serialize for Cfe<P, T, R> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (slots, free) = self.timers.as_ref().map_or((&[][..], &[][..]), |it| (&it.slots, &it.free));
+        let (slots, free) =
+            self.timers.as_ref().map_or((&[][..], &[][..]), |it| (&it.slots, &it.free));
         Stored {
             name: self.name(),
             now: self.now,
             serial: self.serial,
             events: Listed(|| self.chain.iter().map(|event| store(&event.0))),
-            slots: Listed(|| slots.iter().map(|slot| (slot.generation, slot.event.as_ref().map(store)))),
+            slots: Listed(|| {
+                slots.iter().map(|slot| (slot.generation, slot.event.as_ref().map(store)))
+            }),
             free,
         }
         .serialize(serializer)
     }
 }
 
-type Loaded<P, T> =
-    Stored<String, T, Vec<StoredEvent<P, T>>, Vec<(u32, Option<StoredEvent<P, T>>)>, Vec<SlotIndex>>;
+type Loaded<P, T> = Stored<
+    String,
+    T,
+    Vec<StoredEvent<P, T>>,
+    Vec<(u32, Option<StoredEvent<P, T>>)>,
+    Vec<SlotIndex>,
+>;
 
 impl<'de, P: Deserialize<'de>, T: Time, R: Choice> Deserialize<'de> for Cfe<P, T, R> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -63,22 +76,31 @@ fn load<P, T: Time, R: Choice>(stored: Loaded<P, T>) -> Result<Cfe<P, T, R>, Str
     let mut serials = Vec::with_capacity(events.len());
     let mut restore = |StoredEvent { time, priority, serial, payload }| {
         let time = time::legal(time, now).map_err(|error| error.to_string())?;
-        let serial = Serial::new(serial).filter(|&serial| serial <= last).ok_or("an event has an impossible serial number")?;
+        let serial = Serial::new(serial)
+            .filter(|&serial| serial <= last)
+            .ok_or("an event has an impossible serial number")?;
         serials.push(serial);
         Ok::<_, String>(Event { time, turn: Turn::new(priority, serial), payload })
     };
-    let events: Vec<Event<P, T>> = events.into_iter().map(&mut restore).collect::<Result<_, _>>()?;
+    let events: Vec<Event<P, T>> =
+        events.into_iter().map(&mut restore).collect::<Result<_, _>>()?;
     let slots: Vec<Slot<P, T>> = slots
         .into_iter()
-        .map(|(generation, event)| Ok(Slot { generation, event: event.map(&mut restore).transpose()? }))
+        .map(|(generation, event)| {
+            Ok(Slot { generation, event: event.map(&mut restore).transpose()? })
+        })
         .collect::<Result<_, String>>()?;
     serials.sort_unstable();
     if !serials.is_sorted_by(|a, b| a < b) {
         return Err("two events have one serial number".into());
     }
     let mut is_taken: Vec<bool> = slots.iter().map(|slot| slot.event.is_some()).collect();
-    let frees = |&slot: &SlotIndex| is_taken.get_mut(slot as usize).is_some_and(|taken| !std::mem::replace(taken, true));
-    if !free.iter().all(frees) || slots.iter().zip(is_taken).any(|(slot, taken)| taken && slot.generation == u32::MAX) {
+    let frees = |&slot: &SlotIndex| {
+        is_taken.get_mut(slot as usize).is_some_and(|taken| !std::mem::replace(taken, true))
+    };
+    if !free.iter().all(frees)
+        || slots.iter().zip(is_taken).any(|(slot, taken)| taken && slot.generation == u32::MAX)
+    {
         return Err("the slots of the cancellable events do not add up".into());
     }
     let mut cfe = Cfe::<P, T, R>::labelled(stored_label(Kind::Calendar, name.as_deref()));

@@ -55,7 +55,11 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
         timers
     }
 
-    pub(super) fn restored(owner: &Label, slots: Vec<Slot<P, T>>, free: Vec<SlotIndex>) -> Box<Self> {
+    pub(super) fn restored(
+        owner: &Label,
+        slots: Vec<Slot<P, T>>,
+        free: Vec<SlotIndex>,
+    ) -> Box<Self> {
         let chain = Structure::labelled(owner.part(PART));
         let mut timers = Box::new(Self { chain, slots, free, live: 0, void: 0 });
         timers.live = timers.events().count();
@@ -65,7 +69,8 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
 
     pub(super) fn relabel(&mut self, owner: &Label) {
         self.chain.label().withdraw();
-        *self = *Self::restored(owner, std::mem::take(&mut self.slots), std::mem::take(&mut self.free));
+        *self =
+            *Self::restored(owner, std::mem::take(&mut self.slots), std::mem::take(&mut self.free));
     }
 
     #[inline]
@@ -80,7 +85,9 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
     /// Whether a timer comes before `plain`, the first of the other events.
     #[inline]
     pub(super) fn leads(&self, plain: Option<&Event<P, T>>) -> bool {
-        self.chain.first().is_some_and(|ticket| plain.is_none_or(|plain| ticket.0.key() < plain.key()))
+        self.chain
+            .first()
+            .is_some_and(|ticket| plain.is_none_or(|plain| ticket.0.key() < plain.key()))
     }
 
     #[inline]
@@ -98,7 +105,8 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
     pub(super) fn insert(&mut self, event: Event<P, T>) -> Handle {
         let index = self.free.pop().unwrap_or_else(|| {
             self.slots.push(Slot { generation: 0, event: None });
-            SlotIndex::try_from(self.slots.len() - 1).expect("a calendar holds fewer than 2^32 events")
+            SlotIndex::try_from(self.slots.len() - 1)
+                .expect("a calendar holds fewer than 2^32 events")
         });
         let (ticket, slot) = (Pending(event.carrying(index)), &mut self.slots[index as usize]);
         slot.event = Some(event);
@@ -144,7 +152,10 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
 
     /// Passes the first event through `change`. If it comes back, gives its slot, for which the
     /// caller issues a new ticket once all old ones are gone.
-    pub(super) fn change_first(&mut self, change: impl FnOnce(Event<P, T>) -> Option<Event<P, T>>) -> Option<SlotIndex> {
+    pub(super) fn change_first(
+        &mut self,
+        change: impl FnOnce(Event<P, T>) -> Option<Event<P, T>>,
+    ) -> Option<SlotIndex> {
         let index = self.take_ticket()?;
         // An old ticket for this slot would have been made void by its turn, and may not be now.
         if self.void > 0 {

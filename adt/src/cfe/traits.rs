@@ -20,7 +20,10 @@ impl<P: Clone, T: Time, R: Choice> Clone for Cfe<P, T, R> {
         let mut clone = Self::labelled(label.clone());
         (clone.now, clone.serial) = (self.now, self.serial);
         self.chain.iter().for_each(|event| clone.chain.insert(event.clone()));
-        clone.timers = self.timers.as_ref().map(|it| Timers::restored(label, it.slots.clone(), it.free.clone()));
+        clone.timers = self
+            .timers
+            .as_ref()
+            .map(|it| Timers::restored(label, it.slots.clone(), it.free.clone()));
         clone
     }
 }
@@ -37,7 +40,10 @@ impl<P, T: Time, R: Choice> Drop for Cfe<P, T, R> {
 
 impl<P: fmt::Debug, T: Time, R: Choice> fmt::Debug for Cfe<P, T, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Cfe").field("now", &self.now).field("events", &Vec::from_iter(self)).finish()
+        f.debug_struct("Cfe")
+            .field("now", &self.now)
+            .field("events", &Vec::from_iter(self))
+            .finish()
     }
 }
 

@@ -34,7 +34,8 @@ impl<K: PartialOrd + 'static, T> Keyed for Entry<K, T> {
     #[inline(always)]
     fn precedes(&self, other: &Self) -> bool {
         let order = self.key.partial_cmp(&other.key);
-        (order == Some(Ordering::Less)) | ((order == Some(Ordering::Equal)) & (self.stamp < other.stamp))
+        (order == Some(Ordering::Less))
+            | ((order == Some(Ordering::Equal)) & (self.stamp < other.stamp))
     }
 
     #[inline(always)]
@@ -44,6 +45,10 @@ impl<K: PartialOrd + 'static, T> Keyed for Entry<K, T> {
 
     /// Keys that are not numbers are taken to come in random order.
     fn sketch(&self) -> u64 {
-        self.stamp.get().wrapping_mul(if number(&self.key).is_some() { 2 } else { 0x9e37_79b9_7f4a_7c15 })
+        self.stamp.get().wrapping_mul(if number(&self.key).is_some() {
+            2
+        } else {
+            0x9e37_79b9_7f4a_7c15
+        })
     }
 }

@@ -90,7 +90,10 @@ impl<K: PartialOrd + 'static, T, R: Choice> RankedQueue<K, T, R> {
     #[inline]
     #[track_caller]
     pub fn push(&mut self, key: K, item: T) {
-        assert!(self.try_push(key, item).is_ok(), "a key must compare with itself, which NaN does not");
+        assert!(
+            self.try_push(key, item).is_ok(),
+            "a key must compare with itself, which NaN does not"
+        );
     }
 
     /// As [`push`](Self::push).

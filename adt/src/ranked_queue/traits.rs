@@ -33,13 +33,17 @@ impl<K: PartialOrd + Clone + 'static, T: Clone, R: Choice> Clone for RankedQueue
     }
 }
 
-impl<K: PartialOrd + fmt::Debug + 'static, T: fmt::Debug, R: Choice> fmt::Debug for RankedQueue<K, T, R> {
+impl<K: PartialOrd + fmt::Debug + 'static, T: fmt::Debug, R: Choice> fmt::Debug
+    for RankedQueue<K, T, R>
+{
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self).finish()
     }
 }
 
-impl<K: PartialOrd + 'static, T: PartialEq, R: Choice, S: Choice> PartialEq<RankedQueue<K, T, S>> for RankedQueue<K, T, R> {
+impl<K: PartialOrd + 'static, T: PartialEq, R: Choice, S: Choice> PartialEq<RankedQueue<K, T, S>>
+    for RankedQueue<K, T, R>
+{
     fn eq(&self, other: &RankedQueue<K, T, S>) -> bool {
         self.len() == other.len() && self.iter().eq(other)
     }
@@ -84,9 +88,12 @@ struct Stored<Name, Pairs> {
     items: Pairs,
 }
 
-impl<K: PartialOrd + Serialize + 'static, T: Serialize, R: Choice> Serialize for RankedQueue<K, T, R> {
+impl<K: PartialOrd + Serialize + 'static, T: Serialize, R: Choice> Serialize
+    for RankedQueue<K, T, R>
+{
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Stored { name: self.name(), ties: self.ties, items: Listed(|| self.iter()) }.serialize(serializer)
+        Stored { name: self.name(), ties: self.ties, items: Listed(|| self.iter()) }
+            .serialize(serializer)
     }
 }
 
@@ -96,7 +103,8 @@ where
     T: Deserialize<'de>,
 {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored::<String, Vec<(K, T)>> { name, ties, items } = Stored::deserialize(deserializer)?;
+        let Stored::<String, Vec<(K, T)>> { name, ties, items } =
+            Stored::deserialize(deserializer)?;
         if items.iter().any(|(key, _)| key.partial_cmp(key).is_none()) {
             return Err(D::Error::custom("a key has no place in the order"));
         }

@@ -63,7 +63,12 @@ pub(super) fn check<R: Rep>(round: &mut Round) {
     }
 }
 
-fn rare_step(round: &mut Round, chain: &mut impl Ranked<Item>, reference: &mut Vec<Item>, item: Item) {
+fn rare_step(
+    round: &mut Round,
+    chain: &mut impl Ranked<Item>,
+    reference: &mut Vec<Item>,
+    item: Item,
+) {
     let (position, end) = (round.below(reference.len() + 2), round.end());
     match round.below(8) {
         0 => round.expect("SELECT", chain.select(position), reference.get(position)),

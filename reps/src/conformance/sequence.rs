@@ -27,7 +27,12 @@ pub(super) fn check<R: Rep>(round: &mut Round) {
     }
 }
 
-fn rare_step(round: &mut Round, chain: &mut impl Sequence<Item>, reference: &mut Vec<Item>, item: Item) {
+fn rare_step(
+    round: &mut Round,
+    chain: &mut impl Sequence<Item>,
+    reference: &mut Vec<Item>,
+    item: Item,
+) {
     let position = round.below(reference.len() + 2);
     let within = position.min(reference.len());
     match round.below(8) {

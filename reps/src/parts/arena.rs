@@ -31,20 +31,23 @@ impl<T, L> Default for Arena<T, L> {
     }
 }
 
-impl<T, L> Arena<T, L> {
+impl<T, L: Copy> Arena<T, L> {
     #[inline(always)]
     pub(crate) fn put(&mut self, item: T, links: L) -> Index {
-        let index = self.free;
-        let Some(node) = self.nodes.get_mut(index as usize) else { return self.grow(item, links) };
+        if self.free == NONE {
+            self.grow(links);
+        }
+        let (index, node) = (self.free, &mut self.nodes[self.free as usize]);
         (node.item, node.links, self.free) = (Some(item), links, node.next_free);
         index
     }
 
     #[cold]
-    fn grow(&mut self, item: T, links: L) -> Index {
+    #[inline(never)]
+    fn grow(&mut self, links: L) {
         assert!(self.nodes.len() < NONE as usize, "a linked rep holds at most 2^32 - 1 elements");
-        self.nodes.push(Node { item: Some(item), links, next_free: NONE });
-        (self.nodes.len() - 1) as Index
+        self.free = self.nodes.len() as Index;
+        self.nodes.push(Node { item: None, links, next_free: NONE });
     }
 
     /// Frees a node. Its links stay readable until the next `put`.

@@ -1,27 +1,58 @@
 //! An unsorted bucket, made of pooled blocks so that memory follows the number of elements.
 
-use super::scale::Span;
-use crate::Keyed;
+/// The blocks of a bucket that is being emptied. None is empty.
+pub(crate) type Pile<T> = Vec<Vec<T>>;
 
-/// Elements to a block.
-const fn block<T>() -> usize {
-    if size_of::<T>() <= 32 { 64 } else { 32 }
+/// How many elements `blocks` hold.
+#[inline]
+pub(crate) fn count<T>(blocks: &[Vec<T>]) -> usize {
+    blocks.iter().map(Vec::len).sum()
 }
 
 /// Empty blocks. The last one given back is the next one taken, while it is still in the cache.
 #[derive(Debug)]
-pub(crate) struct Pool<T>(Vec<Vec<T>>);
+pub(crate) struct Pool<T> {
+    spare: Vec<Vec<T>>,
+    /// Elements to a block.
+    block: usize,
+}
 
 impl<T> Default for Pool<T> {
     fn default() -> Self {
-        Self(Vec::new())
+        Self { spare: Vec::new(), block: Self::block_for(0) }
     }
 }
 
 impl<T> Pool<T> {
-    /// Frees the blocks that a chain of `length` elements is unlikely to need.
-    pub(crate) fn trim(&mut self, length: usize) {
-        self.0.truncate(256 + 2 * length / block::<T>());
+    /// A chain beyond the caches gets blocks of some pages, which the processor streams well.
+    fn block_for(length: usize) -> usize {
+        let bytes = if length.saturating_mul(size_of::<T>()) > 4 << 20 { 6144 } else { 1536 };
+        (bytes / size_of::<T>().max(1)).clamp(16, super::moves::BATCH)
+    }
+
+    /// Takes back the blocks of `pile`, each as soon as `empty` has emptied it, so that moving
+    /// elements from bucket to bucket needs no extra memory.
+    #[inline(always)]
+    pub(crate) fn recycle(
+        &mut self,
+        pile: &mut Pile<T>,
+        mut empty: impl FnMut(&mut Vec<T>, &mut Self),
+    ) {
+        for mut block in pile.drain(..) {
+            empty(&mut block, self);
+            if block.is_empty() && block.capacity() == self.block {
+                self.spare.push(block);
+            }
+        }
+    }
+
+    /// Keeps the blocks that a chain of `length` elements is likely to need.
+    pub(crate) fn fit(&mut self, length: usize) {
+        // A chain that hovers at the boundary keeps the blocks that it has.
+        if ![length / 2, length * 2].map(Self::block_for).contains(&self.block) {
+            (self.block, self.spare) = (Self::block_for(length), Vec::new());
+        }
+        self.spare.truncate(256 + length / self.block);
     }
 }
 
@@ -38,28 +69,34 @@ impl<T> Default for Bucket<T> {
     }
 }
 
-impl<T: Keyed> Bucket<T> {
+impl<T> Bucket<T> {
+    /// The open block, with room for one more element, which the caller must put there. No element
+    /// moves or is dropped, so pointers to earlier ones stay good.
     #[inline(always)]
-    pub(crate) fn push(&mut self, item: T, pool: &mut Pool<T>) {
+    pub(super) fn room(&mut self, pool: &mut Pool<T>) -> &mut Vec<T> {
         if self.open.len() == self.open.capacity() {
             self.next_block(pool);
         }
-        self.open.push(item);
+        &mut self.open
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&mut self, item: T, pool: &mut Pool<T>) {
+        self.room(pool).push(item);
     }
 
     #[cold]
     #[inline(never)]
     fn next_block(&mut self, pool: &mut Pool<T>) {
-        let fresh = pool.0.pop().unwrap_or_else(|| Vec::with_capacity(block::<T>()));
+        let fresh = pool.spare.pop().unwrap_or_else(|| Vec::with_capacity(pool.block));
         let filled = std::mem::replace(&mut self.open, fresh);
         if !filled.is_empty() {
             self.full.push(filled);
         }
     }
 
-    #[inline]
     pub(crate) fn length(&self) -> usize {
-        self.full.len() * block::<T>() + self.open.len()
+        count(&self.full) + self.open.len()
     }
 
     #[inline]
@@ -67,48 +104,38 @@ impl<T: Keyed> Bucket<T> {
         self.open.is_empty()
     }
 
-    #[inline(always)]
-    pub(crate) fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T)) {
-        for block in &self.full {
-            block.iter().for_each(&mut visit);
-        }
-        self.open.iter().for_each(visit);
+    pub(crate) fn items(&self) -> impl Iterator<Item = &T> {
+        self.full.iter().flatten().chain(&self.open)
     }
 
-    pub(crate) fn get(&self, index: usize) -> &T {
-        &self.full.get(index / block::<T>()).unwrap_or(&self.open)[index % block::<T>()]
+    /// Moves all blocks to the empty `pile`.
+    #[inline]
+    pub(crate) fn unload(&mut self, pile: &mut Pile<T>) {
+        if !self.full.is_empty() {
+            pile.append(&mut self.full);
+            self.full.shrink_to(256);
+        }
+        if !self.open.is_empty() {
+            pile.push(std::mem::take(&mut self.open));
+        }
     }
 
     #[inline]
-    pub(crate) fn span(&self) -> Span {
-        let mut span = Span::EMPTY;
-        self.for_each(|item| span = span.with(item.place()));
-        span
+    pub(crate) fn empty_into(&mut self, items: &mut Vec<T>, pool: &mut Pool<T>) {
+        pool.recycle(&mut self.full, |block, _| items.append(block));
+        items.append(&mut self.open);
     }
 
-    /// Hands over the elements in order of arrival. Each block goes back to the pool as soon as it
-    /// is empty, so moving a bucket takes no extra memory.
-    #[inline(always)]
-    pub(crate) fn drain(&mut self, pool: &mut Pool<T>, mut take: impl FnMut(T, &mut Pool<T>)) {
-        let open = std::mem::take(&mut self.open);
-        for mut block in self.full.drain(..).chain((open.capacity() > 0).then_some(open)) {
-            for item in block.drain(..) {
-                take(item, pool);
-            }
-            pool.0.push(block);
-        }
-        if self.full.capacity() > 256 {
-            self.full = Vec::new();
-        }
-    }
-
-    pub(crate) fn retain(&mut self, pool: &mut Pool<T>, mut keep: impl FnMut(&T) -> bool) {
-        if !self.is_empty() {
-            std::mem::take(self).drain(pool, |item, pool| {
-                if keep(&item) {
-                    self.push(item, pool);
-                }
-            });
-        }
+    pub(crate) fn retain(
+        &mut self,
+        pool: &mut Pool<T>,
+        pile: &mut Pile<T>,
+        mut keep: impl FnMut(&T) -> bool,
+    ) {
+        self.unload(pile);
+        pool.recycle(pile, |block, pool| {
+            block.retain(&mut keep);
+            block.drain(..).for_each(|item| self.push(item, pool));
+        });
     }
 }

@@ -61,11 +61,17 @@ impl<T: Keyed> Front<T> {
     /// Fills the empty window from the heap, and tells whether there was anything.
     #[inline]
     pub(crate) fn promote(&mut self) -> bool {
-        let count = self.heap.length().min(BATCH);
-        if count > 0 {
-            self.window.open(count).fill_with(|| self.heap.pop());
+        if self.heap.is_empty() {
+            return false;
         }
-        count > 0
+        std::iter::from_fn(|| self.heap.pop())
+            .take(BATCH)
+            .for_each(|item| self.window.insert(item));
+        true
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.window.is_empty() && self.heap.is_empty()
     }
 
     /// Hands over all elements, in order.

@@ -34,9 +34,8 @@ impl<T: Keyed, const D: usize> Heap<T, D> {
         let items = self.0.as_mut_slice();
         let mut at = top;
         while let Some(children) = items.get(at * D + 1..).filter(|rest| !rest.is_empty()) {
-            let least = |a: usize, b: usize| {
-                select_unpredictable(children[b].precedes(&children[a]), b, a)
-            };
+            let least =
+                |a: usize, b: usize| select_unpredictable(children[b].precedes(&children[a]), b, a);
             let child = match children.len() >= D {
                 true if D == 2 => least(0, 1),
                 true => least(least(0, 1), least(2, 3)),

@@ -4,6 +4,7 @@ pub(crate) mod arena;
 pub(crate) mod bucket;
 pub(crate) mod front;
 pub(crate) mod heap;
+pub(crate) mod moves;
 pub(crate) mod rung;
 pub(crate) mod scale;
 pub(crate) mod sorter;

@@ -1,14 +1,19 @@
 //! One rung of a ladder: a row of buckets, and the estimate of how wide they should be.
 
-use super::bucket::{Bucket, Pool};
+use super::bucket::{self, Bucket, Pile, Pool};
+use super::moves::{BATCH, deal};
 use super::scale::{Scale, Span};
 use crate::Keyed;
+use std::hint::select_unpredictable;
 
-/// More buckets than this would push their open ends out of the cache.
+/// A long chain is spread over about this many buckets, or their open ends would leave the cache.
+const OPEN_BUCKETS: f64 = 200.0;
+
+/// The buckets of a rung, most of which lie far ahead and stay nearly empty.
 const MAX_BUCKETS: usize = 2048;
 
 /// How many times as far as its median element a rung reaches, to catch later insertions.
-const REACH: f64 = 6.0;
+const REACH: f64 = 10.0;
 
 /// Buckets of equal width. The last one is open-ended.
 #[derive(Debug)]
@@ -19,20 +24,38 @@ pub(crate) struct Rung<T> {
     pub(crate) next: usize,
     /// How many elements those held.
     pub(crate) handed: usize,
+    /// Scratch space: the bucket of each element of a batch.
+    numbers: Vec<u16>,
 }
 
 impl<T> Default for Rung<T> {
     fn default() -> Self {
-        Self { scale: Scale::default(), buckets: Vec::new(), next: 0, handed: 0 }
+        Self {
+            scale: Scale::default(),
+            buckets: Vec::new(),
+            next: 0,
+            handed: 0,
+            numbers: Vec::new(),
+        }
     }
 }
 
 impl<T: Keyed> Rung<T> {
-    /// The bucket for `place`, unless that has been handed down.
-    #[inline(always)]
-    pub(crate) fn bucket_for(&mut self, place: f64) -> Option<&mut Bucket<T>> {
-        let index = self.scale.bucket(place) as usize;
-        if index < self.next { None } else { self.buckets.get_mut(index) }
+    /// Moves up to [`BATCH`] `items` to their buckets. Those whose bucket has been handed down are
+    /// left in `items`.
+    #[inline(never)]
+    pub(crate) fn absorb(&mut self, items: &mut Vec<T>, pool: &mut Pool<T>) {
+        let (scale, next) = (self.scale, self.next as u16);
+        let numbers = &mut self.numbers[..items.len()];
+        for (number, item) in numbers.iter_mut().zip(&*items) {
+            let bucket = scale.bucket(item.place()) as u16;
+            // The first bucket is spent if any is, so it can gather the strays without a branch.
+            *number = select_unpredictable(bucket < next, 0, bucket);
+        }
+        deal(items, numbers, &mut self.buckets, pool);
+        if next > 0 && !self.buckets[0].is_empty() {
+            self.buckets[0].empty_into(items, pool);
+        }
     }
 
     pub(crate) fn is_spent(&self) -> bool {
@@ -48,35 +71,40 @@ impl<T: Keyed> Rung<T> {
     /// or infinity. That is the better guide where events beget events within the rung.
     pub(crate) fn spread(
         &mut self,
-        source: &mut Bucket<T>,
+        source: &mut Pile<T>,
         span: Span,
         seen_gap: f64,
         pool: &mut Pool<T>,
     ) {
-        let count = source.length() as f64;
-        let half = median_distance(source, span);
+        let count = bucket::count(source);
+        let (half, count) = (median_distance(source, count, span), count as f64);
         // Sorting favours large buckets, and insertions into the sorted front favour small ones.
-        let per_bucket = (1.25 * count.sqrt()).min(1024.0);
+        let per_bucket = (count.sqrt() + 12.0).max(count / OPEN_BUCKETS);
         let width = per_bucket * (2.0 * half / count).min(seen_gap);
-        let most = (16.0 * count / per_bucket).min(MAX_BUCKETS as f64);
+        let most = (24.0 * count / per_bucket).min(MAX_BUCKETS as f64);
         let buckets = (REACH * half / width).min(most).max(4.0) as usize;
         // Half of the elements must leave the open-ended bucket, to pay for moving the others.
         let width = width.max(2.0 * (half / buckets as f64)).min(span.width());
         self.scale = Scale::new(span.low, width, buckets as u64);
         self.buckets.resize_with(buckets + 1, Bucket::default);
         (self.next, self.handed) = (0, 0);
-        let (scale, buckets) = (self.scale, self.buckets.as_mut_slice());
-        source.drain(pool, |item, pool| buckets[scale.bucket(item.place()) as usize].push(item, pool));
+        self.numbers.resize(BATCH, 0);
+        pool.recycle(source, |block, pool| self.absorb(block, pool));
     }
 }
 
 /// From the first element to about the median, or else to the next place beyond that.
-fn median_distance<T: Keyed>(source: &Bucket<T>, span: Span) -> f64 {
+fn median_distance<T: Keyed>(source: &Pile<T>, count: usize, span: Span) -> f64 {
     let mut sample = [0.0; 31];
-    let sample = &mut sample[..(source.length() / 8).clamp(5, 31)];
+    let sample = &mut sample[..(count / 8).clamp(5, 31)];
     let size = sample.len();
+    let (mut blocks, mut passed) = (source.as_slice(), 0);
     for (index, distance) in sample.iter_mut().enumerate() {
-        *distance = source.get((2 * index + 1) * source.length() / (2 * size)).place() - span.low;
+        let position = (2 * index + 1) * count / (2 * size);
+        while position - passed >= blocks[0].len() {
+            (passed, blocks) = (passed + blocks[0].len(), &blocks[1..]);
+        }
+        *distance = blocks[0][position - passed].place() - span.low;
     }
     sample.sort_unstable_by(f64::total_cmp);
     let beyond = sample[size / 2..].iter().find(|&&distance| distance > 1e-300);

@@ -1,5 +1,7 @@
 //! The map from places to bucket numbers.
 
+use crate::Keyed;
+
 /// Added to a number from 0 to 2^52, it leaves the nearest integer in the low bits. That is much
 /// cheaper than a saturating cast.
 const ROUNDER: f64 = (1u64 << 52) as f64;
@@ -19,6 +21,12 @@ impl Scale {
     pub(crate) fn new(origin: f64, width: f64, last: u64) -> Self {
         let per_place = (1.0 / width).clamp(f64::MIN_POSITIVE, f64::MAX);
         Self { origin, per_place, last: last as f64 }
+    }
+
+    /// Buckets from one end of a divisible `span` to the other.
+    #[inline]
+    pub(crate) fn across(span: Span, last: u32) -> Self {
+        Self { origin: span.low, per_place: f64::from(last) / span.width(), last: f64::from(last) }
     }
 
     #[inline(always)]
@@ -43,6 +51,12 @@ pub(crate) struct Span {
 
 impl Span {
     pub(crate) const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
+
+    #[inline]
+    pub(crate) fn of<T: Keyed>(blocks: &[Vec<T>]) -> Self {
+        let widen = |span: Self, item: &T| span.with(item.place());
+        blocks.iter().fold(Self::EMPTY, |span, block| block.iter().fold(span, widen))
+    }
 
     #[inline(always)]
     pub(crate) fn with(self, place: f64) -> Self {

@@ -1,128 +1,240 @@
 //! A sorted run of elements with free room on both sides.
+//!
+//! This is the hot path of the two fastest reps. The
+//! safe form, a vector of options, took up to twice as long for a hold.
+//!
+//! # Safety argument
+//! `room` owns one allocation, whose cells it treats as uninitialised. At every call of foreign
+//! code, and between methods, `start <= head <= tail <= end` point into that allocation, and exactly
+//! the cells from `head` up to `tail` hold elements. The one exception is an open [`Hole`], which
+//! fills itself when dropped. So a comparison that panics or lies may spoil the order, but cannot
+//! duplicate an element or expose an empty cell.
+#![allow(unsafe_code)]
 
-use crate::{Iter, Keyed, Ranked};
+use super::moves::shift;
+use crate::ranked::order;
+use crate::{Iter, Keyed, Ranked, for_slow_path};
+use std::mem::{ManuallyDrop, MaybeUninit};
+use std::{fmt, ptr, slice};
 
 /// Up to this length, a scan from the back beats a search.
-const SHORT: usize = 48;
+const SHORT: usize = 64;
 
-/// The elements lie in `cells[head..tail]`, in order. All other cells are empty, so a scan stops
-/// at the end of the run by itself.
-#[derive(Debug)]
+/// Free cells in front of a fresh run, for elements that come before all of it.
+const MARGIN: usize = 8;
+
 pub struct Window<T> {
-    cells: Vec<Option<T>>,
-    head: usize,
-    tail: usize,
+    head: *mut T,
+    tail: *mut T,
+    end: *mut T,
+    room: Vec<MaybeUninit<T>>,
 }
 
-impl<T> Default for Window<T> {
-    fn default() -> Self {
-        Self { cells: Vec::new(), head: 0, tail: 0 }
+// SAFETY: the pointers lead only into `room`, so a window owns its elements as a vector does.
+unsafe impl<T: Send> Send for Window<T> {}
+// SAFETY: as above; nothing changes through a shared reference.
+unsafe impl<T: Sync> Sync for Window<T> {}
+
+/// An empty cell within the run, and the element that will fill it.
+struct Hole<T> {
+    cell: *mut T,
+    item: ManuallyDrop<T>,
+}
+
+impl<T: Keyed> Hole<T> {
+    /// Moves toward `head` past the elements that its own precedes, and tells where it stopped.
+    ///
+    /// # Safety
+    /// The cells from `head` up to the hole hold elements.
+    #[inline(always)]
+    unsafe fn sink(mut self, head: *mut T) -> *mut T {
+        // SAFETY: the cell before the hole is one of those.
+        unsafe {
+            while self.cell != head && self.item.precedes(&*self.cell.sub(1)) {
+                shift(self.cell.sub(1), self.cell);
+                self.cell = self.cell.sub(1);
+            }
+        }
+        self.cell
     }
 }
 
-impl<T: Keyed> Window<T> {
+impl<T> Drop for Hole<T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: the cell is empty, and the item is not used again.
+        unsafe { self.cell.write(ManuallyDrop::take(&mut self.item)) }
+    }
+}
+
+impl<T> Window<T> {
     #[inline(always)]
     pub(crate) fn is_empty(&self) -> bool {
         self.head == self.tail
     }
 
+    #[inline(always)]
+    pub(crate) fn run(&self) -> &[T] {
+        // SAFETY: these are the cells that hold elements.
+        unsafe { slice::from_raw_parts(self.head, self.tail.offset_from_unsigned(self.head)) }
+    }
+
+    fn run_mut(&mut self) -> &mut [T] {
+        // SAFETY: as in `run`.
+        unsafe { slice::from_raw_parts_mut(self.head, self.run().len()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn last(&self) -> Option<&T> {
+        // SAFETY: the cell before `tail` holds an element unless there is none.
+        (!self.is_empty()).then(|| unsafe { &*self.tail.sub(1) })
+    }
+
+    #[inline(always)]
+    fn take_first(&mut self) -> Option<T> {
+        if self.is_empty() {
+            return None;
+        }
+        let mut first = MaybeUninit::uninit();
+        // SAFETY: the cell at `head` holds an element, and leaves the run at once.
+        unsafe {
+            shift(self.head, first.as_mut_ptr());
+            self.head = self.head.add(1);
+            Some(first.assume_init())
+        }
+    }
+
+    /// Puts the run after `before` free cells, with at least `after` behind it.
+    #[inline]
+    fn arrange(&mut self, before: usize, after: usize) {
+        let (length, cells) = (self.run().len(), before + self.run().len() + after);
+        let fits = (cells..=8 * cells.max(1024)).contains(&self.room.capacity());
+        let old = (!fits)
+            .then(|| std::mem::replace(&mut self.room, Vec::with_capacity(cells + cells / 8)));
+        // SAFETY: the allocation has at least `cells` cells, and the old one lives until the
+        // elements have moved. Dropping it drops no element.
+        unsafe {
+            let start = self.room.as_mut_ptr().cast::<T>();
+            if length > 0 {
+                ptr::copy(self.head, start.add(before), length);
+            }
+            (self.head, self.end) = (start.add(before), start.add(self.room.capacity()));
+            self.tail = self.head.add(length);
+        }
+        drop(old);
+    }
+
+    /// Replaces an empty run by `count` elements, which `write` puts into the cells from the one that it gets.
+    ///
+    /// # Safety
+    /// If `write` returns, it has filled every cell.
+    #[inline]
+    pub(crate) unsafe fn fill(&mut self, count: usize, write: impl FnOnce(*mut T)) {
+        assert!(self.is_empty());
+        self.arrange(MARGIN, count + count / 8 + 4 * MARGIN);
+        // SAFETY: there is room for `count` cells at `head`, and the caller fills them.
+        unsafe {
+            write(self.head);
+            self.tail = self.head.add(count);
+        }
+    }
+
+    /// Replaces an empty run by the elements of `blocks`, as they come.
+    #[inline]
+    pub(crate) fn fill_from(&mut self, blocks: &mut [Vec<T>]) {
+        // SAFETY: there are as many elements as cells, and each block gives up those that it held.
+        unsafe {
+            self.fill(blocks.iter().map(Vec::len).sum(), |mut cell| {
+                for block in blocks {
+                    ptr::copy_nonoverlapping(block.as_ptr(), cell, block.len());
+                    cell = cell.add(block.len());
+                    block.set_len(0);
+                }
+            });
+        }
+    }
+}
+
+impl<T: Keyed> Window<T> {
     /// Puts `item` in its place, and tells how many elements had to move.
     #[inline(always)]
     pub(crate) fn place(&mut self, item: T) -> usize {
-        if self.tail >= self.cells.len() || self.tail - self.head > SHORT {
-            return self.place_by_search(item);
+        if self.tail == self.end || self.run().len() > SHORT {
+            return self.place_by_search(for_slow_path(item));
         }
-        let cells = &mut self.cells[..=self.tail];
-        let mut at = self.tail;
-        while let [.., before, hole] = &mut cells[..=at]
-            && before.as_ref().is_some_and(|before| item.precedes(before))
-        {
-            fill(hole, before.take());
-            at -= 1;
+        let cell = self.tail;
+        // SAFETY: the cell at `tail` is free and within the allocation. It joins the run as a hole.
+        unsafe {
+            self.tail = cell.add(1);
+            cell.offset_from_unsigned(Hole { cell, item: ManuallyDrop::new(item) }.sink(self.head))
         }
-        fill(&mut cells[at], Some(item));
-        self.tail += 1;
-        self.tail - 1 - at
     }
 
     #[inline(never)]
     fn place_by_search(&mut self, item: T) -> usize {
-        let run = &self.cells[self.head..self.tail];
-        let stays = |cell: &Option<T>| cell.as_ref().is_some_and(|at| at.precedes(&item));
-        let before = if run.last().is_none_or(stays) { run.len() } else { run.partition_point(stays) };
-        let after = run.len() - before;
-        if (before < after && self.head == 0) || self.tail == self.cells.len() {
-            self.make_room();
+        let (run, stays) = (self.run(), |at: &T| at.precedes(&item));
+        let before =
+            if run.last().is_none_or(stays) { run.len() } else { run.partition_point(stays) };
+        let (length, after) = (run.len(), run.len() - before);
+        let start = self.room.as_ptr().cast::<T>();
+        if self.tail == self.end || (before < after && self.head.cast_const() == start) {
+            // A window that has slid to its end will slide again: give it a long way to go.
+            let has_slid = self.room.capacity() > 2 * length;
+            let slack = if has_slid { (2 * self.room.capacity()).min(512) } else { 4 };
+            self.arrange(length / 4 + 1, length / 2 + slack);
         }
-        if before < after {
-            self.head -= 1;
-            self.cells[self.head..=self.head + before].rotate_left(1);
-        } else {
-            self.tail += 1;
-            self.cells[self.head + before..self.tail].rotate_right(1);
+        // SAFETY: there is now a free cell on the side that moves, and `before <= length`.
+        unsafe {
+            if before < after {
+                ptr::copy(self.head, self.head.sub(1), before);
+                self.head = self.head.sub(1);
+            } else {
+                ptr::copy(self.head.add(before), self.head.add(before + 1), after);
+                self.tail = self.tail.add(1);
+            }
+            self.head.add(before).write(item);
         }
-        self.cells[self.head + before] = Some(item);
         before.min(after)
     }
 
-    /// Moves the run to where it has room on both sides, and most at the back.
-    #[cold]
-    fn make_room(&mut self) {
-        let length = self.length();
-        let head = length / 4 + 1;
-        // A window that has slid to its end will slide again: give it a long way to go.
-        let slack = if self.head > length { (self.cells.len() * 2).min(256) } else { 4 };
-        self.reserve(head + length + length / 2 + slack);
-        let moves = (0..length).map(|offset| (self.head + offset, head + offset));
-        if head < self.head {
-            moves.for_each(|(from, to)| self.cells.swap(from, to));
-        } else {
-            moves.rev().for_each(|(from, to)| self.cells.swap(from, to));
-        }
-        (self.head, self.tail) = (head, head + length);
-    }
-
-    fn reserve(&mut self, cells: usize) {
-        if self.cells.len() < cells {
-            self.cells.reserve_exact(cells - self.cells.len());
-            self.cells.resize_with(cells, || None);
-        } else if self.cells.len() / 8 > cells.max(1024) && self.tail < cells {
-            self.cells.truncate(cells);
-            self.cells.shrink_to_fit();
-        }
-    }
-
-    /// Gives an empty window `count` cells, which the caller fills in order.
+    /// Sorts a run that is nearly sorted by insertion, or fully if it proves far from sorted.
     #[inline]
-    pub(crate) fn open(&mut self, count: usize) -> &mut [Option<T>] {
-        debug_assert!(self.is_empty());
-        const MARGIN: usize = 8;
-        (self.head, self.tail) = (MARGIN, MARGIN + count);
-        self.reserve(self.tail + count / 8 + 4 * MARGIN);
-        &mut self.cells[self.head..self.tail]
+    pub(crate) fn repair(&mut self) {
+        let (head, tail) = (self.head, self.tail);
+        let mut allowance = (32 + 4 * self.run().len()) * size_of::<T>();
+        let mut cell = head.wrapping_add(1);
+        while cell < tail {
+            // SAFETY: `cell` and the one before it are in the run. The element that is read out
+            // leaves a hole, which puts it back.
+            unsafe {
+                if (*cell).precedes(&*cell.sub(1)) {
+                    let item = ManuallyDrop::new(cell.read());
+                    shift(cell.sub(1), cell);
+                    let moved =
+                        cell.byte_offset_from_unsigned(Hole { cell: cell.sub(1), item }.sink(head));
+                    let Some(left) = allowance.checked_sub(moved) else { return self.sort_fully() };
+                    allowance = left;
+                }
+                cell = cell.add(1);
+            }
+        }
     }
 
-    pub(crate) fn run(&self) -> impl Iterator<Item = &T> {
-        self.cells[self.head..self.tail].iter().flatten()
+    #[inline(never)]
+    fn sort_fully(&mut self) {
+        self.run_mut().sort_unstable_by(order);
     }
-}
-
-/// Writes to a cell that is known to be empty, without the check for something to drop.
-#[inline(always)]
-pub(crate) fn fill<T>(cell: &mut Option<T>, item: Option<T>) {
-    debug_assert!(cell.is_none());
-    std::mem::forget(std::mem::replace(cell, item));
 }
 
 impl<T: Keyed> Ranked<T> for Window<T> {
     #[inline(always)]
     fn length(&self) -> usize {
-        self.tail - self.head
+        self.run().len()
     }
 
     #[inline(always)]
     fn first(&self) -> Option<&T> {
-        self.cells.get(self.head)?.as_ref()
+        self.run().first()
     }
 
     #[inline(always)]
@@ -132,51 +244,68 @@ impl<T: Keyed> Ranked<T> for Window<T> {
 
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
-        let first = self.cells.get_mut(self.head)?.take()?;
-        self.head += 1;
-        Some(first)
+        self.take_first()
     }
 
     fn for_each<'a>(&'a self, visit: impl FnMut(&'a T))
     where
         T: 'a,
     {
-        self.run().for_each(visit);
+        self.run().iter().for_each(visit);
     }
 
     fn select(&self, position: usize) -> Option<&T> {
-        self.cells[self.head..self.tail].get(position)?.as_ref()
+        self.run().get(position)
     }
 
     fn remove(&mut self, position: usize) -> Option<T> {
-        let run = &mut self.cells[self.head..self.tail];
-        let item = run.get_mut(position)?.take();
-        if position < run.len() / 2 {
-            run[..=position].rotate_right(1);
-            self.head += 1;
-        } else {
-            run[position..].rotate_left(1);
-            self.tail -= 1;
+        let after = self.length().checked_sub(position)?.checked_sub(1)?;
+        // SAFETY: `position` is in the run, and the shorter side closes the gap at once.
+        unsafe {
+            let cell = self.head.add(position);
+            let item = cell.read();
+            if position < after {
+                ptr::copy(self.head, self.head.add(1), position);
+                self.head = self.head.add(1);
+            } else {
+                ptr::copy(cell.add(1), cell, after);
+                self.tail = self.tail.sub(1);
+            }
+            Some(item)
         }
-        item
     }
 
     fn iter(&self) -> Iter<'_, T> {
-        self.run().collect()
-    }
-
-    fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
-        self.run().position(test)
+        self.run().iter().into()
     }
 
     fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        let mut kept = self.head;
-        for at in self.head..self.tail {
-            let item = self.cells[at].take().filter(&mut keep);
-            let stays = item.is_some();
-            self.cells[kept] = item;
-            kept += usize::from(stays);
+        let (run, mut gone) = (self.run_mut(), 0);
+        for at in (0..run.len()).rev() {
+            if keep(&run[at]) { run.swap(at, at + gone) } else { gone += 1 }
         }
-        self.tail = kept;
+        (0..gone).for_each(|_| drop(self.take_first()));
+    }
+}
+
+impl<T> Default for Window<T> {
+    fn default() -> Self {
+        const { assert!(size_of::<T>() > 0, "elements without a size cannot have an order") };
+        let mut room: Vec<MaybeUninit<T>> = Vec::new();
+        let start = room.as_mut_ptr().cast();
+        Self { head: start, tail: start, end: start, room }
+    }
+}
+
+impl<T> Drop for Window<T> {
+    fn drop(&mut self) {
+        // SAFETY: the run is not used again, and `room` drops no element.
+        unsafe { ptr::drop_in_place(self.run_mut()) }
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Window<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.run().fmt(f)
     }
 }

@@ -1,6 +1,6 @@
 use crate::parts::arena::{Arena, Index, NONE};
 use crate::parts::{heap::Heap, scale::Scale};
-use crate::{Keyed, Ranked, Rep, Stamp, Stamped};
+use crate::{Keyed, Ranked, Rep, Stamp, Stamped, for_slow_path};
 
 /// A calendar queue, after Brown: a circle of days, each a sorted list. The days are so narrow that
 /// most are empty, and a bitmap finds the next one that is not. When the work spent on shared days,
@@ -91,7 +91,7 @@ impl<T: Keyed> CalendarChain<T> {
     fn file(&mut self, item: T) -> usize {
         let day = self.scale.bucket(item.place()).max(self.today);
         if day - self.today >= self.lasts.len() as Day {
-            return self.file_in_heap(item);
+            return self.file_in_heap(for_slow_path(item));
         }
         let slot = self.slot(day);
         let (word, bit) = (&mut self.busy[slot / 64], 1 << (slot % 64));
@@ -113,7 +113,7 @@ impl<T: Keyed> CalendarChain<T> {
         let (mut before, mut steps) = (last, 1);
         while !is_last & self.nodes.item(self.nodes[before]).precedes(&item) {
             if steps == LONGEST_WALK {
-                return steps + self.file_in_heap(item);
+                return steps + self.file_in_heap(for_slow_path(item));
             }
             (before, steps) = (self.nodes[before], steps + 1);
         }

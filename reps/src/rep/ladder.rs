@@ -1,6 +1,8 @@
-use crate::parts::bucket::{Bucket, Pool};
-use crate::parts::{front::Front, rung::Rung, scale::Span, sorter::Sorter};
-use crate::{Keyed, Ranked, Rep, Stamp, Stamped};
+use crate::parts::bucket::{Bucket, Pile, Pool};
+use crate::parts::moves::{BATCH, prefetch};
+use crate::parts::rung::Rung;
+use crate::parts::{front::Front, scale::Span, sorter::Sorter};
+use crate::{Keyed, Ranked, Rep, Stamp, Stamped, for_slow_path};
 
 /// A ladder queue, after Tang, Goh and Thng: rungs of unsorted buckets above a sorted front.
 /// A bucket is sorted when its turn comes, or spread over a finer rung if it is large.
@@ -19,58 +21,84 @@ impl Rep for Ladder {
 /// Keys that need more rungs than this go to the heap of the front.
 const MAX_RUNGS: usize = 12;
 
-/// The last bucket of a rung is spread again if it holds more than this.
-const WORTH_A_RUNG: usize = 24;
+/// What lies beyond the last rung gets a new one if it is more than this.
+const WORTH_A_RUNG: usize = 40;
 
 #[derive(Debug)]
 pub struct LadderChain<T> {
     /// Its window is empty only if the whole chain is.
     front: Front<T>,
-    /// The coarsest rung. It takes nearly all insertions, so it lies here and not behind a pointer.
-    top: Rung<T>,
-    /// Each rung refines the bucket that the one before it handed down last.
-    finer: Vec<Rung<T>>,
-    pool: Pool<T>,
-    sorter: Sorter,
+    /// New elements that follow the whole window. They go to their buckets in batches, which keeps
+    /// an insertion down to a comparison and a push.
+    inbox: Vec<T>,
+    /// Each rung refines the bucket that the one before it handed down last. Those from `depth` on
+    /// are spent, and kept for their memory.
+    rungs: Vec<Rung<T>>,
+    depth: usize,
     /// How many elements are in buckets.
     waiting: usize,
+    pile: Pile<T>,
+    pool: Pool<T>,
+    sorter: Sorter,
 }
 
 impl<T> Default for LadderChain<T> {
     fn default() -> Self {
-        Self {
-            front: Front::default(),
-            top: Rung::default(),
-            finer: Vec::new(),
-            pool: Pool::default(),
-            sorter: Sorter::default(),
-            waiting: 0,
-        }
+        let (front, inbox, rungs, pile, pool, sorter) = Default::default();
+        Self { front, inbox, rungs, depth: 0, waiting: 0, pile, pool, sorter }
     }
 }
 
 impl<T: Keyed> LadderChain<T> {
+    #[inline(always)]
+    fn follows_window(&self, item: &T) -> bool {
+        self.front.window.last().is_some_and(|last| last.precedes(item))
+    }
+
+    #[cold]
     #[inline(never)]
-    fn descend(&mut self, item: T) {
-        let place = item.place();
-        if let Some(bucket) = self.finer.iter_mut().find_map(|rung| rung.bucket_for(place)) {
-            bucket.push(item, &mut self.pool);
-            self.waiting += 1;
-        } else if self.front.insert(item) || self.front_has_doubled() {
-            self.relieve_front();
+    fn make_room_in_inbox(&mut self) {
+        if self.inbox.len() < BATCH {
+            return self.inbox.reserve_exact(self.inbox.len().max(4).min(BATCH - self.inbox.len()));
+        }
+        self.empty_inbox();
+        self.advance();
+        // A chain that is only being filled adds no rung, and still outgrows its blocks.
+        self.pool.fit(self.waiting);
+    }
+
+    /// May leave the window empty.
+    #[inline(never)]
+    fn empty_inbox(&mut self) {
+        while !self.inbox.is_empty() {
+            for rung in &mut self.rungs[..self.depth] {
+                self.waiting += self.inbox.len();
+                rung.absorb(&mut self.inbox, &mut self.pool);
+                if self.inbox.is_empty() {
+                    return;
+                }
+                self.waiting -= self.inbox.len();
+            }
+            let mut is_crowded = false;
+            self.inbox.reverse();
+            while !is_crowded && let Some(item) = self.inbox.pop() {
+                is_crowded = self.front.insert(item);
+            }
+            self.inbox.reverse();
+            if is_crowded || self.front_is_long() {
+                self.relieve_front();
+            }
         }
     }
 
     /// Keys that arrive in order cost the front nothing, but a long window wastes memory.
-    #[inline]
-    fn front_has_doubled(&self) -> bool {
-        let window = &self.front.window;
-        let length = window.length();
-        length == 2 * Sorter::LIMIT
-            && self.top.is_spent()
-            && window.first().map(T::place) != window.select(length / 2).map(T::place)
+    fn front_is_long(&self) -> bool {
+        let run = self.front.window.run();
+        let is_spread = || Span { low: run[0].place(), high: run[run.len() / 2].place() }.is_divisible();
+        self.depth == 0 && run.len() > Sorter::LIMIT && is_spread()
     }
 
+    /// May leave the window empty.
     #[cold]
     fn relieve_front(&mut self) {
         let mut span = Span::EMPTY;
@@ -80,67 +108,120 @@ impl<T: Keyed> LadderChain<T> {
         }
         let mut all = Bucket::default();
         self.front.drain(|item| all.push(item, &mut self.pool));
-        self.waiting += all.length();
-        self.add_rung(all, span, f64::INFINITY);
-        self.refill();
+        self.add_rung_for(all, span);
     }
 
     fn can_spread(&self, span: Span) -> bool {
-        span.is_divisible() && self.finer.len() + 1 < MAX_RUNGS
+        span.is_divisible() && self.depth < MAX_RUNGS
     }
 
+    fn add_rung_for(&mut self, mut bucket: Bucket<T>, span: Span) {
+        self.waiting += bucket.length();
+        bucket.unload(&mut self.pile);
+        self.add_rung(span, f64::INFINITY);
+    }
+
+    /// Spreads the pile over a new finest rung.
     #[inline(never)]
-    fn add_rung(&mut self, mut source: Bucket<T>, span: Span, seen_gap: f64) {
-        if !self.top.is_spent() && self.finer.last().is_none_or(|rung| !rung.is_spent()) {
-            self.finer.push(Rung::default());
+    fn add_rung(&mut self, span: Span, seen_gap: f64) {
+        if self.rungs.len() == self.depth {
+            self.rungs.push(Rung::default());
         }
-        let rung = self.finer.last_mut().unwrap_or(&mut self.top);
-        rung.spread(&mut source, span, seen_gap, &mut self.pool);
-        self.pool.trim(self.waiting);
+        self.pool.fit(self.waiting);
+        self.rungs[self.depth].spread(&mut self.pile, span, seen_gap, &mut self.pool);
+        self.depth += 1;
     }
 
-    /// Fills the empty window with the next elements.
     #[inline(never)]
     fn refill(&mut self) {
-        if self.front.promote() {
+        if self.depth == 0 && self.front.is_empty() && !self.inbox.is_empty() {
+            // The inbox is all that there is.
+            let inbox = std::slice::from_mut(&mut self.inbox);
+            let span = Span::of(inbox);
+            if inbox[0].len() <= WORTH_A_RUNG || !span.is_divisible() {
+                return self.sorter.sort(inbox, span, &mut self.front.window);
+            }
+            let mut all = Bucket::default();
+            self.inbox.drain(..).for_each(|item| all.push(item, &mut self.pool));
+            self.add_rung_for(all, span);
+        }
+        self.empty_inbox();
+        self.advance();
+    }
+
+    /// Fills the window, if it is empty, with the next elements. None of those is in the inbox.
+    #[inline(never)]
+    fn advance(&mut self) {
+        if !self.front.window.is_empty() || self.front.promote() {
             return;
         }
-        loop {
-            let rung = self.finer.last_mut().unwrap_or(&mut self.top);
-            let Some(skipped) = rung.buckets[rung.next..].iter().position(|at| !at.is_empty())
-            else {
-                rung.next = rung.buckets.len();
-                match self.finer.pop() {
-                    Some(_) => continue,
-                    None => return self.pool.trim(0),
-                }
+        while let Some(rung) = self.rungs[..self.depth].last_mut() {
+            let Some(skipped) = rung.buckets[rung.next..].iter().position(|at| !at.is_empty()) else {
+                self.depth -= 1;
+                continue;
             };
             rung.next += skipped + 1;
-            let is_last = rung.is_spent();
+            let (count, is_last) = (rung.buckets[rung.next - 1].length(), rung.is_spent());
             let seen_gap = if is_last { rung.mean_gap() } else { f64::INFINITY };
-            let bucket = &mut rung.buckets[rung.next - 1];
-            let (count, span) = (bucket.length(), bucket.span());
+            rung.buckets[rung.next - 1].unload(&mut self.pile);
             rung.handed += count;
-            if count > if is_last { WORTH_A_RUNG } else { Sorter::LIMIT } {
-                let mut source = std::mem::take(bucket);
-                if self.can_spread(span) {
-                    self.add_rung(source, span, seen_gap);
-                    continue;
-                }
-                self.sorter.sort(&mut source, span, &mut self.pool, &mut self.front.window);
-            } else {
-                self.sorter.sort(bucket, span, &mut self.pool, &mut self.front.window);
+            self.depth -= usize::from(is_last);
+            if count > BATCH {
+ self.pile.iter().take(32).for_each(|block| prefetch(block));}
+            let span = Span::of(&self.pile);
+            if count > if is_last { WORTH_A_RUNG } else { Sorter::LIMIT } && self.can_spread(span) {
+                self.add_rung(span, seen_gap);
+                continue;
             }
             self.waiting -= count;
-            return;
+            self.sorter.sort(&mut self.pile, span, &mut self.front.window);
+            return self.pool.recycle(&mut self.pile, |_, _| ());
         }
+        self.pool.fit(0);
+    }
+}
+
+/// The ladder works in batches, so the selector can count those and leave single operations alone.
+#[doc(hidden)]
+impl<T: Keyed> LadderChain<T> {
+    /// Whether INSERT would be a plain push.
+    #[inline(always)]
+    pub fn takes_at_once(&self, item: &T) -> bool {
+        self.follows_window(item) && self.inbox.len() < self.inbox.capacity()
+    }
+
+    /// INSERT, where it is more than that.
+    #[inline(never)]
+    pub fn insert_otherwise(&mut self, item: T) {
+        if self.follows_window(&item) {
+            self.make_room_in_inbox();
+            // The window may have changed.
+            if self.follows_window(&item) {
+                return self.inbox.push(item);
+            }
+        }
+        if self.front.insert(item) {
+            self.relieve_front();
+            self.advance();
+        }
+    }
+
+    /// SUB at the front. If that brings up a new batch, tells `note` its length.
+    #[inline(always)]
+    pub fn pop_noting(&mut self, note: impl FnOnce(usize)) -> Option<T> {
+        let first = self.front.window.pop()?;
+        if self.front.window.is_empty() {
+            self.refill();
+            note(self.front.window.length());
+        }
+        Some(first)
     }
 }
 
 impl<T: Keyed> Ranked<T> for LadderChain<T> {
     #[inline]
     fn length(&self) -> usize {
-        self.front.length() + self.waiting
+        self.front.length() + self.inbox.len() + self.waiting
     }
 
     #[inline(always)]
@@ -150,22 +231,16 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
 
     #[inline(always)]
     fn insert(&mut self, item: T) {
-        match self.top.bucket_for(item.place()) {
-            Some(bucket) => {
-                bucket.push(item, &mut self.pool);
-                self.waiting += 1;
-            }
-            None => self.descend(item),
+        if self.takes_at_once(&item) {
+            self.inbox.push(item);
+        } else {
+            self.insert_otherwise(for_slow_path(item));
         }
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
-        let first = self.front.window.pop()?;
-        if self.front.window.is_empty() {
-            self.refill();
-        }
-        Some(first)
+        self.pop_noting(|_| ())
     }
 
     fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T))
@@ -173,16 +248,17 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         T: 'a,
     {
         self.front.for_each(&mut visit);
-        let rungs = self.finer.iter().chain([&self.top]);
-        rungs.flat_map(|rung| &rung.buckets).for_each(|bucket| bucket.for_each(&mut visit));
+        let buckets = self.rungs[..self.depth].iter().flat_map(|rung| &rung.buckets);
+        buckets.flat_map(Bucket::items).chain(&self.inbox).for_each(visit);
     }
 
     fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
         self.front.retain(&mut keep);
+        self.inbox.retain(&mut keep);
         self.waiting = 0;
-        for rung in self.finer.iter_mut().chain([&mut self.top]) {
+        for rung in &mut self.rungs[..self.depth] {
             for bucket in &mut rung.buckets[rung.next..] {
-                bucket.retain(&mut self.pool, &mut keep);
+                bucket.retain(&mut self.pool, &mut self.pile, &mut keep);
                 self.waiting += bucket.length();
             }
         }

@@ -15,7 +15,7 @@ impl Rep for PairingHeap {
     type Ranked<T: Keyed> = PairingChain<T>;
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Links {
     child: Index,
     sibling: Index,

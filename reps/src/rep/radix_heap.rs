@@ -1,5 +1,5 @@
-use crate::parts::bucket::{Bucket, Pool};
-use crate::parts::{front::Front, sorter::Sorter};
+use crate::parts::bucket::{Bucket, Pile, Pool};
+use crate::parts::{front::Front, scale::Span, sorter::Sorter};
 use crate::{Keyed, Ranked, Rep, Stamp, Stamped};
 
 /// A radix heap, after Ahuja, Mehlhorn, Orlin and Tarjan: an element waits in the bucket of the
@@ -29,6 +29,7 @@ pub struct RadixChain<T> {
     /// A bit for each bucket that holds something.
     busy: u64,
     pool: Pool<T>,
+    pile: Pile<T>,
     sorter: Sorter,
     waiting: usize,
 }
@@ -42,6 +43,7 @@ impl<T> Default for RadixChain<T> {
             buckets: Box::new(std::array::from_fn(|_| Bucket::default())),
             busy: 0,
             pool: Pool::default(),
+            pile: Pile::new(),
             sorter: Sorter::default(),
             waiting: 0,
         }
@@ -64,24 +66,28 @@ impl<T: Keyed> RadixChain<T> {
         while self.busy != 0 {
             let lowest = self.busy.trailing_zeros() as usize;
             self.busy &= self.busy - 1;
-            let (lower, rest) = self.buckets.split_at_mut(lowest);
-            let (count, span) = (rest[0].length(), rest[0].span());
+            let count = self.buckets[lowest].length();
+            self.buckets[lowest].unload(&mut self.pile);
+            let span = Span::of(&self.pile);
             self.floor = bits(span.low);
             if count <= SMALL || lowest == 0 || span.low == span.high {
                 self.ceiling = bits(span.high);
                 self.waiting -= count;
-                return self.sorter.sort(&mut rest[0], span, &mut self.pool, &mut self.front.window);
+                self.sorter.sort(&mut self.pile, span, &mut self.front.window);
+                return self.pool.recycle(&mut self.pile, |_, _| ());
             }
             // Elements on the floor share bucket 0 with those that differ in bit 0 alone.
             let (floor, mut busy) = (self.floor, 0);
-            rest[0].drain(&mut self.pool, |item, pool| {
-                let index = ((bits(item.place()) ^ floor) | 1).ilog2();
-                lower[index as usize].push(item, pool);
-                busy |= 1 << index;
+            self.pool.recycle(&mut self.pile, |block, pool| {
+                for item in block.drain(..) {
+                    let index = ((bits(item.place()) ^ floor) | 1).ilog2();
+                    self.buckets[index as usize].push(item, pool);
+                    busy |= 1 << index;
+                }
             });
             self.busy |= busy;
         }
-        self.pool.trim(0);
+        self.pool.fit(0);
     }
 }
 
@@ -126,6 +132,6 @@ impl<T: Keyed> Ranked<T> for RadixChain<T> {
         T: 'a,
     {
         self.front.for_each(&mut visit);
-        self.buckets.iter().for_each(|bucket| bucket.for_each(&mut visit));
+        self.buckets.iter().flat_map(Bucket::items).for_each(visit);
     }
 }

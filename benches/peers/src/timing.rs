@@ -1,0 +1,30 @@
+//! Interleaved timing.
+
+use std::time::Instant;
+
+/// One timed run of a contender, which gives nanoseconds for an operation.
+pub type Run<'a> = Box<dyn FnMut() -> f64 + 'a>;
+
+/// Nanoseconds for each of the `operations` that `work` does.
+pub fn per_operation(operations: usize, work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_nanos() as f64 / operations as f64
+}
+
+/// Runs all contenders in turn, `rounds` times, and gives the median of each.
+pub fn medians(rounds: usize, runs: &mut [Run<'_>]) -> Vec<f64> {
+    let mut times = vec![Vec::new(); runs.len()];
+    for round in 0..rounds {
+        for turn in 0..runs.len() {
+            let index = (turn + round) % runs.len();
+            times[index].push(runs[index]());
+        }
+    }
+    let median = |mut times: Vec<f64>| *times.select_nth_unstable_by(rounds / 2, f64::total_cmp).1;
+    times.into_iter().map(median).collect()
+}
+
+pub fn geometric_mean(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+}
