@@ -1,7 +1,35 @@
-//! Discrete-event simulation.
-pub use chainsim_adt::*;
+#![cfg_attr(feature = "lab", doc = include_str!("../README.md"))]
+#![cfg_attr(
+    not(feature = "lab"),
+    doc = "Discrete-event simulation with an event calendar that picks its own data structure."
+)]
+
+pub use chainsim_adt::{
+    Cfe, Event, Fingerprint, Handle, Priority, Queue, RankedQueue, Stack, Ties, Time, TimeError,
+    iter,
+};
+#[cfg(feature = "lab")]
+pub use chainsim_lab::{BadInput, Job, JobLog, Model, Parameter, Parameters, main_of};
 pub use chainsim_selector::{Auto, Choice};
-/// Reps.
+pub use chainsim_sim::*;
+/// The version of `rand_distr` whose distributions a [`Stream`] can sample.
+pub use rand_distr;
+
+/// The chain interface, the built-in reps, and the conformance suite for a rep of your own.
 pub mod reps {
-    pub use chainsim_reps::*;
+    pub use chainsim_reps::built_in::*;
+    pub use chainsim_reps::{
+        End, Keyed, Ranked, Rep, RepId, RepVisitor, Sequence, Sorted, Stamp, Stamped, UnknownRep,
+        conformance,
+    };
+}
+
+/// What a structure tells about its choice of rep.
+pub mod selection {
+    pub use chainsim_selector::{ChosenBy, Explanation, Profile, Switch};
+}
+
+/// Random streams, collectors and intervals, as plain values that need no simulation.
+pub mod stats {
+    pub use chainsim_stats::*;
 }

@@ -1,5 +1,9 @@
 //! How chainsim reads users' text and replaces files. Internal to chainsim.
 
+mod seal;
+
+pub use seal::Format;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -10,13 +14,26 @@ use std::path::Path;
 /// # Errors
 /// A longer file is refused by its length, or, if it is a pipe, on reaching the limit.
 pub fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    read_if(path, limit, 0, |_| true)
+}
+
+/// As [`read`], but stops after the first `start` bytes unless those pass `test`.
+fn read_if(
+    path: &Path,
+    limit: u64,
+    start: usize,
+    test: impl Fn(&[u8]) -> bool,
+) -> io::Result<Vec<u8>> {
     let too_long = || invalid(format!("it is larger than the limit of {} MiB", limit >> 20));
     let file = File::open(path)?;
     if file.metadata()?.len() > limit {
         return Err(too_long());
     }
     let mut bytes = Vec::new();
-    file.take(limit + 1).read_to_end(&mut bytes)?;
+    (&file).take(start as u64).read_to_end(&mut bytes)?;
+    if test(&bytes) {
+        file.take(limit + 1).read_to_end(&mut bytes)?;
+    }
     if bytes.len() as u64 > limit { Err(too_long()) } else { Ok(bytes) }
 }
 

@@ -29,7 +29,12 @@ macro_rules! declare {
         mod rep {
             $(pub(crate) mod $file;)*
         }
-        $(pub use rep::$file::$rep;)*
+        pub use built_in::*;
+
+        /// The built-in reps.
+        pub mod built_in {
+            $(pub use super::rep::$file::$rep;)*
+        }
 
         /// A built-in rep, as a value.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

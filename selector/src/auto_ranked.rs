@@ -51,7 +51,17 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 
     fn move_to(&mut self, pick: Pick) {
         self.lanes.set_aside().move_to(pick);
-        self.lanes.settle();
+        self.settle();
+    }
+
+    /// A chain that is being recorded or watched stays on the slow path, which sees every operation.
+    fn settle(&mut self) {
+        let is_recording = self.driver.as_ref().is_some_and(|driver| driver.is_recording());
+        if is_recording || self.label.site().is_some_and(|site| site.is_attentive) {
+            self.lanes.set_aside();
+        } else {
+            self.lanes.settle();
+        }
     }
 
     fn begin_sample(&mut self, length: usize) {
@@ -67,6 +77,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 
     #[inline(always)]
     fn record(&mut self, step: Step) {
+        self.label.post_length(|| self.length());
         if self.driver.as_mut().is_some_and(|driver| driver.record(step)) {
             self.finish_sample();
         }
@@ -77,7 +88,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
         let length = self.length();
         match self.driver().finish(length) {
             Duty::Move(pick) => self.move_to(pick),
-            _ => self.lanes.settle(),
+            _ => self.settle(),
         }
     }
 
@@ -131,11 +142,8 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 
     /// Runs an operation that needs the chain as one type.
     fn whole<V>(&mut self, operation: impl FnOnce(&mut AnyRanked<T, Own>) -> V) -> V {
-        let was_aside = matches!(self.lanes.lane, Lane::Aside(_));
         let result = operation(self.lanes.set_aside());
-        if !was_aside {
-            self.lanes.settle();
-        }
+        self.settle();
         result
     }
 }
@@ -256,7 +264,11 @@ impl<T: Keyed, Own: Rep> Structure for AutoRanked<T, Own> {
         let start = Self::build().start(&label);
         label.introduce(start.pick.name(Own::NAME), start.chosen_by);
         let lanes = Lanes::new(AnyRanked::new(start.pick), Driver::first_period(&label));
-        Self { lanes, label, driver: None }
+        let mut chain = Self { lanes, label, driver: None };
+        if Driver::first_period(&chain.label) == 0 {
+            chain.settle();
+        }
+        chain
     }
 
     fn label(&self) -> &Label {

@@ -46,6 +46,7 @@ impl<T, Own: Rep> Driven<T, Own> {
             let duty = self.driver.finish(self.chain.length());
             self.obey(duty);
         }
+        self.driver.post_length(|| self.chain.length());
         if step.is_edit() {
             self.driver.is_edited = true;
             self.fuel -= driver::edit_work(self.chain.length()) as i32;

@@ -136,6 +136,11 @@ impl Driver {
         if self.label.site().is_some_and(|site| site.is_attentive) { 0 } else { PERIOD }
     }
 
+    #[inline]
+    pub(crate) fn post_length(&self, length: impl FnOnce() -> usize) {
+        self.label.post_length(length);
+    }
+
     pub(crate) fn add_work(&mut self, work: u32) {
         self.extra_work += u64::from(work);
     }

@@ -119,9 +119,14 @@ impl Settings {
     }
 
     pub(crate) fn check_names(&self, known: &[&str]) -> Result<(), SettingError> {
+        // A part of a structure is made only if this run needs it.
+        let is_known = |name: &str| {
+            known.contains(&name)
+                || name.strip_suffix(".cancellable").is_some_and(|whole| known.contains(&whole))
+        };
         let set = self.named.keys().map(|name| (name, "the rep setting"));
         let mut all = set.chain(self.planned.keys().map(|name| (name, "the plan")));
-        let Some((name, source)) = all.find(|(name, _)| !known.contains(&name.as_str())) else {
+        let Some((name, source)) = all.find(|(name, _)| !is_known(name)) else {
             return Ok(());
         };
         let known = known[..known.len().min(20)].join(", ");

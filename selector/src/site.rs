@@ -34,6 +34,8 @@ pub(crate) struct Board {
     /// That of the busiest chain.
     pub(crate) explanation: Option<Explanation>,
     pub(crate) lesson: Option<Start>,
+    /// The length of the chain that changed last. Kept only where the site is attentive.
+    pub(crate) length: usize,
     /// A rep set by hand, or `Some(None)` to select again.
     pub(crate) request: Option<Option<Pick>>,
 }
@@ -67,6 +69,14 @@ impl Label {
     pub(crate) fn explanation(&self, rep: &'static str, chosen_by: ChosenBy) -> Explanation {
         let name = self.site().map_or("unnamed", |site| &site.name);
         Explanation::new(name.to_owned(), rep, chosen_by)
+    }
+
+    /// Tells an attentive site the length of its chain.
+    #[inline]
+    pub(crate) fn post_length(&self, length: impl FnOnce() -> usize) {
+        if let Some(site) = self.site().filter(|site| site.is_attentive) {
+            lock(&site.board).length = length();
+        }
     }
 
     /// Tells the site of a new chain, and its first rep.

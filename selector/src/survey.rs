@@ -92,6 +92,18 @@ impl Survey {
         in_use.filter_map(|site| lock(&site.board).explanation.clone()).collect()
     }
 
+    /// The length of each named structure of an [`attentive`](Self::attentive) survey.
+    pub fn lengths(&self) -> Vec<(String, usize)> {
+        let sites = lock(&self.0.sites);
+        let named = sites.values().filter(|site| site.is_named && site.chains.load(Relaxed) > 0);
+        let posted = |site: &Arc<Site>| {
+            let board = lock(&site.board);
+            (board.explanation.as_ref()?.chosen_by != ChosenBy::Type)
+                .then(|| (site.name.clone(), board.length))
+        };
+        named.filter_map(posted).collect()
+    }
+
     /// These settings, with each structure starting where the selector has left it.
     pub fn lessons(&self) -> Settings {
         let mut settings = self.0.settings.clone();

@@ -2,7 +2,6 @@
 
 /// How far ahead an event is scheduled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub(crate) enum Dist {
     Exponential,
     Uniform,
@@ -16,6 +15,18 @@ pub(crate) enum Dist {
 }
 
 impl Dist {
+    pub(crate) const ALL: [(&str, Self); 9] = [
+        ("exponential", Self::Exponential),
+        ("uniform", Self::Uniform),
+        ("biased", Self::Biased),
+        ("bimodal", Self::Bimodal),
+        ("triangular", Self::Triangular),
+        ("camel", Self::Camel),
+        ("change", Self::Change),
+        ("pareto", Self::Pareto),
+        ("ticks", Self::Ticks),
+    ];
+
     /// The increment number `index`, from a source that is uniform between 0 and 1.
     #[inline]
     pub(crate) fn draw(self, index: u64, mut uniform: impl FnMut() -> f64) -> f64 {

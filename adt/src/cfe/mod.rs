@@ -228,6 +228,11 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
         }
     }
 
+    /// Takes out the first event as if it were cancelled: the clock stays. O(1).
+    pub fn remove_first(&mut self) -> Option<Event<P, T>> {
+        self.pop_either()
+    }
+
     /// Moves the clock to `time` without an event.
     ///
     /// # Errors

@@ -1,0 +1,222 @@
+//! `compare`.
+
+use crate::cli::{CompareOptions, Program};
+use crate::experiment::{Assignments, Experiment};
+use crate::failure::{Failure, Fallible, usage};
+use crate::output::{bar, check_outputs, columns, print, print_json, progress, tell};
+use crate::report::{self, Timing};
+use chainsim_reps::RepId;
+use chainsim_selector::{Settings, Survey};
+use chainsim_sim::Stop;
+use serde_json::json;
+use std::time::{Duration, Instant};
+
+/// Reps within this factor of the best are timed again, and their median counts.
+const CLOSE: f64 = 1.3;
+const ROUNDS: usize = 3;
+
+struct Contest<'a> {
+    experiment: Experiment<'a>,
+    settings: &'a Settings,
+    options: &'a CompareOptions,
+}
+
+/// How far a run may go.
+#[derive(Clone, Copy)]
+enum Limit {
+    Time(Duration),
+    Events(u64),
+}
+
+impl Contest<'_> {
+    fn race(&self, rep: Option<RepId>, limit: Limit) -> Fallible<Timing> {
+        // The model is built on `auto` and moved, since no budget could stop a slow rep in `build`.
+        let reps = rep.map_or_else(String::new, |rep| format!("{rep},calendar=auto"));
+        let survey = Survey::new(self.settings.clone().with_reps(&reps)?);
+        let mut run = survey.over(|| self.experiment.start(self.options.setup.seed().into()))?;
+        if rep.is_some() {
+            run.set_rep(rep);
+        }
+        let (start, until) = (Instant::now(), self.experiment.until);
+        let stop = survey.over(|| match limit {
+            Limit::Time(budget) => run.advance_within(until, budget),
+            Limit::Events(count) => run.advance(until, count),
+        })?;
+        let (seconds, is_stopped) =
+            (start.elapsed().as_secs_f64(), matches!(stop, Stop::Budget | Stop::Count));
+        if rep.is_none() && !is_stopped && self.options.setup.model.is_some() {
+            survey.check_names()?;
+        }
+        let (events, fingerprint, structures) =
+            (run.dispatched(), run.fingerprint(), survey.explanations());
+        Ok(Timing {
+            rep: rep.map_or("auto", RepId::name),
+            seconds,
+            events,
+            fingerprint,
+            is_stopped,
+            agrees: true,
+            structures,
+        })
+    }
+
+    /// The timings of `auto` and of each of `reps`, fastest first.
+    fn hold(&self, reps: &[RepId], mut begin: impl FnMut(&str)) -> Fallible<Vec<Timing>> {
+        begin("auto");
+        let auto = self.race(None, Limit::Events(u64::MAX))?;
+        let budget =
+            self.options.budget.unwrap_or(Duration::from_secs_f64((10.0 * auto.seconds).max(1.5)));
+        let mut timings = vec![(None, auto.clone())];
+        for &rep in reps {
+            begin(rep.name());
+            let mut timing = self.race(Some(rep), Limit::Time(budget))?;
+            // A rep that is stopped must still agree as far as it has come.
+            let reference = if timing.is_stopped {
+                self.race(None, Limit::Events(timing.events))?
+            } else {
+                auto.clone()
+            };
+            timing.agrees =
+                (timing.events, &timing.fingerprint) == (reference.events, &reference.fingerprint);
+            timings.push((Some(rep), timing));
+        }
+        let best = timings
+            .iter()
+            .filter(|it| !it.1.is_stopped)
+            .map(|it| it.1.seconds)
+            .fold(f64::INFINITY, f64::min);
+        let is_close = |(rep, it): &&mut (Option<RepId>, Timing)| {
+            !it.is_stopped && (rep.is_none() || it.seconds <= CLOSE * best)
+        };
+        let mut close: Vec<_> = timings
+            .iter_mut()
+            .filter(is_close)
+            .map(|(rep, timing)| (*rep, vec![timing.seconds], timing))
+            .collect();
+        for _ in 1..if best < 1.0 { ROUNDS } else { 1 } {
+            for (rep, times, timing) in &mut close {
+                let again = self.race(*rep, Limit::Events(u64::MAX))?;
+                timing.agrees &= again.fingerprint == timing.fingerprint;
+                times.push(again.seconds);
+                times.sort_by(f64::total_cmp);
+                timing.seconds = times[times.len() / 2];
+            }
+        }
+        let mut timings: Vec<Timing> = timings.into_iter().map(|(_, timing)| timing).collect();
+        timings.sort_by(|a, b| b.events.cmp(&a.events).then(a.seconds.total_cmp(&b.seconds)));
+        Ok(timings)
+    }
+}
+
+/// The experiments to compare: that of the named model, or of all that can run.
+fn experiments<'a>(
+    program: &'a Program<'_>,
+    options: &CompareOptions,
+) -> Fallible<Vec<Experiment<'a>>> {
+    let setup = &options.setup;
+    if setup.model.is_some() || program.is_single {
+        return Ok(vec![setup.experiment(program.model(setup.model.as_deref())?)?]);
+    }
+    let (assignments, input) = (setup.assignments()?, setup.read_input()?);
+    if let Some(name) =
+        assignments.keys().find(|name| program.models.iter().all(|model| model.find(name).is_err()))
+    {
+        return usage(format!("no model has a parameter {name:?}; see `models`"));
+    }
+    let mut experiments = Vec::new();
+    for model in program.models {
+        let own: Assignments =
+            assignments.clone().into_iter().filter(|(name, _)| model.find(name).is_ok()).collect();
+        match (&model.input, &input) {
+            (Some(_), None) => {
+                tell(format_args!("{} is left out, as it needs `--input`", model.name))
+            }
+            (needs, input) => experiments.push(Experiment::new(
+                model,
+                setup,
+                &own,
+                input.clone().filter(|_| needs.is_some()),
+            )?),
+        }
+    }
+    Ok(experiments)
+}
+
+pub(crate) fn compare(program: &Program<'_>, options: &CompareOptions) -> Fallible {
+    let CompareOptions { setup, speed, .. } = options;
+    let mut settings = speed.settings()?;
+    if speed.plan.is_none() {
+        settings = settings.with_reps("auto")?;
+    }
+    // One rep by name narrows the comparison to that.
+    let only = speed.rep.as_ref().and_then(|rep| rep.parse().ok());
+    let reps: Vec<RepId> = only.map_or_else(|| RepId::ALL.to_vec(), |rep| vec![rep]);
+    check_outputs(&[&options.report], &[&setup.input, &setup.parameters, &speed.plan])?;
+    let experiments = experiments(program, options)?;
+    let bar = progress(Some((experiments.len() * (reps.len() + 1)) as u64));
+    let mut tables: Vec<(&str, Vec<Timing>)> = Vec::new();
+    for experiment in experiments {
+        let model = experiment.model.name.as_str();
+        let timings = Contest { experiment, settings: &settings, options }.hold(&reps, |rep| {
+            bar.set_message(format!("{model} on {rep}"));
+            bar.inc(1);
+        })?;
+        if !program.wants_json {
+            bar.suspend(|| {
+                print(format_args!(
+                    "{}{}",
+                    if tables.is_empty() { "" } else { "\n" },
+                    table(model, &timings)
+                ))
+            })?;
+        }
+        tables.push((model, timings));
+    }
+    drop(bar);
+    let rows = || {
+        tables.iter().flat_map(|(model, timings)| timings.iter().map(move |timing| (model, timing)))
+    };
+    if program.wants_json {
+        let row = |(model, it): (&&str, &Timing)| {
+            let fingerprint = (!it.is_stopped).then_some(&it.fingerprint);
+            json!({ "model": model, "rep": it.rep, "seconds": it.seconds, "fingerprint": fingerprint, "events": it.events, "stopped": it.is_stopped })
+        };
+        print_json(&rows().map(row).collect())?;
+    }
+    options.report.iter().try_for_each(|path| report::of_comparison(&tables).write(path))?;
+    let differing: Vec<String> = rows()
+        .filter(|row| !row.1.agrees)
+        .map(|(model, it)| format!("{model} on {}", it.rep))
+        .collect();
+    if differing.is_empty() {
+        return Ok(());
+    }
+    let cause = "A model must not read the wall clock, a hash map's order or an unseeded generator";
+    Err(Failure::Run(format!("the fingerprint differs for {}. {cause}", differing.join(", "))))
+}
+
+fn table(model: &str, timings: &[Timing]) -> String {
+    let best = &timings[0];
+    let row = |(rank, timing): (usize, &Timing)| {
+        let time = format!("{:8.1} ms", 1e3 * timing.seconds);
+        let ratio = if timing.is_stopped {
+            String::new()
+        } else {
+            format!("{:5.2}x", timing.seconds / best.seconds)
+        };
+        [
+            timing.rep.to_owned(),
+            time,
+            ratio,
+            format!("{:24}", bar(timing.share_of_slowest(timings), 24)),
+            timing.remark(rank, best),
+        ]
+    };
+    let rows: Vec<[String; 5]> = timings.iter().enumerate().map(row).collect();
+    format!(
+        "{model}: {} events, fingerprint {}\n{}",
+        best.events,
+        best.fingerprint,
+        columns("  ", &rows)
+    )
+}

@@ -1,0 +1,50 @@
+//! `reps` and `models`.
+
+use crate::cli::Program;
+use crate::failure::Fallible;
+use crate::output::{columns, print, print_json};
+use crate::{Model, Parameter};
+use chainsim_reps::RepId;
+use serde_json::json;
+
+pub(crate) fn reps(program: &Program<'_>) -> Fallible {
+    let reps = RepId::ALL.iter();
+    if program.wants_json {
+        return print_json(
+            &reps.map(|rep| json!({ "name": rep.name(), "about": rep.summary() })).collect(),
+        );
+    }
+    print(columns("", &Vec::from_iter(reps.map(|rep| [rep.name().into(), rep.summary().into()]))))
+}
+
+pub(crate) fn models(program: &Program<'_>) -> Fallible {
+    if program.wants_json {
+        return print_json(&program.models.iter().map(model_json).collect());
+    }
+    print(Vec::from_iter(program.models.iter().map(model_text)).join("\n"))
+}
+
+fn model_json(model: &Model) -> serde_json::Value {
+    let parameter = |it: &Parameter| json!({ "name": it.name, "default": it.default.to_json(), "about": it.about, "choices": it.choices, "adjustable": it.is_adjustable });
+    let parameters: Vec<serde_json::Value> = model.parameters.iter().map(parameter).collect();
+    json!({ "name": model.name, "about": model.about, "parameters": parameters, "input": model.input })
+}
+
+fn model_text(model: &Model) -> String {
+    let row = |it: &Parameter| {
+        let choices = if it.choices.is_empty() {
+            String::new()
+        } else {
+            format!(": {}", it.choices.join(", "))
+        };
+        let adjustable = if it.is_adjustable { " (adjustable)" } else { "" };
+        [format!("{}={}", it.name, it.default), format!("{}{choices}{adjustable}", it.about)]
+    };
+    let input = model.input.iter().map(|about| ["--input FILE".into(), about.clone()]);
+    format!(
+        "{}: {}\n{}",
+        model.name,
+        model.about,
+        columns("  ", &Vec::from_iter(input.chain(model.parameters.iter().map(row))))
+    )
+}

@@ -1,0 +1,8 @@
+//! One file for each command.
+
+pub(crate) mod compare;
+pub(crate) mod list;
+pub(crate) mod merge;
+pub(crate) mod replicate;
+pub(crate) mod run;
+pub(crate) mod tune;

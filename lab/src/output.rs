@@ -1,0 +1,92 @@
+//! Standard output, standard error, tables and progress bars.
+
+use crate::failure::{Failure, Fallible, bad_file, usage};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, atomic::AtomicBool};
+
+/// Writes to standard output. A reader that has gone, as `head` does, is no failure.
+pub(crate) fn print(text: impl Display) -> Fallible {
+    let mut out = io::stdout().lock();
+    match write!(out, "{text}").and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::Run(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(crate) fn print_json(value: &serde_json::Value) -> Fallible {
+    print(format_args!("{value:#}\n"))
+}
+
+/// Writes a line to standard error.
+pub(crate) fn tell(text: impl Display) {
+    _ = writeln!(io::stderr().lock(), "{text}");
+}
+
+pub(crate) fn warn(text: impl Display) {
+    tell(format_args!("warning: {text}"));
+}
+
+/// Rows of cells as lines, with the columns aligned to the left.
+pub(crate) fn columns<const N: usize>(indent: &str, rows: &[[String; N]]) -> String {
+    let width = |column: usize| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60)
+    };
+    let widths: [usize; N] = std::array::from_fn(width);
+    let line = |row: &[String; N]| {
+        let cells: String =
+            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+        format!("{indent}{}\n", cells.trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// A bar of `share` of `width` characters, to an eighth of one.
+pub(crate) fn bar(share: f64, width: usize) -> String {
+    let eighths = ((share.clamp(0.0, 1.0) * 8.0 * width as f64).round() as usize).max(1);
+    "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
+}
+
+/// A progress bar, or a spinner where the `length` is unknown. It shows only on a terminal.
+pub(crate) fn progress(length: Option<u64>) -> ProgressBar {
+    let (bar, template) = match length {
+        Some(length) => (ProgressBar::new(length), "{bar:30} {percent:>3}%  {eta} left  {msg}"),
+        None => (ProgressBar::new_spinner(), "{spinner} {elapsed}  {msg}"),
+    };
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    bar.with_style(style).with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// Finds out before long work whether the `outputs` can be written, and spare the `inputs`.
+pub(crate) fn check_outputs(outputs: &[&Option<PathBuf>], inputs: &[&Option<PathBuf>]) -> Fallible {
+    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let mut taken: Vec<Option<PathBuf>> =
+        inputs.iter().copied().flatten().map(|path| real(path)).collect();
+    for path in outputs.iter().copied().flatten() {
+        chainsim_files::check_writable(path).map_err(|cause| bad_file(path, cause))?;
+        if taken.contains(&real(path)) {
+            return usage(format!(
+                "{} would be overwritten, but is in use for something else",
+                path.display()
+            ));
+        }
+        taken.push(real(path));
+    }
+    Ok(())
+}
+
+/// A flag that one of `signals` raises. A second one, while it is up, ends the program as usual.
+pub(crate) fn flag_on(signals: &[i32]) -> Fallible<Arc<AtomicBool>> {
+    let flag = Arc::new(AtomicBool::new(false));
+    for &signal in signals {
+        signal_hook::flag::register_conditional_default(signal, flag.clone())
+            .and_then(|_| signal_hook::flag::register(signal, flag.clone()))
+            .map_err(|error| Failure::Run(format!("cannot catch signals: {error}")))?;
+    }
+    Ok(flag)
+}

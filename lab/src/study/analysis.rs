@@ -1,0 +1,104 @@
+//! From finished runs to estimates.
+
+use super::{Ledger, Verdict};
+use crate::experiment::split_assignment;
+use crate::failure::{Fallible, unknown, usage};
+use chainsim_stats::Estimate;
+use indexmap::{IndexMap, IndexSet};
+use std::collections::BTreeMap;
+
+/// The first `replications` of a ledger.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Analysis<'a> {
+    pub(crate) ledger: &'a Ledger,
+    pub(crate) replications: u64,
+}
+
+impl<'a> Analysis<'a> {
+    pub(crate) fn scenarios(self) -> std::ops::Range<usize> {
+        0..self.ledger.design.scenarios.len()
+    }
+
+    pub(crate) fn runs(self, scenario: usize) -> impl Iterator<Item = (u64, &'a Verdict)> {
+        self.ledger
+            .runs
+            .range((scenario, 0)..(scenario, self.replications))
+            .map(|(run, verdict)| (run.1, verdict))
+    }
+
+    pub(crate) fn names(self, scenario: usize) -> IndexSet<&'a str> {
+        let finished = self.runs(scenario).filter_map(|(_, verdict)| verdict.as_ref().ok());
+        finished.flat_map(|run| run.results.iter().map(|(name, _)| name)).collect()
+    }
+
+    /// The independent observations of a result, by number: each run, or the mean of each whole pair.
+    pub(crate) fn observations(self, scenario: usize, name: &str) -> BTreeMap<u64, f64> {
+        let value = |(replication, verdict): (u64, &Verdict)| {
+            Some((replication, verdict.as_ref().ok()?.results.get(name)?))
+        };
+        let values: BTreeMap<u64, f64> = self.runs(scenario).filter_map(value).collect();
+        if !self.ledger.design.is_antithetic {
+            return values;
+        }
+        let firsts = values.iter().filter(|(replication, _)| replication.is_multiple_of(2));
+        firsts
+            .filter_map(|(&first, value)| {
+                Some((first / 2, value.midpoint(*values.get(&(first + 1))?)))
+            })
+            .collect()
+    }
+
+    pub(crate) fn estimate(self, scenario: usize, name: &str) -> Estimate {
+        Estimate::of(self.observations(scenario, name).into_values())
+    }
+
+    pub(crate) fn estimates(self, scenario: usize) -> IndexMap<&'a str, Estimate> {
+        self.names(scenario).into_iter().map(|name| (name, self.estimate(scenario, name))).collect()
+    }
+
+    /// A scenario less the first, run by run. `None` for the first itself.
+    pub(crate) fn difference(self, scenario: usize, name: &str) -> Option<Estimate> {
+        let base = (scenario > 0).then(|| self.observations(0, name))?;
+        let paired = |(number, value): (u64, f64)| Some(value - base.get(&number)?);
+        Some(Estimate::of(self.observations(scenario, name).into_iter().filter_map(paired)))
+    }
+}
+
+/// How narrow the interval of a result must become.
+#[derive(Debug)]
+pub(crate) struct Precision {
+    result: String,
+    half_width: f64,
+    is_relative: bool,
+}
+
+impl Precision {
+    pub(crate) fn parse(text: &str) -> Fallible<Self> {
+        let (result, width) = split_assignment(text)?;
+        let (number, is_relative) =
+            width.trim().strip_suffix('%').map_or((width, false), |number| (number, true));
+        match number.trim().parse::<f64>() {
+            Ok(half_width) if half_width > 0.0 => {
+                Ok(Self { result: result.to_owned(), half_width, is_relative })
+            }
+            _ => {
+                usage(format!("the precision {width:?} must be a positive number, or a percentage"))
+            }
+        }
+    }
+
+    /// Whether every scenario has it.
+    pub(crate) fn is_met(&self, analysis: Analysis<'_>) -> Fallible<bool> {
+        let names = analysis.names(0);
+        if !names.is_empty() && !names.contains(self.result.as_str()) {
+            return usage(unknown("result", &self.result, names));
+        }
+        Ok(analysis.scenarios().map(|scenario| analysis.estimate(scenario, &self.result)).all(
+            |estimate| {
+                let scale =
+                    if self.is_relative { estimate.mean.unwrap_or(0.0).abs() / 100.0 } else { 1.0 };
+                estimate.half_width.is_some_and(|half_width| half_width <= scale * self.half_width)
+            },
+        ))
+    }
+}

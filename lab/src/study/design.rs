@@ -1,0 +1,172 @@
+//! What a study runs.
+
+use crate::Model;
+use crate::cli::{Program, ReplicateOptions};
+use crate::experiment::{Assignments, Experiment, split_assignment};
+use crate::failure::{Fallible, usage};
+use crate::parameter::Values;
+use chainsim_stats::Seed;
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+const MAX_SCENARIOS: usize = 1000;
+const MAX_RUNS: u64 = 10_000_000;
+
+/// All that decides the results of a study.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Design {
+    pub(crate) model: String,
+    pub(crate) scenarios: Vec<Values>,
+    /// The parameters that are swept.
+    pub(crate) swept: Vec<String>,
+    pub(crate) replications: u64,
+    pub(crate) seed: u64,
+    pub(crate) is_antithetic: bool,
+    is_independent: bool,
+    until: Option<f64>,
+    warm_up: Option<f64>,
+    /// The checksum of the input, and the options that say how to read it.
+    input: Option<(u32, Vec<String>)>,
+    /// Where the input was. It may differ between machines.
+    input_path: Option<String>,
+}
+
+impl Design {
+    /// The design that `options` ask for, and an experiment for each of its scenarios.
+    pub(crate) fn new<'a>(
+        model: &'a Model,
+        options: &ReplicateOptions,
+    ) -> Fallible<(Self, Vec<Experiment<'a>>)> {
+        let setup = &options.setup;
+        let mut assignments = setup.assignments()?;
+        for sweep in &options.sweep {
+            let (name, values) = split_assignment(sweep)?;
+            assignments.insert(name.to_owned(), values.split(',').map(str::to_owned).collect());
+        }
+        let mut crossed = vec![Assignments::new()];
+        for (name, texts) in &assignments {
+            if crossed.len() * texts.len() > MAX_SCENARIOS {
+                return usage(format!("a study has at most {MAX_SCENARIOS} scenarios"));
+            }
+            let with = |base: &Assignments, text: &String| {
+                base.clone().into_iter().chain([(name.clone(), vec![text.clone()])]).collect()
+            };
+            crossed =
+                crossed.iter().flat_map(|base| texts.iter().map(|text| with(base, text))).collect();
+        }
+        let input = setup.read_input()?;
+        let experiment = |assignments| Experiment::new(model, setup, assignments, input.clone());
+        let experiments: Vec<Experiment<'_>> =
+            crossed.iter().map(experiment).collect::<Fallible<_>>()?;
+        let decimal = setup
+            .decimal
+            .and_then(|mark| mark.to_possible_value())
+            .map(|mark| format!("--decimal={}", mark.get_name()));
+        let dates = setup
+            .dates
+            .and_then(|order| order.to_possible_value())
+            .map(|order| format!("--dates={}", order.get_name()));
+        let design = Self {
+            model: model.name.clone(),
+            scenarios: experiments
+                .iter()
+                .map(|experiment| experiment.parameters.values.clone())
+                .collect(),
+            swept: assignments
+                .iter()
+                .filter(|(_, texts)| texts.len() > 1)
+                .map(|(name, _)| name.clone())
+                .collect(),
+            replications: options.replications.unwrap_or(10_000),
+            seed: setup.seed(),
+            is_antithetic: options.antithetic,
+            is_independent: options.independent,
+            until: setup.until,
+            warm_up: setup.warm_up,
+            input: input.as_ref().map(|input| {
+                (crc32fast::hash(&input.bytes), decimal.into_iter().chain(dates).collect())
+            }),
+            input_path: setup.input.as_ref().map(|path| path.display().to_string()),
+        };
+        design.check().map_or_else(usage, |()| Ok((design, experiments)))
+    }
+
+    pub(super) fn check(&self) -> Result<(), String> {
+        if self.is_antithetic && !self.replications.is_multiple_of(2) {
+            return Err(
+                "antithetic runs come in pairs, so the number of replications must be even".into(),
+            );
+        }
+        let runs = self.replications.saturating_mul(self.scenarios.len() as u64);
+        let is_sane = (1..=MAX_RUNS).contains(&runs) && self.scenarios.len() <= MAX_SCENARIOS;
+        if is_sane { Ok(()) } else { Err(format!("a study has from 1 to {MAX_RUNS} runs")) }
+    }
+
+    /// Scenarios share their streams unless they are to be independent.
+    fn stream_number(&self, scenario: usize, replication: u64) -> u64 {
+        replication + if self.is_independent { (scenario as u64) << 32 } else { 0 }
+    }
+
+    pub(crate) fn seed_of(&self, scenario: usize, replication: u64) -> Seed {
+        let number = self.stream_number(scenario, replication);
+        if self.is_antithetic {
+            Seed::antithetic(self.seed, number)
+        } else {
+            Seed::new(self.seed, number)
+        }
+    }
+
+    /// A scenario by its swept values; empty if there is only one.
+    pub(crate) fn label(&self, scenario: usize) -> String {
+        let swept = self.scenarios[scenario].iter().filter(|(name, _)| self.swept.contains(name));
+        swept.map(|(name, value)| format!("{name}={value}")).collect::<Vec<String>>().join(", ")
+    }
+
+    /// The command that repeats one run.
+    pub(crate) fn command(
+        &self,
+        program: &Program<'_>,
+        scenario: usize,
+        replication: u64,
+    ) -> String {
+        let mut words = vec![
+            format!("--seed={}", self.seed),
+            format!("--replication={}", self.stream_number(scenario, replication)),
+        ];
+        words.extend(self.is_antithetic.then(|| "--antithetic".into()));
+        words.extend(
+            self.scenarios[scenario].iter().map(|(name, value)| format!("--set={name}={value}")),
+        );
+        words.extend(self.until.map(|time| format!("--until={time}")));
+        words.extend(self.warm_up.map(|time| format!("--warm-up={time}")));
+        words.extend(self.input_path.iter().map(|path| format!("--input={path}")));
+        words.extend(self.input.iter().flat_map(|(_, reading)| reading.clone()));
+        program.run_command(&self.model, words)
+    }
+
+    /// The first thing in which the runs of `other` would differ from these, their number aside.
+    pub(crate) fn difference(&self, other: &Self) -> Option<String> {
+        let value = |(ours, theirs): (&Values, &Values)| {
+            let (name, value) =
+                theirs.iter().find(|&(name, value)| ours.get(name) != Some(value))?;
+            Some(format!("{name}={value}"))
+        };
+        let aspects = [
+            (self.model != other.model, format!("the model {}", other.model)),
+            (self.seed != other.seed, format!("the seed {}", other.seed)),
+            (self.until != other.until, "another `--until`".into()),
+            (self.warm_up != other.warm_up, "another `--warm-up`".into()),
+            (self.input != other.input, "another input".into()),
+            (self.is_antithetic != other.is_antithetic, "another choice of `--antithetic`".into()),
+            (
+                self.is_independent != other.is_independent,
+                "another choice of `--independent`".into(),
+            ),
+        ];
+        let aspect = aspects.into_iter().find(|aspect| aspect.0).map(|aspect| aspect.1);
+        let value = || self.scenarios.iter().zip(&other.scenarios).find_map(value);
+        aspect
+            .or_else(value)
+            .or_else(|| (self.scenarios != other.scenarios).then(|| "other scenarios".into()))
+    }
+}

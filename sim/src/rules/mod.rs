@@ -1,0 +1,36 @@
+//! Behaviour rules: a small vocabulary for what a run does.
+//!
+//! One [`Behaviour`] serves as a [`Rule`] that a run must keep, as something to wait for, and as a
+//! breakpoint. Rules check the runs that you make. They prove nothing about other runs.
+//!
+//! ```
+//! use chainsim_sim::rules::{activity, every, never, occur, occurrence};
+//! use chainsim_sim::{Sim, hold, spawn};
+//!
+//! let mut sim = Sim::new(1);
+//! let [loading, repair] = ["loading", "repair"]
+//!     .map(|name| activity(occurrence(format!("{name} begins")), occurrence(format!("{name} ends"))));
+//! never("loading never overlaps repair", loading.overlaps(repair)).enforce();
+//! every("alarms are answered", occurrence("alarm")).followed_within(5.0, occurrence("answer")).enforce();
+//! spawn(async {
+//!     occur("alarm");
+//!     hold(6.0).await;
+//!     occur("answer");
+//! });
+//! assert_eq!(sim.run().unwrap_err().rule(), Some("alarms are answered"));
+//! ```
+
+mod behaviour;
+mod monitor;
+mod program;
+mod rule;
+mod watch;
+
+pub use behaviour::{Behaviour, activity, event, occurrence, state, state_of};
+pub(crate) use monitor::{Finding, Memory, Moment, Monitor, Purpose};
+pub use rule::{Every, Obligation, Rule, always, every, never};
+pub(crate) use watch::Watch;
+pub use watch::{occur, occur_for};
+
+/// Tells apart the things to which occurrences happen, such as a customer's number.
+pub type Entity = u64;

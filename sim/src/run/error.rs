@@ -1,0 +1,147 @@
+//! How a run fails.
+
+use crate::context::{SimId, clock, context};
+use chainsim_stats::Seed;
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::{fmt, sync::Once};
+
+/// Why a run failed, with what it takes to find the cause and to repeat it.
+#[derive(Clone, PartialEq)]
+pub struct RunError(Box<Failure>);
+
+#[derive(Clone, PartialEq)]
+struct Failure {
+    message: String,
+    seed: Seed,
+    time: f64,
+    process: Option<String>,
+    location: Option<String>,
+    rule: Option<String>,
+    history: Vec<(f64, String)>,
+}
+
+thread_local! {
+    static LOCATION: Cell<Option<String>> = const { Cell::new(None) };
+}
+
+/// Only a hook learns where a panic was. Ours keeps quiet about those that a run will report, unless
+/// a full backtrace is asked for, and hands all others to the hook that was there before.
+fn install_hook() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let previous = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            let is_ours = cfg!(panic = "unwind") && context(|context| context.depth.get()) > 0;
+            if is_ours {
+                _ = LOCATION
+                    .try_with(|location| location.set(info.location().map(ToString::to_string)));
+            }
+            if !is_ours || std::env::var_os("RUST_BACKTRACE").is_some_and(|level| level == "full") {
+                previous(info);
+            }
+        }));
+    });
+}
+
+/// Runs `work` with `sim` as the current simulation, and turns a panic into an error.
+pub(super) fn guard<V>(sim: SimId, work: impl FnOnce() -> V) -> Result<V, RunError> {
+    install_hook();
+    let _visit = sim.enter();
+    // A run within a process of another simulation must leave that process as it found it.
+    let flags = context(|context| {
+        context.depth.set(context.depth.get() + 1);
+        (context.is_racing.replace(false), context.is_hold_over.get())
+    });
+    // The caller marks the simulation as failed, so that nothing half done is used again.
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    context(|context| {
+        context.depth.set(context.depth.get() - 1);
+        context.is_racing.set(flags.0);
+        context.is_hold_over.set(flags.1);
+    });
+    result.map_err(|payload| {
+        let text = payload
+            .downcast_ref::<&str>()
+            .copied()
+            .or(payload.downcast_ref::<String>().map(String::as_str));
+        let mut error = RunError::new(sim, text.unwrap_or("the model panicked").to_owned());
+        error.0.location = LOCATION.take();
+        error
+    })
+}
+
+impl RunError {
+    pub(super) fn new(sim: SimId, message: String) -> Self {
+        sim.with(|state| {
+            let process = state.processes.running.map(|slot| state.processes.name(slot));
+            let (seed, time) = (state.data.seed, clock());
+            Self(Box::new(Failure {
+                message,
+                seed,
+                time,
+                process,
+                location: None,
+                rule: None,
+                history: Vec::new(),
+            }))
+        })
+    }
+
+    pub(super) fn of_rule(mut self, rule: String, history: Vec<(f64, String)>) -> Self {
+        (self.0.rule, self.0.history) = (Some(rule), history);
+        self
+    }
+
+    /// What went wrong.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The seed of the run.
+    pub fn seed(&self) -> Seed {
+        self.0.seed
+    }
+
+    /// The simulated time.
+    pub fn time(&self) -> f64 {
+        self.0.time
+    }
+
+    /// The name of the process that was running, if one was.
+    pub fn process(&self) -> Option<&str> {
+        self.0.process.as_deref()
+    }
+
+    /// The file, line and column in the model, for a panic or a misuse.
+    pub fn location(&self) -> Option<&str> {
+        self.0.location.as_deref()
+    }
+
+    /// The name of the rule that was violated, if one was.
+    pub fn rule(&self) -> Option<&str> {
+        self.0.rule.as_deref()
+    }
+}
+
+impl fmt::Display for RunError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Failure { message, seed, time, process, location, history, .. } = &*self.0;
+        write!(f, "{message}\n  at time {time}, with {seed}")?;
+        process.iter().try_for_each(|process| write!(f, ", in {process}"))?;
+        location.iter().try_for_each(|location| write!(f, "\n  at {location}"))?;
+        if !history.is_empty() {
+            write!(f, "\n  the last events:")?;
+        }
+        history.iter().try_for_each(|(time, event)| write!(f, "\n    {time}: {event}"))
+    }
+}
+
+/// As `Display`, since this is what `main` and `unwrap` print.
+impl fmt::Debug for RunError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for RunError {}

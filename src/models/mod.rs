@@ -1,0 +1,31 @@
+//! The bundled models. They use the public API alone.
+
+mod factory;
+mod hold;
+mod increments;
+mod mm1;
+mod network;
+mod phases;
+mod replay;
+mod timeouts;
+
+use chainsim::{Model, Parameter};
+
+/// The most events that a model keeps pending, so that a slip of the finger cannot fill the memory.
+const MAX_SIZE: u32 = 100_000_000;
+
+pub(crate) fn all() -> [Model; 7] {
+    [
+        factory::model(),
+        hold::model(),
+        network::model(),
+        timeouts::model(),
+        phases::model(),
+        replay::model(),
+        mm1::model(),
+    ]
+}
+
+fn rate(name: &str, default: f64, about: &str) -> Parameter {
+    Parameter::number(name, default, about).above(0).at_least(1e-100)
+}

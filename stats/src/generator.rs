@@ -1,0 +1,202 @@
+//! Named, independent streams of random numbers.
+
+use rand::{Rng, SeedableRng, TryRng, distr::Distribution};
+use rand_distr::{Exp1, StandardNormal};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use serde::{Deserialize, Serialize};
+use siphasher::sip128::SipHasher24;
+use std::convert::Infallible;
+
+/// How a stream turns its bits into variates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Sampling {
+    /// By the fastest method.
+    #[default]
+    Fast,
+    /// By inversion, as the first of an antithetic pair.
+    Inverted,
+    /// By inversion of 1 - U, as the second of an antithetic pair.
+    Mirrored,
+}
+
+/// What all streams of a run derive from. A plain number converts into one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Seed {
+    /// The seed of the study.
+    pub seed: u64,
+    /// The run within the study, or the pair within an antithetic one.
+    pub replication: u64,
+    /// How variates are made.
+    pub sampling: Sampling,
+}
+
+impl Seed {
+    /// The seed of run number `replication`.
+    pub fn new(seed: u64, replication: u64) -> Self {
+        Self { seed, replication, sampling: Sampling::Fast }
+    }
+
+    /// The seed of run number `run` in a study where runs 0 and 1, 2 and 3, and so on mirror each other.
+    pub fn antithetic(seed: u64, run: u64) -> Self {
+        let sampling = if run.is_multiple_of(2) { Sampling::Inverted } else { Sampling::Mirrored };
+        Self { seed, replication: run / 2, sampling }
+    }
+}
+
+impl From<u64> for Seed {
+    fn from(seed: u64) -> Self {
+        Self::new(seed, 0)
+    }
+}
+
+impl std::fmt::Display for Seed {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { seed, replication, sampling } = *self;
+        match sampling {
+            Sampling::Fast if replication == 0 => write!(f, "seed {seed}"),
+            Sampling::Fast => write!(f, "seed {seed}, replication {replication}"),
+            _ => {
+                let run = 2 * u128::from(replication) + u128::from(sampling == Sampling::Mirrored);
+                write!(f, "seed {seed}, antithetic replication {run}")
+            }
+        }
+    }
+}
+
+/// A stream of random numbers: xoshiro256++, started from the SipHash-2-4 of its name under the
+/// key (seed, replication). It is the same on every machine, and no other stream affects it.
+///
+/// Its own samplers are monotone in an antithetic study. Those of `rand_distr` mostly are not:
+/// they stay correct there, but gain nothing.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Generator {
+    bits: Xoshiro256PlusPlus,
+    sampling: Sampling,
+}
+
+/// Strictly between 0 and 1, and exactly 1 - U for the complement of `bits`.
+#[inline]
+pub(crate) fn unit(bits: u64) -> f64 {
+    ((bits >> 12) as i64 as f64 + 0.5) / (1u64 << 52) as f64
+}
+
+impl Generator {
+    /// The stream called `name` in the run of `seed`.
+    pub fn new(seed: impl Into<Seed>, name: &str) -> Self {
+        let Seed { seed, replication, sampling } = seed.into();
+        let half = |tag: u8| {
+            SipHasher24::new_with_keys(seed, replication).hash(&[name.as_bytes(), &[tag]].concat())
+        };
+        let mut state = [0; 32];
+        for (bytes, half) in state.chunks_mut(16).zip([half(0), half(1)]) {
+            bytes.copy_from_slice(&half.as_u128().to_le_bytes());
+        }
+        Self { bits: Xoshiro256PlusPlus::from_seed(state), sampling }
+    }
+
+    /// Uniform, strictly between 0 and 1. Put it through an inverse distribution function for a
+    /// sampler of your own that suits antithetic pairs.
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
+        unit(self.next_u64())
+    }
+
+    /// Uniform from `low` to `high`.
+    #[inline]
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.uniform()
+    }
+
+    /// True with the given probability.
+    #[inline]
+    pub fn chance(&mut self, probability: f64) -> bool {
+        self.uniform() < probability
+    }
+
+    /// Uniform on `0..count`.
+    ///
+    /// # Panics
+    /// If `count` is zero.
+    #[inline]
+    #[track_caller]
+    pub fn index(&mut self, count: usize) -> usize {
+        assert!(count > 0, "there is no index below 0");
+        ((u128::from(self.next_u64()) * count as u128) >> 64) as usize
+    }
+
+    /// Exponential with the given mean, which is one over the rate.
+    #[inline]
+    pub fn exponential(&mut self, mean: f64) -> f64 {
+        let standard = match self.sampling {
+            Sampling::Fast => Exp1.sample(&mut self.bits),
+            _ => -libm::log(1.0 - self.uniform()),
+        };
+        mean * standard
+    }
+
+    /// Normal. It can be negative, so a delay needs a floor.
+    #[inline]
+    pub fn normal(&mut self, mean: f64, deviation: f64) -> f64 {
+        let standard = match self.sampling {
+            Sampling::Fast => StandardNormal.sample(&mut self.bits),
+            _ => -std::f64::consts::SQRT_2 * statrs::function::erf::erfc_inv(2.0 * self.uniform()),
+        };
+        mean + deviation * standard
+    }
+
+    /// Log-normal, by the mean and the standard deviation of the variate itself.
+    pub fn log_normal(&mut self, mean: f64, deviation: f64) -> f64 {
+        let variance = libm::log1p(deviation * deviation / (mean * mean));
+        mean * libm::exp(self.normal(-variance / 2.0, variance.sqrt()))
+    }
+
+    /// Triangular from `low` to `high`, with its peak at `mode`.
+    ///
+    /// # Panics
+    /// If the three are out of order.
+    #[track_caller]
+    pub fn triangular(&mut self, low: f64, mode: f64, high: f64) -> f64 {
+        assert!(low <= mode && mode <= high, "triangular({low}, {mode}, {high}) is out of order");
+        let (uniform, width) = (self.uniform(), high - low);
+        if uniform * width < mode - low {
+            low + (uniform * width * (mode - low)).sqrt()
+        } else {
+            high - ((1.0 - uniform) * width * (high - mode)).sqrt()
+        }
+    }
+
+    /// Weibull.
+    pub fn weibull(&mut self, scale: f64, shape: f64) -> f64 {
+        scale * libm::pow(self.exponential(1.0), 1.0 / shape)
+    }
+
+    /// A draw from any distribution of `rand_distr`, or from an empirical table.
+    #[inline]
+    pub fn sample<T>(&mut self, distribution: impl Distribution<T>) -> T {
+        distribution.sample(self)
+    }
+}
+
+impl TryRng for Generator {
+    type Error = Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        self.try_next_u64().map(|bits| (bits >> 32) as u32)
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        let bits = self.bits.next_u64();
+        Ok(if self.sampling == Sampling::Mirrored { !bits } else { bits })
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        for chunk in bytes.chunks_mut(8) {
+            chunk.copy_from_slice(&self.next_u64().to_le_bytes()[..chunk.len()]);
+        }
+        Ok(())
+    }
+}

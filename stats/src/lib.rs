@@ -1,0 +1,32 @@
+//! Random streams, collectors and intervals, as plain values that know nothing of a simulation.
+//!
+//! Every collector takes constant memory, and reading one never changes it.
+
+mod correlation;
+mod empirical;
+mod estimate;
+mod generator;
+mod histogram;
+mod quantiles;
+mod rate;
+mod series;
+mod summary;
+
+pub use correlation::Correlation;
+pub use empirical::{Discrete, Interpolated};
+pub use estimate::Estimate;
+pub use generator::{Generator, Sampling, Seed};
+pub use histogram::{Bin, Histogram};
+pub use quantiles::Quantiles;
+pub use rate::RateTable;
+pub use series::{Point, Series};
+pub use summary::{Summary, TimeSummary};
+
+/// A table that does not describe a distribution, with the cause.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct TableError(&'static str);
+
+fn require(condition: bool, cause: &'static str) -> Result<(), TableError> {
+    if condition { Ok(()) } else { Err(TableError(cause)) }
+}

@@ -1,0 +1,48 @@
+//! Arrivals at a rate that varies with time.
+
+use crate::{Generator, TableError, require};
+use serde::{Deserialize, Serialize};
+
+/// A Poisson process whose rate follows a cycle of steps, such as the hours of a day.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RateTable {
+    /// The time, and the arrivals expected until then: at the start and after each step.
+    knots: Vec<(f64, f64)>,
+}
+
+impl RateTable {
+    /// From pairs of a duration and the rate during it. The cycle starts at time zero, and repeats.
+    ///
+    /// # Errors
+    /// If a duration is not positive, a rate is negative, or no rate is positive.
+    pub fn new(steps: impl IntoIterator<Item = (f64, f64)>) -> Result<Self, TableError> {
+        let (mut time, mut expected) = (0.0, 0.0);
+        let mut knots = vec![(time, expected)];
+        for (duration, rate) in steps {
+            (time, expected) = (time + duration, expected + duration * rate);
+            require(duration > 0.0 && time.is_finite(), "a duration is not positive and finite")?;
+            require(rate >= 0.0 && expected.is_finite(), "a rate is negative or not finite")?;
+            knots.push((time, expected));
+        }
+        require(expected > 0.0, "no rate is positive").map(|()| Self { knots })
+    }
+
+    /// The delay from `now` until the next arrival. It inverts the expected count, so each arrival
+    /// takes one draw, and scenarios stay in step.
+    pub fn delay(&self, now: f64, generator: &mut Generator) -> f64 {
+        let (period, per_cycle) = self.knots[self.knots.len() - 1];
+        let phase = now.rem_euclid(period);
+        let target = self.interpolate(phase, |knot| knot) + generator.exponential(1.0);
+        let rest = target % per_cycle;
+        let cycles = ((target - rest) / per_cycle).round();
+        (cycles * period + self.interpolate(rest, |(time, count)| (count, time)) - phase).max(0.0)
+    }
+
+    /// Reads the knots, as `view` turns them, at `x`.
+    fn interpolate(&self, x: f64, view: impl Fn((f64, f64)) -> (f64, f64)) -> f64 {
+        let next =
+            self.knots.partition_point(|&knot| view(knot).0 <= x).clamp(1, self.knots.len() - 1);
+        let ((x0, y0), (x1, y1)) = (view(self.knots[next - 1]), view(self.knots[next]));
+        y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+    }
+}

@@ -1,0 +1,99 @@
+//! A bounded time series, and what it tells of one long run: its warm-up and its interval.
+
+use crate::{Estimate, Summary};
+use serde::{Deserialize, Serialize};
+
+const MAX_POINTS: usize = 1024;
+const BATCHES: usize = 20;
+
+/// The mean of one batch of a series.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Point {
+    /// When the batch ended.
+    pub time: f64,
+    /// Its mean.
+    pub mean: f64,
+}
+
+/// The means of at most 1,024 equal batches. When they run out, neighbours are joined.
+/// Feed one either observations or spans of time, not both.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Series {
+    points: Vec<Point>,
+    /// The weight of a batch; zero before the first record.
+    quota: f64,
+    weight: f64,
+    sum: f64,
+}
+
+impl Series {
+    /// Takes in an observation made at `time`. The first batches hold five.
+    pub fn record(&mut self, time: f64, value: f64) {
+        self.quota = self.quota.max(5.0);
+        (self.weight, self.sum) = (self.weight + 1.0, self.sum + value);
+        if self.weight >= self.quota {
+            self.close(time);
+        }
+    }
+
+    /// Takes in a value that lasted `from` one time `to` another.
+    pub fn record_span(&mut self, from: f64, to: f64, value: f64) {
+        let mut left = to - from;
+        if !(left > 0.0 && left.is_finite()) {
+            return;
+        }
+        if self.quota <= 0.0 {
+            self.quota = (left / 16.0).max(f64::MIN_POSITIVE);
+        }
+        while self.weight + left >= self.quota {
+            let part = self.quota - self.weight;
+            (self.sum, left) = (self.sum + value * part, left - part);
+            self.close(to - left);
+        }
+        (self.weight, self.sum) = (self.weight + left, self.sum + value * left);
+    }
+
+    fn close(&mut self, time: f64) {
+        self.points.push(Point { time, mean: self.sum / self.quota });
+        (self.weight, self.sum) = (0.0, 0.0);
+        if self.points.len() >= MAX_POINTS {
+            let join = |[a, b]: &[Point; 2]| Point { time: b.time, mean: a.mean.midpoint(b.mean) };
+            self.points = self.points.as_chunks().0.iter().map(join).collect();
+            self.quota *= 2.0;
+        }
+    }
+
+    /// The finished batches.
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+
+    /// The mean of one long run with an interval, from 20 batch means. It is sound once the
+    /// warm-up is cut off and a batch is much longer than the model's memory.
+    pub fn batch_means(&self) -> Estimate {
+        let length = (self.points.len() / BATCHES).max(1);
+        let mean =
+            |batch: &[Point]| batch.iter().map(|point| point.mean).sum::<f64>() / length as f64;
+        // What does not fill a batch is left out at the start, which is the least typical part.
+        Estimate::of(self.points.rchunks_exact(length).take(BATCHES).map(mean))
+    }
+
+    /// The end of the warm-up by MSER-5: the cut that gives the rest the least standard error.
+    /// Beyond 5,120 observations the batches are longer than five. `None` if the run is too short
+    /// to tell, which includes a best cut in its second half.
+    pub fn warm_up(&self) -> Option<f64> {
+        let (mut rest, mut best) = (Summary::default(), (f64::INFINITY, 0));
+        for (cut, point) in self.points.iter().enumerate().rev() {
+            rest.record(point.mean);
+            let count = rest.count() as f64;
+            let error = rest.variance().unwrap_or(0.0) * (count - 1.0) / (count * count);
+            // A short tail can be calm by chance.
+            if rest.count() as usize >= (self.points.len() / 10).max(5) && error <= best.0 {
+                best = (error, cut);
+            }
+        }
+        let is_settled = self.points.len() >= 10 && best.1 <= self.points.len() / 2;
+        is_settled.then(|| best.1.checked_sub(1).map_or(0.0, |last| self.points[last].time))
+    }
+}
