@@ -1,7 +1,7 @@
 //! The one calendar of a simulation, which holds the model's events and the executive's own.
 
 use crate::slab::{Key, Slab, Slot};
-use chainsim_adt::{Cfe, Fingerprint, Handle, Priority, TimeError};
+use chainsim_adt::{Cfe, Event, Fingerprint, Handle, Priority, TimeError};
 use serde::{Deserialize, Serialize};
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -37,11 +37,17 @@ impl Task {
 impl Call {
     #[inline(always)]
     pub(crate) fn parts(self) -> (Task, Slot) {
-        use Task::*;
-        (
-            [Wake, HoldOver, Special, Granted, Served, Settle, Shift, WarmUp][self.0 as usize % 8],
-            self.0 >> 3,
-        )
+        let task = match self.0 % 8 {
+            0 => Task::Wake,
+            1 => Task::HoldOver,
+            2 => Task::Special,
+            3 => Task::Granted,
+            4 => Task::Served,
+            5 => Task::Settle,
+            6 => Task::Shift,
+            _ => Task::WarmUp,
+        };
+        (task, self.0 >> 3)
     }
 }
 
@@ -102,6 +108,24 @@ impl<E> Agenda<E> {
         Self { cfe, fingerprint, dispatched: 0, background: 0, specials, feeds, clone: None, voids }
     }
 
+    #[inline(always)]
+    pub(crate) fn count<P>(&mut self, event: &Event<P>) {
+        self.fingerprint.record(event);
+        self.dispatched += 1;
+    }
+
+    /// Whether the first event is sure to stand, and not to be the end of a run.
+    #[inline(never)]
+    pub(crate) fn is_busy(&self) -> bool {
+        self.voids.is_empty() && self.cfe.len() > self.background
+    }
+
+    /// Whether the first event is at `time`.
+    #[inline(always)]
+    pub(crate) fn is_due(&self, time: f64) -> bool {
+        self.cfe.first().is_some_and(|first| first.time().to_bits() == time.to_bits())
+    }
+
     /// Drops void holds from the front, where they would move the clock.
     #[inline]
     pub(crate) fn skip_voids(&mut self) {
@@ -116,11 +140,10 @@ impl<E> Agenda<E> {
     }
 
     /// The pending events in order, without the void ones.
-    pub(crate) fn pending(&self) -> impl Iterator<Item = (f64, &Due<E>)> {
+    pub(crate) fn pending(&self) -> impl Iterator<Item = &Event<Due<E>>> {
         let mut voids = self.voids.clone();
-        let all = self.cfe.iter().map(|event| (event.time(), event.payload()));
-        all.filter(move |&(time, due)| {
-            !void_key(time, due).is_some_and(|key| take_one(&mut voids, key))
+        self.cfe.iter().filter(move |event| {
+            !void_key(event.time(), event.payload()).is_some_and(|key| take_one(&mut voids, key))
         })
     }
 

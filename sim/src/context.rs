@@ -3,7 +3,7 @@
 //! This is what lets handles be `Copy`, and lets a guard give its units back when it is dropped,
 //! with no `Rc` or lifetime in the model.
 
-use crate::state::State;
+use crate::{slab::Slot, state::State};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
@@ -15,20 +15,57 @@ pub(crate) struct SimId(u32);
 
 const NO_SIM: SimId = SimId(0);
 
+/// What the executive and the process that it is polling tell each other. It lets a plain hold do
+/// without the state and the calendar.
+pub(crate) struct Turn {
+    pub(crate) process: Cell<Option<Slot>>,
+    /// It was woken by the end of a plain hold.
+    pub(crate) is_hold_over: Cell<bool>,
+    /// A hold may be dropped or suspended before it ends, so its event must be cancellable.
+    pub(crate) is_wary: Cell<bool>,
+    /// The end of the plain hold that it has begun, for the executive to schedule; or NaN.
+    pub(crate) hold_end: Cell<f64>,
+}
+
+impl Turn {
+    pub(crate) const fn none() -> Self {
+        Self {
+            process: Cell::new(None),
+            is_hold_over: Cell::new(false),
+            is_wary: Cell::new(false),
+            hold_end: Cell::new(f64::NAN),
+        }
+    }
+
+    pub(crate) fn swap(&self, other: &Self) {
+        self.process.swap(&other.process);
+        self.is_hold_over.swap(&other.is_hold_over);
+        self.is_wary.swap(&other.is_wary);
+        self.hold_end.swap(&other.hold_end);
+    }
+}
+
 pub(crate) struct Context {
     id: Cell<SimId>,
     pub(crate) now: Cell<f64>,
     /// The run loop must leave its fast path: there are rules, a trace, or a request to stop.
     pub(crate) needs_attention: Cell<bool>,
-    /// The wait being polled may be dropped before it ends, so its timer must be cancellable.
-    pub(crate) is_racing: Cell<bool>,
-    /// The process being polled was woken by the end of a plain hold.
-    pub(crate) is_hold_over: Cell<bool>,
+    /// Some process is [ready](crate::process::Ready).
+    pub(crate) has_ready: Cell<bool>,
+    pub(crate) turn: Turn,
     /// How many runs or setups are in progress on this thread.
     pub(crate) depth: Cell<u32>,
-    state: RefCell<Option<Box<State>>>,
+    /// Empty while it is in use.
+    state: Cell<Option<Box<State>>>,
     /// The thread's other simulations, the most recent last.
-    parked: RefCell<Vec<(SimId, f64, Box<State>)>>,
+    parked: RefCell<Vec<Parked>>,
+}
+
+struct Parked {
+    id: SimId,
+    now: f64,
+    turn: Turn,
+    state: Box<State>,
 }
 
 thread_local! {
@@ -38,15 +75,16 @@ thread_local! {
             id: Cell::new(NO_SIM),
             now: Cell::new(0.0),
             needs_attention: Cell::new(false),
-            is_racing: Cell::new(false),
-            is_hold_over: Cell::new(false),
+            has_ready: Cell::new(false),
+            turn: Turn::none(),
             depth: Cell::new(0),
-            state: RefCell::new(None),
+            state: Cell::new(None),
             parked: RefCell::new(Vec::new()),
         })
     };
 }
 
+/// Keep `work` small: the access is free only where it is inlined.
 #[inline(always)]
 pub(crate) fn context<V>(work: impl FnOnce(&Context) -> V) -> V {
     CONTEXT.with(|context| work(context))
@@ -90,21 +128,35 @@ fn no_simulation() -> ! {
 #[inline(always)]
 #[track_caller]
 pub(crate) fn with_state<V>(work: impl FnOnce(&mut State) -> V) -> V {
-    SimId::current();
-    current_state(work)
+    let Some(state) = context(|context| context.state.take()) else { no_simulation() };
+    let mut loan = Loan(ManuallyDrop::new(Some(state)));
+    work(loan.0.as_mut().expect("it has just been taken"))
 }
 
+/// Puts the state back, even after a panic.
+struct Loan(ManuallyDrop<Option<Box<State>>>);
+
+impl Drop for Loan {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // Neither the state nor the nothing that it replaces is ever dropped here. Saying so keeps
+        // this down to one store.
+        let mut state = ManuallyDrop::new(self.0.take());
+        context(move |context| std::mem::forget(context.state.replace(state.take())));
+    }
+}
+
+/// The process that is being polled.
 #[inline(always)]
-fn current_state<V>(work: impl FnOnce(&mut State) -> V) -> V {
-    context(|context| {
-        work(context.state.borrow_mut().as_mut().expect("a current simulation has a state"))
-    })
+pub(crate) fn running() -> Option<Slot> {
+    context(|context| context.turn.process.get())
 }
 
 /// Makes the simulation that was current so again, when it is dropped.
 pub(crate) struct Visit(SimId);
 
 impl Drop for Visit {
+    #[cold]
     fn drop(&mut self) {
         self.0.switch_to();
     }
@@ -125,7 +177,14 @@ impl SimId {
     pub(crate) fn register(state: State) -> Self {
         static LAST: AtomicU32 = AtomicU32::new(0);
         let id = Self(LAST.fetch_add(1, Relaxed) % u32::MAX + 1);
-        context(|context| context.parked.borrow_mut().push((id, 0.0, Box::new(state))));
+        context(|context| {
+            context.parked.borrow_mut().push(Parked {
+                id,
+                now: 0.0,
+                turn: Turn::none(),
+                state: Box::new(state),
+            })
+        });
         id
     }
 
@@ -134,11 +193,12 @@ impl SimId {
         let visit = self.visit()?;
         let state = context(|context| {
             context.id.set(NO_SIM);
+            context.turn.swap(&Turn::none());
             context.state.take()
         });
         drop(visit);
         context(|context| {
-            let latest = context.parked.borrow().last().map(|parked| parked.0);
+            let latest = context.parked.borrow().last().map(|parked| parked.id);
             latest.filter(|_| context.id.get() == NO_SIM).map(Self::switch_to);
             context.parked.borrow_mut().shrink_to_fit();
         });
@@ -149,22 +209,26 @@ impl SimId {
     fn switch_to(self) -> bool {
         context(|context| {
             let mut parked = context.parked.borrow_mut();
-            let Some(position) = parked.iter().position(|parked| parked.0 == self) else {
+            let Some(position) = parked.iter().position(|parked| parked.id == self) else {
                 return context.id.get() == self;
             };
-            let (id, now, state) = parked.remove(position);
-            let old = (
-                context.id.replace(id),
-                context.now.replace(now),
-                context.state.replace(Some(state)),
-            );
-            parked.extend(old.2.map(|state| (old.0, old.1, state)));
+            let Parked { id, now, turn, state } = parked.remove(position);
+            context.has_ready.set(!state.ready.is_empty());
+            context.turn.swap(&turn);
+            let (id, now) = (context.id.replace(id), context.now.replace(now));
+            parked.extend(context.state.replace(Some(state)).map(|state| Parked {
+                id,
+                now,
+                turn,
+                state,
+            }));
             context.needs_attention.set(true);
             true
         })
     }
 
     /// Becomes current for a while. `None` if it has been dropped, or lives on another thread.
+    #[cold]
     pub(crate) fn visit(self) -> Option<Visit> {
         let before = context(|context| context.id.get());
         self.switch_to().then(|| Visit(before))
@@ -190,14 +254,14 @@ impl SimId {
     #[track_caller]
     pub(crate) fn with<V>(self, work: impl FnOnce(&mut State) -> V) -> V {
         let _visit = if self.is_current() { None } else { Some(self.visit_or_panic()) };
-        current_state(work)
+        with_state(work)
     }
 
     /// As [`with`](Self::with), for destructors: does nothing if the simulation is gone.
     #[inline(always)]
     pub(crate) fn if_alive<V>(self, work: impl FnOnce(&mut State) -> V) -> Option<V> {
         let _visit = if self.is_current() { None } else { Some(self.visit()?) };
-        Some(current_state(work))
+        Some(with_state(work))
     }
 
     #[cold]
@@ -219,7 +283,7 @@ impl<K> Id<K> {
     #[inline]
     #[track_caller]
     pub(crate) fn declare(make: impl FnOnce(&mut State) -> K) -> Self {
-        Self { sim: SimId::current(), key: current_state(make) }
+        Self { sim: SimId::current(), key: with_state(make) }
     }
 }
 

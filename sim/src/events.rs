@@ -1,6 +1,7 @@
 //! The event view: scheduling values of the model's own type.
 
 use crate::agenda::{Agenda, Due, Role, Special};
+use crate::context::{SimId, context};
 use crate::slab::{Key, Slot};
 use chainsim_adt::{Handle, Priority, TimeError};
 use serde::{Deserialize, Serialize};
@@ -11,7 +12,7 @@ use std::{fmt, rc::Rc};
 ///
 /// A time in the past, or a delay that is negative or not finite, stops the run with an error that
 /// names the calling line.
-pub struct Events<E>(pub(crate) Rc<RefCell<Agenda<E>>>);
+pub struct Events<E>(pub(crate) Rc<RefCell<Agenda<E>>>, pub(crate) SimId);
 
 /// Names an event that can be cancelled or rescheduled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -43,18 +44,32 @@ impl<E> Events<E> {
         self.0.borrow_mut()
     }
 
+    /// The agenda, ready for an event: the processes that were woken before it are in there.
+    #[inline(always)]
+    fn opened(&self) -> RefMut<'_, Agenda<E>> {
+        #[cold]
+        #[inline(never)]
+        fn file_ready(sim: SimId) {
+            sim.if_alive(|state| state.file_ready());
+        }
+        if context(|context| context.has_ready.get()) {
+            file_ready(self.1);
+        }
+        self.agenda()
+    }
+
     /// Schedules `event` for `delay` from now.
     #[inline(always)]
     #[track_caller]
     pub fn after(&self, delay: f64, event: E) {
-        or_fault(self.agenda().cfe.insert_after(delay, Due::Event(event)));
+        or_fault(self.opened().cfe.insert_after(delay, Due::Event(event)));
     }
 
     /// Schedules `event` for `time`.
     #[inline]
     #[track_caller]
     pub fn at(&self, time: f64, event: E) {
-        or_fault(self.agenda().cfe.insert(time, Due::Event(event)));
+        or_fault(self.opened().cfe.insert(time, Due::Event(event)));
     }
 
     /// Begins to schedule `event` with a priority, a handle, a period, or in the background.
@@ -95,7 +110,7 @@ impl<E> Events<E> {
     /// there. Gives `false` if it has run or been cancelled.
     #[track_caller]
     pub fn reschedule(&self, handle: EventHandle, time: f64) -> bool {
-        let agenda = &mut *self.agenda();
+        let agenda = &mut *self.opened();
         let time = or_fault(agenda.cfe.check_time(time));
         let handle = match handle.0 {
             Target::Plain(handle) => Some(handle),
@@ -124,7 +139,7 @@ impl<E> Events<E> {
         // The source is the model's code, so the agenda is not borrowed while it runs.
         let Some(mut source) = self.agenda().feeds[feed].take() else { return };
         let Some((time, event)) = source.next() else { return };
-        let mut agenda = self.agenda();
+        let mut agenda = self.opened();
         agenda.feeds[feed] = Some(source);
         let slot = agenda.park(event);
         agenda.specials[slot].role = Role::Fed(feed);
@@ -135,7 +150,7 @@ impl<E> Events<E> {
 
     /// Gives the special event whose turn has come, and sets up its successor.
     pub(crate) fn take_special(&self, slot: Slot) -> E {
-        let mut agenda = self.agenda();
+        let mut agenda = self.opened();
         let Special { role, is_background, .. } = agenda.specials[slot];
         agenda.background -= usize::from(is_background);
         if let (Role::Periodic { start, period, tick, priority }, Some(clone)) =
@@ -162,7 +177,7 @@ impl<E> Events<E> {
 
 impl<E> Clone for Events<E> {
     fn clone(&self) -> Self {
-        Self(self.0.clone())
+        Self(self.0.clone(), self.1)
     }
 }
 
@@ -201,7 +216,7 @@ impl<E> Schedule<'_, E> {
         if self.is_background {
             self.special(time, Role::Once);
         } else {
-            or_fault(self.events.agenda().cfe.insert_with_priority(
+            or_fault(self.events.opened().cfe.insert_with_priority(
                 time,
                 self.priority,
                 Due::Event(self.event),
@@ -226,7 +241,7 @@ impl<E> Schedule<'_, E> {
         }
         let Self { events, event, priority, .. } = self;
         let handle =
-            events.agenda().cfe.insert_cancellable_with_priority(time, priority, Due::Event(event));
+            events.opened().cfe.insert_cancellable_with_priority(time, priority, Due::Event(event));
         EventHandle(Target::Plain(or_fault(handle)))
     }
 
@@ -260,7 +275,7 @@ impl<E> Schedule<'_, E> {
     #[track_caller]
     fn special(self, time: f64, role: Role) -> EventHandle {
         let Self { events, event, priority, is_background } = self;
-        let mut agenda = events.agenda();
+        let mut agenda = events.opened();
         let time = or_fault(agenda.cfe.check_time(time));
         let key = agenda.specials.insert(|| Special { event, role, is_background, handle: None });
         EventHandle(Target::Special(or_fault(agenda.arm(key.slot, time, priority))))

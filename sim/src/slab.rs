@@ -32,7 +32,8 @@ impl<T> Slab<T> {
     pub(crate) fn insert(&mut self, make: impl FnOnce() -> T) -> Key {
         let slot = self.free.pop().unwrap_or_else(|| self.grow());
         let (generation, value) = &mut self.cells[slot as usize];
-        *value = Some(make());
+        // A free slot has no value to drop.
+        std::mem::forget(value.replace(make()));
         Key { slot, generation: *generation }
     }
 
@@ -46,15 +47,21 @@ impl<T> Slab<T> {
         (self.cells.len() - 1) as Slot
     }
 
-    #[inline(always)]
     pub(crate) fn remove(&mut self, slot: Slot) -> Option<T> {
+        let value = self.cells[slot as usize].1.take();
+        self.free(slot);
+        value
+    }
+
+    /// As [`remove`](Self::remove), without moving the value out.
+    #[inline(always)]
+    pub(crate) fn free(&mut self, slot: Slot) {
         let (generation, value) = &mut self.cells[slot as usize];
-        *generation += 1;
+        (*generation, *value) = (*generation + 1, None);
         // A slot whose generations have run out is retired, so that no key is ever repeated.
         if *generation < u32::MAX {
             self.free.push(slot);
         }
-        value.take()
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use crate::agenda::Calendar;
 use crate::measure::Measures;
-use crate::process::Processes;
+use crate::process::{Processes, Ready};
 use crate::resource::Resources;
 use crate::rules::Watch;
 use crate::var::Cells;
@@ -14,7 +14,9 @@ use std::rc::Rc;
 /// It is borrowed only briefly, and never across the model's own code.
 pub(crate) struct State {
     pub(crate) data: Data,
+    /// Reach it through [`calendar`](Self::calendar) to schedule.
     pub(crate) calendar: Rc<dyn Calendar>,
+    pub(crate) ready: Ready,
     pub(crate) processes: Processes,
     pub(crate) cells: Cells,
     pub(crate) watch: Watch,
@@ -38,9 +40,9 @@ pub(crate) struct Data {
 
 impl State {
     pub(crate) fn new(seed: Seed, calendar: Rc<dyn Calendar>) -> Self {
-        let (processes, cells, watch, results) = Default::default();
+        let (ready, processes, cells, watch, results) = Default::default();
         let data = Data { seed, ..Data::default() };
-        Self { data, calendar, processes, cells, watch, results, is_stopping: false }
+        Self { data, calendar, ready, processes, cells, watch, results, is_stopping: false }
     }
 }
 

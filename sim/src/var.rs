@@ -4,7 +4,13 @@ use crate::context::Id;
 use crate::state::{State, index_of};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::collections::HashSet;
-use std::{any::Any, cell::RefCell, fmt, marker::PhantomData, rc::Rc};
+use std::{
+    any::Any,
+    cell::{RefCell, RefMut},
+    fmt,
+    marker::PhantomData,
+    rc::Rc,
+};
 
 /// The values of any type in a simulation. Only their handles know the types, so in a checkpoint
 /// each value travels with the first handle to it.
@@ -43,6 +49,15 @@ impl<T: 'static> Var<T> {
         cell.flatten()
             .and_then(|cell| cell.downcast().ok())
             .expect("a handle has the type of its value")
+    }
+
+    /// The value, for our own code, which cannot reach the state again while it uses that.
+    #[inline(always)]
+    pub(crate) fn within(self, state: &State) -> RefMut<'_, T> {
+        let cell = state.cells.values[self.0.key as usize]
+            .as_ref()
+            .and_then(|cell| cell.downcast_ref::<RefCell<T>>());
+        cell.expect("a handle has the type of its value").borrow_mut()
     }
 
     /// Runs `work` on the value.

@@ -127,11 +127,15 @@ impl Generator {
     }
 
     /// Exponential with the given mean, which is one over the rate.
-    #[inline]
+    #[inline(always)]
     pub fn exponential(&mut self, mean: f64) -> f64 {
+        #[cold]
+        fn invert(generator: &mut Generator) -> f64 {
+            -libm::log(1.0 - generator.uniform())
+        }
         let standard = match self.sampling {
             Sampling::Fast => Exp1.sample(&mut self.bits),
-            _ => -libm::log(1.0 - self.uniform()),
+            _ => invert(self),
         };
         mean * standard
     }

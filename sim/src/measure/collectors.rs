@@ -131,6 +131,14 @@ impl Timed {
         self.summary.set(time, value);
     }
 
+    /// As [`set`](Self::set), where the value is often the same.
+    #[inline(always)]
+    pub(crate) fn change(&mut self, time: f64, value: f64) {
+        if value != self.value() {
+            self.set(time, value);
+        }
+    }
+
     /// A copy that counts the present value up to `time`.
     pub(crate) fn until(&self, time: f64) -> Self {
         let mut copy = self.clone();

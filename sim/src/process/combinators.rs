@@ -10,10 +10,9 @@ use std::task::{Context, Poll, ready};
 /// Polls a wait that may be dropped before its end, or that shares its process with another.
 #[inline]
 pub(super) fn poll_racing<F: Future>(wait: Pin<&mut F>, task: &mut Context<'_>) -> Poll<F::Output> {
-    let was_racing = context(|context| context.is_racing.replace(true));
-    let poll = wait.poll(task);
-    context(|context| context.is_racing.set(was_racing));
-    poll
+    // It stays so for the rest of this turn, which at worst makes one more hold a cancellable one.
+    context(|context| context.turn.is_wary.set(true));
+    wait.poll(task)
 }
 
 /// Which of two waits ended first, with what it gave.

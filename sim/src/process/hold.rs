@@ -1,7 +1,7 @@
 //! Letting time pass.
 
 use crate::agenda::{TIMING_OUT, Task};
-use crate::context::{SimId, clock, context};
+use crate::context::{SimId, clock, context, running};
 use crate::{now, slab::Slot, state::State};
 use chainsim_adt::Handle;
 use std::task::{Context, Poll};
@@ -85,32 +85,48 @@ impl Hold {
     fn is_plain_over(&self) -> bool {
         context(|context| {
             context.now.get() > self.time
-                || (context.now.get() == self.time && context.is_hold_over.get())
+                || (context.now.get() == self.time && context.turn.is_hold_over.get())
         })
     }
 
-    #[inline]
-    fn begin(&mut self, state: &mut State, purpose: Purpose) {
-        self.process = state.processes.running.expect("only a process can wait");
+    #[inline(always)]
+    fn begin(&mut self, purpose: Purpose) {
+        self.process = running().expect("only a process can wait");
         let end =
             if purpose == Purpose::Date { self.time.max(clock()) } else { clock() + self.time };
-        let process = &state.processes.table[self.process];
-        if purpose == Purpose::Work && process.fragile > 0 {
-            self.phase = Phase::Suspended(process.restarts, self.time);
-            self.go_on(state);
-        } else if context(|context| context.is_racing.get()) {
-            let priority = if purpose == Purpose::Timeout { TIMING_OUT } else { 0 };
-            let handle =
-                state.calendar.call_cancellably(end, priority, Task::HoldOver.on(self.process));
-            self.phase = Phase::Timed(purpose, handle);
-        } else {
-            state.calendar.call(end, Task::HoldOver.on(self.process));
+        if context(|context| !context.turn.is_wary.get() & context.turn.hold_end.get().is_nan()) {
+            context(|context| context.turn.hold_end.set(end));
             (self.time, self.phase) = (end, Phase::Plain);
+        } else {
+            self.begin_warily(purpose, end);
         }
     }
 
-    /// Brings a cancellable hold up to date, and tells whether it is over.
     #[inline(never)]
+    fn begin_warily(&mut self, purpose: Purpose, end: f64) {
+        self.sim.with(|state| {
+            let process = &state.processes.table[self.process];
+            if purpose == Purpose::Work && process.fragile > 0 {
+                self.phase = Phase::Suspended(process.restarts, self.time);
+                self.go_on(state);
+            } else {
+                let priority = if purpose == Purpose::Timeout { TIMING_OUT } else { 0 };
+                let handle = state.calendar(end).call_cancellably(
+                    end,
+                    priority,
+                    Task::HoldOver.on(self.process),
+                );
+                self.phase = Phase::Timed(purpose, handle);
+            }
+        });
+    }
+
+    #[inline(never)]
+    fn poll_warily(&mut self) -> bool {
+        self.sim.with(|state| self.go_on(state))
+    }
+
+    /// Brings a cancellable hold up to date, and tells whether it is over.
     fn go_on(&mut self, state: &mut State) -> bool {
         let process = &state.processes.table[self.process];
         if let Phase::Timed(_, handle) | Phase::Working(_, handle) = self.phase {
@@ -127,10 +143,10 @@ impl Hold {
             self.phase = if process.evicted > 0 {
                 Phase::Suspended(process.restarts, left)
             } else {
-                let call = Task::HoldOver.on(self.process);
+                let (restarts, end) = (process.restarts, clock() + left);
                 Phase::Working(
-                    process.restarts,
-                    state.calendar.call_cancellably(clock() + left, 0, call),
+                    restarts,
+                    state.calendar(end).call_cancellably(end, 0, Task::HoldOver.on(self.process)),
                 )
             };
         }
@@ -138,13 +154,18 @@ impl Hold {
     }
 
     #[inline(never)]
+    fn abandon(&self) {
+        self.sim.if_alive(|state| self.withdraw(state));
+    }
+
     fn withdraw(&self, state: &mut State) {
         let remaining = match self.phase {
             _ if state.processes.is_closing => return,
             Phase::Plain => {
-                let is_over = self.time < clock()
-                    || (self.is_plain_over() && state.processes.running == Some(self.process));
-                if !is_over {
+                let is_own_turn = running() == Some(self.process);
+                if is_own_turn && context(|context| context.turn.hold_end.get()) == self.time {
+                    context(|context| context.turn.hold_end.set(f64::NAN));
+                } else if !(self.time < clock() || (is_own_turn && self.is_plain_over())) {
                     state.calendar.void(self.process, self.time);
                 }
                 self.time - clock()
@@ -165,17 +186,17 @@ impl Hold {
 impl Future for Hold {
     type Output = ();
 
-    #[inline]
+    #[inline(always)]
     fn poll(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<()> {
         let hold = self.get_mut();
         let is_over = match hold.phase {
             Phase::New(purpose) => {
-                hold.sim.with(|state| hold.begin(state, purpose));
+                hold.begin(purpose);
                 false
             }
             Phase::Plain => hold.is_plain_over(),
             Phase::Over => true,
-            _ => hold.sim.with(|state| hold.go_on(state)),
+            _ => hold.poll_warily(),
         };
         if !is_over {
             return Poll::Pending;
@@ -186,10 +207,10 @@ impl Future for Hold {
 }
 
 impl Drop for Hold {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if !matches!(self.phase, Phase::New(_) | Phase::Over) {
-            self.sim.if_alive(|state| self.withdraw(state));
+            self.abandon();
         }
     }
 }

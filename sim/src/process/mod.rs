@@ -3,11 +3,13 @@
 mod combinators;
 mod hold;
 mod interrupt;
+mod ready;
 mod table;
 
 pub use combinators::{Either, all_of, any_of, both, either, within};
 pub use hold::{Hold, hold, hold_until};
 pub use interrupt::{Interrupted, Interruptible, interruptible};
+pub(crate) use ready::Ready;
 pub(crate) use table::{Processes, end_all, resume};
 
 use crate::context::{Id, with_state};

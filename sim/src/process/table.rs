@@ -1,7 +1,6 @@
 //! The processes of a simulation, and how they are run.
 
-use crate::agenda::Task;
-use crate::context::{clock, context, with_state};
+use crate::context::{context, running, with_state};
 use crate::slab::{Key, Slab, Slot};
 use crate::state::State;
 use indexmap::IndexMap;
@@ -26,7 +25,7 @@ pub(crate) struct Entry {
     pub(crate) listeners: u8,
     pub(crate) is_interrupted: bool,
     pub(crate) is_passive: bool,
-    /// A wake is in the calendar. An entry that has ended keeps its slot until that has passed.
+    /// A wake is on its way. An entry that has ended keeps its slot until that has passed.
     is_woken: bool,
     has_ended: bool,
     /// It has a name or joiners, which lie aside as few processes have them.
@@ -36,7 +35,6 @@ pub(crate) struct Entry {
 #[derive(Default)]
 pub(crate) struct Processes {
     pub(crate) table: Slab<Entry>,
-    pub(crate) running: Option<Slot>,
     spawned: u64,
     names: HashMap<Slot, String>,
     joiners: IndexMap<Slot, Vec<Slot>>,
@@ -55,7 +53,7 @@ impl Processes {
 
     #[inline]
     pub(crate) fn running_key(&self) -> Option<Key> {
-        self.running.map(|slot| self.table.key(slot))
+        running().map(|slot| self.table.key(slot))
     }
 
     pub(crate) fn alive(&self) -> impl Iterator<Item = (Slot, &Entry)> {
@@ -102,7 +100,7 @@ impl Processes {
 }
 
 impl State {
-    #[inline]
+    #[inline(always)]
     pub(super) fn spawn(&mut self, body: Body, type_name: fn() -> &'static str) -> Key {
         self.processes.spawned += 1;
         let key = self.processes.table.insert(|| Entry {
@@ -119,7 +117,7 @@ impl State {
             has_ended: false,
             has_extras: false,
         });
-        self.calendar.call(clock(), Task::Wake.on(key.slot));
+        self.ready.push(key.slot);
         key
     }
 
@@ -127,66 +125,87 @@ impl State {
     /// a wake too many does no harm.
     #[inline]
     pub(crate) fn wake(&mut self, slot: Slot) {
-        let process = &mut self.processes.table[slot];
-        if !process.has_ended && !std::mem::replace(&mut process.is_woken, true) {
-            self.calendar.call(clock(), Task::Wake.on(slot));
+        self.wake_if_alive(self.processes.table.key(slot));
+    }
+
+    #[inline(always)]
+    pub(crate) fn wake_if_alive(&mut self, key: Key) {
+        if self
+            .processes
+            .get(key)
+            .is_some_and(|process| !std::mem::replace(&mut process.is_woken, true))
+        {
+            self.ready.push(key.slot);
         }
     }
 
     /// Its body has been dropped.
-    #[inline]
+    #[inline(always)]
     fn end(&mut self, slot: Slot) {
         let process = &mut self.processes.table[slot];
-        process.has_ended = true;
-        let (is_woken, has_extras) = (process.is_woken, process.has_extras);
-        if has_extras {
-            self.end_extras(slot);
-        }
-        if !is_woken {
-            self.processes.table.remove(slot);
+        if process.is_woken | process.has_extras {
+            self.end_with_care(slot);
+        } else {
+            self.processes.table.free(slot);
         }
     }
 
     #[cold]
-    fn end_extras(&mut self, slot: Slot) {
+    fn end_with_care(&mut self, slot: Slot) {
+        self.processes.table[slot].has_ended = true;
         self.processes.names.remove(&slot);
         let joiners = self.processes.joiners.swap_remove(&slot).unwrap_or_default();
         joiners.into_iter().for_each(|joiner| self.wake(joiner));
+        if !self.processes.table[slot].is_woken {
+            self.processes.table.free(slot);
+        }
     }
 }
 
-/// Runs a process until its next wait.
-#[inline]
-pub(crate) fn resume(slot: Slot, task: Task) {
-    let body = with_state(|state| {
+/// Runs a process until its next wait: the one whose plain hold is over, or else the one that `woken`
+/// gives. If that wait is a plain hold, gives the process and the hold's end, to be scheduled.
+#[inline(always)]
+pub(crate) fn resume(
+    is_hold_over: bool,
+    woken: impl FnOnce(&mut State) -> Slot,
+) -> Option<(Slot, f64)> {
+    let (slot, mut body) = with_state(|state| {
+        let slot = woken(state);
         let process = &mut state.processes.table[slot];
-        process.is_woken &= task != Task::Wake;
-        let body = process.body.take();
-        if body.is_some() {
-            state.processes.running = Some(slot);
-        } else if !process.is_woken {
-            state.processes.table.remove(slot);
-        }
-        body
-    });
-    let Some(mut body) = body else { return };
-    context(|context| context.is_hold_over.set(task == Task::HoldOver));
-    let is_over = body.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready();
-    let ended = with_state(|state| {
-        let process = &mut state.processes.table[slot];
-        if is_over || process.has_ended {
-            return Some(body);
-        }
-        (process.body, state.processes.running) = (Some(body), None);
-        None
-    });
-    if let Some(body) = ended {
-        drop(body);
-        with_state(|state| {
-            state.processes.running = None;
-            state.end(slot);
+        process.is_woken &= is_hold_over;
+        let Some(body) = process.body.take() else {
+            state.processes.table.free(slot);
+            return None;
+        };
+        context(|context| {
+            context.turn.process.set(Some(slot));
+            context.turn.is_hold_over.set(is_hold_over);
+            context.turn.is_wary.set(process.fragile > 0);
         });
+        Some((slot, body))
+    })?;
+    if body.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending() {
+        let cancelled = with_state(|state| match &mut state.processes.table[slot] {
+            process if process.has_ended => Some(body),
+            process => {
+                // There is no body to drop, and so no need to test for one.
+                std::mem::forget(process.body.replace(body));
+                None
+            }
+        });
+        let Some(cancelled) = cancelled else {
+            let end = context(|context| {
+                context.turn.process.set(None);
+                context.turn.hold_end.replace(f64::NAN)
+            });
+            return (!end.is_nan()).then_some((slot, end));
+        };
+        body = cancelled;
     }
+    drop(body);
+    context(|context| context.turn.process.set(None));
+    with_state(|state| state.end(slot));
+    None
 }
 
 pub(super) fn cancel(key: Key) -> bool {

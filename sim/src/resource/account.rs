@@ -62,19 +62,29 @@ impl Account {
 
 impl Pool {
     /// Collects the state after an operation. What passes within one is not collected.
-    #[inline]
+    #[inline(never)]
     pub(super) fn note(&mut self) {
-        let (account, now) = (&mut self.account, clock());
-        account.line.set(now, self.line.len() as i64 as f64);
+        self.note_line();
+        self.note_contents();
+    }
+
+    #[inline(always)]
+    pub(super) fn note_line(&mut self) {
+        self.account.line.change(clock(), self.line.len() as i64 as f64);
+    }
+
+    #[inline(always)]
+    pub(super) fn note_contents(&mut self) {
+        let account = &mut self.account;
         match self.nature {
             Nature::Reusable => {
-                account.contents.set(now, self.in_use);
+                account.contents.change(clock(), self.in_use);
                 let offered = if self.in_use > self.capacity { self.in_use } else { self.capacity };
                 if offered != account.offered.value() {
-                    account.offered.set(now, offered);
+                    account.offered.set(clock(), offered);
                 }
             }
-            Nature::Consumable { .. } => account.contents.set(now, self.capacity),
+            Nature::Consumable { .. } => account.contents.set(clock(), self.capacity),
             Nature::Gate => {}
         }
     }

@@ -15,18 +15,9 @@ impl State {
         let policy = resources.pools[terms.pool as usize].policy;
         resources.counter += 1;
         resources.claims.insert(|| Record {
-            pool: terms.pool,
-            amount: terms.amount,
-            stage: Stage::Waiting,
-            owner,
-            priority: terms.priority,
-            rank: terms.rank(),
             order: resources.counter as i64 * if policy.is_lifo { -1 } else { 1 },
-            ticket: resources.counter,
-            since: clock(),
             preempts: policy.preemption.is_some() & !terms.is_polite,
-            was_evicted: false,
-            joint: None,
+            ..Record::new(terms, owner, resources.counter)
         })
     }
 
@@ -40,25 +31,43 @@ impl State {
     }
 
     /// Makes a request. It may be granted at once.
-    #[inline]
+    #[inline(never)]
     pub(super) fn submit(&mut self, terms: &Terms, owner: Owner) -> Key {
         let key = self.record(terms, owner);
         let pool = self.pool(terms.pool);
-        let (fits, is_first) = (pool.fits(terms.amount), pool.line.len() == 0);
-        let may_go = fits | pool.policy.preemption.is_some();
-        let is_free = fits & is_first & !pool.policy.grants_late;
-        self.data.resources.submitting = Some(key.slot);
-        if is_free {
-            self.grant(key.slot);
+        if pool.fits(terms.amount) || pool.policy.preemption.is_some() {
+            self.submit_with_hope(key.slot, terms.pool);
         } else {
             self.enqueue(key.slot);
-            if may_go {
-                self.serve_line(terms.pool);
-            }
+            self.pool(terms.pool).note_line();
+        }
+        key
+    }
+
+    #[inline(never)]
+    fn submit_with_hope(&mut self, slot: Slot, index: PoolIndex) {
+        let amount = self.data.resources.claims[slot].amount;
+        self.data.resources.submitting = Some(slot);
+        if self.pool(index).is_open_to(amount) {
+            self.grant(slot);
+            self.pool(index).note_contents();
+        } else {
+            self.enqueue(slot);
+            self.settle(index);
         }
         self.data.resources.submitting = None;
-        self.pool(terms.pool).note();
-        key
+    }
+
+    /// Uses up an amount at once, without a claim, if nothing stands in the way.
+    #[inline(always)]
+    pub(super) fn consume_at_once(&mut self, terms: &Terms) -> bool {
+        let pool = self.pool(terms.pool);
+        let is_open = pool.is_open_to(terms.amount);
+        if is_open {
+            pool.account.waits.record(clock(), 0.0);
+            self.consume(terms.pool, terms.amount);
+        }
+        is_open
     }
 
     /// Whether a request would be granted at once, leaving aside the end of the instant.
@@ -105,22 +114,23 @@ impl State {
     }
 
     /// Grants what can be granted, and collects the statistics.
-    #[inline]
+    #[inline(always)]
     pub(super) fn settle(&mut self, pool: PoolIndex) {
         if self.pool(pool).line.len() > 0 {
             self.serve_line(pool);
         }
-        self.pool(pool).note();
+        self.pool(pool).note_contents();
     }
 
-    #[inline]
-    pub(super) fn serve_line(&mut self, index: PoolIndex) {
+    #[inline(never)]
+    fn serve_line(&mut self, index: PoolIndex) {
         let pool = self.pool(index);
         if !pool.policy.grants_late {
             self.grant_in_turn(index);
         } else if !std::mem::replace(&mut pool.is_settling, true) {
-            self.calendar.call_with(clock(), SETTLING, false, Task::Settle.on(index));
+            self.calendar(clock()).call_with(clock(), SETTLING, false, Task::Settle.on(index));
         }
+        self.pool(index).note_line();
     }
 
     /// The end of the instant has come for a pool that grants late.
@@ -130,6 +140,7 @@ impl State {
         self.pool(pool).note();
     }
 
+    #[inline(always)]
     fn grant_in_turn(&mut self, index: PoolIndex) {
         loop {
             let resources = &mut self.data.resources;
@@ -188,12 +199,10 @@ impl State {
         match claim.owner {
             Owner::Nobody => {}
             Owner::Process(_) if resources.submitting == Some(slot) => {}
-            Owner::Process(process) => {
-                _ = self.processes.get(process).is_some().then(|| self.wake(process.slot))
-            }
+            Owner::Process(process) => self.wake_if_alive(process),
             Owner::Event(_) => {
                 claim.stage = Stage::Announced;
-                self.calendar.call(clock(), Task::Granted.on(slot));
+                self.calendar(clock()).call(clock(), Task::Granted.on(slot));
             }
             Owner::Service { .. } => self.begin_service(slot),
         }
@@ -204,11 +213,12 @@ impl State {
 
     #[inline(never)]
     fn begin_service(&mut self, slot: Slot) {
-        if let Owner::Service { left, timer: timer @ None, .. } =
-            &mut self.data.resources.claims[slot].owner
+        if let Owner::Service { event, whole, left, timer: None } =
+            self.data.resources.claims[slot].owner
         {
-            *timer =
-                Some(self.calendar.call_cancellably(clock() + *left, 0, Task::Served.on(slot)));
+            let end = clock() + left;
+            let timer = Some(self.calendar(end).call_cancellably(end, 0, Task::Served.on(slot)));
+            self.data.resources.claims[slot].owner = Owner::Service { event, whole, left, timer };
         }
     }
 
@@ -231,27 +241,7 @@ impl State {
 
     /// Ends a claim at any stage: what it was granted comes back. Gives the slot of an event that is
     /// now the caller's to deliver or to drop.
-    #[inline]
     pub(crate) fn withdraw(&mut self, slot: Slot) -> Option<Slot> {
-        let resources = &mut self.data.resources;
-        let claim = &resources.claims[slot];
-        let (index, amount) = (claim.pool, claim.amount);
-        let pool = &mut resources.pools[index as usize];
-        let is_simple = matches!(
-            (claim.stage, claim.owner),
-            (Stage::Granted, Owner::Process(_) | Owner::Nobody)
-        );
-        if !is_simple || pool.is_fragile() || pool.nature != Nature::Reusable {
-            return self.withdraw_with_care(slot);
-        }
-        pool.in_use -= amount;
-        resources.claims.remove(slot);
-        self.settle(index);
-        None
-    }
-
-    #[inline(never)]
-    fn withdraw_with_care(&mut self, slot: Slot) -> Option<Slot> {
         let Record { pool: index, amount, stage, owner, was_evicted, joint, .. } =
             self.data.resources.claims[slot];
         if joint.is_some() {
@@ -270,10 +260,11 @@ impl State {
         if stage == Stage::Waiting {
             pool.line.leave(slot, &resources.claims);
             pool.account.reneged += u64::from(!was_evicted);
+            pool.note_line();
             self.settle(index);
         } else {
             pool.in_use -= amount;
-            self.credit(index, 0.0);
+            self.credit_apart(index, 0.0);
         }
         match owner {
             Owner::Event(event) if stage == Stage::Waiting => Some(event),
@@ -295,24 +286,31 @@ impl State {
     }
 
     /// Uses up an amount that is free.
-    #[inline]
+    #[inline(always)]
     pub(super) fn consume(&mut self, index: PoolIndex, amount: f64) {
         let pool = self.pool(index);
         if let Nature::Consumable { partner } = pool.nature {
             pool.capacity = (pool.capacity - amount).max(0.0);
-            pool.note();
-            partner.into_iter().for_each(|partner| self.credit(partner, amount));
+            pool.note_contents();
+            if let Some(partner) = partner {
+                self.credit_apart(partner, amount);
+            }
         }
     }
 
     /// There is `amount` more in a pool.
-    #[inline]
+    #[inline(always)]
     pub(super) fn credit(&mut self, index: PoolIndex, amount: f64) {
         self.pool(index).capacity += amount;
         self.settle(index);
         if let Some(echo) = self.pool(index).echo {
             self.pulse(echo);
         }
+    }
+
+    #[inline(never)]
+    fn credit_apart(&mut self, index: PoolIndex, amount: f64) {
+        self.credit(index, amount);
     }
 
     /// Lets through all who wait at a closed gate.

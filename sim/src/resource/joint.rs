@@ -141,6 +141,7 @@ impl State {
             let pool = &mut resources.pools[claim.pool as usize];
             pool.line.leave(member, &resources.claims);
             pool.account.reneged += 1;
+            pool.note_line();
             pools.push(claim.pool);
             if let Owner::Event(slot) = claim.owner {
                 event = Some(slot);

@@ -57,6 +57,33 @@ impl Line {
         }
     }
 
+    /// Whether it is a bare queue, as the next three methods need.
+    #[inline(always)]
+    pub(super) fn is_plain(&self) -> bool {
+        matches!(self.tickets, Tickets::Plain(_)) && self.void == 0
+    }
+
+    #[inline(always)]
+    pub(super) fn join_plainly(&mut self, claim: Slot, number: u64) {
+        if let Tickets::Plain(queue) = &mut self.tickets {
+            queue.push(Ticket { claim, number });
+            self.waiting += 1;
+        }
+    }
+
+    /// `None` if it is not plain.
+    #[inline(always)]
+    pub(super) fn first_plainly(&self) -> Option<Slot> {
+        let Tickets::Plain(queue) = &self.tickets else { return None };
+        queue.peek().filter(|_| self.void == 0).map(|ticket| ticket.claim)
+    }
+
+    #[inline(always)]
+    pub(super) fn leave_plainly(&mut self) {
+        self.drop_first();
+        self.waiting -= 1;
+    }
+
     /// `is_last` promises that the claim follows all others of its rank.
     #[inline]
     pub(super) fn join(&mut self, slot: Slot, claims: &Slab<Record>, is_last: bool) {
@@ -98,7 +125,7 @@ impl Line {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn drop_first(&mut self) {
         match &mut self.tickets {
             Tickets::Plain(queue) => _ = queue.pop(),

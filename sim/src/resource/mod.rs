@@ -10,6 +10,7 @@ mod line;
 mod pool;
 mod preemption;
 mod request;
+mod shortcuts;
 mod storage;
 mod store;
 

@@ -1,6 +1,6 @@
 //! The data of all resources.
 
-use super::{Preemption, account::Account, line::Line};
+use super::{Preemption, account::Account, line::Line, request::Terms};
 use crate::context::clock;
 use crate::slab::{Key, Slab, Slot};
 use crate::state::State;
@@ -34,6 +34,8 @@ pub(crate) struct Pool {
     pub(super) slack: f64,
     pub(crate) line: Line,
     pub(super) policy: Policy,
+    /// It is reusable, and has neither options nor shifts.
+    pub(super) is_plain: bool,
     /// The granted claims, oldest first. Kept only where some may be evicted.
     pub(super) holders: Vec<Slot>,
     /// A settling at the end of the instant is in the calendar.
@@ -44,7 +46,7 @@ pub(crate) struct Pool {
     pub(crate) account: Account,
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Policy {
     pub(super) is_lifo: bool,
     pub(super) allows_overtaking: bool,
@@ -111,6 +113,25 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    /// A claim that waits from now, is last among its equals, and evicts nobody.
+    #[inline(always)]
+    pub(super) fn new(terms: &Terms, owner: Owner, number: u64) -> Self {
+        Self {
+            pool: terms.pool,
+            amount: terms.amount,
+            stage: Stage::Waiting,
+            owner,
+            priority: terms.priority,
+            rank: terms.rank(),
+            order: number as i64,
+            ticket: number,
+            since: clock(),
+            preempts: false,
+            was_evicted: false,
+            joint: None,
+        }
+    }
+
     pub(super) fn key(&self) -> (f64, i64) {
         (self.rank, self.order)
     }
@@ -142,6 +163,12 @@ impl Pool {
         amount <= self.free() + self.slack
     }
 
+    /// Whether a new request for `amount` is granted without a look at the line.
+    #[inline(always)]
+    pub(super) fn is_open_to(&self, amount: f64) -> bool {
+        self.fits(amount) && self.line.len() == 0 && !self.policy.grants_late
+    }
+
     /// Whether a holder may be evicted.
     #[inline(always)]
     pub(super) fn is_fragile(&self) -> bool {
@@ -166,6 +193,7 @@ impl State {
             largest: capacity.max(1.0),
             slack: 0.0,
             policy: Policy::default(),
+            is_plain: nature == Nature::Reusable,
             holders: Vec::new(),
             is_settling: false,
             shifts: None,

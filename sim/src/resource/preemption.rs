@@ -2,7 +2,11 @@
 
 use super::pool::{Owner, PoolIndex, Shifts, Stage};
 use crate::agenda::Task;
-use crate::{context::clock, slab::Slot, state::State};
+use crate::{
+    context::{clock, context},
+    slab::Slot,
+    state::State,
+};
 use chainsim_adt::Priority;
 use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
@@ -34,6 +38,8 @@ impl State {
             Owner::Nobody | Owner::Event(_) => return,
         }
         self.pool(claim.pool).holders.push(slot);
+        // The holder may be the process that is running.
+        context(|context| context.turn.is_wary.set(true));
     }
 
     /// A claim on a fragile pool is about to end.
@@ -146,6 +152,7 @@ impl State {
             end += *time;
             (*time, pool.largest) = (end, pool.largest.max(*capacity));
         }
+        pool.is_plain = false;
         pool.shifts = Some(Shifts { cycle, start: clock(), ended: 0, idle: 0 });
         self.data.resources.shifted.push(index);
         self.begin_shift(index);
@@ -167,8 +174,9 @@ impl State {
         let (round, shift) = (ended / cycle.len() as u64, (ended % cycle.len() as u64) as usize);
         let (end, capacity) = cycle[shift];
         let time = start + round as f64 * cycle[cycle.len() - 1].0 + end;
+        let time = time.max(clock());
         // A new shift comes before all else at its instant.
-        self.calendar.call_with(time.max(clock()), Priority::MAX, true, Task::Shift.on(index));
+        self.calendar(time).call_with(time, Priority::MAX, true, Task::Shift.on(index));
         self.set_capacity(index, capacity);
     }
 

@@ -19,7 +19,19 @@ pub trait Finish {
 
     /// Turns a granted claim into that.
     fn finish(self, claim: Granted) -> Self::Output;
+
+    /// Gives it without a claim, where that can be done at once.
+    #[inline(always)]
+    fn shortcut(self, _request: Unmade<'_>) -> Option<Self::Output>
+    where
+        Self: Sized,
+    {
+        None
+    }
 }
+
+#[derive(Debug)]
+pub struct Unmade<'a>(pub(super) SimId, pub(super) &'a Terms);
 
 #[derive(Debug)]
 pub struct Granted(pub(super) Id<Key>);
@@ -35,6 +47,18 @@ pub(super) struct Terms {
 }
 
 impl Terms {
+    /// Makes the request for the running process.
+    #[inline(never)]
+    fn submit(&self, sim: SimId) -> (Key, Stage) {
+        sim.with(|state| {
+            let owner = state.caller();
+            state.submit_plainly(self, owner).unwrap_or_else(|| {
+                let key = state.submit(self, state.caller());
+                (key, state.data.resources.claims[key.slot].stage)
+            })
+        })
+    }
+
     #[inline(always)]
     pub(super) fn rank(&self) -> f64 {
         if self.key.is_nan() { rank_of(self.priority) } else { self.key }
@@ -46,6 +70,7 @@ fn rank_of(priority: Priority) -> f64 {
     0.0 - f64::from(priority)
 }
 
+#[inline]
 #[track_caller]
 pub(super) fn valid_key(key: f64) -> f64 {
     assert!(!key.is_nan(), "a key cannot be NaN");
@@ -174,17 +199,21 @@ enum Phase {
 impl<K: Kind> Future for Waiting<K> {
     type Output = K::Output;
 
-    #[inline]
+    #[inline(always)]
     fn poll(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<K::Output> {
         let Self { sim, kind, phase } = self.get_mut();
-        let (key, stage) = sim.with(|state| {
-            let key = match phase {
-                Phase::New(terms) => state.submit(terms, state.caller()),
-                Phase::Made(key) => *key,
-                Phase::Over => unreachable!("a wait is not polled after its end"),
-            };
-            (key, state.data.resources.claims[key.slot].stage)
-        });
+        let (key, stage) = match phase {
+            Phase::New(terms) => {
+                if let Some(output) = kind.shortcut(Unmade(*sim, terms)) {
+                    return Poll::Ready(output);
+                }
+                terms.submit(*sim)
+            }
+            Phase::Made(key) => {
+                (*key, sim.with(|state| state.data.resources.claims[key.slot].stage))
+            }
+            Phase::Over => unreachable!("a wait is not polled after its end"),
+        };
         if stage == Stage::Waiting {
             *phase = Phase::Made(key);
             return Poll::Pending;
@@ -195,7 +224,7 @@ impl<K: Kind> Future for Waiting<K> {
 }
 
 impl<K: Kind> Drop for Waiting<K> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if let Phase::Made(key) = self.phase {
             give_back(Id { sim: self.sim, key });
@@ -204,7 +233,7 @@ impl<K: Kind> Drop for Waiting<K> {
 }
 
 /// Ends a claim, if it still exists, and tells whether it did.
-#[inline]
+#[inline(never)]
 pub(super) fn give_back(claim: Id<Key>) -> bool {
     let ended = claim.sim.if_alive(|state| {
         state

@@ -66,9 +66,11 @@ impl Guard {
 }
 
 impl Drop for Guard {
-    #[inline]
+    #[inline(never)]
     fn drop(&mut self) {
-        give_back(self.0);
+        if self.0.sim.if_alive(|state| state.release_plainly(self.0.key)) == Some(false) {
+            give_back(self.0);
+        }
     }
 }
 
@@ -206,7 +208,10 @@ impl Storage {
             self.in_use() == 0 && self.waiting() == 0,
             "a resource must get its options before it is used"
         );
-        self.with(change);
+        self.with(|pool| {
+            change(pool);
+            pool.is_plain &= pool.policy == Default::default();
+        });
     }
 
     #[track_caller]

@@ -4,7 +4,7 @@
 //! so a wait that is dropped cannot lose one.
 
 use super::pool::{Nature, PoolIndex};
-use super::request::{Finish, Granted, give_back, valid_key};
+use super::request::{Finish, Granted, Unmade, give_back, valid_key};
 use super::{Kind, Request, Signal, Usage};
 use crate::{Var, context::Id, slab::Key};
 use chainsim_adt::{Queue, RankedQueue};
@@ -39,11 +39,11 @@ impl<T> Items<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&mut self) -> Option<T> {
         match self {
             Self::Plain(queue) => queue.pop(),
-            Self::Ranked(queue) => queue.pop().map(|(_, item)| item),
+            Self::Ranked(queue) => pop_ranked(queue),
         }
     }
 
@@ -53,6 +53,11 @@ impl<T> Items<T> {
             Self::Ranked(queue) => queue.remove_first(|_, item| test(item)).map(|(_, item)| item),
         }
     }
+}
+
+#[inline(never)]
+fn pop_ranked<T>(queue: &mut RankedQueue<f64, T>) -> Option<T> {
+    queue.pop().map(|(_, item)| item)
 }
 
 /// Holds items of any type between those who put and those who get.
@@ -115,8 +120,17 @@ impl<T: 'static> Finish for Get<T> {
 
     #[inline]
     fn finish(self, Granted(claim): Granted) -> T {
-        claim.sim.with(|state| state.collect(claim.key.slot));
-        self.0.with(Items::pop).expect("an item is reserved for each granted claim")
+        claim.sim.with(|state| {
+            state.collect(claim.key.slot);
+            self.0.within(state).pop().expect("an item is reserved for each granted claim")
+        })
+    }
+
+    #[inline(always)]
+    fn shortcut(self, Unmade(sim, terms): Unmade<'_>) -> Option<T> {
+        sim.with(
+            |state| if state.consume_at_once(terms) { self.0.within(state).pop() } else { None },
+        )
     }
 }
 
@@ -241,7 +255,7 @@ impl<T: 'static> Store<T> {
     /// Waits for room, and puts `item` there.
     #[inline]
     pub async fn put(self, item: T) {
-        self.put_by_key(0.0, item).await;
+        if self.is_bounded { self.room().await.put(item) } else { self.deposit(0.0, item) }
     }
 
     /// As [`put`](Self::put), for an item that leaves before those with a higher key.
@@ -271,10 +285,14 @@ impl<T: 'static> Store<T> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
+    #[track_caller]
     fn deposit(self, key: f64, item: T) {
-        self.items.with(|items| items.push(key, item));
-        self.contents.sim.with(|state| state.credit(self.contents.key, 1.0));
+        let key = valid_key(key);
+        self.contents.sim.with(|state| {
+            self.items.within(state).push(key, item);
+            state.credit(self.contents.key, 1.0);
+        });
     }
 
     /// How many items it holds.

@@ -59,13 +59,6 @@ impl<W: World> Sim<W> {
         }
     }
 
-    pub(super) fn announce_first(&mut self) {
-        let agenda = self.engine.events.0.clone();
-        if let Some(first) = agenda.borrow().cfe.first() {
-            self.announce(first.time(), |sim| sim.describe(first.payload()));
-        }
-    }
-
     /// Shows the last step to the monitors, and tells whether the run must stop.
     pub(super) fn attend(&mut self) -> Result<Option<Stop>, RunError> {
         for (name, entity) in with_state(|state| state.watch.occurrences.clone()) {
@@ -111,9 +104,9 @@ impl<W: World> Sim<W> {
                     Purpose::Breakpoint(name) => {
                         _ = self.engine.observer.reached.get_or_insert_with(|| name.clone())
                     }
-                    Purpose::Event(slot) => {
-                        with_state(|state| state.calendar.call(clock(), Task::Special.on(*slot)))
-                    }
+                    Purpose::Event(slot) => with_state(|state| {
+                        state.calendar(clock()).call(clock(), Task::Special.on(*slot))
+                    }),
                     Purpose::Wake(process, has_come) => {
                         has_come.upgrade().inspect(|has_come| has_come.set(true));
                         with_state(|state| state.wake(process.slot));

@@ -24,7 +24,7 @@ pub struct CheckpointError(String);
 #[derive(Serialize, Deserialize)]
 struct Head {
     now: f64,
-    steps_now: u64,
+    instant_began: u64,
     instant_limit: u64,
     is_scan_due: bool,
     rules: Vec<(String, Memory)>,
@@ -33,7 +33,7 @@ struct Head {
 impl State {
     /// What is code, and so cannot be saved.
     fn obstacle(&self) -> Option<String> {
-        if let Some((slot, _)) = self.processes.alive().next() {
+        if let Some((slot, _)) = self.processes.table.iter().next() {
             let name = self.processes.name(slot);
             return Some(format!(
                 "a suspended `async` process cannot be saved, and {name} is one; only event and activity models can"
@@ -89,7 +89,7 @@ where
     pub fn save(&self) -> Result<Vec<u8>, CheckpointError> {
         self.check_saveable()?;
         let _visit = self.engine.id.visit();
-        let Engine { steps_now, instant_limit, is_scan_due, .. } = self.engine;
+        let Engine { instant_began, instant_limit, is_scan_due, .. } = self.engine;
         let bytes = with_state(|state| {
             let rules = state.watch.monitors.iter().filter_map(|monitor| match &monitor.purpose {
                 Purpose::Rule { name, .. } => Some((name.clone(), monitor.memory.clone())),
@@ -97,7 +97,7 @@ where
             });
             let head = Head {
                 now: clock(),
-                steps_now,
+                instant_began,
                 instant_limit,
                 is_scan_due,
                 rules: rules.collect(),
@@ -145,8 +145,8 @@ where
         (is_whole && rules.len() == head.rules.len()).then_some(())?;
         agenda.clone = Some(W::Event::clone);
         *engine.events.agenda() = agenda;
-        (engine.steps_now, engine.instant_limit, engine.is_scan_due) =
-            (head.steps_now, head.instant_limit, head.is_scan_due);
+        (engine.instant_began, engine.instant_limit, engine.is_scan_due) =
+            (head.instant_began, head.instant_limit, head.is_scan_due);
         for (rule, (stored_name, memory)) in rules.into_iter().zip(head.rules) {
             let mut monitor = rule.monitor(true);
             let is_same =

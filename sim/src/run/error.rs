@@ -1,6 +1,6 @@
 //! How a run fails.
 
-use crate::context::{SimId, clock, context};
+use crate::context::{SimId, clock, context, running};
 use chainsim_stats::Seed;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
@@ -48,18 +48,10 @@ fn install_hook() {
 pub(super) fn guard<V>(sim: SimId, work: impl FnOnce() -> V) -> Result<V, RunError> {
     install_hook();
     let _visit = sim.enter();
-    // A run within a process of another simulation must leave that process as it found it.
-    let flags = context(|context| {
-        context.depth.set(context.depth.get() + 1);
-        (context.is_racing.replace(false), context.is_hold_over.get())
-    });
+    context(|context| context.depth.set(context.depth.get() + 1));
     // The caller marks the simulation as failed, so that nothing half done is used again.
     let result = panic::catch_unwind(AssertUnwindSafe(work));
-    context(|context| {
-        context.depth.set(context.depth.get() - 1);
-        context.is_racing.set(flags.0);
-        context.is_hold_over.set(flags.1);
-    });
+    context(|context| context.depth.set(context.depth.get() - 1));
     result.map_err(|payload| {
         let text = payload
             .downcast_ref::<&str>()
@@ -74,7 +66,7 @@ pub(super) fn guard<V>(sim: SimId, work: impl FnOnce() -> V) -> Result<V, RunErr
 impl RunError {
     pub(super) fn new(sim: SimId, message: String) -> Self {
         sim.with(|state| {
-            let process = state.processes.running.map(|slot| state.processes.name(slot));
+            let process = running().map(|slot| state.processes.name(slot));
             let (seed, time) = (state.data.seed, clock());
             Self(Box::new(Failure {
                 message,

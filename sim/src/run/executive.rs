@@ -1,9 +1,10 @@
 //! The run loop.
 
-use super::{RunError, Sim, Stop};
-use crate::agenda::{Call, Due, Task};
+use super::{Engine, RunError, Sim, Stop};
+use crate::agenda::{Due, Task};
 use crate::context::{ask_for_attention, clock, context, with_state};
-use crate::{World, process, slab::Slot};
+use crate::{Events, World, process, slab::Slot, state::State};
+use chainsim_adt::{Event, Priority};
 
 /// What to do next, decided off the fast path.
 enum Next {
@@ -14,51 +15,90 @@ enum Next {
 
 impl<W: World> Sim<W> {
     /// Runs `count` events at most, and not beyond `horizon`. This simulation is the current one.
-    pub(super) fn execute(
-        &mut self,
-        horizon: Option<f64>,
-        mut count: u64,
-    ) -> Result<Stop, RunError> {
+    pub(super) fn execute(&mut self, horizon: Option<f64>, count: u64) -> Result<Stop, RunError> {
         // The model may have been changed, or given rules, since the last run.
         ask_for_attention();
-        let limit = horizon.unwrap_or(f64::INFINITY);
+        let last = self.dispatched().saturating_add(count);
         loop {
-            let mut agenda = self.engine.events.agenda();
-            let is_plain = W::ACTIVITIES.is_empty()
-                & !context(|context| context.needs_attention.get())
-                & (agenda.background == 0)
-                & (count > 0);
-            if !(is_plain
-                && (horizon.is_none()
-                    || agenda.cfe.first().is_some_and(|first| first.time() <= limit)))
-            {
-                drop(agenda);
-                match self.decide(horizon, count)? {
-                    Next::Event => agenda = self.engine.events.agenda(),
-                    Next::LookAgain => continue,
-                    Next::Stop(stop) => return Ok(stop),
-                }
+            match self.decide(horizon, last)? {
+                Next::Event => self.dispatch(horizon, last),
+                Next::LookAgain => {}
+                Next::Stop(stop) => return Ok(stop),
             }
-            let Some(event) = agenda.cfe.pop() else { return Ok(Stop::Idle) };
-            agenda.fingerprint.record(&event);
-            agenda.dispatched += 1;
-            drop(agenda);
-            count -= 1;
-            let is_same_instant =
-                context(|context| context.now.replace(event.time())) == event.time();
-            self.engine.steps_now = (self.engine.steps_now + 1) * u64::from(is_same_instant);
-            if self.engine.steps_now > self.engine.instant_limit {
-                return Err(self.runaway(&self.describe(&event.into_payload())));
-            }
-            let event = match event.into_payload() {
-                Due::Event(event) => event,
-                Due::Call(call) => match self.answer(call) {
-                    Some(event) => event,
-                    None => continue,
-                },
-            };
-            self.world.handle(event, &self.engine.events);
         }
+    }
+
+    /// Runs the next event, and further ones for as long as nothing but the calendar has a say.
+    #[inline(never)]
+    fn dispatch(&mut self, horizon: Option<f64>, last: u64) {
+        let Self { world, engine: Engine { events, instant_began, instant_limit, .. } } = self;
+        let last = if W::ACTIVITIES.is_empty() {
+            last.min(instant_began.saturating_add(*instant_limit))
+        } else {
+            0
+        };
+        let mut agenda = events.agenda();
+        loop {
+            let has_ready = context(|context| context.has_ready.get());
+            let hold = if has_ready && !agenda.is_due(clock()) {
+                process::resume(false, |state| {
+                    let slot = state.ready.pop().expect("a process is ready");
+                    agenda.count(&Event::new(clock(), ()).with_priority(slot as Priority));
+                    drop(agenda);
+                    slot
+                })
+            } else {
+                if has_ready {
+                    drop(agenda);
+                    file_ready();
+                    agenda = events.agenda();
+                }
+                let Some(event) = agenda.cfe.pop() else { return };
+                let is_new_instant = context(|context| context.now.replace(event.time())).to_bits()
+                    != event.time().to_bits();
+                *instant_began = std::hint::select_unpredictable(
+                    is_new_instant,
+                    agenda.dispatched,
+                    *instant_began,
+                );
+                agenda.count(&event);
+                drop(agenda);
+                let event = match event.into_payload() {
+                    Due::Event(event) => Ok(event),
+                    Due::Call(call) => match call.parts() {
+                        (task @ (Task::Wake | Task::HoldOver), slot) => {
+                            Err(process::resume(task == Task::HoldOver, |_| slot))
+                        }
+                        (task, slot) => answer(events, task, slot).ok_or(None),
+                    },
+                };
+                event.map(|event| world.handle(event, events)).err().flatten()
+            };
+            if hold.is_some_and(|(_, end)| end.to_bits() == clock().to_bits()) {
+                file_ready();
+            }
+            agenda = events.agenda();
+            if let Some((slot, end)) = hold {
+                agenda
+                    .cfe
+                    .insert(end, Due::Call(Task::HoldOver.on(slot)))
+                    .expect("the hold has checked its end");
+            }
+            if context(|context| context.needs_attention.get())
+                || agenda.dispatched >= last
+                || agenda.background > 0 && !agenda.is_busy()
+                || horizon.is_some_and(|horizon| {
+                    agenda.cfe.first().is_none_or(|first| first.time() > horizon)
+                })
+            {
+                return;
+            }
+        }
+    }
+
+    /// The steps at the present instant.
+    fn steps_now(&self) -> u64 {
+        self.dispatched().saturating_sub(self.engine.instant_began)
     }
 
     #[cold]
@@ -76,17 +116,18 @@ impl<W: World> Sim<W> {
     /// Does all that comes between two events where there are activities, background events, rules
     /// or a trace, and sees to the end of a run.
     #[inline(never)]
-    fn decide(&mut self, horizon: Option<f64>, count: u64) -> Result<Next, RunError> {
+    fn decide(&mut self, horizon: Option<f64>, last: u64) -> Result<Next, RunError> {
         let needs_attention = context(|context| context.needs_attention.get());
         if needs_attention && let Some(stop) = self.attend()? {
             return Ok(Next::Stop(stop));
         }
-        if count == 0 {
+        if self.dispatched() >= last {
             return Ok(Next::Stop(Stop::Count));
         }
         let mut agenda = self.engine.events.agenda();
         agenda.skip_voids();
-        let first = agenda.cfe.first().map(|first| first.time());
+        let has_ready = context(|context| context.has_ready.get());
+        let first = has_ready.then(clock).or(agenda.cfe.first().map(|first| first.time()));
         let has_work = horizon.is_some() || agenda.cfe.len() > agenda.background;
         drop(agenda);
         if first != Some(clock()) {
@@ -107,14 +148,18 @@ impl<W: World> Sim<W> {
                     .advance_to(next)
                     .expect("no event is due before the horizon");
                 self.engine.observer.paused_at.get_or_insert(clock());
-                self.engine.steps_now *=
-                    u64::from(context(|context| context.now.replace(next)) == next);
+                if context(|context| context.now.replace(next)) != next {
+                    self.engine.instant_began = self.dispatched();
+                }
                 return Ok(Next::Stop(Stop::Time));
             }
         }
+        if first == Some(clock()) && self.steps_now() >= self.engine.instant_limit {
+            return Err(self.runaway(&self.next_step().unwrap_or_default().1));
+        }
         (self.engine.is_scan_due, self.engine.observer.paused_at) = (true, None);
         if needs_attention {
-            self.announce_first();
+            self.announce(first.unwrap_or_default(), |sim| sim.next_step().unwrap_or_default().1);
         }
         Ok(Next::Event)
     }
@@ -128,8 +173,9 @@ impl<W: World> Sim<W> {
             .find(|activity| (activity.test)(&self.world));
         self.engine.is_scan_due = due.is_some();
         let Some(activity) = due else { return Ok(false) };
-        self.engine.steps_now += 1;
-        if self.engine.steps_now > self.engine.instant_limit {
+        let (time, count) = &mut self.engine.firings;
+        *count = if std::mem::replace(time, clock()) == clock() { *count + 1 } else { 1 };
+        if *count > self.engine.instant_limit {
             return Err(self.runaway(&format!("the activity {:?}", activity.name)));
         }
         if context(|context| context.needs_attention.get()) {
@@ -138,37 +184,32 @@ impl<W: World> Sim<W> {
         (activity.action)(&mut self.world, &self.engine.events);
         Ok(true)
     }
+}
 
-    /// Carries out an event of the executive. That may give an event of the model.
-    #[inline(always)]
-    fn answer(&mut self, call: Call) -> Option<W::Event> {
-        let (task, slot) = call.parts();
-        if matches!(task, Task::Wake | Task::HoldOver) {
-            process::resume(slot, task);
-            return None;
+/// Carries out an event of the executive, other than a wake. That may give an event of the model.
+#[inline(never)]
+fn answer<E>(events: &Events<E>, task: Task, slot: Slot) -> Option<E> {
+    events.agenda().background -= usize::from(matches!(task, Task::Shift | Task::WarmUp));
+    match task {
+        Task::Special => return Some(events.take_special(slot)),
+        Task::Granted => {
+            let (event, stands) = with_state(|state| state.deliver(slot));
+            return Some(events.take_special(event)).filter(|_| stands);
         }
-        self.answer_rare(task, slot)
+        Task::Served => {
+            return with_state(|state| state.withdraw(slot))
+                .map(|event| events.take_special(event));
+        }
+        Task::Settle => with_state(|state| state.settle_late(slot)),
+        Task::Shift => with_state(|state| state.end_shift(slot)),
+        Task::WarmUp => with_state(|state| state.data.reset_statistics()),
+        Task::Wake | Task::HoldOver => unreachable!("the run loop wakes processes itself"),
     }
+    None
+}
 
-    #[inline(never)]
-    fn answer_rare(&mut self, task: Task, slot: Slot) -> Option<W::Event> {
-        let events = &self.engine.events;
-        events.agenda().background -= usize::from(matches!(task, Task::Shift | Task::WarmUp));
-        match task {
-            Task::Special => return Some(events.take_special(slot)),
-            Task::Granted => {
-                let (event, stands) = with_state(|state| state.deliver(slot));
-                return Some(events.take_special(event)).filter(|_| stands);
-            }
-            Task::Served => {
-                return with_state(|state| state.withdraw(slot))
-                    .map(|event| events.take_special(event));
-            }
-            Task::Settle => with_state(|state| state.settle_late(slot)),
-            Task::Shift => with_state(|state| state.end_shift(slot)),
-            Task::WarmUp => with_state(|state| state.data.reset_statistics()),
-            Task::Wake | Task::HoldOver => process::resume(slot, task),
-        }
-        None
-    }
+#[cold]
+#[inline(never)]
+fn file_ready() {
+    with_state(State::file_ready);
 }

@@ -3,6 +3,7 @@
 use super::Sim;
 use crate::agenda::{Due, Task};
 use crate::{World, resource::Owner};
+use chainsim_adt::Event;
 use chainsim_reps::RepId;
 use std::collections::HashMap;
 
@@ -41,23 +42,40 @@ impl<W: World> Sim<W> {
         }
     }
 
+    /// The time and the description of the next step, once void holds have been skipped.
+    pub(super) fn next_step(&self) -> Option<(f64, String)> {
+        let (agenda, now) = (self.engine.events.0.borrow(), self.now());
+        let ready = self.engine.id.with(|state| state.ready.iter().next());
+        match agenda.cfe.first() {
+            Some(first) if ready.is_none() || (first.time() == now && first.priority() >= 0) => {
+                Some((first.time(), self.describe(first.payload())))
+            }
+            _ => ready.map(|slot| (now, self.describe(&Due::Call(Task::Wake.on(slot))))),
+        }
+    }
+
     /// The first `count` pending events, each with its time; and how many there are in all.
     #[doc(hidden)]
     pub fn calendar(&self, count: usize) -> (Vec<(f64, String)>, usize) {
-        let agenda = self.engine.events.0.borrow();
+        let (agenda, now) = (self.engine.events.0.borrow(), self.now());
+        let wakes: Vec<Due<W::Event>> = self
+            .engine
+            .id
+            .with(|state| state.ready.iter().map(|slot| Due::Call(Task::Wake.on(slot))).collect());
         // The next event alone needs no sort.
         if count <= 1 && !agenda.has_voids() {
-            let first = agenda.cfe.first().into_iter().take(count);
             return (
-                first.map(|event| (event.time(), self.describe(event.payload()))).collect(),
-                agenda.cfe.len(),
+                self.next_step().into_iter().take(count).collect(),
+                agenda.cfe.len() + wakes.len(),
             );
         }
-        let mut pending = agenda.pending();
-        let first: Vec<(f64, String)> =
-            pending.by_ref().take(count).map(|(time, due)| (time, self.describe(due))).collect();
-        let total = first.len() + pending.count();
-        (first, total)
+        let (earlier, later): (Vec<_>, Vec<_>) =
+            agenda.pending().partition(|event| event.time() == now && event.priority() >= 0);
+        let total = earlier.len() + wakes.len() + later.len();
+        let [earlier, later] = [earlier, later]
+            .map(|events| events.into_iter().map(|event| (event.time(), event.payload())));
+        let all = earlier.chain(wakes.iter().map(|wake| (now, wake))).chain(later);
+        (all.take(count).map(|(time, due)| (time, self.describe(due))).collect(), total)
     }
 
     /// The first `count` live processes, each with what it is doing; and how many there are in all.
@@ -75,8 +93,13 @@ impl<W: World> Sim<W> {
                     .into_iter()
                     .for_each(|it| it.push(format!("waits for {}", waiter().what)));
             });
-            for (time, due) in agenda.pending() {
-                if let Due::Call(call) = due
+            let wakes = state
+                .ready
+                .iter()
+                .map(|slot| Event::new(0.0, Due::Call(Task::Wake.on(slot))))
+                .collect::<Vec<_>>();
+            for event in agenda.pending().chain(&wakes) {
+                if let (time, Due::Call(call)) = (event.time(), event.payload())
                     && let (task @ (Task::Wake | Task::HoldOver), slot) = call.parts()
                     && let Some(doing) = doings.get_mut(&slot)
                 {

@@ -48,8 +48,10 @@ pub struct Sim<W: World = ()> {
 struct Engine<E> {
     id: SimId,
     events: Events<E>,
-    /// Steps at the present instant, and the most that there may be.
-    steps_now: u64,
+    /// How many events had run before the present instant.
+    instant_began: u64,
+    /// The last instant with activities, and how many.
+    firings: (f64, u64),
     instant_limit: u64,
     /// Whether anything has happened since the activities were last scanned.
     is_scan_due: bool,
@@ -59,13 +61,15 @@ struct Engine<E> {
 
 impl<E: 'static> Engine<E> {
     fn new(seed: Seed) -> Self {
-        let events = Events(Rc::new(RefCell::new(Agenda::new())));
-        let id = SimId::register(State::new(seed, events.0.clone()));
+        let agenda = Rc::new(RefCell::new(Agenda::new()));
+        let id = SimId::register(State::new(seed, agenda.clone()));
+        let events = Events(agenda, id);
         let observer = Observer::default();
         Self {
             id,
             events,
-            steps_now: 0,
+            instant_began: 0,
+            firings: (0.0, 0),
             instant_limit: 10_000_000,
             is_scan_due: true,
             observer,
@@ -245,9 +249,9 @@ impl<W: World> Sim<W> {
     /// If `time` is in the past or not finite.
     pub fn warm_up_until(&mut self, time: f64) -> Result<(), chainsim_adt::TimeError> {
         let time = self.engine.events.agenda().cfe.check_time(time)?;
-        self.engine
-            .id
-            .with(|state| state.calendar.call_with(time, Priority::MAX, true, Task::WarmUp.on(0)));
+        self.engine.id.with(|state| {
+            state.calendar(time).call_with(time, Priority::MAX, true, Task::WarmUp.on(0))
+        });
         Ok(())
     }
 
