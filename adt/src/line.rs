@@ -69,6 +69,13 @@ macro_rules! line {
             pub fn named(name: &str) -> Self {
                 Self::labelled(Label::named(Kind::$name, name))
             }
+
+            /// As [`new`](Self::new), with `items` pushed in order.
+            #[expect(clippy::should_implement_trait, reason = "the trait cannot infer the rep")]
+            #[track_caller]
+            pub fn from_iter(items: impl IntoIterator<Item = T>) -> Self {
+                FromIterator::from_iter(items)
+            }
         }
 
         impl<T, R: Choice> $name<T, R> {

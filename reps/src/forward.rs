@@ -5,14 +5,14 @@
 #[doc(hidden)]
 #[macro_export]
 macro_rules! forward_sequence {
-    ($with:ident) => {
-        $crate::forward_methods! { $with;
+    ($with:ident, $inline:meta) => {
+        $crate::forward_methods! { $with, $inline;
             fn length(&self) -> usize;
             fn select(&self, position: usize) -> Option<&T>;
             fn iter(&self) -> $crate::Iter<'_, T>;
             fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize>;
         }
-        $crate::forward_methods! { $with;
+        $crate::forward_methods! { $with, $inline;
             fn select_mut(&mut self, position: usize) -> Option<&mut T>;
             fn iter_mut(&mut self) -> $crate::IterMut<'_, T>;
             fn insert(&mut self, position: usize, item: T) -> ();
@@ -27,15 +27,15 @@ macro_rules! forward_sequence {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! forward_ranked {
-    ($with:ident) => {
-        $crate::forward_methods! { $with;
+    ($with:ident, $inline:meta) => {
+        $crate::forward_methods! { $with, $inline;
             fn length(&self) -> usize;
             fn first(&self) -> Option<&T>;
             fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize>;
             fn select(&self, position: usize) -> Option<&T>;
             fn iter(&self) -> $crate::Iter<'_, T>;
         }
-        $crate::forward_methods! { $with;
+        $crate::forward_methods! { $with, $inline;
             fn insert(&mut self, item: T) -> ();
             fn pop(&mut self) -> Option<T>;
             fn remove(&mut self, position: usize) -> Option<T>;
@@ -53,14 +53,14 @@ macro_rules! forward_ranked {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! forward_methods {
-    ($with:ident; $(fn $name:ident(&self $(, $arg:ident: $type:ty)*) -> $out:ty;)*) => {$(
-        #[inline(always)]
+    ($with:ident, $inline:meta; $(fn $name:ident(&self $(, $arg:ident: $type:ty)*) -> $out:ty;)*) => {$(
+        #[$inline]
         fn $name(&self $(, $arg: $type)*) -> $out {
             $with!(self, chain => chain.$name($($arg),*))
         }
     )*};
-    ($with:ident; $(fn $name:ident(&mut self $(, $arg:ident: $type:ty)*) -> $out:ty;)*) => {$(
-        #[inline(always)]
+    ($with:ident, $inline:meta; $(fn $name:ident(&mut self $(, $arg:ident: $type:ty)*) -> $out:ty;)*) => {$(
+        #[$inline]
         fn $name(&mut self $(, $arg: $type)*) -> $out {
             $with!(mut self, chain => chain.$name($($arg),*))
         }

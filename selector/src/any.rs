@@ -82,12 +82,12 @@ macro_rules! link_and_detach {
 }
 
 impl<T, Own: Rep> Sequence<T> for AnySequence<T, Own> {
-    reps::forward_sequence!(variant);
+    reps::forward_sequence!(variant, inline(never));
     link_and_detach!();
 }
 
 impl<T: Keyed, Own: Rep> Ranked<T> for AnyRanked<T, Own> {
-    reps::forward_ranked!(variant);
+    reps::forward_ranked!(variant, inline(never));
     link_and_detach!();
 }
 
@@ -95,22 +95,10 @@ impl<T, Own: Rep> AnySequence<T, Own> {
     pub(crate) fn move_to(&mut self, pick: Pick) {
         if pick != self.pick() {
             let mut old = std::mem::replace(self, Self::new(pick));
-            while let Some(item) = old.take_apart(End::Front) {
-                self.add_apart(End::Back, item);
+            while let Some(item) = old.sub(End::Front) {
+                self.add(End::Back, item);
             }
         }
-    }
-
-    /// ADD, out of line: the dispatch is too long to repeat at every use.
-    #[inline(never)]
-    pub(crate) fn add_apart(&mut self, end: End, item: T) {
-        self.add(end, item);
-    }
-
-    /// SUB, out of line.
-    #[inline(never)]
-    pub(crate) fn take_apart(&mut self, end: End) -> Option<T> {
-        self.sub(end)
     }
 }
 
@@ -118,21 +106,9 @@ impl<T: Keyed, Own: Rep> AnyRanked<T, Own> {
     pub(crate) fn move_to(&mut self, pick: Pick) {
         if pick != self.pick() {
             let mut old = std::mem::replace(self, Self::new(pick));
-            while let Some(item) = old.pop_apart() {
-                self.insert_apart(item);
+            while let Some(item) = old.pop() {
+                self.insert(item);
             }
         }
-    }
-
-    /// INSERT, out of line: the dispatch is too long to repeat at every use.
-    #[inline(never)]
-    pub(crate) fn insert_apart(&mut self, item: T) {
-        self.insert(item);
-    }
-
-    /// SUB at the front, out of line.
-    #[inline(never)]
-    pub(crate) fn pop_apart(&mut self) -> Option<T> {
-        self.pop()
     }
 }

@@ -102,7 +102,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
             Lane::Slide => self.lanes.slide.insert(item),
             Lane::Ladder => self.lanes.ladder.insert(item),
             Lane::Calendar(chain) => chain.insert(item),
-            Lane::Aside(chain) => chain.insert_apart(item),
+            Lane::Aside(chain) => chain.insert(item),
         }
         self.record(Step::Insert(key));
     }
@@ -111,7 +111,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     fn pop_aside(&mut self) -> Option<T> {
         let Lane::Aside(chain) = &mut self.lanes.lane else { return None };
         let place = chain.first()?.place();
-        let first = chain.pop_apart();
+        let first = chain.pop();
         self.record(Step::Pop(place));
         first
     }
@@ -151,16 +151,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
     #[inline]
     fn length(&self) -> usize {
-        #[inline(never)]
-        fn apart<T: Keyed>(chain: &impl Ranked<T>) -> usize {
-            chain.length()
-        }
-        match &self.lanes.lane {
-            Lane::Slide => self.lanes.slide.length(),
-            Lane::Ladder => self.lanes.ladder.length(),
-            Lane::Calendar(chain) => chain.length(),
-            Lane::Aside(chain) => apart(&**chain),
-        }
+        in_lane!(&self.lanes, chain => chain.length())
     }
 
     #[inline(always)]

@@ -103,7 +103,7 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
     #[inline(never)]
     fn add_driven(&mut self, end: End, item: T) {
         let driven = self.driven();
-        driven.chain.add_apart(end, item);
+        driven.chain.add(end, item);
         driven.note(Step::Add(end));
         if driven.calm_checks >= CALM {
             self.try_going_bare();
@@ -125,7 +125,7 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
 
     #[inline(never)]
     fn sub_driven(driven: &mut Driven<T, Own>, end: End) -> Option<T> {
-        let item = driven.chain.take_apart(end)?;
+        let item = driven.chain.sub(end)?;
         driven.note(Step::Sub(end));
         Some(item)
     }
@@ -147,7 +147,7 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
     }
 }
 
-/// Runs `$body` on the chain. A driven chain does it out of line, and counts the read `$step`.
+/// Runs `$body` on the chain. A driven chain counts the read `$step`.
 macro_rules! read {
     ($state:expr, $step:expr, $chain:ident => $body:expr) => {
         match $state {
@@ -155,15 +155,10 @@ macro_rules! read {
             IsDriven(driven) => {
                 let Driven { chain: $chain, driver, .. } = &**driven;
                 Option::<Step>::inspect($step, |&step| driver.reads.note(step));
-                apart(|| $body)
+                $body
             }
         }
     };
-}
-
-#[inline(never)]
-fn apart<V>(work: impl FnOnce() -> V) -> V {
-    work()
 }
 
 impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
@@ -252,7 +247,7 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
             driven.chain.link(other);
             driven.note(Step::Seam(Part::new(length, total)));
         } else if let Bare(array) = &mut self.state {
-            while let Some(item) = other.take_apart(End::Front) {
+            while let Some(item) = other.sub(End::Front) {
                 array.add(End::Back, item);
             }
         }

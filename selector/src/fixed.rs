@@ -68,11 +68,11 @@ macro_rules! link_and_detach {
 }
 
 impl<T, R, C: Sequence<T>> Sequence<T> for Fixed<R, C> {
-    forward_sequence!(inner);
+    forward_sequence!(inner, inline(always));
     link_and_detach!();
 }
 
 impl<T: Keyed, R, C: Ranked<T>> Ranked<T> for Fixed<R, C> {
-    forward_ranked!(inner);
+    forward_ranked!(inner, inline(always));
     link_and_detach!();
 }

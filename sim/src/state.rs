@@ -5,8 +5,9 @@ use crate::measure::Measures;
 use crate::process::{Processes, Ready};
 use crate::resource::Resources;
 use crate::rules::Watch;
+use crate::stream::Source;
 use crate::var::Cells;
-use chainsim_stats::{Generator, Seed};
+use chainsim_stats::Seed;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
@@ -28,7 +29,7 @@ pub(crate) struct State {
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Data {
     pub(crate) seed: Seed,
-    pub(crate) streams: IndexMap<String, Generator>,
+    pub(crate) streams: IndexMap<String, Source>,
     pub(crate) resources: Resources,
     pub(crate) measures: Measures,
     pub(crate) knobs: IndexMap<String, f64>,

@@ -1,7 +1,7 @@
 //! Random streams as a model uses them.
 
 use crate::{context::Id, state::index_of};
-use chainsim_stats::{Generator, RateTable};
+use chainsim_stats::{Generator, RateTable, Seed};
 use rand::distr::Distribution;
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +11,35 @@ use serde::{Deserialize, Serialize};
 /// changes no other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Stream(Id);
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Source {
+    generator: Generator,
+    /// The next standard exponential draw. A delay decides which event comes next, and the processor
+    /// cannot guess that, so all waits for it. Drawn one ahead, it is there at once.
+    ahead: Option<f64>,
+}
+
+impl Source {
+    pub(crate) fn new(seed: Seed, name: &str) -> Self {
+        Self { generator: Generator::new(seed, name), ahead: None }
+    }
+
+    #[inline(never)]
+    fn draw_ahead(&mut self) {
+        self.ahead = Some(self.generator.exponential(1.0));
+    }
+
+    #[inline(always)]
+    fn exponential(&mut self) -> f64 {
+        if self.ahead.is_none() {
+            self.draw_ahead();
+        }
+        let next = self.ahead.unwrap_or_default();
+        self.draw_ahead();
+        next
+    }
+}
 
 macro_rules! draws {
     ($($name:ident($($argument:ident: $type:ty),*) -> $out:ty;)*) => {$(
@@ -29,14 +58,14 @@ impl Stream {
     pub fn new(name: &str) -> Self {
         Self(Id::declare(|state| {
             let seed = state.data.seed;
-            index_of(&mut state.data.streams, name, || Generator::new(seed, name))
+            index_of(&mut state.data.streams, name, || Source::new(seed, name))
         }))
     }
 
     #[inline(always)]
     #[track_caller]
     fn with<V>(self, draw: impl FnOnce(&mut Generator) -> V) -> V {
-        self.0.sim.with(|state| draw(&mut state.data.streams[self.0.key as usize]))
+        self.0.sim.with(|state| draw(&mut state.data.streams[self.0.key as usize].generator))
     }
 
     /// For draws that may panic at the caller's line, or run the model's own code.
@@ -56,10 +85,16 @@ impl Stream {
         uniform() -> f64;
         between(low: f64, high: f64) -> f64;
         chance(probability: f64) -> bool;
-        exponential(mean: f64) -> f64;
         normal(mean: f64, deviation: f64) -> f64;
         log_normal(mean: f64, deviation: f64) -> f64;
         weibull(scale: f64, shape: f64) -> f64;
+    }
+
+    /// Exponential with the given mean, which is one over the rate.
+    #[inline(always)]
+    #[track_caller]
+    pub fn exponential(self, mean: f64) -> f64 {
+        mean * self.0.sim.with(|state| state.data.streams[self.0.key as usize].exponential())
     }
 
     /// Draws as [`Generator::index`].

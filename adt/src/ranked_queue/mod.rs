@@ -52,6 +52,13 @@ impl<K: PartialOrd + 'static, T> RankedQueue<K, T> {
     pub fn named(name: &str) -> Self {
         Self::labelled(Label::named(Kind::RankedQueue, name), Ties::FirstIn)
     }
+
+    /// As [`new`](Self::new), with `pairs` pushed in order.
+    #[expect(clippy::should_implement_trait, reason = "the trait cannot infer the rep")]
+    #[track_caller]
+    pub fn from_iter(pairs: impl IntoIterator<Item = (K, T)>) -> Self {
+        FromIterator::from_iter(pairs)
+    }
 }
 
 impl<K: PartialOrd + 'static, T, R: Choice> RankedQueue<K, T, R> {

@@ -12,6 +12,10 @@ use std::ops::Add;
 /// A multiple of the period of `change`, and far too many for a branch predictor to learn.
 const INCREMENTS: u64 = 1_200_000;
 
+pub fn distributions() -> [&'static str; 9] {
+    Dist::ALL.map(|(name, _)| name)
+}
+
 pub struct Workload<T> {
     /// The pending times in the steady state, in the order of their insertion.
     pub start: Vec<T>,
@@ -19,7 +23,9 @@ pub struct Workload<T> {
 }
 
 impl Workload<f64> {
-    pub fn new(dist: Dist, size: usize) -> Self {
+    pub fn new(dist: &str, size: usize) -> Self {
+        let (_, dist) =
+            Dist::ALL.into_iter().find(|known| known.0 == dist).expect("a distribution");
         let mut random = Xoshiro256PlusPlus::seed_from_u64(size as u64);
         let mut draw = |index: u64| dist.draw(index, || random.sample(Open01));
         let mut cfe = Cfe::new();
@@ -29,7 +35,8 @@ impl Workload<f64> {
             let now = cfe.take().0;
             cfe.put(now + draw(index), index);
         }
-        let mut pending: Vec<(u64, f64)> = cfe.into_iter().map(|event| (*event.payload(), event.time())).collect();
+        let mut pending: Vec<(u64, f64)> =
+            cfe.into_iter().map(|event| (*event.payload(), event.time())).collect();
         pending.sort_unstable_by_key(|&(index, _)| index);
         let start = pending.into_iter().map(|(_, time)| time).collect();
         Self { start, increments: (0..INCREMENTS).map(draw).collect() }

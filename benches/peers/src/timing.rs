@@ -25,6 +25,13 @@ pub fn medians(rounds: usize, runs: &mut [Run<'_>]) -> Vec<f64> {
     times.into_iter().map(median).collect()
 }
 
-pub fn geometric_mean(values: &[f64]) -> f64 {
-    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+/// As [`medians`], for a fixed number of contenders.
+pub fn race<const N: usize>(rounds: usize, runs: [&dyn Fn() -> f64; N]) -> [f64; N] {
+    let times = medians(rounds, &mut runs.map(|run| Box::new(run) as Run<'_>));
+    std::array::from_fn(|index| times[index])
+}
+
+pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    (values.map(f64::ln).sum::<f64>() / count).exp()
 }

@@ -3,13 +3,15 @@
 //! Its pools only count. An item is picked when its getter runs, and stays in the store until then,
 //! so a wait that is dropped cannot lose one.
 
-use super::pool::{Nature, PoolIndex};
+use super::pool::Nature;
 use super::request::{Finish, Granted, Unmade, give_back, valid_key};
-use super::{Kind, Request, Signal, Usage};
+use super::{Kind, Request, Signal, Usage, Waiting};
 use crate::{Var, context::Id, slab::Key};
 use chainsim_adt::{Queue, RankedQueue};
 use serde::{Deserialize, Serialize};
-use std::{fmt, marker::PhantomData};
+use std::future::poll_fn;
+use std::task::{Context, Poll};
+use std::{fmt, marker::PhantomData, pin::Pin};
 
 /// The items stay a plain queue until one has a key.
 #[derive(Serialize, Deserialize)]
@@ -19,7 +21,7 @@ enum Items<T> {
 }
 
 impl<T> Items<T> {
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, key: f64, item: T) {
         match self {
             Self::Plain(queue) if key == 0.0 => queue.push(item),
@@ -70,9 +72,8 @@ fn pop_ranked<T>(queue: &mut RankedQueue<f64, T>) -> Option<T> {
     deserialize = "T: Deserialize<'de> + 'static"
 ))]
 pub struct Store<T> {
+    /// The pool of the room is the next one.
     contents: Id,
-    room: PoolIndex,
-    is_bounded: bool,
     items: Var<Items<T>>,
 }
 
@@ -196,20 +197,14 @@ impl<T: 'static> Store<T> {
         let is_bounded = capacity.is_finite();
         let contents =
             Id::declare(|state| state.add_pool(name, Nature::Consumable { partner: None }, 0.0));
-        let room = contents.sim.with(|state| {
+        contents.sim.with(|state| {
             let room = state.add_room(contents.key, capacity);
             state.pool(room).policy.is_unlisted = !is_bounded;
             if !is_bounded {
                 state.pool(contents.key).nature = Nature::Consumable { partner: None };
             }
-            room
         });
-        Self {
-            contents,
-            room,
-            is_bounded,
-            items: Var::new(Items::Plain(Queue::named(&format!("{name}.items")))),
-        }
+        Self { contents, items: Var::new(Items::Plain(Queue::named(&format!("{name}.items")))) }
     }
 
     /// A request for the first item.
@@ -249,23 +244,45 @@ impl<T: 'static> Store<T> {
     /// A request for room. Unlike with [`put`](Self::put), you keep the item while you wait, so this
     /// is the one to give up on.
     pub fn room(self) -> Request<Put<T>> {
-        Request::new(Id { sim: self.contents.sim, key: self.room }, Put(self.items))
+        Request::new(Id { sim: self.contents.sim, key: self.contents.key + 1 }, Put(self.items))
     }
 
     /// Waits for room, and puts `item` there.
-    #[inline]
-    pub async fn put(self, item: T) {
-        if self.is_bounded { self.room().await.put(item) } else { self.deposit(0.0, item) }
+    #[inline(always)]
+    pub fn put(self, item: T) -> impl Future<Output = ()> {
+        self.put_by_key(0.0, item)
     }
 
     /// As [`put`](Self::put), for an item that leaves before those with a higher key.
-    #[inline]
-    pub async fn put_by_key(self, key: f64, item: T) {
-        if self.is_bounded {
-            self.room().await.put_by_key(key, item);
-        } else {
-            self.deposit(key, item);
-        }
+    #[inline(always)]
+    #[track_caller]
+    pub fn put_by_key(self, key: f64, item: T) -> impl Future<Output = ()> {
+        let (key, mut item, mut waiting) = (valid_key(key), Some(item), None);
+        poll_fn(move |task| {
+            if waiting.is_none() && self.deposit(key, &mut item) {
+                return Poll::Ready(());
+            }
+            self.poll_put(key, &mut item, &mut waiting, task)
+        })
+    }
+
+    #[inline(never)]
+    fn poll_put(
+        self,
+        key: f64,
+        item: &mut Option<T>,
+        waiting: &mut Option<Box<Waiting<Put<T>>>>,
+        task: &mut Context<'_>,
+    ) -> Poll<()> {
+        // The wait is boxed, so that the usual put, which needs none, stays small.
+        let room = match waiting.is_none().then(|| self.room().try_now()).flatten() {
+            Some(room) => Poll::Ready(room),
+            None => Pin::new(waiting.get_or_insert_with(|| Box::new(self.room().into_future())))
+                .poll(task),
+        };
+        room.map(|room| {
+            room.put_by_key(key, item.take().expect("a wait is not polled after its end"))
+        })
     }
 
     /// Puts `item` in if there is room now.
@@ -275,24 +292,27 @@ impl<T: 'static> Store<T> {
     #[inline]
     #[track_caller]
     pub fn try_put(self, item: T) -> Result<(), T> {
-        if !self.is_bounded {
-            self.deposit(0.0, item);
-        } else if let Some(room) = self.room().try_now() {
-            room.put(item);
-        } else {
-            return Err(item);
-        }
+        let mut item = Some(item);
+        self.deposit(0.0, &mut item);
+        let Some(item) = item else { return Ok(()) };
+        let Some(room) = self.room().try_now() else { return Err(item) };
+        room.put(item);
         Ok(())
     }
 
+    /// Takes the item if the store has no bound, and tells whether it did.
     #[inline(always)]
-    #[track_caller]
-    fn deposit(self, key: f64, item: T) {
-        let key = valid_key(key);
+    fn deposit(self, key: f64, item: &mut Option<T>) -> bool {
         self.contents.sim.with(|state| {
+            let is_unbounded = matches!(
+                state.pool(self.contents.key).nature,
+                Nature::Consumable { partner: None }
+            );
+            let Some(item) = item.take_if(|_| is_unbounded) else { return false };
             self.items.within(state).push(key, item);
             state.credit(self.contents.key, 1.0);
-        });
+            true
+        })
     }
 
     /// How many items it holds.

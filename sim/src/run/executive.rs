@@ -56,11 +56,9 @@ impl<W: World> Sim<W> {
                 let Some(event) = agenda.cfe.pop() else { return };
                 let is_new_instant = context(|context| context.now.replace(event.time())).to_bits()
                     != event.time().to_bits();
-                *instant_began = std::hint::select_unpredictable(
-                    is_new_instant,
-                    agenda.dispatched,
-                    *instant_began,
-                );
+                if is_new_instant {
+                    *instant_began = agenda.dispatched;
+                }
                 agenda.count(&event);
                 drop(agenda);
                 let event = match event.into_payload() {

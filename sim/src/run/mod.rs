@@ -15,10 +15,10 @@ use crate::agenda::{Agenda, Task};
 use crate::context::{SimId, clock};
 use crate::measure::Statistics;
 use crate::rules::{Behaviour, Monitor, Purpose};
-use crate::{Events, Results, World, process, state::State};
+use crate::{Events, Results, World, process, state::State, stream::Source};
 use attention::{Observer, Trace};
 use chainsim_adt::{Fingerprint, Priority};
-use chainsim_stats::{Generator, Seed};
+use chainsim_stats::Seed;
 use std::ops::{Bound, RangeBounds};
 use std::time::{Duration, Instant};
 use std::{cell::RefCell, fmt, rc::Rc};
@@ -269,7 +269,7 @@ impl<W: World> Sim<W> {
                 .data
                 .streams
                 .iter_mut()
-                .for_each(|(name, stream)| *stream = Generator::new(seed, name));
+                .for_each(|(name, stream)| *stream = Source::new(seed, name));
         });
     }
 

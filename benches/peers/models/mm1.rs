@@ -2,7 +2,6 @@
 //! and the same sampler, and each gives the mean time in system, which theory puts at 10.
 
 use crate::styles::{Mm1, Style};
-
 use chainsim::stats::Generator;
 use odem_rs::prelude::*;
 use std::cell::{Cell, RefCell};
@@ -18,7 +17,8 @@ fn generators() -> [Generator; 2] {
 }
 
 pub fn ours(style: Style) -> f64 {
-    let mut sim = chainsim::Sim::with_world(1, |events| Mm1::new(style, CUSTOMERS, 0.9, 1.0, events));
+    let mut sim =
+        chainsim::Sim::with_world(1, |events| Mm1::new(style, CUSTOMERS, 0.9, 1.0, events));
     sim.run().expect("a sound model");
     sim.results().get("mean_time_in_system").expect("a mean")
 }
@@ -67,7 +67,6 @@ impl Default for Shop {
         Self { server: Facility::default(), services: services.into(), sum: Cell::new(0.0) }
     }
 }
-
 
 async fn serve(sim: &Sim<Shop>, arrived: f64) {
     let shop = sim.global();

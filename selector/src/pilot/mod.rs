@@ -129,7 +129,7 @@ impl Pilot {
             return self.move_to(rules::refuge(self.mode), reason);
         }
         let is_resized = self.size > 2 * self.chosen_at || 2 * self.size < self.chosen_at;
-        let is_steady = class(self.size) == class(interval.length);
+        let is_steady = 4 * (interval.length + 1) > 3 * self.size;
         if is_resized && is_steady && self.chosen_by == ChosenBy::Selector && self.may_move() {
             let winner = self.winners[class(self.size)];
             let pick = winner.unwrap_or_else(|| rules::guess(self.mode, self.size));
@@ -141,7 +141,7 @@ impl Pilot {
                 return self.move_to(pick, format!("{basis} at this size"));
             }
         }
-        let is_due = self.is_stale || self.since_trial >= self.rest;
+        let is_due = (self.is_stale || self.since_trial >= self.rest) && is_steady;
         if is_due && self.credit >= self.trial_price(1) {
             match self.candidates().len() {
                 1 => self.is_stale = false,
@@ -243,3 +243,6 @@ fn is_beyond_noise(present: &Cost, rival: &Cost) -> bool {
         gains.iter().map(|gain| (gain - mean).powi(2)).sum::<f64>() / (ROUNDS - 1) as f64;
     mean > 2.0 * (variance / ROUNDS as f64).sqrt()
 }
+
+#[cfg(test)]
+mod tests;

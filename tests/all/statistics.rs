@@ -1,0 +1,190 @@
+//! Collectors, in a simulation and on their own.
+
+use crate::support::{assert_near, at};
+use chainsim::stats::*;
+use chainsim::*;
+
+#[test]
+fn a_warm_up_forgets_the_past_but_not_the_present_value() {
+    let mut sim = Sim::new(1);
+    let gate = Gate::new("gate");
+    (0..4).for_each(|_| _ = at(2.0, async move { gate.pass().await }));
+    at(15.0, async move { gate.open() });
+    let spike = Watched::new("spike", 9.0).with_histogram(0.0, 1.0, 3);
+    at(5.0, async move { spike.set(1.0) });
+    sim.warm_up_until(10.0).unwrap();
+    sim.run_until(30.0).unwrap();
+    let line = gate.usage().line;
+    assert_eq!((line.mean(), line.min(), line.max()), (Some(1.0), 0.0, 4.0));
+    assert_eq!(
+        (
+            spike.read().max(),
+            Vec::from_iter(spike.read().histogram().unwrap().bins().map(|bin| bin.weight))
+        ),
+        (1.0, vec![0.0, 20.0, 0.0])
+    );
+}
+
+#[test]
+fn utilisation_follows_the_capacity() {
+    let mut sim = Sim::new(1);
+    let servers = Storage::new("servers", 3).with_shifts([(10.0, 3), (5.0, 0), (10.0, 1)]);
+    for (time, work) in [(0.0, 9.0), (1.0, 3.0), (12.0, 8.0)] {
+        at(time, async move {
+            let _server = servers.acquire().await;
+            hold(work).await;
+        });
+    }
+    sim.run_until(25.0).unwrap();
+    assert_eq!(sim.results().get("servers.utilisation"), Some(0.5));
+    let table = sim.statistics().to_string();
+    assert_eq!(
+        Vec::from_iter(table.lines().nth(1).unwrap().split_whitespace()),
+        ["servers", "3", "0.500", "0.800", "2", "0", "0"]
+    );
+}
+
+#[test]
+fn the_variance_of_large_numbers_is_stable() {
+    let summary = Summary::from_iter([1e12 + 1.0, 1e12 + 2.0, 1e12 + 3.0]);
+    assert_eq!((summary.mean(), summary.variance()), (Some(1e12 + 2.0), Some(1.0)));
+    let mut timed = TimeSummary::new(0.0, 1e12);
+    timed.set(3.0, 1e12 + 4.0);
+    assert_eq!(
+        (timed.until(4.0).mean(), timed.until(4.0).variance()),
+        (Some(1e12 + 1.0), Some(3.0))
+    );
+    let mut pairs = Correlation::default();
+    [(1.0, 1.0), (2.0, 3.0), (3.0, 2.0)].into_iter().for_each(|(x, y)| pairs.record(1e12 + x, y));
+    assert_near(pairs.coefficient(), 0.5, 1e-9);
+}
+
+#[test]
+fn reading_in_mid_run_changes_nothing() {
+    let run = |reads: usize| {
+        let mut sim = Sim::new(1);
+        sim.collect_details();
+        let (level, random) = (Watched::new("level", 0.0), Stream::new("random"));
+        spawn(async move {
+            loop {
+                hold(random.exponential(1.0)).await;
+                level.add(random.normal(0.0, 1.0));
+            }
+        });
+        sim.run_until(100.0).unwrap();
+        let readings = Vec::from_iter((0..reads).map(|_| format!("{:?}", sim.statistics())));
+        assert!(readings.windows(2).all(|pair| pair[0] == pair[1]));
+        sim.run_until(200.0).unwrap();
+        format!("{:?}", sim.statistics())
+    };
+    assert_eq!(run(0), run(2));
+}
+
+#[test]
+fn too_few_observations_are_said_to_be_so() {
+    let sim = Sim::new(1);
+    Tally::new("wait").with_quantiles();
+    Facility::new("desk");
+    assert!(
+        sim.results().iter().count() == 7 && sim.results().iter().all(|(_, value)| value.is_none())
+    );
+    assert_eq!(Estimate::of([]).to_string(), "no observations");
+    assert_eq!(Estimate::of([2.5]).to_string(), "2.5 (one observation, so no interval)");
+    // Student's t with one degree of freedom is Cauchy's distribution.
+    assert_near(Estimate::of([1.0, 3.0]).half_width, (0.475 * std::f64::consts::PI).tan(), 1e-6);
+    assert_near(
+        Estimate::of((0..1_000_000).map(|step| f64::from(step % 2))).half_width,
+        1.96 * 0.5 / 1000.0,
+        1e-4,
+    );
+}
+
+#[test]
+fn histograms_and_quantiles_agree_with_counting() {
+    let mut random = Generator::new(1, "values");
+    let mut values =
+        Vec::from_iter((0..20_000).map(|step| random.normal(3.0, 0.01 * f64::from(step))));
+    let (mut fixed, mut adaptive, mut quantiles) =
+        (Histogram::new(-10.0, 2.5, 8), Histogram::adaptive(), Quantiles::default());
+    values.iter().for_each(|&value| {
+        _ = (fixed.record(value), adaptive.record(value), quantiles.record(value))
+    });
+    for histogram in [fixed, adaptive] {
+        assert!(histogram.total() == 20_000.0 && (10..=64).contains(&histogram.bins().count()));
+        for bin in histogram.bins() {
+            assert_eq!(
+                bin.weight,
+                values.iter().filter(|value| (bin.low..bin.high).contains(value)).count() as f64
+            );
+        }
+    }
+    values.sort_by(f64::total_cmp);
+    [0.01, 0.25, 0.9].into_iter().for_each(|share| {
+        assert_near(quantiles.quantile(share), values[(share * 19_999.0) as usize], 0.006)
+    });
+}
+
+#[test]
+fn mser_finds_a_transient_and_a_series_stays_bounded() {
+    let mut random = Generator::new(1, "noise");
+    let series = |length: u32, level: &mut dyn FnMut(u32) -> f64| {
+        let mut series = Series::default();
+        (0..length).for_each(|step| series.record(f64::from(step), level(step)));
+        series
+    };
+    let settled = series(5000, &mut |step| random.normal(if step < 600 { 9.0 } else { 0.0 }, 1.0));
+    assert!((595.0..750.0).contains(&settled.warm_up().unwrap()));
+    let rising = series(500_000, &mut f64::from);
+    assert!(rising.warm_up().is_none() && (512..1024).contains(&rising.points().len()));
+    let mut spans = Series::default();
+    [(0.0, 1e-3, 2.0), (1e-3, 1e6, 2.0)]
+        .into_iter()
+        .for_each(|(from, to, value)| spans.record_span(from, to, value));
+    assert!(
+        spans.points().len() < 1024
+            && spans.points().iter().all(|point| (point.mean - 2.0).abs() < 1e-6)
+    );
+}
+
+#[test]
+fn intervals_cover_a_known_answer_95_times_in_100() {
+    // Each study has twenty runs of an M/M/1 queue that starts in its steady state, so its mean wait is 1.
+    let mean_wait = |seed: Seed| {
+        let mut sim = Sim::new(seed);
+        let (desk, random) = (Facility::new("desk"), Stream::new("random"));
+        let serve = move |work: f64| async move {
+            let _turn = desk.acquire().await;
+            hold(work).await;
+        };
+        spawn(async move {
+            let backlog = if random.chance(0.5) { random.exponential(2.0) } else { 0.0 };
+            spawn(serve(backlog));
+            for _ in 0..200 {
+                spawn(serve(random.exponential(1.0)));
+                hold(random.exponential(2.0)).await;
+            }
+        });
+        sim.run().unwrap();
+        desk.usage().waits.sum() / 200.0
+    };
+    let covered = (0..1000)
+        .filter(|&study| {
+            Estimate::of((0..20).map(|run| mean_wait(Seed::new(study, run)))).covers(1.0)
+        })
+        .count();
+    assert!((930..=970).contains(&covered), "{covered}");
+}
+
+#[test]
+fn batch_means_cover_the_mean_of_a_correlated_series() {
+    let covers = |&study: &u64| {
+        let (mut random, mut series, mut value) =
+            (Generator::new(study, "noise"), Series::default(), 0.0);
+        for step in 0..10_000 {
+            value = 0.8 * value + random.normal(0.0, 1.0);
+            series.record(f64::from(step), value);
+        }
+        series.batch_means().covers(0.0)
+    };
+    assert!((930..=970).contains(&(0..1000).filter(covers).count()));
+}

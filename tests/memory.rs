@@ -1,0 +1,103 @@
+//! Memory that must not grow with the length of a run. Bytes are counted, so nothing here is timed.
+#![allow(unsafe_code)]
+
+use chainsim::reps::RepId;
+use chainsim::*;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+thread_local! {
+    static BYTES: Cell<isize> = const { Cell::new(0) };
+    static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: it hands every call to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        BYTES.set(BYTES.get() + layout.size() as isize);
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        BYTES.set(BYTES.get() - layout.size() as isize);
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[test]
+fn timers_that_are_set_again_and_again_do_not_pile_up() {
+    for rep in RepId::ALL.iter().copied().map(Some).chain([None]) {
+        let start = BYTES.get();
+        let mut cfe = Cfe::new();
+        cfe.set_rep(rep);
+        // An early timer keeps the void ones from ever reaching the front.
+        cfe.insert_cancellable(1.0, 0).unwrap();
+        let mut handles =
+            Vec::from_iter((0..1000).map(|id| cfe.insert_cancellable(1e9, id).unwrap()));
+        for round in 0..if rep.is_none() { 10_000 } else { 300 } {
+            for handle in &mut handles {
+                let id = cfe.cancel(*handle).unwrap();
+                *handle = cfe.insert_cancellable(1e9 + f64::from(round), id).unwrap();
+            }
+            assert!(
+                BYTES.get() - start < 1000 * 800,
+                "{rep:?} holds {} bytes",
+                BYTES.get() - start
+            );
+        }
+    }
+}
+
+#[test]
+fn a_run_ten_times_as_long_takes_the_same_memory_and_gives_all_of_it_back() {
+    let run = |length: f64| {
+        let start = BYTES.get();
+        let mut sim = Sim::new(1);
+        sim.set_rep(Some(RepId::Slide));
+        let (desk, random, stay) =
+            (Facility::new("desk"), Stream::new("random"), Tally::new("stay"));
+        spawn(async move {
+            loop {
+                hold(random.between(0.5, 1.5)).await;
+                spawn(async move {
+                    let (arrived, _turn) = (now(), within(3.0, desk.acquire()).await);
+                    hold(random.between(1.0, 3.0)).await;
+                    stay.record(now() - arrived);
+                });
+            }
+        });
+        sim.run_until(length).unwrap();
+        let held = BYTES.get() - start;
+        drop(sim);
+        (held, BYTES.get() - start)
+    };
+    run(1.0);
+    let [short, long] = [20_000.0, 200_000.0].map(run);
+    assert!(long.0 < short.0 + 2000 && (short.1, long.1) == (0, 0), "{short:?}, {long:?}");
+}
+
+#[test]
+fn events_and_short_queues_do_not_allocate() {
+    struct Clock(Queue<u64>);
+    impl World for Clock {
+        type Event = u64;
+        fn handle(&mut self, tick: u64, events: &Events<u64>) {
+            self.0 = Queue::from([tick, tick]);
+            events.after(1.0, self.0.pop().unwrap() + 1);
+        }
+    }
+    let mut sim = Sim::with_world(1, |events| {
+        events.at(0.0, 0);
+        Clock(Queue::new())
+    });
+    sim.run_for(10_000).unwrap();
+    let before = ALLOCATIONS.get();
+    sim.run_for(100_000).unwrap();
+    assert!(ALLOCATIONS.get() - before < 100);
+}

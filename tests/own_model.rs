@@ -1,0 +1,158 @@
+//! A user's own programs. This binary is the test and, when it starts itself again, the program.
+
+use chainsim::{Cfe, Counter, Model, Parameter, Queue, Stream, Tally, hold, spawn};
+use libtest_mimic::{Arguments, Trial};
+use std::process::{Command, ExitCode};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+const HOSTILE: &str = "=<script>alert(\"x\")</script>";
+
+fn model() -> Model {
+    static BUILDS: AtomicU32 = AtomicU32::new(0);
+    Model::new("<b>own</b>", "A model & more", |parameters| {
+        let (risk, drift) = (parameters.number("risk"), parameters.number("drift"));
+        spawn(async move {
+            for _ in 0..50 {
+                hold(1.0 + drift * f64::from(BUILDS.fetch_add(1, Relaxed))).await;
+                Tally::new(HOSTILE).record(Stream::new("values").uniform());
+            }
+            Counter::new(HOSTILE).add(1);
+            assert!(!Stream::new("luck").chance(risk), "bad luck");
+        });
+        Ok(())
+    })
+    .parameter(Parameter::number("risk", 0.0, "the chance of a failure"))
+    .parameter(Parameter::number("drift", 0.0, "makes runs differ"))
+    .parameter(Parameter::choice("mood", &["@calm", "it's $(odd)"], "changes nothing"))
+}
+
+/// Uses the abstract types, and nothing else of chainsim.
+fn bare() -> ExitCode {
+    let (mut cfe, mut queue) = (Cfe::new(), Queue::named("backlog"));
+    for step in 0..20_000u32 {
+        cfe.insert_after(f64::from(step % 13), step).unwrap();
+        queue.extend((step > 50).then(|| cfe.pop()));
+    }
+    println!("{} {}", cfe.explain().rep, cfe.explain().chosen_by);
+    ExitCode::SUCCESS
+}
+
+/// The exit code, the output and the errors of this program as `role`, in a shell's `script`.
+fn shell(role: &str, folder: &tempfile::TempDir, script: &str) -> (i32, String, String) {
+    let mut command = Command::new("sh");
+    command
+        .args(["-c", script])
+        .arg(std::env::current_exe().unwrap())
+        .current_dir(folder)
+        .env("ROLE", role);
+    let output = command.env("CHAINSIM", env!("CARGO_BIN_EXE_chainsim")).output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (output.status.code().unwrap(), out, err)
+}
+
+fn a_failed_replication_gives_its_command_and_the_others_are_kept(folder: &tempfile::TempDir) {
+    let (code, out, err) = shell(
+        "model",
+        folder,
+        r#""$0" replicate --replications 20 --set risk=0.3 --set "mood=it's \$(odd)" --json"#,
+    );
+    let study: serde_json::Value = serde_json::from_str(&out).unwrap();
+    let failed = study["failures"].as_array().unwrap();
+    assert!(code == 1 && (1..20).contains(&failed.len()) && err.contains("repeat it with"));
+    assert_eq!(study["estimates"][HOSTILE]["count"], 20 - failed.len());
+    let (code, _, err) = shell("model", folder, failed[0]["command"].as_str().unwrap());
+    assert_eq!((code, err), (1, format!("error: {}\n", failed[0]["error"].as_str().unwrap())));
+}
+
+fn compare_fails_if_a_fingerprint_differs(folder: &tempfile::TempDir) {
+    assert_eq!(shell("model", folder, r#""$0" compare"#).0, 0);
+    let (code, out, _) = shell("model", folder, r#""$0" compare --set drift=1"#);
+    assert!(code == 1 && out.contains("FINGERPRINT DIFFERS"));
+}
+
+fn names_stay_text(folder: &tempfile::TempDir) {
+    for command in
+        ["run", "compare", "replicate --replications 3 --sweep \"mood=@calm,it's \\$(odd)\""]
+    {
+        let (code, page, _) = shell(
+            "model",
+            folder,
+            &format!("\"$0\" {command} --report page >/dev/null && cat page"),
+        );
+        assert!(
+            code == 0
+                && page.contains("&lt;b&gt;own")
+                && !page.contains("<script")
+                && !page.contains("<b>")
+        );
+    }
+    let csv =
+        shell("model", folder, r#""$0" replicate --replications 1 --sweep mood=@calm,@calm --csv"#)
+            .1;
+    assert_eq!(csv.lines().nth(2), Some(r#"'@calm,0,"'=<script>alert(""x"")</script>",1"#));
+}
+
+fn any_program_can_be_tuned(folder: &tempfile::TempDir) {
+    let (code, out, _) = shell("bare", folder, r#""$CHAINSIM" tune --plan plan -- "$0""#);
+    assert!(
+        code == 0
+            && out.contains("own_model.rs:")
+            && out.contains("backlog")
+            && out.contains("with it"),
+        "{out}"
+    );
+    let edited = shell(
+        "bare",
+        folder,
+        r#"sed 's/^rep = .*/rep = "chunked"/' plan > edited && CHAINSIM_PLAN=edited "$0""#,
+    );
+    assert!(
+        edited.1.starts_with("chunked the plan") || edited.1.ends_with("the selector\n"),
+        "{edited:?}"
+    );
+    assert_eq!(shell("bare", folder, r#""$CHAINSIM" tune --plan other -- false"#).0, 1);
+    assert!(!folder.path().join("other").exists());
+}
+
+fn in_the_library_a_bad_setting_warns_once(folder: &tempfile::TempDir) {
+    assert_eq!(
+        shell("bare", folder, r#"CHAINSIM_REP=list "$0""#),
+        (0, "list a setting\n".into(), String::new())
+    );
+    for (setting, cause) in [
+        ("CHAINSIM_REP=heap", "no rep named"),
+        ("CHAINSIM_PLAN=none", "plan none"),
+        ("CHAINSIM_REP=typo=list", "\"typo\""),
+    ] {
+        let (code, out, err) = shell("bare", folder, &format!("{setting} \"$0\""));
+        assert!(
+            code == 0
+                && out.ends_with("the selector\n")
+                && err.lines().count() == 1
+                && err.contains(cause),
+            "{err}"
+        );
+    }
+}
+
+fn main() -> ExitCode {
+    macro_rules! trials {
+        ($($test:ident),*) => {
+            vec![$(Trial::test(stringify!($test), || Ok($test(&tempfile::tempdir()?))).with_ignored_flag(cfg!(not(unix)))),*]
+        };
+    }
+    match std::env::var("ROLE").as_deref() {
+        Ok("model") => model().main(),
+        Ok("bare") => bare(),
+        _ => {
+            let trials = trials![
+                a_failed_replication_gives_its_command_and_the_others_are_kept,
+                compare_fails_if_a_fingerprint_differs,
+                names_stay_text,
+                any_program_can_be_tuned,
+                in_the_library_a_bad_setting_warns_once
+            ];
+            libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+        }
+    }
+}
