@@ -304,9 +304,9 @@ fn the_stored_form_does_not_depend_on_the_rep_and_is_checked() {
         let mut cfe = Cfe::named("calendar");
         cfe.set_rep(rep);
         (0..99u32).for_each(|id| {
-            drop(cfe.insert(f64::from(id * 7 % 10), id).and(cfe.insert_cancellable(1.0, id)))
+            cfe.insert(f64::from(id * 7 % 10), id).and(cfe.insert_cancellable(1.0, id)).unwrap();
         });
-        (0..30).for_each(|_| drop(cfe.pop()));
+        (0..30).for_each(|_| _ = cfe.pop());
         serde_json::to_string(&cfe).unwrap()
     }));
     assert!(forms.iter().all(|form| *form == forms[0]));

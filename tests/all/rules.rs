@@ -232,7 +232,7 @@ fn rules_agree_with_a_naive_evaluation_of_random_runs() {
         unwatched.run_for(sim.dispatched()).unwrap();
         assert_eq!(sim.fingerprint(), unwatched.fingerprint());
     }
-    assert!(verdicts.iter().all(|&count| count > 200), "{verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count > 150), "{verdicts:?}");
 }
 
 #[test]

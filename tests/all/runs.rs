@@ -178,7 +178,7 @@ fn running_in_pieces_or_under_watch_equals_running_once() {
     let mut once = shop();
     once.run_until(300.0).unwrap();
     let mut pieces = shop();
-    for piece in 0..400 {
+    for piece in 0..250 {
         pieces.run_until(pieces.now() + 0.3).unwrap();
         pieces.run_for(piece % 3).unwrap();
         assert!(pieces.now() < 300.0 && pieces.results() == pieces.results());

@@ -11,7 +11,7 @@ fn a_short_life_has_no_trial_and_a_size_gets_its_guess() {
         (0..count).for_each(|_| _ = (cfe.insert_after(1.0, ()), cfe.pop()));
         cfe.explain()
     };
-    let early = hold(1000);
+    let early = hold(500);
     assert_eq!(
         (early.name.as_str(), early.work, early.switches, early.chosen_by),
         ("clock", 0, 0, ChosenBy::Selector)

@@ -148,28 +148,32 @@ fn mser_finds_a_transient_and_a_series_stays_bounded() {
 
 #[test]
 fn intervals_cover_a_known_answer_95_times_in_100() {
-    // Each study has twenty runs of an M/M/1 queue that starts in its steady state, so its mean wait is 1.
-    let mean_wait = |seed: Seed| {
+    // Each study has twenty runs of an M/M/1 queue with rates 1/4 and 1. It starts in its steady
+    // state, so the mean time in system is 4/3.
+    let mean_stay = |seed: Seed| {
         let mut sim = Sim::new(seed);
-        let (desk, random) = (Facility::new("desk"), Stream::new("random"));
+        let (desk, random, stay) = (Facility::new("desk"), Stream::new("random"), Tally::new("stay"));
         let serve = move |work: f64| async move {
             let _turn = desk.acquire().await;
             hold(work).await;
         };
         spawn(async move {
-            let backlog = if random.chance(0.5) { random.exponential(2.0) } else { 0.0 };
-            spawn(serve(backlog));
-            for _ in 0..200 {
-                spawn(serve(random.exponential(1.0)));
-                hold(random.exponential(2.0)).await;
+            spawn(serve(if random.chance(0.25) { random.exponential(4.0 / 3.0) } else { 0.0 }));
+            for _ in 0..50 {
+                let (arrived, visit) = (now(), serve(random.exponential(1.0)));
+                spawn(async move {
+                    visit.await;
+                    stay.record(now() - arrived);
+                });
+                hold(random.exponential(4.0)).await;
             }
         });
         sim.run().unwrap();
-        desk.usage().waits.sum() / 200.0
+        stay.mean().unwrap()
     };
     let covered = (0..1000)
         .filter(|&study| {
-            Estimate::of((0..20).map(|run| mean_wait(Seed::new(study, run)))).covers(1.0)
+            Estimate::of((0..20).map(|run| mean_stay(Seed::new(study, run)))).covers(4.0 / 3.0)
         })
         .count();
     assert!((930..=970).contains(&covered), "{covered}");

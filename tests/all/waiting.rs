@@ -105,7 +105,7 @@ fn preemption_evicts_no_more_than_it_needs() {
     for (mode, ends) in [(Resume, "-c@22 -d@22"), (Restart, "-c@24 -d@24")] {
         let text = story(|log| {
             let pool = Storage::new("pool", 8).preemptive(mode);
-            ["a", "b", "c", "d"].map(|name| job(log, name, 0.0, pool.acquire(), 12.0));
+            _ = ["a", "b", "c", "d"].map(|name| job(log, name, 0.0, pool.acquire(), 12.0));
             job(log, "U", 2.0, pool.acquire().units(6).priority(1), 12.0);
             at(3.0, async move { log.note(pool.usage().evicted) });
         });
@@ -131,7 +131,7 @@ fn strict_order_or_overtaking() {
         let text = story(|log| {
             let pool = Storage::new("pool", 6);
             let pool = if overtakes { pool.overtaking() } else { pool };
-            [("a", 0.0, 4), ("b", 1.0, 4), ("c", 2.0, 1)]
+            _ = [("a", 0.0, 4), ("b", 1.0, 4), ("c", 2.0, 1)]
                 .map(|(name, time, units)| job(log, name, time, pool.acquire().units(units), 9.0));
         });
         assert!(text.contains(start) && text.contains("+b@9"), "{text}");
@@ -146,9 +146,9 @@ fn when_capacity_falls_holders_finish_or_are_evicted() {
         let text = story(|log| {
             let pool = Storage::new("pool", 3);
             let pool = if evicts { pool.evicting_on_shrink(Resume) } else { pool };
-            ["a", "b", "c"].map(|name| job(log, name, 0.0, pool.acquire(), 10.0));
+            _ = ["a", "b", "c"].map(|name| job(log, name, 0.0, pool.acquire(), 10.0));
             job(log, "d", 7.0, pool.acquire(), 1.0);
-            [(2.0, 1), (6.0, 0), (20.0, 3)]
+            _ = [(2.0, 1), (6.0, 0), (20.0, 3)]
                 .map(|(time, capacity)| at(time, async move { pool.set_capacity(capacity) }));
         });
         assert!(expected.split(' ').all(|entry| text.contains(entry)), "{text}");
