@@ -33,3 +33,12 @@ pub mod selection {
 pub mod stats {
     pub use chainsim_stats::*;
 }
+
+/// Runs the Rust in the pages under `docs/`.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/checking.md")]
+#[doc = include_str!("../docs/checkpoints.md")]
+#[doc = include_str!("../docs/resources.md")]
+#[doc = include_str!("../docs/statistics.md")]
+#[doc = include_str!("../docs/tutorial.md")]
+mod pages {}

@@ -96,8 +96,8 @@ fn events_and_short_queues_do_not_allocate() {
         events.at(0.0, 0);
         Clock(Queue::new())
     });
-    sim.run_for(10_000).unwrap();
+    sim.run_events(10_000).unwrap();
     let before = ALLOCATIONS.get();
-    sim.run_for(100_000).unwrap();
+    sim.run_events(100_000).unwrap();
     assert!(ALLOCATIONS.get() - before < 100);
 }

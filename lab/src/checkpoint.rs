@@ -2,8 +2,8 @@
 //! the simulation as `Sim::save` gives it.
 
 use crate::Model;
+use crate::erased::Run;
 use crate::failure::{Failure, Fallible, bad_file, unwritten};
-use crate::model::Run;
 use crate::parameter::Values;
 use chainsim_files::Format;
 use serde::{Deserialize, Serialize};

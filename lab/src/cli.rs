@@ -1,10 +1,10 @@
-//! The commands and their options.
+//! The entry to the command line.
 
-use crate::failure::{Failure, Fallible, unknown, usage};
-use crate::job_log::{DateOrder, Decimal};
-use crate::{Model, commands};
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
-use std::{ffi::OsString, path::PathBuf, process::ExitCode, time::Duration};
+use crate::failure::Failure;
+use crate::options::{CompareOptions, MergeOptions, ReplicateOptions, RunOptions, TuneOptions};
+use crate::{commands, model::Model, program::Program};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use std::process::ExitCode;
 
 const EXIT_CODES: &str = "Results go to standard output, progress and warnings to standard error.\n\
                           Exit codes: 0 for success, 1 for a run that failed, 2 for bad usage or input.";
@@ -38,245 +38,21 @@ enum Command {
     Merge(MergeOptions),
 }
 
-/// What is run.
-#[derive(Args, Clone, Debug, Default)]
-#[command(next_help_heading = "The model")]
-pub(crate) struct Setup {
-    /// One of `models`
-    #[arg(help_heading = None)]
-    pub(crate) model: Option<String>,
-    /// Give a parameter a value
-    #[arg(long, value_name = "NAME=VALUE")]
-    pub(crate) set: Vec<String>,
-    /// Read parameters from a TOML file; `--set` overrides it
-    #[arg(long, value_name = "FILE")]
-    pub(crate) parameters: Option<PathBuf>,
-    /// The seed of all random streams [default: 1]
-    #[arg(long, value_name = "N")]
-    pub(crate) seed: Option<u64>,
-    /// Stop after the events at this simulated time
-    #[arg(long, value_name = "TIME", value_parser = time, allow_negative_numbers = true)]
-    pub(crate) until: Option<f64>,
-    /// Forget all statistics at this simulated time
-    #[arg(long, value_name = "TIME", value_parser = time, allow_negative_numbers = true)]
-    pub(crate) warm_up: Option<f64>,
-    /// The model's input, such as a CSV job log
-    #[arg(long, value_name = "FILE")]
-    pub(crate) input: Option<PathBuf>,
-    /// The decimal mark in the input, where it does not show
-    #[arg(long, value_name = "MARK", requires = "input")]
-    pub(crate) decimal: Option<Decimal>,
-    /// The order of day and month in the input, where it does not show
-    #[arg(long, value_name = "ORDER", requires = "input")]
-    pub(crate) dates: Option<DateOrder>,
-}
-
-#[derive(Args, Clone, Debug)]
-#[command(next_help_heading = "Speed (no result depends on these)")]
-pub(crate) struct Speed {
-    /// A rep for all calendars, or STRUCTURE=REP,... [default: $CHAINSIM_REP, or auto]
-    #[arg(long, value_name = "NAME|auto")]
-    pub(crate) rep: Option<String>,
-    /// A plan from `tune` [default: $CHAINSIM_PLAN]
-    #[arg(long, value_name = "FILE")]
-    pub(crate) plan: Option<PathBuf>,
-}
-
-#[derive(Args, Debug)]
-pub(crate) struct RunOptions {
-    /// Say how each structure chose its rep
-    #[arg(long)]
-    pub(crate) explain: bool,
-    /// Print the statistics as tables, with an interval and a warm-up for each series
-    #[arg(long)]
-    pub(crate) statistics: bool,
-    /// Write a self-contained page with charts
-    #[arg(long, value_name = "FILE.html")]
-    pub(crate) report: Option<PathBuf>,
-    /// Print the events in a window of time on standard error; either end may be left out
-    #[arg(long, value_name = "FROM..TO", value_parser = window)]
-    pub(crate) trace: Option<(f64, f64)>,
-    /// Step through the run at a prompt, or with commands from standard input
-    #[arg(long, conflicts_with = "checkpoint")]
-    pub(crate) console: bool,
-    /// Repeat this replication of a study [default: 0]
-    #[arg(long, value_name = "K")]
-    pub(crate) replication: Option<u64>,
-    /// That study was antithetic
-    #[arg(long)]
-    pub(crate) antithetic: bool,
-    /// Save the run here: every so often, at its end, and on SIGINT or SIGTERM
-    #[arg(long, value_name = "FILE")]
-    pub(crate) checkpoint: Option<PathBuf>,
-    /// Real time between checkpoints [default: 300]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "checkpoint")]
-    pub(crate) checkpoint_every: Option<Duration>,
-    /// Go on from a checkpoint
-    #[arg(long, value_name = "FILE")]
-    pub(crate) resume: Option<PathBuf>,
-    /// Go on with fresh streams, from `--seed` and `--replication`
-    #[arg(long, requires = "resume")]
-    pub(crate) fork: bool,
-    #[command(flatten)]
-    pub(crate) setup: Setup,
-    #[command(flatten)]
-    pub(crate) speed: Speed,
-}
-
-#[derive(Args, Debug)]
-pub(crate) struct CompareOptions {
-    /// Stop a rep after this long [default: six times `auto`, and at least 1.5]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    pub(crate) budget: Option<Duration>,
-    /// Write a self-contained page with charts
-    #[arg(long, value_name = "FILE.html")]
-    pub(crate) report: Option<PathBuf>,
-    #[command(flatten)]
-    pub(crate) setup: Setup,
-    #[command(flatten)]
-    pub(crate) speed: Speed,
-}
-
-#[derive(Args, Debug)]
-pub(crate) struct TuneOptions {
-    /// Where to write the plan
-    #[arg(long, value_name = "FILE")]
-    pub(crate) plan: PathBuf,
-    /// The time for trials
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "10")]
-    pub(crate) budget: Duration,
-    #[command(flatten)]
-    pub(crate) setup: Setup,
-    /// A program that uses chainsim's types. It is run up to eleven times, with no input and its output discarded
-    #[arg(last = true, help_heading = None, conflicts_with_all = ["model", "set", "parameters", "seed", "until", "warm_up", "input"])]
-    pub(crate) command: Vec<OsString>,
-}
-
-#[derive(Args, Debug)]
-pub(crate) struct ReplicateOptions {
-    /// How many runs of each scenario; with `--precision`, the most [default there: 10000]
-    #[arg(long, value_name = "N", required_unless_present = "precision", value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
-    pub(crate) replications: Option<u64>,
-    /// Go on until a result's half-width is this small, as in mean_wait=0.1 or mean_wait=2%
-    #[arg(long, value_name = "RESULT=WIDTH", conflicts_with = "shard")]
-    pub(crate) precision: Vec<String>,
-    /// Run a scenario for each value, and compare each with the first; several sweeps are crossed
-    #[arg(long, value_name = "NAME=A,B,...")]
-    pub(crate) sweep: Vec<String>,
-    /// Make runs in mirrored pairs
-    #[arg(long)]
-    pub(crate) antithetic: bool,
-    /// Give each scenario its own random numbers, not common ones
-    #[arg(long)]
-    pub(crate) independent: bool,
-    /// [default: one for each core]
-    #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    pub(crate) threads: Option<u16>,
-    /// Make part K of N, from 0; `auto` takes them from Open MPI or a Slurm job array
-    #[arg(long, value_name = "K/N|auto", requires = "out")]
-    pub(crate) shard: Option<String>,
-    /// Where to write the shard. {shard} stands for K; with `auto` and no {shard}, .K is added
-    #[arg(long, value_name = "FILE")]
-    pub(crate) out: Option<PathBuf>,
-    /// Keep finished replications here, and take up those that are there
-    #[arg(long, value_name = "FILE")]
-    pub(crate) checkpoint: Option<PathBuf>,
-    /// The least real time between two checkpoints [default: 1]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "checkpoint")]
-    pub(crate) checkpoint_every: Option<Duration>,
-    /// Take up the finished replications of a checkpoint
-    #[arg(long, value_name = "FILE")]
-    pub(crate) resume: Option<PathBuf>,
-    #[command(flatten)]
-    pub(crate) output: StudyOutput,
-    #[command(flatten)]
-    pub(crate) setup: Setup,
-    #[command(flatten)]
-    pub(crate) speed: Speed,
-}
-
-#[derive(Args, Debug)]
-pub(crate) struct StudyOutput {
-    /// Print tidy CSV: a row for each result of each replication
-    #[arg(long, conflicts_with = "json")]
-    pub(crate) csv: bool,
-    /// Write a self-contained page with charts
-    #[arg(long, value_name = "FILE.html")]
-    pub(crate) report: Option<PathBuf>,
-}
-
-#[derive(Args, Debug)]
-pub(crate) struct MergeOptions {
-    /// The files that `replicate --out` wrote
-    #[arg(required = true, value_name = "FILE")]
-    pub(crate) files: Vec<PathBuf>,
-    #[command(flatten)]
-    pub(crate) output: StudyOutput,
-}
-
-pub(crate) fn time(text: &str) -> Result<f64, String> {
-    let time = text.trim().parse().ok().filter(|time: &f64| time.is_finite() && *time >= 0.0);
-    time.map(|time| time + 0.0).ok_or_else(|| "it must be a finite number from 0 up".into())
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    time(text).map(|seconds| Duration::from_secs_f64(seconds.min(1e9)))
-}
-
-pub(crate) fn window(text: &str) -> Result<(f64, f64), String> {
-    let (from, to) = text.split_once("..").ok_or("it must have the form FROM..TO")?;
-    let end = |text: &str, open: f64| if text.is_empty() { Ok(open) } else { time(text) };
-    Some((end(from, 0.0)?, end(to, f64::INFINITY)?))
-        .filter(|(from, to)| from <= to)
-        .ok_or("it ends before it begins".into())
-}
-
-/// The models of a program, and how it was called.
-#[derive(Debug)]
-pub(crate) struct Program<'a> {
-    pub(crate) models: &'a [Model],
-    /// Its commands go without the MODEL word.
-    pub(crate) is_single: bool,
-    pub(crate) wants_json: bool,
-}
-
-impl Program<'_> {
-    pub(crate) fn model(&self, name: Option<&str>) -> Fallible<&Model> {
-        let names = || self.models.iter().map(|model| model.name.as_str());
-        match name {
-            Some(name) => self
-                .models
-                .iter()
-                .find(|model| model.name == name)
-                .map_or_else(|| usage(unknown("model", name, names())), Ok),
-            None if self.is_single => Ok(&self.models[0]),
-            None => usage(format!("name a model: {}", Vec::from_iter(names()).join(", "))),
-        }
-    }
-
-    /// A command line that runs `model`, with `arguments`, quoted for a shell.
-    pub(crate) fn run_command(
-        &self,
-        model: &str,
-        arguments: impl IntoIterator<Item = String>,
-    ) -> String {
-        let program = std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned();
-        let words =
-            [program, "run".into()].into_iter().chain((!self.is_single).then(|| model.to_owned()));
-        let quote = |word: String| {
-            let is_plain = !word.is_empty()
-                && word.chars().all(|at| at.is_ascii_alphanumeric() || "-_=./".contains(at));
-            if is_plain {
-                word
-            } else {
-                shlex::try_quote(&word.replace('\0', "")).unwrap_or_default().into_owned()
-            }
-        };
-        words.chain(arguments).map(quote).collect::<Vec<String>>().join(" ")
+impl Model {
+    /// Runs the command that the program was called with, on this model. Return it from `main`.
+    #[must_use = "return it from `main`, so that a failure shows in the exit code"]
+    pub fn main(self) -> ExitCode {
+        obey(&[self], true)
     }
 }
 
-pub(crate) fn main(models: &[Model], is_single: bool) -> ExitCode {
+/// As [`Model::main`], for a program with several models, whose commands name one.
+#[must_use = "return it from `main`, so that a failure shows in the exit code"]
+pub fn main_of(models: impl IntoIterator<Item = Model>) -> ExitCode {
+    obey(&Vec::from_iter(models), false)
+}
+
+fn obey(models: &[Model], is_single: bool) -> ExitCode {
     let mut definition = Cli::command();
     if let ([model], true) = (models, is_single) {
         definition = definition.name(model.name.clone()).about(model.about.clone());

@@ -1,9 +1,9 @@
 //! From the options of a command to a run that is ready to start.
 
-use crate::cli::{Setup, Speed};
+use crate::erased::Run;
 use crate::failure::{Failure, Fallible, bad_file, usage};
 use crate::job_log::Conventions;
-use crate::model::Run;
+use crate::options::{Setup, Speed};
 use crate::parameter::{Input, Value};
 use crate::{Model, Parameters};
 use chainsim_selector::Settings;
@@ -116,15 +116,11 @@ impl<'a> Experiment<'a> {
             (None, Some(_)) => return usage(format!("{} takes no `--input`", model.name)),
             _ => {}
         }
-        if setup.warm_up.zip(setup.until).is_some_and(|(warm_up, until)| warm_up >= until) {
+        let until = setup.until.or(model.until);
+        if setup.warm_up.zip(until).is_some_and(|(warm_up, until)| warm_up >= until) {
             return usage("the warm-up must end before `--until`");
         }
-        Ok(Self {
-            model,
-            parameters: Parameters { values, input },
-            until: setup.until,
-            warm_up: setup.warm_up,
-        })
+        Ok(Self { model, parameters: Parameters { values, input }, until, warm_up: setup.warm_up })
     }
 
     pub(crate) fn start(&self, seed: Seed) -> Fallible<Box<dyn Run>> {

@@ -4,6 +4,9 @@ use chainsim_selector::SettingError;
 use chainsim_sim::RunError;
 use std::{fmt::Display, path::Path};
 
+/// Why a model refuses its parameters or its input. Any error, and any string, converts into it.
+pub type BadInput = Box<dyn std::error::Error + Send + Sync>;
+
 #[derive(Clone, Debug, thiserror::Error)]
 pub(crate) enum Failure {
     /// Bad usage or input: exit 2.

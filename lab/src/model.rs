@@ -1,23 +1,15 @@
 //! A model as the command line knows it.
 
-use crate::failure::{Failure, Fallible, unknown};
-use crate::parameter::Values;
-use crate::{Parameter, Parameters};
-use chainsim_reps::RepId;
-use chainsim_sim::collected::Statistics;
-use chainsim_sim::{
-    CheckpointError, Events, Outcome, Results, RunError, Sim, Stop, World, rules::Behaviour,
-};
+use crate::erased::{Erased, Run, Save};
+use crate::failure::{BadInput, Failure, Fallible, unknown};
+use crate::parameter::{Parameter, Parameters, Values};
+use chainsim_sim::{CheckpointError, Events, Sim, World};
 use chainsim_stats::Seed;
 use serde::{Serialize, de::DeserializeOwned};
-use std::{fmt, process::ExitCode, sync::Arc, time::Duration};
-
-/// Why a model refuses its parameters or its input. Any error, and any string, converts into it.
-pub type BadInput = Box<dyn std::error::Error + Send + Sync>;
+use std::{fmt, sync::Arc};
 
 type Build = Arc<dyn Fn(&Parameters, Seed) -> Fallible<Box<dyn Run>> + Send + Sync>;
 type Load = fn(&[u8]) -> Result<Box<dyn Run>, CheckpointError>;
-type Save<W> = fn(&Sim<W>) -> Result<Vec<u8>, CheckpointError>;
 
 /// A model with a name and parameters. [`main`](Self::main) gives it the whole command line.
 ///
@@ -29,6 +21,7 @@ pub struct Model {
     pub(crate) about: String,
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) input: Option<String>,
+    pub(crate) until: Option<f64>,
     pub(crate) build: Build,
     pub(crate) load: Option<Load>,
 }
@@ -85,6 +78,7 @@ impl Model {
             about: about.to_owned(),
             parameters: Vec::new(),
             input: None,
+            until: None,
             build,
             load: None,
         }
@@ -110,10 +104,15 @@ impl Model {
         Self { input: Some(about.to_owned()), ..self }
     }
 
-    /// Runs the command that the program was called with, on this model. Return it from `main`.
-    #[must_use = "return it from `main`, so that a failure shows in the exit code"]
-    pub fn main(self) -> ExitCode {
-        crate::cli::main(&[self], true)
+    /// Ends each run at `time`, unless `--until` gives another. A model that never runs out of events
+    /// needs one of the two.
+    ///
+    /// # Panics
+    /// If `time` is negative or not finite.
+    #[track_caller]
+    pub fn until(self, time: f64) -> Self {
+        assert!(time >= 0.0 && time.is_finite(), "a run cannot end at time {time}");
+        Self { until: Some(time), ..self }
     }
 
     pub(crate) fn find(&self, name: &str) -> Result<&Parameter, String> {
@@ -132,12 +131,6 @@ impl Model {
     }
 }
 
-/// As [`Model::main`], for a program with several models, whose commands name one.
-#[must_use = "return it from `main`, so that a failure shows in the exit code"]
-pub fn main_of(models: impl IntoIterator<Item = Model>) -> ExitCode {
-    crate::cli::main(&Vec::from_iter(models), false)
-}
-
 impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Model")
@@ -145,68 +138,4 @@ impl fmt::Debug for Model {
             .field("parameters", &self.parameters)
             .finish_non_exhaustive()
     }
-}
-
-struct Erased<W: World> {
-    sim: Sim<W>,
-    save: Option<Save<W>>,
-}
-
-pub(crate) type Sink = Box<dyn FnMut(f64, &str)>;
-
-/// Declares [`Run`] with methods that go straight to those of [`Sim`].
-macro_rules! run {
-    ($(fn $read:ident(&self $(, $a:ident: $at:ty)*) -> $got:ty;)* ; $(fn $change:ident(&mut self $(, $b:ident: $bt:ty)*) -> $out:ty;)*) => {
-        /// A simulation, whatever its world.
-        pub(crate) trait Run {
-            $(fn $read(&self $(, $a: $at)*) -> $got;)*
-            $(fn $change(&mut self $(, $b: $bt)*) -> $out;)*
-            fn results(&mut self) -> Result<Results, RunError>;
-            fn save(&self) -> Result<Vec<u8>, String>;
-            fn fingerprint(&self) -> String;
-            fn warm_up_until(&mut self, time: f64) -> Result<(), String>;
-        }
-
-        impl<W: World> Run for Erased<W> {
-            $(fn $read(&self $(, $a: $at)*) -> $got { self.sim.$read($($a),*) })*
-            $(fn $change(&mut self $(, $b: $bt)*) -> $out { self.sim.$change($($b),*) })*
-
-            fn results(&mut self) -> Result<Results, RunError> {
-                self.sim.try_results()
-            }
-
-            fn save(&self) -> Result<Vec<u8>, String> {
-                self.sim.check_saveable().map_err(|error| error.to_string())?;
-                let save = self.save.ok_or("the model was not made with `Model::with_saveable_world`")?;
-                save(&self.sim).map_err(|error| error.to_string())
-            }
-
-            fn fingerprint(&self) -> String {
-                self.sim.fingerprint().to_string()
-            }
-
-            fn warm_up_until(&mut self, time: f64) -> Result<(), String> {
-                self.sim.warm_up_until(time).map_err(|error| error.to_string())
-            }
-        }
-    };
-}
-
-run! {
-    fn now(&self) -> f64;
-    fn seed(&self) -> Seed;
-    fn dispatched(&self) -> u64;
-    fn statistics(&self) -> Statistics;
-    fn outcome(&self, stop: Stop) -> Outcome;
-    fn calendar(&self, count: usize) -> (Vec<(f64, String)>, usize);
-    fn processes(&self, count: usize) -> (Vec<String>, usize);
-    ;
-    fn advance(&mut self, horizon: Option<f64>, count: u64) -> Result<Stop, RunError>;
-    fn advance_within(&mut self, horizon: Option<f64>, budget: Duration) -> Result<Stop, RunError>;
-    fn collect_details(&mut self) -> ();
-    fn reseed(&mut self, seed: Seed) -> ();
-    fn set_rep(&mut self, rep: Option<RepId>) -> ();
-    fn trace(&mut self, window: std::ops::RangeInclusive<f64>, sink: Sink) -> ();
-    fn break_on(&mut self, name: &str, behaviour: Behaviour) -> ();
-    fn clear_breakpoints(&mut self) -> ();
 }

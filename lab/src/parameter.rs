@@ -1,7 +1,6 @@
 //! The parameters of a model, and their values for a run.
 
-use crate::BadInput;
-use crate::failure::unknown;
+use crate::failure::{BadInput, unknown};
 use crate::job_log::{Conventions, JobLog};
 use chainsim_sim::Knob;
 use indexmap::IndexMap;

@@ -1,23 +1,21 @@
 //! One run of the `run` command, from its start or its checkpoint to its printed result.
 
 use crate::checkpoint::{self, Head};
-use crate::cli::{Program, RunOptions};
+use crate::digest::{reps_text, statistics_text};
+use crate::erased::Run;
 use crate::experiment::single_value;
 use crate::failure::{Failure, Fallible, usage};
-use crate::model::Run;
+use crate::options::RunOptions;
 use crate::output::{columns, print, print_json, tell};
 use crate::parameter::values_to_json;
+use crate::program::Program;
 use crate::{Model, report};
-use chainsim_selector::{ChosenBy, Explanation, Survey};
-use chainsim_sim::collected::Statistics;
+use chainsim_selector::Survey;
 use chainsim_sim::{Knob, Stop};
 use chainsim_stats::Seed;
 use serde_json::json;
 use std::path::Path;
 use std::time::{Duration, Instant};
-
-/// The most structures that the brief account of reps lists.
-const BRIEF: usize = 8;
 
 pub(crate) struct Session<'a> {
     pub(crate) program: &'a Program<'a>,
@@ -108,13 +106,18 @@ impl<'a> Session<'a> {
                 .map_err(|cause| Failure::Usage(format!("`--warm-up`: {cause}")))?;
             self.head.warm_up = Some(time);
         }
-        match options.setup.until.filter(|&until| until < self.run.now()) {
+        match self.until().filter(|&until| until < self.run.now()) {
             Some(until) => usage(format!(
                 "the checkpoint is at time {}, beyond `--until {until}`",
                 self.run.now()
             )),
             None => Ok(()),
         }
+    }
+
+    /// When the run ends, if it has not ended by itself.
+    pub(crate) fn until(&self) -> Option<f64> {
+        self.options.setup.until.or(self.model.until)
     }
 
     /// Changes a parameter in mid-run, if the model allows that.
@@ -202,39 +205,5 @@ impl<'a> Session<'a> {
             &structures,
         )
         .write(path)
-    }
-}
-
-/// How each structure has chosen its rep: in full, or a line each for those that had a choice to make.
-pub(crate) fn reps_text(structures: &[Explanation], is_full: bool) -> String {
-    if is_full {
-        return structures.iter().map(|structure| format!("{structure:#}\n")).collect();
-    }
-    let is_notable = |it: &&Explanation| {
-        it.work > 0 || it.chosen_by != ChosenBy::Selector || it.name == "calendar"
-    };
-    let lines: Vec<String> =
-        structures.iter().filter(is_notable).map(|structure| format!("{structure}\n")).collect();
-    let more = (lines.len() > BRIEF)
-        .then(|| format!("and {} more; see `--explain`\n", lines.len() - BRIEF));
-    lines.into_iter().take(BRIEF).chain(more).collect()
-}
-
-/// The tables, and what each series says of this one run.
-pub(crate) fn statistics_text(statistics: &Statistics) -> String {
-    let mut rows = vec![["SERIES", "BATCH MEANS", "WARM-UP (MSER-5)"].map(String::from)];
-    for report::Subject { name, series, .. } in report::subjects(statistics) {
-        let warm_up = |time: Option<f64>| {
-            time.map_or("the run is too short to tell".into(), |time| format!("{time:.4}"))
-        };
-        rows.extend(
-            series
-                .map(|series| [name, series.batch_means().to_string(), warm_up(series.warm_up())]),
-        );
-    }
-    if rows.len() == 1 {
-        statistics.to_string()
-    } else {
-        format!("{statistics}\n{}", columns("", &rows))
     }
 }

@@ -3,9 +3,9 @@
 
 use crate::pilot::{Interval, Order, Pilot};
 use crate::sample::{Mode, Sample, Step};
-use crate::site::{Start, lock};
 use crate::trial::{self, Cost, MakeRunner};
 use crate::{ChosenBy, Explanation, Label, pick::Pick, rules, tuning::Finding};
+use crate::{lock::lock, site::Start};
 use chainsim_reps::{Rep, RepId};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};

@@ -1,17 +1,12 @@
 //! What the user has said about reps: `CHAINSIM_REP` and a plan.
 
-use crate::{ChosenBy, Kind, Plan, pick::Pick, site::Start};
+use crate::{ChosenBy, Kind, Plan, SettingError, pick::Pick, site::Start};
 use indexmap::IndexMap;
 use std::env;
 use std::path::Path;
 
 const REP_VARIABLE: &str = "CHAINSIM_REP";
 const PLAN_VARIABLE: &str = "CHAINSIM_PLAN";
-
-/// A setting or a plan that cannot be used, with the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct SettingError(pub(crate) String);
 
 /// Reps set by hand or by a plan. The default leaves everything to the selector.
 #[derive(Clone, Debug, Default)]

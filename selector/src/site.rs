@@ -1,8 +1,8 @@
 //! Which structure of a model a chain serves.
 
-use crate::{ChosenBy, Explanation, Kind, pick::Pick, tuning::Tuning};
+use crate::{ChosenBy, Explanation, Kind, lock::lock, pick::Pick, tuning::Tuning};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 /// The rep on which a structure starts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,11 +38,6 @@ pub(crate) struct Board {
     pub(crate) length: usize,
     /// A rep set by hand, or `Some(None)` to select again.
     pub(crate) request: Option<Option<Pick>>,
-}
-
-/// No update under these locks can be left half done, so a poisoned one is still good.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A structure's identity. It is empty, and costs nothing, where nobody could ask for it.

@@ -1,9 +1,9 @@
 //! The structures of one run: their settings, and what they report.
 
 use crate::pick::Pick;
-use crate::site::{Site, lock};
 use crate::tuning::Tuning;
 use crate::{ChosenBy, Explanation, Kind, Label, Plan, Settings};
+use crate::{lock::lock, site::Site};
 use chainsim_reps::RepId;
 use indexmap::IndexMap;
 use std::cell::RefCell;

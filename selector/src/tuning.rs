@@ -1,7 +1,7 @@
 //! Collects trials on every rep, over a whole run, into a plan.
 
 use crate::pick::{AUTO, OWN};
-use crate::{Plan, PlanEntry, site::lock, trial::Cost};
+use crate::{Plan, PlanEntry, lock::lock, trial::Cost};
 use indexmap::IndexMap;
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock, Mutex};

@@ -29,12 +29,11 @@ fn the_bundled_models_agree_with_theory() {
     assert_near(network["utilisation"].as_f64(), 0.7, 0.01);
     let timeouts = results("timeouts --set connections=50 --set replies=50000");
     assert_near(timeouts["cancelled_share"].as_f64(), 0.9, 0.001);
-    let styles =
-        ["events", "processes", "customers"].map(|style| {
-            results(&format!("mm1 --set arrival_rate=0.5 --set customers=2e5 --set style={style}"))
+    let styles = ["events", "processes", "customers"].map(|style| {
+        results(&format!("mm1 --set arrival_rate=0.5 --set customers=2e5 --set style={style}"))
                 ["mean_time_in_system"]
                 .as_f64()
-        });
+    });
     assert_near(styles[0], 2.0, 0.02);
     assert_eq!(styles, [styles[0]; 3]);
 }

@@ -229,7 +229,7 @@ fn rules_agree_with_a_naive_evaluation_of_random_runs() {
         );
         verdicts[expected.map_or(2, usize::from)] += 1;
         let mut unwatched = Sim::with_world(1, build);
-        unwatched.run_for(sim.dispatched()).unwrap();
+        unwatched.run_events(sim.dispatched()).unwrap();
         assert_eq!(sim.fingerprint(), unwatched.fingerprint());
     }
     assert!(verdicts.iter().all(|&count| count > 150), "{verdicts:?}");

@@ -42,7 +42,7 @@ fn running_until_a_time_includes_it_and_leaves_the_clock_there() {
 #[test]
 fn a_periodic_event_does_not_drift() {
     let mut sim = diary(|events| _ = events.schedule("tick").every(0.007));
-    assert_eq!(sim.run_for(1_000_000).unwrap().stop, Stop::Count);
+    assert_eq!(sim.run_events(1_000_000).unwrap().stop, Stop::Count);
     assert!(
         sim.world().0.iter().map(|tick| tick.0).eq((1..=1_000_000).map(|k| f64::from(k) * 0.007))
     );
@@ -180,7 +180,7 @@ fn running_in_pieces_or_under_watch_equals_running_once() {
     let mut pieces = shop();
     for piece in 0..250 {
         pieces.run_until(pieces.now() + 0.3).unwrap();
-        pieces.run_for(piece % 3).unwrap();
+        pieces.run_events(piece % 3).unwrap();
         assert!(pieces.now() < 300.0 && pieces.results() == pieces.results());
     }
     pieces.run_until(300.0).unwrap();

@@ -152,7 +152,8 @@ fn intervals_cover_a_known_answer_95_times_in_100() {
     // state, so the mean time in system is 4/3.
     let mean_stay = |seed: Seed| {
         let mut sim = Sim::new(seed);
-        let (desk, random, stay) = (Facility::new("desk"), Stream::new("random"), Tally::new("stay"));
+        let (desk, random, stay) =
+            (Facility::new("desk"), Stream::new("random"), Tally::new("stay"));
         let serve = move |work: f64| async move {
             let _turn = desk.acquire().await;
             hold(work).await;

@@ -27,7 +27,10 @@ fn known_values() {
         };
         (0..100_000).map(draw).sum::<f64>()
     };
-    assert_eq!([sum(1.into()), sum(Seed::antithetic(1, 1))], [288950.473633051, 288340.25206519826]);
+    assert_eq!(
+        [sum(1.into()), sum(Seed::antithetic(1, 1))],
+        [288950.473633051, 288340.25206519826]
+    );
 }
 
 #[test]

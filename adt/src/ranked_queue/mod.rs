@@ -14,6 +14,7 @@ use std::num::NonZeroU64;
 
 /// Which of two elements with equal keys leaves first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Ties {
     /// The one that came first.
     #[default]

@@ -1,10 +1,11 @@
 //! `compare`.
 
-use crate::cli::{CompareOptions, Program};
 use crate::experiment::{Assignments, Experiment};
 use crate::failure::{Failure, Fallible, usage};
+use crate::options::CompareOptions;
 use crate::output::{bar, check_outputs, columns, print, print_json, progress, tell};
-use crate::report::{self, Timing};
+use crate::program::Program;
+use crate::{report, timing::Timing};
 use chainsim_reps::RepId;
 use chainsim_selector::{Settings, Survey};
 use chainsim_sim::Stop;

@@ -1,8 +1,8 @@
 //! `reps` and `models`.
 
-use crate::cli::Program;
 use crate::failure::Fallible;
 use crate::output::{columns, print, print_json};
+use crate::program::Program;
 use crate::{Model, Parameter};
 use chainsim_reps::RepId;
 use serde_json::json;
@@ -27,7 +27,7 @@ pub(crate) fn models(program: &Program<'_>) -> Fallible {
 fn model_json(model: &Model) -> serde_json::Value {
     let parameter = |it: &Parameter| json!({ "name": it.name, "default": it.default.to_json(), "about": it.about, "choices": it.choices, "adjustable": it.is_adjustable });
     let parameters: Vec<serde_json::Value> = model.parameters.iter().map(parameter).collect();
-    json!({ "name": model.name, "about": model.about, "parameters": parameters, "input": model.input })
+    json!({ "name": model.name, "about": model.about, "parameters": parameters, "input": model.input, "until": model.until })
 }
 
 fn model_text(model: &Model) -> String {
@@ -41,10 +41,11 @@ fn model_text(model: &Model) -> String {
         [format!("{}={}", it.name, it.default), format!("{}{choices}{adjustable}", it.about)]
     };
     let input = model.input.iter().map(|about| ["--input FILE".into(), about.clone()]);
+    let until = model.until.map(|time| [format!("--until {time}"), "when a run ends".into()]);
     format!(
         "{}: {}\n{}",
         model.name,
         model.about,
-        columns("  ", &Vec::from_iter(input.chain(model.parameters.iter().map(row))))
+        columns("  ", &Vec::from_iter(input.chain(model.parameters.iter().map(row)).chain(until)))
     )
 }

@@ -1,8 +1,9 @@
 //! `merge`.
 
-use crate::cli::{MergeOptions, Program};
 use crate::failure::{Fallible, bad_file, usage};
+use crate::options::MergeOptions;
 use crate::output::check_outputs;
+use crate::program::Program;
 use crate::report;
 use crate::study::{Analysis, Ledger, Shard, present};
 use std::collections::BTreeMap;

@@ -1,10 +1,11 @@
 //! `replicate`.
 
-use super::run::GLANCE;
-use crate::cli::{Program, ReplicateOptions};
+use crate::erased::GLANCE;
 use crate::experiment::Experiment;
 use crate::failure::{Failure, Fallible, bad_file};
+use crate::options::ReplicateOptions;
 use crate::output::{check_outputs, flag_on, progress, tell, warn};
+use crate::program::Program;
 use crate::report::{self, Specimen};
 use crate::study::{Analysis, Design, Finished, Ledger, Precision, Shard, Verdict, present};
 use chainsim_selector::{Settings, Survey};

@@ -1,8 +1,10 @@
 //! `run`.
 
-use crate::cli::{Program, RunOptions};
+use crate::erased::GLANCE;
 use crate::failure::{Failure, Fallible};
+use crate::options::RunOptions;
 use crate::output::{check_outputs, flag_on, progress, warn};
+use crate::program::Program;
 use crate::session::Session;
 use crate::{checkpoint, console};
 use chainsim_selector::Survey;
@@ -10,9 +12,6 @@ use chainsim_sim::Stop;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
-
-/// How often a run looks up, for its progress bar and for signals.
-pub(crate) const GLANCE: Duration = Duration::from_millis(50);
 
 /// A run this short is refused outright for a setting that names no structure.
 const SHORT: Duration = Duration::from_secs(1);
@@ -45,7 +44,7 @@ pub(crate) fn run(program: &Program<'_>, options: &RunOptions) -> Fallible {
 
 /// Runs to the end, with checkpoints on the way.
 fn drive(session: &mut Session<'_>) -> Fallible<Stop> {
-    let (options, until) = (session.options, session.options.setup.until);
+    let (options, until) = (session.options, session.until());
     let every = options.checkpoint_every.unwrap_or(Duration::from_secs(300));
     let interrupted =
         options.checkpoint.as_ref().map(|_| flag_on(&[SIGINT, SIGTERM])).transpose()?;

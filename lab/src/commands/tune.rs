@@ -1,9 +1,10 @@
 //! `tune`.
 
-use crate::cli::{Program, TuneOptions};
 use crate::experiment::Experiment;
 use crate::failure::{Failure, Fallible, unwritten, usage};
+use crate::options::TuneOptions;
 use crate::output::{bar, check_outputs, columns, print, print_json, progress};
+use crate::program::Program;
 use chainsim_selector::{
     Plan, PlanEntry, RECORD_BUDGET_VARIABLE, RECORD_VARIABLE, Settings, Survey,
 };

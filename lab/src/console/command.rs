@@ -1,7 +1,7 @@
 //! The language of the console.
 
-use crate::cli::{time, window};
 use crate::failure::unknown;
+use crate::options::{time, window};
 use chainsim_reps::RepId;
 use std::path::PathBuf;
 

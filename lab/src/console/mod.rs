@@ -4,7 +4,7 @@ mod command;
 mod input;
 mod show;
 
-use crate::commands::run::GLANCE;
+use crate::erased::GLANCE;
 use crate::failure::{Failure, Fallible, unknown};
 use crate::output::{columns, flag_on, print, tell};
 use crate::session::Session;
@@ -177,7 +177,7 @@ impl Console<'_, '_> {
         if self.has_ended {
             return Err("the run is over; `show` and `quit` still work".into());
         }
-        let end = self.session.options.setup.until;
+        let end = self.session.until();
         let horizon = time.into_iter().chain(end).reduce(f64::min);
         let (mut shown, stop) = (String::new(), &mut None);
         let last = self.session.run.dispatched().saturating_add(count);

@@ -1,8 +1,9 @@
 //! What `show` prints. It only reads.
 
 use super::command::Topic;
+use crate::digest::{reps_text, statistics_text};
 use crate::output::columns;
-use crate::session::{Session, reps_text, statistics_text};
+use crate::session::Session;
 
 fn listing(lines: Vec<String>, total: usize, nothing: &str) -> String {
     let more = (total > lines.len()).then(|| format!("and {} more", total - lines.len()));

@@ -7,7 +7,7 @@ mod table;
 pub(crate) use date::DateOrder;
 pub(crate) use number::Decimal;
 
-use crate::BadInput;
+use crate::failure::BadInput;
 use date::{Moment, Style};
 use number::Numbers;
 use table::{Column, Table};

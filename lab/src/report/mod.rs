@@ -4,86 +4,24 @@ mod chart;
 mod page;
 
 use crate::Model;
+use crate::digest::{Subject, subjects};
 use crate::parameter::Values;
 use crate::study::Analysis;
+use crate::timing::Timing;
 use chainsim_selector::Explanation;
 use chainsim_sim::{Results, collected::Statistics};
-use chainsim_stats::{Estimate, Histogram, Series};
+use chainsim_stats::{Estimate, Histogram};
 use indexmap::{IndexMap, IndexSet};
 use page::{Html, Page};
 
 /// The most things of one kind that a page draws.
 const MAX_CHARTS: usize = 36;
 
-/// How one rep did in a comparison.
-#[derive(Clone, Debug)]
-pub(crate) struct Timing {
-    pub(crate) rep: &'static str,
-    pub(crate) seconds: f64,
-    pub(crate) events: u64,
-    pub(crate) fingerprint: String,
-    /// It was stopped at the time budget.
-    pub(crate) is_stopped: bool,
-    pub(crate) agrees: bool,
-    pub(crate) structures: Vec<Explanation>,
-}
-
-impl Timing {
-    /// The length of its bar. A stopped rep fills it.
-    pub(crate) fn share_of_slowest(&self, all: &[Self]) -> f64 {
-        let slowest = all
-            .iter()
-            .filter(|it| !it.is_stopped)
-            .map(|it| it.seconds)
-            .fold(f64::MIN_POSITIVE, f64::max);
-        if self.is_stopped { 1.0 } else { self.seconds / slowest }
-    }
-
-    pub(crate) fn remark(&self, rank: usize, best: &Self) -> String {
-        match rank {
-            _ if !self.agrees => format!("FINGERPRINT DIFFERS: {}", self.fingerprint),
-            _ if self.is_stopped => format!(
-                "stopped at the time budget, {:.0}% done",
-                100.0 * self.events as f64 / best.events as f64
-            ),
-            0 => "winner".into(),
-            _ => String::new(),
-        }
-    }
-}
-
 /// One run of a study, in detail.
 #[derive(Debug)]
 pub(crate) struct Specimen {
     pub(crate) statistics: Statistics,
     pub(crate) structures: Vec<Explanation>,
-}
-
-/// A collector, with whatever details it has.
-pub(crate) struct Subject<'a> {
-    pub(crate) name: String,
-    pub(crate) series: Option<&'a Series>,
-    histogram: Option<&'a Histogram>,
-}
-
-pub(crate) fn subjects(statistics: &Statistics) -> Vec<Subject<'_>> {
-    let subject =
-        |name: &str, series, histogram| Subject { name: name.to_owned(), series, histogram };
-    let tallies =
-        statistics.tallies.iter().map(|(name, it)| subject(name, it.series(), it.histogram()));
-    let watched =
-        statistics.watched.iter().map(|(name, it)| subject(name, it.series(), it.histogram()));
-    let resources = statistics.resources.iter().flat_map(|(name, it)| {
-        let contents = it
-            .contents
-            .as_ref()
-            .map(|it| subject(&format!("{name}.contents"), it.series(), it.histogram()));
-        let waits = subject(&format!("{name}.wait"), it.waits.series(), it.waits.histogram());
-        [waits, subject(&format!("{name}.line"), it.line.series(), it.line.histogram())]
-            .into_iter()
-            .chain(contents)
-    });
-    tallies.chain(watched).chain(resources).collect()
 }
 
 fn assignments<'a>(

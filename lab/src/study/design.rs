@@ -1,10 +1,11 @@
 //! What a study runs.
 
 use crate::Model;
-use crate::cli::{Program, ReplicateOptions};
 use crate::experiment::{Assignments, Experiment, split_assignment};
 use crate::failure::{Fallible, usage};
+use crate::options::ReplicateOptions;
 use crate::parameter::Values;
+use crate::program::Program;
 use chainsim_stats::Seed;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
@@ -81,7 +82,7 @@ impl Design {
             seed: setup.seed(),
             is_antithetic: options.antithetic,
             is_independent: options.independent,
-            until: setup.until,
+            until: experiments[0].until,
             warm_up: setup.warm_up,
             input: input.as_ref().map(|input| {
                 (crc32fast::hash(&input.bytes), decimal.into_iter().chain(dates).collect())

@@ -1,10 +1,10 @@
 //! A study as a table, as JSON or as CSV. None holds a timing, so each is the same on any machine.
 
 use super::Analysis;
-use crate::cli::Program;
 use crate::failure::{Failure, Fallible};
 use crate::output::{columns, print, print_json, warn};
 use crate::parameter::{Value, values_to_json};
+use crate::program::Program;
 use serde_json::json;
 
 /// The most failed runs that the error spells out.

@@ -1,7 +1,7 @@
 //! A sorted run of elements with free room on both sides.
 //!
-//! This is the hot path of the two fastest reps. The
-//! safe form, a vector of options, took up to twice as long for a hold.
+//! This is the hot path of the two fastest reps. The safe form, a vector of options, took up to
+//! twice as long for a hold.
 //!
 //! # Safety argument
 //! `room` owns one allocation, whose cells it treats as uninitialised. At every call of foreign

@@ -94,7 +94,8 @@ impl<T: Keyed> LadderChain<T> {
     /// Keys that arrive in order cost the front nothing, but a long window wastes memory.
     fn front_is_long(&self) -> bool {
         let run = self.front.window.run();
-        let is_spread = || Span { low: run[0].place(), high: run[run.len() / 2].place() }.is_divisible();
+        let is_spread =
+            || Span { low: run[0].place(), high: run[run.len() / 2].place() }.is_divisible();
         self.depth == 0 && run.len() > Sorter::LIMIT && is_spread()
     }
 
@@ -156,7 +157,8 @@ impl<T: Keyed> LadderChain<T> {
             return;
         }
         while let Some(rung) = self.rungs[..self.depth].last_mut() {
-            let Some(skipped) = rung.buckets[rung.next..].iter().position(|at| !at.is_empty()) else {
+            let Some(skipped) = rung.buckets[rung.next..].iter().position(|at| !at.is_empty())
+            else {
                 self.depth -= 1;
                 continue;
             };
@@ -167,7 +169,8 @@ impl<T: Keyed> LadderChain<T> {
             rung.handed += count;
             self.depth -= usize::from(is_last);
             if count > BATCH {
- self.pile.iter().take(32).for_each(|block| prefetch(block));}
+                self.pile.iter().take(32).for_each(|block| prefetch(block));
+            }
             let span = Span::of(&self.pile);
             if count > if is_last { WORTH_A_RUNG } else { Sorter::LIMIT } && self.can_spread(span) {
                 self.add_rung(span, seen_gap);

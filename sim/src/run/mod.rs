@@ -145,7 +145,7 @@ impl<W: World> Sim<W> {
     /// If the model panics, misuses something, breaks a rule, or never leaves an instant. The
     /// simulation has then failed: it can be read, and every further run gives the same error.
     pub fn run(&mut self) -> Result<Outcome, RunError> {
-        self.run_for(u64::MAX)
+        self.run_events(u64::MAX)
     }
 
     /// Runs every event up to and including `time`, and leaves the clock there.
@@ -160,7 +160,7 @@ impl<W: World> Sim<W> {
     ///
     /// # Errors
     /// As [`run`](Self::run).
-    pub fn run_for(&mut self, count: u64) -> Result<Outcome, RunError> {
+    pub fn run_events(&mut self, count: u64) -> Result<Outcome, RunError> {
         self.advance(None, count).map(|stop| self.outcome(stop))
     }
 

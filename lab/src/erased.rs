@@ -1,0 +1,78 @@
+//! A simulation with the type of its world erased, so that the commands are compiled once.
+
+use chainsim_reps::RepId;
+use chainsim_sim::collected::Statistics;
+use chainsim_sim::{
+    CheckpointError, Outcome, Results, RunError, Sim, Stop, World, rules::Behaviour,
+};
+use chainsim_stats::Seed;
+use std::time::Duration;
+
+/// How long a run goes before it looks up, for its progress bar and for signals.
+pub(crate) const GLANCE: Duration = Duration::from_millis(50);
+
+pub(crate) type Save<W> = fn(&Sim<W>) -> Result<Vec<u8>, CheckpointError>;
+
+pub(crate) struct Erased<W: World> {
+    pub(crate) sim: Sim<W>,
+    pub(crate) save: Option<Save<W>>,
+}
+
+pub(crate) type Sink = Box<dyn FnMut(f64, &str)>;
+
+/// Declares [`Run`] with methods that go straight to those of [`Sim`].
+macro_rules! run {
+    ($(fn $read:ident(&self $(, $a:ident: $at:ty)*) -> $got:ty;)* ; $(fn $change:ident(&mut self $(, $b:ident: $bt:ty)*) -> $out:ty;)*) => {
+        /// A simulation, whatever its world.
+        pub(crate) trait Run {
+            $(fn $read(&self $(, $a: $at)*) -> $got;)*
+            $(fn $change(&mut self $(, $b: $bt)*) -> $out;)*
+            fn results(&mut self) -> Result<Results, RunError>;
+            fn save(&self) -> Result<Vec<u8>, String>;
+            fn fingerprint(&self) -> String;
+            fn warm_up_until(&mut self, time: f64) -> Result<(), String>;
+        }
+
+        impl<W: World> Run for Erased<W> {
+            $(fn $read(&self $(, $a: $at)*) -> $got { self.sim.$read($($a),*) })*
+            $(fn $change(&mut self $(, $b: $bt)*) -> $out { self.sim.$change($($b),*) })*
+
+            fn results(&mut self) -> Result<Results, RunError> {
+                self.sim.try_results()
+            }
+
+            fn save(&self) -> Result<Vec<u8>, String> {
+                self.sim.check_saveable().map_err(|error| error.to_string())?;
+                let save = self.save.ok_or("the model was not made with `Model::with_saveable_world`")?;
+                save(&self.sim).map_err(|error| error.to_string())
+            }
+
+            fn fingerprint(&self) -> String {
+                self.sim.fingerprint().to_string()
+            }
+
+            fn warm_up_until(&mut self, time: f64) -> Result<(), String> {
+                self.sim.warm_up_until(time).map_err(|error| error.to_string())
+            }
+        }
+    };
+}
+
+run! {
+    fn now(&self) -> f64;
+    fn seed(&self) -> Seed;
+    fn dispatched(&self) -> u64;
+    fn statistics(&self) -> Statistics;
+    fn outcome(&self, stop: Stop) -> Outcome;
+    fn calendar(&self, count: usize) -> (Vec<(f64, String)>, usize);
+    fn processes(&self, count: usize) -> (Vec<String>, usize);
+    ;
+    fn advance(&mut self, horizon: Option<f64>, count: u64) -> Result<Stop, RunError>;
+    fn advance_within(&mut self, horizon: Option<f64>, budget: Duration) -> Result<Stop, RunError>;
+    fn collect_details(&mut self) -> ();
+    fn reseed(&mut self, seed: Seed) -> ();
+    fn set_rep(&mut self, rep: Option<RepId>) -> ();
+    fn trace(&mut self, window: std::ops::RangeInclusive<f64>, sink: Sink) -> ();
+    fn break_on(&mut self, name: &str, behaviour: Behaviour) -> ();
+    fn clear_breakpoints(&mut self) -> ();
+}
