@@ -35,7 +35,7 @@ struct Driven<T, Own: Rep> {
 }
 
 impl<T, Own: Rep> Driven<T, Own> {
-    fn new(chain: AnySequence<T, Own>, driver: Box<Driver>, fuel: u32) -> State<T, Own> {
+    fn state(chain: AnySequence<T, Own>, driver: Box<Driver>, fuel: u32) -> State<T, Own> {
         IsDriven(Box::new(Self { chain, driver, fuel: fuel as i32, calm_checks: 0 }))
     }
 
@@ -87,7 +87,7 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
             let driver =
                 Driver::new(Self::build(), &self.label, Self::build().start(&Label::default()));
             self.state =
-                Driven::new(AnySequence::Array(std::mem::take(array)), driver, driver::PERIOD);
+                Driven::state(AnySequence::Array(std::mem::take(array)), driver, driver::PERIOD);
         }
         match &mut self.state {
             IsDriven(driven) => driven,
@@ -264,7 +264,7 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
         let state = match rest {
             AnySequence::Array(array) if start.chosen_by != ChosenBy::Setting => Bare(array),
             rest => {
-                Driven::new(rest, Driver::new(Self::build(), &self.label, start), driver::PERIOD)
+                Driven::state(rest, Driver::new(Self::build(), &self.label, start), driver::PERIOD)
             }
         };
         Self { state, label: self.label.clone() }
@@ -281,7 +281,7 @@ impl<T, Own: Rep> Structure for AutoSequence<T, Own> {
             let is_plain =
                 start.pick == rules::refuge(Mode::Sequence) && start.chosen_by != ChosenBy::Setting;
             if !is_plain || fuel == 0 || !Own::NAME.is_empty() {
-                state = Driven::new(
+                state = Driven::state(
                     AnySequence::new(start.pick),
                     Driver::new(Self::build(), &label, start),
                     fuel,
@@ -329,7 +329,7 @@ impl<T, Own: Rep> Structure for AutoSequence<T, Own> {
                 let empty = AnySequence::new(driven.driver.offshoot().pick);
                 let driver =
                     Driver::new(Self::build(), &Label::default(), driven.driver.offshoot());
-                Driven::new(std::mem::replace(&mut driven.chain, empty), driver, driver::PERIOD)
+                Driven::state(std::mem::replace(&mut driven.chain, empty), driver, driver::PERIOD)
             }
         };
         Self { state, label: Label::default() }
