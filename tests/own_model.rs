@@ -24,6 +24,7 @@ fn model() -> Model {
     .parameter(Parameter::number("risk", 0.0, "the chance of a failure"))
     .parameter(Parameter::number("drift", 0.0, "makes runs differ"))
     .parameter(Parameter::choice("mood", &["@calm", "it's $(odd)"], "changes nothing"))
+    .until(1000.0)
 }
 
 /// Uses the abstract types, and nothing else of chainsim.
@@ -68,6 +69,13 @@ fn compare_fails_if_a_fingerprint_differs(folder: &tempfile::TempDir) {
     assert_eq!(shell("model", folder, r#""$0" compare"#).0, 0);
     let (code, out, _) = shell("model", folder, r#""$0" compare --set drift=1"#);
     assert!(code == 1 && out.contains("FINGERPRINT DIFFERS"));
+}
+
+fn a_model_has_its_own_end_unless_one_is_given(folder: &tempfile::TempDir) {
+    for (option, time) in [("", "1000"), ("--until 7", "7")] {
+        let out = shell("model", folder, &format!("\"$0\" run {option}")).1;
+        assert!(out.contains(&format!("stopped at time {time}:")), "{out}");
+    }
 }
 
 fn names_stay_text(folder: &tempfile::TempDir) {
@@ -148,6 +156,7 @@ fn main() -> ExitCode {
             let trials = trials![
                 a_failed_replication_gives_its_command_and_the_others_are_kept,
                 compare_fails_if_a_fingerprint_differs,
+                a_model_has_its_own_end_unless_one_is_given,
                 names_stay_text,
                 any_program_can_be_tuned,
                 in_the_library_a_bad_setting_warns_once

@@ -3,9 +3,9 @@
 use crate::Time;
 use chainsim_reps::Keyed;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::num::{NonZeroU32, NonZeroU64};
-use std::{cmp::Ordering, fmt};
 
 /// Among events at one time, the higher priority leaves first. The default is 0.
 pub type Priority = i32;
@@ -100,10 +100,6 @@ impl<P, T: Time> Event<P, T> {
     #[inline(always)]
     pub(crate) fn key(&self) -> u128 {
         u128::from(self.time.bits()) << 64 | u128::from(self.turn.get())
-    }
-
-    pub(crate) fn order(&self, other: &Self) -> Ordering {
-        self.key().cmp(&other.key())
     }
 
     /// An event with this one's key.

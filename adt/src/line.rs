@@ -47,14 +47,14 @@ fn out_of_range(position: usize, length: usize) -> ! {
 }
 
 macro_rules! line {
-    ($(#[$doc:meta])* $name:ident, $exit:expr, $next:literal) => {
+    ($(#[$doc:meta])* $name:ident, $chain:ident, $exit:expr, $next:literal) => {
         $(#[$doc])*
         ///
         /// Positions count from 0 at the oldest element, and iteration goes the same way. `R` is
         /// the rep; one that is fixed comes from `default`. Costs are those of the rep that the
         /// selector picks.
         pub struct $name<T, R: Choice = Auto> {
-            chain: R::Sequence<T>,
+            chain: R::$chain<T>,
         }
 
         impl<T> $name<T> {
@@ -342,7 +342,7 @@ line! {
     /// assert_eq!(queue.remove_first(|name| *name == "Ben"), Some("Ben"));
     /// assert_eq!((queue.pop(), queue.pop(), queue.pop()), (Some("Ada"), Some("Cy"), None));
     /// ```
-    Queue, End::Front, "oldest"
+    Queue, Sequence, End::Front, "oldest"
 }
 
 line! {
@@ -354,5 +354,5 @@ line! {
     /// stack.push(3);
     /// assert_eq!((stack.pop(), stack.peek()), (Some(3), Some(&2)));
     /// ```
-    Stack, End::Back, "newest"
+    Stack, Stack, End::Back, "newest"
 }

@@ -103,7 +103,7 @@ pub enum TimeError<T: Time = f64> {
         now: T,
     },
     /// The delay is negative or NaN, or leads beyond the last time that the type can hold.
-    #[error("the delay {delay:?} is negative, not a number or too large; the clock reads {now:?}")]
+    #[error("the delay {delay:?} is {}; the clock reads {now:?}", flaw(*delay))]
     #[non_exhaustive]
     Delay {
         /// What was asked for.
@@ -122,6 +122,14 @@ pub enum TimeError<T: Time = f64> {
         /// The time of the first event.
         due: T,
     },
+}
+
+fn flaw<T: Time>(delay: T) -> &'static str {
+    match delay.partial_cmp(&T::default()) {
+        None => "not a number",
+        Some(std::cmp::Ordering::Less) => "negative",
+        Some(_) => "too large",
+    }
 }
 
 /// `time`, if it is legal while the clock reads `now`.

@@ -3,6 +3,7 @@
 use crate::failure::Failure;
 use crate::options::{CompareOptions, MergeOptions, ReplicateOptions, RunOptions, TuneOptions};
 use crate::{commands, model::Model, program::Program};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::process::ExitCode;
 
@@ -59,14 +60,23 @@ fn obey(models: &[Model], is_single: bool) -> ExitCode {
         for command in ["run", "compare", "tune", "replicate"] {
             definition = definition.mut_subcommand(command, |command| {
                 command.mut_args(|arg| {
-                    let is_model = arg.get_id() == "model";
-                    arg.hide(is_model)
+                    let is_of_input =
+                        ["input", "decimal", "dates"].contains(&arg.get_id().as_str());
+                    let is_useless =
+                        arg.get_id() == "model" || (is_of_input && model.input.is_none());
+                    arg.hide(is_useless)
                 })
             });
         }
     }
-    let Cli { command, json } =
-        Cli::from_arg_matches(&definition.get_matches()).unwrap_or_else(|error| error.exit());
+    let parsed = definition.clone().try_get_matches().and_then(|it| Cli::from_arg_matches(&it));
+    let Cli { command, json } = parsed.unwrap_or_else(|mut error| {
+        if let Some(hint) = hint(&error, &definition, models) {
+            error.remove(ContextKind::SuggestedArg);
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![hint.into()]));
+        }
+        error.exit()
+    });
     let program = Program { models, is_single, wants_json: json };
     let result = match command {
         Command::Reps => commands::list::reps(&program),
@@ -80,4 +90,17 @@ fn obey(models: &[Model], is_single: bool) -> ExitCode {
     let Err(failure) = result else { return ExitCode::SUCCESS };
     crate::output::tell(format_args!("error: {failure}"));
     ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
+}
+
+/// What was likely meant by an unknown option that is a parameter, or belongs to another command.
+fn hint(error: &clap::Error, definition: &clap::Command, models: &[Model]) -> Option<String> {
+    let option = error.get(ContextKind::InvalidArg)?.to_string();
+    let name = option.strip_prefix("--").filter(|_| error.kind() == ErrorKind::UnknownArgument)?;
+    let parameter = name.replace('-', "_");
+    if models.iter().any(|model| model.find(&parameter).is_ok()) {
+        return Some(format!("to give that parameter a value, write `--set {parameter}=VALUE`"));
+    }
+    let mut commands = definition.get_subcommands();
+    let owner = commands.find(|it| it.get_arguments().any(|arg| arg.get_long() == Some(name)))?;
+    Some(format!("`{option}` is an option of `{}`", owner.get_name()))
 }

@@ -68,3 +68,19 @@ pub(crate) fn statistics_text(statistics: &Statistics) -> String {
         format!("{statistics}\n{}", columns("", &rows))
     }
 }
+
+/// Signs that the model does not do what its author meant.
+pub(crate) fn doubts(statistics: &Statistics) -> impl Iterator<Item = String> {
+    statistics.resources.iter().filter_map(|(name, usage)| {
+        let (length, longest) = (usage.line.value(), usage.line.max());
+        // A line that grows steadily from nothing ends at twice its mean.
+        let is_growing = length >= 100f64.max(0.95 * longest).max(1.5 * usage.line.mean()?);
+        if is_growing {
+            Some(format!("the line of {name} has grown to {length}; if it never settles, its means depend on the length of the run"))
+        } else if usage.waits.count() >= 10 && usage.utilisation == Some(0.0) {
+            Some(format!("{name} was never held for any time; `let _ = ...` drops a guard at once, so give it a name"))
+        } else {
+            None
+        }
+    })
+}

@@ -2,7 +2,8 @@
 
 use crate::erased::{Erased, Run, Save};
 use crate::failure::{BadInput, Failure, Fallible, unknown};
-use crate::parameter::{Parameter, Parameters, Values};
+use crate::parameter::{Parameter, Values};
+use crate::parameters::Parameters;
 use chainsim_sim::{CheckpointError, Events, Sim, World};
 use chainsim_stats::Seed;
 use serde::{Serialize, de::DeserializeOwned};

@@ -1,8 +1,9 @@
 //! The options of the commands.
 
 use crate::job_log::{DateOrder, Decimal};
-use clap::Args;
-use std::{ffi::OsString, path::PathBuf, time::Duration};
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::{ArgGroup, Args};
+use std::{ffi::OsString, fs::File, io::Read, path::PathBuf, time::Duration};
 
 /// What is run.
 #[derive(Args, Clone, Debug, Default)]
@@ -57,7 +58,7 @@ pub(crate) struct RunOptions {
     #[arg(long)]
     pub(crate) statistics: bool,
     /// Write a self-contained page with charts
-    #[arg(long, value_name = "FILE.html")]
+    #[arg(long, value_name = "FILE.html", value_parser = PathBufValueParser::new().try_map(page))]
     pub(crate) report: Option<PathBuf>,
     /// Print the events in a window of time on standard error; either end may be left out
     #[arg(long, value_name = "FROM..TO", value_parser = window)]
@@ -68,7 +69,7 @@ pub(crate) struct RunOptions {
     /// Repeat this replication of a study [default: 0]
     #[arg(long, value_name = "K")]
     pub(crate) replication: Option<u64>,
-    /// That study was antithetic
+    /// With `--replication`: the study was made with `--antithetic`
     #[arg(long)]
     pub(crate) antithetic: bool,
     /// Save the run here: every so often, at its end, and on SIGINT or SIGTERM
@@ -95,7 +96,7 @@ pub(crate) struct CompareOptions {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) budget: Option<Duration>,
     /// Write a self-contained page with charts
-    #[arg(long, value_name = "FILE.html")]
+    #[arg(long, value_name = "FILE.html", value_parser = PathBufValueParser::new().try_map(page))]
     pub(crate) report: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) setup: Setup,
@@ -119,9 +120,10 @@ pub(crate) struct TuneOptions {
 }
 
 #[derive(Args, Debug)]
+#[command(group = ArgGroup::new("length").args(["replications", "precision"]).required(true).multiple(true))]
 pub(crate) struct ReplicateOptions {
-    /// How many runs of each scenario; with `--precision`, the most [default there: 10000]
-    #[arg(long, value_name = "N", required_unless_present = "precision", value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
+    /// How many runs of each scenario; with `--precision`, the most, which is 10000 by default
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
     pub(crate) replications: Option<u64>,
     /// Go on until a result's half-width is this small, as in mean_wait=0.1 or mean_wait=2%
     #[arg(long, value_name = "RESULT=WIDTH", conflicts_with = "shard")]
@@ -163,11 +165,11 @@ pub(crate) struct ReplicateOptions {
 
 #[derive(Args, Debug)]
 pub(crate) struct StudyOutput {
-    /// Print tidy CSV: a row for each result of each replication
+    /// Print tidy CSV on standard output: a row for each result of each replication
     #[arg(long, conflicts_with = "json")]
     pub(crate) csv: bool,
     /// Write a self-contained page with charts
-    #[arg(long, value_name = "FILE.html")]
+    #[arg(long, value_name = "FILE.html", value_parser = PathBufValueParser::new().try_map(page))]
     pub(crate) report: Option<PathBuf>,
 }
 
@@ -178,6 +180,16 @@ pub(crate) struct MergeOptions {
     pub(crate) files: Vec<PathBuf>,
     #[command(flatten)]
     pub(crate) output: StudyOutput,
+}
+
+/// A slip of the tab key must not put a report in the place of a plan or a log.
+fn page(path: PathBuf) -> Result<PathBuf, &'static str> {
+    let mut start = Vec::new();
+    if path.is_file() && !path.to_string_lossy().to_lowercase().contains(".htm") {
+        _ = File::open(&path).and_then(|file| file.take(9).read_to_end(&mut start));
+    }
+    let is_free = start.is_empty() || start == b"<!doctype";
+    if is_free { Ok(path) } else { Err("that file is no page, and would be overwritten") }
 }
 
 pub(crate) fn time(text: &str) -> Result<f64, String> {

@@ -16,6 +16,12 @@ impl Program<'_> {
     pub(crate) fn model(&self, name: Option<&str>) -> Fallible<&Model> {
         let names = || self.models.iter().map(|model| model.name.as_str());
         match name {
+            Some(word) if word.contains('=') => {
+                usage(format!("to give a parameter a value, write `--set {word}`"))
+            }
+            Some(word) if word.ends_with(".csv") => usage(format!(
+                "{word} is no model; write `--input {word}` to read it, or `--csv > {word}` to write it"
+            )),
             Some(name) => self
                 .models
                 .iter()

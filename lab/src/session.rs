@@ -1,12 +1,12 @@
 //! One run of the `run` command, from its start or its checkpoint to its printed result.
 
 use crate::checkpoint::{self, Head};
-use crate::digest::{reps_text, statistics_text};
+use crate::digest::{doubts, reps_text, statistics_text};
 use crate::erased::Run;
 use crate::experiment::single_value;
 use crate::failure::{Failure, Fallible, usage};
 use crate::options::RunOptions;
-use crate::output::{columns, print, print_json, tell};
+use crate::output::{columns, print, print_json, tell, warn};
 use crate::parameter::values_to_json;
 use crate::program::Program;
 use crate::{Model, report};
@@ -129,7 +129,7 @@ impl<'a> Session<'a> {
         else {
             let present = self.head.values.get(name).unwrap_or(&parameter.default);
             return Err(format!(
-                "{name} is {present} in this run, and the model does not let it change"
+                "{name} is {present} in this run, and the model does not let it change; that takes `Parameter::adjustable` and `Parameters::knob`"
             ));
         };
         knob.set(number);
@@ -193,6 +193,7 @@ impl<'a> Session<'a> {
             sections.retain(|section| !section.is_empty());
             print(sections.join("\n"))?;
         }
+        doubts(&self.run.statistics()).take(5).for_each(warn);
         let Some(path) = &self.options.report else { return Ok(()) };
         let facts =
             format!("{events} events, {}, fingerprint {fingerprint}; {outcome}", self.run.seed());

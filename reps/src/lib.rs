@@ -17,7 +17,7 @@ mod stamped;
 pub use iter::{Iter, IterMut};
 pub use list::*;
 #[doc(hidden)]
-pub use parts::moves::for_slow_path;
+pub use parts::moves::{for_slow_path, prefetch};
 pub use ranked::{Keyed, Ranked};
 pub use sequence::{End, Sequence};
 pub use sorted::Sorted;

@@ -10,7 +10,7 @@ use chainsim_reps::{Array, End, Iter, IterMut, Rep, RepId, Sequence};
 use std::fmt;
 
 /// Up to this length an array is the best rep for edits too.
-const LONG: usize = 512;
+pub(crate) const LONG: usize = 512;
 
 /// After this many checks without an edit, a sequence that never left the array is bare again.
 const CALM: u32 = 64;
@@ -100,9 +100,28 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
         (length > LONG || matches!(self.state, IsDriven(_))).then(|| self.driven())
     }
 
+    /// ADD, if there is room inline.
+    #[inline(always)]
+    pub(crate) fn add_inline(&mut self, end: End, item: T) -> Result<(), T> {
+        if let (Bare(array), End::Back) = (&mut self.state, end)
+            && let Some(items) = array.as_inline()
+        {
+            return items.try_push(item).map_err(|full| full.element());
+        }
+        Err(item)
+    }
+
+    pub(crate) fn is_inline(&mut self) -> bool {
+        if let Bare(array) = &mut self.state { array.as_inline().is_some() } else { false }
+    }
+
+    #[cold]
     #[inline(never)]
-    fn add_driven(&mut self, end: End, item: T) {
-        let driven = self.driven();
+    fn add_otherwise(&mut self, end: End, item: T) {
+        let driven = match &mut self.state {
+            Bare(array) => return array.add(end, item),
+            IsDriven(driven) => driven,
+        };
         driven.chain.add(end, item);
         driven.note(Step::Add(end));
         if driven.calm_checks >= CALM {
@@ -123,8 +142,13 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
         }
     }
 
+    #[cold]
     #[inline(never)]
-    fn sub_driven(driven: &mut Driven<T, Own>, end: End) -> Option<T> {
+    fn sub_otherwise(&mut self, end: End) -> Option<T> {
+        let driven = match &mut self.state {
+            Bare(array) => return array.sub(end),
+            IsDriven(driven) => driven,
+        };
         let item = driven.chain.sub(end)?;
         driven.note(Step::Sub(end));
         Some(item)
@@ -205,17 +229,27 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
 
     #[inline(always)]
     fn add(&mut self, end: End, item: T) {
-        match &mut self.state {
-            Bare(array) => array.add(end, item),
-            IsDriven(_) => self.add_driven(end, item),
+        if let (Bare(array), End::Back) = (&mut self.state, end)
+            && let Some(ring) = array.as_ring()
+        {
+            ring.push_back(item);
+        } else if let Err(item) = self.add_inline(end, item) {
+            self.add_otherwise(end, item);
         }
     }
 
     #[inline(always)]
     fn sub(&mut self, end: End) -> Option<T> {
-        match &mut self.state {
-            Bare(array) => array.sub(end),
-            IsDriven(driven) => Self::sub_driven(driven, end),
+        if let (Bare(array), End::Front) = (&mut self.state, end)
+            && let Some(ring) = array.as_ring()
+        {
+            ring.pop_front()
+        } else if let Bare(array) = &mut self.state
+            && array.as_inline().is_some()
+        {
+            array.sub(end)
+        } else {
+            self.sub_otherwise(end)
         }
     }
 

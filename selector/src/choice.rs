@@ -1,7 +1,7 @@
 //! What may stand as the last type parameter of an abstract type.
 
 use crate::{Explanation, Label, auto_ranked::AutoRanked, auto_sequence::AutoSequence};
-use crate::{fixed::Fixed, pick::NoOwn};
+use crate::{auto_stack::AutoStack, fixed::Fixed, pick::NoOwn};
 use chainsim_reps::{Keyed, Ranked, Rep, RepId, Sequence};
 use std::marker::PhantomData;
 
@@ -16,6 +16,9 @@ pub struct Auto<Own = NoOwn>(PhantomData<Own>);
 pub trait Choice: Sealed + 'static {
     #[doc(hidden)]
     type Sequence<T>: Sequence<T> + Structure;
+    /// A sequence that is used mostly at the back.
+    #[doc(hidden)]
+    type Stack<T>: Sequence<T> + Structure;
     #[doc(hidden)]
     type Ranked<T: Keyed>: Ranked<T> + Structure;
 }
@@ -26,11 +29,13 @@ impl<Own: Rep> Sealed for Auto<Own> {}
 
 impl<R: Rep> Choice for R {
     type Sequence<T> = Fixed<R, R::Sequence<T>>;
+    type Stack<T> = Fixed<R, R::Sequence<T>>;
     type Ranked<T: Keyed> = Fixed<R, R::Ranked<T>>;
 }
 
 impl<Own: Rep> Choice for Auto<Own> {
     type Sequence<T> = AutoSequence<T, Own>;
+    type Stack<T> = AutoStack<T, Own>;
     type Ranked<T: Keyed> = AutoRanked<T, Own>;
 }
 

@@ -177,7 +177,10 @@ impl fmt::Display for Explanation {
             write!(f, "\n    {rep:<14}{cost:>9.1} ns an operation")?;
         }
         for Switch { work, size, from, to, reason } in &self.history {
-            write!(f, "\n  at work {work}, {size} elements: {from} -> {to}, as {reason}")?;
+            write!(
+                f,
+                "\n  after {work} insertions, at length {size}: {from} -> {to}, as {reason}"
+            )?;
         }
         Ok(())
     }

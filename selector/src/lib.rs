@@ -4,6 +4,7 @@
 mod any;
 mod auto_ranked;
 mod auto_sequence;
+mod auto_stack;
 mod choice;
 mod driver;
 mod error;

@@ -35,6 +35,12 @@ impl Task {
 }
 
 impl Call {
+    /// If it is a step of a process: the process, and whether its hold is over.
+    #[inline(always)]
+    pub(crate) fn as_step(self) -> Option<(Slot, bool)> {
+        (self.0 & 6 == 0).then_some((self.0 >> 3, self.0 & 1 == Task::HoldOver as u32))
+    }
+
     #[inline(always)]
     pub(crate) fn parts(self) -> (Task, Slot) {
         let task = match self.0 % 8 {
@@ -196,6 +202,7 @@ fn take_one(voids: &mut HashMap<(Slot, u64), usize>, key: (Slot, u64)) -> bool {
 /// The agenda as processes and resources see it, which don't know the model's type of event.
 /// Their times have been checked.
 pub(crate) trait Calendar {
+    fn time_after(&self, delay: f64) -> Result<f64, TimeError>;
     fn call(&self, time: f64, call: Call);
     fn call_with(&self, time: f64, priority: Priority, is_background: bool, call: Call);
     fn call_cancellably(&self, time: f64, priority: Priority, call: Call) -> Handle;
@@ -211,6 +218,10 @@ pub(crate) trait Calendar {
 const CHECKED: &str = "the time has been checked";
 
 impl<E> Calendar for RefCell<Agenda<E>> {
+    fn time_after(&self, delay: f64) -> Result<f64, TimeError> {
+        self.borrow().cfe.time_after(delay)
+    }
+
     fn call(&self, time: f64, call: Call) {
         self.borrow_mut().cfe.insert(time, Due::Call(call)).expect(CHECKED);
     }

@@ -257,6 +257,15 @@ impl SimId {
         with_state(work)
     }
 
+    /// Runs `work` if this is the current simulation. Where `work` calls nothing, neither does
+    /// this, so a shortcut stays small enough to be inlined into the model.
+    #[inline(always)]
+    pub(crate) fn if_current<V>(self, work: impl FnOnce(&mut State) -> Option<V>) -> Option<V> {
+        let state = context(|context| self.is_current().then(|| context.state.take()))??;
+        let mut loan = Loan(ManuallyDrop::new(Some(state)));
+        work(loan.0.as_mut()?)
+    }
+
     /// As [`with`](Self::with), for destructors: does nothing if the simulation is gone.
     #[inline(always)]
     pub(crate) fn if_alive<V>(self, work: impl FnOnce(&mut State) -> V) -> Option<V> {
@@ -280,7 +289,7 @@ pub(crate) struct Id<K = u32> {
 
 impl<K> Id<K> {
     /// Declares something in the current simulation.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub(crate) fn declare(make: impl FnOnce(&mut State) -> K) -> Self {
         Self { sim: SimId::current(), key: with_state(make) }

@@ -9,6 +9,7 @@ mod agenda;
 mod context;
 mod events;
 pub mod gpss;
+mod knob;
 mod measure;
 mod process;
 mod resource;
@@ -22,6 +23,7 @@ mod world;
 
 pub use context::{now, stop};
 pub use events::{EventHandle, Events, Schedule};
+pub use knob::Knob;
 pub use measure::{Counter, Results, Tally, Watched, result};
 pub use process::{Either, Interrupted, Process};
 pub use process::{
@@ -34,7 +36,7 @@ pub use resource::{
 };
 pub use run::{CheckpointError, Outcome, RunError, Sim, Stop, Waiter};
 pub use stream::Stream;
-pub use var::{Knob, Var};
+pub use var::Var;
 pub use world::{Activity, World};
 
 /// What a simulation has collected.

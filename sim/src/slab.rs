@@ -80,6 +80,12 @@ impl<T> Slab<T> {
         value.as_mut().filter(|_| *generation == key.generation)
     }
 
+    /// Asks for the memory of `slot`, which will soon be read.
+    pub(crate) fn prefetch(&self, slot: Slot) {
+        let cell = self.cells.get(slot as usize).map(std::slice::from_ref);
+        chainsim_reps::prefetch(cell.unwrap_or_default());
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Slot, &T)> {
         (0..).zip(&self.cells).filter_map(|(slot, cell)| Some((slot, cell.1.as_ref()?)))
     }

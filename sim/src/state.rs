@@ -33,8 +33,6 @@ pub(crate) struct Data {
     pub(crate) resources: Resources,
     pub(crate) measures: Measures,
     pub(crate) knobs: IndexMap<String, f64>,
-    /// How many typed cells have been made.
-    pub(crate) cells: u32,
     /// What is left of the termination count.
     pub(crate) termination: Option<u64>,
 }

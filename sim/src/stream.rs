@@ -12,32 +12,38 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Stream(Id);
 
+/// How many exponential draws are made at a time. Changing it would change every study that mixes
+/// them with other draws on one stream.
+const AHEAD: usize = 32;
+
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Source {
     generator: Generator,
-    /// The next standard exponential draw. A delay decides which event comes next, and the processor
-    /// cannot guess that, so all waits for it. Drawn one ahead, it is there at once.
-    ahead: Option<f64>,
+    /// Standard exponential draws. A delay decides which event comes next, and the processor cannot
+    /// guess that, so all waits for it. Drawn ahead, it is there at once, and costs half as much.
+    ahead: [f64; AHEAD],
+    /// How many of those have been used.
+    used: usize,
 }
 
 impl Source {
     pub(crate) fn new(seed: Seed, name: &str) -> Self {
-        Self { generator: Generator::new(seed, name), ahead: None }
+        Self { generator: Generator::new(seed, name), ahead: [0.0; AHEAD], used: AHEAD }
     }
 
-    #[inline(never)]
-    fn draw_ahead(&mut self) {
-        self.ahead = Some(self.generator.exponential(1.0));
+    fn draw_ahead(&mut self) -> f64 {
+        // A local copy can stay in registers.
+        let mut generator = self.generator.clone();
+        self.ahead.iter_mut().for_each(|draw| *draw = generator.exponential(1.0));
+        (self.generator, self.used) = (generator, 1);
+        self.ahead[0]
     }
 
     #[inline(always)]
-    fn exponential(&mut self) -> f64 {
-        if self.ahead.is_none() {
-            self.draw_ahead();
-        }
-        let next = self.ahead.unwrap_or_default();
-        self.draw_ahead();
-        next
+    fn next_ahead(&mut self) -> Option<f64> {
+        let draw = *self.ahead.get(self.used)?;
+        self.used += 1;
+        Some(draw)
     }
 }
 
@@ -84,7 +90,6 @@ impl Stream {
     draws! {
         uniform() -> f64;
         between(low: f64, high: f64) -> f64;
-        chance(probability: f64) -> bool;
         normal(mean: f64, deviation: f64) -> f64;
         log_normal(mean: f64, deviation: f64) -> f64;
         weibull(scale: f64, shape: f64) -> f64;
@@ -94,7 +99,31 @@ impl Stream {
     #[inline(always)]
     #[track_caller]
     pub fn exponential(self, mean: f64) -> f64 {
-        mean * self.0.sim.with(|state| state.data.streams[self.0.key as usize].exponential())
+        let Id { sim, key } = self.0;
+        let next =
+            sim.if_current(|state| state.data.streams.get_index_mut(key as usize)?.1.next_ahead());
+        match next {
+            Some(draw) => mean * draw,
+            None => self.exponential_otherwise(mean),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    #[track_caller]
+    fn exponential_otherwise(self, mean: f64) -> f64 {
+        self.0.sim.with(|state| {
+            let source = &mut state.data.streams[self.0.key as usize];
+            mean * source.next_ahead().unwrap_or_else(|| source.draw_ahead())
+        })
+    }
+
+    /// Draws as [`Generator::chance`].
+    #[inline]
+    #[track_caller]
+    pub fn chance(self, probability: f64) -> bool {
+        let mut generator = self.borrow();
+        self.give_back(generator.chance(probability), generator)
     }
 
     /// Draws as [`Generator::index`].

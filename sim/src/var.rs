@@ -1,9 +1,9 @@
 //! Values that processes and events share.
 
 use crate::context::Id;
-use crate::state::{State, index_of};
+use crate::state::State;
+use indexmap::IndexSet;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::collections::HashSet;
 use std::{
     any::Any,
     cell::{RefCell, RefMut},
@@ -17,17 +17,16 @@ use std::{
 #[derive(Default)]
 pub(crate) struct Cells {
     pub(crate) values: Vec<Option<Rc<dyn Any>>>,
-    /// While a checkpoint is written: the values that are in it already.
-    pub(crate) saved: Option<HashSet<u32>>,
+    /// While a checkpoint is written: the values that are in it already, in the order that gives
+    /// them their numbers there.
+    pub(crate) saved: Option<IndexSet<u32>>,
 }
 
 /// A value of any type that processes and events share. It lasts as long as its simulation.
 pub struct Var<T>(Id, PhantomData<fn(T) -> T>);
 
-fn install<T: 'static>(state: &mut State, index: u32, value: T) {
-    let values = &mut state.cells.values;
-    values.resize(values.len().max(index as usize + 1), None);
-    values[index as usize] = Some(Rc::new(RefCell::new(value)));
+fn boxed<T: 'static>(value: T) -> Option<Rc<dyn Any>> {
+    Some(Rc::new(RefCell::new(value)))
 }
 
 impl<T: 'static> Var<T> {
@@ -35,9 +34,8 @@ impl<T: 'static> Var<T> {
     #[track_caller]
     pub fn new(value: T) -> Self {
         let declare = |state: &mut State| {
-            install(state, state.data.cells, value);
-            state.data.cells += 1;
-            state.data.cells - 1
+            state.cells.values.push(boxed(value));
+            (state.cells.values.len() - 1) as u32
         };
         Self(Id::declare(declare), PhantomData)
     }
@@ -108,53 +106,38 @@ impl<T> fmt::Debug for Var<T> {
 
 impl<T: Serialize + 'static> Serialize for Var<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let is_first = self
-            .0
-            .sim
-            .with(|state| state.cells.saved.as_mut().is_none_or(|saved| saved.insert(self.0.key)));
-        (self.0, is_first.then(|| self.cell()).as_deref()).serialize(serializer)
+        let Id { sim, key } = self.0;
+        let (number, is_first) = sim.with(|state| {
+            state.cells.saved.as_mut().map_or((key as usize, true), |saved| saved.insert_full(key))
+        });
+        (number as u32, is_first.then(|| self.cell()).as_deref()).serialize(serializer)
+    }
+}
+
+/// A stored handle. A new one takes the next place, before any handle within its value does.
+struct Stored(Id);
+
+impl<'de> Deserialize<'de> for Stored {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let id: Id = Id::deserialize(deserializer)?;
+        let is_known = id.sim.with(|state| {
+            let values = &mut state.cells.values;
+            values.extend((id.key as usize == values.len()).then_some(None));
+            (id.key as usize) < values.len()
+        });
+        let unknown = || serde::de::Error::custom("a variable is unknown to its simulation");
+        is_known.then_some(Self(id)).ok_or_else(unknown)
     }
 }
 
 impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for Var<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (id, value): (Id, Option<T>) = Deserialize::deserialize(deserializer)?;
-        if id.key >= id.sim.with(|state| state.data.cells).min(1 << 26) {
-            return Err(serde::de::Error::custom("a variable is unknown to its simulation"));
+        let (Stored(id), value): (Stored, Option<T>) = Deserialize::deserialize(deserializer)?;
+        if let Some(value) = value {
+            drop(id.sim.with(|state| {
+                std::mem::replace(&mut state.cells.values[id.key as usize], boxed(value))
+            }));
         }
-        value.into_iter().for_each(|value| id.sim.with(|state| install(state, id.key, value)));
         Ok(Self(id, PhantomData))
-    }
-}
-
-/// A named number that can be changed from outside in mid-run, as the console's `set` does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Knob(Id);
-
-impl Knob {
-    /// The knob called `name`. If it is new, it starts at `value`.
-    #[track_caller]
-    pub fn new(name: &str, value: f64) -> Self {
-        Self(Id::declare(|state| index_of(&mut state.data.knobs, name, || value)))
-    }
-
-    /// The knob called `name` in the current simulation, if there is one.
-    #[track_caller]
-    pub fn find(name: &str) -> Option<Self> {
-        let Id { sim, key } = Id::declare(|state| state.data.knobs.get_index_of(name));
-        Some(Self(Id { sim, key: key? as u32 }))
-    }
-
-    /// Its value.
-    #[inline]
-    #[track_caller]
-    pub fn get(self) -> f64 {
-        self.0.sim.with(|state| state.data.knobs[self.0.key as usize])
-    }
-
-    /// Changes its value.
-    #[track_caller]
-    pub fn set(self, value: f64) {
-        self.0.sim.with(|state| state.data.knobs[self.0.key as usize] = value);
     }
 }

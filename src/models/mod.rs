@@ -27,5 +27,5 @@ pub(crate) fn all() -> [Model; 7] {
 }
 
 fn rate(name: &str, default: f64, about: &str) -> Parameter {
-    Parameter::number(name, default, about).above(0).at_least(1e-100)
+    Parameter::number(name, default, about).above(0)
 }

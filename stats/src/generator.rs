@@ -110,8 +110,16 @@ impl Generator {
     }
 
     /// True with the given probability.
+    ///
+    /// # Panics
+    /// If that is not from 0 to 1.
     #[inline]
+    #[track_caller]
     pub fn chance(&mut self, probability: f64) -> bool {
+        assert!(
+            (0.0..=1.0).contains(&probability),
+            "the probability {probability} is not from 0 to 1"
+        );
         self.uniform() < probability
     }
 
@@ -130,12 +138,12 @@ impl Generator {
     #[inline(always)]
     pub fn exponential(&mut self, mean: f64) -> f64 {
         #[cold]
-        fn invert(generator: &mut Generator) -> f64 {
-            -libm::log(1.0 - generator.uniform())
+        fn invert(uniform: f64) -> f64 {
+            -libm::log(1.0 - uniform)
         }
         let standard = match self.sampling {
             Sampling::Fast => Exp1.sample(&mut self.bits),
-            _ => invert(self),
+            _ => invert(self.uniform()),
         };
         mean * standard
     }

@@ -48,6 +48,11 @@ impl Histogram {
         Self { width: 0.0, is_adaptive: true, ..Self::new(0.0, 1.0, ADAPTIVE_BINS) }
     }
 
+    /// Whether it came from [`adaptive`](Self::adaptive).
+    pub fn is_adaptive(&self) -> bool {
+        self.is_adaptive
+    }
+
     /// Takes in an observation.
     pub fn record(&mut self, value: f64) {
         self.record_weighted(value, 1.0);

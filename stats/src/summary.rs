@@ -27,8 +27,13 @@ impl Sums {
 
     #[inline(always)]
     fn reach(&mut self, value: f64) {
-        self.least = if value < self.least { value } else { self.least };
-        self.greatest = if value > self.greatest { value } else { self.greatest };
+        if value < self.least {
+            std::hint::cold_path();
+            self.least = value;
+        } else if value > self.greatest {
+            std::hint::cold_path();
+            self.greatest = value;
+        }
     }
 
     fn mean(&self, weight: f64) -> f64 {
@@ -52,6 +57,7 @@ impl Summary {
     #[inline(always)]
     pub fn record(&mut self, value: f64) {
         if self.count == 0 {
+            std::hint::cold_path();
             self.sums = Sums::at(value);
         }
         self.count += 1;

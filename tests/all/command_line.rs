@@ -129,6 +129,12 @@ fn bad_usage_exits_with_2_and_the_cause() {
         ("run factory --set reject=1", "below 1"),
         ("run factory --set arrival_rate=nan", "must be a number"),
         ("run factory --set jobs", "NAME=VALUE"),
+        ("run factory --set jobs=5,reject=0", "its own `--set`"),
+        ("run factory --arrival-rate 1", "`--set arrival_rate=VALUE`"),
+        ("run factory --csv", "an option of `replicate`"),
+        ("run factory --report values.toml", "overwritten"),
+        ("replicate factory --replications 2 --sweep jobs=1..3", "as in 1,2,3"),
+        ("replicate factory", "--precision"),
         ("run factory --until -1", "from 0 up"),
         ("run factory --parameters values.toml", "only `replicate`"),
         ("run factory --input log.csv", "takes no `--input`"),
@@ -149,4 +155,15 @@ fn bad_usage_exits_with_2_and_the_cause() {
         desk.run("run factory --parameters values.toml --set reject=0 --json").json()["events"],
         20
     );
+}
+
+#[test]
+fn only_a_line_that_keeps_growing_gets_a_warning() {
+    let warnings = |rate: f64| {
+        Desk::new()
+            .run(&format!("run mm1 --set style=customers --set arrival_rate={rate} --until 9000"))
+            .err
+    };
+    assert!(warnings(1.2).contains("the line of server has grown"));
+    assert_eq!(warnings(0.9), "");
 }

@@ -6,7 +6,7 @@ use crate::support::{Desk, essence};
 fn looking_and_mistyping_change_nothing() {
     let script = "help\nstep\nstep 3\nshwo calendar\nshow calender\nstep x\nuntil 40\nuntil 2\nshow calendar\nshow queues\nshow resources\n\
                   show processes\nshow statistics\nshow results\nshow reps\nrep binary-heap\nrep heap\ntrace\nstep 30\ntrace off\n\
-                  break customer\nbreak nothing > 1\ncontinue\nbreak clear\nset customers 5\n\ncontinue\nstep\nquit\n";
+                  break customer\nbreak 840\nbreak nothing > 1\ncontinue\nbreak clear\nset customers 5\n\ncontinue\nstep\nquit\n";
     for model in ["factory --set jobs=200", "mm1 --set customers=200 --set style=customers"] {
         let desk = Desk::new();
         let output = desk.run_with(
@@ -23,6 +23,7 @@ fn looking_and_mistyping_change_nothing() {
             "Did you mean \"calendar\"?",
             "is in the past",
             "no rep named",
+            "write `until 840`",
             "the run is over",
             "at most 4096 bytes",
         ] {

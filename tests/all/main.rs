@@ -4,6 +4,7 @@ mod calendar;
 mod checkpoints;
 mod command_line;
 mod console;
+mod fuzz;
 mod properties;
 mod queueing;
 mod resource_property;

@@ -248,11 +248,22 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
 
     /// The pending events, in the order in which they would leave. O(n log n).
     pub fn iter(&self) -> EventIter<'_, P, T> {
+        let events = self.sorted(self.timers.iter().flat_map(|timers| timers.events()), |it| it);
+        EventIter(Vec::from_iter(events.into_iter().map(Event::into_payload)).into_iter())
+    }
+
+    /// The plain events and `more`, in order, each carrying what `view` gives of it. Sorting copies
+    /// of the keys is several times as fast as following references to them.
+    fn sorted<'a, V>(
+        &'a self,
+        more: impl IntoIterator<Item = &'a Event<P, T>>,
+        view: impl Fn(&'a Event<P, T>) -> V,
+    ) -> Vec<Event<V, T>> {
         let mut events = Vec::with_capacity(self.len());
-        self.chain.for_each(|event| events.push(&event.0));
-        events.extend(self.timers.iter().flat_map(|timers| timers.events()));
-        events.sort_unstable_by(|a, b| a.order(b));
-        EventIter(events.into_iter())
+        self.chain.for_each(|Pending(event)| events.push(event.carrying(view(event))));
+        events.extend(more.into_iter().map(|event| event.carrying(view(event))));
+        events.sort_unstable_by_key(Event::key);
+        events
     }
 
     /// Takes out the events that pass `test`, which sees them in order. O(n log n).

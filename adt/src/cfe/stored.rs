@@ -29,13 +29,9 @@ struct StoredEvent<P, T> {
     payload: P,
 }
 
-fn store<P, T: Time>(event: &Event<P, T>) -> StoredEvent<&P, T> {
-    StoredEvent {
-        time: event.time,
-        priority: event.priority(),
-        serial: event.turn.serial(),
-        payload: &event.payload,
-    }
+fn store<P, T: Time>(event: Event<P, T>) -> StoredEvent<P, T> {
+    let (time, priority, serial) = (event.time, event.priority(), event.turn.serial());
+    StoredEvent { time, priority, serial, payload: event.payload }
 }
 
 impl<P: Serialize, T: Time, R: Choice> Serialize for Cfe<P, T, R> {
@@ -46,9 +42,11 @@ impl<P: Serialize, T: Time, R: Choice> Serialize for Cfe<P, T, R> {
             name: self.name(),
             now: self.now,
             serial: self.serial,
-            events: Listed(|| self.chain.iter().map(|event| store(&event.0))),
+            events: Listed(|| self.sorted([], Event::payload).into_iter().map(store)),
             slots: Listed(|| {
-                slots.iter().map(|slot| (slot.generation, slot.event.as_ref().map(store)))
+                slots.iter().map(|Slot { generation, event }| {
+                    (generation, event.as_ref().map(|event| store(event.carrying(&event.payload))))
+                })
             }),
             free,
         }

@@ -6,7 +6,7 @@
 
 use crate::event::Pending;
 use crate::{Event, Time};
-use chainsim_reps::{Ranked, RepId};
+use chainsim_reps::{Ranked, RepId, prefetch};
 use chainsim_selector::{Choice, Label, Structure};
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +34,8 @@ pub(super) struct Timers<P, T: Time, R: Choice> {
     pub(super) chain: R::Ranked<Ticket<T>>,
     pub(super) slots: Vec<Slot<P, T>>,
     pub(super) free: Vec<SlotIndex>,
+    /// The serial number of each slot's valid ticket, or 0. It stays in the cache where slots don't.
+    serials: Vec<u32>,
     live: usize,
     void: usize,
 }
@@ -41,8 +43,8 @@ pub(super) struct Timers<P, T: Time, R: Choice> {
 const PART: &str = "cancellable";
 
 #[inline]
-fn is_valid<P, T: Time>(slots: &[Slot<P, T>], ticket: &Ticket<T>) -> bool {
-    slots[ticket.0.payload as usize].event.as_ref().is_some_and(|event| event.turn == ticket.0.turn)
+fn is_valid<T: Time>(serials: &[u32], ticket: &Ticket<T>) -> bool {
+    serials[ticket.0.payload as usize] == ticket.0.turn.serial()
 }
 
 impl<P, T: Time, R: Choice> Timers<P, T, R> {
@@ -61,7 +63,8 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
         free: Vec<SlotIndex>,
     ) -> Box<Self> {
         let chain = Structure::labelled(owner.part(PART));
-        let mut timers = Box::new(Self { chain, slots, free, live: 0, void: 0 });
+        let serials = vec![0; slots.len()];
+        let mut timers = Box::new(Self { chain, slots, free, serials, live: 0, void: 0 });
         timers.live = timers.events().count();
         (0..timers.slots.len()).for_each(|slot| timers.issue_ticket(slot as SlotIndex));
         timers
@@ -105,6 +108,7 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
     pub(super) fn insert(&mut self, event: Event<P, T>) -> Handle {
         let index = self.free.pop().unwrap_or_else(|| {
             self.slots.push(Slot { generation: 0, event: None });
+            self.serials.push(0);
             SlotIndex::try_from(self.slots.len() - 1)
                 .expect("a calendar holds fewer than 2^32 events")
         });
@@ -118,6 +122,7 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
 
     #[inline(never)]
     fn file(&mut self, ticket: Ticket<T>) {
+        self.serials[ticket.0.payload as usize] = ticket.0.turn.serial();
         self.chain.insert(ticket);
     }
 
@@ -139,6 +144,7 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
     pub(super) fn reschedule(&mut self, handle: Handle, key: Event<(), T>) {
         if let Some(event) = &mut self.slots[handle.slot as usize].event {
             (event.time, event.turn) = (key.time, key.turn);
+            self.serials[handle.slot as usize] = 0;
             self.voided(handle.slot);
             self.issue_ticket(handle.slot);
         }
@@ -174,9 +180,13 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
     #[inline(never)]
     fn take_ticket(&mut self) -> Option<SlotIndex> {
         let slot = self.chain.pop()?.0.payload;
-        while self.void > 0 && self.chain.first().is_some_and(|next| !is_valid(&self.slots, next)) {
+        while self.void > 0 && self.chain.first().is_some_and(|next| !is_valid(&self.serials, next))
+        {
             self.chain.pop();
             self.void -= 1;
+        }
+        if let Some(next) = self.chain.first() {
+            prefetch(std::slice::from_ref(&self.slots[next.0.payload as usize]));
         }
         Some(slot)
     }
@@ -189,7 +199,7 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
         if slot.generation < u32::MAX {
             self.free.push(index);
         }
-        self.live -= 1;
+        (self.live, self.serials[index as usize]) = (self.live - 1, 0);
         slot.event.take()
     }
 
@@ -208,7 +218,7 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
 
     #[cold]
     fn sweep(&mut self) {
-        self.chain.retain(|ticket| is_valid(&self.slots, ticket));
+        self.chain.retain(|ticket| is_valid(&self.serials, ticket));
         self.void = 0;
     }
 }

@@ -215,9 +215,10 @@ fn table(model: &str, timings: &[Timing]) -> String {
     };
     let rows: Vec<[String; 5]> = timings.iter().enumerate().map(row).collect();
     format!(
-        "{model}: {} events, fingerprint {}\n{}",
+        "{model}: {} events, fingerprint {}{}\n{}",
         best.events,
         best.fingerprint,
+        if timings.iter().all(|timing| timing.agrees) { " on every rep" } else { "" },
         columns("  ", &rows)
     )
 }

@@ -32,13 +32,12 @@ fn model_json(model: &Model) -> serde_json::Value {
 
 fn model_text(model: &Model) -> String {
     let row = |it: &Parameter| {
-        let choices = if it.choices.is_empty() {
-            String::new()
-        } else {
-            format!(": {}", it.choices.join(", "))
-        };
+        let range =
+            Vec::from_iter(it.bounds.iter().map(ToString::to_string).chain(it.choices.clone()));
+        let range =
+            if range.is_empty() { String::new() } else { format!(" ({})", range.join(", ")) };
         let adjustable = if it.is_adjustable { " (adjustable)" } else { "" };
-        [format!("{}={}", it.name, it.default), format!("{}{choices}{adjustable}", it.about)]
+        [format!("{}={}", it.name, it.default), format!("{}{range}{adjustable}", it.about)]
     };
     let input = model.input.iter().map(|about| ["--input FILE".into(), about.clone()]);
     let until = model.until.map(|time| [format!("--until {time}"), "when a run ends".into()]);

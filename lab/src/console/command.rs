@@ -20,7 +20,10 @@ pub(super) const HELP: [(&str, &str); 14] = [
         "show WHAT [N]",
         "calendar, queues, resources, processes, statistics, results, parameters or reps",
     ),
-    ("show VALUE", "a watched value, a counter, or RESOURCE.in_use, .contents or .waiting"),
+    (
+        "show VALUE",
+        "a result, a watched value, a counter, or RESOURCE.in_use, .contents or .waiting",
+    ),
     ("set NAME VALUE", "change an adjustable parameter"),
     ("rep [STRUCTURE] REP", "move a structure, or the calendar, to a rep or back to `auto`"),
     ("trace [on|off|FROM..TO]", "print each event as it runs"),
@@ -151,6 +154,9 @@ impl Command {
                 text.to_owned(),
                 text.split(" and ").map(comparison).collect::<Result<_, _>>()?,
             ),
+            ("break", text) if time(text).is_ok() => {
+                return Err(format!("to stop at a time, write `until {text}`"));
+            }
             ("break", name) => Self::BreakOn(name.to_owned()),
             ("show", text) => {
                 let counted =

@@ -6,12 +6,13 @@ mod show;
 
 use crate::erased::GLANCE;
 use crate::failure::{Failure, Fallible, unknown};
-use crate::output::{columns, flag_on, print, tell};
+use crate::output::{columns, flag_on, print, tell, warn};
 use crate::session::Session;
 use chainsim_reps::RepId;
 use chainsim_sim::rules::{Behaviour, event, occurrence, state};
 use chainsim_sim::{Sim, Stop};
 use command::{Command, Comparison, HELP, NO_TRACE, TOPICS};
+use indexmap::IndexMap;
 use input::Input;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -22,7 +23,8 @@ const SHOWN_STEPS: u64 = 20;
 struct Console<'a, 'b> {
     session: &'a mut Session<'b>,
     is_paused: Arc<AtomicBool>,
-    breakpoints: Vec<String>,
+    /// Each with whether it has been reached.
+    breakpoints: IndexMap<String, bool>,
     is_tracing: bool,
     has_ended: bool,
     failure: Option<Failure>,
@@ -39,7 +41,7 @@ pub(crate) fn converse(session: &mut Session<'_>) -> Fallible {
     let mut console = Console {
         session,
         is_paused,
-        breakpoints: Vec::new(),
+        breakpoints: IndexMap::new(),
         is_tracing,
         has_ended: false,
         failure: None,
@@ -92,24 +94,15 @@ impl Console<'_, '_> {
                 "there are no breakpoints\n".into()
             }
             Command::ListBreaks => {
-                self.breakpoints.iter().map(|name| format!("{name}\n")).collect()
+                self.breakpoints.keys().map(|name| format!("{name}\n")).collect()
             }
             Command::ClearBreaks => {
                 self.session.run.clear_breakpoints();
-                format!("removed {} breakpoints\n", std::mem::take(&mut self.breakpoints).len())
+                self.breakpoints.clear();
+                "there are no breakpoints now\n".into()
             }
             Command::Show(topic, count) => show::show(self.session, topic, count)?,
-            Command::ShowValue(name) if <Sim>::value(&name).is_some() => {
-                format!("{name} = {}\n", self.value(&name)?)
-            }
-            Command::ShowValue(name) => {
-                let values = self.value_names();
-                return Err(unknown(
-                    "topic or value",
-                    &name,
-                    TOPICS.iter().map(|topic| topic.0).chain(values.iter().map(String::as_str)),
-                ));
-            }
+            Command::ShowValue(name) => self.show_value(&name)?,
             Command::Set(name, value) => {
                 self.session.adjust(&name, &value).map(|()| format!("{name} = {value}\n"))?
             }
@@ -133,6 +126,16 @@ impl Console<'_, '_> {
         })
     }
 
+    fn show_value(&mut self, name: &str) -> Result<String, String> {
+        let results = self.session.run.results().map_err(|error| error.to_string())?;
+        if let Some(value) = <Sim>::value(name).or(results.get(name)) {
+            return Ok(format!("{name} = {value}\n"));
+        }
+        let values = self.value_names();
+        let known = TOPICS.iter().map(|topic| topic.0).chain(values.iter().map(String::as_str));
+        Err(unknown("topic or value", name, known.chain(results.iter().map(|result| result.0))))
+    }
+
     fn value_names(&self) -> Vec<String> {
         let statistics = self.session.run.statistics();
         let resources = statistics
@@ -153,7 +156,7 @@ impl Console<'_, '_> {
 
     fn add_breakpoint(&mut self, name: &str, behaviour: Behaviour) -> String {
         self.session.run.break_on(name, behaviour);
-        self.breakpoints.push(name.to_owned());
+        self.breakpoints.insert(name.to_owned(), false);
         format!("will stop at {name}\n")
     }
 
@@ -217,9 +220,15 @@ impl Console<'_, '_> {
                     .split_inclusive('\n')
                     .for_each(|line| say(self.session.program.wants_json, line));
                 self.failure = self.session.conclude(stop).err();
+                for (name, _) in self.breakpoints.iter().filter(|(_, is_reached)| !**is_reached) {
+                    warn(format_args!("the breakpoint {name:?} was never reached"));
+                }
                 String::new()
             }
-            Some(Stop::Breakpoint(name)) => format!("{shown}breakpoint {name}, {place}\n"),
+            Some(Stop::Breakpoint(name)) => {
+                self.breakpoints.insert(name.clone(), true);
+                format!("{shown}breakpoint {name}, {place}\n")
+            }
             Some(_) => format!("{shown}{place}\n"),
             None => format!("{shown}paused {place}\n"),
         })

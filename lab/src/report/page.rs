@@ -1,6 +1,7 @@
 //! A page of HTML. All text goes in through here, and stays text.
 
 use crate::failure::{Fallible, unwritten};
+use crate::output::tell;
 use std::path::Path;
 
 /// Markup that is safe to put in a page.
@@ -85,6 +86,8 @@ impl Page {
 
     pub(crate) fn write(&self, path: &Path) -> Fallible {
         chainsim_files::replace(path, &[self.0.as_bytes(), b"\n</html>\n"])
-            .map_err(|cause| unwritten(path, cause))
+            .map_err(|cause| unwritten(path, cause))?;
+        tell(format_args!("wrote {}", path.display()));
+        Ok(())
     }
 }

@@ -74,7 +74,9 @@ pub(crate) struct Precision {
 
 impl Precision {
     pub(crate) fn parse(text: &str) -> Fallible<Self> {
-        let (result, width) = split_assignment(text)?;
+        let Ok((result, width)) = split_assignment(text) else {
+            return usage(format!("the precision {text:?} must name a result, as in mean_wait=2%"));
+        };
         let (number, is_relative) =
             width.trim().strip_suffix('%').map_or((width, false), |number| (number, true));
         match number.trim().parse::<f64>() {

@@ -75,9 +75,9 @@ pub(crate) fn deal<T>(
 
 /// Asks for the memory of `items`, which will soon be read.
 #[inline(always)]
-pub(crate) fn prefetch<T>(items: &[T]) {
+pub fn prefetch<T>(items: &[T]) {
     #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of_val(items)).step_by(64) {
+    for offset in (0..size_of_val(items) + items.as_ptr().addr() % 64).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         // SAFETY: every x86-64 processor has the instruction, and it never faults.
         unsafe { _mm_prefetch::<_MM_HINT_T1>(items.as_ptr().cast::<i8>().wrapping_add(offset)) }

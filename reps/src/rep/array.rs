@@ -30,6 +30,20 @@ impl<T> Default for ArrayChain<T> {
 }
 
 impl<T> ArrayChain<T> {
+    /// The ring, once there is one. It lets the selector test for the usual case in one step.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn as_ring(&mut self) -> Option<&mut VecDeque<T>> {
+        if let Ring(ring) = self { Some(ring) } else { None }
+    }
+
+    /// The inline elements, until then.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn as_inline(&mut self) -> Option<&mut ArrayVec<T, 2>> {
+        if let Inline(items) = self { Some(items) } else { None }
+    }
+
     #[cold]
     fn ring(&mut self) -> &mut VecDeque<T> {
         if let Inline(items) = self {

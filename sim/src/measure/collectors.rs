@@ -23,6 +23,7 @@ impl Details {
         self.series.iter_mut().for_each(|series| *series = Series::default());
     }
 
+    #[cold]
     #[inline(never)]
     fn record(&mut self, time: f64, value: f64) {
         self.histogram.iter_mut().for_each(|histogram| histogram.record(value));
@@ -30,6 +31,7 @@ impl Details {
         self.series.iter_mut().for_each(|series| series.record(time, value));
     }
 
+    #[cold]
     #[inline(never)]
     fn record_span(&mut self, from: f64, to: f64, value: f64) {
         self.histogram.iter_mut().for_each(|histogram| histogram.record_weighted(value, to - from));

@@ -109,7 +109,7 @@ impl fmt::Display for Statistics {
         table(
             &mut text,
             "LINE",
-            ["ENTRIES", "MEAN WAIT", "MEAN", "MAXIMUM", "NOW", "BALKED", "RENEGED"],
+            ["ENTRIES", "MEAN WAIT", "MEAN LENGTH", "MAXIMUM", "NOW", "BALKED", "RENEGED"],
             lines,
         );
         let tallies = self.tallies.iter().map(|(name, it)| {
@@ -139,6 +139,8 @@ impl fmt::Display for Statistics {
         for (name, histogram) in
             tallied.chain(self.watched.iter().map(|(name, it)| (name, it.histogram())))
         {
+            // Those that the model did not ask for are long, and meant for charts.
+            let histogram = histogram.filter(|histogram| !histogram.is_adaptive());
             let (total, mut sum) = (histogram.map_or(0.0, |histogram| histogram.total()), 0.0);
             let bins = histogram.into_iter().flat_map(|histogram| histogram.bins()).map(|bin| {
                 sum += bin.weight;

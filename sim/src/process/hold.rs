@@ -1,7 +1,8 @@
 //! Letting time pass.
 
 use crate::agenda::{TIMING_OUT, Task};
-use crate::context::{SimId, clock, context, running};
+use crate::context::{SimId, clock, context, running, with_state};
+use crate::events::or_fault;
 use crate::{now, slab::Slot, state::State};
 use chainsim_adt::Handle;
 use std::task::{Context, Poll};
@@ -18,10 +19,9 @@ pub fn hold(duration: f64) -> Hold {
     #[cold]
     #[track_caller]
     fn fault(duration: f64) -> ! {
-        panic!(
-            "the delay {duration:?} is negative, not a number or too large; the clock reads {:?}",
-            now()
-        )
+        let calendar = with_state(|state| state.calendar.clone());
+        or_fault(calendar.time_after(duration));
+        unreachable!("the calendar refuses the same delays")
     }
     let (sim, end) = (SimId::current(), now() + duration);
     if !(duration >= 0.0 && end < f64::INFINITY) {
@@ -117,6 +117,7 @@ impl Hold {
                     Task::HoldOver.on(self.process),
                 );
                 self.phase = Phase::Timed(purpose, handle);
+                state.processes.table[self.process].hint = state.data.resources.latest;
             }
         });
     }

@@ -1,5 +1,6 @@
 //! The process view: ordinary `async` functions.
 
+mod body;
 mod combinators;
 mod hold;
 mod interrupt;
@@ -26,11 +27,12 @@ pub struct Process(pub(crate) Id<Key>);
 ///
 /// It is named after its function. It may await only what chainsim provides, and functions built
 /// from that: the futures of other runtimes are never woken.
-#[inline]
+#[inline(always)]
 #[track_caller]
 pub fn spawn<F: Future<Output = ()> + 'static>(body: F) -> Process {
-    let body = Box::pin(body);
-    Process(Id::declare(|state| state.spawn(body, std::any::type_name::<F>)))
+    // Passed on by reference, since each move of a large future is a copy.
+    let mut body = Some(body);
+    Process(Id::declare(|state| state.spawn(&mut body)))
 }
 
 /// Runs its closure when it is dropped, as a wait does to withdraw itself.

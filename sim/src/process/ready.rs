@@ -10,28 +10,42 @@ use crate::{slab::Slot, state::State};
 use std::collections::VecDeque;
 
 #[derive(Default)]
-pub(crate) struct Ready(VecDeque<Slot>);
+pub(crate) struct Ready {
+    /// There is seldom more than one.
+    first: Option<Slot>,
+    rest: VecDeque<Slot>,
+}
 
 impl Ready {
     #[inline(always)]
     pub(crate) fn push(&mut self, process: Slot) {
-        self.0.push_back(process);
+        if self.first.is_some() {
+            return self.push_behind(process);
+        }
+        self.first = Some(process);
         context(|context| context.has_ready.set(true));
+    }
+
+    #[inline(never)]
+    fn push_behind(&mut self, process: Slot) {
+        self.rest.push_back(process);
     }
 
     #[inline(always)]
     pub(crate) fn pop(&mut self) -> Option<Slot> {
-        let first = self.0.pop_front();
-        context(|context| context.has_ready.set(!self.0.is_empty()));
-        first
+        if self.rest.is_empty() {
+            context(|context| context.has_ready.set(false));
+            return self.first.take();
+        }
+        std::mem::replace(&mut self.first, self.rest.pop_front())
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.first.is_none()
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Slot> {
-        self.0.iter().copied()
+        self.first.into_iter().chain(self.rest.iter().copied())
     }
 }
 

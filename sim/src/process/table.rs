@@ -1,14 +1,13 @@
 //! The processes of a simulation, and how they are run.
 
+use super::body::{Body, Spares};
 use crate::context::{context, running, with_state};
 use crate::slab::{Key, Slab, Slot};
 use crate::state::State;
 use indexmap::IndexMap;
 use std::collections::HashMap;
-use std::task::{Context, Waker};
-use std::{future::Future, pin::Pin};
 
-type Body = Pin<Box<dyn Future<Output = ()>>>;
+const NO_HINT: Slot = Slot::MAX;
 
 pub(crate) struct Entry {
     /// `None` while it runs.
@@ -17,8 +16,11 @@ pub(crate) struct Entry {
     /// Counts the processes of the simulation from 1.
     number: u64,
     /// How many of its claims could be evicted, and how many are.
-    pub(crate) fragile: u32,
-    pub(crate) evicted: u32,
+    pub(crate) fragile: u16,
+    pub(crate) evicted: u16,
+    /// The claim that it may give up on, or [`NO_HINT`]. In a long line that has left the cache, and
+    /// so has the body; this lets the two be fetched side by side.
+    pub(crate) hint: Slot,
     /// How often an eviction has made its work start over.
     pub(crate) restarts: u16,
     /// How many interruptible waits it is in.
@@ -36,6 +38,7 @@ pub(crate) struct Entry {
 pub(crate) struct Processes {
     pub(crate) table: Slab<Entry>,
     spawned: u64,
+    spares: Spares,
     names: HashMap<Slot, String>,
     joiners: IndexMap<Slot, Vec<Slot>>,
     /// What was left of the last hold that was dropped.
@@ -101,14 +104,19 @@ impl Processes {
 
 impl State {
     #[inline(always)]
-    pub(super) fn spawn(&mut self, body: Body, type_name: fn() -> &'static str) -> Key {
+    pub(super) fn spawn<F: Future<Output = ()> + 'static>(
+        &mut self,
+        future: &mut Option<F>,
+    ) -> Key {
+        let body = self.processes.spares.boxed(future);
         self.processes.spawned += 1;
         let key = self.processes.table.insert(|| Entry {
             body: Some(body),
-            type_name,
+            type_name: std::any::type_name::<F>,
             number: self.processes.spawned,
             fragile: 0,
             evicted: 0,
+            hint: NO_HINT,
             restarts: 0,
             listeners: 0,
             is_interrupted: false,
@@ -162,50 +170,62 @@ impl State {
     }
 }
 
-/// Runs a process until its next wait: the one whose plain hold is over, or else the one that `woken`
-/// gives. If that wait is a plain hold, gives the process and the hold's end, to be scheduled.
+/// Runs a process until its next wait. If that is a plain hold, gives its end, to be scheduled.
 #[inline(always)]
-pub(crate) fn resume(
-    is_hold_over: bool,
-    woken: impl FnOnce(&mut State) -> Slot,
-) -> Option<(Slot, f64)> {
-    let (slot, mut body) = with_state(|state| {
-        let slot = woken(state);
+pub(crate) fn resume(slot: Slot, is_hold_over: bool) -> Option<f64> {
+    let body = with_state(|state| {
         let process = &mut state.processes.table[slot];
         process.is_woken &= is_hold_over;
-        let Some(body) = process.body.take() else {
-            state.processes.table.free(slot);
-            return None;
-        };
-        context(|context| {
-            context.turn.process.set(Some(slot));
-            context.turn.is_hold_over.set(is_hold_over);
-            context.turn.is_wary.set(process.fragile > 0);
-        });
-        Some((slot, body))
-    })?;
-    if body.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending() {
-        let cancelled = with_state(|state| match &mut state.processes.table[slot] {
-            process if process.has_ended => Some(body),
-            process => {
-                // There is no body to drop, and so no need to test for one.
-                std::mem::forget(process.body.replace(body));
-                None
-            }
-        });
-        let Some(cancelled) = cancelled else {
-            let end = context(|context| {
-                context.turn.process.set(None);
-                context.turn.hold_end.replace(f64::NAN)
-            });
-            return (!end.is_nan()).then_some((slot, end));
-        };
-        body = cancelled;
+        context(|context| context.turn.is_wary.set(process.fragile > 0));
+        if process.hint != NO_HINT {
+            std::hint::cold_path();
+            state.data.resources.claims.prefetch(std::mem::replace(&mut process.hint, NO_HINT));
+        }
+        process.body.take()
+    });
+    let Some(mut body) = body else {
+        std::hint::cold_path();
+        with_state(|state| state.processes.table.free(slot));
+        return None;
+    };
+    context(|context| {
+        context.turn.process.set(Some(slot));
+        context.turn.is_hold_over.set(is_hold_over);
+    });
+    if body.as_mut().resume().is_ready() {
+        context(|context| context.turn.process.set(None));
+        with_state(
+            #[inline(always)]
+            |state| {
+                state.processes.spares.keep(body);
+                state.end(slot);
+            },
+        );
+        return None;
     }
+    let cancelled = with_state(|state| match &mut state.processes.table[slot] {
+        process if process.has_ended => Some(body),
+        process => {
+            // There is no body to drop, and so no need to test for one.
+            std::mem::forget(process.body.replace(body));
+            None
+        }
+    });
+    if let Some(body) = cancelled {
+        end_cancelled(slot, body);
+    }
+    let end = context(|context| {
+        context.turn.process.set(None);
+        context.turn.hold_end.replace(f64::NAN)
+    });
+    (!end.is_nan()).then_some(end)
+}
+
+#[cold]
+#[inline(never)]
+fn end_cancelled(slot: Slot, body: Body) {
     drop(body);
-    context(|context| context.turn.process.set(None));
     with_state(|state| state.end(slot));
-    None
 }
 
 pub(super) fn cancel(key: Key) -> bool {
@@ -216,8 +236,7 @@ pub(super) fn cancel(key: Key) -> bool {
     });
     let was_alive = taken.is_some();
     if let Some(body) = taken.flatten() {
-        drop(body);
-        with_state(|state| state.end(key.slot));
+        end_cancelled(key.slot, body);
     }
     was_alive
 }

@@ -4,6 +4,7 @@
 mod account;
 mod gate;
 mod granting;
+mod items;
 mod joint;
 mod level;
 mod line;

@@ -122,7 +122,7 @@ impl Record {
             stage: Stage::Waiting,
             owner,
             priority: terms.priority,
-            rank: terms.rank(),
+            rank: terms.rank,
             order: number as i64,
             ticket: number,
             since: clock(),
@@ -150,6 +150,9 @@ pub(crate) struct Resources {
     /// The claim whose request is being made, and whose process therefore needs no wake.
     #[serde(skip)]
     pub(super) submitting: Option<Slot>,
+    /// The claim that a process made last.
+    #[serde(skip)]
+    pub(crate) latest: Slot,
 }
 
 impl Pool {

@@ -30,7 +30,12 @@ impl State {
         match claim.owner {
             Owner::Process(process) => match self.processes.get(process) {
                 Some(process) if claim.was_evicted => process.evicted -= 1,
-                Some(process) => process.fragile += 1,
+                Some(process) => {
+                    process.fragile = process
+                        .fragile
+                        .checked_add(1)
+                        .expect("a process holds at most 65,535 claims that can be evicted")
+                }
                 None => {}
             },
             Owner::Service { .. } => {}
@@ -52,8 +57,8 @@ impl State {
         if let Owner::Process(key) = claim.owner
             && let Some(process) = self.processes.get(key)
         {
-            process.fragile -= u32::from(was_holding || is_evicted);
-            process.evicted -= u32::from(is_evicted);
+            process.fragile -= u16::from(was_holding || is_evicted);
+            process.evicted -= u16::from(is_evicted);
             // A hold of the process may have stood still for this claim.
             if is_evicted {
                 self.wake(key.slot);

@@ -41,8 +41,9 @@ pub(super) struct Terms {
     pub(super) pool: PoolIndex,
     pub(super) priority: Priority,
     pub(super) amount: f64,
-    /// NaN where there is none, so that a waiting process stays small.
-    key: f64,
+    /// Its key, or else that of its priority.
+    pub(super) rank: f64,
+    has_key: bool,
     pub(super) is_polite: bool,
 }
 
@@ -52,16 +53,13 @@ impl Terms {
     fn submit(&self, sim: SimId) -> (Key, Stage) {
         sim.with(|state| {
             let owner = state.caller();
-            state.submit_plainly(self, owner).unwrap_or_else(|| {
+            let (key, stage) = state.submit_plainly(self, owner).unwrap_or_else(|| {
                 let key = state.submit(self, state.caller());
                 (key, state.data.resources.claims[key.slot].stage)
-            })
+            });
+            state.data.resources.latest = key.slot;
+            (key, stage)
         })
-    }
-
-    #[inline(always)]
-    pub(super) fn rank(&self) -> f64 {
-        if self.key.is_nan() { rank_of(self.priority) } else { self.key }
     }
 }
 
@@ -104,8 +102,14 @@ impl State {
 impl<K: Kind> Request<K> {
     #[inline(always)]
     pub(super) fn new(pool: Id, kind: K) -> Self {
-        let terms =
-            Terms { pool: pool.key, priority: 0, amount: 1.0, key: f64::NAN, is_polite: false };
+        let terms = Terms {
+            pool: pool.key,
+            priority: 0,
+            amount: 1.0,
+            rank: 0.0,
+            has_key: false,
+            is_polite: false,
+        };
         Self { sim: pool.sim, terms, kind }
     }
 
@@ -129,6 +133,9 @@ impl<K: Kind> Request<K> {
     #[inline]
     pub fn priority(mut self, priority: Priority) -> Self {
         self.terms.priority = priority;
+        if !self.terms.has_key {
+            self.terms.rank = rank_of(priority);
+        }
         self
     }
 
@@ -137,7 +144,7 @@ impl<K: Kind> Request<K> {
     #[inline]
     #[track_caller]
     pub fn key(mut self, key: f64) -> Self {
-        self.terms.key = valid_key(key);
+        (self.terms.rank, self.terms.has_key) = (valid_key(key), true);
         self
     }
 

@@ -12,7 +12,7 @@ impl State {
     pub(super) fn submit_plainly(&mut self, terms: &Terms, owner: Owner) -> Option<(Key, Stage)> {
         let resources = &mut self.data.resources;
         let pool = &mut resources.pools[terms.pool as usize];
-        if !(pool.is_plain && pool.line.is_plain() && terms.rank() == 0.0) {
+        if !(pool.is_plain && pool.line.is_plain() && terms.rank == 0.0) {
             return None;
         }
         let (fits, is_first) = (pool.fits(terms.amount), pool.line.len() == 0);

@@ -3,64 +3,14 @@
 //! Its pools only count. An item is picked when its getter runs, and stays in the store until then,
 //! so a wait that is dropped cannot lose one.
 
-use super::pool::Nature;
 use super::request::{Finish, Granted, Unmade, give_back, valid_key};
 use super::{Kind, Request, Signal, Usage, Waiting};
+use super::{items::Items, pool::Nature};
 use crate::{Var, context::Id, slab::Key};
-use chainsim_adt::{Queue, RankedQueue};
+use chainsim_adt::Queue;
 use serde::{Deserialize, Serialize};
-use std::future::poll_fn;
 use std::task::{Context, Poll};
 use std::{fmt, marker::PhantomData, pin::Pin};
-
-/// The items stay a plain queue until one has a key.
-#[derive(Serialize, Deserialize)]
-enum Items<T> {
-    Plain(Queue<T>),
-    Ranked(Box<RankedQueue<f64, T>>),
-}
-
-impl<T> Items<T> {
-    #[inline(always)]
-    fn push(&mut self, key: f64, item: T) {
-        match self {
-            Self::Plain(queue) if key == 0.0 => queue.push(item),
-            _ => self.push_by_key(key, item),
-        }
-    }
-
-    #[inline(never)]
-    fn push_by_key(&mut self, key: f64, item: T) {
-        if let Self::Plain(queue) = self {
-            let mut ranked = RankedQueue::named(queue.name().unwrap_or_default());
-            ranked.extend(std::iter::from_fn(|| Some((0.0, queue.pop()?))));
-            *self = Self::Ranked(Box::new(ranked));
-        }
-        if let Self::Ranked(queue) = self {
-            queue.push(key, item);
-        }
-    }
-
-    #[inline(always)]
-    fn pop(&mut self) -> Option<T> {
-        match self {
-            Self::Plain(queue) => queue.pop(),
-            Self::Ranked(queue) => pop_ranked(queue),
-        }
-    }
-
-    fn remove_first(&mut self, mut test: impl FnMut(&T) -> bool) -> Option<T> {
-        match self {
-            Self::Plain(queue) => queue.remove_first(test),
-            Self::Ranked(queue) => queue.remove_first(|_, item| test(item)).map(|(_, item)| item),
-        }
-    }
-}
-
-#[inline(never)]
-fn pop_ranked<T>(queue: &mut RankedQueue<f64, T>) -> Option<T> {
-    queue.pop().map(|(_, item)| item)
-}
 
 /// Holds items of any type between those who put and those who get.
 ///
@@ -257,32 +207,7 @@ impl<T: 'static> Store<T> {
     #[inline(always)]
     #[track_caller]
     pub fn put_by_key(self, key: f64, item: T) -> impl Future<Output = ()> {
-        let (key, mut item, mut waiting) = (valid_key(key), Some(item), None);
-        poll_fn(move |task| {
-            if waiting.is_none() && self.deposit(key, &mut item) {
-                return Poll::Ready(());
-            }
-            self.poll_put(key, &mut item, &mut waiting, task)
-        })
-    }
-
-    #[inline(never)]
-    fn poll_put(
-        self,
-        key: f64,
-        item: &mut Option<T>,
-        waiting: &mut Option<Box<Waiting<Put<T>>>>,
-        task: &mut Context<'_>,
-    ) -> Poll<()> {
-        // The wait is boxed, so that the usual put, which needs none, stays small.
-        let room = match waiting.is_none().then(|| self.room().try_now()).flatten() {
-            Some(room) => Poll::Ready(room),
-            None => Pin::new(waiting.get_or_insert_with(|| Box::new(self.room().into_future())))
-                .poll(task),
-        };
-        room.map(|room| {
-            room.put_by_key(key, item.take().expect("a wait is not polled after its end"))
-        })
+        Putting { store: self, key: valid_key(key), item: Some(item), waiting: None }
     }
 
     /// Puts `item` in if there is room now.
@@ -331,5 +256,45 @@ impl<T: 'static> Store<T> {
     #[track_caller]
     pub fn usage(self) -> Usage {
         self.contents.sim.with(|state| state.pool(self.contents.key).usage())
+    }
+}
+
+/// The wait of [`Store::put`].
+struct Putting<T: 'static> {
+    store: Store<T>,
+    key: f64,
+    item: Option<T>,
+    /// Boxed, so that the usual put, which needs no wait, stays small.
+    waiting: Option<Box<Waiting<Put<T>>>>,
+}
+
+/// The item is only ever moved.
+impl<T> Unpin for Putting<T> {}
+
+impl<T> Putting<T> {
+    #[inline(never)]
+    fn poll_for_room(&mut self, task: &mut Context<'_>) -> Poll<()> {
+        let Self { store, key, item, waiting } = self;
+        let room = match waiting.is_none().then(|| store.room().try_now()).flatten() {
+            Some(room) => Poll::Ready(room),
+            None => Pin::new(waiting.get_or_insert_with(|| Box::new(store.room().into_future())))
+                .poll(task),
+        };
+        room.map(|room| {
+            room.put_by_key(*key, item.take().expect("a wait is not polled after its end"))
+        })
+    }
+}
+
+impl<T> Future for Putting<T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
+        let put = self.get_mut();
+        if put.waiting.is_none() && put.store.deposit(put.key, &mut put.item) {
+            return Poll::Ready(());
+        }
+        put.poll_for_room(task)
     }
 }

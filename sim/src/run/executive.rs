@@ -1,9 +1,9 @@
 //! The run loop.
 
 use super::{Engine, RunError, Sim, Stop};
-use crate::agenda::{Due, Task};
+use crate::agenda::{Call, Due, Task};
 use crate::context::{ask_for_attention, clock, context, with_state};
-use crate::{Events, World, process, slab::Slot, state::State};
+use crate::{Events, World, process, state::State};
 use chainsim_adt::{Event, Priority};
 
 /// What to do next, decided off the fast path.
@@ -40,13 +40,11 @@ impl<W: World> Sim<W> {
         let mut agenda = events.agenda();
         loop {
             let has_ready = context(|context| context.has_ready.get());
-            let hold = if has_ready && !agenda.is_due(clock()) {
-                process::resume(false, |state| {
-                    let slot = state.ready.pop().expect("a process is ready");
-                    agenda.count(&Event::new(clock(), ()).with_priority(slot as Priority));
-                    drop(agenda);
-                    slot
-                })
+            let step = if has_ready && !agenda.is_due(clock()) {
+                let slot = with_state(|state| state.ready.pop()).expect("a process is ready");
+                agenda.count(&Event::new(clock(), ()).with_priority(slot as Priority));
+                drop(agenda);
+                Some((slot, false))
             } else {
                 if has_ready {
                     drop(agenda);
@@ -63,24 +61,22 @@ impl<W: World> Sim<W> {
                 drop(agenda);
                 let event = match event.into_payload() {
                     Due::Event(event) => Ok(event),
-                    Due::Call(call) => match call.parts() {
-                        (task @ (Task::Wake | Task::HoldOver), slot) => {
-                            Err(process::resume(task == Task::HoldOver, |_| slot))
-                        }
-                        (task, slot) => answer(events, task, slot).ok_or(None),
-                    },
+                    Due::Call(call) if call.as_step().is_some() => Err(call.as_step()),
+                    Due::Call(call) => answer(events, call).ok_or(None),
                 };
                 event.map(|event| world.handle(event, events)).err().flatten()
             };
-            if hold.is_some_and(|(_, end)| end.to_bits() == clock().to_bits()) {
-                file_ready();
-            }
-            agenda = events.agenda();
-            if let Some((slot, end)) = hold {
-                agenda
-                    .cfe
-                    .insert(end, Due::Call(Task::HoldOver.on(slot)))
-                    .expect("the hold has checked its end");
+            if let Some((slot, is_hold_over)) = step
+                && let Some(end) = process::resume(slot, is_hold_over)
+            {
+                if end.to_bits() == clock().to_bits() {
+                    file_ready();
+                }
+                agenda = events.agenda();
+                let due = Due::Call(Task::HoldOver.on(slot));
+                agenda.cfe.insert(end, due).expect("the hold has checked its end");
+            } else {
+                agenda = events.agenda();
             }
             if context(|context| context.needs_attention.get())
                 || agenda.dispatched >= last
@@ -186,7 +182,8 @@ impl<W: World> Sim<W> {
 
 /// Carries out an event of the executive, other than a wake. That may give an event of the model.
 #[inline(never)]
-fn answer<E>(events: &Events<E>, task: Task, slot: Slot) -> Option<E> {
+fn answer<E>(events: &Events<E>, call: Call) -> Option<E> {
+    let (task, slot) = call.parts();
     events.agenda().background -= usize::from(matches!(task, Task::Shift | Task::WarmUp));
     match task {
         Task::Special => return Some(events.take_special(slot)),

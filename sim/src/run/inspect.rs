@@ -1,7 +1,7 @@
 //! Looking at a simulation, which never changes it.
 
 use super::Sim;
-use crate::agenda::{Due, Task};
+use crate::agenda::{Due, TIMING_OUT, Task};
 use crate::{World, resource::Owner};
 use chainsim_adt::Event;
 use chainsim_reps::RepId;
@@ -105,6 +105,8 @@ impl<W: World> Sim<W> {
                 {
                     doing.push(if task == Task::Wake {
                         "is about to run".into()
+                    } else if event.priority() == TIMING_OUT {
+                        format!("gives up at {time}")
                     } else {
                         format!("holds until {time}")
                     });

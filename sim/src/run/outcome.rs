@@ -172,7 +172,8 @@ impl fmt::Display for Waiter {
     }
 }
 
-/// A line for the stop, and one for each of the first ten waiters and obligations.
+/// A line for the stop, and one for each of the first ten obligations. So too for waiters who would
+/// wait for ever; others are only counted.
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fn list(
@@ -184,7 +185,11 @@ impl fmt::Display for Outcome {
             if count > 10 { write!(f, "\n  and {} more", count - 10) } else { Ok(()) }
         }
         write!(f, "stopped at time {}: {}", self.time, self.stop)?;
-        list(f, &self.waiting, self.waiting_count)?;
+        if self.stop == Stop::Idle {
+            list(f, &self.waiting, self.waiting_count)?;
+        } else if self.waiting_count > 0 {
+            write!(f, ", with {} still waiting", self.waiting_count)?;
+        }
         list(f, &self.open, self.open_count)
     }
 }

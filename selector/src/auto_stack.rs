@@ -1,0 +1,146 @@
+//! The sequence that chooses its own rep, where it is used at the back.
+//!
+//! An array that is never taken from at the front need not be a ring, and a plain vector is a third
+//! faster. So a stack that outgrows its inline room moves to one, until it is long and edited.
+
+use crate::auto_sequence::{AutoSequence, LONG};
+use crate::{Explanation, Label, Structure};
+use chainsim_reps::{End, Iter, IterMut, Rep, RepId, Sequence};
+
+/// The elements lie in `flat` if it is in use, and otherwise in `chain`.
+#[derive(Debug)]
+pub struct AutoStack<T, Own: Rep> {
+    flat: Vec<T>,
+    chain: AutoSequence<T, Own>,
+}
+
+impl<T, Own: Rep> AutoStack<T, Own> {
+    /// A vector of elements without a size claims to have room from the start.
+    const CAN_BE_FLAT: bool = size_of::<T>() > 0;
+
+    fn over(chain: AutoSequence<T, Own>) -> Self {
+        Self { flat: Vec::new(), chain }
+    }
+
+    #[inline(always)]
+    fn is_flat(&self) -> bool {
+        Self::CAN_BE_FLAT && self.flat.capacity() > 0
+    }
+
+    /// The chain, with all elements in it.
+    fn whole(&mut self) -> &mut AutoSequence<T, Own> {
+        std::mem::take(&mut self.flat).into_iter().for_each(|item| self.chain.add(End::Back, item));
+        &mut self.chain
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn push_otherwise(&mut self, item: T) {
+        if Self::CAN_BE_FLAT && self.chain.is_inline() {
+            self.flat.extend(std::iter::from_fn(|| self.chain.sub(End::Front)).chain([item]));
+        } else {
+            self.chain.add(End::Back, item);
+        }
+    }
+}
+
+impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
+    #[inline]
+    fn length(&self) -> usize {
+        if self.is_flat() { self.flat.len() } else { self.chain.length() }
+    }
+
+    #[inline]
+    fn select(&self, position: usize) -> Option<&T> {
+        if self.is_flat() { self.flat.get(position) } else { self.chain.select(position) }
+    }
+
+    fn select_mut(&mut self, position: usize) -> Option<&mut T> {
+        if self.is_flat() { self.flat.get_mut(position) } else { self.chain.select_mut(position) }
+    }
+
+    fn iter(&self) -> Iter<'_, T> {
+        if self.is_flat() { self.flat.iter().into() } else { self.chain.iter() }
+    }
+
+    fn iter_mut(&mut self) -> IterMut<'_, T> {
+        if self.is_flat() { self.flat.iter_mut().into() } else { self.chain.iter_mut() }
+    }
+
+    fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
+        if self.is_flat() { self.flat.iter().position(test) } else { self.chain.position(test) }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, end: End, item: T) {
+        if end == End::Front {
+            self.whole().add(end, item);
+        } else if Self::CAN_BE_FLAT && self.flat.len() != self.flat.capacity() {
+            self.flat.push(item);
+        } else if self.is_flat() {
+            self.push_otherwise(item);
+        } else if let Err(item) = self.chain.add_inline(end, item) {
+            self.push_otherwise(item);
+        }
+    }
+
+    #[inline(always)]
+    fn sub(&mut self, end: End) -> Option<T> {
+        match end {
+            End::Front => self.whole().sub(end),
+            End::Back => self.flat.pop().or_else(|| self.chain.sub(end)),
+        }
+    }
+
+    fn insert(&mut self, position: usize, item: T) {
+        if self.is_flat() && self.flat.len() <= LONG {
+            return self.flat.insert(position, item);
+        }
+        self.whole().insert(position, item);
+    }
+
+    fn remove(&mut self, position: usize) -> Option<T> {
+        if self.is_flat() && self.flat.len() <= LONG {
+            return (position < self.flat.len()).then(|| self.flat.remove(position));
+        }
+        self.whole().remove(position)
+    }
+
+    fn link(&mut self, mut other: Self) {
+        other.whole();
+        self.whole().link(other.chain);
+    }
+
+    fn detach(&mut self, position: usize) -> Self {
+        Self::over(self.whole().detach(position))
+    }
+}
+
+impl<T, Own: Rep> Structure for AutoStack<T, Own> {
+    #[inline]
+    fn labelled(label: Label) -> Self {
+        Self::over(Structure::labelled(label))
+    }
+
+    fn label(&self) -> &Label {
+        self.chain.label()
+    }
+
+    fn explain(&self) -> Explanation {
+        self.chain.explain()
+    }
+
+    fn set_rep(&mut self, rep: Option<RepId>) -> bool {
+        self.whole().set_rep(rep)
+    }
+
+    fn take_for(&mut self, heir: &mut Self) -> Self {
+        Self::over(self.whole().take_for(heir.whole()))
+    }
+}
+
+impl<T, Own: Rep> Default for AutoStack<T, Own> {
+    fn default() -> Self {
+        Self::labelled(Label::default())
+    }
+}

@@ -1,0 +1,143 @@
+//! Seeded mutations of every kind of input. None may make the binary panic, hang or take a
+//! gigabyte. `CHAINSIM_FUZZ_ROUNDS` makes a longer search; what that finds goes in `findings`.
+#![cfg(target_os = "linux")]
+
+use crate::support::Desk;
+use chainsim::stats::Generator;
+use std::process::{Command, Stdio};
+
+const LOOK: &str = "show calendar\nshow statistics\nshow queues\nstep 200\nshow calendar\nshow queues\n\
+                    show statistics\nshow results\nshow processes\nshow reps\nsave again\n";
+
+/// Pieces that mean something to one reader or another.
+const PIECES: &[&[u8]] = &[
+    b"\xff\xff\xff\xff\xff\xff\xff\xff\xff\x01",
+    b"\xff\xff\xff\x7f",
+    b"\0\0\0\0\0\0\xf8\x7f",
+    b"\0\0\0\0\0\0\xf0\xff",
+    b"\0",
+    b"\x01",
+    b"\x02",
+    b"\xff\xfe",
+    b"\xe2\x88\x92",
+    b"\n",
+    b"\r",
+    b"\"",
+    b",",
+    b";",
+    b".",
+    b"..",
+    b":",
+    b"-",
+    b"/",
+    b"=",
+    b" ",
+    b"[",
+    b"+99:99",
+    b"1e308",
+    b"nan",
+    b"0",
+    b"99999999999999999999",
+    b"9999-12-31",
+    b" and ",
+];
+
+fn mutate(bytes: &mut Vec<u8>, random: &mut Generator) {
+    for _ in 0..=random.index(3) {
+        let at = random.index(bytes.len());
+        let (end, piece) =
+            (bytes.len().min(at + random.index(12)), PIECES[random.index(PIECES.len())]);
+        match random.index(8) {
+            0 | 1 => bytes[at] ^= 1 << random.index(8),
+            2 => bytes[at] = random.index(256) as u8,
+            3 => _ = bytes.splice(at..=at, piece.iter().copied()),
+            4 => _ = bytes.splice(at..bytes.len().min(at + piece.len()), piece.iter().copied()),
+            5 => _ = bytes.splice(at..at, piece.iter().copied()),
+            6 => _ = bytes.splice(at..at, bytes[at..end].to_vec()),
+            _ => _ = bytes.drain(at.max(1)..end.max(1)),
+        }
+    }
+}
+
+/// Mends the length and the checksum of each envelope, so that the damage reaches the reader.
+fn reseal(bytes: &mut [u8]) {
+    for at in (0..bytes.len().saturating_sub(32)).rev() {
+        if bytes[at..].starts_with(b"chainsim ") {
+            let (head, content) = bytes[at..].split_at_mut(32);
+            head[20..28].copy_from_slice(&(content.len() as u64).to_le_bytes());
+            head[28..].copy_from_slice(&crc32fast::hash(content).to_le_bytes());
+        }
+    }
+}
+
+/// Runs `line` in a shell, with `bytes` in `file`, and tells what is wrong with how that ended.
+fn try_input(desk: &Desk, line: &str, bytes: &[u8]) -> Result<(), String> {
+    desk.write("file", bytes);
+    let script = format!("ulimit -v 1000000 -t 10; exec \"$0\" {line}");
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_chainsim")]).current_dir(desk.path(""));
+    let output = shell.env_remove("RUST_BACKTRACE").stdout(Stdio::null()).output().unwrap();
+    let errors = String::from_utf8_lossy(&output.stderr);
+    let is_orderly = matches!(output.status.code(), Some(0..=2)) && !errors.contains("panicked");
+    if is_orderly { Ok(()) } else { Err(format!("{}: {errors}", output.status)) }
+}
+
+fn fuzz(line: &str, sample: &[u8]) {
+    let rounds = std::env::var("CHAINSIM_FUZZ_ROUNDS").map_or(30, |rounds| rounds.parse().unwrap());
+    let (desk, mut failures) = (Desk::new(), Vec::new());
+    desk.write("look", LOOK);
+    for round in 0..rounds {
+        let mut bytes = sample.to_vec();
+        mutate(&mut bytes, &mut Generator::new(round, line));
+        reseal(&mut bytes);
+        if let Err(failure) = try_input(&desk, line, &bytes) {
+            failures.push(format!("`{line}`, round {round}, {failure}"));
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn job_logs() {
+    for sample in [
+        "Title\narrival,service,units\n0,1.5,2\n\"1,234.5\",3e0,1\n",
+        "Arrival;Service\r\n29.02.24 23:50;1,5\r\n01.03.24 00:10:34,5;0:01:02\r\n",
+        "arrival\tservice\n2024-03-01T00:50:00+01:00\t1\nMarch 1, 2024 1:10 PM UTC\t2\n",
+    ] {
+        fuzz("run replay --set servers=2 --input file", sample.as_bytes());
+    }
+}
+
+#[test]
+fn plans_and_parameters() {
+    fuzz("run hold --set holds=3000 --plan file", include_bytes!("../samples/plan-1.toml"));
+    fuzz(
+        "replicate factory --replications 1 --threads 1 --set jobs=9 --parameters file",
+        b"reject = [0.1, \"0.2\"]\narrival_rate = 1\n",
+    );
+}
+
+#[test]
+fn console_commands() {
+    let script = "break jobs_in_system >= 2 and busy != 0\nstep 3\nuntil 4.5\nset reject 0.1\nrep queue list\n\
+                  trace 1..9\nshow calendar 2\nbreak Arrival\ncontinue\nshow busy\n";
+    fuzz("run factory --set jobs=20 --console <file", script.as_bytes());
+}
+
+#[test]
+fn shards() {
+    for output in ["--json", "--csv", "--report page.html"] {
+        fuzz(&format!("merge file {output}"), include_bytes!("../samples/study-1.bin"));
+    }
+}
+
+#[test]
+fn checkpoints() {
+    for model in ["factory", "hold", "network", "timeouts", "phases", "mm1", "replay"] {
+        let path = format!("{}/tests/samples/run-1-{model}.bin", env!("CARGO_MANIFEST_DIR"));
+        fuzz(
+            &format!("run {model} --resume file --report page.html --console <look"),
+            &std::fs::read(path).unwrap(),
+        );
+    }
+}
