@@ -9,7 +9,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 /// An operation's number, and two arguments for it to read as it likes.
 type Step = (u8, usize, usize);
 
-/// Checks each rep on its own, `auto`, and runs in which the rep keeps changing.
+/// Checks each rep on its own, `auto` set by hand and untouched, and runs in which the rep keeps changing.
 fn check(run: impl Fn(&[Step], &mut dyn FnMut(usize) -> Option<Option<RepId>>)) {
     let config = Config {
         cases: 12,
@@ -24,6 +24,7 @@ fn check(run: impl Fn(&[Step], &mut dyn FnMut(usize) -> Option<Option<RepId>>)) 
                 let mut first = Some(rep);
                 run(&steps, &mut |_| first.take());
             }
+            run(&steps, &mut |_| None);
             run(&steps, &mut |dice| (dice % 8 == 0).then(|| reps[dice / 8 % reps.len()]));
             Ok(())
         });
@@ -129,12 +130,17 @@ macro_rules! line {
                 let (mut line, mut reference, mut rep) = ($line::<usize>::new(), Vec::new(), None);
                 let next: fn(usize) -> usize = $next;
                 for &(operation, a, b) in steps {
-                    rep = next_rep(a + b).unwrap_or(rep);
-                    line.set_rep(rep);
+                    rep = next_rep(a + b).or(rep);
+                    rep.map(|rep| line.set_rep(rep));
                     let position = a % (reference.len() + 2);
                     let (within, is_there) =
                         (position.min(reference.len()), position < reference.len());
                     match operation {
+                        // Long enough for the selector to take an interest.
+                        0 if a < 40 && rep.is_none() => {
+                            line.extend(0..600);
+                            reference.extend(0..600);
+                        }
                         0..=19 => {
                             line.push(b);
                             reference.push(b);

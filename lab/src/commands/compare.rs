@@ -66,7 +66,7 @@ impl Contest<'_> {
         begin("auto");
         let auto = self.race(None, Limit::Events(u64::MAX))?;
         let budget =
-            self.options.budget.unwrap_or(Duration::from_secs_f64((6.0 * auto.seconds).max(1.5)));
+            self.options.budget.unwrap_or(Duration::from_secs_f64((5.0 * auto.seconds).max(1.0)));
         let mut timings = vec![(None, auto.clone())];
         for &rep in reps {
             begin(rep.name());

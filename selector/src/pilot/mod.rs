@@ -153,7 +153,7 @@ impl Pilot {
     }
 
     fn account(&mut self, Interval { length, work, time, is_edited }: Interval) {
-        self.size = length.max(self.size / 2);
+        self.size = length.max(self.size / 2).max(1);
         self.since_trial += work;
         self.since_switch += work;
         self.is_stale |= is_edited && !self.is_edited;
