@@ -73,6 +73,7 @@ fn obey(models: &[Model], is_single: bool) -> ExitCode {
     let Cli { command, json } = parsed.unwrap_or_else(|mut error| {
         if let Some(hint) = hint(&error, &definition, models) {
             error.remove(ContextKind::SuggestedArg);
+            error.remove(ContextKind::Usage);
             error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![hint.into()]));
         }
         error.exit()

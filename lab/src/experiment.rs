@@ -4,6 +4,7 @@ use crate::erased::Run;
 use crate::failure::{Failure, Fallible, bad_file, usage};
 use crate::job_log::Conventions;
 use crate::options::{Setup, Speed};
+use crate::output::warn;
 use crate::{Model, Parameters};
 use crate::{parameter::Value, parameters::Input};
 use chainsim_selector::Settings;
@@ -28,6 +29,9 @@ fn read_assignments(path: &Path) -> Fallible<Assignments> {
     let table: toml::Table = text
         .parse()
         .map_err(|cause: toml::de::Error| bad_file(path, cause.to_string().trim_end()))?;
+    if table.is_empty() {
+        warn(format_args!("{} sets no parameter", path.display()));
+    }
     let plain = |name: &str, value: &toml::Value| match value {
         toml::Value::String(text) => Ok(text.clone()),
         toml::Value::Integer(_) | toml::Value::Float(_) | toml::Value::Boolean(_) => {

@@ -2,6 +2,7 @@
 
 use crate::failure::{BadInput, unknown};
 use crate::job_log::{Conventions, JobLog};
+use crate::output::warn;
 use crate::parameter::{Value, Values};
 use chainsim_sim::Knob;
 use std::path::{Path, PathBuf};
@@ -89,8 +90,10 @@ impl Parameters {
     /// If there is none, or something in it is wrong or ambiguous.
     pub fn job_log(&self) -> Result<&JobLog, BadInput> {
         let Input { path, bytes, conventions, log } = self.file()?;
-        let log =
-            log.get_or_init(|| JobLog::parse(&path.display().to_string(), bytes, *conventions));
+        let log = log.get_or_init(|| {
+            JobLog::parse(&path.display().to_string(), bytes, *conventions)
+                .inspect(|log| log.doubt().into_iter().for_each(warn))
+        });
         Ok(log.as_ref().map_err(Clone::clone)?)
     }
 }

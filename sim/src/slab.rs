@@ -69,6 +69,10 @@ impl<T> Slab<T> {
         Key { slot, generation: self.cells[slot as usize].0 }
     }
 
+    pub(crate) fn has(&self, key: Key) -> bool {
+        self.at(key.slot).is_some() && self.key(key.slot) == key
+    }
+
     #[inline]
     pub(crate) fn at(&self, slot: Slot) -> Option<&T> {
         self.cells.get(slot as usize)?.1.as_ref()

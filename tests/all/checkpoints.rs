@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-enum Event {
+pub(crate) enum Event {
     Order(u64),
     Made(u64),
     Ship(Claim<waits::Get<u64>>),
@@ -17,7 +17,7 @@ enum Event {
 
 /// Uses every kind of thing that a checkpoint must hold. `samples/state-1.bin` is one of these.
 #[derive(Serialize, Deserialize)]
-struct Works {
+pub(crate) struct Works {
     machines: Storage,
     shelves: [Store<u64>; 2],
     tank: Level,
@@ -71,7 +71,7 @@ impl World for Works {
     }
 }
 
-fn works() -> Sim<Works> {
+pub(crate) fn works() -> Sim<Works> {
     let mut sim = Sim::with_world(3, |events| {
         events.at(0.0, Event::Order(0));
         events.schedule(Event::Report).background().every(7.0);

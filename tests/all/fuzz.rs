@@ -1,9 +1,10 @@
 //! Seeded mutations of every kind of input. None may make the binary panic, hang or take a
-//! gigabyte. `CHAINSIM_FUZZ_ROUNDS` makes a longer search; what that finds goes in `findings`.
+//! gigabyte. `CHAINSIM_FUZZ_ROUNDS` makes a longer search.
 #![cfg(target_os = "linux")]
 
+use crate::checkpoints::{Works, works};
 use crate::support::Desk;
-use chainsim::stats::Generator;
+use chainsim::{Sim, stats::Generator};
 use std::process::{Command, Stdio};
 
 const LOOK: &str = "show calendar\nshow statistics\nshow queues\nstep 200\nshow calendar\nshow queues\n\
@@ -70,27 +71,41 @@ fn reseal(bytes: &mut [u8]) {
     }
 }
 
-/// Runs `line` in a shell, with `bytes` in `file`, and tells what is wrong with how that ended.
-fn try_input(desk: &Desk, line: &str, bytes: &[u8]) -> Result<(), String> {
+/// Runs `line` in a shell, with `bytes` in `file`, and tells whether it succeeded; or what is
+/// wrong with how it ended.
+fn try_input(desk: &Desk, line: &str, bytes: &[u8]) -> Result<bool, String> {
     desk.write("file", bytes);
-    let script = format!("ulimit -v 1000000 -t 10; exec \"$0\" {line}");
+    let script = format!("ulimit -v 1000000; ulimit -t 10; exec \"$0\" {line}");
     let mut shell = Command::new("sh");
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_chainsim")]).current_dir(desk.path(""));
     let output = shell.env_remove("RUST_BACKTRACE").stdout(Stdio::null()).output().unwrap();
     let errors = String::from_utf8_lossy(&output.stderr);
     let is_orderly = matches!(output.status.code(), Some(0..=2)) && !errors.contains("panicked");
-    if is_orderly { Ok(()) } else { Err(format!("{}: {errors}", output.status)) }
+    if is_orderly {
+        Ok(output.status.success())
+    } else {
+        Err(format!("{}: {errors}", output.status))
+    }
 }
 
-fn fuzz(line: &str, sample: &[u8]) {
-    let rounds = std::env::var("CHAINSIM_FUZZ_ROUNDS").map_or(30, |rounds| rounds.parse().unwrap());
+fn rounds() -> u64 {
+    std::env::var("CHAINSIM_FUZZ_ROUNDS").map_or(30, |rounds| rounds.parse().unwrap())
+}
+
+fn mutant(sample: &[u8], round: u64, name: &str) -> Vec<u8> {
+    let mut bytes = sample.to_vec();
+    mutate(&mut bytes, &mut Generator::new(round, name));
+    reseal(&mut bytes);
+    bytes
+}
+
+/// `findings` are rounds that a longer search has seen fail.
+fn fuzz(line: &str, sample: &[u8], findings: &[u64]) {
     let (desk, mut failures) = (Desk::new(), Vec::new());
     desk.write("look", LOOK);
-    for round in 0..rounds {
-        let mut bytes = sample.to_vec();
-        mutate(&mut bytes, &mut Generator::new(round, line));
-        reseal(&mut bytes);
-        if let Err(failure) = try_input(&desk, line, &bytes) {
+    assert_eq!(try_input(&desk, line, sample), Ok(true));
+    for round in (0..rounds()).chain(findings.iter().copied()) {
+        if let Err(failure) = try_input(&desk, line, &mutant(sample, round, line)) {
             failures.push(format!("`{line}`, round {round}, {failure}"));
         }
     }
@@ -104,16 +119,17 @@ fn job_logs() {
         "Arrival;Service\r\n29.02.24 23:50;1,5\r\n01.03.24 00:10:34,5;0:01:02\r\n",
         "arrival\tservice\n2024-03-01T00:50:00+01:00\t1\nMarch 1, 2024 1:10 PM UTC\t2\n",
     ] {
-        fuzz("run replay --set servers=2 --input file", sample.as_bytes());
+        fuzz("run replay --set servers=2 --input file", sample.as_bytes(), &[]);
     }
 }
 
 #[test]
 fn plans_and_parameters() {
-    fuzz("run hold --set holds=3000 --plan file", include_bytes!("../samples/plan-1.toml"));
+    fuzz("run hold --set holds=3000 --plan file", include_bytes!("../samples/plan-1.toml"), &[]);
     fuzz(
         "replicate factory --replications 1 --threads 1 --set jobs=9 --parameters file",
         b"reject = [0.1, \"0.2\"]\narrival_rate = 1\n",
+        &[],
     );
 }
 
@@ -121,13 +137,13 @@ fn plans_and_parameters() {
 fn console_commands() {
     let script = "break jobs_in_system >= 2 and busy != 0\nstep 3\nuntil 4.5\nset reject 0.1\nrep queue list\n\
                   trace 1..9\nshow calendar 2\nbreak Arrival\ncontinue\nshow busy\n";
-    fuzz("run factory --set jobs=20 --console <file", script.as_bytes());
+    fuzz("run factory --set jobs=20 --console <file", script.as_bytes(), &[]);
 }
 
 #[test]
 fn shards() {
     for output in ["--json", "--csv", "--report page.html"] {
-        fuzz(&format!("merge file {output}"), include_bytes!("../samples/study-1.bin"));
+        fuzz(&format!("merge file {output}"), include_bytes!("../samples/study-1.bin"), &[]);
     }
 }
 
@@ -138,6 +154,31 @@ fn checkpoints() {
         fuzz(
             &format!("run {model} --resume file --report page.html --console <look"),
             &std::fs::read(path).unwrap(),
+            // Claims and events that name slots which are not there.
+            if model == "replay" { &[1496, 1534, 2685, 3216, 3577, 3862] } else { &[] },
         );
     }
+}
+
+/// A simulation with every kind of thing in it. Whatever loads can be read, run and saved.
+#[test]
+fn simulations() {
+    let mut sim = works();
+    sim.run_until(12.0).unwrap();
+    let sample = sim.save().unwrap();
+    drop(sim);
+    let fails = |&round: &u64| {
+        let try_it = || {
+            let Ok(mut sim) = Sim::<Works>::load(&mutant(&sample, round, "simulations")) else {
+                return;
+            };
+            for _ in 0..3 {
+                _ = (sim.statistics().to_string(), sim.results(), sim.run_events(40), sim.save());
+            }
+        };
+        std::panic::catch_unwind(try_it).is_err()
+    };
+    // These put counts that overflow into a sketch of quantiles.
+    let findings = [9842, 19736];
+    assert_eq!(Vec::from_iter((0..10 * rounds()).chain(findings).filter(fails)), [0; 0]);
 }

@@ -70,6 +70,16 @@ impl JobLog {
         .into())
     }
 
+    /// A spreadsheet writes a date that has lost its format as days since 1900.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        let (first, last) = (self.jobs.first()?.arrival, self.jobs.last()?.arrival);
+        let work: f64 = self.jobs.iter().map(|job| job.service).sum();
+        let is_recent = (30_000.0..60_000.0).contains(&first) && last < 1.1 * first;
+        (is_recent && first < last && work > 2.0 * (last - first)).then(|| {
+            format!("{}: the arrivals look like a spreadsheet's day numbers, but are read in the unit of `service`; if they are dates, format them so and save again", self.source)
+        })
+    }
+
     pub(crate) fn parse(
         source: &str,
         bytes: &[u8],

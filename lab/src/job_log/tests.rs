@@ -87,3 +87,13 @@ fn options_settle_what_the_file_leaves_open() {
         Ok(vec![(0.0, 1.234, 1), (31.0 * 86_400.0, 1.0, 1)])
     );
 }
+
+#[test]
+fn day_numbers_of_a_spreadsheet_are_doubted() {
+    let is_doubted = |rows: &str| {
+        let text = format!("arrival,service\n{rows}");
+        JobLog::parse("log", text.as_bytes(), Conventions::default()).unwrap().doubt().is_some()
+    };
+    assert!(is_doubted("46083.375,162\n46083.376,78\n"));
+    assert!(!is_doubted("46083,162\n46283,78\n") && !is_doubted("0.375,162\n0.376,78\n"));
+}

@@ -4,11 +4,11 @@
 //! A change to any type in there needs a new version, and a way to read the old one.
 
 use super::{Engine, Sim, error::guard};
-use crate::World;
 use crate::agenda::Agenda;
 use crate::context::{clock, context, with_state};
 use crate::rules::{Memory, Purpose};
 use crate::state::{Data, State};
+use crate::{Results, World, measure::Statistics};
 use chainsim_files::Format;
 use chainsim_stats::Seed;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -136,6 +136,8 @@ where
         let ((head, data), rest): ((Head, Data), _) = postcard::take_from_bytes(content).ok()?;
         with_state(|state| state.data = data);
         context(|context| context.now.set(head.now));
+        // Statistics that cannot be read must fail here, and not at the end of a long run.
+        with_state(|state| Results::of(&Statistics::of(&state.data)));
         let ((mut agenda, world), rest): ((Agenda<W::Event>, W), _) =
             postcard::take_from_bytes(rest).ok()?;
         let rules = world.rules();

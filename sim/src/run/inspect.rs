@@ -2,7 +2,7 @@
 
 use super::Sim;
 use crate::agenda::{Due, TIMING_OUT, Task};
-use crate::{World, resource::Owner};
+use crate::{World, resource::Owner, state::State};
 use chainsim_adt::Event;
 use chainsim_reps::RepId;
 use std::collections::HashMap;
@@ -23,17 +23,23 @@ impl<W: World> Sim<W> {
             Due::Event(event) => return format!("{event:?}"),
             Due::Call(call) => call.parts(),
         };
-        let pool =
-            || self.engine.id.with(|state| state.data.resources.pools[slot as usize].name.clone());
+        // A checkpoint with a good checksum may still have been tampered with, so no slot is trusted.
+        let pool = || {
+            let name = |state: &mut State| {
+                Some(state.data.resources.pools.get(slot as usize)?.name.clone())
+            };
+            self.engine.id.with(name).unwrap_or_default()
+        };
         match task {
             Task::Wake | Task::HoldOver => self.engine.id.with(|state| state.processes.name(slot)),
             Task::Special => parked(slot).unwrap_or_default(),
             Task::Granted | Task::Served => {
-                match self.engine.id.with(|state| state.data.resources.claims[slot].owner) {
-                    Owner::Event(event) | Owner::Service { event, .. } => {
+                match self.engine.id.with(|state| Some(state.data.resources.claims.at(slot)?.owner))
+                {
+                    Some(Owner::Event(event) | Owner::Service { event, .. }) => {
                         parked(event).unwrap_or_default()
                     }
-                    Owner::Nobody | Owner::Process(_) => String::new(),
+                    _ => String::new(),
                 }
             }
             Task::Settle => format!("granting of {}", pool()),

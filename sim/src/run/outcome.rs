@@ -67,9 +67,7 @@ pub struct Outcome {
 impl State {
     fn owner_name(&self, owner: Owner) -> String {
         match owner {
-            Owner::Process(key) if self.processes.table.key(key.slot) == key => {
-                self.processes.name(key.slot)
-            }
+            Owner::Process(key) if self.processes.table.has(key) => self.processes.name(key.slot),
             Owner::Process(_) => "an ended process".into(),
             _ => "an event".into(),
         }
@@ -81,7 +79,7 @@ impl State {
         let mut holders: HashMap<u32, Vec<String>> = HashMap::new();
         for (_, claim) in resources.claims.iter() {
             if matches!(claim.stage, Stage::Granted | Stage::Announced)
-                && resources.pools[claim.pool as usize].line.len() > 0
+                && resources.pools.get(claim.pool as usize).is_some_and(|pool| pool.line.len() > 0)
             {
                 let names = holders.entry(claim.pool).or_default();
                 names.extend((names.len() < LISTED_HOLDERS).then(|| self.owner_name(claim.owner)));
