@@ -82,6 +82,13 @@ pub trait Ranked<T: Keyed>: Default {
         }
     }
 
+    /// SELECT, if the element happens to be at hand. It is only a hint, for fetching memory early.
+    #[doc(hidden)]
+    #[inline]
+    fn foresee(&self, _position: usize) -> Option<&T> {
+        None
+    }
+
     /// SELECT: the element at `position`, or `None` past the end. By default, O(n).
     fn select(&self, position: usize) -> Option<&T> {
         if position == 0 || position >= self.length() {

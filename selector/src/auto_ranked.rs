@@ -207,6 +207,11 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         in_lane!(&self.lanes, chain => chain.for_each(visit));
     }
 
+    #[inline]
+    fn foresee(&self, position: usize) -> Option<&T> {
+        self.lanes.ladder.foresee(position)
+    }
+
     fn select(&self, position: usize) -> Option<&T> {
         self.note_read(Step::Select);
         in_lane!(&self.lanes, chain => chain.select(position))

@@ -209,6 +209,8 @@ pub(crate) trait Calendar {
     fn cancel(&self, handle: Handle);
     /// When the event of `handle` is due, while it is pending.
     fn time_of(&self, handle: Handle) -> Option<f64>;
+    /// Some processes whose holds end in about `position` events. It is only a hint.
+    fn foresee(&self, position: usize) -> [Option<Slot>; 2];
     /// Annuls the plain hold of `process` that ends at `time`.
     fn void(&self, process: Slot, time: f64);
     /// Drops a parked event. Its destructor may do anything, so the state must not be borrowed.
@@ -245,6 +247,13 @@ impl<E> Calendar for RefCell<Agenda<E>> {
 
     fn time_of(&self, handle: Handle) -> Option<f64> {
         self.borrow().cfe.get(handle).map(|event| event.time())
+    }
+
+    fn foresee(&self, position: usize) -> [Option<Slot>; 2] {
+        self.borrow().cfe.foresee(position).map(|due| match due? {
+            Due::Call(call) => Some(call.as_step()?.0),
+            Due::Event(_) => None,
+        })
     }
 
     fn void(&self, process: Slot, time: f64) {

@@ -86,8 +86,13 @@ impl<T> Slab<T> {
 
     /// Asks for the memory of `slot`, which will soon be read.
     pub(crate) fn prefetch(&self, slot: Slot) {
-        let cell = self.cells.get(slot as usize).map(std::slice::from_ref);
-        chainsim_reps::prefetch(cell.unwrap_or_default());
+        self.cells.get(slot as usize).into_iter().for_each(chainsim_reps::prefetch);
+    }
+
+    /// The most values that it has held at once.
+    #[inline(always)]
+    pub(crate) fn peak(&self) -> usize {
+        self.cells.len()
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Slot, &T)> {

@@ -212,6 +212,16 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
         }
     }
 
+    /// The payloads of a plain and of a cancellable event that are about `position` from the front,
+    /// if they are at hand. That depends on the rep, so it serves only to fetch memory early.
+    #[doc(hidden)]
+    #[inline]
+    pub fn foresee(&self, position: usize) -> [Option<&P>; 2] {
+        let plain = self.chain.foresee(position).map(|plain| &plain.0);
+        let timer = self.timers.as_ref().and_then(|timers| timers.foresee(position));
+        [plain, timer].map(|event| event.map(Event::payload))
+    }
+
     /// Takes out the first event, and advances the clock to its time. O(1).
     #[inline(always)]
     pub fn pop(&mut self) -> Option<Event<P, T>> {

@@ -5,7 +5,7 @@ use super::timers::{Slot, SlotIndex, Timers};
 use crate::event::{Pending, Serial, Turn};
 use crate::structure::{Listed, stored_label};
 use crate::{Event, Priority, Time, time};
-use chainsim_reps::Ranked;
+use chainsim_reps::{Ranked, prefetch};
 use chainsim_selector::{Choice, Kind, Structure};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 
@@ -34,6 +34,14 @@ fn store<P, T: Time>(event: Event<P, T>) -> StoredEvent<P, T> {
     StoredEvent { time, priority, serial, payload: event.payload }
 }
 
+/// In the order of their times, the payloads of a large calendar lie all over memory.
+fn fetched_ahead<P, T: Time>(events: Vec<Event<&P, T>>) -> impl Iterator<Item = Event<&P, T>> {
+    (0..events.len()).map(move |index| {
+        events.get(index + 24).into_iter().for_each(|coming| prefetch(coming.payload));
+        events[index]
+    })
+}
+
 impl<P: Serialize, T: Time, R: Choice> Serialize for Cfe<P, T, R> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (slots, free) =
@@ -42,7 +50,7 @@ impl<P: Serialize, T: Time, R: Choice> Serialize for Cfe<P, T, R> {
             name: self.name(),
             now: self.now,
             serial: self.serial,
-            events: Listed(|| self.sorted([], Event::payload).into_iter().map(store)),
+            events: Listed(|| fetched_ahead(self.sorted([], Event::payload)).map(store)),
             slots: Listed(|| {
                 slots.iter().map(|Slot { generation, event }| {
                     (generation, event.as_ref().map(|event| store(event.carrying(&event.payload))))

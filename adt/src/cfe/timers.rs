@@ -42,6 +42,9 @@ pub(super) struct Timers<P, T: Time, R: Choice> {
 
 const PART: &str = "cancellable";
 
+/// A slot is asked for from memory this many tickets before its turn.
+const FORESIGHT: usize = 8;
+
 #[inline]
 fn is_valid<T: Time>(serials: &[u32], ticket: &Ticket<T>) -> bool {
     serials[ticket.0.payload as usize] == ticket.0.turn.serial()
@@ -96,6 +99,11 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
     #[inline]
     pub(super) fn first(&self) -> Option<&Event<P, T>> {
         self.slots[self.chain.first()?.0.payload as usize].event.as_ref()
+    }
+
+    #[inline]
+    pub(super) fn foresee(&self, position: usize) -> Option<&Event<P, T>> {
+        self.slots[self.chain.foresee(position)?.0.payload as usize].event.as_ref()
     }
 
     #[inline]
@@ -185,8 +193,9 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
             self.chain.pop();
             self.void -= 1;
         }
-        if let Some(next) = self.chain.first() {
-            prefetch(std::slice::from_ref(&self.slots[next.0.payload as usize]));
+        if let Some(Pending(coming)) = self.chain.foresee(FORESIGHT) {
+            prefetch(&self.slots[coming.payload as usize]);
+            prefetch(&self.serials[coming.payload as usize]);
         }
         Some(slot)
     }

@@ -73,15 +73,16 @@ pub(crate) fn deal<T>(
     }
 }
 
-/// Asks for the memory of `items`, which will soon be read.
+/// Asks for the memory of `value`, which will soon be read.
 #[inline(always)]
-pub fn prefetch<T>(items: &[T]) {
+pub fn prefetch<T: ?Sized>(value: &T) {
+    let start = ptr::from_ref(value).cast::<i8>();
     #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of_val(items) + items.as_ptr().addr() % 64).step_by(64) {
+    for offset in (0..size_of_val(value) + start.addr() % 64).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         // SAFETY: every x86-64 processor has the instruction, and it never faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(items.as_ptr().cast::<i8>().wrapping_add(offset)) }
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(offset)) }
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = items;
+    let _ = start;
 }

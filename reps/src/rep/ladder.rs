@@ -169,7 +169,7 @@ impl<T: Keyed> LadderChain<T> {
             rung.handed += count;
             self.depth -= usize::from(is_last);
             if count > BATCH {
-                self.pile.iter().take(32).for_each(|block| prefetch(block));
+                self.pile.iter().take(32).for_each(|block| prefetch(block.as_slice()));
             }
             let span = Span::of(&self.pile);
             if count > if is_last { WORTH_A_RUNG } else { Sorter::LIMIT } && self.can_spread(span) {
@@ -230,6 +230,11 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
     #[inline(always)]
     fn first(&self) -> Option<&T> {
         self.front.window.first()
+    }
+
+    #[inline]
+    fn foresee(&self, position: usize) -> Option<&T> {
+        self.front.window.run().get(position)
     }
 
     #[inline(always)]

@@ -4,10 +4,14 @@ use super::body::{Body, Spares};
 use crate::context::{context, running, with_state};
 use crate::slab::{Key, Slab, Slot};
 use crate::state::State;
+use chainsim_reps::prefetch;
 use indexmap::IndexMap;
 use std::collections::HashMap;
 
 const NO_HINT: Slot = Slot::MAX;
+
+/// So many processes no longer fit the cache.
+const CROWD: usize = 4096;
 
 pub(crate) struct Entry {
     /// `None` while it runs.
@@ -18,8 +22,7 @@ pub(crate) struct Entry {
     /// How many of its claims could be evicted, and how many are.
     pub(crate) fragile: u16,
     pub(crate) evicted: u16,
-    /// The claim that it may give up on, or [`NO_HINT`]. In a long line that has left the cache, and
-    /// so has the body; this lets the two be fetched side by side.
+    /// The claim that it may give up on, or [`NO_HINT`], to be fetched along with its body.
     pub(crate) hint: Slot,
     /// How often an eviction has made its work start over.
     pub(crate) restarts: u16,
@@ -147,6 +150,19 @@ impl State {
         }
     }
 
+    /// Asks for the memory of the processes that will run soon: first an entry, and some events
+    /// later what that points to.
+    #[inline(never)]
+    fn look_ahead(&self) {
+        let table = &self.processes.table;
+        self.calendar.foresee(4).into_iter().flatten().for_each(|slot| table.prefetch(slot));
+        for process in self.calendar.foresee(1).into_iter().filter_map(|slot| table.at(slot?)) {
+            self.data.resources.claims.prefetch(process.hint);
+            let body = process.body.as_deref().filter(|&body| size_of_val(body) <= 1024);
+            body.into_iter().for_each(prefetch);
+        }
+    }
+
     /// Its body has been dropped.
     #[inline(always)]
     fn end(&mut self, slot: Slot) {
@@ -177,11 +193,12 @@ pub(crate) fn resume(slot: Slot, is_hold_over: bool) -> Option<f64> {
         let process = &mut state.processes.table[slot];
         process.is_woken &= is_hold_over;
         context(|context| context.turn.is_wary.set(process.fragile > 0));
-        if process.hint != NO_HINT {
+        let body = process.body.take();
+        if state.processes.table.peak() > CROWD && is_hold_over {
             std::hint::cold_path();
-            state.data.resources.claims.prefetch(std::mem::replace(&mut process.hint, NO_HINT));
+            state.look_ahead();
         }
-        process.body.take()
+        body
     });
     let Some(mut body) = body else {
         std::hint::cold_path();
