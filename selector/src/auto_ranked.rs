@@ -7,7 +7,8 @@ use crate::{Explanation, Kind, Label, Structure, any::AnyRanked, pick::Pick};
 use chainsim_reps::{Iter, Keyed, Ranked, Rep, RepId, for_slow_path};
 use std::fmt;
 
-/// The hot path adds one countdown to INSERT, or to each batch of the ladder. Clocks, samples and trials all lie behind it.
+/// A countdown is paid for each batch of operations, or else for each INSERT. Clocks, samples and
+/// trials all lie behind it.
 pub struct AutoRanked<T: Keyed, Own: Rep> {
     lanes: Lanes<T, Own>,
     label: Label,
@@ -41,8 +42,9 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     }
 
     #[inline(never)]
-    fn note_batch(&mut self, length: usize) {
-        let work = u32::try_from(length).unwrap_or(u32::MAX).max(1);
+    fn next_batch(&mut self) {
+        self.lanes.ladder.refill();
+        let work = u32::try_from(self.lanes.window().length()).unwrap_or(u32::MAX).max(1);
         if !self.lanes.ladder_fuel.drain(work) {
             self.check();
             self.driver().add_work(work);
@@ -94,12 +96,18 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 
     #[inline(never)]
     fn insert_aside(&mut self, item: T) {
+        if matches!(self.lanes.lane, Lane::Slide) {
+            if !self.lanes.slide_on(item) {
+                self.check();
+            }
+            return;
+        }
         if !self.lanes.aside_fuel.burn() {
             self.check();
         }
         let key = Key::of(&item);
         match &mut self.lanes.lane {
-            Lane::Slide => self.lanes.slide.insert(item),
+            Lane::Slide => self.lanes.ladder.window_mut().insert(item),
             Lane::Ladder => self.lanes.ladder.insert(item),
             Lane::Calendar(chain) => chain.insert(item),
             Lane::Aside(chain) => chain.insert(item),
@@ -156,16 +164,17 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
 
     #[inline(always)]
     fn first(&self) -> Option<&T> {
-        let Lanes { slide, ladder, lane, .. } = &self.lanes;
-        let aside =
-            || if matches!(lane, Lane::Slide | Lane::Ladder) { None } else { self.first_aside() };
-        slide.first().or_else(|| ladder.first()).or_else(aside)
+        let is_in_window = || matches!(self.lanes.lane, Lane::Slide | Lane::Ladder);
+        self.lanes
+            .window()
+            .first()
+            .or_else(|| if is_in_window() { None } else { self.first_aside() })
     }
 
     #[inline(always)]
     fn insert(&mut self, item: T) {
-        if self.lanes.slide_fuel.burn() {
-            self.lanes.slide.insert(item);
+        if matches!(self.lanes.lane, Lane::Slide) && self.lanes.window().takes_at_once() {
+            self.lanes.ladder.window_mut().insert(item);
         } else if self.lanes.ladder.takes_at_once(&item) {
             self.lanes.ladder.insert(item);
         } else if self.lanes.ladder_fuel.burn() {
@@ -183,13 +192,10 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
         // Each arm unwraps for itself, or all would pass the element through memory as the last does.
-        Some(if self.lanes.slide.first().is_some() {
-            self.lanes.slide.pop()?
-        } else if self.lanes.ladder.first().is_some() {
-            let mut batch = None;
-            let first = self.lanes.ladder.pop_noting(|length| batch = Some(length))?;
-            if let Some(length) = batch {
-                self.note_batch(length);
+        Some(if self.lanes.window().first().is_some() {
+            let first = self.lanes.ladder.window_mut().pop()?;
+            if self.lanes.window().first().is_none() && matches!(self.lanes.lane, Lane::Ladder) {
+                self.next_batch();
             }
             first
         } else if let Lane::Calendar(calendar) = &mut self.lanes.lane {

@@ -1,12 +1,11 @@
 //! Where a self-selecting ranked chain keeps its elements, laid out for the hot path.
 //!
-//! The three reps that win each have a lane, and any other lies aside. Only one lane
-//! holds elements, so a pop needs no dispatch: it tries them in turn, and each would have tested
-//! for emptiness anyway. An insertion is steered by the countdown that it has to pay for in any
-//! case, as only the lane in use has fuel.
+//! The three reps that win each have a lane, and any other lies aside. A slide lives in the window
+//! of the ladder, so that a pop from either is the same code, with no dispatch. An insertion is
+//! steered by tests that it has to pay for in any case, as only the lane in use has room or fuel.
 
 use crate::any::AnyRanked;
-use chainsim_reps::{CalendarQueue, Keyed, Ladder, Rep, Slide};
+use chainsim_reps::{CalendarQueue, Keyed, Ladder, Ranked, Rep, Slide};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// The work left until the next check. Costly reads spend it too, hence the atomic.
@@ -37,8 +36,9 @@ pub(crate) enum Lane<T: Keyed, Own: Rep> {
 }
 
 pub(crate) struct Lanes<T: Keyed, Own: Rep> {
-    pub(crate) slide: <Slide as Rep>::Ranked<T>,
-    pub(crate) slide_fuel: Fuel,
+    /// The room that the slide had when it last paid for its insertions.
+    slide_room: usize,
+    slide_fuel: Fuel,
     pub(crate) ladder_fuel: Fuel,
     pub(crate) calendar_fuel: Fuel,
     pub(crate) aside_fuel: Fuel,
@@ -48,9 +48,18 @@ pub(crate) struct Lanes<T: Keyed, Own: Rep> {
 
 /// Runs `$body` on the chain of the lane in use.
 macro_rules! in_lane {
-    ($lanes:expr, $chain:ident => $body:expr) => {
+    (&mut $lanes:expr, $chain:ident => $body:expr) => {
+        in_lane!(window_mut of &mut $lanes, $chain => $body)
+    };
+    (&$lanes:expr, $chain:ident => $body:expr) => {
+        in_lane!(window of &$lanes, $chain => $body)
+    };
+    ($window:ident of $lanes:expr, $chain:ident => $body:expr) => {
         match $lanes {
-            Lanes { lane: Lane::Slide, slide: $chain, .. } => $body,
+            Lanes { lane: Lane::Slide, ladder, .. } => {
+                let $chain = ladder.$window();
+                $body
+            }
             Lanes { lane: Lane::Ladder, ladder: $chain, .. } => $body,
             Lanes { lane: Lane::Calendar($chain), .. } => $body,
             Lanes { lane: Lane::Aside($chain), .. } => $body,
@@ -62,11 +71,10 @@ pub(crate) use in_lane;
 
 impl<T: Keyed, Own: Rep> Lanes<T, Own> {
     pub(crate) fn new(chain: AnyRanked<T, Own>, fuel: u32) -> Self {
-        let (slide, ladder, slide_fuel, ladder_fuel, calendar_fuel, aside_fuel) =
-            Default::default();
+        let (ladder, slide_fuel, ladder_fuel, calendar_fuel, aside_fuel) = Default::default();
         let mut lanes = Self {
-            slide,
             ladder,
+            slide_room: 0,
             slide_fuel,
             ladder_fuel,
             calendar_fuel,
@@ -74,13 +82,30 @@ impl<T: Keyed, Own: Rep> Lanes<T, Own> {
             lane: Lane::Slide,
         };
         match chain {
-            AnyRanked::Slide(chain) => lanes.slide = chain,
+            AnyRanked::Slide(chain) => *lanes.ladder.window_mut() = chain,
             AnyRanked::Ladder(chain) => (lanes.ladder, lanes.lane) = (chain, Lane::Ladder),
             AnyRanked::CalendarQueue(chain) => lanes.lane = Lane::Calendar(Box::new(chain)),
             other => lanes.lane = Lane::Aside(Box::new(other)),
         }
+        lanes.slide_room = lanes.window().room_behind();
         lanes.refuel(fuel);
         lanes
+    }
+
+    /// The slide, or the front of the ladder; else it is empty.
+    #[inline(always)]
+    pub(crate) fn window(&self) -> &<Slide as Rep>::Ranked<T> {
+        self.ladder.window()
+    }
+
+    /// An INSERT that the slide does not take at once. It pays for those before it too, and tells
+    /// whether any fuel is left.
+    #[inline]
+    pub(crate) fn slide_on(&mut self, item: T) -> bool {
+        let work = self.slide_room.saturating_sub(self.window().room_behind()) + 1;
+        self.ladder.window_mut().insert(item);
+        self.slide_room = self.window().room_behind();
+        self.slide_fuel.drain(u32::try_from(work).unwrap_or(u32::MAX))
     }
 
     pub(crate) fn fuel(&self) -> &Fuel {
@@ -100,7 +125,7 @@ impl<T: Keyed, Own: Rep> Lanes<T, Own> {
     pub(crate) fn take(&mut self) -> (AnyRanked<T, Own>, u32) {
         let fuel = self.fuel().0.swap(0, Relaxed);
         let chain = match std::mem::replace(&mut self.lane, Lane::Slide) {
-            Lane::Slide => AnyRanked::Slide(std::mem::take(&mut self.slide)),
+            Lane::Slide => AnyRanked::Slide(std::mem::take(self.ladder.window_mut())),
             Lane::Ladder => AnyRanked::Ladder(std::mem::take(&mut self.ladder)),
             Lane::Calendar(chain) => AnyRanked::CalendarQueue(*chain),
             Lane::Aside(chain) => *chain,

@@ -23,10 +23,11 @@ pub(crate) fn is_outgrown(mode: Mode, pick: Pick, chosen_at: usize, size: usize)
 }
 
 /// What the way to a rep adds to an operation, in nanoseconds. Trials call each rep directly, but
-/// in a ranked chain only three are inlined.
+/// in a ranked chain only three are inlined, and the last of those lies behind a pointer.
 pub(crate) fn detour(mode: Mode, pick: Pick) -> f64 {
     match (mode, pick) {
-        (Mode::Sequence, _) | (_, Pick::BuiltIn(Slide | Ladder | CalendarQueue)) => 0.0,
+        (Mode::Sequence, _) | (_, Pick::BuiltIn(Slide | Ladder)) => 0.0,
+        (_, Pick::BuiltIn(CalendarQueue)) => 0.75,
         _ => 4.0,
     }
 }

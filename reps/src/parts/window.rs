@@ -155,11 +155,28 @@ impl<T> Window<T> {
     }
 }
 
+/// A window must slide back now and then, so the selector can count its insertions by the room that
+/// they use, and leave single ones alone.
+#[doc(hidden)]
+impl<T> Window<T> {
+    /// Whether INSERT would be a short scan. It never is in a new window.
+    #[inline(always)]
+    pub fn takes_at_once(&self) -> bool {
+        self.tail != self.end && self.run().len() <= SHORT
+    }
+
+    /// The free cells behind the run.
+    #[inline]
+    pub fn room_behind(&self) -> usize {
+        (self.end.addr() - self.tail.addr()) / size_of::<T>()
+    }
+}
+
 impl<T: Keyed> Window<T> {
     /// Puts `item` in its place, and tells how many elements had to move.
     #[inline(always)]
     pub(crate) fn place(&mut self, item: T) -> usize {
-        if self.tail == self.end || self.run().len() > SHORT {
+        if !self.takes_at_once() {
             return self.place_by_search(for_slow_path(item));
         }
         let cell = self.tail;

@@ -1,7 +1,7 @@
 use crate::parts::bucket::{Bucket, Pile, Pool};
 use crate::parts::moves::{BATCH, prefetch};
 use crate::parts::rung::Rung;
-use crate::parts::{front::Front, scale::Span, sorter::Sorter};
+use crate::parts::{front::Front, scale::Span, sorter::Sorter, window::Window};
 use crate::{Keyed, Ranked, Rep, Stamp, Stamped, for_slow_path};
 
 /// A ladder queue, after Tang, Goh and Thng: rungs of unsorted buckets above a sorted front.
@@ -133,23 +133,6 @@ impl<T: Keyed> LadderChain<T> {
         self.depth += 1;
     }
 
-    #[inline(never)]
-    fn refill(&mut self) {
-        if self.depth == 0 && self.front.is_empty() && !self.inbox.is_empty() {
-            // The inbox is all that there is.
-            let inbox = std::slice::from_mut(&mut self.inbox);
-            let span = Span::of(inbox);
-            if inbox[0].len() <= WORTH_A_RUNG || !span.is_divisible() {
-                return self.sorter.sort(inbox, span, &mut self.front.window);
-            }
-            let mut all = Bucket::default();
-            self.inbox.drain(..).for_each(|item| all.push(item, &mut self.pool));
-            self.add_rung_for(all, span);
-        }
-        self.empty_inbox();
-        self.advance();
-    }
-
     /// Fills the window, if it is empty, with the next elements. None of those is in the inbox.
     #[inline(never)]
     fn advance(&mut self) {
@@ -209,15 +192,34 @@ impl<T: Keyed> LadderChain<T> {
         }
     }
 
-    /// SUB at the front. If that brings up a new batch, tells `note` its length.
+    /// The sorted front. In a ladder that holds nothing else, it can serve as a [`Slide`](crate::Slide).
     #[inline(always)]
-    pub fn pop_noting(&mut self, note: impl FnOnce(usize)) -> Option<T> {
-        let first = self.front.window.pop()?;
-        if self.front.window.is_empty() {
-            self.refill();
-            note(self.front.window.length());
+    pub fn window(&self) -> &Window<T> {
+        &self.front.window
+    }
+
+    /// Whoever empties it must call [`refill`](Self::refill).
+    #[inline(always)]
+    pub fn window_mut(&mut self) -> &mut Window<T> {
+        &mut self.front.window
+    }
+
+    /// Brings up the next batch, once the window is empty.
+    #[inline(never)]
+    pub fn refill(&mut self) {
+        if self.depth == 0 && self.front.is_empty() && !self.inbox.is_empty() {
+            // The inbox is all that there is.
+            let inbox = std::slice::from_mut(&mut self.inbox);
+            let span = Span::of(inbox);
+            if inbox[0].len() <= WORTH_A_RUNG || !span.is_divisible() {
+                return self.sorter.sort(inbox, span, &mut self.front.window);
+            }
+            let mut all = Bucket::default();
+            self.inbox.drain(..).for_each(|item| all.push(item, &mut self.pool));
+            self.add_rung_for(all, span);
         }
-        Some(first)
+        self.empty_inbox();
+        self.advance();
     }
 }
 
@@ -248,7 +250,11 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
 
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
-        self.pop_noting(|_| ())
+        let first = self.front.window.pop()?;
+        if self.front.window.is_empty() {
+            self.refill();
+        }
+        Some(first)
     }
 
     fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T))
