@@ -94,9 +94,10 @@ impl Sample {
         Self { mode, element_bytes, size, keys: Vec::new(), steps, wanted, edits: 0 }
     }
 
-    /// Long enough to turn the chain over, unless that is very long.
+    /// Long enough to turn the chain over, unless that is very long; and for a ladder, whose code and
+    /// pools start cold, to reach its pace.
     pub(crate) fn steps_for(size: usize) -> usize {
-        (6 * size).clamp(3072, 1 << 17)
+        (6 * size).clamp(6144, 1 << 17)
     }
 
     #[inline(always)]

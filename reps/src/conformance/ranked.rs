@@ -70,6 +70,9 @@ fn rare_step(
     item: Item,
 ) {
     let (position, end) = (round.below(reference.len() + 2), round.end());
+    if let Some(item) = chain.foresee(position) {
+        round.expect("SELECT as a hint", Some(item), reference.get(position));
+    }
     match round.below(8) {
         0 => round.expect("SELECT", chain.select(position), reference.get(position)),
         1 => {

@@ -1,11 +1,13 @@
 //! The boxed future of a process. Many processes are short-lived, so a few boxes are kept for reuse.
 
 use pin_project_lite::pin_project;
-use std::any::Any;
+use std::any::{Any, TypeId};
+use std::mem::ManuallyDrop;
 use std::task::{Context, Poll, Waker};
 use std::{future::Future, pin::Pin};
 
-/// The most boxes that are kept, and the largest.
+/// The most types of future whose boxes are kept, the most boxes of each, and the largest.
+const TYPES: usize = 16;
 const SPARES: usize = 64;
 const LARGEST: usize = 1024;
 
@@ -15,8 +17,8 @@ pub(super) trait Runnable {
     /// Runs it until its next wait. At its end, the future is dropped and the box stays.
     fn resume(self: Pin<&mut Self>) -> Poll<()>;
 
-    /// Takes over `future`, if that is an `Option` of the type that it has held.
-    fn refill(self: Pin<&mut Self>, future: &mut dyn Any);
+    /// Gives up the box of a future that has ended.
+    fn retire(self: Pin<Box<Self>>, spares: &mut Spares);
 }
 
 pin_project! {
@@ -36,37 +38,43 @@ impl<F: Future<Output = ()> + 'static> Runnable for Holder<F> {
         Poll::Ready(())
     }
 
-    fn refill(self: Pin<&mut Self>, future: &mut dyn Any) {
-        if let Some(future) = future.downcast_mut::<Option<F>>() {
-            self.project().future.set(future.take());
+    fn retire(self: Pin<Box<Self>>, spares: &mut Spares) {
+        match spares.shelf::<F>() {
+            Some(shelf) if shelf.len() < SPARES => shelf.push(self),
+            Some(_) => {}
+            None => spares.add_shelf::<F>(),
         }
     }
 }
 
-/// Boxes whose futures have ended.
+type Shelf<F> = Vec<Pin<Box<Holder<F>>>>;
+
+/// Boxes whose futures have ended, on a [`Shelf`] for each type.
 #[derive(Default)]
-pub(super) struct Spares(Vec<Body>);
+pub(super) struct Spares(Vec<(TypeId, Box<dyn Any>)>);
 
 impl Spares {
     #[inline(always)]
-    pub(super) fn keep(&mut self, body: Body) {
-        if self.0.len() < SPARES && size_of_val(&*body) <= LARGEST {
-            self.0.push(body);
+    fn shelf<F: 'static>(&mut self) -> Option<&mut Shelf<F>> {
+        self.0.iter_mut().find(|shelf| shelf.0 == TypeId::of::<F>())?.1.downcast_mut()
+    }
+
+    #[cold]
+    fn add_shelf<F: 'static>(&mut self) {
+        if self.0.len() < TYPES && size_of::<F>() <= LARGEST {
+            self.0.push((TypeId::of::<F>(), Box::new(Shelf::<F>::new())));
         }
     }
 
-    /// Boxes `future`. A spare of another type is let go, so the spares follow what is spawned.
+    /// Boxes `future`. With no destructor to call on the way, it is built right in its box.
     #[inline(always)]
     pub(super) fn boxed<F: Future<Output = ()> + 'static>(
         &mut self,
-        future: &mut Option<F>,
+        future: ManuallyDrop<F>,
     ) -> Body {
-        if let Some(mut spare) = self.0.pop() {
-            spare.as_mut().refill(future);
-            if future.is_none() {
-                return spare;
-            }
-        }
-        Box::pin(Holder { future: future.take() })
+        let spare = self.shelf::<F>().and_then(Vec::pop);
+        let mut holder = spare.unwrap_or_else(|| Box::pin(Holder { future: None }));
+        holder.as_mut().project().future.set(Some(ManuallyDrop::into_inner(future)));
+        holder
     }
 }

@@ -17,7 +17,7 @@ use crate::context::{Id, with_state};
 use crate::rules::state;
 use crate::slab::Key;
 use std::future::{Future, poll_fn};
-use std::{rc::Rc, task::Poll};
+use std::{mem::ManuallyDrop, rc::Rc, task::Poll};
 
 /// Names a process. It stays safe to use after the process has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,9 +30,11 @@ pub struct Process(pub(crate) Id<Key>);
 #[inline(always)]
 #[track_caller]
 pub fn spawn<F: Future<Output = ()> + 'static>(body: F) -> Process {
-    // Passed on by reference, since each move of a large future is a copy.
-    let mut body = Some(body);
-    Process(Id::declare(|state| state.spawn(&mut body)))
+    let body = ManuallyDrop::new(body);
+    Process(Id::declare(
+        #[inline(always)]
+        move |state| state.spawn(body),
+    ))
 }
 
 /// Runs its closure when it is dropped, as a wait does to withdraw itself.

@@ -6,7 +6,7 @@ use crate::slab::{Key, Slab, Slot};
 use crate::state::State;
 use chainsim_reps::prefetch;
 use indexmap::IndexMap;
-use std::collections::HashMap;
+use std::{collections::HashMap, mem::ManuallyDrop};
 
 const NO_HINT: Slot = Slot::MAX;
 
@@ -109,7 +109,7 @@ impl State {
     #[inline(always)]
     pub(super) fn spawn<F: Future<Output = ()> + 'static>(
         &mut self,
-        future: &mut Option<F>,
+        future: ManuallyDrop<F>,
     ) -> Key {
         let body = self.processes.spares.boxed(future);
         self.processes.spawned += 1;
@@ -214,7 +214,7 @@ pub(crate) fn resume(slot: Slot, is_hold_over: bool) -> Option<f64> {
         with_state(
             #[inline(always)]
             |state| {
-                state.processes.spares.keep(body);
+                body.retire(&mut state.processes.spares);
                 state.end(slot);
             },
         );
