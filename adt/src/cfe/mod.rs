@@ -123,7 +123,9 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     /// As [`time_after`](Self::time_after).
     #[inline(always)]
     pub fn insert_after(&mut self, delay: T, payload: P) -> Result<(), TimeError<T>> {
-        self.insert(self.time_after(delay)?, payload)
+        let event = self.stamp(self.time_after(delay)?, 0).carrying(payload);
+        self.chain.insert(Pending(event));
+        Ok(())
     }
 
     /// As [`insert`](Self::insert), ahead of events at that time with a lower `priority`.
@@ -318,9 +320,14 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     /// Checks a time and gives it the next turn.
     #[inline(always)]
     fn admit(&mut self, time: T, priority: Priority) -> Result<Event<(), T>, TimeError<T>> {
-        let time = self.check_time(time)?;
+        Ok(self.stamp(self.check_time(time)?, priority))
+    }
+
+    /// Gives a legal time the next turn.
+    #[inline(always)]
+    fn stamp(&mut self, time: T, priority: Priority) -> Event<(), T> {
         self.serial = self.serial.checked_add(1).unwrap_or_else(|| self.renumber());
-        Ok(Event { time, turn: Turn::new(priority, self.serial), payload: () })
+        Event { time, turn: Turn::new(priority, self.serial), payload: () }
     }
 
     /// Serial numbers have 32 bits, so that a key fits two words. When they run out, the pending

@@ -34,6 +34,12 @@ fn is_valid(claims: &Slab<Record>, ticket: &Ticket) -> bool {
         .is_some_and(|claim| claim.stage == Stage::Waiting && claim.ticket == ticket.number)
 }
 
+/// In a long line, a claim has left the cache by the time that its ticket comes up.
+#[inline(always)]
+fn look_ahead(queue: &Queue<Ticket>, claims: &Slab<Record>) {
+    queue.get(16).into_iter().for_each(|coming| claims.prefetch(coming.claim));
+}
+
 impl Line {
     pub(super) fn new(name: &str) -> Self {
         Self { tickets: Tickets::Plain(Queue::named(name)), waiting: 0, void: 0 }
@@ -138,15 +144,23 @@ impl Line {
         while self.first_ticket().is_some_and(|ticket| !is_valid(claims, ticket)) {
             self.drop_first();
             self.void -= 1;
+            if let Tickets::Plain(queue) = &self.tickets {
+                look_ahead(queue, claims);
+            }
         }
-        if self.void > self.waiting + 32 {
-            match &mut self.tickets {
-                Tickets::Plain(queue) => _ = queue.remove_where(|ticket| !is_valid(claims, ticket)),
-                Tickets::Ranked(queue) => {
-                    _ = queue.remove_where(|_, ticket| !is_valid(claims, ticket))
+        if self.void <= self.waiting + 32 {
+            return;
+        }
+        self.void = 0;
+        if let Tickets::Ranked(queue) = &mut self.tickets {
+            queue.remove_where(|_, ticket| !is_valid(claims, ticket));
+        } else if let Tickets::Plain(queue) = &mut self.tickets {
+            for _ in 0..queue.len() {
+                look_ahead(queue, claims);
+                if let Some(ticket) = queue.pop().filter(|ticket| is_valid(claims, ticket)) {
+                    queue.push(ticket);
                 }
             }
-            self.void = 0;
         }
     }
 
