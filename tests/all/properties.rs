@@ -50,8 +50,9 @@ fn calendar() {
             }
             let time = now + [0.0, (a % 4) as f64, a as f64 / 37.0, (a * a) as f64][b % 4]
                 - f64::from(b % 50 == 0);
-            let event =
-                Event::new(time, id).with_priority([0, 0, 0, 1, -1, i32::MAX, i32::MIN][a % 7]);
+            let priority = [0, 0, 0, 1, -1, i32::MAX, i32::MIN][a % 7];
+            let event = Event::new(time, id).with_priority(priority);
+            assert_eq!((event.time(), event.priority()), (time, priority));
             let chosen = handles.get(a % handles.len().max(1)).copied();
             let place = chosen
                 .and_then(|(_, id)| reference.iter().position(|event| *event.payload() == id));

@@ -297,3 +297,24 @@ fn event_handlers_share_resources_with_processes() {
     assert!(sim.run().unwrap_err().message().contains("holds nothing"));
     assert_eq!(sim.world().0.text(), "+p@0 -p@2 true@3 7@3 +U@4 -U@14 served@17");
 }
+
+#[test]
+fn a_long_line_keeps_its_order_while_most_give_up() {
+    for is_keyed in [false, true] {
+        let mut sim = Sim::new(1);
+        let (desk, served) = (Facility::new("desk"), Var::new(Vec::new()));
+        for id in 0..6000 {
+            let patience = if id % 5 == 0 { 1e6 } else { f64::from(1 + id * 37 % 1000) };
+            let key = if is_keyed { f64::from(id) } else { 0.0 };
+            spawn(async move {
+                if let Some(_turn) = within(patience, desk.acquire().key(key)).await {
+                    served.with(|served| served.push(id));
+                    hold(if id == 0 { 2000.0 } else { 1.0 }).await;
+                }
+            });
+        }
+        sim.run().unwrap();
+        assert_eq!(served.get(), Vec::from_iter((0..6000).step_by(5)));
+        assert_eq!((now(), desk.usage().reneged), (2000.0 + 1199.0, 4800));
+    }
+}
