@@ -173,8 +173,14 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
 
     #[inline(always)]
     fn insert(&mut self, item: T) {
-        if matches!(self.lanes.lane, Lane::Slide) && self.lanes.window().takes_at_once() {
-            self.lanes.ladder.window_mut().insert(item);
+        // The hints keep the two commonest lanes in straight lines of code.
+        if matches!(self.lanes.lane, Lane::Slide) {
+            if self.lanes.window().takes_at_once() {
+                self.lanes.ladder.window_mut().insert(item);
+            } else {
+                std::hint::cold_path();
+                self.insert_aside(for_slow_path(item));
+            }
         } else if self.lanes.ladder.takes_at_once(&item) {
             self.lanes.ladder.insert(item);
         } else if self.lanes.ladder_fuel.burn() {
@@ -182,6 +188,7 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         } else if let Lane::Calendar(calendar) = &mut self.lanes.lane
             && self.lanes.calendar_fuel.burn()
         {
+            std::hint::cold_path();
             calendar.insert(item);
         } else {
             std::hint::cold_path();
@@ -195,10 +202,12 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         Some(if self.lanes.window().first().is_some() {
             let first = self.lanes.ladder.window_mut().pop()?;
             if self.lanes.window().first().is_none() && matches!(self.lanes.lane, Lane::Ladder) {
+                std::hint::cold_path();
                 self.next_batch();
             }
             first
         } else if let Lane::Calendar(calendar) = &mut self.lanes.lane {
+            std::hint::cold_path();
             calendar.pop()?
         } else {
             std::hint::cold_path();

@@ -227,7 +227,12 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     /// Takes out the first event, and advances the clock to its time. O(1).
     #[inline(always)]
     pub fn pop(&mut self) -> Option<Event<P, T>> {
-        let event = if self.timers.is_none() { self.chain.pop()?.0 } else { self.pop_either()? };
+        let event = if self.timers.is_none() {
+            self.chain.pop()?.0
+        } else {
+            std::hint::cold_path();
+            self.pop_either()?
+        };
         self.now = event.time;
         Some(event)
     }
