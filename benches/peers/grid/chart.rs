@@ -13,10 +13,11 @@ const COLOURS: [RGBColor; 5] = [
 ];
 
 pub fn draw(cells: &[Cell], path: &str) -> Result<(), Box<dyn std::error::Error>> {
-    let area = SVGBackend::new(path, (760, 440)).into_drawing_area();
+    let area = SVGBackend::new(path, (780, 440)).into_drawing_area();
     area.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&area)
         .margin(24)
+        .margin_right(44)
         .x_label_area_size(44)
         .y_label_area_size(56)
         .build_cartesian_2d((1.0..1e6).log_scale(), (4.0..1500.0).log_scale())?;
