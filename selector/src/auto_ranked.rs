@@ -44,10 +44,17 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     #[inline(never)]
     fn next_batch(&mut self) {
         self.lanes.ladder.refill();
-        let work = u32::try_from(self.lanes.window().length()).unwrap_or(u32::MAX).max(1);
-        if !self.lanes.ladder_fuel.drain(work) {
+        self.pay_for_batch(self.lanes.window().length().max(1));
+    }
+
+    /// What a batch takes beyond the fuel is work too, and counts at the check.
+    #[inline(always)]
+    fn pay_for_batch(&mut self, work: usize) {
+        let (work, fuel) = (u32::try_from(work).unwrap_or(u32::MAX), self.lanes.fuel());
+        let beyond = work.saturating_sub(fuel.left());
+        if !fuel.drain(work) {
+            self.driver().add_work(beyond);
             self.check();
-            self.driver().add_work(work);
         }
     }
 
@@ -97,10 +104,8 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     #[inline(never)]
     fn insert_aside(&mut self, item: T) {
         if matches!(self.lanes.lane, Lane::Slide) {
-            if !self.lanes.slide_on(item) {
-                self.check();
-            }
-            return;
+            let work = self.lanes.slide_on(item);
+            return self.pay_for_batch(work);
         }
         if !self.lanes.aside_fuel.burn() {
             self.check();

@@ -104,8 +104,8 @@ pub struct Explanation {
     pub switches: u64,
     /// Who chose the present rep.
     pub chosen_by: ChosenBy,
-    /// Insertions, with a costly edit counted as many, up to the last check. Short queues that are
-    /// used only at their ends are never counted.
+    /// About the number of insertions, with a costly edit counted as many, up to the last check.
+    /// Short queues that are used only at their ends are never counted.
     pub work: u64,
     /// How many trials have been run.
     pub trials: u64,

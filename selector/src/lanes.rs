@@ -20,9 +20,13 @@ impl Fuel {
         left.checked_sub(1).map(|less| *left = less).is_some()
     }
 
+    pub(crate) fn left(&self) -> u32 {
+        self.0.load(Relaxed)
+    }
+
     /// Spends up to `work`, and tells whether any is left.
     pub(crate) fn drain(&self, work: u32) -> bool {
-        let left = self.0.load(Relaxed).saturating_sub(work);
+        let left = self.left().saturating_sub(work);
         self.0.store(left, Relaxed);
         left > 0
     }
@@ -98,14 +102,13 @@ impl<T: Keyed, Own: Rep> Lanes<T, Own> {
         self.ladder.window()
     }
 
-    /// An INSERT that the slide does not take at once. It pays for those before it too, and tells
-    /// whether any fuel is left.
+    /// An INSERT that the slide does not take at once. Tells how many there have been since the last.
     #[inline]
-    pub(crate) fn slide_on(&mut self, item: T) -> bool {
+    pub(crate) fn slide_on(&mut self, item: T) -> usize {
         let work = self.slide_room.saturating_sub(self.window().room_behind()) + 1;
         self.ladder.window_mut().insert(item);
         self.slide_room = self.window().room_behind();
-        self.slide_fuel.drain(u32::try_from(work).unwrap_or(u32::MAX))
+        work
     }
 
     pub(crate) fn fuel(&self) -> &Fuel {

@@ -1,6 +1,7 @@
 //! Selection as a user sees it. Which rep wins a trial depends on timing, so no test asks that.
 
 use crate::support::{Desk, essence};
+use chainsim::reps::RepId;
 use chainsim::selection::ChosenBy;
 use chainsim::{Cfe, Queue, RankedQueue};
 
@@ -109,4 +110,14 @@ fn a_plan_is_written_used_and_abandoned_when_outgrown() {
         [&grown["structures"][0]["history"][0]["from"], &grown["structures"][0]["rep"]],
         ["slide", "ladder"]
     );
+}
+
+#[test]
+fn a_slide_that_is_counted_in_batches_loses_no_insertion() {
+    let mut cfe = Cfe::new();
+    cfe.set_rep(Some(RepId::Slide));
+    (0..100_000).for_each(|_| _ = (cfe.insert_after(1.0, ()), cfe.pop()));
+    // Only those since the last check are missing.
+    let work = cfe.explain().work;
+    assert!((98_000..=100_000).contains(&work), "{work}");
 }
