@@ -31,6 +31,7 @@ macro_rules! forward_ranked {
         $crate::forward_methods! { $with, $inline;
             fn length(&self) -> usize;
             fn first(&self) -> Option<&T>;
+            fn foresee(&self, position: usize) -> Option<&T>;
             fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize>;
             fn select(&self, position: usize) -> Option<&T>;
             fn iter(&self) -> $crate::Iter<'_, T>;

@@ -111,12 +111,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
             self.check();
         }
         let key = Key::of(&item);
-        match &mut self.lanes.lane {
-            Lane::Slide => self.lanes.ladder.window_mut().insert(item),
-            Lane::Ladder => self.lanes.ladder.insert(item),
-            Lane::Calendar(chain) => chain.insert(item),
-            Lane::Aside(chain) => chain.insert(item),
-        }
+        in_lane!(&mut self.lanes, chain => chain.insert(item));
         self.record(Step::Insert(key));
     }
 

@@ -75,9 +75,4 @@ impl<T, R, C: Sequence<T>> Sequence<T> for Fixed<R, C> {
 impl<T: Keyed, R, C: Ranked<T>> Ranked<T> for Fixed<R, C> {
     forward_ranked!(inner, inline(always));
     link_and_detach!();
-
-    #[inline]
-    fn foresee(&self, position: usize) -> Option<&T> {
-        self.chain.foresee(position)
-    }
 }

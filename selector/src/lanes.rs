@@ -1,8 +1,8 @@
 //! Where a self-selecting ranked chain keeps its elements, laid out for the hot path.
 //!
 //! The three reps that win each have a lane, and any other lies aside. A slide lives in the window
-//! of the ladder, so that a pop from either is the same code, with no dispatch. An insertion is
-//! steered by tests that it has to pay for in any case, as only the lane in use has room or fuel.
+//! of the ladder, so that a pop from either is the same code, with no dispatch. Beyond one test for
+//! the slide, an insertion is steered by room and fuel, which only the lane in use has.
 
 use crate::any::AnyRanked;
 use chainsim_reps::{CalendarQueue, Keyed, Ladder, Ranked, Rep, Slide};

@@ -159,7 +159,7 @@ impl<T> Window<T> {
 /// they use, and leave single ones alone.
 #[doc(hidden)]
 impl<T> Window<T> {
-    /// Whether INSERT would be a short scan. It never is in a new window.
+    /// Whether INSERT would be a short scan.
     #[inline(always)]
     pub fn takes_at_once(&self) -> bool {
         self.tail != self.end && self.run().len() <= SHORT

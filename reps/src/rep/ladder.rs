@@ -236,7 +236,7 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
 
     #[inline]
     fn foresee(&self, position: usize) -> Option<&T> {
-        self.front.window.run().get(position)
+        self.front.window.select(position)
     }
 
     #[inline(always)]

@@ -152,13 +152,15 @@ impl Line {
             return;
         }
         self.void = 0;
-        if let Tickets::Ranked(queue) = &mut self.tickets {
-            queue.remove_where(|_, ticket| !is_valid(claims, ticket));
-        } else if let Tickets::Plain(queue) = &mut self.tickets {
-            for _ in 0..queue.len() {
-                look_ahead(queue, claims);
-                if let Some(ticket) = queue.pop().filter(|ticket| is_valid(claims, ticket)) {
-                    queue.push(ticket);
+        match &mut self.tickets {
+            Tickets::Ranked(queue) => _ = queue.remove_where(|_, ticket| !is_valid(claims, ticket)),
+            // `remove_where` could not look ahead.
+            Tickets::Plain(queue) => {
+                for _ in 0..queue.len() {
+                    look_ahead(queue, claims);
+                    if let Some(ticket) = queue.pop().filter(|ticket| is_valid(claims, ticket)) {
+                        queue.push(ticket);
+                    }
                 }
             }
         }
