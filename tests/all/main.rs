@@ -10,6 +10,7 @@ mod queueing;
 mod resource_property;
 mod rules;
 mod runs;
+mod samples;
 mod selection;
 mod statistics;
 mod streams;
