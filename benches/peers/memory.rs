@@ -61,6 +61,24 @@ fn main() {
         "| processes in a line, beyond their own state | {:.0} |",
         processes(|desk, _| desk.acquire())
     );
+    println!("| processes cancelled in a long hold, kept afterwards | {:.0} |", cancelled());
+}
+
+/// One is alive at a time, so that room for the living does not count.
+fn cancelled() -> f64 {
+    let (_, each) = bytes(|| {
+        let mut sim = Sim::new(1);
+        spawn(async {
+            for _ in 0..MILLION {
+                let sleeper = spawn(async { hold(1e9).await });
+                hold(1.0).await;
+                assert!(sleeper.cancel());
+            }
+        });
+        sim.run_until(MILLION as f64).expect("a sound model");
+        sim
+    });
+    each
 }
 
 fn processes<F: IntoFuture + 'static>(wait: fn(Facility, f64) -> F) -> f64 {

@@ -1,22 +1,38 @@
 //! Whole models on the executive.
 
+mod clinic;
+mod figures;
+mod growth;
 mod mm1;
 #[path = "../../../src/models/mm1/styles.rs"]
 mod styles;
+mod waits;
 
 use chainsim::{Events, Facility, Sim, Stream, World, hold, spawn, within};
 use chainsim_peers::heading;
-use chainsim_peers::timing::{per_operation, race};
+use chainsim_peers::timing::per_operation;
+use figures::race;
 use serde::{Deserialize, Serialize};
 use std::hint::black_box;
 use styles::Style;
 
 /// Parts that are named among the arguments run alone.
 fn main() {
-    let parts: [(&str, fn()); 3] = [("mm1", queue), ("reneging", reneging), ("saving", saving)];
-    let is_named = |name: &str| std::env::args().any(|argument| argument == name);
-    let is_narrowed = parts.iter().any(|part| is_named(part.0));
-    parts.iter().filter(|part| !is_narrowed || is_named(part.0)).for_each(|part| part.1());
+    let parts: [(&str, fn()); _] = [
+        ("mm1", queue),
+        ("clinic", clinic::table),
+        ("waits", waits::table),
+        ("reneging", reneging),
+        ("growth", growth::tables),
+        ("saving", saving),
+    ];
+    let names = Vec::from_iter(std::env::args().skip(1).filter(|name| !name.starts_with("--")));
+    if let Some(name) = names.iter().find(|&name| parts.iter().all(|part| part.0 != name)) {
+        eprintln!("there is no part '{name}' among {}", parts.map(|part| part.0).join(", "));
+        std::process::exit(2);
+    }
+    let is_wanted = |part: &str| names.is_empty() || names.iter().any(|name| name == part);
+    parts.iter().filter(|part| is_wanted(part.0)).for_each(|part| part.1());
 }
 
 fn queue() {
@@ -26,15 +42,17 @@ fn queue() {
             assert!((model() / expected - 1.0).abs() < 1e-6, "the contenders run one model");
         })
     };
-    let [events, hand, processes, two_jobs, customers, many_jobs] = race(
+    let [events, served, hand, processes, two_jobs, customers, many_jobs] = race(
+        "mm1, ns",
         21,
         [
-            &|| time(|| mm1::ours(Style::Events)),
-            &|| time(mm1::by_hand),
-            &|| time(|| mm1::ours(Style::Processes)),
-            &|| time(mm1::odem_processes),
-            &|| time(|| mm1::ours(Style::Customers)),
-            &|| time(mm1::odem_customers),
+            ("`events`", &|| time(|| mm1::ours(Style::Events))),
+            ("`serve`", &|| time(mm1::served)),
+            ("a bare loop", &|| time(mm1::by_hand)),
+            ("`processes`", &|| time(|| mm1::ours(Style::Processes))),
+            ("`odem-rs`, two jobs", &|| time(mm1::odem_processes)),
+            ("`customers`", &|| time(|| mm1::ours(Style::Customers))),
+            ("`odem-rs`, customers", &|| time(mm1::odem_customers)),
         ],
     );
     heading(&["style", "ns per customer", "peer", "its ns", "speed over it"]);
@@ -44,6 +62,8 @@ fn queue() {
     row("events", events, "a bare `BinaryHeap` loop", hand);
     row("processes", processes, "`odem-rs`", two_jobs);
     row("customers", customers, "`odem-rs`", many_jobs);
+    heading(&["style", "ns per customer", "time over `events`"]);
+    println!("| events with `serve` on a `Facility` | {served:.1} | {:.2} |", served / events);
     println!("\nThe mean time in system is {expected:.3} in all; theory gives 10.");
 }
 
@@ -70,7 +90,14 @@ fn line_of(length: f64) -> f64 {
 
 fn reneging() {
     // One in ten is served, from the head, so the line is shorter than the patience is long.
-    let [short, long] = race(7, [&|| line_of(10_000.0 / 0.9), &|| line_of(100_000.0 / 0.9)]);
+    let [short, long] = race(
+        "reneging, ns",
+        7,
+        [
+            ("a line of 10,000", &|| line_of(10_000.0 / 0.9)),
+            ("a line of 100,000", &|| line_of(100_000.0 / 0.9)),
+        ],
+    );
     heading(&["ns per customer in a line of 10,000", "of 100,000", "ratio"]);
     println!("| {short:.0} | {long:.0} | {:.2} |", long / short);
 }
@@ -98,11 +125,14 @@ fn saving() {
     let pending = create();
     let bytes = pending.save().expect("plain data");
     let [run, save, load] = race(
+        "saving, ms",
         9,
         [
-            &|| per_operation(EVENTS, || _ = create().run().expect("a sound model")),
-            &|| per_operation(EVENTS, || _ = black_box(pending.save())),
-            &|| per_operation(EVENTS, || _ = black_box(Sim::<Sink>::load(&bytes))),
+            ("create and run", &|| {
+                per_operation(EVENTS, || _ = create().run().expect("a sound model"))
+            }),
+            ("save", &|| per_operation(EVENTS, || _ = black_box(pending.save()))),
+            ("load", &|| per_operation(EVENTS, || _ = black_box(Sim::<Sink>::load(&bytes)))),
         ],
     );
     heading(&["ms to create and run a million events", "to save them", "ratio", "to load them"]);

@@ -3,6 +3,7 @@
 
 use crate::styles::{Mm1, Style};
 use chainsim::stats::Generator;
+use chainsim::{Events, Stream, Tally, World};
 use odem_rs::prelude::*;
 use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
@@ -19,6 +20,52 @@ fn generators() -> [Generator; 2] {
 pub fn ours(style: Style) -> f64 {
     let mut sim =
         chainsim::Sim::with_world(1, |events| Mm1::new(style, CUSTOMERS, 0.9, 1.0, events));
+    sim.run().expect("a sound model");
+    sim.results().get("mean_time_in_system").expect("a mean")
+}
+
+#[derive(Debug)]
+enum Event {
+    Arrival,
+    Departure { arrived: f64 },
+}
+
+/// Events, with the line and the server left to a facility, which also keeps their statistics.
+struct Served {
+    server: chainsim::Facility,
+    arrivals: Stream,
+    services: Stream,
+    time_in_system: Tally,
+    to_come: u64,
+}
+
+impl World for Served {
+    type Event = Event;
+
+    #[inline]
+    fn handle(&mut self, event: Event, events: &Events<Event>) {
+        match event {
+            Event::Arrival => {
+                self.to_come -= 1;
+                if self.to_come > 0 {
+                    events.after(self.arrivals.exponential(MEAN_GAP), Event::Arrival);
+                }
+                let departure = Event::Departure { arrived: chainsim::now() };
+                self.server.acquire().serve(self.services.exponential(1.0), events, departure);
+            }
+            Event::Departure { arrived } => self.time_in_system.record(chainsim::now() - arrived),
+        }
+    }
+}
+
+pub fn served() -> f64 {
+    let mut sim = chainsim::Sim::with_world(1, |events| {
+        let [arrivals, services] = ["arrivals", "services"].map(Stream::new);
+        let (server, time_in_system) =
+            (chainsim::Facility::new("server"), Tally::new("time_in_system"));
+        events.after(arrivals.exponential(MEAN_GAP), Event::Arrival);
+        Served { server, arrivals, services, time_in_system, to_come: CUSTOMERS }
+    });
     sim.run().expect("a sound model");
     sim.results().get("mean_time_in_system").expect("a mean")
 }
