@@ -1,9 +1,11 @@
 //! The correlation of pairs.
 
+use crate::stored::{self, Damage, MAX_COUNT};
 use serde::{Deserialize, Serialize};
 
 /// The covariance and correlation of paired observations, by Welford's stable update.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(into = "stored::Correlation", try_from = "stored::Correlation")]
 pub struct Correlation {
     count: u64,
     means: (f64, f64),
@@ -31,5 +33,22 @@ impl Correlation {
     pub fn coefficient(&self) -> Option<f64> {
         let scale = self.squares.0.sqrt() * self.squares.1.sqrt();
         (scale > 0.0).then(|| (self.products / scale).clamp(-1.0, 1.0))
+    }
+}
+
+impl From<Correlation> for stored::Correlation {
+    fn from(Correlation { count, means, squares, products }: Correlation) -> Self {
+        Self { count, means, squares, products }
+    }
+}
+
+impl TryFrom<stored::Correlation> for Correlation {
+    type Error = Damage;
+
+    fn try_from(stored: stored::Correlation) -> Result<Self, Damage> {
+        let stored::Correlation { count, means, squares, products } = stored;
+        (count <= MAX_COUNT)
+            .then_some(Self { count, means, squares, products })
+            .ok_or("a correlation has an impossible count")
     }
 }

@@ -1,11 +1,12 @@
 //! Distributions from tables, sampled by inversion.
 
-use crate::{TableError, generator::unit, require};
+use crate::{TableError, generator::unit, require, stored};
 use rand::{Rng, distr::Distribution};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// Values with weights.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "stored::Discrete<T>")]
 pub struct Discrete<T> {
     /// Each value, with the sum of the weights up to its own.
     steps: Vec<(T, f64)>,
@@ -39,6 +40,7 @@ impl<T: Clone> Distribution<T> for Discrete<T> {
 
 /// A distribution function that is linear between given points.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "stored::Interpolated", try_from = "stored::Interpolated")]
 pub struct Interpolated {
     points: Vec<(f64, f64)>,
 }
@@ -79,5 +81,38 @@ impl Distribution<f64> for Interpolated {
         let next = self.points.partition_point(|point| point.1 <= target);
         let ((low, below), (high, above)) = (self.points[next - 1], self.points[next]);
         low + (high - low) * (target - below) / (above - below)
+    }
+}
+
+// Serde's `into` would need `T: Clone`.
+impl<T: Serialize> Serialize for Discrete<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let steps = self.steps.iter().map(|(value, sum)| (value, *sum)).collect();
+        stored::Discrete { steps }.serialize(serializer)
+    }
+}
+
+impl<T> TryFrom<stored::Discrete<T>> for Discrete<T> {
+    type Error = TableError;
+
+    fn try_from(stored::Discrete { steps }: stored::Discrete<T>) -> Result<Self, TableError> {
+        let is_sound = !steps.is_empty()
+            && steps.iter().all(|step| step.1 > 0.0 && step.1.is_finite())
+            && steps.is_sorted_by_key(|step| step.1);
+        require(is_sound, "the weights of a table do not add up").map(|()| Self { steps })
+    }
+}
+
+impl From<Interpolated> for stored::Interpolated {
+    fn from(Interpolated { points }: Interpolated) -> Self {
+        Self { points }
+    }
+}
+
+impl TryFrom<stored::Interpolated> for Interpolated {
+    type Error = TableError;
+
+    fn try_from(stored: stored::Interpolated) -> Result<Self, TableError> {
+        Self::new(stored.points)
     }
 }

@@ -1,12 +1,13 @@
 //! A mean with its interval.
 
-use crate::Summary;
+use crate::{Summary, stored};
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use std::fmt;
 
 /// The mean of independent observations, with a 95% interval from Student's t.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "stored::Estimate", from = "stored::Estimate")]
 #[non_exhaustive]
 pub struct Estimate {
     /// `None` without an observation.
@@ -53,5 +54,17 @@ impl fmt::Display for Estimate {
             }
             (Some(mean), Some(half)) => format!("{mean} ± {half}"),
         })
+    }
+}
+
+impl From<Estimate> for stored::Estimate {
+    fn from(Estimate { mean, half_width, count }: Estimate) -> Self {
+        Self { mean, half_width, count }
+    }
+}
+
+impl From<stored::Estimate> for Estimate {
+    fn from(stored::Estimate { mean, half_width, count }: stored::Estimate) -> Self {
+        Self { mean, half_width, count }
     }
 }

@@ -1,5 +1,6 @@
 //! Named, independent streams of random numbers.
 
+use crate::stored::{self, Damage};
 use rand::{Rng, SeedableRng, TryRng, distr::Distribution};
 use rand_distr::{Exp1, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -9,6 +10,7 @@ use std::convert::Infallible;
 
 /// How a stream turns its bits into variates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "stored::Sampling", from = "stored::Sampling")]
 #[non_exhaustive]
 pub enum Sampling {
     /// By the fastest method.
@@ -22,6 +24,7 @@ pub enum Sampling {
 
 /// What all streams of a run derive from. A plain number converts into one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "stored::Seed", from = "stored::Seed")]
 #[non_exhaustive]
 pub struct Seed {
     /// The seed of the study.
@@ -71,6 +74,7 @@ impl std::fmt::Display for Seed {
 /// Its own samplers are monotone in an antithetic study. Those of `rand_distr` mostly are not:
 /// they stay correct there, but gain nothing.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "stored::Generator", try_from = "stored::Generator")]
 pub struct Generator {
     bits: Xoshiro256PlusPlus,
     sampling: Sampling,
@@ -210,5 +214,58 @@ impl TryRng for Generator {
             chunk.copy_from_slice(&self.next_u64().to_le_bytes()[..chunk.len()]);
         }
         Ok(())
+    }
+}
+
+impl From<Sampling> for stored::Sampling {
+    fn from(sampling: Sampling) -> Self {
+        match sampling {
+            Sampling::Fast => Self::Fast,
+            Sampling::Inverted => Self::Inverted,
+            Sampling::Mirrored => Self::Mirrored,
+        }
+    }
+}
+
+impl From<stored::Sampling> for Sampling {
+    fn from(sampling: stored::Sampling) -> Self {
+        match sampling {
+            stored::Sampling::Fast => Self::Fast,
+            stored::Sampling::Inverted => Self::Inverted,
+            stored::Sampling::Mirrored => Self::Mirrored,
+        }
+    }
+}
+
+impl From<Seed> for stored::Seed {
+    fn from(Seed { seed, replication, sampling }: Seed) -> Self {
+        Self { seed, replication, sampling: sampling.into() }
+    }
+}
+
+impl From<stored::Seed> for Seed {
+    fn from(stored::Seed { seed, replication, sampling }: stored::Seed) -> Self {
+        Self { seed, replication, sampling: sampling.into() }
+    }
+}
+
+impl From<Generator> for stored::Generator {
+    fn from(Generator { bits, sampling }: Generator) -> Self {
+        let state = bits.state();
+        let s = std::array::from_fn(|word| u64::from_le_bytes(state.as_chunks().0[word]));
+        Self { bits: stored::Xoshiro256PlusPlus { s }, sampling: sampling.into() }
+    }
+}
+
+impl TryFrom<stored::Generator> for Generator {
+    type Error = Damage;
+
+    fn try_from(stored: stored::Generator) -> Result<Self, Damage> {
+        let stored::Generator { bits, sampling } = stored;
+        if bits.s == [0; 4] {
+            return Err("the state of a stream is all zeros");
+        }
+        let state = std::array::from_fn(|byte| bits.s[byte / 8].to_le_bytes()[byte % 8]);
+        Ok(Self { bits: Xoshiro256PlusPlus::from_seed(state), sampling: sampling.into() })
     }
 }

@@ -1,5 +1,6 @@
 //! Histograms, of observations or of time in a state.
 
+use crate::stored::{self, Damage};
 use serde::{Deserialize, Serialize};
 
 const MAX_BINS: usize = 1 << 16;
@@ -19,6 +20,7 @@ pub struct Bin {
 
 /// Weights in bins of equal width.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "stored::Histogram", try_from = "stored::Histogram")]
 pub struct Histogram {
     low: f64,
     /// Zero in an adaptive one that has seen only one value.
@@ -131,5 +133,31 @@ impl Histogram {
         self.weights.fill(0.0);
         (self.under, self.over) = (0.0, 0.0);
         self.width = if self.is_adaptive { 0.0 } else { self.width };
+    }
+}
+
+impl From<Histogram> for stored::Histogram {
+    fn from(Histogram { low, width, weights, under, over, is_adaptive }: Histogram) -> Self {
+        Self { low, width, weights, under, over, is_adaptive }
+    }
+}
+
+impl TryFrom<stored::Histogram> for Histogram {
+    type Error = Damage;
+
+    fn try_from(stored: stored::Histogram) -> Result<Self, Damage> {
+        let stored::Histogram { low, width, weights, under, over, is_adaptive } = stored;
+        let has_bins = if is_adaptive {
+            width >= 0.0 && weights.len() == ADAPTIVE_BINS
+        } else {
+            width > 0.0 && (1..=MAX_BINS).contains(&weights.len())
+        };
+        let is_sound = has_bins
+            && low.is_finite()
+            && width.is_finite()
+            && !weights.iter().chain([&under, &over]).any(|&weight| weight < 0.0);
+        is_sound
+            .then_some(Self { low, width, weights, under, over, is_adaptive })
+            .ok_or("a histogram has impossible bins")
     }
 }

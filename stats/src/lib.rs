@@ -10,6 +10,7 @@ mod histogram;
 mod quantiles;
 mod rate;
 mod series;
+mod stored;
 mod summary;
 
 pub use correlation::Correlation;

@@ -1,10 +1,11 @@
 //! Arrivals at a rate that varies with time.
 
-use crate::{Generator, TableError, require};
+use crate::{Generator, TableError, require, stored};
 use serde::{Deserialize, Serialize};
 
 /// A Poisson process whose rate follows a cycle of steps, such as the hours of a day.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "stored::RateTable", try_from = "stored::RateTable")]
 pub struct RateTable {
     /// The time, and the arrivals expected until then: at the start and after each step.
     knots: Vec<(f64, f64)>,
@@ -44,5 +45,24 @@ impl RateTable {
             self.knots.partition_point(|&knot| view(knot).0 <= x).clamp(1, self.knots.len() - 1);
         let ((x0, y0), (x1, y1)) = (view(self.knots[next - 1]), view(self.knots[next]));
         y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+    }
+}
+
+impl From<RateTable> for stored::RateTable {
+    fn from(RateTable { knots }: RateTable) -> Self {
+        Self { knots }
+    }
+}
+
+impl TryFrom<stored::RateTable> for RateTable {
+    type Error = TableError;
+
+    fn try_from(stored: stored::RateTable) -> Result<Self, TableError> {
+        let stored::RateTable { knots } = stored;
+        let is_positive = |sum: f64| sum > 0.0 && sum.is_finite();
+        let is_sound = knots.first() == Some(&(0.0, 0.0))
+            && knots.is_sorted_by(|a, b| a.0 <= b.0 && a.1 <= b.1)
+            && knots.last().is_some_and(|last| is_positive(last.0) && is_positive(last.1));
+        require(is_sound, "the steps of a table of rates do not add up").map(|()| Self { knots })
     }
 }

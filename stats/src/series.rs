@@ -1,5 +1,6 @@
 //! A bounded time series, and what it tells of one long run: its warm-up and its interval.
 
+use crate::stored::{self, Damage};
 use crate::{Estimate, Summary};
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +9,7 @@ const BATCHES: usize = 20;
 
 /// The mean of one batch of a series.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "stored::Point", from = "stored::Point")]
 #[non_exhaustive]
 pub struct Point {
     /// When the batch ended.
@@ -19,6 +21,7 @@ pub struct Point {
 /// The means of at most 1,024 equal batches. When they run out, neighbours are joined.
 /// Feed one either observations or spans of time, not both.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(into = "stored::Series", try_from = "stored::Series")]
 pub struct Series {
     points: Vec<Point>,
     /// The weight of a batch; zero before the first record.
@@ -95,5 +98,38 @@ impl Series {
         }
         let is_settled = self.points.len() >= 10 && best.1 <= self.points.len() / 2;
         is_settled.then(|| best.1.checked_sub(1).map_or(0.0, |last| self.points[last].time))
+    }
+}
+
+impl From<Point> for stored::Point {
+    fn from(Point { time, mean }: Point) -> Self {
+        Self { time, mean }
+    }
+}
+
+impl From<stored::Point> for Point {
+    fn from(stored::Point { time, mean }: stored::Point) -> Self {
+        Self { time, mean }
+    }
+}
+
+impl From<Series> for stored::Series {
+    fn from(Series { points, quota, weight, sum }: Series) -> Self {
+        Self { points: points.into_iter().map(Into::into).collect(), quota, weight, sum }
+    }
+}
+
+impl TryFrom<stored::Series> for Series {
+    type Error = Damage;
+
+    fn try_from(stored: stored::Series) -> Result<Self, Damage> {
+        let stored::Series { points, quota, weight, sum } = stored;
+        // Rounding can leave the weight a little below zero.
+        let is_sound =
+            points.len() < MAX_POINTS && quota >= 0.0 && weight.is_finite() && weight <= quota;
+        let points = points.into_iter().map(Into::into).collect();
+        is_sound
+            .then_some(Self { points, quota, weight, sum })
+            .ok_or("a series has impossible batches")
     }
 }

@@ -1,10 +1,11 @@
 //! Counts, extremes, means and variances.
 
+use crate::stored::{self, Damage, MAX_COUNT};
 use serde::{Deserialize, Serialize};
 
 /// Weighted sums of the distances from the first value. They stay accurate where plain sums of
 /// squares cancel, and need no division for each observation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Sums {
     origin: f64,
     first: f64,
@@ -47,6 +48,7 @@ impl Sums {
 
 /// A summary of observations, such as waiting times.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(into = "stored::Summary", try_from = "stored::Summary")]
 pub struct Summary {
     count: u64,
     sums: Sums,
@@ -112,6 +114,7 @@ impl FromIterator<f64> for Summary {
 
 /// A summary of a value that lasts, such as a queue's length, weighted by how long it lasted.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "stored::TimeSummary", from = "stored::TimeSummary")]
 pub struct TimeSummary {
     start: f64,
     end: f64,
@@ -181,5 +184,47 @@ impl TimeSummary {
     /// The greatest value, however briefly it lasted.
     pub fn max(&self) -> f64 {
         self.sums.greatest
+    }
+}
+
+impl From<Sums> for stored::Sums {
+    fn from(Sums { origin, first, second, least, greatest }: Sums) -> Self {
+        Self { origin, first, second, least, greatest }
+    }
+}
+
+impl From<stored::Sums> for Sums {
+    fn from(stored::Sums { origin, first, second, least, greatest }: stored::Sums) -> Self {
+        Self { origin, first, second, least, greatest }
+    }
+}
+
+impl From<Summary> for stored::Summary {
+    fn from(Summary { count, sums }: Summary) -> Self {
+        Self { count, sums: sums.into() }
+    }
+}
+
+impl TryFrom<stored::Summary> for Summary {
+    type Error = Damage;
+
+    fn try_from(stored: stored::Summary) -> Result<Self, Damage> {
+        let stored::Summary { count, sums } = stored;
+        // A summary takes in any value, even NaN, so its sums can be anything.
+        (count <= MAX_COUNT)
+            .then(|| Self { count, sums: sums.into() })
+            .ok_or("a summary has an impossible count")
+    }
+}
+
+impl From<TimeSummary> for stored::TimeSummary {
+    fn from(TimeSummary { start, end, value, sums }: TimeSummary) -> Self {
+        Self { start, end, value, sums: sums.into() }
+    }
+}
+
+impl From<stored::TimeSummary> for TimeSummary {
+    fn from(stored::TimeSummary { start, end, value, sums }: stored::TimeSummary) -> Self {
+        Self { start, end, value, sums: sums.into() }
     }
 }
