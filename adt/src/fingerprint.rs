@@ -1,12 +1,13 @@
 //! A running hash of a run.
 
-use crate::{Event, Time};
+use crate::{Event, Time, stored};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// A running hash of the time and identity of each dispatched event. Two runs with equal
 /// fingerprints dispatched the same events in the same order. It is not proof against forgery.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "stored::Fingerprint", from = "stored::Fingerprint")]
 pub struct Fingerprint(u64);
 
 impl Fingerprint {
@@ -24,5 +25,17 @@ impl Fingerprint {
 impl fmt::Display for Fingerprint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:016x}", self.0)
+    }
+}
+
+impl From<Fingerprint> for stored::Fingerprint {
+    fn from(fingerprint: Fingerprint) -> Self {
+        Self(fingerprint.0)
+    }
+}
+
+impl From<stored::Fingerprint> for Fingerprint {
+    fn from(fingerprint: stored::Fingerprint) -> Self {
+        Self(fingerprint.0)
     }
 }

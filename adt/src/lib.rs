@@ -6,6 +6,7 @@ mod event;
 mod fingerprint;
 mod line;
 mod ranked_queue;
+mod stored;
 mod structure;
 mod time;
 

@@ -5,7 +5,7 @@
 //! and swept out once they outnumber the others.
 
 use crate::event::Pending;
-use crate::{Event, Time};
+use crate::{Event, Time, stored};
 use chainsim_reps::{Ranked, RepId, prefetch};
 use chainsim_selector::{Choice, Label, Structure};
 use serde::{Deserialize, Serialize};
@@ -15,9 +15,22 @@ pub(super) type SlotIndex = u32;
 /// Names a cancellable event in the calendar that made it, and in clones and stored copies of that
 /// calendar. Once the event has left, the handle names nothing, for good.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(into = "stored::Handle", from = "stored::Handle")]
 pub struct Handle {
     slot: SlotIndex,
     generation: u32,
+}
+
+impl From<Handle> for stored::Handle {
+    fn from(Handle { slot, generation }: Handle) -> Self {
+        Self { slot, generation }
+    }
+}
+
+impl From<stored::Handle> for Handle {
+    fn from(stored::Handle { slot, generation }: stored::Handle) -> Self {
+        Self { slot, generation }
+    }
 }
 
 #[derive(Clone)]
