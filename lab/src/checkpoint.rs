@@ -1,19 +1,18 @@
-//! The checkpoint of one run: in the envelope of `chainsim_files`, a [`Head`] in postcard, and then
-//! the simulation as `Sim::save` gives it.
+//! The checkpoint of one run: in the envelope of `chainsim_files`, a [`stored::Head`] in postcard,
+//! and then the simulation as `Sim::save` gives it.
 
-use crate::Model;
 use crate::erased::Run;
 use crate::failure::{Failure, Fallible, bad_file, unwritten};
 use crate::parameter::Values;
+use crate::{Model, stored};
 use chainsim_files::Format;
-use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 const FORMAT: Format =
     Format { magic: b"chainsim run\n\0\0\0", name: "checkpoint of a run", version: 1 };
 const MAX_BYTES: u64 = 16 << 30;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Head {
     pub(crate) model: String,
     pub(crate) values: Values,
@@ -22,16 +21,30 @@ pub(crate) struct Head {
     pub(crate) has_stopped: bool,
 }
 
+impl From<&Head> for stored::Head {
+    fn from(head: &Head) -> Self {
+        let Head { ref model, ref values, warm_up, has_stopped } = *head;
+        Self { model: model.clone(), values: values.into(), warm_up, has_stopped }
+    }
+}
+
+impl From<stored::Head> for Head {
+    fn from(stored::Head { model, values, warm_up, has_stopped }: stored::Head) -> Self {
+        Self { model, values: values.into(), warm_up, has_stopped }
+    }
+}
+
 pub(crate) fn write(path: &Path, head: &Head, run: &dyn Run) -> Fallible {
     let state = run.save().map_err(|cause| unwritten(path, cause))?;
-    let head = postcard::to_stdvec(head).map_err(|cause| unwritten(path, cause))?;
+    let head =
+        postcard::to_stdvec(&stored::Head::from(head)).map_err(|cause| unwritten(path, cause))?;
     chainsim_files::replace(path, &[&FORMAT.head(&[&head, &state]), &head, &state])
         .map_err(|cause| unwritten(path, cause))
 }
 
 pub(crate) fn read(path: &Path, model: &Model) -> Fallible<(Head, Box<dyn Run>)> {
     let bytes = FORMAT.read(path, MAX_BYTES).map_err(|cause| bad_file(path, cause))?;
-    let (head, state): (Head, _) = postcard::take_from_bytes(&bytes[Format::HEAD..])
+    let (head, state): (stored::Head, _) = postcard::take_from_bytes(&bytes[Format::HEAD..])
         .map_err(|_| bad_file(path, "it is damaged"))?;
     if head.model != model.name {
         return Err(bad_file(
@@ -42,7 +55,7 @@ pub(crate) fn read(path: &Path, model: &Model) -> Fallible<(Head, Box<dyn Run>)>
     let load = model
         .load
         .ok_or_else(|| bad_file(path, "this model cannot be loaded from a checkpoint"))?;
-    Ok((head, load(state).map_err(|cause| bad_file(path, cause))?))
+    Ok((head.into(), load(state).map_err(|cause| bad_file(path, cause))?))
 }
 
 /// Finds out before a long run whether its checkpoints will be of use.

@@ -18,6 +18,7 @@ mod parameters;
 mod program;
 mod report;
 mod session;
+mod stored;
 mod study;
 mod timing;
 

@@ -1,11 +1,10 @@
 //! The parameters that a model declares.
 
-use crate::failure::unknown;
+use crate::{failure::unknown, stored};
 use indexmap::IndexMap;
-use serde::{Deserialize, Serialize};
 use std::fmt;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Value {
     Count(u64),
     Number(f64),
@@ -35,6 +34,28 @@ impl Value {
 
 pub(crate) fn values_to_json(values: &Values) -> serde_json::Value {
     values.iter().map(|(name, value)| (name.as_str(), value.to_json())).collect()
+}
+
+impl From<&Values> for stored::Values {
+    fn from(values: &Values) -> Self {
+        let store = |value: &Value| match value {
+            Value::Count(count) => stored::Value::Count(*count),
+            Value::Number(number) => stored::Value::Number(*number),
+            Value::Choice(choice) => stored::Value::Choice(choice.clone()),
+        };
+        Self(values.iter().map(|(name, value)| (name.clone(), store(value))).collect())
+    }
+}
+
+impl From<stored::Values> for Values {
+    fn from(values: stored::Values) -> Self {
+        let load = |value| match value {
+            stored::Value::Count(count) => Value::Count(count),
+            stored::Value::Number(number) => Value::Number(number),
+            stored::Value::Choice(choice) => Value::Choice(choice),
+        };
+        values.0.into_iter().map(|(name, value)| (name, load(value))).collect()
+    }
 }
 
 impl fmt::Display for Value {

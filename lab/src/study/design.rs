@@ -1,20 +1,19 @@
 //! What a study runs.
 
-use crate::Model;
 use crate::experiment::{Assignments, Experiment, split_assignment};
 use crate::failure::{Fallible, usage};
 use crate::options::ReplicateOptions;
 use crate::parameter::Values;
 use crate::program::Program;
+use crate::{Model, stored};
 use chainsim_stats::Seed;
 use clap::ValueEnum;
-use serde::{Deserialize, Serialize};
 
 const MAX_SCENARIOS: usize = 1000;
 const MAX_RUNS: u64 = 10_000_000;
 
 /// All that decides the results of a study.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Design {
     pub(crate) model: String,
     pub(crate) scenarios: Vec<Values>,
@@ -92,7 +91,7 @@ impl Design {
         design.check().map_or_else(usage, |()| Ok((design, experiments)))
     }
 
-    pub(super) fn check(&self) -> Result<(), String> {
+    fn check(&self) -> Result<(), String> {
         if self.is_antithetic && !self.replications.is_multiple_of(2) {
             return Err(
                 "antithetic runs come in pairs, so the number of replications must be even".into(),
@@ -169,5 +168,44 @@ impl Design {
         aspect
             .or_else(value)
             .or_else(|| (self.scenarios != other.scenarios).then(|| "other scenarios".into()))
+    }
+}
+
+impl From<&Design> for stored::Design {
+    fn from(design: &Design) -> Self {
+        Self {
+            model: design.model.clone(),
+            scenarios: design.scenarios.iter().map(Into::into).collect(),
+            swept: design.swept.clone(),
+            replications: design.replications,
+            seed: design.seed,
+            is_antithetic: design.is_antithetic,
+            is_independent: design.is_independent,
+            until: design.until,
+            warm_up: design.warm_up,
+            input: design.input.clone(),
+            input_path: design.input_path.clone(),
+        }
+    }
+}
+
+impl TryFrom<stored::Design> for Design {
+    type Error = String;
+
+    fn try_from(design: stored::Design) -> Result<Self, String> {
+        let design = Self {
+            model: design.model,
+            scenarios: design.scenarios.into_iter().map(Into::into).collect(),
+            swept: design.swept,
+            replications: design.replications,
+            seed: design.seed,
+            is_antithetic: design.is_antithetic,
+            is_independent: design.is_independent,
+            until: design.until,
+            warm_up: design.warm_up,
+            input: design.input,
+            input_path: design.input_path,
+        };
+        design.check().map(|()| design)
     }
 }

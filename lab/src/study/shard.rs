@@ -1,13 +1,13 @@
 //! Which part of a study this process makes.
 
-use serde::{Deserialize, Serialize};
+use crate::stored;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 const MAX_SHARDS: u64 = 1_000_000;
 
 /// The replications whose number leaves `index` when divided by `count`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shard {
     pub(crate) index: u64,
     pub(crate) count: u64,
@@ -16,7 +16,7 @@ pub(crate) struct Shard {
 impl Shard {
     pub(crate) const WHOLE: Self = Self { index: 0, count: 1 };
 
-    pub(super) fn new(index: u64, count: u64) -> Result<Self, String> {
+    fn new(index: u64, count: u64) -> Result<Self, String> {
         let shard = Self { index, count };
         let complaint = || {
             format!(
@@ -87,6 +87,20 @@ impl Shard {
 impl fmt::Display for Shard {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+impl From<Shard> for stored::Shard {
+    fn from(Shard { index, count }: Shard) -> Self {
+        Self { index, count }
+    }
+}
+
+impl TryFrom<stored::Shard> for Shard {
+    type Error = String;
+
+    fn try_from(shard: stored::Shard) -> Result<Self, String> {
+        Self::new(shard.index, shard.count)
     }
 }
 
