@@ -101,3 +101,30 @@ fn events_and_short_queues_do_not_allocate() {
     sim.run_events(100_000).unwrap();
     assert!(ALLOCATIONS.get() - before < 100);
 }
+
+#[test]
+fn cancelling_processes_in_long_holds_keeps_no_memory() {
+    let waits: [fn() -> Process; 3] = [
+        || spawn(hold(1e9)),
+        || spawn(async { _ = within(1e9, hold(2e9)).await }),
+        || spawn(async { _ = all_of([1e9; 3].map(hold)).await }),
+    ];
+    for (kind, sleeper) in waits.into_iter().enumerate() {
+        let mut sim = Sim::new(1);
+        sim.set_rep(Some(RepId::Slide));
+        // An earlier hold keeps the cancelled ones from ever reaching the front.
+        spawn(hold(1e8));
+        spawn(async move {
+            loop {
+                let process = sleeper();
+                hold(1.0).await;
+                process.cancel();
+            }
+        });
+        let [early, late] = [5_000.0, 50_000.0].map(|time| {
+            sim.run_until(time).unwrap();
+            BYTES.get()
+        });
+        assert!(late - early < 45_000, "kind {kind} keeps {} bytes", late - early);
+    }
+}
