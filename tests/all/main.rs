@@ -7,6 +7,7 @@ mod console;
 mod fuzz;
 mod growth;
 mod preemption;
+mod programs;
 mod properties;
 mod queueing;
 mod resource_property;

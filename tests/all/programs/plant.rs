@@ -1,0 +1,174 @@
+//! The resources of a program, and what processes and handlers both do with them.
+
+use super::log::{Entry, Log};
+use super::program::*;
+use crate::scenes::{Stage, act};
+use chainsim::waits::{Kind, Units};
+use chainsim::*;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+pub(super) struct Plant {
+    pub(super) storages: Vec<Storage>,
+    pub(super) stores: [Store<u64>; 2],
+    pub(super) levels: [Level; 2],
+    pub(super) gate: Gate,
+    pub(super) signal: Signal,
+    pub(super) counter: Var<u64>,
+    pub(super) log: Log,
+    items: Cell<u64>,
+    processes: RefCell<Vec<Process>>,
+    /// For each claim of a handler, what withdraws it.
+    pub(super) claims: RefCell<Vec<Box<dyn Fn()>>>,
+}
+
+/// A program in a simulation.
+pub(super) struct Run {
+    pub(super) sim: Sim<Stage>,
+    pub(super) plant: Rc<Plant>,
+}
+
+impl Run {
+    pub(super) fn new(program: &Program) -> Self {
+        let mut sim = Sim::with_world(1, |_| Stage);
+        let plant = Rc::new(Plant::new(program));
+        sim.enter(|_, events| {
+            program.processes.iter().for_each(|(time, steps)| plant.spawn(Some(*time), steps));
+            for (time, call) in &program.calls {
+                let (plant, call) = (plant.clone(), call.clone());
+                events.at(*time, act(move |events| plant.call(&call, events)));
+            }
+        })
+        .unwrap();
+        Self { sim, plant }
+    }
+
+    /// Cancels every process and withdraws every claim, without a word in the log.
+    pub(super) fn clear(&mut self) {
+        let plant = &self.plant;
+        plant.log.is_closed.set(true);
+        self.sim
+            .enter(|_, _| {
+                plant.processes.borrow().iter().for_each(|process| _ = process.cancel());
+                plant.claims.borrow().iter().for_each(|withdraw| withdraw());
+            })
+            .unwrap();
+    }
+}
+
+impl Drop for Run {
+    fn drop(&mut self) {
+        self.plant.log.is_closed.set(true);
+    }
+}
+
+fn storage((at, options): (usize, &StorageOptions)) -> Storage {
+    let mut it =
+        Storage::new(&format!("storage{at}"), options.capacity).growing_to(options.largest);
+    it = if options.is_lifo { it.lifo() } else { it };
+    it = if options.overtakes { it.overtaking() } else { it };
+    it = if options.grants_late { it.granting_at_end_of_instant() } else { it };
+    it = options.preemption.map_or(it, |mode| it.preemptive(mode));
+    it = options.shrinking.map_or(it, |mode| it.evicting_on_shrink(mode));
+    if options.shifts.is_empty() { it } else { it.with_shifts(options.shifts.clone()) }
+}
+
+fn ranked<K: Kind>(request: Request<K>, ask: Ask) -> Request<K> {
+    let request = request.priority(ask.priority);
+    ask.key.map_or(request, |key| request.key(key))
+}
+
+impl Plant {
+    fn new(program: &Program) -> Self {
+        let store = |at| {
+            let name = format!("store{at}");
+            let bound: Option<usize> = program.stores[at];
+            bound.map_or_else(|| Store::new(&name), |bound| Store::bounded(&name, bound))
+        };
+        let level = |at| {
+            let (amount, capacity) = program.levels[at];
+            let level = Level::new(&format!("level{at}"), amount, capacity);
+            if program.do_levels_overtake { level.overtaking() } else { level }
+        };
+        Self {
+            storages: program.storages.iter().enumerate().map(storage).collect(),
+            stores: std::array::from_fn(store),
+            levels: std::array::from_fn(level),
+            gate: Gate::new("gate"),
+            signal: Signal::new("signal"),
+            counter: Var::new(0),
+            log: Log::default(),
+            items: Cell::new(0),
+            processes: RefCell::default(),
+            claims: RefCell::default(),
+        }
+    }
+
+    /// Gives `request` the terms of `ask`; `None` if it balks.
+    pub(super) fn terms<K: Kind>(&self, request: Request<K>, ask: Ask) -> Option<Request<K>> {
+        let request = ranked(request, ask);
+        let request = ask.longest.map_or(Some(request), |it| request.unless_waiting(it));
+        if request.is_none() {
+            self.log.add(Entry::Balked(ask.line));
+        }
+        request
+    }
+
+    pub(super) fn units(&self, ask: Ask) -> Request<Units> {
+        let Line::Units(at) = ask.line else { panic!("{ask:?} is not for units") };
+        ranked(self.storages[at].acquire().units(ask.amount), ask)
+    }
+
+    pub(super) fn new_item(&self) -> u64 {
+        self.items.replace(self.items.get() + 1)
+    }
+
+    pub(super) fn fill(&self, store: usize, room: Room<u64>) {
+        let item = self.new_item();
+        room.put(item);
+        self.log.add(Entry::Put(store, item));
+    }
+
+    pub(super) fn process(&self, number: usize) -> Process {
+        let processes = self.processes.borrow();
+        processes[number % processes.len()]
+    }
+
+    fn spawn(self: &Rc<Self>, arrival: Option<f64>, steps: &Steps) {
+        let (plant, steps, number) = (self.clone(), steps.clone(), self.processes.borrow().len());
+        let process = spawn(async move {
+            if let Some(arrival) = arrival {
+                hold(arrival).await;
+            }
+            plant.perform(number, &steps).await;
+            plant.log.note(format!("p{number} ends"));
+        });
+        self.processes.borrow_mut().push(process.named(format!("p{number}")));
+    }
+
+    pub(super) fn apply(self: &Rc<Self>, action: &Action) {
+        let tell = |answer: bool| self.log.note(format!("{action:?} gives {answer}"));
+        match *action {
+            Action::Spawn(ref steps) => self.spawn(None, steps),
+            Action::Cancel(number) => tell(self.process(number).cancel()),
+            Action::Interrupt(number) => tell(self.process(number).interrupt()),
+            Action::Activate(number) => tell(self.process(number).activate()),
+            Action::Rerank(at, number, rank) => tell(match rank {
+                Rank::Priority(it) => self.storages[at].set_priority(self.process(number), it),
+                Rank::Key(key) => self.storages[at].set_key(self.process(number), key),
+            }),
+            Action::Resize(at, capacity) => self.storages[at].set_capacity(capacity),
+            Action::TryPut(at) => {
+                let item = self.new_item();
+                match self.stores[at].try_put(item) {
+                    Ok(()) => _ = self.log.add(Entry::Put(at, item)),
+                    Err(_) => tell(false),
+                }
+            }
+            Action::Open => self.gate.open(),
+            Action::Close => self.gate.close(),
+            Action::Fire => self.signal.fire(),
+            Action::Count => self.counter.with(|count| *count += 1),
+        }
+    }
+}

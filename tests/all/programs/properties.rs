@@ -1,0 +1,137 @@
+//! What must hold of every program.
+
+use super::plant::Run;
+use super::profile::{Profile, SIMPLE, TANGLED};
+use super::program::Program;
+use super::{STEP_LIMIT, generator::generate, recount, rounds};
+use crate::support::reps;
+use chainsim::rules::{never, occurrence, state};
+use chainsim::stats::Generator;
+use chainsim::{Outcome, Stop};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// A program that has been run to its end in one go.
+struct Case {
+    seed: u64,
+    program: Program,
+    run: Run,
+    outcome: Outcome,
+}
+
+impl Case {
+    /// Runs `other` to its end, which must be that of this run.
+    fn assert_repeated_by(&self, mut other: Run) {
+        assert_eq!(other.sim.run_events(STEP_LIMIT).unwrap(), self.outcome);
+        let [ours, theirs] = [&self.run, &other].map(|run| run.plant.log.entries.borrow());
+        assert_eq!(ours.iter().zip(theirs.iter()).find(|(a, b)| a != b), None);
+        assert_eq!(ours.len(), theirs.len());
+        assert_eq!(super::summary(&other), super::summary(&self.run));
+    }
+}
+
+fn check(profiles: &[Profile], property: fn(&mut Case)) {
+    let mut failures = Vec::new();
+    for profile in profiles {
+        let fails = |&seed: &u64| {
+            catch_unwind(AssertUnwindSafe(|| {
+                let program = generate(profile, seed);
+                let mut run = Run::new(&program);
+                let outcome = run.sim.run_events(STEP_LIMIT).unwrap();
+                if outcome.stop == Stop::Idle {
+                    property(&mut Case { seed, program, run, outcome });
+                } else {
+                    assert!(program.may_be_endless(), "the run does not end");
+                }
+            }))
+            .is_err()
+        };
+        failures.extend((0..rounds()).find(fails).map(|seed| format!("{}:{seed}", profile.name)));
+    }
+    assert!(failures.is_empty(), "these fail, and CHAINSIM_PROGRAM shows each: {failures:?}");
+}
+
+fn nothing_is_lost_or_made_from_nothing(case: &mut Case) {
+    recount::check_conservation(&case.program, &mut case.run);
+}
+
+fn statistics_agree_with_the_log(case: &mut Case) {
+    recount::check_statistics(&case.program, &case.run);
+}
+
+fn an_observer_changes_nothing(case: &mut Case) {
+    let mut run = Run::new(&case.program);
+    let [traces, has_rule, reads] = [0, 1, 2].map(|bit| (1 + case.seed % 7) >> bit & 1 == 1);
+    if traces {
+        run.sim.trace((case.seed % 3) as f64.., |_, _| ());
+    }
+    if has_rule {
+        let gate = run.plant.gate;
+        never("unrelated", occurrence("nothing").and(state(move || gate.is_open()))).enforce();
+    }
+    while reads && run.sim.dispatched() < case.run.sim.dispatched() {
+        if run.sim.run_events(1 + case.seed % 4).unwrap().stop == Stop::Idle {
+            break;
+        }
+        _ = (run.sim.results(), run.sim.calendar(3), run.sim.processes(3));
+    }
+    case.assert_repeated_by(run);
+}
+
+fn running_in_pieces_equals_running_once(case: &mut Case) {
+    let (mut run, mut random) = (Run::new(&case.program), Generator::new(case.seed, "pieces"));
+    for _ in 0..60 {
+        let time = run.sim.now() + random.index(8) as f64 / 4.0;
+        match random.index(4) {
+            0 => _ = run.sim.step().unwrap(),
+            1 => _ = run.sim.run_events(random.index(6) as u64).unwrap(),
+            2 => {
+                let (log, length) = (&run.plant.log.entries, run.plant.log.entries.borrow().len());
+                run.sim.run_until_true(|_| log.borrow().len() > length).unwrap();
+            }
+            _ if time < case.outcome.time => _ = run.sim.run_until(time).unwrap(),
+            _ => {}
+        }
+    }
+    case.assert_repeated_by(run);
+}
+
+fn every_rep_gives_the_same(case: &mut Case) {
+    // A third of them for each program keeps this quick.
+    for rep in reps().skip(case.seed as usize % 3).step_by(3) {
+        let mut run = Run::new(&case.program);
+        run.sim.set_rep(rep);
+        case.assert_repeated_by(run);
+    }
+}
+
+fn a_run_ends_only_when_nobody_could_be_served(case: &mut Case) {
+    let Run { sim, plant } = &mut case.run;
+    let length = plant.log.entries.borrow().len();
+    sim.run_until(case.outcome.time + 300.0).unwrap();
+    assert_eq!(plant.log.entries.borrow().get(length), None, "it ended at {}", case.outcome.time);
+}
+
+macro_rules! properties {
+    ($($property:ident,)*) => {$(
+        mod $property {
+            #[test]
+            fn in_simple_programs() {
+                super::check(super::SIMPLE, super::$property);
+            }
+
+            #[test]
+            fn in_tangled_programs() {
+                super::check(super::TANGLED, super::$property);
+            }
+        }
+    )*};
+}
+
+properties! {
+    nothing_is_lost_or_made_from_nothing,
+    statistics_agree_with_the_log,
+    an_observer_changes_nothing,
+    running_in_pieces_equals_running_once,
+    every_rep_gives_the_same,
+    a_run_ends_only_when_nobody_could_be_served,
+}
