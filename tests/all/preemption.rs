@@ -508,3 +508,61 @@ fn a_transaction_that_ends_in_a_line_leaves_it() {
     sim.run_until(8.0).unwrap();
     assert_eq!(line.length.get(), 1.0);
 }
+
+#[test]
+fn an_eviction_stops_the_process_that_adopted_the_guard() {
+    for (mode, end) in [(Resume, 22), (Restart, 25)] {
+        for [is_by_store, does_giver_stay] in switches() {
+            let text = timeline(|log, _| {
+                let (machine, tray) = (contested(mode), Store::new("tray"));
+                let worker = move |turn: Guard| async move {
+                    turn.adopt();
+                    pause(log, "worker", 7.0).await;
+                };
+                spawn(async move {
+                    let turn = machine.acquire().await;
+                    if is_by_store {
+                        tray.put(turn).await
+                    } else {
+                        _ = spawn(worker(turn))
+                    }
+                    if does_giver_stay {
+                        pause(log, "giver", 5.0).await;
+                    }
+                });
+                spawn(async move { worker(tray.get().await).await });
+            });
+            let giver = if does_giver_stay { "giver@5 " } else { "" };
+            assert_eq!(text, format!("{giver}worker@{end}"), "{mode:?}, {is_by_store}");
+        }
+    }
+}
+
+#[test]
+fn a_guard_adopted_in_a_branch_stops_only_that_branch() {
+    let text = timeline(|log, _| {
+        let machine = contested(Resume);
+        spawn(async move {
+            let turn = machine.acquire().await;
+            let job = async move {
+                turn.adopt();
+                pause(log, "work", 7.0).await;
+            };
+            spawn(async move { _ = both(job, pause(log, "rest", 9.0)).await });
+        });
+    });
+    assert_eq!(text, "rest@9 work@22");
+}
+
+#[test]
+fn adopting_a_guard_twice_or_ones_own_changes_nothing() {
+    let text = timeline(|log, _| {
+        let (machine, plain) = (contested(Resume), Facility::new("plain"));
+        spawn(async move {
+            let turns = [machine.acquire().await, plain.acquire().await];
+            turns.iter().chain(&turns).for_each(|turn| turn.adopt());
+            pause(log, "work", 7.0).await;
+        });
+    });
+    assert_eq!(text, "work@22");
+}

@@ -365,3 +365,88 @@ fn rounding_never_holds_up_the_last_share() {
         }
     }
 }
+
+#[test]
+fn choosers_rank_with_plain_getters_by_priority_and_key() {
+    let text = timeline(|log, _| {
+        let shelf = Store::<u32>::new("shelf");
+        for (name, priority, key) in [("a", 0, 1.0), ("b", 2, 7.0), ("c", 2, 3.0)] {
+            spawn(async move {
+                shelf.get_where(|_| true).priority(priority).key(key).await;
+                log.note(name);
+            });
+        }
+        spawn(async move { log.note(shelf.get_where(|_| false).priority(9).await) });
+        spawn(async move { _ = (shelf.get().priority(2).key(5.0).await, log.note("plain")) });
+        (1..=4).for_each(|item| _ = at(f64::from(item), shelf.put(item)));
+    });
+    assert_eq!(text, "c@1 plain@2 b@3 a@4");
+}
+
+#[test]
+fn a_chooser_can_try_without_waiting() {
+    let (mut sim, _, shelf) = scene(|_, _| {
+        let shelf = stocked(Store::new("shelf"), [1, 2, 3]);
+        spawn(async move { _ = shelf.get_where(|item| *item == 9).await });
+        shelf
+    });
+    run_out(&mut sim);
+    let tries = [2, 2, 7].map(|wanted| shelf.get_where(|item| *item == wanted).try_now());
+    assert_eq!((tries, account(shelf.usage())), ([Some(2), None, None], (1, 0.0, 0)));
+    assert_eq!(drain(shelf), [1, 3]);
+}
+
+#[test]
+fn a_chooser_balks_only_if_it_would_wait_in_too_long_a_line() {
+    let (mut sim, log, shelf) = scene(|log, _| {
+        let shelf = stocked(Store::new("shelf"), [1]);
+        for (time, wanted) in [(1.0, 7), (2.0, 8), (3.0, 1)] {
+            at(time, async move {
+                match shelf.get_where(|item| *item == wanted).unless_waiting(1) {
+                    Some(wait) => log.note(wait.await),
+                    None => log.note("balked"),
+                }
+            });
+        }
+        at(4.0, shelf.put(7));
+        shelf
+    });
+    run_out(&mut sim);
+    assert_eq!((&*log.text(), shelf.usage().balked), ("balked@2 1@3 7@4", 1));
+}
+
+#[test]
+fn a_block_that_is_given_up_between_two_requests_leaves_a_warning() {
+    for (way, is_level) in BREAKS.into_iter().flat_map(|way| [(way, false), (way, true)]) {
+        let (mut sim, _, place) = scene(|_, _| {
+            let (bolts, nuts) = (stocked(Store::new("bolts"), [1]), Store::<u32>::new("nuts"));
+            let oil = Level::new("oil", 5.0, 5.0);
+            let (place, bolt, some) = (here(), bolts.get(), oil.take(1.0));
+            way.after(4.0, async move {
+                if is_level {
+                    some.await
+                } else {
+                    _ = bolt.await
+                }
+                nuts.get().await
+            });
+            place
+        });
+        let warnings = run_out(&mut sim).warnings;
+        assert!(warnings.len() == 1 && warnings[0].contains(&place), "{way:?}: {warnings:?}");
+    }
+}
+
+#[test]
+fn a_wait_that_loses_nothing_leaves_no_warning() {
+    for way in BREAKS {
+        let (mut sim, ..) = scene(|_, _| {
+            let (bolts, nuts) = (stocked(Store::new("bolts"), [1]), Store::<u32>::new("nuts"));
+            let desk = Facility::new("desk");
+            way.after(4.0, both(bolts.get(), nuts.get()));
+            way.after(4.0, async move { (desk.acquire().await, nuts.get().await) });
+        });
+        let warnings = run_out(&mut sim).warnings;
+        assert!(warnings.is_empty(), "{way:?}: {warnings:?}");
+    }
+}
