@@ -39,7 +39,15 @@ impl Format {
         Ok(bytes)
     }
 
-    /// The content of the file `bytes`.
+    /// The version of a file that has passed [`open`](Self::open).
+    pub fn version_of(bytes: &[u8]) -> u32 {
+        bytes
+            .get(16..)
+            .and_then(|rest| rest.first_chunk())
+            .map_or(0, |field| u32::from_le_bytes(*field))
+    }
+
+    /// The content of the file `bytes`, which may be of any version up to this one.
     ///
     /// # Errors
     /// The cause, if the file is foreign, newer, truncated or damaged.
@@ -59,7 +67,7 @@ impl Format {
             Err(format!("it has version {found}, from a newer chainsim; this one reads {version}"))
         } else if (content.len() as u64) < length {
             Err(format!("it is truncated: it has {} of {length} bytes", content.len()))
-        } else if self.head(&[content]) != head {
+        } else if found == 0 || (Self { version: found as u32, ..*self }).head(&[content]) != head {
             Err("it is damaged: its checksum does not match".into())
         } else {
             Ok(content)

@@ -5,48 +5,72 @@
 //! Functions that take no handle, such as [`now`] and [`spawn`], act on the thread's current
 //! simulation: the one that is running, or else the one that was made or run last.
 
-mod agenda;
-mod context;
-mod events;
-pub mod gpss;
-mod knob;
-mod measure;
-mod process;
-mod resource;
-pub mod rules;
-mod run;
-mod slab;
-mod state;
-mod stream;
-mod var;
-mod world;
+// The layers. Each uses only those before it, which `tests/layers.rs` checks.
+mod parts;
 
-pub use context::{now, stop};
-pub use events::{EventHandle, Events, Schedule};
-pub use knob::Knob;
-pub use measure::{Counter, Results, Tally, Watched, result};
-pub use process::{Either, Interrupted, Process};
-pub use process::{
-    all_of, any_of, both, either, hold, hold_until, interruptible, passivate, spawn, wait_until,
-    within,
-};
-pub use resource::{
-    Claim, Facility, Gate, Guard, Level, Preemption, Request, Room, Signal, Storage, Store,
-    all_at_once,
-};
-pub use run::{CheckpointError, Outcome, RunError, Sim, Stop, Waiter};
-pub use stream::Stream;
-pub use var::Var;
-pub use world::{Activity, World};
+mod kernel;
+
+mod tasks;
+
+mod pools;
+
+mod grants;
+
+mod vocabulary;
+
+mod observers;
+
+mod run;
+
+mod saving;
+
+pub use kernel::attention::stop;
+pub use kernel::context::now;
+pub use observers::rules;
+pub use observers::rules::waiting::wait_until;
+pub use pools::pool::Preemption;
+pub use run::error::RunError;
+pub use run::outcome::{Outcome, Stop, Waiter};
+pub use run::sim::Sim;
+pub use run::world::{Activity, World};
+pub use saving::checkpoint::CheckpointError;
+pub use vocabulary::events::{EventHandle, Events, Schedule};
+pub use vocabulary::gpss;
+pub use vocabulary::knob::Knob;
+pub use vocabulary::measure::handles::{Counter, Tally, Watched};
+pub use vocabulary::measure::results::{Results, result};
+pub use vocabulary::process::gather::{all_of, both};
+pub use vocabulary::process::handle::{Process, passivate, spawn};
+pub use vocabulary::process::hold::{hold, hold_until};
+pub use vocabulary::process::interrupt::{Interrupted, interruptible};
+pub use vocabulary::process::race::{Either, any_of, either, within};
+pub use vocabulary::resource::gate::{Gate, Signal};
+pub use vocabulary::resource::goods::Room;
+pub use vocabulary::resource::joint::all_at_once;
+pub use vocabulary::resource::level::Level;
+pub use vocabulary::resource::request::{Claim, Request};
+pub use vocabulary::resource::storage::{Facility, Storage};
+pub use vocabulary::resource::store::Store;
+pub use vocabulary::resource::units::Guard;
+pub use vocabulary::stream::Stream;
+pub use vocabulary::var::Var;
 
 /// What a simulation has collected.
 pub mod collected {
-    pub use crate::measure::{Statistics, Tallied, Timed};
-    pub use crate::resource::Usage;
+    pub use crate::parts::collectors::{Tallied, Timed};
+    pub use crate::pools::account::Usage;
+    pub use crate::vocabulary::measure::statistics::Statistics;
 }
 
 /// The types of waits and of requests. A model seldom needs to name them.
 pub mod waits {
-    pub use crate::process::{Hold, Interruptible};
-    pub use crate::resource::{Get, Joining, Joint, Kind, Pass, Put, Units, Waiting};
+    pub use crate::vocabulary::process::hold::Hold;
+    pub use crate::vocabulary::process::interrupt::Interruptible;
+    pub use crate::vocabulary::resource::choosing::Choosing;
+    pub use crate::vocabulary::resource::gate::Pass;
+    pub use crate::vocabulary::resource::goods::{Get, Put};
+    pub use crate::vocabulary::resource::joint::{Joining, Joint};
+    pub use crate::vocabulary::resource::kind::Kind;
+    pub use crate::vocabulary::resource::units::Units;
+    pub use crate::vocabulary::resource::waiting::Waiting;
 }

@@ -214,14 +214,25 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
         }
     }
 
-    /// The payloads of a plain and of a cancellable event that are about `position` from the front,
-    /// if they are at hand. That depends on the rep, so it serves only to fetch memory early.
+    /// The payload of a plain event that is about `position` from the front, if that is at hand. It
+    /// depends on the rep, so it serves only to fetch memory early.
     #[doc(hidden)]
     #[inline]
-    pub fn foresee(&self, position: usize) -> [Option<&P>; 2] {
-        let plain = self.chain.foresee(position).map(|plain| &plain.0);
-        let timer = self.timers.as_ref().and_then(|timers| timers.foresee(position));
-        [plain, timer].map(|event| event.map(Event::payload))
+    pub fn foresee(&self, position: usize) -> Option<&P> {
+        self.chain.foresee(position).map(|plain| plain.0.payload())
+    }
+
+    /// Sets the clock back to `time`, where it stood before a `pop` whose event is not to count.
+    #[doc(hidden)]
+    #[inline]
+    pub fn turn_back(&mut self, time: T) {
+        self.now = time;
+    }
+
+    /// Drops the plain events that pass `test`, which sees each once, in any order. O(n).
+    #[doc(hidden)]
+    pub fn sweep(&mut self, mut test: impl FnMut(&Event<P, T>) -> bool) {
+        self.chain.retain(|plain| !test(&plain.0));
     }
 
     /// Takes out the first event, and advances the clock to its time. O(1).

@@ -115,11 +115,6 @@ impl<P, T: Time, R: Choice> Timers<P, T, R> {
     }
 
     #[inline]
-    pub(super) fn foresee(&self, position: usize) -> Option<&Event<P, T>> {
-        self.slots[self.chain.foresee(position)?.0.payload as usize].event.as_ref()
-    }
-
-    #[inline]
     pub(super) fn get(&self, handle: Handle) -> Option<&Event<P, T>> {
         let slot = self.slots.get(handle.slot as usize)?;
         slot.event.as_ref().filter(|_| slot.generation == handle.generation)

@@ -29,6 +29,9 @@ fn number<K: 'static>(key: &K) -> Option<f64> {
     if let Some(&(first, _)) = (key as &dyn Any).downcast_ref::<(f64, i64)>() {
         return Some(first);
     }
+    if let Some(&(first, ..)) = (key as &dyn Any).downcast_ref::<(f64, f64, i64)>() {
+        return Some(first);
+    }
     try_each!(f64 f32 u8 u16 u32 u64 usize i8 i16 i32 i64 isize);
     None
 }

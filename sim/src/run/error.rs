@@ -1,6 +1,11 @@
 //! How a run fails.
 
-use crate::context::{SimId, clock, context, running};
+use crate::kernel::attention::{Fault, attention};
+use crate::kernel::context::{SimId, clock};
+use crate::observers::hook::Violation;
+use crate::tasks::table::tasks;
+use crate::tasks::turn;
+use crate::vocabulary::stream::streams;
 use chainsim_stats::Seed;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
@@ -32,7 +37,7 @@ fn install_hook() {
     ONCE.call_once(|| {
         let previous = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            let is_ours = cfg!(panic = "unwind") && context(|context| context.depth.get()) > 0;
+            let is_ours = cfg!(panic = "unwind") && SimId::running().is_some();
             if is_ours {
                 _ = LOCATION
                     .try_with(|location| location.set(info.location().map(ToString::to_string)));
@@ -44,45 +49,55 @@ fn install_hook() {
     });
 }
 
-/// Runs `work` with `sim` as the current simulation, and turns a panic into an error.
-pub(super) fn guard<V>(sim: SimId, work: impl FnOnce() -> V) -> Result<V, RunError> {
+/// Runs `work` with `sim` as the current and running simulation, and turns a panic into an error.
+pub(crate) fn guard<V>(sim: SimId, work: impl FnOnce() -> V) -> Result<V, RunError> {
     install_hook();
     let _visit = sim.enter();
-    context(|context| context.depth.set(context.depth.get() + 1));
+    let outer = SimId::set_running(Some(sim));
     // The caller marks the simulation as failed, so that nothing half done is used again.
     let result = panic::catch_unwind(AssertUnwindSafe(work));
-    context(|context| context.depth.set(context.depth.get() - 1));
+    SimId::set_running(outer);
+    if !sim.is_current() {
+        sim.switch_to();
+    }
     result.map_err(|payload| {
         let text = payload
             .downcast_ref::<&str>()
             .copied()
             .or(payload.downcast_ref::<String>().map(String::as_str));
-        let mut error = RunError::new(sim, text.unwrap_or("the model panicked").to_owned());
+        let mut error = RunError::new(text.unwrap_or("the model panicked").to_owned());
         error.0.location = LOCATION.take();
-        error
+        turn::end();
+        attention(|attention| attention.fault.take()).map_or(error, RunError::of_fault)
     })
 }
 
 impl RunError {
-    pub(super) fn new(sim: SimId, message: String) -> Self {
-        sim.with(|state| {
-            let process = running().map(|slot| state.processes.name(slot));
-            let (seed, time) = (state.data.seed, clock());
-            Self(Box::new(Failure {
-                message,
-                seed,
-                time,
-                process,
-                location: None,
-                rule: None,
-                history: Vec::new(),
-            }))
-        })
+    /// An error of the current simulation.
+    pub(super) fn new(message: String) -> Self {
+        Self(Box::new(Failure {
+            message,
+            seed: streams(|streams| streams.seed()),
+            time: clock(),
+            process: turn::running().map(|process| tasks(|tasks| tasks.name(process))),
+            location: None,
+            rule: None,
+            history: Vec::new(),
+        }))
     }
 
-    pub(super) fn of_rule(mut self, rule: String, history: Vec<(f64, String)>) -> Self {
-        (self.0.rule, self.0.history) = (Some(rule), history);
-        self
+    pub(super) fn of_fault(Fault { message, site, process }: Fault) -> Self {
+        let mut error = Self::new(message);
+        error.0.process =
+            process.and_then(|it| tasks(|tasks| tasks.is_alive(it).then(|| tasks.name(it))));
+        error.0.location = Some(site.to_string());
+        error
+    }
+
+    pub(super) fn of_violation(Violation { rule, message, history }: Violation) -> Self {
+        let mut error = Self::new(message);
+        (error.0.rule, error.0.history) = (Some(rule), history);
+        error
     }
 
     /// What went wrong.

@@ -1,170 +1,187 @@
-//! The run loop.
+//! The run loop. Its fast path knows only the calendar and the ready processes. All else happens
+//! when it pauses, which any layer can ask for by ringing the bell.
 
-use super::{Engine, RunError, Sim, Stop};
-use crate::agenda::{Call, Due, Task};
-use crate::context::{ask_for_attention, clock, context, with_state};
-use crate::{Events, World, process, state::State};
+use super::describe::next_step;
+use super::engine::Engine;
+use super::error::RunError;
+use super::outcome::Stop;
+use super::world::World;
+use crate::grants::courier::operate;
+use crate::grants::{asks, claims, shifts};
+use crate::kernel::agenda::Agenda;
+use crate::kernel::alarms::{Sleeper, alarms};
+use crate::kernel::attention::attention;
+use crate::kernel::call::{Call, Due, Task};
+use crate::kernel::context::{clock, set_clock};
+use crate::kernel::order::{self, Next};
+use crate::kernel::ready;
+use crate::observers::hook::Happening;
+use crate::parts::slab::NONE;
+use crate::tasks::lent::Lent;
+use crate::tasks::step::Step;
+use crate::tasks::table::tasks;
+use crate::vocabulary::events::Events;
+use crate::vocabulary::measure::handles::reset_statistics;
 use chainsim_adt::{Event, Priority};
 
-/// What to do next, decided off the fast path.
-enum Next {
-    Event,
+/// What to do after a pause.
+enum Decision {
+    Dispatch,
     LookAgain,
     Stop(Stop),
 }
 
-impl<W: World> Sim<W> {
-    /// Runs `count` events at most, and not beyond `horizon`. This simulation is the current one.
+/// The simulation that is current, in a run.
+pub(super) struct Executive<'a, W: World> {
+    pub(super) world: &'a mut W,
+    pub(super) engine: &'a mut Engine<W::Event>,
+}
+
+impl<W: World> Executive<'_, W> {
+    /// Runs `count` events at most, and not beyond `horizon`.
     pub(super) fn execute(&mut self, horizon: Option<f64>, count: u64) -> Result<Stop, RunError> {
-        // The model may have been changed, or given rules, since the last run.
-        ask_for_attention();
+        // The model may have been changed, or given a trace, since the last run.
+        attention(|attention| attention.is_watched = true);
         let last = self.dispatched().saturating_add(count);
         loop {
             match self.decide(horizon, last)? {
-                Next::Event => self.dispatch(horizon, last),
-                Next::LookAgain => {}
-                Next::Stop(stop) => return Ok(stop),
+                Decision::Dispatch => dispatch(self.world, self.engine, horizon),
+                Decision::LookAgain => {}
+                Decision::Stop(stop) => return Ok(stop),
             }
         }
     }
 
-    /// Runs the next event, and further ones for as long as nothing but the calendar has a say.
-    #[inline(never)]
-    fn dispatch(&mut self, horizon: Option<f64>, last: u64) {
-        let Self { world, engine: Engine { events, instant_began, instant_limit, .. } } = self;
-        let last = if W::ACTIVITIES.is_empty() {
-            last.min(instant_began.saturating_add(*instant_limit))
-        } else {
-            0
-        };
-        let mut agenda = events.agenda();
-        loop {
-            let has_ready = context(|context| context.has_ready.get());
-            let step = if has_ready && !agenda.is_due(clock()) {
-                let slot = with_state(|state| state.ready.pop()).expect("a process is ready");
-                agenda.count(&Event::new(clock(), ()).with_priority(slot as Priority));
-                drop(agenda);
-                Some((slot, false))
-            } else {
-                if has_ready {
-                    drop(agenda);
-                    file_ready();
-                    agenda = events.agenda();
-                }
-                let Some(event) = agenda.cfe.pop() else { return };
-                let is_new_instant = context(|context| context.now.replace(event.time())).to_bits()
-                    != event.time().to_bits();
-                if is_new_instant {
-                    *instant_began = agenda.dispatched;
-                }
-                agenda.count(&event);
-                drop(agenda);
-                let event = match event.into_payload() {
-                    Due::Event(event) => Ok(event),
-                    Due::Call(call) if call.as_step().is_some() => Err(call.as_step()),
-                    Due::Call(call) => answer(events, call).ok_or(None),
-                };
-                event.map(|event| world.handle(event, events)).err().flatten()
-            };
-            if let Some((slot, is_hold_over)) = step
-                && let Some(end) = process::resume(slot, is_hold_over)
-            {
-                if end.to_bits() == clock().to_bits() {
-                    file_ready();
-                }
-                agenda = events.agenda();
-                let due = Due::Call(Task::HoldOver.on(slot));
-                agenda.cfe.insert(end, due).expect("the hold has checked its end");
-            } else {
-                agenda = events.agenda();
-            }
-            if context(|context| context.needs_attention.get())
-                || agenda.dispatched >= last
-                || agenda.background > 0 && !agenda.is_busy()
-                || horizon.is_some_and(|horizon| {
-                    agenda.cfe.first().is_none_or(|first| first.time() > horizon)
-                })
-            {
-                return;
-            }
-        }
+    fn dispatched(&self) -> u64 {
+        self.engine.events.agenda().dispatched
     }
 
-    /// The steps at the present instant.
-    fn steps_now(&self) -> u64 {
-        self.dispatched().saturating_sub(self.engine.instant_began)
+    /// Finishes what a step, or the model's code outside one, has left to be done.
+    pub(super) fn clear_up(&mut self) -> Result<(), RunError> {
+        if !self.engine.id.is_current() {
+            self.engine.id.switch_to();
+        }
+        operate(|machine, now, courier| machine.catch_up(now, courier));
+        asks::resolve();
+        self.engine.mailbox.deliver();
+        attention(|attention| attention.fault.take())
+            .map_or(Ok(()), |it| Err(RunError::of_fault(it)))
+    }
+
+    fn tell(&mut self, happening: Happening<'_>) -> Result<bool, RunError> {
+        self.engine.observers.tell(happening, self.world).map_err(RunError::of_violation)
     }
 
     #[cold]
     fn runaway(&self, culprit: &str) -> RunError {
         let limit = self.engine.instant_limit;
         let advice = "if that is meant, raise the limit with `set_instant_limit`";
-        RunError::new(
-            self.engine.id,
-            format!(
-                "time stands still: {culprit} is the latest of over {limit} steps at one instant; {advice}"
-            ),
-        )
+        RunError::new(format!(
+            "time stands still: {culprit} is the latest of over {limit} steps at one instant; {advice}"
+        ))
     }
 
     /// Does all that comes between two events where there are activities, background events, rules
     /// or a trace, and sees to the end of a run.
     #[inline(never)]
-    fn decide(&mut self, horizon: Option<f64>, last: u64) -> Result<Next, RunError> {
-        let needs_attention = context(|context| context.needs_attention.get());
-        if needs_attention && let Some(stop) = self.attend()? {
-            return Ok(Next::Stop(stop));
+    fn decide(&mut self, horizon: Option<f64>, last: u64) -> Result<Decision, RunError> {
+        self.clear_up()?;
+        if attention(|attention| attention.is_watched) {
+            self.tell(Happening::Done)?;
+            if let Some(name) = self.engine.observers.reached.take() {
+                return Ok(Decision::Stop(Stop::Breakpoint(name)));
+            }
         }
-        if self.dispatched() >= last {
-            return Ok(Next::Stop(Stop::Count));
+        let (is_watched, is_stopping) = attention(|attention| {
+            attention.pauses += 1;
+            (attention.is_watched, std::mem::take(&mut attention.is_stopping))
+        });
+        if is_stopping || self.dispatched() >= last {
+            return Ok(Decision::Stop(if is_stopping { Stop::Requested } else { Stop::Count }));
         }
         let mut agenda = self.engine.events.agenda();
         agenda.skip_voids();
-        let has_ready = context(|context| context.has_ready.get());
-        let first = has_ready.then(clock).or(agenda.cfe.first().map(|first| first.time()));
-        let has_work = horizon.is_some() || agenda.cfe.len() > agenda.background;
+        let first = match order::next(&agenda) {
+            Next::Step(_) => Some(clock()),
+            Next::Calendar => agenda.cfe.first().map(Event::time),
+        };
         drop(agenda);
         if first != Some(clock()) {
-            if self.scan()? {
-                return Ok(Next::LookAgain);
+            if let Some(decision) = self.end_instant(first, horizon, is_watched)? {
+                return Ok(decision);
             }
-            let is_alive = has_work || with_state(|state| state.awaits_a_shift());
-            let next = first.filter(|_| is_alive).into_iter().chain(horizon).reduce(f64::min);
-            let Some(next) = next else { return Ok(Next::Stop(Stop::Idle)) };
-            if needs_attention && next > clock() && self.close_instant(next)? {
-                return Ok(Next::LookAgain);
-            }
-            if first != Some(next) {
-                self.engine
-                    .events
-                    .agenda()
-                    .cfe
-                    .advance_to(next)
-                    .expect("no event is due before the horizon");
-                self.engine.observer.paused_at.get_or_insert(clock());
-                if context(|context| context.now.replace(next)) != next {
-                    self.engine.instant_began = self.dispatched();
-                }
-                return Ok(Next::Stop(Stop::Time));
-            }
+        } else if self.dispatched().saturating_sub(self.engine.instant_began)
+            >= self.engine.instant_limit
+        {
+            return Err(
+                self.runaway(&next_step(&self.engine.events.0.borrow()).unwrap_or_default().1)
+            );
         }
-        if first == Some(clock()) && self.steps_now() >= self.engine.instant_limit {
-            return Err(self.runaway(&self.next_step().unwrap_or_default().1));
+        (self.engine.is_scan_due, self.engine.observers.paused_at) = (true, None);
+        if is_watched {
+            let agenda = self.engine.events.0.clone();
+            let describe = || next_step(&agenda.borrow()).unwrap_or_default().1;
+            self.tell(Happening::Coming { time: first.unwrap_or_default(), describe: &describe })?;
         }
-        (self.engine.is_scan_due, self.engine.observer.paused_at) = (true, None);
-        if needs_attention {
-            self.announce(first.unwrap_or_default(), |sim| sim.next_step().unwrap_or_default().1);
+        let is_wary = is_watched || !W::ACTIVITIES.is_empty() || asks::are_open();
+        self.engine.bell.set(if is_wary { 0 } else { last.min(self.next_pause()) });
+        Ok(Decision::Dispatch)
+    }
+
+    /// The count of events by which the fast path must pause, though nobody asks it to.
+    fn next_pause(&self) -> u64 {
+        let mut agenda = self.engine.events.agenda();
+        agenda.tidy();
+        // Void events come to outnumber the others as those run out, too.
+        let voids = alarms(|alarms| alarms.voids());
+        let for_voids = if voids > 0 {
+            agenda.dispatched.saturating_add(voids as u64 + 4096)
+        } else {
+            u64::MAX
+        };
+        self.engine.instant_began.saturating_add(self.engine.instant_limit).min(for_voids)
+    }
+
+    /// No event is left at this instant. `None` if the run goes on with the one at `first`.
+    fn end_instant(
+        &mut self,
+        first: Option<f64>,
+        horizon: Option<f64>,
+        is_watched: bool,
+    ) -> Result<Option<Decision>, RunError> {
+        if self.scan(is_watched)? {
+            return Ok(Some(Decision::LookAgain));
         }
-        Ok(Next::Event)
+        let is_busy = horizon.is_some() || self.engine.events.agenda().is_busy();
+        let is_alive = is_busy || self.engine.vigil.goes_on();
+        let next = first.filter(|_| is_alive).into_iter().chain(horizon).reduce(f64::min);
+        let Some(next) = next else { return Ok(Some(Decision::Stop(Stop::Idle))) };
+        if is_watched && next > clock() && self.tell(Happening::Closing { next })? {
+            return Ok(Some(Decision::LookAgain));
+        }
+        if first == Some(next) {
+            return Ok(None);
+        }
+        self.engine
+            .events
+            .agenda()
+            .cfe
+            .advance_to(next)
+            .expect("no event is due before the horizon");
+        self.engine.observers.paused_at.get_or_insert(clock());
+        if set_clock(next) != next {
+            self.engine.instant_began = self.dispatched();
+        }
+        Ok(Some(Decision::Stop(Stop::Time)))
     }
 
     /// Runs the first activity whose test passes, and tells whether there was one.
     #[inline]
-    fn scan(&mut self) -> Result<bool, RunError> {
+    fn scan(&mut self, is_watched: bool) -> Result<bool, RunError> {
         let due = W::ACTIVITIES
             .iter()
             .filter(|_| self.engine.is_scan_due)
-            .find(|activity| (activity.test)(&self.world));
+            .find(|activity| (activity.test)(self.world));
         self.engine.is_scan_due = due.is_some();
         let Some(activity) = due else { return Ok(false) };
         let (time, count) = &mut self.engine.firings;
@@ -172,39 +189,123 @@ impl<W: World> Sim<W> {
         if *count > self.engine.instant_limit {
             return Err(self.runaway(&format!("the activity {:?}", activity.name)));
         }
-        if context(|context| context.needs_attention.get()) {
-            self.announce(clock(), |_| activity.name.to_owned());
+        if is_watched {
+            self.tell(Happening::Coming { time: clock(), describe: &|| activity.name.to_owned() })?;
         }
-        (activity.action)(&mut self.world, &self.engine.events);
+        (activity.action)(self.world, &self.engine.events);
         Ok(true)
     }
 }
 
-/// Carries out an event of the executive, other than a wake. That may give an event of the model.
+/// Runs the next event, and further ones for as long as nothing but the calendar has a say.
 #[inline(never)]
-fn answer<E>(events: &Events<E>, call: Call) -> Option<E> {
-    let (task, slot) = call.parts();
-    events.agenda().background -= usize::from(matches!(task, Task::Shift | Task::WarmUp));
-    match task {
-        Task::Special => return Some(events.take_special(slot)),
-        Task::Granted => {
-            let (event, stands) = with_state(|state| state.deliver(slot));
-            return Some(events.take_special(event)).filter(|_| stands);
+fn dispatch<W: World>(world: &mut W, engine: &mut Engine<W::Event>, horizon: Option<f64>) {
+    let Engine { events, instant_began, bell, mailbox, .. } = engine;
+    let (waker, bell) = (Lent::new(mailbox), &**bell);
+    let mut agenda = events.agenda();
+    loop {
+        'step: {
+            let step = match order::next(&agenda) {
+                Next::Step(process) => {
+                    ready::drop_first();
+                    let (step, number) = Step::woken(process);
+                    agenda.count(&Event::new(clock(), ()).with_priority(number as Priority));
+                    drop(agenda);
+                    step
+                }
+                Next::Calendar => {
+                    if horizon
+                        .is_some_and(|it| agenda.cfe.first().is_none_or(|first| first.time() > it))
+                    {
+                        return;
+                    }
+                    let Some(event) = agenda.cfe.pop() else { return };
+                    let mut sleeper = Sleeper { owner: NONE, route: NONE };
+                    if let Some(alarm) = event.payload().call().and_then(Call::alarm) {
+                        let Some(rung) = alarms(|alarms| alarms.ring(alarm)) else {
+                            agenda.cfe.turn_back(clock());
+                            break 'step;
+                        };
+                        sleeper = rung;
+                    }
+                    if set_clock(event.time()).to_bits() != event.time().to_bits() {
+                        *instant_began = agenda.dispatched;
+                    }
+                    agenda.count(&event);
+                    let event = match event.into_payload() {
+                        Due::Event(event) => {
+                            drop(agenda);
+                            Ok(event)
+                        }
+                        Due::Call(call) if call.task() == Task::HoldOver => {
+                            if tasks(|tasks| tasks.is_crowded()) {
+                                look_ahead(&agenda);
+                            }
+                            drop(agenda);
+                            Err(Step::roused(sleeper))
+                        }
+                        Due::Call(call) => {
+                            drop(agenda);
+                            answer(events, call, sleeper)
+                        }
+                    };
+                    event.map(|event| world.handle(event, events)).err().flatten()
+                }
+            };
+            if let Some(step) = step {
+                step.run(&waker);
+            }
+            agenda = events.agenda();
         }
-        Task::Served => {
-            return with_state(|state| state.withdraw(slot))
-                .map(|event| events.take_special(event));
+        if bell.has_rung(agenda.dispatched)
+            || agenda.background > 0 && horizon.is_none() && !agenda.is_busy()
+        {
+            return;
         }
-        Task::Settle => with_state(|state| state.settle_late(slot)),
-        Task::Shift => with_state(|state| state.end_shift(slot)),
-        Task::WarmUp => with_state(|state| state.data.reset_statistics()),
-        Task::Wake | Task::HoldOver => unreachable!("the run loop wakes processes itself"),
     }
-    None
 }
 
-#[cold]
+/// Carries out an event of the executive, which may give an event of the model, or else a step.
 #[inline(never)]
-fn file_ready() {
-    with_state(State::file_ready);
+fn answer<E>(events: &Events<E>, call: Call, sleeper: Sleeper) -> Result<E, Option<Step>> {
+    let slot = call.slot();
+    match call.task() {
+        Task::Wake => return Err(Step::woken(slot).0),
+        Task::HoldOver => unreachable!("the fast path sees to it"),
+        Task::Special => return Ok(events.take_special(slot)),
+        Task::Granted => {
+            let (event, stands) = claims::deliver(slot);
+            let event = events.agenda().unpark(event);
+            return if stands { Ok(event) } else { Err(None) };
+        }
+        Task::Served => {
+            alarms(|alarms| alarms.release(slot));
+            let event = claims::end_service(sleeper.owner);
+            return Ok(events.agenda().unpark(event));
+        }
+        Task::Settle => operate(|machine, now, courier| machine.close_instant(slot, now, courier)),
+        Task::Shift => {
+            events.agenda().background -= 1;
+            let is_busy = events.agenda().is_busy();
+            shifts::change(slot, is_busy);
+        }
+        Task::WarmUp => {
+            events.agenda().background -= 1;
+            reset_statistics();
+        }
+    }
+    Err(None)
+}
+
+/// Asks for the memory of the processes whose holds end soon, one link at a time: the alarm, then
+/// the entry that it names, then the future that this leads to.
+#[inline(never)]
+fn look_ahead<E>(agenda: &Agenda<E>) {
+    let alarm = |position: usize| agenda.cfe.foresee(position)?.call()?.alarm();
+    let owner =
+        |position: usize| alarms(|it| it.sleeper(alarm(position)?).map(|sleeper| sleeper.owner));
+    alarm(6).inspect(|&alarm| alarms(|alarms| alarms.prefetch(alarm)));
+    for (position, is_near) in [(3, false), (1, true)] {
+        owner(position).inspect(|&process| tasks(|tasks| tasks.prefetch(process, is_near)));
+    }
 }

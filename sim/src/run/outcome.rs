@@ -1,12 +1,14 @@
 //! How a run ended.
 
-use super::Sim;
-use crate::World;
-use crate::resource::{Owner, Stage};
-use crate::rules::{Monitor, Obligation, Purpose};
-use crate::{slab::Slot, state::State};
+use crate::grants::courier::{Party, machine};
+use crate::kernel::attention::attention;
+use crate::kernel::context::clock;
+use crate::observers::rules::monitor::{Monitor, Obligation, Purpose};
+use crate::observers::rules::watch::watch;
+use crate::parts::slab::Key;
+use crate::tasks::listeners::listeners;
+use crate::tasks::table::tasks;
 use serde::Serialize;
-use std::collections::HashMap;
 use std::fmt;
 
 /// The most waiters and obligations that an outcome lists, and the most holders for each waiter.
@@ -62,84 +64,91 @@ pub struct Outcome {
     pub open: Vec<Obligation>,
     /// How many obligations there are in all.
     pub open_count: usize,
+    /// What may make the results misleading, each with its line in the model where there is one.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
-impl State {
-    fn owner_name(&self, owner: Owner) -> String {
-        match owner {
-            Owner::Process(key) if self.processes.table.has(key) => self.processes.name(key.slot),
-            Owner::Process(_) => "an ended process".into(),
-            _ => "an event".into(),
-        }
-    }
+fn name_of(process: Key) -> String {
+    tasks(|tasks| tasks.name(process))
+}
 
-    /// Shows `list` each waiter, as a closure that describes it.
-    pub(super) fn each_waiter(&self, mut list: impl FnMut(Option<Slot>, &dyn Fn() -> Waiter)) {
-        let (resources, processes) = (&self.data.resources, &self.processes);
-        let mut holders: HashMap<u32, Vec<String>> = HashMap::new();
-        for (_, claim) in resources.claims.iter() {
-            if matches!(claim.stage, Stage::Granted | Stage::Announced)
-                && resources.pools.get(claim.pool as usize).is_some_and(|pool| pool.line.len() > 0)
-            {
-                let names = holders.entry(claim.pool).or_default();
-                names.extend((names.len() < LISTED_HOLDERS).then(|| self.owner_name(claim.owner)));
+fn party(owner: Party) -> (Key, String) {
+    match owner {
+        Party::Process { wakee, .. } => (wakee.process, name_of(wakee.process)),
+        _ => (Key::NONE, "an event".into()),
+    }
+}
+
+/// The first `most` waits of the current simulation, each with its process; and how many there are.
+/// It costs what it lists, however many wait.
+pub(super) fn waiters(most: usize) -> (Vec<(Key, Waiter)>, usize) {
+    let mut list = Vec::new();
+    let mut count = machine(|machine| {
+        let (wanted, claims) = (most.min(machine.waiting), &machine.claims);
+        for pool in machine.pools.iter_mut().filter(|pool| pool.line.len() > 0) {
+            if list.len() >= wanted {
+                break;
             }
-        }
-        for (index, pool) in (0..).zip(&resources.pools) {
-            pool.line.find(&resources.claims, |claim| {
-                let owner = resources.claims[claim].owner;
-                let process = if let Owner::Process(key) = owner { Some(key.slot) } else { None };
-                let holders = || holders.get(&index).cloned().unwrap_or_default();
-                list(process, &|| Waiter {
-                    who: self.owner_name(owner),
-                    what: pool.name.clone(),
-                    holders: holders(),
-                });
-                false
+            let holders = pool.line.holders(claims).take(LISTED_HOLDERS);
+            let holders = Vec::from_iter(holders.map(|slot| party(claims[slot].owner).1));
+            pool.line.visit(claims, |slot| {
+                let (process, who) = party(claims[slot].owner);
+                list.push((
+                    process,
+                    Waiter { who, what: pool.name.clone(), holders: holders.clone() },
+                ));
+                list.len() < wanted
             });
         }
-        let mut plainly = |slot: Slot, what: &dyn Fn() -> String| {
-            list(Some(slot), &|| Waiter {
-                who: processes.name(slot),
-                what: what(),
-                holders: Vec::new(),
-            });
-        };
-        processes
-            .alive()
-            .filter(|(_, process)| process.is_passive)
-            .for_each(|(slot, _)| plainly(slot, &|| "activation".into()));
-        processes.joins().for_each(|(slot, target)| {
-            plainly(slot, &|| format!("the end of {}", processes.name(target)))
+        machine.waiting
+    });
+    let mut add = |process: Key, what: &dyn Fn() -> String| {
+        let waiter =
+            || (process, Waiter { who: name_of(process), what: what(), holders: Vec::new() });
+        list.extend((list.len() < most).then(waiter));
+    };
+    let (idlers, idler_count) = tasks(|tasks| tasks.idlers(most));
+    for slot in idlers {
+        let (process, is_passive) = tasks(|tasks| (tasks.key(slot), tasks.is_passive(slot)));
+        add(process, &|| {
+            if is_passive { "activation" } else { "a future from outside chainsim" }.into()
         });
-        for monitor in &self.watch.monitors {
-            if let Purpose::Wake(process, flag) = &monitor.purpose
-                && flag.strong_count() > 0
+    }
+    listeners(|listeners| {
+        let (joins, join_count) = listeners.joins();
+        for (process, target) in joins.take(most) {
+            add(process, &|| format!("the end of {}", name_of(tasks(|tasks| tasks.key(target)))));
+        }
+        count += idler_count + join_count;
+    });
+    watch(|watch| {
+        for monitor in &watch.monitors {
+            if let Purpose::Wake(wait) = &monitor.purpose
+                && let Some(wait) = wait.upgrade()
             {
-                plainly(process.slot, &|| "a condition".into());
+                add(wait.wakee.get().process, &|| "a condition".into());
+                count += 1;
             }
         }
-    }
+    });
+    (list, count)
 }
 
-impl<W: World> Sim<W> {
-    /// The outcome of a run that has just ended with `stop`.
-    #[doc(hidden)]
-    pub fn outcome(&self, stop: Stop) -> Outcome {
-        let (time, mut waiting, mut waiting_count) = (self.now(), Vec::new(), 0);
-        self.engine.id.with(|state| {
-            state.each_waiter(|_, waiter| {
-                waiting.extend((waiting_count < LISTED).then(waiter));
-                waiting_count += 1;
-            });
-            let open = || state.watch.monitors.iter().flat_map(Monitor::obligations);
-            Outcome {
+impl Outcome {
+    /// That of the current simulation, whose run has just ended with `stop`.
+    pub(super) fn current(stop: Stop) -> Self {
+        let (waiting, waiting_count) = waiters(LISTED);
+        watch(|watch| {
+            let open = || watch.monitors.iter().flat_map(Monitor::obligations);
+            Self {
                 stop,
-                time,
-                waiting,
+                time: clock(),
+                waiting: waiting.into_iter().map(|(_, waiter)| waiter).collect(),
                 waiting_count,
                 open: open().take(LISTED).collect(),
                 open_count: open().count(),
+                warnings: attention(|attention| attention.warnings.clone()),
             }
         })
     }
@@ -171,7 +180,7 @@ impl fmt::Display for Waiter {
 }
 
 /// A line for the stop, and one for each of the first ten obligations. So too for waiters who would
-/// wait for ever; others are only counted.
+/// wait for ever; others are only counted. Then a line for each warning.
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fn list(
@@ -188,6 +197,7 @@ impl fmt::Display for Outcome {
         } else if self.waiting_count > 0 {
             write!(f, ", with {} still waiting", self.waiting_count)?;
         }
-        list(f, &self.open, self.open_count)
+        list(f, &self.open, self.open_count)?;
+        self.warnings.iter().try_for_each(|warning| write!(f, "\n  warning: {warning}"))
     }
 }

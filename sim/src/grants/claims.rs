@@ -1,0 +1,218 @@
+//! The life of a claim as its owner sees it: its request, its grant, and its end.
+
+use super::courier::{Party, machine, operate};
+use crate::kernel::attention::Site;
+use crate::kernel::calendar::{cancel_alarm, discard};
+use crate::parts::slab::{Key, NONE, Slot};
+use crate::pools::claim::{Claim, Stage, Terms};
+use crate::pools::state::Machine;
+use crate::tasks::route::Wakee;
+use crate::tasks::table::fail;
+use crate::tasks::{scope, step, turn};
+use std::task::Context;
+
+/// The running process, if there is one, as the owner of a claim that is polled with `task`.
+#[inline]
+pub(crate) fn caller(task: &Context<'_>) -> Party {
+    turn::running().map_or(Party::Nobody, |process| Party::process(Wakee::new(process, task)))
+}
+
+/// Makes a request whose owner needs no wake if it is granted at once.
+#[inline]
+pub(crate) fn submit(terms: &Terms, owner: Party) -> Key {
+    operate(|machine, now, courier| {
+        let key = machine.record(terms, owner, now);
+        courier.quiet = key.slot;
+        machine.submit(key.slot, terms, now, courier);
+        key
+    })
+}
+
+pub(crate) fn submit_jointly<const N: usize>(parts: [(Terms, Party); N]) -> [Key; N] {
+    operate(|machine, now, courier| {
+        let keys = parts.map(|(terms, owner)| machine.record(&terms, owner, now));
+        machine.submit_jointly(&keys.map(|key| key.slot), now, courier);
+        keys
+    })
+}
+
+/// Makes a request that was asked for at `site` only if it is granted at once.
+pub(crate) fn try_submit(terms: &Terms, site: Site) -> Option<Key> {
+    let wakee = turn::running().map(|process| Wakee { process, route: NONE });
+    operate(|machine, now, courier| {
+        machine.catch_up_on(terms.pool, now, courier);
+        courier.quiet = machine.claims.next_slot();
+        let key =
+            machine.try_submit(terms, wakee.map_or(Party::Nobody, Party::process), now, courier)?;
+        // The settling may have evicted it again.
+        let is_evicted = machine.claims[key.slot].stage == Stage::Waiting;
+        if let Some(tie) = tie_if_fragile(machine, key.slot, site).filter(|_| is_evicted) {
+            scope::stop_work(tie, false);
+        }
+        Some(key)
+    })
+}
+
+/// Takes the grant of a claim that is being polled, and tells whether there is one.
+#[inline]
+pub(crate) fn accept(slot: Slot, site: Site) -> bool {
+    machine(|machine| {
+        let claim = &mut machine.claims[slot];
+        if claim.stage == Stage::Waiting {
+            return false;
+        }
+        claim.accept();
+        let has_route = matches!(claim.owner, Party::Process { wakee, .. } if wakee.route != NONE);
+        if has_route | machine.pools[claim.terms.pool as usize].is_fragile() {
+            tie_if_fragile(machine, slot, site);
+        }
+        true
+    })
+}
+
+/// A process has a guard now, and no wait.
+#[inline(never)]
+fn tie_if_fragile(machine: &mut Machine<Party>, slot: Slot, site: Site) -> Option<Slot> {
+    let claim = &mut machine.claims[slot];
+    let Party::Process { wakee, tie, .. } = &mut claim.owner else { return None };
+    std::mem::replace(
+        wakee,
+        Wakee { process: turn::running().unwrap_or(wakee.process), route: NONE },
+    )
+    .close();
+    *tie = machine.pools[claim.terms.pool as usize]
+        .is_fragile()
+        .then(|| scope::tie(wakee.process, site))?;
+    Some(*tie)
+}
+
+/// For a claim that is polled again with `task`, and still waits.
+#[inline(never)]
+pub(crate) fn renew(slot: Slot, task: &Context<'_>) {
+    if let Party::Process { wakee: old, .. } = machine(|machine| machine.claims[slot].owner)
+        && turn::running().is_some()
+    {
+        let new = old.renewed(task);
+        machine(|machine| {
+            if let Party::Process { wakee, .. } = &mut machine.claims[slot].owner {
+                *wakee = new;
+            }
+        });
+    }
+}
+
+/// Makes the branch that is being polled the one whose work stops if a guard is evicted.
+pub(crate) fn adopt(key: Key, process: Key) {
+    machine(|machine| {
+        if machine.claims.get(key).is_some()
+            && let Party::Process { wakee, tie, .. } = &mut machine.claims[key.slot].owner
+        {
+            wakee.process = process;
+            if *tie != NONE {
+                scope::retie(*tie, process);
+            }
+        }
+    });
+}
+
+/// Ends the claim of a guard.
+#[inline]
+pub(crate) fn release(key: Key) {
+    let is_done = operate(|machine, now, courier| match machine.claims.get(key) {
+        Some(Claim { owner: Party::Process { tie: NONE, .. }, .. }) => {
+            machine.end(key.slot, now, courier);
+            true
+        }
+        claim => claim.is_none(),
+    });
+    if !is_done {
+        withdraw(key);
+    }
+}
+
+/// Ends a claim at any stage, and tells whether it had yet to end. A joint request that has not been
+/// seen granted ends as a whole.
+#[inline(never)]
+pub(crate) fn withdraw(key: Key) -> bool {
+    let ended = operate(|machine, now, courier| {
+        let claim = machine.claims.get(key).filter(|claim| claim.stage != Stage::Ended)?;
+        let is_whole = claim.sibling != NONE && !claim.history.is_seen;
+        let (mut orphan, mut announced) = (None, NONE);
+        for part in machine.claims.parts(key.slot).take(if is_whole { usize::MAX } else { 1 }) {
+            let claim = &machine.claims[part];
+            match claim.owner {
+                // Its event is in the calendar, where it will find the claim ended.
+                Party::Event(_) if claim.holds() => announced = part,
+                Party::Event(event) => orphan = Some(event),
+                Party::Service(service) => {
+                    _ = (service.alarm != NONE).then(|| cancel_alarm(service.alarm));
+                    orphan = Some(service.event);
+                }
+                Party::Process { wakee, tie, .. } => release_process(claim, wakee, tie),
+                Party::Nobody => {}
+            }
+        }
+        match (is_whole, announced) {
+            (true, _) => machine.end_jointly(key.slot, announced, now, courier),
+            (false, NONE) => machine.end(key.slot, now, courier),
+            (false, _) => machine.annul(key.slot, now, courier),
+        }
+        Some(orphan)
+    });
+    ended.flatten().into_iter().for_each(discard);
+    ended.is_some()
+}
+
+fn release_process(claim: &Claim<Party>, wakee: Wakee, tie: Slot) {
+    wakee.close();
+    if claim.stage == Stage::Waiting && claim.history.was_evicted {
+        Wakee { route: NONE, ..wakee }.wake();
+    }
+    if tie == NONE {
+        return;
+    }
+    let stranger = turn::running().filter(|&it| it != wakee.process && !step::is_cancelling());
+    if let Some(site) = stranger.and_then(|stranger| scope::evicted_during(tie, stranger)) {
+        let message = "this guard was handed to another process and evicted, which stopped the work \
+            of the one that took it; the receiver must call `adopt` on it first";
+        fail(site, message.into());
+    }
+    scope::untie(tie);
+}
+
+/// The event of a grant is due. Gives its slot, and whether it still stands.
+pub(crate) fn deliver(slot: Slot) -> (Slot, bool) {
+    operate(|machine, now, courier| {
+        let Claim {
+            owner: Party::Event(event),
+            stage: stage @ (Stage::Granted | Stage::Ended),
+            terms,
+            ..
+        } = machine.claims[slot]
+        else {
+            unreachable!("it was announced")
+        };
+        if stage == Stage::Ended {
+            machine.claims.forget(slot);
+            return (event, false);
+        }
+        machine.claims[slot].owner = Party::Nobody;
+        machine.each_part(slot, |machine, part| machine.claims[part].accept());
+        if machine.pool(terms.pool).collects_itself {
+            machine.collect(slot, now, courier);
+        }
+        (event, true)
+    })
+}
+
+/// The alarm of a service has rung. Gives the slot of its event.
+#[inline]
+pub(crate) fn end_service(slot: Slot) -> Slot {
+    operate(|machine, now, courier| {
+        let Party::Service(service) = machine.claims[slot].owner else {
+            unreachable!("it has an alarm")
+        };
+        machine.end(slot, now, courier);
+        service.event
+    })
+}

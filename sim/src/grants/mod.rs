@@ -1,0 +1,7 @@
+//! The machine of `pools`, set to work in the current simulation: its grants and evictions become
+//! wakes, events and alarms.
+
+pub(crate) mod asks;
+pub(crate) mod claims;
+pub(crate) mod courier;
+pub(crate) mod shifts;

@@ -1,0 +1,147 @@
+//! The one calendar of a simulation, which holds the model's events and the executive's own.
+
+use super::alarms::alarms;
+use super::call::{Due, Task};
+use crate::parts::slab::{Key, Slab, Slot};
+use chainsim_adt::{Cfe, Event, Fingerprint, Handle, Priority, TimeError};
+
+/// An event of the model that needs more than a place in the calendar.
+pub(crate) struct Special<E> {
+    pub(crate) event: E,
+    pub(crate) role: Role,
+    pub(crate) is_background: bool,
+    pub(crate) handle: Option<Handle>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Role {
+    Once,
+    /// Tick k is due at `start + k * period`, so that no error adds up.
+    Periodic {
+        start: f64,
+        period: f64,
+        tick: u64,
+        priority: Priority,
+    },
+    /// The latest from the feed with this number.
+    Fed(usize),
+}
+
+pub(crate) type Feed<E> = Box<dyn Iterator<Item = (f64, E)>>;
+
+pub(crate) struct Agenda<E> {
+    pub(crate) cfe: Cfe<Due<E>>,
+    pub(crate) fingerprint: Fingerprint,
+    pub(crate) dispatched: u64,
+    /// How many pending events do not keep a run alive.
+    pub(crate) background: usize,
+    pub(crate) specials: Slab<Special<E>>,
+    pub(crate) feeds: Vec<Option<Feed<E>>>,
+    /// Known once a periodic event shows that events can be cloned.
+    pub(crate) clone: Option<fn(&E) -> E>,
+}
+
+/// How far void events may outnumber the others.
+const SPARE_VOIDS: usize = 8;
+
+fn alarm_of<E>(event: &Event<Due<E>>) -> Option<Slot> {
+    event.payload().call()?.alarm()
+}
+
+impl<E> Agenda<E> {
+    pub(crate) fn new() -> Self {
+        let (fingerprint, specials, feeds) = Default::default();
+        let cfe = Cfe::named("calendar");
+        Self { cfe, fingerprint, dispatched: 0, background: 0, specials, feeds, clone: None }
+    }
+
+    #[inline]
+    pub(crate) fn count<P>(&mut self, event: &Event<P>) {
+        self.fingerprint.record(event);
+        self.dispatched += 1;
+    }
+
+    /// How many events are pending.
+    pub(crate) fn len(&self) -> usize {
+        self.cfe.len().saturating_sub(alarms(|alarms| alarms.voids()))
+    }
+
+    /// Whether an event is pending that keeps a run alive.
+    #[inline(never)]
+    pub(crate) fn is_busy(&self) -> bool {
+        self.len() > self.background
+    }
+
+    /// Drops void events from the front.
+    #[inline]
+    pub(crate) fn skip_voids(&mut self) {
+        while alarms(|alarms| alarms.voids()) > 0
+            && let Some(alarm) = self.cfe.first().and_then(alarm_of)
+            && alarms(|alarms| alarms.release_if_void(alarm))
+        {
+            self.cfe.remove_first();
+        }
+    }
+
+    /// Sweeps the void events out, if there are too many.
+    #[inline]
+    pub(crate) fn tidy(&mut self) {
+        if 2 * alarms(|alarms| alarms.voids()) > self.cfe.len() + SPARE_VOIDS {
+            self.sweep();
+        }
+    }
+
+    #[inline(never)]
+    pub(crate) fn sweep(&mut self) {
+        alarms(|alarms| {
+            if alarms.voids() > 0 {
+                self.cfe.sweep(|it| alarm_of(it).is_some_and(|it| alarms.release_if_void(it)));
+            }
+            // The services in a file of version 1 are cancellable events, which that passes by.
+            if alarms.voids() > 0 {
+                self.cfe
+                    .remove_where(|it| alarm_of(it).is_some_and(|it| alarms.release_if_void(it)));
+            }
+        });
+    }
+
+    /// The pending events in order.
+    pub(crate) fn pending(&self) -> impl Iterator<Item = &Event<Due<E>>> {
+        let is_void = |alarm| alarms(|alarms| alarms.is_void(alarm));
+        self.cfe.iter().filter(move |event| !alarm_of(event).is_some_and(is_void))
+    }
+
+    /// Takes out all that the model owns, for the caller to drop with nothing borrowed.
+    pub(crate) fn take_contents(&mut self) -> impl Sized + use<E> {
+        let events = std::mem::needs_drop::<E>()
+            .then(|| Vec::from_iter(std::iter::from_fn(|| self.cfe.remove_first())));
+        (events, std::mem::take(&mut self.specials), std::mem::take(&mut self.feeds))
+    }
+
+    /// Keeps an event that something other than the clock will set off.
+    #[inline]
+    pub(crate) fn park(&mut self, event: E) -> Slot {
+        self.specials
+            .insert(Special { event, role: Role::Once, is_background: false, handle: None })
+            .slot
+    }
+
+    #[inline]
+    pub(crate) fn unpark(&mut self, slot: Slot) -> E {
+        self.specials.remove(slot).expect("the event is parked").event
+    }
+
+    /// Puts a special event in the calendar.
+    pub(crate) fn arm(
+        &mut self,
+        slot: Slot,
+        time: f64,
+        priority: Priority,
+    ) -> Result<Key, TimeError> {
+        let due = Due::Call(Task::Special.on(slot));
+        self.specials[slot].handle =
+            Some(self.cfe.insert_cancellable_with_priority(time, priority, due)?);
+        self.background += usize::from(self.specials[slot].is_background);
+        Ok(self.specials.key(slot))
+    }
+}

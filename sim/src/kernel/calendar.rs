@@ -1,0 +1,120 @@
+//! The agenda as the layers see it that don't know the model's type of event.
+
+use super::agenda::Agenda;
+use super::alarms::{Sleeper, alarms};
+use super::call::{Call, Due, Task};
+use super::context::{clock, part};
+use super::order::PLAIN;
+use super::ready;
+use crate::parts::slab::Slot;
+use chainsim_adt::{Priority, TimeError};
+use std::{cell::RefCell, rc::Rc};
+
+trait Erased {
+    fn time_after(&self, delay: f64) -> Result<f64, TimeError>;
+    fn insert(&self, time: f64, priority: Priority, call: Call);
+    fn add_background(&self);
+    fn file_ready(&self);
+    fn tidy(&self);
+    fn discard(&self, slot: Slot);
+}
+
+const CHECKED: &str = "the time has been checked";
+
+impl<E> Erased for RefCell<Agenda<E>> {
+    fn time_after(&self, delay: f64) -> Result<f64, TimeError> {
+        self.borrow().cfe.time_after(delay)
+    }
+
+    fn insert(&self, time: f64, priority: Priority, call: Call) {
+        if time == clock() && priority == PLAIN {
+            self.file_ready();
+        }
+        self.borrow_mut().cfe.insert_with_priority(time, priority, Due::Call(call)).expect(CHECKED);
+    }
+
+    fn add_background(&self) {
+        self.borrow_mut().background += 1;
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn file_ready(&self) {
+        while let Some(process) = ready::first() {
+            ready::drop_first();
+            self.borrow_mut()
+                .cfe
+                .insert(clock(), Due::Call(Task::Wake.on(process)))
+                .expect(CHECKED);
+        }
+    }
+
+    fn tidy(&self) {
+        // A wait may be dropped with an event that the calendar refuses.
+        _ = self.try_borrow_mut().map(|mut agenda| agenda.tidy());
+    }
+
+    fn discard(&self, slot: Slot) {
+        let special = self.borrow_mut().specials.remove(slot);
+        drop(special);
+    }
+}
+
+pub(crate) struct Calendar(Option<Rc<dyn Erased>>);
+
+part!(fn calendar(Calendar));
+
+impl Calendar {
+    const fn new() -> Self {
+        Self(None)
+    }
+
+    pub(crate) fn of<E: 'static>(agenda: Rc<RefCell<Agenda<E>>>) -> Self {
+        Self(Some(agenda))
+    }
+
+    #[inline]
+    fn agenda(&self) -> &Rc<dyn Erased> {
+        self.0.as_ref().expect("there is a simulation")
+    }
+}
+
+pub(crate) fn time_after(delay: f64) -> Result<f64, TimeError> {
+    calendar(|calendar| calendar.agenda().time_after(delay))
+}
+
+/// Schedules `call` for a `time` that is legal.
+#[inline]
+pub(crate) fn schedule(time: f64, priority: Priority, call: Call) {
+    calendar(|calendar| calendar.agenda().insert(time, priority, call));
+}
+
+/// As [`schedule`], for a call that keeps no run alive.
+pub(crate) fn schedule_in_background(time: f64, priority: Priority, call: Call) {
+    schedule(time, priority, call);
+    calendar(|calendar| calendar.agenda().add_background());
+}
+
+/// Moves the ready processes to the calendar, so that a plain event can stand behind them.
+pub(crate) fn file_ready() {
+    calendar(|calendar| calendar.agenda().file_ready());
+}
+
+#[inline]
+pub(crate) fn set_alarm(time: f64, priority: Priority, task: Task, sleeper: Sleeper) -> Slot {
+    let alarm = alarms(|alarms| alarms.add(sleeper));
+    schedule(time, priority, task.on(alarm));
+    alarm
+}
+
+/// Ends an alarm. Gives its sleeper, unless it has rung.
+pub(crate) fn cancel_alarm(alarm: Slot) -> Option<Sleeper> {
+    let sleeper = alarms(|alarms| alarms.cancel(alarm))?;
+    calendar(|calendar| calendar.agenda().tidy());
+    Some(sleeper)
+}
+
+/// Drops a parked event. Its destructor may do anything, so no part may be borrowed.
+pub(crate) fn discard(slot: Slot) {
+    calendar(|calendar| calendar.agenda().clone()).discard(slot);
+}

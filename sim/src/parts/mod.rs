@@ -1,0 +1,6 @@
+//! Containers and collectors, as plain values.
+
+pub(crate) mod collectors;
+pub(crate) mod named;
+pub(crate) mod slab;
+pub(crate) mod tree;

@@ -1,0 +1,159 @@
+//! Slots in the order of their keys, with a total for each subtree, so that a search can pass over
+//! all that cannot match. It is a treap: every operation is O(log n).
+
+use super::slab::{NONE, Slot};
+
+/// What is known of some slots together.
+pub(crate) trait Total: Copy {
+    fn and(self, other: Self) -> Self;
+}
+
+impl Total for f64 {
+    fn and(self, other: Self) -> Self {
+        self + other
+    }
+}
+
+type Link = u32;
+
+#[derive(Clone)]
+struct Node<K, T> {
+    key: K,
+    slot: Slot,
+    own: T,
+    total: T,
+    left: Link,
+    right: Link,
+    /// No less than that of its children.
+    height: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct Tree<K, T> {
+    nodes: Vec<Node<K, T>>,
+    free: Vec<Link>,
+    root: Link,
+    dice: u64,
+}
+
+impl<K: Ord + Copy, T: Total> Tree<K, T> {
+    pub(crate) const fn new() -> Self {
+        Self { nodes: Vec::new(), free: Vec::new(), root: NONE, dice: 1 }
+    }
+
+    /// `key` must be new.
+    pub(crate) fn insert(&mut self, key: K, slot: Slot, own: T) {
+        self.dice = self.dice.wrapping_mul(0xd134_2543_de82_ef95).wrapping_add(1);
+        let (left, right) = self.split(self.root, key);
+        let height = (self.dice >> 32) as u32;
+        let node = Node { key, slot, own, total: own, left: NONE, right: NONE, height };
+        let link = self.free.pop().unwrap_or(self.nodes.len() as Link);
+        match self.nodes.get_mut(link as usize) {
+            Some(old) => *old = node,
+            None => self.nodes.push(node),
+        }
+        let left = self.merge(left, link);
+        self.root = self.merge(left, right);
+    }
+
+    pub(crate) fn remove(&mut self, key: K) {
+        self.root = self.edit(self.root, key, None);
+    }
+
+    pub(crate) fn set(&mut self, key: K, own: T) {
+        self.root = self.edit(self.root, key, Some(own));
+    }
+
+    /// The first slot beyond `after` that passes `test`. That must also pass the total of any slots
+    /// among which one passes.
+    pub(crate) fn find(&self, after: Option<K>, test: impl Fn(T) -> bool) -> Option<(K, Slot)> {
+        self.search(self.root, after, &test)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (K, Slot)> {
+        let next = |&(key, _): &(K, Slot)| self.find(Some(key), |_| true);
+        std::iter::successors(self.find(None, |_| true), next)
+    }
+
+    /// The total of the slots whose keys are less than `key`.
+    pub(crate) fn total_before(&self, key: K) -> Option<T> {
+        let (mut at, mut total) = (self.root, None::<T>);
+        while let Some(node) = self.node(at) {
+            at = if node.key < key {
+                let part = self.with_subtree(node.own, node.left);
+                total = Some(total.map_or(part, |total| total.and(part)));
+                node.right
+            } else {
+                node.left
+            };
+        }
+        total
+    }
+
+    fn node(&self, link: Link) -> Option<&Node<K, T>> {
+        self.nodes.get(link as usize)
+    }
+
+    fn with_subtree(&self, total: T, link: Link) -> T {
+        self.node(link).map_or(total, |node| total.and(node.total))
+    }
+
+    fn search(&self, at: Link, after: Option<K>, test: &impl Fn(T) -> bool) -> Option<(K, Slot)> {
+        let node = self.node(at).filter(|node| test(node.total))?;
+        if after.is_some_and(|after| node.key <= after) {
+            return self.search(node.right, after, test);
+        }
+        self.search(node.left, after, test)
+            .or_else(|| test(node.own).then_some((node.key, node.slot)))
+            .or_else(|| self.search(node.right, None, test))
+    }
+
+    fn join(&mut self, left: Link, at: Link, right: Link) -> Link {
+        let total = self.with_subtree(self.with_subtree(self.nodes[at as usize].own, left), right);
+        let node = &mut self.nodes[at as usize];
+        (node.left, node.right, node.total) = (left, right, total);
+        at
+    }
+
+    /// Gives `key` another value, or takes it out.
+    fn edit(&mut self, at: Link, key: K, own: Option<T>) -> Link {
+        let Some(&Node { key: found, mut left, mut right, .. }) = self.node(at) else { return at };
+        if key < found {
+            left = self.edit(left, key, own);
+        } else if key > found {
+            right = self.edit(right, key, own);
+        } else if let Some(own) = own {
+            self.nodes[at as usize].own = own;
+        } else {
+            self.free.push(at);
+            return self.merge(left, right);
+        }
+        self.join(left, at, right)
+    }
+
+    fn split(&mut self, at: Link, key: K) -> (Link, Link) {
+        let Some(&Node { key: found, left, right, .. }) = self.node(at) else { return (at, at) };
+        if found < key {
+            let (less, rest) = self.split(right, key);
+            (self.join(left, at, less), rest)
+        } else {
+            let (less, rest) = self.split(left, key);
+            (less, self.join(rest, at, right))
+        }
+    }
+
+    fn merge(&mut self, first: Link, second: Link) -> Link {
+        let (Some(a), Some(b)) = (self.node(first), self.node(second)) else {
+            return first.min(second);
+        };
+        if a.height >= b.height {
+            let (left, right) = (a.left, a.right);
+            let right = self.merge(right, second);
+            self.join(left, first, right)
+        } else {
+            let (left, right) = (b.left, b.right);
+            let left = self.merge(first, left);
+            self.join(left, second, right)
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! The statistics that every resource keeps by itself.
+
+use crate::parts::collectors::{Tallied, Timed};
+use chainsim_stats::TimeSummary;
+
+/// What a resource has collected.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Usage {
+    /// The present capacity of a facility or a storage.
+    pub capacity: Option<f64>,
+    /// The time that its units were in use, over the time that they were there. Units that stay in
+    /// use after the capacity has fallen count as there.
+    pub utilisation: Option<f64>,
+    /// The units in use; or the contents of a store or a level. A gate has none.
+    pub contents: Option<Timed>,
+    /// The number of requests that wait.
+    pub line: Timed,
+    /// The time from each request to its first grant, zero or not. A grant that is lost at its own
+    /// instant, before its owner has seen it, does not count.
+    pub waits: Tallied,
+    /// The requests that found the line too long.
+    pub balked: u64,
+    /// The requests that were withdrawn before their first grant.
+    pub reneged: u64,
+    /// How often a holder was evicted.
+    pub evicted: u64,
+}
+
+/// The most waits of one instant that can be retracted.
+const RECENT: usize = 1 << 20;
+
+/// A tally whose observations can be retracted until their instant is over.
+#[derive(Clone)]
+pub(crate) struct Waits {
+    /// Without the recent ones.
+    pub(crate) tallied: Tallied,
+    /// The instant of the recent ones.
+    pub(crate) time: f64,
+    /// The first of those, and the others. NaN stands for none.
+    first: f64,
+    more: Vec<f64>,
+    /// The entry of `first`. Entries count on from there.
+    entry: u64,
+}
+
+impl Waits {
+    pub(crate) fn new(tallied: Tallied) -> Self {
+        Self { tallied, time: f64::NAN, first: f64::NAN, more: Vec::new(), entry: 1 }
+    }
+
+    /// Gives its entry, which is never zero.
+    #[inline]
+    pub(crate) fn record(&mut self, now: f64, wait: f64) -> u64 {
+        if now.to_bits() == self.time.to_bits() || !self.more.is_empty() {
+            return self.record_among_several(now, wait);
+        }
+        self.replace_first(now, wait)
+    }
+
+    #[inline]
+    fn replace_first(&mut self, now: f64, wait: f64) -> u64 {
+        let (time, old) =
+            (std::mem::replace(&mut self.time, now), std::mem::replace(&mut self.first, wait));
+        if !old.is_nan() {
+            self.tallied.record(time, old);
+        }
+        self.entry += 1;
+        self.entry
+    }
+
+    #[inline(never)]
+    fn record_among_several(&mut self, now: f64, wait: f64) -> u64 {
+        if now == self.time && self.more.len() < RECENT {
+            self.more.push(wait);
+            return self.entry + self.more.len() as u64;
+        }
+        self.commit();
+        self.replace_first(now, wait)
+    }
+
+    /// Makes the recent ones final.
+    pub(crate) fn commit(&mut self) {
+        self.entry += self.more.len() as u64 + 1;
+        let recent =
+            [std::mem::replace(&mut self.first, f64::NAN)].into_iter().chain(self.more.drain(..));
+        recent.filter(|wait| !wait.is_nan()).for_each(|wait| self.tallied.record(self.time, wait));
+        self.time = f64::NAN;
+        if self.more.capacity() > 1024 {
+            self.more = Vec::new();
+        }
+    }
+
+    /// The position of `entry` among the recent ones, while it can be retracted.
+    pub(crate) fn position(&self, now: f64, entry: u64) -> Option<usize> {
+        let position = usize::try_from(entry.checked_sub(self.entry)?).ok()?;
+        (now == self.time && position <= self.more.len()).then_some(position)
+    }
+
+    /// Tells whether it could.
+    pub(super) fn retract(&mut self, now: f64, entry: u64) -> bool {
+        let Some(position) = self.position(now, entry) else { return false };
+        *position.checked_sub(1).map_or(&mut self.first, |at| &mut self.more[at]) = f64::NAN;
+        true
+    }
+
+    /// NaN stands for one that has been retracted.
+    pub(crate) fn recent(&self) -> impl Iterator<Item = f64> {
+        (!self.time.is_nan()).then_some(self.first).into_iter().chain(self.more.iter().copied())
+    }
+
+    pub(crate) fn read(&self) -> Tallied {
+        let mut tallied = self.tallied.clone();
+        self.recent()
+            .filter(|wait| !wait.is_nan())
+            .for_each(|wait| tallied.record(self.time, wait));
+        tallied
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Account {
+    pub(crate) contents: Timed,
+    pub(crate) line: Timed,
+    pub(crate) waits: Waits,
+    /// The capacity, or the units in use while those are more.
+    pub(crate) offered: TimeSummary,
+    pub(crate) balked: u64,
+    pub(crate) reneged: u64,
+    pub(crate) evicted: u64,
+}
+
+impl Account {
+    pub(crate) fn new(now: f64, contents: f64, offered: f64, is_detailed: bool) -> Self {
+        Self {
+            contents: Timed::new(now, contents, is_detailed),
+            line: Timed::new(now, 0.0, is_detailed),
+            waits: Waits::new(Tallied::new(is_detailed)),
+            offered: TimeSummary::new(now, offered),
+            balked: 0,
+            reneged: 0,
+            evicted: 0,
+        }
+    }
+
+    pub(crate) fn add_details(&mut self) {
+        self.waits.commit();
+        self.waits.tallied.add_details();
+        self.contents.add_details();
+        self.line.add_details();
+    }
+
+    pub(crate) fn reset(&mut self, now: f64) {
+        self.waits.commit();
+        self.waits.tallied.reset();
+        self.contents.reset(now);
+        self.line.reset(now);
+        self.offered = TimeSummary::new(now, self.offered.value());
+        (self.balked, self.reneged, self.evicted) = (0, 0, 0);
+    }
+}

@@ -1,0 +1,306 @@
+//! A claim, from its request until it is given back; and the table of all claims.
+
+use crate::parts::slab::{Key, NONE, Slot, is_reusable, new_slot};
+use chainsim_adt::Priority;
+use std::cmp::Ordering;
+use std::ops::{Index, IndexMut};
+
+pub(crate) type PoolIndex = u32;
+
+/// A claim that [returns first](Terms::returns_first) stands at this priority once a request of at
+/// least this priority has evicted it.
+pub(crate) const RETURNING: Priority = Priority::MAX / 4;
+
+/// What is asked for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Terms {
+    pub(crate) pool: PoolIndex,
+    pub(crate) priority: Priority,
+    pub(crate) amount: f64,
+    /// Its key, or else minus its priority.
+    pub(crate) rank: f64,
+    pub(crate) has_key: bool,
+    /// It evicts nobody.
+    pub(crate) is_polite: bool,
+    /// See [`RETURNING`].
+    pub(crate) returns_first: bool,
+    /// It takes only an item that it likes, so it has to be asked.
+    pub(crate) is_choosy: bool,
+}
+
+impl Terms {
+    #[inline]
+    pub(crate) fn new(pool: PoolIndex) -> Self {
+        Self {
+            pool,
+            priority: 0,
+            amount: 1.0,
+            rank: 0.0,
+            has_key: false,
+            is_polite: false,
+            returns_first: false,
+            is_choosy: false,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn set_priority(&mut self, priority: Priority) {
+        self.priority = priority;
+        if !self.has_key {
+            self.rank = 0.0 - f64::from(priority);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn set_key(&mut self, key: f64) {
+        (self.rank, self.has_key) = (key, true);
+    }
+
+    /// Whether it has no reason to stand anywhere but last.
+    #[inline]
+    pub(crate) fn is_plain(&self) -> bool {
+        (self.priority == 0) & (self.rank == 0.0) & !self.is_choosy
+    }
+}
+
+/// Orders a line: by higher priority, then by lower rank, then by lower order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Place {
+    pub(crate) priority: Priority,
+    /// Never NaN.
+    pub(crate) rank: f64,
+    /// The number of arrival, or minus that where the last comes first.
+    pub(crate) order: i64,
+}
+
+impl Eq for Place {}
+
+impl Ord for Place {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let by_rank = self.rank.partial_cmp(&other.rank).unwrap_or(Ordering::Equal);
+        other.priority.cmp(&self.priority).then(by_rank).then(self.order.cmp(&other.order))
+    }
+}
+
+impl PartialOrd for Place {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// The slot holds no claim.
+    Free,
+    Waiting,
+    /// It has its amount, but its owner has yet to see that.
+    Granted,
+    Held,
+    /// It is over, but its slot is kept until it is forgotten.
+    Ended,
+}
+
+/// Whom a claim belongs to. The machine only carries it, and asks this one thing.
+pub(crate) trait Owner: Copy + Default {
+    /// Whether its work can be suspended.
+    fn is_evictable(&self) -> bool;
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct History {
+    /// Its wait is in the statistics.
+    pub(crate) is_counted: bool,
+    /// Its owner has seen a grant.
+    pub(crate) is_seen: bool,
+    pub(crate) was_evicted: bool,
+    /// It stands at [`RETURNING`].
+    pub(crate) is_returning: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Claim<O> {
+    pub(crate) terms: Terms,
+    pub(crate) owner: O,
+    pub(crate) since: f64,
+    /// As [`Place::order`].
+    pub(crate) order: i64,
+    /// While it waits: its ticket in a ranked line, or its class if it waits jointly. After a grant:
+    /// the entry of its wait.
+    pub(super) mark: u64,
+    /// Its neighbours in the ring of its pool. In a free slot, `next` is the next free one.
+    pub(super) previous: Slot,
+    pub(super) next: Slot,
+    /// The next part of its joint request, in a circle; or none.
+    pub(crate) sibling: Slot,
+    pub(crate) generation: u32,
+    pub(crate) history: History,
+    pub(crate) stage: Stage,
+}
+
+impl<O: Owner> Claim<O> {
+    pub(crate) fn vacant(generation: u32) -> Self {
+        Self {
+            terms: Terms::new(NONE),
+            owner: O::default(),
+            since: 0.0,
+            order: 0,
+            mark: 0,
+            previous: NONE,
+            next: NONE,
+            sibling: NONE,
+            generation,
+            history: History::default(),
+            stage: Stage::Free,
+        }
+    }
+
+    pub(crate) fn place(&self) -> Place {
+        let Terms { priority, rank, .. } = self.terms;
+        match self.history.is_returning && priority < RETURNING {
+            true => Place { priority: RETURNING, rank: 0.0, order: self.order },
+            false => Place { priority, rank, order: self.order },
+        }
+    }
+
+    /// Its owner sees that it has been granted.
+    #[inline]
+    pub(crate) fn accept(&mut self) {
+        (self.stage, self.history.is_seen) = (Stage::Held, true);
+    }
+
+    /// Whether it has its amount.
+    #[inline]
+    pub(crate) fn holds(&self) -> bool {
+        matches!(self.stage, Stage::Granted | Stage::Held)
+    }
+
+    /// Whether it waits to be granted together with others. An evicted part waits alone.
+    #[inline]
+    pub(crate) fn waits_jointly(&self) -> bool {
+        self.sibling != NONE && self.stage == Stage::Waiting && !self.history.was_evicted
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Claims<O> {
+    all: Vec<Claim<O>>,
+    free: Slot,
+    tickets: u64,
+}
+
+impl<O: Owner> Claims<O> {
+    pub(crate) const fn new() -> Self {
+        Self { all: Vec::new(), free: NONE, tickets: 1 << 63 }
+    }
+
+    /// The last of `free` is used first.
+    pub(crate) fn restored(all: Vec<Claim<O>>, free: &[Slot]) -> Self {
+        let mut claims = Self { all, ..Self::new() };
+        for &slot in free {
+            claims[slot].next = std::mem::replace(&mut claims.free, slot);
+        }
+        claims
+    }
+
+    /// A number that no mark of any other kind has.
+    pub(super) fn new_ticket(&mut self) -> u64 {
+        self.tickets += 1;
+        self.tickets
+    }
+
+    /// The slot that the next claim will have.
+    pub(crate) fn next_slot(&self) -> Slot {
+        self.free.min(self.all.len() as Slot)
+    }
+
+    /// A slot that is free, and is no longer listed so.
+    #[inline]
+    pub(super) fn take_slot(&mut self) -> (Slot, &mut Claim<O>) {
+        if self.free as usize >= self.all.len() {
+            self.grow();
+        }
+        let claim = &mut self.all[self.free as usize];
+        (std::mem::replace(&mut self.free, claim.next), claim)
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.free = new_slot(self.all.len());
+        self.all.push(Claim::vacant(0));
+    }
+
+    #[inline]
+    pub(crate) fn forget(&mut self, slot: Slot) {
+        let claim = &mut self.all[slot as usize];
+        (claim.stage, claim.generation) = (Stage::Free, claim.generation + 1);
+        if is_reusable(claim.generation) {
+            claim.next = std::mem::replace(&mut self.free, slot);
+        }
+    }
+
+    /// The claim of `key`, unless it has been forgotten.
+    #[inline]
+    pub(crate) fn get(&self, key: Key) -> Option<&Claim<O>> {
+        let claim = self.all.get(key.slot as usize)?;
+        (claim.generation == key.generation && claim.stage != Stage::Free).then_some(claim)
+    }
+
+    pub(crate) fn all(&self) -> &[Claim<O>] {
+        &self.all
+    }
+
+    /// The free slots, in the order in which they will be used.
+    pub(crate) fn free_slots(&self) -> impl Iterator<Item = Slot> {
+        let listed = |slot: Slot| (slot != NONE).then_some(slot);
+        std::iter::successors(listed(self.free), move |&slot| listed(self[slot].next))
+    }
+
+    /// `slot` and the other parts of its joint request.
+    pub(crate) fn parts(&self, slot: Slot) -> impl Iterator<Item = Slot> {
+        let next = move |&at: &Slot| Some(self[at].sibling).filter(|&it| it != slot && it != NONE);
+        std::iter::successors(Some(slot), next)
+    }
+
+    /// Takes a claim out of the circle of its joint request.
+    pub(super) fn part_company(&mut self, slot: Slot) {
+        let last = self.parts(slot).last().unwrap_or(slot);
+        let next = std::mem::replace(&mut self[slot].sibling, NONE);
+        self[last].sibling = if next == last { NONE } else { next };
+    }
+
+    #[inline]
+    pub(super) fn link_before(&mut self, slot: Slot, next: Slot) {
+        let all = &mut self.all[..];
+        let previous = std::mem::replace(&mut all[next as usize].previous, slot);
+        all[previous as usize].next = slot;
+        (all[slot as usize].previous, all[slot as usize].next) = (previous, next);
+    }
+
+    #[inline]
+    pub(super) fn unlink(&mut self, slot: Slot) {
+        let all = &mut self.all[..];
+        let Claim { previous, next, .. } = all[slot as usize];
+        all[previous as usize].next = next;
+        all[next as usize].previous = previous;
+    }
+
+    pub(crate) fn prefetch(&self, slot: Slot) {
+        self.all.get(slot as usize).into_iter().for_each(chainsim_reps::prefetch);
+    }
+}
+
+impl<O> Index<Slot> for Claims<O> {
+    type Output = Claim<O>;
+
+    #[inline]
+    fn index(&self, slot: Slot) -> &Claim<O> {
+        &self.all[slot as usize]
+    }
+}
+
+impl<O> IndexMut<Slot> for Claims<O> {
+    #[inline]
+    fn index_mut(&mut self, slot: Slot) -> &mut Claim<O> {
+        &mut self.all[slot as usize]
+    }
+}

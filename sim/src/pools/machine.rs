@@ -1,0 +1,491 @@
+//! What goes into the machine. After each operation, all that can be granted has been.
+
+use super::claim::{Owner, PoolIndex, Stage, Terms};
+use super::pool::Nature;
+use super::state::{Effects, Machine, grant};
+use crate::parts::slab::{Key, NONE, Slot};
+use chainsim_adt::Priority;
+
+impl<O: Owner> Machine<O> {
+    /// Makes the request of a claim that has just been recorded.
+    #[inline]
+    pub(crate) fn submit(
+        &mut self,
+        slot: Slot,
+        terms: &Terms,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        let pool = &mut self.pools[terms.pool as usize];
+        if !(pool.is_simple & terms.is_plain()) {
+            self.submit_apart(slot, now, effects);
+        } else if terms.amount > pool.free() {
+            pool.line.join_plainly(slot, &mut self.claims);
+            (pool.idle, self.waiting) = (0, self.waiting + 1);
+            pool.note_line(now);
+        } else if pool.line.len() == 0 {
+            pool.line.add_holder(slot, &mut self.claims);
+            grant(pool, slot, &mut self.claims[slot], now, effects);
+            pool.note_contents(now);
+        } else {
+            self.submit_apart(slot, now, effects);
+        }
+    }
+
+    #[inline(never)]
+    fn submit_apart(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+        let terms = self.claims[slot].terms;
+        self.catch_up_on(terms.pool, now, effects);
+        self.orient(slot);
+        let pool = self.pool(terms.pool);
+        let is_passing = if pool.choosers > 0 { pool.asking == NONE } else { pool.line.len() == 0 };
+        if is_passing && pool.fits(terms.amount) && !pool.policy.grants_late && !terms.is_choosy {
+            self.admit(slot, now, effects);
+            return self.pool(terms.pool).note_contents(now);
+        }
+        // A chooser has looked at what there is, unless it is another's turn to.
+        pool.must_ask = pool.asking != NONE;
+        let may_be_met =
+            pool.fits(terms.amount) || pool.policy.preemption.is_some() || pool.joints > 0;
+        self.enqueue(slot);
+        if may_be_met && !terms.is_choosy {
+            self.settle_one(terms.pool, now, effects);
+        } else {
+            self.pool(terms.pool).note_line(now);
+        }
+    }
+
+    /// Makes one request of claims on different pools that have just been recorded. It evicts nobody.
+    pub(crate) fn submit_jointly(
+        &mut self,
+        parts: &[Slot],
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        if let &[only] = parts {
+            return self.submit_apart(only, now, effects);
+        }
+        self.catch_up(now, effects);
+        for (position, &part) in parts.iter().enumerate() {
+            self.orient(part);
+            self.claims[part].sibling = parts[(position + 1) % parts.len()];
+        }
+        let is_open = |&part: &Slot| {
+            let Terms { pool, amount, .. } = self.claims[part].terms;
+            let pool = &self.pools[pool as usize];
+            pool.line.len() == 0 && pool.fits(amount) && !pool.policy.grants_late
+        };
+        if parts.iter().all(is_open) {
+            for &part in parts {
+                self.admit(part, now, effects);
+                let pool = self.pool(self.claims[part].terms.pool);
+                pool.idle = 0;
+                pool.note_contents(now);
+            }
+        } else {
+            self.enqueue_jointly(parts[0]);
+            parts.iter().for_each(|&part| self.touch(self.claims[part].terms.pool));
+            self.settle(now, effects);
+        }
+    }
+
+    /// Makes a request only if it is granted at once.
+    pub(crate) fn try_submit(
+        &mut self,
+        terms: &Terms,
+        owner: O,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) -> Option<Key> {
+        self.catch_up_on(terms.pool, now, effects);
+        let key = self.would_grant(terms).then(|| self.record(terms, owner, now))?;
+        self.orient(key.slot);
+        self.make_room(key.slot, now, effects);
+        // Its owner sees the grant right now.
+        let history = &mut self.claims[key.slot].history;
+        (history.is_seen, history.is_counted) = (true, true);
+        self.pool(terms.pool).account.waits.record(now, 0.0);
+        self.admit(key.slot, now, effects);
+        self.settle_one(terms.pool, now, effects);
+        Some(key)
+    }
+
+    /// Whether a request turns away, as it would have to wait with `longest` or more. That is counted.
+    pub(crate) fn balks(
+        &mut self,
+        terms: &Terms,
+        longest: usize,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) -> bool {
+        self.catch_up_on(terms.pool, now, effects);
+        let balks = self.would_balk(terms, longest);
+        self.pool(terms.pool).account.balked += u64::from(balks);
+        balks
+    }
+
+    /// Ends a claim at any stage: what it was granted comes back. A joint request that its owner has
+    /// yet to see granted must go through [`end_jointly`](Self::end_jointly).
+    #[inline]
+    pub(crate) fn end(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+        let claim = &self.claims[slot];
+        let (index, amount) = (claim.terms.pool, claim.terms.amount);
+        let pool = &mut self.pools[index as usize];
+        if pool.is_simple & (claim.stage == Stage::Held) & (claim.sibling == NONE) {
+            pool.in_use -= amount;
+            self.claims.unlink(slot);
+            self.claims.forget(slot);
+            self.settle_one(index, now, effects);
+        } else {
+            self.end_apart(slot, now, effects);
+        }
+    }
+
+    #[inline(never)]
+    fn end_apart(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+        self.annul(slot, now, effects);
+        self.claims.forget(slot);
+    }
+
+    /// As [`end`](Self::end), but its slot is kept until it is forgotten.
+    pub(crate) fn annul(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+        let (index, sibling) = (self.claims[slot].terms.pool, self.claims[slot].sibling);
+        if self.claims[slot].stage == Stage::Waiting {
+            self.dequeue(slot);
+        }
+        self.take_back(slot, now);
+        if sibling == NONE && self.held_back.is_empty() {
+            return self.settle_one(index, now, effects);
+        }
+        // A joint waiter must see all that a joint holder gives back, before anyone else gets a part.
+        let has_joints = |part: Slot| self.pools[self.claims[part].terms.pool as usize].joints > 0;
+        let matters = || has_joints(slot) && self.claims.parts(slot).skip(1).any(has_joints);
+        let is_held_back = sibling != NONE && (!self.held_back.is_empty() || matters());
+        self.claims.part_company(slot);
+        if is_held_back {
+            self.rouse(index);
+            self.held_back.push(index);
+            effects.hold_back();
+        } else {
+            self.touch(index);
+            self.settle(now, effects);
+        }
+    }
+
+    /// Ends all parts of a request before any line is served. The slot of `kept` stays, as after
+    /// [`annul`](Self::annul).
+    pub(crate) fn end_jointly(
+        &mut self,
+        slot: Slot,
+        kept: Slot,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        let is_waiting = self.claims[slot].waits_jointly();
+        if is_waiting {
+            self.dequeue_jointly(slot);
+        }
+        for part in Vec::from_iter(self.claims.parts(slot)) {
+            if !is_waiting && self.claims[part].stage == Stage::Waiting {
+                self.dequeue(part);
+            }
+            self.take_back(part, now);
+            self.touch(self.claims[part].terms.pool);
+            self.claims[part].sibling = NONE;
+            if part != kept {
+                self.claims.forget(part);
+            }
+        }
+        self.settle(now, effects);
+    }
+
+    /// Ends a claim that is in no line.
+    fn take_back(&mut self, slot: Slot, now: f64) {
+        let held = self.claims[slot].holds();
+        if held {
+            self.dismiss(slot, now);
+        }
+        let claim = &mut self.claims[slot];
+        let pool = &mut self.pools[claim.terms.pool as usize];
+        pool.account.reneged += u64::from(!claim.history.is_counted);
+        pool.must_ask |= held;
+        claim.stage = Stage::Ended;
+    }
+
+    /// Settles what a joint holder has given back so far.
+    pub(crate) fn catch_up(&mut self, now: f64, effects: &mut impl Effects<O>) {
+        if !self.held_back.is_empty() {
+            self.take_up_held_back();
+            self.settle(now, effects);
+        }
+    }
+
+    pub(crate) fn catch_up_on(
+        &mut self,
+        index: PoolIndex,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        if self.pool(index).is_linked || self.held_back.contains(&index) {
+            self.catch_up(now, effects);
+        }
+    }
+
+    /// Changes the priority, the key or, downward, the amount of a claim. It keeps its order of arrival.
+    pub(crate) fn amend(
+        &mut self,
+        slot: Slot,
+        change: impl FnOnce(&mut Terms),
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        let claim = &self.claims[slot];
+        let Terms { pool: index, amount, .. } = claim.terms;
+        if claim.waits_jointly() {
+            self.dequeue_jointly(slot);
+            change(&mut self.claims[slot].terms);
+            self.enqueue_jointly(slot);
+            self.each_part(slot, |machine, part| machine.touch(machine.claims[part].terms.pool));
+            return self.settle(now, effects);
+        } else if claim.stage == Stage::Waiting {
+            self.dequeue(slot);
+            change(&mut self.claims[slot].terms);
+            self.enqueue(slot);
+            let pool = self.pool(index);
+            pool.must_ask |= pool.asking != NONE;
+        } else if claim.holds() {
+            self.shelter(slot);
+            change(&mut self.claims[slot].terms);
+            self.expose(slot);
+            self.pool(index).in_use -= amount - self.claims[slot].terms.amount;
+        }
+        self.settle_one(index, now, effects);
+    }
+
+    /// Changes a capacity, and evicts if the pool says so. It is yet to be settled.
+    pub(crate) fn apply_capacity(
+        &mut self,
+        index: PoolIndex,
+        capacity: f64,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        let pool = self.pool(index);
+        (pool.capacity, pool.largest) = (capacity, pool.largest.max(capacity));
+        let excess = -pool.free();
+        match pool.policy.shrinking.filter(|_| excess > 0.0) {
+            Some(work) => self.evict(index, excess, (work, Priority::MIN), now, effects),
+            None => self.rouse(index),
+        }
+    }
+
+    pub(crate) fn set_capacity(
+        &mut self,
+        index: PoolIndex,
+        capacity: f64,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        self.apply_capacity(index, capacity, now, effects);
+        self.settle_one(index, now, effects);
+    }
+
+    /// Begins the present shift of a pool. Where joint requests wait, all changes of shift at this
+    /// instant are applied before anything is granted.
+    pub(crate) fn begin_shift(
+        &mut self,
+        index: PoolIndex,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        let others = if self.pool(index).joints > 0 { self.linked.len() } else { 0 };
+        for position in 0..others {
+            let other = self.linked[position];
+            let pool = self.pool(other);
+            if let Some(shifts) = pool.shifts.as_ref().filter(|_| pool.joints > 0 && other != index)
+                && shifts.shift(shifts.ended).0 <= now
+            {
+                let capacity = shifts.shift(shifts.ended + 1).1;
+                self.apply_capacity(other, capacity, now, effects);
+            }
+        }
+        if let Some(shifts) = &self.pool(index).shifts {
+            let capacity = shifts.shift(shifts.ended).1;
+            self.set_capacity(index, capacity, now, effects);
+        }
+    }
+
+    /// The end of the instant has come for a pool that grants late; and if joint requests wait there,
+    /// for all pools at which such requests wait.
+    pub(crate) fn close_instant(
+        &mut self,
+        index: PoolIndex,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        self.pool(index).is_settling = false;
+        let has_joints = |it: &PoolIndex| self.pools[*it as usize].joints > 0;
+        let linked = if has_joints(&index) { &self.linked[..] } else { &[] };
+        let opened =
+            Vec::from_iter([index].into_iter().chain(linked.iter().copied().filter(has_joints)));
+        for &index in &opened {
+            self.pool(index).is_open = true;
+            self.touch(index);
+        }
+        self.settle(now, effects);
+        opened.into_iter().for_each(|index| self.pool(index).is_open = false);
+    }
+
+    /// Whether it is the turn of a choosy claim to say if it likes an item.
+    pub(crate) fn is_asked(&self, key: Key) -> bool {
+        self.claims
+            .get(key)
+            .is_some_and(|claim| self.pools[claim.terms.pool as usize].asking == key.slot)
+    }
+
+    /// Takes the answer of the claim that [is asked](Self::is_asked).
+    pub(crate) fn answer(
+        &mut self,
+        slot: Slot,
+        likes_one: bool,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        let index = self.claims[slot].terms.pool;
+        let pool = &mut self.pools[index as usize];
+        let next = pool.line.after(slot, &mut self.claims);
+        pool.asking = NONE;
+        if likes_one {
+            self.dequeue(slot);
+            self.admit(slot, now, effects);
+        }
+        self.go_round(index, next, now, effects);
+        self.pool(index).note_line(now);
+    }
+
+    /// Has all choosy claims of a pool asked again.
+    pub(crate) fn offer(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
+        self.pool(index).must_ask = true;
+        self.settle_one(index, now, effects);
+    }
+
+    /// There is `amount` more in a consumable pool or a gate.
+    #[inline]
+    pub(crate) fn credit(
+        &mut self,
+        index: PoolIndex,
+        amount: f64,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        let pool = self.pool(index);
+        pool.capacity += amount;
+        if !pool.is_simple {
+            pool.slack.allow_for(pool.capacity, amount);
+            pool.must_ask = true;
+        }
+        self.settle_one(index, now, effects);
+    }
+
+    /// Uses up what a claim on a consumable pool or a gate was granted.
+    #[inline]
+    pub(crate) fn collect(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+        let claim = &mut self.claims[slot];
+        let Terms { pool: index, amount, .. } = claim.terms;
+        claim.stage = Stage::Held;
+        if self.pools[index as usize].is_simple {
+            self.claims.unlink(slot);
+            self.pool(index).in_use -= amount;
+        } else {
+            self.dismiss(slot, now);
+        }
+        self.claims.forget(slot);
+        self.consume(index, amount, now, effects);
+    }
+
+    /// Uses up an amount at once, without a claim, if nobody waits and it fits.
+    #[inline]
+    pub(crate) fn consume_if_open(
+        &mut self,
+        terms: &Terms,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) -> bool {
+        let pool = self.pool(terms.pool);
+        let is_open = pool.line.len() == 0 && terms.amount <= pool.free();
+        if is_open {
+            pool.account.waits.record(now, 0.0);
+            self.consume(terms.pool, terms.amount, now, effects);
+        }
+        is_open
+    }
+
+    /// Uses up an amount that is free.
+    #[inline]
+    pub(crate) fn consume(
+        &mut self,
+        index: PoolIndex,
+        amount: f64,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        if let Some(partner) = self.debit(index, amount, now) {
+            self.credit_apart(partner, amount, now, effects);
+        }
+    }
+
+    #[inline(never)]
+    fn credit_apart(
+        &mut self,
+        index: PoolIndex,
+        amount: f64,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        self.credit(index, amount, now, effects);
+    }
+
+    /// Gives the partner.
+    #[inline]
+    fn debit(&mut self, index: PoolIndex, amount: f64, now: f64) -> Option<PoolIndex> {
+        let pool = self.pool(index);
+        let Nature::Consumable { partner } = pool.nature else { return None };
+        pool.capacity -= amount;
+        if !pool.is_simple {
+            pool.capacity = pool.capacity.max(0.0);
+            pool.slack.allow_for(pool.capacity, amount);
+        }
+        pool.account.contents.set(now, pool.capacity);
+        partner
+    }
+
+    /// Whether there is room to put `amount` back into a consumable pool.
+    pub(crate) fn has_room_for(&self, index: PoolIndex, amount: f64) -> bool {
+        match self.pools[index as usize].nature {
+            Nature::Consumable { partner: Some(room) } => self.pools[room as usize].fits(amount),
+            _ => true,
+        }
+    }
+
+    /// Puts back what was collected, if it [has room](Self::has_room_for).
+    pub(crate) fn put_back(
+        &mut self,
+        index: PoolIndex,
+        amount: f64,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        if let Nature::Consumable { partner: Some(room) } = self.pool(index).nature {
+            self.debit(room, amount, now);
+        }
+        self.credit_apart(index, amount, now, effects);
+    }
+
+    /// Lets through all who wait at a closed gate.
+    pub(crate) fn pulse(&mut self, gate: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
+        if self.pool(gate).line.len() > 0 {
+            self.credit_apart(gate, f64::INFINITY, now, effects);
+            self.pool(gate).capacity = 0.0;
+        }
+    }
+}

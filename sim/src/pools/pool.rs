@@ -1,0 +1,258 @@
+//! One resource: an amount, its options, its claims and its statistics.
+
+use super::account::{Account, Usage};
+use super::claim::{Claim, Claims, Owner, PoolIndex, Terms};
+use super::line::Line;
+use super::shifts::Shifts;
+use crate::parts::slab::{NONE, Slot};
+use crate::parts::tree::Tree;
+use chainsim_adt::Priority;
+use std::cmp::Reverse;
+
+/// What becomes of the work of an evicted holder. Either way it waits again, in its first order of
+/// arrival, and its hold stands still meanwhile.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Preemption {
+    /// It goes on from where it was.
+    Resume,
+    /// The hold that it was in starts over.
+    Restart,
+}
+
+/// What becomes of a granted amount.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Nature {
+    /// It is held, and then comes back.
+    Reusable,
+    /// It is reserved until it is collected. Then it is gone, and appears in the partner: an item
+    /// taken makes room, and room filled makes an item. The room is the later of the two.
+    Consumable { partner: Option<PoolIndex> },
+    /// There is all or nothing of it.
+    Gate,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Policy {
+    pub(crate) is_lifo: bool,
+    pub(crate) allows_overtaking: bool,
+    pub(crate) grants_late: bool,
+    pub(crate) preemption: Option<Preemption>,
+    pub(crate) shrinking: Option<Preemption>,
+}
+
+/// By how much an amount that is not counted in pieces may be short through rounding alone.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Slack {
+    /// For the model's own arithmetic. Zero where amounts are whole.
+    pub(crate) floor: f64,
+    /// A bound on what our sums have lost since the pool was last empty.
+    pub(crate) noise: f64,
+}
+
+impl Slack {
+    pub(crate) fn for_capacity(capacity: f64) -> Self {
+        Self {
+            floor: 1e-9 * if capacity.is_finite() { capacity.min(1e3) } else { 1.0 },
+            noise: 0.0,
+        }
+    }
+
+    /// It is never more than a small part of what there is, so an empty pool supplies nothing.
+    fn on(self, free: f64) -> f64 {
+        self.floor.min(1e-6 * free).max(self.noise.min(1e-3 * free))
+    }
+
+    /// `amount` has been added to `total`, or taken from it.
+    pub(crate) fn allow_for(&mut self, total: f64, amount: f64) {
+        let size = total + amount;
+        let is_exact = total.fract() == 0.0 && amount.fract() == 0.0 && size < 9e15;
+        if total == 0.0 {
+            self.noise = 0.0;
+        } else if !is_exact && size.is_finite() {
+            self.noise += size * f64::EPSILON;
+        }
+    }
+}
+
+/// Orders holders for eviction: the least urgent first, and among those the latest.
+type Standing = (Priority, Reverse<u64>);
+
+pub(super) fn standing<O>(claim: &Claim<O>) -> Standing {
+    (claim.terms.priority, Reverse(claim.order.unsigned_abs()))
+}
+
+#[derive(Clone)]
+pub(crate) struct Pool {
+    pub(crate) name: String,
+    pub(crate) nature: Nature,
+    pub(crate) capacity: f64,
+    pub(crate) in_use: f64,
+    /// The most that a request may ask for.
+    pub(crate) largest: f64,
+    pub(crate) slack: Slack,
+    pub(crate) line: Line,
+    pub(crate) policy: Policy,
+    /// It has no options, its amounts are whole, and its line is plain and has never had a joint or a
+    /// choosy claim.
+    pub(super) is_simple: bool,
+    /// Its line has had a joint claim.
+    pub(super) is_linked: bool,
+    /// It is among those to be settled.
+    pub(super) is_dirty: bool,
+    /// It grants late, and has asked for the end of the instant; and that has come.
+    pub(crate) is_settling: bool,
+    pub(super) is_open: bool,
+    /// A claim of an event is collected as the event is delivered.
+    pub(crate) collects_itself: bool,
+    pub(crate) is_listed: bool,
+    /// How many joint and how many choosy claims wait.
+    pub(crate) joints: u32,
+    pub(super) choosers: u32,
+    /// The choosy claim whose answer is due, or none; and whether all must be asked again.
+    pub(super) asking: Slot,
+    pub(super) must_ask: bool,
+    /// The amount that waits, where it grants late.
+    pub(super) demand: f64,
+    /// The holders that may be evicted, with their amounts.
+    pub(super) evictable: Tree<Standing, f64>,
+    pub(crate) shifts: Option<Box<Shifts>>,
+    /// How many shifts have ended since anyone last joined the line or was served from it.
+    pub(crate) idle: u64,
+    pub(crate) account: Account,
+}
+
+impl Pool {
+    pub(super) fn new(
+        name: String,
+        nature: Nature,
+        capacity: f64,
+        line: Line,
+        account: Account,
+    ) -> Self {
+        Self {
+            name,
+            nature,
+            capacity,
+            in_use: 0.0,
+            largest: capacity.max(1.0),
+            slack: Slack::default(),
+            line,
+            policy: Policy::default(),
+            is_simple: true,
+            is_linked: false,
+            is_dirty: false,
+            is_settling: false,
+            is_open: false,
+            collects_itself: false,
+            is_listed: true,
+            joints: 0,
+            choosers: 0,
+            asking: NONE,
+            must_ask: false,
+            demand: 0.0,
+            evictable: Tree::new(),
+            shifts: None,
+            idle: 0,
+            account,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn free(&self) -> f64 {
+        self.capacity - self.in_use
+    }
+
+    /// The greatest amount that fits.
+    #[inline]
+    pub(super) fn reach(&self) -> f64 {
+        let free = self.free();
+        if self.slack.floor == 0.0 { free } else { free + self.slack.on(free) }
+    }
+
+    #[inline]
+    pub(crate) fn fits(&self, amount: f64) -> bool {
+        amount <= self.reach()
+    }
+
+    /// How much a request of `priority` could free by evicting.
+    pub(super) fn evictable_by(&self, priority: Priority) -> f64 {
+        let below = || self.evictable.total_before((priority, Reverse(u64::MAX)));
+        self.policy.preemption.and_then(|_| below()).unwrap_or(0.0)
+    }
+
+    /// Whether there is enough for a request, with what that may evict.
+    pub(super) fn can_meet(&self, terms: &Terms) -> bool {
+        self.fits(terms.amount)
+            || (!terms.is_polite
+                && terms.amount <= self.reach() + self.evictable_by(terms.priority))
+    }
+
+    /// The holders to evict to free `need`, the most deserving first. None is taken without need.
+    pub(super) fn victims<O: Owner>(&self, need: f64, claims: &Claims<O>) -> Vec<Slot> {
+        let (mut victims, mut spare, mut holders) = (Vec::new(), -need, self.evictable.iter());
+        while spare < 0.0
+            && let Some((_, slot)) = holders.next()
+        {
+            victims.push(slot);
+            spare += claims[slot].terms.amount;
+        }
+        victims.reverse();
+        victims.retain(|&slot| {
+            let amount = claims[slot].terms.amount;
+            let is_spared = amount <= spare;
+            spare -= if is_spared { amount } else { 0.0 };
+            !is_spared
+        });
+        victims
+    }
+
+    /// Whether a holder may be evicted.
+    #[inline]
+    pub(crate) fn is_fragile(&self) -> bool {
+        self.policy.preemption.is_some() | self.policy.shrinking.is_some()
+    }
+
+    /// Whether it may not grant before the end of the instant.
+    pub(super) fn is_closed(&self) -> bool {
+        self.policy.grants_late && !self.is_open
+    }
+
+    /// Statistics are collected after an operation. What passes within one is not.
+    #[inline]
+    pub(super) fn note_line(&mut self, now: f64) {
+        self.account.line.change(now, self.line.len() as u32 as f64);
+    }
+
+    #[inline]
+    pub(super) fn note_contents(&mut self, now: f64) {
+        let account = &mut self.account;
+        match self.nature {
+            Nature::Reusable => {
+                account.contents.change(now, self.in_use);
+                let offered = if self.in_use > self.capacity { self.in_use } else { self.capacity };
+                if offered != account.offered.value() {
+                    std::hint::cold_path();
+                    account.offered.set(now, offered);
+                }
+            }
+            Nature::Consumable { .. } => account.contents.set(now, self.capacity),
+            Nature::Gate => {}
+        }
+    }
+
+    pub(crate) fn usage(&self, now: f64) -> Usage {
+        let Account { contents, line, waits, offered, balked, reneged, evicted } = &self.account;
+        let (contents, offered) = (contents.until(now), offered.until(now).integral());
+        Usage {
+            capacity: (self.nature == Nature::Reusable).then_some(self.capacity),
+            utilisation: (offered > 0.0).then(|| contents.integral() / offered),
+            contents: (self.nature != Nature::Gate).then_some(contents),
+            line: line.until(now),
+            waits: waits.read(),
+            balked: *balked,
+            reneged: *reneged,
+            evicted: *evicted,
+        }
+    }
+}

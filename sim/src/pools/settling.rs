@@ -1,0 +1,195 @@
+//! Granting what can be granted. All changes of an operation are applied first, and then it settles.
+
+use super::claim::{Owner, PoolIndex, RETURNING, Stage};
+use super::pool::Preemption;
+use super::state::{Effects, Machine, grant};
+use crate::parts::slab::{Key, NONE, Slot};
+use chainsim_adt::Priority;
+
+impl<O: Owner> Machine<O> {
+    /// Settles one pool that has changed.
+    #[inline]
+    pub(super) fn settle_one(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
+        let pool = &mut self.pools[index as usize];
+        if !pool.is_simple {
+            return self.settle_apart(index, now, effects);
+        }
+        if let Some(mut first) = pool.line.first_plainly() {
+            while self.claims[first].terms.amount <= pool.free() {
+                pool.line.advance_plainly(&self.claims);
+                (pool.idle, self.waiting) = (0, self.waiting - 1);
+                grant(pool, first, &mut self.claims[first], now, effects);
+                let Some(next) = pool.line.first_plainly().filter(|_| pool.free() > 0.0) else {
+                    break;
+                };
+                first = next;
+            }
+            pool.note_line(now);
+        }
+        pool.note_contents(now);
+    }
+
+    #[inline(never)]
+    fn settle_apart(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
+        let pool = self.pool(index);
+        if pool.is_linked {
+            self.touch(index);
+            self.settle(now, effects);
+        } else {
+            self.serve(index, now, effects);
+            self.note(index, now);
+        }
+    }
+
+    /// Settles all pools that have been touched.
+    #[inline(never)]
+    pub(super) fn settle(&mut self, now: f64, effects: &mut impl Effects<O>) {
+        if self.dirty.iter().any(|&index| self.pools[index as usize].is_linked) {
+            self.take_up_held_back();
+            while let Some(index) = self.stalled.pop() {
+                self.touch(index);
+            }
+        }
+        let mut position = 0;
+        while let Some(&index) = self.dirty.get(position) {
+            self.serve(index, now, effects);
+            self.pool(index).is_dirty = false;
+            position += 1;
+        }
+        while let Some(index) = self.dirty.pop() {
+            self.note(index, now);
+        }
+    }
+
+    /// Those that were held back changed first, so they are settled first.
+    pub(super) fn take_up_held_back(&mut self) {
+        while let Some(index) = self.held_back.pop() {
+            self.dirty.retain(|&other| other != index);
+            self.dirty.insert(0, index);
+            self.pool(index).is_dirty = true;
+        }
+    }
+
+    pub(super) fn note(&mut self, index: PoolIndex, now: f64) {
+        let pool = self.pool(index);
+        pool.note_line(now);
+        pool.note_contents(now);
+    }
+
+    fn serve(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
+        let pool = self.pool(index);
+        if pool.line.len() == 0 {
+            return;
+        }
+        if pool.choosers > 0 {
+            if pool.asking == NONE && pool.must_ask {
+                self.go_round(index, None, now, effects);
+            }
+            return;
+        }
+        if pool.is_closed() {
+            self.defer(index, effects);
+            if self.pool(index).joints == 0 {
+                return;
+            }
+        }
+        while let Some(first) = self.first_eligible(index) {
+            let leader = self.leader(first);
+            if let Some(closed) = self.closed_pool(leader) {
+                self.stalled.extend((!self.stalled.contains(&index)).then_some(index));
+                return self.defer(closed, effects);
+            }
+            self.grant_from_line(leader, index, now, effects);
+        }
+    }
+
+    fn defer(&mut self, index: PoolIndex, effects: &mut impl Effects<O>) {
+        if !std::mem::replace(&mut self.pool(index).is_settling, true) {
+            effects.defer(index);
+        }
+    }
+
+    /// Grants the whole request of `slot`, while `serving` is being served.
+    fn grant_from_line(
+        &mut self,
+        slot: Slot,
+        serving: PoolIndex,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        let mut admit = |machine: &mut Self, part: Slot| {
+            let index = machine.claims[part].terms.pool;
+            machine.make_room(part, now, effects);
+            machine.admit(part, now, effects);
+            machine.pool(index).idle = 0;
+            if index != serving {
+                machine.touch(index);
+            }
+        };
+        if self.claims[slot].waits_jointly() {
+            self.dequeue_jointly(slot);
+            self.each_part(slot, admit);
+        } else {
+            self.dequeue(slot);
+            admit(self, slot);
+        }
+    }
+
+    /// Goes down a line with choosy claims from `next` on, for as long as there is anything to give.
+    /// It grants to those who take any item, and stops to ask the others.
+    pub(super) fn go_round(
+        &mut self,
+        index: PoolIndex,
+        mut next: Option<Slot>,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        let pool = self.pool(index);
+        if std::mem::take(&mut pool.must_ask) {
+            next = pool.line.first();
+        }
+        while let Some(slot) =
+            next.filter(|&it| self.pools[index as usize].fits(self.claims[it].terms.amount))
+        {
+            let pool = &mut self.pools[index as usize];
+            if self.claims[slot].terms.is_choosy {
+                pool.asking = slot;
+                return effects.ask(Key { slot, generation: self.claims[slot].generation });
+            }
+            next = pool.line.after(slot, &mut self.claims);
+            self.dequeue(slot);
+            self.admit(slot, now, effects);
+        }
+    }
+
+    /// Evicts for a claim that its pool can meet, if it does not fit.
+    pub(super) fn make_room(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+        let terms = self.claims[slot].terms;
+        let pool = self.pool(terms.pool);
+        if let Some(work) = pool.policy.preemption.filter(|_| !pool.fits(terms.amount)) {
+            let need = terms.amount - pool.free();
+            self.evict(terms.pool, need, (work, terms.priority), now, effects);
+        }
+    }
+
+    /// Frees `need`, or as much as it can. `cause` has the priority of the request that evicts.
+    pub(super) fn evict(
+        &mut self,
+        index: PoolIndex,
+        need: f64,
+        (work, cause): (Preemption, Priority),
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        for victim in self.pools[index as usize].victims(need, &self.claims) {
+            self.dismiss(victim, now);
+            self.pool(index).account.evicted += 1;
+            let claim = &mut self.claims[victim];
+            (claim.stage, claim.history.was_evicted) = (Stage::Waiting, true);
+            claim.history.is_returning = claim.terms.returns_first && cause >= RETURNING;
+            effects.evicted(victim, claim, work);
+            self.enqueue(victim);
+        }
+        self.rouse(index);
+    }
+}

@@ -1,0 +1,257 @@
+//! All pools and claims, and the moves that keep their tables in step. Nothing here decides.
+
+use super::account::Account;
+use super::claim::{Claim, Claims, History, Owner, PoolIndex, Stage, Terms};
+use super::joints::Joints;
+use super::line::Line;
+use super::pool::{Nature, Policy, Pool, Preemption, Slack, standing};
+use crate::parts::slab::{Key, NONE, Slot};
+
+/// What comes out of the machine. It is told in the midst of an operation, and must not start another.
+pub(crate) trait Effects<O> {
+    fn granted(&mut self, slot: Slot, claim: &mut Claim<O>);
+    fn evicted(&mut self, slot: Slot, claim: &mut Claim<O>, work: Preemption);
+    /// [`Machine::close_instant`] is due for `pool` at the end of the instant.
+    fn defer(&mut self, pool: PoolIndex);
+    /// [`Machine::answer`] is due for a choosy claim.
+    fn ask(&mut self, claim: Key);
+    /// [`Machine::catch_up`] is due at the end of the step.
+    fn hold_back(&mut self);
+}
+
+#[derive(Clone)]
+pub(crate) struct Machine<O> {
+    pub(crate) pools: Vec<Pool>,
+    pub(crate) claims: Claims<O>,
+    /// Numbers requests.
+    pub(crate) counter: i64,
+    /// How many claims wait, in all lines.
+    pub(crate) waiting: usize,
+    /// The pools with shifts.
+    pub(crate) shifted: Vec<PoolIndex>,
+    pub(super) joints: Joints,
+    /// The pools that have had a joint claim.
+    pub(super) linked: Vec<PoolIndex>,
+    /// The pools that have changed, in order. It is empty between operations.
+    pub(super) dirty: Vec<PoolIndex>,
+    /// The pools whose next grant waits for the end of the instant at another.
+    pub(super) stalled: Vec<PoolIndex>,
+    /// The pools that a joint holder has left while it may be about to leave others.
+    pub(super) held_back: Vec<PoolIndex>,
+}
+
+/// The one way to a grant. The claim is among the holders of its pool already.
+#[inline]
+pub(super) fn grant<O: Owner>(
+    pool: &mut Pool,
+    slot: Slot,
+    claim: &mut Claim<O>,
+    now: f64,
+    effects: &mut impl Effects<O>,
+) {
+    pool.in_use += claim.terms.amount;
+    claim.stage = Stage::Granted;
+    if !claim.history.is_counted {
+        (claim.mark, claim.history.is_counted) =
+            (pool.account.waits.record(now, now - claim.since), true);
+    } else {
+        claim.mark = 0;
+        claim.stage = if claim.history.is_seen { Stage::Held } else { Stage::Granted };
+    }
+    effects.granted(slot, claim);
+}
+
+impl<O: Owner> Machine<O> {
+    pub(crate) const fn new() -> Self {
+        Self {
+            pools: Vec::new(),
+            claims: Claims::new(),
+            counter: 0,
+            waiting: 0,
+            shifted: Vec::new(),
+            joints: Joints::new(),
+            linked: Vec::new(),
+            dirty: Vec::new(),
+            stalled: Vec::new(),
+            held_back: Vec::new(),
+        }
+    }
+
+    pub(crate) fn add_pool(
+        &mut self,
+        name: String,
+        nature: Nature,
+        capacity: f64,
+        account: Account,
+    ) -> PoolIndex {
+        let line = Line::new(&mut self.claims);
+        self.pools.push(Pool::new(name, nature, capacity, line, account));
+        (self.pools.len() - 1) as PoolIndex
+    }
+
+    #[inline]
+    pub(crate) fn pool(&mut self, index: PoolIndex) -> &mut Pool {
+        &mut self.pools[index as usize]
+    }
+
+    pub(crate) fn set_policy(&mut self, index: PoolIndex, policy: Policy) {
+        let pool = &mut self.pools[index as usize];
+        pool.policy = policy;
+        pool.is_simple &= policy == Policy::default();
+        if policy.allows_overtaking {
+            pool.line.make_searchable(&mut self.claims);
+        }
+    }
+
+    pub(crate) fn set_slack(&mut self, index: PoolIndex, slack: Slack) {
+        let pool = self.pool(index);
+        (pool.slack, pool.is_simple) = (slack, pool.is_simple && slack.floor == 0.0);
+    }
+
+    /// Makes a claim that is in no line yet.
+    #[inline]
+    pub(crate) fn record(&mut self, terms: &Terms, owner: O, now: f64) -> Key {
+        self.counter += 1;
+        let (slot, claim) = self.claims.take_slot();
+        (claim.terms, claim.owner, claim.since, claim.order) = (*terms, owner, now, self.counter);
+        (claim.sibling, claim.history, claim.stage) = (NONE, History::default(), Stage::Waiting);
+        Key { slot, generation: claim.generation }
+    }
+
+    /// Gives a new claim the order of its pool.
+    pub(super) fn orient(&mut self, slot: Slot) {
+        let claim = &mut self.claims[slot];
+        if self.pools[claim.terms.pool as usize].policy.is_lifo {
+            claim.order = -claim.order;
+        }
+    }
+
+    /// Puts a claim in its line. A joint request goes through [`enqueue_jointly`](Self::enqueue_jointly).
+    pub(crate) fn enqueue(&mut self, slot: Slot) {
+        let terms = self.claims[slot].terms;
+        let pool = &mut self.pools[terms.pool as usize];
+        self.claims[slot].mark = 0;
+        pool.line.join(slot, &mut self.claims, &pool.name);
+        pool.is_simple &=
+            terms.is_plain() && pool.line.is_plain() && !self.claims[slot].history.was_evicted;
+        pool.choosers += u32::from(terms.is_choosy);
+        pool.demand += if pool.policy.grants_late { terms.amount } else { 0.0 };
+        (pool.idle, self.waiting) = (0, self.waiting + 1);
+    }
+
+    pub(super) fn dequeue(&mut self, slot: Slot) {
+        let terms = self.claims[slot].terms;
+        let pool = &mut self.pools[terms.pool as usize];
+        pool.line.leave(slot, &mut self.claims);
+        pool.choosers -= u32::from(terms.is_choosy);
+        pool.demand -= if pool.policy.grants_late { terms.amount } else { 0.0 };
+        self.waiting -= 1;
+        if pool.asking == slot {
+            (pool.asking, pool.must_ask) = (NONE, true);
+        }
+    }
+
+    /// Puts all parts of the request of `slot` in their lines.
+    pub(crate) fn enqueue_jointly(&mut self, slot: Slot) {
+        self.each_part(slot, |machine, part| {
+            let index = machine.claims[part].terms.pool;
+            let pool = &mut machine.pools[index as usize];
+            if !std::mem::replace(&mut pool.is_linked, true) {
+                pool.is_simple = false;
+                pool.line.make_searchable(&mut machine.claims);
+                machine.linked.push(index);
+            }
+            machine.enqueue(part);
+        });
+        self.joints.add(slot, &mut self.pools, &mut self.claims);
+    }
+
+    pub(super) fn dequeue_jointly(&mut self, slot: Slot) {
+        self.joints.remove(slot, &mut self.pools, &self.claims);
+        self.each_part(slot, Self::dequeue);
+    }
+
+    /// `visit` must leave the circle as it is.
+    pub(crate) fn each_part(&mut self, slot: Slot, mut visit: impl FnMut(&mut Self, Slot)) {
+        let mut part = slot;
+        loop {
+            visit(self, part);
+            part = self.claims[part].sibling;
+            if part == slot || part == NONE {
+                return;
+            }
+        }
+    }
+
+    /// Grants a claim that is in no line.
+    pub(super) fn admit(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+        let pool = &mut self.pools[self.claims[slot].terms.pool as usize];
+        pool.line.add_holder(slot, &mut self.claims);
+        grant(pool, slot, &mut self.claims[slot], now, effects);
+        self.expose(slot);
+    }
+
+    /// Lists a holder among those that may be evicted, if it is one.
+    pub(super) fn expose(&mut self, slot: Slot) {
+        let claim = &self.claims[slot];
+        let pool = &mut self.pools[claim.terms.pool as usize];
+        if pool.is_fragile() && claim.owner.is_evictable() {
+            pool.evictable.insert(standing(claim), slot, claim.terms.amount);
+        }
+    }
+
+    pub(super) fn shelter(&mut self, slot: Slot) {
+        let claim = &self.claims[slot];
+        self.pools[claim.terms.pool as usize].evictable.remove(standing(claim));
+    }
+
+    /// Takes back the amount of a holder. If its owner has not seen the grant, there was none.
+    pub(super) fn dismiss(&mut self, slot: Slot, now: f64) {
+        self.shelter(slot);
+        self.claims.unlink(slot);
+        let claim = &mut self.claims[slot];
+        let pool = &mut self.pools[claim.terms.pool as usize];
+        pool.in_use -= claim.terms.amount;
+        if claim.stage == Stage::Granted && pool.account.waits.retract(now, claim.mark) {
+            claim.history.is_counted = false;
+        }
+        // Fractions leave a residue.
+        if pool.slack.floor > 0.0 && pool.line.holders(&self.claims).next().is_none() {
+            pool.in_use = 0.0;
+        }
+    }
+
+    /// Enters a stored claim that holds, with the entry of its wait or zero.
+    pub(crate) fn restore_holder(&mut self, slot: Slot, entry: u64) {
+        let pool = &mut self.pools[self.claims[slot].terms.pool as usize];
+        pool.line.add_holder(slot, &mut self.claims);
+        self.claims[slot].mark = entry;
+        self.expose(slot);
+    }
+
+    /// Where the wait of a claim stands among those of its pool that can be retracted.
+    pub(crate) fn recent_position(&self, claim: &Claim<O>, now: f64) -> Option<usize> {
+        let waits = &self.pools[claim.terms.pool as usize].account.waits;
+        (claim.stage == Stage::Granted).then(|| waits.position(now, claim.mark))?
+    }
+
+    /// Has the next settling look at all pools with joint claims, as after loading.
+    pub(crate) fn stall_all(&mut self) {
+        self.stalled.clone_from(&self.linked);
+    }
+
+    /// Has a pool settled at the end of the present operation.
+    pub(super) fn touch(&mut self, index: PoolIndex) {
+        self.rouse(index);
+        if !std::mem::replace(&mut self.pool(index).is_dirty, true) {
+            self.dirty.push(index);
+        }
+    }
+
+    /// There may be more free in a pool.
+    pub(super) fn rouse(&mut self, index: PoolIndex) {
+        if self.pool(index).joints > 0 {
+            self.joints.rouse(index, &mut self.pools, &self.claims);
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Events as traces, errors and the console show them.
+
+use crate::grants::courier::{Party, machine};
+use crate::kernel::agenda::Agenda;
+use crate::kernel::alarms::alarms;
+use crate::kernel::call::{Due, Task};
+use crate::kernel::context::clock;
+use crate::kernel::order::{self, Next};
+use crate::parts::slab::Slot;
+use crate::tasks::table::tasks;
+use std::fmt::Debug;
+
+pub(super) fn process_name(slot: Slot) -> String {
+    tasks(|tasks| tasks.name(tasks.key(slot)))
+}
+
+/// The agenda is that of the current simulation.
+pub(super) fn describe<E: Debug>(agenda: &Agenda<E>, due: &Due<E>) -> String {
+    let call = match due {
+        Due::Event(event) => return format!("{event:?}"),
+        Due::Call(call) => call,
+    };
+    // A checkpoint with a good checksum may still have been tampered with, so no slot is trusted.
+    let slot = call.slot();
+    let parked = |slot| agenda.specials.at(slot).map(|special| format!("{:?}", special.event));
+    let sleeper = || alarms(|alarms| alarms.sleeper(slot).map(|sleeper| sleeper.owner));
+    let pool = || machine(|machine| Some(machine.pools.get(slot as usize)?.name.clone()));
+    let of_claim = |slot: Slot| match machine(|it| Some(it.claims.all().get(slot as usize)?.owner))?
+    {
+        Party::Event(event) => parked(event),
+        Party::Service(service) => parked(service.event),
+        _ => None,
+    };
+    let description = match call.task() {
+        Task::Wake => Some(process_name(slot)),
+        Task::HoldOver => sleeper().map(process_name),
+        Task::Special => parked(slot),
+        Task::Granted => of_claim(slot),
+        Task::Served => sleeper().and_then(of_claim),
+        Task::Settle => pool().map(|pool| format!("granting of {pool}")),
+        Task::Shift => pool().map(|pool| format!("shift of {pool}")),
+        Task::WarmUp => Some("end of the warm-up".into()),
+    };
+    description.unwrap_or_default()
+}
+
+/// The time and the description of the next step. The first event must not be void.
+pub(super) fn next_step<E: Debug>(agenda: &Agenda<E>) -> Option<(f64, String)> {
+    match order::next(agenda) {
+        Next::Step(process) => Some((clock(), process_name(process))),
+        Next::Calendar => {
+            agenda.cfe.first().map(|first| (first.time(), describe(agenda, first.payload())))
+        }
+    }
+}

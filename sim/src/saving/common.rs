@@ -1,0 +1,134 @@
+//! The stored types that several others are made of.
+
+use crate::parts::collectors::{self, Details};
+use crate::parts::slab::{self, Slot};
+use crate::pools::pool;
+use chainsim_stats::{Histogram, Quantiles, Series, Summary, TimeSummary};
+use serde::{Deserialize, Serialize};
+
+/// Gives a live type the serde traits of a stored one, through two conversions.
+macro_rules! stored_as {
+    ($live:ty, $stored:ty, $store:expr, $load:expr) => {
+        impl serde::Serialize for $live {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                let store: fn(&Self) -> $stored = $store;
+                serde::Serialize::serialize(&store(self), serializer)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $live {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let load: fn($stored) -> Self = $load;
+                <$stored as serde::Deserialize>::deserialize(deserializer).map(load)
+            }
+        }
+    };
+}
+
+pub(super) use stored_as;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Key {
+    slot: Slot,
+    generation: u32,
+}
+
+impl From<slab::Key> for Key {
+    fn from(slab::Key { slot, generation }: slab::Key) -> Self {
+        Self { slot, generation }
+    }
+}
+
+impl From<Key> for slab::Key {
+    fn from(Key { slot, generation }: Key) -> Self {
+        Self { slot, generation }
+    }
+}
+
+/// The generation and the value of each slot, and the free slots, of which the last is used first.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Slots<T> {
+    pub(super) cells: Vec<(u32, Option<T>)>,
+    pub(super) free: Vec<Slot>,
+}
+
+impl<T> Slots<T> {
+    pub(super) fn map<U>(self, mut convert: impl FnMut(Slot, T) -> U) -> Slots<U> {
+        let convert = |(slot, (generation, value)): (Slot, (u32, Option<T>))| {
+            (generation, value.map(|value| convert(slot, value)))
+        };
+        Slots { cells: (0..).zip(self.cells).map(convert).collect(), free: self.free }
+    }
+
+    /// Whether each free slot is empty, and listed once.
+    pub(super) fn adds_up(&self) -> bool {
+        let mut is_taken =
+            Vec::from_iter(self.cells.iter().map(|it| it.1.is_some() || it.0 == u32::MAX));
+        let frees = |&slot: &Slot| {
+            is_taken.get_mut(slot as usize).is_some_and(|it| !std::mem::replace(it, true))
+        };
+        self.free.iter().all(frees)
+    }
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+enum Preemption {
+    Resume,
+    Restart,
+}
+
+stored_as!(
+    pool::Preemption,
+    Preemption,
+    |live| match live {
+        pool::Preemption::Resume => Preemption::Resume,
+        pool::Preemption::Restart => Preemption::Restart,
+    },
+    |stored| match stored {
+        Preemption::Resume => Self::Resume,
+        Preemption::Restart => Self::Restart,
+    }
+);
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Details")]
+struct Extras {
+    histogram: Option<Histogram>,
+    quantiles: Option<Quantiles>,
+    series: Option<Series>,
+}
+
+fn store(details: &Details) -> Extras {
+    let Details { histogram, quantiles, series } = details.clone();
+    Extras { histogram, quantiles, series }
+}
+
+fn load(Extras { histogram, quantiles, series }: Extras) -> Box<Details> {
+    Box::new(Details { histogram, quantiles, series })
+}
+
+#[derive(Serialize, Deserialize)]
+struct Tallied {
+    summary: Summary,
+    details: Option<Extras>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Timed {
+    summary: TimeSummary,
+    details: Option<Extras>,
+}
+
+stored_as!(
+    collectors::Tallied,
+    Tallied,
+    |live| Tallied { summary: live.summary, details: live.details.as_deref().map(store) },
+    |stored| Self { summary: stored.summary, details: stored.details.map(load) }
+);
+
+stored_as!(
+    collectors::Timed,
+    Timed,
+    |live| Timed { summary: live.summary, details: live.details.as_deref().map(store) },
+    |stored| Self { summary: stored.summary, details: stored.details.map(load) }
+);

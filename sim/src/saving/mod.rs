@@ -1,0 +1,11 @@
+//! Checkpoints. Everything that is stored has a type of its own here, converted to and from the
+//! live one, so a live type can change without touching a format. A change to a type in this folder
+//! needs a new version, and a way to read the old one.
+
+mod agenda;
+pub(crate) mod checkpoint;
+mod common;
+mod handles;
+mod model;
+mod resources;
+mod version_1;

@@ -1,0 +1,13 @@
+//! Processes as the executive sees them: their storage, wakers, steps and timed waits. It knows
+//! nothing of resources.
+
+pub(crate) mod body;
+pub(crate) mod lent;
+pub(crate) mod listeners;
+pub(crate) mod remote;
+pub(crate) mod route;
+pub(crate) mod scope;
+pub(crate) mod step;
+pub(crate) mod table;
+pub(crate) mod timer;
+pub(crate) mod turn;

@@ -1,0 +1,88 @@
+//! The wakers that the model may keep. They can outlive their process and cross threads, since all
+//! that they hold is its key and a mailbox.
+
+use super::table::tasks;
+use crate::kernel::attention::Bell;
+use crate::kernel::context::SimId;
+use crate::parts::slab::Key;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::task::{Wake, Waker};
+
+/// Takes the wakes that come while its simulation is not the waking thread's current one.
+pub(crate) struct Mailbox {
+    sim: SimId,
+    bell: Arc<Bell>,
+    /// The key of the process that is being polled.
+    polled: AtomicU64,
+    has_mail: AtomicBool,
+    mail: Mutex<Vec<Key>>,
+}
+
+impl Mailbox {
+    pub(crate) fn new(sim: SimId, bell: Arc<Bell>) -> Arc<Self> {
+        let (polled, has_mail, mail) = Default::default();
+        Arc::new(Self { sim, bell, polled, has_mail, mail })
+    }
+
+    #[inline]
+    pub(super) fn sim(&self) -> SimId {
+        self.sim
+    }
+
+    #[inline]
+    pub(super) fn set_polled(&self, process: Key) {
+        self.polled.store(u64::from(process.generation) << 32 | u64::from(process.slot), Relaxed);
+    }
+
+    pub(super) fn polled(&self) -> Key {
+        let bits = self.polled.load(Relaxed);
+        Key { slot: bits as u32, generation: (bits >> 32) as u32 }
+    }
+
+    /// A waker for the process that is being polled.
+    pub(super) fn waker(self: &Arc<Self>) -> Waker {
+        Arc::new(Remote { mailbox: self.clone(), process: self.polled() }).into()
+    }
+
+    pub(super) fn wake(&self, process: Key) {
+        if self.sim.is_current() {
+            return tasks(|tasks| {
+                if tasks.muted != process.slot {
+                    tasks.wake(process);
+                }
+            });
+        }
+        let mut mail = self.mail.lock().unwrap_or_else(PoisonError::into_inner);
+        if mail.last() != Some(&process) {
+            mail.push(process);
+        }
+        self.has_mail.store(true, Relaxed);
+        self.bell.ring();
+    }
+
+    /// Wakes those who have mail. Its simulation is the current one.
+    #[inline]
+    pub(crate) fn deliver(&self) {
+        if self.has_mail.load(Relaxed) {
+            let mut mail = self.mail.lock().unwrap_or_else(PoisonError::into_inner);
+            self.has_mail.store(false, Relaxed);
+            mail.drain(..).for_each(|process| tasks(|tasks| tasks.wake(process)));
+        }
+    }
+}
+
+struct Remote {
+    mailbox: Arc<Mailbox>,
+    process: Key,
+}
+
+impl Wake for Remote {
+    fn wake(self: Arc<Self>) {
+        self.wake_by_ref();
+    }
+
+    fn wake_by_ref(self: &Arc<Self>) {
+        self.mailbox.wake(self.process);
+    }
+}

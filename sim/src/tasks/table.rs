@@ -1,0 +1,243 @@
+//! The processes of a simulation.
+
+use super::body::{Body, Spares};
+use super::turn;
+use crate::kernel::attention::{self, Fault, Site};
+use crate::kernel::context::part;
+use crate::kernel::ready;
+use crate::parts::slab::{Key, NONE, Slab, Slot, is_reusable, new_slot};
+use std::mem::ManuallyDrop;
+
+pub(crate) struct Entry {
+    pub(super) body: Option<Body>,
+    /// Counts the processes of the simulation from 1. In a free entry, the next free one.
+    pub(super) number: u64,
+    pub(super) generation: u32,
+    /// The slot of its [`Extras`], which few processes need.
+    pub(super) extras: Slot,
+    pub(super) is_alive: bool,
+    /// A wake is on its way. An entry that has ended keeps its slot until that has passed.
+    pub(super) is_woken: bool,
+    /// It waits for nothing that chainsim knows of.
+    pub(super) is_stray: bool,
+}
+
+pub(crate) struct Extras {
+    pub(crate) name: Option<Box<str>>,
+    /// Its own scope, or none.
+    pub(super) scope: Key,
+    /// How many of its waits have a waker other than its own.
+    pub(super) routes: u32,
+    /// Its position among the idlers, or none.
+    roll: u32,
+    /// How many interruptible waits it is in.
+    pub(crate) listeners: u32,
+    pub(crate) is_interrupted: bool,
+    is_passive: bool,
+}
+
+pub(crate) struct Tasks {
+    pub(super) entries: Vec<Entry>,
+    free: Slot,
+    extras: Slab<Extras>,
+    /// The processes that are passive or stray, in no order.
+    idlers: Vec<Slot>,
+    pub(crate) spawned: u64,
+    /// Its wakes are ignored, as it is about to be polled.
+    pub(super) muted: Slot,
+    pub(super) spares: Spares,
+}
+
+part!(pub(crate) fn tasks(Tasks));
+
+impl Tasks {
+    pub(crate) const fn new() -> Self {
+        Self {
+            entries: Vec::new(),
+            free: NONE,
+            extras: Slab::new(),
+            idlers: Vec::new(),
+            spawned: 0,
+            muted: NONE,
+            spares: Spares::new(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn spawn<F: Future<Output = ()> + 'static>(
+        &mut self,
+        future: ManuallyDrop<F>,
+    ) -> Key {
+        if self.free == NONE {
+            self.grow();
+        }
+        let (slot, entry) = (self.free, &mut self.entries[self.free as usize]);
+        // A free entry has no body to drop.
+        std::mem::forget(entry.body.replace(self.spares.house(future)));
+        self.spawned += 1;
+        self.free = std::mem::replace(&mut entry.number, self.spawned) as Slot;
+        (entry.is_alive, entry.is_woken) = (true, true);
+        ready::push(slot);
+        Key { slot, generation: entry.generation }
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.free = new_slot(self.entries.len());
+        self.entries.push(Entry {
+            body: None,
+            number: NONE.into(),
+            generation: 0,
+            extras: NONE,
+            is_alive: false,
+            is_woken: false,
+            is_stray: false,
+        });
+    }
+
+    /// Frees the slot of a process that has ended, and has neither extras nor a wake on its way.
+    #[inline]
+    pub(super) fn free(&mut self, slot: Slot) {
+        let entry = &mut self.entries[slot as usize];
+        entry.generation += 1;
+        if is_reusable(entry.generation) {
+            entry.number = std::mem::replace(&mut self.free, slot).into();
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_alive(&self, key: Key) -> bool {
+        let entry = self.entries.get(key.slot as usize);
+        entry.is_some_and(|entry| entry.generation == key.generation && entry.is_alive)
+    }
+
+    pub(crate) fn key(&self, slot: Slot) -> Key {
+        Key { slot, generation: self.entries[slot as usize].generation }
+    }
+
+    pub(crate) fn alive(&self) -> impl Iterator<Item = Slot> {
+        (0..).zip(&self.entries).filter_map(|(slot, entry)| entry.is_alive.then_some(slot))
+    }
+
+    /// A process that is alive, or whose last wake has yet to pass.
+    pub(crate) fn any_unfinished(&self) -> Option<Key> {
+        let slot = self.entries.iter().position(|entry| entry.body.is_some() || entry.is_woken)?;
+        Some(self.key(slot as Slot))
+    }
+
+    /// Has a process polled at this instant. Every wait checks for itself whether it is over, so
+    /// a wake too many does no harm.
+    #[inline]
+    pub(crate) fn wake(&mut self, key: Key) {
+        if let Some(entry) = self.entries.get_mut(key.slot as usize)
+            && entry.generation == key.generation
+            && entry.is_alive & !entry.is_woken
+        {
+            entry.is_woken = true;
+            ready::push(key.slot);
+        }
+    }
+
+    /// The extras of a living process, if it has any.
+    pub(crate) fn extras_if_any(&mut self, key: Key) -> Option<&mut Extras> {
+        let slot = self.is_alive(key).then(|| self.entries[key.slot as usize].extras)?;
+        (slot != NONE).then(|| &mut self.extras[slot])
+    }
+
+    /// The extras of a process that has a body.
+    pub(crate) fn extras(&mut self, process: Slot) -> &mut Extras {
+        let entry = &mut self.entries[process as usize];
+        if entry.extras == NONE {
+            let extras = Extras {
+                name: None,
+                scope: Key::NONE,
+                routes: 0,
+                roll: NONE,
+                listeners: 0,
+                is_interrupted: false,
+                is_passive: false,
+            };
+            entry.extras = self.extras.insert(extras).slot;
+        }
+        &mut self.extras[entry.extras]
+    }
+
+    pub(super) fn take_extras(&mut self, process: Slot) -> Option<Extras> {
+        self.set_stray(process, false);
+        self.set_passive(process, false);
+        self.extras.remove(std::mem::replace(&mut self.entries[process as usize].extras, NONE))
+    }
+
+    pub(crate) fn is_passive(&self, process: Slot) -> bool {
+        self.extras.at(self.entries[process as usize].extras).is_some_and(|it| it.is_passive)
+    }
+
+    pub(crate) fn set_passive(&mut self, process: Slot, is_passive: bool) {
+        if is_passive != self.is_passive(process) {
+            self.extras(process).is_passive = is_passive;
+            self.call_the_roll(process);
+        }
+    }
+
+    pub(super) fn set_stray(&mut self, process: Slot, is_stray: bool) {
+        if std::mem::replace(&mut self.entries[process as usize].is_stray, is_stray) != is_stray {
+            self.call_the_roll(process);
+        }
+    }
+
+    fn call_the_roll(&mut self, process: Slot) {
+        let is_idle = self.entries[process as usize].is_stray || self.is_passive(process);
+        let position = self.extras(process).roll;
+        if is_idle && position == NONE {
+            self.extras(process).roll = self.idlers.len() as u32;
+            self.idlers.push(process);
+        } else if !is_idle && position != NONE {
+            self.extras(process).roll = NONE;
+            self.idlers.swap_remove(position as usize);
+            if let Some(&moved) = self.idlers.get(position as usize) {
+                self.extras(moved).roll = position;
+            }
+        }
+    }
+
+    /// Up to `most` of the processes that are passive or stray, oldest first; and how many there are.
+    pub(crate) fn idlers(&self, most: usize) -> (Vec<Slot>, usize) {
+        let mut some = Vec::from_iter(self.idlers.iter().copied().take(most));
+        some.sort_unstable_by_key(|&slot| self.entries[slot as usize].number);
+        (some, self.idlers.len())
+    }
+
+    pub(crate) fn name(&self, key: Key) -> String {
+        let entry =
+            self.entries.get(key.slot as usize).filter(|it| it.generation == key.generation);
+        let Some(Entry { body: Some(body), extras, number, .. }) = entry else {
+            return "an ended process".into();
+        };
+        if let Some(name) = self.extras.at(*extras).and_then(|extras| extras.name.as_deref()) {
+            return name.to_owned();
+        }
+        let path = body.type_name().unwrap_or_default().split('<').next().unwrap_or_default();
+        let function = path.rsplit("::").find(|part| !part.is_empty() && !part.starts_with('{'));
+        format!("{} #{number}", function.unwrap_or("process"))
+    }
+
+    /// Asks for the memory of a process that will soon run: its entry, or later what that leads to.
+    pub(crate) fn prefetch(&self, slot: Slot, is_near: bool) {
+        match self.entries.get(slot as usize) {
+            Some(entry) if is_near => entry.body.iter().for_each(Body::prefetch),
+            entry => entry.into_iter().for_each(chainsim_reps::prefetch),
+        }
+    }
+
+    /// Whether there are so many that they no longer fit the cache.
+    #[inline]
+    pub(crate) fn is_crowded(&self) -> bool {
+        self.entries.len() > 4096
+    }
+}
+
+/// Fails the run after the present step, for a mistake of the model at `site`.
+#[cold]
+pub(crate) fn fail(site: Site, message: String) {
+    attention::fail(Fault { message, site, process: turn::running() });
+}

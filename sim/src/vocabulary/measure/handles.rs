@@ -1,0 +1,202 @@
+//! Tallies, watched values and counters. For each, asking for a name again gives the same one.
+
+use crate::grants::courier::resources;
+use crate::kernel::context::{Id, clock, part};
+use crate::parts::collectors::{Tallied, Timed};
+use crate::parts::named::Named;
+use chainsim_stats::Histogram;
+
+pub(crate) struct Measures {
+    pub(crate) tallies: Named<Tallied>,
+    pub(crate) watched: Named<Timed>,
+    pub(crate) counters: Named<u64>,
+    /// Whether every collector keeps a histogram and a series.
+    pub(crate) is_detailed: bool,
+}
+
+part!(pub(crate) fn measures(Measures));
+
+impl Measures {
+    pub(crate) const fn new() -> Self {
+        Self {
+            tallies: Named::new(),
+            watched: Named::new(),
+            counters: Named::new(),
+            is_detailed: false,
+        }
+    }
+}
+
+pub(crate) fn collect_details() {
+    measures(|measures| {
+        measures.is_detailed = true;
+        measures.tallies.iter_mut().for_each(|(_, tallied)| tallied.add_details());
+        measures.watched.iter_mut().for_each(|(_, timed)| timed.add_details());
+    });
+    resources(|resources| {
+        resources.is_detailed = true;
+        resources.machine.pools.iter_mut().for_each(|pool| pool.account.add_details());
+    });
+}
+
+/// Forgets what has been collected, as at the end of a warm-up.
+pub(crate) fn reset_statistics() {
+    measures(|measures| {
+        measures.tallies.iter_mut().for_each(|(_, tallied)| tallied.reset());
+        measures.watched.iter_mut().for_each(|(_, timed)| timed.reset(clock()));
+        measures.counters.iter_mut().for_each(|(_, count)| *count = 0);
+    });
+    resources(|it| it.machine.pools.iter_mut().for_each(|pool| pool.account.reset(clock())));
+}
+
+#[inline]
+#[track_caller]
+fn finite(value: f64) -> f64 {
+    assert!(value.is_finite(), "a statistic cannot take the value {value}");
+    value
+}
+
+macro_rules! collector {
+    ($name:ident, $field:ident, $collector:ident) => {
+        impl $name {
+            #[inline]
+            #[track_caller]
+            fn with<V>(self, work: impl FnOnce(&mut $collector) -> V) -> V {
+                let _visit = self.0.sim.reach();
+                measures(|measures| work(&mut measures.$field[self.0.key]))
+            }
+
+            /// Also keeps a histogram with `bins` bins of `width` from `low` on.
+            #[track_caller]
+            pub fn with_histogram(self, low: f64, width: f64, bins: usize) -> Self {
+                let histogram = Histogram::new(low, width, bins);
+                self.with(|collector| collector.details().histogram = Some(histogram));
+                self
+            }
+
+            /// Also keeps a bounded time series, which gives batch means and a warm-up.
+            #[track_caller]
+            pub fn with_series(self) -> Self {
+                self.with(|collector| _ = collector.details().series.get_or_insert_default());
+                self
+            }
+
+            /// The mean so far; `None` if there is nothing to take it of.
+            #[track_caller]
+            pub fn mean(self) -> Option<f64> {
+                self.read().mean()
+            }
+        }
+    };
+}
+
+/// Collects observations, such as waiting times. Its result is `mean_NAME`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Tally(pub(crate) Id);
+
+collector!(Tally, tallies, Tallied);
+
+impl Tally {
+    /// The tally called `name`.
+    #[track_caller]
+    pub fn new(name: &str) -> Self {
+        Self(Id::declare(|| {
+            measures(|it| it.tallies.declare(name, || Tallied::new(it.is_detailed)))
+        }))
+    }
+
+    /// Also keeps quantiles, which add the results `p50_NAME`, `p90_NAME` and `p99_NAME`.
+    #[track_caller]
+    pub fn with_quantiles(self) -> Self {
+        self.with(|tallied| _ = tallied.details().quantiles.get_or_insert_default());
+        self
+    }
+
+    /// Takes in an observation, which must be finite.
+    #[inline]
+    #[track_caller]
+    pub fn record(self, value: f64) {
+        let value = finite(value);
+        self.with(|tallied| tallied.record(clock(), value));
+    }
+
+    /// All that has been collected so far.
+    #[track_caller]
+    pub fn read(self) -> Tallied {
+        self.with(|tallied| tallied.clone())
+    }
+}
+
+/// A number whose every change is collected, weighted by time. Its result is `mean_NAME`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Watched(pub(crate) Id);
+
+collector!(Watched, watched, Timed);
+
+impl Watched {
+    /// The watched value called `name`. If it is new, it starts at `value`.
+    #[track_caller]
+    pub fn new(name: &str, value: f64) -> Self {
+        let value = finite(value);
+        Self(Id::declare(|| {
+            measures(|it| it.watched.declare(name, || Timed::new(clock(), value, it.is_detailed)))
+        }))
+    }
+
+    /// The present value.
+    #[inline]
+    #[track_caller]
+    pub fn get(self) -> f64 {
+        self.with(|timed| timed.value())
+    }
+
+    /// Changes the value, which must be finite.
+    #[inline]
+    #[track_caller]
+    pub fn set(self, value: f64) {
+        let value = finite(value);
+        self.with(|timed| timed.set(clock(), value));
+    }
+
+    /// Changes the value by `change`.
+    #[inline]
+    #[track_caller]
+    pub fn add(self, change: f64) {
+        let change = finite(change);
+        self.with(|timed| timed.set(clock(), timed.value() + change));
+    }
+
+    /// All that has been collected up to now.
+    #[track_caller]
+    pub fn read(self) -> Timed {
+        self.with(|timed| timed.until(clock()))
+    }
+}
+
+/// Counts things. Its result is `NAME`. The end of a warm-up sets it to zero, so a model should not
+/// steer by it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Counter(pub(crate) Id);
+
+impl Counter {
+    /// The counter called `name`.
+    #[track_caller]
+    pub fn new(name: &str) -> Self {
+        Self(Id::declare(|| measures(|measures| measures.counters.declare(name, || 0))))
+    }
+
+    /// Counts `count` more.
+    #[inline]
+    #[track_caller]
+    pub fn add(self, count: u64) {
+        let _visit = self.0.sim.reach();
+        measures(|measures| measures.counters[self.0.key] += count);
+    }
+
+    /// The count.
+    #[track_caller]
+    pub fn get(self) -> u64 {
+        let _visit = self.0.sim.reach();
+        measures(|measures| measures.counters[self.0.key])
+    }
+}

@@ -1,0 +1,5 @@
+//! Statistics that a model declares once, and that then collect themselves.
+
+pub(crate) mod handles;
+pub(crate) mod results;
+pub(crate) mod statistics;

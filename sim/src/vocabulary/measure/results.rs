@@ -1,0 +1,92 @@
+//! The named numbers that a run gives.
+
+use super::statistics::Statistics;
+use crate::kernel::context::{SimId, part};
+use crate::parts::collectors::Tallied;
+use crate::parts::named::Named;
+use indexmap::IndexMap;
+use std::rc::Rc;
+
+/// The results of a run, in a stable order. One that has no value, as the mean of nothing, is `None`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Results(pub(crate) IndexMap<String, Option<f64>>);
+
+type Formula = Rc<dyn Fn() -> Option<f64>>;
+
+/// The results that are closures.
+pub(crate) struct Formulas(pub(crate) Named<Formula>);
+
+part!(pub(crate) fn formulas(Formulas));
+
+impl Formulas {
+    pub(crate) const fn new() -> Self {
+        Self(Named::new())
+    }
+}
+
+/// Declares a result that `value` works out whenever results are read. A simulation with such a
+/// closure cannot be saved; [`World::results`](crate::World::results) does the same and can.
+#[track_caller]
+pub fn result<V: Into<Option<f64>>>(name: &str, value: impl Fn() -> V + 'static) {
+    SimId::current();
+    let formula: Formula = Rc::new(move || value().into());
+    // The one that it replaces is the model's to drop, so that happens with nothing borrowed.
+    let _old = formulas(|formulas| {
+        let position = formulas.0.declare(name, || formula.clone());
+        std::mem::replace(&mut formulas.0[position], formula)
+    });
+}
+
+impl Results {
+    /// Adds the result `name`, or changes it. A value that is not finite counts as none.
+    pub fn set(&mut self, name: &str, value: impl Into<Option<f64>>) {
+        self.0.insert(name.to_owned(), value.into().filter(|value| value.is_finite()));
+    }
+
+    /// The result `name`, if there is one and it has a value.
+    pub fn get(&self, name: &str) -> Option<f64> {
+        *self.0.get(name)?
+    }
+
+    /// All names and values.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
+        self.0.iter().map(|(name, &value)| (name.as_str(), value))
+    }
+
+    fn set_tallied(&mut self, prefix: &str, name: &str, tallied: &Tallied) {
+        self.set(&format!("{prefix}mean_{name}"), tallied.mean());
+        if let Some(quantiles) = tallied.quantiles() {
+            for percent in [50, 90, 99] {
+                self.set(
+                    &format!("{prefix}p{percent}_{name}"),
+                    quantiles.quantile(f64::from(percent) / 100.0),
+                );
+            }
+        }
+    }
+
+    pub(crate) fn of(statistics: &Statistics) -> Self {
+        let mut results = Self::default();
+        statistics
+            .tallies
+            .iter()
+            .for_each(|(name, tallied)| results.set_tallied("", name, tallied));
+        statistics
+            .watched
+            .iter()
+            .for_each(|(name, timed)| results.set(&format!("mean_{name}"), timed.mean()));
+        statistics.counters.iter().for_each(|(name, count)| results.set(name, *count as f64));
+        for (name, usage) in &statistics.resources {
+            match (usage.capacity, &usage.contents) {
+                (Some(_), _) => results.set(&format!("{name}.utilisation"), usage.utilisation),
+                (None, Some(contents)) => {
+                    results.set(&format!("{name}.mean_contents"), contents.mean())
+                }
+                (None, None) => {}
+            }
+            results.set(&format!("{name}.mean_line"), usage.line.mean());
+            results.set_tallied(&format!("{name}."), "wait", &usage.waits);
+        }
+        results
+    }
+}

@@ -1,0 +1,160 @@
+//! A snapshot of all that has been collected, and its tables.
+
+use super::handles::measures;
+use crate::grants::courier::machine;
+use crate::kernel::context::clock;
+use crate::parts::collectors::{Tallied, Timed};
+use crate::pools::account::Usage;
+use std::fmt;
+
+/// All statistics of a simulation at one time, in order of declaration. It prints as GPSS-style tables.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The tallies, by name.
+    pub tallies: Vec<(String, Tallied)>,
+    /// The watched values, by name.
+    pub watched: Vec<(String, Timed)>,
+    /// The counters, by name.
+    pub counters: Vec<(String, u64)>,
+    /// The resources, by name.
+    pub resources: Vec<(String, Usage)>,
+}
+
+impl Statistics {
+    /// Those of the current simulation.
+    pub(crate) fn current() -> Self {
+        let resources = machine(|machine| {
+            let listed = machine.pools.iter().filter(|pool| pool.is_listed);
+            listed.map(|pool| (pool.name.clone(), pool.usage(clock()))).collect()
+        });
+        measures(|measures| Self {
+            tallies: measures.tallies.list(Tallied::clone),
+            watched: measures.watched.list(|timed| timed.until(clock())),
+            counters: measures.counters.list(|&count| count),
+            resources,
+        })
+    }
+}
+
+fn number(value: impl Into<Option<f64>>) -> String {
+    match value.into() {
+        None => "-".into(),
+        Some(value) if value.fract() == 0.0 && value.abs() < 1e15 => format!("{value}"),
+        Some(value) if (1e-3..1e9).contains(&value.abs()) => format!("{value:.3}"),
+        Some(value) => format!("{value:.3e}"),
+    }
+}
+
+type Row<const N: usize> = (String, [Option<f64>; N]);
+
+fn table<const N: usize>(
+    text: &mut Vec<String>,
+    title: &str,
+    columns: [&str; N],
+    rows: impl Iterator<Item = Row<N>>,
+) {
+    let mut rows: Vec<(String, [String; N])> =
+        rows.map(|(name, values)| (name, values.map(number))).collect();
+    if rows.is_empty() {
+        return;
+    }
+    rows.insert(0, (title.to_owned(), columns.map(str::to_owned)));
+    let first = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row.1[column].len()).max().unwrap_or(0));
+    let line = |(name, cells): &(String, [String; N])| {
+        let cells: String =
+            cells.iter().zip(widths).map(|(cell, width)| format!("  {cell:>width$}")).collect();
+        format!("{name:first$}{cells}\n")
+    };
+    text.push(rows.iter().map(line).collect());
+}
+
+impl fmt::Display for Statistics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (mut text, count) = (Vec::new(), |count: u64| Some(count as f64));
+        let held = self.resources.iter().filter_map(|(name, usage)| {
+            let contents = usage.contents.as_ref()?;
+            let (mean, most, now) = (contents.mean(), Some(contents.max()), Some(contents.value()));
+            Some((
+                name.clone(),
+                [usage.capacity, usage.utilisation, mean, most, now, count(usage.evicted)],
+            ))
+        });
+        table(
+            &mut text,
+            "RESOURCE",
+            ["CAPACITY", "UTILISATION", "MEAN", "MAXIMUM", "NOW", "EVICTED"],
+            held,
+        );
+        let lines =
+            self.resources.iter().map(|(name, Usage { waits, line, balked, reneged, .. })| {
+                let (most, now) = (Some(line.max()), Some(line.value()));
+                (
+                    name.clone(),
+                    [
+                        count(waits.count()),
+                        waits.mean(),
+                        line.mean(),
+                        most,
+                        now,
+                        count(*balked),
+                        count(*reneged),
+                    ],
+                )
+            });
+        table(
+            &mut text,
+            "LINE",
+            ["ENTRIES", "MEAN WAIT", "MEAN LENGTH", "MAXIMUM", "NOW", "BALKED", "RENEGED"],
+            lines,
+        );
+        let tallies = self.tallies.iter().map(|(name, it)| {
+            (name.clone(), [count(it.count()), it.mean(), it.deviation(), it.min(), it.max()])
+        });
+        table(&mut text, "TALLY", ["ENTRIES", "MEAN", "DEVIATION", "MINIMUM", "MAXIMUM"], tallies);
+        let watched = self.watched.iter().map(|(name, it)| {
+            (
+                name.clone(),
+                [
+                    it.mean(),
+                    it.variance().map(f64::sqrt),
+                    Some(it.min()),
+                    Some(it.max()),
+                    Some(it.value()),
+                ],
+            )
+        });
+        table(&mut text, "WATCHED", ["MEAN", "DEVIATION", "MINIMUM", "MAXIMUM", "NOW"], watched);
+        table(
+            &mut text,
+            "COUNTER",
+            ["COUNT"],
+            self.counters.iter().map(|(name, it)| (name.clone(), [count(*it)])),
+        );
+        let tallied = self.tallies.iter().map(|(name, it)| (name, it.histogram()));
+        for (name, histogram) in
+            tallied.chain(self.watched.iter().map(|(name, it)| (name, it.histogram())))
+        {
+            // Those that the model did not ask for are long, and meant for charts.
+            let histogram = histogram.filter(|histogram| !histogram.is_adaptive());
+            let (total, mut sum) = (histogram.map_or(0.0, |histogram| histogram.total()), 0.0);
+            let bins = histogram.into_iter().flat_map(|histogram| histogram.bins()).map(|bin| {
+                sum += bin.weight;
+                let percent = |weight: f64| (total > 0.0).then(|| 100.0 * weight / total);
+                (
+                    format!("below {}", number(bin.high)),
+                    [Some(bin.weight), percent(bin.weight), percent(sum)],
+                )
+            });
+            table(
+                &mut text,
+                &format!("TABLE {name}"),
+                ["FREQUENCY", "PER CENT", "CUMULATIVE"],
+                bins,
+            );
+        }
+        f.write_str(&text.join("\n"))
+    }
+}

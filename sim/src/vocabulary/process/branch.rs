@@ -1,0 +1,133 @@
+//! A wait within a combinator.
+
+use super::haul::{self, Haul, Polling};
+use crate::tasks::scope::BranchScope;
+use pin_project_lite::pin_project;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+/// Whether the guards that a branch takes concern it alone.
+pub(super) trait Enclosure: Default {
+    fn poll_within<V>(&mut self, poll: impl FnOnce() -> V) -> V;
+    fn finish(&mut self);
+}
+
+/// For a branch that has no work beside it.
+impl Enclosure for () {
+    #[inline]
+    fn poll_within<V>(&mut self, poll: impl FnOnce() -> V) -> V {
+        poll()
+    }
+
+    fn finish(&mut self) {}
+}
+
+impl Enclosure for BranchScope {
+    #[inline]
+    fn poll_within<V>(&mut self, poll: impl FnOnce() -> V) -> V {
+        self.poll_within(poll)
+    }
+
+    fn finish(&mut self) {
+        self.end(true);
+    }
+}
+
+pub(super) enum Progress<V> {
+    Pending,
+    /// It has finished, and keeps its output until it is [delivered](Branch::deliver).
+    Kept,
+    Ready(V),
+}
+
+/// Tells of a haul that is dropped with its branch.
+#[derive(Debug, Default)]
+struct Unspent(Option<Haul>);
+
+impl Drop for Unspent {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(haul) = self.0 {
+            haul.abandon(None);
+        }
+    }
+}
+
+pin_project! {
+    #[derive(Debug)]
+    pub(super) struct Branch<F, S = BranchScope> {
+        // Dropped first, so that its guards have gone when the scope ends.
+        #[pin]
+        wait: Option<F>,
+        scope: S,
+        haul: Unspent,
+    }
+}
+
+impl<F: Future, S: Enclosure> Branch<F, S> {
+    #[inline]
+    pub(super) fn new(wait: impl IntoFuture<IntoFuture = F>) -> Self {
+        Self { wait: Some(wait.into_future()), scope: S::default(), haul: Unspent(None) }
+    }
+
+    /// A wait that is ready is dropped at once.
+    #[inline]
+    pub(super) fn poll(
+        self: Pin<&mut Self>,
+        task: &mut Context<'_>,
+        may_keep: bool,
+    ) -> Progress<F::Output> {
+        let mut this = self.project();
+        let wait = this.wait.as_mut().as_pin_mut().expect("a wait is not polled after its end");
+        let polling = Polling::begin(may_keep.then_some(&*wait), this.haul.0);
+        let poll = this.scope.poll_within(|| wait.poll(task));
+        let has_no_offer;
+        (has_no_offer, this.haul.0) = polling.end();
+        match poll {
+            Poll::Pending if may_keep && has_no_offer => Progress::Kept,
+            Poll::Pending => Progress::Pending,
+            Poll::Ready(output) => {
+                this.wait.set(None);
+                Progress::Ready(output)
+            }
+        }
+    }
+
+    /// Its output is on its way to the code around, and with that its guards and its haul.
+    #[inline]
+    pub(super) fn finish(self: Pin<&mut Self>) {
+        let this = self.project();
+        this.scope.finish();
+        if let Some(haul) = this.haul.0.take() {
+            haul::note(Some(haul));
+        }
+    }
+
+    /// [Finishes](Self::finish) it, with its output or else the one that it has kept.
+    #[inline]
+    pub(super) fn deliver(
+        mut self: Pin<&mut Self>,
+        output: Option<F::Output>,
+        task: &mut Context<'_>,
+    ) -> F::Output {
+        let output = output.unwrap_or_else(|| match self.as_mut().poll(task, false) {
+            Progress::Ready(output) => output,
+            _ => unreachable!("it has kept its output"),
+        });
+        self.finish();
+        output
+    }
+
+    /// Withdraws its wait.
+    #[inline]
+    pub(super) fn give_up(mut self: Pin<&mut Self>) {
+        self.set(Self { wait: None, scope: S::default(), haul: Unspent(None) });
+    }
+
+    /// Its output is dropped, and nobody has seen it.
+    pub(super) fn lose_output(self: Pin<&mut Self>) {
+        if let Some(haul) = self.project().haul.0.take() {
+            haul.abandon(Some(std::any::type_name::<F::Output>()));
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! What a branch of a combinator has taken out of stores and levels, so that none of it is lost in
+//! silence when the branch is given up.
+//!
+//! A combinator that waits for several branches *offers* to let a finished one keep its output until
+//! all have finished. A bare request takes that up, and can then still give back what it took.
+
+use crate::grants::courier::machine;
+use crate::kernel::attention::{Site, is_closing, warn};
+use crate::kernel::context::Id;
+use crate::tasks::table::fail;
+use std::cell::Cell;
+
+/// Something that a request has handed to the model's code.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Haul {
+    pub(crate) pool: Id,
+    pub(crate) site: Site,
+    /// The name of the type of a store's items.
+    pub(crate) item: Option<fn() -> &'static str>,
+}
+
+/// A future, by its address and its type. One that merely begins with another differs in the second.
+type Identity = (usize, &'static str);
+
+fn identity<F>(future: &F) -> Identity {
+    (std::ptr::from_ref(future).addr(), std::any::type_name::<F>())
+}
+
+struct Inside {
+    is_inside: Cell<bool>,
+    /// The future that may keep its output, until it does.
+    offer: Cell<Option<Identity>>,
+    /// The latest, unless it has been put to use since.
+    haul: Cell<Option<Haul>>,
+}
+
+thread_local! {
+    static INSIDE: Inside = const {
+        Inside { is_inside: Cell::new(false), offer: Cell::new(None), haul: Cell::new(None) }
+    };
+}
+
+/// Whether a branch is being polled.
+#[inline]
+pub(crate) fn is_inside() -> bool {
+    INSIDE.with(|inside| inside.is_inside.get())
+}
+
+/// Whether `future` may give `Pending` although it has finished, if it calls [`keep`].
+pub(crate) fn is_offered<F>(future: &F) -> bool {
+    INSIDE.with(|inside| inside.offer.get()) == Some(identity(future))
+}
+
+/// The future will give its output when it is polled without an offer.
+pub(crate) fn keep() {
+    INSIDE.with(|inside| inside.offer.set(None));
+}
+
+#[inline]
+pub(crate) fn note(haul: Option<Haul>) {
+    INSIDE.with(|inside| inside.haul.set(haul));
+}
+
+/// A branch that comes back for more is done with what it had from there.
+pub(crate) fn note_request(pool: Id) {
+    note(INSIDE.with(|inside| inside.haul.get()).filter(|haul| haul.pool != pool));
+}
+
+/// The poll of a branch. Dropping it puts back what is known of the branch around.
+pub(super) struct Polling {
+    was_inside: bool,
+    offer: Option<Identity>,
+    haul: Option<Haul>,
+}
+
+impl Polling {
+    #[inline]
+    pub(super) fn begin<F>(offered: Option<&F>, haul: Option<Haul>) -> Self {
+        INSIDE.with(|inside| Self {
+            was_inside: inside.is_inside.replace(true),
+            offer: inside.offer.replace(offered.map(identity)),
+            haul: inside.haul.replace(haul),
+        })
+    }
+
+    /// Whether no offer stands any more, and the haul of the branch.
+    #[inline]
+    pub(super) fn end(self) -> (bool, Option<Haul>) {
+        INSIDE.with(|inside| (inside.offer.get().is_none(), inside.haul.get()))
+    }
+}
+
+impl Drop for Polling {
+    #[inline]
+    fn drop(&mut self) {
+        INSIDE.with(|inside| {
+            inside.is_inside.set(self.was_inside);
+            inside.offer.set(self.offer);
+            inside.haul.set(self.haul);
+        });
+    }
+}
+
+impl Haul {
+    /// Its branch is given up. `output` is the type of what that had finished with, if it had.
+    #[cold]
+    pub(super) fn abandon(self, output: Option<&str>) {
+        let Some(_visit) = self.pool.sim.visit().filter(|_| !is_closing()) else { return };
+        let name = machine(|machine| machine.pool(self.pool.key).name.clone());
+        if output.zip(self.item).is_some_and(|(output, item)| output.contains(item())) {
+            let message = format!(
+                "an item of {name:?} is lost: its branch had finished when the wait was given up. \
+                Only a bare request in `both` or `all_of` can give back what it has taken"
+            );
+            return fail(self.site, message);
+        }
+        warn(format!(
+            "a wait was given up after it had taken from {name:?} at {}; what it took is not given back",
+            self.site
+        ));
+    }
+}

@@ -1,0 +1,10 @@
+//! The process view: ordinary `async` functions.
+
+pub(crate) mod branch;
+pub(crate) mod gather;
+pub(crate) mod handle;
+pub(crate) mod haul;
+pub(crate) mod hold;
+pub(crate) mod interrupt;
+pub(crate) mod race;
+pub(crate) mod wake_set;

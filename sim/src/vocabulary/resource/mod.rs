@@ -1,0 +1,15 @@
+//! Resources. All of them are pools of an amount with a line of claims; the public types differ in
+//! what a granted claim means.
+
+pub(crate) mod choosing;
+pub(crate) mod gate;
+pub(crate) mod goods;
+pub(crate) mod items;
+pub(crate) mod joint;
+pub(crate) mod kind;
+pub(crate) mod level;
+pub(crate) mod request;
+pub(crate) mod storage;
+pub(crate) mod store;
+pub(crate) mod units;
+pub(crate) mod waiting;

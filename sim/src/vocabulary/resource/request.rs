@@ -1,0 +1,239 @@
+//! A request to any resource, and the ways to make it: from a process, or from an event handler.
+
+use super::kind::{Granted, Kind};
+use super::units::Units;
+use super::waiting::Waiting;
+use crate::grants::claims;
+use crate::grants::courier::{Party, Service, machine, operate, pool};
+use crate::kernel::attention::Site;
+use crate::kernel::context::{Id, SimId};
+use crate::parts::slab::{Key, NONE};
+use crate::pools::claim::{Stage, Terms};
+use crate::vocabulary::events::{Events, or_fault};
+use chainsim_adt::Priority;
+use std::future::IntoFuture;
+use std::panic::Location;
+
+#[inline]
+#[track_caller]
+pub(super) fn valid_key(key: f64) -> f64 {
+    assert!(!key.is_nan(), "a key cannot be NaN");
+    key
+}
+
+/// A request that has yet to be made. A process awaits it; an event handler calls [`then`](Self::then).
+///
+/// Dropping the wait withdraws the request, and gives back whatever it was granted.
+#[derive(Clone, Copy, Debug)]
+#[must_use = "a request does nothing until it is awaited, tried or given an event"]
+pub struct Request<K: Kind> {
+    pub(super) sim: SimId,
+    pub(crate) terms: Terms,
+    pub(super) kind: K,
+    pub(super) site: Site,
+}
+
+impl<K: Kind> Request<K> {
+    #[inline]
+    #[track_caller]
+    pub(super) fn new(pool: Id, kind: K) -> Self {
+        Self { sim: pool.sim, terms: Terms::new(pool.key), kind, site: Location::caller() }
+    }
+
+    #[track_caller]
+    pub(super) fn of_amount(mut self, amount: f64) -> Self {
+        let _visit = self.sim.reach();
+        let complaint = pool(self.terms.pool, |pool| {
+            let is_valid = amount > 0.0 && amount <= pool.largest && amount.is_finite();
+            (!is_valid).then(|| (pool.name.clone(), pool.largest))
+        });
+        if let Some((name, largest)) = complaint {
+            panic!(
+                "a request for {amount} of {name:?} can never be met: it must be above 0 and at most {largest}"
+            );
+        }
+        self.terms.amount = amount;
+        self
+    }
+
+    /// Stands ahead of requests with a lower priority, and may evict them. The default is 0.
+    #[inline]
+    pub fn priority(mut self, priority: Priority) -> Self {
+        self.terms.set_priority(priority);
+        self
+    }
+
+    /// Stands among the requests of its priority by `key`, lowest first, such as a job's length or
+    /// its deadline. A request without one has minus its priority as its key.
+    #[inline]
+    #[track_caller]
+    pub fn key(mut self, key: f64) -> Self {
+        self.terms.set_key(valid_key(key));
+        self
+    }
+
+    /// Gives `None`, and counts a balk, if the request would have to wait behind `longest` or more.
+    #[track_caller]
+    pub fn unless_waiting(self, longest: usize) -> Option<Self> {
+        let _visit = self.sim.reach();
+        (!operate(|machine, now, courier| machine.balks(&self.terms, longest, now, courier)))
+            .then_some(self)
+    }
+
+    /// Makes the request only if it can be granted at once, without jumping the line.
+    #[track_caller]
+    pub fn try_now(self) -> Option<K::Output> {
+        let _visit = self.sim.reach();
+        let key = claims::try_submit(&self.terms, self.site)?;
+        Some(self.kind.finish(Granted(Id { sim: self.sim, key })))
+    }
+
+    /// Makes the request from an event handler. The event that `event` makes from the claim happens
+    /// at the instant of the grant. Such a claim is never evicted.
+    #[track_caller]
+    pub fn then<E>(self, events: &Events<E>, event: impl FnOnce(Claim<K>) -> E) -> Claim<K> {
+        let visit = self.sim.reach();
+        events.demand(self.sim);
+        let key = claims::submit(&self.terms, Party::Event(NONE));
+        drop(visit);
+        let claim = Claim { id: Id { sim: self.sim, key }, kind: self.kind };
+        claim.announce_with(events, event(claim));
+        claim
+    }
+}
+
+impl Request<Units> {
+    /// Asks for `units` in place of one. They are granted all at once.
+    ///
+    /// # Panics
+    /// If that is none, or more than the storage can ever have.
+    #[track_caller]
+    pub fn units(self, units: u64) -> Self {
+        self.of_amount(units as f64)
+    }
+
+    /// Evicts nobody, whatever its priority.
+    pub fn without_preempting(mut self) -> Self {
+        self.terms.is_polite = true;
+        self
+    }
+
+    /// Makes the request from an event handler, for a whole service: the units are held for
+    /// `duration` and given back, and then `done` happens. The service can be preempted.
+    #[inline]
+    #[track_caller]
+    pub fn serve<E>(self, duration: f64, events: &Events<E>, done: E) -> Claim {
+        let _visit = self.sim.reach();
+        or_fault(events.agenda().cfe.time_after(duration));
+        let event = events.park(self.sim, done);
+        let owner = Party::Service(Service { event, alarm: NONE, whole: duration, time: duration });
+        Claim { id: Id { sim: self.sim, key: claims::submit(&self.terms, owner) }, kind: Units }
+    }
+}
+
+impl<K: Kind> IntoFuture for Request<K> {
+    type Output = K::Output;
+    type IntoFuture = Waiting<K>;
+
+    #[inline]
+    fn into_future(self) -> Waiting<K> {
+        Waiting::new(self.sim, self.terms, self.kind, self.site)
+    }
+}
+
+/// A request that an event handler has made. It is plain data, so it can lie in an event or in the
+/// world, and in a checkpoint.
+#[derive(Clone, Copy, Debug)]
+pub struct Claim<K = Units> {
+    pub(crate) id: Id<Key>,
+    pub(crate) kind: K,
+}
+
+impl<K: Kind> Claim<K> {
+    /// Gives a claim that has been submitted the event that was made from it.
+    #[track_caller]
+    pub(super) fn announce_with<E>(self, events: &Events<E>, event: E) {
+        let _visit = self.id.sim.reach();
+        // The closure that made the event may have withdrawn the claim.
+        if machine(|machine| machine.claims.get(self.id.key).is_some()) {
+            let parked = events.park(self.id.sim, event);
+            machine(|machine| machine.claims[self.id.key.slot].owner = Party::Event(parked));
+        }
+    }
+
+    /// Whether it is in the line.
+    #[track_caller]
+    pub fn is_waiting(self) -> bool {
+        let _visit = self.id.sim.reach();
+        machine(|machine| {
+            machine.claims.get(self.id.key).is_some_and(|it| it.stage == Stage::Waiting)
+        })
+    }
+
+    /// Ends the claim at any stage. What it was granted comes back, and its event, if that has yet
+    /// to happen, never does. Gives `false` if it had ended already.
+    #[track_caller]
+    pub fn withdraw(self) -> bool {
+        let sim = self.id.sim;
+        let visit = if SimId::running().is_some() { Some(sim.reach()) } else { sim.visit() };
+        visit.is_some() && claims::withdraw(self.id.key)
+    }
+
+    /// Takes what was granted, once its event has come: the item of a store, room in one, or a
+    /// guard for units. A claim on a level or a gate needs no collecting.
+    ///
+    /// # Panics
+    /// If the claim holds nothing.
+    #[track_caller]
+    pub fn collect(self) -> K::Output {
+        let _visit = self.id.sim.reach();
+        self.kind.finish(self.granted())
+    }
+
+    #[track_caller]
+    fn granted(self) -> Granted {
+        let holds = machine(|machine| {
+            let claim = machine.claims.get(self.id.key);
+            let holds = claim.is_some_and(|it| it.holds() && !matches!(it.owner, Party::Event(_)));
+            holds.then(|| machine.claims[self.id.key.slot].accept()).is_some()
+        });
+        assert!(holds, "this claim holds nothing: it has not been granted, or has ended");
+        Granted(self.id)
+    }
+
+    /// Gives it another priority, and the place in line of that. It keeps its key, and its wait still
+    /// counts from its arrival.
+    #[track_caller]
+    pub fn set_priority(self, priority: Priority) {
+        self.amend(|terms| terms.set_priority(priority));
+    }
+
+    /// Gives it another key, and the place in line of that.
+    #[track_caller]
+    pub fn set_key(self, key: f64) {
+        let key = valid_key(key);
+        self.amend(|terms| terms.set_key(key));
+    }
+
+    #[track_caller]
+    fn amend(self, change: impl FnOnce(&mut Terms)) {
+        let _visit = self.id.sim.reach();
+        operate(|machine, now, courier| {
+            if machine.claims.get(self.id.key).is_some() {
+                machine.amend(self.id.key.slot, change, now, courier);
+            }
+        });
+    }
+}
+
+impl Claim<Units> {
+    /// Gives the units back.
+    ///
+    /// # Panics
+    /// If the claim holds none.
+    #[track_caller]
+    pub fn release(self) {
+        let _visit = self.id.sim.reach();
+        claims::withdraw(self.granted().0.key);
+    }
+}

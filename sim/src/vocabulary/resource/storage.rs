@@ -1,0 +1,244 @@
+//! Resources of units that are held and given back.
+
+use super::request::{Request, valid_key};
+use super::units::Units;
+use crate::grants::courier::{Party, add_pool, machine, operate, pool};
+use crate::grants::shifts;
+use crate::kernel::context::{Id, STRANGER, clock};
+use crate::pools::account::Usage;
+use crate::pools::claim::Terms;
+use crate::pools::pool::{Nature, Policy, Pool, Preemption};
+use crate::vocabulary::process::handle::Process;
+use chainsim_adt::Priority;
+use std::ops::Deref;
+
+/// A resource with many like units, such as beds or memory.
+///
+/// Requests stand in line by priority, then by key, then in order of arrival. The order is strict: one
+/// that does not fit holds up those behind it. Its results are `NAME.utilisation`, `NAME.mean_line`
+/// and `NAME.mean_wait`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Storage(pub(crate) Id);
+
+/// A [`Storage`] with one unit, such as a machine or a desk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Facility(pub(crate) Storage);
+
+/// The options, which a facility repeats so that they keep its type.
+macro_rules! options {
+    () => {
+        /// Serves the latest arrival first among equals.
+        #[track_caller]
+        pub fn lifo(self) -> Self {
+            self.configure(|policy| policy.is_lifo = true);
+            self
+        }
+
+        /// Lets a request evict holders of a lower priority, if that frees enough for it.
+        #[track_caller]
+        pub fn preemptive(self, work: Preemption) -> Self {
+            self.configure(|policy| policy.preemption = Some(work));
+            self
+        }
+
+        /// Evicts holders when the capacity falls below what is in use. Otherwise they finish.
+        #[track_caller]
+        pub fn evicting_on_shrink(self, work: Preemption) -> Self {
+            self.configure(|policy| policy.shrinking = Some(work));
+            self
+        }
+
+        /// Grants only at the end of each instant, so that all requests of that instant compete.
+        #[track_caller]
+        pub fn granting_at_end_of_instant(self) -> Self {
+            self.configure(|policy| policy.grants_late = true);
+            self
+        }
+
+        /// Also keeps quantiles of the waits, which add the results `NAME.p50_wait` and so on.
+        #[track_caller]
+        pub fn with_quantiles(self) -> Self {
+            self.configure(|_| ());
+            self.with(|pool| {
+                pool.account.waits.commit();
+                pool.account.waits.tallied.details().quantiles.get_or_insert_default();
+            });
+            self
+        }
+
+        /// Follows a cycle of shifts from now on, each a duration and a capacity. They keep a run
+        /// alive only while someone waits whom a later one may serve.
+        ///
+        /// # Panics
+        /// If there are none, a duration is not positive, or it has shifts already.
+        #[track_caller]
+        pub fn with_shifts(self, shifts: impl IntoIterator<Item = (f64, u64)>) -> Self {
+            self.start_shifts(
+                shifts
+                    .into_iter()
+                    .map(|(duration, capacity)| (duration, capacity as f64))
+                    .collect(),
+            );
+            self
+        }
+    };
+}
+
+impl Storage {
+    /// A storage of `capacity` units. Zero is legal.
+    #[track_caller]
+    pub fn new(name: &str, capacity: u64) -> Self {
+        Self(Id::declare(|| add_pool(name, Nature::Reusable, capacity as f64)))
+    }
+
+    #[inline]
+    #[track_caller]
+    fn with<V>(&self, work: impl FnOnce(&mut Pool) -> V) -> V {
+        let _visit = self.0.sim.reach();
+        pool(self.0.key, work)
+    }
+
+    #[track_caller]
+    fn configure(&self, change: impl FnOnce(&mut Policy)) {
+        assert!(
+            self.in_use() == 0 && self.waiting() == 0,
+            "a resource must get its options before it is used"
+        );
+        let (mut policy, _visit) = (self.with(|pool| pool.policy), self.0.sim.reach());
+        change(&mut policy);
+        machine(|machine| machine.set_policy(self.0.key, policy));
+    }
+
+    #[track_caller]
+    fn start_shifts(&self, cycle: Vec<(f64, f64)>) {
+        let is_valid =
+            !cycle.is_empty() && cycle.iter().all(|shift| shift.0 > 0.0 && shift.0.is_finite());
+        assert!(is_valid, "there must be shifts, and each must have a positive, finite duration");
+        assert!(self.with(|pool| pool.shifts.is_none()), "a resource has one cycle of shifts");
+        let _visit = self.0.sim.reach();
+        shifts::start(self.0.key, cycle);
+    }
+
+    options!();
+
+    /// Lets a request that fits pass those ahead that do not.
+    #[track_caller]
+    pub fn overtaking(self) -> Self {
+        self.configure(|policy| policy.allows_overtaking = true);
+        self
+    }
+
+    /// Declares that the capacity may rise to `capacity`, so that requests up to that are legal.
+    #[track_caller]
+    pub fn growing_to(self, capacity: u64) -> Self {
+        self.with(|pool| pool.largest = pool.largest.max(capacity as f64));
+        self
+    }
+
+    /// A request for one unit. Awaited, it gives a [`Guard`](crate::Guard).
+    #[inline]
+    #[track_caller]
+    pub fn acquire(&self) -> Request<Units> {
+        Request::new(self.0, Units)
+    }
+
+    /// Changes the capacity.
+    #[track_caller]
+    pub fn set_capacity(&self, capacity: u64) {
+        let _visit = self.0.sim.reach();
+        operate(|machine, now, courier| {
+            machine.set_capacity(self.0.key, capacity as f64, now, courier)
+        });
+    }
+
+    /// The present capacity.
+    #[track_caller]
+    pub fn capacity(&self) -> u64 {
+        self.with(|pool| pool.capacity as u64)
+    }
+
+    /// How many units are held. It can exceed a capacity that has fallen.
+    #[track_caller]
+    pub fn in_use(&self) -> u64 {
+        self.with(|pool| pool.in_use as u64)
+    }
+
+    /// How many units are free.
+    #[track_caller]
+    pub fn available(&self) -> u64 {
+        self.with(|pool| pool.free() as u64)
+    }
+
+    /// How many requests wait.
+    #[track_caller]
+    pub fn waiting(&self) -> usize {
+        self.with(|pool| pool.line.len())
+    }
+
+    /// Whether requests can evict.
+    #[track_caller]
+    pub(crate) fn is_preemptive(&self) -> bool {
+        self.with(|pool| pool.policy.preemption.is_some())
+    }
+
+    /// Gives the waiting request of `process` another priority. Its wait still counts from its
+    /// arrival. Gives `false` if it has none here. It costs the length of the line.
+    #[track_caller]
+    pub fn set_priority(&self, process: Process, priority: Priority) -> bool {
+        self.amend(process, |terms| terms.set_priority(priority))
+    }
+
+    /// As [`set_priority`](Self::set_priority), with a key.
+    #[track_caller]
+    pub fn set_key(&self, process: Process, key: f64) -> bool {
+        let key = valid_key(key);
+        self.amend(process, |terms| terms.set_key(key))
+    }
+
+    #[track_caller]
+    fn amend(&self, Process(process): Process, change: impl FnOnce(&mut Terms)) -> bool {
+        let _visit = self.0.sim.reach();
+        assert!(process.sim == self.0.sim, "{STRANGER}, or than this resource");
+        operate(|machine, now, courier| {
+            let mut found = None;
+            machine.pools[self.0.key as usize].line.visit(&machine.claims, |slot| {
+                let owner = machine.claims[slot].owner;
+                found =
+                    matches!(owner, Party::Process { wakee, .. } if wakee.process == process.key)
+                        .then_some(slot);
+                found.is_none()
+            });
+            found.map(|slot| machine.amend(slot, change, now, courier)).is_some()
+        })
+    }
+
+    /// What it has collected up to now.
+    #[track_caller]
+    pub fn usage(&self) -> Usage {
+        self.with(|pool| pool.usage(clock()))
+    }
+}
+
+impl Facility {
+    /// A facility that is free.
+    #[track_caller]
+    pub fn new(name: &str) -> Self {
+        Self(Storage::new(name, 1))
+    }
+
+    options!();
+}
+
+impl Deref for Facility {
+    type Target = Storage;
+
+    fn deref(&self) -> &Storage {
+        &self.0
+    }
+}
+
+impl From<Facility> for Storage {
+    fn from(facility: Facility) -> Self {
+        facility.0
+    }
+}

@@ -1,0 +1,209 @@
+//! A store of items.
+
+use super::choosing::Choosing;
+use super::goods::{Get, Put, handles};
+use super::items::{Items, Order};
+use super::level::add_room;
+use super::request::{Request, valid_key};
+use super::waiting::Waiting;
+use crate::grants::asks;
+use crate::grants::courier::{add_pool, machine, operate, pool};
+use crate::kernel::attention::Site;
+use crate::kernel::context::{Id, clock};
+use crate::pools::account::Usage;
+use crate::pools::claim::Terms;
+use crate::pools::pool::Nature;
+use crate::vocabulary::var::Var;
+use chainsim_adt::Queue;
+use std::panic::Location;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+/// Holds items of any type between those who put and those who get.
+///
+/// Items leave in order of arrival, or by key if they are given one. Its results are
+/// `NAME.mean_contents`, `NAME.mean_line` and `NAME.mean_wait`, the last two of those who get.
+pub struct Store<T> {
+    /// The pool of the room is the next one.
+    pub(crate) contents: Id,
+    pub(crate) items: Var<Items<T>>,
+}
+
+handles!(Store);
+
+impl<T: 'static> Store<T> {
+    /// An empty store without a bound.
+    #[track_caller]
+    pub fn new(name: &str) -> Self {
+        Self::with_room(name, f64::INFINITY)
+    }
+
+    /// An empty store with room for `capacity` items.
+    ///
+    /// # Panics
+    /// If that is none.
+    #[track_caller]
+    pub fn bounded(name: &str, capacity: usize) -> Self {
+        assert!(capacity > 0, "the store {name:?} needs room for an item");
+        Self::with_room(name, capacity as f64)
+    }
+
+    #[track_caller]
+    fn with_room(name: &str, capacity: f64) -> Self {
+        let unbounded = Nature::Consumable { partner: None };
+        let contents = Id::declare(|| add_pool(name, unbounded, 0.0));
+        add_room(contents.key, capacity);
+        if capacity.is_infinite() {
+            pool(contents.key, |pool| pool.nature = unbounded);
+        }
+        let items = Items::new(Order::Plain(Queue::named(&format!("{name}.items"))));
+        Self { contents, items: Var::new(items) }
+    }
+
+    /// A request for the first item.
+    #[inline]
+    #[track_caller]
+    pub fn get(self) -> Request<Get<T>> {
+        Request::new(self.contents, Get(self.items))
+    }
+
+    /// A request for the first item that passes `test`.
+    ///
+    /// It stands in one line with [`get`](Self::get), and holds nobody up while no item passes. Each
+    /// put runs the tests of those who wait, in their order, on all items that are not spoken for,
+    /// and wakes only whom it serves. `test` must not use this store.
+    #[track_caller]
+    pub fn get_where<F: FnMut(&T) -> bool>(self, test: F) -> Choosing<T, F> {
+        Choosing::new(self.get(), test)
+    }
+
+    /// Takes the first item that passes `test`, if there is one that is not spoken for. It counts as
+    /// no request.
+    #[track_caller]
+    pub fn try_get_where(self, test: impl FnMut(&T) -> bool) -> Option<T> {
+        let (index, _visit) = (self.contents.key, self.contents.sim.reach());
+        machine(|machine| machine.would_grant(&Terms::new(index))).then_some(())?;
+        let item =
+            self.items.with(|items| items.set_aside(test).map(|aside| items.hand_over(aside)))?;
+        operate(|machine, now, courier| machine.consume(index, 1.0, now, courier));
+        Some(item)
+    }
+
+    /// A request for room. Unlike with [`put`](Self::put), you keep the item while you wait, so this
+    /// is the one to give up on.
+    #[track_caller]
+    pub fn room(self) -> Request<Put<T>> {
+        Request::new(Id { sim: self.contents.sim, key: self.contents.key + 1 }, Put(self.items))
+    }
+
+    /// Waits for room, and puts `item` there.
+    #[inline]
+    #[track_caller]
+    pub fn put(self, item: T) -> impl Future<Output = ()> {
+        self.put_by_key(0.0, item)
+    }
+
+    /// As [`put`](Self::put), for an item that leaves before those with a higher key.
+    #[inline]
+    #[track_caller]
+    pub fn put_by_key(self, key: f64, item: T) -> impl Future<Output = ()> {
+        let site = Location::caller();
+        Putting { store: self, key: valid_key(key), item: Some(item), site, waiting: None }
+    }
+
+    /// Puts `item` in if there is room now.
+    ///
+    /// # Errors
+    /// Gives it back if there is none.
+    #[inline]
+    #[track_caller]
+    pub fn try_put(self, item: T) -> Result<(), T> {
+        let (mut item, _visit) = (Some(item), self.contents.sim.reach());
+        self.deposit(0.0, &mut item);
+        let Some(item) = item else { return Ok(()) };
+        let Some(room) = self.room().try_now() else { return Err(item) };
+        room.put(item);
+        Ok(())
+    }
+
+    /// Takes the item if there is room that nobody waits for, and tells whether it did.
+    #[inline]
+    fn deposit(self, key: f64, item: &mut Option<T>) -> bool {
+        let index = self.contents.key;
+        let is_open = operate(|machine, now, courier| match machine.pool(index).nature {
+            Nature::Consumable { partner: Some(room) } => {
+                machine.consume_if_open(&Terms::new(room), now, courier)
+            }
+            _ => {
+                machine.credit(index, 1.0, now, courier);
+                true
+            }
+        });
+        if is_open {
+            self.items.within(|items| items.push(key, item.take().expect(POLLED)));
+            asks::resolve();
+        }
+        is_open
+    }
+
+    /// How many items it holds.
+    #[track_caller]
+    pub fn len(self) -> usize {
+        let _visit = self.contents.sim.reach();
+        pool(self.contents.key, |pool| pool.capacity as usize)
+    }
+
+    /// Whether it holds none.
+    #[track_caller]
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    /// What it has collected up to now, of its contents and of those who get.
+    #[track_caller]
+    pub fn usage(self) -> Usage {
+        let _visit = self.contents.sim.reach();
+        pool(self.contents.key, |pool| pool.usage(clock()))
+    }
+}
+
+const POLLED: &str = "a wait is not polled after its end";
+
+/// The wait of [`Store::put`].
+struct Putting<T: 'static> {
+    store: Store<T>,
+    key: f64,
+    item: Option<T>,
+    site: Site,
+    /// Boxed, so that the usual put, which needs no wait, stays small.
+    waiting: Option<Box<Waiting<Put<T>>>>,
+}
+
+/// The item is only ever moved.
+impl<T> Unpin for Putting<T> {}
+
+impl<T> Putting<T> {
+    #[inline(never)]
+    fn poll_for_room(&mut self, task: &mut Context<'_>) -> Poll<()> {
+        let Self { store, key, item, site, waiting } = self;
+        let request = || Box::new(Request { site, ..store.room() }.into_future());
+        let room = Pin::new(waiting.get_or_insert_with(request)).poll(task);
+        room.map(|room| room.put_by_key(*key, item.take().expect(POLLED)))
+    }
+}
+
+impl<T> Future for Putting<T> {
+    type Output = ();
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
+        let put = self.get_mut();
+        if put.waiting.is_none()
+            && put.store.contents.sim.is_current()
+            && put.store.deposit(put.key, &mut put.item)
+        {
+            return Poll::Ready(());
+        }
+        put.poll_for_room(task)
+    }
+}
