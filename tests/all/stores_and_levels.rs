@@ -417,7 +417,9 @@ fn a_chooser_balks_only_if_it_would_wait_in_too_long_a_line() {
 
 #[test]
 fn a_block_that_is_given_up_between_two_requests_leaves_a_warning() {
-    for (way, is_level) in BREAKS.into_iter().flat_map(|way| [(way, false), (way, true)]) {
+    // A cancelled process is not a wait: what it had taken was its own.
+    let ways = BREAKS.into_iter().filter(|way| !matches!(way, Break::Cancel));
+    for (way, is_level) in ways.flat_map(|way| [(way, false), (way, true)]) {
         let (mut sim, _, place) = scene(|_, _| {
             let (bolts, nuts) = (stocked(Store::new("bolts"), [1]), Store::<u32>::new("nuts"));
             let oil = Level::new("oil", 5.0, 5.0);

@@ -4,7 +4,8 @@
 //! pointer to one. A test is run by [probing](probe) its process.
 
 use super::courier::{Party, asks, machine, operate};
-use crate::parts::slab::{Key, NONE, Slot};
+use crate::parts::slab::{Key, NONE};
+use crate::pools::claim::{Claim, Stage};
 use crate::tasks::step::probe;
 use crate::tasks::turn;
 
@@ -29,13 +30,14 @@ fn ask_all() {
     }
     let mut later = Vec::new();
     while let Some((key, answers)) = asks(|asks| Some((asks.due.pop_front()?, asks.answers))) {
-        let owner =
-            machine(|machine| machine.is_asked(key).then(|| machine.claims[key.slot].owner));
+        let found = machine(|it| Some((it.claims.get(key)?.clone(), it.is_asked(key))));
+        let Some((Claim { owner, stage, .. }, is_asked)) = found else { continue };
         match owner {
-            None => {}
-            Some(Party::Process { wakee, .. }) if !probe(wakee) => later.push(key),
-            Some(_) if asks(|asks| asks.answers) == answers => pass_over(key),
-            Some(_) => {}
+            Party::Process { wakee, .. } if stage == Stage::Granted => wakee.wake(),
+            _ if !is_asked => {}
+            Party::Process { wakee, .. } if !probe(wakee) => later.push(key),
+            _ if asks(|asks| asks.answers) == answers => pass_over(key),
+            _ => {}
         }
     }
     asks(|asks| {
@@ -70,11 +72,15 @@ pub(crate) fn is_asked(key: Key) -> bool {
     })
 }
 
-pub(crate) fn answer(slot: Slot, likes_one: bool) {
-    asks(|asks| asks.answers += 1);
+pub(crate) fn answer(key: Key, likes_one: bool) {
+    asks(|asks| {
+        asks.answers += 1;
+        // A combinator may use up a wake within the probe, so there is another after it.
+        asks.due.extend((likes_one && turn::is_probe()).then_some(key));
+    });
     operate(|machine, now, courier| {
-        courier.quiet = if turn::is_probe() { NONE } else { slot };
-        machine.answer(slot, likes_one, now, courier);
+        courier.quiet = if turn::is_probe() { NONE } else { key.slot };
+        machine.answer(key.slot, likes_one, now, courier);
     });
     resolve();
 }

@@ -85,7 +85,7 @@ pub(crate) fn add_pool(name: &str, nature: Nature, capacity: f64) -> PoolIndex {
     })
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn machine<V>(work: impl FnOnce(&mut Machine<Party>) -> V) -> V {
     resources(|resources| work(&mut resources.machine))
 }
@@ -96,7 +96,7 @@ pub(crate) fn pool<V>(index: PoolIndex, work: impl FnOnce(&mut Pool) -> V) -> V 
 }
 
 /// Runs an operation of the machine, at the present time.
-#[inline]
+#[inline(always)]
 pub(crate) fn operate<V>(work: impl FnOnce(&mut Machine<Party>, f64, &mut Courier) -> V) -> V {
     machine(|machine| work(machine, clock(), &mut Courier { quiet: NONE }))
 }
@@ -122,7 +122,7 @@ pub(crate) struct Courier {
 }
 
 impl Effects<Party> for Courier {
-    #[inline]
+    #[inline(always)]
     fn granted(&mut self, slot: Slot, claim: &mut Claim<Party>) {
         match claim.owner {
             Party::Process { .. } if slot == self.quiet => {}

@@ -4,8 +4,8 @@
 //! this module swaps them all when another simulation becomes current. That is what lets handles be
 //! `Copy`, and a guard give its units back as it drops, with no `Rc` or lifetime in the model.
 
+use super::local::local;
 use std::cell::{Cell, RefCell};
-use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// Tells simulations apart. Zero is none.
@@ -24,13 +24,9 @@ macro_rules! part {
     ($visibility:vis fn $access:ident($part:ty)) => {
         #[inline(always)]
         $visibility fn $access<V>(work: impl FnOnce(&mut $part) -> V) -> V {
-            use std::{cell::RefCell, mem::ManuallyDrop};
-            thread_local! {
-                // With nothing to drop, an access needs no check. Each `Sim` takes its part out.
-                static PART: ManuallyDrop<RefCell<$part>> =
-                    const { ManuallyDrop::new(RefCell::new(<$part>::new())) };
-            }
-            $crate::kernel::context::lend(&PART, #[inline(always)] |part| work(&mut part.borrow_mut()))
+            use std::cell::RefCell;
+            $crate::kernel::local::local!(fn part(RefCell<$part> = RefCell::new(<$part>::new())));
+            part(#[inline(always)] |part| work(&mut part.borrow_mut()))
         }
 
         impl $crate::kernel::context::Part for $part {
@@ -42,11 +38,6 @@ macro_rules! part {
 }
 
 pub(crate) use part;
-
-#[inline(always)]
-pub(crate) fn lend<T, V>(key: &'static std::thread::LocalKey<T>, work: impl FnOnce(&T) -> V) -> V {
-    key.with(work)
-}
 
 struct Context {
     current: Cell<SimId>,
@@ -73,16 +64,12 @@ impl Home {
     }
 }
 
-thread_local! {
-    static CONTEXT: ManuallyDrop<Context> = const {
-        ManuallyDrop::new(Context {
-            current: Cell::new(SimId::NONE),
-            now: Cell::new(0.0),
-            running: Cell::new(SimId::NONE),
-            homes: RefCell::new(Vec::new()),
-        })
-    };
-}
+local!(fn context(Context = Context {
+    current: Cell::new(SimId::NONE),
+    now: Cell::new(0.0),
+    running: Cell::new(SimId::NONE),
+    homes: RefCell::new(Vec::new()),
+}));
 
 /// The simulated time of the current simulation.
 ///
@@ -98,13 +85,13 @@ pub fn now() -> f64 {
 /// [`now`], for code that knows that there is a simulation.
 #[inline]
 pub(crate) fn clock() -> f64 {
-    CONTEXT.with(|context| context.now.get())
+    context(|context| context.now.get())
 }
 
 /// Gives the time that it replaces.
 #[inline]
 pub(crate) fn set_clock(time: f64) -> f64 {
-    CONTEXT.with(|context| context.now.replace(time))
+    context(|context| context.now.replace(time))
 }
 
 #[cold]
@@ -142,7 +129,7 @@ impl SimId {
 
     #[inline]
     pub(crate) fn current_or_none() -> Self {
-        CONTEXT.with(|context| context.current.get())
+        context(|context| context.current.get())
     }
 
     #[inline]
@@ -162,13 +149,13 @@ impl SimId {
 
     #[inline]
     pub(crate) fn running() -> Option<Self> {
-        Some(CONTEXT.with(|context| context.running.get())).filter(|&id| id != Self::NONE)
+        Some(context(|context| context.running.get())).filter(|&id| id != Self::NONE)
     }
 
     /// Gives the one that it replaces.
     pub(crate) fn set_running(id: Option<Self>) -> Option<Self> {
         let before = Self::running();
-        CONTEXT.with(|context| context.running.set(id.unwrap_or(Self::NONE)));
+        context(|context| context.running.set(id.unwrap_or(Self::NONE)));
         before
     }
 
@@ -180,13 +167,13 @@ impl SimId {
     /// Gives its `parts` a home on this thread. It does not become current yet.
     pub(crate) fn register(self, parts: Vec<Box<dyn Part>>) {
         let home = Home { id: self, host: Self::running().unwrap_or(Self::NONE), now: 0.0, parts };
-        CONTEXT.with(|context| context.homes.borrow_mut().push(home));
+        context(|context| context.homes.borrow_mut().push(home));
     }
 
     /// Takes its parts away for good. If it was current, the running simulation becomes so, or else
     /// the most recent.
     pub(crate) fn unregister(self) -> Option<Home> {
-        let home = CONTEXT.with(|context| {
+        let home = context(|context| {
             let mut homes = context.homes.borrow_mut();
             let position = homes.iter().rposition(|home| home.id == self)?;
             let mut home = homes.remove(position);
@@ -200,7 +187,7 @@ impl SimId {
             Some(home)
         });
         if Self::NONE.is_current() {
-            let latest = || CONTEXT.with(|context| Some(context.homes.borrow().last()?.id));
+            let latest = || context(|context| Some(context.homes.borrow().last()?.id));
             Self::running().or_else(latest).map(Self::switch_to);
         }
         home
@@ -210,7 +197,7 @@ impl SimId {
     #[cold]
     #[inline(never)]
     pub(crate) fn switch_to(self) -> bool {
-        CONTEXT.with(|context| {
+        context(|context| {
             let homes = &mut *context.homes.borrow_mut();
             let Some(position) = homes.iter().rposition(|home| home.id == self) else {
                 return false;
@@ -257,7 +244,7 @@ impl SimId {
     #[inline(never)]
     #[track_caller]
     fn reach_afar(self) -> Visit {
-        let host = CONTEXT.with(|context| {
+        let host = context(|context| {
             context.homes.borrow().iter().rfind(|home| home.id == self).map(|home| home.host)
         });
         let host =

@@ -6,5 +6,6 @@ pub(crate) mod attention;
 pub(crate) mod calendar;
 pub(crate) mod call;
 pub(crate) mod context;
+pub(crate) mod local;
 pub(crate) mod order;
 pub(crate) mod ready;

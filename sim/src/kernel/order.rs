@@ -24,7 +24,7 @@ pub(crate) enum Next {
 
 /// What runs next. The calendar goes by time, then priority, then order of insertion. Ready
 /// processes stand behind its plain events of this instant, since the insertion of one files them.
-#[inline]
+#[inline(always)]
 pub(crate) fn next<E>(agenda: &Agenda<E>) -> Next {
     let Some(process) = ready::first() else { return Next::Calendar };
     match agenda.cfe.first() {

@@ -4,10 +4,10 @@
 //! such event comes behind it, that is simply a queue, which is much cheaper than the calendar.
 
 use super::context::Part;
+use super::local::local;
 use crate::parts::slab::{NONE, Slot};
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
-use std::mem::ManuallyDrop;
 
 pub(crate) struct Ready {
     /// There is seldom more than one.
@@ -16,9 +16,7 @@ pub(crate) struct Ready {
     rest: RefCell<VecDeque<Slot>>,
 }
 
-thread_local! {
-    static READY: ManuallyDrop<Ready> = const { ManuallyDrop::new(Ready::new()) };
-}
+local!(fn ready(Ready = Ready::new()));
 
 impl Ready {
     pub(crate) const fn new() -> Self {
@@ -32,7 +30,7 @@ impl Ready {
 
 impl Part for Ready {
     fn swap(&mut self) {
-        READY.with(|ready| {
+        ready(|ready| {
             ready.first.swap(&self.first);
             ready.has_rest.swap(&self.has_rest);
             ready.rest.swap(&self.rest);
@@ -42,20 +40,20 @@ impl Part for Ready {
 
 #[inline]
 pub(crate) fn first() -> Option<Slot> {
-    Some(READY.with(|ready| ready.first.get())).filter(|&first| first != NONE)
+    Some(ready(|ready| ready.first.get())).filter(|&first| first != NONE)
 }
 
 #[inline]
 pub(crate) fn push(process: Slot) {
     #[inline(never)]
     fn push_behind(process: Slot) {
-        READY.with(|ready| {
+        ready(|ready| {
             ready.has_rest.set(true);
             ready.rest.borrow_mut().push_back(process);
         });
     }
     match first() {
-        None => READY.with(|ready| ready.first.set(process)),
+        None => ready(|ready| ready.first.set(process)),
         Some(_) => push_behind(process),
     }
 }
@@ -64,16 +62,16 @@ pub(crate) fn push(process: Slot) {
 pub(crate) fn drop_first() {
     #[inline(never)]
     fn next() -> Slot {
-        READY.with(|ready| {
+        ready(|ready| {
             let mut rest = ready.rest.borrow_mut();
             ready.has_rest.set(rest.len() > 1);
             rest.pop_front().unwrap_or(NONE)
         })
     }
-    let next = if READY.with(|ready| ready.has_rest.get()) { next() } else { NONE };
-    READY.with(|ready| ready.first.set(next));
+    let next = if ready(|ready| ready.has_rest.get()) { next() } else { NONE };
+    ready(|ready| ready.first.set(next));
 }
 
 pub(crate) fn all() -> Vec<Slot> {
-    READY.with(|ready| first().into_iter().chain(ready.rest.borrow().iter().copied()).collect())
+    ready(|ready| first().into_iter().chain(ready.rest.borrow().iter().copied()).collect())
 }

@@ -93,7 +93,7 @@ impl Tallied {
         self.details.as_ref()?.quantiles.as_ref()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record(&mut self, time: f64, value: f64) {
         self.summary.record(value);
         if let Some(details) = &mut self.details {
@@ -124,7 +124,7 @@ impl Timed {
         timed
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set(&mut self, time: f64, value: f64) {
         if let Some(details) = &mut self.details {
             details.record_span(self.summary.end(), time, self.summary.value());
@@ -133,7 +133,7 @@ impl Timed {
     }
 
     /// As [`set`](Self::set), where the value is often the same.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn change(&mut self, time: f64, value: f64) {
         if value != self.value() {
             self.set(time, value);

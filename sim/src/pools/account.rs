@@ -50,7 +50,7 @@ impl Waits {
     }
 
     /// Gives its entry, which is never zero.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record(&mut self, now: f64, wait: f64) -> u64 {
         if now.to_bits() == self.time.to_bits() || !self.more.is_empty() {
             return self.record_among_several(now, wait);
@@ -58,7 +58,7 @@ impl Waits {
         self.replace_first(now, wait)
     }
 
-    #[inline]
+    #[inline(always)]
     fn replace_first(&mut self, now: f64, wait: f64) -> u64 {
         let (time, old) =
             (std::mem::replace(&mut self.time, now), std::mem::replace(&mut self.first, wait));

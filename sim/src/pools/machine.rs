@@ -8,7 +8,7 @@ use chainsim_adt::Priority;
 
 impl<O: Owner> Machine<O> {
     /// Makes the request of a claim that has just been recorded.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn submit(
         &mut self,
         slot: Slot,
@@ -126,7 +126,7 @@ impl<O: Owner> Machine<O> {
 
     /// Ends a claim at any stage: what it was granted comes back. A joint request that its owner has
     /// yet to see granted must go through [`end_jointly`](Self::end_jointly).
-    #[inline]
+    #[inline(always)]
     pub(crate) fn end(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
         let claim = &self.claims[slot];
         let (index, amount) = (claim.terms.pool, claim.terms.amount);
@@ -152,6 +152,7 @@ impl<O: Owner> Machine<O> {
         let (index, sibling) = (self.claims[slot].terms.pool, self.claims[slot].sibling);
         if self.claims[slot].stage == Stage::Waiting {
             self.dequeue(slot);
+            self.pool(index).note_line(now);
         }
         self.take_back(slot, now);
         if sibling == NONE && self.held_back.is_empty() {
@@ -370,7 +371,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// There is `amount` more in a consumable pool or a gate.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn credit(
         &mut self,
         index: PoolIndex,
@@ -388,7 +389,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Uses up what a claim on a consumable pool or a gate was granted.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn collect(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
         let claim = &mut self.claims[slot];
         let Terms { pool: index, amount, .. } = claim.terms;
@@ -404,7 +405,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Uses up an amount at once, without a claim, if nobody waits and it fits.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn consume_if_open(
         &mut self,
         terms: &Terms,
@@ -421,7 +422,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Uses up an amount that is free.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn consume(
         &mut self,
         index: PoolIndex,
@@ -446,7 +447,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Gives the partner.
-    #[inline]
+    #[inline(always)]
     fn debit(&mut self, index: PoolIndex, amount: f64, now: f64) -> Option<PoolIndex> {
         let pool = self.pool(index);
         let Nature::Consumable { partner } = pool.nature else { return None };

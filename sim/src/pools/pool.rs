@@ -219,12 +219,12 @@ impl Pool {
     }
 
     /// Statistics are collected after an operation. What passes within one is not.
-    #[inline]
+    #[inline(always)]
     pub(super) fn note_line(&mut self, now: f64) {
         self.account.line.change(now, self.line.len() as u32 as f64);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn note_contents(&mut self, now: f64) {
         let account = &mut self.account;
         match self.nature {

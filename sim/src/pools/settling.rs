@@ -8,7 +8,7 @@ use chainsim_adt::Priority;
 
 impl<O: Owner> Machine<O> {
     /// Settles one pool that has changed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn settle_one(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
         let pool = &mut self.pools[index as usize];
         if !pool.is_simple {

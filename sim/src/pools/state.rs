@@ -41,7 +41,7 @@ pub(crate) struct Machine<O> {
 }
 
 /// The one way to a grant. The claim is among the holders of its pool already.
-#[inline]
+#[inline(always)]
 pub(super) fn grant<O: Owner>(
     pool: &mut Pool,
     slot: Slot,
@@ -109,7 +109,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Makes a claim that is in no line yet.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record(&mut self, terms: &Terms, owner: O, now: f64) -> Key {
         self.counter += 1;
         let (slot, claim) = self.claims.take_slot();

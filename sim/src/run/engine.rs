@@ -7,7 +7,7 @@ use crate::grants::shifts::Vigil;
 use crate::kernel::agenda::Agenda;
 use crate::kernel::alarms::Alarms;
 use crate::kernel::attention::{Attention, Bell, attention};
-use crate::kernel::calendar::Calendar;
+use crate::kernel::calendar::{Calendar, Outbox};
 use crate::kernel::context::{Part, SimId};
 use crate::kernel::ready::Ready;
 use crate::observers::hook::Observers;
@@ -56,6 +56,7 @@ impl<E: 'static> Engine<E> {
         let parts: Vec<Box<dyn Part>> = vec![
             Box::new(Attention::with_bell(bell.clone())),
             Box::new(Calendar::of(agenda.clone())),
+            Box::new(Outbox::new()),
             Box::new(Ready::new()),
             Box::new(Alarms::new()),
             Box::new(Turn::new()),

@@ -11,6 +11,7 @@ use crate::grants::{asks, claims, shifts};
 use crate::kernel::agenda::Agenda;
 use crate::kernel::alarms::{Sleeper, alarms};
 use crate::kernel::attention::attention;
+use crate::kernel::calendar::take_posted;
 use crate::kernel::call::{Call, Due, Task};
 use crate::kernel::context::{clock, set_clock};
 use crate::kernel::order::{self, Next};
@@ -252,10 +253,14 @@ fn dispatch<W: World>(world: &mut W, engine: &mut Engine<W::Event>, horizon: Opt
                     event.map(|event| world.handle(event, events)).err().flatten()
                 }
             };
-            if let Some(step) = step {
+            let posted = step.and_then(|step| {
                 step.run(&waker);
-            }
+                take_posted()
+            });
             agenda = events.agenda();
+            if let Some((time, call)) = posted {
+                agenda.cfe.insert(time, Due::Call(call)).expect("the hold has checked its end");
+            }
         }
         if bell.has_rung(agenda.dispatched)
             || agenda.background > 0 && horizon.is_none() && !agenda.is_busy()

@@ -191,7 +191,7 @@ impl Spares {
     }
 
     /// With no destructor to call on the way, the future is built right in its block.
-    #[inline]
+    #[inline(always)]
     pub(super) fn house<F: Future<Output = ()> + 'static>(
         &mut self,
         future: ManuallyDrop<F>,
@@ -216,7 +216,7 @@ impl Spares {
     }
 
     /// Keeps or frees the block of a future that has ended.
-    #[inline]
+    #[inline(always)]
     pub(super) fn keep(&mut self, body: Body) {
         let kind = body.header().get().filter(|kind| !kind.is_live);
         let Some(shelf) = kind.and_then(|kind| self.0.get_mut(kind.shelf)) else { return };

@@ -10,6 +10,7 @@ use super::table::{Tasks, fail, tasks};
 use super::turn::{self, Turn};
 use crate::kernel::alarms::Sleeper;
 use crate::kernel::attention::Site;
+use crate::kernel::calendar::empty_outbox;
 use crate::kernel::context::{Part, STRANGER, SimId, back_to_the_run, part};
 use crate::parts::slab::{Key, NONE, Slot};
 use std::sync::Arc;
@@ -39,7 +40,7 @@ pub(crate) struct Step {
 }
 
 impl Tasks {
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, slot: Slot) -> Option<Step> {
         let entry = &self.entries[slot as usize];
         let process = Key { slot, generation: entry.generation };
@@ -54,7 +55,7 @@ impl Tasks {
 
 impl Step {
     /// For a wake that has come up, with the number of its process. That may have ended meanwhile.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn woken(slot: Slot) -> (Option<Self>, u64) {
         tasks(|tasks| {
             let entry = &mut tasks.entries[slot as usize];
@@ -69,7 +70,7 @@ impl Step {
     }
 
     /// For an alarm that has rung.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn roused(Sleeper { owner, route }: Sleeper) -> Option<Self> {
         if route != NONE {
             route::wake_quietly(owner, route);
@@ -78,7 +79,7 @@ impl Step {
         tasks(|tasks| tasks.enter(owner))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn run(self, waker: &Lent<'_>) {
         let Self { mut polling, process } = self;
         waker.mailbox.set_polled(process);
@@ -117,7 +118,7 @@ fn leave_with_care(sim: SimId, process: Key) {
 }
 
 /// Its future has been dropped.
-#[inline]
+#[inline(always)]
 fn finish(slot: Slot) {
     let is_plain = tasks(|tasks| {
         let entry = &mut tasks.entries[slot as usize];
@@ -209,6 +210,7 @@ pub(crate) fn probe(wakee: Wakee) -> bool {
     let (mut outer, polled) = (Turn::of_a_probe(), mailbox.polled());
     outer.swap();
     step.run(&Lent::new(&mailbox));
+    empty_outbox();
     outer.swap();
     mailbox.set_polled(polled);
     // The prober may have been cancelled from within.

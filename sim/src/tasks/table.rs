@@ -63,7 +63,7 @@ impl Tasks {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn spawn<F: Future<Output = ()> + 'static>(
         &mut self,
         future: ManuallyDrop<F>,
@@ -127,7 +127,7 @@ impl Tasks {
 
     /// Has a process polled at this instant. Every wait checks for itself whether it is over, so
     /// a wake too many does no harm.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn wake(&mut self, key: Key) {
         if let Some(entry) = self.entries.get_mut(key.slot as usize)
             && entry.generation == key.generation

@@ -3,9 +3,9 @@
 use super::route::{self, Wakee};
 use super::turn;
 use crate::kernel::alarms::{Sleeper, alarms};
-use crate::kernel::calendar::{cancel_alarm, set_alarm};
+use crate::kernel::calendar::{cancel_alarm, post_alarm, set_alarm};
 use crate::kernel::call::Task;
-use crate::parts::slab::{Key, Slot};
+use crate::parts::slab::{Key, NONE, Slot};
 use chainsim_adt::Priority;
 use std::task::Context;
 
@@ -21,8 +21,15 @@ impl Timer {
         Self(set_alarm(end, priority, Task::HoldOver, sleeper))
     }
 
+    /// As [`start`](Self::start), for a plain wait that ends its process's step.
+    #[inline(always)]
+    pub(crate) fn post(process: Key, end: f64) -> Self {
+        turn::park();
+        Self(post_alarm(end, Sleeper { owner: process.slot, route: NONE }))
+    }
+
     /// Tells whether its time has come, which ends it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn poll(self, task: &Context<'_>) -> bool {
         let has_rung = alarms(|alarms| alarms.release_if_rung(self.0));
         if !has_rung {

@@ -1,6 +1,7 @@
 //! What the executive and the process that it is polling tell each other.
 
 use crate::kernel::context::{Part, back_to_the_run};
+use crate::kernel::local::local;
 use crate::parts::slab::{Key, NONE};
 use std::cell::Cell;
 
@@ -18,9 +19,7 @@ pub(crate) struct Turn {
     is_probe: Cell<bool>,
 }
 
-thread_local! {
-    static TURN: Turn = const { Turn::new() };
-}
+local!(fn turn(Turn = Turn::new()));
 
 impl Turn {
     pub(crate) const fn new() -> Self {
@@ -39,7 +38,7 @@ impl Turn {
 
 impl Part for Turn {
     fn swap(&mut self) {
-        TURN.with(|turn| {
+        turn(|turn| {
             turn.process.swap(&self.process);
             turn.branch.swap(&self.branch);
             turn.flags.swap(&self.flags);
@@ -51,7 +50,7 @@ impl Part for Turn {
 /// The process that is being polled.
 #[inline]
 pub(crate) fn running() -> Option<Key> {
-    Some(TURN.with(|turn| turn.process.get())).filter(|process| process.slot != NONE)
+    Some(turn(|turn| turn.process.get())).filter(|process| process.slot != NONE)
 }
 
 /// As [`running`], for a wait.
@@ -68,44 +67,44 @@ pub(crate) fn waiter() -> Key {
 /// Notes that the running process waits for something that the outcome can tell of.
 #[inline]
 pub(crate) fn park() {
-    TURN.with(|turn| turn.flags.set(turn.flags.get() | IS_PARKED));
+    turn(|turn| turn.flags.set(turn.flags.get() | IS_PARKED));
 }
 
 pub(crate) fn is_probe() -> bool {
-    TURN.with(|turn| turn.is_probe.get())
+    turn(|turn| turn.is_probe.get())
 }
 
 pub(super) fn branch() -> Key {
-    TURN.with(|turn| turn.branch.get())
+    turn(|turn| turn.branch.get())
 }
 
 pub(super) fn set_branch(branch: Key) -> Key {
-    TURN.with(|turn| turn.branch.replace(branch))
+    turn(|turn| turn.branch.replace(branch))
 }
 
 #[inline]
 pub(super) fn begin(process: Key) {
-    TURN.with(|turn| turn.process.set(process));
+    turn(|turn| turn.process.set(process));
 }
 
 pub(super) fn note_cancelled() {
-    TURN.with(|turn| turn.flags.set(turn.flags.get() | IS_CANCELLED));
+    turn(|turn| turn.flags.set(turn.flags.get() | IS_CANCELLED));
 }
 
 /// Whether the process is parked and nothing else is to be done. If it has left another simulation
 /// current, these are that one's flags, and it is not.
 #[inline]
 pub(super) fn is_plainly_parked() -> bool {
-    TURN.with(|turn| turn.flags.get()) == IS_PARKED
+    turn(|turn| turn.flags.get()) == IS_PARKED
 }
 
 pub(super) fn is_parked() -> bool {
-    TURN.with(|turn| turn.flags.get()) & IS_PARKED != 0
+    turn(|turn| turn.flags.get()) & IS_PARKED != 0
 }
 
 #[inline]
 pub(crate) fn end() {
-    TURN.with(|turn| {
+    turn(|turn| {
         turn.process.set(Key::NONE);
         turn.flags.set(0);
     });

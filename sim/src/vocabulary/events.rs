@@ -26,7 +26,7 @@ pub(crate) enum Target {
     Special(Key),
 }
 
-#[inline]
+#[inline(always)]
 #[track_caller]
 pub(crate) fn or_fault<V>(result: Result<V, TimeError>) -> V {
     #[cold]
@@ -41,14 +41,14 @@ pub(crate) fn or_fault<V>(result: Result<V, TimeError>) -> V {
 }
 
 impl<E> Events<E> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn agenda(&self) -> RefMut<'_, Agenda<E>> {
         self.0.borrow_mut()
     }
 
     /// The agenda, ready for an event at the time that `time` works out from the clock. If that is
     /// now, the processes that were woken before it are in there.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     fn opened(&self, time: impl FnOnce(f64) -> f64) -> RefMut<'_, Agenda<E>> {
         #[cold]
@@ -82,7 +82,7 @@ impl<E> Events<E> {
     }
 
     /// Schedules `event` for `delay` from now.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn after(&self, delay: f64, event: E) {
         or_fault(self.opened(move |now| now + delay).cfe.insert_after(delay, Due::Event(event)));
@@ -248,7 +248,7 @@ impl<E> Schedule<'_, E> {
     }
 
     /// Schedules it for `delay` from now.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn after(self, delay: f64) {
         let time = self.time_after(delay);

@@ -123,7 +123,7 @@ impl Stream {
     }
 
     /// Exponential with the given mean, which is one over the rate.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn exponential(self, mean: f64) -> f64 {
         let Id { sim, key } = self.0;

@@ -16,7 +16,7 @@ pub struct Process(pub(crate) Id<Key>);
 ///
 /// It is named after its function. Besides what chainsim provides, it may await any future that
 /// needs no runtime of its own, such as the channels and combinators of the `futures` crate.
-#[inline]
+#[inline(always)]
 #[track_caller]
 pub fn spawn<F: Future<Output = ()> + 'static>(body: F) -> Process {
     let body = ManuallyDrop::new(body);

@@ -7,6 +7,7 @@
 use crate::grants::courier::machine;
 use crate::kernel::attention::{Site, is_closing, warn};
 use crate::kernel::context::Id;
+use crate::kernel::local::local;
 use crate::tasks::table::fail;
 use std::cell::Cell;
 
@@ -34,36 +35,36 @@ struct Inside {
     haul: Cell<Option<Haul>>,
 }
 
-thread_local! {
-    static INSIDE: Inside = const {
-        Inside { is_inside: Cell::new(false), offer: Cell::new(None), haul: Cell::new(None) }
-    };
-}
+local!(fn inside(Inside = Inside {
+    is_inside: Cell::new(false),
+    offer: Cell::new(None),
+    haul: Cell::new(None),
+}));
 
 /// Whether a branch is being polled.
 #[inline]
 pub(crate) fn is_inside() -> bool {
-    INSIDE.with(|inside| inside.is_inside.get())
+    inside(|inside| inside.is_inside.get())
 }
 
 /// Whether `future` may give `Pending` although it has finished, if it calls [`keep`].
 pub(crate) fn is_offered<F>(future: &F) -> bool {
-    INSIDE.with(|inside| inside.offer.get()) == Some(identity(future))
+    inside(|inside| inside.offer.get()) == Some(identity(future))
 }
 
 /// The future will give its output when it is polled without an offer.
 pub(crate) fn keep() {
-    INSIDE.with(|inside| inside.offer.set(None));
+    inside(|inside| inside.offer.set(None));
 }
 
 #[inline]
 pub(crate) fn note(haul: Option<Haul>) {
-    INSIDE.with(|inside| inside.haul.set(haul));
+    inside(|inside| inside.haul.set(haul));
 }
 
 /// A branch that comes back for more is done with what it had from there.
 pub(crate) fn note_request(pool: Id) {
-    note(INSIDE.with(|inside| inside.haul.get()).filter(|haul| haul.pool != pool));
+    note(inside(|inside| inside.haul.get()).filter(|haul| haul.pool != pool));
 }
 
 /// The poll of a branch. Dropping it puts back what is known of the branch around.
@@ -76,7 +77,7 @@ pub(super) struct Polling {
 impl Polling {
     #[inline]
     pub(super) fn begin<F>(offered: Option<&F>, haul: Option<Haul>) -> Self {
-        INSIDE.with(|inside| Self {
+        inside(|inside| Self {
             was_inside: inside.is_inside.replace(true),
             offer: inside.offer.replace(offered.map(identity)),
             haul: inside.haul.replace(haul),
@@ -86,14 +87,14 @@ impl Polling {
     /// Whether no offer stands any more, and the haul of the branch.
     #[inline]
     pub(super) fn end(self) -> (bool, Option<Haul>) {
-        INSIDE.with(|inside| (inside.offer.get().is_none(), inside.haul.get()))
+        inside(|inside| (inside.offer.get().is_none(), inside.haul.get()))
     }
 }
 
 impl Drop for Polling {
     #[inline]
     fn drop(&mut self) {
-        INSIDE.with(|inside| {
+        inside(|inside| {
             inside.is_inside.set(self.was_inside);
             inside.offer.set(self.offer);
             inside.haul.set(self.haul);

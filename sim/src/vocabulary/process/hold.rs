@@ -6,6 +6,7 @@ use crate::kernel::calendar::time_after;
 use crate::kernel::context::{STRANGER, SimId, back_to_the_run, clock, now};
 use crate::kernel::order::{PLAIN, TIMING_OUT};
 use crate::parts::slab::{Key, Slot};
+use crate::tasks::route::Wakee;
 use crate::tasks::timer::Timer;
 use crate::tasks::{scope, turn};
 use crate::vocabulary::events::or_fault;
@@ -18,7 +19,7 @@ use std::{future::Future, pin::Pin};
 /// While a guard under which it began is evicted, it stands still; afterwards it resumes or starts
 /// over, as the resource says. A duration that is negative or not finite stops the run with an error
 /// that names the calling line.
-#[inline]
+#[inline(always)]
 #[track_caller]
 pub fn hold(duration: f64) -> Hold {
     #[cold]
@@ -95,8 +96,20 @@ pub(super) fn remaining_after(drop: impl FnOnce()) -> f64 {
 }
 
 impl Hold {
-    #[inline]
+    #[inline(always)]
     fn begin(&mut self, purpose: Purpose, task: &Context<'_>) {
+        let is_alone = !(haul::is_inside() | scope::has_ties() | Wakee::is_routed(task));
+        match turn::running().filter(|_| is_alone && purpose == Purpose::Work) {
+            Some(process) => {
+                (self.sim, self.time) = (SimId::current_or_none(), clock() + self.time);
+                self.phase = Phase::Timed(purpose, Timer::post(process, self.time));
+            }
+            None => self.begin_with_care(purpose, task),
+        }
+    }
+
+    #[inline(never)]
+    fn begin_with_care(&mut self, purpose: Purpose, task: &Context<'_>) {
         let process = turn::waiter();
         self.sim = SimId::current_or_none();
         if purpose == Purpose::Work && scope::has_ties() && self.begin_work(process, task) {
@@ -109,7 +122,6 @@ impl Hold {
     }
 
     /// Tells whether it is under any guard that can be evicted.
-    #[inline(never)]
     fn begin_work(&mut self, process: Key, task: &Context<'_>) -> bool {
         let Some(work) = scope::begin_work(process, self.time) else { return false };
         self.phase = Phase::Stopped(work);
@@ -178,7 +190,7 @@ impl Hold {
 impl Future for Hold {
     type Output = ();
 
-    #[inline]
+    #[inline(always)]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
         let hold = self.get_mut();
         let is_over = match hold.phase {
@@ -201,7 +213,7 @@ impl Future for Hold {
 }
 
 impl Drop for Hold {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if !matches!(self.phase, Phase::New(_) | Phase::Over) {
             self.abandon();

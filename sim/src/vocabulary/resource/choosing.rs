@@ -98,7 +98,7 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
         {
             let choice = self.choose();
             self.phase = choice.map_or(self.phase, |aside| Phase::Chosen(key, aside));
-            asks::answer(key.slot, choice.is_some());
+            asks::answer(key, choice.is_some());
         }
         match self.phase {
             Phase::Chosen(key, aside) if !turn::is_probe() => {

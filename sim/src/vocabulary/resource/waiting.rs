@@ -36,7 +36,7 @@ impl<K: Kind> Waiting<K> {
         Self { sim, kind, site, phase: Phase::New(terms) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn poll_grant(&mut self, task: &Context<'_>) -> Poll<Granted> {
         let (key, is_new) = match &self.phase {
             Phase::New(terms) => (claims::submit(terms, claims::caller(task)), true),
@@ -56,7 +56,7 @@ impl<K: Kind> Waiting<K> {
         Poll::Pending
     }
 
-    #[inline]
+    #[inline(always)]
     fn poll_output(&mut self, task: &Context<'_>) -> Poll<K::Output> {
         if let Phase::New(terms) = &self.phase
             && let Some(output) = self.kind.shortcut(Unmade(terms))
@@ -115,7 +115,7 @@ impl<K: Kind> Waiting<K> {
 impl<K: Kind> Future for Waiting<K> {
     type Output = K::Output;
 
-    #[inline]
+    #[inline(always)]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<K::Output> {
         let this = self.get_mut();
         if haul::is_inside() | !this.sim.is_current() {
@@ -127,7 +127,7 @@ impl<K: Kind> Future for Waiting<K> {
 }
 
 impl<K: Kind> Drop for Waiting<K> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if !matches!(self.phase, Phase::New(_) | Phase::Over) {
             self.abandon();
