@@ -222,6 +222,15 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
         self.chain.foresee(position).map(|plain| plain.0.payload())
     }
 
+    /// As [`insert`](Self::insert), for a time that the caller knows to be legal.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn insert_checked(&mut self, time: T, payload: P) {
+        debug_assert!(self.check_time(time).is_ok());
+        let event = self.stamp(time, 0).carrying(payload);
+        self.chain.insert(Pending(event));
+    }
+
     /// Sets the clock back to `time`, where it stood before a `pop` whose event is not to count.
     #[doc(hidden)]
     #[inline]

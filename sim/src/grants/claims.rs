@@ -1,10 +1,11 @@
 //! The life of a claim as its owner sees it: its request, its grant, and its end.
 
-use super::courier::{Party, machine, operate};
+use super::courier::{ANY, Party, Service, machine, operate, operate_and_post};
+use crate::kernel::alarms::Alarm;
 use crate::kernel::attention::Site;
 use crate::kernel::calendar::{cancel_alarm, discard};
 use crate::parts::slab::{Key, NONE, Slot};
-use crate::pools::claim::{Claim, Stage, Terms};
+use crate::pools::claim::{Claim, PoolIndex, Stage, Terms};
 use crate::pools::state::Machine;
 use crate::tasks::route::Wakee;
 use crate::tasks::table::fail;
@@ -18,14 +19,67 @@ pub(crate) fn caller(task: &Context<'_>) -> Party {
 }
 
 /// Makes a request whose owner needs no wake if it is granted at once.
-#[inline]
+#[inline(never)]
 pub(crate) fn submit(terms: &Terms, owner: Party) -> Key {
     operate(|machine, now, courier| {
-        let key = machine.record(terms, owner, now);
-        courier.quiet = key.slot;
-        machine.submit(key.slot, terms, now, courier);
-        key
+        courier.quiet = machine.claims.next_slot();
+        let plainly = terms.is_plain().then(|| machine.submit_plainly(terms, owner, now, courier));
+        plainly.flatten().map_or_else(
+            || {
+                let key = machine.record(terms, owner, now);
+                machine.submit(key.slot, now, courier);
+                key
+            },
+            |(key, _)| key,
+        )
     })
+}
+
+/// Makes a plain request of the running process, which needs no route, if the pool is simple. Tells
+/// whether it has been granted, and so accepted.
+#[inline(always)]
+pub(crate) fn submit_plainly(pool: PoolIndex, amount: f64) -> Option<(Key, bool)> {
+    operate(
+        #[inline(always)]
+        |machine, now, courier| {
+            let (terms, wakee) = (
+                Terms { amount, ..Terms::new(pool) },
+                Wakee { process: turn::process(), route: NONE },
+            );
+            courier.quiet = ANY;
+            let (key, is_granted) =
+                machine.submit_plainly(&terms, Party::process(wakee), now, courier)?;
+            if is_granted {
+                machine.claims[key.slot].accept();
+            }
+            Some((key, is_granted))
+        },
+    )
+}
+
+/// As [`accept`], for a request that was [submitted plainly](submit_plainly) and has no route.
+#[inline(always)]
+pub(crate) fn accept_plainly(slot: Slot) -> bool {
+    machine(|machine| {
+        let claim = &mut machine.claims[slot];
+        (claim.stage != Stage::Waiting).then(|| claim.accept()).is_some()
+    })
+}
+
+/// Makes the request of a service. Gives an alarm that the caller must put in the calendar.
+#[inline(always)]
+pub(crate) fn submit_service(terms: &Terms, service: Service) -> (Key, Option<Alarm>) {
+    let owner = Party::Service(service);
+    let (plainly, posted) = operate_and_post(
+        #[inline(always)]
+        |machine, now, courier| {
+            terms.is_plain().then(
+                #[inline(always)]
+                || machine.submit_plainly(terms, owner, now, courier),
+            )?
+        },
+    );
+    (plainly.map_or_else(|| submit(&{ *terms }, Party::Service(service)), |(key, _)| key), posted)
 }
 
 pub(crate) fn submit_jointly<const N: usize>(parts: [(Terms, Party); N]) -> [Key; N] {
@@ -54,7 +108,6 @@ pub(crate) fn try_submit(terms: &Terms, site: Site) -> Option<Key> {
 }
 
 /// Takes the grant of a claim that is being polled, and tells whether there is one.
-#[inline]
 pub(crate) fn accept(slot: Slot, site: Site) -> bool {
     machine(|machine| {
         let claim = &mut machine.claims[slot];
@@ -116,7 +169,7 @@ pub(crate) fn adopt(key: Key, process: Key) {
 }
 
 /// Ends the claim of a guard.
-#[inline]
+#[inline(always)]
 pub(crate) fn release(key: Key) {
     let is_done = operate(|machine, now, courier| match machine.claims.get(key) {
         Some(Claim { owner: Party::Process { tie: NONE, .. }, .. }) => {
@@ -145,7 +198,7 @@ pub(crate) fn withdraw(key: Key) -> bool {
                 Party::Event(_) if claim.holds() => announced = part,
                 Party::Event(event) => orphan = Some(event),
                 Party::Service(service) => {
-                    _ = (service.alarm != NONE).then(|| cancel_alarm(service.alarm));
+                    service.alarm(part).into_iter().for_each(cancel_alarm);
                     orphan = Some(service.event);
                 }
                 Party::Process { wakee, tie, .. } => release_process(claim, wakee, tie),
@@ -205,14 +258,23 @@ pub(crate) fn deliver(slot: Slot) -> (Slot, bool) {
     })
 }
 
-/// The alarm of a service has rung. Gives the slot of its event.
-#[inline]
-pub(crate) fn end_service(slot: Slot) -> Slot {
-    operate(|machine, now, courier| {
-        let Party::Service(service) = machine.claims[slot].owner else {
-            unreachable!("it has an alarm")
-        };
-        machine.end(slot, now, courier);
-        service.event
-    })
+/// The alarm of a service has rung. Gives the slot of its event, and an alarm that the caller must
+/// put in the calendar.
+#[inline(always)]
+pub(crate) fn end_service(slot: Slot) -> (Slot, Option<Alarm>) {
+    operate_and_post(
+        #[inline(always)]
+        |machine, now, courier| {
+            let Claim {
+                owner: Party::Service(Service { event, .. }),
+                stage: Stage::Held | Stage::Waiting,
+                ..
+            } = machine.claims[slot]
+            else {
+                unreachable!("it has an alarm")
+            };
+            machine.end(slot, now, courier);
+            event
+        },
+    )
 }

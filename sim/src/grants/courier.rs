@@ -1,9 +1,9 @@
 //! The current simulation's machine, and where its effects go.
 
-use crate::kernel::alarms::Sleeper;
+use crate::kernel::alarms::Alarm;
 use crate::kernel::attention::ring;
-use crate::kernel::calendar::{cancel_alarm, schedule, set_alarm};
-use crate::kernel::call::Task;
+use crate::kernel::calendar::{cancel_alarm, schedule};
+use crate::kernel::call::{Call, Task};
 use crate::kernel::context::{clock, part};
 use crate::kernel::order::{PLAIN, SETTLING};
 use crate::parts::slab::{Key, NONE, Slot};
@@ -13,6 +13,7 @@ use crate::pools::pool::{Nature, Pool, Preemption};
 use crate::pools::state::{Effects, Machine};
 use crate::tasks::route::Wakee;
 use crate::tasks::scope;
+use chainsim_adt::Priority;
 use std::collections::{BTreeMap, VecDeque};
 
 /// Whom a claim belongs to.
@@ -37,10 +38,17 @@ pub(crate) enum Party {
 pub(crate) struct Service {
     /// The slot of the event for its end.
     pub(crate) event: Slot,
-    pub(crate) alarm: Slot,
+    /// The number of its alarm.
+    pub(crate) alarm: Option<u32>,
     pub(crate) whole: f64,
     /// Its end while it has an alarm, and otherwise what is left of it.
     pub(crate) time: f64,
+}
+
+impl Service {
+    pub(super) fn alarm(&self, claim: Slot) -> Option<Alarm> {
+        self.alarm.map(|number| Alarm::of(self.time, Task::Served.on(claim).numbered(number)))
+    }
 }
 
 impl Party {
@@ -87,7 +95,10 @@ pub(crate) fn add_pool(name: &str, nature: Nature, capacity: f64) -> PoolIndex {
 
 #[inline(always)]
 pub(crate) fn machine<V>(work: impl FnOnce(&mut Machine<Party>) -> V) -> V {
-    resources(|resources| work(&mut resources.machine))
+    resources(
+        #[inline(always)]
+        |resources| work(&mut resources.machine),
+    )
 }
 
 #[inline]
@@ -98,7 +109,27 @@ pub(crate) fn pool<V>(index: PoolIndex, work: impl FnOnce(&mut Pool) -> V) -> V 
 /// Runs an operation of the machine, at the present time.
 #[inline(always)]
 pub(crate) fn operate<V>(work: impl FnOnce(&mut Machine<Party>, f64, &mut Courier) -> V) -> V {
-    machine(|machine| work(machine, clock(), &mut Courier { quiet: NONE }))
+    machine(
+        #[inline(always)]
+        |machine| {
+            work(machine, clock(), &mut Courier { quiet: NONE, may_post: false, posted: None })
+        },
+    )
+}
+
+/// As [`operate`]. Gives the alarm of a service too, which the caller must put in the calendar next.
+#[inline(always)]
+pub(super) fn operate_and_post<V>(
+    work: impl FnOnce(&mut Machine<Party>, f64, &mut Courier) -> V,
+) -> (V, Option<Alarm>) {
+    let mut courier = Courier { quiet: NONE, may_post: true, posted: None };
+    (
+        machine(
+            #[inline(always)]
+            |machine| work(machine, clock(), &mut courier),
+        ),
+        courier.posted,
+    )
 }
 
 /// The choosy claims that are to be asked once the machine is at rest.
@@ -119,25 +150,59 @@ impl Asks {
 pub(crate) struct Courier {
     /// A claim that is being polled, and whose process therefore needs no wake.
     pub(super) quiet: Slot,
+    /// The caller knows the type of the model's events, and will put `posted` in the calendar itself.
+    may_post: bool,
+    posted: Option<Alarm>,
+}
+
+/// As [`Courier::quiet`], where only one claim can be granted.
+pub(super) const ANY: Slot = NONE - 1;
+
+impl Courier {
+    #[inline]
+    fn file_posted(&mut self) {
+        if let Some(alarm) = self.posted.take() {
+            schedule(alarm.time(), PLAIN, alarm.call());
+        }
+    }
+
+    #[inline(never)]
+    fn schedule(&mut self, time: f64, priority: Priority, call: Call) {
+        self.file_posted();
+        schedule(time, priority, call);
+    }
 }
 
 impl Effects<Party> for Courier {
     #[inline(always)]
     fn granted(&mut self, slot: Slot, claim: &mut Claim<Party>) {
-        match claim.owner {
-            Party::Process { .. } if slot == self.quiet => {}
-            Party::Process { wakee, tie, .. } => {
+        match &mut claim.owner {
+            Party::Process { .. } if self.quiet == ANY || self.quiet == slot => {}
+            &mut Party::Process { wakee, tie, .. } => {
                 if tie != NONE {
                     std::hint::cold_path();
                     scope::resume_work(tie);
                 }
                 wakee.wake();
             }
-            _ => grant_to_a_handler(slot, claim),
+            Party::Service(service) => {
+                if service.alarm.is_none() {
+                    let alarm = Alarm::new(clock() + service.time, Task::Served, slot);
+                    (service.time, service.alarm) = (alarm.time(), Some(alarm.call().number()));
+                    if self.may_post && self.posted.is_none() && alarm.time() > clock() {
+                        self.posted = Some(alarm);
+                    } else {
+                        self.schedule(alarm.time(), PLAIN, alarm.call());
+                    }
+                }
+                claim.accept();
+            }
+            Party::Event(_) => self.schedule(clock(), PLAIN, Task::Granted.on(slot)),
+            Party::Nobody => {}
         }
     }
 
-    fn evicted(&mut self, _: Slot, claim: &mut Claim<Party>, work: Preemption) {
+    fn evicted(&mut self, slot: Slot, claim: &mut Claim<Party>, work: Preemption) {
         match &mut claim.owner {
             &mut Party::Process { wakee, tie, .. } => {
                 wakee.wake();
@@ -145,18 +210,25 @@ impl Effects<Party> for Courier {
                     scope::stop_work(tie, work == Preemption::Restart);
                 }
             }
-            // A service that is due at this very instant is done, and its alarm ends it.
-            Party::Service(service) if service.alarm != NONE && service.time > clock() => {
-                cancel_alarm(std::mem::replace(&mut service.alarm, NONE));
-                service.time =
-                    if work == Preemption::Resume { service.time - clock() } else { service.whole };
+            Party::Service(service) => {
+                // A service that is due at this very instant is done, and its alarm ends it.
+                if let Some(alarm) = service.alarm(slot).filter(|alarm| alarm.time() > clock()) {
+                    self.file_posted();
+                    cancel_alarm(alarm);
+                    let left = if work == Preemption::Resume {
+                        alarm.time() - clock()
+                    } else {
+                        service.whole
+                    };
+                    (service.time, service.alarm) = (left, None);
+                }
             }
-            _ => {}
+            Party::Nobody | Party::Event(_) => {}
         }
     }
 
     fn defer(&mut self, pool: PoolIndex) {
-        schedule(clock(), SETTLING, Task::Settle.on(pool));
+        self.schedule(clock(), SETTLING, Task::Settle.on(pool));
     }
 
     fn ask(&mut self, claim: Key) {
@@ -166,21 +238,5 @@ impl Effects<Party> for Courier {
 
     fn hold_back(&mut self) {
         ring();
-    }
-}
-
-#[inline(never)]
-fn grant_to_a_handler(slot: Slot, claim: &mut Claim<Party>) {
-    match &mut claim.owner {
-        Party::Service(service) => {
-            if service.alarm == NONE {
-                service.time += clock();
-                let sleeper = Sleeper { owner: slot, route: NONE };
-                service.alarm = set_alarm(service.time, PLAIN, Task::Served, sleeper);
-            }
-            claim.accept();
-        }
-        Party::Event(_) => schedule(clock(), PLAIN, Task::Granted.on(slot)),
-        Party::Nobody | Party::Process { .. } => {}
     }
 }

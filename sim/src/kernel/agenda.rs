@@ -1,6 +1,6 @@
 //! The one calendar of a simulation, which holds the model's events and the executive's own.
 
-use super::alarms::alarms;
+use super::alarms::{Alarm, alarms};
 use super::call::{Due, Task};
 use crate::parts::slab::{Key, Slab, Slot};
 use chainsim_adt::{Cfe, Event, Fingerprint, Handle, Priority, TimeError};
@@ -33,6 +33,8 @@ pub(crate) struct Agenda<E> {
     pub(crate) cfe: Cfe<Due<E>>,
     pub(crate) fingerprint: Fingerprint,
     pub(crate) dispatched: u64,
+    /// How many events had run before the present instant.
+    pub(crate) instant_began: u64,
     /// How many pending events do not keep a run alive.
     pub(crate) background: usize,
     pub(crate) specials: Slab<Special<E>>,
@@ -44,21 +46,38 @@ pub(crate) struct Agenda<E> {
 /// How far void events may outnumber the others.
 const SPARE_VOIDS: usize = 8;
 
-fn alarm_of<E>(event: &Event<Due<E>>) -> Option<Slot> {
-    event.payload().call()?.alarm()
+/// Any event of the executive has the form of an alarm, though only a real one is ever marked.
+#[inline]
+pub(crate) fn alarm_of<E>(event: &Event<Due<E>>) -> Option<Alarm> {
+    event.payload().call().map(|call| Alarm::of(event.time(), call))
 }
 
 impl<E> Agenda<E> {
     pub(crate) fn new() -> Self {
         let (fingerprint, specials, feeds) = Default::default();
         let cfe = Cfe::named("calendar");
-        Self { cfe, fingerprint, dispatched: 0, background: 0, specials, feeds, clone: None }
+        Self {
+            cfe,
+            fingerprint,
+            dispatched: 0,
+            instant_began: 0,
+            background: 0,
+            specials,
+            feeds,
+            clone: None,
+        }
     }
 
     #[inline]
     pub(crate) fn count<P>(&mut self, event: &Event<P>) {
         self.fingerprint.record(event);
         self.dispatched += 1;
+    }
+
+    /// For a plain alarm that is later than now.
+    #[inline(always)]
+    pub(crate) fn insert_posted(&mut self, alarm: Alarm) {
+        self.cfe.insert_checked(alarm.time(), Due::Call(alarm.call()));
     }
 
     /// How many events are pending.
@@ -77,7 +96,7 @@ impl<E> Agenda<E> {
     pub(crate) fn skip_voids(&mut self) {
         while alarms(|alarms| alarms.voids()) > 0
             && let Some(alarm) = self.cfe.first().and_then(alarm_of)
-            && alarms(|alarms| alarms.release_if_void(alarm))
+            && alarms(|alarms| alarms.unmark_if_void(alarm))
         {
             self.cfe.remove_first();
         }
@@ -94,14 +113,17 @@ impl<E> Agenda<E> {
     #[inline(never)]
     pub(crate) fn sweep(&mut self) {
         alarms(|alarms| {
-            if alarms.voids() > 0 {
-                self.cfe.sweep(|it| alarm_of(it).is_some_and(|it| alarms.release_if_void(it)));
+            let left = self.cfe.len().saturating_sub(alarms.voids());
+            let is_void =
+                |event: &Event<Due<E>>| alarm_of(event).is_some_and(|it| alarms.is_void(it));
+            if self.cfe.len() > left {
+                self.cfe.sweep(is_void);
             }
             // The services in a file of version 1 are cancellable events, which that passes by.
-            if alarms.voids() > 0 {
-                self.cfe
-                    .remove_where(|it| alarm_of(it).is_some_and(|it| alarms.release_if_void(it)));
+            if self.cfe.len() > left {
+                self.cfe.remove_where(is_void);
             }
+            alarms.forget_voids();
         });
     }
 

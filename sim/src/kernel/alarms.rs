@@ -1,35 +1,91 @@
 //! The one kind of timed wait, under holds, timeouts and services alike.
 //!
-//! An alarm is a plain event that names a cell here. To cancel it, the cell is made void. The run
-//! loop passes over void events, and they are swept out once they outnumber the others. So a wait
-//! pays nothing for being cancellable, and a cancelled one keeps nothing for long.
+//! An alarm is a plain event with a number, and as a rule nothing else is kept of it. One that is
+//! cancelled is *marked* void. The run loop passes over void events, and they are swept out once they
+//! outnumber the others. So a wait pays nothing for being cancellable, and keeps nothing for long.
 
+use super::call::{Call, Task};
 use super::context::part;
-use crate::parts::slab::{NONE, Slot, new_slot};
+use super::local::local;
+use crate::parts::slab::Slot;
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hash, Hasher};
 
-/// Whom an alarm concerns. Those who set it give the two numbers their meaning.
-#[derive(Clone, Copy)]
-pub(crate) struct Sleeper {
-    pub(crate) owner: Slot,
-    /// A slot, or [`NONE`]. The numbers just below that are the states of a cell without a sleeper.
-    pub(crate) route: Slot,
+/// Numbers repeat after 2^32 alarms, so the time is a part of what tells one from another. Both are
+/// kept as whole words, which pass through memory much faster than floats or halves do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Alarm {
+    pub(crate) time: u64,
+    pub(crate) call: u64,
 }
 
-const RUNG: Slot = NONE - 1;
-const VOID: Slot = NONE - 2;
-/// Then the owner is the next free cell.
-const FREE: Slot = NONE - 3;
+local!(fn numbers(Cell<u32> = Cell::new(0)));
 
-impl Sleeper {
+impl Alarm {
+    /// `time` must be legal.
     #[inline]
-    fn is_set(self) -> bool {
-        !(FREE..=RUNG).contains(&self.route)
+    pub(crate) fn new(time: f64, task: Task, owner: Slot) -> Self {
+        let number = numbers(|last| {
+            last.set(last.get().wrapping_add(1));
+            last.get()
+        });
+        Self::of(time, task.on(owner).numbered(number))
+    }
+
+    #[inline]
+    pub(crate) fn of(time: f64, call: Call) -> Self {
+        Self { time: time.to_bits(), call: call.to_bits() }
+    }
+
+    #[inline]
+    pub(crate) fn time(self) -> f64 {
+        f64::from_bits(self.time)
+    }
+
+    #[inline]
+    pub(crate) fn call(self) -> Call {
+        Call::from_bits(self.call)
     }
 }
 
+impl Hash for Alarm {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.call);
+    }
+}
+
+/// Our own numbers need no defence against a choice of keys.
+#[derive(Default)]
+struct Mixer(u64);
+
+impl Hasher for Mixer {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        let product = u128::from(self.0 ^ word) * 0x9e37_79b9_7f4a_7c15;
+        self.0 = (product >> 64) as u64 ^ product as u64;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+/// What is unusual about an alarm.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Mark {
+    Void,
+    /// It is to wake what has this slot, which those who set it give its meaning.
+    Routed(Slot),
+    /// It has rung, and its wait has yet to be polled.
+    Rung,
+}
+
 pub(crate) struct Alarms {
-    cells: Vec<Sleeper>,
-    free: Slot,
+    marks: HashMap<Alarm, Mark, BuildHasherDefault<Mixer>>,
     voids: usize,
 }
 
@@ -37,90 +93,12 @@ part!(pub(crate) fn alarms(Alarms));
 
 impl Alarms {
     pub(crate) const fn new() -> Self {
-        Self { cells: Vec::new(), free: NONE, voids: 0 }
-    }
-
-    /// With an alarm in each slot for which `is_set` says so, owned by that same slot.
-    pub(crate) fn restored(is_set: impl Iterator<Item = bool>) -> Self {
-        let mut alarms = Self::new();
-        for (owner, is_set) in (0..).zip(is_set) {
-            alarms.cells.push(Sleeper { owner, route: NONE });
-            if !is_set {
-                alarms.release(owner);
-            }
-        }
-        alarms
+        Self { marks: HashMap::with_hasher(BuildHasherDefault::new()), voids: 0 }
     }
 
     #[inline]
-    pub(super) fn add(&mut self, sleeper: Sleeper) -> Slot {
-        let Some(cell) = self.cells.get_mut(self.free as usize) else { return self.grow(sleeper) };
-        std::mem::replace(&mut self.free, std::mem::replace(cell, sleeper).owner)
-    }
-
-    #[cold]
-    fn grow(&mut self, sleeper: Sleeper) -> Slot {
-        let alarm = new_slot(self.cells.len());
-        self.cells.push(sleeper);
-        alarm
-    }
-
-    #[inline]
-    pub(crate) fn release(&mut self, alarm: Slot) {
-        let owner = std::mem::replace(&mut self.free, alarm);
-        self.cells[alarm as usize] = Sleeper { owner, route: FREE };
-    }
-
-    /// Its event has left the calendar. `None` if that was void.
-    #[inline]
-    pub(crate) fn ring(&mut self, alarm: Slot) -> Option<Sleeper> {
-        let cell = &mut self.cells[alarm as usize];
-        if cell.route == VOID {
-            std::hint::cold_path();
-            self.release_if_void(alarm);
-            return None;
-        }
-        Some(Sleeper { owner: cell.owner, route: std::mem::replace(&mut cell.route, RUNG) })
-    }
-
-    #[inline]
-    pub(crate) fn release_if_rung(&mut self, alarm: Slot) -> bool {
-        let has_rung = self.cells[alarm as usize].route == RUNG;
-        if has_rung {
-            self.release(alarm);
-        }
-        has_rung
-    }
-
-    pub(crate) fn is_void(&self, alarm: Slot) -> bool {
-        self.cells.get(alarm as usize).is_some_and(|cell| cell.route == VOID)
-    }
-
-    /// For an event that leaves the calendar if it is void.
-    pub(super) fn release_if_void(&mut self, alarm: Slot) -> bool {
-        let is_void = self.is_void(alarm);
-        if is_void {
-            self.release(alarm);
-            self.voids -= 1;
-        }
-        is_void
-    }
-
-    /// Its sleeper, until it has rung.
-    #[inline]
-    pub(crate) fn sleeper(&mut self, alarm: Slot) -> Option<&mut Sleeper> {
-        self.cells.get_mut(alarm as usize).filter(|cell| cell.is_set())
-    }
-
-    /// Gives the sleeper, unless it has rung.
-    pub(super) fn cancel(&mut self, alarm: Slot) -> Option<Sleeper> {
-        if self.release_if_rung(alarm) {
-            return None;
-        }
-        let sleeper = *self.sleeper(alarm)?;
-        self.cells[alarm as usize].route = VOID;
-        self.voids += 1;
-        Some(sleeper)
+    pub(crate) fn has_marks(&self) -> bool {
+        !self.marks.is_empty()
     }
 
     /// How many events in the calendar are void.
@@ -129,8 +107,39 @@ impl Alarms {
         self.voids
     }
 
-    /// Asks for the memory of `alarm`, which will soon ring.
-    pub(crate) fn prefetch(&self, alarm: Slot) {
-        self.cells.get(alarm as usize).into_iter().for_each(chainsim_reps::prefetch);
+    pub(crate) fn is_void(&self, alarm: Alarm) -> bool {
+        self.voids > 0 && self.marks.get(&alarm) == Some(&Mark::Void)
+    }
+
+    /// Gives the mark that it had.
+    pub(crate) fn mark(&mut self, alarm: Alarm, mark: Mark) -> Option<Mark> {
+        let old = self.marks.insert(alarm, mark);
+        self.voids += usize::from(mark == Mark::Void);
+        self.voids -= usize::from(old == Some(Mark::Void));
+        old
+    }
+
+    pub(crate) fn unmark(&mut self, alarm: Alarm) -> Option<Mark> {
+        let mark = self.has_marks().then(|| self.marks.remove(&alarm))??;
+        self.voids -= usize::from(mark == Mark::Void);
+        Some(mark)
+    }
+
+    /// For an event that leaves the calendar if it is void.
+    pub(super) fn unmark_if_void(&mut self, alarm: Alarm) -> bool {
+        self.is_void(alarm) && self.unmark(alarm).is_some()
+    }
+
+    /// All void events have left the calendar.
+    pub(super) fn forget_voids(&mut self) {
+        let before = self.marks.len();
+        if std::mem::take(&mut self.voids) == before {
+            self.marks.clear();
+        } else {
+            self.marks.retain(|_, mark| *mark != Mark::Void);
+        }
+        if self.marks.capacity() > 8 * before {
+            self.marks.shrink_to(2 * before);
+        }
     }
 }

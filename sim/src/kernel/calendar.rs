@@ -1,16 +1,14 @@
 //! The agenda as the layers see it that don't know the model's type of event.
 
 use super::agenda::Agenda;
-use super::alarms::{Sleeper, alarms};
+use super::alarms::{Alarm, Mark, alarms};
 use super::call::{Call, Due, Task};
-use super::context::{Part, clock, part};
-use super::local::local;
+use super::context::{clock, part};
 use super::order::PLAIN;
 use super::ready;
-use crate::parts::slab::{NONE, Slot};
+use crate::parts::slab::Slot;
 use chainsim_adt::{Priority, TimeError};
-use std::cell::{Cell, RefCell};
-use std::rc::Rc;
+use std::{cell::RefCell, rc::Rc};
 
 trait Erased {
     fn time_after(&self, delay: f64) -> Result<f64, TimeError>;
@@ -88,9 +86,6 @@ pub(crate) fn time_after(delay: f64) -> Result<f64, TimeError> {
 /// Schedules `call` for a `time` that is legal.
 #[inline]
 pub(crate) fn schedule(time: f64, priority: Priority, call: Call) {
-    if outbox(|outbox| outbox.alarm.get()) != NONE {
-        empty_outbox();
-    }
     calendar(|calendar| calendar.agenda().insert(time, priority, call));
 }
 
@@ -105,72 +100,10 @@ pub(crate) fn file_ready() {
     calendar(|calendar| calendar.agenda().file_ready());
 }
 
-#[inline]
-pub(crate) fn set_alarm(time: f64, priority: Priority, task: Task, sleeper: Sleeper) -> Slot {
-    let alarm = alarms(|alarms| alarms.add(sleeper));
-    schedule(time, priority, task.on(alarm));
-    alarm
-}
-
-/// The alarm of a process that the run loop will put in the calendar after the present step, which
-/// saves the call through [`Erased`].
-pub(crate) struct Outbox {
-    alarm: Cell<Slot>,
-    time: Cell<f64>,
-}
-
-local!(fn outbox(Outbox = Outbox::new()));
-
-impl Outbox {
-    pub(crate) const fn new() -> Self {
-        Self { alarm: Cell::new(NONE), time: Cell::new(0.0) }
-    }
-}
-
-impl Part for Outbox {
-    fn swap(&mut self) {
-        outbox(|outbox| {
-            outbox.alarm.swap(&self.alarm);
-            outbox.time.swap(&self.time);
-        });
-    }
-}
-
-/// As [`set_alarm`], for a plain alarm of a process that schedules no more events in this step.
-#[inline(always)]
-pub(crate) fn post_alarm(time: f64, sleeper: Sleeper) -> Slot {
-    let alarm = alarms(|alarms| alarms.add(sleeper));
-    if time > clock() && outbox(|outbox| outbox.alarm.get()) == NONE {
-        outbox(|outbox| (outbox.alarm.set(alarm), outbox.time.set(time)));
-    } else {
-        std::hint::cold_path();
-        schedule(time, PLAIN, Task::HoldOver.on(alarm));
-    }
-    alarm
-}
-
-/// The event that has been posted, for the caller to insert.
-#[inline]
-pub(crate) fn take_posted() -> Option<(f64, Call)> {
-    let (alarm, time) = outbox(|outbox| (outbox.alarm.replace(NONE), outbox.time.get()));
-    (alarm != NONE).then(|| (time, Task::HoldOver.on(alarm)))
-}
-
-#[cold]
-pub(crate) fn empty_outbox() {
-    if let Some((time, call)) = take_posted() {
-        calendar(|calendar| calendar.agenda().insert(time, PLAIN, call));
-    }
-}
-
-/// Ends an alarm. Gives its sleeper, unless it has rung.
-pub(crate) fn cancel_alarm(alarm: Slot) -> Option<Sleeper> {
-    let sleeper = alarms(|alarms| alarms.cancel(alarm))?;
-    if outbox(|outbox| outbox.alarm.get()) == alarm {
-        empty_outbox();
-    }
+/// Cancels an alarm that is in the calendar.
+pub(crate) fn cancel_alarm(alarm: Alarm) {
+    alarms(|alarms| alarms.mark(alarm, Mark::Void));
     calendar(|calendar| calendar.agenda().tidy());
-    Some(sleeper)
 }
 
 /// Drops a parked event. Its destructor may do anything, so no part may be borrowed.

@@ -1,14 +1,16 @@
 //! The executive's own events.
 
 use crate::parts::slab::Slot;
+use std::num::NonZeroU32;
 
 /// What an event of the executive does, and so what its slot is the slot of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Task {
-    /// A step of a process.
-    Wake,
+    WarmUp,
     /// The alarm of a process.
     HoldOver,
+    /// A step of a process.
+    Wake,
     /// A special event of the model.
     Special,
     /// The event of a claim.
@@ -19,44 +21,60 @@ pub(crate) enum Task {
     Settle,
     /// A change of shift, for a pool.
     Shift,
-    WarmUp,
 }
 
-/// A task and a slot in 32 bits, so that the model's events need be no larger for them.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Call(u32);
+/// A task and a slot in 32 bits that are never zero, so that the model's events need be no larger
+/// for them; and the number of an alarm.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Call(NonZeroU32, u32);
 
 impl Task {
     #[inline]
-    pub(crate) fn on(self, slot: Slot) -> Call {
-        Call(slot << 3 | self as u32)
+    pub(crate) const fn on(self, slot: Slot) -> Call {
+        // The end of the warm-up needs no slot, so it can have any.
+        let slot = if matches!(self, Self::WarmUp) { 1 } else { slot };
+        Call(NonZeroU32::new(slot << 3 | self as u32).expect("a slot or a task is not zero"), 0)
     }
 }
 
 impl Call {
     #[inline]
+    pub(crate) fn numbered(self, number: u32) -> Self {
+        Self(self.0, number)
+    }
+
+    #[inline]
+    pub(crate) const fn to_bits(self) -> u64 {
+        (self.1 as u64) << 32 | self.0.get() as u64
+    }
+
+    #[inline]
+    pub(crate) fn from_bits(bits: u64) -> Self {
+        Self(NonZeroU32::new(bits as u32).unwrap_or(NonZeroU32::MAX), (bits >> 32) as u32)
+    }
+
+    #[inline]
+    pub(crate) fn number(self) -> u32 {
+        self.1
+    }
+
+    #[inline]
     pub(crate) fn slot(self) -> Slot {
-        self.0 >> 3
+        self.0.get() >> 3
     }
 
     #[inline]
     pub(crate) fn task(self) -> Task {
-        match self.0 % 8 {
-            0 => Task::Wake,
+        match self.0.get() % 8 {
+            0 => Task::WarmUp,
             1 => Task::HoldOver,
-            2 => Task::Special,
-            3 => Task::Granted,
-            4 => Task::Served,
-            5 => Task::Settle,
-            6 => Task::Shift,
-            _ => Task::WarmUp,
+            2 => Task::Wake,
+            3 => Task::Special,
+            4 => Task::Granted,
+            5 => Task::Served,
+            6 => Task::Settle,
+            _ => Task::Shift,
         }
-    }
-
-    /// Its alarm, if it is the end of a timed wait.
-    #[inline]
-    pub(crate) fn alarm(self) -> Option<Slot> {
-        matches!(self.task(), Task::HoldOver | Task::Served).then_some(self.slot())
     }
 }
 

@@ -15,6 +15,17 @@ pub(crate) struct Key {
 
 impl Key {
     pub(crate) const NONE: Self = Self { slot: NONE, generation: 0 };
+
+    /// As one word, which passes through memory in one piece.
+    #[inline]
+    pub(crate) fn to_bits(self) -> u64 {
+        u64::from(self.generation) << 32 | u64::from(self.slot)
+    }
+
+    #[inline]
+    pub(crate) fn from_bits(bits: u64) -> Self {
+        Self { slot: bits as Slot, generation: (bits >> 32) as u32 }
+    }
 }
 
 /// The slot after the last of a table that has `length`. The calendar has 29 bits for one.

@@ -154,6 +154,20 @@ impl<O: Owner> Claim<O> {
         }
     }
 
+    #[inline(always)]
+    fn begin(&mut self, terms: &Terms, owner: O, now: f64, order: i64) {
+        (self.terms, self.owner, self.since, self.order) = (*terms, owner, now, order);
+        (self.sibling, self.history, self.stage) = (NONE, History::default(), Stage::Waiting);
+    }
+
+    #[inline]
+    fn vacate(&mut self, slot: Slot, free: &mut Slot) {
+        (self.stage, self.generation) = (Stage::Free, self.generation + 1);
+        if is_reusable(self.generation) {
+            self.next = std::mem::replace(free, slot);
+        }
+    }
+
     pub(crate) fn place(&self) -> Place {
         let Terms { priority, rank, .. } = self.terms;
         match self.history.is_returning && priority < RETURNING {
@@ -229,13 +243,49 @@ impl<O: Owner> Claims<O> {
         self.all.push(Claim::vacant(0));
     }
 
-    #[inline]
-    pub(crate) fn forget(&mut self, slot: Slot) {
-        let claim = &mut self.all[slot as usize];
-        (claim.stage, claim.generation) = (Stage::Free, claim.generation + 1);
-        if is_reusable(claim.generation) {
-            claim.next = std::mem::replace(&mut self.free, slot);
+    /// Makes a claim that waits from `now`, and is in no ring yet.
+    #[inline(always)]
+    pub(super) fn add(&mut self, terms: &Terms, owner: O, now: f64, order: i64) -> Key {
+        let (slot, claim) = self.take_slot();
+        claim.begin(terms, owner, now, order);
+        Key { slot, generation: claim.generation }
+    }
+
+    /// As [`add`](Self::add) and [`link_before`](Self::link_before), with each claim looked up once.
+    #[inline(always)]
+    pub(super) fn add_before(
+        &mut self,
+        next: Slot,
+        terms: &Terms,
+        owner: O,
+        now: f64,
+        order: i64,
+    ) -> (Key, &mut Claim<O>) {
+        if self.free as usize >= self.all.len() {
+            self.grow();
         }
+        let (all, slot) = (&mut self.all[..], self.free);
+        let previous = std::mem::replace(&mut all[next as usize].previous, slot);
+        all[previous as usize].next = slot;
+        let claim = &mut all[slot as usize];
+        self.free = claim.next;
+        (claim.previous, claim.next) = (previous, next);
+        claim.begin(terms, owner, now, order);
+        (Key { slot, generation: claim.generation }, claim)
+    }
+
+    pub(crate) fn forget(&mut self, slot: Slot) {
+        self.all[slot as usize].vacate(slot, &mut self.free);
+    }
+
+    #[inline(always)]
+    pub(super) fn unlink_and_forget(&mut self, slot: Slot) {
+        let all = &mut self.all[..];
+        let claim = &mut all[slot as usize];
+        let (previous, next) = (claim.previous, claim.next);
+        claim.vacate(slot, &mut self.free);
+        all[previous as usize].next = next;
+        all[next as usize].previous = previous;
     }
 
     /// The claim of `key`, unless it has been forgotten.

@@ -122,6 +122,7 @@ impl Line {
         Self { form: Form::Plain, front: self.anchor, length: 0, anchor: self.anchor }
     }
 
+    #[inline]
     pub(crate) fn anchor(&self) -> Slot {
         self.anchor
     }
@@ -151,18 +152,17 @@ impl Line {
         (self.front != self.anchor).then_some(self.front)
     }
 
+    /// A claim has been linked in right before the anchor, and waits.
     #[inline]
-    pub(super) fn join_plainly<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>) {
-        claims.link_before(slot, self.anchor);
-        self.front = if self.length == 0 { slot } else { self.front };
+    pub(super) fn count_last(&mut self, slot: Slot) {
+        self.front = std::hint::select_unpredictable(self.length == 0, slot, self.front);
         self.length += 1;
     }
 
-    /// The first becomes a holder.
+    /// The `first` becomes a holder.
     #[inline]
-    pub(super) fn advance_plainly<O: Owner>(&mut self, claims: &Claims<O>) {
-        self.front = claims[self.front].next;
-        self.length -= 1;
+    pub(super) fn advance_plainly<O>(&mut self, first: &Claim<O>) {
+        (self.front, self.length) = (first.next, self.length - 1);
     }
 
     /// `name` is for the queue that it may need.
@@ -170,7 +170,8 @@ impl Line {
         if self.is_plain() {
             let last = claims[self.anchor].previous;
             if self.length == 0 || claims[last].place() < claims[slot].place() {
-                return self.join_plainly(slot, claims);
+                claims.link_before(slot, self.anchor);
+                return self.count_last(slot);
             }
             let tickets = Tickets { queue: RankedQueue::named(name), void: 0 };
             self.reform(Form::Ranked(Box::new(tickets)), claims);

@@ -7,33 +7,37 @@ use crate::parts::slab::{Key, NONE, Slot};
 use chainsim_adt::Priority;
 
 impl<O: Owner> Machine<O> {
-    /// Makes the request of a claim that has just been recorded.
+    /// Records and submits a [plain](Terms::is_plain) request, unless its pool or its line needs
+    /// more thought. Tells whether it has been granted. No other claim is.
     #[inline(always)]
-    pub(crate) fn submit(
+    pub(crate) fn submit_plainly(
         &mut self,
-        slot: Slot,
         terms: &Terms,
+        owner: O,
         now: f64,
         effects: &mut impl Effects<O>,
-    ) {
+    ) -> Option<(Key, bool)> {
         let pool = &mut self.pools[terms.pool as usize];
-        if !(pool.is_simple & terms.is_plain()) {
-            self.submit_apart(slot, now, effects);
-        } else if terms.amount > pool.free() {
-            pool.line.join_plainly(slot, &mut self.claims);
-            (pool.idle, self.waiting) = (0, self.waiting + 1);
-            pool.note_line(now);
-        } else if pool.line.len() == 0 {
-            pool.line.add_holder(slot, &mut self.claims);
-            grant(pool, slot, &mut self.claims[slot], now, effects);
+        let fits = terms.amount <= pool.free();
+        if !pool.is_simple || (fits && pool.line.len() > 0) {
+            return None;
+        }
+        self.counter += 1;
+        let (key, claim) =
+            self.claims.add_before(pool.line.anchor(), terms, owner, now, self.counter);
+        if fits {
+            grant(pool, key.slot, claim, now, effects);
             pool.note_contents(now);
         } else {
-            self.submit_apart(slot, now, effects);
+            pool.line.count_last(key.slot);
+            (pool.idle, self.waiting) = (0, self.waiting + 1);
+            pool.note_line(now);
         }
+        Some((key, fits))
     }
 
-    #[inline(never)]
-    fn submit_apart(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+    /// Makes the request of a claim that has just been recorded.
+    pub(crate) fn submit(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
         let terms = self.claims[slot].terms;
         self.catch_up_on(terms.pool, now, effects);
         self.orient(slot);
@@ -63,7 +67,7 @@ impl<O: Owner> Machine<O> {
         effects: &mut impl Effects<O>,
     ) {
         if let &[only] = parts {
-            return self.submit_apart(only, now, effects);
+            return self.submit(only, now, effects);
         }
         self.catch_up(now, effects);
         for (position, &part) in parts.iter().enumerate() {
@@ -131,13 +135,24 @@ impl<O: Owner> Machine<O> {
         let claim = &self.claims[slot];
         let (index, amount) = (claim.terms.pool, claim.terms.amount);
         let pool = &mut self.pools[index as usize];
-        if pool.is_simple & (claim.stage == Stage::Held) & (claim.sibling == NONE) {
-            pool.in_use -= amount;
-            self.claims.unlink(slot);
-            self.claims.forget(slot);
-            self.settle_one(index, now, effects);
+        if !(pool.is_simple && claim.stage == Stage::Held && claim.sibling == NONE) {
+            return self.end_apart(slot, now, effects);
+        }
+        let was_full = pool.in_use == pool.capacity && matches!(pool.nature, Nature::Reusable);
+        pool.in_use -= amount;
+        self.claims.unlink_and_forget(slot);
+        // A like claim takes the units over, and nothing else changes.
+        if let Some(first) = pool.line.first_plainly()
+            && let next = &mut self.claims[first]
+            && next.terms.amount == amount
+            && was_full
+        {
+            pool.line.advance_plainly(next);
+            (pool.idle, self.waiting) = (0, self.waiting - 1);
+            pool.note_line(now);
+            grant(pool, first, next, now, effects);
         } else {
-            self.end_apart(slot, now, effects);
+            self.settle_one(index, now, effects);
         }
     }
 
@@ -395,12 +410,12 @@ impl<O: Owner> Machine<O> {
         let Terms { pool: index, amount, .. } = claim.terms;
         claim.stage = Stage::Held;
         if self.pools[index as usize].is_simple {
-            self.claims.unlink(slot);
             self.pool(index).in_use -= amount;
+            self.claims.unlink_and_forget(slot);
         } else {
             self.dismiss(slot, now);
+            self.claims.forget(slot);
         }
-        self.claims.forget(slot);
         self.consume(index, amount, now, effects);
     }
 

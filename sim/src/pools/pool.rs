@@ -22,6 +22,7 @@ pub enum Preemption {
 
 /// What becomes of a granted amount.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(u8)]
 pub(crate) enum Nature {
     /// It is held, and then comes back.
     Reusable,

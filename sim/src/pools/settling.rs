@@ -11,28 +11,28 @@ impl<O: Owner> Machine<O> {
     #[inline(always)]
     pub(super) fn settle_one(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
         let pool = &mut self.pools[index as usize];
-        if !pool.is_simple {
-            return self.settle_apart(index, now, effects);
+        if pool.is_simple && pool.line.len() == 0 {
+            pool.note_contents(now);
+        } else {
+            self.settle_apart(index, now, effects);
         }
-        if let Some(mut first) = pool.line.first_plainly() {
-            while self.claims[first].terms.amount <= pool.free() {
-                pool.line.advance_plainly(&self.claims);
-                (pool.idle, self.waiting) = (0, self.waiting - 1);
-                grant(pool, first, &mut self.claims[first], now, effects);
-                let Some(next) = pool.line.first_plainly().filter(|_| pool.free() > 0.0) else {
-                    break;
-                };
-                first = next;
-            }
-            pool.note_line(now);
-        }
-        pool.note_contents(now);
     }
 
     #[inline(never)]
     fn settle_apart(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
-        let pool = self.pool(index);
-        if pool.is_linked {
+        let pool = &mut self.pools[index as usize];
+        if pool.is_simple {
+            while let Some(first) = pool.line.first_plainly()
+                && let claim = &mut self.claims[first]
+                && claim.terms.amount <= pool.free()
+            {
+                pool.line.advance_plainly(claim);
+                (pool.idle, self.waiting) = (0, self.waiting - 1);
+                grant(pool, first, claim, now, effects);
+            }
+            pool.note_line(now);
+            pool.note_contents(now);
+        } else if pool.is_linked {
             self.touch(index);
             self.settle(now, effects);
         } else {

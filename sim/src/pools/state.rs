@@ -1,7 +1,7 @@
 //! All pools and claims, and the moves that keep their tables in step. Nothing here decides.
 
 use super::account::Account;
-use super::claim::{Claim, Claims, History, Owner, PoolIndex, Stage, Terms};
+use super::claim::{Claim, Claims, Owner, PoolIndex, Stage, Terms};
 use super::joints::Joints;
 use super::line::Line;
 use super::pool::{Nature, Policy, Pool, Preemption, Slack, standing};
@@ -112,10 +112,7 @@ impl<O: Owner> Machine<O> {
     #[inline(always)]
     pub(crate) fn record(&mut self, terms: &Terms, owner: O, now: f64) -> Key {
         self.counter += 1;
-        let (slot, claim) = self.claims.take_slot();
-        (claim.terms, claim.owner, claim.since, claim.order) = (*terms, owner, now, self.counter);
-        (claim.sibling, claim.history, claim.stage) = (NONE, History::default(), Stage::Waiting);
-        Key { slot, generation: claim.generation }
+        self.claims.add(terms, owner, now, self.counter)
     }
 
     /// Gives a new claim the order of its pool.

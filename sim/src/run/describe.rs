@@ -2,7 +2,6 @@
 
 use crate::grants::courier::{Party, machine};
 use crate::kernel::agenda::Agenda;
-use crate::kernel::alarms::alarms;
 use crate::kernel::call::{Due, Task};
 use crate::kernel::context::clock;
 use crate::kernel::order::{self, Next};
@@ -23,7 +22,6 @@ pub(super) fn describe<E: Debug>(agenda: &Agenda<E>, due: &Due<E>) -> String {
     // A checkpoint with a good checksum may still have been tampered with, so no slot is trusted.
     let slot = call.slot();
     let parked = |slot| agenda.specials.at(slot).map(|special| format!("{:?}", special.event));
-    let sleeper = || alarms(|alarms| alarms.sleeper(slot).map(|sleeper| sleeper.owner));
     let pool = || machine(|machine| Some(machine.pools.get(slot as usize)?.name.clone()));
     let of_claim = |slot: Slot| match machine(|it| Some(it.claims.all().get(slot as usize)?.owner))?
     {
@@ -32,11 +30,9 @@ pub(super) fn describe<E: Debug>(agenda: &Agenda<E>, due: &Due<E>) -> String {
         _ => None,
     };
     let description = match call.task() {
-        Task::Wake => Some(process_name(slot)),
-        Task::HoldOver => sleeper().map(process_name),
+        Task::Wake | Task::HoldOver => Some(process_name(slot)),
         Task::Special => parked(slot),
-        Task::Granted => of_claim(slot),
-        Task::Served => sleeper().and_then(of_claim),
+        Task::Granted | Task::Served => of_claim(slot),
         Task::Settle => pool().map(|pool| format!("granting of {pool}")),
         Task::Shift => pool().map(|pool| format!("shift of {pool}")),
         Task::WarmUp => Some("end of the warm-up".into()),

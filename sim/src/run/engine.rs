@@ -7,7 +7,7 @@ use crate::grants::shifts::Vigil;
 use crate::kernel::agenda::Agenda;
 use crate::kernel::alarms::Alarms;
 use crate::kernel::attention::{Attention, Bell, attention};
-use crate::kernel::calendar::{Calendar, Outbox};
+use crate::kernel::calendar::Calendar;
 use crate::kernel::context::{Part, SimId};
 use crate::kernel::ready::Ready;
 use crate::observers::hook::Observers;
@@ -35,8 +35,6 @@ pub(crate) struct Engine<E> {
     pub(crate) events: Events<E>,
     pub(super) bell: Arc<Bell>,
     pub(super) mailbox: Arc<Mailbox>,
-    /// How many events had run before the present instant.
-    pub(crate) instant_began: u64,
     /// The last instant with activities, and how many.
     pub(crate) firings: (f64, u64),
     pub(crate) instant_limit: u64,
@@ -56,7 +54,6 @@ impl<E: 'static> Engine<E> {
         let parts: Vec<Box<dyn Part>> = vec![
             Box::new(Attention::with_bell(bell.clone())),
             Box::new(Calendar::of(agenda.clone())),
-            Box::new(Outbox::new()),
             Box::new(Ready::new()),
             Box::new(Alarms::new()),
             Box::new(Turn::new()),
@@ -81,7 +78,6 @@ impl<E: 'static> Engine<E> {
             events: Events(agenda, id),
             bell,
             mailbox,
-            instant_began: 0,
             firings: (0.0, 0),
             instant_limit: 10_000_000,
             is_scan_due: true,

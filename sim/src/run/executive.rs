@@ -8,19 +8,19 @@ use super::outcome::Stop;
 use super::world::World;
 use crate::grants::courier::operate;
 use crate::grants::{asks, claims, shifts};
-use crate::kernel::agenda::Agenda;
-use crate::kernel::alarms::{Sleeper, alarms};
+use crate::kernel::agenda::{Agenda, alarm_of};
+use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::attention::attention;
-use crate::kernel::calendar::take_posted;
 use crate::kernel::call::{Call, Due, Task};
 use crate::kernel::context::{clock, set_clock};
 use crate::kernel::order::{self, Next};
 use crate::kernel::ready;
 use crate::observers::hook::Happening;
-use crate::parts::slab::NONE;
+use crate::parts::slab::Slot;
 use crate::tasks::lent::Lent;
-use crate::tasks::step::Step;
+use crate::tasks::step::{self, Step};
 use crate::tasks::table::tasks;
+use crate::tasks::turn;
 use crate::vocabulary::events::Events;
 use crate::vocabulary::measure::handles::reset_statistics;
 use chainsim_adt::{Event, Priority};
@@ -55,6 +55,12 @@ impl<W: World> Executive<'_, W> {
 
     fn dispatched(&self) -> u64 {
         self.engine.events.agenda().dispatched
+    }
+
+    /// The steps at the present instant.
+    fn steps_now(&self) -> u64 {
+        let agenda = self.engine.events.agenda();
+        agenda.dispatched.saturating_sub(agenda.instant_began)
     }
 
     /// Finishes what a step, or the model's code outside one, has left to be done.
@@ -111,9 +117,7 @@ impl<W: World> Executive<'_, W> {
             if let Some(decision) = self.end_instant(first, horizon, is_watched)? {
                 return Ok(decision);
             }
-        } else if self.dispatched().saturating_sub(self.engine.instant_began)
-            >= self.engine.instant_limit
-        {
+        } else if self.steps_now() >= self.engine.instant_limit {
             return Err(
                 self.runaway(&next_step(&self.engine.events.0.borrow()).unwrap_or_default().1)
             );
@@ -140,7 +144,7 @@ impl<W: World> Executive<'_, W> {
         } else {
             u64::MAX
         };
-        self.engine.instant_began.saturating_add(self.engine.instant_limit).min(for_voids)
+        agenda.instant_began.saturating_add(self.engine.instant_limit).min(for_voids)
     }
 
     /// No event is left at this instant. `None` if the run goes on with the one at `first`.
@@ -171,7 +175,8 @@ impl<W: World> Executive<'_, W> {
             .expect("no event is due before the horizon");
         self.engine.observers.paused_at.get_or_insert(clock());
         if set_clock(next) != next {
-            self.engine.instant_began = self.dispatched();
+            let mut agenda = self.engine.events.agenda();
+            agenda.instant_began = agenda.dispatched;
         }
         Ok(Some(Decision::Stop(Stop::Time)))
     }
@@ -200,67 +205,77 @@ impl<W: World> Executive<'_, W> {
 
 /// Runs the next event, and further ones for as long as nothing but the calendar has a say.
 #[inline(never)]
-fn dispatch<W: World>(world: &mut W, engine: &mut Engine<W::Event>, horizon: Option<f64>) {
-    let Engine { events, instant_began, bell, mailbox, .. } = engine;
-    let (waker, bell) = (Lent::new(mailbox), &**bell);
-    let mut agenda = events.agenda();
+fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<f64>) {
+    let (events, bell, mailbox) = (&engine.events, &*engine.bell, &*engine.mailbox);
+    let (waker, cell) = (Lent::new(&engine.mailbox), &*events.0);
+    let (mut task, mut agenda) = (waker.context(), cell.borrow_mut());
+    let is_crowded = tasks(|tasks| tasks.is_crowded());
     loop {
-        'step: {
-            let step = match order::next(&agenda) {
-                Next::Step(process) => {
-                    ready::drop_first();
-                    let (step, number) = Step::woken(process);
-                    agenda.count(&Event::new(clock(), ()).with_priority(number as Priority));
-                    drop(agenda);
-                    step
-                }
-                Next::Calendar => {
-                    if horizon
-                        .is_some_and(|it| agenda.cfe.first().is_none_or(|first| first.time() > it))
-                    {
-                        return;
-                    }
-                    let Some(event) = agenda.cfe.pop() else { return };
-                    let mut sleeper = Sleeper { owner: NONE, route: NONE };
-                    if let Some(alarm) = event.payload().call().and_then(Call::alarm) {
-                        let Some(rung) = alarms(|alarms| alarms.ring(alarm)) else {
-                            agenda.cfe.turn_back(clock());
-                            break 'step;
-                        };
-                        sleeper = rung;
-                    }
-                    if set_clock(event.time()).to_bits() != event.time().to_bits() {
-                        *instant_began = agenda.dispatched;
-                    }
-                    agenda.count(&event);
-                    let event = match event.into_payload() {
-                        Due::Event(event) => {
-                            drop(agenda);
-                            Ok(event)
-                        }
-                        Due::Call(call) if call.task() == Task::HoldOver => {
-                            if tasks(|tasks| tasks.is_crowded()) {
-                                look_ahead(&agenda);
-                            }
-                            drop(agenda);
-                            Err(Step::roused(sleeper))
-                        }
-                        Due::Call(call) => {
-                            drop(agenda);
-                            answer(events, call, sleeper)
-                        }
-                    };
-                    event.map(|event| world.handle(event, events)).err().flatten()
-                }
-            };
-            let posted = step.and_then(|step| {
-                step.run(&waker);
-                take_posted()
-            });
-            agenda = events.agenda();
-            if let Some((time, call)) = posted {
-                agenda.cfe.insert(time, Due::Call(call)).expect("the hold has checked its end");
+        let has_posted = match order::next(&agenda) {
+            Next::Step(process) => {
+                ready::drop_first();
+                let (step, number) = Step::woken(process);
+                agenda.count(&Event::new(clock(), ()).with_priority(number as Priority));
+                drop(agenda);
+                if let Some(step) = step { step.run(mailbox, &mut task) } else { false }
             }
+            Next::Calendar => 'event: {
+                if horizon
+                    .is_some_and(|it| agenda.cfe.first().is_none_or(|first| first.time() > it))
+                {
+                    return;
+                }
+                let Some(event) = agenda.cfe.pop() else { return };
+                let alarm = alarm_of(&event);
+                let mark =
+                    alarm.filter(|_| alarms(|alarms| alarms.has_marks())).and_then(take_mark);
+                if mark == Some(Mark::Void) {
+                    agenda.cfe.turn_back(clock());
+                    drop(agenda);
+                    break 'event false;
+                }
+                if set_clock(event.time()).to_bits() != event.time().to_bits() {
+                    agenda.instant_began = agenda.dispatched;
+                }
+                agenda.count(&event);
+                let time = event.time();
+                let event = match event.into_payload() {
+                    Due::Event(event) => {
+                        drop(agenda);
+                        Some(event)
+                    }
+                    Due::Call(call) if call.task() == Task::HoldOver => {
+                        if is_crowded {
+                            look_ahead(&agenda);
+                        }
+                        drop(agenda);
+                        let owner = if let Some(Mark::Routed(it)) = mark {
+                            step::follow(it)
+                        } else {
+                            call.slot()
+                        };
+                        let Some(step) = Step::roused(Alarm::of(time, call), owner) else {
+                            break 'event false;
+                        };
+                        break 'event step.run(mailbox, &mut task);
+                    }
+                    Due::Call(call) => {
+                        drop(agenda);
+                        match call.task() {
+                            Task::Served => Some(end_service(events, call.slot())),
+                            _ => answer(engine, call),
+                        }
+                    }
+                };
+                if let Some(event) = event {
+                    world.handle(event, events);
+                }
+                false
+            }
+        };
+        agenda = cell.borrow_mut();
+        if has_posted {
+            agenda.insert_posted(turn::alarm());
         }
         if bell.has_rung(agenda.dispatched)
             || agenda.background > 0 && horizon.is_none() && !agenda.is_busy()
@@ -270,23 +285,41 @@ fn dispatch<W: World>(world: &mut W, engine: &mut Engine<W::Event>, horizon: Opt
     }
 }
 
-/// Carries out an event of the executive, which may give an event of the model, or else a step.
+#[cold]
 #[inline(never)]
-fn answer<E>(events: &Events<E>, call: Call, sleeper: Sleeper) -> Result<E, Option<Step>> {
-    let slot = call.slot();
+fn take_mark(alarm: Alarm) -> Option<Mark> {
+    alarms(|alarms| alarms.unmark(alarm))
+}
+
+#[inline(always)]
+fn end_service<E>(events: &Events<E>, claim: Slot) -> E {
+    let (event, posted) = claims::end_service(claim);
+    let mut agenda = events.agenda();
+    if let Some(alarm) = posted {
+        agenda.insert_posted(alarm);
+    }
+    agenda.unpark(event)
+}
+
+/// Carries out one of the rarer events of the executive. That may give an event of the model.
+#[inline(never)]
+fn answer<E>(engine: &Engine<E>, call: Call) -> Option<E> {
+    let (events, slot) = (&engine.events, call.slot());
     match call.task() {
-        Task::Wake => return Err(Step::woken(slot).0),
-        Task::HoldOver => unreachable!("the fast path sees to it"),
-        Task::Special => return Ok(events.take_special(slot)),
+        Task::HoldOver | Task::Served => unreachable!("the fast path sees to alarms"),
+        Task::Wake => {
+            let has_posted = Step::woken(slot)
+                .0?
+                .run(&engine.mailbox, &mut Lent::new(&engine.mailbox).context());
+            if has_posted {
+                events.agenda().insert_posted(turn::alarm());
+            }
+        }
+        Task::Special => return Some(events.take_special(slot)),
         Task::Granted => {
             let (event, stands) = claims::deliver(slot);
             let event = events.agenda().unpark(event);
-            return if stands { Ok(event) } else { Err(None) };
-        }
-        Task::Served => {
-            alarms(|alarms| alarms.release(slot));
-            let event = claims::end_service(sleeper.owner);
-            return Ok(events.agenda().unpark(event));
+            return stands.then_some(event);
         }
         Task::Settle => operate(|machine, now, courier| machine.close_instant(slot, now, courier)),
         Task::Shift => {
@@ -299,18 +332,17 @@ fn answer<E>(events: &Events<E>, call: Call, sleeper: Sleeper) -> Result<E, Opti
             reset_statistics();
         }
     }
-    Err(None)
+    None
 }
 
-/// Asks for the memory of the processes whose holds end soon, one link at a time: the alarm, then
-/// the entry that it names, then the future that this leads to.
+/// Asks for the memory of the processes whose holds end soon: first an entry, and some events later
+/// the future that it leads to.
 #[inline(never)]
 fn look_ahead<E>(agenda: &Agenda<E>) {
-    let alarm = |position: usize| agenda.cfe.foresee(position)?.call()?.alarm();
-    let owner =
-        |position: usize| alarms(|it| it.sleeper(alarm(position)?).map(|sleeper| sleeper.owner));
-    alarm(6).inspect(|&alarm| alarms(|alarms| alarms.prefetch(alarm)));
-    for (position, is_near) in [(3, false), (1, true)] {
-        owner(position).inspect(|&process| tasks(|tasks| tasks.prefetch(process, is_near)));
+    for (position, is_near) in [(4, false), (1, true)] {
+        let call = agenda.cfe.foresee(position).and_then(Due::call);
+        if let Some(call) = call.filter(|call| call.task() == Task::HoldOver) {
+            tasks(|tasks| tasks.prefetch(call.slot(), is_near));
+        }
     }
 }

@@ -5,7 +5,6 @@ use super::outcome::waiters;
 use super::sim::Sim;
 use super::world::World;
 use crate::grants::courier::machine;
-use crate::kernel::alarms::alarms;
 use crate::kernel::call::{Due, Task};
 use crate::kernel::context::{SimId, clock};
 use crate::kernel::order::{TIMING_OUT, precedes_ready};
@@ -51,13 +50,10 @@ impl<W: World> Sim<W> {
         }
         for event in self.engine.events.0.borrow().pending() {
             let Some(call) = event.payload().call() else { continue };
-            let sleeper = || alarms(|alarms| alarms.sleeper(call.slot()).map(|it| it.owner));
             let verb = if event.priority() == TIMING_OUT { "gives up at" } else { "holds until" };
             match call.task() {
                 Task::Wake => note(call.slot(), "is about to run".into()),
-                Task::HoldOver => {
-                    _ = sleeper().map(|it| note(it, format!("{verb} {}", event.time())))
-                }
+                Task::HoldOver => note(call.slot(), format!("{verb} {}", event.time())),
                 _ => {}
             }
         }

@@ -2,7 +2,6 @@
 
 use super::common::Slots;
 use crate::kernel::agenda::{self, Agenda};
-use crate::kernel::alarms::alarms;
 use crate::kernel::call::{self, Task};
 use crate::parts::slab::Slab;
 use chainsim_adt::{Cfe, Fingerprint, Handle, Priority};
@@ -11,7 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 #[derive(Serialize, Deserialize)]
 enum Due<E> {
     Event(E),
-    /// Eight times a slot, plus the code of a task. The slot of a service is that of its claim.
+    /// Eight times a slot, plus the code of a task.
     Call(u32),
 }
 
@@ -27,8 +26,7 @@ const CODES: [(u32, Task); 6] = [
 
 fn store_call(call: call::Call) -> Option<u32> {
     let (code, _) = CODES.iter().find(|(_, task)| *task == call.task())?;
-    let claim = |alarm| alarms(|alarms| alarms.sleeper(alarm).map(|sleeper| sleeper.owner));
-    Some(call.alarm().map_or(Some(call.slot()), claim)? << 3 | code)
+    Some(call.slot() << 3 | code)
 }
 
 impl<E: Serialize> Serialize for call::Due<E> {
@@ -43,7 +41,7 @@ impl<E: Serialize> Serialize for call::Due<E> {
     }
 }
 
-/// A loaded service has the alarm with the slot of its claim.
+/// The alarm of a loaded service has the number 0.
 impl<'de, E: Deserialize<'de>> Deserialize<'de> for call::Due<E> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match Due::deserialize(deserializer)? {
@@ -109,7 +107,10 @@ pub(super) fn store<E>(live: &Agenda<E>) -> Stored<&Cfe<call::Due<E>>, &E> {
     }
 }
 
-pub(super) fn load<E: Clone>(stored: Stored<Cfe<call::Due<E>>, E>) -> Option<Agenda<E>> {
+pub(super) fn load<E: Clone>(
+    stored: Stored<Cfe<call::Due<E>>, E>,
+    instant_began: u64,
+) -> Option<Agenda<E>> {
     let Stored { cfe, fingerprint, dispatched, background, specials } = stored;
     let background =
         usize::try_from(background).ok().filter(|&it| it <= cfe.len() && specials.adds_up())?;
@@ -125,6 +126,7 @@ pub(super) fn load<E: Clone>(stored: Stored<Cfe<call::Due<E>>, E>) -> Option<Age
         });
     let (specials, feeds) = (Slab { cells, free }, Vec::new());
     Some(Agenda {
+        instant_began,
         cfe,
         fingerprint,
         dispatched,

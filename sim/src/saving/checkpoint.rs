@@ -100,8 +100,8 @@ impl<W: World> Sim<W> {
 
     /// It is the current simulation.
     fn head(&self) -> (Head, Sequel) {
-        let Engine { instant_began, instant_limit, is_scan_due, firings, ref observers, .. } =
-            self.engine;
+        let instant_began = self.engine.events.agenda().instant_began;
+        let Engine { instant_limit, is_scan_due, firings, ref observers, .. } = self.engine;
         watch(|watch| {
             let monitors = || watch.monitors.iter().filter_map(|it| Some((rule_name(it)?, it)));
             let rules =
@@ -200,7 +200,8 @@ where
         resources.install(is_detailed)?;
         // Statistics that cannot be read must fail here, and not at the end of a long run.
         Results::of(&Statistics::current());
-        let (agenda, world) = (agenda::load(take(&mut content)?)?, take::<W>(&mut content)?);
+        let (agenda, world) =
+            (agenda::load(take(&mut content)?, head.instant_began)?, take::<W>(&mut content)?);
         (content.is_empty() && agenda.cfe.now() == head.now).then_some(())?;
         for (slot, timer) in timers {
             let end = agenda.cfe.get(timer)?.time();
@@ -211,7 +212,7 @@ where
             });
         }
         *engine.events.agenda() = agenda;
-        (engine.instant_began, engine.instant_limit) = (head.instant_began, head.instant_limit);
+        engine.instant_limit = head.instant_limit;
         (engine.is_scan_due, engine.firings) = (head.is_scan_due, sequel.firings);
         (engine.observers.paused_at, engine.observers.history) =
             (sequel.paused_at, sequel.history.into());

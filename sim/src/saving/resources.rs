@@ -2,7 +2,6 @@
 
 use super::common::Slots;
 use crate::grants::courier::{self, Party, Service, resources};
-use crate::kernel::alarms::{Alarms, alarms};
 use crate::kernel::context::clock;
 use crate::parts::collectors::{Tallied, Timed};
 use crate::parts::slab::{NONE, Slot};
@@ -150,7 +149,7 @@ impl Claim {
             Party::Process { .. } => Owner::EndedProcess,
             Party::Event(event) => Owner::Event(event),
             Party::Service(Service { event, alarm, whole, time }) => {
-                Owner::Service { event, whole, time, is_timed: alarm != NONE }
+                Owner::Service { event, whole, time, is_timed: alarm.is_some() }
             }
         };
         let (terms, history) = (live.terms, live.history);
@@ -174,7 +173,7 @@ impl Claim {
         })
     }
 
-    fn load(&self, slot: Slot, generation: u32) -> claim::Claim<Party> {
+    fn load(&self, generation: u32) -> claim::Claim<Party> {
         let Self { amount, is_polite, returns_first, is_choosy, .. } = *self;
         let Self { is_counted, is_seen, was_evicted, is_returning, .. } = *self;
         let mut live = claim::Claim::vacant(generation);
@@ -191,12 +190,9 @@ impl Claim {
             Owner::Nobody => Party::Nobody,
             Owner::EndedProcess => Party::process(Wakee::NONE),
             Owner::Event(event) => Party::Event(event),
-            Owner::Service { event, whole, time, is_timed } => Party::Service(Service {
-                event,
-                alarm: if is_timed { slot } else { NONE },
-                whole,
-                time,
-            }),
+            Owner::Service { event, whole, time, is_timed } => {
+                Party::Service(Service { event, alarm: is_timed.then_some(0), whole, time })
+            }
         };
         (live.since, live.order, live.sibling) =
             (self.since, self.order, self.sibling.unwrap_or(NONE));
@@ -369,14 +365,14 @@ impl Resources {
     /// Gives them to the current simulation, whose clock has been set.
     pub(super) fn install(self, is_detailed: bool) -> Option<()> {
         self.is_sound().then_some(())?;
-        let load = |(slot, (generation, claim)): (Slot, &(u32, Option<Claim>))| {
+        let load = |(generation, claim): &(u32, Option<Claim>)| {
             claim
                 .as_ref()
-                .map_or_else(|| claim::Claim::vacant(*generation), |it| it.load(slot, *generation))
+                .map_or_else(|| claim::Claim::vacant(*generation), |it| it.load(*generation))
         };
         let mut machine = Machine::new();
         machine.claims =
-            Claims::restored((0..).zip(&self.claims.cells).map(load).collect(), &self.claims.free);
+            Claims::restored(self.claims.cells.iter().map(load).collect(), &self.claims.free);
         machine.counter = i64::try_from(self.counter).ok()?;
         let waiting = self.each_claim().filter(|(_, claim)| claim.stage == Stage::Waiting);
         let mut waiting = Vec::from_iter(waiting.map(|(slot, _)| slot));
@@ -396,9 +392,6 @@ impl Resources {
         }
         machine.stall_all();
         machine.pools.iter_mut().zip(idle).for_each(|(pool, idle)| pool.idle = idle);
-        let is_timed =
-            |it: &claim::Claim<Party>| matches!(it.owner, Party::Service(it) if it.alarm != NONE);
-        alarms(|alarms| *alarms = Alarms::restored(machine.claims.all().iter().map(is_timed)));
         resources(|live| {
             *live =
                 courier::Resources { machine, names: self.names.into_iter().collect(), is_detailed }

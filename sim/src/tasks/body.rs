@@ -40,8 +40,9 @@ struct Block<F> {
 }
 
 struct Kind {
-    poll: unsafe fn(&mut Polling, &mut Context<'_>) -> Poll<()>,
-    end: unsafe fn(&mut Polling),
+    /// Each takes over from a [`Polling`] of this kind.
+    poll: unsafe fn(NonNull<Header>, &mut Context<'_>) -> Poll<()>,
+    end: unsafe fn(NonNull<Header>),
     type_name: fn() -> &'static str,
     layout: Layout,
     /// [`SHELVES`] or more, for a block that is not kept.
@@ -62,8 +63,15 @@ impl<F: Future<Output = ()> + 'static> Block<F> {
         is_live: true,
     };
 
-    const EMPTY: Kind =
-        Kind { poll: |_, _| Poll::Ready(()), end: |_| (), is_live: false, ..Self::LIVE };
+    const EMPTY: Kind = Kind {
+        poll: |block, _| {
+            drop(Polling { block, kind: &Self::EMPTY });
+            Poll::Ready(())
+        },
+        end: |block| drop(Polling { block, kind: &Self::EMPTY }),
+        is_live: false,
+        ..Self::LIVE
+    };
 
     /// # Safety
     /// `block` is a `Block<F>`.
@@ -73,12 +81,14 @@ impl<F: Future<Output = ()> + 'static> Block<F> {
     }
 
     /// # Safety
-    /// The kind of `polling` is `Self::LIVE`.
-    unsafe fn poll(polling: &mut Polling, task: &mut Context<'_>) -> Poll<()> {
+    /// `block` is that of a [`Polling`] of the kind `Self::LIVE`, which has been forgotten.
+    unsafe fn poll(block: NonNull<Header>, task: &mut Context<'_>) -> Poll<()> {
+        let polling = Polling { block, kind: &Self::LIVE };
         // SAFETY: so there is a future, which is pinned, and which `polling` has the sole use of.
         unsafe {
-            std::task::ready!(Pin::new_unchecked(&mut *Self::future(polling.block)).poll(task));
-            Self::end(polling);
+            std::task::ready!(Pin::new_unchecked(&mut *Self::future(block)).poll(task));
+            std::mem::forget(polling);
+            Self::end(block);
         }
         Poll::Ready(())
     }
@@ -86,10 +96,10 @@ impl<F: Future<Output = ()> + 'static> Block<F> {
     /// # Safety
     /// As [`poll`](Self::poll).
     #[inline]
-    unsafe fn end(polling: &mut Polling) {
-        polling.kind = &Self::EMPTY;
+    unsafe fn end(block: NonNull<Header>) {
+        let _polling = Polling { block, kind: &Self::EMPTY };
         // SAFETY: as there; and the new kind keeps everyone from using the future again.
-        unsafe { Self::future(polling.block).drop_in_place() }
+        unsafe { Self::future(block).drop_in_place() }
     }
 }
 
@@ -135,10 +145,8 @@ impl Body {
 
 impl Drop for Body {
     fn drop(&mut self) {
-        let Some(mut polling) = self.enter() else { return };
-        let layout = polling.kind.layout;
-        polling.end();
-        drop(polling);
+        let Some(layout) = self.header().get().map(|kind| kind.layout) else { return };
+        self.enter().into_iter().for_each(Polling::end);
         // SAFETY: it owns the block, which has this layout and is now empty.
         unsafe { dealloc(self.0.as_ptr().cast(), layout) }
     }
@@ -153,15 +161,17 @@ pub(crate) struct Polling {
 impl Polling {
     /// Runs it until its next wait. At its end it is dropped.
     #[inline]
-    pub(super) fn poll(&mut self, task: &mut Context<'_>) -> Poll<()> {
+    pub(super) fn poll(self, task: &mut Context<'_>) -> Poll<()> {
+        let this = ManuallyDrop::new(self);
         // SAFETY: the function is that of its own kind.
-        unsafe { (self.kind.poll)(self, task) }
+        unsafe { (this.kind.poll)(this.block, task) }
     }
 
     /// Drops it wherever it is.
-    pub(super) fn end(&mut self) {
+    pub(super) fn end(self) {
+        let this = ManuallyDrop::new(self);
         // SAFETY: as above.
-        unsafe { (self.kind.end)(self) }
+        unsafe { (this.kind.end)(this.block) }
     }
 }
 

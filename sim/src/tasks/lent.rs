@@ -9,6 +9,7 @@
 #![allow(unsafe_code)]
 
 use super::remote::Mailbox;
+use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::task::{Context, RawWaker, RawWakerVTable, Waker};
@@ -35,7 +36,7 @@ unsafe fn wake(data: *const ()) {
 }
 
 pub(crate) struct Lent<'a> {
-    pub(super) mailbox: &'a Mailbox,
+    mailbox: PhantomData<&'a Mailbox>,
     waker: ManuallyDrop<Waker>,
 }
 
@@ -46,11 +47,14 @@ impl<'a> Lent<'a> {
             std::ptr::from_ref(value).cast()
         }
         // SAFETY: the functions of the table are safe on any thread for as long as `'a` lasts.
-        Self { mailbox, waker: ManuallyDrop::new(unsafe { Waker::new(is_sync(mailbox), &VTABLE) }) }
+        Self {
+            mailbox: PhantomData,
+            waker: ManuallyDrop::new(unsafe { Waker::new(is_sync(mailbox), &VTABLE) }),
+        }
     }
 
     #[inline]
-    pub(super) fn context(&self) -> Context<'_> {
+    pub(crate) fn context(&self) -> Context<'_> {
         Context::from_waker(&self.waker)
     }
 }

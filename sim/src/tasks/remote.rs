@@ -32,12 +32,11 @@ impl Mailbox {
 
     #[inline]
     pub(super) fn set_polled(&self, process: Key) {
-        self.polled.store(u64::from(process.generation) << 32 | u64::from(process.slot), Relaxed);
+        self.polled.store(process.to_bits(), Relaxed);
     }
 
     pub(super) fn polled(&self) -> Key {
-        let bits = self.polled.load(Relaxed);
-        Key { slot: bits as u32, generation: (bits >> 32) as u32 }
+        Key::from_bits(self.polled.load(Relaxed))
     }
 
     /// A waker for the process that is being polled.

@@ -57,9 +57,12 @@ impl Wakee {
         close(self.route);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn wake(self) {
-        tasks(|tasks| tasks.wake(self.process));
+        tasks(
+            #[inline(always)]
+            |tasks| tasks.wake(self.process),
+        );
         if self.route != NONE {
             wake_route(self.route);
         }
@@ -67,7 +70,7 @@ impl Wakee {
 }
 
 #[cold]
-fn open(process: Key, waker: &Waker) -> Slot {
+pub(super) fn open(process: Key, waker: &Waker) -> Slot {
     let waker = waker.clone();
     tasks(|tasks| tasks.extras(process.slot).routes += 1);
     routes(|routes| routes.0.insert((process, Some(waker))).slot)
@@ -88,6 +91,11 @@ pub(super) fn close(route: Slot) {
 #[cold]
 fn wake_route(route: Slot) {
     routes(|routes| routes.0[route].1.take()).into_iter().for_each(Waker::wake);
+}
+
+/// The process whose wait has `route`.
+pub(super) fn process_of(route: Slot) -> Key {
+    routes(|routes| routes.0[route].0)
 }
 
 /// Wakes a route, but not `process`, which the caller is about to poll.

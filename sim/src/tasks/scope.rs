@@ -9,9 +9,9 @@
 
 use super::route::Wakee;
 use super::table::{fail, tasks};
-use super::turn;
+use super::turn::{self, IS_WARY};
 use crate::kernel::attention::Site;
-use crate::kernel::context::{Id, SimId, back_to_the_run, part};
+use crate::kernel::context::{Id, SimId, part};
 use crate::parts::slab::{Key, NONE, Slab, Slot};
 use std::task::Context;
 
@@ -113,7 +113,13 @@ impl Scopes {
         }
         if own_scope(process) == Key::NONE {
             let scope = self.open(process);
-            tasks(|tasks| tasks.extras(process.slot).scope = scope);
+            tasks(|tasks| {
+                tasks.extras(process.slot).scope = scope;
+                tasks.entries[process.slot as usize].flags = IS_WARY;
+            });
+            if turn::running() == Some(process) {
+                turn::set(IS_WARY, true);
+            }
         }
         own_scope(process)
     }
@@ -267,14 +273,10 @@ pub(super) fn close_own(scope: Key) {
     waking(|scopes, woken| scopes.close(scope, false, woken));
 }
 
-#[inline]
-pub(crate) fn has_ties() -> bool {
-    scopes(|scopes| scopes.tie_count > 0)
-}
-
 /// Makes a hold that is beginning work under the ties around it. `None` if there are none.
 pub(crate) fn begin_work(process: Key, whole: f64) -> Option<Slot> {
     scopes(|scopes| {
+        (scopes.tie_count > 0).then_some(())?;
         let (own, branch) = (own_scope(process), turn::branch());
         let first = if scopes.scopes.get(branch).is_some() { branch } else { own };
         let (mut at, mut work) = (first, None);
@@ -350,7 +352,6 @@ impl BranchScope {
     pub(crate) fn poll_within<V>(&mut self, poll: impl FnOnce() -> V) -> V {
         let outer = self.enter();
         let result = poll();
-        back_to_the_run();
         turn::set_branch(outer);
         result
     }
@@ -369,7 +370,6 @@ impl BranchScope {
 
     /// Gives the branch that was being polled.
     fn enter(&mut self) -> Key {
-        back_to_the_run();
         let (outer, Some(process)) = (turn::branch(), turn::running()) else { return Key::NONE };
         scopes(|scopes| {
             let new = || Id { sim: SimId::current_or_none(), key: scopes.open(process) };

@@ -7,13 +7,14 @@ use super::remote::Mailbox;
 use super::route::{self, Wakee};
 use super::scope;
 use super::table::{Tasks, fail, tasks};
-use super::turn::{self, Turn};
-use crate::kernel::alarms::Sleeper;
+use super::timer;
+use super::turn::{self, Flags, HAS_POSTED, HAS_RUNG, IS_CANCELLED, IS_PARKED, IS_PROBE, Turn};
+use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::attention::Site;
-use crate::kernel::calendar::empty_outbox;
 use crate::kernel::context::{Part, STRANGER, SimId, back_to_the_run, part};
 use crate::parts::slab::{Key, NONE, Slot};
 use std::sync::Arc;
+use std::task::Context;
 
 pub(crate) struct Stepper {
     mailbox: Option<Arc<Mailbox>>,
@@ -37,19 +38,15 @@ impl Stepper {
 pub(crate) struct Step {
     polling: Polling,
     process: Key,
+    flags: Flags,
 }
 
 impl Tasks {
     #[inline(always)]
     fn enter(&mut self, slot: Slot) -> Option<Step> {
         let entry = &self.entries[slot as usize];
-        let process = Key { slot, generation: entry.generation };
-        let polling = entry.body.as_ref()?.enter()?;
-        if entry.is_stray {
-            std::hint::cold_path();
-            self.set_stray(slot, false);
-        }
-        Some(Step { polling, process })
+        let (process, flags) = (Key { slot, generation: entry.generation }, entry.flags);
+        Some(Step { polling: entry.body.as_ref()?.enter()?, process, flags })
     }
 }
 
@@ -57,58 +54,90 @@ impl Step {
     /// For a wake that has come up, with the number of its process. That may have ended meanwhile.
     #[inline(always)]
     pub(crate) fn woken(slot: Slot) -> (Option<Self>, u64) {
-        tasks(|tasks| {
+        let (step, number) = tasks(|tasks| {
             let entry = &mut tasks.entries[slot as usize];
-            let (number, has_ended) = (entry.number, entry.body.is_none());
             entry.is_woken = false;
-            if has_ended {
-                std::hint::cold_path();
-                tasks.free(slot);
-            }
+            let number = entry.number;
             (tasks.enter(slot), number)
-        })
+        });
+        if step.is_none() {
+            std::hint::cold_path();
+            tasks(|tasks| tasks.free(slot));
+        }
+        (step, number)
     }
 
     /// For an alarm that has rung.
     #[inline(always)]
-    pub(crate) fn roused(Sleeper { owner, route }: Sleeper) -> Option<Self> {
-        if route != NONE {
-            route::wake_quietly(owner, route);
-            route::close(route);
-        }
-        tasks(|tasks| tasks.enter(owner))
+    pub(crate) fn roused(alarm: Alarm, owner: Slot) -> Option<Self> {
+        let Some(step) = tasks(|tasks| tasks.enter(owner)) else {
+            note_unseen(alarm);
+            return None;
+        };
+        turn::set_alarm(alarm);
+        Some(Self { flags: step.flags | HAS_RUNG, ..step })
     }
 
+    /// Tells whether it has left the [turn's alarm](turn::alarm) for the caller to put in the calendar.
     #[inline(always)]
-    pub(crate) fn run(self, waker: &Lent<'_>) {
-        let Self { mut polling, process } = self;
-        waker.mailbox.set_polled(process);
-        turn::begin(process);
-        let has_ended = polling.poll(&mut waker.context()).is_ready();
-        drop(polling);
-        if has_ended {
-            if !waker.mailbox.sim().is_current() {
-                waker.mailbox.sim().switch_to();
+    pub(crate) fn run(self, mailbox: &Mailbox, task: &mut Context<'_>) -> bool {
+        let Self { polling, process, flags } = self;
+        mailbox.set_polled(process);
+        turn::begin(process, flags);
+        let has_ended = polling.poll(task).is_ready();
+        // If it has left another simulation current, these are that one's flags, and none fit.
+        match (has_ended, turn::flags()) {
+            (false, POSTED) => {
+                turn::end();
+                return true;
             }
-            turn::end();
-            finish(process.slot);
-        } else if turn::is_plainly_parked() {
-            turn::end();
-        } else {
-            leave_with_care(waker.mailbox.sim(), process);
+            (false, IS_PARKED) => turn::end(),
+            (true, 0) => {
+                turn::end();
+                finish(turn::process().slot);
+            }
+            _ => leave_with_care(mailbox.sim(), has_ended),
         }
+        false
     }
 }
 
+const POSTED: Flags = IS_PARKED | HAS_POSTED;
+
+/// For an alarm that has rung with a route. Gives the process that this belongs to.
 #[cold]
+pub(crate) fn follow(route: Slot) -> Slot {
+    let process = route::process_of(route).slot;
+    route::wake_quietly(process, route);
+    route::close(route);
+    process
+}
+
+#[cold]
+fn note_unseen(alarm: Alarm) {
+    alarms(|alarms| alarms.mark(alarm, Mark::Rung));
+}
+
 #[inline(never)]
-fn leave_with_care(sim: SimId, process: Key) {
+fn leave_with_care(sim: SimId, has_ended: bool) {
     if !sim.is_current() {
         sim.switch_to();
     }
+    let process = turn::process();
+    if turn::has(HAS_RUNG) {
+        turn::set(HAS_RUNG, false);
+        note_unseen(turn::alarm());
+    }
+    timer::file_posted();
+    if has_ended {
+        turn::end();
+        return finish(process.slot);
+    }
     let is_alive = tasks(|tasks| {
-        let has_routes = tasks.extras_if_any(process).is_some_and(|extras| extras.routes > 0);
-        tasks.set_stray(process.slot, !(turn::is_parked() || has_routes));
+        let has_routes =
+            |tasks: &mut Tasks| tasks.extras_if_any(process).is_some_and(|it| it.routes > 0);
+        let is_stray = !(turn::has(IS_PARKED) || has_routes(tasks));
+        tasks.set_stray(process.slot, is_stray);
         tasks.is_alive(process)
     });
     if !is_alive {
@@ -150,11 +179,10 @@ fn finish_with_care(slot: Slot) {
 
 /// Does nothing to a process that is being polled.
 fn drop_body(slot: Slot) {
-    let Some(Step { mut polling, .. }) = tasks(|tasks| tasks.enter(slot)) else { return };
+    let Some(Step { polling, .. }) = tasks(|tasks| tasks.enter(slot)) else { return };
     let sim = SimId::current_or_none();
     stepper(|stepper| stepper.cancelling += 1);
     polling.end();
-    drop(polling);
     if !sim.is_current() {
         sim.switch_to();
     }
@@ -173,7 +201,7 @@ pub(crate) fn cancel(process: Key) -> bool {
     if was_alive {
         tasks(|tasks| tasks.entries[process.slot as usize].is_alive = false);
         if turn::running() == Some(process) {
-            turn::note_cancelled();
+            turn::set(IS_CANCELLED, true);
         }
         drop_body(process.slot);
     }
@@ -207,15 +235,14 @@ pub(crate) fn probe(wakee: Wakee) -> bool {
     if route != NONE {
         route::wake_quietly(process.slot, route);
     }
-    let (mut outer, polled) = (Turn::of_a_probe(), mailbox.polled());
+    let (mut outer, polled) = (Turn::new(), mailbox.polled());
     outer.swap();
-    step.run(&Lent::new(&mailbox));
-    empty_outbox();
+    Step { flags: step.flags | IS_PROBE, ..step }.run(&mailbox, &mut Lent::new(&mailbox).context());
     outer.swap();
     mailbox.set_polled(polled);
     // The prober may have been cancelled from within.
     if turn::running().is_some_and(|prober| !tasks(|tasks| tasks.is_alive(prober))) {
-        turn::note_cancelled();
+        turn::set(IS_CANCELLED, true);
     }
     true
 }

@@ -1,12 +1,15 @@
 //! The processes of a simulation.
 
 use super::body::{Body, Spares};
-use super::turn;
+use super::turn::{self, Flags, IS_WARY};
 use crate::kernel::attention::{self, Fault, Site};
 use crate::kernel::context::part;
 use crate::kernel::ready;
 use crate::parts::slab::{Key, NONE, Slab, Slot, is_reusable, new_slot};
 use std::mem::ManuallyDrop;
+
+/// So many processes no longer fit the cache.
+const CROWD: usize = 4096;
 
 pub(crate) struct Entry {
     pub(super) body: Option<Body>,
@@ -20,6 +23,8 @@ pub(crate) struct Entry {
     pub(super) is_woken: bool,
     /// It waits for nothing that chainsim knows of.
     pub(super) is_stray: bool,
+    /// Those that each of its turns begins with.
+    pub(super) flags: Flags,
 }
 
 pub(crate) struct Extras {
@@ -84,6 +89,9 @@ impl Tasks {
     #[cold]
     fn grow(&mut self) {
         self.free = new_slot(self.entries.len());
+        if self.entries.len() == CROWD {
+            attention::ring();
+        }
         self.entries.push(Entry {
             body: None,
             number: NONE.into(),
@@ -92,6 +100,7 @@ impl Tasks {
             is_alive: false,
             is_woken: false,
             is_stray: false,
+            flags: 0,
         });
     }
 
@@ -165,6 +174,7 @@ impl Tasks {
     pub(super) fn take_extras(&mut self, process: Slot) -> Option<Extras> {
         self.set_stray(process, false);
         self.set_passive(process, false);
+        self.entries[process as usize].flags = 0;
         self.extras.remove(std::mem::replace(&mut self.entries[process as usize].extras, NONE))
     }
 
@@ -181,6 +191,8 @@ impl Tasks {
 
     pub(super) fn set_stray(&mut self, process: Slot, is_stray: bool) {
         if std::mem::replace(&mut self.entries[process as usize].is_stray, is_stray) != is_stray {
+            // Its next turn then ends with care, which looks at it again.
+            self.entries[process as usize].flags = IS_WARY;
             self.call_the_roll(process);
         }
     }
@@ -229,10 +241,9 @@ impl Tasks {
         }
     }
 
-    /// Whether there are so many that they no longer fit the cache.
     #[inline]
     pub(crate) fn is_crowded(&self) -> bool {
-        self.entries.len() > 4096
+        self.entries.len() > CROWD
     }
 }
 

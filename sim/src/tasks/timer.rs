@@ -1,53 +1,115 @@
 //! A process's wait for an alarm.
 
 use super::route::{self, Wakee};
-use super::turn;
-use crate::kernel::alarms::{Sleeper, alarms};
-use crate::kernel::calendar::{cancel_alarm, post_alarm, set_alarm};
+use super::turn::{self, HAS_POSTED, HAS_RUNG, IS_PARKED};
+use crate::kernel::alarms::{Alarm, Mark, alarms};
+use crate::kernel::calendar::{cancel_alarm, schedule};
 use crate::kernel::call::Task;
-use crate::parts::slab::{Key, NONE, Slot};
+use crate::kernel::context::clock;
+use crate::kernel::order::PLAIN;
 use chainsim_adt::Priority;
 use std::task::Context;
 
 /// It must be polled to its end, or cancelled.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Timer(Slot);
+pub(crate) struct Timer(Alarm);
 
 impl Timer {
-    #[inline]
-    pub(crate) fn start(process: Key, end: f64, priority: Priority, task: &Context<'_>) -> Self {
-        turn::park();
-        let sleeper = Sleeper { owner: process.slot, route: Wakee::new(process, task).route };
-        Self(set_alarm(end, priority, Task::HoldOver, sleeper))
+    /// Starts a plain one by way of the run loop, if nothing about the turn is unusual.
+    #[inline(always)]
+    pub(crate) fn post(duration: f64, task: &Context<'_>) -> Option<Self> {
+        let end = clock() + duration;
+        if turn::flags() != 0 || Wakee::is_routed(task) || !(end > clock() && end < f64::INFINITY) {
+            return None;
+        }
+        let alarm = Alarm::new(end, Task::HoldOver, turn::process().slot);
+        turn::set_alarm(alarm);
+        turn::set_flags(IS_PARKED | HAS_POSTED);
+        Some(Self(alarm))
     }
 
-    /// As [`start`](Self::start), for a plain wait that ends its process's step.
-    #[inline(always)]
-    pub(crate) fn post(process: Key, end: f64) -> Self {
-        turn::park();
-        Self(post_alarm(end, Sleeper { owner: process.slot, route: NONE }))
+    pub(crate) fn start(end: f64, priority: Priority, task: &Context<'_>) -> Self {
+        let timer = Self(Alarm::new(end, Task::HoldOver, turn::waiter().slot));
+        file_posted();
+        schedule(end, priority, timer.0.call());
+        timer.park(task);
+        timer
     }
 
-    /// Tells whether its time has come, which ends it.
+    pub(crate) fn end(self) -> f64 {
+        self.0.time()
+    }
+
+    /// Ends it if its time has come, in a turn with nothing else unusual.
     #[inline(always)]
-    pub(crate) fn poll(self, task: &Context<'_>) -> bool {
-        let has_rung = alarms(|alarms| alarms.release_if_rung(self.0));
-        if !has_rung {
-            self.renew(task);
+    pub(crate) fn has_plainly_rung(self) -> bool {
+        let has_rung = turn::flags() == HAS_RUNG
+            && turn::alarm().call == self.0.call
+            && turn::alarm().time == self.0.time;
+        if has_rung {
+            turn::set_flags(0);
         }
         has_rung
     }
 
-    #[inline(never)]
-    fn renew(self, task: &Context<'_>) {
-        let Wakee { process, route } = Wakee::NONE.renewed(task);
-        let new = Sleeper { owner: process.slot, route };
-        let old = alarms(|alarms| alarms.sleeper(self.0).map(|old| std::mem::replace(old, new)));
-        route::close(old.unwrap_or(new).route);
+    /// Tells whether its time has come, which ends it.
+    #[inline]
+    pub(crate) fn poll(self, task: &Context<'_>) -> bool {
+        let has_rung = self.take_ring();
+        if !has_rung {
+            self.park(task);
+        }
+        has_rung
     }
 
     /// Tells whether its time had yet to come.
     pub(crate) fn cancel(self) -> bool {
-        cancel_alarm(self.0).map(|sleeper| route::close(sleeper.route)).is_some()
+        let has_rung = self.take_ring();
+        if !has_rung && !self.is_the_turns(HAS_POSTED) {
+            cancel_alarm(self.0);
+        }
+        !has_rung
+    }
+
+    /// Whether the turn has `flag` for this one. The flag is then cleared.
+    #[inline]
+    fn is_the_turns(self, flag: turn::Flags) -> bool {
+        let is_its = turn::has(flag) && turn::alarm() == self.0;
+        if is_its {
+            turn::set(flag, false);
+        }
+        is_its
+    }
+
+    /// If it has not rung, it is left without a route.
+    #[inline]
+    fn take_ring(self) -> bool {
+        if self.is_the_turns(HAS_RUNG) {
+            return true;
+        }
+        let mark = alarms(|alarms| alarms.unmark(self.0));
+        if let Some(Mark::Routed(route)) = mark {
+            route::close(route);
+        }
+        mark == Some(Mark::Rung)
+    }
+
+    #[inline]
+    fn park(self, task: &Context<'_>) {
+        let process = turn::waiter();
+        turn::park();
+        // The model may have handed it to another process.
+        if Wakee::is_routed(task) || process.slot != self.0.call().slot() {
+            let route = route::open(process, task.waker());
+            alarms(|alarms| alarms.mark(self.0, Mark::Routed(route)));
+        }
+    }
+}
+
+/// Puts the alarm that has been posted in the calendar, if there is one.
+pub(super) fn file_posted() {
+    if turn::has(HAS_POSTED) {
+        turn::set(HAS_POSTED, false);
+        schedule(turn::alarm().time(), PLAIN, turn::alarm().call());
     }
 }

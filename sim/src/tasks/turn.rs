@@ -1,22 +1,40 @@
 //! What the executive and the process that it is polling tell each other.
+//!
+//! All that is unusual about a turn lies in one byte of flags, so a plain wait needs one test.
 
+use crate::kernel::alarms::Alarm;
 use crate::kernel::context::{Part, back_to_the_run};
 use crate::kernel::local::local;
-use crate::parts::slab::{Key, NONE};
+use crate::parts::slab::Key;
 use std::cell::Cell;
 
-/// The process waits for something that chainsim knows of.
-const IS_PARKED: u8 = 1;
-/// The process has been cancelled.
-const IS_CANCELLED: u8 = 2;
+pub(crate) type Flags = u8;
 
+/// No process is being polled.
+pub(super) const IS_NOBODY: Flags = 1;
+/// The turn's alarm has rung, and its wait has yet to see that.
+pub(super) const HAS_RUNG: Flags = 2;
+/// The process waits for something that the outcome can tell of.
+pub(super) const IS_PARKED: Flags = 4;
+/// The turn's alarm is for the run loop to put in the calendar, which saves a call through a pointer.
+pub(super) const HAS_POSTED: Flags = 8;
+/// A branch of a combinator is being polled.
+pub(crate) const IS_INSIDE: Flags = 16;
+/// The process has had a guard that can be evicted, or has been stray.
+pub(super) const IS_WARY: Flags = 32;
+pub(super) const IS_CANCELLED: Flags = 64;
+/// The poll is no step: it only lets a wait answer a question.
+pub(super) const IS_PROBE: Flags = 128;
+
+#[repr(C)]
 pub(crate) struct Turn {
-    process: Cell<Key>,
+    flags: Cell<Flags>,
+    process: Cell<u64>,
+    /// The two words of an alarm. They lie apart, or they would be moved as one vector, which stalls.
+    time: Cell<u64>,
     /// The scope of the branch that is being polled, or none for the process's own.
     branch: Cell<Key>,
-    flags: Cell<u8>,
-    /// The poll is no step: it only lets a wait answer a question.
-    is_probe: Cell<bool>,
+    call: Cell<u64>,
 }
 
 local!(fn turn(Turn = Turn::new()));
@@ -24,33 +42,62 @@ local!(fn turn(Turn = Turn::new()));
 impl Turn {
     pub(crate) const fn new() -> Self {
         Self {
-            process: Cell::new(Key::NONE),
+            flags: Cell::new(IS_NOBODY),
+            process: Cell::new(0),
+            time: Cell::new(0),
+            call: Cell::new(0),
             branch: Cell::new(Key::NONE),
-            flags: Cell::new(0),
-            is_probe: Cell::new(false),
         }
-    }
-
-    pub(super) fn of_a_probe() -> Self {
-        Self { is_probe: Cell::new(true), ..Self::new() }
     }
 }
 
 impl Part for Turn {
     fn swap(&mut self) {
         turn(|turn| {
-            turn.process.swap(&self.process);
-            turn.branch.swap(&self.branch);
             turn.flags.swap(&self.flags);
-            turn.is_probe.swap(&self.is_probe);
+            turn.process.swap(&self.process);
+            turn.time.swap(&self.time);
+            turn.call.swap(&self.call);
+            turn.branch.swap(&self.branch);
         });
     }
 }
 
-/// The process that is being polled.
+#[inline]
+pub(super) fn flags() -> Flags {
+    turn(|turn| turn.flags.get())
+}
+
+#[inline]
+pub(super) fn set_flags(flags: Flags) {
+    turn(|turn| turn.flags.set(flags));
+}
+
+#[inline]
+pub(crate) fn has(flag: Flags) -> bool {
+    flags() & flag != 0
+}
+
+#[inline]
+pub(crate) fn set(flag: Flags, is_set: bool) {
+    set_flags(if is_set { flags() | flag } else { flags() & !flag });
+}
+
+/// Whether a process is being polled, and not within a combinator of ours.
+#[inline]
+pub(crate) fn is_direct() -> bool {
+    !has(IS_NOBODY | IS_INSIDE)
+}
+
+/// The process that is being polled, for code that knows that there is one.
+#[inline]
+pub(crate) fn process() -> Key {
+    Key::from_bits(turn(|turn| turn.process.get()))
+}
+
 #[inline]
 pub(crate) fn running() -> Option<Key> {
-    Some(turn(|turn| turn.process.get())).filter(|process| process.slot != NONE)
+    (!has(IS_NOBODY)).then(process)
 }
 
 /// As [`running`], for a wait.
@@ -64,48 +111,42 @@ pub(crate) fn waiter() -> Key {
     running().unwrap_or_else(waiter_of_the_run)
 }
 
-/// Notes that the running process waits for something that the outcome can tell of.
 #[inline]
 pub(crate) fn park() {
-    turn(|turn| turn.flags.set(turn.flags.get() | IS_PARKED));
+    set(IS_PARKED, true);
 }
 
 pub(crate) fn is_probe() -> bool {
-    turn(|turn| turn.is_probe.get())
+    has(IS_PROBE)
 }
 
+#[inline]
+pub(crate) fn alarm() -> Alarm {
+    turn(|turn| Alarm { time: turn.time.get(), call: turn.call.get() })
+}
+
+#[inline]
+pub(super) fn set_alarm(alarm: Alarm) {
+    turn(|turn| (turn.time.set(alarm.time), turn.call.set(alarm.call)));
+}
+
+#[inline]
 pub(super) fn branch() -> Key {
     turn(|turn| turn.branch.get())
 }
 
-pub(super) fn set_branch(branch: Key) -> Key {
-    turn(|turn| turn.branch.replace(branch))
+#[inline]
+pub(super) fn set_branch(branch: Key) {
+    turn(|turn| turn.branch.set(branch));
 }
 
 #[inline]
-pub(super) fn begin(process: Key) {
-    turn(|turn| turn.process.set(process));
-}
-
-pub(super) fn note_cancelled() {
-    turn(|turn| turn.flags.set(turn.flags.get() | IS_CANCELLED));
-}
-
-/// Whether the process is parked and nothing else is to be done. If it has left another simulation
-/// current, these are that one's flags, and it is not.
-#[inline]
-pub(super) fn is_plainly_parked() -> bool {
-    turn(|turn| turn.flags.get()) == IS_PARKED
-}
-
-pub(super) fn is_parked() -> bool {
-    turn(|turn| turn.flags.get()) & IS_PARKED != 0
+pub(super) fn begin(process: Key, flags: Flags) {
+    turn(|turn| turn.process.set(process.to_bits()));
+    set_flags(flags);
 }
 
 #[inline]
 pub(crate) fn end() {
-    turn(|turn| {
-        turn.process.set(Key::NONE);
-        turn.flags.set(0);
-    });
+    set_flags(IS_NOBODY);
 }

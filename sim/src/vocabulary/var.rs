@@ -1,13 +1,14 @@
 //! Values that processes and events share.
 
 use crate::kernel::context::{Id, part};
+use crate::parts::erased::Erased;
 use indexmap::IndexSet;
-use std::{any::Any, cell::RefCell, fmt, marker::PhantomData, rc::Rc};
+use std::{cell::RefCell, fmt, marker::PhantomData, rc::Rc};
 
 /// The values of any type in a simulation. Only their handles know the types, so in a checkpoint
 /// each value travels with the first handle to it.
 pub(crate) struct Cells {
-    pub(crate) values: Vec<Option<Rc<dyn Any>>>,
+    pub(crate) values: Vec<Option<Erased>>,
     /// While a checkpoint is written: the values that are in it already, in the order that gives
     /// them their numbers there.
     pub(crate) saved: Option<IndexSet<u32>>,
@@ -24,8 +25,8 @@ impl Cells {
 /// A value of any type that processes and events share. It lasts as long as its simulation.
 pub struct Var<T>(pub(crate) Id, pub(crate) PhantomData<fn(T) -> T>);
 
-pub(crate) fn boxed<T: 'static>(value: T) -> Option<Rc<dyn Any>> {
-    Some(Rc::new(RefCell::new(value)))
+pub(crate) fn boxed<T: 'static>(value: T) -> Option<Erased> {
+    Some(Erased::new(RefCell::new(value)))
 }
 
 impl<T: 'static> Var<T> {
@@ -43,20 +44,21 @@ impl<T: 'static> Var<T> {
     #[track_caller]
     pub(crate) fn cell(self) -> Rc<RefCell<T>> {
         let _visit = self.0.sim.reach();
-        let cell = cells(|cells| cells.values.get(self.0.key as usize).cloned());
-        cell.flatten()
-            .and_then(|cell| cell.downcast().ok())
-            .expect("a handle has the type of its value")
+        let cell = cells(|cells| cells.values.get(self.0.key as usize)?.as_ref()?.share());
+        cell.expect("a handle has the type of its value")
     }
 
     /// As [`with`](Self::with), in the current simulation, for `work` that runs none of the model's code.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn within<V>(self, work: impl FnOnce(&mut T) -> V) -> V {
-        cells(|cells| {
-            let cell = cells.values[self.0.key as usize].as_ref();
-            let cell = cell.and_then(|cell| cell.downcast_ref::<RefCell<T>>());
-            work(&mut cell.expect("a handle has the type of its value").borrow_mut())
-        })
+        cells(
+            #[inline(always)]
+            |cells| {
+                let cell = cells.values[self.0.key as usize].as_ref();
+                let cell = cell.and_then(|cell| cell.get::<RefCell<T>>());
+                work(&mut cell.expect("a handle has the type of its value").borrow_mut())
+            },
+        )
     }
 
     /// Runs `work` on the value.

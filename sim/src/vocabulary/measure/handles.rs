@@ -49,17 +49,17 @@ pub(crate) fn reset_statistics() {
     resources(|it| it.machine.pools.iter_mut().for_each(|pool| pool.account.reset(clock())));
 }
 
-#[inline]
+#[inline(always)]
 #[track_caller]
 fn finite(value: f64) -> f64 {
-    assert!(value.is_finite(), "a statistic cannot take the value {value}");
+    assert!(value.abs() < f64::INFINITY, "a statistic cannot take the value {value}");
     value
 }
 
 macro_rules! collector {
     ($name:ident, $field:ident, $collector:ident) => {
         impl $name {
-            #[inline]
+            #[inline(always)]
             #[track_caller]
             fn with<V>(self, work: impl FnOnce(&mut $collector) -> V) -> V {
                 let _visit = self.0.sim.reach();
@@ -113,7 +113,7 @@ impl Tally {
     }
 
     /// Takes in an observation, which must be finite.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn record(self, value: f64) {
         let value = finite(value);
@@ -144,14 +144,14 @@ impl Watched {
     }
 
     /// The present value.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn get(self) -> f64 {
         self.with(|timed| timed.value())
     }
 
     /// Changes the value, which must be finite.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn set(self, value: f64) {
         let value = finite(value);
@@ -159,7 +159,7 @@ impl Watched {
     }
 
     /// Changes the value by `change`.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn add(self, change: f64) {
         let change = finite(change);
@@ -186,7 +186,7 @@ impl Counter {
     }
 
     /// Counts `count` more.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn add(self, count: u64) {
         let _visit = self.0.sim.reach();

@@ -1,6 +1,7 @@
 //! A wait within a combinator.
 
 use super::haul::{self, Haul, Polling};
+use crate::kernel::context::back_to_the_run;
 use crate::tasks::scope::BranchScope;
 use pin_project_lite::pin_project;
 use std::pin::Pin;
@@ -79,8 +80,14 @@ impl<F: Future, S: Enclosure> Branch<F, S> {
     ) -> Progress<F::Output> {
         let mut this = self.project();
         let wait = this.wait.as_mut().as_pin_mut().expect("a wait is not polled after its end");
+        back_to_the_run();
         let polling = Polling::begin(may_keep.then_some(&*wait), this.haul.0);
-        let poll = this.scope.poll_within(|| wait.poll(task));
+        let poll = this.scope.poll_within(|| {
+            let poll = wait.poll(task);
+            // The branch may have made a simulation of its own.
+            back_to_the_run();
+            poll
+        });
         let has_no_offer;
         (has_no_offer, this.haul.0) = polling.end();
         match poll {

@@ -9,6 +9,7 @@ use crate::kernel::attention::{Site, is_closing, warn};
 use crate::kernel::context::Id;
 use crate::kernel::local::local;
 use crate::tasks::table::fail;
+use crate::tasks::turn::{self, IS_INSIDE};
 use std::cell::Cell;
 
 /// Something that a request has handed to the model's code.
@@ -28,7 +29,6 @@ fn identity<F>(future: &F) -> Identity {
 }
 
 struct Inside {
-    is_inside: Cell<bool>,
     /// The future that may keep its output, until it does.
     offer: Cell<Option<Identity>>,
     /// The latest, unless it has been put to use since.
@@ -36,7 +36,6 @@ struct Inside {
 }
 
 local!(fn inside(Inside = Inside {
-    is_inside: Cell::new(false),
     offer: Cell::new(None),
     haul: Cell::new(None),
 }));
@@ -44,7 +43,7 @@ local!(fn inside(Inside = Inside {
 /// Whether a branch is being polled.
 #[inline]
 pub(crate) fn is_inside() -> bool {
-    inside(|inside| inside.is_inside.get())
+    turn::has(IS_INSIDE)
 }
 
 /// Whether `future` may give `Pending` although it has finished, if it calls [`keep`].
@@ -77,11 +76,13 @@ pub(super) struct Polling {
 impl Polling {
     #[inline]
     pub(super) fn begin<F>(offered: Option<&F>, haul: Option<Haul>) -> Self {
-        inside(|inside| Self {
-            was_inside: inside.is_inside.replace(true),
+        let polling = inside(|inside| Self {
+            was_inside: is_inside(),
             offer: inside.offer.replace(offered.map(identity)),
             haul: inside.haul.replace(haul),
-        })
+        });
+        turn::set(IS_INSIDE, true);
+        polling
     }
 
     /// Whether no offer stands any more, and the haul of the branch.
@@ -94,8 +95,8 @@ impl Polling {
 impl Drop for Polling {
     #[inline]
     fn drop(&mut self) {
+        turn::set(IS_INSIDE, self.was_inside);
         inside(|inside| {
-            inside.is_inside.set(self.was_inside);
             inside.offer.set(self.offer);
             inside.haul.set(self.haul);
         });

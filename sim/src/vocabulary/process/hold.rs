@@ -5,8 +5,7 @@ use crate::kernel::attention::is_closing;
 use crate::kernel::calendar::time_after;
 use crate::kernel::context::{STRANGER, SimId, back_to_the_run, clock, now};
 use crate::kernel::order::{PLAIN, TIMING_OUT};
-use crate::parts::slab::{Key, Slot};
-use crate::tasks::route::Wakee;
+use crate::parts::slab::Slot;
 use crate::tasks::timer::Timer;
 use crate::tasks::{scope, turn};
 use crate::vocabulary::events::or_fault;
@@ -28,11 +27,11 @@ pub fn hold(duration: f64) -> Hold {
         or_fault(time_after(duration));
         unreachable!("the calendar refuses the same delays")
     }
-    if !(duration >= 0.0 && now() + duration < f64::INFINITY) {
+    if !(duration >= 0.0 && clock() + duration < f64::INFINITY) {
         SimId::current();
         fault(duration);
     }
-    Hold { sim: SimId::NONE, time: duration, phase: Phase::New(Purpose::Work) }
+    Hold { sim: SimId::NONE, phase: Phase::New(Purpose::Work, duration) }
 }
 
 /// Waits until `time`, which must not be in the past. An eviction does not delay it.
@@ -43,7 +42,7 @@ pub fn hold_until(time: f64) -> Hold {
         "the time {time:?} is in the past or not finite; the clock reads {:?}",
         now()
     );
-    Hold { sim: SimId::NONE, time, phase: Phase::New(Purpose::Date) }
+    Hold { sim: SimId::NONE, phase: Phase::New(Purpose::Date, time) }
 }
 
 /// A hold that ends after all else at its instant, and that no eviction delays.
@@ -51,7 +50,7 @@ pub fn hold_until(time: f64) -> Hold {
 #[track_caller]
 pub(super) fn timeout(duration: f64) -> Hold {
     let mut timer = hold(duration);
-    timer.phase = Phase::New(Purpose::Timeout);
+    timer.phase = Phase::New(Purpose::Timeout, duration);
     timer
 }
 
@@ -61,8 +60,6 @@ pub(super) fn timeout(duration: f64) -> Hold {
 pub struct Hold {
     /// That of its first poll.
     sim: SimId,
-    /// Its end, for a date and while it has a timer; otherwise what is left of it.
-    time: f64,
     phase: Phase,
 }
 
@@ -74,13 +71,16 @@ enum Purpose {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u8)]
 enum Phase {
-    New(Purpose),
+    /// With its end for a date, and otherwise its duration.
+    New(Purpose, f64),
     Over,
     Timed(Purpose, Timer),
     /// Work that an eviction can stop. It has no timer while one does.
     Working(Slot, Timer),
-    Stopped(Slot),
+    /// With what is left of it.
+    Stopped(Slot, f64),
 }
 
 thread_local! {
@@ -96,37 +96,18 @@ pub(super) fn remaining_after(drop: impl FnOnce()) -> f64 {
 }
 
 impl Hold {
-    #[inline(always)]
-    fn begin(&mut self, purpose: Purpose, task: &Context<'_>) {
-        let is_alone = !(haul::is_inside() | scope::has_ties() | Wakee::is_routed(task));
-        match turn::running().filter(|_| is_alone && purpose == Purpose::Work) {
-            Some(process) => {
-                (self.sim, self.time) = (SimId::current_or_none(), clock() + self.time);
-                self.phase = Phase::Timed(purpose, Timer::post(process, self.time));
-            }
-            None => self.begin_with_care(purpose, task),
-        }
-    }
-
-    #[inline(never)]
-    fn begin_with_care(&mut self, purpose: Purpose, task: &Context<'_>) {
+    fn begin(&mut self, purpose: Purpose, time: f64, task: &Context<'_>) {
         let process = turn::waiter();
         self.sim = SimId::current_or_none();
-        if purpose == Purpose::Work && scope::has_ties() && self.begin_work(process, task) {
-            return;
+        if let Some(work) =
+            (purpose == Purpose::Work).then(|| scope::begin_work(process, time)).flatten()
+        {
+            self.phase = Phase::Stopped(work, time);
+            return self.follow(work, task);
         }
-        self.time =
-            if purpose == Purpose::Date { self.time.max(clock()) } else { clock() + self.time };
+        let end = if purpose == Purpose::Date { time.max(clock()) } else { clock() + time };
         let priority = if purpose == Purpose::Timeout { TIMING_OUT } else { PLAIN };
-        self.phase = Phase::Timed(purpose, Timer::start(process, self.time, priority, task));
-    }
-
-    /// Tells whether it is under any guard that can be evicted.
-    fn begin_work(&mut self, process: Key, task: &Context<'_>) -> bool {
-        let Some(work) = scope::begin_work(process, self.time) else { return false };
-        self.phase = Phase::Stopped(work);
-        self.follow(work, task);
-        true
+        self.phase = Phase::Timed(purpose, Timer::start(end, priority, task));
     }
 
     /// Stops or starts its timer, after the evictions that there have been.
@@ -134,54 +115,64 @@ impl Hold {
         let (is_stopped, restart) = scope::attend_work(work, task, |work| {
             (work.stops > 0, std::mem::take(&mut work.restarts).then_some(work.whole))
         });
-        if let Phase::Working(_, timer) = self.phase {
-            if !is_stopped && restart.is_none() {
-                return;
-            }
+        if let Phase::Working(_, timer) = self.phase
+            && (is_stopped || restart.is_some())
+        {
             timer.cancel();
-            (self.time, self.phase) = (self.time - clock(), Phase::Stopped(work));
+            self.phase = Phase::Stopped(work, timer.end() - clock());
         }
-        self.time = restart.unwrap_or(self.time);
-        if !is_stopped {
-            self.time += clock();
-            self.phase = Phase::Working(work, Timer::start(turn::waiter(), self.time, PLAIN, task));
+        if let Phase::Stopped(_, left) = self.phase {
+            let left = restart.unwrap_or(left);
+            self.phase = match is_stopped {
+                true => Phase::Stopped(work, left),
+                false => Phase::Working(work, Timer::start(clock() + left, PLAIN, task)),
+            };
         }
     }
 
-    /// Tells whether it is over.
     #[inline(never)]
-    fn poll_with_care(&mut self, task: &Context<'_>) -> bool {
-        if !self.sim.is_current() {
-            back_to_the_run();
-            assert!(self.sim.is_current(), "{STRANGER}");
+    fn poll_with_care(&mut self, task: &Context<'_>) -> Poll<()> {
+        match self.phase {
+            Phase::New(purpose, time) => {
+                self.begin(purpose, time, task);
+                return Poll::Pending;
+            }
+            Phase::Over => return Poll::Ready(()),
+            _ if self.sim.is_current() => {}
+            _ => {
+                back_to_the_run();
+                assert!(self.sim.is_current(), "{STRANGER}");
+            }
         }
         match self.phase {
-            Phase::Timed(_, timer) => return timer.poll(task),
+            Phase::Timed(_, timer) if timer.poll(task) => {}
             Phase::Working(work, timer) if timer.poll(task) => _ = scope::end_work(work),
-            Phase::Working(work, _) | Phase::Stopped(work) => {
+            Phase::Working(work, _) | Phase::Stopped(work, _) => {
                 self.follow(work, task);
-                return false;
+                return Poll::Pending;
             }
-            Phase::New(_) | Phase::Over => {}
+            _ => return Poll::Pending,
         }
-        true
+        self.phase = Phase::Over;
+        // Whatever the branch had taken has been put to use.
+        haul::note(None);
+        Poll::Ready(())
     }
 
     #[inline(never)]
     fn abandon(&self) {
         let Some(_visit) = self.sim.visit().filter(|_| !is_closing()) else { return };
-        let (timer, work) = match self.phase {
+        let cancel = |timer: Timer| timer.cancel().then(|| timer.end() - clock());
+        let (left, work) = match self.phase {
             Phase::Timed(Purpose::Timeout, timer) => {
                 timer.cancel();
                 return;
             }
-            Phase::Timed(_, timer) => (Some(timer), None),
-            Phase::Working(work, timer) => (Some(timer), Some(work)),
-            Phase::Stopped(work) => (None, Some(work)),
-            Phase::New(_) | Phase::Over => return,
+            Phase::Timed(_, timer) => (cancel(timer), None),
+            Phase::Working(work, timer) => (cancel(timer), Some(work)),
+            Phase::Stopped(work, left) => (Some(left), Some(work)),
+            Phase::New(..) | Phase::Over => return,
         };
-        let left =
-            timer.map_or(Some(self.time), |timer| timer.cancel().then(|| self.time - clock()));
         let restart = work.map(scope::end_work).filter(|work| work.restarts).map(|work| work.whole);
         REMAINING.set(left.map_or(0.0, |left| restart.unwrap_or(left)));
     }
@@ -193,29 +184,29 @@ impl Future for Hold {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
         let hold = self.get_mut();
-        let is_over = match hold.phase {
-            Phase::New(purpose) => {
-                hold.begin(purpose, task);
-                false
+        match hold.phase {
+            Phase::New(Purpose::Work, duration) => {
+                if let Some(timer) = Timer::post(duration, task) {
+                    (hold.sim, hold.phase) =
+                        (SimId::current_or_none(), Phase::Timed(Purpose::Work, timer));
+                    return Poll::Pending;
+                }
             }
-            Phase::Timed(_, timer) if hold.sim.is_current() => timer.poll(task),
-            Phase::Over => true,
-            _ => hold.poll_with_care(task),
-        };
-        if !is_over {
-            return Poll::Pending;
+            Phase::Timed(_, timer) if timer.has_plainly_rung() => {
+                hold.phase = Phase::Over;
+                return Poll::Ready(());
+            }
+            _ => {}
         }
-        hold.phase = Phase::Over;
-        // Whatever the branch had taken has been put to use.
-        haul::note(None);
-        Poll::Ready(())
+        std::hint::cold_path();
+        hold.poll_with_care(task)
     }
 }
 
 impl Drop for Hold {
     #[inline(always)]
     fn drop(&mut self) {
-        if !matches!(self.phase, Phase::New(_) | Phase::Over) {
+        if !matches!(self.phase, Phase::New(..) | Phase::Over) {
             self.abandon();
         }
     }

@@ -26,7 +26,7 @@ impl<T> Items<T> {
         Self { order, aside: Slab::new(), count }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, key: f64, item: T) {
         match &mut self.order {
             Order::Plain(queue) if key == 0.0 => queue.push(item),
@@ -57,7 +57,7 @@ impl<T> Items<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop(&mut self) -> Option<T> {
         #[inline(never)]
         fn pop_ranked<T>(queue: &mut RankedQueue<Rank, T>) -> Option<T> {

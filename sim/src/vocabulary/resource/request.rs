@@ -120,14 +120,18 @@ impl Request<Units> {
 
     /// Makes the request from an event handler, for a whole service: the units are held for
     /// `duration` and given back, and then `done` happens. The service can be preempted.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn serve<E>(self, duration: f64, events: &Events<E>, done: E) -> Claim {
         let _visit = self.sim.reach();
         or_fault(events.agenda().cfe.time_after(duration));
         let event = events.park(self.sim, done);
-        let owner = Party::Service(Service { event, alarm: NONE, whole: duration, time: duration });
-        Claim { id: Id { sim: self.sim, key: claims::submit(&self.terms, owner) }, kind: Units }
+        let service = Service { event, alarm: None, whole: duration, time: duration };
+        let (key, posted) = claims::submit_service(&self.terms, service);
+        if let Some(alarm) = posted {
+            events.agenda().insert_posted(alarm);
+        }
+        Claim { id: Id { sim: self.sim, key }, kind: Units }
     }
 }
 
@@ -135,7 +139,7 @@ impl<K: Kind> IntoFuture for Request<K> {
     type Output = K::Output;
     type IntoFuture = Waiting<K>;
 
-    #[inline]
+    #[inline(always)]
     fn into_future(self) -> Waiting<K> {
         Waiting::new(self.sim, self.terms, self.kind, self.site)
     }

@@ -127,7 +127,7 @@ impl<T: 'static> Store<T> {
     }
 
     /// Takes the item if there is room that nobody waits for, and tells whether it did.
-    #[inline]
+    #[inline(always)]
     fn deposit(self, key: f64, item: &mut Option<T>) -> bool {
         let index = self.contents.key;
         let is_open = operate(|machine, now, courier| match machine.pool(index).nature {
@@ -195,7 +195,7 @@ impl<T> Putting<T> {
 impl<T> Future for Putting<T> {
     type Output = ();
 
-    #[inline]
+    #[inline(always)]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
         let put = self.get_mut();
         if put.waiting.is_none()

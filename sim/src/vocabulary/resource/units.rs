@@ -78,8 +78,12 @@ impl Guard {
 impl Drop for Guard {
     #[inline]
     fn drop(&mut self) {
-        if let Some(_visit) = self.0.sim.visit() {
-            claims::release(self.0.key);
+        #[cold]
+        fn release_afar(Id { sim, key }: Id<Key>) {
+            if let Some(_visit) = sim.visit() {
+                claims::withdraw(key);
+            }
         }
+        if self.0.sim.is_current() { claims::release(self.0.key) } else { release_afar(self.0) }
     }
 }

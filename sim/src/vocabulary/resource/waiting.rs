@@ -7,6 +7,7 @@ use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, SimId};
 use crate::parts::slab::Key;
 use crate::pools::claim::{PoolIndex, Terms};
+use crate::tasks::route::Wakee;
 use crate::tasks::{step, turn};
 use crate::vocabulary::process::haul::{self, Haul};
 use std::pin::Pin;
@@ -23,25 +24,60 @@ pub struct Waiting<K: Kind> {
 }
 
 #[derive(Debug)]
+#[repr(u8)]
 enum Phase {
+    /// With its pool and its amount, where its terms are [plain](Terms::is_plain).
+    Plain(PoolIndex, f64),
     New(Terms),
     Over,
+    /// On a simple pool, and without a route.
+    MadePlainly(Key),
     Made(Key),
     Kept(Kept),
 }
 
 impl<K: Kind> Waiting<K> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(sim: SimId, terms: Terms, kind: K, site: Site) -> Self {
-        Self { sim, kind, site, phase: Phase::New(terms) }
+        let is_bare = terms.is_plain() && !(terms.has_key | terms.is_polite | terms.returns_first);
+        let phase =
+            if is_bare { Phase::Plain(terms.pool, terms.amount) } else { Phase::New(terms) };
+        Self { sim, kind, site, phase }
     }
 
+    /// `None` if it needs more care. A process of its simulation polls it directly.
     #[inline(always)]
+    fn poll_plainly(&mut self, task: &Context<'_>) -> Option<Poll<K::Output>> {
+        let key = match self.phase {
+            Phase::Plain(pool, amount) => {
+                if let Some(output) =
+                    self.kind.shortcut(Unmade(&Terms { amount, ..Terms::new(pool) }))
+                {
+                    return Some(Poll::Ready(output));
+                }
+                if Wakee::is_routed(task) {
+                    return None;
+                }
+                let (key, is_granted) = claims::submit_plainly(pool, amount)?;
+                if !is_granted {
+                    self.phase = Phase::MadePlainly(key);
+                    turn::park();
+                    return Some(Poll::Pending);
+                }
+                key
+            }
+            Phase::MadePlainly(key) if claims::accept_plainly(key.slot) => key,
+            _ => return None,
+        };
+        self.phase = Phase::Over;
+        Some(Poll::Ready(self.kind.finish(Granted(Id { sim: self.sim, key }))))
+    }
+
     fn poll_grant(&mut self, task: &Context<'_>) -> Poll<Granted> {
         let (key, is_new) = match &self.phase {
             Phase::New(terms) => (claims::submit(terms, claims::caller(task)), true),
             Phase::Made(key) => (*key, false),
-            Phase::Over | Phase::Kept(_) => unreachable!("a wait is not polled after its end"),
+            _ => unreachable!("a wait is not polled after its end"),
         };
         if claims::accept(key.slot, self.site) {
             self.phase = Phase::Over;
@@ -56,7 +92,6 @@ impl<K: Kind> Waiting<K> {
         Poll::Pending
     }
 
-    #[inline(always)]
     fn poll_output(&mut self, task: &Context<'_>) -> Poll<K::Output> {
         if let Phase::New(terms) = &self.phase
             && let Some(output) = self.kind.shortcut(Unmade(terms))
@@ -72,16 +107,25 @@ impl<K: Kind> Waiting<K> {
             Phase::New(terms) => terms,
             Phase::Made(key) => machine(|machine| machine.claims[key.slot].terms),
             Phase::Kept(kept) => return (kept.pool, kept.amount),
-            Phase::Over => unreachable!("a wait is not polled after its end"),
+            _ => unreachable!("a wait is not polled after its end"),
         };
         (terms.pool, terms.amount)
     }
 
-    /// Within a combinator, or while another simulation is current.
     #[inline(never)]
     fn poll_with_care(&mut self, task: &Context<'_>) -> Poll<K::Output> {
         let _visit = SimId::running().is_none().then(|| self.sim.reach());
         step::demand_own(self.sim, self.site);
+        match self.phase {
+            Phase::Plain(pool, amount) => {
+                self.phase = Phase::New(Terms { amount, ..Terms::new(pool) })
+            }
+            Phase::MadePlainly(key) => self.phase = Phase::Made(key),
+            _ => {}
+        }
+        if !haul::is_inside() {
+            return self.poll_output(task);
+        }
         let (index, amount) = self.asked();
         let Some(Goods(item)) = self.kind.goods(index) else { return self.poll_output(task) };
         let pool = Id { sim: self.sim, key: index };
@@ -105,9 +149,9 @@ impl<K: Kind> Waiting<K> {
     fn abandon(&self) {
         let Some(_visit) = self.sim.visit() else { return };
         match self.phase {
-            Phase::Made(key) => _ = claims::withdraw(key),
+            Phase::Made(key) | Phase::MadePlainly(key) => _ = claims::withdraw(key),
             Phase::Kept(kept) => kept.give_back(self.kind, self.site),
-            Phase::New(_) | Phase::Over => {}
+            Phase::Plain(..) | Phase::New(_) | Phase::Over => {}
         }
     }
 }
@@ -118,18 +162,21 @@ impl<K: Kind> Future for Waiting<K> {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<K::Output> {
         let this = self.get_mut();
-        if haul::is_inside() | !this.sim.is_current() {
-            this.poll_with_care(task)
-        } else {
-            this.poll_output(task)
+        if turn::is_direct()
+            && this.sim.is_current()
+            && let Some(poll) = this.poll_plainly(task)
+        {
+            return poll;
         }
+        std::hint::cold_path();
+        this.poll_with_care(task)
     }
 }
 
 impl<K: Kind> Drop for Waiting<K> {
     #[inline(always)]
     fn drop(&mut self) {
-        if !matches!(self.phase, Phase::New(_) | Phase::Over) {
+        if !matches!(self.phase, Phase::Plain(..) | Phase::New(_) | Phase::Over) {
             self.abandon();
         }
     }
