@@ -45,7 +45,7 @@ impl Alarm {
 
     #[inline]
     pub(crate) fn call(self) -> Call {
-        Call::from_bits(self.call)
+        Call::of_alarm(self.call)
     }
 }
 

@@ -48,9 +48,10 @@ impl Call {
         (self.1 as u64) << 32 | self.0.get() as u64
     }
 
+    /// For the bits of an alarm, whose task is odd.
     #[inline]
-    pub(crate) fn from_bits(bits: u64) -> Self {
-        Self(NonZeroU32::new(bits as u32).unwrap_or(NonZeroU32::MAX), (bits >> 32) as u32)
+    pub(crate) fn of_alarm(bits: u64) -> Self {
+        Self(NonZeroU32::MIN | bits as u32, (bits >> 32) as u32)
     }
 
     #[inline]

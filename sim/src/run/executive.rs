@@ -278,11 +278,17 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
             agenda.insert_posted(turn::alarm());
         }
         if bell.has_rung(agenda.dispatched)
-            || agenda.background > 0 && horizon.is_none() && !agenda.is_busy()
+            || agenda.background > 0 && is_idle(&agenda, horizon)
         {
             return;
         }
     }
+}
+
+/// Whether it is for background events alone to go on.
+#[inline(never)]
+fn is_idle<E>(agenda: &Agenda<E>, horizon: Option<f64>) -> bool {
+    horizon.is_none() && !agenda.is_busy()
 }
 
 #[cold]

@@ -253,7 +253,8 @@ pub(crate) fn demand_own(sim: SimId, site: Site) {
     #[cold]
     fn look_closer(sim: SimId, site: Site) {
         back_to_the_run();
-        if !sim.is_current() {
+        // Outside a run, it becomes the current one, as it would by running.
+        if !sim.is_current() && (SimId::running().is_some() || !sim.switch_to()) {
             fail(site, STRANGER.into());
             panic!("{STRANGER}");
         }

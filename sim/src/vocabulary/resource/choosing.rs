@@ -6,7 +6,7 @@ use super::request::Request;
 use crate::grants::courier::{machine, operate};
 use crate::grants::{asks, claims};
 use crate::kernel::attention::is_closing;
-use crate::kernel::context::{Id, SimId};
+use crate::kernel::context::Id;
 use crate::parts::slab::{Key, Slot};
 use crate::tasks::{step, turn};
 use crate::vocabulary::process::haul::{self, Haul};
@@ -122,7 +122,6 @@ impl<T, F: FnMut(&T) -> bool> Future for Choosing<T, F> {
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<T> {
         let this = self.get_mut();
         let Request { sim, terms, kind, site } = this.request;
-        let _visit = SimId::running().is_none().then(|| sim.reach());
         step::demand_own(sim, site);
         let pool = Id { sim, key: terms.pool };
         haul::note_request(pool);

@@ -5,7 +5,7 @@ use super::request::{Claim, Request};
 use super::units::{Guard, Units};
 use crate::grants::claims;
 use crate::grants::courier::{Party, machine};
-use crate::kernel::context::{Id, STRANGER, SimId};
+use crate::kernel::context::{Id, STRANGER};
 use crate::parts::slab::{Key, NONE};
 use crate::tasks::step;
 use crate::vocabulary::events::Events;
@@ -78,7 +78,6 @@ impl<const N: usize> Future for Joining<N> {
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<[Guard; N]> {
         let Self { joint: Joint(requests), claims } = self.get_mut();
         let Request { sim, site, .. } = requests[0];
-        let _visit = SimId::running().is_none().then(|| sim.reach());
         step::demand_own(sim, site);
         let submit = || claims::submit_jointly(requests.map(|it| (it.terms, claims::caller(task))));
         let keys = *claims.get_or_insert_with(submit);

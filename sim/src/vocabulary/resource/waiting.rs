@@ -5,7 +5,7 @@ use crate::grants::claims;
 use crate::grants::courier::machine;
 use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, SimId};
-use crate::parts::slab::Key;
+use crate::parts::slab::{Key, Slot};
 use crate::pools::claim::{PoolIndex, Terms};
 use crate::tasks::route::Wakee;
 use crate::tasks::{step, turn};
@@ -36,6 +36,12 @@ enum Phase {
     Kept(Kept),
 }
 
+/// Where the output of a wait that is over comes from.
+enum Source {
+    Claim(Key),
+    Aside(Slot),
+}
+
 impl<K: Kind> Waiting<K> {
     #[inline(always)]
     pub(super) fn new(sim: SimId, terms: Terms, kind: K, site: Site) -> Self {
@@ -47,58 +53,34 @@ impl<K: Kind> Waiting<K> {
 
     /// `None` if it needs more care. A process of its simulation polls it directly.
     #[inline(always)]
-    fn poll_plainly(&mut self, task: &Context<'_>) -> Option<Poll<K::Output>> {
-        let key = match self.phase {
-            Phase::Plain(pool, amount) => {
-                if let Some(output) =
-                    self.kind.shortcut(Unmade(&Terms { amount, ..Terms::new(pool) }))
-                {
-                    return Some(Poll::Ready(output));
-                }
-                if Wakee::is_routed(task) {
-                    return None;
-                }
+    fn poll_plainly(&mut self, task: &Context<'_>) -> Option<Poll<Key>> {
+        match self.phase {
+            Phase::Plain(pool, amount) if !Wakee::is_routed(task) => {
                 let (key, is_granted) = claims::submit_plainly(pool, amount)?;
-                if !is_granted {
-                    self.phase = Phase::MadePlainly(key);
-                    turn::park();
-                    return Some(Poll::Pending);
+                if is_granted {
+                    return Some(Poll::Ready(key));
                 }
-                key
+                self.phase = Phase::MadePlainly(key);
+                turn::park();
+                Some(Poll::Pending)
             }
-            Phase::MadePlainly(key) if claims::accept_plainly(key.slot) => key,
-            _ => return None,
-        };
-        self.phase = Phase::Over;
-        Some(Poll::Ready(self.kind.finish(Granted(Id { sim: self.sim, key }))))
+            Phase::MadePlainly(key) if claims::accept_plainly(key.slot) => Some(Poll::Ready(key)),
+            _ => None,
+        }
     }
 
-    fn poll_grant(&mut self, task: &Context<'_>) -> Poll<Granted> {
+    fn poll_grant(&mut self, task: &Context<'_>) -> Poll<Key> {
         let (key, is_new) = match &self.phase {
             Phase::New(terms) => (claims::submit(terms, claims::caller(task)), true),
             Phase::Made(key) => (*key, false),
             _ => unreachable!("a wait is not polled after its end"),
         };
         if claims::accept(key.slot, self.site) {
-            self.phase = Phase::Over;
-            return Poll::Ready(Granted(Id { sim: self.sim, key }));
+            return Poll::Ready(key);
         }
         self.phase = Phase::Made(key);
-        if is_new {
-            turn::park()
-        } else {
-            claims::renew(key.slot, task)
-        }
+        if is_new { turn::park() } else { claims::renew(key.slot, task) }
         Poll::Pending
-    }
-
-    fn poll_output(&mut self, task: &Context<'_>) -> Poll<K::Output> {
-        if let Phase::New(terms) = &self.phase
-            && let Some(output) = self.kind.shortcut(Unmade(terms))
-        {
-            return Poll::Ready(output);
-        }
-        self.poll_grant(task).map(|granted| self.kind.finish(granted))
     }
 
     /// Its pool and its amount.
@@ -112,37 +94,35 @@ impl<K: Kind> Waiting<K> {
         (terms.pool, terms.amount)
     }
 
+    /// It gives no output itself, or that of the plain path would have to pass through memory too.
     #[inline(never)]
-    fn poll_with_care(&mut self, task: &Context<'_>) -> Poll<K::Output> {
-        let _visit = SimId::running().is_none().then(|| self.sim.reach());
+    fn poll_with_care(&mut self, task: &Context<'_>) -> Poll<Source> {
         step::demand_own(self.sim, self.site);
         match self.phase {
-            Phase::Plain(pool, amount) => {
-                self.phase = Phase::New(Terms { amount, ..Terms::new(pool) })
-            }
+            Phase::Plain(pool, amount) => self.phase = Phase::New(Terms { amount, ..Terms::new(pool) }),
             Phase::MadePlainly(key) => self.phase = Phase::Made(key),
             _ => {}
         }
-        if !haul::is_inside() {
-            return self.poll_output(task);
-        }
-        let (index, amount) = self.asked();
-        let Some(Goods(item)) = self.kind.goods(index) else { return self.poll_output(task) };
+        let goods = haul::is_inside().then(|| self.asked()).and_then(|it| Some((it, self.kind.goods(it.0)?)));
+        let Some(((index, amount), Goods(item))) = goods else {
+            return self.poll_grant(task).map(Source::Claim);
+        };
         let pool = Id { sim: self.sim, key: index };
         haul::note_request(pool);
-        let output = if let Phase::Kept(kept) = self.phase {
-            self.phase = Phase::Over;
-            self.kind.hand_over(kept.aside)
-        } else if haul::is_offered(self) {
-            let granted = ready!(self.poll_grant(task));
-            self.phase = Phase::Kept(Kept { pool: index, amount, aside: self.kind.keep(granted) });
+        let source = match self.phase {
+            Phase::Kept(kept) => Source::Aside(kept.aside),
+            _ => Source::Claim(ready!(self.poll_grant(task))),
+        };
+        if let Source::Claim(key) = source
+            && haul::is_offered(self)
+        {
+            let aside = self.kind.keep(Granted(Id { sim: self.sim, key }));
+            self.phase = Phase::Kept(Kept { pool: index, amount, aside });
             haul::keep();
             return Poll::Pending;
-        } else {
-            ready!(self.poll_output(task))
-        };
+        }
         haul::note(Some(Haul { pool, site: self.site, item }));
-        Poll::Ready(output)
+        Poll::Ready(source)
     }
 
     #[inline(never)]
@@ -162,14 +142,25 @@ impl<K: Kind> Future for Waiting<K> {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<K::Output> {
         let this = self.get_mut();
-        if turn::is_direct()
-            && this.sim.is_current()
-            && let Some(poll) = this.poll_plainly(task)
+        let is_direct = turn::is_direct() && this.sim.is_current();
+        if let Phase::Plain(pool, amount) = this.phase
+            && is_direct
+            && let Some(output) = this.kind.shortcut(Unmade(&Terms { amount, ..Terms::new(pool) }))
         {
-            return poll;
+            return Poll::Ready(output);
         }
-        std::hint::cold_path();
-        this.poll_with_care(task)
+        let key = match if is_direct { this.poll_plainly(task) } else { None } {
+            Some(poll) => ready!(poll),
+            None => match ready!(this.poll_with_care(task)) {
+                Source::Claim(key) => key,
+                Source::Aside(aside) => {
+                    this.phase = Phase::Over;
+                    return Poll::Ready(this.kind.hand_over(aside));
+                }
+            },
+        };
+        this.phase = Phase::Over;
+        Poll::Ready(this.kind.finish(Granted(Id { sim: this.sim, key })))
     }
 }
 
