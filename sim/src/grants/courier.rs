@@ -5,6 +5,7 @@ use crate::kernel::attention::ring;
 use crate::kernel::calendar::{cancel_alarm, schedule};
 use crate::kernel::call::{Call, Task};
 use crate::kernel::context::{clock, part};
+use crate::kernel::local::local;
 use crate::kernel::order::{PLAIN, SETTLING};
 use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::account::Account;
@@ -14,6 +15,7 @@ use crate::pools::state::{Effects, Machine};
 use crate::tasks::route::Wakee;
 use crate::tasks::scope;
 use chainsim_adt::Priority;
+use std::cell::Cell;
 use std::collections::{BTreeMap, VecDeque};
 
 /// Whom a claim belongs to.
@@ -112,7 +114,7 @@ pub(crate) fn operate<V>(work: impl FnOnce(&mut Machine<Party>, f64, &mut Courie
     machine(
         #[inline(always)]
         |machine| {
-            work(machine, clock(), &mut Courier { quiet: NONE, may_post: false, posted: None })
+            work(machine, clock(), &mut Courier { quiet: NONE, may_post: false, has_posted: false })
         },
     )
 }
@@ -122,13 +124,13 @@ pub(crate) fn operate<V>(work: impl FnOnce(&mut Machine<Party>, f64, &mut Courie
 pub(super) fn operate_and_post<V>(
     work: impl FnOnce(&mut Machine<Party>, f64, &mut Courier) -> V,
 ) -> (V, Option<Alarm>) {
-    let mut courier = Courier { quiet: NONE, may_post: true, posted: None };
+    let mut courier = Courier { quiet: NONE, may_post: true, has_posted: false };
     (
         machine(
             #[inline(always)]
             |machine| work(machine, clock(), &mut courier),
         ),
-        courier.posted,
+        courier.has_posted.then(|| posted(Cell::get)),
     )
 }
 
@@ -150,10 +152,12 @@ impl Asks {
 pub(crate) struct Courier {
     /// A claim that is being polled, and whose process therefore needs no wake.
     pub(super) quiet: Slot,
-    /// The caller knows the type of the model's events, and will put `posted` in the calendar itself.
+    /// The caller knows the type of the model's events, and will put a [`posted`] alarm in the calendar itself.
     may_post: bool,
-    posted: Option<Alarm>,
+    has_posted: bool,
 }
+
+local!(fn posted(Cell<Alarm> = Cell::new(Alarm { time: 0, call: 0 })));
 
 /// As [`Courier::quiet`], where only one claim can be granted.
 pub(super) const ANY: Slot = NONE - 1;
@@ -161,7 +165,8 @@ pub(super) const ANY: Slot = NONE - 1;
 impl Courier {
     #[inline]
     fn file_posted(&mut self) {
-        if let Some(alarm) = self.posted.take() {
+        if std::mem::take(&mut self.has_posted) {
+            let alarm = posted(Cell::get);
             schedule(alarm.time(), PLAIN, alarm.call());
         }
     }
@@ -189,8 +194,9 @@ impl Effects<Party> for Courier {
                 if service.alarm.is_none() {
                     let alarm = Alarm::new(clock() + service.time, Task::Served, slot);
                     (service.time, service.alarm) = (alarm.time(), Some(alarm.call().number()));
-                    if self.may_post && self.posted.is_none() && alarm.time() > clock() {
-                        self.posted = Some(alarm);
+                    if self.may_post && !self.has_posted && alarm.time() > clock() {
+                        self.has_posted = true;
+                        posted(|posted| posted.set(alarm));
                     } else {
                         self.schedule(alarm.time(), PLAIN, alarm.call());
                     }

@@ -277,9 +277,7 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
         if has_posted {
             agenda.insert_posted(turn::alarm());
         }
-        if bell.has_rung(agenda.dispatched)
-            || agenda.background > 0 && is_idle(&agenda, horizon)
-        {
+        if bell.has_rung(agenda.dispatched) || agenda.background > 0 && is_idle(&agenda, horizon) {
             return;
         }
     }

@@ -15,11 +15,12 @@ use std::task::Context;
 pub(crate) struct Timer(Alarm);
 
 impl Timer {
-    /// Starts a plain one by way of the run loop, if nothing about the turn is unusual.
+    /// Starts a plain one by way of the run loop, if nothing about the turn is unusual. Its end must
+    /// be finite.
     #[inline(always)]
     pub(crate) fn post(duration: f64, task: &Context<'_>) -> Option<Self> {
         let end = clock() + duration;
-        if turn::flags() != 0 || Wakee::is_routed(task) || !(end > clock() && end < f64::INFINITY) {
+        if turn::flags() != 0 || Wakee::is_routed(task) || end <= clock() {
             return None;
         }
         let alarm = Alarm::new(end, Task::HoldOver, turn::process().slot);

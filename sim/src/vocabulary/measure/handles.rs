@@ -52,7 +52,14 @@ pub(crate) fn reset_statistics() {
 #[inline(always)]
 #[track_caller]
 fn finite(value: f64) -> f64 {
-    assert!(value.abs() < f64::INFINITY, "a statistic cannot take the value {value}");
+    #[cold]
+    #[track_caller]
+    fn refuse(value: f64) -> ! {
+        panic!("a statistic cannot take the value {value}")
+    }
+    if !value.is_finite() {
+        refuse(value);
+    }
     value
 }
 

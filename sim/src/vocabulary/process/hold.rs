@@ -3,9 +3,8 @@
 use super::haul;
 use crate::kernel::attention::is_closing;
 use crate::kernel::calendar::time_after;
-use crate::kernel::context::{STRANGER, SimId, back_to_the_run, clock, now};
+use crate::kernel::context::{Id, STRANGER, SimId, back_to_the_run, clock, now};
 use crate::kernel::order::{PLAIN, TIMING_OUT};
-use crate::parts::slab::Slot;
 use crate::tasks::timer::Timer;
 use crate::tasks::{scope, turn};
 use crate::vocabulary::events::or_fault;
@@ -21,17 +20,21 @@ use std::{future::Future, pin::Pin};
 #[inline(always)]
 #[track_caller]
 pub fn hold(duration: f64) -> Hold {
+    /// No clock overflows from adding less.
+    const SHORT: f64 = 1e290;
+
     #[cold]
     #[track_caller]
-    fn fault(duration: f64) -> ! {
-        or_fault(time_after(duration));
-        unreachable!("the calendar refuses the same delays")
-    }
-    if !(duration >= 0.0 && clock() + duration < f64::INFINITY) {
+    fn check(duration: f64) {
         SimId::current();
-        fault(duration);
+        or_fault(time_after(duration));
     }
-    Hold { sim: SimId::NONE, phase: Phase::New(Purpose::Work, duration) }
+    // The bits of a negative number or of NaN are greater.
+    if duration.to_bits() < SHORT.to_bits() {
+        return Hold(Phase::Short(duration));
+    }
+    check(duration);
+    Hold(Phase::New(Purpose::Work, duration))
 }
 
 /// Waits until `time`, which must not be in the past. An eviction does not delay it.
@@ -42,7 +45,7 @@ pub fn hold_until(time: f64) -> Hold {
         "the time {time:?} is in the past or not finite; the clock reads {:?}",
         now()
     );
-    Hold { sim: SimId::NONE, phase: Phase::New(Purpose::Date, time) }
+    Hold(Phase::New(Purpose::Date, time))
 }
 
 /// A hold that ends after all else at its instant, and that no eviction delays.
@@ -50,18 +53,14 @@ pub fn hold_until(time: f64) -> Hold {
 #[track_caller]
 pub(super) fn timeout(duration: f64) -> Hold {
     let mut timer = hold(duration);
-    timer.phase = Phase::New(Purpose::Timeout, duration);
+    timer.0 = Phase::New(Purpose::Timeout, duration);
     timer
 }
 
 /// The wait of [`hold`].
 #[derive(Debug)]
 #[must_use = "a wait does nothing until it is awaited"]
-pub struct Hold {
-    /// That of its first poll.
-    sim: SimId,
-    phase: Phase,
-}
+pub struct Hold(Phase);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Purpose {
@@ -73,14 +72,16 @@ enum Purpose {
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
 enum Phase {
+    /// New work, with a duration that needs no more checks.
+    Short(f64),
     /// With its end for a date, and otherwise its duration.
     New(Purpose, f64),
     Over,
-    Timed(Purpose, Timer),
-    /// Work that an eviction can stop. It has no timer while one does.
-    Working(Slot, Timer),
+    Timed(Purpose, SimId, Timer),
+    /// Work that an eviction can stop.
+    Working(Id, Timer),
     /// With what is left of it.
-    Stopped(Slot, f64),
+    Stopped(Id, f64),
 }
 
 thread_local! {
@@ -97,81 +98,90 @@ pub(super) fn remaining_after(drop: impl FnOnce()) -> f64 {
 
 impl Hold {
     fn begin(&mut self, purpose: Purpose, time: f64, task: &Context<'_>) {
-        let process = turn::waiter();
-        self.sim = SimId::current_or_none();
-        if let Some(work) =
+        let (process, sim) = (turn::waiter(), SimId::current_or_none());
+        if let Some(key) =
             (purpose == Purpose::Work).then(|| scope::begin_work(process, time)).flatten()
         {
-            self.phase = Phase::Stopped(work, time);
-            return self.follow(work, task);
+            self.0 = Phase::Stopped(Id { sim, key }, time);
+            return self.follow(Id { sim, key }, task);
         }
         let end = if purpose == Purpose::Date { time.max(clock()) } else { clock() + time };
         let priority = if purpose == Purpose::Timeout { TIMING_OUT } else { PLAIN };
-        self.phase = Phase::Timed(purpose, Timer::start(end, priority, task));
+        self.0 = Phase::Timed(purpose, sim, Timer::start(end, priority, task));
     }
 
     /// Stops or starts its timer, after the evictions that there have been.
-    fn follow(&mut self, work: Slot, task: &Context<'_>) {
-        let (is_stopped, restart) = scope::attend_work(work, task, |work| {
+    fn follow(&mut self, work: Id, task: &Context<'_>) {
+        let (is_stopped, restart) = scope::attend_work(work.key, task, |work| {
             (work.stops > 0, std::mem::take(&mut work.restarts).then_some(work.whole))
         });
-        if let Phase::Working(_, timer) = self.phase
+        if let Phase::Working(_, timer) = self.0
             && (is_stopped || restart.is_some())
         {
             timer.cancel();
-            self.phase = Phase::Stopped(work, timer.end() - clock());
+            self.0 = Phase::Stopped(work, timer.end() - clock());
         }
-        if let Phase::Stopped(_, left) = self.phase {
+        if let Phase::Stopped(_, left) = self.0 {
             let left = restart.unwrap_or(left);
-            self.phase = match is_stopped {
+            self.0 = match is_stopped {
                 true => Phase::Stopped(work, left),
                 false => Phase::Working(work, Timer::start(clock() + left, PLAIN, task)),
             };
         }
     }
 
+    /// That of its first poll, until it is over.
+    #[inline]
+    fn sim(&self) -> Option<SimId> {
+        match self.0 {
+            Phase::Short(_) | Phase::New(..) | Phase::Over => None,
+            Phase::Timed(_, sim, _)
+            | Phase::Working(Id { sim, .. }, _)
+            | Phase::Stopped(Id { sim, .. }, _) => Some(sim),
+        }
+    }
+
+    /// Tells whether it is over.
     #[inline(never)]
-    fn poll_with_care(&mut self, task: &Context<'_>) -> Poll<()> {
-        match self.phase {
-            Phase::New(purpose, time) => {
-                self.begin(purpose, time, task);
-                return Poll::Pending;
-            }
-            Phase::Over => return Poll::Ready(()),
-            _ if self.sim.is_current() => {}
-            _ => {
-                back_to_the_run();
-                assert!(self.sim.is_current(), "{STRANGER}");
-            }
+    fn poll_with_care(&mut self, task: &Context<'_>) -> bool {
+        if let Some(sim) = self.sim().filter(|sim| !sim.is_current()) {
+            back_to_the_run();
+            assert!(sim.is_current(), "{STRANGER}");
         }
-        match self.phase {
-            Phase::Timed(_, timer) if timer.poll(task) => {}
-            Phase::Working(work, timer) if timer.poll(task) => _ = scope::end_work(work),
-            Phase::Working(work, _) | Phase::Stopped(work, _) => {
-                self.follow(work, task);
-                return Poll::Pending;
+        match self.0 {
+            Phase::Short(duration) => self.begin(Purpose::Work, duration, task),
+            Phase::New(purpose, time) => self.begin(purpose, time, task),
+            Phase::Timed(_, _, timer) if timer.poll(task) => self.0 = Phase::Over,
+            Phase::Working(work, timer) if timer.poll(task) => {
+                scope::end_work(work.key);
+                self.0 = Phase::Over;
             }
-            _ => return Poll::Pending,
+            Phase::Working(work, _) | Phase::Stopped(work, _) => self.follow(work, task),
+            Phase::Timed(..) | Phase::Over => {}
         }
-        self.phase = Phase::Over;
-        // Whatever the branch had taken has been put to use.
-        haul::note(None);
-        Poll::Ready(())
+        let is_over = matches!(self.0, Phase::Over);
+        if is_over {
+            // Whatever the branch had taken has been put to use.
+            haul::note(None);
+        }
+        is_over
     }
 
     #[inline(never)]
     fn abandon(&self) {
-        let Some(_visit) = self.sim.visit().filter(|_| !is_closing()) else { return };
+        let Some(_visit) = self.sim().and_then(SimId::visit).filter(|_| !is_closing()) else {
+            return;
+        };
         let cancel = |timer: Timer| timer.cancel().then(|| timer.end() - clock());
-        let (left, work) = match self.phase {
-            Phase::Timed(Purpose::Timeout, timer) => {
+        let (left, work) = match self.0 {
+            Phase::Timed(Purpose::Timeout, _, timer) => {
                 timer.cancel();
                 return;
             }
-            Phase::Timed(_, timer) => (cancel(timer), None),
-            Phase::Working(work, timer) => (cancel(timer), Some(work)),
-            Phase::Stopped(work, left) => (Some(left), Some(work)),
-            Phase::New(..) | Phase::Over => return,
+            Phase::Timed(_, _, timer) => (cancel(timer), None),
+            Phase::Working(work, timer) => (cancel(timer), Some(work.key)),
+            Phase::Stopped(work, left) => (Some(left), Some(work.key)),
+            Phase::Short(_) | Phase::New(..) | Phase::Over => return,
         };
         let restart = work.map(scope::end_work).filter(|work| work.restarts).map(|work| work.whole);
         REMAINING.set(left.map_or(0.0, |left| restart.unwrap_or(left)));
@@ -184,29 +194,28 @@ impl Future for Hold {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
         let hold = self.get_mut();
-        match hold.phase {
-            Phase::New(Purpose::Work, duration) => {
+        match hold.0 {
+            Phase::Short(duration) => {
                 if let Some(timer) = Timer::post(duration, task) {
-                    (hold.sim, hold.phase) =
-                        (SimId::current_or_none(), Phase::Timed(Purpose::Work, timer));
+                    hold.0 = Phase::Timed(Purpose::Work, SimId::current_or_none(), timer);
                     return Poll::Pending;
                 }
             }
-            Phase::Timed(_, timer) if timer.has_plainly_rung() => {
-                hold.phase = Phase::Over;
+            Phase::Timed(_, _, timer) if timer.has_plainly_rung() => {
+                hold.0 = Phase::Over;
                 return Poll::Ready(());
             }
             _ => {}
         }
         std::hint::cold_path();
-        hold.poll_with_care(task)
+        if hold.poll_with_care(task) { Poll::Ready(()) } else { Poll::Pending }
     }
 }
 
 impl Drop for Hold {
     #[inline(always)]
     fn drop(&mut self) {
-        if !matches!(self.phase, Phase::New(..) | Phase::Over) {
+        if self.sim().is_some() {
             self.abandon();
         }
     }

@@ -79,7 +79,11 @@ impl<K: Kind> Waiting<K> {
             return Poll::Ready(key);
         }
         self.phase = Phase::Made(key);
-        if is_new { turn::park() } else { claims::renew(key.slot, task) }
+        if is_new {
+            turn::park()
+        } else {
+            claims::renew(key.slot, task)
+        }
         Poll::Pending
     }
 
@@ -99,11 +103,15 @@ impl<K: Kind> Waiting<K> {
     fn poll_with_care(&mut self, task: &Context<'_>) -> Poll<Source> {
         step::demand_own(self.sim, self.site);
         match self.phase {
-            Phase::Plain(pool, amount) => self.phase = Phase::New(Terms { amount, ..Terms::new(pool) }),
+            Phase::Plain(pool, amount) => {
+                self.phase = Phase::New(Terms { amount, ..Terms::new(pool) })
+            }
             Phase::MadePlainly(key) => self.phase = Phase::Made(key),
             _ => {}
         }
-        let goods = haul::is_inside().then(|| self.asked()).and_then(|it| Some((it, self.kind.goods(it.0)?)));
+        let goods = haul::is_inside()
+            .then(|| self.asked())
+            .and_then(|it| Some((it, self.kind.goods(it.0)?)));
         let Some(((index, amount), Goods(item))) = goods else {
             return self.poll_grant(task).map(Source::Claim);
         };
