@@ -46,9 +46,7 @@ impl<O: Owner> Machine<O> {
     pub(super) fn settle(&mut self, now: f64, effects: &mut impl Effects<O>) {
         if self.dirty.iter().any(|&index| self.pools[index as usize].is_linked) {
             self.take_up_held_back();
-            while let Some(index) = self.stalled.pop() {
-                self.touch(index);
-            }
+            self.take_up_stalled();
         }
         let mut position = 0;
         while let Some(&index) = self.dirty.get(position) {
@@ -67,6 +65,12 @@ impl<O: Owner> Machine<O> {
             self.dirty.retain(|&other| other != index);
             self.dirty.insert(0, index);
             self.pool(index).is_dirty = true;
+        }
+    }
+
+    fn take_up_stalled(&mut self) {
+        while let Some(index) = self.stalled.pop() {
+            self.touch(index);
         }
     }
 
@@ -117,6 +121,10 @@ impl<O: Owner> Machine<O> {
         now: f64,
         effects: &mut impl Effects<O>,
     ) {
+        // A joint request at which a line has stalled may lose a part by this, and so its turn.
+        if self.pool(self.claims[slot].terms.pool).joints > 0 {
+            self.take_up_stalled();
+        }
         let mut admit = |machine: &mut Self, part: Slot| {
             let index = machine.claims[part].terms.pool;
             machine.make_room(part, now, effects);
