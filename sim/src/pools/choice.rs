@@ -19,6 +19,15 @@ fn blocker(pool: &Pool) -> Option<Place> {
     (!pool.policy.allows_overtaking).then(|| pool.line.find(None, blocks))?.map(|found| found.0)
 }
 
+/// Whether a claim may be about to evict from a pool where joint requests wait.
+pub(super) fn may_evict_amid_joints(pool: &Pool) -> bool {
+    let may_evict = |it: Demand| {
+        let prey = pool.evictable_by(it.strongest);
+        prey > 0.0 && it.least <= pool.reach() + prey
+    };
+    pool.joints > 0 && pool.policy.preemption.is_some() && pool.line.find(None, may_evict).is_some()
+}
+
 fn is_ahead(place: Place, limit: Option<Place>) -> bool {
     limit.is_none_or(|limit| place < limit)
 }
@@ -90,16 +99,20 @@ impl<O: Owner> Machine<O> {
     }
 
     /// The request to grant next, given the `first` eligible of some line: that one, or one that
-    /// it has to let go first.
-    pub(super) fn leader(&mut self, mut first: Slot) -> Slot {
+    /// it has to let go first. None if joint requests are ahead of each other in a circle.
+    pub(super) fn leader(&mut self, mut first: Slot) -> Option<Slot> {
         for _ in 0..=self.linked.len() {
             match self.one_ahead(first) {
                 Some(ahead) => first = ahead,
-                None => return first,
+                None => return Some(first),
             }
         }
-        // Joint requests are ahead of each other in a circle. If nobody is first in all of its lines,
-        // the most urgent goes, and among those the oldest.
+        None
+    }
+
+    /// The request to grant next in all lines where joint requests wait: the most urgent, and among
+    /// those the oldest. One that is behind in another line comes up only if all are.
+    pub(super) fn foremost(&mut self) -> Option<Slot> {
         let mut best = None;
         for index in self.linked.clone() {
             let Some(slot) =
@@ -115,7 +128,7 @@ impl<O: Owner> Machine<O> {
             let merit = (is_behind, is_stalled, Reverse(priority), arrival, slot);
             best = Some(best.map_or(merit, |best| merit.min(best)));
         }
-        best.map_or(first, |best| best.4)
+        best.map(|best| best.4)
     }
 
     /// A pool of the request of `slot` that does not grant before the end of the instant.

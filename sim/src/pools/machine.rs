@@ -323,6 +323,10 @@ impl<O: Owner> Machine<O> {
             {
                 let capacity = shifts.shift(shifts.ended + 1).1;
                 self.apply_capacity(other, capacity, now, effects);
+                // Its evictions bear on the grants here.
+                if self.pool(other).policy.preemption.is_some() {
+                    self.touch(other);
+                }
             }
         }
         if let Some(shifts) = &self.pool(index).shifts {

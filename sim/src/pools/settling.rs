@@ -1,5 +1,6 @@
 //! Granting what can be granted. All changes of an operation are applied first, and then it settles.
 
+use super::choice::may_evict_amid_joints;
 use super::claim::{Owner, PoolIndex, RETURNING, Stage};
 use super::pool::Preemption;
 use super::state::{Effects, Machine, grant};
@@ -47,6 +48,9 @@ impl<O: Owner> Machine<O> {
         if self.dirty.iter().any(|&index| self.pools[index as usize].is_linked) {
             self.take_up_held_back();
             self.take_up_stalled();
+            if self.dirty.iter().any(|&index| may_evict_amid_joints(&self.pools[index as usize])) {
+                self.serve_by_urgency(now, effects);
+            }
         }
         let mut position = 0;
         while let Some(&index) = self.dirty.get(position) {
@@ -98,7 +102,11 @@ impl<O: Owner> Machine<O> {
             }
         }
         while let Some(first) = self.first_eligible(index) {
-            let leader = self.leader(first);
+            let leader = match self.leader(first) {
+                Some(leader) => leader,
+                None if self.serve_by_urgency(now, effects) => continue,
+                None => self.foremost().unwrap_or(first),
+            };
             if let Some(closed) = self.closed_pool(leader) {
                 self.stalled.extend((!self.stalled.contains(&index)).then_some(index));
                 return self.defer(closed, effects);
@@ -107,13 +115,24 @@ impl<O: Owner> Machine<O> {
         }
     }
 
+    /// Serves all lines with joint requests in one order, and tells whether it granted any. Which line
+    /// comes first matters only in a circle, and where an eviction frees more than it needs.
+    fn serve_by_urgency(&mut self, now: f64, effects: &mut impl Effects<O>) -> bool {
+        let mut has_granted = false;
+        while let Some(next) = self.foremost().filter(|&it| self.closed_pool(it).is_none()) {
+            self.grant_from_line(next, NONE, now, effects);
+            has_granted = true;
+        }
+        has_granted
+    }
+
     fn defer(&mut self, index: PoolIndex, effects: &mut impl Effects<O>) {
         if !std::mem::replace(&mut self.pool(index).is_settling, true) {
             effects.defer(index);
         }
     }
 
-    /// Grants the whole request of `slot`, while `serving` is being served.
+    /// Grants the whole request of `slot`, while `serving`, if any, is being served.
     fn grant_from_line(
         &mut self,
         slot: Slot,
