@@ -1,1 +1,274 @@
+//! What every discipline means, in the plainest code: it scans vectors, and shares no logic with the
+//! machine. Changes are applied first, and [`Reference::settle`] then grants.
+//!
+//! It leaves out the rounding of fractions, and claims that return first.
 
+use super::pool::{Policy, Preemption};
+use std::cmp::Reverse;
+
+/// The number of a request, in order of arrival, and that of its part.
+pub(super) type Id = (usize, usize);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Claim {
+    pub(super) id: Id,
+    pub(super) pool: usize,
+    pub(super) amount: i32,
+    pub(super) priority: i32,
+    pub(super) key: Option<i32>,
+    /// It evicts nobody.
+    pub(super) is_polite: bool,
+    pub(super) is_evictable: bool,
+    /// It is choosy and likes none of the items, so it neither takes one nor blocks.
+    pub(super) declines: bool,
+    /// It waits to be granted together with the other parts of its request.
+    pub(super) is_joint: bool,
+    pub(super) holds: bool,
+    /// Its owner has seen a grant.
+    pub(super) is_seen: bool,
+    pub(super) since: i32,
+    /// The time of the grant that ended its wait.
+    pub(super) served: Option<i32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Event {
+    Granted(Id),
+    Evicted(Id, Preemption),
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Pool {
+    pub(super) capacity: i32,
+    pub(super) policy: Policy,
+    /// Where it is consumable: the pool in which what is used up appears.
+    pub(super) partner: Option<usize>,
+    pub(super) events: Vec<Event>,
+    /// Those of the claims that have ended.
+    pub(super) waits: Vec<i32>,
+    pub(super) balked: u64,
+    pub(super) reneged: u64,
+    pub(super) evicted: u64,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Reference {
+    pub(super) now: i32,
+    pub(super) pools: Vec<Pool>,
+    pub(super) claims: Vec<Claim>,
+}
+
+/// Whose turn it is.
+impl Reference {
+    /// By higher priority, then by lower key, then by arrival.
+    pub(super) fn line(&self, pool: usize) -> Vec<&Claim> {
+        let mut line = Vec::from_iter(self.claims.iter().filter(|it| it.pool == pool && !it.holds));
+        let direction = if self.pools[pool].policy.is_lifo { -1 } else { 1 };
+        line.sort_by_key(|it| {
+            (Reverse(it.priority), it.key.unwrap_or(-it.priority), direction * it.id.0 as i64)
+        });
+        line
+    }
+
+    pub(super) fn holders(&self, pool: usize) -> impl Iterator<Item = &Claim> {
+        self.claims.iter().filter(move |it| it.pool == pool && it.holds)
+    }
+
+    pub(super) fn free(&self, pool: usize) -> i32 {
+        self.pools[pool].capacity - self.holders(pool).map(|it| it.amount).sum::<i32>()
+    }
+
+    pub(super) fn has_joints(&self, pool: usize) -> bool {
+        self.claims.iter().any(|it| it.pool == pool && it.is_joint)
+    }
+
+    /// All that is granted together with `claim`, which is among them.
+    fn parts(&self, claim: &Claim) -> Vec<Claim> {
+        match claim.is_joint {
+            true => self.claims.iter().filter(|it| it.id.0 == claim.id.0).copied().collect(),
+            false => vec![*claim],
+        }
+    }
+
+    /// The holders that `claim` may evict.
+    fn prey(&self, claim: &Claim) -> Vec<Claim> {
+        if claim.is_polite || self.pools[claim.pool].policy.preemption.is_none() {
+            return Vec::new();
+        }
+        let is_prey = |it: &&Claim| it.is_evictable && it.priority < claim.priority;
+        self.holders(claim.pool).filter(is_prey).copied().collect()
+    }
+
+    /// The claims that `pool` can meet and that have no blocker ahead, in order.
+    fn unblocked(&self, pool: usize) -> Vec<&Claim> {
+        let (free, mut unblocked) = (self.free(pool), Vec::new());
+        for claim in self.line(pool).into_iter().filter(|it| !it.declines) {
+            if claim.amount <= free + self.prey(claim).iter().map(|it| it.amount).sum::<i32>() {
+                unblocked.push(claim);
+            } else if !self.pools[pool].policy.allows_overtaking {
+                break;
+            }
+        }
+        unblocked
+    }
+
+    /// From each line, the first claim whose request is eligible: all of its parts are unblocked.
+    fn firsts(&self) -> Vec<Claim> {
+        let lines = Vec::from_iter((0..self.pools.len()).map(|pool| self.unblocked(pool)));
+        let is_unblocked = |part: &Claim| lines[part.pool].iter().any(|it| it.id == part.id);
+        let is_eligible = |claim: &Claim| self.parts(claim).iter().all(is_unblocked);
+        lines.iter().filter_map(|line| line.iter().map(|&&it| it).find(is_eligible)).collect()
+    }
+
+    /// The request to grant next. Of the pools that grant late, only those in `open` may.
+    fn next(&self, open: &[usize]) -> Option<Vec<Claim>> {
+        let firsts = self.firsts();
+        let is_first = |part: &Claim| firsts.iter().any(|it| it.id == part.id);
+        let is_open =
+            |it: &Claim| !self.pools[it.pool].policy.grants_late || open.contains(&it.pool);
+        // The order matters only where an eviction frees more than was needed, and in a circle.
+        let mut requests = Vec::from_iter(firsts.iter().map(|it| self.parts(it)));
+        requests
+            .sort_by_key(|parts| (Reverse(parts.iter().map(|it| it.priority).max()), parts[0].id));
+        if let Some(parts) =
+            requests.iter().find(|it| it.iter().all(|it| is_first(it) && is_open(it)))
+        {
+            return Some(parts.clone());
+        }
+        // Where joint requests wait and nobody is first in all of its lines, they are ahead of each
+        // other in a circle. Then the most urgent goes, and among those the oldest.
+        requests.retain(|parts| self.has_joints(parts[0].pool));
+        let is_circle = !requests.iter().any(|parts| parts.iter().all(is_first));
+        requests.into_iter().next().filter(|parts| is_circle && parts.iter().all(is_open))
+    }
+}
+
+/// What can happen.
+impl Reference {
+    /// Grants until nothing changes.
+    pub(super) fn settle(&mut self, open: &[usize]) {
+        while let Some(parts) = self.next(open) {
+            parts.iter().for_each(|part| self.grant(part));
+        }
+    }
+
+    pub(super) fn claim(&mut self, id: Id) -> &mut Claim {
+        self.claims.iter_mut().find(|it| it.id == id).expect("it has not ended")
+    }
+
+    fn grant(&mut self, claim: &Claim) {
+        if let Some(work) = self.pools[claim.pool].policy.preemption {
+            self.evict(self.prey(claim), claim.amount - self.free(claim.pool), work);
+        }
+        self.pools[claim.pool].events.push(Event::Granted(claim.id));
+        let served = claim.served.or(Some(self.now));
+        *self.claim(claim.id) = Claim { holds: true, is_joint: false, served, ..*claim };
+    }
+
+    /// Frees `need`, or as much as it can. It starts from all of `prey`, and spares whom it can: the
+    /// most urgent first, and among those the earliest.
+    fn evict(&mut self, mut prey: Vec<Claim>, need: i32, work: Preemption) {
+        prey.sort_by_key(|it| (Reverse(it.priority), it.id));
+        let mut freed = prey.iter().map(|it| it.amount).sum::<i32>();
+        for victim in prey {
+            if freed - victim.amount >= need {
+                freed -= victim.amount;
+            } else {
+                self.take_back(victim.id);
+                self.pools[victim.pool].evicted += 1;
+                self.pools[victim.pool].events.push(Event::Evicted(victim.id, work));
+            }
+        }
+    }
+
+    /// A grant that is lost at its own instant, before its owner has seen it, was none.
+    fn take_back(&mut self, id: Id) {
+        let now = self.now;
+        let claim = self.claim(id);
+        claim.holds = false;
+        if !claim.is_seen && claim.served == Some(now) {
+            claim.served = None;
+        }
+    }
+
+    pub(super) fn submit(&mut self, claim: Claim) {
+        self.claims.push(Claim { since: self.now, ..claim });
+    }
+
+    /// Whether a new request would be eligible, with no other such ahead. Where the pool allows
+    /// overtaking, it passes even those who only wait for the end of the instant there.
+    pub(super) fn would_grant(&self, claim: Claim) -> bool {
+        let mut trial = self.clone();
+        trial.submit(claim);
+        let Policy { allows_overtaking, grants_late, .. } = self.pools[claim.pool].policy;
+        match allows_overtaking && grants_late {
+            true => trial.unblocked(claim.pool).iter().any(|it| it.id == claim.id),
+            false => trial.firsts().iter().any(|it| it.id == claim.id),
+        }
+    }
+
+    /// It does not wait for the end of the instant.
+    pub(super) fn try_submit(&mut self, claim: Claim) {
+        if self.would_grant(claim) {
+            let claim = Claim { since: self.now, is_seen: true, ..claim };
+            self.submit(claim);
+            self.grant(&claim);
+        }
+    }
+
+    /// Counts a balk if a new request would have to wait with `longest` or more others. Where grants
+    /// come at the end of the instant, that is judged as it will be then.
+    pub(super) fn balk(&mut self, claim: Claim, longest: usize) {
+        let (is_met, others) = if self.pools[claim.pool].policy.grants_late {
+            let mut trial = self.clone();
+            trial.submit(claim);
+            trial.settle(&[claim.pool]);
+            let others = trial.line(claim.pool).iter().filter(|it| it.id != claim.id).count();
+            (trial.claim(claim.id).holds, others)
+        } else {
+            (self.would_grant(claim), self.line(claim.pool).len())
+        };
+        self.pools[claim.pool].balked += u64::from(!is_met && others >= longest);
+    }
+
+    /// Ends a claim at any stage.
+    pub(super) fn end(&mut self, id: Id) {
+        self.take_back(id);
+        let Claim { pool, since, served, .. } = *self.claim(id);
+        match served {
+            Some(time) => self.pools[pool].waits.push(time - since),
+            None => self.pools[pool].reneged += 1,
+        }
+        self.claims.retain(|it| it.id != id);
+    }
+
+    pub(super) fn set_capacity(&mut self, pool: usize, capacity: i32) {
+        self.pools[pool].capacity = capacity;
+        if let Some(work) = self.pools[pool].policy.shrinking {
+            let prey = self.holders(pool).filter(|it| it.is_evictable).copied().collect();
+            self.evict(prey, -self.free(pool), work);
+        }
+    }
+
+    /// The end of the instant for `pool`; and if joint requests wait there, wherever such wait.
+    pub(super) fn close_instant(&mut self, pool: usize) {
+        let opens = |&it: &usize| it == pool || (self.has_joints(pool) && self.has_joints(it));
+        self.settle(&Vec::from_iter((0..self.pools.len()).filter(opens)));
+    }
+
+    /// Uses up some of a consumable pool. A negative amount is put back.
+    pub(super) fn consume(&mut self, pool: usize, amount: i32) {
+        self.pools[pool].capacity -= amount;
+        if let Some(partner) = self.pools[pool].partner {
+            self.pools[partner].capacity += amount;
+        }
+    }
+
+    /// Uses up what a claim was granted.
+    pub(super) fn collect(&mut self, id: Id) {
+        self.claim(id).is_seen = true;
+        let Claim { pool, amount, .. } = *self.claim(id);
+        self.end(id);
+        self.consume(pool, amount);
+    }
+}

@@ -1,0 +1,226 @@
+//! The machine, driven by steps as the layers above drive it. No other test calls its operations.
+
+use super::script::{Change, Plan, Step};
+use super::view::View;
+use crate::parts::slab::{Key, NONE, Slot};
+use crate::pools::account::Account;
+use crate::pools::claim::{Claim, Owner, PoolIndex, Terms};
+use crate::pools::foresight::Prospect;
+use crate::pools::pool::{Nature, Preemption};
+use crate::pools::reference::{self, Event, Id};
+use crate::pools::shifts::Shifts;
+use crate::pools::state::{Effects, Machine};
+use std::collections::{BTreeMap, VecDeque};
+
+#[derive(Clone, Copy, Default)]
+struct Tag {
+    id: Id,
+    is_evictable: bool,
+    declines: bool,
+}
+
+impl Owner for Tag {
+    fn is_evictable(&self) -> bool {
+        self.is_evictable
+    }
+}
+
+#[derive(Default)]
+struct Outbox {
+    events: BTreeMap<PoolIndex, Vec<Event>>,
+    deferred: Vec<PoolIndex>,
+    asked: VecDeque<Key>,
+    is_held_back: bool,
+}
+
+impl Effects<Tag> for Outbox {
+    fn granted(&mut self, _: Slot, claim: &mut Claim<Tag>) {
+        self.events.entry(claim.terms.pool).or_default().push(Event::Granted(claim.owner.id));
+    }
+
+    fn evicted(&mut self, _: Slot, claim: &mut Claim<Tag>, work: Preemption) {
+        self.events.entry(claim.terms.pool).or_default().push(Event::Evicted(claim.owner.id, work));
+    }
+
+    fn defer(&mut self, pool: PoolIndex) {
+        self.deferred.push(pool);
+    }
+
+    fn ask(&mut self, claim: Key) {
+        self.asked.push_back(claim);
+    }
+
+    fn hold_back(&mut self) {
+        self.is_held_back = true;
+    }
+}
+
+pub(super) struct Adapter {
+    machine: Machine<Tag>,
+    out: Outbox,
+    now: f64,
+    /// The machine's index for each pool of the script.
+    indices: Vec<PoolIndex>,
+    slots: BTreeMap<Id, Slot>,
+}
+
+impl Adapter {
+    /// Declares the pools in `order`, which is also that of their changes of shift.
+    pub(super) fn new(plans: &[Plan], order: &[usize]) -> Self {
+        let index_of = |pool| order.iter().position(|&it| it == pool).unwrap() as PoolIndex;
+        let mut machine = Machine::new();
+        for plan in order.iter().map(|&pool| &plans[pool]) {
+            let capacity = f64::from(plan.capacity);
+            let (nature, contents, offered) = match plan.partner.map(index_of) {
+                None => (Nature::Reusable, 0.0, capacity),
+                partner => (Nature::Consumable { partner }, capacity, 0.0),
+            };
+            let account = Account::new(0.0, contents, offered, false);
+            let index = machine.add_pool("pool".into(), nature, capacity, account);
+            machine.set_policy(index, plan.policy);
+            if !plan.shifts.is_empty() {
+                let cycle = plan.shifts.iter().map(|it| (it.0.into(), it.1.into())).collect();
+                machine.pool(index).shifts = Some(Box::new(Shifts::new(0.0, cycle)));
+                machine.shifted.push(index);
+            }
+        }
+        let indices = (0..plans.len()).map(index_of).collect();
+        Self { machine, out: Outbox::default(), now: 0.0, indices, slots: BTreeMap::new() }
+    }
+
+    /// Leaves choosy claims to [`answer`](Self::answer).
+    pub(super) fn take(&mut self, step: &Step) {
+        let Self { machine, out, indices, slots, .. } = self;
+        let now = self.now;
+        let terms_of = |claim: &reference::Claim| {
+            let mut terms = Terms::new(indices[claim.pool]);
+            terms.set_priority(claim.priority);
+            claim.key.inspect(|&key| terms.set_key(key.into()));
+            let is_choosy = matches!(step, Step::Choose(_));
+            Terms { amount: claim.amount.into(), is_polite: claim.is_polite, is_choosy, ..terms }
+        };
+        let tag = |&reference::Claim { id, is_evictable, declines, .. }| Tag {
+            id,
+            is_evictable,
+            declines,
+        };
+        match step {
+            Step::Submit(parts) => {
+                let record = |it| machine.record(&terms_of(it), tag(it), now).slot;
+                let new = Vec::from_iter(parts.iter().map(record));
+                slots.extend(parts.iter().map(|it| it.id).zip(new.iter().copied()));
+                match new[..] {
+                    [only] => machine.submit(only, &terms_of(&parts[0]), now, out),
+                    _ => machine.submit_jointly(&new, now, out),
+                }
+            }
+            Step::Choose(claim) if claim.declines || !machine.would_grant(&terms_of(claim)) => {
+                let slot = machine.record(&terms_of(claim), tag(claim), now).slot;
+                slots.insert(claim.id, slot);
+                machine.submit(slot, &terms_of(claim), now, out);
+            }
+            Step::Choose(claim) | Step::Try(claim) => {
+                let key = machine.try_submit(&terms_of(claim), tag(claim), now, out);
+                slots.extend(key.map(|key| (claim.id, key.slot)));
+            }
+            Step::Balk(claim, longest) => _ = machine.balks(&terms_of(claim), *longest, now, out),
+            Step::Accept(ids) => ids.iter().for_each(|id| machine.claims[slots[id]].accept()),
+            Step::Withdraw(ids) => machine.end_jointly(slots[&ids[0]], NONE, now, out),
+            Step::Release(ids) => ids.iter().for_each(|id| machine.end(slots[id], now, out)),
+            Step::Amend(id, change) => {
+                let change = |terms: &mut Terms| match *change {
+                    Change::Priority(priority) => terms.set_priority(priority),
+                    Change::Key(key) => terms.set_key(key.into()),
+                    Change::Amount(amount) => terms.amount = amount.into(),
+                };
+                machine.amend(slots[id], change, now, out);
+            }
+            &Step::SetCapacity(pool, it) => {
+                machine.set_capacity(indices[pool], it.into(), now, out)
+            }
+            &Step::Close(pool) => {
+                out.deferred.retain(|&it| it != indices[pool]);
+                machine.close_instant(indices[pool], now, out);
+            }
+            Step::Tick => {
+                self.now += 1.0;
+                for index in machine.shifted.clone() {
+                    let shifts = machine.pool(index).shifts.as_mut().unwrap();
+                    if shifts.shift(shifts.ended).0 == self.now {
+                        shifts.ended += 1;
+                        machine.begin_shift(index, self.now, out);
+                    }
+                }
+            }
+            Step::Credit(pool, _, pleased) | Step::Offer(pool, pleased) => {
+                pleased.iter().for_each(|id| machine.claims[slots[id]].owner.declines = false);
+                match *step {
+                    Step::Credit(_, it, _) => machine.credit(indices[*pool], it.into(), now, out),
+                    _ => machine.offer(indices[*pool], now, out),
+                }
+            }
+            Step::Collect(id) => machine.collect(slots[id], now, out),
+            Step::Consume(claim) => _ = machine.consume_if_open(&terms_of(claim), now, out),
+            &Step::PutBack(pool, amount) => {
+                if machine.has_room_for(indices[pool], amount.into()) {
+                    machine.put_back(indices[pool], amount.into(), now, out);
+                }
+            }
+        }
+        if std::mem::take(&mut out.is_held_back) {
+            machine.catch_up(now, out);
+        }
+    }
+
+    /// Has one choosy claim answer, and tells whether any was due.
+    pub(super) fn answer(&mut self) -> bool {
+        let Some(key) = self.out.asked.pop_front() else { return false };
+        if self.machine.is_asked(key) {
+            let likes_one = !self.machine.claims[key.slot].owner.declines;
+            self.machine.answer(key.slot, likes_one, self.now, &mut self.out);
+        }
+        true
+    }
+
+    pub(super) fn deferred(&self) -> Vec<usize> {
+        (0..self.indices.len())
+            .filter(|&it| self.out.deferred.contains(&self.indices[it]))
+            .collect()
+    }
+
+    pub(super) fn prospect(&mut self, matters: impl Fn(Id) -> bool) -> Prospect {
+        self.machine.prospect(self.now, |claim| matters(claim.owner.id))
+    }
+
+    pub(super) fn waiting(&self) -> usize {
+        self.machine.waiting
+    }
+
+    /// Takes the events so far.
+    pub(super) fn view(&mut self, pool: usize) -> View {
+        let (index, claims) = (self.indices[pool], &self.machine.claims);
+        let pool = &self.machine.pools[index as usize];
+        let mut line = Vec::new();
+        // A visit sweeps out void tickets, which the next steps should meet.
+        pool.line.clone().visit(claims, |slot| {
+            line.push(claims[slot].owner.id);
+            true
+        });
+        assert_eq!(pool.line.len(), line.len());
+        let (account, waits) = (&pool.account, pool.account.waits.read());
+        View {
+            events: self.out.events.remove(&index).unwrap_or_default(),
+            line,
+            holders: pool.line.holders(claims).map(|slot| claims[slot].owner.id).collect(),
+            capacity: pool.capacity,
+            in_use: pool.in_use,
+            noted_line: account.line.value(),
+            noted_contents: account.contents.value(),
+            noted_offer: account.offered.value(),
+            waits: (waits.count(), waits.sum().round()),
+            balked: account.balked,
+            reneged: account.reneged,
+            evicted: account.evicted,
+        }
+    }
+}

@@ -1,0 +1,269 @@
+//! Random pools, and random steps that are legal in them.
+
+use crate::pools::pool::{Policy, Preemption};
+use crate::pools::reference::{Claim, Id, Reference};
+use chainsim_stats::Generator;
+use rand::RngExt;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Profile {
+    /// Units, with any options.
+    Mixed,
+    /// Many joint requests, whose parts differ in priority.
+    Tangled,
+    /// As `Tangled`, but all pools open at one change of shift, so that one settling grants much.
+    Surging,
+    /// Long lines, which many leave from the middle.
+    Crowded,
+    /// Most pools have shifts, and holders stay long.
+    Shifting,
+    /// Contents and room, from which any amount is taken.
+    Level,
+    /// Contents and room, with choosy claims.
+    Store,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Plan {
+    pub(super) capacity: i32,
+    pub(super) policy: Policy,
+    pub(super) partner: Option<usize>,
+    /// The duration and the capacity of each.
+    pub(super) shifts: Vec<(i32, i32)>,
+}
+
+impl Plan {
+    /// The capacity of the shift that begins at `time`, if one does.
+    pub(super) fn shift_at(&self, time: i32) -> Option<i32> {
+        let mut offset = time.checked_rem(self.shifts.iter().map(|it| it.0).sum())?;
+        self.shifts.iter().find_map(|&(duration, capacity)| {
+            offset -= duration;
+            (offset == -duration).then_some(capacity)
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Change {
+    Priority(i32),
+    Key(i32),
+    Amount(i32),
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Step {
+    Submit(Vec<Claim>),
+    /// A choosy request, which looks at the items first if it is its turn.
+    Choose(Claim),
+    Try(Claim),
+    Balk(Claim, usize),
+    Accept(Vec<Id>),
+    /// All parts of a request that has not been seen granted.
+    Withdraw(Vec<Id>),
+    /// Some parts of one request, one after the other.
+    Release(Vec<Id>),
+    Amend(Id, Change),
+    SetCapacity(usize, i32),
+    Close(usize),
+    /// The next instant, with its changes of shift.
+    Tick,
+    /// With the choosy claims that like what has come.
+    Credit(usize, i32, Vec<Id>),
+    Offer(usize, Vec<Id>),
+    Collect(Id),
+    /// It is used up without a claim, if nobody waits and it fits.
+    Consume(Claim),
+    PutBack(usize, i32),
+}
+
+pub(super) struct Script {
+    pub(super) plans: Vec<Plan>,
+    profile: Profile,
+    dice: Generator,
+    requests: usize,
+    /// How often in a hundred a request has each. Many scripts lack some, to stay on the fast paths.
+    priorities: i32,
+    keys: i32,
+    joints: i32,
+    largest: i32,
+}
+
+impl Script {
+    pub(super) fn new(profile: Profile, seed: u64) -> Self {
+        let mut dice = Generator::new(seed, &format!("{profile:?}"));
+        let mut often = |shares: [i32; 3]| shares[dice.random_range(0..3)];
+        let (priorities, joints) = match profile {
+            Profile::Tangled | Profile::Surging => (often([40, 80, 80]), often([40, 60, 80])),
+            Profile::Level | Profile::Store => (often([0, 10, 70]), 0),
+            _ => (often([0, 30, 80]), often([0, 10, 50])),
+        };
+        let keys = often([0, 0, 50]);
+        let largest = if profile == Profile::Store { 1 } else { often([1, 2, 4]) };
+        let mut script = Self {
+            plans: Vec::new(),
+            profile,
+            dice,
+            requests: 0,
+            priorities,
+            keys,
+            joints,
+            largest,
+        };
+        script.plans = match profile {
+            Profile::Level | Profile::Store => script.partners(),
+            Profile::Tangled | Profile::Surging => script.storages(3, 5),
+            Profile::Crowded => script.storages(1, 2),
+            Profile::Mixed | Profile::Shifting => script.storages(1, 4),
+        };
+        script
+    }
+
+    fn roll(&mut self, least: i32, most: i32) -> i32 {
+        self.dice.random_range(least..=most)
+    }
+
+    pub(super) fn chance(&mut self, percent: i32) -> bool {
+        self.roll(0, 99) < percent
+    }
+
+    fn pick<T: Copy>(&mut self, among: impl IntoIterator<Item = T>) -> Option<T> {
+        let among = Vec::from_iter(among);
+        (!among.is_empty()).then(|| among[self.dice.random_range(0..among.len())])
+    }
+
+    pub(super) fn shuffled<T>(&mut self, mut items: Vec<T>) -> Vec<T> {
+        (1..items.len()).for_each(|at| items.swap(at, self.dice.random_range(0..=at)));
+        items
+    }
+
+    fn storages(&mut self, least: i32, most: i32) -> Vec<Plan> {
+        let [lifo, overtaking, late, preemption, shrinking] =
+            [(); 5].map(|()| 35 * self.roll(0, 2));
+        let shifts = if self.profile == Profile::Shifting { 80 } else { 35 * self.roll(0, 2) };
+        let count = self.roll(least, most);
+        let plan = |_| {
+            let policy = Policy {
+                is_lifo: self.chance(lifo),
+                allows_overtaking: self.chance(overtaking),
+                grants_late: self.chance(late),
+                preemption: self.chance(preemption).then_some(Preemption::Resume),
+                shrinking: self.chance(shrinking).then_some(Preemption::Restart),
+            };
+            let length = if self.chance(shifts) { self.roll(1, 3) } else { 0 };
+            let shifts = match self.profile {
+                Profile::Surging => vec![(3, 0), (1, self.roll(self.largest, 2 * self.largest))],
+                _ => Vec::from_iter((0..length).map(|_| (self.roll(1, 2), self.capacity()))),
+            };
+            let capacity = shifts.first().map_or(self.capacity().max(1), |it| it.1);
+            Plan { capacity, policy, partner: None, shifts }
+        };
+        (0..count).map(plan).collect()
+    }
+
+    fn partners(&mut self) -> Vec<Plan> {
+        let allows_overtaking = self.profile == Profile::Level && self.chance(40);
+        let policy = Policy { allows_overtaking, ..Policy::default() };
+        let plan =
+            |it| Plan { capacity: self.capacity(), policy, partner: Some(it), shifts: vec![] };
+        [1, 0].map(plan).into()
+    }
+
+    fn capacity(&mut self) -> i32 {
+        self.roll(0, 2 * self.largest + 1)
+    }
+
+    fn claim(&mut self, pool: usize, part: usize) -> Claim {
+        Claim {
+            id: (self.requests, part),
+            pool,
+            amount: self.roll(1, self.largest),
+            priority: if self.chance(self.priorities) { self.roll(-1, 3) } else { 0 },
+            key: self.chance(self.keys).then(|| self.roll(-3, 3)),
+            is_polite: self.chance(15),
+            is_evictable: self.chance(85),
+            ..Claim::default()
+        }
+    }
+
+    fn request(&mut self, pools: &[usize]) -> Step {
+        if self.profile == Profile::Store && pools[0] == 0 && self.chance(60) {
+            return Step::Choose(Claim { declines: self.chance(70), ..self.claim(0, 0) });
+        } else if pools.len() == 1 || !self.chance(self.joints) {
+            return Step::Submit(vec![self.claim(pools[0], 0)]);
+        }
+        let count = pools.len().min(if self.chance(70) { 2 } else { 3 });
+        let part = |at| Claim { is_joint: true, is_polite: true, ..self.claim(pools[at], at) };
+        Step::Submit((0..count).map(part).collect())
+    }
+
+    /// A step from `state`, where the machine has asked to close `deferred`.
+    pub(super) fn step(&mut self, state: &Reference, deferred: &[usize]) -> Step {
+        self.requests += 1;
+        loop {
+            if let Some(step) = self.attempt(state, deferred) {
+                return step;
+            }
+        }
+    }
+
+    fn attempt(&mut self, state: &Reference, deferred: &[usize]) -> Option<Step> {
+        let pools = self.shuffled(Vec::from_iter(0..self.plans.len()));
+        let (pool, Plan { policy, partner, .. }) = (pools[0], self.plans[pools[0]].clone());
+        let crowd = match self.profile {
+            // It fills and drains by turns, so that void tickets come to outnumber the others.
+            Profile::Crowded => [90, 2][self.requests / 250 % 2],
+            Profile::Shifting => 5,
+            _ => 4 * pools.len(),
+        };
+        if self.chance(if state.claims.len() < crowd { 55 } else { 10 }) {
+            return Some(self.request(&pools));
+        }
+        let amount = self.roll(1, self.largest);
+        match self.roll(0, 19) {
+            0 => Some(Step::Try(self.claim(pool, 0))),
+            // Ahead of the end of the instant, the machine only estimates evictions and joint grants.
+            1 if policy.grants_late && (policy.preemption.is_some() || state.has_joints(pool)) => {
+                None
+            }
+            1 => Some(Step::Balk(self.claim(pool, 0), self.roll(0, 3) as usize)),
+            2..=5 => Some(self.pick(deferred.iter().copied()).map_or(Step::Tick, Step::Close)),
+            6 if self.profile == Profile::Surging => None,
+            6 if partner.is_none() => Some(Step::SetCapacity(pool, self.capacity())),
+            6 => {
+                let choosers = state.line(pool).into_iter().filter(|it| it.declines);
+                let pleased = choosers.map(|it| it.id).filter(|_| self.chance(50)).collect();
+                let is_scarce = state.pools[pool].capacity < 3 && self.chance(50);
+                Some(if is_scarce {
+                    Step::Credit(pool, amount, pleased)
+                } else {
+                    Step::Offer(pool, pleased)
+                })
+            }
+            7 if partner.is_some() => Some(Step::Consume(self.claim(pool, 0))),
+            8 if partner.is_some() => Some(Step::PutBack(0, amount)),
+            _ => self.step_of_a_claim(state),
+        }
+    }
+
+    fn step_of_a_claim(&mut self, state: &Reference) -> Option<Step> {
+        let must_hold = self.chance(if self.profile == Profile::Crowded { 10 } else { 50 });
+        let claim = *self.pick(state.claims.iter().filter(|it| it.holds || !must_hold))?;
+        let parts = || state.claims.iter().filter(|it| it.id.0 == claim.id.0);
+        let mut ids = self.shuffled(parts().map(|it| it.id).collect());
+        let is_consumable = self.plans[claim.pool].partner.is_some();
+        Some(match self.roll(0, 9) {
+            0 if self.priorities > 0 => Step::Amend(claim.id, Change::Priority(self.roll(-1, 3))),
+            1 if self.keys > 0 => Step::Amend(claim.id, Change::Key(self.roll(-3, 3))),
+            2 if claim.is_seen && claim.amount > 1 && !is_consumable => {
+                Step::Amend(claim.id, Change::Amount(self.roll(1, claim.amount - 1)))
+            }
+            0..=5 if !claim.is_seen && parts().all(|it| it.holds) => Step::Accept(ids),
+            0..=7 if claim.holds && is_consumable => Step::Collect(claim.id),
+            _ if !claim.is_seen && ids.len() > 1 => Step::Withdraw(ids),
+            _ => {
+                ids.truncate(if self.chance(75) { 3 } else { self.roll(1, 2) as usize });
+                Step::Release(ids)
+            }
+        })
+    }
+}

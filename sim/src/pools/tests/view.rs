@@ -1,0 +1,49 @@
+//! All that is compared of a pool.
+
+use crate::pools::reference::{Event, Id, Reference};
+use std::collections::BTreeSet;
+
+#[derive(Debug, PartialEq)]
+pub(super) struct View {
+    /// Since the last view.
+    pub(super) events: Vec<Event>,
+    pub(super) line: Vec<Id>,
+    pub(super) holders: BTreeSet<Id>,
+    pub(super) capacity: f64,
+    pub(super) in_use: f64,
+    pub(super) noted_line: f64,
+    pub(super) noted_contents: f64,
+    pub(super) noted_offer: f64,
+    /// Their count and their sum.
+    pub(super) waits: (u64, f64),
+    pub(super) balked: u64,
+    pub(super) reneged: u64,
+    pub(super) evicted: u64,
+}
+
+impl View {
+    /// Takes the events so far.
+    pub(super) fn of(reference: &mut Reference, index: usize) -> Self {
+        let events = std::mem::take(&mut reference.pools[index].events);
+        let pool = &reference.pools[index];
+        let line = Vec::from_iter(reference.line(index).iter().map(|it| it.id));
+        let (capacity, in_use) =
+            (pool.capacity.into(), (pool.capacity - reference.free(index)).into());
+        let live = reference.claims.iter().filter(|it| it.pool == index);
+        let waits = live.filter_map(|it| Some(it.served? - it.since)).chain(pool.waits.clone());
+        Self {
+            events,
+            holders: reference.holders(index).map(|it| it.id).collect(),
+            capacity,
+            in_use,
+            noted_line: line.len() as f64,
+            noted_contents: if pool.partner.is_some() { capacity } else { in_use },
+            noted_offer: if pool.partner.is_some() { 0.0 } else { capacity.max(in_use) },
+            line,
+            waits: waits.fold((0, 0.0), |(count, sum), wait| (count + 1, sum + f64::from(wait))),
+            balked: pool.balked,
+            reneged: pool.reneged,
+            evicted: pool.evicted,
+        }
+    }
+}
