@@ -157,3 +157,63 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Total, Tree};
+    use chainsim_stats::Generator;
+    use rand::RngExt;
+
+    /// A sum, and the greatest of its terms.
+    impl Total for (u32, u32) {
+        fn and(self, other: Self) -> Self {
+            (self.0 + other.0, self.1.max(other.1))
+        }
+    }
+
+    #[test]
+    fn it_agrees_with_a_sorted_vector() {
+        let mut dice = Generator::new(1, "tree");
+        for keys in [1, 4, 30, 200] {
+            let (mut tree, mut sorted) = (Tree::new(), Vec::<(u32, u32, u32)>::new());
+            for slot in 0..2000 {
+                let (key, value) = (dice.random_range(0..keys), dice.random_range(0..100));
+                match (sorted.binary_search_by_key(&key, |it| it.0), dice.random_range(0..3)) {
+                    (Err(_), 0) => tree.remove(key),
+                    (Err(at), _) => {
+                        tree.insert(key, slot, (value, value));
+                        sorted.insert(at, (key, slot, value));
+                    }
+                    (Ok(at), 0) => {
+                        tree.set(key, (value, value));
+                        sorted[at].2 = value;
+                    }
+                    (Ok(at), _) => {
+                        tree.remove(key);
+                        sorted.remove(at);
+                    }
+                }
+                assert!(tree.iter().eq(sorted.iter().map(|it| (it.0, it.1))));
+                assert!(tree.nodes.len() <= keys as usize, "nodes are used again");
+
+                let (key, least) = (dice.random_range(0..=keys), dice.random_range(0..110));
+                let before = sorted.iter().filter(|it| it.0 < key).map(|it| (it.2, it.2));
+                assert_eq!(tree.total_before(key), before.reduce(Total::and));
+                for after in [None, Some(key)] {
+                    let first = sorted.iter().find(|it| Some(it.0) > after && it.2 >= least);
+                    assert_eq!(tree.find(after, |it| it.1 >= least), first.map(|it| (it.0, it.1)));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn keys_that_come_in_order_leave_it_shallow() {
+        fn depth(tree: &Tree<u32, f64>, at: u32) -> u32 {
+            tree.node(at).map_or(0, |it| 1 + depth(tree, it.left).max(depth(tree, it.right)))
+        }
+        let mut tree = Tree::new();
+        (0..4096).for_each(|key| tree.insert(key, key, 1.0));
+        assert!(depth(&tree, tree.root) <= 40);
+    }
+}
