@@ -40,7 +40,11 @@ fn what_an_eviction_leaves_over_reaches_a_joint_request_in_any_order() {
 
 #[test]
 fn a_grant_that_breaks_a_circle_may_be_evicted_at_once() {
-    let policy = Policy { preemption: Some(Preemption::Resume), ..Policy::default() };
+    let policy = Policy {
+        preemption: Some(Preemption::Resume),
+        allows_overtaking: true,
+        ..Policy::default()
+    };
     let plans = [(policy, 3), (Policy::default(), 1), (Policy::default(), 2)]
         .map(|(policy, capacity)| Plan { shifts: vec![(1, 0), (1, capacity)], ..pool(0, policy) });
     Trial::replay(
@@ -50,7 +54,7 @@ fn a_grant_that_breaks_a_circle_may_be_evicted_at_once() {
             Step::Amend((0, 1), Change::Priority(5)),
             request(1, 1, &[(0, 1)]),
             request(2, 2, &[(0, 1), (1, 1), (2, 1)]),
-            request(3, 1, &[(1, 1), (2, 1)]),
+            request(3, 2, &[(1, 1), (2, 1)]),
             Step::Tick,
         ],
     );
@@ -70,4 +74,14 @@ fn a_line_moves_once_its_first_has_lost_another_pool() {
             Step::Withdraw(vec![(0, 0), (0, 1)]),
         ],
     );
+}
+
+#[test]
+fn shifts_may_meet_after_many_cycles_or_never() {
+    let late = [vec![(2, 0), (1, 1), (2, 0)], vec![(6, 0), (1, 1)]];
+    let never = [vec![(3, 0), (3, 1)], vec![(1, 0), (2, 1), (3, 0)]];
+    for cycles in [late, never] {
+        let plans = cycles.map(|shifts| Plan { shifts, ..Plan::default() });
+        Trial::replay(&plans, &[request(0, 0, &[(0, 1), (1, 1)])]);
+    }
 }

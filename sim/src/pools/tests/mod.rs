@@ -20,28 +20,28 @@ fn search(profile: Profile, per_round: u64, steps: usize, step: impl Fn(&mut Tri
 
 #[test]
 fn any_mix_of_options_means_what_the_reference_says() {
-    search(Profile::Mixed, 4, 150, |trial, _| _ = trial.step());
+    search(Profile::Mixed, 4, 150, |trial, _| trial.step());
 }
 
 #[test]
 fn joint_requests_take_turns_as_the_reference_says() {
-    search(Profile::Tangled, 4, 150, |trial, _| _ = trial.step());
+    search(Profile::Tangled, 4, 150, |trial, _| trial.step());
 }
 
 #[test]
 fn pools_that_open_together_settle_together() {
-    search(Profile::Surging, 4, 150, |trial, _| _ = trial.step());
+    search(Profile::Surging, 4, 150, |trial, _| trial.step());
 }
 
 #[test]
 fn long_lines_keep_their_order() {
-    search(Profile::Crowded, 1, 500, |trial, _| _ = trial.step());
+    search(Profile::Crowded, 1, 500, |trial, _| trial.step());
 }
 
 #[test]
 fn levels_and_stores_hand_out_what_the_reference_says() {
-    search(Profile::Level, 1, 150, |trial, _| _ = trial.step());
-    search(Profile::Store, 2, 150, |trial, _| _ = trial.step());
+    search(Profile::Level, 1, 150, |trial, _| trial.step());
+    search(Profile::Store, 2, 150, |trial, _| trial.step());
 }
 
 #[test]
@@ -52,7 +52,8 @@ fn late_answers_leave_nobody_out() {
 #[test]
 fn the_prospect_is_what_the_shifts_bring() {
     search(Profile::Shifting, 2, 60, |trial, number| {
-        if trial.step() && number % 6 == 0 {
+        trial.step();
+        if number % 6 == 0 {
             trial.foresee();
         }
     });

@@ -78,6 +78,7 @@ impl Trial {
             script.plans = plans.to_vec();
             let mut trial = Self::of(format!("order {seed}"), script);
             steps.iter().for_each(|step| trial.take(step.clone()));
+            trial.foresee();
         }
     }
 
@@ -96,14 +97,12 @@ impl Trial {
         Self { name, script, reference, machines, last: None }
     }
 
-    /// Takes a random step, and tells whether the instant may end after it.
-    pub(super) fn step(&mut self) -> bool {
+    /// Takes a random step, and compares everything.
+    pub(super) fn step(&mut self) {
         let step = self.draw();
         self.take(step);
-        self.machines.iter().all(|it| it.deferred().is_empty())
     }
 
-    /// Takes a step, and compares everything.
     fn take(&mut self, step: Step) {
         self.last = Some((step.clone(), self.reference.claims.clone()));
         if let Step::Tick = step {
@@ -137,11 +136,14 @@ impl Trial {
         self.script.step(&self.reference, &deferred)
     }
 
-    /// Compares what the machine foresees with playing the shifts out. The instant must be over.
+    /// Compares what the machine foresees with playing the shifts out, if the instant is over.
     pub(super) fn foresee(&mut self) {
+        if self.machines.iter().any(|it| !it.deferred().is_empty()) {
+            return;
+        }
         let waits = |id| self.reference.claims.iter().any(|it| it.id == id && !it.holds);
         let mut future = self.reference.clone();
-        // All cycles repeat together after 60.
+        // All cycles repeat together within 60.
         let served = (0..130).find_map(|_| {
             play(&mut future, &self.script.plans, &Step::Tick);
             let matters = |event: &Event| matches!(*event, Event::Granted(id) if waits(id));
