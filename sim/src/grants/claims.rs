@@ -179,6 +179,20 @@ pub(crate) fn release(key: Key) {
         claim => claim.is_none(),
     });
     if !is_done {
+        release_with_care(key);
+    }
+}
+
+#[inline(never)]
+fn release_with_care(key: Key) {
+    let is_done = operate(|machine, now, courier| {
+        let claim = &machine.claims[key.slot];
+        let Party::Process { wakee, tie, .. } = claim.owner else { return false };
+        release_process(claim, wakee, tie);
+        machine.end(key.slot, now, courier);
+        true
+    });
+    if !is_done {
         withdraw(key);
     }
 }

@@ -91,6 +91,14 @@ impl<E> Agenda<E> {
         self.len() > self.background
     }
 
+    /// Whether the first event may be a background one with nothing else behind it.
+    #[inline]
+    pub(crate) fn may_have_run_out(&self) -> bool {
+        let first = self.cfe.first().and_then(|first| first.payload().call());
+        first.is_some_and(|call| matches!(call.task(), Task::Special | Task::Shift | Task::WarmUp))
+            && !self.is_busy()
+    }
+
     /// Drops void events from the front.
     #[inline]
     pub(crate) fn skip_voids(&mut self) {

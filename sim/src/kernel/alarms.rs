@@ -84,21 +84,36 @@ pub(crate) enum Mark {
     Rung,
 }
 
+/// The marks are counted in so many classes, by number. Most alarms can tell from that that they
+/// have none.
+const CLASSES: usize = 512;
+
 pub(crate) struct Alarms {
     marks: HashMap<Alarm, Mark, BuildHasherDefault<Mixer>>,
+    /// Empty until there is a mark.
+    counts: Vec<u32>,
     voids: usize,
 }
 
 part!(pub(crate) fn alarms(Alarms));
 
+#[inline]
+fn class(alarm: Alarm) -> usize {
+    alarm.call().number() as usize % CLASSES
+}
+
 impl Alarms {
     pub(crate) const fn new() -> Self {
-        Self { marks: HashMap::with_hasher(BuildHasherDefault::new()), voids: 0 }
+        Self {
+            marks: HashMap::with_hasher(BuildHasherDefault::new()),
+            counts: Vec::new(),
+            voids: 0,
+        }
     }
 
     #[inline]
-    pub(crate) fn has_marks(&self) -> bool {
-        !self.marks.is_empty()
+    pub(crate) fn may_have_mark(&self, alarm: Alarm) -> bool {
+        !self.counts.is_empty() && self.counts[class(alarm)] > 0
     }
 
     /// How many events in the calendar are void.
@@ -107,37 +122,47 @@ impl Alarms {
         self.voids
     }
 
+    #[inline]
     pub(crate) fn is_void(&self, alarm: Alarm) -> bool {
-        self.voids > 0 && self.marks.get(&alarm) == Some(&Mark::Void)
+        self.may_have_mark(alarm) && self.marks.get(&alarm) == Some(&Mark::Void)
     }
 
-    /// Gives the mark that it had.
-    pub(crate) fn mark(&mut self, alarm: Alarm, mark: Mark) -> Option<Mark> {
-        let old = self.marks.insert(alarm, mark);
+    /// It must have none.
+    pub(crate) fn mark(&mut self, alarm: Alarm, mark: Mark) {
+        if self.counts.is_empty() {
+            self.counts.resize(CLASSES, 0);
+        }
+        self.marks.insert(alarm, mark);
+        self.counts[class(alarm)] += 1;
         self.voids += usize::from(mark == Mark::Void);
-        self.voids -= usize::from(old == Some(Mark::Void));
-        old
     }
 
+    #[inline]
     pub(crate) fn unmark(&mut self, alarm: Alarm) -> Option<Mark> {
-        let mark = self.has_marks().then(|| self.marks.remove(&alarm))??;
+        if self.may_have_mark(alarm) { self.remove(alarm) } else { None }
+    }
+
+    fn remove(&mut self, alarm: Alarm) -> Option<Mark> {
+        let mark = self.marks.remove(&alarm)?;
+        self.counts[class(alarm)] -= 1;
         self.voids -= usize::from(mark == Mark::Void);
         Some(mark)
     }
 
     /// For an event that leaves the calendar if it is void.
+    #[inline]
     pub(super) fn unmark_if_void(&mut self, alarm: Alarm) -> bool {
-        self.is_void(alarm) && self.unmark(alarm).is_some()
+        self.is_void(alarm) && self.remove(alarm).is_some()
     }
 
     /// All void events have left the calendar.
     pub(super) fn forget_voids(&mut self) {
         let before = self.marks.len();
-        if std::mem::take(&mut self.voids) == before {
-            self.marks.clear();
-        } else {
-            self.marks.retain(|_, mark| *mark != Mark::Void);
-        }
+        self.marks.retain(|&alarm, mark| {
+            self.counts[class(alarm)] -= u32::from(*mark == Mark::Void);
+            *mark != Mark::Void
+        });
+        self.voids = 0;
         if self.marks.capacity() > 8 * before {
             self.marks.shrink_to(2 * before);
         }

@@ -87,6 +87,7 @@ pub fn stop() {
     ring();
 }
 
+#[inline]
 pub(crate) fn is_closing() -> bool {
     attention(|attention| attention.is_closing)
 }

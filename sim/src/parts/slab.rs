@@ -7,6 +7,11 @@ pub(crate) type Slot = u32;
 /// Stands for no slot, where an `Option` would cost a word.
 pub(crate) const NONE: Slot = Slot::MAX;
 
+#[inline]
+pub(crate) fn if_any(slot: Slot) -> Option<Slot> {
+    (slot != NONE).then_some(slot)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Key {
     pub(crate) slot: Slot,

@@ -1,5 +1,6 @@
 //! Slots in the order of their keys, with a total for each subtree, so that a search can pass over
-//! all that cannot match. It is a treap: every operation is O(log n).
+//! all that cannot match. A few lie in a sorted vector, and more in a treap, where every
+//! operation is O(log n).
 
 use super::slab::{NONE, Slot};
 
@@ -16,6 +17,8 @@ impl Total for f64 {
 
 type Link = u32;
 
+const FEW: usize = 12;
+
 #[derive(Clone)]
 struct Node<K, T> {
     key: K,
@@ -30,6 +33,8 @@ struct Node<K, T> {
 
 #[derive(Clone)]
 pub(crate) struct Tree<K, T> {
+    /// Empty while there is a root.
+    few: Vec<(K, Slot, T)>,
     nodes: Vec<Node<K, T>>,
     free: Vec<Link>,
     root: Link,
@@ -38,11 +43,29 @@ pub(crate) struct Tree<K, T> {
 
 impl<K: Ord + Copy, T: Total> Tree<K, T> {
     pub(crate) const fn new() -> Self {
-        Self { nodes: Vec::new(), free: Vec::new(), root: NONE, dice: 1 }
+        Self { few: Vec::new(), nodes: Vec::new(), free: Vec::new(), root: NONE, dice: 1 }
     }
 
     /// `key` must be new.
+    #[inline]
     pub(crate) fn insert(&mut self, key: K, slot: Slot, own: T) {
+        if self.root == NONE && self.few.len() < FEW {
+            self.few.push((key, slot, own));
+            for at in (1..self.few.len()).rev() {
+                if self.few[at - 1].0 < key {
+                    break;
+                }
+                self.few.swap(at - 1, at);
+            }
+            return;
+        }
+        self.plant(key, slot, own);
+        while let Some((key, slot, own)) = self.few.pop() {
+            self.plant(key, slot, own);
+        }
+    }
+
+    fn plant(&mut self, key: K, slot: Slot, own: T) {
         self.dice = self.dice.wrapping_mul(0xd134_2543_de82_ef95).wrapping_add(1);
         let (left, right) = self.split(self.root, key);
         let height = (self.dice >> 32) as u32;
@@ -56,18 +79,25 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
         self.root = self.merge(left, right);
     }
 
+    #[inline]
     pub(crate) fn remove(&mut self, key: K) {
-        self.root = self.edit(self.root, key, None);
+        if self.root == NONE {
+            self.few.retain(|it| it.0 != key);
+        } else {
+            self.root = self.edit(self.root, key, None);
+        }
     }
 
     pub(crate) fn set(&mut self, key: K, own: T) {
+        self.few.iter_mut().filter(|it| it.0 == key).for_each(|it| it.2 = own);
         self.root = self.edit(self.root, key, Some(own));
     }
 
     /// The first slot beyond `after` that passes `test`. That must also pass the total of any slots
     /// among which one passes.
     pub(crate) fn find(&self, after: Option<K>, test: impl Fn(T) -> bool) -> Option<(K, Slot)> {
-        self.search(self.root, after, &test)
+        let few = self.few.iter().find(|it| after.is_none_or(|after| it.0 > after) && test(it.2));
+        few.map(|it| (it.0, it.1)).or_else(|| self.search(self.root, after, &test))
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (K, Slot)> {
@@ -77,7 +107,8 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
 
     /// The total of the slots whose keys are less than `key`.
     pub(crate) fn total_before(&self, key: K) -> Option<T> {
-        let (mut at, mut total) = (self.root, None::<T>);
+        let few = self.few.iter().take_while(|it| it.0 < key).map(|it| it.2);
+        let (mut at, mut total) = (self.root, few.reduce(T::and));
         while let Some(node) = self.node(at) {
             at = if node.key < key {
                 let part = self.with_subtree(node.own, node.left);

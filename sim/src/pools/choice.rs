@@ -34,11 +34,20 @@ fn is_ahead(place: Place, limit: Option<Place>) -> bool {
 
 impl<O: Owner> Machine<O> {
     /// The part, in this line, of the first request that is eligible.
+    #[inline]
     pub(super) fn first_eligible(&mut self, index: PoolIndex) -> Option<Slot> {
         let pool = &self.pools[index as usize];
         if pool.joints == 0 && !pool.policy.allows_overtaking {
-            return pool.line.first().filter(|&first| pool.can_meet(&self.claims[first].terms));
+            let may_meet = pool.reach() > 0.0 || pool.policy.preemption.is_some();
+            return may_meet
+                .then(|| pool.line.first())?
+                .filter(|&first| pool.can_meet(&self.claims[first].terms));
         }
+        self.search(index)
+    }
+
+    fn search(&mut self, index: PoolIndex) -> Option<Slot> {
+        let pool = &self.pools[index as usize];
         let (mut after, mut limit, mut best) = (None, blocker(pool), None);
         loop {
             let pool = &self.pools[index as usize];

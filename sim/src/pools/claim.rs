@@ -1,6 +1,6 @@
 //! A claim, from its request until it is given back; and the table of all claims.
 
-use crate::parts::slab::{Key, NONE, Slot, is_reusable, new_slot};
+use crate::parts::slab::{Key, NONE, Slot, if_any, is_reusable, new_slot};
 use chainsim_adt::Priority;
 use std::cmp::Ordering;
 use std::ops::{Index, IndexMut};
@@ -301,8 +301,7 @@ impl<O: Owner> Claims<O> {
 
     /// The free slots, in the order in which they will be used.
     pub(crate) fn free_slots(&self) -> impl Iterator<Item = Slot> {
-        let listed = |slot: Slot| (slot != NONE).then_some(slot);
-        std::iter::successors(listed(self.free), move |&slot| listed(self[slot].next))
+        std::iter::successors(if_any(self.free), move |&slot| if_any(self[slot].next))
     }
 
     /// `slot` and the other parts of its joint request.
@@ -332,10 +331,6 @@ impl<O: Owner> Claims<O> {
         let Claim { previous, next, .. } = all[slot as usize];
         all[previous as usize].next = next;
         all[next as usize].previous = previous;
-    }
-
-    pub(crate) fn prefetch(&self, slot: Slot) {
-        self.all.get(slot as usize).into_iter().for_each(chainsim_reps::prefetch);
     }
 }
 

@@ -89,15 +89,21 @@ fn is_valid<O: Owner>(claims: &Claims<O>, ticket: &Ticket) -> bool {
 }
 
 impl Tickets {
+    #[inline]
     fn issue<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>) {
         let number = claims.new_ticket();
         let claim = &mut claims[slot];
         claim.mark = number;
         self.queue.push(rank_of(claim.place()), Ticket { claim: slot, number: claim.mark });
     }
+    #[inline]
 
     fn cancel<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>, waiting: usize) {
         claims[slot].mark = 0;
+        if self.void == 0 && self.queue.peek().is_some_and(|(_, first)| first.claim == slot) {
+            self.queue.pop();
+            return;
+        }
         self.void += 1;
         while self.void > 0 && self.queue.peek().is_some_and(|(_, it)| !is_valid(claims, it)) {
             self.queue.pop();
@@ -188,6 +194,7 @@ impl Line {
     }
 
     /// The claim is then neither in the line nor among the holders.
+    #[inline]
     pub(super) fn leave<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>) {
         self.length -= 1;
         match &mut self.form {

@@ -216,6 +216,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Ends a claim that is in no line.
+    #[inline]
     fn take_back(&mut self, slot: Slot, now: f64) {
         let held = self.claims[slot].holds();
         if held {
@@ -229,12 +230,14 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Settles what a joint holder has given back so far.
+    #[inline]
     pub(crate) fn catch_up(&mut self, now: f64, effects: &mut impl Effects<O>) {
         if !self.held_back.is_empty() {
             self.take_up_held_back();
             self.settle(now, effects);
         }
     }
+    #[inline]
 
     pub(crate) fn catch_up_on(
         &mut self,

@@ -67,7 +67,8 @@ impl Slack {
     /// `amount` has been added to `total`, or taken from it.
     pub(crate) fn allow_for(&mut self, total: f64, amount: f64) {
         let size = total + amount;
-        let is_exact = total.fract() == 0.0 && amount.fract() == 0.0 && size < 9e15;
+        let is_whole = |it: f64| it as i64 as f64 == it;
+        let is_exact = is_whole(total) && is_whole(amount) && size < 9e15;
         if total == 0.0 {
             self.noise = 0.0;
         } else if !is_exact && size.is_finite() {
@@ -183,6 +184,7 @@ impl Pool {
     }
 
     /// Whether there is enough for a request, with what that may evict.
+    #[inline]
     pub(super) fn can_meet(&self, terms: &Terms) -> bool {
         self.fits(terms.amount)
             || (!terms.is_polite
@@ -215,6 +217,7 @@ impl Pool {
     }
 
     /// Whether it may not grant before the end of the instant.
+    #[inline]
     pub(super) fn is_closed(&self) -> bool {
         self.policy.grants_late && !self.is_open
     }

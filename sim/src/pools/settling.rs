@@ -37,7 +37,9 @@ impl<O: Owner> Machine<O> {
             self.touch(index);
             self.settle(now, effects);
         } else {
-            self.serve(index, now, effects);
+            if pool.line.len() > 0 {
+                self.serve(index, now, effects);
+            }
             self.note(index, now);
         }
     }
@@ -77,6 +79,7 @@ impl<O: Owner> Machine<O> {
             self.touch(index);
         }
     }
+    #[inline]
 
     pub(super) fn note(&mut self, index: PoolIndex, now: f64) {
         let pool = self.pool(index);
@@ -102,6 +105,13 @@ impl<O: Owner> Machine<O> {
             }
         }
         while let Some(first) = self.first_eligible(index) {
+            if self.pool(index).joints == 0 && !self.pool(index).is_closed() {
+                self.dequeue(first);
+                self.make_room(first, now, effects);
+                self.admit(first, now, effects);
+                self.pool(index).idle = 0;
+                continue;
+            }
             let leader = match self.leader(first) {
                 Some(leader) => leader,
                 None if self.serve_by_urgency(now, effects) => continue,
@@ -190,6 +200,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Evicts for a claim that its pool can meet, if it does not fit.
+    #[inline]
     pub(super) fn make_room(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
         let terms = self.claims[slot].terms;
         let pool = self.pool(terms.pool);

@@ -116,6 +116,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Gives a new claim the order of its pool.
+    #[inline]
     pub(super) fn orient(&mut self, slot: Slot) {
         let claim = &mut self.claims[slot];
         if self.pools[claim.terms.pool as usize].policy.is_lifo {
@@ -135,6 +136,7 @@ impl<O: Owner> Machine<O> {
         pool.demand += if pool.policy.grants_late { terms.amount } else { 0.0 };
         (pool.idle, self.waiting) = (0, self.waiting + 1);
     }
+    #[inline]
 
     pub(super) fn dequeue(&mut self, slot: Slot) {
         let terms = self.claims[slot].terms;
@@ -189,6 +191,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Lists a holder among those that may be evicted, if it is one.
+    #[inline]
     pub(super) fn expose(&mut self, slot: Slot) {
         let claim = &self.claims[slot];
         let pool = &mut self.pools[claim.terms.pool as usize];
@@ -196,13 +199,18 @@ impl<O: Owner> Machine<O> {
             pool.evictable.insert(standing(claim), slot, claim.terms.amount);
         }
     }
+    #[inline]
 
     pub(super) fn shelter(&mut self, slot: Slot) {
         let claim = &self.claims[slot];
-        self.pools[claim.terms.pool as usize].evictable.remove(standing(claim));
+        let pool = &mut self.pools[claim.terms.pool as usize];
+        if pool.is_fragile() {
+            pool.evictable.remove(standing(claim));
+        }
     }
 
     /// Takes back the amount of a holder. If its owner has not seen the grant, there was none.
+    #[inline]
     pub(super) fn dismiss(&mut self, slot: Slot, now: f64) {
         self.shelter(slot);
         self.claims.unlink(slot);
@@ -246,6 +254,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// There may be more free in a pool.
+    #[inline]
     pub(super) fn rouse(&mut self, index: PoolIndex) {
         if self.pool(index).joints > 0 {
             self.joints.rouse(index, &mut self.pools, &self.claims);

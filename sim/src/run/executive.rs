@@ -227,8 +227,9 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
                 }
                 let Some(event) = agenda.cfe.pop() else { return };
                 let alarm = alarm_of(&event);
-                let mark =
-                    alarm.filter(|_| alarms(|alarms| alarms.has_marks())).and_then(take_mark);
+                let mark = alarm
+                    .filter(|&it| alarms(|alarms| alarms.may_have_mark(it)))
+                    .and_then(take_mark);
                 if mark == Some(Mark::Void) {
                     agenda.cfe.turn_back(clock());
                     drop(agenda);
@@ -277,16 +278,10 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
         if has_posted {
             agenda.insert_posted(turn::alarm());
         }
-        if bell.has_rung(agenda.dispatched) || agenda.background > 0 && is_idle(&agenda, horizon) {
+        if bell.has_rung(agenda.dispatched) || agenda.background > 0 && agenda.may_have_run_out() {
             return;
         }
     }
-}
-
-/// Whether it is for background events alone to go on.
-#[inline(never)]
-fn is_idle<E>(agenda: &Agenda<E>, horizon: Option<f64>) -> bool {
-    horizon.is_none() && !agenda.is_busy()
 }
 
 #[cold]

@@ -3,52 +3,82 @@
 use super::route::Wakee;
 use super::table::tasks;
 use super::turn;
-use crate::kernel::context::{SimId, part};
-use crate::parts::slab::{Key, Slot};
-use std::collections::BTreeMap;
+use crate::kernel::context::{Id, SimId, part};
+use crate::parts::slab::{Key, NONE, Slab, Slot, if_any};
 use std::task::Context;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Topic {
     End,
     Activation,
     Interrupt,
 }
 
-/// What is listened for, of which process, and a number that keeps the order of arrival.
-type Post = (Topic, Slot, u64);
+/// Those of one topic and one process form a circle, whose first the process knows.
+#[derive(Clone, Copy)]
+struct Post {
+    topic: Topic,
+    target: Slot,
+    wakee: Wakee,
+    previous: Slot,
+    next: Slot,
+}
 
 pub(crate) struct Listeners {
-    posts: BTreeMap<Post, Wakee>,
-    count: u64,
+    posts: Slab<Post>,
     joins: usize,
 }
 
 part!(pub(crate) fn listeners(Listeners));
 
+fn first<V>(topic: Topic, target: Slot, work: impl FnOnce(&mut Slot) -> V) -> V {
+    tasks(|tasks| work(&mut tasks.extras(target).posts[topic as usize]))
+}
+
 impl Listeners {
     pub(crate) const fn new() -> Self {
-        Self { posts: BTreeMap::new(), count: 0, joins: 0 }
+        Self { posts: Slab::new(), joins: 0 }
     }
 
     /// Pairs of a process and the one whose end it waits for; and how many there are.
     pub(crate) fn joins(&self) -> (impl Iterator<Item = (Key, Slot)>, usize) {
-        let joins = self.posts.iter().take(self.joins);
-        (joins.map(|(&(_, target, _), wakee)| (wakee.process, target)), self.joins)
+        let joins = self.posts.values().filter(|post| post.topic == Topic::End);
+        (joins.take(self.joins).map(|post| (post.wakee.process, post.target)), self.joins)
     }
 
-    fn remove(&mut self, post: Post) -> Option<Wakee> {
-        self.posts.remove(&post).inspect(|_| self.joins -= usize::from(post.0 == Topic::End))
+    fn add(&mut self, topic: Topic, target: Slot, wakee: Wakee) -> Key {
+        let key = self.posts.insert(Post { topic, target, wakee, previous: NONE, next: NONE });
+        let next = first(topic, target, |first| {
+            *first = if *first == NONE { key.slot } else { *first };
+            *first
+        });
+        let previous = if next == key.slot { next } else { self.posts[next].previous };
+        for (before, after) in [(previous, key.slot), (key.slot, next)] {
+            (self.posts[before].next, self.posts[after].previous) = (after, before);
+        }
+        self.joins += usize::from(topic == Topic::End);
+        key
+    }
+
+    fn remove(&mut self, slot: Slot) -> Wakee {
+        let Post { topic, target, wakee, previous, next } = self.posts[slot];
+        (self.posts[previous].next, self.posts[next].previous) = (next, previous);
+        first(topic, target, |first| {
+            if *first == slot {
+                *first = if next == slot { NONE } else { next };
+            }
+        });
+        self.posts.remove(slot);
+        self.joins -= usize::from(topic == Topic::End);
+        wakee
     }
 }
 
-/// Wakes those who listen for `topic` of `process`, in their order.
+/// Wakes those who listen for `topic` of `process`, in their order. It must have extras.
+#[inline]
 pub(crate) fn tell(topic: Topic, process: Slot) {
-    let take_first = |listeners: &mut Listeners| {
-        let posts = (topic, process, 0)..(topic, process, u64::MAX);
-        listeners.remove(*listeners.posts.range(posts).next()?.0)
-    };
-    while let Some(wakee) = listeners(take_first) {
+    while let Some(slot) = if_any(first(topic, process, |first| *first)) {
+        let wakee = listeners(|listeners| listeners.remove(slot));
         wakee.wake();
         wakee.close();
     }
@@ -56,35 +86,45 @@ pub(crate) fn tell(topic: Topic, process: Slot) {
 
 /// A wait's place among the listeners, which it leaves when it is dropped.
 #[derive(Debug, Default)]
-pub(crate) struct Listening(Option<(SimId, Post)>);
+pub(crate) struct Listening(Option<Id<Key>>);
 
 impl Listening {
     /// For a wait that will give `Pending`. `target` must be alive.
+    #[inline]
     pub(crate) fn listen(&mut self, topic: Topic, target: Slot, task: &Context<'_>) {
         // A process that is activated or interrupted is woken anyway.
-        if topic != Topic::End && self.0.is_none() && !Wakee::is_routed(task) {
-            return;
+        if topic == Topic::End || self.0.is_some() || Wakee::is_routed(task) {
+            self.post(topic, target, task);
         }
+    }
+
+    fn post(&mut self, topic: Topic, target: Slot, task: &Context<'_>) {
         let wakee = Wakee::new(turn::waiter(), task);
-        // With extras, its end takes the path that looks for listeners.
-        tasks(|tasks| _ = tasks.extras(target));
         let old = listeners(|listeners| {
-            listeners.count += 1;
-            let new = (SimId::current_or_none(), (topic, target, listeners.count));
-            let old = listeners.posts.insert(self.0.get_or_insert(new).1, wakee);
-            listeners.joins += usize::from(old.is_none() && topic == Topic::End);
-            old
+            let Some(post) = self.0.and_then(|id| listeners.posts.get_mut(id.key)) else {
+                self.0 = Some(Id {
+                    sim: SimId::current_or_none(),
+                    key: listeners.add(topic, target, wakee),
+                });
+                return Wakee::NONE;
+            };
+            std::mem::replace(&mut post.wakee, wakee)
         });
-        old.into_iter().for_each(Wakee::close);
+        old.close();
     }
 }
 
 impl Drop for Listening {
+    #[inline]
     fn drop(&mut self) {
-        if let Some((sim, post)) = self.0
-            && let Some(_visit) = sim.visit()
-        {
-            listeners(|listeners| listeners.remove(post)).into_iter().for_each(Wakee::close);
+        fn leave(Id { sim, key }: Id<Key>) {
+            if let Some(_visit) = sim.visit() {
+                let is_there = listeners(|listeners| listeners.posts.get(key).is_some());
+                is_there.then(|| listeners(|listeners| listeners.remove(key.slot)).close());
+            }
+        }
+        if let Some(id) = self.0 {
+            leave(id);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Which holds an eviction stops.
 //!
-//! A process has a *scope*, and so has each branch of a combinator, within the scope around it. A
-//! guard that can be evicted is *tied* to the scope in which it was taken, and moves outward when
-//! that ends. A hold is *work* under each tie that its scope, or one around that, had as it began.
+//! A guard that can be evicted is *tied* to the *scope* in which it was taken: that of a branch of a
+//! combinator, or else its process's own. It moves outward when the branch ends. A hold is *work*
+//! under each tie that its scope, or one around that, had as it began. A scope is made with its first tie.
 //!
 //! A branch may be only a reference to a future that the model keeps, and polls again elsewhere. So
 //! the scope of a branch that is given up *lingers* for as long as its work goes on.
@@ -12,14 +12,14 @@ use super::table::{fail, tasks};
 use super::turn::{self, IS_WARY};
 use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, SimId, part};
-use crate::parts::slab::{Key, NONE, Slab, Slot};
+use crate::parts::slab::{Key, NONE, Slab, Slot, if_any};
+use std::collections::BTreeSet;
 use std::task::Context;
 
+/// It stays in its slot when it ends, so that its lists keep their room.
 struct Scope {
     process: Key,
-    /// None for a process's own scope, and for a branch right within that.
-    parent: Key,
-    /// These two lists may hold keys that have gone stale.
+    /// These two may hold keys that have gone stale.
     ties: Vec<Key>,
     works: Vec<Key>,
     tie_count: u32,
@@ -29,7 +29,8 @@ struct Scope {
 }
 
 struct Tie {
-    scope: Key,
+    /// None once its process has ended.
+    scope: Slot,
     /// Orders ties and works.
     stamp: u64,
     site: Site,
@@ -39,11 +40,12 @@ struct Tie {
 }
 
 pub(crate) struct Work {
-    scope: Key,
+    /// That of the branch that it is right in, or none.
+    scope: Slot,
     stamp: u64,
     wakee: Wakee,
-    /// The scopes that linger for it.
-    lingering: Vec<Key>,
+    /// Some scope lingers for it.
+    is_awaited: bool,
     /// How many of its ties are evicted.
     pub(crate) stops: u32,
     /// An eviction has made it start over, and its hold has yet to see to that.
@@ -52,32 +54,33 @@ pub(crate) struct Work {
 }
 
 pub(crate) struct Scopes {
-    scopes: Slab<Scope>,
+    scopes: Vec<Scope>,
+    free: Vec<Slot>,
     ties: Slab<Tie>,
     works: Slab<Work>,
-    tie_count: usize,
     stamp: u64,
-    /// Empty lists, so that a scope need not allocate.
-    lists: Vec<Vec<Key>>,
+    /// The scopes, or none, of the branches that are being polled, the innermost last.
+    branches: Vec<Slot>,
+    /// Pairs of a work and a scope that lingers for it.
+    lingering: BTreeSet<(Slot, Slot)>,
+    /// Those with routes, to be woken once nothing is borrowed.
+    woken: Vec<Wakee>,
 }
 
 part!(fn scopes(Scopes));
 
-/// Adds to a list whose stale keys are dropped only when it would have to grow.
-fn enlist<T>(list: &mut Vec<Key>, key: Key, table: &Slab<T>, spare: &mut Vec<Vec<Key>>) {
-    if list.capacity() == 0 {
-        *list = spare.pop().unwrap_or_default();
-    } else if list.len() == list.capacity() {
+/// Adds to a list whose stale keys are dropped only from its end, or when it would have to grow.
+#[inline]
+fn enlist<T>(list: &mut Vec<Key>, key: Key, table: &Slab<T>) {
+    while list.pop_if(|last| table.get(*last).is_none()).is_some() {}
+    if list.len() == list.capacity() {
         list.retain(|&key| table.get(key).is_some());
         list.reserve(list.len());
     }
     list.push(key);
 }
 
-fn own_scope(process: Key) -> Key {
-    tasks(|tasks| tasks.extras_if_any(process).map_or(Key::NONE, |extras| extras.scope))
-}
-
+#[cold]
 fn cannot_tell(site: Site) {
     let message = "this guard is evicted, but a combinator of another crate hides which of several \
         holds are its work; join branches that take such guards with `both`, `all_of`, `either` or `any_of`";
@@ -87,170 +90,193 @@ fn cannot_tell(site: Site) {
 impl Scopes {
     pub(crate) const fn new() -> Self {
         Self {
-            scopes: Slab::new(),
+            scopes: Vec::new(),
+            free: Vec::new(),
             ties: Slab::new(),
             works: Slab::new(),
-            tie_count: 0,
             stamp: 0,
-            lists: Vec::new(),
+            branches: Vec::new(),
+            lingering: BTreeSet::new(),
+            woken: Vec::new(),
         }
     }
 
-    fn open(&mut self, process: Key) -> Key {
-        let (parent, ties, works) = (Key::NONE, Vec::new(), Vec::new());
-        let scope =
-            Scope { process, parent, ties, works, tie_count: 0, evicted: 0, is_tangled: false };
-        self.scopes.insert(scope)
-    }
-
-    /// `branch`, or else the own scope of `process`, which is made if need be.
-    fn resolve(&mut self, branch: Key, process: Key) -> Key {
-        if self.scopes.get(branch).is_some() {
-            return branch;
-        }
-        if !tasks(|tasks| tasks.is_alive(process)) {
-            return Key::NONE;
-        }
-        if own_scope(process) == Key::NONE {
-            let scope = self.open(process);
-            tasks(|tasks| {
-                tasks.extras(process.slot).scope = scope;
-                tasks.entries[process.slot as usize].flags = IS_WARY;
-            });
-            if turn::running() == Some(process) {
-                turn::set(IS_WARY, true);
+    /// The scope of the branch that `process` is polling, or else its own. It is made if need be.
+    #[inline]
+    fn innermost(&mut self, process: Key) -> Slot {
+        let mut open = |scope: &mut Slot| {
+            if *scope == NONE {
+                *scope = self.free.pop().unwrap_or_else(|| {
+                    let (ties, works) = (Vec::new(), Vec::new());
+                    self.scopes.push(Scope {
+                        process,
+                        ties,
+                        works,
+                        tie_count: 0,
+                        evicted: 0,
+                        is_tangled: false,
+                    });
+                    self.scopes.len() as Slot - 1
+                });
+                self.scopes[*scope as usize].process = process;
             }
+            *scope
+        };
+        let is_running = turn::running() == Some(process);
+        if let Some(branch) = self.branches.last_mut().filter(|_| is_running) {
+            return open(branch);
         }
-        own_scope(process)
+        turn::set(IS_WARY, is_running || turn::has(IS_WARY));
+        tasks(|tasks| {
+            if !tasks.is_alive(process) {
+                return NONE;
+            }
+            tasks.entries[process.slot as usize].flags = IS_WARY;
+            open(&mut tasks.extras(process.slot).scope)
+        })
     }
 
-    /// How many holds that are right in `scope` began after `stamp`.
-    fn count_works(&mut self, key: Key, stamp: u64) -> usize {
-        let Some(scope) = self.scopes.get_mut(key) else { return 0 };
+    /// How many holds that are right in a scope began after `stamp`.
+    fn count_works(&mut self, slot: Slot, stamp: u64) -> usize {
+        let scope = &mut self.scopes[slot as usize];
         scope.works.retain(|&work| self.works.get(work).is_some());
         let works = scope.works.iter().filter_map(|&work| self.works.get(work));
-        works.filter(|work| work.scope == key && work.stamp > stamp).count()
+        works.filter(|work| work.scope == slot && work.stamp > stamp).count()
     }
 
-    fn attach(&mut self, tie: Slot, to: Key) {
-        let is_tangled = self.count_works(to, 0) > 0;
+    #[inline]
+    fn attach(&mut self, key: Key, to: Slot) {
         self.stamp += 1;
-        let (key, tie) = (self.ties.key(tie), &mut self.ties[tie]);
+        let tie = &mut self.ties[key.slot];
         (tie.scope, tie.stamp) = (to, self.stamp);
-        let Some(scope) = self.scopes.get_mut(to) else { return };
-        scope.evicted += u32::from(tie.is_evicted);
-        (scope.tie_count, scope.is_tangled) = (scope.tie_count + 1, scope.is_tangled || is_tangled);
-        enlist(&mut scope.ties, key, &self.ties, &mut self.lists);
+        let Some(scope) = self.scopes.get_mut(to as usize) else { return };
+        (scope.evicted, scope.tie_count) =
+            (scope.evicted + u32::from(tie.is_evicted), scope.tie_count + 1);
+        enlist(&mut scope.ties, key, &self.ties);
+        if scope.tie_count > 1 && !scope.is_tangled {
+            self.scopes[to as usize].is_tangled = self.count_works(to, 0) > 0;
+        }
     }
 
-    fn detach(&mut self, tie: Slot, woken: &mut Vec<Wakee>) {
-        if self.ties[tie].is_evicted {
-            self.change_stops(tie, -1, false, woken);
+    #[inline]
+    fn detach(&mut self, tie: Slot) {
+        let Tie { scope, is_evicted, .. } = self.ties[tie];
+        if is_evicted {
+            self.change_stops(tie, -1, false);
         }
-        if let Some(scope) = self.scopes.get_mut(self.ties[tie].scope) {
+        if let Some(scope) = self.scopes.get_mut(scope as usize) {
             scope.tie_count -= 1;
             scope.is_tangled &= scope.tie_count > 0;
         }
     }
 
-    fn change_stops(&mut self, tie: Slot, change: i32, restarts: bool, woken: &mut Vec<Wakee>) {
+    fn change_stops(&mut self, tie: Slot, change: i32, restarts: bool) {
         let tie = &self.ties[tie];
-        let Some(scope) = self.scopes.get_mut(tie.scope) else { return };
+        let Some(scope) = self.scopes.get_mut(tie.scope as usize) else { return };
         scope.evicted = scope.evicted.wrapping_add_signed(change);
         scope.works.retain(|&work| {
             let Some(work) = self.works.get_mut(work) else { return false };
             if work.stamp > tie.stamp {
                 work.stops = work.stops.wrapping_add_signed(change);
                 work.restarts |= restarts;
-                woken.extend((work.wakee.route != NONE).then_some(work.wakee));
+                self.woken.extend((work.wakee.route != NONE).then_some(work.wakee));
                 tasks(|tasks| tasks.wake(work.wakee.process));
             }
             true
         });
     }
 
-    /// Tells whether a scope has work going on, which will then see to its end.
-    fn lingers(&mut self, key: Key) -> bool {
-        let Some(scope) = self.scopes.get_mut(key).filter(|scope| scope.tie_count > 0) else {
-            return false;
-        };
-        scope.works.retain(|&work| self.works.get(work).is_some());
-        scope.works.last().inspect(|work| self.works[work.slot].lingering.push(key)).is_some()
+    /// Ends the scope of a branch that is given up, unless it has work going on.
+    fn close_or_linger(&mut self, slot: Slot) {
+        let scope = &self.scopes[slot as usize];
+        let mut works = scope.works.iter().rev().filter(|_| scope.tie_count > 0);
+        match works.find(|&&work| self.works.get(work).is_some()) {
+            Some(work) => {
+                self.works[work.slot].is_awaited = true;
+                self.lingering.insert((work.slot, slot));
+            }
+            None => self.close(slot, true),
+        }
     }
 
     /// Ends a scope. Its ties go to the one around it, or nowhere.
-    fn close(&mut self, key: Key, has_heir: bool, woken: &mut Vec<Wakee>) {
-        let Some(scope) = self.scopes.get_mut(key) else { return };
-        let (parent, process, ties) =
-            (scope.parent, scope.process, std::mem::take(&mut scope.ties));
-        for &tie in &ties {
-            if self.ties.get(tie).is_some_and(|tie| tie.scope == key) {
-                self.detach(tie.slot, woken);
-                let heir = if has_heir { self.resolve(parent, process) } else { Key::NONE };
-                self.attach(tie.slot, heir);
+    fn close(&mut self, slot: Slot, has_heir: bool) {
+        let mut position = 0;
+        while self.scopes[slot as usize].tie_count > 0 {
+            let Scope { process, ref ties, .. } = self.scopes[slot as usize];
+            let tie = ties[position];
+            if self.ties.get(tie).is_some_and(|tie| tie.scope == slot) {
+                self.detach(tie.slot);
+                let heir = if has_heir { self.innermost(process) } else { NONE };
+                self.attach(tie, heir);
             }
+            position += 1;
         }
-        for mut list in [ties].into_iter().chain(self.scopes.remove(key.slot).map(|it| it.works)) {
-            if list.capacity() > 0 && self.lists.len() < 64 {
-                list.clear();
-                self.lists.push(list);
-            }
-        }
+        let scope = &mut self.scopes[slot as usize];
+        scope.ties.clear();
+        scope.works.clear();
+        self.free.push(slot);
     }
 }
 
 /// Runs `change`, and then wakes the routes that it lists.
-fn waking<V>(change: impl FnOnce(&mut Scopes, &mut Vec<Wakee>) -> V) -> V {
-    let mut woken = Vec::new();
-    let result = scopes(|scopes| change(scopes, &mut woken));
-    woken.into_iter().for_each(Wakee::wake);
-    result
+#[inline]
+fn waking(change: impl FnOnce(&mut Scopes)) {
+    #[cold]
+    fn wake_all() {
+        scopes(|scopes| std::mem::take(&mut scopes.woken)).into_iter().for_each(Wakee::wake);
+    }
+    let has_woken = scopes(|scopes| {
+        change(scopes);
+        !scopes.woken.is_empty()
+    });
+    if has_woken {
+        wake_all();
+    }
 }
 
 /// Ties a guard that was asked for at `site` to the branch that is being polled.
 pub(crate) fn tie(process: Key, site: Site) -> Slot {
     scopes(|scopes| {
-        let tie = Tie { scope: Key::NONE, stamp: 0, site, is_evicted: false, spawned: 0 };
-        let (tie, scope) = (scopes.ties.insert(tie).slot, scopes.resolve(turn::branch(), process));
-        scopes.tie_count += 1;
+        let tie =
+            scopes.ties.insert(Tie { scope: NONE, stamp: 0, site, is_evicted: false, spawned: 0 });
+        let scope = scopes.innermost(process);
         scopes.attach(tie, scope);
-        tie
+        tie.slot
     })
 }
 
 /// Moves a tie to the branch that is being polled.
 pub(crate) fn retie(tie: Slot, process: Key) {
-    waking(|scopes, woken| {
-        scopes.detach(tie, woken);
-        let scope = scopes.resolve(turn::branch(), process);
-        scopes.attach(tie, scope);
+    waking(|scopes| {
+        scopes.detach(tie);
+        let scope = scopes.innermost(process);
+        scopes.attach(scopes.ties.key(tie), scope);
     });
 }
 
 pub(crate) fn untie(tie: Slot) {
-    waking(|scopes, woken| {
-        scopes.detach(tie, woken);
+    waking(|scopes| {
+        scopes.detach(tie);
         scopes.ties.remove(tie);
-        scopes.tie_count -= 1;
     });
 }
 
 pub(crate) fn stop_work(tie: Slot, restarts: bool) {
-    waking(|scopes, woken| {
-        scopes.change_stops(tie, 1, restarts, woken);
+    waking(|scopes| {
+        scopes.change_stops(tie, 1, restarts);
         let Tie { scope, stamp, site, .. } = scopes.ties[tie];
         (scopes.ties[tie].is_evicted, scopes.ties[tie].spawned) = (true, u64::MAX);
-        if scopes.scopes.get(scope).is_some_and(|it| it.is_tangled)
-            && scopes.count_works(scope, stamp) > 1
-        {
+        let is_tangled = scopes.scopes.get(scope as usize).is_some_and(|it| it.is_tangled);
+        if is_tangled && scopes.count_works(scope, stamp) > 1 {
             cannot_tell(site);
         }
     });
 }
 
 pub(crate) fn resume_work(tie: Slot) {
-    waking(|scopes, woken| {
-        scopes.change_stops(tie, -1, false, woken);
+    waking(|scopes| {
+        scopes.change_stops(tie, -1, false);
         (scopes.ties[tie].is_evicted, scopes.ties[tie].spawned) = (false, tasks(|it| it.spawned));
     });
 }
@@ -258,7 +284,8 @@ pub(crate) fn resume_work(tie: Slot) {
 /// Whether any hold is work under `tie`.
 pub(crate) fn has_work(tie: Slot) -> bool {
     scopes(|Scopes { scopes, ties, works, .. }| {
-        let listed = scopes.get(ties[tie].scope).into_iter().flat_map(|scope| &scope.works);
+        let listed =
+            scopes.get(ties[tie].scope as usize).into_iter().flat_map(|scope| &scope.works);
         listed.filter_map(|&work| works.get(work)).any(|work| work.stamp > ties[tie].stamp)
     })
 }
@@ -269,46 +296,53 @@ pub(crate) fn evicted_during(tie: Slot, process: Key) -> Option<Site> {
     scopes(|scopes| Some(&scopes.ties[tie]).filter(|tie| tie.spawned >= number).map(|tie| tie.site))
 }
 
-pub(super) fn close_own(scope: Key) {
-    waking(|scopes, woken| scopes.close(scope, false, woken));
+pub(super) fn close_own(scope: Slot) {
+    waking(|scopes| scopes.close(scope, false));
 }
 
-/// Makes a hold that is beginning work under the ties around it. `None` if there are none.
-pub(crate) fn begin_work(process: Key, whole: f64) -> Option<Slot> {
-    scopes(|scopes| {
-        (scopes.tie_count > 0).then_some(())?;
-        let (own, branch) = (own_scope(process), turn::branch());
-        let first = if scopes.scopes.get(branch).is_some() { branch } else { own };
-        let (mut at, mut work) = (first, None);
-        while let Some(scope) = scopes.scopes.get_mut(at) {
-            if scope.tie_count > 0 {
-                let key = *work.get_or_insert_with(|| {
-                    scopes.stamp += 1;
-                    let (stamp, wakee) = (scopes.stamp, Wakee::NONE);
-                    scopes.works.insert(Work {
-                        scope: first,
-                        stamp,
-                        wakee,
-                        lingering: Vec::new(),
-                        stops: 0,
-                        restarts: false,
-                        whole,
-                    })
-                });
-                scopes.works[key.slot].stops += scope.evicted;
-                enlist(&mut scope.works, key, &scopes.works, &mut scopes.lists);
+/// Runs `probe` as if no branch were being polled.
+pub(super) fn apart(probe: impl FnOnce()) {
+    let branches = scopes(|scopes| std::mem::take(&mut scopes.branches));
+    probe();
+    scopes(|scopes| scopes.branches = branches);
+}
+
+/// Makes a hold that is beginning work under the ties around it, and tells whether one of them is
+/// evicted. `None` if there are none.
+#[inline]
+pub(crate) fn begin_work(process: Key, whole: f64, task: &Context<'_>) -> Option<(Slot, bool)> {
+    let own =
+        if turn::has(IS_WARY) { tasks(|tasks| tasks.extras(process.slot).scope) } else { NONE };
+    let has_ties = |scopes: &Scopes, slot: Slot| {
+        scopes.scopes.get(slot as usize).is_some_and(|it| it.tie_count > 0)
+    };
+    scopes(|it| has_ties(it, own) || it.branches.iter().any(|&slot| has_ties(it, slot)))
+        .then_some(())?;
+    let wakee = Wakee::new(process, task);
+    scopes(|it| {
+        it.stamp += 1;
+        let (first, stamp, mut stops) = (it.branches.last().copied().unwrap_or(own), it.stamp, 0);
+        let work =
+            Work { scope: first, stamp, wakee, is_awaited: false, stops, restarts: false, whole };
+        let key = it.works.insert(work);
+        for &slot in it.branches.iter().chain([&own]) {
+            if let Some(scope) =
+                it.scopes.get_mut(slot as usize).filter(|scope| scope.tie_count > 0)
+            {
+                stops += scope.evicted;
+                enlist(&mut scope.works, key, &it.works);
             }
-            let parent = if scope.parent == Key::NONE { own } else { scope.parent };
-            at = if at == own { Key::NONE } else { parent };
         }
-        if scopes.scopes.get(first).is_some_and(|it| it.is_tangled && it.evicted > 0)
-            && scopes.count_works(first, 0) > 1
-        {
-            let ties =
-                scopes.scopes[first.slot].ties.iter().filter_map(|&tie| scopes.ties.get(tie));
-            ties.filter(|tie| tie.is_evicted).take(1).for_each(|tie| cannot_tell(tie.site));
+        if stops > 0 {
+            it.works[key.slot].stops = stops;
+            let is_tangled = it.scopes.get(first as usize).is_some_and(|it| it.is_tangled);
+            if is_tangled && it.count_works(first, 0) > 1 {
+                let ties =
+                    it.scopes[first as usize].ties.iter().filter_map(|&tie| it.ties.get(tie));
+                ties.filter(|tie| tie.is_evicted).take(1).for_each(|tie| cannot_tell(tie.site));
+            }
         }
-        work.map(|work| work.slot)
+        Some((key.slot, stops > 0))
     })
 }
 
@@ -327,63 +361,76 @@ pub(crate) fn attend_work<V>(
     result
 }
 
-pub(crate) fn end_work(work: Slot) -> Work {
-    let work = scopes(|scopes| scopes.works.remove(work)).expect("the work is going on");
-    work.wakee.close();
-    for &key in &work.lingering {
-        waking(|scopes, woken| {
-            let Some(scope) = scopes.scopes.get_mut(key) else { return };
-            scope.parent =
-                if turn::running() == Some(scope.process) { turn::branch() } else { Key::NONE };
-            if !scopes.lingers(key) {
-                scopes.close(key, true, woken);
+/// Gives its whole duration, if it was yet to start over.
+#[inline]
+pub(crate) fn end_work(slot: Slot) -> Option<f64> {
+    #[cold]
+    fn end_lingering(work: Slot) {
+        waking(|scopes| {
+            for (_, scope) in
+                Vec::from_iter(scopes.lingering.extract_if((work, 0)..(work, NONE), |_| true))
+            {
+                scopes.close_or_linger(scope);
             }
         });
     }
-    work
+    let (wakee, is_awaited, restart) = scopes(|scopes| {
+        let Work { wakee, is_awaited, restarts, whole, .. } = scopes.works[slot];
+        scopes.works.remove(slot);
+        (wakee, is_awaited, restarts.then_some(whole))
+    });
+    wakee.close();
+    if is_awaited {
+        end_lingering(slot);
+    }
+    restart
 }
 
-/// The scope of a branch, which is made at its first poll and ends when this is dropped.
+/// The scope of a branch, if it has one. That ends when this is dropped.
 #[derive(Debug, Default)]
-pub(crate) struct BranchScope(Option<Id<Key>>);
+pub(crate) struct BranchScope(Option<Id>);
 
 impl BranchScope {
+    /// `poll` must leave the same simulation current.
     #[inline]
     pub(crate) fn poll_within<V>(&mut self, poll: impl FnOnce() -> V) -> V {
-        let outer = self.enter();
-        let result = poll();
-        turn::set_branch(outer);
-        result
-    }
+        /// The model may catch a panic of the branch.
+        struct Polling<'a>(&'a mut BranchScope, SimId);
 
-    pub(crate) fn end(&mut self, is_finished: bool) {
-        if let Some(Id { sim, key }) = self.0.take()
-            && let Some(_visit) = sim.visit()
-        {
-            waking(|scopes, woken| {
-                if is_finished || !scopes.lingers(key) {
-                    scopes.close(key, true, woken);
+        impl Drop for Polling<'_> {
+            #[inline]
+            fn drop(&mut self) {
+                let scope = self.1.is_current().then(|| scopes(|scopes| scopes.branches.pop()));
+                if let Some(key) = scope.flatten().and_then(if_any) {
+                    self.0.0 = Some(Id { sim: self.1, key });
                 }
-            });
+            }
         }
+
+        let sim = SimId::current();
+        let scope = self.0.filter(|id| id.sim == sim).map_or(NONE, |id| id.key);
+        scopes(|scopes| scopes.branches.push(scope));
+        let _polling = Polling(self, sim);
+        poll()
     }
 
-    /// Gives the branch that was being polled.
-    fn enter(&mut self) -> Key {
-        let (outer, Some(process)) = (turn::branch(), turn::running()) else { return Key::NONE };
-        scopes(|scopes| {
-            let new = || Id { sim: SimId::current_or_none(), key: scopes.open(process) };
-            let Id { sim, key } = *self.0.get_or_insert_with(new);
-            if let Some(scope) = scopes.scopes.get_mut(key).filter(|_| sim.is_current()) {
-                (scope.parent, scope.process) = (outer, process);
-                turn::set_branch(key);
+    #[inline]
+    pub(crate) fn end(&mut self, is_finished: bool) {
+        fn close(Id { sim, key }: Id, is_finished: bool) {
+            if let Some(_visit) = sim.visit() {
+                waking(
+                    |it| if is_finished { it.close(key, true) } else { it.close_or_linger(key) },
+                );
             }
-        });
-        outer
+        }
+        if let Some(id) = self.0.take() {
+            close(id, is_finished);
+        }
     }
 }
 
 impl Drop for BranchScope {
+    #[inline]
     fn drop(&mut self) {
         self.end(false);
     }

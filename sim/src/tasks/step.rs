@@ -11,8 +11,10 @@ use super::timer;
 use super::turn::{self, Flags, HAS_POSTED, HAS_RUNG, IS_CANCELLED, IS_PARKED, IS_PROBE, Turn};
 use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::attention::Site;
+use crate::kernel::calendar::schedule;
 use crate::kernel::context::{Part, STRANGER, SimId, back_to_the_run, part};
-use crate::parts::slab::{Key, NONE, Slot};
+use crate::kernel::order::PLAIN;
+use crate::parts::slab::{Key, NONE, Slot, if_any};
 use std::sync::Arc;
 use std::task::Context;
 
@@ -96,7 +98,7 @@ impl Step {
                 turn::end();
                 finish(turn::process().slot);
             }
-            _ => leave_with_care(mailbox.sim(), has_ended),
+            _ => return leave_with_care(mailbox.sim(), has_ended),
         }
         false
     }
@@ -118,8 +120,9 @@ fn note_unseen(alarm: Alarm) {
     alarms(|alarms| alarms.mark(alarm, Mark::Rung));
 }
 
+/// Tells what [`Step::run`] does.
 #[inline(never)]
-fn leave_with_care(sim: SimId, has_ended: bool) {
+fn leave_with_care(sim: SimId, has_ended: bool) -> bool {
     if !sim.is_current() {
         sim.switch_to();
     }
@@ -128,10 +131,11 @@ fn leave_with_care(sim: SimId, has_ended: bool) {
         turn::set(HAS_RUNG, false);
         note_unseen(turn::alarm());
     }
-    timer::file_posted();
     if has_ended {
+        timer::file_posted();
         turn::end();
-        return finish(process.slot);
+        finish(process.slot);
+        return false;
     }
     let is_alive = tasks(|tasks| {
         let has_routes =
@@ -141,9 +145,12 @@ fn leave_with_care(sim: SimId, has_ended: bool) {
         tasks.is_alive(process)
     });
     if !is_alive {
+        timer::file_posted();
         drop_body(process.slot);
     }
+    let has_posted = turn::has(HAS_POSTED);
     turn::end();
+    has_posted
 }
 
 /// Its future has been dropped.
@@ -166,9 +173,15 @@ fn finish(slot: Slot) {
 
 #[inline(never)]
 fn finish_with_care(slot: Slot) {
-    if let Some(extras) = tasks(|tasks| tasks.take_extras(slot)) {
-        scope::close_own(extras.scope);
-        tell(Topic::End, slot);
+    if tasks(|tasks| tasks.entries[slot as usize].extras) != NONE {
+        if tasks(|tasks| tasks.extras(slot).posts) != [NONE; 3] {
+            [Topic::End, Topic::Activation, Topic::Interrupt]
+                .into_iter()
+                .for_each(|topic| tell(topic, slot));
+        }
+        if let Some(scope) = if_any(tasks(|tasks| tasks.drop_extras(slot))) {
+            scope::close_own(scope);
+        }
     }
     tasks(|tasks| {
         if !tasks.entries[slot as usize].is_woken {
@@ -237,7 +250,12 @@ pub(crate) fn probe(wakee: Wakee) -> bool {
     }
     let (mut outer, polled) = (Turn::new(), mailbox.polled());
     outer.swap();
-    Step { flags: step.flags | IS_PROBE, ..step }.run(&mailbox, &mut Lent::new(&mailbox).context());
+    scope::apart(|| {
+        let step = Step { flags: step.flags | IS_PROBE, ..step };
+        if step.run(&mailbox, &mut Lent::new(&mailbox).context()) {
+            schedule(turn::alarm().time(), PLAIN, turn::alarm().call());
+        }
+    });
     outer.swap();
     mailbox.set_polled(polled);
     // The prober may have been cancelled from within.

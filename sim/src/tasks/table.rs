@@ -30,7 +30,9 @@ pub(crate) struct Entry {
 pub(crate) struct Extras {
     pub(crate) name: Option<Box<str>>,
     /// Its own scope, or none.
-    pub(super) scope: Key,
+    pub(super) scope: Slot,
+    /// For each topic, the first who listens for it, or none.
+    pub(super) posts: [Slot; 3],
     /// How many of its waits have a waker other than its own.
     pub(super) routes: u32,
     /// Its position among the idlers, or none.
@@ -54,6 +56,21 @@ pub(crate) struct Tasks {
 }
 
 part!(pub(crate) fn tasks(Tasks));
+
+#[inline(never)]
+fn add_extras(all: &mut Slab<Extras>) -> Slot {
+    let extras = Extras {
+        name: None,
+        scope: NONE,
+        posts: [NONE; 3],
+        routes: 0,
+        roll: NONE,
+        listeners: 0,
+        is_interrupted: false,
+        is_passive: false,
+    };
+    all.insert(extras).slot
+}
 
 impl Tasks {
     pub(crate) const fn new() -> Self {
@@ -148,67 +165,77 @@ impl Tasks {
     }
 
     /// The extras of a living process, if it has any.
+    #[inline]
     pub(crate) fn extras_if_any(&mut self, key: Key) -> Option<&mut Extras> {
         let slot = self.is_alive(key).then(|| self.entries[key.slot as usize].extras)?;
         (slot != NONE).then(|| &mut self.extras[slot])
     }
 
-    /// The extras of a process that has a body.
+    /// The extras of a process that has yet to be finished.
+    #[inline]
     pub(crate) fn extras(&mut self, process: Slot) -> &mut Extras {
         let entry = &mut self.entries[process as usize];
         if entry.extras == NONE {
-            let extras = Extras {
-                name: None,
-                scope: Key::NONE,
-                routes: 0,
-                roll: NONE,
-                listeners: 0,
-                is_interrupted: false,
-                is_passive: false,
-            };
-            entry.extras = self.extras.insert(extras).slot;
+            entry.extras = add_extras(&mut self.extras);
         }
         &mut self.extras[entry.extras]
     }
 
-    pub(super) fn take_extras(&mut self, process: Slot) -> Option<Extras> {
-        self.set_stray(process, false);
-        self.set_passive(process, false);
-        self.entries[process as usize].flags = 0;
-        self.extras.remove(std::mem::replace(&mut self.entries[process as usize].extras, NONE))
+    /// Gives its own scope, or none.
+    pub(super) fn drop_extras(&mut self, process: Slot) -> Slot {
+        let Extras { roll, scope, .. } = *self.extras(process);
+        if roll != NONE {
+            self.leave_the_roll(roll);
+        }
+        let entry = &mut self.entries[process as usize];
+        (entry.is_stray, entry.flags) = (false, 0);
+        self.extras.remove(std::mem::replace(&mut entry.extras, NONE));
+        scope
     }
 
+    #[inline]
     pub(crate) fn is_passive(&self, process: Slot) -> bool {
         self.extras.at(self.entries[process as usize].extras).is_some_and(|it| it.is_passive)
     }
 
-    pub(crate) fn set_passive(&mut self, process: Slot, is_passive: bool) {
-        if is_passive != self.is_passive(process) {
-            self.extras(process).is_passive = is_passive;
-            self.call_the_roll(process);
+    /// Tells whether it was passive.
+    #[inline]
+    pub(crate) fn set_passive(&mut self, process: Slot, is_passive: bool) -> bool {
+        let was_passive = std::mem::replace(&mut self.extras(process).is_passive, is_passive);
+        if was_passive != is_passive {
+            self.call_the_roll(process, is_passive || self.entries[process as usize].is_stray);
         }
+        was_passive
     }
 
+    #[inline]
     pub(super) fn set_stray(&mut self, process: Slot, is_stray: bool) {
-        if std::mem::replace(&mut self.entries[process as usize].is_stray, is_stray) != is_stray {
+        let entry = &mut self.entries[process as usize];
+        if std::mem::replace(&mut entry.is_stray, is_stray) != is_stray {
             // Its next turn then ends with care, which looks at it again.
-            self.entries[process as usize].flags = IS_WARY;
-            self.call_the_roll(process);
+            entry.flags = IS_WARY;
+            self.call_the_roll(process, is_stray || self.is_passive(process));
         }
     }
 
-    fn call_the_roll(&mut self, process: Slot) {
-        let is_idle = self.entries[process as usize].is_stray || self.is_passive(process);
-        let position = self.extras(process).roll;
-        if is_idle && position == NONE {
-            self.extras(process).roll = self.idlers.len() as u32;
+    #[inline]
+    fn call_the_roll(&mut self, process: Slot, is_idle: bool) {
+        let count = self.idlers.len() as u32;
+        let roll = &mut self.extras(process).roll;
+        if is_idle && *roll == NONE {
+            *roll = count;
             self.idlers.push(process);
-        } else if !is_idle && position != NONE {
-            self.extras(process).roll = NONE;
-            self.idlers.swap_remove(position as usize);
-            if let Some(&moved) = self.idlers.get(position as usize) {
-                self.extras(moved).roll = position;
-            }
+        } else if !is_idle && *roll != NONE {
+            let position = std::mem::replace(roll, NONE);
+            self.leave_the_roll(position);
+        }
+    }
+
+    #[inline]
+    fn leave_the_roll(&mut self, position: u32) {
+        self.idlers.swap_remove(position as usize);
+        if let Some(&moved) = self.idlers.get(position as usize) {
+            self.extras(moved).roll = position;
         }
     }
 

@@ -1,7 +1,7 @@
 //! A process's wait for an alarm.
 
 use super::route::{self, Wakee};
-use super::turn::{self, HAS_POSTED, HAS_RUNG, IS_PARKED};
+use super::turn::{self, HAS_POSTED, HAS_RUNG, IS_PARKED, IS_WARY};
 use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::calendar::{cancel_alarm, schedule};
 use crate::kernel::call::Task;
@@ -29,13 +29,24 @@ impl Timer {
         Some(Self(alarm))
     }
 
+    #[inline(always)]
     pub(crate) fn start(end: f64, priority: Priority, task: &Context<'_>) -> Self {
         let timer = Self(Alarm::new(end, Task::HoldOver, turn::waiter().slot));
-        file_posted();
-        schedule(end, priority, timer.0.call());
+        if turn::flags() & !IS_WARY == 0
+            && priority == PLAIN
+            && end > clock()
+            && end < f64::INFINITY
+        {
+            turn::set_alarm(timer.0);
+            turn::set(HAS_POSTED, true);
+        } else {
+            file_posted();
+            schedule(end, priority, timer.0.call());
+        }
         timer.park(task);
         timer
     }
+    #[inline]
 
     pub(crate) fn end(self) -> f64 {
         self.0.time()
@@ -54,7 +65,7 @@ impl Timer {
     }
 
     /// Tells whether its time has come, which ends it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn poll(self, task: &Context<'_>) -> bool {
         let has_rung = self.take_ring();
         if !has_rung {
@@ -64,6 +75,7 @@ impl Timer {
     }
 
     /// Tells whether its time had yet to come.
+    #[inline]
     pub(crate) fn cancel(self) -> bool {
         let has_rung = self.take_ring();
         if !has_rung && !self.is_the_turns(HAS_POSTED) {
@@ -83,7 +95,7 @@ impl Timer {
     }
 
     /// If it has not rung, it is left without a route.
-    #[inline]
+    #[inline(always)]
     fn take_ring(self) -> bool {
         if self.is_the_turns(HAS_RUNG) {
             return true;
@@ -95,7 +107,7 @@ impl Timer {
         mark == Some(Mark::Rung)
     }
 
-    #[inline]
+    #[inline(always)]
     fn park(self, task: &Context<'_>) {
         let process = turn::waiter();
         turn::park();
@@ -108,6 +120,7 @@ impl Timer {
 }
 
 /// Puts the alarm that has been posted in the calendar, if there is one.
+#[inline]
 pub(super) fn file_posted() {
     if turn::has(HAS_POSTED) {
         turn::set(HAS_POSTED, false);

@@ -29,11 +29,9 @@ pub(super) const IS_PROBE: Flags = 128;
 #[repr(C)]
 pub(crate) struct Turn {
     flags: Cell<Flags>,
-    process: Cell<u64>,
     /// The two words of an alarm. They lie apart, or they would be moved as one vector, which stalls.
     time: Cell<u64>,
-    /// The scope of the branch that is being polled, or none for the process's own.
-    branch: Cell<Key>,
+    process: Cell<u64>,
     call: Cell<u64>,
 }
 
@@ -46,7 +44,6 @@ impl Turn {
             process: Cell::new(0),
             time: Cell::new(0),
             call: Cell::new(0),
-            branch: Cell::new(Key::NONE),
         }
     }
 }
@@ -58,7 +55,6 @@ impl Part for Turn {
             turn.process.swap(&self.process);
             turn.time.swap(&self.time);
             turn.call.swap(&self.call);
-            turn.branch.swap(&self.branch);
         });
     }
 }
@@ -128,16 +124,6 @@ pub(crate) fn alarm() -> Alarm {
 #[inline]
 pub(super) fn set_alarm(alarm: Alarm) {
     turn(|turn| (turn.time.set(alarm.time), turn.call.set(alarm.call)));
-}
-
-#[inline]
-pub(super) fn branch() -> Key {
-    turn(|turn| turn.branch.get())
-}
-
-#[inline]
-pub(super) fn set_branch(branch: Key) {
-    turn(|turn| turn.branch.set(branch));
 }
 
 #[inline]

@@ -106,18 +106,26 @@ impl Adapter {
         };
         match step {
             Step::Submit(parts) => {
-                let record = |it| machine.record(&terms_of(it), tag(it), now).slot;
-                let new = Vec::from_iter(parts.iter().map(record));
-                slots.extend(parts.iter().map(|it| it.id).zip(new.iter().copied()));
-                match new[..] {
-                    [only] => machine.submit(only, &terms_of(&parts[0]), now, out),
-                    _ => machine.submit_jointly(&new, now, out),
+                if let [only] = &parts[..]
+                    && terms_of(only).is_plain()
+                    && let Some((key, _)) =
+                        machine.submit_plainly(&terms_of(only), tag(only), now, out)
+                {
+                    slots.insert(only.id, key.slot);
+                } else {
+                    let record = |it| machine.record(&terms_of(it), tag(it), now).slot;
+                    let new = Vec::from_iter(parts.iter().map(record));
+                    slots.extend(parts.iter().map(|it| it.id).zip(new.iter().copied()));
+                    match new[..] {
+                        [only] => machine.submit(only, now, out),
+                        _ => machine.submit_jointly(&new, now, out),
+                    }
                 }
             }
             Step::Choose(claim) if claim.declines || !machine.would_grant(&terms_of(claim)) => {
                 let slot = machine.record(&terms_of(claim), tag(claim), now).slot;
                 slots.insert(claim.id, slot);
-                machine.submit(slot, &terms_of(claim), now, out);
+                machine.submit(slot, now, out);
             }
             Step::Choose(claim) | Step::Try(claim) => {
                 let key = machine.try_submit(&terms_of(claim), tag(claim), now, out);

@@ -81,17 +81,16 @@ impl<F: Future, S: Enclosure> Branch<F, S> {
         let mut this = self.project();
         let wait = this.wait.as_mut().as_pin_mut().expect("a wait is not polled after its end");
         back_to_the_run();
-        let polling = Polling::begin(may_keep.then_some(&*wait), this.haul.0);
+        let polling = Polling::begin(may_keep.then_some(&*wait), &mut this.haul.0);
         let poll = this.scope.poll_within(|| {
             let poll = wait.poll(task);
             // The branch may have made a simulation of its own.
             back_to_the_run();
             poll
         });
-        let has_no_offer;
-        (has_no_offer, this.haul.0) = polling.end();
+        let is_kept = polling.end(&mut this.haul.0);
         match poll {
-            Poll::Pending if may_keep && has_no_offer => Progress::Kept,
+            Poll::Pending if is_kept => Progress::Kept,
             Poll::Pending => Progress::Pending,
             Poll::Ready(output) => {
                 this.wait.set(None);

@@ -50,6 +50,8 @@ pub async fn passivate() {
         Poll::Pending
     })
     .await;
+    // It has been activated, so there is nothing to undo.
+    std::mem::forget(passive);
 }
 
 impl Process {
@@ -105,9 +107,10 @@ impl Process {
     #[track_caller]
     pub fn activate(self) -> bool {
         let (key, _visit) = (self.0.key, self.0.sim.reach());
-        let is_passive = tasks(|tasks| tasks.is_alive(key) && tasks.is_passive(key.slot));
+        let is_passive = tasks(|it| {
+            it.is_alive(key) && it.is_passive(key.slot) && it.set_passive(key.slot, false)
+        });
         if is_passive {
-            tasks(|tasks| tasks.set_passive(key.slot, false));
             self.nudge(Topic::Activation);
         }
         is_passive
@@ -135,6 +138,7 @@ impl Process {
         let _visit = self.0.sim.reach();
         step::cancel(self.0.key)
     }
+    #[inline]
 
     fn nudge(self, topic: Topic) {
         tasks(|tasks| tasks.wake(self.0.key));

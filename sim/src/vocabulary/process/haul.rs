@@ -69,37 +69,48 @@ pub(crate) fn note_request(pool: Id) {
 /// The poll of a branch. Dropping it puts back what is known of the branch around.
 pub(super) struct Polling {
     was_inside: bool,
-    offer: Option<Identity>,
-    haul: Option<Haul>,
+    /// The offer that stood before, if this one has made its own.
+    offer: Option<Option<Identity>>,
 }
 
 impl Polling {
+    /// Until its end, `haul` has that of the branch around in place of its own.
     #[inline]
-    pub(super) fn begin<F>(offered: Option<&F>, haul: Option<Haul>) -> Self {
-        let polling = inside(|inside| Self {
-            was_inside: is_inside(),
-            offer: inside.offer.replace(offered.map(identity)),
-            haul: inside.haul.replace(haul),
-        });
+    pub(super) fn begin<F>(offered: Option<&F>, haul: &mut Option<Haul>) -> Self {
+        let was_inside = is_inside();
         turn::set(IS_INSIDE, true);
-        polling
+        exchange(haul);
+        Self {
+            was_inside,
+            offer: offered.map(|it| inside(|inside| inside.offer.replace(Some(identity(it))))),
+        }
     }
 
-    /// Whether no offer stands any more, and the haul of the branch.
+    /// Tells whether it has taken up its offer.
     #[inline]
-    pub(super) fn end(self) -> (bool, Option<Haul>) {
-        inside(|inside| (inside.offer.get().is_none(), inside.haul.get()))
+    pub(super) fn end(self, haul: &mut Option<Haul>) -> bool {
+        exchange(haul);
+        self.offer.is_some() && inside(|inside| inside.offer.get().is_none())
     }
+}
+
+/// There is seldom any to move.
+#[inline]
+fn exchange(haul: &mut Option<Haul>) {
+    inside(|inside| {
+        if inside.haul.get().is_some() || haul.is_some() {
+            *haul = inside.haul.replace(*haul);
+        }
+    });
 }
 
 impl Drop for Polling {
     #[inline]
     fn drop(&mut self) {
         turn::set(IS_INSIDE, self.was_inside);
-        inside(|inside| {
-            inside.offer.set(self.offer);
-            inside.haul.set(self.haul);
-        });
+        if let Some(offer) = self.offer {
+            inside(|inside| inside.offer.set(offer));
+        }
     }
 }
 

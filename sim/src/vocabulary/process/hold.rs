@@ -97,13 +97,14 @@ pub(super) fn remaining_after(drop: impl FnOnce()) -> f64 {
 }
 
 impl Hold {
-    fn begin(&mut self, purpose: Purpose, time: f64, task: &Context<'_>) {
+    #[inline]
+    fn begin(&mut self, time: f64, task: &Context<'_>) {
+        let purpose = if let Phase::New(purpose, _) = self.0 { purpose } else { Purpose::Work };
         let (process, sim) = (turn::waiter(), SimId::current_or_none());
-        if let Some(key) =
-            (purpose == Purpose::Work).then(|| scope::begin_work(process, time)).flatten()
+        if purpose == Purpose::Work
+            && let Some((key, is_stopped)) = scope::begin_work(process, time, task)
         {
-            self.0 = Phase::Stopped(Id { sim, key }, time);
-            return self.follow(Id { sim, key }, task);
+            return self.go_on(Id { sim, key }, time, is_stopped, task);
         }
         let end = if purpose == Purpose::Date { time.max(clock()) } else { clock() + time };
         let priority = if purpose == Purpose::Timeout { TIMING_OUT } else { PLAIN };
@@ -122,12 +123,18 @@ impl Hold {
             self.0 = Phase::Stopped(work, timer.end() - clock());
         }
         if let Phase::Stopped(_, left) = self.0 {
-            let left = restart.unwrap_or(left);
-            self.0 = match is_stopped {
-                true => Phase::Stopped(work, left),
-                false => Phase::Working(work, Timer::start(clock() + left, PLAIN, task)),
-            };
+            self.go_on(work, restart.unwrap_or(left), is_stopped, task);
         }
+    }
+
+    #[inline]
+    fn go_on(&mut self, work: Id, left: f64, is_stopped: bool, task: &Context<'_>) {
+        self.0 = if is_stopped {
+            turn::park();
+            Phase::Stopped(work, left)
+        } else {
+            Phase::Working(work, Timer::start(clock() + left, PLAIN, task))
+        };
     }
 
     /// That of its first poll, until it is over.
@@ -149,8 +156,7 @@ impl Hold {
             assert!(sim.is_current(), "{STRANGER}");
         }
         match self.0 {
-            Phase::Short(duration) => self.begin(Purpose::Work, duration, task),
-            Phase::New(purpose, time) => self.begin(purpose, time, task),
+            Phase::Short(time) | Phase::New(_, time) => self.begin(time, task),
             Phase::Timed(_, _, timer) if timer.poll(task) => self.0 = Phase::Over,
             Phase::Working(work, timer) if timer.poll(task) => {
                 scope::end_work(work.key);
@@ -183,7 +189,7 @@ impl Hold {
             Phase::Stopped(work, left) => (Some(left), Some(work.key)),
             Phase::Short(_) | Phase::New(..) | Phase::Over => return,
         };
-        let restart = work.map(scope::end_work).filter(|work| work.restarts).map(|work| work.whole);
+        let restart = work.and_then(scope::end_work);
         REMAINING.set(left.map_or(0.0, |left| restart.unwrap_or(left)));
     }
 }

@@ -8,7 +8,7 @@ use crate::grants::courier::{Party, Service, machine, operate, pool};
 use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, SimId};
 use crate::parts::slab::{Key, NONE};
-use crate::pools::claim::{Stage, Terms};
+use crate::pools::claim::{PoolIndex, Stage, Terms};
 use crate::vocabulary::events::{Events, or_fault};
 use chainsim_adt::Priority;
 use std::future::IntoFuture;
@@ -40,17 +40,20 @@ impl<K: Kind> Request<K> {
         Self { sim: pool.sim, terms: Terms::new(pool.key), kind, site: Location::caller() }
     }
 
+    #[inline]
     #[track_caller]
     pub(super) fn of_amount(mut self, amount: f64) -> Self {
-        let _visit = self.sim.reach();
-        let complaint = pool(self.terms.pool, |pool| {
-            let is_valid = amount > 0.0 && amount <= pool.largest && amount.is_finite();
-            (!is_valid).then(|| (pool.name.clone(), pool.largest))
-        });
-        if let Some((name, largest)) = complaint {
+        #[cold]
+        #[track_caller]
+        fn refuse(index: PoolIndex, amount: f64) -> ! {
+            let (name, largest) = pool(index, |pool| (pool.name.clone(), pool.largest));
             panic!(
                 "a request for {amount} of {name:?} can never be met: it must be above 0 and at most {largest}"
-            );
+            )
+        }
+        let _visit = self.sim.reach();
+        if !(amount > 0.0 && amount <= pool(self.terms.pool, |pool| pool.largest).min(f64::MAX)) {
+            refuse(self.terms.pool, amount);
         }
         self.terms.amount = amount;
         self
