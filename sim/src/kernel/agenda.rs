@@ -1,7 +1,7 @@
 //! The one calendar of a simulation, which holds the model's events and the executive's own.
 
 use super::alarms::{Alarm, alarms};
-use super::call::{Due, Task};
+use super::call::{Call, Due, Task};
 use crate::parts::slab::{Key, Slab, Slot};
 use chainsim_adt::{Cfe, Event, Fingerprint, Handle, Priority, TimeError};
 
@@ -91,12 +91,16 @@ impl<E> Agenda<E> {
         self.len() > self.background
     }
 
-    /// Whether the first event may be a background one with nothing else behind it.
+    /// Whether the first event is beyond `horizon`, or may be a background one with no other behind it.
     #[inline]
-    pub(crate) fn may_have_run_out(&self) -> bool {
-        let first = self.cfe.first().and_then(|first| first.payload().call());
-        first.is_some_and(|call| matches!(call.task(), Task::Special | Task::Shift | Task::WarmUp))
-            && !self.is_busy()
+    pub(crate) fn may_end(&self, horizon: Option<f64>) -> bool {
+        let Some(first) = self.cfe.first() else { return true };
+        let may_be_background =
+            |call: Call| matches!(call.task(), Task::Special | Task::Shift | Task::WarmUp);
+        match horizon {
+            Some(horizon) => first.time() > horizon,
+            None => first.payload().call().is_some_and(may_be_background) && !self.is_busy(),
+        }
     }
 
     /// Drops void events from the front.

@@ -1,5 +1,5 @@
 //! Slots in the order of their keys, with a total for each subtree, so that a search can pass over
-//! all that cannot match. A few lie in a sorted vector, and more in a treap, where every
+//! all that cannot match. A few lie in a plain vector, and more in a treap, where every
 //! operation is O(log n).
 
 use super::slab::{NONE, Slot};
@@ -17,7 +17,7 @@ impl Total for f64 {
 
 type Link = u32;
 
-const FEW: usize = 12;
+const FEW: usize = 8;
 
 #[derive(Clone)]
 struct Node<K, T> {
@@ -50,14 +50,7 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
     #[inline]
     pub(crate) fn insert(&mut self, key: K, slot: Slot, own: T) {
         if self.root == NONE && self.few.len() < FEW {
-            self.few.push((key, slot, own));
-            for at in (1..self.few.len()).rev() {
-                if self.few[at - 1].0 < key {
-                    break;
-                }
-                self.few.swap(at - 1, at);
-            }
-            return;
+            return self.few.push((key, slot, own));
         }
         self.plant(key, slot, own);
         while let Some((key, slot, own)) = self.few.pop() {
@@ -81,10 +74,9 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
 
     #[inline]
     pub(crate) fn remove(&mut self, key: K) {
-        if self.root == NONE {
-            self.few.retain(|it| it.0 != key);
-        } else {
-            self.root = self.edit(self.root, key, None);
+        match self.few.iter().position(|it| it.0 == key) {
+            Some(position) => _ = self.few.swap_remove(position),
+            None => self.root = self.edit(self.root, key, None),
         }
     }
 
@@ -96,8 +88,8 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
     /// The first slot beyond `after` that passes `test`. That must also pass the total of any slots
     /// among which one passes.
     pub(crate) fn find(&self, after: Option<K>, test: impl Fn(T) -> bool) -> Option<(K, Slot)> {
-        let few = self.few.iter().find(|it| after.is_none_or(|after| it.0 > after) && test(it.2));
-        few.map(|it| (it.0, it.1)).or_else(|| self.search(self.root, after, &test))
+        let few = self.few.iter().filter(|it| after.is_none_or(|after| it.0 > after) && test(it.2));
+        few.map(|it| (it.0, it.1)).min().or_else(|| self.search(self.root, after, &test))
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (K, Slot)> {
@@ -106,8 +98,9 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
     }
 
     /// The total of the slots whose keys are less than `key`.
+    #[inline]
     pub(crate) fn total_before(&self, key: K) -> Option<T> {
-        let few = self.few.iter().take_while(|it| it.0 < key).map(|it| it.2);
+        let few = self.few.iter().filter(|it| it.0 < key).map(|it| it.2);
         let (mut at, mut total) = (self.root, few.reduce(T::and));
         while let Some(node) = self.node(at) {
             at = if node.key < key {

@@ -172,6 +172,7 @@ impl Line {
     }
 
     /// `name` is for the queue that it may need.
+    #[inline]
     pub(super) fn join<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>, name: &str) {
         if self.is_plain() {
             let last = claims[self.anchor].previous;

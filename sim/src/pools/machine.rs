@@ -49,8 +49,9 @@ impl<O: Owner> Machine<O> {
         }
         // A chooser has looked at what there is, unless it is another's turn to.
         pool.must_ask = pool.asking != NONE;
-        let may_be_met =
-            pool.fits(terms.amount) || pool.policy.preemption.is_some() || pool.joints > 0;
+        let may_be_met = pool.can_meet(&terms)
+            || pool.joints > 0
+            || (pool.policy.grants_late && pool.policy.preemption.is_some());
         self.enqueue(slot);
         if may_be_met && !terms.is_choosy {
             self.settle_one(terms.pool, now, effects);
@@ -163,6 +164,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// As [`end`](Self::end), but its slot is kept until it is forgotten.
+    #[inline]
     pub(crate) fn annul(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
         let (index, sibling) = (self.claims[slot].terms.pool, self.claims[slot].sibling);
         if self.claims[slot].stage == Stage::Waiting {
@@ -173,7 +175,13 @@ impl<O: Owner> Machine<O> {
         if sibling == NONE && self.held_back.is_empty() {
             return self.settle_one(index, now, effects);
         }
-        // A joint waiter must see all that a joint holder gives back, before anyone else gets a part.
+        self.settle_part(slot, now, effects);
+    }
+
+    /// A joint waiter must see all that a joint holder gives back, before anyone else gets a part.
+    #[inline(never)]
+    fn settle_part(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+        let (index, sibling) = (self.claims[slot].terms.pool, self.claims[slot].sibling);
         let has_joints = |part: Slot| self.pools[self.claims[part].terms.pool as usize].joints > 0;
         let matters = || has_joints(slot) && self.claims.parts(slot).skip(1).any(has_joints);
         let is_held_back = sibling != NONE && (!self.held_back.is_empty() || matters());
@@ -245,7 +253,9 @@ impl<O: Owner> Machine<O> {
         now: f64,
         effects: &mut impl Effects<O>,
     ) {
-        if self.pool(index).is_linked || self.held_back.contains(&index) {
+        if !self.held_back.is_empty()
+            && (self.pool(index).is_linked || self.held_back.contains(&index))
+        {
             self.catch_up(now, effects);
         }
     }

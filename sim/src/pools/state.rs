@@ -125,6 +125,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Puts a claim in its line. A joint request goes through [`enqueue_jointly`](Self::enqueue_jointly).
+    #[inline]
     pub(crate) fn enqueue(&mut self, slot: Slot) {
         let terms = self.claims[slot].terms;
         let pool = &mut self.pools[terms.pool as usize];
@@ -183,6 +184,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Grants a claim that is in no line.
+    #[inline]
     pub(super) fn admit(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
         let pool = &mut self.pools[self.claims[slot].terms.pool as usize];
         pool.line.add_holder(slot, &mut self.claims);

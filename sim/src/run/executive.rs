@@ -25,6 +25,13 @@ use crate::vocabulary::events::Events;
 use crate::vocabulary::measure::handles::reset_statistics;
 use chainsim_adt::{Event, Priority};
 
+/// So many processes no longer fit the cache.
+const CROWD: usize = 4096;
+
+/// The most events between two pauses, which notice a crowd, or that void events have come to
+/// outnumber the others as those ran out.
+const STRETCH: u64 = 1 << 14;
+
 /// What to do after a pause.
 enum Decision {
     Dispatch,
@@ -137,14 +144,10 @@ impl<W: World> Executive<'_, W> {
     fn next_pause(&self) -> u64 {
         let mut agenda = self.engine.events.agenda();
         agenda.tidy();
-        // Void events come to outnumber the others as those run out, too.
-        let voids = alarms(|alarms| alarms.voids());
-        let for_voids = if voids > 0 {
-            agenda.dispatched.saturating_add(voids as u64 + 4096)
-        } else {
-            u64::MAX
-        };
-        agenda.instant_began.saturating_add(self.engine.instant_limit).min(for_voids)
+        agenda
+            .instant_began
+            .saturating_add(self.engine.instant_limit)
+            .min(agenda.dispatched.saturating_add(STRETCH))
     }
 
     /// No event is left at this instant. `None` if the run goes on with the one at `first`.
@@ -209,7 +212,8 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
     let (events, bell, mailbox) = (&engine.events, &*engine.bell, &*engine.mailbox);
     let (waker, cell) = (Lent::new(&engine.mailbox), &*events.0);
     let (mut task, mut agenda) = (waker.context(), cell.borrow_mut());
-    let is_crowded = tasks(|tasks| tasks.is_crowded());
+    let start = agenda.dispatched;
+    let is_crowded = tasks(|tasks| tasks.peak()) > CROWD && agenda.len() > CROWD;
     loop {
         let has_posted = match order::next(&agenda) {
             Next::Step(process) => {
@@ -220,8 +224,9 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
                 if let Some(step) = step { step.run(mailbox, &mut task) } else { false }
             }
             Next::Calendar => 'event: {
-                if horizon
-                    .is_some_and(|it| agenda.cfe.first().is_none_or(|first| first.time() > it))
+                if (horizon.is_some() || agenda.background > 0)
+                    && agenda.dispatched > start
+                    && agenda.may_end(horizon)
                 {
                     return;
                 }
@@ -278,7 +283,7 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
         if has_posted {
             agenda.insert_posted(turn::alarm());
         }
-        if bell.has_rung(agenda.dispatched) || agenda.background > 0 && agenda.may_have_run_out() {
+        if bell.has_rung(agenda.dispatched) {
             return;
         }
     }

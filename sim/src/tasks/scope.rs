@@ -131,8 +131,9 @@ impl Scopes {
             if !tasks.is_alive(process) {
                 return NONE;
             }
-            tasks.entries[process.slot as usize].flags = IS_WARY;
-            open(&mut tasks.extras(process.slot).scope)
+            let entry = &mut tasks.entries[process.slot as usize];
+            entry.flags |= IS_WARY;
+            open(&mut entry.scope)
         })
     }
 
@@ -184,6 +185,21 @@ impl Scopes {
             }
             true
         });
+    }
+
+    /// Ends the running process's own scope if it has no ties left, so that its holds are plain again.
+    #[inline]
+    fn relax(&mut self, slot: Slot) {
+        let scope = self.scopes.get(slot as usize).filter(|scope| scope.tie_count == 0);
+        let Some(process) =
+            turn::running().filter(|&it| scope.is_some_and(|scope| scope.process == it))
+        else {
+            return;
+        };
+        if tasks(|tasks| tasks.give_up_scope(process.slot, slot)) {
+            turn::set(IS_WARY, false);
+            self.close(slot, false);
+        }
     }
 
     /// Ends the scope of a branch that is given up, unless it has work going on.
@@ -257,8 +273,10 @@ pub(crate) fn retie(tie: Slot, process: Key) {
 
 pub(crate) fn untie(tie: Slot) {
     waking(|scopes| {
+        let scope = scopes.ties[tie].scope;
         scopes.detach(tie);
         scopes.ties.remove(tie);
+        scopes.relax(scope);
     });
 }
 
@@ -311,8 +329,11 @@ pub(super) fn apart(probe: impl FnOnce()) {
 /// evicted. `None` if there are none.
 #[inline]
 pub(crate) fn begin_work(process: Key, whole: f64, task: &Context<'_>) -> Option<(Slot, bool)> {
-    let own =
-        if turn::has(IS_WARY) { tasks(|tasks| tasks.extras(process.slot).scope) } else { NONE };
+    let own = if turn::has(IS_WARY) {
+        tasks(|tasks| tasks.entries[process.slot as usize].scope)
+    } else {
+        NONE
+    };
     let has_ties = |scopes: &Scopes, slot: Slot| {
         scopes.scopes.get(slot as usize).is_some_and(|it| it.tie_count > 0)
     };

@@ -8,7 +8,9 @@ use super::route::{self, Wakee};
 use super::scope;
 use super::table::{Tasks, fail, tasks};
 use super::timer;
-use super::turn::{self, Flags, HAS_POSTED, HAS_RUNG, IS_CANCELLED, IS_PARKED, IS_PROBE, Turn};
+use super::turn::{
+    self, Flags, HAS_POSTED, HAS_RUNG, IS_CANCELLED, IS_PARKED, IS_PROBE, IS_WARY, Turn,
+};
 use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::attention::Site;
 use crate::kernel::calendar::schedule;
@@ -88,7 +90,7 @@ impl Step {
         turn::begin(process, flags);
         let has_ended = polling.poll(task).is_ready();
         // If it has left another simulation current, these are that one's flags, and none fit.
-        match (has_ended, turn::flags()) {
+        match (has_ended, turn::flags() & !IS_WARY) {
             (false, POSTED) => {
                 turn::end();
                 return true;
@@ -158,7 +160,7 @@ fn leave_with_care(sim: SimId, has_ended: bool) -> bool {
 fn finish(slot: Slot) {
     let is_plain = tasks(|tasks| {
         let entry = &mut tasks.entries[slot as usize];
-        let is_plain = entry.extras == NONE && !entry.is_woken;
+        let is_plain = entry.extras & entry.scope == NONE && !entry.is_woken;
         entry.is_alive = false;
         entry.body.take().into_iter().for_each(|body| tasks.spares.keep(body));
         if is_plain {
@@ -179,9 +181,11 @@ fn finish_with_care(slot: Slot) {
                 .into_iter()
                 .for_each(|topic| tell(topic, slot));
         }
-        if let Some(scope) = if_any(tasks(|tasks| tasks.drop_extras(slot))) {
-            scope::close_own(scope);
-        }
+        tasks(|tasks| tasks.drop_extras(slot));
+    }
+    if let Some(scope) = if_any(tasks(|tasks| tasks.entries[slot as usize].scope)) {
+        tasks(|tasks| tasks.give_up_scope(slot, scope));
+        scope::close_own(scope);
     }
     tasks(|tasks| {
         if !tasks.entries[slot as usize].is_woken {

@@ -1,15 +1,12 @@
 //! The processes of a simulation.
 
 use super::body::{Body, Spares};
-use super::turn::{self, Flags, IS_WARY};
+use super::turn::{self, Flags, IS_STRAY, IS_WARY};
 use crate::kernel::attention::{self, Fault, Site};
 use crate::kernel::context::part;
 use crate::kernel::ready;
 use crate::parts::slab::{Key, NONE, Slab, Slot, is_reusable, new_slot};
 use std::mem::ManuallyDrop;
-
-/// So many processes no longer fit the cache.
-const CROWD: usize = 4096;
 
 pub(crate) struct Entry {
     pub(super) body: Option<Body>,
@@ -18,19 +15,17 @@ pub(crate) struct Entry {
     pub(super) generation: u32,
     /// The slot of its [`Extras`], which few processes need.
     pub(super) extras: Slot,
+    /// Its own scope, or none.
+    pub(super) scope: Slot,
     pub(super) is_alive: bool,
     /// A wake is on its way. An entry that has ended keeps its slot until that has passed.
     pub(super) is_woken: bool,
-    /// It waits for nothing that chainsim knows of.
-    pub(super) is_stray: bool,
     /// Those that each of its turns begins with.
     pub(super) flags: Flags,
 }
 
 pub(crate) struct Extras {
     pub(crate) name: Option<Box<str>>,
-    /// Its own scope, or none.
-    pub(super) scope: Slot,
     /// For each topic, the first who listens for it, or none.
     pub(super) posts: [Slot; 3],
     /// How many of its waits have a waker other than its own.
@@ -61,7 +56,6 @@ part!(pub(crate) fn tasks(Tasks));
 fn add_extras(all: &mut Slab<Extras>) -> Slot {
     let extras = Extras {
         name: None,
-        scope: NONE,
         posts: [NONE; 3],
         routes: 0,
         roll: NONE,
@@ -106,17 +100,14 @@ impl Tasks {
     #[cold]
     fn grow(&mut self) {
         self.free = new_slot(self.entries.len());
-        if self.entries.len() == CROWD {
-            attention::ring();
-        }
         self.entries.push(Entry {
             body: None,
             number: NONE.into(),
             generation: 0,
             extras: NONE,
+            scope: NONE,
             is_alive: false,
             is_woken: false,
-            is_stray: false,
             flags: 0,
         });
     }
@@ -181,16 +172,25 @@ impl Tasks {
         &mut self.extras[entry.extras]
     }
 
-    /// Gives its own scope, or none.
-    pub(super) fn drop_extras(&mut self, process: Slot) -> Slot {
-        let Extras { roll, scope, .. } = *self.extras(process);
+    /// Tells whether `scope` was its own.
+    #[inline]
+    pub(super) fn give_up_scope(&mut self, process: Slot, scope: Slot) -> bool {
+        let entry = &mut self.entries[process as usize];
+        let was_its = entry.scope == scope;
+        if was_its {
+            (entry.scope, entry.flags) = (NONE, entry.flags & !IS_WARY);
+        }
+        was_its
+    }
+
+    pub(super) fn drop_extras(&mut self, process: Slot) {
+        let roll = self.extras(process).roll;
         if roll != NONE {
             self.leave_the_roll(roll);
         }
         let entry = &mut self.entries[process as usize];
-        (entry.is_stray, entry.flags) = (false, 0);
+        entry.flags &= !IS_STRAY;
         self.extras.remove(std::mem::replace(&mut entry.extras, NONE));
-        scope
     }
 
     #[inline]
@@ -203,7 +203,10 @@ impl Tasks {
     pub(crate) fn set_passive(&mut self, process: Slot, is_passive: bool) -> bool {
         let was_passive = std::mem::replace(&mut self.extras(process).is_passive, is_passive);
         if was_passive != is_passive {
-            self.call_the_roll(process, is_passive || self.entries[process as usize].is_stray);
+            self.call_the_roll(
+                process,
+                is_passive || self.entries[process as usize].flags & IS_STRAY != 0,
+            );
         }
         was_passive
     }
@@ -211,9 +214,8 @@ impl Tasks {
     #[inline]
     pub(super) fn set_stray(&mut self, process: Slot, is_stray: bool) {
         let entry = &mut self.entries[process as usize];
-        if std::mem::replace(&mut entry.is_stray, is_stray) != is_stray {
-            // Its next turn then ends with care, which looks at it again.
-            entry.flags = IS_WARY;
+        if (entry.flags & IS_STRAY != 0) != is_stray {
+            entry.flags ^= IS_STRAY;
             self.call_the_roll(process, is_stray || self.is_passive(process));
         }
     }
@@ -268,9 +270,9 @@ impl Tasks {
         }
     }
 
-    #[inline]
-    pub(crate) fn is_crowded(&self) -> bool {
-        self.entries.len() > CROWD
+    /// The most that it has had at once.
+    pub(crate) fn peak(&self) -> usize {
+        self.entries.len()
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the executive and the process that it is polling tell each other.
 //!
-//! All that is unusual about a turn lies in one byte of flags, so a plain wait needs one test.
+//! All that is unusual about a turn lies in one word of flags, so a plain wait needs one test.
 
 use crate::kernel::alarms::Alarm;
 use crate::kernel::context::{Part, back_to_the_run};
@@ -8,7 +8,7 @@ use crate::kernel::local::local;
 use crate::parts::slab::Key;
 use std::cell::Cell;
 
-pub(crate) type Flags = u8;
+pub(crate) type Flags = u16;
 
 /// No process is being polled.
 pub(super) const IS_NOBODY: Flags = 1;
@@ -20,11 +20,13 @@ pub(super) const IS_PARKED: Flags = 4;
 pub(super) const HAS_POSTED: Flags = 8;
 /// A branch of a combinator is being polled.
 pub(crate) const IS_INSIDE: Flags = 16;
-/// The process has had a guard that can be evicted, or has been stray.
+/// The process has a guard that can be evicted.
 pub(super) const IS_WARY: Flags = 32;
 pub(super) const IS_CANCELLED: Flags = 64;
 /// The poll is no step: it only lets a wait answer a question.
 pub(super) const IS_PROBE: Flags = 128;
+/// The process has been waiting for nothing that chainsim knows of.
+pub(super) const IS_STRAY: Flags = 256;
 
 #[repr(C)]
 pub(crate) struct Turn {
