@@ -15,12 +15,12 @@ use std::task::Context;
 pub(crate) struct Timer(Alarm);
 
 impl Timer {
-    /// Starts a plain one by way of the run loop, if nothing about the turn is unusual. Its end must
-    /// be finite.
+    /// Starts a plain one by way of the run loop, if nothing about the turn is unusual.
     #[inline(always)]
     pub(crate) fn post(duration: f64, task: &Context<'_>) -> Option<Self> {
         let end = clock() + duration;
-        if turn::flags() != 0 || Wakee::is_routed(task) || end <= clock() {
+        let is_ahead = end > clock() && end < f64::INFINITY;
+        if turn::flags() != 0 || Wakee::is_routed(task) || !is_ahead {
             return None;
         }
         let alarm = Alarm::new(end, Task::HoldOver, turn::process().slot);
@@ -46,8 +46,8 @@ impl Timer {
         timer.park(task);
         timer
     }
-    #[inline]
 
+    #[inline]
     pub(crate) fn end(self) -> f64 {
         self.0.time()
     }

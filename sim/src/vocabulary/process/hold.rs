@@ -30,11 +30,10 @@ pub fn hold(duration: f64) -> Hold {
         or_fault(time_after(duration));
     }
     // The bits of a negative number or of NaN are greater.
-    if duration.to_bits() < SHORT.to_bits() {
-        return Hold(Phase::Short(duration));
+    if duration.to_bits() >= SHORT.to_bits() {
+        check(duration);
     }
-    check(duration);
-    Hold(Phase::New(Purpose::Work, duration))
+    Hold(Phase::Plain(duration))
 }
 
 /// Waits until `time`, which must not be in the past. An eviction does not delay it.
@@ -72,8 +71,8 @@ enum Purpose {
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
 enum Phase {
-    /// New work, with a duration that needs no more checks.
-    Short(f64),
+    /// New work, with its duration. It has a case of its own, which the compiler can fold.
+    Plain(f64),
     /// With its end for a date, and otherwise its duration.
     New(Purpose, f64),
     Over,
@@ -141,7 +140,7 @@ impl Hold {
     #[inline]
     fn sim(&self) -> Option<SimId> {
         match self.0 {
-            Phase::Short(_) | Phase::New(..) | Phase::Over => None,
+            Phase::Plain(_) | Phase::New(..) | Phase::Over => None,
             Phase::Timed(_, sim, _)
             | Phase::Working(Id { sim, .. }, _)
             | Phase::Stopped(Id { sim, .. }, _) => Some(sim),
@@ -156,7 +155,7 @@ impl Hold {
             assert!(sim.is_current(), "{STRANGER}");
         }
         match self.0 {
-            Phase::Short(time) | Phase::New(_, time) => self.begin(time, task),
+            Phase::Plain(time) | Phase::New(_, time) => self.begin(time, task),
             Phase::Timed(_, _, timer) if timer.poll(task) => self.0 = Phase::Over,
             Phase::Working(work, timer) if timer.poll(task) => {
                 scope::end_work(work.key);
@@ -187,7 +186,7 @@ impl Hold {
             Phase::Timed(_, _, timer) => (cancel(timer), None),
             Phase::Working(work, timer) => (cancel(timer), Some(work.key)),
             Phase::Stopped(work, left) => (Some(left), Some(work.key)),
-            Phase::Short(_) | Phase::New(..) | Phase::Over => return,
+            Phase::Plain(_) | Phase::New(..) | Phase::Over => return,
         };
         let restart = work.and_then(scope::end_work);
         REMAINING.set(left.map_or(0.0, |left| restart.unwrap_or(left)));
@@ -201,7 +200,7 @@ impl Future for Hold {
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
         let hold = self.get_mut();
         match hold.0 {
-            Phase::Short(duration) => {
+            Phase::Plain(duration) => {
                 if let Some(timer) = Timer::post(duration, task) {
                     hold.0 = Phase::Timed(Purpose::Work, SimId::current_or_none(), timer);
                     return Poll::Pending;
