@@ -133,7 +133,7 @@ impl Timed {
     }
 
     /// As [`set`](Self::set), where the value is often the same.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn change(&mut self, time: f64, value: f64) {
         if value != self.value() {
             self.set(time, value);

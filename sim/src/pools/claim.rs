@@ -154,7 +154,7 @@ impl<O: Owner> Claim<O> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn begin(&mut self, terms: &Terms, owner: O, now: f64, order: i64) {
         (self.terms, self.owner, self.since, self.order) = (*terms, owner, now, order);
         (self.sibling, self.history, self.stage) = (NONE, History::default(), Stage::Waiting);
@@ -244,7 +244,7 @@ impl<O: Owner> Claims<O> {
     }
 
     /// Makes a claim that waits from `now`, and is in no ring yet.
-    #[inline(always)]
+    #[inline]
     pub(super) fn add(&mut self, terms: &Terms, owner: O, now: f64, order: i64) -> Key {
         let (slot, claim) = self.take_slot();
         claim.begin(terms, owner, now, order);

@@ -96,8 +96,8 @@ impl Tickets {
         claim.mark = number;
         self.queue.push(rank_of(claim.place()), Ticket { claim: slot, number: claim.mark });
     }
-    #[inline]
 
+    #[inline]
     fn cancel<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>, waiting: usize) {
         claims[slot].mark = 0;
         if self.void == 0 && self.queue.peek().is_some_and(|(_, first)| first.claim == slot) {

@@ -245,8 +245,8 @@ impl<O: Owner> Machine<O> {
             self.settle(now, effects);
         }
     }
-    #[inline]
 
+    #[inline]
     pub(crate) fn catch_up_on(
         &mut self,
         index: PoolIndex,
@@ -403,7 +403,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// There is `amount` more in a consumable pool or a gate.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn credit(
         &mut self,
         index: PoolIndex,

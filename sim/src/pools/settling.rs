@@ -79,8 +79,8 @@ impl<O: Owner> Machine<O> {
             self.touch(index);
         }
     }
-    #[inline]
 
+    #[inline]
     pub(super) fn note(&mut self, index: PoolIndex, now: f64) {
         let pool = self.pool(index);
         pool.note_line(now);

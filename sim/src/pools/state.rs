@@ -137,8 +137,8 @@ impl<O: Owner> Machine<O> {
         pool.demand += if pool.policy.grants_late { terms.amount } else { 0.0 };
         (pool.idle, self.waiting) = (0, self.waiting + 1);
     }
-    #[inline]
 
+    #[inline]
     pub(super) fn dequeue(&mut self, slot: Slot) {
         let terms = self.claims[slot].terms;
         let pool = &mut self.pools[terms.pool as usize];
@@ -201,8 +201,8 @@ impl<O: Owner> Machine<O> {
             pool.evictable.insert(standing(claim), slot, claim.terms.amount);
         }
     }
-    #[inline]
 
+    #[inline]
     pub(super) fn shelter(&mut self, slot: Slot) {
         let claim = &self.claims[slot];
         let pool = &mut self.pools[claim.terms.pool as usize];

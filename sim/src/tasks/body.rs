@@ -226,7 +226,7 @@ impl Spares {
     }
 
     /// Keeps or frees the block of a future that has ended.
-    #[inline(always)]
+    #[inline]
     pub(super) fn keep(&mut self, body: Body) {
         let kind = body.header().get().filter(|kind| !kind.is_live);
         let Some(shelf) = kind.and_then(|kind| self.0.get_mut(kind.shelf)) else { return };

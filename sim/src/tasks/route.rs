@@ -57,7 +57,7 @@ impl Wakee {
         close(self.route);
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn wake(self) {
         tasks(
             #[inline(always)]

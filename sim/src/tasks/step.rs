@@ -46,7 +46,7 @@ pub(crate) struct Step {
 }
 
 impl Tasks {
-    #[inline(always)]
+    #[inline]
     fn enter(&mut self, slot: Slot) -> Option<Step> {
         let entry = &self.entries[slot as usize];
         let (process, flags) = (Key { slot, generation: entry.generation }, entry.flags);

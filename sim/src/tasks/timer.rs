@@ -16,7 +16,7 @@ pub(crate) struct Timer(Alarm);
 
 impl Timer {
     /// Starts a plain one by way of the run loop, if nothing about the turn is unusual.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn post(duration: f64, task: &Context<'_>) -> Option<Self> {
         let end = clock() + duration;
         let is_ahead = end > clock() && end < f64::INFINITY;
@@ -53,7 +53,7 @@ impl Timer {
     }
 
     /// Ends it if its time has come, in a turn with nothing else unusual.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn has_plainly_rung(self) -> bool {
         let has_rung = turn::flags() == HAS_RUNG
             && turn::alarm().call == self.0.call
@@ -65,7 +65,7 @@ impl Timer {
     }
 
     /// Tells whether its time has come, which ends it.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn poll(self, task: &Context<'_>) -> bool {
         let has_rung = self.take_ring();
         if !has_rung {
@@ -107,7 +107,7 @@ impl Timer {
         mark == Some(Mark::Rung)
     }
 
-    #[inline(always)]
+    #[inline]
     fn park(self, task: &Context<'_>) {
         let process = turn::waiter();
         turn::park();

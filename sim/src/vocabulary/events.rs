@@ -26,7 +26,7 @@ pub(crate) enum Target {
     Special(Key),
 }
 
-#[inline(always)]
+#[inline]
 #[track_caller]
 pub(crate) fn or_fault<V>(result: Result<V, TimeError>) -> V {
     #[cold]
@@ -41,14 +41,14 @@ pub(crate) fn or_fault<V>(result: Result<V, TimeError>) -> V {
 }
 
 impl<E> Events<E> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn agenda(&self) -> RefMut<'_, Agenda<E>> {
         self.0.borrow_mut()
     }
 
     /// The agenda, ready for an event at the time that `time` works out from the clock. If that is
     /// now, the processes that were woken before it are in there.
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     fn opened(&self, time: impl FnOnce(f64) -> f64) -> RefMut<'_, Agenda<E>> {
         #[cold]

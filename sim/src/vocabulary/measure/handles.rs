@@ -49,7 +49,7 @@ pub(crate) fn reset_statistics() {
     resources(|it| it.machine.pools.iter_mut().for_each(|pool| pool.account.reset(clock())));
 }
 
-#[inline(always)]
+#[inline]
 #[track_caller]
 fn finite(value: f64) -> f64 {
     #[cold]
@@ -151,14 +151,14 @@ impl Watched {
     }
 
     /// The present value.
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     pub fn get(self) -> f64 {
         self.with(|timed| timed.value())
     }
 
     /// Changes the value, which must be finite.
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     pub fn set(self, value: f64) {
         let value = finite(value);
@@ -166,7 +166,7 @@ impl Watched {
     }
 
     /// Changes the value by `change`.
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     pub fn add(self, change: f64) {
         let change = finite(change);
@@ -193,7 +193,7 @@ impl Counter {
     }
 
     /// Counts `count` more.
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     pub fn add(self, count: u64) {
         let _visit = self.0.sim.reach();

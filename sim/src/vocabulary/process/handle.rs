@@ -138,8 +138,8 @@ impl Process {
         let _visit = self.0.sim.reach();
         step::cancel(self.0.key)
     }
-    #[inline]
 
+    #[inline]
     fn nudge(self, topic: Topic) {
         tasks(|tasks| tasks.wake(self.0.key));
         tell(topic, self.0.key.slot);

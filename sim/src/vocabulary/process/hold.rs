@@ -17,7 +17,7 @@ use std::{future::Future, pin::Pin};
 /// While a guard under which it began is evicted, it stands still; afterwards it resumes or starts
 /// over, as the resource says. A duration that is negative or not finite stops the run with an error
 /// that names the calling line.
-#[inline(always)]
+#[inline]
 #[track_caller]
 pub fn hold(duration: f64) -> Hold {
     /// No clock overflows from adding less.
@@ -218,7 +218,7 @@ impl Future for Hold {
 }
 
 impl Drop for Hold {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         if self.sim().is_some() {
             self.abandon();

@@ -56,7 +56,7 @@ impl<T: 'static> Finish for Get<T> {
         self.0.within(Items::pop).expect(RESERVED)
     }
 
-    #[inline(always)]
+    #[inline]
     fn shortcut(self, Unmade(terms): Unmade<'_>) -> Option<T> {
         let is_open = operate(|machine, now, courier| machine.consume_if_open(terms, now, courier));
         if is_open { self.0.within(Items::pop) } else { None }

@@ -26,7 +26,7 @@ impl<T> Items<T> {
         Self { order, aside: Slab::new(), count }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn push(&mut self, key: f64, item: T) {
         match &mut self.order {
             Order::Plain(queue) if key == 0.0 => queue.push(item),

@@ -142,7 +142,7 @@ impl<K: Kind> IntoFuture for Request<K> {
     type Output = K::Output;
     type IntoFuture = Waiting<K>;
 
-    #[inline(always)]
+    #[inline]
     fn into_future(self) -> Waiting<K> {
         Waiting::new(self.sim, self.terms, self.kind, self.site)
     }

@@ -173,7 +173,7 @@ impl<K: Kind> Future for Waiting<K> {
 }
 
 impl<K: Kind> Drop for Waiting<K> {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         if !matches!(self.phase, Phase::Plain(..) | Phase::New(_) | Phase::Over) {
             self.abandon();
