@@ -566,3 +566,63 @@ fn adopting_a_guard_twice_or_ones_own_changes_nothing() {
     });
     assert_eq!(text, "work@22");
 }
+
+fn fragile() -> Facility {
+    Facility::new("desk").preemptive(Resume)
+}
+
+#[test]
+fn a_guard_can_be_handed_on_after_its_eviction() {
+    let mut sim = Sim::new(1);
+    let (desk, done) = (fragile(), Store::new("done"));
+    spawn(async move { drop(done.get().await) });
+    spawn(async move {
+        let g = desk.acquire().await;
+        hold(7.0).await;
+        done.put(g).await
+    });
+    seize(desk, 3.0, 5.0);
+    assert_eq!(sim.run().unwrap().time, 9.0);
+}
+
+#[test]
+fn work_that_is_put_aside_stands_still_while_it_is_evicted() {
+    // Work of 7 is evicted from 2 to 5, and is not awaited from 1 until `back`.
+    let resumed = [(3.0, 10.0), (6.0, 10.0), (8.0, 10.0), (11.0, 11.0)].map(|it| (Resume, it));
+    let restarted = [(3.0, 12.0), (6.0, 12.0), (8.0, 12.0), (13.0, 13.0)].map(|it| (Restart, it));
+    for (mode, (back, expected)) in resumed.into_iter().chain(restarted) {
+        let mut sim = Sim::new(1);
+        let (desk, end) = (Facility::new("desk").preemptive(mode), Var::new(0.0));
+        spawn(async move {
+            let mut work = pin!(async {
+                let _turn = desk.acquire().await;
+                hold(7.0).await
+            });
+            either(&mut work, hold(1.0)).await;
+            hold_until(back).await;
+            work.await;
+            end.set(now());
+        });
+        seize(desk, 2.0, 5.0);
+        sim.run().unwrap();
+        assert_eq!(end.get(), expected, "{mode:?}, back at {back}");
+    }
+}
+
+#[test]
+fn work_that_is_kept_through_a_loop_of_races_loses_its_time() {
+    let mut sim = Sim::new(1);
+    let (desk, end) = (fragile(), Var::new(0.0));
+    spawn(async move {
+        let mut work = pin!(async {
+            let _g = desk.acquire().await;
+            hold(3.0).await;
+            hold(4.0).await
+        });
+        while let Either::Second(()) = either(&mut work, hold(1.0)).await {}
+        end.set(now());
+    });
+    seize(desk, 3.5, 13.5);
+    sim.run().unwrap();
+    assert_eq!(end.get(), 17.0);
+}

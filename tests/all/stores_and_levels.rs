@@ -452,3 +452,102 @@ fn a_wait_that_loses_nothing_leaves_no_warning() {
         assert!(warnings.is_empty(), "{way:?}: {warnings:?}");
     }
 }
+
+#[test]
+fn a_put_may_come_from_within_a_var_that_a_test_reads() {
+    let mut sim = Sim::new(1);
+    let (store, ready) = (Store::new("s"), Var::new(vec![]));
+    let p = spawn(async move {
+        store.get_where(|id| ready.with(|it| it.contains(id))).await;
+    });
+    spawn(async move {
+        ready.with(|it| {
+            it.push(1);
+            store.try_put(1).unwrap()
+        })
+    });
+    sim.run().unwrap();
+    assert!(!p.is_alive());
+}
+
+#[test]
+fn a_test_sees_all_that_the_step_of_a_put_has_done() {
+    let mut sim = Sim::new(1);
+    let (store, colour) = (Store::new("s"), Var::new(std::collections::HashMap::new()));
+    let p = spawn(async move {
+        store.get_where(|id| colour.with(|it| it.get(id) == Some(&"red"))).await;
+    });
+    spawn(async move {
+        store.put(1).await;
+        colour.with(|it| it.insert(1, "red"));
+    });
+    sim.run().unwrap();
+    assert!(!p.is_alive());
+}
+
+#[test]
+fn an_output_with_a_name_like_the_items_is_no_lost_item() {
+    struct Job;
+    struct JobReport;
+    let mut sim = Sim::new(1);
+    let a = Store::new("a");
+    _ = a.try_put(Job);
+    spawn(async move {
+        within(
+            4.0,
+            both(
+                async {
+                    a.get().await;
+                    JobReport
+                },
+                hold(9.0),
+            ),
+        )
+        .await;
+    });
+    assert_eq!(sim.run().unwrap().warnings.len(), 1);
+}
+
+#[test]
+fn a_token_that_has_been_put_back_is_not_lost() {
+    let mut sim = Sim::new(1);
+    let a = Store::new("a");
+    _ = a.try_put(());
+    spawn(async move {
+        within(
+            4.0,
+            both(
+                async {
+                    a.get().await;
+                    a.put(()).await
+                },
+                hold(9.0),
+            ),
+        )
+        .await;
+    });
+    sim.run().unwrap();
+    assert_eq!(a.len(), 1);
+}
+
+#[test]
+fn one_process_can_wait_with_many_tests() {
+    let mut sim = Sim::new(1);
+    let a = Store::new("a");
+    let p = spawn(async move {
+        assert_eq!(
+            all_of((0..40).map(|i| a.get_where(move |x| *x == i))).await,
+            Vec::from_iter(0..40)
+        )
+    });
+    spawn(async move {
+        for i in (0..40).rev() {
+            a.put(i).await;
+            if i % 3 == 0 {
+                hold(1.0).await
+            }
+        }
+    });
+    sim.run().unwrap();
+    assert!(!p.is_alive());
+}

@@ -530,3 +530,89 @@ fn a_panic_while_a_simulation_is_dropped_leaves_the_thread_usable() {
     _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| drop(sim)));
     assert_eq!(timeline(|log, _| successors(log)), "held@12 held@12 held@12");
 }
+
+struct OnDrop<F: FnMut()>(F);
+
+impl<F: FnMut()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        (self.0)()
+    }
+}
+
+#[test]
+fn destructors_reach_their_simulation_after_one_has_panicked() {
+    let mut sim = Sim::new(1);
+    let tally = Tally::new("t");
+    spawn(async {
+        let _x = OnDrop(|| panic!("unfinished"));
+        hold(5.0).await
+    });
+    spawn(async move {
+        let _x = OnDrop(|| tally.record(1.0));
+        hold(5.0).await
+    });
+    sim.run_until(1.0).unwrap();
+    assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| drop(sim))).is_err());
+}
+
+#[test]
+fn a_chooser_that_begins_while_another_is_asked_is_served() {
+    let mut sim = Sim::new(1);
+    let (a, b, flag) = (Store::new("a"), Store::new("b"), Var::new(false));
+    _ = b.try_put(1);
+    let p = spawn(async move {
+        either(
+            poll_fn(|_| if flag.get() { Poll::Ready(()) } else { Poll::Pending }),
+            a.get_where(|_: &i32| false),
+        )
+        .await;
+        b.get_where(|_| true).await;
+    });
+    spawn(async move {
+        flag.set(true);
+        a.put(1).await
+    });
+    let outcome = sim.run().unwrap();
+    assert!(!p.is_alive(), "{outcome}");
+}
+
+#[test]
+fn a_foreign_wait_after_a_race_is_listed() {
+    let mut sim = Sim::new(1);
+    let gate = Gate::new("g");
+    spawn(async move {
+        within(1.0, gate.pass()).await;
+        std::future::pending::<()>().await
+    });
+    assert_eq!(sim.run().unwrap().waiting_count, 1);
+}
+
+#[test]
+fn a_join_ends_though_the_cancellation_panicked() {
+    let mut sim = Sim::new(1);
+    let v = spawn(async {
+        let _x = OnDrop(|| panic!("x"));
+        hold(5.0).await
+    });
+    let j = spawn(v.join());
+    sim.run_until(1.0).unwrap();
+    _ = std::panic::catch_unwind(|| v.cancel());
+    sim.run().unwrap();
+    assert!(!j.is_alive());
+}
+
+#[test]
+fn a_destructor_may_drop_its_own_simulation() {
+    let mut other = Sim::new(2);
+    let bystander = spawn(hold(3.0));
+    let home = std::rc::Rc::new(std::cell::Cell::new(None));
+    let (sim, h) = (Sim::new(1), home.clone());
+    let x = OnDrop(move || drop(h.take()));
+    let p = spawn(async move {
+        let _x = x;
+    });
+    home.set(Some(sim));
+    p.cancel();
+    assert!(bystander.is_alive());
+    assert_eq!(other.run().unwrap().time, 3.0);
+}

@@ -1,11 +1,12 @@
 //! Asking those who wait for an item of their own liking.
 //!
 //! Their tests may borrow from their processes, and a wait may be leaked, so nothing here can keep a
-//! pointer to one. A test is run by [probing](probe) its process.
+//! pointer to one. A test is run by [probing](probe) its process. That waits for the end of the step
+//! that put an item, which may have yet to set what the test reads.
 
 use super::courier::{Party, asks, machine, operate};
 use crate::parts::slab::{Key, NONE};
-use crate::pools::claim::{Claim, Stage};
+use crate::pools::claim::{Claim, PoolIndex, Stage};
 use crate::tasks::step::probe;
 use crate::tasks::turn;
 
@@ -23,6 +24,14 @@ pub(crate) fn resolve() {
     }
 }
 
+/// For a step that turns to `pool` again, and must find it at rest.
+#[inline]
+pub(crate) fn resolve_for(pool: PoolIndex) {
+    if are_open() && machine(|machine| machine.pool(pool).asking != NONE) {
+        ask_all();
+    }
+}
+
 #[inline(never)]
 fn ask_all() {
     if asks(|asks| std::mem::replace(&mut asks.is_asking, true)) {
@@ -33,7 +42,9 @@ fn ask_all() {
         let found = machine(|it| Some((it.claims.get(key)?.clone(), it.is_asked(key))));
         let Some((Claim { owner, stage, .. }, is_asked)) = found else { continue };
         match owner {
-            Party::Process { wakee, .. } if stage == Stage::Granted => wakee.wake(),
+            Party::Process { wakee, .. } if matches!(stage, Stage::Granted | Stage::Held) => {
+                wakee.wake()
+            }
             _ if !is_asked => {}
             Party::Process { wakee, .. } if !probe(wakee) => later.push(key),
             _ if asks(|asks| asks.answers) == answers => pass_over(key),
@@ -72,12 +83,16 @@ pub(crate) fn is_asked(key: Key) -> bool {
     })
 }
 
+/// For a claim that has been granted within a probe. A combinator may use up a wake there.
+pub(crate) fn wake_after_probe(key: Key) {
+    asks(|asks| asks.due.push_back(key));
+}
+
 pub(crate) fn answer(key: Key, likes_one: bool) {
-    asks(|asks| {
-        asks.answers += 1;
-        // A combinator may use up a wake within the probe, so there is another after it.
-        asks.due.extend((likes_one && turn::is_probe()).then_some(key));
-    });
+    asks(|asks| asks.answers += 1);
+    if likes_one && turn::is_probe() {
+        wake_after_probe(key);
+    }
     operate(|machine, now, courier| {
         courier.quiet = if turn::is_probe() { NONE } else { key.slot };
         machine.answer(key.slot, likes_one, now, courier);

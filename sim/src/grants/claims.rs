@@ -1,13 +1,15 @@
 //! The life of a claim as its owner sees it: its request, its grant, and its end.
 
+use super::asks;
 use super::courier::{ANY, Party, Service, machine, operate, operate_and_post};
 use crate::kernel::alarms::Alarm;
-use crate::kernel::attention::Site;
+use crate::kernel::attention::{Site, warn};
 use crate::kernel::calendar::{cancel_alarm, discard};
 use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::claim::{Claim, PoolIndex, Stage, Terms};
 use crate::pools::state::Machine;
 use crate::tasks::route::Wakee;
+use crate::tasks::scope::Handed;
 use crate::tasks::table::fail;
 use crate::tasks::{scope, step, turn};
 use std::task::Context;
@@ -21,6 +23,7 @@ pub(crate) fn caller(task: &Context<'_>) -> Party {
 /// Makes a request whose owner needs no wake if it is granted at once.
 #[inline(never)]
 pub(crate) fn submit(terms: &Terms, owner: Party) -> Key {
+    asks::resolve_for(terms.pool);
     operate(|machine, now, courier| {
         courier.quiet = machine.claims.next_slot();
         let plainly = terms.is_plain().then(|| machine.submit_plainly(terms, owner, now, courier));
@@ -92,6 +95,7 @@ pub(crate) fn submit_jointly<const N: usize>(parts: [(Terms, Party); N]) -> [Key
 
 /// Makes a request that was asked for at `site` only if it is granted at once.
 pub(crate) fn try_submit(terms: &Terms, site: Site) -> Option<Key> {
+    asks::resolve_for(terms.pool);
     let wakee = turn::running().map(|process| Wakee { process, route: NONE });
     operate(|machine, now, courier| {
         machine.catch_up_on(terms.pool, now, courier);
@@ -239,10 +243,18 @@ fn release_process(claim: &Claim<Party>, wakee: Wakee, tie: Slot) {
         return;
     }
     let stranger = turn::running().filter(|&it| it != wakee.process && !step::is_cancelling());
-    if let Some(site) = stranger.and_then(|stranger| scope::evicted_during(tie, stranger)) {
-        let message = "this guard was handed to another process and evicted, which stopped the work \
-            of the one that took it; the receiver must call `adopt` on it first";
-        fail(site, message.into());
+    const ADVICE: &str = "the receiver must call `adopt` on it first";
+    match stranger.and_then(|stranger| scope::evicted_during(tie, stranger)) {
+        Some(Handed::Before(site)) => {
+            let cause = "this guard was handed to another process and evicted, which stopped the \
+                work of the one that took it";
+            fail(site, format!("{cause}; {ADVICE}"));
+        }
+        Some(Handed::PerhapsAfter(site)) => warn(format!(
+            "the guard from {site} was both evicted and handed to another process; if it was handed \
+            on first, the wrong work stood still, and {ADVICE}"
+        )),
+        None => {}
     }
     scope::untie(tie);
 }

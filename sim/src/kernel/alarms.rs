@@ -33,6 +33,10 @@ impl Alarm {
         Self::of(time, task.on(owner).numbered(number))
     }
 
+    pub(crate) fn latest_number() -> u32 {
+        numbers(Cell::get)
+    }
+
     #[inline]
     pub(crate) fn of(time: f64, call: Call) -> Self {
         Self { time: time.to_bits(), call: call.to_bits() }

@@ -12,7 +12,7 @@ pub(crate) const HORIZON: u64 = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Prospect {
-    /// Someone is served, at this time or later.
+    /// Someone is served, by this time.
     Served(f64),
     Never,
     /// Not within the [`HORIZON`].

@@ -112,7 +112,7 @@ pub(crate) struct Pool {
     pub(crate) joints: u32,
     pub(super) choosers: u32,
     /// The choosy claim whose answer is due, or none; and whether all must be asked again.
-    pub(super) asking: Slot,
+    pub(crate) asking: Slot,
     pub(super) must_ask: bool,
     /// The amount that waits, where it grants late.
     pub(super) demand: f64,

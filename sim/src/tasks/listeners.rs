@@ -22,11 +22,14 @@ struct Post {
     wakee: Wakee,
     previous: Slot,
     next: Slot,
+    /// Its position among the joins, if it is one.
+    roll: u32,
 }
 
 pub(crate) struct Listeners {
     posts: Slab<Post>,
-    joins: usize,
+    /// Those that wait for an end, so that an outcome need not look through the free slots.
+    joins: Vec<Slot>,
 }
 
 part!(pub(crate) fn listeners(Listeners));
@@ -37,17 +40,19 @@ fn first<V>(topic: Topic, target: Slot, work: impl FnOnce(&mut Slot) -> V) -> V 
 
 impl Listeners {
     pub(crate) const fn new() -> Self {
-        Self { posts: Slab::new(), joins: 0 }
+        Self { posts: Slab::new(), joins: Vec::new() }
     }
 
     /// Pairs of a process and the one whose end it waits for; and how many there are.
     pub(crate) fn joins(&self) -> (impl Iterator<Item = (Key, Slot)>, usize) {
-        let joins = self.posts.values().filter(|post| post.topic == Topic::End);
-        (joins.take(self.joins).map(|post| (post.wakee.process, post.target)), self.joins)
+        let joins = self.joins.iter().map(|&slot| &self.posts[slot]);
+        (joins.map(|post| (post.wakee.process, post.target)), self.joins.len())
     }
 
     fn add(&mut self, topic: Topic, target: Slot, wakee: Wakee) -> Key {
-        let key = self.posts.insert(Post { topic, target, wakee, previous: NONE, next: NONE });
+        let roll = self.joins.len() as u32;
+        let key =
+            self.posts.insert(Post { topic, target, wakee, previous: NONE, next: NONE, roll });
         let next = first(topic, target, |first| {
             *first = if *first == NONE { key.slot } else { *first };
             *first
@@ -56,20 +61,27 @@ impl Listeners {
         for (before, after) in [(previous, key.slot), (key.slot, next)] {
             (self.posts[before].next, self.posts[after].previous) = (after, before);
         }
-        self.joins += usize::from(topic == Topic::End);
+        if topic == Topic::End {
+            self.joins.push(key.slot);
+        }
         key
     }
 
     fn remove(&mut self, slot: Slot) -> Wakee {
-        let Post { topic, target, wakee, previous, next } = self.posts[slot];
+        let Post { topic, target, wakee, previous, next, roll } = self.posts[slot];
         (self.posts[previous].next, self.posts[next].previous) = (next, previous);
         first(topic, target, |first| {
             if *first == slot {
                 *first = if next == slot { NONE } else { next };
             }
         });
+        if topic == Topic::End {
+            self.joins.swap_remove(roll as usize);
+            if let Some(&moved) = self.joins.get(roll as usize) {
+                self.posts[moved].roll = roll;
+            }
+        }
         self.posts.remove(slot);
-        self.joins -= usize::from(topic == Topic::End);
         wakee
     }
 }

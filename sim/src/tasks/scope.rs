@@ -10,8 +10,9 @@
 use super::route::Wakee;
 use super::table::{fail, tasks};
 use super::turn::{self, IS_WARY};
+use crate::kernel::alarms::Alarm;
 use crate::kernel::attention::Site;
-use crate::kernel::context::{Id, SimId, part};
+use crate::kernel::context::{Id, SimId, clock, part};
 use crate::parts::slab::{Key, NONE, Slab, Slot, if_any};
 use std::collections::BTreeSet;
 use std::task::Context;
@@ -37,6 +38,16 @@ struct Tie {
     is_evicted: bool,
     /// How many processes had been spawned when its last eviction ended.
     spawned: u64,
+    /// The number of the latest alarm by then.
+    alarm: u32,
+    /// A work that went on then, or none.
+    resumed: Key,
+}
+
+/// When a guard that was asked for at this site, and evicted, has changed hands.
+pub(crate) enum Handed {
+    Before(Site),
+    PerhapsAfter(Site),
 }
 
 pub(crate) struct Work {
@@ -51,6 +62,38 @@ pub(crate) struct Work {
     /// An eviction has made it start over, and its hold has yet to see to that.
     pub(crate) restarts: bool,
     pub(crate) whole: f64,
+    /// Its end, or while it is stopped what is left of it. Its hold keeps its own time, but a hold
+    /// that the model has put aside is not polled when it is stopped or resumed.
+    time: f64,
+    /// When it first stopped or went on without its hold having seen that; or infinity.
+    unseen_since: f64,
+}
+
+impl Work {
+    fn change_stops(&mut self, change: i32, restarts: bool) {
+        let left = self.left();
+        self.stops = self.stops.wrapping_add_signed(change);
+        self.restarts |= restarts;
+        if left > 0.0 {
+            self.unseen_since = self.unseen_since.min(clock());
+        }
+        self.set_left(if restarts && left > 0.0 { self.whole } else { left });
+    }
+
+    fn left(&self) -> f64 {
+        if self.stops > 0 { self.time } else { (self.time - clock()).max(0.0) }
+    }
+
+    #[inline]
+    fn set_left(&mut self, left: f64) {
+        self.time = if self.stops > 0 { left } else { clock() + left };
+    }
+
+    /// What is left of it, if its hold has missed a change at an earlier instant.
+    #[inline]
+    pub(crate) fn missed(&self) -> Option<f64> {
+        (self.unseen_since < clock()).then(|| self.left())
+    }
 }
 
 pub(crate) struct Scopes {
@@ -145,6 +188,12 @@ impl Scopes {
         works.filter(|work| work.scope == slot && work.stamp > stamp).count()
     }
 
+    fn work_under(&self, tie: Slot) -> Option<Key> {
+        let Tie { scope, stamp, .. } = self.ties[tie];
+        let mut listed = self.scopes.get(scope as usize)?.works.iter().copied();
+        listed.find(|&work| self.works.get(work).is_some_and(|work| work.stamp > stamp))
+    }
+
     #[inline]
     fn attach(&mut self, key: Key, to: Slot) {
         self.stamp += 1;
@@ -178,8 +227,7 @@ impl Scopes {
         scope.works.retain(|&work| {
             let Some(work) = self.works.get_mut(work) else { return false };
             if work.stamp > tie.stamp {
-                work.stops = work.stops.wrapping_add_signed(change);
-                work.restarts |= restarts;
+                work.change_stops(change, restarts);
                 self.woken.extend((work.wakee.route != NONE).then_some(work.wakee));
                 tasks(|tasks| tasks.wake(work.wakee.process));
             }
@@ -254,8 +302,9 @@ fn waking(change: impl FnOnce(&mut Scopes)) {
 /// Ties a guard that was asked for at `site` to the branch that is being polled.
 pub(crate) fn tie(process: Key, site: Site) -> Slot {
     scopes(|scopes| {
-        let tie =
-            scopes.ties.insert(Tie { scope: NONE, stamp: 0, site, is_evicted: false, spawned: 0 });
+        let (scope, resumed) = (NONE, Key::NONE);
+        let tie = Tie { scope, stamp: 0, site, is_evicted: false, spawned: 0, alarm: 0, resumed };
+        let tie = scopes.ties.insert(tie);
         let scope = scopes.innermost(process);
         scopes.attach(tie, scope);
         tie.slot
@@ -295,23 +344,33 @@ pub(crate) fn stop_work(tie: Slot, restarts: bool) {
 pub(crate) fn resume_work(tie: Slot) {
     waking(|scopes| {
         scopes.change_stops(tie, -1, false);
-        (scopes.ties[tie].is_evicted, scopes.ties[tie].spawned) = (false, tasks(|it| it.spawned));
+        let resumed = scopes.work_under(tie).unwrap_or(Key::NONE);
+        let tie = &mut scopes.ties[tie];
+        (tie.is_evicted, tie.spawned) = (false, tasks(|it| it.spawned));
+        (tie.alarm, tie.resumed) = (Alarm::latest_number(), resumed);
     });
 }
 
 /// Whether any hold is work under `tie`.
 pub(crate) fn has_work(tie: Slot) -> bool {
-    scopes(|Scopes { scopes, ties, works, .. }| {
-        let listed =
-            scopes.get(ties[tie].scope as usize).into_iter().flat_map(|scope| &scope.works);
-        listed.filter_map(|&work| works.get(work)).any(|work| work.stamp > ties[tie].stamp)
-    })
+    scopes(|scopes| scopes.work_under(tie).is_some())
 }
 
-/// Where the guard of `tie` was asked for, if it has been evicted within the life of `process`.
-pub(crate) fn evicted_during(tie: Slot, process: Key) -> Option<Site> {
+/// For the running `process`, which gives back the guard of `tie` though it did not take it. `None`
+/// unless that has been evicted within its life.
+pub(crate) fn evicted_during(tie: Slot, process: Key) -> Option<Handed> {
     let number = tasks(|tasks| tasks.entries[process.slot as usize].number);
-    scopes(|scopes| Some(&scopes.ties[tie]).filter(|tie| tie.spawned >= number).map(|tie| tie.site))
+    scopes(|scopes| {
+        let tie = Some(&scopes.ties[tie]).filter(|tie| tie.spawned >= number)?;
+        let has_taker_finished =
+            tie.resumed != Key::NONE && scopes.works.get(tie.resumed).is_none();
+        let (rung, call) = (turn::alarm().time(), turn::alarm().call());
+        let was_holding = rung == clock()
+            && call.slot() == process.slot
+            && tie.alarm.wrapping_sub(call.number()).cast_signed() >= 0;
+        let may_be_after = has_taker_finished && !tie.is_evicted && !was_holding;
+        Some(if may_be_after { Handed::PerhapsAfter(tie.site) } else { Handed::Before(tie.site) })
+    })
 }
 
 pub(super) fn close_own(scope: Slot) {
@@ -343,8 +402,19 @@ pub(crate) fn begin_work(process: Key, whole: f64, task: &Context<'_>) -> Option
     scopes(|it| {
         it.stamp += 1;
         let (first, stamp, mut stops) = (it.branches.last().copied().unwrap_or(own), it.stamp, 0);
-        let work =
-            Work { scope: first, stamp, wakee, is_awaited: false, stops, restarts: false, whole };
+        let (is_awaited, restarts, time, unseen_since) =
+            (false, false, clock() + whole, f64::INFINITY);
+        let work = Work {
+            scope: first,
+            stamp,
+            wakee,
+            is_awaited,
+            stops,
+            restarts,
+            whole,
+            time,
+            unseen_since,
+        };
         let key = it.works.insert(work);
         for &slot in it.branches.iter().chain([&own]) {
             if let Some(scope) =
@@ -355,7 +425,7 @@ pub(crate) fn begin_work(process: Key, whole: f64, task: &Context<'_>) -> Option
             }
         }
         if stops > 0 {
-            it.works[key.slot].stops = stops;
+            (it.works[key.slot].stops, it.works[key.slot].time) = (stops, whole);
             let is_tangled = it.scopes.get(first as usize).is_some_and(|it| it.is_tangled);
             if is_tangled && it.count_works(first, 0) > 1 {
                 let ties =
@@ -376,10 +446,21 @@ pub(crate) fn attend_work<V>(
     let wakee = Wakee::NONE.renewed(task);
     let (old, result) = scopes(|scopes| {
         let work = &mut scopes.works[work];
-        (std::mem::replace(&mut work.wakee, wakee), read(work))
+        let result = read(work);
+        work.unseen_since = f64::INFINITY;
+        (std::mem::replace(&mut work.wakee, wakee), result)
     });
     old.close();
     result
+}
+
+/// Whether the timer of its hold has run on through an eviction.
+#[inline]
+pub(crate) fn is_behind(work: Slot) -> bool {
+    scopes(|scopes| {
+        let work = &scopes.works[work];
+        work.unseen_since < f64::INFINITY && work.missed().is_some_and(|left| left > 0.0)
+    })
 }
 
 /// Gives its whole duration, if it was yet to start over.

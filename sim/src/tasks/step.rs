@@ -17,6 +17,7 @@ use crate::kernel::calendar::schedule;
 use crate::kernel::context::{Part, STRANGER, SimId, back_to_the_run, part};
 use crate::kernel::order::PLAIN;
 use crate::parts::slab::{Key, NONE, Slot, if_any};
+use std::panic::{catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::task::Context;
 
@@ -196,15 +197,22 @@ fn finish_with_care(slot: Slot) {
 
 /// Does nothing to a process that is being polled.
 fn drop_body(slot: Slot) {
-    let Some(Step { polling, .. }) = tasks(|tasks| tasks.enter(slot)) else { return };
-    let sim = SimId::current_or_none();
-    stepper(|stepper| stepper.cancelling += 1);
-    polling.end();
-    if !sim.is_current() {
-        sim.switch_to();
+    /// The model may catch a panic of a destructor, and a destructor may drop its own simulation.
+    struct Ending(SimId, Slot);
+
+    impl Drop for Ending {
+        fn drop(&mut self) {
+            if self.0.is_current() || self.0.switch_to() {
+                stepper(|stepper| stepper.cancelling -= 1);
+                finish(self.1);
+            }
+        }
     }
-    stepper(|stepper| stepper.cancelling -= 1);
-    finish(slot);
+
+    let Some(Step { polling, .. }) = tasks(|tasks| tasks.enter(slot)) else { return };
+    stepper(|stepper| stepper.cancelling += 1);
+    let _ending = Ending(SimId::current_or_none(), slot);
+    polling.end();
 }
 
 /// Whether what is being dropped belongs to a cancelled process, and not to the running one.
@@ -225,10 +233,14 @@ pub(crate) fn cancel(process: Key) -> bool {
     was_alive
 }
 
-/// Drops all processes, while their destructors can still reach the simulation.
+/// Drops all processes, while their destructors can still reach the simulation. The first panic of
+/// one waits for the others, since a second within its unwinding would abort the program.
 pub(crate) fn end_all() {
     let all: Vec<Key> = tasks(|tasks| tasks.alive().map(|slot| tasks.key(slot)).collect());
-    all.into_iter().for_each(|process| _ = cancel(process));
+    let panics = all.into_iter().filter_map(|process| catch_unwind(|| cancel(process)).err());
+    if let Some(first) = panics.reduce(|first, _| first).filter(|_| !std::thread::panicking()) {
+        resume_unwind(first);
+    }
 }
 
 /// Polls a process right now, though it has not been woken, so that one of its waits can run code

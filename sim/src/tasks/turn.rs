@@ -7,6 +7,7 @@ use crate::kernel::context::{Part, back_to_the_run};
 use crate::kernel::local::local;
 use crate::parts::slab::Key;
 use std::cell::Cell;
+use std::task::Poll;
 
 pub(crate) type Flags = u16;
 
@@ -112,6 +113,17 @@ pub(crate) fn waiter() -> Key {
 #[inline]
 pub(crate) fn park() {
     set(IS_PARKED, true);
+}
+
+/// Polls a race. Once that is over, the process no longer waits for its losers.
+#[inline]
+pub(crate) fn racing<V>(poll: impl FnOnce() -> Poll<V>) -> Poll<V> {
+    let was_parked = has(IS_PARKED);
+    let poll = poll();
+    if poll.is_ready() {
+        set(IS_PARKED, was_parked);
+    }
+    poll
 }
 
 pub(crate) fn is_probe() -> bool {

@@ -66,6 +66,27 @@ pub(crate) fn note_request(pool: Id) {
     note(inside(|inside| inside.haul.get()).filter(|haul| haul.pool != pool));
 }
 
+/// A branch that puts something may be passing on what it had, or giving it back.
+#[inline]
+pub(crate) fn note_put(store: Id) {
+    #[cold]
+    fn doubt(store: Id) {
+        note_request(store);
+        note(inside(|inside| inside.haul.get()).map(|haul| Haul { item: None, ..haul }));
+    }
+    if is_inside() {
+        doubt(store);
+    }
+}
+
+/// Whether the name of the type `whole` has that of `part` in it, as a whole path.
+fn mentions(whole: &str, part: &str) -> bool {
+    let is_of_path = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | ':');
+    whole.match_indices(part).any(|(at, _)| {
+        !whole[..at].ends_with(is_of_path) && !whole[at + part.len()..].starts_with(is_of_path)
+    })
+}
+
 /// The poll of a branch. Dropping it puts back what is known of the branch around.
 pub(super) struct Polling {
     was_inside: bool,
@@ -120,7 +141,7 @@ impl Haul {
     pub(super) fn abandon(self, output: Option<&str>) {
         let Some(_visit) = self.pool.sim.visit().filter(|_| !is_closing()) else { return };
         let name = machine(|machine| machine.pool(self.pool.key).name.clone());
-        if output.zip(self.item).is_some_and(|(output, item)| output.contains(item())) {
+        if output.zip(self.item).is_some_and(|(output, item)| mentions(output, item())) {
             let message = format!(
                 "an item of {name:?} is lost: its branch had finished when the wait was given up. \
                 Only a bare request in `both` or `all_of` can give back what it has taken"

@@ -112,8 +112,10 @@ impl Hold {
 
     /// Stops or starts its timer, after the evictions that there have been.
     fn follow(&mut self, work: Id, task: &Context<'_>) {
+        // What is left of it, where that is not what its timer says.
         let (is_stopped, restart) = scope::attend_work(work.key, task, |work| {
-            (work.stops > 0, std::mem::take(&mut work.restarts).then_some(work.whole))
+            let whole = std::mem::take(&mut work.restarts).then_some(work.whole);
+            (work.stops > 0, work.missed().or(whole))
         });
         if let Phase::Working(_, timer) = self.0
             && (is_stopped || restart.is_some())
@@ -158,8 +160,13 @@ impl Hold {
             Phase::Plain(time) | Phase::New(_, time) => self.begin(time, task),
             Phase::Timed(_, _, timer) if timer.poll(task) => self.0 = Phase::Over,
             Phase::Working(work, timer) if timer.poll(task) => {
-                scope::end_work(work.key);
-                self.0 = Phase::Over;
+                if scope::is_behind(work.key) {
+                    self.0 = Phase::Stopped(work, 0.0);
+                    self.follow(work, task);
+                } else {
+                    scope::end_work(work.key);
+                    self.0 = Phase::Over;
+                }
             }
             Phase::Working(work, _) | Phase::Stopped(work, _) => self.follow(work, task),
             Phase::Timed(..) | Phase::Over => {}

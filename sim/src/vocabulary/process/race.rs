@@ -4,6 +4,7 @@ use super::branch::{Branch, Enclosure, Progress};
 use super::haul;
 use super::hold::{Hold, timeout};
 use super::wake_set::WakeSet;
+use crate::tasks::turn;
 use pin_project_lite::pin_project;
 use std::future::{Future, IntoFuture};
 use std::pin::Pin;
@@ -48,24 +49,26 @@ impl<A: Future, B: Future> Future for Race<A, B> {
 
     #[inline]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
-        let may_keep = haul::is_inside() && haul::is_offered(&*self);
-        let mut race = self.project();
-        let first = if *race.has_first_lost {
-            Progress::Pending
-        } else {
-            race.first.as_mut().poll(task, may_keep)
-        };
-        if !matches!(first, Progress::Pending) {
-            race.second.give_up();
-            return conclude(race.first, first).map(Either::First);
-        }
-        let second = race.second.as_mut().poll(task, may_keep);
-        if matches!(second, Progress::Pending) {
-            return Poll::Pending;
-        }
-        race.first.give_up();
-        *race.has_first_lost = true;
-        conclude(race.second, second).map(Either::Second)
+        turn::racing(|| {
+            let may_keep = haul::is_inside() && haul::is_offered(&*self);
+            let mut race = self.project();
+            let first = if *race.has_first_lost {
+                Progress::Pending
+            } else {
+                race.first.as_mut().poll(task, may_keep)
+            };
+            if !matches!(first, Progress::Pending) {
+                race.second.give_up();
+                return conclude(race.first, first).map(Either::First);
+            }
+            let second = race.second.as_mut().poll(task, may_keep);
+            if matches!(second, Progress::Pending) {
+                return Poll::Pending;
+            }
+            race.first.give_up();
+            *race.has_first_lost = true;
+            conclude(race.second, second).map(Either::Second)
+        })
     }
 }
 
@@ -92,18 +95,20 @@ impl<F: Future> Future for Within<F> {
 
     #[inline]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
-        let may_keep = haul::is_inside() && haul::is_offered(&*self);
-        let mut this = self.project();
-        let progress = this.wait.as_mut().poll(task, may_keep);
-        if !matches!(progress, Progress::Pending) {
-            *this.timer = None;
-            return conclude(this.wait, progress).map(Some);
-        }
-        if this.timer.as_mut().is_none_or(|timer| Pin::new(timer).poll(task).is_pending()) {
-            return Poll::Pending;
-        }
-        this.wait.give_up();
-        Poll::Ready(None)
+        turn::racing(|| {
+            let may_keep = haul::is_inside() && haul::is_offered(&*self);
+            let mut this = self.project();
+            let progress = this.wait.as_mut().poll(task, may_keep);
+            if !matches!(progress, Progress::Pending) {
+                *this.timer = None;
+                return conclude(this.wait, progress).map(Some);
+            }
+            if this.timer.as_mut().is_none_or(|timer| Pin::new(timer).poll(task).is_pending()) {
+                return Poll::Pending;
+            }
+            this.wait.give_up();
+            Poll::Ready(None)
+        })
     }
 }
 
@@ -128,21 +133,23 @@ impl<F: Future> Future for AnyOf<F> {
     type Output = (usize, F::Output);
 
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
-        let may_keep = haul::is_inside() && haul::is_offered(&*self);
-        let Self { waits, woken, winner } = self.get_mut();
-        let mut poll = |position: usize, task: &mut Context<'_>| {
-            let progress = waits[position].as_mut().poll(task, may_keep);
-            (!matches!(progress, Progress::Pending)).then_some((position, progress))
-        };
-        let found = match *winner {
-            Some(position) => poll(position, task),
-            None => woken.find(task, poll),
-        };
-        let Some((position, progress)) = found else { return Poll::Pending };
-        *winner = Some(position);
-        let losers = waits.iter_mut().enumerate().filter(|(at, _)| *at != position);
-        losers.for_each(|(_, loser)| loser.as_mut().give_up());
-        conclude(waits[position].as_mut(), progress).map(|output| (position, output))
+        turn::racing(|| {
+            let may_keep = haul::is_inside() && haul::is_offered(&*self);
+            let Self { waits, woken, winner } = self.get_mut();
+            let mut poll = |position: usize, task: &mut Context<'_>| {
+                let progress = waits[position].as_mut().poll(task, may_keep);
+                (!matches!(progress, Progress::Pending)).then_some((position, progress))
+            };
+            let found = match *winner {
+                Some(position) => poll(position, task),
+                None => woken.find(task, poll),
+            };
+            let Some((position, progress)) = found else { return Poll::Pending };
+            *winner = Some(position);
+            let losers = waits.iter_mut().enumerate().filter(|(at, _)| *at != position);
+            losers.for_each(|(_, loser)| loser.as_mut().give_up());
+            conclude(waits[position].as_mut(), progress).map(|output| (position, output))
+        })
     }
 }
 

@@ -58,6 +58,7 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
     #[track_caller]
     pub fn unless_waiting(mut self, longest: usize) -> Option<Self> {
         let (terms, _visit) = (self.request.terms, self.request.sim.reach());
+        asks::resolve_for(terms.pool);
         let may_balk = machine(|machine| machine.pool(terms.pool).line.len() >= longest);
         let mut likes_one = || self.request.kind.0.with(|items| items.has(&mut self.test));
         let balks = may_balk && !(machine(|machine| machine.would_grant(&terms)) && likes_one());
@@ -80,6 +81,7 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
 
     fn choose_at_once(&mut self) -> Option<(Key, Slot)> {
         let Request { terms, site, .. } = self.request;
+        asks::resolve_for(terms.pool);
         let aside = machine(|machine| machine.would_grant(&terms)).then(|| self.choose())??;
         let key = claims::try_submit(&terms, site).expect("a test does not use its own store");
         Some((key, aside))
@@ -92,6 +94,11 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
                 Some((key, aside)) => Phase::Chosen(key, aside),
                 None => Phase::Waiting(claims::submit(&self.request.terms, claims::caller(task))),
             };
+            if let Phase::Chosen(key, _) = self.phase
+                && turn::is_probe()
+            {
+                asks::wake_after_probe(key);
+            }
         }
         while let Phase::Waiting(key) = self.phase
             && asks::is_asked(key)

@@ -6,11 +6,12 @@
 use super::items::Items;
 use super::kind::{Finish, Goods, Granted, Kind, Unmade};
 use super::request::valid_key;
+use crate::grants::claims;
 use crate::grants::courier::{machine, operate};
-use crate::grants::{asks, claims};
 use crate::kernel::context::Id;
 use crate::parts::slab::{Key, Slot};
 use crate::pools::claim::PoolIndex;
+use crate::vocabulary::process::haul;
 use crate::vocabulary::var::Var;
 use std::marker::PhantomData;
 
@@ -110,12 +111,12 @@ impl<T: 'static> Room<T> {
     #[track_caller]
     pub fn put_by_key(self, key: f64, item: T) {
         let (key, _visit) = (valid_key(key), self.claim.sim.reach());
-        let is_held = machine(|machine| machine.claims.get(self.claim.key).is_some());
-        assert!(is_held, "this room has been used or given up through its claim");
+        let room = machine(|machine| Some(machine.claims.get(self.claim.key)?.terms.pool));
+        let room = room.expect("this room has been used or given up through its claim");
+        haul::note_put(Id { sim: self.claim.sim, key: room - 1 });
         self.items.within(|items| items.push(key, item));
         operate(|machine, now, courier| machine.collect(self.claim.key.slot, now, courier));
         std::mem::forget(self);
-        asks::resolve();
     }
 }
 

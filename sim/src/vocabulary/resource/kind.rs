@@ -1,6 +1,5 @@
 //! What tells one kind of request from another: what its grant becomes.
 
-use crate::grants::asks;
 use crate::grants::courier::{machine, operate};
 use crate::kernel::attention::{Site, is_closing};
 use crate::kernel::context::Id;
@@ -75,6 +74,5 @@ impl Kept {
         }
         kind.restore(self.aside);
         operate(|machine, now, courier| machine.put_back(self.pool, self.amount, now, courier));
-        asks::resolve();
     }
 }

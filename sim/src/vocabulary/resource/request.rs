@@ -3,6 +3,7 @@
 use super::kind::{Granted, Kind};
 use super::units::Units;
 use super::waiting::Waiting;
+use crate::grants::asks;
 use crate::grants::claims;
 use crate::grants::courier::{Party, Service, machine, operate, pool};
 use crate::kernel::attention::Site;
@@ -79,6 +80,7 @@ impl<K: Kind> Request<K> {
     #[track_caller]
     pub fn unless_waiting(self, longest: usize) -> Option<Self> {
         let _visit = self.sim.reach();
+        asks::resolve_for(self.terms.pool);
         (!operate(|machine, now, courier| machine.balks(&self.terms, longest, now, courier)))
             .then_some(self)
     }

@@ -13,6 +13,7 @@ use crate::kernel::context::{Id, clock};
 use crate::pools::account::Usage;
 use crate::pools::claim::Terms;
 use crate::pools::pool::Nature;
+use crate::vocabulary::process::haul;
 use crate::vocabulary::var::Var;
 use chainsim_adt::Queue;
 use std::panic::Location;
@@ -69,9 +70,9 @@ impl<T: 'static> Store<T> {
 
     /// A request for the first item that passes `test`.
     ///
-    /// It stands in one line with [`get`](Self::get), and holds nobody up while no item passes. Each
-    /// put runs the tests of those who wait, in their order, on all items that are not spoken for,
-    /// and wakes only whom it serves. `test` must not use this store.
+    /// It stands in one line with [`get`](Self::get), and holds nobody up while no item passes. After
+    /// a step that puts, the tests of those who wait run in their order on all items that are not
+    /// spoken for, and only those who are served wake. `test` must not use this store.
     #[track_caller]
     pub fn get_where<F: FnMut(&T) -> bool>(self, test: F) -> Choosing<T, F> {
         Choosing::new(self.get(), test)
@@ -82,6 +83,7 @@ impl<T: 'static> Store<T> {
     #[track_caller]
     pub fn try_get_where(self, test: impl FnMut(&T) -> bool) -> Option<T> {
         let (index, _visit) = (self.contents.key, self.contents.sim.reach());
+        asks::resolve_for(index);
         machine(|machine| machine.would_grant(&Terms::new(index))).then_some(())?;
         let item =
             self.items.with(|items| items.set_aside(test).map(|aside| items.hand_over(aside)))?;
@@ -141,7 +143,7 @@ impl<T: 'static> Store<T> {
         });
         if is_open {
             self.items.within(|items| items.push(key, item.take().expect(POLLED)));
-            asks::resolve();
+            haul::note_put(self.contents);
         }
         is_open
     }
