@@ -3,6 +3,7 @@
 //! operation is O(log n).
 
 use super::slab::{NONE, Slot};
+use std::hint::select_unpredictable as select;
 
 /// What is known of some slots together.
 pub(crate) trait Total: Copy {
@@ -41,6 +42,24 @@ pub(crate) struct Tree<K, T> {
     dice: u64,
 }
 
+impl<K: Ord + Copy> Tree<K, f64> {
+    /// The total of the slots whose keys are less than `key`.
+    #[inline]
+    pub(crate) fn total_before(&self, key: K) -> f64 {
+        let own = |it: &(K, Slot, f64)| f64::from_bits(select(it.0 < key, it.2.to_bits(), 0));
+        let (mut at, mut total) = (self.root, self.few.iter().map(own).fold(0.0, f64::and));
+        while let Some(node) = self.node(at) {
+            at = if node.key < key {
+                total += self.with_subtree(node.own, node.left);
+                node.right
+            } else {
+                node.left
+            };
+        }
+        total
+    }
+}
+
 impl<K: Ord + Copy, T: Total> Tree<K, T> {
     pub(crate) const fn new() -> Self {
         Self { few: Vec::new(), nodes: Vec::new(), free: Vec::new(), root: NONE, dice: 1 }
@@ -74,9 +93,11 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
 
     #[inline]
     pub(crate) fn remove(&mut self, key: K) {
-        match self.few.iter().position(|it| it.0 == key) {
-            Some(position) => _ = self.few.swap_remove(position),
-            None => self.root = self.edit(self.root, key, None),
+        // Here and below, a branch on each of the few would be mispredicted.
+        let found = |found, (at, it): (usize, &(K, Slot, T))| select(it.0 == key, at, found);
+        match self.few.iter().enumerate().fold(FEW, found) {
+            FEW => self.root = self.edit(self.root, key, None),
+            position => _ = self.few.swap_remove(position),
         }
     }
 
@@ -92,26 +113,15 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
         few.map(|it| (it.0, it.1)).min().or_else(|| self.search(self.root, after, &test))
     }
 
+    pub(crate) fn first(&self) -> Option<Slot> {
+        let few = self.few.iter().map(|it| (it.0, it.1));
+        let least = few.reduce(|least, it| select(it.0 < least.0, it, least));
+        least.or_else(|| self.search(self.root, None, &|_| true)).map(|it| it.1)
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = (K, Slot)> {
         let next = |&(key, _): &(K, Slot)| self.find(Some(key), |_| true);
         std::iter::successors(self.find(None, |_| true), next)
-    }
-
-    /// The total of the slots whose keys are less than `key`.
-    #[inline]
-    pub(crate) fn total_before(&self, key: K) -> Option<T> {
-        let few = self.few.iter().filter(|it| it.0 < key).map(|it| it.2);
-        let (mut at, mut total) = (self.root, few.reduce(T::and));
-        while let Some(node) = self.node(at) {
-            at = if node.key < key {
-                let part = self.with_subtree(node.own, node.left);
-                total = Some(total.map_or(part, |total| total.and(part)));
-                node.right
-            } else {
-                node.left
-            };
-        }
-        total
     }
 
     fn node(&self, link: Link) -> Option<&Node<K, T>> {
@@ -200,6 +210,7 @@ mod tests {
         let mut dice = Generator::new(1, "tree");
         for keys in [1, 4, 30, 200] {
             let (mut tree, mut sorted) = (Tree::new(), Vec::<(u32, u32, u32)>::new());
+            let mut sums = Tree::new();
             for slot in 0..2000 {
                 let (key, value) = (dice.random_range(0..keys), dice.random_range(0..100));
                 match (sorted.binary_search_by_key(&key, |it| it.0), dice.random_range(0..3)) {
@@ -217,12 +228,17 @@ mod tests {
                         sorted.remove(at);
                     }
                 }
+                sums.remove(key);
+                if let Some(it) = sorted.iter().find(|it| it.0 == key) {
+                    sums.insert(key, it.1, f64::from(it.2));
+                }
+                assert_eq!(tree.first(), sorted.first().map(|it| it.1));
                 assert!(tree.iter().eq(sorted.iter().map(|it| (it.0, it.1))));
                 assert!(tree.nodes.len() <= keys as usize, "nodes are used again");
 
                 let (key, least) = (dice.random_range(0..=keys), dice.random_range(0..110));
-                let before = sorted.iter().filter(|it| it.0 < key).map(|it| (it.2, it.2));
-                assert_eq!(tree.total_before(key), before.reduce(Total::and));
+                let before = sorted.iter().filter(|it| it.0 < key).map(|it| f64::from(it.2));
+                assert_eq!(sums.total_before(key), before.sum::<f64>());
                 for after in [None, Some(key)] {
                     let first = sorted.iter().find(|it| Some(it.0) > after && it.2 >= least);
                     assert_eq!(tree.find(after, |it| it.1 >= least), first.map(|it| (it.0, it.1)));

@@ -148,7 +148,7 @@ impl Line {
         match &self.form {
             Form::Plain => self.first_plainly(),
             Form::Ranked(tickets) => tickets.queue.peek().map(|(_, ticket)| ticket.claim),
-            Form::Searchable(tree) => tree.find(None, |_| true).map(|(_, slot)| slot),
+            Form::Searchable(tree) => tree.first(),
         }
     }
 

@@ -7,7 +7,6 @@ use super::shifts::Shifts;
 use crate::parts::slab::{NONE, Slot};
 use crate::parts::tree::Tree;
 use chainsim_adt::Priority;
-use std::cmp::Reverse;
 
 /// What becomes of the work of an evicted holder. Either way it waits again, in its first order of
 /// arrival, and its hold stands still meanwhile.
@@ -78,10 +77,16 @@ impl Slack {
 }
 
 /// Orders holders for eviction: the least urgent first, and among those the latest.
-type Standing = (Priority, Reverse<u64>);
+/// It is one number, which compares without a branch.
+type Standing = i128;
+
+#[inline]
+fn standing_of(priority: Priority, arrival: u64) -> Standing {
+    Standing::from(priority) << 64 | Standing::from(!arrival)
+}
 
 pub(super) fn standing<O>(claim: &Claim<O>) -> Standing {
-    (claim.terms.priority, Reverse(claim.order.unsigned_abs()))
+    standing_of(claim.terms.priority, claim.order.unsigned_abs())
 }
 
 #[derive(Clone)]
@@ -178,9 +183,10 @@ impl Pool {
     }
 
     /// How much a request of `priority` could free by evicting.
+    #[inline]
     pub(super) fn evictable_by(&self, priority: Priority) -> f64 {
-        let below = || self.evictable.total_before((priority, Reverse(u64::MAX)));
-        self.policy.preemption.and_then(|_| below()).unwrap_or(0.0)
+        let below = |_| self.evictable.total_before(standing_of(priority, u64::MAX));
+        self.policy.preemption.map_or(0.0, below)
     }
 
     /// Whether there is enough for a request, with what that may evict.
@@ -192,7 +198,17 @@ impl Pool {
     }
 
     /// The holders to evict to free `need`, the most deserving first. None is taken without need.
-    pub(super) fn victims<O: Owner>(&self, need: f64, claims: &Claims<O>) -> Vec<Slot> {
+    pub(super) fn victims<O: Owner>(
+        &self,
+        need: f64,
+        claims: &Claims<O>,
+    ) -> impl Iterator<Item = Slot> + use<O> {
+        let only =
+            self.evictable.first().filter(|&it| need > 0.0 && claims[it].terms.amount >= need);
+        only.into_iter().chain(if only.is_some() { Vec::new() } else { self.several(need, claims) })
+    }
+
+    fn several<O: Owner>(&self, need: f64, claims: &Claims<O>) -> Vec<Slot> {
         let (mut victims, mut spare, mut holders) = (Vec::new(), -need, self.evictable.iter());
         while spare < 0.0
             && let Some((_, slot)) = holders.next()

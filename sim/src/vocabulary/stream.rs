@@ -101,7 +101,8 @@ impl Stream {
         streams(|streams| draw(&mut streams.sources[self.0.key].generator))
     }
 
-    /// For draws that may panic at the caller's line, or run the model's own code.
+    /// For draws that may panic at the caller's line, or run the model's own code. The copy
+    /// stalls the processor, so the common draws do without it where they cannot panic.
     #[inline]
     #[track_caller]
     fn borrow(self) -> Generator {
@@ -149,6 +150,9 @@ impl Stream {
     #[inline]
     #[track_caller]
     pub fn chance(self, probability: f64) -> bool {
+        if (0.0..=1.0).contains(&probability) {
+            return self.with(|generator| generator.chance(probability));
+        }
         let mut generator = self.borrow();
         self.give_back(generator.chance(probability), generator)
     }
@@ -157,6 +161,9 @@ impl Stream {
     #[inline]
     #[track_caller]
     pub fn index(self, count: usize) -> usize {
+        if count > 0 {
+            return self.with(|generator| generator.index(count));
+        }
         let mut generator = self.borrow();
         self.give_back(generator.index(count), generator)
     }
