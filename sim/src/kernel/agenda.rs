@@ -43,9 +43,6 @@ pub(crate) struct Agenda<E> {
     pub(crate) clone: Option<fn(&E) -> E>,
 }
 
-/// How far void events may outnumber the others.
-const SPARE_VOIDS: usize = 8;
-
 /// Any event of the executive has the form of an alarm, though only a real one is ever marked.
 #[inline]
 pub(crate) fn alarm_of<E>(event: &Event<Due<E>>) -> Option<Alarm> {
@@ -114,10 +111,10 @@ impl<E> Agenda<E> {
         }
     }
 
-    /// Sweeps the void events out, if there are too many.
+    /// Sweeps the void events out, if they outnumber the others.
     #[inline]
     pub(crate) fn tidy(&mut self) {
-        if 2 * alarms(|alarms| alarms.voids()) > self.cfe.len() + SPARE_VOIDS {
+        if 2 * alarms(|alarms| alarms.voids()) > self.cfe.len() {
             self.sweep();
         }
     }
