@@ -1,6 +1,6 @@
 //! A user's own programs. This binary is the test and, when it starts itself again, the program.
 
-use chainsim::{Cfe, Counter, Model, Parameter, Queue, Stream, Tally, hold, spawn};
+use chainsim::{Cfe, Counter, Model, Parameter, Queue, Store, Stream, Tally, hold, spawn, within};
 use libtest_mimic::{Arguments, Trial};
 use std::process::{Command, ExitCode};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -19,8 +19,17 @@ fn model() -> Model {
             Counter::new(HOSTILE).add(1);
             assert!(!Stream::new("luck").chance(risk), "bad luck");
         });
+        if parameters.count("careless") > 0 {
+            let parts = Store::new("parts");
+            spawn(async move {
+                parts.put(1).await;
+                within(1.0, async { (parts.get().await, Store::<u8>::new("none").get().await) })
+                    .await;
+            });
+        }
         Ok(())
     })
+    .parameter(Parameter::count("careless", 0, "loses an item"))
     .parameter(Parameter::number("risk", 0.0, "the chance of a failure"))
     .parameter(Parameter::number("drift", 0.0, "makes runs differ"))
     .parameter(Parameter::choice("mood", &["@calm", "it's $(odd)"], "changes nothing"))
@@ -63,6 +72,12 @@ fn a_failed_replication_gives_its_command_and_the_others_are_kept(folder: &tempf
     assert_eq!(study["estimates"][HOSTILE]["count"], 20 - failed.len());
     let (code, _, err) = shell("model", folder, failed[0]["command"].as_str().unwrap());
     assert_eq!((code, err), (1, format!("error: {}\n", failed[0]["error"].as_str().unwrap())));
+}
+
+fn a_study_tells_each_warning_of_its_runs_once(folder: &tempfile::TempDir) {
+    let (code, _, err) =
+        shell("model", folder, r#""$0" replicate --replications 4 --set careless=1"#);
+    assert_eq!((code, err.matches("had taken from \"parts\"").count()), (0, 1), "{err}");
 }
 
 fn compare_fails_if_a_fingerprint_differs(folder: &tempfile::TempDir) {
@@ -155,6 +170,7 @@ fn main() -> ExitCode {
         _ => {
             let trials = trials![
                 a_failed_replication_gives_its_command_and_the_others_are_kept,
+                a_study_tells_each_warning_of_its_runs_once,
                 compare_fails_if_a_fingerprint_differs,
                 a_model_has_its_own_end_unless_one_is_given,
                 names_stay_text,

@@ -15,12 +15,33 @@ const HEADING: &str = "\
 
 /// A rep for each structure of a program, with the timings behind it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "StoredPlan", into = "StoredPlan")]
 pub struct Plan {
+    version: i64,
+    cpu: Option<String>,
+    structures: IndexMap<String, PlanEntry>,
+}
+
+/// The keys of the file, which must stay whatever becomes of [`Plan`].
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Plan", deny_unknown_fields)]
+struct StoredPlan {
     version: i64,
     cpu: Option<String>,
     #[serde(default)]
     structures: IndexMap<String, PlanEntry>,
+}
+
+impl From<StoredPlan> for Plan {
+    fn from(StoredPlan { version, cpu, structures }: StoredPlan) -> Self {
+        Self { version, cpu, structures }
+    }
+}
+
+impl From<Plan> for StoredPlan {
+    fn from(Plan { version, cpu, structures }: Plan) -> Self {
+        Self { version, cpu, structures }
+    }
 }
 
 /// What a plan says about one structure.

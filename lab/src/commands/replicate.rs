@@ -13,6 +13,7 @@ use chainsim_sim::Stop;
 use indicatif::ProgressBar;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use signal_hook::consts::{SIGINT, SIGTERM};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -39,6 +40,8 @@ struct Shared {
     specimen: Option<Specimen>,
     /// Whether some run has made all structures that the settings name.
     names: Option<Fallible>,
+    /// Those of the runs' outcomes that have been told.
+    warnings: BTreeSet<String>,
 }
 
 impl Study<'_> {
@@ -70,10 +73,16 @@ impl Study<'_> {
             self.shared().specimen =
                 Some(Specimen { statistics: run.statistics(), structures: survey.explanations() });
         }
+        let outcome = run.outcome(stop);
+        for warning in outcome.warnings {
+            if self.shared().warnings.insert(warning.clone()) {
+                self.bar.suspend(|| warn(warning));
+            }
+        }
         Ok(Some(Finished {
             fingerprint: run.fingerprint(),
             results: run.results()?,
-            open: run.outcome(stop).open_count as u64,
+            open: outcome.open_count as u64,
         }))
     }
 
@@ -185,6 +194,7 @@ pub(crate) fn replicate(program: &Program<'_>, options: &ReplicateOptions) -> Fa
         next_save: Instant::now(),
         specimen: None,
         names: None,
+        warnings: BTreeSet::new(),
     });
     let study = Study {
         options,
