@@ -1,7 +1,7 @@
 //! The life of a claim as its owner sees it: its request, its grant, and its end.
 
 use super::asks;
-use super::courier::{ANY, Party, Service, machine, operate, operate_and_post};
+use super::courier::{ANY, Party, Service, machine, operate, operate_and_post, resources};
 use crate::kernel::alarms::Alarm;
 use crate::kernel::attention::{Site, warn};
 use crate::kernel::calendar::{cancel_alarm, discard};
@@ -10,7 +10,7 @@ use crate::pools::claim::{Claim, PoolIndex, Stage, Terms};
 use crate::pools::state::Machine;
 use crate::tasks::route::Wakee;
 use crate::tasks::scope::Handed;
-use crate::tasks::table::fail;
+use crate::tasks::table::{CROWD, fail};
 use crate::tasks::{scope, step, turn};
 use std::task::Context;
 
@@ -24,6 +24,9 @@ pub(crate) fn caller(task: &Context<'_>) -> Party {
 #[inline(never)]
 pub(crate) fn submit(terms: &Terms, owner: Party) -> Key {
     asks::resolve_for(terms.pool);
+    if machine(|machine| machine.waiting) > CROWD {
+        leave_hint(&owner);
+    }
     operate(|machine, now, courier| {
         courier.quiet = machine.claims.next_slot();
         let plainly = terms.is_plain().then(|| machine.submit_plainly(terms, owner, now, courier));
@@ -36,6 +39,26 @@ pub(crate) fn submit(terms: &Terms, owner: Party) -> Key {
             |(key, _)| key,
         )
     })
+}
+
+/// For the claim that is about to be made.
+#[inline(never)]
+fn leave_hint(owner: &Party) {
+    let Party::Process { wakee, .. } = owner else { return };
+    resources(|it| {
+        let at = wakee.process.slot as usize;
+        it.hints.resize(it.hints.len().max(at + 1), NONE);
+        it.hints[at] = it.machine.claims.next_slot();
+    });
+}
+
+/// Asks for the memory of the claim that a process may be about to give up: its hint, or later what
+/// that leads to.
+pub(crate) fn prefetch(process: Slot, is_near: bool) {
+    resources(|it| match it.hints.get(process as usize) {
+        Some(&claim) if is_near => it.machine.claims.prefetch(claim),
+        hint => hint.into_iter().for_each(chainsim_reps::prefetch),
+    });
 }
 
 /// Makes a plain request of the running process, which needs no route, if the pool is simple. Tells

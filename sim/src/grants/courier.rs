@@ -73,13 +73,20 @@ pub(crate) struct Resources {
     pub(crate) names: BTreeMap<String, u32>,
     /// Whether every account keeps histograms and series.
     pub(crate) is_detailed: bool,
+    /// For the slot of a process, its latest claim in a crowd. It only guides a prefetch.
+    pub(crate) hints: Vec<Slot>,
 }
 
 part!(pub(crate) fn resources(Resources));
 
 impl Resources {
     pub(crate) const fn new() -> Self {
-        Self { machine: Machine::new(), names: BTreeMap::new(), is_detailed: false }
+        Self {
+            machine: Machine::new(),
+            names: BTreeMap::new(),
+            is_detailed: false,
+            hints: Vec::new(),
+        }
     }
 }
 

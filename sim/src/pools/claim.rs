@@ -207,6 +207,10 @@ impl<O: Owner> Claims<O> {
         Self { all: Vec::new(), free: NONE, tickets: 1 << 63 }
     }
 
+    pub(crate) fn prefetch(&self, slot: Slot) {
+        self.all.get(slot as usize).into_iter().for_each(chainsim_reps::prefetch);
+    }
+
     /// The last of `free` is used first.
     pub(crate) fn restored(all: Vec<Claim<O>>, free: &[Slot]) -> Self {
         let mut claims = Self { all, ..Self::new() };

@@ -19,14 +19,11 @@ use crate::observers::hook::Happening;
 use crate::parts::slab::Slot;
 use crate::tasks::lent::Lent;
 use crate::tasks::step::{self, Step};
-use crate::tasks::table::tasks;
+use crate::tasks::table::{CROWD, tasks};
 use crate::tasks::turn;
 use crate::vocabulary::events::Events;
 use crate::vocabulary::measure::handles::reset_statistics;
 use chainsim_adt::{Event, Priority};
-
-/// So many processes no longer fit the cache.
-const CROWD: usize = 4096;
 
 /// The most events between two pauses, which notice a crowd, or that void events have come to
 /// outnumber the others as those ran out.
@@ -347,6 +344,7 @@ fn look_ahead<E>(agenda: &Agenda<E>) {
         let call = agenda.cfe.foresee(position).and_then(Due::call);
         if let Some(call) = call.filter(|call| call.task() == Task::HoldOver) {
             tasks(|tasks| tasks.prefetch(call.slot(), is_near));
+            claims::prefetch(call.slot(), is_near);
         }
     }
 }

@@ -393,8 +393,12 @@ impl Resources {
         machine.stall_all();
         machine.pools.iter_mut().zip(idle).for_each(|(pool, idle)| pool.idle = idle);
         resources(|live| {
-            *live =
-                courier::Resources { machine, names: self.names.into_iter().collect(), is_detailed }
+            *live = courier::Resources {
+                machine,
+                names: self.names.into_iter().collect(),
+                is_detailed,
+                hints: Vec::new(),
+            }
         });
         Some(())
     }

@@ -38,6 +38,9 @@ pub(crate) struct Extras {
     is_passive: bool,
 }
 
+/// So many processes no longer fit the cache.
+pub(crate) const CROWD: usize = 4096;
+
 pub(crate) struct Tasks {
     pub(super) entries: Vec<Entry>,
     free: Slot,
