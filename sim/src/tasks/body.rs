@@ -1,7 +1,7 @@
 //! The future of a process: one block with a header, polled in place, and used again when it ends.
 //!
 //! With `Pin<Box<dyn Future>>`, each step has to move the box out of the table and back, and spare
-//! boxes have to be sorted by type. docs/performance.md has the gain.
+//! boxes have to be sorted by type. docs/performance.md has the times.
 //!
 //! # Safety argument
 //! A block is an allocation of `Kind::layout` that begins with a [`Header`]. One [`Body`] or one
