@@ -153,6 +153,11 @@ impl<O: Owner> Machine<O> {
         Place { priority: terms.priority, rank: terms.rank, order: sign * (self.counter + 1) }
     }
 
+    /// Whether a claim at `place` would be the first in its line.
+    pub(super) fn would_lead(&self, index: PoolIndex, place: Place) -> bool {
+        is_ahead(place, self.pools[index as usize].line.first().map(|it| self.claims[it].place()))
+    }
+
     /// Whether a new request would be granted at once, leaving aside the end of the instant.
     pub(crate) fn would_grant(&mut self, terms: &Terms) -> bool {
         let pool = &self.pools[terms.pool as usize];
@@ -163,8 +168,7 @@ impl<O: Owner> Machine<O> {
         if pool.choosers > 0 {
             pool.asking == NONE
         } else if pool.joints == 0 {
-            pool.policy.allows_overtaking
-                || is_ahead(place, pool.line.first().map(|it| self.claims[it].place()))
+            pool.policy.allows_overtaking || self.would_lead(terms.pool, place)
         } else {
             (pool.policy.allows_overtaking && pool.policy.grants_late)
                 || is_ahead(place, blocker(pool))

@@ -51,7 +51,11 @@ impl<O: Owner> Machine<O> {
         pool.must_ask = pool.asking != NONE;
         let can_meet = pool.can_meet(&terms);
         let is_orderly = !(pool.is_linked | pool.policy.grants_late | terms.is_choosy);
-        if can_meet && is_orderly && pool.choosers == 0 && self.is_foremost(slot) {
+        if can_meet
+            && is_orderly
+            && pool.choosers == 0
+            && self.would_lead(terms.pool, self.claims[slot].place())
+        {
             self.make_room(slot, now, effects);
             self.admit(slot, now, effects);
             self.pool(terms.pool).idle = 0;
@@ -67,13 +71,6 @@ impl<O: Owner> Machine<O> {
         } else {
             self.pool(terms.pool).note_line(now);
         }
-    }
-
-    /// Whether a claim that is in no line would be the first in its own.
-    fn is_foremost(&self, slot: Slot) -> bool {
-        let claim = &self.claims[slot];
-        let first = self.pools[claim.terms.pool as usize].line.first();
-        first.is_none_or(|first| claim.place() < self.claims[first].place())
     }
 
     /// Makes one request of claims on different pools that have just been recorded. It evicts nobody.

@@ -55,15 +55,6 @@ impl<F: Future> Member<F> {
     }
 }
 
-/// Whether a wait whose members have all finished keeps their outputs for now.
-fn keeps<F>(wait: &F) -> bool {
-    let is_offered = haul::is_offered(wait);
-    if is_offered {
-        haul::keep();
-    }
-    is_offered
-}
-
 pin_project! {
     struct Both<A: Future, B: Future> {
         // The second is dropped first, as it would be if the two were variables.
@@ -80,7 +71,7 @@ impl<A: Future, B: Future> Future for Both<A, B> {
     #[inline]
     fn poll(mut self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.as_mut().project();
-        if !(this.first.advance(task) & this.second.advance(task)) || keeps(&*self) {
+        if !(this.first.advance(task) & this.second.advance(task)) || haul::takes_offer(&*self) {
             return Poll::Pending;
         }
         let this = self.project();
@@ -117,7 +108,7 @@ impl<F: Future> Future for AllOf<F> {
             *open -= usize::from(!member.is_over && member.advance(task));
             None::<()>
         });
-        if *open > 0 || keeps(&*self) {
+        if *open > 0 || haul::takes_offer(&*self) {
             return Poll::Pending;
         }
         Poll::Ready(

@@ -47,13 +47,22 @@ pub(crate) fn is_inside() -> bool {
 }
 
 /// Whether `future` may give `Pending` although it has finished, if it calls [`keep`].
-pub(crate) fn is_offered<F>(future: &F) -> bool {
+pub(super) fn is_offered<F>(future: &F) -> bool {
     inside(|inside| inside.offer.get()) == Some(identity(future))
 }
 
 /// The future will give its output when it is polled without an offer.
-pub(crate) fn keep() {
+pub(super) fn keep() {
     inside(|inside| inside.offer.set(None));
+}
+
+/// Whether `future`, which has finished, is to [`keep`] its output for now.
+pub(crate) fn takes_offer<F>(future: &F) -> bool {
+    let is_offered = is_offered(future);
+    if is_offered {
+        keep();
+    }
+    is_offered
 }
 
 #[inline]

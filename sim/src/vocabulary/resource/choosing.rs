@@ -133,9 +133,8 @@ impl<T, F: FnMut(&T) -> bool> Future for Choosing<T, F> {
         let pool = Id { sim, key: terms.pool };
         haul::note_request(pool);
         let aside = ready!(this.poll_choice(task));
-        if haul::is_offered(this) {
+        if haul::takes_offer(this) {
             this.phase = Phase::Kept(aside);
-            haul::keep();
             return Poll::Pending;
         }
         this.phase = Phase::Over;

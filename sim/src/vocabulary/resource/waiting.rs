@@ -122,11 +122,10 @@ impl<K: Kind> Waiting<K> {
             _ => Source::Claim(ready!(self.poll_grant(task))),
         };
         if let Source::Claim(key) = source
-            && haul::is_offered(self)
+            && haul::takes_offer(self)
         {
             let aside = self.kind.keep(Granted(Id { sim: self.sim, key }));
             self.phase = Phase::Kept(Kept { pool: index, amount, aside });
-            haul::keep();
             return Poll::Pending;
         }
         haul::note(Some(Haul { pool, site: self.site, item }));
