@@ -1,27 +1,29 @@
 //! An event: a time, a priority and a payload.
 
 use crate::Time;
-use chainsim_reps::Keyed;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::num::{NonZeroU32, NonZeroU64};
+use std::num::NonZeroU64;
 
 /// Among events at one time, the higher priority leaves first. The default is 0.
 pub type Priority = i32;
 
-/// The number of an insertion into a calendar.
-pub(crate) type Serial = NonZeroU32;
+/// The number of an insertion into a calendar. It is never 0.
+pub(crate) type Serial = u32;
 
-/// Orders the events at one time: the priority, inverted, above the serial number. It is never
-/// zero, so an `Option<Event>` is no larger than an event.
+pub(crate) const LAST_SERIAL: Serial = Serial::MAX >> 1;
+
+/// Orders the events at one time: the priority, inverted, above the serial number. The lowest bit
+/// is clear in a *marked* turn. It is never zero, so an `Option<Event>` is no larger than an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Turn(NonZeroU64);
 
 impl Turn {
     #[inline(always)]
     pub(crate) fn new(priority: Priority, serial: Serial) -> Self {
-        Self(NonZeroU64::from(serial) | u64::from((priority ^ Priority::MAX) as u32) << 32)
+        let rank = u64::from((priority ^ Priority::MAX) as u32);
+        Self(NonZeroU64::MIN | u64::from(serial << 1) | rank << 32)
     }
 
     #[inline(always)]
@@ -29,8 +31,33 @@ impl Turn {
         self.0.get()
     }
 
-    pub(crate) fn serial(self) -> u32 {
-        self.get() as u32
+    #[inline(always)]
+    pub(crate) fn priority(self) -> Priority {
+        (self.get() >> 32) as Priority ^ Priority::MAX
+    }
+
+    #[inline(always)]
+    pub(crate) fn serial(self) -> Serial {
+        self.get() as u32 >> 1
+    }
+
+    /// What a fingerprint takes in, which must stay whatever becomes of the layout.
+    #[inline(always)]
+    pub(crate) fn identity(self) -> u64 {
+        self.get() >> 32 << 32 | u64::from(self.serial())
+    }
+
+    #[inline(always)]
+    pub(crate) fn marked(self, is_marked: bool) -> Self {
+        if !is_marked {
+            return Self(self.0 | 1);
+        }
+        Self(NonZeroU64::new(self.get() & !1).expect("a serial number is never 0"))
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_marked(self) -> bool {
+        self.get() & 1 == 0
     }
 }
 
@@ -43,22 +70,23 @@ impl Turn {
 /// assert_eq!((event.time(), event.priority(), *event.payload()), (3.5, 1, "repair"));
 /// ```
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Event<P, T = f64> {
-    pub(crate) time: T,
     pub(crate) turn: Turn,
+    pub(crate) time: T,
     pub(crate) payload: P,
 }
 
 impl<P, T: Time> Event<P, T> {
     /// An event of priority 0. Its time is checked when it enters a calendar.
     pub fn new(time: T, payload: P) -> Self {
-        Self { time, turn: Turn::new(0, Serial::MIN), payload }
+        Self { time, turn: Turn::new(0, 1), payload }
     }
 
     /// This event with another priority.
     #[must_use]
     pub fn with_priority(self, priority: Priority) -> Self {
-        Self { turn: Turn::new(priority, Serial::MIN), ..self }
+        Self { turn: Turn::new(priority, 1), ..self }
     }
 
     /// When it happens.
@@ -75,7 +103,7 @@ impl<P, T: Time> Event<P, T> {
     /// Its rank among events at the same time; higher goes first.
     #[inline]
     pub fn priority(&self) -> Priority {
-        (self.turn.get() >> 32) as Priority ^ Priority::MAX
+        self.turn.priority()
     }
 
     /// What happens.
@@ -106,26 +134,6 @@ impl<P, T: Time> Event<P, T> {
     #[inline(always)]
     pub(crate) fn carrying<Q>(&self, payload: Q) -> Event<Q, T> {
         Event { time: self.time, turn: self.turn, payload }
-    }
-}
-
-/// An event in a calendar, where its time has been checked.
-#[derive(Clone)]
-pub(crate) struct Pending<P, T>(pub(crate) Event<P, T>);
-
-impl<P, T: Time> Keyed for Pending<P, T> {
-    #[inline(always)]
-    fn precedes(&self, other: &Self) -> bool {
-        self.0.key() < other.0.key()
-    }
-
-    #[inline(always)]
-    fn place(&self) -> f64 {
-        self.0.time.place()
-    }
-
-    fn sketch(&self) -> u64 {
-        self.0.turn.get()
     }
 }
 

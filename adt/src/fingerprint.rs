@@ -16,7 +16,7 @@ impl Fingerprint {
     #[inline(always)]
     pub fn record<P, T: Time>(&mut self, event: &Event<P, T>) {
         const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
-        let word = event.time.bits() ^ event.turn.get().wrapping_mul(ODD);
+        let word = event.time.bits() ^ event.turn.identity().wrapping_mul(ODD);
         self.0 = (self.0.rotate_left(29) ^ word).wrapping_mul(ODD);
     }
 }

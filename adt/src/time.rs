@@ -2,6 +2,7 @@
 
 use serde::{Serialize, de::DeserializeOwned};
 use std::fmt::{Debug, Display};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 /// Simulated time: `f64`, or integer ticks as `u64`, `u32` or `i64`.
 pub trait Time:
@@ -26,6 +27,14 @@ pub trait Sealed: Sized {
     /// An integer that sorts as legal times do, and that exceeds `LAST` for any other value.
     fn bits(self) -> u64;
 
+    /// An integer with the same bytes. A calendar keeps its times so, or each would pass through a
+    /// floating-point register on its way to a comparison.
+    type Raw: Copy + Into<u64> + PartialEq + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe;
+
+    fn raw(self) -> Self::Raw;
+
+    fn from_raw(raw: Self::Raw) -> Self;
+
     fn place(self) -> f64;
 
     fn checked_add(self, delay: Self) -> Option<Self>;
@@ -41,6 +50,18 @@ impl Sealed for f64 {
         self.to_bits()
     }
 
+    type Raw = u64;
+
+    #[inline(always)]
+    fn raw(self) -> u64 {
+        self.to_bits()
+    }
+
+    #[inline(always)]
+    fn from_raw(raw: u64) -> Self {
+        Self::from_bits(raw)
+    }
+
     #[inline(always)]
     fn place(self) -> f64 {
         self
@@ -53,7 +74,7 @@ impl Sealed for f64 {
 }
 
 macro_rules! ticks {
-    ($($integer:ty)*) => {$(
+    ($($integer:ty: $raw:ty),*) => {$(
         impl Time for $integer {}
 
         impl Sealed for $integer {
@@ -62,6 +83,18 @@ macro_rules! ticks {
             #[inline(always)]
             fn bits(self) -> u64 {
                 self as u64
+            }
+
+            type Raw = $raw;
+
+            #[inline(always)]
+            fn raw(self) -> $raw {
+                self as $raw
+            }
+
+            #[inline(always)]
+            fn from_raw(raw: $raw) -> Self {
+                raw as Self
             }
 
             #[inline(always)]
@@ -78,7 +111,7 @@ macro_rules! ticks {
     )*};
 }
 
-ticks!(u64 u32 i64);
+ticks!(u64: u64, u32: u32, i64: u64);
 
 /// A time that the calendar cannot take. The calendar is unchanged.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]

@@ -39,6 +39,8 @@ macro_rules! forward_ranked {
         $crate::forward_methods! { $with, $inline;
             fn insert(&mut self, item: T) -> ();
             fn pop(&mut self) -> Option<T>;
+            fn pop_with_crowd(&mut self, lane: &mut $crate::Lane<T>) -> Option<T>;
+            fn pop_early(&mut self) -> Option<T>;
             fn remove(&mut self, position: usize) -> Option<T>;
             fn retain(&mut self, keep: impl FnMut(&T) -> bool) -> ();
         }

@@ -11,17 +11,25 @@ mod list;
 mod parts;
 mod ranked;
 mod sequence;
+mod shared;
 mod sorted;
 mod stamped;
+mod traits;
 
 pub use iter::{Iter, IterMut};
 pub use list::*;
 #[doc(hidden)]
 pub use parts::moves::{for_slow_path, prefetch};
+#[doc(hidden)]
+pub use parts::window::Window as Lane;
 pub use ranked::{Keyed, Ranked};
 pub use sequence::{End, Sequence};
+#[doc(hidden)]
+pub use shared::{SharedRanked, SharedSequence};
 pub use sorted::Sorted;
 pub use stamped::{Stamp, Stamped};
+#[doc(hidden)]
+pub use traits::{Forecast, Traits, delay_kind};
 
 /// A representation: a way to keep a chain of any element type.
 ///

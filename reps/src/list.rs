@@ -1,30 +1,60 @@
 //! The list of built-in reps. A new rep takes a file under `rep/` and a line here.
+//!
+//! A line that names a forecast in the rep's file makes it a *candidate*, for `keyed` chains or for
+//! `placed` ones. The selector then guesses it, tries it and inlines it. The others are compiled
+//! once for all element types.
 
-use crate::Rep;
+use crate::{Forecast, Rep, Traits};
 use std::{fmt, str::FromStr};
 
 /// Calls the macro `$then` with the list of built-in reps.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! with_reps {
-    ($then:ident) => {
+    ($then:path $(, $($before:tt)+)?) => {
         $then! {
-            array::Array "A ring that grows; short chains lie inline",
-            linked::List "A doubly linked list in an arena",
-            chunked::Chunked "A row of short rings, for edits in the middle of a long chain",
-            slide::Slide "A sorted window that slides along a buffer",
-            binary_heap::BinaryHeap "An implicit heap with two children to a node",
-            dary_heap::DaryHeap "An implicit heap with four children to a node",
-            pairing_heap::PairingHeap "A heap-ordered tree that pairs subtrees lazily",
-            calendar::CalendarQueue "A circle of narrow days, found through a bitmap",
-            ladder::Ladder "Rungs of unsorted buckets, each sorted when its turn comes",
-            radix_heap::RadixHeap "A bucket for each bit in which a key can differ from the first",
+            $($($before)+)?
+            array::Array { placed: forecast } "A ring that grows; short chains lie inline",
+            linked::List {} "A doubly linked list in an arena",
+            chunked::Chunked { keyed: forecast placed: forecast } "A row of short rings, for edits in the middle of a long chain",
+            slide::Slide { keyed: forecast } "A sorted window that slides along a buffer",
+            binary_heap::BinaryHeap {} "An implicit heap with two children to a node",
+            dary_heap::DaryHeap {} "An implicit heap with four children to a node",
+            pairing_heap::PairingHeap {} "A heap-ordered tree that pairs subtrees lazily",
+            calendar::CalendarQueue { keyed: forecast } "A circle of narrow days, found through a bitmap",
+            ladder::Ladder { keyed: forecast } "Rungs of unsorted buckets, each sorted when its turn comes",
+            radix_heap::RadixHeap {} "A bucket for each bit in which a key can differ from the first",
+            runs::Runs { keyed: forecast } "A run for each fixed delay; only their heads are sorted",
+            instants::Instants { keyed: forecast } "A crowd for each time and priority; only the crowds are ordered",
         }
     };
 }
 
+#[doc(hidden)]
+impl RepId {
+    /// The rep that is never far wrong for a keyed chain.
+    pub const KEYED_REFUGE: Self = Self::Ladder;
+    /// The same for a chain that is placed by position.
+    pub const PLACED_REFUGE: Self = Self::Array;
+    /// The reps on which a keyed INSERT costs O(n).
+    pub const SHIFTING: [Self; 3] = [Self::Array, Self::List, Self::Slide];
+}
+
+/// Calls the macro `$then` with the type and the forecast of each candidate of one kind.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_candidates {
+    ($kind:ident, $then:ident) => { $crate::with_reps!($crate::with_candidates, $kind $then;); };
+    (keyed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+        $then! { $($($rep $keyed)?)* }
+    };
+    (placed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+        $then! { $($($rep $placed)?)* }
+    };
+}
+
 macro_rules! declare {
-    ($($file:ident::$rep:ident $summary:literal,)*) => {
+    ($($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
         #[path = "rep"]
         mod rep {
             $(pub(crate) mod $file;)*
@@ -65,6 +95,35 @@ macro_rules! declare {
             pub fn visit<V: RepVisitor>(self, visitor: V) -> V::Output {
                 match self {
                     $(Self::$rep => visitor.visit::<$rep>(),)*
+                }
+            }
+        }
+
+        #[doc(hidden)]
+        impl RepId {
+            pub fn keyed_forecast(self, traits: &Traits) -> Forecast {
+                match self {
+                    $($(Self::$rep => rep::$file::$keyed(traits),)?)*
+                    _ => None,
+                }
+            }
+
+            pub fn placed_forecast(self, traits: &Traits) -> Forecast {
+                match self {
+                    $($(Self::$rep => rep::$file::$placed(traits),)?)*
+                    _ => None,
+                }
+            }
+
+            pub const fn is_keyed_candidate(self) -> bool {
+                match self {
+                    $(Self::$rep => !stringify!($($keyed)?).is_empty(),)*
+                }
+            }
+
+            pub const fn is_placed_candidate(self) -> bool {
+                match self {
+                    $(Self::$rep => !stringify!($($placed)?).is_empty(),)*
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! The chain operations, by key.
 
-use crate::{End, Iter};
+use crate::{End, Iter, Lane};
 use std::cmp::Ordering;
 
 /// An element of a ranked chain. No two elements of one chain are tied, so that every rep
@@ -19,6 +19,16 @@ pub trait Keyed {
     /// costs speed and nothing else.
     fn sketch(&self) -> u64 {
         0
+    }
+
+    /// An integer, never 0, that never falls along the order. Elements that
+    /// differ only in its lowest 32 bits are likely to arrive in order.
+    #[doc(hidden)]
+    #[inline]
+    fn key(&self) -> u128 {
+        // Adding zero merges the two zeros.
+        let bits = (self.place() + 0.0).to_bits();
+        u128::from(bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)) << 64 | 1
     }
 }
 
@@ -87,6 +97,21 @@ pub trait Ranked<T: Keyed>: Default {
     #[inline]
     fn foresee(&self, _position: usize) -> Option<&T> {
         None
+    }
+
+    /// SUB at the front. The rep may also put all that remain of that element's crowd, whose keys
+    /// differ only in the lowest 32 bits, into the empty `lane`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn pop_with_crowd(&mut self, _lane: &mut Lane<T>) -> Option<T> {
+        self.pop()
+    }
+
+    /// SUB at the front, of an element whose time has not come.
+    #[doc(hidden)]
+    #[inline]
+    fn pop_early(&mut self) -> Option<T> {
+        self.pop()
     }
 
     /// SELECT: the element at `position`, or `None` past the end. By default, O(n).

@@ -3,7 +3,7 @@
 use chainsim_reps::{IterMut, Keyed, Rep, Sequence, Sorted, conformance};
 
 macro_rules! suite {
-    ($($file:ident::$rep:ident $summary:literal,)*) => {$(
+    ($($file:ident::$rep:ident $roles:tt $summary:literal,)*) => {$(
         #[test]
         fn $file() {
             conformance::check::<chainsim_reps::$rep>();

@@ -1,16 +1,18 @@
 //! The ranked chain that chooses its own rep.
 
 use crate::driver::{self, Build, Driver, Duty};
-use crate::lanes::{Lane, Lanes, in_lane};
-use crate::sample::{Key, MAX_ELEMENTS, Mode, Part, Step};
-use crate::{Explanation, Kind, Label, Structure, any::AnyRanked, pick::Pick};
-use chainsim_reps::{Iter, Keyed, Ranked, Rep, RepId, for_slow_path};
+use crate::lanes::{Lanes, fast};
+use crate::sample::{Key, MAX_ELEMENTS, Part, Step};
+use crate::{Census, Explanation, Kind, Label, Structure, pick::Pick};
+use chainsim_reps::{Iter, Keyed, Lane, Ranked, Rep, RepId, for_slow_path};
 use std::fmt;
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
-/// A countdown is paid for each batch of operations, or else for each INSERT. Clocks, samples and
-/// trials all lie behind it.
+/// Its structure pays a countdown for each insertion. Clocks, samples and trials all lie behind that.
 pub struct AutoRanked<T: Keyed, Own: Rep> {
     lanes: Lanes<T, Own>,
+    /// The work left until the next check. Costly reads spend it too, hence the atomic.
+    fuel: AtomicI32,
     label: Label,
     /// Made at the first check, so that a short life pays for none.
     driver: Option<Box<Driver>>,
@@ -18,7 +20,14 @@ pub struct AutoRanked<T: Keyed, Own: Rep> {
 
 impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     fn build() -> Build {
-        Build::of::<T, Own>(Mode::Ranked)
+        Build::ranked::<T, Own>()
+    }
+
+    fn over(lanes: Lanes<T, Own>, label: Label, driver: Option<Box<Driver>>) -> Self {
+        let fuel = AtomicI32::new(Driver::period(&label) as i32);
+        let mut chain = Self { lanes, fuel, label, driver };
+        chain.settle();
+        chain
     }
 
     fn driver(&mut self) -> &mut Driver {
@@ -28,54 +37,35 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
         })
     }
 
-    #[cold]
     #[inline(never)]
     fn check(&mut self) {
-        let length = self.length();
-        let (duty, period) = (self.driver().check(length), self.driver().period());
-        self.lanes.refuel(period);
-        match duty {
-            Duty::Nothing => {}
-            Duty::Move(pick) => self.move_to(pick),
-            Duty::Record => self.begin_sample(length),
-        }
+        let length = self.lanes.length();
+        *self.fuel.get_mut() = Driver::period(&self.label) as i32;
+        let duty = self.driver().check(length);
+        self.obey(duty);
     }
 
     #[inline(never)]
-    fn next_batch(&mut self) {
-        self.lanes.ladder.refill();
-        self.pay_for_batch(self.lanes.window().length().max(1));
-    }
-
-    /// What a batch takes beyond the fuel is work too, and counts at the check.
-    #[inline(always)]
-    fn pay_for_batch(&mut self, work: usize) {
-        let (work, fuel) = (u32::try_from(work).unwrap_or(u32::MAX), self.lanes.fuel());
-        let beyond = work.saturating_sub(fuel.left());
-        if !fuel.drain(work) {
-            self.driver().add_work(beyond);
-            self.check();
+    fn obey(&mut self, duty: Duty) {
+        match duty {
+            Duty::Nothing => {}
+            Duty::Move(pick) => self.lanes.move_to(pick),
+            Duty::Record => self.begin_sample(),
         }
-    }
-
-    fn move_to(&mut self, pick: Pick) {
-        self.lanes.set_aside().move_to(pick);
         self.settle();
     }
 
-    /// A chain that is being recorded or watched stays on the slow path, which sees every operation.
+    /// A chain that is being recorded, or shown in a console, takes the slow path.
+    #[inline]
     fn settle(&mut self) {
         let is_recording = self.driver.as_ref().is_some_and(|driver| driver.is_recording());
-        if is_recording || self.label.site().is_some_and(|site| site.is_attentive) {
-            self.lanes.set_aside();
-        } else {
-            self.lanes.settle();
-        }
+        self.lanes.set_watched(is_recording || self.label.is_attentive());
     }
 
-    fn begin_sample(&mut self, length: usize) {
+    fn begin_sample(&mut self) {
+        let length = self.lanes.length();
         let (mut keys, mut index) = (Vec::with_capacity(length.min(MAX_ELEMENTS)), 0usize);
-        self.lanes.set_aside().for_each(|item| {
+        self.for_each(|item| {
             if length <= MAX_ELEMENTS || index.is_multiple_of(length.div_ceil(MAX_ELEMENTS)) {
                 keys.push(Key::of(item));
             }
@@ -86,7 +76,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 
     #[inline(always)]
     fn record(&mut self, step: Step) {
-        self.label.post_length(|| self.length());
+        self.label.post_length(|| self.lanes.length());
         if self.driver.as_mut().is_some_and(|driver| driver.record(step)) {
             self.finish_sample();
         }
@@ -94,179 +84,145 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 
     #[cold]
     fn finish_sample(&mut self) {
-        let length = self.length();
-        match self.driver().finish(length) {
-            Duty::Move(pick) => self.move_to(pick),
-            _ => self.settle(),
-        }
+        let length = self.lanes.length();
+        let work = (Driver::period(&self.label) as i32).saturating_sub(*self.fuel.get_mut());
+        let duty = self.driver().finish(length, work as u32);
+        self.obey(duty);
     }
 
     #[inline(never)]
     fn insert_aside(&mut self, item: T) {
-        if matches!(self.lanes.lane, Lane::Slide) {
-            let work = self.lanes.slide_on(item);
-            return self.pay_for_batch(work);
-        }
-        if !self.lanes.aside_fuel.burn() {
-            self.check();
-        }
         let key = Key::of(&item);
-        in_lane!(&mut self.lanes, chain => chain.insert(item));
+        self.lanes.inner().insert(item);
         self.record(Step::Insert(key));
     }
 
     #[inline(never)]
     fn pop_aside(&mut self) -> Option<T> {
-        let Lane::Aside(chain) = &mut self.lanes.lane else { return None };
-        let place = chain.first()?.place();
-        let first = chain.pop();
-        self.record(Step::Pop(place));
-        first
+        let first = self.lanes.inner().pop()?;
+        self.record(Step::Pop(first.place()));
+        Some(first)
     }
 
     #[inline(never)]
-    fn first_aside(&self) -> Option<&T> {
-        in_lane!(&self.lanes, chain => chain.first())
+    fn pop_early_aside(&mut self) -> Option<T> {
+        let first = self.lanes.inner().pop_early()?;
+        self.record(Step::PopEarly);
+        Some(first)
+    }
+
+    /// Tells whether the chain is long enough for that to count.
+    fn pay_for_edit(&self) -> bool {
+        let length = self.lanes.length();
+        if length > driver::SHORT {
+            let left = self.fuel.load(Relaxed) - driver::edit_work(length) as i32;
+            self.fuel.store(left.max(0), Relaxed);
+        }
+        length > driver::SHORT
     }
 
     fn note_read(&self, step: Step) {
-        let length = self.length();
-        if length > driver::SHORT {
-            self.lanes.fuel().drain(driver::edit_work(length));
+        if self.pay_for_edit() {
             self.driver.as_ref().inspect(|driver| driver.reads.note(step));
         }
     }
 
     fn note_edit(&mut self, step: Step) {
         self.record(step);
-        let length = self.length();
-        if length > driver::SHORT {
+        if self.pay_for_edit() {
             self.driver().is_edited = true;
-            if !self.lanes.fuel().drain(driver::edit_work(length)) {
+            if *self.fuel.get_mut() == 0 {
                 self.check();
             }
         }
-    }
-
-    /// Runs an operation that needs the chain as one type.
-    fn whole<V>(&mut self, operation: impl FnOnce(&mut AnyRanked<T, Own>) -> V) -> V {
-        let result = operation(self.lanes.set_aside());
-        self.settle();
-        result
     }
 }
 
 impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
     #[inline]
     fn length(&self) -> usize {
-        in_lane!(&self.lanes, chain => chain.length())
+        fast!(&self.lanes, chain => chain.length(), else self.lanes.length())
     }
 
     #[inline(always)]
     fn first(&self) -> Option<&T> {
-        let is_in_window = || matches!(self.lanes.lane, Lane::Slide | Lane::Ladder);
-        self.lanes
-            .window()
-            .first()
-            .or_else(|| if is_in_window() { None } else { self.first_aside() })
+        fast!(&self.lanes, chain => chain.first(), else self.lanes.first())
     }
 
     #[inline(always)]
     fn insert(&mut self, item: T) {
-        // The hints keep the two commonest lanes in straight lines of code.
-        if matches!(self.lanes.lane, Lane::Slide) {
-            if self.lanes.window().takes_at_once() {
-                self.lanes.ladder.window_mut().insert(item);
-            } else {
-                std::hint::cold_path();
-                self.insert_aside(for_slow_path(item));
-            }
-        } else if self.lanes.ladder.takes_at_once(&item) {
-            self.lanes.ladder.insert(item);
-        } else if self.lanes.ladder_fuel.burn() {
-            self.lanes.ladder.insert_otherwise(for_slow_path(item));
-        } else if let Lane::Calendar(calendar) = &mut self.lanes.lane
-            && self.lanes.calendar_fuel.burn()
-        {
-            std::hint::cold_path();
-            calendar.insert(item);
-        } else {
-            std::hint::cold_path();
-            self.insert_aside(for_slow_path(item));
-        }
+        fast!(&mut self.lanes, chain => chain.insert(item), else self.insert_aside(for_slow_path(item)));
+    }
+
+    // Each arm unwraps for itself, or all would pass the element through memory as the last does.
+    #[inline(always)]
+    fn pop(&mut self) -> Option<T> {
+        Some(fast!(&mut self.lanes, chain => chain.pop()?, else self.pop_aside()?))
     }
 
     #[inline(always)]
-    fn pop(&mut self) -> Option<T> {
-        // Each arm unwraps for itself, or all would pass the element through memory as the last does.
-        Some(if self.lanes.window().first().is_some() {
-            let first = self.lanes.ladder.window_mut().pop()?;
-            if self.lanes.window().first().is_none() && matches!(self.lanes.lane, Lane::Ladder) {
-                std::hint::cold_path();
-                self.next_batch();
-            }
-            first
-        } else if let Lane::Calendar(calendar) = &mut self.lanes.lane {
-            std::hint::cold_path();
-            calendar.pop()?
-        } else {
-            std::hint::cold_path();
-            self.pop_aside()?
-        })
+    fn pop_with_crowd(&mut self, lane: &mut Lane<T>) -> Option<T> {
+        Some(fast!(&mut self.lanes, chain => chain.pop_with_crowd(lane)?, else self.pop_aside()?))
     }
 
-    fn for_each<'a>(&'a self, visit: impl FnMut(&'a T))
+    #[inline]
+    fn pop_early(&mut self) -> Option<T> {
+        if self.lanes.is_watched() { self.pop_early_aside() } else { self.lanes.pop_early() }
+    }
+
+    fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T))
     where
         T: 'a,
     {
-        in_lane!(&self.lanes, chain => chain.for_each(visit));
+        // One copy of each rep's walk serves all callers.
+        self.lanes.for_each(&mut visit as &mut dyn FnMut(&'a T));
     }
 
     #[inline]
     fn foresee(&self, position: usize) -> Option<&T> {
-        self.lanes.ladder.foresee(position)
+        fast!(&self.lanes, chain => chain.foresee(position), else None)
     }
 
     fn select(&self, position: usize) -> Option<&T> {
         self.note_read(Step::Select);
-        in_lane!(&self.lanes, chain => chain.select(position))
+        self.lanes.select(position)
     }
 
     fn iter(&self) -> Iter<'_, T> {
         self.note_read(Step::Walk);
-        in_lane!(&self.lanes, chain => chain.iter())
+        self.lanes.iter()
     }
 
     fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
         self.note_read(Step::Walk);
-        in_lane!(&self.lanes, chain => chain.position(test))
+        self.lanes.position(test)
     }
 
     fn remove(&mut self, position: usize) -> Option<T> {
-        let part = Part::new(position, self.length());
-        let item = in_lane!(&mut self.lanes, chain => chain.remove(position))?;
+        let part = Part::new(position, self.lanes.length());
+        let item = self.lanes.remove(position)?;
         self.note_edit(Step::Remove(part));
         Some(item)
     }
 
     fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
-        let before = self.length();
-        in_lane!(&mut self.lanes, chain => chain.retain(keep));
-        self.record(Step::Sweep(Part::new(before - self.length(), before)));
+        let before = self.lanes.length();
+        self.lanes.retain(keep);
+        self.record(Step::Sweep(Part::new(before - self.lanes.length(), before)));
     }
 
     fn link(&mut self, mut other: Self) {
-        self.whole(|chain| chain.link(other.lanes.take().0));
+        std::iter::from_fn(|| other.lanes.pop()).for_each(|item| self.lanes.insert(item));
         self.note_edit(Step::Seam(Part::HALF));
     }
 
     fn detach(&mut self, position: usize) -> Self {
-        let part = Part::new(position, self.length());
-        let lanes = Lanes::new(self.whole(|chain| chain.detach(position)), driver::PERIOD);
+        let part = Part::new(position, self.lanes.length());
+        let lanes = self.lanes.detach(position);
         let driver =
             self.driver.as_ref().map(|it| Driver::new(Self::build(), &self.label, it.offshoot()));
         self.note_edit(Step::Seam(part));
-        Self { lanes, label: self.label.clone(), driver }
+        Self::over(lanes, self.label.clone(), driver)
     }
 }
 
@@ -274,12 +230,7 @@ impl<T: Keyed, Own: Rep> Structure for AutoRanked<T, Own> {
     fn labelled(label: Label) -> Self {
         let start = Self::build().start(&label);
         label.introduce(start.pick.name(Own::NAME), start.chosen_by);
-        let lanes = Lanes::new(AnyRanked::new(start.pick), Driver::first_period(&label));
-        let mut chain = Self { lanes, label, driver: None };
-        if Driver::first_period(&chain.label) == 0 {
-            chain.settle();
-        }
-        chain
+        Self::over(Lanes::new(start.pick), label, None)
     }
 
     fn label(&self) -> &Label {
@@ -293,10 +244,22 @@ impl<T: Keyed, Own: Rep> Structure for AutoRanked<T, Own> {
     }
 
     fn set_rep(&mut self, rep: Option<RepId>) -> bool {
-        let length = self.length();
+        let length = self.lanes.length();
         let pick = self.driver().set(rep.map(Pick::BuiltIn), length);
-        self.move_to(pick);
+        self.obey(Duty::Move(pick));
         true
+    }
+
+    #[inline(always)]
+    fn count(&mut self) -> bool {
+        let fuel = self.fuel.get_mut();
+        *fuel = fuel.wrapping_sub(1);
+        *fuel <= 0
+    }
+
+    fn tick(&mut self, census: Census) {
+        self.driver().take_census(census);
+        self.check();
     }
 }
 

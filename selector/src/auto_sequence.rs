@@ -5,7 +5,9 @@
 
 use crate::driver::{self, Build, Driver, Duty};
 use crate::sample::{Mode, Part, Step};
-use crate::{ChosenBy, Explanation, Kind, Label, Structure, any::AnySequence, pick::Pick, rules};
+use crate::{
+    Census, ChosenBy, Explanation, Kind, Label, Structure, any::AnySequence, pick::Pick, rules,
+};
 use chainsim_reps::{Array, End, Iter, IterMut, Rep, RepId, Sequence};
 use std::fmt;
 
@@ -43,7 +45,7 @@ impl<T, Own: Rep> Driven<T, Own> {
     #[inline]
     fn note(&mut self, step: Step) {
         if self.driver.record(step) {
-            let duty = self.driver.finish(self.chain.length());
+            let duty = self.driver.finish(self.chain.length(), 0);
             self.obey(duty);
         }
         self.driver.post_length(|| self.chain.length());
@@ -61,7 +63,8 @@ impl<T, Own: Rep> Driven<T, Own> {
     fn check(&mut self) {
         self.calm_checks =
             if self.driver.is_edited { 0 } else { self.calm_checks.saturating_add(1) };
-        self.fuel = self.driver.period() as i32;
+        self.fuel = self.driver.fuel() as i32;
+        self.driver.take_census(Census { length: self.chain.length(), cancelled: 0 });
         let duty = self.driver.check(self.chain.length());
         self.obey(duty);
     }
@@ -78,7 +81,7 @@ impl<T, Own: Rep> Driven<T, Own> {
 
 impl<T, Own: Rep> AutoSequence<T, Own> {
     fn build() -> Build {
-        Build::of::<T, Own>(Mode::Sequence)
+        Build::sequence::<T, Own>()
     }
 
     fn driven(&mut self) -> &mut Driven<T, Own> {
@@ -131,7 +134,7 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
 
     #[cold]
     fn try_going_bare(&mut self) {
-        let is_watched = Driver::first_period(&self.label) == 0 || !Own::NAME.is_empty();
+        let is_watched = Driver::period(&self.label) == 0 || !Own::NAME.is_empty();
         let driven = self.driven();
         driven.calm_checks = 0;
         let Explanation { switches, chosen_by, .. } = driven.driver.explanation;
@@ -310,7 +313,7 @@ impl<T, Own: Rep> Structure for AutoSequence<T, Own> {
     fn labelled(label: Label) -> Self {
         let mut state = Bare(Default::default());
         if label.site().is_some() || !Own::NAME.is_empty() {
-            let (start, fuel) = (Self::build().start(&label), Driver::first_period(&label));
+            let (start, fuel) = (Self::build().start(&label), Driver::period(&label));
             label.introduce(start.pick.name(Own::NAME), start.chosen_by);
             let is_plain =
                 start.pick == rules::refuge(Mode::Sequence) && start.chosen_by != ChosenBy::Setting;

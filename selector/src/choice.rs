@@ -39,6 +39,15 @@ impl<Own: Rep> Choice for Auto<Own> {
     type Ranked<T: Keyed> = AutoRanked<T, Own>;
 }
 
+/// What a structure knows of itself, and its chain does not.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Census {
+    /// How many elements it holds, in the chain or beside it.
+    pub length: usize,
+    /// How many have been cancelled so far.
+    pub cancelled: u64,
+}
+
 /// A chain that knows which structure of the model it serves.
 pub trait Structure: Default {
     /// An empty chain, on the rep that the settings give for `label`.
@@ -52,6 +61,16 @@ pub trait Structure: Default {
 
     /// Moves to `rep` and stays there; with `None`, selects again. Tells whether it could.
     fn set_rep(&mut self, rep: Option<RepId>) -> bool;
+
+    /// Counts an insertion into the structure of a ranked chain, whether or not the element went to
+    /// the chain. Tells whether it is time to [`tick`](Self::tick).
+    #[inline(always)]
+    fn count(&mut self) -> bool {
+        false
+    }
+
+    /// Lets the selector have a look.
+    fn tick(&mut self, _census: Census) {}
 
     /// Takes all elements out as a chain that is about to be linked to `heir`.
     fn take_for(&mut self, _heir: &mut Self) -> Self {

@@ -4,15 +4,18 @@
 use crate::pilot::{Interval, Order, Pilot};
 use crate::sample::{Mode, Sample, Step};
 use crate::trial::{self, Cost, MakeRunner};
-use crate::{ChosenBy, Explanation, Label, pick::Pick, rules, tuning::Finding};
+use crate::{Census, ChosenBy, Explanation, Label, glance, pick::Pick, rules, tuning::Finding};
 use crate::{lock::lock, site::Start};
-use chainsim_reps::{Rep, RepId};
+use chainsim_reps::{Rep, RepId, Traits};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// The work between two checks. An insertion is one unit.
 pub(crate) const PERIOD: u32 = 1024;
+
+/// The work after which a glance ends, however little it has seen.
+const LONGEST_GLANCE: u64 = 4 * PERIOD as u64;
 
 /// Edits on a chain up to this length are cheap on any rep, and go unnoticed.
 pub(crate) const SHORT: usize = 64;
@@ -29,18 +32,20 @@ pub(crate) struct Build {
     element_bytes: usize,
     /// The name of the user's candidate; empty if there is none.
     own: &'static str,
-    own_runner: MakeRunner,
+    runner: MakeRunner,
 }
 
 impl Build {
     #[inline]
-    pub(crate) fn of<T, Own: Rep>(mode: Mode) -> Self {
-        let own_runner: MakeRunner = if const { Own::NAME.is_empty() } {
-            |_| unreachable!("there is no such candidate")
-        } else {
-            trial::runner::<Own>
-        };
-        Self { mode, element_bytes: size_of::<T>(), own: Own::NAME, own_runner }
+    pub(crate) fn ranked<T, Own: Rep>() -> Self {
+        let runner = trial::ranked::<T, Own>();
+        Self { mode: Mode::Ranked, element_bytes: size_of::<T>(), own: Own::NAME, runner }
+    }
+
+    #[inline]
+    pub(crate) fn sequence<T, Own: Rep>() -> Self {
+        let runner = trial::sequence::<T, Own>();
+        Self { mode: Mode::Sequence, element_bytes: size_of::<T>(), own: Own::NAME, runner }
     }
 
     /// Where a chain with `label` starts.
@@ -91,8 +96,11 @@ pub(crate) struct Driver {
     pub(crate) explanation: Explanation,
     pub(crate) reads: Reads,
     pub(crate) is_edited: bool,
-    /// Work beyond the period, to be counted at the next check.
-    extra_work: u64,
+    /// The last one, but with the greatest length.
+    census: Census,
+    /// The work at the last whole check, and at the start of the sample.
+    checked_at: u64,
+    sampled_at: u64,
     sample: Option<Sample>,
     last_check: Option<Instant>,
     /// The work at the last sample for a plan.
@@ -115,7 +123,9 @@ impl Driver {
             explanation: label.explanation(start.pick.name(build.own), start.chosen_by),
             reads: Reads::default(),
             is_edited: false,
-            extra_work: 0,
+            census: Census::default(),
+            checked_at: 0,
+            sampled_at: 0,
             sample: None,
             last_check: None,
             tuned_at: None,
@@ -123,17 +133,17 @@ impl Driver {
         })
     }
 
-    /// The work that a new chain with `label` may do before its first check.
+    /// The work that a chain with `label` may do between checks. A console must be obeyed at once,
+    /// and a plan must know the greatest length.
     #[inline]
-    pub(crate) fn first_period(label: &Label) -> u32 {
+    pub(crate) fn period(label: &Label) -> u32 {
         let is_watched =
             label.site().is_some_and(|site| site.is_attentive || site.tuning.is_some());
         if is_watched { 0 } else { PERIOD }
     }
 
-    /// The work that the chain may do before the next check.
-    pub(crate) fn period(&self) -> u32 {
-        if self.label.site().is_some_and(|site| site.is_attentive) { 0 } else { PERIOD }
+    pub(crate) fn fuel(&self) -> u32 {
+        Self::period(&self.label)
     }
 
     #[inline]
@@ -141,8 +151,13 @@ impl Driver {
         self.label.post_length(length);
     }
 
-    pub(crate) fn add_work(&mut self, work: u32) {
-        self.extra_work += u64::from(work);
+    pub(crate) fn take_census(&mut self, census: Census) {
+        if census.length > self.census.length
+            && let Some(site) = self.label.site()
+        {
+            site.tuning.as_ref().inspect(|tuning| tuning.note_length(&site.name, census.length));
+        }
+        self.census = Census { length: self.census.length.max(census.length), ..census };
     }
 
     /// Where a piece that is split from this chain starts.
@@ -157,28 +172,39 @@ impl Driver {
     }
 
     pub(crate) fn check(&mut self, length: usize) -> Duty {
-        let work = u64::from(self.period().max(1)) + std::mem::take(&mut self.extra_work);
-        self.explanation.work += work;
-        if let Some(request) = self.look_at_board() {
+        self.explanation.work += u64::from(self.fuel().max(1));
+        let work = self.explanation.work - self.checked_at;
+        let is_early = work < PERIOD.into();
+        if (!is_early || self.label.is_attentive())
+            && let Some(request) = self.look_at_board()
+        {
             return Duty::Move(self.set(request, length));
         }
-        if self.is_recording() {
-            return Duty::Nothing;
+        if is_early {
+            let is_first = self.explanation.work == 1;
+            return if is_first && self.wants_tuning() { Duty::Record } else { Duty::Nothing };
+        }
+        self.checked_at = self.explanation.work;
+        if let Some(sample) = &self.sample {
+            // A calendar may have next to nothing for its chain.
+            let is_overdue = sample.is_glance && self.checked_at > self.sampled_at + LONGEST_GLANCE;
+            return if is_overdue { self.finish(length, 0) } else { Duty::Nothing };
         }
         let now = Instant::now();
-        let time = self
-            .last_check
-            .replace(now)
-            .map_or(f64::INFINITY, |last| (now - last).as_nanos() as f64);
+        let last = self.last_check.replace(now);
+        let time = last.map_or(50.0 * work as f64, |last| (now - last).as_nanos() as f64);
         let Reads { selects, walks } = std::mem::take(&mut self.reads);
         let is_read =
             self.build.mode == Mode::Ranked && selects.into_inner() | walks.into_inner() > 0;
         let is_edited = std::mem::take(&mut self.is_edited) || is_read;
-        let time =
-            time.min(if self.explanation.work > work { f64::MAX } else { 50.0 * work as f64 });
         match self.pilot.check(Interval { length, work, time, is_edited }) {
             order @ Order::Move(..) => self.obey(order, length),
             _ if self.wants_tuning() => Duty::Record,
+            Order::Glance => {
+                self.sample = Some(Sample::glance(self.build.element_bytes, length));
+                self.sampled_at = self.explanation.work;
+                Duty::Nothing
+            }
             Order::Record
                 if !self.is_tuning() && NEXT_TRIAL.get().is_none_or(|next| next <= now) =>
             {
@@ -223,6 +249,7 @@ impl Driver {
 
     /// Starts a sample, for the chain to put its keys in.
     pub(crate) fn begin(&mut self, length: usize) -> &mut Sample {
+        self.sampled_at = self.explanation.work;
         self.sample.insert(Sample::new(self.build.mode, self.build.element_bytes, length))
     }
 
@@ -239,43 +266,53 @@ impl Driver {
         sample.is_complete()
     }
 
-    /// Runs the trial on the sample.
-    pub(crate) fn finish(&mut self, length: usize) -> Duty {
-        let Some(mut sample) = self.sample.take() else { return Duty::Nothing };
+    /// Acts on the sample. `unchecked` is the work since the last check.
+    pub(crate) fn finish(&mut self, length: usize, unchecked: u32) -> Duty {
+        let Some(sample) = self.sample.take() else { return Duty::Nothing };
+        let work = self.explanation.work + u64::from(unchecked);
+        let is_edited = sample.steps.iter().any(|step| step.is_edit());
+        let traits = Traits { is_edited, ..glance::traits(&sample.steps, length) };
+        let cancellations = (self.census.cancelled as f64 / work.max(1) as f64).min(1.0);
+        let profile = sample.profile(&traits, work - self.sampled_at, cancellations);
+        let order = if sample.is_glance && sample.steps.len() < glance::INSERTIONS / 4 {
+            Order::Stay
+        } else if sample.is_glance {
+            let is_steady = profile.insertions < 0.9;
+            self.pilot.observe(traits, is_steady, || format!("{}, at this size", profile.pattern()))
+        } else {
+            self.try_out(sample, is_edited)
+        };
+        self.explanation.profile = Some(profile);
+        self.obey(order, length)
+    }
+
+    fn try_out(&mut self, mut sample: Sample, is_edited: bool) -> Order {
         let started = Instant::now();
         let mut picks = self.pilot.candidates();
         let tuning = self.label.site().and_then(|site| Some((site.tuning.as_ref()?, &site.name)));
         if let Some((tuning, _)) = tuning {
             if !tuning.has_budget() {
-                return Duty::Nothing;
+                return Order::Stay;
             }
             let others = RepId::ALL.iter().map(|&rep| Pick::BuiltIn(rep));
             picks.extend(others.filter(|pick| !picks.contains(pick)).collect::<Vec<Pick>>());
         }
-        let mut costs = trial::run(&mut sample, &picks, self.build.own_runner);
-        for Cost { pick, rounds } in &mut costs {
-            *rounds = rounds.map(|cost| cost + rules::detour(self.build.mode, *pick));
-        }
+        let mut costs = trial::run(&mut sample, &picks, self.build.runner);
         costs.sort_by(|a, b| a.mean().total_cmp(&b.mean()));
-        let (profile, spent) = (sample.profile(), started.elapsed());
+        let spent = started.elapsed();
         if let Some((tuning, name)) = tuning {
             let weight =
                 self.explanation.work - self.tuned_at.replace(self.explanation.work).unwrap_or(0);
-            let (own, size) = (self.build.own, sample.size.max(length));
-            tuning.add(
-                name,
-                Finding { costs: &costs, own, size, weight: weight.max(1) as f64, spent },
-            );
+            let (own, weight) = (self.build.own, weight.max(1) as f64);
+            tuning.add(name, Finding { costs: &costs, own, weight, spent });
         }
         let now = Instant::now();
         NEXT_TRIAL.set(Some(now + (4 * spent).min(Duration::from_secs(1))));
         self.last_check = Some(now);
-        let order = self.pilot.conclude(&costs, spent.as_nanos() as f64, profile.edits > 0.0);
         let name = |cost: &Cost| (cost.pick.name(self.build.own), cost.mean());
         self.explanation.costs = costs.iter().map(name).collect();
         self.explanation.trials += 1;
-        self.explanation.profile = Some(profile);
-        self.obey(order, length)
+        self.pilot.conclude(&costs, spent.as_nanos() as f64, is_edited)
     }
 
     /// Fixes the rep, or with `None` selects again. Gives the rep to move to.
@@ -322,7 +359,8 @@ impl Drop for Driver {
     fn drop(&mut self) {
         let is_long_enough = self.sample.as_ref().is_some_and(|sample| sample.steps.len() >= 64);
         if self.is_tuning() && self.tuned_at.is_none() && is_long_enough {
-            self.finish(0);
+            self.finish(self.census.length, 0);
         }
+        self.label.site().and_then(|site| site.tuning.as_ref()).inspect(|tuning| tuning.save());
     }
 }

@@ -72,8 +72,16 @@ pub struct Profile {
     pub spread: Option<f64>,
     /// The share of elements that left with the same time or key as the one before.
     pub ties: f64,
-    /// The share of departures that were cancellations.
+    /// The share of all insertions so far that were cancelled.
     pub cancellations: f64,
+    /// The share of a calendar's insertions that were for the present instant.
+    pub present: f64,
+    /// Of the other insertions, the share that joined a crowd with their time and priority.
+    pub crowded: f64,
+    /// Of the same, the share whose delay and priority recurred.
+    pub recurring: f64,
+    /// How many equally common delays those are worth.
+    pub delays: usize,
 }
 
 /// One change of rep.
@@ -109,7 +117,7 @@ pub struct Explanation {
     pub work: u64,
     /// How many trials have been run.
     pub trials: u64,
-    /// The sample of the last trial.
+    /// What the last sample looked like.
     pub profile: Option<Profile>,
     /// Nanoseconds for an operation in the last trial, by candidate, cheapest first.
     pub costs: IndexMap<&'static str, f64>,
@@ -142,18 +150,39 @@ impl Explanation {
     }
 }
 
+impl Profile {
+    /// What the delays and times of the later events are like.
+    pub(crate) fn pattern(&self) -> String {
+        let (recurring, crowded) = (100.0 * self.recurring, 100.0 * self.crowded);
+        let delays = match self.delays {
+            _ if self.recurring < 0.2 => "the delays are scattered".to_owned(),
+            ..=1 => format!("{recurring:.0}% have about one fixed delay"),
+            count => format!("{recurring:.0}% have one of about {count} fixed delays"),
+        };
+        if self.crowded < 0.2 {
+            return delays;
+        }
+        format!("{delays}, and {crowded:.0}% join a crowd at one time")
+    }
+}
+
+/// In plain words. Shares below 1% are left out.
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} elements of {} bytes", self.size, self.element_bytes)?;
-        let Self { insertions, edits, ties, cancellations, .. } = *self;
+        write!(f, "length {}, with {} bytes to an element", self.size, self.element_bytes)?;
         let shares = [
-            ("insertions", insertions),
-            ("edits", edits),
-            ("ties", ties),
-            ("cancelled", cancellations),
+            (self.edits, "of the operations are edits"),
+            (self.cancellations, "are cancelled"),
+            (self.ties, "tie with the one before"),
+            (self.present, "are for the present instant"),
         ];
-        shares.iter().try_for_each(|(what, share)| write!(f, ", {:.0}% {what}", share * 100.0))?;
-        self.spread.map_or(Ok(()), |spread| write!(f, ", spread {spread:.2}"))
+        for (share, what) in shares.into_iter().filter(|it| it.0 >= 0.01) {
+            write!(f, "; {:.0}% {what}", share * 100.0)?;
+        }
+        if self.spread.is_none() && self.crowded == 0.0 {
+            return Ok(());
+        }
+        write!(f, "; {}{}", if self.present >= 0.01 { "of the rest, " } else { "" }, self.pattern())
     }
 }
 
@@ -169,9 +198,12 @@ impl fmt::Display for Explanation {
         if !f.alternate() {
             return Ok(());
         }
-        match &self.profile {
-            Some(profile) => write!(f, "\n  trial {}: {profile}", self.trials)?,
-            None => write!(f, "\n  no trial was needed")?,
+        if let Some(profile) = &self.profile {
+            write!(f, "\n  {profile}")?;
+        }
+        match self.trials {
+            0 => write!(f, "\n  no trial was needed")?,
+            trials => write!(f, "\n  trial {trials}:")?,
         }
         for (rep, cost) in &self.costs {
             write!(f, "\n    {rep:<14}{cost:>9.1} ns an operation")?;

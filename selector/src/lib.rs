@@ -10,6 +10,7 @@ mod driver;
 mod error;
 mod explanation;
 mod fixed;
+mod glance;
 mod lanes;
 mod lock;
 mod pick;
@@ -23,7 +24,7 @@ mod survey;
 mod trial;
 mod tuning;
 
-pub use choice::{Auto, Choice, Structure};
+pub use choice::{Auto, Census, Choice, Structure};
 pub use error::SettingError;
 pub use explanation::{ChosenBy, Explanation, Kind, Profile, Switch};
 pub use plan::{Plan, PlanEntry};

@@ -1,6 +1,6 @@
 //! A rep that the selector can move to.
 
-use chainsim_reps::{Keyed, Rep, RepId, Slide};
+use chainsim_reps::{IterMut, Keyed, Rep, RepId, Sequence, Sorted};
 
 /// The word for the user's own candidate in settings and plans, which cannot know its name.
 pub(crate) const OWN: &str = "own";
@@ -33,13 +33,44 @@ impl Pick {
     }
 }
 
-/// Stands in where the user enters no candidate. It borrows a built-in rep's chains, so that it
-/// adds no code.
+/// Stands in where the user enters no candidate.
 #[derive(Clone, Copy, Debug)]
 pub struct NoOwn;
 
 impl Rep for NoOwn {
     const NAME: &'static str = "";
-    type Sequence<T> = <Slide as Rep>::Sequence<T>;
-    type Ranked<T: Keyed> = <Slide as Rep>::Ranked<T>;
+    type Sequence<T> = NoChain;
+    type Ranked<T: Keyed> = Sorted<NoChain>;
+}
+
+/// It has no value, so it adds no code.
+#[derive(Debug)]
+pub enum NoChain {}
+
+impl Default for NoChain {
+    fn default() -> Self {
+        unreachable!("there is no such candidate")
+    }
+}
+
+impl<T> Sequence<T> for NoChain {
+    fn length(&self) -> usize {
+        match *self {}
+    }
+
+    fn select(&self, _: usize) -> Option<&T> {
+        match *self {}
+    }
+
+    fn insert(&mut self, _: usize, _: T) {
+        match *self {}
+    }
+
+    fn remove(&mut self, _: usize) -> Option<T> {
+        match *self {}
+    }
+
+    fn iter_mut(&mut self) -> IterMut<'_, T> {
+        match *self {}
+    }
 }

@@ -52,7 +52,7 @@ pub struct PlanEntry {
     /// The name of a built-in rep; `own` for the user's candidate; or `auto`, where no one rep
     /// suits the whole run.
     pub rep: String,
-    /// The largest size that was sampled.
+    /// The greatest length that it reached.
     #[serde(default)]
     pub size: usize,
     /// Nanoseconds for an operation, by rep, cheapest first.

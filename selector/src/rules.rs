@@ -1,46 +1,45 @@
-//! Rules of thumb. They make the first guess and prune the candidates; trials decide the rest.
+//! What the forecasts of the candidates come to. No rep is named here: the list of reps has them.
 
 use crate::{pick::Pick, sample::Mode};
-use chainsim_reps::RepId::{self, *};
+use chainsim_reps::{Forecast, RepId, Traits};
+
+/// A forecast may be out by this factor, so candidates within it of the best get a trial.
+pub(crate) const DOUBT: f64 = 1.35;
 
 /// The rep that is never far wrong. Every structure starts on it, and flees to it.
 pub(crate) fn refuge(mode: Mode) -> Pick {
-    Pick::BuiltIn(if mode == Mode::Ranked { Ladder } else { Array })
+    Pick::BuiltIn(if mode == Mode::Ranked { RepId::KEYED_REFUGE } else { RepId::PLACED_REFUGE })
 }
 
-/// The likely best rep for a size at which there has been no trial.
-pub(crate) fn guess(mode: Mode, size: usize) -> Pick {
-    match (mode, size) {
-        (Mode::Ranked, ..=16) => Pick::BuiltIn(Slide),
-        _ => refuge(mode),
+pub(crate) fn forecast(mode: Mode, pick: Pick, traits: &Traits) -> Forecast {
+    match (pick, mode) {
+        (Pick::Own, _) => None,
+        (Pick::BuiltIn(rep), Mode::Ranked) => rep.keyed_forecast(traits),
+        (Pick::BuiltIn(rep), Mode::Sequence) => rep.placed_forecast(traits),
     }
+}
+
+fn forecasts(mode: Mode, traits: &Traits) -> impl Iterator<Item = (Pick, f64)> {
+    let picks = RepId::ALL.iter().map(|&rep| Pick::BuiltIn(rep));
+    picks.filter_map(move |pick| Some((pick, forecast(mode, pick, traits)?)))
+}
+
+/// The candidate with the best forecast, and that.
+pub(crate) fn favourite(mode: Mode, traits: &Traits) -> (Pick, f64) {
+    let best = forecasts(mode, traits).min_by(|a, b| a.1.total_cmp(&b.1));
+    best.expect("the refuge has a forecast for any work")
 }
 
 /// Whether `pick`, which was chosen at size `chosen_at`, may be ruinous at `size`.
 pub(crate) fn is_outgrown(mode: Mode, pick: Pick, chosen_at: usize, size: usize) -> bool {
-    let is_for_small = matches!(pick, Pick::BuiltIn(Array | List | Slide));
-    mode == Mode::Ranked && is_for_small && size > 4 * chosen_at.max(16)
+    let is_for_short = matches!(pick, Pick::BuiltIn(rep) if RepId::SHIFTING.contains(&rep));
+    mode == Mode::Ranked && is_for_short && size > 4 * chosen_at.max(16)
 }
 
-/// What the way to a rep adds to an operation, in nanoseconds. Trials call each rep directly, but
-/// in a ranked chain only three are inlined, and the last of those lies behind a pointer.
-pub(crate) fn detour(mode: Mode, pick: Pick) -> f64 {
-    match (mode, pick) {
-        (Mode::Sequence, _) | (_, Pick::BuiltIn(Slide | Ladder)) => 0.0,
-        (_, Pick::BuiltIn(CalendarQueue)) => 0.75,
-        _ => 4.0,
-    }
-}
-
-/// The built-in reps worth a trial, a sound one first. The others never win in our benchmarks.
-pub(crate) fn candidates(mode: Mode, size: usize, is_edited: bool) -> Vec<Pick> {
-    let ranked = mode == Mode::Ranked;
-    let worth: [(RepId, bool); 5] = [
-        (Ladder, ranked && size > 4),
-        (Array, !ranked),
-        (Slide, ranked && (size <= 128 || (is_edited && size <= 4096))),
-        (CalendarQueue, ranked && (12..=512).contains(&size)),
-        (Chunked, is_edited && size > 64),
-    ];
-    worth.into_iter().filter(|&(_, worth)| worth).map(|(rep, _)| Pick::BuiltIn(rep)).collect()
+/// The built-in reps worth a trial, the favourite first. No forecast knows what edits cost.
+pub(crate) fn candidates(mode: Mode, traits: &Traits) -> Vec<Pick> {
+    let (first, best) = favourite(mode, traits);
+    let is_rival =
+        |&(pick, cost): &(Pick, f64)| pick != first && (traits.is_edited || cost <= DOUBT * best);
+    [first].into_iter().chain(forecasts(mode, traits).filter(is_rival).map(|it| it.0)).collect()
 }

@@ -1,7 +1,7 @@
 //! A recorded stretch of a chain's life, without its payloads.
 
-use crate::Profile;
-use chainsim_reps::{End, Keyed};
+use crate::{Profile, glance};
+use chainsim_reps::{End, Keyed, Traits};
 use std::cmp::Ordering;
 
 /// A longer chain is thinned to this many elements for a trial.
@@ -27,6 +27,12 @@ pub(crate) struct Key {
 impl Key {
     pub(crate) fn of(item: &impl Keyed) -> Self {
         Self { place: item.place(), sketch: item.sketch() }
+    }
+
+    /// As [`Keyed::key`] is for an event. It misorders negative places.
+    #[inline(always)]
+    pub(crate) fn key(self) -> u128 {
+        u128::from(self.place.to_bits()) << 64 | u128::from(self.sketch)
     }
 
     pub(crate) fn order(&self, other: &Self) -> Ordering {
@@ -55,6 +61,8 @@ pub(crate) enum Step {
     Insert(Key),
     /// SUB at the front of a ranked chain, with the place of the element that left.
     Pop(f64),
+    /// The same, of an element whose time has not come.
+    PopEarly,
     Add(End),
     Sub(End),
     InsertAt(Part),
@@ -83,6 +91,9 @@ pub(crate) struct Sample {
     /// The elements of a ranked chain at the start.
     pub(crate) keys: Vec<Key>,
     pub(crate) steps: Vec<Step>,
+    /// A glance has no keys, and is too short for a trial.
+    pub(crate) is_glance: bool,
+    /// The insertions of a glance, or the steps of another sample, that are still wanted.
     wanted: usize,
     edits: usize,
 }
@@ -91,7 +102,22 @@ impl Sample {
     pub(crate) fn new(mode: Mode, element_bytes: usize, size: usize) -> Self {
         let wanted = Self::steps_for(size);
         let steps = Vec::with_capacity(wanted);
-        Self { mode, element_bytes, size, keys: Vec::new(), steps, wanted, edits: 0 }
+        Self {
+            mode,
+            element_bytes,
+            size,
+            keys: Vec::new(),
+            steps,
+            is_glance: false,
+            wanted,
+            edits: 0,
+        }
+    }
+
+    pub(crate) fn glance(element_bytes: usize, size: usize) -> Self {
+        let (keys, steps) = (Vec::new(), Vec::with_capacity(3 * glance::INSERTIONS));
+        let (mode, wanted) = (Mode::Ranked, glance::INSERTIONS);
+        Self { mode, element_bytes, size, keys, steps, is_glance: true, wanted, edits: 0 }
     }
 
     /// Long enough to turn the chain over, unless that is very long; and for a ladder, whose code and
@@ -103,16 +129,20 @@ impl Sample {
     #[inline(always)]
     pub(crate) fn push(&mut self, step: Step) {
         self.edits += usize::from(step.is_edit());
+        let counts = !self.is_glance || matches!(step, Step::Insert(_));
+        self.wanted = self.wanted.saturating_sub(counts.into());
         self.steps.push(step);
     }
 
     #[inline]
     pub(crate) fn is_complete(&self) -> bool {
-        self.steps.len() >= self.wanted || self.edits >= MAX_EDITS
+        let is_draining = self.is_glance && self.steps.len() >= 16 * glance::INSERTIONS;
+        self.wanted == 0 || self.edits >= MAX_EDITS || is_draining
     }
 
-    pub(crate) fn profile(&self) -> Profile {
-        let (mut insertions, mut pops, mut ties, mut swept) = (0u32, 0u32, 0u32, 0);
+    /// `work` counts the insertions into the structure, of which the chain saw only those for later.
+    pub(crate) fn profile(&self, traits: &Traits, work: u64, cancellations: f64) -> Profile {
+        let (mut insertions, mut pops, mut ties) = (0u32, 0u32, 0u32);
         let (mut now, mut increments) = (None, [0.0; 3]);
         for &step in &self.steps {
             match step {
@@ -128,21 +158,26 @@ impl Sample {
                     pops += 1;
                     ties += u32::from(now.replace(place) == Some(place));
                 }
-                Step::Sweep(part) => swept += part.of(self.size),
                 _ => {}
             }
         }
         let [count, sum, squares] = increments;
         let spread = (squares * count / (sum * sum) - 1.0).abs().sqrt();
         let steps = self.steps.len().max(1) as f64;
+        let is_exact = self.mode == Mode::Ranked && !traits.is_edited && work > 0;
+        let later = if is_exact { (f64::from(insertions) / work as f64).min(1.0) } else { 1.0 };
         Profile {
             size: self.size,
             element_bytes: self.element_bytes,
             insertions: f64::from(insertions) / steps,
             edits: self.edits as f64 / steps,
             spread: Some(spread).filter(|spread| spread.is_finite()),
-            ties: f64::from(ties) / f64::from(pops.max(1)),
-            cancellations: swept as f64 / (swept as f64 + f64::from(pops)).max(1.0),
+            ties: 1.0 - later + later * f64::from(ties) / f64::from(pops.max(1)),
+            cancellations,
+            present: 1.0 - later,
+            crowded: traits.crowded,
+            recurring: traits.recurring,
+            delays: traits.delays.round() as usize,
         }
     }
 }

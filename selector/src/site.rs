@@ -61,6 +61,11 @@ impl Label {
         self.0.as_deref()
     }
 
+    #[inline]
+    pub(crate) fn is_attentive(&self) -> bool {
+        self.site().is_some_and(|site| site.is_attentive)
+    }
+
     pub(crate) fn explanation(&self, rep: &'static str, chosen_by: ChosenBy) -> Explanation {
         let name = self.site().map_or("unnamed", |site| &site.name);
         Explanation::new(name.to_owned(), rep, chosen_by)

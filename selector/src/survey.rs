@@ -41,11 +41,13 @@ static AMBIENT: LazyLock<Option<Survey>> = LazyLock::new(|| {
     (!settings.is_empty() || tuning.is_some()).then(|| Survey::with(settings, tuning, false))
 });
 
-/// Only when the program ends is it certain that a name was never used.
+/// Only when the program ends is it certain that a name was never used, and how long a structure
+/// became that was never dropped.
 struct Farewell;
 
 impl Drop for Farewell {
     fn drop(&mut self) {
+        Tuning::from_env().inspect(|tuning| tuning.save());
         if let Some(Err(error)) = AMBIENT.as_ref().map(Survey::check_names) {
             eprintln!("chainsim: warning: {error}");
         }

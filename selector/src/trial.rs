@@ -1,8 +1,9 @@
 //! Replays a sample on several reps side by side, and times them.
 
 use crate::pick::Pick;
-use crate::sample::{Key, MAX_ELEMENTS, Mode, Sample, Step};
-use chainsim_reps::{End, Keyed, Ranked, Rep, RepVisitor, Sequence};
+use crate::sample::{Key, MAX_ELEMENTS, Sample, Step};
+use chainsim_reps::{self as reps, End, Keyed, Ranked, Rep, RepId, Sequence};
+use chainsim_reps::{Lane, SharedRanked, SharedSequence};
 use std::hint::black_box;
 use std::num::NonZeroU64;
 use std::time::{Duration, Instant};
@@ -27,8 +28,9 @@ impl Cost {
 /// A chain of one rep that replays steps.
 pub(crate) type Runner = Box<dyn FnMut(&[Step])>;
 
-/// Makes the runner of one rep, filled as the sample began.
-pub(crate) type MakeRunner = fn(&Sample) -> Runner;
+/// Makes the runner of a rep, filled as the sample began. Each kind of chain has its own, so that a
+/// program holds the trials only of the kinds that it uses.
+pub(crate) type MakeRunner = fn(Pick, &Sample) -> Runner;
 
 struct Entrant {
     cost: Cost,
@@ -38,13 +40,10 @@ struct Entrant {
 }
 
 /// Times `picks` on `sample`. A hopeless one is stopped early, so list a sound one first.
-pub(crate) fn run(sample: &mut Sample, picks: &[Pick], own: MakeRunner) -> Vec<Cost> {
+pub(crate) fn run(sample: &mut Sample, picks: &[Pick], make: MakeRunner) -> Vec<Cost> {
     sample.keys.sort_unstable_by(Key::order);
     let enter = |&pick: &Pick| {
-        let runner = match pick {
-            Pick::BuiltIn(rep) => rep.visit(&*sample),
-            Pick::Own => own(sample),
-        };
+        let runner = make(pick, sample);
         Entrant { cost: Cost { pick, rounds: [0.0; ROUNDS] }, runner, retired: false }
     };
     let mut entrants: Vec<Entrant> = picks.iter().map(enter).collect();
@@ -79,23 +78,50 @@ fn time(runner: &mut Runner, steps: &[Step], limit: Duration) -> (Duration, usiz
     (start.elapsed(), done)
 }
 
-impl RepVisitor for &Sample {
-    type Output = Runner;
-
-    fn visit<R: Rep>(self) -> Runner {
-        runner::<R>(self)
-    }
+/// Declares the runners of one kind of chain. Payloads cannot be copied, so padding of about their
+/// size takes their place: one word up to `$small` bytes, and six beyond.
+macro_rules! runners {
+    ($name:ident, $replay:ident, $kind:ident, $shared:ident, $small:literal; $($rep:ident)*) => {
+        pub(crate) fn $name<T, Own: Rep>() -> MakeRunner {
+            fn built_in<const WORDS: usize>(rep: RepId, sample: &Sample) -> Runner {
+                match rep {
+                    $(RepId::$rep => $replay::<WORDS>(<reps::$rep as Rep>::$kind::default(), sample),)*
+                    _ => $replay::<WORDS>($shared::new(rep), sample),
+                }
+            }
+            // These two are not generic, and so are compiled once.
+            #[inline(never)]
+            fn small(rep: RepId, sample: &Sample) -> Runner {
+                built_in::<1>(rep, sample)
+            }
+            #[inline(never)]
+            fn large(rep: RepId, sample: &Sample) -> Runner {
+                built_in::<6>(rep, sample)
+            }
+            |pick, sample| match pick {
+                Pick::BuiltIn(rep) => if const { size_of::<T>() <= $small } { small(rep, sample) } else { large(rep, sample) },
+                Pick::Own => if const { Own::NAME.is_empty() } {
+                    unreachable!("there is no such candidate")
+                } else if const { size_of::<T>() <= $small } {
+                    $replay::<1>(Own::$kind::default(), sample)
+                } else {
+                    $replay::<6>(Own::$kind::default(), sample)
+                },
+            }
+        }
+    };
 }
 
-/// Payloads cannot be copied, so padding of about their size takes their place.
-pub(crate) fn runner<R: Rep>(sample: &Sample) -> Runner {
-    match (sample.mode, sample.element_bytes) {
-        (Mode::Ranked, ..=36) => ranked::<R, 1>(sample),
-        (Mode::Ranked, _) => ranked::<R, 6>(sample),
-        (Mode::Sequence, ..=20) => sequence::<R, 1>(sample),
-        (Mode::Sequence, _) => sequence::<R, 6>(sample),
-    }
+macro_rules! ranked_runners {
+    ($($rep:ident $forecast:ident)*) => { runners!(ranked, replay_ranked, Ranked, SharedRanked, 40; $($rep)*); };
 }
+
+macro_rules! sequence_runners {
+    ($($rep:ident $forecast:ident)*) => { runners!(sequence, replay_sequence, Sequence, SharedSequence, 20; $($rep)*); };
+}
+
+reps::with_candidates!(keyed, ranked_runners);
+reps::with_candidates!(placed, sequence_runners);
 
 struct Probe<const WORDS: usize> {
     place: f64,
@@ -107,12 +133,6 @@ impl<const WORDS: usize> Probe<WORDS> {
     #[inline(always)]
     fn new(place: f64, sketch: u64) -> Self {
         Self { place, sketch: NonZeroU64::MIN | sketch, _padding: [sketch; WORDS] }
-    }
-
-    /// One integer, as events have. It misorders negative places, so `ranked` shifts those.
-    #[inline(always)]
-    fn key(&self) -> u128 {
-        u128::from(self.place.to_bits()) << 64 | u128::from(self.sketch.get())
     }
 }
 
@@ -126,9 +146,18 @@ impl<const WORDS: usize> Keyed for Probe<WORDS> {
     fn place(&self) -> f64 {
         self.place
     }
+
+    /// It misorders negative places, so `replay_ranked` shifts those.
+    #[inline(always)]
+    fn key(&self) -> u128 {
+        Key { place: self.place, sketch: self.sketch.get() }.key()
+    }
 }
 
-fn ranked<R: Rep, const WORDS: usize>(sample: &Sample) -> Runner {
+fn replay_ranked<const WORDS: usize>(
+    mut chain: impl Ranked<Probe<WORDS>> + 'static,
+    sample: &Sample,
+) -> Runner {
     let inserted = sample.steps.iter().filter_map(|step| match step {
         Step::Insert(key) => Some(key),
         _ => None,
@@ -136,9 +165,9 @@ fn ranked<R: Rep, const WORDS: usize>(sample: &Sample) -> Runner {
     let least =
         sample.keys.iter().take(1).chain(inserted).fold(0.0, |least, key| key.place.min(least));
     let shift = move |place: f64| if least < 0.0 { (place - least).min(f64::MAX) } else { place };
-    let mut chain = R::Ranked::<Probe<WORDS>>::default();
     sample.keys.iter().for_each(|key| chain.insert(Probe::new(shift(key.place), key.sketch)));
-    let mut now = 0.0;
+    // A calendar takes over whole crowds.
+    let (mut now, mut lane) = (0.0, Lane::default());
     Box::new(move |steps| {
         for &step in steps {
             match step {
@@ -146,7 +175,11 @@ fn ranked<R: Rep, const WORDS: usize>(sample: &Sample) -> Runner {
                 Step::Insert(key) => {
                     chain.insert(Probe::new(shift(key.place) + now * 0.0, key.sketch))
                 }
-                Step::Pop(_) => now = chain.pop().map_or(now, |first| first.place),
+                Step::Pop(_) => {
+                    let first = lane.pop().or_else(|| chain.pop_with_crowd(&mut lane));
+                    now = first.map_or(now, |first| first.place);
+                }
+                Step::PopEarly => _ = lane.pop().or_else(|| chain.pop_early()),
                 _ => edit_ranked(&mut chain, step),
             }
         }
@@ -173,8 +206,10 @@ fn edit_ranked<const WORDS: usize>(chain: &mut impl Ranked<Probe<WORDS>>, step: 
     }
 }
 
-fn sequence<R: Rep, const WORDS: usize>(sample: &Sample) -> Runner {
-    let mut chain = R::Sequence::<[u64; WORDS]>::default();
+fn replay_sequence<const WORDS: usize>(
+    mut chain: impl Sequence<[u64; WORDS]> + 'static,
+    sample: &Sample,
+) -> Runner {
     (0..sample.size.min(MAX_ELEMENTS)).for_each(|_| chain.add(End::Back, [1; WORDS]));
     Box::new(move |steps| {
         for &step in steps {

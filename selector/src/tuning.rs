@@ -30,6 +30,7 @@ pub(crate) struct Tuning {
 #[derive(Debug)]
 struct State {
     budget: Duration,
+    is_saved: bool,
     sites: IndexMap<String, Findings>,
 }
 
@@ -46,7 +47,7 @@ struct Findings {
 
 impl Tuning {
     pub(crate) fn new(budget: Duration, file: Option<PathBuf>) -> Self {
-        Self { state: Mutex::new(State { budget, sites: IndexMap::new() }), file }
+        Self { state: Mutex::new(State { budget, is_saved: true, sites: IndexMap::new() }), file }
     }
 
     pub(crate) fn from_env() -> Option<Arc<Self>> {
@@ -75,7 +76,7 @@ impl Tuning {
     }
 
     pub(crate) fn add(&self, name: &str, trial: Finding<'_>) {
-        let Finding { costs, own, size, weight, spent } = trial;
+        let Finding { costs, own, weight, spent } = trial;
         let mut state = lock(&self.state);
         state.budget = state.budget.saturating_sub(spent);
         let findings = state.sites.entry(name.to_owned()).or_default();
@@ -83,9 +84,28 @@ impl Tuning {
             *findings.costs.entry(cost.pick.name(own)).or_default() += weight * cost.mean();
         }
         findings.ideal += weight * costs.iter().map(Cost::mean).fold(f64::INFINITY, f64::min);
-        (findings.weight, findings.size) = (findings.weight + weight, findings.size.max(size));
-        findings.own = own;
+        (findings.weight, findings.own) = (findings.weight + weight, own);
+        state.is_saved = false;
+        drop(state);
+        self.save();
+    }
+
+    /// A chain of the site `name` has reached `length`.
+    pub(crate) fn note_length(&self, name: &str, length: usize) {
+        let state = &mut *lock(&self.state);
+        if !state.sites.contains_key(name) {
+            state.sites.insert(name.to_owned(), Findings::default());
+        }
+        let findings = &mut state.sites[name];
+        state.is_saved &= length <= findings.size || findings.costs.is_empty();
+        findings.size = findings.size.max(length);
+    }
+
+    /// Brings the file up to date, if there is one.
+    pub(crate) fn save(&self) {
+        let mut state = lock(&self.state);
         if let Some(file) = &self.file
+            && !std::mem::replace(&mut state.is_saved, true)
             && let Err(error) = state.plan().save(file)
         {
             eprintln!("chainsim: warning: cannot record to {}: {error}", file.display());
@@ -102,7 +122,6 @@ impl Tuning {
 pub(crate) struct Finding<'a> {
     pub(crate) costs: &'a [Cost],
     pub(crate) own: &'static str,
-    pub(crate) size: usize,
     pub(crate) weight: f64,
     pub(crate) spent: Duration,
 }

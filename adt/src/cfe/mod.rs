@@ -1,5 +1,7 @@
 //! The calendar of future events.
 
+mod entry;
+mod present;
 mod stored;
 mod timers;
 mod traits;
@@ -7,12 +9,20 @@ mod traits;
 pub use timers::Handle;
 pub use traits::{EventIntoIter, EventIter};
 
-use crate::event::{Pending, Serial, Turn};
-use crate::structure::structure_methods;
+use crate::event::{LAST_SERIAL, Serial, Turn};
 use crate::{Event, Priority, Time, TimeError, time};
 use chainsim_reps::{Ranked, RepId};
-use chainsim_selector::{Auto, Choice, Explanation, Kind, Label, Structure};
-use timers::Timers;
+use chainsim_selector::{Auto, Census, Choice, Explanation, Kind, Label, Structure};
+use entry::{Entry, Ticket};
+use present::Entries;
+use timers::{SlotIndex, Timers};
+
+/// From this many slots on, each is asked for from memory `FORESIGHT` events before its turn.
+const MANY_SLOTS: usize = 4096;
+const FORESIGHT: usize = 8;
+
+type Test<'a, P, T> = &'a mut dyn FnMut(&Event<P, T>) -> bool;
+type Change<'a, P, T> = &'a mut dyn FnMut(Event<P, T>) -> Option<Event<P, T>>;
 
 /// The calendar of future events, with its clock.
 ///
@@ -32,14 +42,17 @@ use timers::Timers;
 ///
 /// A calendar on a fixed rep comes from `default`, as in `Cfe::<u64, f64, Ladder>::default()`.
 pub struct Cfe<P, T: Time = f64, R: Choice = Auto> {
-    chain: R::Ranked<Pending<P, T>>,
-    /// The cancellable events have a chain of their own, so that the others pay nothing for them.
-    timers: Option<Box<Timers<P, T, R>>>,
+    /// Its first entry is never a void ticket.
+    entries: Entries<P, T, R::Ranked<Entry<P, T>>>,
+    timers: Timers<P, T>,
+    /// How many tickets are void. They are swept out once they outnumber the other entries.
+    voids: usize,
+    /// How many there may be before that is looked into.
+    void_limit: usize,
     now: T,
-    /// The number of the last insertion.
-    serial: Serial,
-    /// A rep set by hand, for timers that come later.
-    set_rep: Option<RepId>,
+    next_serial: Serial,
+    /// For the selector's report.
+    cancelled: u64,
 }
 
 impl<P, T: Time> Cfe<P, T> {
@@ -57,24 +70,29 @@ impl<P, T: Time> Cfe<P, T> {
 
 impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     fn labelled(label: Label) -> Self {
-        let chain = Structure::labelled(label);
-        Self { chain, timers: None, now: T::default(), serial: Serial::MIN, set_rep: None }
+        let (entries, timers) = (Entries::new(Structure::labelled(label)), Timers::new());
+        let now = T::default();
+        Self { entries, timers, voids: 0, void_limit: 0, now, next_serial: 2, cancelled: 0 }
     }
 
-    structure_methods!();
+    /// The name that it was given.
+    pub fn name(&self) -> Option<&str> {
+        self.entries.chain.label().name()
+    }
+
+    /// Whether it holds nothing. O(1).
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
 
     /// This calendar under another name. O(n).
     #[must_use]
     pub fn with_name(mut self, name: &str) -> Self {
-        self.chain.label().withdraw();
-        let mut old = std::mem::replace(
-            &mut self.chain,
-            Structure::labelled(Label::named(Kind::Calendar, name)),
-        );
-        std::iter::from_fn(|| old.pop()).for_each(|event| self.chain.insert(event));
-        if let Some(timers) = &mut self.timers {
-            timers.relabel(self.chain.label());
-        }
+        self.entries.chain.label().withdraw();
+        let named = Structure::labelled(Label::named(Kind::Calendar, name));
+        let mut old = std::mem::replace(&mut self.entries.chain, named);
+        std::iter::from_fn(|| old.pop()).for_each(|entry| self.entries.insert_behind(entry));
         self
     }
 
@@ -87,7 +105,7 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     /// The number of pending events. O(1).
     #[inline]
     pub fn len(&self) -> usize {
-        self.chain.length() + self.timers.as_ref().map_or(0, |timers| timers.len())
+        self.entries.length() - self.voids
     }
 
     /// The time `delay` from now.
@@ -123,8 +141,9 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     /// As [`time_after`](Self::time_after).
     #[inline(always)]
     pub fn insert_after(&mut self, delay: T, payload: P) -> Result<(), TimeError<T>> {
-        let event = self.stamp(self.time_after(delay)?, 0).carrying(payload);
-        self.chain.insert(Pending(event));
+        let time = self.time_after(delay)?;
+        let event = self.stamp(time, 0).carrying(payload);
+        self.file(Entry::plain(event));
         Ok(())
     }
 
@@ -140,7 +159,7 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
         payload: P,
     ) -> Result<(), TimeError<T>> {
         let event = self.admit(time, priority)?.carrying(payload);
-        self.chain.insert(Pending(event));
+        self.file(Entry::plain(event));
         Ok(())
     }
 
@@ -173,16 +192,19 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
         priority: Priority,
         payload: P,
     ) -> Result<Handle, TimeError<T>> {
-        let event = self.admit(time, priority)?.carrying(payload);
-        let timers =
-            self.timers.get_or_insert_with(|| Timers::new(self.chain.label(), self.set_rep));
-        Ok(timers.insert(event))
+        let key = self.admit(time, priority)?;
+        let handle = self.timers.insert(key.carrying(payload));
+        self.file(Entry::ticket(key, handle.slot));
+        Ok(handle)
     }
 
     /// Takes an event out, and gives its payload; `None` once it has run or been cancelled. O(1).
     #[inline]
     pub fn cancel(&mut self, handle: Handle) -> Option<P> {
-        self.timers.as_mut()?.cancel(handle).map(Event::into_payload)
+        self.timers.get(handle)?;
+        let event = self.timers.vacate(handle.slot);
+        self.note_void();
+        event.map(Event::into_payload)
     }
 
     /// Moves an event to `time`, as a new insertion with the same priority and the same handle.
@@ -194,24 +216,24 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
         self.check_time(time)?;
         let Some(priority) = self.get(handle).map(Event::priority) else { return Ok(false) };
         let key = self.admit(time, priority)?;
-        self.timers.iter_mut().for_each(|timers| timers.reschedule(handle, key));
+        if let Some(event) = &mut self.timers.slots[handle.slot as usize].event {
+            (event.time, event.turn) = (key.time, key.turn);
+        }
+        self.note_void();
+        self.file(Entry::ticket(key, handle.slot));
         Ok(true)
     }
 
     /// The event of `handle`, while it is pending. O(1).
     #[inline]
     pub fn get(&self, handle: Handle) -> Option<&Event<P, T>> {
-        self.timers.as_ref()?.get(handle)
+        self.timers.get(handle)
     }
 
     /// The event that would leave next. The clock stays. O(1).
     #[inline(always)]
     pub fn first(&self) -> Option<&Event<P, T>> {
-        let plain = self.chain.first().map(|first| &first.0);
-        match &self.timers {
-            Some(timers) if timers.leads(plain) => timers.first(),
-            _ => plain,
-        }
+        self.event_of(self.entries.first()?)
     }
 
     /// The payload of a plain event that is about `position` from the front, if that is at hand. It
@@ -219,55 +241,61 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     #[doc(hidden)]
     #[inline]
     pub fn foresee(&self, position: usize) -> Option<&P> {
-        self.chain.foresee(position).map(|plain| plain.0.payload())
+        self.entries.foresee(position)?.view().ok().map(Event::payload)
     }
 
-    /// As [`insert`](Self::insert), for a time that the caller knows to be legal.
+    /// As [`insert`](Self::insert), for a time that the caller knows to be legal and later than now.
     #[doc(hidden)]
     #[inline(always)]
     pub fn insert_checked(&mut self, time: T, payload: P) {
-        debug_assert!(self.check_time(time).is_ok());
+        debug_assert!(self.check_time(time).is_ok() && time > self.now);
         let event = self.stamp(time, 0).carrying(payload);
-        self.chain.insert(Pending(event));
+        self.entries.chain.insert(Entry::plain(event));
+        self.count();
     }
 
     /// Sets the clock back to `time`, where it stood before a `pop` whose event is not to count.
     #[doc(hidden)]
     #[inline]
     pub fn turn_back(&mut self, time: T) {
+        if self.now != time {
+            self.entries.clear_lane();
+        }
         self.now = time;
     }
 
     /// Drops the plain events that pass `test`, which sees each once, in any order. O(n).
     #[doc(hidden)]
     pub fn sweep(&mut self, mut test: impl FnMut(&Event<P, T>) -> bool) {
-        self.chain.retain(|plain| !test(&plain.0));
+        let before = self.len();
+        self.drop_voids(Some(&mut test));
+        self.cancelled += (before - self.len()) as u64;
+    }
+
+    /// All callers share one copy of each rep's sweep.
+    #[inline(never)]
+    fn drop_voids(&mut self, mut is_void: Option<Test<'_, P, T>>) {
+        self.entries.retain(|entry| match entry.view() {
+            Ok(event) => !is_void.as_mut().is_some_and(|is_void| is_void(event)),
+            Err(ticket) => self.timers.honour(ticket).is_some(),
+        });
+        self.voids = 0;
     }
 
     /// Takes out the first event, and advances the clock to its time. O(1).
     #[inline(always)]
     pub fn pop(&mut self) -> Option<Event<P, T>> {
-        let event = if self.timers.is_none() {
-            self.chain.pop()?.0
-        } else {
-            std::hint::cold_path();
-            self.pop_either()?
-        };
+        let first = self.entries.pop()?;
+        let event = self.redeem(first)?;
         self.now = event.time;
         Some(event)
     }
 
-    #[inline(never)]
-    fn pop_either(&mut self) -> Option<Event<P, T>> {
-        match &mut self.timers {
-            Some(timers) if timers.leads(self.chain.first().map(|first| &first.0)) => timers.pop(),
-            _ => self.chain.pop().map(|first| first.0),
-        }
-    }
-
     /// Takes out the first event as if it were cancelled: the clock stays. O(1).
+    #[inline(never)]
     pub fn remove_first(&mut self) -> Option<Event<P, T>> {
-        self.pop_either()
+        let first = self.entries.remove_first()?;
+        self.redeem(first)
     }
 
     /// Moves the clock to `time` without an event.
@@ -285,20 +313,20 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
 
     /// The pending events, in the order in which they would leave. O(n log n).
     pub fn iter(&self) -> EventIter<'_, P, T> {
-        let events = self.sorted(self.timers.iter().flat_map(|timers| timers.events()), |it| it);
+        let events = self.sorted(|entry| self.event_of(entry), |it| it);
         EventIter(Vec::from_iter(events.into_iter().map(Event::into_payload)).into_iter())
     }
 
-    /// The plain events and `more`, in order, each carrying what `view` gives of it. Sorting copies
+    /// The events that `find` gives, in order, each carrying what `view` gives of it. Sorting copies
     /// of the keys is several times as fast as following references to them.
     fn sorted<'a, V>(
         &'a self,
-        more: impl IntoIterator<Item = &'a Event<P, T>>,
+        find: impl Fn(&'a Entry<P, T>) -> Option<&'a Event<P, T>>,
         view: impl Fn(&'a Event<P, T>) -> V,
     ) -> Vec<Event<V, T>> {
         let mut events = Vec::with_capacity(self.len());
-        self.chain.for_each(|Pending(event)| events.push(event.carrying(view(event))));
-        events.extend(more.into_iter().map(|event| event.carrying(view(event))));
+        self.entries
+            .for_each(&mut |entry| events.extend(find(entry).map(|it| it.carrying(view(it)))));
         events.sort_unstable_by_key(Event::key);
         events
     }
@@ -310,7 +338,7 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
         let mut removed = Vec::new();
         if verdicts.contains(&true) {
             let mut verdicts = verdicts.into_iter();
-            self.rebuild(|event| {
+            self.rebuild(&mut |event| {
                 if verdicts.next() != Some(true) {
                     return Some(event);
                 }
@@ -323,69 +351,171 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
 
     /// Drops all events, in order. The clock stays. O(n).
     pub fn clear(&mut self) {
-        while self.pop_either().is_some() {}
+        while self.remove_first().is_some() {}
     }
 
-    /// The rep, and what the selector has measured and decided. Cancellable events have a chain of
-    /// their own; this explains whichever has done more work.
+    /// The rep, and what the selector has measured and decided.
     pub fn explain(&self) -> Explanation {
-        let plain = self.chain.explain();
-        let timers = self.timers.as_ref().map(|timers| timers.chain.explain());
-        timers.filter(|timers| timers.work > plain.work).unwrap_or(plain)
+        self.entries.chain.explain()
     }
 
     /// Moves to `rep` and stays there; with `None`, selects again. Gives `false`, and does nothing,
     /// if the rep is a type parameter. O(n).
     pub fn set_rep(&mut self, rep: Option<RepId>) -> bool {
-        self.set_rep = rep;
-        self.timers.iter_mut().for_each(|timers| _ = timers.chain.set_rep(rep));
-        self.chain.set_rep(rep)
+        self.entries.chain.set_rep(rep)
     }
 
-    /// Checks a time and gives it the next turn.
+    /// Checks a time and gives it the next turn, which [`file`](Self::file) uses up.
     #[inline(always)]
-    fn admit(&mut self, time: T, priority: Priority) -> Result<Event<(), T>, TimeError<T>> {
+    fn admit(&self, time: T, priority: Priority) -> Result<Event<(), T>, TimeError<T>> {
         Ok(self.stamp(self.check_time(time)?, priority))
     }
 
-    /// Gives a legal time the next turn.
     #[inline(always)]
-    fn stamp(&mut self, time: T, priority: Priority) -> Event<(), T> {
-        self.serial = self.serial.checked_add(1).unwrap_or_else(|| self.renumber());
-        Event { time, turn: Turn::new(priority, self.serial), payload: () }
+    fn stamp(&self, time: T, priority: Priority) -> Event<(), T> {
+        Event { time, turn: Turn::new(priority, self.next_serial), payload: () }
     }
 
-    /// Serial numbers have 32 bits, so that a key fits two words. When they run out, the pending
-    /// events are numbered again in their order. Gives the next number.
+    #[inline(always)]
+    fn file(&mut self, entry: Entry<P, T>) {
+        if entry.time().bits() == self.now.bits() {
+            self.entries.insert_now(entry);
+        } else {
+            self.entries.chain.insert(entry);
+        }
+        self.count();
+    }
+
+    /// The rare work comes after an insertion, where no value has to be saved for its sake.
+    #[inline(always)]
+    fn count(&mut self) {
+        self.next_serial += 1;
+        if self.next_serial > LAST_SERIAL {
+            self.renumber();
+        }
+        if self.entries.chain.count() {
+            self.tick();
+        }
+    }
+
     #[cold]
     #[inline(never)]
-    fn renumber(&mut self) -> Serial {
-        let mut serial = Serial::MIN;
-        self.rebuild(|event| {
-            let turn = Turn::new(event.priority(), serial);
-            serial = serial.checked_add(1).expect("a calendar holds fewer than 2^32 events");
-            Some(Event { turn, ..event })
+    fn tick(&mut self) {
+        let census = Census { length: self.len(), cancelled: self.cancelled };
+        self.entries.chain.tick(census);
+    }
+
+    /// Serial numbers have 31 bits, so that a key fits two words. When they run out, the pending
+    /// events are numbered again in their order.
+    #[cold]
+    #[inline(never)]
+    fn renumber(&mut self) {
+        let mut serial = 1;
+        self.rebuild(&mut |event| {
+            assert!(serial + 1 < LAST_SERIAL, "a calendar holds fewer than 2^31 events");
+            serial += 1;
+            Some(Event { turn: Turn::new(event.priority(), serial), ..event })
         });
-        serial
+        self.next_serial = serial + 1;
+    }
+
+    /// `None` for a void ticket.
+    #[inline(always)]
+    fn event_of<'a>(&'a self, entry: &'a Entry<P, T>) -> Option<&'a Event<P, T>> {
+        entry.view().map_or_else(|ticket| self.timers.honour(ticket), Some)
+    }
+
+    /// The event of the entry that was first.
+    #[inline(always)]
+    fn redeem(&mut self, first: Entry<P, T>) -> Option<Event<P, T>> {
+        let event = match first.view().err() {
+            None => first.into_event()?,
+            Some(ticket) => {
+                if self.timers.slots.len() > MANY_SLOTS {
+                    self.fetch_ahead();
+                }
+                self.timers.vacate(ticket.slot)?
+            }
+        };
+        if self.voids > 0 && self.is_void_first() {
+            self.skip_voids();
+        }
+        Some(event)
+    }
+
+    #[inline(never)]
+    fn fetch_ahead(&self) {
+        if let Some(Err(ticket)) = self.entries.foresee(FORESIGHT).map(Entry::view) {
+            self.timers.prefetch(ticket);
+        }
+    }
+
+    #[inline(always)]
+    fn is_void_first(&self) -> bool {
+        self.entries.first().is_some_and(|first| self.event_of(first).is_none())
+    }
+
+    #[inline(never)]
+    fn skip_voids(&mut self) {
+        while self.is_void_first() {
+            self.entries.remove_first();
+            self.voids -= 1;
+        }
+    }
+
+    /// A ticket has become void.
+    #[inline(always)]
+    fn note_void(&mut self) {
+        (self.voids, self.cancelled) = (self.voids + 1, self.cancelled + 1);
+        if self.is_void_first() {
+            self.skip_voids();
+        } else if self.voids > self.void_limit {
+            self.review_voids();
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn review_voids(&mut self) {
+        self.void_limit = self.len() + 64;
+        if self.voids > self.void_limit {
+            self.drop_voids(None);
+        }
     }
 
     /// Passes every event, in order, through `change`, and keeps what comes back.
-    fn rebuild(&mut self, mut change: impl FnMut(Event<P, T>) -> Option<Event<P, T>>) {
-        let (mut plain, mut slots) = (Vec::new(), Vec::new());
-        loop {
-            match &mut self.timers {
-                Some(timers) if timers.leads(self.chain.first().map(|first| &first.0)) => {
-                    slots.extend(timers.change_first(&mut change));
-                }
-                _ => match self.chain.pop() {
-                    Some(Pending(event)) => plain.extend(change(event)),
-                    None => break,
-                },
+    fn rebuild(&mut self, change: Change<'_, P, T>) {
+        // A new serial number could make a void ticket valid.
+        self.drop_voids(None);
+        let mut kept = Vec::new();
+        while let Some(entry) = self.entries.remove_first() {
+            kept.extend(match entry.view().err() {
+                None => entry.into_event().and_then(&mut *change).map(Entry::plain),
+                Some(Ticket { slot, .. }) => self.change_timer(slot, change),
+            });
+        }
+        kept.into_iter().for_each(|entry| self.entries.insert_behind(entry));
+    }
+
+    fn change_timer(&mut self, index: SlotIndex, change: Change<'_, P, T>) -> Option<Entry<P, T>> {
+        let event = &mut self.timers.slots[index as usize].event;
+        *event = event.take().and_then(change);
+        let ticket = event.as_ref().map(|event| Entry::ticket(event.carrying(()), index));
+        if ticket.is_none() {
+            self.timers.vacate(index);
+        }
+        ticket
+    }
+
+    /// Fills a new calendar with plain `events`, and those of `timers`.
+    fn fill(&mut self, events: impl IntoIterator<Item = Event<P, T>>, timers: Timers<P, T>) {
+        let tickets = timers.events().map(|(slot, event)| Entry::ticket(event.carrying(()), slot));
+        for entry in events.into_iter().map(Entry::plain).chain(tickets) {
+            self.entries.insert_behind(entry);
+            if self.entries.chain.count() {
+                self.tick();
             }
         }
-        plain.into_iter().for_each(|event| self.chain.insert(Pending(event)));
-        if let Some(timers) = &mut self.timers {
-            slots.into_iter().for_each(|slot| timers.issue_ticket(slot));
-        }
+        self.timers = timers;
     }
 }

@@ -1,8 +1,7 @@
 //! The standard traits of a calendar, and its iterators.
 
-use super::{Cfe, timers::Timers};
+use super::Cfe;
 use crate::{Event, Time};
-use chainsim_reps::Ranked;
 use chainsim_selector::{Auto, Choice, Kind, Label, Structure};
 use std::{fmt, iter::FusedIterator, vec};
 
@@ -16,14 +15,10 @@ impl<P, T: Time, R: Choice> Default for Cfe<P, T, R> {
 /// Handles into the original serve for the clone too.
 impl<P: Clone, T: Time, R: Choice> Clone for Cfe<P, T, R> {
     fn clone(&self) -> Self {
-        let label = self.chain.label();
-        let mut clone = Self::labelled(label.clone());
-        (clone.now, clone.serial) = (self.now, self.serial);
-        self.chain.iter().for_each(|event| clone.chain.insert(event.clone()));
-        clone.timers = self
-            .timers
-            .as_ref()
-            .map(|it| Timers::restored(label, it.slots.clone(), it.free.clone()));
+        let mut clone = Self::labelled(self.entries.chain.label().clone());
+        (clone.now, clone.next_serial) = (self.now, self.next_serial);
+        let plain = self.sorted(|entry| entry.view().ok(), |it| it);
+        clone.fill(plain.iter().map(|event| event.payload.clone()), self.timers.clone());
         clone
     }
 }

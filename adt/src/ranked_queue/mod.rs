@@ -7,7 +7,7 @@ pub use traits::{RankedIntoIter, RankedIter};
 
 use crate::structure::structure_methods;
 use chainsim_reps::Ranked;
-use chainsim_selector::{Auto, Choice, Kind, Label, Structure};
+use chainsim_selector::{Auto, Census, Choice, Kind, Label, Structure};
 use entry::Entry;
 use serde::{Deserialize, Serialize};
 use std::num::NonZeroU64;
@@ -115,8 +115,17 @@ impl<K: PartialOrd + 'static, T, R: Choice> RankedQueue<K, T, R> {
         }
         self.pushes += 1;
         let stamp = if self.ties == Ties::FirstIn { self.pushes } else { !self.pushes };
-        self.chain.insert(Entry { key, stamp: NonZeroU64::MIN | stamp << 1, item });
+        self.insert(Entry { key, stamp: NonZeroU64::MIN | stamp << 1, item });
         Ok(())
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, entry: Entry<K, T>) {
+        self.chain.insert(entry);
+        if self.chain.count() {
+            std::hint::cold_path();
+            self.chain.tick(Census { length: self.len(), cancelled: 0 });
+        }
     }
 
     /// Takes out the first element with its key, or gives `None` if there is none. Costs as `push`.
@@ -161,7 +170,7 @@ impl<K: PartialOrd + 'static, T, R: Choice> RankedQueue<K, T, R> {
             let entry = self.chain.pop();
             if leaves { removed.extend(entry.map(Entry::into_pair)) } else { kept.extend(entry) }
         }
-        kept.into_iter().rev().for_each(|entry| self.chain.insert(entry));
+        kept.into_iter().rev().for_each(|entry| self.insert(entry));
         removed
     }
 

@@ -38,6 +38,17 @@ impl<T: Keyed> Front<T> {
         self.debt > 64 + 2 * self.length()
     }
 
+    #[inline(always)]
+    pub(crate) fn has_heap(&self) -> bool {
+        !self.heap.is_empty()
+    }
+
+    /// Whether `item` may be pushed onto the window.
+    #[inline(always)]
+    pub(crate) fn follows_all(&self, item: &T) -> bool {
+        self.heap.is_empty() && self.window.last().is_none_or(|last| last.precedes(item))
+    }
+
     #[inline(never)]
     fn insert_behind(&mut self, item: T) -> usize {
         self.heap.insert(item);

@@ -1,10 +1,12 @@
 //! Pieces that several reps are built from.
 
 pub(crate) mod arena;
+pub(crate) mod boxed;
 pub(crate) mod bucket;
 pub(crate) mod front;
 pub(crate) mod heap;
 pub(crate) mod moves;
+pub(crate) mod roster;
 pub(crate) mod rung;
 pub(crate) mod scale;
 pub(crate) mod sorter;

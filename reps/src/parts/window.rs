@@ -23,6 +23,7 @@ const SHORT: usize = 64;
 /// Free cells in front of a fresh run, for elements that come before all of it.
 const MARGIN: usize = 8;
 
+/// A sorted run of elements.
 pub struct Window<T> {
     head: *mut T,
     tail: *mut T,
@@ -68,8 +69,9 @@ impl<T> Drop for Hole<T> {
 }
 
 impl<T> Window<T> {
+    /// Whether it holds nothing.
     #[inline(always)]
-    pub(crate) fn is_empty(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.head == self.tail
     }
 
@@ -84,10 +86,75 @@ impl<T> Window<T> {
         unsafe { slice::from_raw_parts_mut(self.head, self.run().len()) }
     }
 
+    /// SELECT at the back.
     #[inline(always)]
-    pub(crate) fn last(&self) -> Option<&T> {
+    pub fn last(&self) -> Option<&T> {
         // SAFETY: the cell before `tail` holds an element unless there is none.
         (!self.is_empty()).then(|| unsafe { &*self.tail.sub(1) })
+    }
+
+    /// Puts `item` behind the run, which it must follow.
+    #[inline(always)]
+    pub fn push(&mut self, item: T) {
+        if !self.has_room() {
+            self.make_room();
+        }
+        // SAFETY: the cell at `tail` is free and within the allocation.
+        unsafe {
+            self.tail.write(item);
+            self.tail = self.tail.add(1);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_room(&self) -> bool {
+        self.tail != self.end
+    }
+
+    /// How many cells it has, free or not.
+    #[inline(always)]
+    pub(crate) fn room(&self) -> usize {
+        self.room.capacity()
+    }
+
+    /// At least one cell behind the run.
+    #[cold]
+    #[inline(never)]
+    fn make_room(&mut self) {
+        let length = self.run().len();
+        // A window that has slid to its end will slide again: give it a long way to go.
+        let has_slid = self.room() > 2 * length;
+        self.arrange(0, length + if has_slid { (2 * self.room()).min(256) } else { 4 });
+    }
+
+    /// Has an empty window start again at its first cell, which is likely to be in the cache.
+    #[inline(always)]
+    pub(crate) fn rewind(&mut self) {
+        if self.is_empty() {
+            self.head = self.room.as_mut_ptr().cast();
+            self.tail = self.head;
+        }
+    }
+
+    /// Gives back the memory of an empty window.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn release(&mut self) {
+        *self = Self::default();
+    }
+
+    #[inline(always)]
+    pub(crate) fn take_last(&mut self) -> Option<T> {
+        if self.is_empty() {
+            return None;
+        }
+        let mut last = MaybeUninit::uninit();
+        // SAFETY: the cell before `tail` holds an element, and leaves the run at once.
+        unsafe {
+            self.tail = self.tail.sub(1);
+            shift(self.tail, last.as_mut_ptr());
+            Some(last.assume_init())
+        }
     }
 
     #[inline(always)]
@@ -155,32 +222,33 @@ impl<T> Window<T> {
     }
 }
 
-/// A window must slide back now and then, so the selector can count its insertions by the room that
-/// they use, and leave single ones alone.
-#[doc(hidden)]
-impl<T> Window<T> {
-    /// Whether INSERT would be a short scan.
-    #[inline(always)]
-    pub fn takes_at_once(&self) -> bool {
-        self.tail != self.end && self.run().len() <= SHORT
-    }
-
-    /// The free cells behind the run.
-    #[inline]
-    pub fn room_behind(&self) -> usize {
-        (self.end.addr() - self.tail.addr()) / size_of::<T>()
-    }
-}
-
 impl<T: Keyed> Window<T> {
     /// Puts `item` in its place, and tells how many elements had to move.
     #[inline(always)]
-    pub(crate) fn place(&mut self, item: T) -> usize {
-        if !self.takes_at_once() {
+    pub fn place(&mut self, item: T) -> usize {
+        if !self.has_room() || self.run().len() > SHORT {
             return self.place_by_search(for_slow_path(item));
         }
+        // SAFETY: there is room.
+        unsafe { self.scan(item) }
+    }
+
+    /// Puts `item` in its place, which should be near the back.
+    #[inline(always)]
+    pub(crate) fn scan_in(&mut self, item: T) {
+        if !self.has_room() {
+            self.make_room();
+        }
+        // SAFETY: there is room.
+        unsafe { self.scan(item) };
+    }
+
+    /// # Safety
+    /// The cell at `tail` is free and within the allocation.
+    #[inline(always)]
+    unsafe fn scan(&mut self, item: T) -> usize {
         let cell = self.tail;
-        // SAFETY: the cell at `tail` is free and within the allocation. It joins the run as a hole.
+        // SAFETY: that cell joins the run as a hole.
         unsafe {
             self.tail = cell.add(1);
             cell.offset_from_unsigned(Hole { cell, item: ManuallyDrop::new(item) }.sink(self.head))

@@ -1,4 +1,4 @@
-use crate::{End, Iter, IterMut, Keyed, Rep, Sequence, Sorted};
+use crate::{End, Forecast, Iter, IterMut, Keyed, Rep, Sequence, Sorted, Traits};
 use arrayvec::ArrayVec;
 use std::collections::VecDeque;
 
@@ -13,6 +13,11 @@ impl Rep for Array {
     const NAME: &'static str = "array";
     type Sequence<T> = ArrayChain<T>;
     type Ranked<T: Keyed> = Sorted<ArrayChain<T>>;
+}
+
+/// Nothing beats it at the ends.
+pub(crate) fn forecast(_: &Traits) -> Forecast {
+    Some(3.0)
 }
 
 #[derive(Debug)]

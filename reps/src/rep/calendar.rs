@@ -1,6 +1,6 @@
 use crate::parts::arena::{Arena, Index, NONE};
 use crate::parts::{heap::Heap, scale::Scale};
-use crate::{Keyed, Ranked, Rep, Stamp, Stamped, for_slow_path};
+use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
 
 /// A calendar queue, after Brown: a circle of days, each a sorted list. The days are so narrow that
 /// most are empty, and a bitmap finds the next one that is not. When the work spent on shared days,
@@ -17,6 +17,12 @@ impl Rep for CalendarQueue {
     const NAME: &'static str = "calendar";
     type Sequence<T> = Stamped<CalendarChain<Stamp>, T>;
     type Ranked<T: Keyed> = CalendarChain<T>;
+}
+
+/// Far timers go through the heap, and a long circle leaves the cache.
+pub(crate) fn forecast(work: &Traits) -> Forecast {
+    let cost = 28.5 + 2.5 * (work.depth() - 7.0).max(0.0);
+    (!work.is_edited && (12..=20_000).contains(&work.size)).then_some(cost)
 }
 
 /// Days are numbered from the last resize, and do not wrap.
@@ -143,6 +149,29 @@ impl<T: Keyed> CalendarChain<T> {
         Some(first)
     }
 
+    /// Drops the elements of a busy day that fail `keep`, and has `first_day` take note of the rest.
+    fn thin_day(&mut self, slot: usize, keep: &mut impl FnMut(&T) -> bool) {
+        let (last, mut is_done) = (self.lasts[slot], false);
+        let mut before = last;
+        while !is_done {
+            let node = self.nodes[before];
+            is_done = node == last;
+            if keep(self.nodes.item(node)) {
+                before = node;
+                continue;
+            }
+            (self.nodes[before], self.listed) = (self.nodes[node], self.listed - 1);
+            drop(self.nodes.take(node));
+            if node == before {
+                self.busy[slot / 64] ^= 1 << (slot % 64);
+                return;
+            }
+        }
+        self.lasts[slot] = before;
+        let ahead = self.slot((slot as Day).wrapping_sub(self.today)) as Day;
+        self.first_day = self.first_day.min(self.today + ahead);
+    }
+
     /// Finds the first busy day from the word after today's.
     #[inline(always)]
     fn search(&mut self) {
@@ -265,5 +294,18 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
     {
         self.nodes.items().for_each(&mut visit);
         self.heap.for_each(visit);
+    }
+
+    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+        self.heap.retain(&mut keep);
+        self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far.place()));
+        self.first_day = NEVER;
+        for word in 0..self.busy.len() {
+            let mut slots = self.busy[word];
+            while slots != 0 {
+                self.thin_day(64 * word + slots.trailing_zeros() as usize, &mut keep);
+                slots &= slots - 1;
+            }
+        }
     }
 }

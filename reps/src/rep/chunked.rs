@@ -1,4 +1,4 @@
-use crate::{End, Iter, IterMut, Keyed, Rep, Sequence, Sorted};
+use crate::{End, Forecast, Iter, IterMut, Keyed, Rep, Sequence, Sorted, Traits};
 use std::collections::VecDeque;
 
 /// A row of short rings (chunks), with the position at which each starts.
@@ -12,6 +12,10 @@ impl Rep for Chunked {
     const NAME: &'static str = "chunked";
     type Sequence<T> = ChunkedChain<T>;
     type Ranked<T: Keyed> = Sorted<ChunkedChain<T>>;
+}
+
+pub(crate) fn forecast(work: &Traits) -> Forecast {
+    (work.is_edited && work.size > 64).then_some(100.0)
 }
 
 #[derive(Debug)]

@@ -1,8 +1,8 @@
 use crate::parts::bucket::{Bucket, Pile, Pool};
 use crate::parts::moves::{BATCH, prefetch};
 use crate::parts::rung::Rung;
-use crate::parts::{front::Front, scale::Span, sorter::Sorter, window::Window};
-use crate::{Keyed, Ranked, Rep, Stamp, Stamped, for_slow_path};
+use crate::parts::{front::Front, scale::Span, sorter::Sorter};
+use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
 
 /// A ladder queue, after Tang, Goh and Thng: rungs of unsorted buckets above a sorted front.
 /// A bucket is sorted when its turn comes, or spread over a finer rung if it is large.
@@ -16,6 +16,12 @@ impl Rep for Ladder {
     const NAME: &'static str = "ladder";
     type Sequence<T> = Stamped<LadderChain<Stamp>, T>;
     type Ranked<T: Keyed> = LadderChain<T>;
+}
+
+/// What lands in the sorted front costs most, and far timers call for more rungs.
+pub(crate) fn forecast(work: &Traits) -> Forecast {
+    let front = work.soon * (36.0 + (work.size as f64).sqrt() / 2.0);
+    Some(22.0 + front + if work.is_skewed { 10.0 } else { 0.0 })
 }
 
 /// Keys that need more rungs than this go to the heap of the front.
@@ -165,20 +171,16 @@ impl<T: Keyed> LadderChain<T> {
         }
         self.pool.fit(0);
     }
-}
 
-/// The ladder works in batches, so the selector can count those and leave single operations alone.
-#[doc(hidden)]
-impl<T: Keyed> LadderChain<T> {
     /// Whether INSERT would be a plain push.
     #[inline(always)]
-    pub fn takes_at_once(&self, item: &T) -> bool {
+    fn takes_at_once(&self, item: &T) -> bool {
         self.follows_window(item) && self.inbox.len() < self.inbox.capacity()
     }
 
     /// INSERT, where it is more than that.
     #[inline(never)]
-    pub fn insert_otherwise(&mut self, item: T) {
+    fn insert_otherwise(&mut self, item: T) {
         if self.follows_window(&item) {
             self.make_room_in_inbox();
             // The window may have changed.
@@ -192,21 +194,9 @@ impl<T: Keyed> LadderChain<T> {
         }
     }
 
-    /// The sorted front. In a ladder that holds nothing else, it can serve as a [`Slide`](crate::Slide).
-    #[inline(always)]
-    pub fn window(&self) -> &Window<T> {
-        &self.front.window
-    }
-
-    /// Whoever empties it must call [`refill`](Self::refill).
-    #[inline(always)]
-    pub fn window_mut(&mut self) -> &mut Window<T> {
-        &mut self.front.window
-    }
-
     /// Brings up the next batch, once the window is empty.
     #[inline(never)]
-    pub fn refill(&mut self) {
+    fn refill(&mut self) {
         if self.depth == 0 && self.front.is_empty() && !self.inbox.is_empty() {
             // The inbox is all that there is.
             let inbox = std::slice::from_mut(&mut self.inbox);

@@ -1,5 +1,5 @@
 use crate::parts::window::Window;
-use crate::{Keyed, Rep, Stamp, Stamped};
+use crate::{Forecast, Keyed, Rep, Stamp, Stamped, Traits};
 
 /// A sorted window that slides along a buffer: the sorted array, without a ring's wrapping.
 ///
@@ -12,4 +12,8 @@ impl Rep for Slide {
     const NAME: &'static str = "slide";
     type Sequence<T> = Stamped<Window<Stamp>, T>;
     type Ranked<T: Keyed> = Window<T>;
+}
+
+pub(crate) fn forecast(work: &Traits) -> Forecast {
+    (work.size <= if work.is_edited { 4096 } else { 128 }).then_some(10.0 + 0.8 * work.size as f64)
 }

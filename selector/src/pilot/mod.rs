@@ -1,9 +1,13 @@
 //! The selector's decisions. It is told sizes, times and costs, and reads no clock itself.
 
+mod lookout;
+
 use crate::pick::Pick;
 use crate::sample::{Mode, Sample};
 use crate::trial::{Cost, ROUNDS};
 use crate::{ChosenBy, rules};
+use chainsim_reps::Traits;
+use lookout::Lookout;
 
 /// Nanoseconds.
 pub(crate) type Nanos = f64;
@@ -11,8 +15,10 @@ pub(crate) type Nanos = f64;
 /// About what it costs to record, replay or move one element.
 const HANDLING: Nanos = 10.0;
 
-/// The share of a structure's time that its first trial may take. It gains the most.
-const EARLY_SHARE: f64 = 0.2;
+/// The shares of a structure's time that trials may take: where no forecast helps, for the first
+/// trial, and later.
+const URGENT_SHARE: f64 = 0.2;
+const EARLY_SHARE: f64 = 0.04;
 const LATE_SHARE: f64 = 0.005;
 
 /// Wall time includes the model's own, and other structures'. This much at most counts as ours.
@@ -20,6 +26,13 @@ const MAX_PACE: Nanos = 100.0;
 
 /// The least gain worth a switch, as a share of the present cost.
 const MARGIN: f64 = 0.04;
+
+/// A forecast must beat that of the present rep by this factor. At the second, the move does not wait.
+const FORECAST_MARGIN: f64 = 1.1;
+const RUIN: f64 = 2.5;
+
+/// A forecast is taken to hold for this much work, or for twice as much as it has held already.
+const FIRST_HORIZON: u64 = 1 << 14;
 
 /// A planned rep is left only for one that is twice as fast.
 const PLANNED_MARGIN: f64 = 0.5;
@@ -42,6 +55,9 @@ pub(crate) struct Interval {
 #[derive(Debug, PartialEq)]
 pub(crate) enum Order {
     Stay,
+    /// Record a few hundred operations, for [`Pilot::observe`].
+    Glance,
+    /// Record a sample, for a trial.
     Record,
     Move(Pick, String),
 }
@@ -56,8 +72,13 @@ pub(crate) struct Pilot {
     size: usize,
     /// The size at the last decision.
     chosen_at: usize,
-    /// The winner of the last trial in each class of size.
-    winners: [Option<Pick>; usize::BITS as usize + 1],
+    lookout: Lookout,
+    /// From the last glance.
+    traits: Traits,
+    /// How far behind the favourite the present rep was forecast, when a trial spoke for it.
+    tolerated: f64,
+    /// The work for which glances have spoken against the present rep.
+    doubted_for: Option<u64>,
     is_edited: bool,
     /// Whether something has changed since the last trial.
     is_stale: bool,
@@ -73,11 +94,6 @@ pub(crate) struct Pilot {
     dwell: u64,
 }
 
-/// Sizes up to a power of two share a class.
-fn class(size: usize) -> usize {
-    size.next_power_of_two().ilog2() as usize
-}
-
 impl Pilot {
     /// `chosen_at` is the size for which `pick` was chosen, or 0 if it is only a first guess.
     pub(crate) fn new(
@@ -87,8 +103,6 @@ impl Pilot {
         chosen_by: ChosenBy,
         chosen_at: usize,
     ) -> Self {
-        let mut winners = [None; _];
-        winners[class(chosen_at)] = (chosen_at > 0).then_some(pick);
         Self {
             mode,
             has_own,
@@ -96,7 +110,10 @@ impl Pilot {
             chosen_by,
             size: 0,
             chosen_at,
-            winners,
+            lookout: Lookout::default(),
+            traits: Traits::default(),
+            tolerated: if chosen_at > 0 { rules::DOUBT } else { 1.0 },
+            doubted_for: None,
             is_edited: false,
             is_stale: chosen_at == 0,
             usual_pace: Nanos::INFINITY,
@@ -105,7 +122,7 @@ impl Pilot {
             has_tried: chosen_at > 0,
             since_trial: 0,
             rest: FIRST_REST,
-            since_switch: FIRST_DWELL,
+            since_switch: 32 * FIRST_DWELL,
             dwell: FIRST_DWELL,
         }
     }
@@ -121,24 +138,20 @@ impl Pilot {
             return Order::Stay;
         }
         if rules::is_outgrown(self.mode, self.pick, self.chosen_at, interval.length) {
-            // A rep that is outgrown soon after it was chosen must wait longer for its next turn.
-            let is_soon = self.since_switch < 256 * FIRST_DWELL;
-            self.dwell = if is_soon { (self.dwell * 4).min(1 << 32) } else { FIRST_DWELL };
             self.is_stale = true;
             let reason = format!("it had outgrown a rep chosen for {} elements", self.chosen_at);
             return self.move_to(rules::refuge(self.mode), reason);
         }
-        let is_resized = self.size > 2 * self.chosen_at || 2 * self.size < self.chosen_at;
+        if self.mode == Mode::Ranked && !self.is_edited && self.lookout.is_due(interval) {
+            return Order::Glance;
+        }
         let is_steady = 4 * (interval.length + 1) > 3 * self.size;
-        if is_resized && is_steady && self.chosen_by == ChosenBy::Selector && self.may_move() {
-            let winner = self.winners[class(self.size)];
-            let pick = winner.unwrap_or_else(|| rules::guess(self.mode, self.size));
-            self.is_stale |= winner.is_none();
+        if self.is_resized() && is_steady && self.chosen_by == ChosenBy::Selector {
             (self.chosen_at, self.usual_pace) = (self.size, Nanos::INFINITY);
-            if pick != self.pick && (winner.is_some() || !self.is_edited) {
-                let basis =
-                    if winner.is_some() { "it won the last trial" } else { "it tends to win" };
-                return self.move_to(pick, format!("{basis} at this size"));
+            (self.is_stale, self.tolerated) = (true, 1.0);
+            if self.pick == Pick::Own && !self.is_edited {
+                // Nothing forecasts how it fares at another size.
+                return self.move_to(rules::refuge(self.mode), "its size had changed".into());
             }
         }
         let is_due = (self.is_stale || self.since_trial >= self.rest) && is_steady;
@@ -152,26 +165,75 @@ impl Pilot {
         Order::Stay
     }
 
+    /// Decides from a glance. One at a chain that is only being filled tells little of its later life.
+    pub(crate) fn observe(
+        &mut self,
+        traits: Traits,
+        is_steady: bool,
+        reason: impl FnOnce() -> String,
+    ) -> Order {
+        self.traits = Traits { size: traits.size.max(self.size), ..traits };
+        if traits.is_edited || self.pick == Pick::Own {
+            return Order::Stay;
+        }
+        let (favourite, cost) = rules::favourite(self.mode, &self.traits);
+        let is_planned = self.chosen_by == ChosenBy::Plan;
+        let lag = self.lag(self.pick).unwrap_or(if is_planned { 1.0 } else { RUIN });
+        let is_ruinous = lag >= RUIN * self.tolerated && (is_steady || !is_planned);
+        if !is_ruinous && (is_planned || lag < FORECAST_MARGIN * self.tolerated) {
+            self.doubted_for = None;
+            return Order::Stay;
+        }
+        // One glance may have met an odd moment, which is no reason to leave a specialist.
+        let is_sure = self.doubted_for.is_some() || self.pick == rules::refuge(self.mode);
+        let horizon = FIRST_HORIZON.max(2 * *self.doubted_for.get_or_insert(0)) as f64;
+        let repays = (lag - 1.0) * cost * horizon > 3.0 * HANDLING * self.size as f64;
+        let is_flight = is_ruinous && self.pick != rules::refuge(self.mode);
+        if !repays || !(is_flight || (is_sure && self.since_switch >= self.dwell)) {
+            self.lookout.look_soon();
+            return Order::Stay;
+        }
+        self.is_stale = true;
+        self.move_to(favourite, reason())
+    }
+
+    /// The forecast of `pick` over that of the favourite.
+    fn lag(&self, pick: Pick) -> Option<f64> {
+        Some(
+            rules::forecast(self.mode, pick, &self.traits)?
+                / rules::favourite(self.mode, &self.traits).1,
+        )
+    }
+
     fn account(&mut self, Interval { length, work, time, is_edited }: Interval) {
         self.size = length.max(self.size / 2).max(1);
         self.since_trial += work;
         self.since_switch += work;
+        self.doubted_for = self.doubted_for.map(|so_far| so_far + work);
         self.is_stale |= is_edited && !self.is_edited;
         self.is_edited |= is_edited;
         let pace = time / work.max(1) as f64;
         self.usual_pace = self.usual_pace.min(pace);
         // One slow interval may be the operating system's doing; several in a row are not.
         self.slow_checks = if pace > 2.0 * self.usual_pace { self.slow_checks + 1 } else { 0 };
-        let is_alarmed = self.slow_checks >= 3;
+        let is_alarmed = self.is_alarmed();
         self.is_stale |= is_alarmed;
         self.credit +=
             if (is_alarmed && pace > 4.0 * self.usual_pace) || (is_edited && self.is_stale) {
-                EARLY_SHARE * time
+                URGENT_SHARE * time
             } else {
                 let share = if self.has_tried { LATE_SHARE } else { EARLY_SHARE };
                 share * work as f64 * pace.min(MAX_PACE)
             };
         self.credit = self.credit.min(2.0 * self.trial_price(6));
+    }
+
+    fn is_alarmed(&self) -> bool {
+        self.slow_checks >= 3
+    }
+
+    fn is_resized(&self) -> bool {
+        self.size > 2 * self.chosen_at || 2 * self.size < self.chosen_at
     }
 
     fn trial_price(&self, candidates: usize) -> Nanos {
@@ -184,8 +246,10 @@ impl Pilot {
 
     /// The reps for the next trial, a sound one first.
     pub(crate) fn candidates(&self) -> Vec<Pick> {
-        let mut picks = rules::candidates(self.mode, self.size, self.is_edited);
-        for pick in [self.pick].into_iter().chain(self.has_own.then_some(Pick::Own)) {
+        let traits = Traits { size: self.size, is_edited: self.is_edited, ..self.traits };
+        let mut picks = rules::candidates(self.mode, &traits);
+        let refuge = self.is_alarmed().then(|| rules::refuge(self.mode));
+        for pick in [self.pick].into_iter().chain(refuge).chain(self.has_own.then_some(Pick::Own)) {
             if !picks.contains(&pick) {
                 picks.push(pick);
             }
@@ -209,7 +273,8 @@ impl Pilot {
         let is_ruinous = present.mean() > 3.0 * best.mean();
         let wins =
             is_worthwhile && is_beyond_noise(present, best) && (self.may_move() || is_ruinous);
-        self.winners[class(self.size)] = Some(if wins { best.pick } else { self.pick });
+        let verdict =
+            self.lag(if wins { best.pick } else { self.pick }).map_or(1.0, |lag| lag.max(1.0));
         // An undecided trial is repeated as soon as there is credit for it.
         self.is_stale = is_worthwhile && !wins;
         if self.is_stale && gain > 4.0 * margin * present.mean() && self.rest == FIRST_REST {
@@ -218,15 +283,22 @@ impl Pilot {
         }
         if !wins {
             self.rest = (self.rest * if is_worthwhile { 1 } else { 4 }).min(1 << 28);
+            self.tolerated = if is_worthwhile { self.tolerated } else { verdict };
             return Order::Stay;
         }
-        // Going back and forth between near equals must get ever rarer.
-        self.dwell = (self.dwell * 2).min(1 << 32);
         let reason = format!("a trial cost {:.1} ns against {:.1}", best.mean(), present.mean());
-        self.move_to(best.pick, reason)
+        let order = self.move_to(best.pick, reason);
+        self.tolerated = verdict;
+        order
     }
 
     fn move_to(&mut self, pick: Pick, reason: String) -> Order {
+        // Going back and forth must get ever rarer, but a rep that has served long is forgiven.
+        let is_soon = self.since_switch < 32 * self.dwell;
+        self.dwell =
+            if is_soon { (2 * self.dwell).min(1 << 32) } else { (self.dwell / 2).max(FIRST_DWELL) };
+        (self.tolerated, self.doubted_for) = (1.0, None);
+        self.lookout.look_soon();
         (self.pick, self.chosen_by, self.chosen_at) = (pick, ChosenBy::Selector, self.size);
         (self.since_switch, self.usual_pace, self.slow_checks) = (0, Nanos::INFINITY, 0);
         Order::Move(pick, reason)

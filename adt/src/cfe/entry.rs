@@ -1,0 +1,117 @@
+//! What lies in the chain of a calendar: an event, or the ticket of a cancellable one.
+//!
+//! One bit of the turn tells the two apart. An `enum` would add a word to every event, or move the
+//! key from one variant to the other; and a second chain for tickets made their events half as fast.
+//!
+//! # Safety argument
+//! `body` holds a slot if the turn is marked and a payload otherwise. Both are private, and never
+//! change. `Entry` and `Event` are `repr(C)` with the same first two fields, which end on a multiple
+//! of a slot's alignment. So the payload has one offset in both, and a plain entry is an event.
+#![allow(unsafe_code)]
+
+use super::timers::SlotIndex;
+use crate::event::Turn;
+use crate::{Event, Priority, Time};
+use chainsim_reps::Keyed;
+use std::mem::{ManuallyDrop, offset_of};
+
+#[repr(C)]
+pub(super) struct Entry<P, T: Time> {
+    turn: Turn,
+    time: T::Raw,
+    body: Body<P>,
+}
+
+#[repr(C)]
+union Body<P> {
+    payload: ManuallyDrop<P>,
+    slot: SlotIndex,
+}
+
+/// Stands in the chain for the event in `slot`, as long as that has the same serial number.
+#[derive(Clone, Copy)]
+pub(super) struct Ticket {
+    pub(super) slot: SlotIndex,
+    pub(super) serial: u32,
+}
+
+impl<P, T: Time> Entry<P, T> {
+    #[inline(always)]
+    pub(super) fn plain(Event { turn, time, payload }: Event<P, T>) -> Self {
+        Self { turn: turn.marked(false), time: time.raw(), body: Body { payload: ManuallyDrop::new(payload) } }
+    }
+
+    #[inline(always)]
+    pub(super) fn ticket(key: Event<(), T>, slot: SlotIndex) -> Self {
+        Self { turn: key.turn.marked(true), time: key.time.raw(), body: Body { slot } }
+    }
+
+    #[inline(always)]
+    pub(super) fn time(&self) -> T {
+        T::from_raw(self.time)
+    }
+
+    #[inline(always)]
+    pub(super) fn priority(&self) -> Priority {
+        self.turn.priority()
+    }
+
+    #[inline(always)]
+    pub(super) fn view(&self) -> Result<&Event<P, T>, Ticket> {
+        const {
+            assert!(offset_of!(Self, time) == offset_of!(Event<P, T>, time));
+            assert!(offset_of!(Self, body) == offset_of!(Event<P, T>, payload));
+            assert!(size_of::<Self>() >= size_of::<Event<P, T>>());
+        }
+        // SAFETY: the mark tells which field there is.
+        unsafe {
+            if self.turn.is_marked() {
+                Err(Ticket { slot: self.body.slot, serial: self.turn.serial() })
+            } else {
+                Ok(&*std::ptr::from_ref(self).cast())
+            }
+        }
+    }
+
+    /// `None` for a ticket.
+    #[inline(always)]
+    pub(super) fn into_event(self) -> Option<Event<P, T>> {
+        let mut entry = ManuallyDrop::new(self);
+        (!entry.turn.is_marked()).then(|| {
+            // SAFETY: it holds a payload, and is not used again.
+            let payload = unsafe { ManuallyDrop::take(&mut entry.body.payload) };
+            Event { turn: entry.turn, time: entry.time(), payload }
+        })
+    }
+}
+
+impl<P, T: Time> Drop for Entry<P, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if !self.turn.is_marked() {
+            // SAFETY: it holds a payload, which is not used again.
+            unsafe { ManuallyDrop::drop(&mut self.body.payload) }
+        }
+    }
+}
+
+impl<P, T: Time> Keyed for Entry<P, T> {
+    #[inline(always)]
+    fn precedes(&self, other: &Self) -> bool {
+        self.key() < other.key()
+    }
+
+    #[inline(always)]
+    fn place(&self) -> f64 {
+        self.time().place()
+    }
+
+    fn sketch(&self) -> u64 {
+        self.turn.get()
+    }
+
+    #[inline(always)]
+    fn key(&self) -> u128 {
+        u128::from(self.time.into()) << 64 | u128::from(self.turn.get())
+    }
+}

@@ -1,0 +1,93 @@
+//! The crowds of a chain, by key and in order. It knows nothing of elements, so it is compiled once.
+
+use hashbrown::HashTable;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// What the members of a crowd share: a [`key`](crate::Keyed::key) without its lowest 32 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Crowd(u128);
+
+/// Where the members of a crowd are kept.
+pub(crate) type Number = u32;
+
+impl Crowd {
+    #[inline(always)]
+    pub(crate) fn of(key: u128) -> Self {
+        Self(key & !u128::from(Number::MAX))
+    }
+
+    /// One of `count` classes.
+    #[inline(always)]
+    pub(crate) fn class(self, count: usize) -> usize {
+        self.hash() as usize % count
+    }
+
+    #[inline(always)]
+    fn hash(self) -> u64 {
+        let word = (self.0 >> 64) as u64 ^ self.0 as u64 >> 32;
+        let product = u128::from(word) * 0x9e37_79b9_7f4a_7c15;
+        (product >> 64) as u64 ^ product as u64
+    }
+}
+
+/// A crowd with its number in the lowest bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Listed(u128);
+
+impl Listed {
+    #[inline(always)]
+    fn crowd(self) -> Crowd {
+        Crowd::of(self.0)
+    }
+
+    #[inline(always)]
+    fn number(self) -> Number {
+        self.0 as Number
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Roster {
+    table: HashTable<Listed>,
+    order: BinaryHeap<Reverse<Listed>>,
+    /// The numbers that have been given back.
+    idle: Vec<Number>,
+}
+
+impl Roster {
+    #[inline(always)]
+    pub(crate) fn first(&self) -> Option<Number> {
+        self.order.peek().map(|first| first.0.number())
+    }
+
+    /// The number of `crowd`. A new one gets an idle number, or else the next.
+    pub(crate) fn enter(&mut self, crowd: Crowd) -> Number {
+        if let Some(listed) = self.table.find(crowd.hash(), |it| it.crowd() == crowd) {
+            return listed.number();
+        }
+        let number = self.idle.pop().unwrap_or_else(|| {
+            Number::try_from(self.order.len()).expect("a chain has fewer than 2^32 crowds")
+        });
+        let listed = Listed(crowd.0 | u128::from(number));
+        self.table.insert_unique(crowd.hash(), listed, |it| it.crowd().hash());
+        self.order.push(Reverse(listed));
+        number
+    }
+
+    pub(crate) fn remove_first(&mut self) {
+        if let Some(Reverse(first)) = self.order.pop() {
+            _ = self
+                .table
+                .find_entry(first.crowd().hash(), |it| *it == first)
+                .map(|it| it.remove());
+            self.idle.push(first.number());
+        }
+    }
+
+    pub(crate) fn retain(&mut self, keep: &dyn Fn(Number) -> bool) {
+        self.table.retain(|it| keep(it.number()));
+        self.idle.extend(self.order.iter().map(|it| it.0.number()).filter(|&it| !keep(it)));
+        self.order.retain(|it| keep(it.0.number()));
+    }
+}

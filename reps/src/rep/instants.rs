@@ -1,0 +1,159 @@
+use crate::parts::roster::{Crowd, Number, Roster};
+use crate::parts::{front::Front, window::Window};
+use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
+
+/// A first-in, first-out *crowd* for each time and priority, found by hashing. Only the crowds are
+/// ordered, and a calendar takes each over whole when its time comes.
+///
+/// INSERT and SUB at the front cost O(1) within a crowd, and O(log n) for an element that is alone
+/// or out of turn. The other operations cost the defaults of [`Ranked`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Instants;
+
+impl Rep for Instants {
+    const NAME: &'static str = "instants";
+    type Sequence<T> = Stamped<InstantsChain<Stamp>, T>;
+    type Ranked<T: Keyed> = InstantsChain<T>;
+}
+
+/// Each crowd is hashed in and out, and goes through a heap.
+pub(crate) fn forecast(work: &Traits) -> Forecast {
+    (!work.is_edited).then_some(10.0 + (1.0 - work.crowded) * (30.0 + 4.0 * work.depth()))
+}
+
+const HINTS: usize = 512;
+const NO_HINT: Number = Number::MAX;
+
+#[derive(Debug)]
+pub struct InstantsChain<T> {
+    roster: Roster,
+    /// By number. The window of a listed one is never empty.
+    crowds: Vec<Front<T>>,
+    /// By a hash of the crowd, the number that it last had. That saves most searches of the roster.
+    /// No hint leads to a crowd with a heap.
+    hints: Box<[Number; HINTS]>,
+    length: usize,
+    /// The cells that all windows have together.
+    room: usize,
+}
+
+impl<T> Default for InstantsChain<T> {
+    fn default() -> Self {
+        let hints = Box::new([NO_HINT; HINTS]);
+        Self { roster: Roster::default(), crowds: Vec::new(), hints, length: 0, room: 0 }
+    }
+}
+
+impl<T: Keyed> InstantsChain<T> {
+    #[inline(never)]
+    fn insert_otherwise(&mut self, item: T) {
+        let key = Crowd::of(item.key());
+        let number = self.roster.enter(key);
+        if number as usize == self.crowds.len() {
+            self.crowds.push(Front::default());
+        }
+        let crowd = &mut self.crowds[number as usize];
+        self.room -= crowd.window.room();
+        if crowd.follows_all(&item) {
+            crowd.window.push(item);
+        } else if crowd.insert(item) {
+            crowd.demote();
+        }
+        self.hints[key.class(HINTS)] = if crowd.has_heap() { NO_HINT } else { number };
+        self.room += crowd.window.room();
+    }
+
+    /// The window of the first crowd has been emptied.
+    #[inline(never)]
+    fn go_on(&mut self, number: Number) {
+        let crowd = &mut self.crowds[number as usize];
+        self.room -= crowd.window.room();
+        if !crowd.promote() {
+            self.roster.remove_first();
+            // The next crowd to get this window may be small, and stay for long.
+            if self.room + crowd.window.room() > 4 * self.length + 16_384
+                && crowd.window.room() > 16
+            {
+                *crowd = Front::default();
+            }
+            crowd.window.rewind();
+        }
+        self.room += crowd.window.room();
+    }
+}
+
+impl<T: Keyed> Ranked<T> for InstantsChain<T> {
+    #[inline]
+    fn length(&self) -> usize {
+        self.length
+    }
+
+    #[inline(always)]
+    fn first(&self) -> Option<&T> {
+        self.crowds[self.roster.first()? as usize].window.first()
+    }
+
+    #[inline]
+    fn foresee(&self, position: usize) -> Option<&T> {
+        self.crowds[self.roster.first()? as usize].window.select(position)
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, item: T) {
+        self.length += 1;
+        let key = Crowd::of(item.key());
+        let leads = |last: &T| Crowd::of(last.key()) == key && last.precedes(&item);
+        match self.crowds.get_mut(self.hints[key.class(HINTS)] as usize) {
+            Some(Front { window, .. }) if window.has_room() && window.last().is_some_and(leads) => {
+                window.push(item);
+            }
+            _ => self.insert_otherwise(for_slow_path(item)),
+        }
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<T> {
+        let number = self.roster.first()?;
+        let window = &mut self.crowds[number as usize].window;
+        let first = window.pop()?;
+        self.length -= 1;
+        if window.is_empty() {
+            self.go_on(number);
+        }
+        Some(first)
+    }
+
+    #[inline(never)]
+    fn pop_with_crowd(&mut self, lane: &mut Window<T>) -> Option<T> {
+        let number = self.roster.first()?;
+        let crowd = &mut self.crowds[number as usize];
+        if crowd.has_heap() {
+            return self.pop();
+        }
+        self.length -= crowd.window.length();
+        self.room = self.room - crowd.window.room() + lane.room();
+        std::mem::swap(lane, &mut crowd.window);
+        self.go_on(number);
+        lane.pop()
+    }
+
+    fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T))
+    where
+        T: 'a,
+    {
+        self.crowds.iter().for_each(|crowd| crowd.for_each(&mut visit));
+    }
+
+    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+        (self.length, self.room) = (0, 0);
+        for crowd in self.crowds.iter_mut() {
+            crowd.retain(&mut keep);
+            if crowd.window.is_empty() && !crowd.promote() {
+                *crowd = Front::default();
+            }
+            (self.length, self.room) =
+                (self.length + crowd.length(), self.room + crowd.window.room());
+        }
+        self.roster.retain(&|number| !self.crowds[number as usize].is_empty());
+    }
+}
