@@ -29,7 +29,15 @@ pub trait Sealed: Sized {
 
     /// An integer with the same bytes. A calendar keeps its times so, or each would pass through a
     /// floating-point register on its way to a comparison.
-    type Raw: Copy + Into<u64> + PartialEq + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe;
+    type Raw: Copy
+        + From<u32>
+        + Into<u64>
+        + PartialEq
+        + Send
+        + Sync
+        + Unpin
+        + UnwindSafe
+        + RefUnwindSafe;
 
     fn raw(self) -> Self::Raw;
 

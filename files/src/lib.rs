@@ -1,10 +1,10 @@
 //! How chainsim reads users' text and replaces files. Internal to chainsim.
 
+mod encoding;
 mod seal;
 
 pub use seal::Format;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -55,7 +55,7 @@ pub fn decode(bytes: &[u8]) -> io::Result<String> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err(invalid("it is a workbook or an archive; save it as plain text".into()));
     }
-    let text = guess_encoding(bytes).decode(bytes).0;
+    let text = encoding::to_text(bytes);
     if text.contains('\0') {
         return Err(invalid("it is not text in UTF-8, UTF-16 or a one-byte code page".into()));
     }
@@ -66,20 +66,6 @@ pub fn decode(bytes: &[u8]) -> io::Result<String> {
     } else {
         text.into()
     })
-}
-
-/// The encoding to assume where there is no mark.
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    let start = &bytes[..bytes.len().min(512)];
-    let mostly_zero = |from: usize| {
-        start.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count() * 4 > start.len()
-    };
-    match (mostly_zero(0), mostly_zero(1)) {
-        (true, false) => UTF_16BE,
-        (false, true) => UTF_16LE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    }
 }
 
 fn invalid(cause: String) -> io::Error {

@@ -92,7 +92,7 @@ pub(crate) struct RunOptions {
 
 #[derive(Args, Debug)]
 pub(crate) struct CompareOptions {
-    /// Stop a rep after this long [default: five times `auto`, and at least 1]
+    /// The time for the rounds of each rep; a slower one is stopped [default: five times `auto`, and at least 1]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) budget: Option<Duration>,
     /// Write a self-contained page with charts

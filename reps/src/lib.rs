@@ -21,6 +21,8 @@ pub use list::*;
 #[doc(hidden)]
 pub use parts::moves::{for_slow_path, prefetch};
 #[doc(hidden)]
+pub use parts::ranking::{sort, sort_few};
+#[doc(hidden)]
 pub use parts::window::Window as Lane;
 pub use ranked::{Keyed, Ranked};
 pub use sequence::{End, Sequence};

@@ -1,8 +1,9 @@
 //! The list of built-in reps. A new rep takes a file under `rep/` and a line here.
 //!
 //! A line that names a forecast in the rep's file makes it a *candidate*, for `keyed` chains or for
-//! `placed` ones. The selector then guesses it, tries it and inlines it. The others are compiled
-//! once for all element types.
+//! `placed` ones. The selector then guesses it, tries it and inlines it; keyed ones are tested for in
+//! the order of the list. The others are compiled once for all element types. So is a `shared`
+//! candidate for keyed chains, which is for work that costs far more than a call.
 
 use crate::{Forecast, Rep, Traits};
 use std::{fmt, str::FromStr};
@@ -16,16 +17,16 @@ macro_rules! with_reps {
             $($($before)+)?
             array::Array { placed: forecast } "A ring that grows; short chains lie inline",
             linked::List {} "A doubly linked list in an arena",
-            chunked::Chunked { keyed: forecast placed: forecast } "A row of short rings, for edits in the middle of a long chain",
             slide::Slide { keyed: forecast } "A sorted window that slides along a buffer",
             binary_heap::BinaryHeap {} "An implicit heap with two children to a node",
             dary_heap::DaryHeap {} "An implicit heap with four children to a node",
             pairing_heap::PairingHeap {} "A heap-ordered tree that pairs subtrees lazily",
-            calendar::CalendarQueue { keyed: forecast } "A circle of narrow days, found through a bitmap",
             ladder::Ladder { keyed: forecast } "Rungs of unsorted buckets, each sorted when its turn comes",
             radix_heap::RadixHeap {} "A bucket for each bit in which a key can differ from the first",
-            runs::Runs { keyed: forecast } "A run for each fixed delay; only their heads are sorted",
             instants::Instants { keyed: forecast } "A crowd for each time and priority; only the crowds are ordered",
+            runs::Runs { keyed: forecast } "A run for each fixed delay; only their heads are sorted",
+            calendar::CalendarQueue { keyed: forecast } "A circle of narrow days, found through a bitmap",
+            chunked::Chunked { shared: forecast placed: forecast } "A row of short rings, for edits in the middle of a long chain",
         }
     };
 }
@@ -45,16 +46,16 @@ impl RepId {
 #[macro_export]
 macro_rules! with_candidates {
     ($kind:ident, $then:ident) => { $crate::with_reps!($crate::with_candidates, $kind $then;); };
-    (keyed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
-        $then! { $($($rep $keyed)?)* }
+    (keyed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(shared: $shared:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+        $then! { $($($file $rep $keyed)?)* }
     };
-    (placed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+    (placed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(shared: $shared:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
         $then! { $($($rep $placed)?)* }
     };
 }
 
 macro_rules! declare {
-    ($($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+    ($($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(shared: $shared:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
         #[path = "rep"]
         mod rep {
             $(pub(crate) mod $file;)*
@@ -104,6 +105,7 @@ macro_rules! declare {
             pub fn keyed_forecast(self, traits: &Traits) -> Forecast {
                 match self {
                     $($(Self::$rep => rep::$file::$keyed(traits),)?)*
+                    $($(Self::$rep => rep::$file::$shared(traits),)?)*
                     _ => None,
                 }
             }

@@ -1,5 +1,6 @@
 //! The chain operations, by key.
 
+use crate::parts::ranking::in_order;
 use crate::{End, Iter, Lane};
 use std::cmp::Ordering;
 
@@ -107,6 +108,13 @@ pub trait Ranked<T: Keyed>: Default {
         self.pop()
     }
 
+    /// INSERT, for a caller that need not be fast and should be small.
+    #[doc(hidden)]
+    #[inline(never)]
+    fn insert_apart(&mut self, item: T) {
+        self.insert(item);
+    }
+
     /// SUB at the front, of an element whose time has not come.
     #[doc(hidden)]
     #[inline]
@@ -119,7 +127,7 @@ pub trait Ranked<T: Keyed>: Default {
         if position == 0 || position >= self.length() {
             return self.first().filter(|_| position == 0);
         }
-        Some(*unordered(self).select_nth_unstable_by(position, |a, b| order(*a, *b)).1)
+        in_order(self, Some(position)).pop()
     }
 
     /// REMOVE: takes out the element at `position`, or gives `None` past the end.
@@ -128,9 +136,9 @@ pub trait Ranked<T: Keyed>: Default {
         if position >= self.length() {
             return None;
         }
-        let before: Vec<T> = (0..position).filter_map(|_| self.pop()).collect();
-        let item = self.pop();
-        before.into_iter().rev().for_each(|item| self.insert(item));
+        let before: Vec<T> = (0..position).filter_map(|_| take(self)).collect();
+        let item = take(self);
+        before.into_iter().rev().for_each(|item| self.insert_apart(item));
         item
     }
 
@@ -140,7 +148,7 @@ pub trait Ranked<T: Keyed>: Default {
     /// Past the end, gives `item` back.
     fn replace(&mut self, position: usize, item: T) -> Result<T, T> {
         let Some(old) = self.remove(position) else { return Err(item) };
-        self.insert(item);
+        self.insert_apart(item);
         Ok(old)
     }
 
@@ -149,8 +157,8 @@ pub trait Ranked<T: Keyed>: Default {
         if other.length() > self.length() {
             std::mem::swap(self, &mut other);
         }
-        while let Some(item) = other.pop() {
-            self.insert(item);
+        while let Some(item) = take(&mut other) {
+            self.insert_apart(item);
         }
     }
 
@@ -159,9 +167,9 @@ pub trait Ranked<T: Keyed>: Default {
     fn detach(&mut self, position: usize) -> Self {
         let mut kept = Self::default();
         while kept.length() < position
-            && let Some(item) = self.pop()
+            && let Some(item) = take(self)
         {
-            kept.insert(item);
+            kept.insert_apart(item);
         }
         std::mem::replace(self, kept)
     }
@@ -172,15 +180,13 @@ pub trait Ranked<T: Keyed>: Default {
         T: Clone,
     {
         let mut copy = Self::default();
-        self.iter().for_each(|item| copy.insert(item.clone()));
+        self.iter().for_each(|item| copy.insert_apart(item.clone()));
         copy
     }
 
     /// All elements in order. By default, a sort.
     fn iter(&self) -> Iter<'_, T> {
-        let mut items = unordered(self);
-        items.sort_by(|a, b| order(*a, *b));
-        items.into_iter().collect()
+        in_order(self, None).into_iter().collect()
     }
 
     /// The position of the first element that passes `test`, which sees them in order.
@@ -192,16 +198,16 @@ pub trait Ranked<T: Keyed>: Default {
     /// By default, a SUB and an INSERT for each.
     fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
         let mut all = std::mem::take(self);
-        while let Some(item) = all.pop() {
+        while let Some(item) = take(&mut all) {
             if keep(&item) {
-                self.insert(item);
+                self.insert_apart(item);
             }
         }
     }
 }
 
-fn unordered<T: Keyed>(chain: &impl Ranked<T>) -> Vec<&T> {
-    let mut items = Vec::with_capacity(chain.length());
-    chain.for_each(|item| items.push(item));
-    items
+/// SUB at the front. The defaults share this one copy of it.
+#[inline(never)]
+fn take<T: Keyed>(chain: &mut impl Ranked<T>) -> Option<T> {
+    chain.pop()
 }

@@ -24,7 +24,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     }
 
     fn over(lanes: Lanes<T, Own>, label: Label, driver: Option<Box<Driver>>) -> Self {
-        let fuel = AtomicI32::new(Driver::period(&label) as i32);
+        let fuel = AtomicI32::new(Driver::period(&label) as i32 - 1);
         let mut chain = Self { lanes, fuel, label, driver };
         chain.settle();
         chain
@@ -40,7 +40,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     #[inline(never)]
     fn check(&mut self) {
         let length = self.lanes.length();
-        *self.fuel.get_mut() = Driver::period(&self.label) as i32;
+        *self.fuel.get_mut() = Driver::period(&self.label) as i32 - 1;
         let duty = self.driver().check(length);
         self.obey(duty);
     }
@@ -85,16 +85,9 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     #[cold]
     fn finish_sample(&mut self) {
         let length = self.lanes.length();
-        let work = (Driver::period(&self.label) as i32).saturating_sub(*self.fuel.get_mut());
+        let work = (Driver::period(&self.label) as i32 - 1).saturating_sub(*self.fuel.get_mut());
         let duty = self.driver().finish(length, work as u32);
         self.obey(duty);
-    }
-
-    #[inline(never)]
-    fn insert_aside(&mut self, item: T) {
-        let key = Key::of(&item);
-        self.lanes.inner().insert(item);
-        self.record(Step::Insert(key));
     }
 
     #[inline(never)]
@@ -141,28 +134,40 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
     #[inline]
     fn length(&self) -> usize {
-        fast!(&self.lanes, chain => chain.length(), else self.lanes.length())
+        self.lanes.length()
     }
 
     #[inline(always)]
     fn first(&self) -> Option<&T> {
-        fast!(&self.lanes, chain => chain.first(), else self.lanes.first())
+        fast!(self.lanes, as_ref, chain => chain.first(), else self.lanes.first())
     }
 
     #[inline(always)]
     fn insert(&mut self, item: T) {
-        fast!(&mut self.lanes, chain => chain.insert(item), else self.insert_aside(for_slow_path(item)));
+        fast!(
+            self.lanes, as_mut, chain => chain.insert(item),
+            else self.insert_apart(for_slow_path(item))
+        );
+    }
+
+    #[inline(never)]
+    fn insert_apart(&mut self, item: T) {
+        let key = Key::of(&item);
+        self.lanes.inner().insert(item);
+        self.record(Step::Insert(key));
     }
 
     // Each arm unwraps for itself, or all would pass the element through memory as the last does.
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
-        Some(fast!(&mut self.lanes, chain => chain.pop()?, else self.pop_aside()?))
+        Some(fast!(self.lanes, as_mut, chain => chain.pop()?, else self.pop_aside()?))
     }
 
     #[inline(always)]
     fn pop_with_crowd(&mut self, lane: &mut Lane<T>) -> Option<T> {
-        Some(fast!(&mut self.lanes, chain => chain.pop_with_crowd(lane)?, else self.pop_aside()?))
+        Some(
+            fast!(self.lanes, as_mut, chain => chain.pop_with_crowd(lane)?, else self.pop_aside()?),
+        )
     }
 
     #[inline]
@@ -180,7 +185,7 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
 
     #[inline]
     fn foresee(&self, position: usize) -> Option<&T> {
-        fast!(&self.lanes, chain => chain.foresee(position), else None)
+        fast!(self.lanes, as_ref, chain => chain.foresee(position), else None)
     }
 
     fn select(&self, position: usize) -> Option<&T> {
@@ -254,7 +259,7 @@ impl<T: Keyed, Own: Rep> Structure for AutoRanked<T, Own> {
     fn count(&mut self) -> bool {
         let fuel = self.fuel.get_mut();
         *fuel = fuel.wrapping_sub(1);
-        *fuel <= 0
+        *fuel < 0
     }
 
     fn tick(&mut self, census: Census) {

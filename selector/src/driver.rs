@@ -6,7 +6,7 @@ use crate::sample::{Mode, Sample, Step};
 use crate::trial::{self, Cost, MakeRunner};
 use crate::{Census, ChosenBy, Explanation, Label, glance, pick::Pick, rules, tuning::Finding};
 use crate::{lock::lock, site::Start};
-use chainsim_reps::{Rep, RepId, Traits};
+use chainsim_reps::{Rep, RepId, Traits, sort_few};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -297,14 +297,19 @@ impl Driver {
             let others = RepId::ALL.iter().map(|&rep| Pick::BuiltIn(rep));
             picks.extend(others.filter(|pick| !picks.contains(pick)).collect::<Vec<Pick>>());
         }
-        let mut costs = trial::run(&mut sample, &picks, self.build.runner);
-        costs.sort_by(|a, b| a.mean().total_cmp(&b.mean()));
+        let is_life = !sample.is_complete();
+        let mut costs = if is_life {
+            trial::run_life(&sample, &picks, self.build.runner)
+        } else {
+            trial::run(&mut sample, &picks, self.build.runner)
+        };
+        sort_few(&mut costs, |a, b| a.mean() < b.mean());
         let spent = started.elapsed();
         if let Some((tuning, name)) = tuning {
             let weight =
                 self.explanation.work - self.tuned_at.replace(self.explanation.work).unwrap_or(0);
             let (own, weight) = (self.build.own, weight.max(1) as f64);
-            tuning.add(name, Finding { costs: &costs, own, weight, spent });
+            tuning.add(name, Finding { costs: &costs, own, weight, spent, is_life });
         }
         let now = Instant::now();
         NEXT_TRIAL.set(Some(now + (4 * spent).min(Duration::from_secs(1))));
@@ -346,7 +351,7 @@ impl Driver {
             {
                 board.explanation = Some(self.explanation.clone());
                 let is_learned =
-                    self.explanation.trials > 0 && self.pilot.chosen_by == ChosenBy::Selector;
+                    self.explanation.trials + self.explanation.switches > 0 && self.pilot.chosen_by == ChosenBy::Selector;
                 board.lesson = is_learned.then(|| self.offshoot());
             }
         }
@@ -357,7 +362,7 @@ impl Driver {
 /// A short life is a whole sample too, where a plan is being made.
 impl Drop for Driver {
     fn drop(&mut self) {
-        let is_long_enough = self.sample.as_ref().is_some_and(|sample| sample.steps.len() >= 64);
+        let is_long_enough = self.sample.as_ref().is_some_and(|sample| sample.steps.len() >= 16);
         if self.is_tuning() && self.tuned_at.is_none() && is_long_enough {
             self.finish(self.census.length, 0);
         }

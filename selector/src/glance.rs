@@ -1,7 +1,7 @@
 //! Reads the traits of a workload from a few hundred of its operations.
 
 use crate::sample::{Key, Step};
-use chainsim_reps::{Traits, delay_kind};
+use chainsim_reps::{Keyed, Traits, delay_kind};
 use hashbrown::HashTable;
 
 /// So many insertions tell the traits.
@@ -33,7 +33,7 @@ impl Groups {
             |word: u64| (word ^ word >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26);
         let entry = self.0.entry(hash(word), |it| it.word == word, |it| hash(it.word));
         let group = entry.or_insert(Group { word, last: key, count: 1 }).into_mut();
-        let follows = group.last.order(&key).is_lt();
+        let follows = group.last.precedes(&key);
         if follows {
             (group.last, group.count) = (key, group.count + 1);
         }
@@ -75,7 +75,7 @@ pub(crate) fn traits(steps: &[Step], size: usize) -> Traits {
     for ((key, now), is_crowded) in insertions(steps).zip(&mut is_crowded) {
         let delay = key.place - now;
         *is_crowded = crowds.join(key.place.to_bits() ^ key.sketch >> 32, key);
-        kinds.join(delay_kind(delay, key.key()).into(), key);
+        kinds.join(delay_kind(delay, key.bits()).into(), key);
         (count, soon) = (count + 1, soon + u32::from(delay < near));
         if delay > 0.0 {
             // The bits of a number are close to its logarithm.

@@ -1,71 +1,92 @@
-//! Where a self-selecting ranked chain keeps its elements. Each candidate in the list of reps has a
-//! variant, and so has its hot paths inlined behind one test of the tag.
+//! Where a self-selecting ranked chain keeps its elements.
+//!
+//! Each candidate in the list of reps has a field, of which at most one is filled. They are tested
+//! in turn. An `enum` would be dispatched through a table, which cost a short hold half as much again.
 
 use crate::pick::Pick;
 use chainsim_reps::{self as reps, Keyed, Ranked, Rep, RepId, SharedRanked};
 
-macro_rules! declare {
-    ($($rep:ident $forecast:ident)*) => {
-        #[repr(u8)]
-        pub(crate) enum Lanes<T: Keyed, Own: Rep> {
-            $($rep(<reps::$rep as Rep>::Ranked<T>),)*
-            Own(Own::Ranked<T>),
-            Shared(SharedRanked<T>),
-            /// Any of the others, on the slow path that sees every operation.
-            Watched(Box<Self>),
-        }
+/// What lies off the fast paths.
+enum Aside<T: Keyed, Own: Rep> {
+    Shared(SharedRanked<T>),
+    /// Any rep, on the path that sees every operation.
+    Watched(Box<Lanes<T, Own>>),
+}
 
-        impl<T: Keyed, Own: Rep> Lanes<T, Own> {
-            pub(crate) fn new(pick: Pick) -> Self {
-                match pick {
-                    $(Pick::BuiltIn(RepId::$rep) => Self::$rep(Default::default()),)*
-                    Pick::BuiltIn(rep) => Self::Shared(SharedRanked::new(rep)),
-                    Pick::Own => Self::Own(Default::default()),
-                }
-            }
-
-            fn pick(&self) -> Pick {
-                match self {
-                    $(Self::$rep(_) => Pick::BuiltIn(RepId::$rep),)*
-                    Self::Own(_) => Pick::Own,
-                    Self::Shared(chain) => Pick::BuiltIn(chain.rep()),
-                    Self::Watched(lanes) => lanes.pick(),
-                }
-            }
-
-            fn detach_alike(&mut self, position: usize) -> Self {
-                match self {
-                    $(Self::$rep(chain) => Self::$rep(chain.detach(position)),)*
-                    Self::Own(chain) => Self::Own(chain.detach(position)),
-                    Self::Shared(chain) => Self::Shared(chain.detach(position)),
-                    Self::Watched(lanes) => lanes.detach_alike(position),
-                }
-            }
-        }
-
-        /// Runs `$fast` on the chain of a candidate, and `$slow` otherwise.
+macro_rules! declare_fast {
+    ($first:ident $_rep:ident $_forecast:ident $($field:ident $rep:ident $forecast:ident)*) => {
+        /// Runs `$fast` on the chain of a candidate, and `$slow` otherwise. The first candidate gets
+        /// a straight line of code.
         macro_rules! fast {
-            ($lanes:expr, $chain:ident => $fast:expr, else $slow:expr) => {
-                match $lanes {
-                    $(Lanes::$rep($chain) => $fast,)*
-                    Lanes::Own($chain) => $fast,
-                    Lanes::Shared(_) | Lanes::Watched(_) => {
-                        std::hint::cold_path();
-                        $slow
-                    }
+            ($lanes:expr, $view:ident, $chain:ident => $fast:expr, else $slow:expr) => {
+                if let Some($chain) = $lanes.$first.$view() {
+                    $fast
+                } else {
+std::hint::cold_path();
+                    $(if let Some($chain) = $lanes.$field.$view() { $fast } else)*
+                    if let Some($chain) = $lanes.own.$view() { $fast } else { $slow }
                 }
             };
         }
         pub(crate) use fast;
+    };
+}
+
+reps::with_candidates!(keyed, declare_fast);
+
+macro_rules! declare {
+    ($($field:ident $rep:ident $forecast:ident)*) => {
+        pub(crate) struct Lanes<T: Keyed, Own: Rep> {
+            $(pub(crate) $field: Option<<reps::$rep as Rep>::Ranked<T>>,)*
+            pub(crate) own: Option<Own::Ranked<T>>,
+            aside: Option<Aside<T, Own>>,
+        }
+
+        impl<T: Keyed, Own: Rep> Lanes<T, Own> {
+            #[inline]
+            fn vacant() -> Self {
+                Self { $($field: None,)* own: None, aside: None }
+            }
+
+            pub(crate) fn new(pick: Pick) -> Self {
+                let mut lanes = Self::vacant();
+                match pick {
+                    $(Pick::BuiltIn(RepId::$rep) => lanes.$field = Some(Default::default()),)*
+                    Pick::BuiltIn(rep) => lanes.aside = Some(Aside::Shared(SharedRanked::new(rep))),
+                    Pick::Own => lanes.own = Some(Default::default()),
+                }
+                lanes
+            }
+
+            fn pick(&self) -> Pick {
+                match &self.aside {
+                    $(None if self.$field.is_some() => Pick::BuiltIn(RepId::$rep),)*
+                    None => Pick::Own,
+                    Some(Aside::Shared(chain)) => Pick::BuiltIn(chain.rep()),
+                    Some(Aside::Watched(lanes)) => lanes.pick(),
+                }
+            }
+
+            fn detach_alike(&mut self, position: usize) -> Self {
+                let aside = match &mut self.aside {
+                    Some(Aside::Watched(lanes)) => return lanes.detach_alike(position),
+                    Some(Aside::Shared(chain)) => Some(Aside::Shared(chain.detach(position))),
+                    None => None,
+                };
+                let own = self.own.as_mut().map(|chain| chain.detach(position));
+                Self { $($field: self.$field.as_mut().map(|chain| chain.detach(position)),)* own, aside }
+            }
+        }
 
         macro_rules! any {
             (mut $this:ident, $chain:ident => $body:expr) => { any!($this, $chain => $body) };
             ($this:ident, $chain:ident => $body:expr) => {
                 match $this {
-                    $(Self::$rep($chain) => $body,)*
-                    Self::Own($chain) => $body,
-                    Self::Shared($chain) => $body,
-                    Self::Watched($chain) => $body,
+                    $(Self { $field: Some($chain), .. } => $body,)*
+                    Self { own: Some($chain), .. } => $body,
+                    Self { aside: Some(Aside::Shared($chain)), .. } => $body,
+                    Self { aside: Some(Aside::Watched($chain)), .. } => $body,
+                    _ => unreachable!("one lane is filled"),
                 }
             };
         }
@@ -101,13 +122,17 @@ impl<T: Keyed, Own: Rep> Lanes<T, Own> {
 
     #[inline]
     pub(crate) fn is_watched(&self) -> bool {
-        matches!(self, Self::Watched(_))
+        matches!(self.aside, Some(Aside::Watched(_)))
     }
 
     /// What is watched, which saves an operation one call.
     #[inline]
     pub(crate) fn inner(&mut self) -> &mut Self {
-        if let Self::Watched(lanes) = self { lanes } else { self }
+        if !self.is_watched() {
+            return self;
+        }
+        let Some(Aside::Watched(lanes)) = &mut self.aside else { unreachable!("it is watched") };
+        lanes
     }
 
     #[inline]
@@ -119,9 +144,9 @@ impl<T: Keyed, Own: Rep> Lanes<T, Own> {
 
     #[cold]
     fn toggle_watch(&mut self) {
-        *self = match std::mem::take(self) {
-            Self::Watched(lanes) => *lanes,
-            lanes => Self::Watched(Box::new(lanes)),
+        *self = match std::mem::replace(self, Self::vacant()) {
+            Self { aside: Some(Aside::Watched(lanes)), .. } => *lanes,
+            lanes => Self { aside: Some(Aside::Watched(Box::new(lanes))), ..Self::vacant() },
         };
     }
 }

@@ -2,7 +2,6 @@
 
 use crate::{Profile, glance};
 use chainsim_reps::{End, Keyed, Traits};
-use std::cmp::Ordering;
 
 /// A longer chain is thinned to this many elements for a trial.
 pub(crate) const MAX_ELEMENTS: usize = 1 << 20;
@@ -31,12 +30,18 @@ impl Key {
 
     /// As [`Keyed::key`] is for an event. It misorders negative places.
     #[inline(always)]
-    pub(crate) fn key(self) -> u128 {
+    pub(crate) fn bits(self) -> u128 {
         u128::from(self.place.to_bits()) << 64 | u128::from(self.sketch)
     }
+}
 
-    pub(crate) fn order(&self, other: &Self) -> Ordering {
-        self.place.total_cmp(&other.place).then(self.sketch.cmp(&other.sketch))
+impl Keyed for Key {
+    fn precedes(&self, other: &Self) -> bool {
+        (self.place, self.sketch) < (other.place, other.sketch)
+    }
+
+    fn place(&self) -> f64 {
+        self.place
     }
 }
 

@@ -13,10 +13,16 @@ const PLAN_VARIABLE: &str = "CHAINSIM_PLAN";
 pub struct Settings {
     /// `Some(None)` is `auto`, which overrules a plan as any other setting does.
     calendars: Option<Option<Pick>>,
-    named: IndexMap<String, Option<Pick>>,
-    planned: IndexMap<String, Option<Start>>,
-    learned: IndexMap<String, Start>,
+    structures: IndexMap<String, Said>,
     names_places: bool,
+}
+
+/// What has been said of one structure, the strongest first.
+#[derive(Clone, Copy, Debug, Default)]
+struct Said {
+    set: Option<Option<Pick>>,
+    planned: Option<Option<Start>>,
+    learned: Option<Start>,
 }
 
 impl Settings {
@@ -44,7 +50,7 @@ impl Settings {
     pub fn with_plan(mut self, plan: &Plan) -> Self {
         for (name, entry) in plan.entries() {
             let start = |pick| Start { pick, chosen_by: ChosenBy::Plan, size: entry.size.max(1) };
-            self.planned.insert(name.to_owned(), Pick::parse(&entry.rep).ok().flatten().map(start));
+            self.about(name).planned = Some(Pick::parse(&entry.rep).ok().flatten().map(start));
             self.names_places |= name.contains(':');
         }
         self
@@ -71,7 +77,7 @@ impl Settings {
         }
         for (name, pick) in parsed {
             match name {
-                Some(name) => _ = self.named.insert(name.to_owned(), pick),
+                Some(name) => self.about(name).set = Some(pick),
                 None => self.calendars = Some(pick),
             }
             self.names_places |= name.is_some_and(|name| name.contains(':'));
@@ -90,7 +96,7 @@ impl Settings {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.calendars.is_none() && self.named.is_empty() && self.planned.is_empty()
+        self.calendars.is_none() && self.structures.is_empty()
     }
 
     /// Whether some structure is named by the place of its creation.
@@ -99,28 +105,32 @@ impl Settings {
     }
 
     pub(crate) fn learn(&mut self, name: &str, lesson: Start) {
-        self.learned.insert(name.to_owned(), lesson);
+        self.about(name).learned = Some(lesson);
     }
 
-    /// The first rep of the structure `name`, which may be a part of the structure `owner`.
-    pub(crate) fn start(&self, kind: Kind, name: &str, owner: &str) -> Option<Start> {
-        let by_name = self.named.get(name).or_else(|| self.named.get(owner)).copied();
-        match by_name.or(self.calendars.filter(|_| kind == Kind::Calendar)) {
-            Some(Some(pick)) => return Some(Start { pick, chosen_by: ChosenBy::Setting, size: 0 }),
-            Some(None) => None,
-            None => self.planned.get(name).copied().flatten(),
+    fn about(&mut self, name: &str) -> &mut Said {
+        self.structures.entry(name.to_owned()).or_default()
+    }
+
+    /// The first rep of the structure `name`.
+    pub(crate) fn start(&self, kind: Kind, name: &str) -> Option<Start> {
+        let said = self.structures.get(name).copied().unwrap_or_default();
+        match said.set.or(self.calendars.filter(|_| kind == Kind::Calendar)) {
+            Some(Some(pick)) => Some(Start { pick, chosen_by: ChosenBy::Setting, size: 0 }),
+            Some(None) => said.learned,
+            None => said.planned.flatten().or(said.learned),
         }
-        .or_else(|| self.learned.get(name).copied())
     }
 
     pub(crate) fn check_names(&self, known: &[&str]) -> Result<(), SettingError> {
-        // A part of a structure is made only if this run needs it.
+        // Settings and plans may name a calendar's second chain, which is one with the first.
         let is_known = |name: &str| {
             known.contains(&name)
                 || name.strip_suffix(".cancellable").is_some_and(|whole| known.contains(&whole))
         };
-        let set = self.named.keys().map(|name| (name, "the rep setting"));
-        let mut all = set.chain(self.planned.keys().map(|name| (name, "the plan")));
+        let source =
+            |said: &Said| said.set.map(|_| "the rep setting").or(said.planned.map(|_| "the plan"));
+        let mut all = self.structures.iter().filter_map(|(name, said)| Some((name, source(said)?)));
         let Some((name, source)) = all.find(|(name, _)| !is_known(name)) else {
             return Ok(());
         };

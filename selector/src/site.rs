@@ -1,6 +1,6 @@
 //! Which structure of a model a chain serves.
 
-use crate::{ChosenBy, Explanation, Kind, lock::lock, pick::Pick, tuning::Tuning};
+use crate::{ChosenBy, Explanation, lock::lock, pick::Pick, tuning::Tuning};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -18,7 +18,6 @@ pub(crate) struct Start {
 pub(crate) struct Site {
     pub(crate) name: String,
     pub(crate) is_named: bool,
-    pub(crate) kind: Kind,
     pub(crate) start: Option<Start>,
     pub(crate) tuning: Option<Arc<Tuning>>,
     /// Whether its chains must look for a [`Board::request`] at every insertion.

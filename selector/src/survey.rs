@@ -142,12 +142,12 @@ impl Survey {
             .check_names(&lock(&self.0.sites).keys().map(String::as_str).collect::<Vec<_>>())
     }
 
-    fn site(&self, kind: Kind, name: String, is_named: bool, owner: &str) -> Label {
+    fn site(&self, kind: Kind, name: String, is_named: bool) -> Label {
         let Shared { settings, tuning, is_attentive, sites } = &*self.0;
         let mut sites = lock(sites);
         let make = |name: &String| {
-            let (start, tuning) = (settings.start(kind, name, owner), tuning.clone());
-            let site = Site::new(kind, name.clone(), is_named);
+            let (start, tuning) = (settings.start(kind, name), tuning.clone());
+            let site = Site::new(name.clone(), is_named);
             Arc::new(Site { start, tuning, is_attentive: *is_attentive, ..site })
         };
         // Names made up without end must not fill the memory.
@@ -168,9 +168,9 @@ impl Survey {
 }
 
 impl Site {
-    fn new(kind: Kind, name: String, is_named: bool) -> Self {
+    fn new(name: String, is_named: bool) -> Self {
         let (chains, board) = Default::default();
-        Self { name, is_named, kind, start: None, tuning: None, is_attentive: false, chains, board }
+        Self { name, is_named, start: None, tuning: None, is_attentive: false, chains, board }
     }
 }
 
@@ -186,29 +186,21 @@ impl Label {
             if kind != Kind::Calendar && tuning.is_none() && !settings.names_places() {
                 return Self::default();
             }
-            survey.site(kind, place.to_string(), false, "")
+            survey.site(kind, place.to_string(), false)
         };
         Survey::in_force(label).unwrap_or_default()
     }
 
     /// The label of a named structure.
     pub fn named(kind: Kind, name: &str) -> Self {
-        Survey::in_force(|survey| survey.site(kind, name.to_owned(), true, ""))
-            .unwrap_or_else(|| Self(Some(Arc::new(Site::new(kind, name.to_owned(), true)))))
-    }
-
-    /// The label of a second chain within this structure. A rep set for the whole applies to it.
-    pub fn part(&self, part: &str) -> Self {
-        let Some(Site { kind, name: owner, .. }) = self.site() else { return Self::default() };
-        let name = format!("{owner}.{part}");
-        Survey::in_force(|survey| survey.site(*kind, name.clone(), false, owner))
-            .unwrap_or_else(|| Self(Some(Arc::new(Site::new(*kind, name, false)))))
+        Survey::in_force(|survey| survey.site(kind, name.to_owned(), true))
+            .unwrap_or_else(|| Self(Some(Arc::new(Site::new(name.to_owned(), true)))))
     }
 
     /// Gives a structure that has turned out to matter a label, if it has none, for the reports.
     pub(crate) fn ensure(&mut self, kind: Kind) {
         if self.0.is_none() {
-            let label = |survey: &Survey| survey.site(kind, format!("unnamed {kind}"), false, "");
+            let label = |survey: &Survey| survey.site(kind, format!("unnamed {kind}"), false);
             *self = Survey::in_force(label).unwrap_or_default();
             self.site().inspect(|site| _ = site.chains.fetch_add(1, Relaxed));
         }

@@ -12,6 +12,9 @@ use std::time::{Duration, Instant};
 /// run twice, since the processor would learn its branches and flatter the reps that have many.
 pub(crate) const ROUNDS: usize = 5;
 
+/// A short life is cut off after this long on a hopeless rep.
+const LONGEST_LIFE: Duration = Duration::from_millis(2);
+
 /// What a candidate cost, in nanoseconds for an operation.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cost {
@@ -41,7 +44,7 @@ struct Entrant {
 
 /// Times `picks` on `sample`. A hopeless one is stopped early, so list a sound one first.
 pub(crate) fn run(sample: &mut Sample, picks: &[Pick], make: MakeRunner) -> Vec<Cost> {
-    sample.keys.sort_unstable_by(Key::order);
+    reps::sort(&mut sample.keys);
     let enter = |&pick: &Pick| {
         let runner = make(pick, sample);
         Entrant { cost: Cost { pick, rounds: [0.0; ROUNDS] }, runner, retired: false }
@@ -63,6 +66,16 @@ pub(crate) fn run(sample: &mut Sample, picks: &[Pick], make: MakeRunner) -> Vec<
         }
     }
     entrants.into_iter().map(|entrant| entrant.cost).collect()
+}
+
+/// Times `picks` on a sample that is a chain's whole life, with the making and the dropping of it.
+pub(crate) fn run_life(sample: &Sample, picks: &[Pick], make: MakeRunner) -> Vec<Cost> {
+    let live = |&pick: &Pick| {
+        let start = Instant::now();
+        let (_, done) = time(&mut make(pick, sample), &sample.steps, LONGEST_LIFE);
+        Cost { pick, rounds: [start.elapsed().as_nanos() as f64 / done as f64; ROUNDS] }
+    };
+    picks.iter().map(live).collect()
 }
 
 /// Runs `steps` until they are done or `limit` has passed, and tells how many were done.
@@ -113,7 +126,7 @@ macro_rules! runners {
 }
 
 macro_rules! ranked_runners {
-    ($($rep:ident $forecast:ident)*) => { runners!(ranked, replay_ranked, Ranked, SharedRanked, 40; $($rep)*); };
+    ($($file:ident $rep:ident $forecast:ident)*) => { runners!(ranked, replay_ranked, Ranked, SharedRanked, 56; $($rep)*); };
 }
 
 macro_rules! sequence_runners {
@@ -150,7 +163,7 @@ impl<const WORDS: usize> Keyed for Probe<WORDS> {
     /// It misorders negative places, so `replay_ranked` shifts those.
     #[inline(always)]
     fn key(&self) -> u128 {
-        Key { place: self.place, sketch: self.sketch.get() }.key()
+        Key { place: self.place, sketch: self.sketch.get() }.bits()
     }
 }
 
@@ -165,7 +178,7 @@ fn replay_ranked<const WORDS: usize>(
     let least =
         sample.keys.iter().take(1).chain(inserted).fold(0.0, |least, key| key.place.min(least));
     let shift = move |place: f64| if least < 0.0 { (place - least).min(f64::MAX) } else { place };
-    sample.keys.iter().for_each(|key| chain.insert(Probe::new(shift(key.place), key.sketch)));
+    sample.keys.iter().for_each(|key| chain.insert_apart(Probe::new(shift(key.place), key.sketch)));
     // A calendar takes over whole crowds.
     let (mut now, mut lane) = (0.0, Lane::default());
     Box::new(move |steps| {

@@ -13,9 +13,9 @@ pub const RECORD_VARIABLE: &str = "CHAINSIM_RECORD";
 /// The seconds that such a program may spend on trials.
 pub const RECORD_BUDGET_VARIABLE: &str = "CHAINSIM_RECORD_SECONDS";
 
-/// A site is sampled this often at most, and at the start of a chain's life only a few times.
-const MAX_SAMPLES: u32 = 48;
-const MAX_EARLY_SAMPLES: u32 = 2;
+/// A site is sampled this often at most; less often at the start of a chain's life.
+const MAX_SAMPLES: u32 = 72;
+const MAX_EARLY_SAMPLES: u32 = 24;
 
 /// If one rep for the whole run costs this much more than the best of each sample, plan none.
 const PHASED: f64 = 1.1;
@@ -40,7 +40,7 @@ struct Findings {
     begun: u32,
     weight: f64,
     size: usize,
-    costs: IndexMap<&'static str, f64>,
+    costs: Vec<(&'static str, f64)>,
     own: &'static str,
     ideal: f64,
 }
@@ -76,14 +76,19 @@ impl Tuning {
     }
 
     pub(crate) fn add(&self, name: &str, trial: Finding<'_>) {
-        let Finding { costs, own, weight, spent } = trial;
+        let Finding { costs, own, weight, spent, is_life } = trial;
         let mut state = lock(&self.state);
         state.budget = state.budget.saturating_sub(spent);
         let findings = state.sites.entry(name.to_owned()).or_default();
         for cost in costs {
-            *findings.costs.entry(cost.pick.name(own)).or_default() += weight * cost.mean();
+            let (rep, sum) = (cost.pick.name(own), weight * cost.mean());
+            match findings.costs.iter_mut().find(|it| it.0 == rep) {
+                Some(known) => known.1 += sum,
+                None => findings.costs.push((rep, sum)),
+            }
         }
-        findings.ideal += weight * costs.iter().map(Cost::mean).fold(f64::INFINITY, f64::min);
+        let least = costs.iter().map(Cost::mean).fold(f64::INFINITY, f64::min);
+        findings.ideal += if is_life { f64::INFINITY } else { weight * least };
         (findings.weight, findings.own) = (findings.weight + weight, own);
         state.is_saved = false;
         drop(state);
@@ -124,6 +129,8 @@ pub(crate) struct Finding<'a> {
     pub(crate) own: &'static str,
     pub(crate) weight: f64,
     pub(crate) spent: Duration,
+    /// The sample was all that its chain did, which is too little for a change of rep.
+    pub(crate) is_life: bool,
 }
 
 impl State {
@@ -131,8 +138,8 @@ impl State {
         let mut plan = Plan::default();
         for (name, findings) in &self.sites {
             let mut costs = findings.costs.clone();
-            costs.sort_by(|_, a, _, b| a.total_cmp(b));
-            let Some((&best, &cost)) = costs.first() else { continue };
+            chainsim_reps::sort_few(&mut costs, |a, b| a.1 < b.1);
+            let Some(&(best, cost)) = costs.first() else { continue };
             let rep = match best {
                 _ if cost > PHASED * findings.ideal => AUTO,
                 best if best == findings.own => OWN,

@@ -1,10 +1,12 @@
 //! The bundled models. They use the public API alone.
 
+mod circuit;
 mod factory;
 mod hold;
 mod increments;
 mod mm1;
 mod network;
+mod packets;
 mod phases;
 mod replay;
 mod timeouts;
@@ -14,7 +16,7 @@ use chainsim::{Model, Parameter};
 /// The most events that a model keeps pending, so that a slip of the finger cannot fill the memory.
 const MAX_SIZE: u32 = 100_000_000;
 
-pub(crate) fn all() -> [Model; 7] {
+pub(crate) fn all() -> [Model; 9] {
     [
         factory::model(),
         hold::model(),
@@ -23,6 +25,8 @@ pub(crate) fn all() -> [Model; 7] {
         phases::model(),
         replay::model(),
         mm1::model(),
+        packets::model(),
+        circuit::model(),
     ]
 }
 

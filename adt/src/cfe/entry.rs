@@ -19,13 +19,14 @@ use std::mem::{ManuallyDrop, offset_of};
 pub(super) struct Entry<P, T: Time> {
     turn: Turn,
     time: T::Raw,
-    body: Body<P>,
+    body: Body<P, T>,
 }
 
 #[repr(C)]
-union Body<P> {
+union Body<P, T: Time> {
     payload: ManuallyDrop<P>,
-    slot: SlotIndex,
+    /// As wide as the time, so that it does not split a payload of one word in two.
+    slot: T::Raw,
 }
 
 /// Stands in the chain for the event in `slot`, as long as that has the same serial number.
@@ -38,12 +39,15 @@ pub(super) struct Ticket {
 impl<P, T: Time> Entry<P, T> {
     #[inline(always)]
     pub(super) fn plain(Event { turn, time, payload }: Event<P, T>) -> Self {
-        Self { turn: turn.marked(false), time: time.raw(), body: Body { payload: ManuallyDrop::new(payload) } }
+        // A small payload is stored as a whole word, since that is how it will be loaded.
+        let mut body = Body { slot: 0.into() };
+        body.payload = ManuallyDrop::new(payload);
+        Self { turn: turn.marked(false), time: time.raw(), body }
     }
 
     #[inline(always)]
     pub(super) fn ticket(key: Event<(), T>, slot: SlotIndex) -> Self {
-        Self { turn: key.turn.marked(true), time: key.time.raw(), body: Body { slot } }
+        Self { turn: key.turn.marked(true), time: key.time.raw(), body: Body { slot: slot.into() } }
     }
 
     #[inline(always)]
@@ -66,7 +70,8 @@ impl<P, T: Time> Entry<P, T> {
         // SAFETY: the mark tells which field there is.
         unsafe {
             if self.turn.is_marked() {
-                Err(Ticket { slot: self.body.slot, serial: self.turn.serial() })
+                std::hint::cold_path();
+                Err(Ticket { slot: self.body.slot.into() as SlotIndex, serial: self.turn.serial() })
             } else {
                 Ok(&*std::ptr::from_ref(self).cast())
             }

@@ -92,7 +92,7 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
         self.entries.chain.label().withdraw();
         let named = Structure::labelled(Label::named(Kind::Calendar, name));
         let mut old = std::mem::replace(&mut self.entries.chain, named);
-        std::iter::from_fn(|| old.pop()).for_each(|entry| self.entries.insert_behind(entry));
+        std::iter::from_fn(|| old.pop()).for_each(|entry| self.entries.chain.insert_apart(entry));
         self
     }
 
@@ -379,6 +379,7 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     #[inline(always)]
     fn file(&mut self, entry: Entry<P, T>) {
         if entry.time().bits() == self.now.bits() {
+            std::hint::cold_path();
             self.entries.insert_now(entry);
         } else {
             self.entries.chain.insert(entry);
@@ -422,7 +423,10 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     /// `None` for a void ticket.
     #[inline(always)]
     fn event_of<'a>(&'a self, entry: &'a Entry<P, T>) -> Option<&'a Event<P, T>> {
-        entry.view().map_or_else(|ticket| self.timers.honour(ticket), Some)
+        match entry.view() {
+            Ok(event) => Some(event),
+            Err(ticket) => self.timers.honour(ticket),
+        }
     }
 
     /// The event of the entry that was first.
@@ -437,8 +441,11 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
                 self.timers.vacate(ticket.slot)?
             }
         };
-        if self.voids > 0 && self.is_void_first() {
-            self.skip_voids();
+        if self.voids > 0 {
+            std::hint::cold_path();
+            if self.is_void_first() {
+                self.skip_voids();
+            }
         }
         Some(event)
     }
@@ -452,7 +459,8 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
 
     #[inline(always)]
     fn is_void_first(&self) -> bool {
-        self.entries.first().is_some_and(|first| self.event_of(first).is_none())
+        let Some(first) = self.entries.first() else { return false };
+        self.event_of(first).is_none()
     }
 
     #[inline(never)]
@@ -494,7 +502,7 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
                 Some(Ticket { slot, .. }) => self.change_timer(slot, change),
             });
         }
-        kept.into_iter().for_each(|entry| self.entries.insert_behind(entry));
+        kept.into_iter().for_each(|entry| self.entries.chain.insert_apart(entry));
     }
 
     fn change_timer(&mut self, index: SlotIndex, change: Change<'_, P, T>) -> Option<Entry<P, T>> {
@@ -511,7 +519,7 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
     fn fill(&mut self, events: impl IntoIterator<Item = Event<P, T>>, timers: Timers<P, T>) {
         let tickets = timers.events().map(|(slot, event)| Entry::ticket(event.carrying(()), slot));
         for entry in events.into_iter().map(Entry::plain).chain(tickets) {
-            self.entries.insert_behind(entry);
+            self.entries.chain.insert_apart(entry);
             if self.entries.chain.count() {
                 self.tick();
             }

@@ -46,7 +46,12 @@ impl<P, T: Time, C: Ranked<Entry<P, T>>> Entries<P, T, C> {
     #[inline(always)]
     pub(super) fn pop(&mut self) -> Option<Entry<P, T>> {
         let Self { lane, chain, .. } = self;
-        Some(if lane.is_empty() { chain.pop_with_crowd(lane)? } else { lane.pop()? })
+        Some(if lane.is_empty() {
+            chain.pop_with_crowd(lane)?
+        } else {
+            std::hint::cold_path();
+            lane.pop()?
+        })
     }
 
     /// Takes the first entry, while the clock stays.
@@ -74,7 +79,7 @@ impl<P, T: Time, C: Ranked<Entry<P, T>>> Entries<P, T, C> {
         let now = Some(entry.time());
         while self.chain.first().is_some_and(|first| first.precedes(&entry)) {
             if self.closed_at == now {
-                return self.insert_behind(entry);
+                return self.chain.insert_apart(entry);
             }
             self.chain.pop_early().into_iter().for_each(|first| self.lane.push(first));
         }
@@ -84,17 +89,11 @@ impl<P, T: Time, C: Ranked<Entry<P, T>>> Entries<P, T, C> {
         }
     }
 
-    /// Inserts into the chain, on the paths that need not be fast.
-    #[inline(never)]
-    pub(super) fn insert_behind(&mut self, entry: Entry<P, T>) {
-        self.chain.insert(entry);
-    }
-
     /// Moves the lane into the chain.
     #[inline]
     pub(super) fn clear_lane(&mut self) {
         while let Some(entry) = self.lane.pop() {
-            self.insert_behind(entry);
+            self.chain.insert_apart(entry);
         }
     }
 

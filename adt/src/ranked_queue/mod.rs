@@ -115,13 +115,19 @@ impl<K: PartialOrd + 'static, T, R: Choice> RankedQueue<K, T, R> {
         }
         self.pushes += 1;
         let stamp = if self.ties == Ties::FirstIn { self.pushes } else { !self.pushes };
-        self.insert(Entry { key, stamp: NonZeroU64::MIN | stamp << 1, item });
+        self.chain.insert(Entry { key, stamp: NonZeroU64::MIN | stamp << 1, item });
+        self.count();
         Ok(())
     }
 
+    /// For the paths that need not be fast.
+    fn insert_apart(&mut self, entry: Entry<K, T>) {
+        self.chain.insert_apart(entry);
+        self.count();
+    }
+
     #[inline(always)]
-    fn insert(&mut self, entry: Entry<K, T>) {
-        self.chain.insert(entry);
+    fn count(&mut self) {
         if self.chain.count() {
             std::hint::cold_path();
             self.chain.tick(Census { length: self.len(), cancelled: 0 });
@@ -170,7 +176,7 @@ impl<K: PartialOrd + 'static, T, R: Choice> RankedQueue<K, T, R> {
             let entry = self.chain.pop();
             if leaves { removed.extend(entry.map(Entry::into_pair)) } else { kept.extend(entry) }
         }
-        kept.into_iter().rev().for_each(|entry| self.insert(entry));
+        kept.into_iter().rev().for_each(|entry| self.insert_apart(entry));
         removed
     }
 

@@ -28,7 +28,7 @@ impl<K: PartialOrd + Clone + 'static, T: Clone, R: Choice> Clone for RankedQueue
     fn clone(&self) -> Self {
         let mut clone = Self::labelled(self.chain.label().clone(), self.ties);
         clone.pushes = self.pushes;
-        self.chain.iter().for_each(|entry| clone.insert(entry.clone()));
+        self.chain.iter().for_each(|entry| clone.insert_apart(entry.clone()));
         clone
     }
 }

@@ -12,9 +12,25 @@ use chainsim_sim::Stop;
 use serde_json::json;
 use std::time::{Duration, Instant};
 
-/// Reps within this factor of the best are timed again, and their median counts.
-const CLOSE: f64 = 1.3;
-const ROUNDS: usize = 3;
+/// A rep goes on to further rounds while its best is within `CLOSE` of the best of all. One
+/// disturbed round must not put it out, so the second is open to all within `FAR`.
+const CLOSE: f64 = 1.5;
+const FAR: f64 = 3.0;
+const MAX_ROUNDS: usize = 11;
+
+struct Entrant {
+    rep: Option<RepId>,
+    timing: Timing,
+    /// What its rounds have taken, with the building of the model.
+    spent: Duration,
+}
+
+impl Entrant {
+    fn least(&self) -> f64 {
+        let rounds = self.timing.rounds.iter().copied();
+        if self.timing.is_stopped { f64::INFINITY } else { rounds.fold(f64::INFINITY, f64::min) }
+    }
+}
 
 struct Contest<'a> {
     experiment: Experiment<'a>,
@@ -52,7 +68,7 @@ impl Contest<'_> {
             (run.dispatched(), run.fingerprint(), survey.explanations());
         Ok(Timing {
             rep: rep.map_or("auto", RepId::name),
-            seconds,
+            rounds: vec![seconds],
             events,
             fingerprint,
             is_stopped,
@@ -61,16 +77,22 @@ impl Contest<'_> {
         })
     }
 
+    fn enter(&self, rep: Option<RepId>, limit: Limit) -> Fallible<Entrant> {
+        let start = Instant::now();
+        Ok(Entrant { rep, timing: self.race(rep, limit)?, spent: start.elapsed() })
+    }
+
     /// The timings of `auto` and of each of `reps`, fastest first.
     fn hold(&self, reps: &[RepId], mut begin: impl FnMut(&str)) -> Fallible<Vec<Timing>> {
         begin("auto");
-        let auto = self.race(None, Limit::Events(u64::MAX))?;
+        let mut entrants = vec![self.enter(None, Limit::Events(u64::MAX))?];
+        let auto = entrants[0].timing.clone();
         let budget =
-            self.options.budget.unwrap_or(Duration::from_secs_f64((5.0 * auto.seconds).max(1.0)));
-        let mut timings = vec![(None, auto.clone())];
+            self.options.budget.unwrap_or((5 * entrants[0].spent).max(Duration::from_secs(1)));
         for &rep in reps {
             begin(rep.name());
-            let mut timing = self.race(Some(rep), Limit::Time(budget))?;
+            let mut entrant = self.enter(Some(rep), Limit::Time(budget))?;
+            let timing = &mut entrant.timing;
             // A rep that is stopped must still agree as far as it has come.
             let reference = if timing.is_stopped {
                 self.race(None, Limit::Events(timing.events))?
@@ -79,33 +101,33 @@ impl Contest<'_> {
             };
             timing.agrees =
                 (timing.events, &timing.fingerprint) == (reference.events, &reference.fingerprint);
-            timings.push((Some(rep), timing));
+            entrants.push(entrant);
         }
-        let best = timings
-            .iter()
-            .filter(|it| !it.1.is_stopped)
-            .map(|it| it.1.seconds)
-            .fold(f64::INFINITY, f64::min);
-        let is_close = |(rep, it): &&mut (Option<RepId>, Timing)| {
-            !it.is_stopped && (rep.is_none() || it.seconds <= CLOSE * best)
-        };
-        let mut close: Vec<_> = timings
-            .iter_mut()
-            .filter(is_close)
-            .map(|(rep, timing)| (*rep, vec![timing.seconds], timing))
-            .collect();
-        for _ in 1..if best < 1.0 { ROUNDS } else { 1 } {
-            for (rep, times, timing) in &mut close {
-                let again = self.race(*rep, Limit::Events(u64::MAX))?;
-                timing.agrees &= again.fingerprint == timing.fingerprint;
-                times.push(again.seconds);
-                times.sort_by(f64::total_cmp);
-                timing.seconds = times[times.len() / 2];
+        begin("the closest, again");
+        (1..MAX_ROUNDS).try_for_each(|round| self.repeat(&mut entrants, round, budget))?;
+        let mut timings: Vec<Timing> = entrants.into_iter().map(|it| it.timing).collect();
+        timings.sort_by(|a, b| b.events.cmp(&a.events).then(a.seconds().total_cmp(&b.seconds())));
+        Ok(timings)
+    }
+
+    /// One more round, after `done`, for those that could win and have the budget for it.
+    fn repeat(&self, entrants: &mut [Entrant], done: usize, budget: Duration) -> Fallible {
+        let best = entrants.iter().map(Entrant::least).fold(f64::INFINITY, f64::min);
+        let reach = best * if done == 1 { FAR } else { CLOSE };
+        for turn in 0..entrants.len() {
+            // No rep always runs after the same one.
+            let at = if done.is_multiple_of(2) { turn } else { entrants.len() - 1 - turn };
+            let entrant = &mut entrants[at];
+            let is_in = entrant.timing.rounds.len() == done
+                && (entrant.rep.is_none() || entrant.least() <= reach);
+            if is_in && entrant.spent + entrant.spent / done as u32 <= budget {
+                let again = self.enter(entrant.rep, Limit::Events(u64::MAX))?;
+                entrant.timing.agrees &= again.timing.fingerprint == entrant.timing.fingerprint;
+                entrant.timing.rounds.extend(again.timing.rounds);
+                entrant.spent += again.spent;
             }
         }
-        let mut timings: Vec<Timing> = timings.into_iter().map(|(_, timing)| timing).collect();
-        timings.sort_by(|a, b| b.events.cmp(&a.events).then(a.seconds.total_cmp(&b.seconds)));
-        Ok(timings)
+        Ok(())
     }
 }
 
@@ -154,7 +176,7 @@ pub(crate) fn compare(program: &Program<'_>, options: &CompareOptions) -> Fallib
     let reps: Vec<RepId> = only.map_or_else(|| RepId::ALL.to_vec(), |rep| vec![rep]);
     check_outputs(&[&options.report], &[&setup.input, &setup.parameters, &speed.plan])?;
     let experiments = experiments(program, options)?;
-    let bar = progress(Some((experiments.len() * (reps.len() + 1)) as u64));
+    let bar = progress(Some((experiments.len() * (reps.len() + 2)) as u64));
     let mut tables: Vec<(&str, Vec<Timing>)> = Vec::new();
     for experiment in experiments {
         let model = experiment.model.name.as_str();
@@ -175,19 +197,19 @@ pub(crate) fn compare(program: &Program<'_>, options: &CompareOptions) -> Fallib
     }
     drop(bar);
     let rows = || {
-        tables.iter().flat_map(|(model, timings)| timings.iter().map(move |timing| (model, timing)))
+        tables.iter().flat_map(|(model, timings)| timings.iter().map(move |timing| (model, timing, timing.is_tied(timings))))
     };
     if program.wants_json {
-        let row = |(model, it): (&&str, &Timing)| {
+        let row = |(model, it, is_tied): (&&str, &Timing, bool)| {
             let fingerprint = (!it.is_stopped).then_some(&it.fingerprint);
-            json!({ "model": model, "rep": it.rep, "seconds": it.seconds, "fingerprint": fingerprint, "events": it.events, "stopped": it.is_stopped })
+            json!({ "model": model, "rep": it.rep, "seconds": it.seconds(), "spread": it.spread(), "rounds": it.rounds.len(), "tied": is_tied, "fingerprint": fingerprint, "events": it.events, "stopped": it.is_stopped })
         };
         print_json(&rows().map(row).collect())?;
     }
     options.report.iter().try_for_each(|path| report::of_comparison(&tables).write(path))?;
     let differing: Vec<String> = rows()
         .filter(|row| !row.1.agrees)
-        .map(|(model, it)| format!("{model} on {}", it.rep))
+        .map(|(model, it, _)| format!("{model} on {}", it.rep))
         .collect();
     if differing.is_empty() {
         return Ok(());
@@ -198,22 +220,23 @@ pub(crate) fn compare(program: &Program<'_>, options: &CompareOptions) -> Fallib
 
 fn table(model: &str, timings: &[Timing]) -> String {
     let best = &timings[0];
-    let row = |(rank, timing): (usize, &Timing)| {
-        let time = format!("{:8.1} ms", 1e3 * timing.seconds);
+    let row = |timing: &Timing| {
+        let time = format!("{:8.1} ms", 1e3 * timing.seconds());
         let ratio = if timing.is_stopped {
             String::new()
         } else {
-            format!("{:5.2}x", timing.seconds / best.seconds)
+            format!("{:5.2}x", timing.seconds() / best.seconds())
         };
         [
             timing.rep.to_owned(),
             time,
             ratio,
-            format!("{:24}", bar(timing.share_of_slowest(timings), 24)),
-            timing.remark(rank, best),
+            timing.spread_text(),
+            format!("{:16}", bar(timing.share_of_slowest(timings), 16)),
+            timing.remark(timings),
         ]
     };
-    let rows: Vec<[String; 5]> = timings.iter().enumerate().map(row).collect();
+    let rows: Vec<[String; 6]> = timings.iter().map(row).collect();
     format!(
         "{model}: {} events, fingerprint {}{}\n{}",
         best.events,

@@ -125,17 +125,18 @@ pub(crate) fn of_comparison(tables: &[(&str, Vec<Timing>)]) -> Page {
             "{} events, fingerprint {}",
             timings[0].events, timings[0].fingerprint
         ));
-        let row = |(rank, it): (usize, &Timing)| {
+        let row = |it: &Timing| {
             let bar =
                 Html::bar([("", usize::from(it.rep == "auto"), it.share_of_slowest(timings))]);
             vec![
                 Html::text(it.rep),
-                Html::text(format!("{:.1}", 1e3 * it.seconds)),
+                Html::text(format!("{:.1}", 1e3 * it.seconds())),
+                Html::text(it.spread_text()),
                 bar,
-                Html::text(it.remark(rank, &timings[0])),
+                Html::text(it.remark(timings)),
             ]
         };
-        page.table(&["rep", "ms", "", ""], timings.iter().enumerate().map(row));
+        page.table(&["rep", "ms", "middle half", "", ""], timings.iter().map(row));
         timings
             .iter()
             .filter(|it| it.rep == "auto")

@@ -29,7 +29,7 @@ impl<T: Keyed, const D: usize> Heap<T, D> {
 
     /// Sinks the element at `top` to a leaf and lets it rise again. It nearly always belongs near
     /// the leaves, so this saves an unpredictable branch on every level.
-    #[inline]
+    #[inline(never)]
     fn sink(&mut self, top: usize) {
         let items = self.0.as_mut_slice();
         let mut at = top;

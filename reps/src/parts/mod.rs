@@ -6,6 +6,7 @@ pub(crate) mod bucket;
 pub(crate) mod front;
 pub(crate) mod heap;
 pub(crate) mod moves;
+pub(crate) mod ranking;
 pub(crate) mod roster;
 pub(crate) mod rung;
 pub(crate) mod scale;

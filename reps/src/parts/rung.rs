@@ -3,7 +3,7 @@
 use super::bucket::{self, Bucket, Pile, Pool};
 use super::moves::{BATCH, deal};
 use super::scale::{Scale, Span};
-use crate::Keyed;
+use crate::{Keyed, sort_few};
 use std::hint::select_unpredictable;
 
 /// A long chain is spread over about this many buckets, or their open ends would leave the cache.
@@ -106,7 +106,7 @@ fn median_distance<T: Keyed>(source: &Pile<T>, count: usize, span: Span) -> f64 
         }
         *distance = blocks[0][position - passed].place() - span.low;
     }
-    sample.sort_unstable_by(f64::total_cmp);
+    sort_few(sample, f64::lt);
     let beyond = sample[size / 2..].iter().find(|&&distance| distance > 1e-300);
     beyond.map_or(span.width(), |distance| distance.min(span.width()))
 }

@@ -12,7 +12,7 @@
 #![allow(unsafe_code)]
 
 use super::moves::shift;
-use crate::ranked::order;
+use super::ranking::sort;
 use crate::{Iter, Keyed, Ranked, for_slow_path};
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::{fmt, ptr, slice};
@@ -227,6 +227,7 @@ impl<T: Keyed> Window<T> {
     #[inline(always)]
     pub fn place(&mut self, item: T) -> usize {
         if !self.has_room() || self.run().len() > SHORT {
+            std::hint::cold_path();
             return self.place_by_search(for_slow_path(item));
         }
         // SAFETY: there is room.
@@ -297,17 +298,14 @@ impl<T: Keyed> Window<T> {
                     shift(cell.sub(1), cell);
                     let moved =
                         cell.byte_offset_from_unsigned(Hole { cell: cell.sub(1), item }.sink(head));
-                    let Some(left) = allowance.checked_sub(moved) else { return self.sort_fully() };
+                    let Some(left) = allowance.checked_sub(moved) else {
+                        return sort(self.run_mut());
+                    };
                     allowance = left;
                 }
                 cell = cell.add(1);
             }
         }
-    }
-
-    #[inline(never)]
-    fn sort_fully(&mut self) {
-        self.run_mut().sort_unstable_by(order);
     }
 }
 

@@ -21,7 +21,7 @@ impl Rep for CalendarQueue {
 
 /// Far timers go through the heap, and a long circle leaves the cache.
 pub(crate) fn forecast(work: &Traits) -> Forecast {
-    let cost = 28.5 + 2.5 * (work.depth() - 7.0).max(0.0);
+    let cost = 28.5 + 2.5 * (work.depth() - 7.0).max(0.0) + if work.is_skewed { 4.0 } else { 0.0 };
     (!work.is_edited && (12..=20_000).contains(&work.size)).then_some(cost)
 }
 
@@ -212,7 +212,7 @@ impl<T: Keyed> CalendarChain<T> {
     /// `seen_gap` is the mean distance between recent pops, or infinity.
     fn resize(&mut self, seen_gap: f64) {
         let account = std::mem::take(&mut self.account);
-        let items: Vec<T> = std::iter::from_fn(|| self.take_first()).collect();
+        let items: Vec<T> = std::iter::from_fn(|| self.take_apart()).collect();
         *self = Self { account, ..Self::default() };
         let Some(origin) = items.first().map(T::place) else { return };
         // The nearer half stands for all, so that a few far timers don't widen the days.
@@ -227,6 +227,11 @@ impl<T: Keyed> CalendarChain<T> {
         self.scale = Scale::new(origin, width.min(f64::MAX), LAST_DAY);
         (self.lasts, self.busy) = (vec![NONE; days], vec![0; days / 64]);
         items.into_iter().for_each(|item| _ = self.file(item));
+    }
+
+    #[inline(never)]
+    fn take_apart(&mut self) -> Option<T> {
+        self.take_first()
     }
 
     #[inline(always)]

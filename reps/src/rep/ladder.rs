@@ -252,8 +252,10 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         T: 'a,
     {
         self.front.for_each(&mut visit);
-        let buckets = self.rungs[..self.depth].iter().flat_map(|rung| &rung.buckets);
-        buckets.flat_map(Bucket::items).chain(&self.inbox).for_each(visit);
+        for rung in &self.rungs[..self.depth] {
+            rung.buckets.iter().for_each(|bucket| bucket.items().for_each(&mut visit));
+        }
+        self.inbox.iter().for_each(visit);
     }
 
     fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {

@@ -19,7 +19,7 @@ impl Rep for Runs {
 /// Each head passes about half of the others, and a stray goes through the heap.
 pub(crate) fn forecast(work: &Traits) -> Forecast {
     let strays = (1.0 - work.recurring) * (20.0 + 6.0 * work.depth());
-    (!work.is_edited).then_some(16.0 + 1.3 * work.delays + strays)
+    (!work.is_edited).then_some(16.0 + 1.1 * work.delays + strays)
 }
 
 /// The number of a run. The first three serve the *strays*, which have no run of their kind.

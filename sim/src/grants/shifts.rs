@@ -8,16 +8,17 @@ use crate::kernel::context::clock;
 use crate::kernel::order::OPENING;
 use crate::parts::slab::NONE;
 use crate::pools::claim::{Claim, PoolIndex};
-use crate::pools::foresight::{HORIZON, Prospect};
+use crate::pools::foresight::HORIZON;
 use crate::pools::pool::Pool;
 use crate::pools::shifts::Shifts;
+use crate::pools::state::Prospect;
 use crate::tasks::scope;
 
 /// Starts a cycle of shifts, each a duration and a capacity.
 pub(crate) fn start(index: PoolIndex, cycle: Vec<(f64, f64)>) {
     let shifts = Shifts::new(clock(), cycle);
     machine(|machine| {
-        machine.shifted.push(index);
+        machine.note_shifts(index);
         let pool = machine.pool(index);
         (pool.largest, pool.idle) = (pool.largest.max(shifts.highest()), 0);
         pool.shifts = Some(Box::new(shifts));
@@ -78,7 +79,7 @@ impl Vigil {
             {
                 return true;
             }
-            let prospect = machine.prospect(clock(), matters);
+            let prospect = machine.prospect(clock(), &matters);
             if prospect == Prospect::Unknown {
                 warn(format!(
                     "the run ended as {HORIZON} more changes of shift would serve nobody, but later ones might"

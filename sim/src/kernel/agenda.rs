@@ -77,6 +77,13 @@ impl<E> Agenda<E> {
         self.cfe.insert_checked(alarm.time(), Due::Call(alarm.call()));
     }
 
+    /// `time` must be legal.
+    #[inline(never)]
+    pub(super) fn file(&mut self, time: f64, priority: Priority, call: Call) {
+        let filed = self.cfe.insert_with_priority(time, priority, Due::Call(call));
+        filed.expect("the time has been checked");
+    }
+
     /// How many events are pending.
     pub(crate) fn len(&self) -> usize {
         self.cfe.len().saturating_sub(alarms(|alarms| alarms.voids()))

@@ -8,8 +8,8 @@ use super::call::{Call, Task};
 use super::context::part;
 use super::local::local;
 use crate::parts::slab::Slot;
+use hashbrown::HashMap;
 use std::cell::Cell;
-use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hash, Hasher};
 
 /// Numbers repeat after 2^32 alarms, so the time is a part of what tells one from another. Both are

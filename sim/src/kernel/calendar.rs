@@ -2,7 +2,7 @@
 
 use super::agenda::Agenda;
 use super::alarms::{Alarm, Mark, alarms};
-use super::call::{Call, Due, Task};
+use super::call::{Call, Task};
 use super::context::{clock, part};
 use super::order::PLAIN;
 use super::ready;
@@ -19,8 +19,6 @@ trait Erased {
     fn discard(&self, slot: Slot);
 }
 
-const CHECKED: &str = "the time has been checked";
-
 impl<E> Erased for RefCell<Agenda<E>> {
     fn time_after(&self, delay: f64) -> Result<f64, TimeError> {
         self.borrow().cfe.time_after(delay)
@@ -30,7 +28,7 @@ impl<E> Erased for RefCell<Agenda<E>> {
         if time == clock() && priority == PLAIN {
             self.file_ready();
         }
-        self.borrow_mut().cfe.insert_with_priority(time, priority, Due::Call(call)).expect(CHECKED);
+        self.borrow_mut().file(time, priority, call);
     }
 
     fn add_background(&self) {
@@ -42,10 +40,7 @@ impl<E> Erased for RefCell<Agenda<E>> {
     fn file_ready(&self) {
         while let Some(process) = ready::first() {
             ready::drop_first();
-            self.borrow_mut()
-                .cfe
-                .insert(clock(), Due::Call(Task::Wake.on(process)))
-                .expect(CHECKED);
+            self.borrow_mut().file(clock(), PLAIN, Task::Wake.on(process));
         }
     }
 

@@ -3,21 +3,12 @@
 
 use super::claim::{Claim, Owner, PoolIndex};
 use super::pool::Preemption;
-use super::state::{Effects, Machine};
+use super::state::{Effects, Machine, Matters, Prospect};
 use crate::parts::slab::{Key, Slot};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The most changes of shift that are looked through, for cycles that never repeat together.
 pub(crate) const HORIZON: u64 = 1_000_000;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Prospect {
-    /// Someone is served, by this time.
-    Served(f64),
-    Never,
-    /// Not within the [`HORIZON`].
-    Unknown,
-}
 
 /// After how long two cycles repeat together. The remainders are exact.
 fn common_period(a: f64, b: f64) -> f64 {
@@ -43,11 +34,19 @@ impl<O, F: Fn(&Claim<O>) -> bool> Effects<O> for Lookout<F> {
 }
 
 impl<O: Owner> Machine<O> {
+    /// The pool has got shifts.
+    pub(crate) fn note_shifts(&mut self, index: PoolIndex) {
+        self.shifted.push(index);
+        self.foresight = Some(Self::look_ahead);
+    }
+
     /// What will come of the shifts if nothing else happens. Only a grant that `matters` counts.
-    pub(crate) fn prospect(&mut self, now: f64, matters: impl Fn(&Claim<O>) -> bool) -> Prospect {
-        if self.waiting == 0 || self.shifted.is_empty() {
-            return Prospect::Never;
-        }
+    pub(crate) fn prospect(&mut self, now: f64, matters: Matters<'_, O>) -> Prospect {
+        let foresight = self.foresight.filter(|_| self.waiting > 0);
+        foresight.map_or(Prospect::Never, |foresight| foresight(self, now, matters))
+    }
+
+    fn look_ahead(&mut self, now: f64, matters: Matters<'_, O>) -> Prospect {
         // Each circle is looked at while the shifts of all others give nothing.
         let present = BTreeMap::from_iter(
             self.shifted.iter().map(|&it| (it, self.pools[it as usize].capacity)),

@@ -89,12 +89,17 @@ fn is_valid<O: Owner>(claims: &Claims<O>, ticket: &Ticket) -> bool {
 }
 
 impl Tickets {
+    #[inline(never)]
+    fn push(&mut self, rank: Rank, ticket: Ticket) {
+        self.queue.push(rank, ticket);
+    }
+
     #[inline]
     fn issue<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>) {
         let number = claims.new_ticket();
         let claim = &mut claims[slot];
         claim.mark = number;
-        self.queue.push(rank_of(claim.place()), Ticket { claim: slot, number: claim.mark });
+        self.push(rank_of(claim.place()), Ticket { claim: slot, number: claim.mark });
     }
 
     #[inline]
@@ -292,7 +297,7 @@ impl Line {
                         break;
                     }
                 }
-                tickets.queue.extend(seen.into_iter().rev());
+                seen.into_iter().rev().for_each(|(rank, ticket)| tickets.push(rank, ticket));
             }
             Form::Searchable(tree) => _ = tree.iter().all(|(_, slot)| go_on(slot)),
         }

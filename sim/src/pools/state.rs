@@ -19,6 +19,20 @@ pub(crate) trait Effects<O> {
     fn hold_back(&mut self);
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Prospect {
+    /// Someone is served, by this time.
+    Served(f64),
+    Never,
+    /// Not within the [`HORIZON`].
+    Unknown,
+}
+
+/// Whether a grant counts.
+pub(crate) type Matters<'a, O> = &'a dyn Fn(&Claim<O>) -> bool;
+
+type Foresight<O> = fn(&mut Machine<O>, f64, Matters<'_, O>) -> Prospect;
+
 #[derive(Clone)]
 pub(crate) struct Machine<O> {
     pub(crate) pools: Vec<Pool>,
@@ -29,6 +43,8 @@ pub(crate) struct Machine<O> {
     pub(crate) waiting: usize,
     /// The pools with shifts.
     pub(crate) shifted: Vec<PoolIndex>,
+    /// Set with the first of those, so that a program without shifts holds none of its code.
+    pub(super) foresight: Option<Foresight<O>>,
     pub(super) joints: Joints,
     /// The pools that have had a joint claim.
     pub(super) linked: Vec<PoolIndex>,
@@ -69,6 +85,7 @@ impl<O: Owner> Machine<O> {
             counter: 0,
             waiting: 0,
             shifted: Vec::new(),
+            foresight: None,
             joints: Joints::new(),
             linked: Vec::new(),
             dirty: Vec::new(),

@@ -46,11 +46,21 @@ pub struct Sim<W: World = ()> {
     // Dropped in this order, so that the world's destructors can still reach the rest.
     pub(crate) world: W,
     pub(crate) engine: Engine<W::Event>,
+    /// The run loop is compiled where the simulation is made. For [`Sim::new`] that is here, and not
+    /// at every build of a model.
+    advance: Advance<W>,
 }
+
+type Advance<W> = fn(&mut Sim<W>, Option<f64>, u64) -> Result<Stop, RunError>;
 
 impl Sim {
     /// A simulation without a world, for a model of processes. Declare the model after this call.
     pub fn new(seed: impl Into<Seed>) -> Self {
+        Self::open(seed.into())
+    }
+
+    #[inline(never)]
+    fn open(seed: Seed) -> Self {
         let mut sim = Self::with_world(seed, |_| ());
         if let Some(nest) = &mut sim.engine.nest {
             nest.is_declared_openly = None;
@@ -68,7 +78,11 @@ impl<W: World> Sim<W> {
         let _visit = engine.id.enter();
         let world = build(&engine.events);
         world.rules().into_iter().for_each(|rule| start(rule.monitor(true)));
-        Self { world, engine }
+        Self::of(world, engine)
+    }
+
+    pub(crate) fn of(world: W, engine: Engine<W::Event>) -> Self {
+        Self { world, engine, advance: Self::execute }
     }
 
     /// As [`with_world`](Self::with_world), for a `build` that may refuse.
@@ -86,7 +100,7 @@ impl<W: World> Sim<W> {
                 world.rules().into_iter().for_each(|rule| start(rule.monitor(true)))
             })
         })?;
-        Ok(world.map(|world| Self { world, engine }))
+        Ok(world.map(|world| Self::of(world, engine)))
     }
 
     /// Runs `work` with this as the current simulation, to declare more in it or to change its world.
@@ -171,6 +185,10 @@ impl<W: World> Sim<W> {
     /// Runs `count` events at most, and not beyond `horizon`, without the cost of an [`Outcome`].
     #[doc(hidden)]
     pub fn advance(&mut self, horizon: Option<f64>, count: u64) -> Result<Stop, RunError> {
+        (self.advance)(self, horizon, count)
+    }
+
+    fn execute(&mut self, horizon: Option<f64>, count: u64) -> Result<Stop, RunError> {
         let checked =
             horizon.map(|time| self.engine.events.agenda().cfe.check_time(time)).transpose();
         let horizon = checked.map_err(|error| {
@@ -207,7 +225,7 @@ impl<W: World> Sim<W> {
         if let Some(failure) = &self.engine.failure {
             return Err(failure.clone());
         }
-        let (id, Self { world, engine }) = (self.engine.id, self);
+        let (id, Self { world, engine, .. }) = (self.engine.id, self);
         let refusal =
             engine.nest.as_mut().and_then(|nest| id.visit().and_then(|_visit| nest.check().err()));
         let result = error::guard(id, || match refusal {

@@ -183,7 +183,7 @@ where
                 "it does not fit this model: its world, events or rules have changed".into(),
             )
         };
-        Ok(Self { world: world.ok_or_else(misfit)?, engine })
+        Ok(Self::of(world.ok_or_else(misfit)?, engine))
     }
 
     fn restore(engine: &mut Engine<W::Event>, version: u32, mut content: &[u8]) -> Option<W> {

@@ -296,7 +296,7 @@ impl Pool {
             return Some(0);
         };
         live.shifts = Some(Box::new(shifts::Shifts { cycle, start, ended, lingering }));
-        machine.shifted.push(index);
+        machine.note_shifts(index);
         Some(idle)
     }
 }

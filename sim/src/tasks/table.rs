@@ -246,9 +246,9 @@ impl Tasks {
 
     /// Up to `most` of the processes that are passive or stray, oldest first; and how many there are.
     pub(crate) fn idlers(&self, most: usize) -> (Vec<Slot>, usize) {
-        let mut some = Vec::from_iter(self.idlers.iter().copied().take(most));
-        some.sort_unstable_by_key(|&slot| self.entries[slot as usize].number);
-        (some, self.idlers.len())
+        let aged = |&slot: &Slot| (self.entries[slot as usize].number, slot);
+        let some = std::collections::BinaryHeap::from_iter(self.idlers.iter().take(most).map(aged));
+        (some.into_sorted_vec().into_iter().map(|(_, slot)| slot).collect(), self.idlers.len())
     }
 
     pub(crate) fn name(&self, key: Key) -> String {

@@ -100,6 +100,8 @@ pub(crate) struct Monitor {
     pub(crate) memory: Memory,
     /// How many occurrences of the present event came before this monitor did.
     pub(crate) latecomer: usize,
+    /// [`Self::take_in`], by a way that leaves it out of a program without monitors.
+    pub(crate) observe: fn(&mut Self, Moment<'_>, &dyn Any, f64) -> Option<Finding>,
     judge: Judge,
     is_per_entity: bool,
     is_fresh: bool,
@@ -149,6 +151,7 @@ impl Monitor {
             purpose,
             memory,
             latecomer: 0,
+            observe: Self::take_in,
             judge: Judge { program, subject, answer },
             is_per_entity,
             is_fresh: true,
@@ -172,12 +175,7 @@ impl Monitor {
     }
 
     /// Takes in a moment, and gives the first finding of it.
-    pub(crate) fn observe(
-        &mut self,
-        moment: Moment<'_>,
-        world: &dyn Any,
-        now: f64,
-    ) -> Option<Finding> {
+    fn take_in(&mut self, moment: Moment<'_>, world: &dyn Any, now: f64) -> Option<Finding> {
         let is_new = std::mem::take(&mut self.is_fresh);
         // The step that started it is not the next of its kind.
         let moment =
@@ -297,7 +295,7 @@ mod tests {
                 Moment::Occurrence("out", Some(entity.wrapping_sub(2))),
                 Moment::Close { next: now + 1.0 },
             ];
-            assert!(moments.into_iter().all(|moment| monitor.observe(moment, &(), now).is_none()));
+            assert!(moments.into_iter().all(|moment| monitor.take_in(moment, &(), now).is_none()));
             assert!(monitor.memory.own.len() < 100 && monitor.memory.debtors.len() <= 2);
         }
     }

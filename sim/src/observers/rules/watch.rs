@@ -80,7 +80,7 @@ pub(crate) fn observe(
             .chain(announced.map(|(name, entity)| Moment::Occurrence(name, *entity)));
         for moment in moments {
             let now = set_clock(as_of);
-            let finding = monitor.observe(moment, world, now);
+            let finding = (monitor.observe)(monitor, moment, world, now);
             set_clock(now);
             if let Some(finding) = finding {
                 found(&monitor.purpose, finding);

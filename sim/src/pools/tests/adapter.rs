@@ -5,10 +5,10 @@ use super::view::View;
 use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::account::Account;
 use crate::pools::claim::{Claim, Owner, PoolIndex, Terms};
-use crate::pools::foresight::Prospect;
 use crate::pools::pool::{Nature, Preemption};
 use crate::pools::reference::{self, Event, Id};
 use crate::pools::shifts::Shifts;
+use crate::pools::state::Prospect;
 use crate::pools::state::{Effects, Machine};
 use std::collections::{BTreeMap, VecDeque};
 
@@ -81,7 +81,7 @@ impl Adapter {
             if !plan.shifts.is_empty() {
                 let cycle = plan.shifts.iter().map(|it| (it.0.into(), it.1.into())).collect();
                 machine.pool(index).shifts = Some(Box::new(Shifts::new(0.0, cycle)));
-                machine.shifted.push(index);
+                machine.note_shifts(index);
             }
         }
         let indices = (0..plans.len()).map(index_of).collect();
@@ -197,7 +197,7 @@ impl Adapter {
     }
 
     pub(super) fn prospect(&mut self, matters: impl Fn(Id) -> bool) -> Prospect {
-        self.machine.prospect(self.now, |claim| matters(claim.owner.id))
+        self.machine.prospect(self.now, &|claim| matters(claim.owner.id))
     }
 
     pub(super) fn waiting(&self) -> usize {

@@ -4,8 +4,8 @@
 use super::adapter::Adapter;
 use super::script::{Change, Plan, Profile, Script, Step};
 use super::view::View;
-use crate::pools::foresight::Prospect;
 use crate::pools::reference::{Claim, Event, Pool, Reference};
+use crate::pools::state::Prospect;
 
 pub(super) struct Trial {
     name: String,

@@ -1,69 +1,38 @@
 //! The plan file: a rep for each structure, measured ahead of a long run.
 
-use crate::{SettingError, pick::Pick};
+mod format;
+
+use crate::SettingError;
 use indexmap::IndexMap;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use std::path::Path;
 
-const VERSION: i64 = 1;
 const MAX_BYTES: u64 = 4 << 20;
 
-const HEADING: &str = "\
-# A chainsim plan. You may edit `rep`: any name from `chainsim reps`, or \"auto\".
-# Without the `cpu` line, the plan is taken on any machine.
-";
-
 /// A rep for each structure of a program, with the timings behind it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(from = "StoredPlan", into = "StoredPlan")]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
-    version: i64,
     cpu: Option<String>,
     structures: IndexMap<String, PlanEntry>,
-}
-
-/// The keys of the file, which must stay whatever becomes of [`Plan`].
-#[derive(Serialize, Deserialize)]
-#[serde(rename = "Plan", deny_unknown_fields)]
-struct StoredPlan {
-    version: i64,
-    cpu: Option<String>,
-    #[serde(default)]
-    structures: IndexMap<String, PlanEntry>,
-}
-
-impl From<StoredPlan> for Plan {
-    fn from(StoredPlan { version, cpu, structures }: StoredPlan) -> Self {
-        Self { version, cpu, structures }
-    }
-}
-
-impl From<Plan> for StoredPlan {
-    fn from(Plan { version, cpu, structures }: Plan) -> Self {
-        Self { version, cpu, structures }
-    }
 }
 
 /// What a plan says about one structure.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct PlanEntry {
     /// The name of a built-in rep; `own` for the user's candidate; or `auto`, where no one rep
     /// suits the whole run.
     pub rep: String,
     /// The greatest length that it reached.
-    #[serde(default)]
     pub size: usize,
     /// Nanoseconds for an operation, by rep, cheapest first.
-    #[serde(default)]
     pub nanoseconds: IndexMap<String, f64>,
 }
 
 /// An empty plan for this machine.
 impl Default for Plan {
     fn default() -> Self {
-        Self { version: VERSION, cpu: Some(this_cpu()), structures: IndexMap::new() }
+        Self { cpu: Some(this_cpu()), structures: IndexMap::new() }
     }
 }
 
@@ -85,35 +54,7 @@ impl Plan {
     pub fn load(path: &Path) -> Result<Self, SettingError> {
         let text =
             chainsim_files::read_text(path, MAX_BYTES).map_err(|cause| refusal(path, cause))?;
-        Self::parse(&text).map_err(|cause| refusal(path, cause))
-    }
-
-    fn parse(text: &str) -> Result<Self, String> {
-        let damaged =
-            |error: toml::de::Error| format!("it is damaged: {}", error.to_string().trim_end());
-        // The version comes first, so that a newer plan is not reported for its new keys.
-        match text
-            .parse::<toml::Table>()
-            .map_err(damaged)?
-            .get("version")
-            .map(toml::Value::as_integer)
-        {
-            Some(Some(VERSION)) => {}
-            Some(Some(newer)) if newer > VERSION => {
-                return Err(format!(
-                    "it has version {newer}, from a newer chainsim; this one reads {VERSION}"
-                ));
-            }
-            _ => return Err(format!("it lacks the line `version = {VERSION}`")),
-        }
-        let plan: Self = toml::from_str(text).map_err(damaged)?;
-        for (name, entry) in &plan.structures {
-            Pick::parse(&entry.rep).map_err(|error| format!("for {name:?}, {error}"))?;
-            if entry.size > 1 << 40 {
-                return Err(format!("the size of {name:?} is beyond belief"));
-            }
-        }
-        Ok(plan)
+        format::read(&text).map_err(|cause| refusal(path, cause))
     }
 
     pub(crate) fn check_machine(&self, path: &Path) -> Result<(), SettingError> {
@@ -131,8 +72,9 @@ impl Plan {
     /// # Errors
     /// If the file cannot be written.
     pub fn save(&self, path: &Path) -> std::io::Result<()> {
-        let text = toml::to_string(self).map_err(std::io::Error::other)?;
-        chainsim_files::replace(path, &[HEADING.as_bytes(), text.as_bytes()])
+        let mut text = String::new();
+        format::write(self, &mut text).map_err(std::io::Error::other)?;
+        chainsim_files::replace(path, &[text.as_bytes()])
     }
 
     /// The structures, by name.
