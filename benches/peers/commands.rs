@@ -2,45 +2,28 @@
 
 use chainsim_peers::heading;
 use chainsim_peers::timing::{per_operation, race};
-use std::process::Command;
 
 fn chainsim(line: &str) -> serde_json::Value {
-    let binary = std::env::var_os("CHAINSIM_BINARY").expect("the path of the binary");
-    let output =
-        Command::new(binary).args(line.split(' ')).arg("--json").output().expect("a binary");
-    serde_json::from_slice(&output.stdout).expect("a result")
+    chainsim_peers::chainsim(&Vec::from_iter(line.split(' ').chain(["--json"])))
 }
 
 fn main() {
-    heading(&[
-        "model",
-        "`auto`, ms",
-        "best fixed rep",
-        "speed over it",
-        "speed over `binary-heap`",
-    ]);
-    for model in ["factory", "hold", "network", "timeouts", "phases", "mm1"] {
+    heading(&["model", "`auto`, ms", "best fixed rep", "speed over it", "speed over `ladder`"]);
+    for model in ["factory", "hold", "network", "timeouts", "phases", "mm1", "packets", "circuit"] {
+        // The rows come fastest first.
         let rows = chainsim(&format!("compare {model}"));
-        let rows = rows
-            .as_array()
-            .expect("a row for each rep")
-            .iter()
-            .filter(|row| row["rep"] != "auto" && row["fingerprint"].is_string());
-        let mut reps: Vec<(f64, &str)> =
-            rows.filter_map(|row| row["seconds"].as_f64().zip(row["rep"].as_str())).collect();
-        reps.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let names = rows.as_array().into_iter().flatten().filter_map(|row| row["rep"].as_str());
+        let reps: Vec<&str> = names.filter(|&rep| rep != "auto").collect();
         let time = |rep: &str| {
             1e3 * chainsim(&format!("run {model} --rep {rep}"))["seconds"].as_f64().expect("a time")
         };
-        let [auto, first, second, heap] = race(
-            11,
-            [&|| time("auto"), &|| time(reps[0].1), &|| time(reps[1].1), &|| time("binary-heap")],
-        );
-        let (best, rep) = if first <= second { (first, reps[0].1) } else { (second, reps[1].1) };
+        let [auto, first, second, ladder] =
+            race(15, [&|| time("auto"), &|| time(reps[0]), &|| time(reps[1]), &|| time("ladder")]);
+        let (rep, best) = if first <= second { (reps[0], first) } else { (reps[1], second) };
         println!(
             "| `{model}` | {auto:.0} | {best:.0} {rep} | {:.2} | {:.2} |",
             best / auto,
-            heap / auto
+            ladder / auto
         );
     }
 

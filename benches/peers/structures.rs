@@ -12,6 +12,7 @@ const HOLDS: usize = 2_000_000;
 
 fn main() {
     lines();
+    handles();
     short_life();
     heading(&["workload", "size", "chainsim", "`BinaryHeap`", "`radix-heap`"]);
     for size in [1000, 1_000_000] {
@@ -99,6 +100,33 @@ fn skip<C: Calendar<u64>>(workload: &Workload<f64>) -> f64 {
             increments[..9].iter().for_each(|increment| calendar.put(now + 5.0 + increment, 1));
         }
     })
+}
+
+/// For a hold, where one event in `every` is cancellable and none is cancelled.
+#[inline(never)]
+fn cancellable(workload: &Workload<f64>, every: u64) -> f64 {
+    let mut cfe: Cfe<u64> = workload.filled(|index| index);
+    per_operation(HOLDS, || {
+        for &increment in workload.increments.iter().cycle().take(HOLDS) {
+            let (now, id) = cfe.take();
+            // The payloads come in random order, so no branch predictor can tell which is next.
+            if id % 6 < 6 / every {
+                black_box(cfe.insert_cancellable(now + increment, id).expect("a legal time"));
+            } else {
+                cfe.put(now + increment, id);
+            }
+        }
+    })
+}
+
+fn handles() {
+    heading(&["ns for a hold, at size", "plain", "a third cancellable", "all cancellable"]);
+    for size in [8, 1000, 1_000_000] {
+        let workload = Workload::new("exponential", size);
+        let time = |every: u64| cancellable(&workload, every);
+        let [none, third, all] = race(9, [&|| time(u64::MAX), &|| time(3), &|| time(1)]);
+        println!("| {size} | {none:.1} | {third:.1} | {all:.1} |");
+    }
 }
 
 /// For a push and a pop, in bursts of `burst`.

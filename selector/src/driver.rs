@@ -350,8 +350,8 @@ impl Driver {
             if board.explanation.as_ref().is_none_or(|posted| posted.work <= self.explanation.work)
             {
                 board.explanation = Some(self.explanation.clone());
-                let is_learned =
-                    self.explanation.trials + self.explanation.switches > 0 && self.pilot.chosen_by == ChosenBy::Selector;
+                let is_learned = self.explanation.trials + self.explanation.switches > 0
+                    && self.pilot.chosen_by == ChosenBy::Selector;
                 board.lesson = is_learned.then(|| self.offshoot());
             }
         }

@@ -4,7 +4,7 @@ use chainsim::Cfe;
 use chainsim::reps::{Rep, RepId, RepVisitor};
 use chainsim_peers::calendars::{Calendar, DaryHeap, RadixHeap, StdHeap};
 use chainsim_peers::hold::Workload;
-use chainsim_peers::timing::{Run, medians};
+use chainsim_peers::timing::{Run, commonest, medians};
 use std::cell::RefCell;
 
 const HOLDS: usize = 3_000_000;
@@ -87,18 +87,6 @@ pub fn measure(dist: &'static str, size: usize, rounds: usize) -> Cell {
     let mut named = |timers: &[(&'static str, Timer)]| {
         timers.iter().map(|timer| timer.0).zip(&mut times).collect()
     };
-    let ends = ends.borrow();
-    let chosen = ends.iter().max_by_key(|&rep| ends.iter().filter(|&other| other == rep).count());
-    Cell {
-        dist,
-        size,
-        auto,
-        peers: named(PEERS),
-        fixed: named(&fixed),
-        chosen: chosen.unwrap_or(&""),
-    }
-}
-
-pub fn fastest(times: &[(&'static str, f64)]) -> (&'static str, f64) {
-    *times.iter().min_by(|a, b| a.1.total_cmp(&b.1)).expect("a contender")
+    let chosen = commonest(&ends.borrow());
+    Cell { dist, size, auto, peers: named(PEERS), fixed: named(&fixed), chosen }
 }

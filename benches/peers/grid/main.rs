@@ -6,9 +6,9 @@
 mod cell;
 mod chart;
 
-use cell::{Cell, PEERS, fastest};
-use chainsim_peers::timing::geometric_mean;
-use chainsim_peers::{heading, hold::distributions};
+use cell::{Cell, PEERS};
+use chainsim_peers::timing::fastest;
+use chainsim_peers::{heading, hold::distributions, print_summary};
 
 const SIZES: [usize; 7] = [2, 8, 32, 128, 1000, 30_000, 1_000_000];
 
@@ -40,29 +40,16 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 }
 
 fn summarise(cells: &[Cell]) {
-    let row = |measure: &str, is_time: bool, cells: &[&Cell], ratio: fn(&Cell) -> f64| {
-        let badness = |cell: &Cell| if is_time { ratio(cell) } else { -ratio(cell) };
-        if let Some(worst) = cells.iter().max_by(|a, b| badness(a).total_cmp(&badness(b))) {
-            let mean = geometric_mean(cells.iter().map(|cell| ratio(cell)));
-            println!(
-                "| {measure} | {mean:.2} | {:.2} ({}, {}) |",
-                ratio(worst),
-                worst.size,
-                worst.dist
-            );
-        }
+    let each = |least: usize, ratio: fn(&Cell) -> f64| {
+        let named = |cell: &Cell| (format!("{}, {}", cell.size, cell.dist), ratio(cell));
+        Vec::from_iter(cells.iter().filter(|cell| cell.size >= least).map(named))
     };
-    let all: Vec<&Cell> = cells.iter().collect();
-    let million: Vec<&Cell> = cells.iter().filter(|cell| cell.size == 1_000_000).collect();
     heading(&["measure", "geometric mean", "worst cell"]);
-    row("`auto` time over our best fixed rep", true, &all, |cell| {
-        cell.auto / fastest(&cell.fixed).1
-    });
-    row("speed over `BinaryHeap`", false, &all, |cell| cell.peers[0].1 / cell.auto);
-    row("speed over `BinaryHeap` at a million", false, &million, |cell| {
-        cell.peers[0].1 / cell.auto
-    });
-    row("speed over the fastest peer", false, &all, |cell| fastest(&cell.peers).1 / cell.auto);
+    let over_heap = |cell: &Cell| cell.peers[0].1 / cell.auto;
+    print_summary("speed over `BinaryHeap`", &each(0, over_heap));
+    print_summary("speed over `BinaryHeap` at a million", &each(1_000_000, over_heap));
+    print_summary("speed over the fastest peer", &each(0, |it| fastest(&it.peers).1 / it.auto));
+    print_summary("time over our best fixed rep", &each(0, |it| it.auto / fastest(&it.fixed).1));
     let lost = cells.iter().filter(|cell| fastest(&cell.peers).1 < cell.auto).map(|cell| {
         let (peer, time) = fastest(&cell.peers);
         format!("{} {} to {peer} ({:.2})", cell.size, cell.dist, time / cell.auto)

@@ -35,3 +35,12 @@ pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     let count = values.len() as f64;
     (values.map(f64::ln).sum::<f64>() / count).exp()
 }
+
+pub fn fastest(times: &[(&'static str, f64)]) -> (&'static str, f64) {
+    *times.iter().min_by(|a, b| a.1.total_cmp(&b.1)).expect("a contender")
+}
+
+pub fn commonest(names: &[&'static str]) -> &'static str {
+    let count = |name: &&&str| names.iter().filter(|other| other == name).count();
+    names.iter().max_by_key(count).copied().unwrap_or_default()
+}

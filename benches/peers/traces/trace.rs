@@ -138,6 +138,19 @@ impl Trace {
         Ok(recorder.finish(&path.file_stem().unwrap_or_default().to_string_lossy()))
     }
 
+    /// The most events that are pending at once.
+    pub fn peak(&self) -> usize {
+        let lengths = self.operations.iter().scan(0, |length, it| {
+            *length = if matches!(it.action, Action::Pop | Action::Cancel) {
+                *length - 1
+            } else {
+                *length + 1
+            };
+            Some(*length)
+        });
+        lengths.max().unwrap_or(0)
+    }
+
     fn end(&self) -> f64 {
         self.operations.iter().map(|it| it.time).fold(0.0, f64::max)
     }

@@ -197,7 +197,9 @@ pub(crate) fn compare(program: &Program<'_>, options: &CompareOptions) -> Fallib
     }
     drop(bar);
     let rows = || {
-        tables.iter().flat_map(|(model, timings)| timings.iter().map(move |timing| (model, timing, timing.is_tied(timings))))
+        tables.iter().flat_map(|(model, timings)| {
+            timings.iter().map(move |timing| (model, timing, timing.is_tied(timings)))
+        })
     };
     if program.wants_json {
         let row = |(model, it, is_tied): (&&str, &Timing, bool)| {

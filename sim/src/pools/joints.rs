@@ -7,10 +7,14 @@
 use super::claim::{Claims, Owner, Place, PoolIndex};
 use super::pool::Pool;
 use crate::parts::slab::{Slab, Slot};
+use smallvec::SmallVec;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A pool and the bits of an amount, which sort as amounts do.
 pub(super) type Need = (PoolIndex, u64);
+
+/// The claims of one joint request, which are seldom more than a few.
+pub(super) type Parts = SmallVec<[Slot; 4]>;
 
 #[derive(Clone)]
 pub(super) struct Class {
@@ -40,7 +44,7 @@ impl Joints {
         pools: &mut [Pool],
         claims: &mut Claims<O>,
     ) {
-        let mut parts = Vec::from_iter(claims.parts(first));
+        let mut parts = Parts::from_iter(claims.parts(first));
         parts.sort_unstable_by_key(|&part| claims[part].terms.pool);
         let need = |&part: &Slot| (claims[part].terms.pool, claims[part].terms.amount.to_bits());
         let class =

@@ -1,6 +1,7 @@
 //! What goes into the machine. After each operation, all that can be granted has been.
 
 use super::claim::{Owner, PoolIndex, Stage, Terms};
+use super::joints::Parts;
 use super::pool::Nature;
 use super::state::{Effects, Machine, grant};
 use crate::parts::slab::{Key, NONE, Slot};
@@ -222,7 +223,7 @@ impl<O: Owner> Machine<O> {
         if is_waiting {
             self.dequeue_jointly(slot);
         }
-        for part in Vec::from_iter(self.claims.parts(slot)) {
+        for part in Parts::from_iter(self.claims.parts(slot)) {
             if !is_waiting && self.claims[part].stage == Stage::Waiting {
                 self.dequeue(part);
             }
