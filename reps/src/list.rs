@@ -1,4 +1,4 @@
-//! The list of built-in reps. A new rep takes a file under `rep/` and a line here.
+//! The list of built-in reps. A new rep takes a file under `rep/` and a line at the end here.
 //!
 //! A line that names a forecast in the rep's file makes it a *candidate*, for `keyed` chains or for
 //! `placed` ones. The selector then guesses it, tries it and inlines it; keyed ones are tested for in
@@ -17,16 +17,16 @@ macro_rules! with_reps {
             $($($before)+)?
             array::Array { placed: forecast } "A ring that grows; short chains lie inline",
             linked::List {} "A doubly linked list in an arena",
+            chunked::Chunked { shared: forecast placed: forecast } "A row of short rings, for edits in the middle of a long chain",
             slide::Slide { keyed: forecast } "A sorted window that slides along a buffer",
             binary_heap::BinaryHeap {} "An implicit heap with two children to a node",
             dary_heap::DaryHeap {} "An implicit heap with four children to a node",
             pairing_heap::PairingHeap {} "A heap-ordered tree that pairs subtrees lazily",
+            calendar::CalendarQueue { keyed: forecast } "A circle of narrow days, found through a bitmap",
             ladder::Ladder { keyed: forecast } "Rungs of unsorted buckets, each sorted when its turn comes",
             radix_heap::RadixHeap {} "A bucket for each bit in which a key can differ from the first",
             instants::Instants { keyed: forecast } "A crowd for each time and priority; only the crowds are ordered",
             runs::Runs { keyed: forecast } "A run for each fixed delay; only their heads are sorted",
-            calendar::CalendarQueue { keyed: forecast } "A circle of narrow days, found through a bitmap",
-            chunked::Chunked { shared: forecast placed: forecast } "A row of short rings, for edits in the middle of a long chain",
         }
     };
 }

@@ -12,6 +12,20 @@ macro_rules! suite {
 }
 chainsim_reps::with_reps!(suite);
 
+/// The wrappers through which a rep that is no candidate runs when it is chosen by name.
+struct Shared;
+
+impl Rep for Shared {
+    const NAME: &'static str = "shared";
+    type Sequence<T> = chainsim_reps::SharedSequence<T>;
+    type Ranked<T: Keyed> = chainsim_reps::SharedRanked<T>;
+}
+
+#[test]
+fn shared() {
+    conformance::check::<Shared>();
+}
+
 struct Careless<T>(Vec<T>);
 
 impl<T> Default for Careless<T> {

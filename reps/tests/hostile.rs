@@ -1,7 +1,8 @@
 //! The reps with `unsafe` code, at sizes that reach all their paths, and with keys that panic or
 //! lie. `.ci/run` repeats these under AddressSanitizer.
 
-use chainsim_reps::{CalendarQueue, Keyed, Ladder, RadixHeap, Ranked, Rep, Slide};
+use chainsim_reps::{CalendarQueue, Instants, Ladder, RadixHeap, Runs, Slide};
+use chainsim_reps::{Keyed, Ranked, Rep, RepId, SharedRanked};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::cell::Cell;
@@ -54,6 +55,8 @@ fn long_chains_agree_with_a_heap() {
     agrees_with_a_heap::<RadixHeap, 1>(40_000);
     agrees_with_a_heap::<CalendarQueue, 1>(40_000);
     agrees_with_a_heap::<Slide, 20>(2000);
+    agrees_with_a_heap::<Instants, 1>(40_000);
+    agrees_with_a_heap::<Runs, 1>(40_000);
 }
 
 /// Its answers come from a shared counter. The box lets a sanitizer see any use after a drop.
@@ -87,13 +90,13 @@ impl Keyed for Fickle {
     }
 }
 
-fn drops_nothing_twice<R: Rep>() {
+fn drops_nothing_twice<C: Ranked<Fickle>>(new: impl Fn() -> C) {
     for seed in 0..60 {
         let (mut random, calls) =
             (Xoshiro256PlusPlus::seed_from_u64(seed), Rc::new(Cell::new(seed * 1000)));
         // A second drop would use up this reserve before it could free the counter.
         let reserve = vec![calls.clone(); 10_000];
-        let mut chain = R::Ranked::<Fickle>::default();
+        let mut chain = new();
         for step in 0..3000 {
             _ = catch_unwind(AssertUnwindSafe(|| match random.random_range(0..100) {
                 0 => chain.retain(|item| item.noise() % 9 > 0),
@@ -112,7 +115,11 @@ fn drops_nothing_twice<R: Rep>() {
 
 #[test]
 fn keys_that_panic_or_lie_do_no_harm_to_memory() {
-    drops_nothing_twice::<Ladder>();
-    drops_nothing_twice::<Slide>();
-    drops_nothing_twice::<RadixHeap>();
+    drops_nothing_twice(<Ladder as Rep>::Ranked::default);
+    drops_nothing_twice(<Slide as Rep>::Ranked::default);
+    drops_nothing_twice(<RadixHeap as Rep>::Ranked::default);
+    drops_nothing_twice(<Instants as Rep>::Ranked::default);
+    drops_nothing_twice(<Runs as Rep>::Ranked::default);
+    drops_nothing_twice(|| SharedRanked::new(RepId::RadixHeap));
+    drops_nothing_twice(|| SharedRanked::new(RepId::DaryHeap));
 }

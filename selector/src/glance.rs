@@ -99,3 +99,54 @@ pub(crate) fn traits(steps: &[Step], size: usize) -> Traits {
         is_skewed: sum > SKEW * typical * f64::from(ahead),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Event(f64, u32);
+
+    impl Keyed for Event {
+        fn precedes(&self, other: &Self) -> bool {
+            (self.0, self.1) < (other.0, other.1)
+        }
+
+        fn place(&self) -> f64 {
+            self.0
+        }
+
+        fn sketch(&self) -> u64 {
+            self.1.into()
+        }
+    }
+
+    /// The clock moves by `gap` before each insertion.
+    fn seen(gap: f64, time: impl Fn(f64, u32) -> f64) -> Traits {
+        let steps = (0..INSERTIONS as u32).flat_map(|serial| {
+            let now = 1000.0 + gap * f64::from(serial);
+            [Step::Pop(now), Step::Insert(Key::of(&Event(time(now, serial), serial)))]
+        });
+        traits(&Vec::from_iter(steps), 100)
+    }
+
+    #[test]
+    fn fixed_delays_are_counted_although_their_differences_round() {
+        let traits = seen(0.013, |now, serial| now + [0.1, 0.7, 1.3, 2.9][serial as usize % 4]);
+        // Four kinds of 40 each: 160 * 159 / (4 * 40 * 39).
+        assert_eq!((traits.recurring, traits.delays), (1.0, 159.0 / 39.0));
+        assert!(traits.crowded == 0.0 && !traits.is_skewed);
+    }
+
+    #[test]
+    fn crowds_are_found_whatever_their_delays() {
+        let traits = seen(0.013, |_, serial| 2000.0 + f64::from(serial % 5));
+        assert_eq!((traits.crowded, traits.recurring), (1.0, 0.0));
+    }
+
+    #[test]
+    fn far_timers_skew_the_delays_and_do_not_land_soon() {
+        let delay = |serial: u32| f64::from(serial + 1) * if serial % 4 == 3 { 1e6 } else { 0.1 };
+        let traits = seen(1.0, |now, serial| now + delay(serial));
+        assert_eq!((traits.is_skewed, traits.soon, traits.recurring), (true, 0.75, 0.0));
+    }
+}

@@ -22,7 +22,7 @@ macro_rules! declare_fast {
                 if let Some($chain) = $lanes.$first.$view() {
                     $fast
                 } else {
-std::hint::cold_path();
+                    std::hint::cold_path();
                     $(if let Some($chain) = $lanes.$field.$view() { $fast } else)*
                     if let Some($chain) = $lanes.own.$view() { $fast } else { $slow }
                 }

@@ -13,7 +13,7 @@ fn the_lists_name_everything() {
     assert_eq!(names(&desk.run("reps --json").json()).len(), chainsim::reps::RepId::ALL.len());
     assert_eq!(
         names(&desk.run("models --json").json()),
-        ["factory", "hold", "network", "timeouts", "phases", "replay", "mm1"]
+        ["factory", "hold", "network", "timeouts", "phases", "replay", "mm1", "packets", "circuit"]
     );
     assert!(desk.run("models").out.contains("reject=0.2"));
 }
@@ -29,6 +29,10 @@ fn the_bundled_models_agree_with_theory() {
     assert_near(network["utilisation"].as_f64(), 0.7, 0.01);
     let timeouts = results("timeouts --set connections=50 --set replies=50000");
     assert_near(timeouts["cancelled_share"].as_f64(), 0.9, 0.001);
+    let packets = results("packets --set flows=40 --set packets=40000 --set loss=0.2");
+    assert_near(packets["sent_per_delivery"].as_f64(), 1.0 / (1.0 - 0.2), 0.01);
+    let circuit = results("circuit --set counters=7 --set cycles=512");
+    assert_eq!(circuit["toggles_per_count"].as_f64(), Some(510.0 / 256.0));
     let styles = ["events", "processes", "customers"].map(|style| {
         results(&format!("mm1 --set arrival_rate=0.5 --set customers=2e5 --set style={style}"))
                 ["mean_time_in_system"]
@@ -42,7 +46,7 @@ fn the_bundled_models_agree_with_theory() {
 fn every_model_has_one_fingerprint_on_every_rep() {
     let desk = Desk::new();
     desk.write("log.csv", "arrival,service\n0,2\n1,2\n");
-    let small = "jobs=2000 size=300 holds=3000 stations=50 customers=2000 services=3000 connections=20 replies=999 events=1500";
+    let small = "jobs=2000 size=300 holds=3000 stations=50 customers=2000 services=3000 connections=20 replies=999 events=1500 flows=30 packets=300 counters=4 cycles=3";
     let small = format!("--input log.csv --budget 600 --set {}", small.replace(' ', " --set "));
     let mut lines = vec![format!("compare {small}")];
     lines.extend(

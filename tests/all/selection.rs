@@ -21,6 +21,32 @@ fn a_short_life_has_no_trial_and_a_size_gets_its_guess() {
     assert_eq!((later.rep, later.history[0].from, later.trials), ("slide", "ladder", 0));
 }
 
+/// Holds until the calendar is on `rep`, and tells how many that took.
+fn holds_to_reach(cfe: &mut Cfe<()>, rep: &str, mut delay: impl FnMut(f64) -> f64) -> usize {
+    let mut hold = || cfe.pop().map(|it| cfe.insert_after(delay(it.time()), ())).map(|_| cfe.explain().rep);
+    (0..1_000_000).find(|_| hold() == Some(rep)).unwrap_or_else(|| panic!("{:#}", cfe.explain()))
+}
+
+#[test]
+fn ties_and_delays_choose_the_rep_and_are_told_in_words() {
+    let (mut cfe, mut random) = (Cfe::new(), chainsim::stats::Generator::new(1, "delays"));
+    (0..900).for_each(|_| cfe.insert(random.uniform(), ()).unwrap());
+    assert!(holds_to_reach(&mut cfe, "runs", |_| [0.001, 0.01, 3.0][random.index(3)]) < 3000);
+    assert!(cfe.explain().to_string().contains("fixed delays"), "{}", cfe.explain());
+    let next_step = |now: f64| (now.floor() + 1.0 + random.index(3) as f64) - now;
+    assert!(holds_to_reach(&mut cfe, "instants", next_step) < 300_000);
+    assert!(cfe.explain().to_string().contains("crowd"), "{}", cfe.explain());
+}
+
+#[test]
+fn tune_reports_the_greatest_length_of_a_line() {
+    let desk = Desk::new();
+    desk.write("log.csv", format!("arrival,service\n{}", "0,1\n".repeat(43)));
+    let tuned = desk.run("tune replay --input log.csv --plan plan --budget 1 --json").json();
+    let sizes = tuned["structures"].as_object().unwrap().values().map(|it| &it["size"]);
+    assert_eq!(sizes.filter_map(|size| size.as_u64()).max(), Some(42), "{tuned}");
+}
+
 /// Goes on until a trial has been run, which takes as long as it takes to earn one.
 fn first_trial(
     mut step: impl FnMut(usize) -> Option<chainsim::selection::Explanation>,
@@ -68,6 +94,7 @@ fn the_strongest_setting_chooses() {
         ("CHAINSIM_REP=radix-heap", "", "radix-heap array array"),
         ("CHAINSIM_REP=rework=Dary_Heap,queue=list", "", "ladder list dary-heap"),
         ("CHAINSIM_REP=list", "--rep slide", "slide array array"),
+        ("CHAINSIM_REP=calendar.cancellable=list", "", "ladder array array"),
         ("CHAINSIM_PLAN=plan", "", "list chunked array"),
         ("CHAINSIM_REP=array", "--plan plan", "array chunked array"),
         ("CHAINSIM_PLAN=plan", "--rep auto", "ladder chunked array"),

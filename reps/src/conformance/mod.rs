@@ -13,12 +13,12 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use std::{fmt::Debug, rc::Rc};
 
 /// Checks all ten operations of `R`, as a sequence and as a ranked chain, with keys that are
-/// spread, tied, bursty and extreme. It also checks that each element is dropped exactly once.
+/// spread, tied, bursty, extreme, or a few fixed delays ahead. It also checks that each element is dropped exactly once.
 ///
 /// # Panics
 /// At the first difference, with the rep, the round, the step and the operation.
 pub fn check<R: Rep>() {
-    for round in 0..32 {
+    for round in 0..40 {
         Round::run(R::NAME, round, sequence::check::<R>);
         Round::run(R::NAME, round, ranked::check::<R>);
     }

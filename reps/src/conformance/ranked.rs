@@ -33,7 +33,9 @@ fn draw(round: &mut Round, now: f64) -> Item {
         4 => now + if round.below(50) == 0 { 1e9 * uniform } else { 1e-6 * uniform },
         5 => EXTREMES[round.below(EXTREMES.len())],
         6 => 10f64.powf(600.0 * uniform - 300.0),
-        _ => 40.0 * uniform - round.step as f64,
+        7 => 40.0 * uniform - round.step as f64,
+        8 => now + [0.1, 0.7, 1.3, 2.9, 100.0, uniform][round.below(6)],
+        _ => now + 0.1 * round.below(90) as f64,
     };
     let priority = if round.below(4) == 0 { round.below(3) } else { 1 };
     Item { place, tie: (priority, round.step), _witness: round.witness.clone() }

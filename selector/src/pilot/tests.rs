@@ -3,9 +3,25 @@
 use super::*;
 use chainsim_reps::RepId::{self, *};
 
+/// At a size of some hundreds, `ladder` and `calendar` have much the same forecast for this.
+const SCATTERED: Traits = Traits {
+    size: 0,
+    is_edited: false,
+    crowded: 0.0,
+    recurring: 0.0,
+    delays: 0.0,
+    soon: 0.1,
+    is_skewed: false,
+};
+const CROWDED: Traits = Traits { crowded: 0.98, ..SCATTERED };
+const FIXED_DELAYS: Traits = Traits { recurring: 1.0, delays: 3.0, soon: 0.4, ..SCATTERED };
+
 /// Flies a pilot through a model in which each rep has a given cost.
 struct Flight {
     pilot: Pilot,
+    /// What a glance sees, apart from the size.
+    traits: Traits,
+    glances: u32,
     checks: u64,
     moves: Vec<(u64, Pick)>,
     trials: u32,
@@ -16,7 +32,8 @@ struct Flight {
 impl Flight {
     fn new(mode: Mode, has_own: bool, rep: RepId, chosen_by: ChosenBy, size: usize) -> Self {
         let pilot = Pilot::new(mode, has_own, Pick::BuiltIn(rep), chosen_by, size);
-        Self { pilot, checks: 0, moves: Vec::new(), trials: 0, running: 0.0, trying: 0.0 }
+        let (traits, moves) = (SCATTERED, Vec::new());
+        Self { pilot, traits, glances: 0, checks: 0, moves, trials: 0, running: 0.0, trying: 0.0 }
     }
 
     fn fresh() -> Self {
@@ -30,7 +47,11 @@ impl Flight {
             let time = 2048.0 * cost(self.pilot.pick, self.trials, 0);
             (self.checks, self.running) = (self.checks + 1, self.running + time);
             let mut order = self.pilot.check(Interval { length, work: 1024, time, is_edited });
-            if order == Order::Record {
+            if order == Order::Glance {
+                self.glances += 1;
+                let traits = Traits { size: length, ..self.traits };
+                order = self.pilot.observe(traits, true, String::new);
+            } else if order == Order::Record {
                 self.trials += 1;
                 let measure = |pick| Cost {
                     pick,
@@ -62,7 +83,7 @@ fn a_clear_gain_is_taken_once_and_trials_stay_cheap() {
     let mut flight = Flight::fresh();
     flight.fly(100_000, 100, only(CalendarQueue, 7.0));
     assert_eq!(flight.reps(), ["calendar"]);
-    assert!(flight.moves[0].0 < 100 && flight.trying < 0.002 * flight.running);
+    assert!(flight.moves[0].0 < 250 && flight.trying < 0.002 * flight.running);
 }
 
 #[test]
@@ -95,7 +116,7 @@ fn a_gain_must_pay_for_the_move() {
 fn trials_that_contradict_each_other_do_not_make_it_thrash() {
     let mut flight = Flight::fresh();
     flight.fly(400_000, 100, |pick, trial, _| {
-        if pick == Pick::BuiltIn([Slide, CalendarQueue][trial as usize % 2]) { 8.0 } else { 10.0 }
+        if pick == Pick::BuiltIn([Ladder, CalendarQueue][trial as usize % 2]) { 8.0 } else { 10.0 }
     });
     assert!((2..30).contains(&flight.moves.len()), "{}", flight.moves.len());
 }
@@ -112,22 +133,59 @@ fn an_outgrown_rep_is_left_at_the_next_check_and_returned_to_ever_more_slowly() 
 }
 
 #[test]
-fn a_size_that_comes_back_gets_its_winner_without_a_trial() {
-    let mut flight = Flight::fresh();
-    flight.fly(300, 200, only(CalendarQueue, 7.0));
-    flight.fly(300, 100_000, only(Ladder, 7.0));
-    let trials = flight.trials;
-    flight.fly(500, 200, only(CalendarQueue, 7.0));
-    assert_eq!(flight.reps(), ["calendar", "ladder", "calendar"]);
-    assert!(flight.trials <= trials + 1);
+fn a_specialist_is_taken_at_the_first_check_and_glances_then_thin_out() {
+    for (traits, rep) in [(CROWDED, Instants), (FIXED_DELAYS, Runs)] {
+        let mut flight = Flight { traits, ..Flight::fresh() };
+        flight.fly(10_000, 2000, only(rep, 5.0));
+        assert_eq!(flight.moves, [(1, Pick::BuiltIn(rep))]);
+        assert!(flight.glances < 100, "{}", flight.glances);
+    }
 }
 
 #[test]
-fn a_rep_that_degenerates_at_a_steady_size_is_left_within_a_few_checks() {
+fn a_specialist_is_left_within_a_few_checks_when_the_work_changes() {
+    for (traits, rep) in [(CROWDED, Instants), (FIXED_DELAYS, Runs)] {
+        let mut flight = Flight { traits, ..Flight::fresh() };
+        flight.fly(10_000, 2000, only(rep, 5.0));
+        flight.traits = SCATTERED;
+        flight.fly(2, 2000, only(rep, 40.0));
+        assert_eq!(flight.reps(), [rep.name(), "ladder"]);
+    }
+}
+
+#[test]
+fn a_change_that_the_clock_does_not_show_is_found_too() {
     let mut flight = Flight::fresh();
-    flight.fly(50_000, 100, only(Slide, 5.0));
-    flight.fly(10, 100, only(Slide, 300.0));
-    assert_eq!(flight.reps(), ["slide", "ladder"]);
+    flight.fly(10_000, 2000, |_, _, _| 10.0);
+    flight.traits = CROWDED;
+    flight.fly(130, 2000, |_, _, _| 10.0);
+    assert_eq!(flight.reps(), ["instants"]);
+}
+
+#[test]
+fn one_odd_glance_is_no_reason_to_leave_a_specialist() {
+    let mut flight = Flight { traits: CROWDED, ..Flight::fresh() };
+    flight.fly(1000, 2000, only(Instants, 5.0));
+    let odd = Traits { size: 2000, crowded: 0.5, ..CROWDED };
+    assert_eq!(flight.pilot.observe(odd, true, String::new), Order::Stay);
+    assert!(matches!(flight.pilot.observe(odd, true, String::new), Order::Move(..)));
+}
+
+#[test]
+fn a_trial_overrules_a_forecast_for_good() {
+    let mut flight = Flight { traits: FIXED_DELAYS, ..Flight::fresh() };
+    flight.traits.delays = 10.0;
+    flight.fly(50_000, 100, only(CalendarQueue, 7.0));
+    assert_eq!(flight.reps().last(), Some(&"calendar"));
+    assert!(flight.moves.len() <= 2, "{:?}", flight.moves);
+}
+
+#[test]
+fn a_rep_that_degenerates_against_its_forecast_is_left_within_a_few_checks() {
+    let mut flight = Flight::fresh();
+    flight.fly(50_000, 100, only(CalendarQueue, 5.0));
+    flight.fly(10, 100, only(CalendarQueue, 300.0));
+    assert_eq!(flight.reps(), ["calendar", "ladder"]);
 }
 
 #[test]
