@@ -93,7 +93,8 @@ pub(crate) fn traits(steps: &[Step], size: usize) -> Traits {
         size,
         is_edited: false,
         crowded: late.iter().filter(|&&it| it).count() as f64 / late.len().max(1) as f64,
-        recurring: recurred / count,
+        // An empty sum is minus zero.
+        recurring: recurred.abs() / count,
         delays: recurred * (recurred - 1.0).max(0.0) / pairs.max(1.0),
         soon: f64::from(soon) / count,
         is_skewed: sum > SKEW * typical * f64::from(ahead),

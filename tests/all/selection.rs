@@ -32,19 +32,19 @@ fn ties_and_delays_choose_the_rep_and_are_told_in_words() {
     let (mut cfe, mut random) = (Cfe::new(), chainsim::stats::Generator::new(1, "delays"));
     (0..900).for_each(|_| cfe.insert(random.uniform(), ()).unwrap());
     assert!(holds_to_reach(&mut cfe, "runs", |_| [0.001, 0.01, 3.0][random.index(3)]) < 3000);
-    assert!(cfe.explain().to_string().contains("fixed delays"), "{}", cfe.explain());
+    assert!(format!("{:#}", cfe.explain()).contains("100% have one of about 3 fixed delays"));
     let next_step = |now: f64| (now.floor() + 1.0 + random.index(3) as f64) - now;
     assert!(holds_to_reach(&mut cfe, "instants", next_step) < 300_000);
-    assert!(cfe.explain().to_string().contains("crowd"), "{}", cfe.explain());
+    assert!(format!("{:#}", cfe.explain()).contains("join a crowd at one time"));
 }
 
 #[test]
 fn tune_reports_the_greatest_length_of_a_line() {
     let desk = Desk::new();
-    desk.write("log.csv", format!("arrival,service\n{}", "0,1\n".repeat(43)));
-    let tuned = desk.run("tune replay --input log.csv --plan plan --budget 1 --json").json();
-    let sizes = tuned["structures"].as_object().unwrap().values().map(|it| &it["size"]);
-    assert_eq!(sizes.filter_map(|size| size.as_u64()).max(), Some(42), "{tuned}");
+    // All arrive before the first has been served.
+    let model = "mm1 --set customers=42 --set arrival_rate=1e9";
+    let tuned = desk.run(&format!("tune {model} --plan plan --budget 1 --json")).json();
+    assert_eq!(tuned["structures"]["queue"]["size"], 42, "{tuned}");
 }
 
 /// Goes on until a trial has been run, which takes as long as it takes to earn one.

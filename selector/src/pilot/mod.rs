@@ -37,8 +37,9 @@ const FIRST_HORIZON: u64 = 1 << 14;
 /// A planned rep is left only for one that is twice as fast.
 const PLANNED_MARGIN: f64 = 0.5;
 
-/// The work between routine trials at first. It grows while they change nothing.
+/// The work between routine trials at first. It grows, and faster while they change nothing.
 const FIRST_REST: u64 = 1 << 19;
+const LONGEST_REST: u64 = 1 << 28;
 
 /// The least work between two switches, unless the second is a flight.
 const FIRST_DWELL: u64 = 2048;
@@ -273,8 +274,7 @@ impl Pilot {
         let is_ruinous = present.mean() > 3.0 * best.mean();
         let wins =
             is_worthwhile && is_beyond_noise(present, best) && (self.may_move() || is_ruinous);
-        let verdict =
-            self.lag(if wins { best.pick } else { self.pick }).map_or(1.0, |lag| lag.max(1.0));
+        let verdict = self.tolerance(if wins { best } else { present }, costs);
         // An undecided trial is repeated as soon as there is credit for it.
         self.is_stale = is_worthwhile && !wins;
         if self.is_stale && gain > 4.0 * margin * present.mean() && self.rest == FIRST_REST {
@@ -282,14 +282,22 @@ impl Pilot {
             (self.has_tried, self.rest) = (false, 2 * FIRST_REST);
         }
         if !wins {
-            self.rest = (self.rest * if is_worthwhile { 1 } else { 4 }).min(1 << 28);
+            self.rest = (self.rest * if is_worthwhile { 1 } else { 4 }).min(LONGEST_REST);
             self.tolerated = if is_worthwhile { self.tolerated } else { verdict };
             return Order::Stay;
         }
         let reason = format!("a trial cost {:.1} ns against {:.1}", best.mean(), present.mean());
         let order = self.move_to(best.pick, reason);
-        self.tolerated = verdict;
+        (self.tolerated, self.rest) = (verdict, (2 * self.rest).min(LONGEST_REST));
         order
+    }
+
+    /// The lag up to which glances must put up with `kept`: today's, and its lead in the trial.
+    fn tolerance(&self, kept: &Cost, costs: &[Cost]) -> f64 {
+        let favourite = rules::favourite(self.mode, &self.traits).0;
+        let rival = costs.iter().find(|cost| cost.pick == favourite).unwrap_or(kept);
+        let lead = (rival.mean() / kept.mean().max(1e-3)).clamp(1.0, rules::DOUBT);
+        self.lag(kept.pick).unwrap_or(1.0) * lead
     }
 
     fn move_to(&mut self, pick: Pick, reason: String) -> Order {
