@@ -173,7 +173,7 @@ impl Driver {
 
     pub(crate) fn check(&mut self, length: usize) -> Duty {
         self.explanation.work += u64::from(self.fuel().max(1));
-        let work = self.explanation.work - self.checked_at;
+        let work = self.explanation.work.saturating_sub(self.checked_at);
         let is_early = work < PERIOD.into();
         if (!is_early || self.label.is_attentive())
             && let Some(request) = self.look_at_board()
@@ -280,6 +280,8 @@ impl Driver {
             let is_steady = profile.insertions < 0.9;
             self.pilot.observe(traits, is_steady, || format!("{}, at this size", profile.pattern()))
         } else {
+            // The next interval starts after the trial, and its work must too.
+            self.checked_at = work;
             self.try_out(sample, is_edited)
         };
         self.explanation.profile = Some(profile);

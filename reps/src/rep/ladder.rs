@@ -20,8 +20,8 @@ impl Rep for Ladder {
 
 /// What lands in the sorted front costs most, and far timers call for more rungs.
 pub(crate) fn forecast(work: &Traits) -> Forecast {
-    let front = work.soon * (36.0 + (work.size as f64).sqrt() / 2.0);
-    Some(22.0 + front + if work.is_skewed { 10.0 } else { 0.0 })
+    let front = work.soon * (26.0 + (work.size as f64).sqrt() / 2.0);
+    Some(20.0 + front + if work.is_skewed { 10.0 } else { 0.0 })
 }
 
 /// Keys that need more rungs than this go to the heap of the front.
