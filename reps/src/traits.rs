@@ -19,6 +19,8 @@ pub struct Traits {
     pub delays: f64,
     /// The share that land among the first dozen elements and the square root of the length.
     pub soon: f64,
+    /// The share of the elements that left very soon after the one before, without a tie.
+    pub clumped: f64,
     /// Whether a few delays, such as timers, are far longer than the others.
     pub is_skewed: bool,
 }

@@ -10,6 +10,9 @@ pub(crate) const INSERTIONS: usize = 160;
 /// The mean of the delays is this many times their geometric mean, where far timers skew them.
 const SKEW: f64 = 24.0;
 
+/// The mean distance is this many times that within a clump.
+const CLUMP: f64 = 32.0;
+
 /// The insertions that share something.
 #[derive(Clone, Copy)]
 struct Group {
@@ -56,18 +59,23 @@ fn insertions(steps: &[Step]) -> impl Iterator<Item = (Key, f64)> {
     })
 }
 
-/// The mean distance between the elements that left.
-fn gap(steps: &[Step]) -> Option<f64> {
-    let mut pops = steps.iter().filter_map(|step| match step {
+/// The mean distance between the elements that left, and the share that are clumped.
+fn gaps(steps: &[Step]) -> Option<(f64, f64)> {
+    let pops = steps.iter().filter_map(|step| match step {
         Step::Pop(place) => Some(*place),
         _ => None,
     });
-    let first = pops.next()?;
-    pops.zip(1u32..).last().map(|(last, count)| (last - first) / f64::from(count))
+    let (last, count) = pops.clone().skip(1).zip(1u32..).last()?;
+    let mut before = pops.clone().next()?;
+    let mean = (last - before) / f64::from(count);
+    let distances = pops.map(|place| place - std::mem::replace(&mut before, place));
+    let clumped = distances.filter(|&gap| gap > 0.0 && CLUMP * gap < mean).count();
+    Some((mean, clumped as f64 / f64::from(count)))
 }
 
 pub(crate) fn traits(steps: &[Step], size: usize) -> Traits {
-    let near = gap(steps).map_or(f64::MIN, |gap| gap * (12.0 + (size as f64).sqrt()));
+    let (gap, clumped) = gaps(steps).unwrap_or((f64::NEG_INFINITY, 0.0));
+    let near = gap * (12.0 + (size as f64).sqrt());
     let (mut crowds, mut kinds) = (Groups::new(), Groups::new());
     let [mut count, mut soon, mut ahead] = [0u32; 3];
     let (mut sum, mut exponents) = (0.0, 0);
@@ -97,6 +105,7 @@ pub(crate) fn traits(steps: &[Step], size: usize) -> Traits {
         recurring: recurred.abs() / count,
         delays: recurred * (recurred - 1.0).max(0.0) / pairs.max(1.0),
         soon: f64::from(soon) / count,
+        clumped,
         is_skewed: sum > SKEW * typical * f64::from(ahead),
     }
 }

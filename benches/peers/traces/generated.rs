@@ -118,15 +118,18 @@ fn population(name: &str, agents: usize, stages: usize) -> Trace {
     })
 }
 
-/// A frame reaches all stations at once, and each sets timers that it seldom cancels.
-fn broadcast() -> Trace {
+/// A frame reaches all stations within `reach`, and each sets timers that it seldom cancels.
+fn broadcast(name: &str, reach: f64) -> Trace {
     let (mut run, mut timers) = (Run::new(), [None; 40]);
     run.after(0.0, (0, 0));
-    run.go("broadcast", |run, (station, stage): (usize, usize)| {
+    run.go(name, |run, (station, stage): (usize, usize)| {
         if stage == 0 {
             let backoff = 9.0 * run.below(32) as f64;
             run.after(300.0 + backoff, (0, 0));
-            (0..timers.len()).for_each(|station| run.after(0.0, (station, 1)));
+            for station in 0..timers.len() {
+                let distance = run.below(300) as f64 / 300.0;
+                run.after(reach * distance, (station, 1));
+            }
         } else if let Some(&delay) = [4.0, 12.0, 4.0, 228.0].get(stage - 1) {
             let timer = run.schedule(delay, 0, stage % 2 == 0, (station, stage + 1));
             if stage == 4 && run.below(8) == 0 {
@@ -180,7 +183,8 @@ pub fn all() -> Vec<Trace> {
         network("network, jitter of 20%", Network { jitter: 0.2, ..plain }),
         network("network, dead timers", Network { cancels_timers: false, ..plain }),
         circuit(),
-        broadcast(),
+        broadcast("broadcast", 0.0),
+        broadcast("broadcast, over distances", 0.3),
         population("population", 50_000, 1),
         population("population, 4 priorities", 2000, 4),
         processes("processes, 10", 10),

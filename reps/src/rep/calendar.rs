@@ -21,7 +21,10 @@ impl Rep for CalendarQueue {
 
 /// Far timers go through the heap, and a long circle leaves the cache.
 pub(crate) fn forecast(work: &Traits) -> Forecast {
-    let cost = 28.5 + 2.5 * (work.depth() - 7.0).max(0.0) + if work.is_skewed { 4.0 } else { 0.0 };
+    let skew = if work.is_skewed { 4.0 } else { 0.0 };
+    // A clump falls on one day, and makes its list long.
+    let clumps = 24.0 * work.clumped * work.clumped;
+    let cost = 28.5 + 2.5 * (work.depth() - 7.0).max(0.0) + skew + clumps;
     (!work.is_edited && (12..=20_000).contains(&work.size)).then_some(cost)
 }
 

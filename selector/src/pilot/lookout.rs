@@ -19,8 +19,8 @@ pub(super) struct Lookout {
     since_glance: u64,
     rest: u64,
     credit: u64,
-    /// The length at the last glance.
-    length: usize,
+    /// The least and the greatest length at glances since the last decision.
+    lengths: Option<(usize, usize)>,
     recent_pace: Option<Nanos>,
 }
 
@@ -30,7 +30,7 @@ impl Default for Lookout {
             since_glance: FIRST_REST,
             rest: FIRST_REST,
             credit: MAX_CREDIT,
-            length: 0,
+            lengths: None,
             recent_pace: None,
         }
     }
@@ -43,7 +43,9 @@ impl Lookout {
         self.recent_pace = Some(0.75 * recent + 0.25 * pace);
         self.since_glance += work;
         self.credit = (self.credit + work).min(MAX_CREDIT);
-        let is_resized = length > 2 * self.length + 8 || 2 * length + 8 < self.length;
+        let (least, greatest) = self.lengths.unwrap_or((length, length));
+        let is_resized = length > 2 * greatest + 8 || 2 * length + 8 < least;
+        self.lengths = Some((least, greatest));
         let is_jolted = is_resized || pace > JOLT * recent || JOLT * pace < recent;
         let price = if pace > 2.0 * JOLT * recent { JOLT_PRICE / 4 } else { JOLT_PRICE };
         if self.since_glance >= self.rest {
@@ -53,12 +55,12 @@ impl Lookout {
         } else {
             return false;
         }
-        (self.since_glance, self.length) = (0, length);
+        (self.since_glance, self.lengths) = (0, Some((least.min(length), greatest.max(length))));
         true
     }
 
     /// A decision is new, or still open.
     pub(super) fn look_soon(&mut self) {
-        self.rest = (self.rest / 9).max(FIRST_REST);
+        (self.rest, self.lengths) = ((self.rest / 9).max(FIRST_REST), None);
     }
 }

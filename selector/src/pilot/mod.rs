@@ -18,7 +18,7 @@ const HANDLING: Nanos = 10.0;
 /// The shares of a structure's time that trials may take: where no forecast helps, for the first
 /// trial, and later.
 const URGENT_SHARE: f64 = 0.2;
-const EARLY_SHARE: f64 = 0.04;
+const EARLY_SHARE: f64 = 0.025;
 const LATE_SHARE: f64 = 0.005;
 
 /// Wall time includes the model's own, and other structures'. This much at most counts as ours.

@@ -10,7 +10,8 @@ const SCATTERED: Traits = Traits {
     crowded: 0.0,
     recurring: 0.0,
     delays: 0.0,
-    soon: 0.1,
+    soon: 0.22,
+    clumped: 0.0,
     is_skewed: false,
 };
 const CROWDED: Traits = Traits { crowded: 0.98, ..SCATTERED };
