@@ -16,9 +16,10 @@ impl Rep for Instants {
     type Ranked<T: Keyed> = InstantsChain<T>;
 }
 
-/// Each crowd is hashed in and out, and goes through a heap.
+/// Each crowd is hashed in and out, and goes through a heap. In a short chain, crowds keep dying out.
 pub(crate) fn forecast(work: &Traits) -> Forecast {
-    (!work.is_edited).then_some(10.0 + (1.0 - work.crowded) * (30.0 + 4.0 * work.depth()))
+    let founders = (1.0 - work.crowded).max(4.0 / work.size.max(4) as f64);
+    (!work.is_edited).then_some(10.0 + founders * (30.0 + 4.0 * work.depth()))
 }
 
 const HINTS: usize = 512;

@@ -15,5 +15,7 @@ impl Rep for Slide {
 }
 
 pub(crate) fn forecast(work: &Traits) -> Forecast {
-    (work.size <= if work.is_edited { 4096 } else { 128 }).then_some(10.0 + 0.8 * work.size as f64)
+    // An element passes none of its own crowd.
+    let passed = work.size as f64 * (1.0 - work.crowded / 2.0);
+    (work.size <= if work.is_edited { 4096 } else { 128 }).then_some(10.0 + 0.8 * passed)
 }
