@@ -18,7 +18,8 @@ fn agrees_with_a_map<P: Clone + PartialEq + Debug>(seed: u64, payload: impl Fn(u
     let (mut shape, mut priorities, mut size, mut now) = (0, 1, 0, 0.0);
     for step in 0..30_000 {
         if step % 1500 == 0 {
-            (shape, priorities, size) = (below(6), [1, 1, 3, 300][below(4)], [2, 40, 700][below(3)]);
+            (shape, priorities, size) =
+                (below(6), [1, 1, 3, 300][below(4)], [2, 40, 700][below(3)]);
             let reps = [RepId::Instants, RepId::Runs, RepId::ALL[below(RepId::ALL.len())]];
             // An odd seed leaves it all to the selector.
             cfe.set_rep(reps.get(below(4)).copied().filter(|_| seed.is_multiple_of(2)));
@@ -59,7 +60,8 @@ fn agrees_with_a_map<P: Clone + PartialEq + Debug>(seed: u64, payload: impl Fn(u
                 if below(3) > 0 {
                     cfe.insert_with_priority(time, priority, payload(step)).unwrap();
                 } else {
-                    let handle = cfe.insert_cancellable_with_priority(time, priority, payload(step));
+                    let handle =
+                        cfe.insert_cancellable_with_priority(time, priority, payload(step));
                     timers.push((handle.unwrap(), key));
                 }
             }

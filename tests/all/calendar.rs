@@ -198,7 +198,8 @@ fn cancelled_events_leave_no_trace() {
 #[test]
 fn serial_numbers_may_run_out() {
     // The second is beyond today's range, but a file may have it.
-    for (rep, serial) in reps().flat_map(|rep| [(rep, i32::MAX as u32 - 15), (rep, u32::MAX - 15)]) {
+    for (rep, serial) in reps().flat_map(|rep| [(rep, i32::MAX as u32 - 15), (rep, u32::MAX - 15)])
+    {
         let fresh = serde_json::to_string(&Cfe::<u32>::new()).unwrap();
         let late = fresh.replace("\"serial\":1", &format!("\"serial\":{serial}"));
         let mut cfe: Cfe<u32> = serde_json::from_str(&late).unwrap();

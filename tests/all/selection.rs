@@ -23,7 +23,8 @@ fn a_short_life_has_no_trial_and_a_size_gets_its_guess() {
 
 /// Holds until the calendar is on `rep`, and tells how many that took.
 fn holds_to_reach(cfe: &mut Cfe<()>, rep: &str, mut delay: impl FnMut(f64) -> f64) -> usize {
-    let mut hold = || cfe.pop().map(|it| cfe.insert_after(delay(it.time()), ())).map(|_| cfe.explain().rep);
+    let mut hold =
+        || cfe.pop().map(|it| cfe.insert_after(delay(it.time()), ())).map(|_| cfe.explain().rep);
     (0..1_000_000).find(|_| hold() == Some(rep)).unwrap_or_else(|| panic!("{:#}", cfe.explain()))
 }
 
