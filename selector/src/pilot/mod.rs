@@ -219,8 +219,9 @@ impl Pilot {
         self.slow_checks = if pace > 2.0 * self.usual_pace { self.slow_checks + 1 } else { 0 };
         let is_alarmed = self.is_alarmed();
         self.is_stale |= is_alarmed;
+        let is_unforecast = is_edited || (self.has_own && !self.has_tried);
         self.credit +=
-            if (is_alarmed && pace > 4.0 * self.usual_pace) || (is_edited && self.is_stale) {
+            if (is_alarmed && pace > 4.0 * self.usual_pace) || (is_unforecast && self.is_stale) {
                 URGENT_SHARE * time
             } else {
                 let share = if self.has_tried { LATE_SHARE } else { EARLY_SHARE };

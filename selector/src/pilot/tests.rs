@@ -84,7 +84,8 @@ fn a_clear_gain_is_taken_once_and_trials_stay_cheap() {
     let mut flight = Flight::fresh();
     flight.fly(100_000, 100, only(CalendarQueue, 7.0));
     assert_eq!(flight.reps(), ["calendar"]);
-    assert!(flight.moves[0].0 < 250 && flight.trying < 0.002 * flight.running);
+    // A trial of 190 µs, earned at 2.5% of 20 µs for each check.
+    assert!(flight.moves[0].0 < 400 && flight.trying < 0.002 * flight.running);
 }
 
 #[test]
