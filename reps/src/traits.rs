@@ -39,3 +39,22 @@ pub fn delay_kind(delay: f64, key: u128) -> u32 {
     let delay = (delay.to_bits().wrapping_add(1 << 31) >> 32) as u32;
     (delay ^ ((key >> 32) as u32).rotate_left(13)).wrapping_mul(0x9e37_79b1) | 1
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::RepId;
+
+    #[test]
+    fn no_specialist_is_forecast_to_win_on_work_that_lacks_its_trait() {
+        for size in (0..27).map(|power| 1 << power) {
+            for (soon, is_skewed) in [(0.0, false), (0.5, true), (1.0, size > 1000)] {
+                let work = Traits { size, soon, is_skewed, ..Traits::default() };
+                let [instants, runs, others @ ..] =
+                    [RepId::Instants, RepId::Runs, RepId::Ladder, RepId::Slide]
+                        .map(|rep| rep.keyed_forecast(&work).unwrap_or(f64::INFINITY));
+                assert!(others[0].min(others[1]) < instants.min(runs), "{work:?}");
+            }
+        }
+    }
+}

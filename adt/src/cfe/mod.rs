@@ -452,8 +452,16 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
 
     #[inline(never)]
     fn fetch_ahead(&self) {
-        if let Some(Err(ticket)) = self.entries.foresee(FORESIGHT).map(Entry::view) {
-            self.timers.prefetch(ticket);
+        // Only tickets come here, so each covers a stretch, unless nearly all entries are tickets.
+        for position in FORESIGHT..2 * FORESIGHT {
+            match self.entries.foresee(position).map(Entry::view) {
+                Some(Ok(_)) => continue,
+                Some(Err(ticket)) => self.timers.prefetch(ticket),
+                None => return,
+            }
+            if position == FORESIGHT && self.timers.slots.len() >= self.entries.length() {
+                return;
+            }
         }
     }
 

@@ -20,6 +20,9 @@ use std::{fmt, ptr, slice};
 /// Up to this length, a scan from the back beats a search.
 const SHORT: usize = 64;
 
+/// Beyond this length a window grows by less than double, to save memory.
+const LONG: usize = 16_384;
+
 /// Free cells in front of a fresh run, for elements that come before all of it.
 const MARGIN: usize = 8;
 
@@ -124,7 +127,8 @@ impl<T> Window<T> {
         let length = self.run().len();
         // A window that has slid to its end will slide again: give it a long way to go.
         let has_slid = self.room() > 2 * length;
-        self.arrange(0, length + if has_slid { (2 * self.room()).min(256) } else { 4 });
+        let growth = length.min(LONG + length / 4);
+        self.arrange(0, growth + if has_slid { (2 * self.room()).min(256) } else { 4 });
     }
 
     /// Has an empty window start again at its first cell, which is likely to be in the cache.

@@ -19,7 +19,7 @@ impl Rep for Instants {
 /// Each crowd is hashed in and out, and goes through a heap. In a short chain, crowds keep dying out.
 pub(crate) fn forecast(work: &Traits) -> Forecast {
     let founders = (1.0 - work.crowded).max(4.0 / work.size.max(4) as f64);
-    (!work.is_edited).then_some(10.0 + founders * (30.0 + 4.0 * work.depth()))
+    (!work.is_edited).then_some(10.0 + founders * (40.0 + 0.6 * work.depth().powi(2)))
 }
 
 const HINTS: usize = 512;
@@ -72,7 +72,7 @@ impl<T: Keyed> InstantsChain<T> {
         if !crowd.promote() {
             self.roster.remove_first();
             // The next crowd to get this window may be small, and stay for long.
-            if self.room + crowd.window.room() > 4 * self.length + 16_384
+            if self.room + crowd.window.room() > 3 * self.length + 16_384
                 && crowd.window.room() > 16
             {
                 *crowd = Front::default();

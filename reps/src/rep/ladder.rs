@@ -18,9 +18,9 @@ impl Rep for Ladder {
     type Ranked<T: Keyed> = LadderChain<T>;
 }
 
-/// What lands in the sorted front costs most, and far timers call for more rungs.
+/// What lands in the sorted front costs most, though a long front gets a rung. So do far timers.
 pub(crate) fn forecast(work: &Traits) -> Forecast {
-    let front = work.soon * (26.0 + (work.size as f64).sqrt() / 2.0);
+    let front = work.soon * (26.0 + (work.size as f64).sqrt().min(48.0) / 2.0);
     Some(20.0 + front + if work.is_skewed { 10.0 } else { 0.0 })
 }
 
