@@ -78,6 +78,13 @@ pub(crate) struct Pilot {
     traits: Traits,
     /// How far behind the favourite the present rep was forecast, when a trial spoke for it.
     tolerated: f64,
+    /// A favourite of some glance since the last trial, other than the present rep. The work may
+    /// have phases that are shorter than a trial.
+    rival: Option<Pick>,
+    /// A rep that a trial made it leave at this size. Only ruin or a trial leads back there.
+    refuted: Option<Pick>,
+    /// Glances have led away from the refuge and soon back. The same then holds for every rep.
+    is_wary: bool,
     /// The work for which glances have spoken against the present rep.
     doubted_for: Option<u64>,
     is_edited: bool,
@@ -114,6 +121,9 @@ impl Pilot {
             lookout: Lookout::default(),
             traits: Traits::default(),
             tolerated: if chosen_at > 0 { rules::DOUBT } else { 1.0 },
+            rival: None,
+            refuted: None,
+            is_wary: false,
             doubted_for: None,
             is_edited: false,
             is_stale: chosen_at == 0,
@@ -150,6 +160,7 @@ impl Pilot {
         if self.is_resized() && is_steady && self.chosen_by == ChosenBy::Selector {
             (self.chosen_at, self.usual_pace) = (self.size, Nanos::INFINITY);
             (self.is_stale, self.tolerated) = (true, 1.0);
+            (self.refuted, self.is_wary) = (None, false);
             if self.pick == Pick::Own && !self.is_edited {
                 // Nothing forecasts how it fares at another size.
                 return self.move_to(rules::refuge(self.mode), "its size had changed".into());
@@ -181,7 +192,11 @@ impl Pilot {
         let is_planned = self.chosen_by == ChosenBy::Plan;
         let lag = self.lag(self.pick).unwrap_or(if is_planned { 1.0 } else { RUIN });
         let is_ruinous = lag >= RUIN * self.tolerated && (is_steady || !is_planned);
-        if !is_ruinous && (is_planned || lag < FORECAST_MARGIN * self.tolerated) {
+        if favourite != self.pick {
+            self.rival = Some(favourite);
+        }
+        let is_barred = is_planned || self.is_wary || self.refuted == Some(favourite);
+        if !is_ruinous && (is_barred || lag < FORECAST_MARGIN * self.tolerated) {
             self.doubted_for = None;
             return Order::Stay;
         }
@@ -194,8 +209,10 @@ impl Pilot {
             self.lookout.look_soon();
             return Order::Stay;
         }
-        self.is_stale = true;
-        self.move_to(favourite, reason())
+        let is_return = favourite == rules::refuge(self.mode) && self.is_soon() && !is_ruinous;
+        let order = self.move_to(favourite, reason());
+        (self.is_stale, self.is_wary) = (true, is_return);
+        order
     }
 
     /// The forecast of `pick` over that of the favourite.
@@ -242,6 +259,10 @@ impl Pilot {
         (Sample::steps_for(self.size) + 2 * self.size) as f64 * HANDLING * (candidates + 1) as f64
     }
 
+    fn is_soon(&self) -> bool {
+        self.since_switch < 32 * self.dwell
+    }
+
     fn may_move(&self) -> bool {
         self.since_switch >= self.dwell.max(4 * self.size as u64)
     }
@@ -250,8 +271,10 @@ impl Pilot {
     pub(crate) fn candidates(&self) -> Vec<Pick> {
         let traits = Traits { size: self.size, is_edited: self.is_edited, ..self.traits };
         let mut picks = rules::candidates(self.mode, &traits);
-        let refuge = self.is_alarmed().then(|| rules::refuge(self.mode));
-        for pick in [self.pick].into_iter().chain(refuge).chain(self.has_own.then_some(Pick::Own)) {
+        let refuge = (self.is_alarmed() || self.rival.is_some()).then(|| rules::refuge(self.mode));
+        let rival = self.rival.filter(|&pick| self.lag(pick).is_some());
+        let own = self.has_own.then_some(Pick::Own);
+        for pick in [Some(self.pick), refuge, rival, own].into_iter().flatten() {
             if !picks.contains(&pick) {
                 picks.push(pick);
             }
@@ -264,7 +287,7 @@ impl Pilot {
         (self.credit, self.has_tried) = (self.credit - spent, true);
         let horizon = std::mem::take(&mut self.since_trial).max(self.rest) as f64;
         (self.is_stale, self.is_edited, self.chosen_at) = (false, is_edited, self.size);
-        (self.usual_pace, self.slow_checks) = (Nanos::INFINITY, 0);
+        (self.usual_pace, self.slow_checks, self.rival) = (Nanos::INFINITY, 0, None);
         let present = costs.iter().find(|cost| cost.pick == self.pick);
         let best = costs.iter().min_by(|a, b| a.mean().total_cmp(&b.mean()));
         let (Some(present), Some(best)) = (present, best) else { return Order::Stay };
@@ -289,6 +312,7 @@ impl Pilot {
         }
         let reason = format!("a trial cost {:.1} ns against {:.1}", best.mean(), present.mean());
         let order = self.move_to(best.pick, reason);
+        self.refuted = Some(present.pick);
         (self.tolerated, self.rest) = (verdict, (2 * self.rest).min(LONGEST_REST));
         order
     }
@@ -303,10 +327,13 @@ impl Pilot {
 
     fn move_to(&mut self, pick: Pick, reason: String) -> Order {
         // Going back and forth must get ever rarer, but a rep that has served long is forgiven.
-        let is_soon = self.since_switch < 32 * self.dwell;
-        self.dwell =
-            if is_soon { (2 * self.dwell).min(1 << 32) } else { (self.dwell / 2).max(FIRST_DWELL) };
+        self.dwell = if self.is_soon() {
+            (2 * self.dwell).min(1 << 32)
+        } else {
+            (self.dwell / 2).max(FIRST_DWELL)
+        };
         (self.tolerated, self.doubted_for) = (1.0, None);
+        (self.rival, self.refuted, self.is_wary) = (None, None, false);
         self.lookout.look_soon();
         (self.pick, self.chosen_by, self.chosen_at) = (pick, ChosenBy::Selector, self.size);
         (self.since_switch, self.usual_pace, self.slow_checks) = (0, Nanos::INFINITY, 0);

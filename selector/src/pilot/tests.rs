@@ -183,6 +183,17 @@ fn a_trial_overrules_a_forecast_for_good() {
 }
 
 #[test]
+fn glances_that_meet_different_phases_leave_the_choice_to_a_trial() {
+    let mut flight = Flight::fresh();
+    for phase in 0..10_000 {
+        flight.traits.soon = [1.0, 1.0, 0.0][phase % 3];
+        flight.fly(5, 100, only(Ladder, 5.0));
+    }
+    assert_eq!(flight.pilot.pick, Pick::BuiltIn(Ladder));
+    assert!(flight.moves.last().is_some_and(|last| last.0 < 1000), "{:?}", flight.moves);
+}
+
+#[test]
 fn a_rep_that_degenerates_against_its_forecast_is_left_within_a_few_checks() {
     let mut flight = Flight::fresh();
     flight.fly(50_000, 100, only(CalendarQueue, 5.0));
