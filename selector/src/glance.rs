@@ -133,7 +133,8 @@ mod tests {
     /// The clock moves by `gap` before each insertion.
     fn seen(gap: f64, time: impl Fn(f64, u32) -> f64) -> Traits {
         let steps = (0..INSERTIONS as u32).flat_map(|serial| {
-            let now = 1000.0 + gap * f64::from(serial);
+            // It passes a power of two, where sums begin to round otherwise.
+            let now = 1022.0 + gap * f64::from(serial);
             [Step::Pop(now), Step::Insert(Key::of(&Event(time(now, serial), serial)))]
         });
         traits(&Vec::from_iter(steps), 100)
