@@ -48,7 +48,7 @@ mod tests {
     #[test]
     fn no_specialist_is_forecast_to_win_on_work_that_lacks_its_trait() {
         for size in (0..27).map(|power| 1 << power) {
-            for (soon, is_skewed) in [(0.0, false), (0.5, true), (1.0, size > 1000)] {
+            for (soon, is_skewed) in [(0.0, false), (0.5, true), (1.0, false), (1.0, true)] {
                 let work = Traits { size, soon, is_skewed, ..Traits::default() };
                 let [instants, runs, others @ ..] =
                     [RepId::Instants, RepId::Runs, RepId::Ladder, RepId::Slide]

@@ -155,6 +155,14 @@ mod tests {
     }
 
     #[test]
+    fn a_clump_is_close_but_does_not_tie() {
+        let places = [0.0, 0.01, 0.01, 0.02, 20.0, 20.01, 30.0, 30.0, 40.0];
+        // Of eight gaps with a mean of 5, three are of 0.01 and two are ties.
+        assert_eq!(gaps(&places.map(Step::Pop)), Some((5.0, 3.0 / 8.0)));
+        assert_eq!(gaps(&[Step::Pop(1.0)]), None);
+    }
+
+    #[test]
     fn far_timers_skew_the_delays_and_do_not_land_soon() {
         let delay = |serial: u32| f64::from(serial + 1) * if serial % 4 == 3 { 1e6 } else { 0.1 };
         let traits = seen(1.0, |now, serial| now + delay(serial));

@@ -202,6 +202,7 @@ fn serial_numbers_may_run_out() {
     {
         let fresh = serde_json::to_string(&Cfe::<u32>::new()).unwrap();
         let late = fresh.replace("\"serial\":1", &format!("\"serial\":{serial}"));
+        assert_ne!(late, fresh);
         let mut cfe: Cfe<u32> = serde_json::from_str(&late).unwrap();
         cfe.set_rep(rep);
         let handles = Vec::from_iter((0..20).map(|pair| {

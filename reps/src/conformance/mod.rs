@@ -13,7 +13,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use std::{fmt::Debug, rc::Rc};
 
 /// Checks all ten operations of `R`, as a sequence and as a ranked chain, with keys that are
-/// spread, tied, bursty, extreme, or a few fixed delays ahead. It also checks that each element is dropped exactly once.
+/// spread, tied, bursty, extreme, or a few fixed delays ahead. It also checks that each element is
+/// dropped exactly once.
 ///
 /// # Panics
 /// At the first difference, with the rep, the round, the step and the operation.

@@ -43,9 +43,8 @@ impl Lookout {
         self.recent_pace = Some(0.75 * recent + 0.25 * pace);
         self.since_glance += work;
         self.credit = (self.credit + work).min(MAX_CREDIT);
-        let (least, greatest) = self.lengths.unwrap_or((length, length));
+        let (least, greatest) = *self.lengths.get_or_insert((length, length));
         let is_resized = length > 2 * greatest + 8 || 2 * length + 8 < least;
-        self.lengths = Some((least, greatest));
         let is_jolted = is_resized || pace > JOLT * recent || JOLT * pace < recent;
         let price = if pace > 2.0 * JOLT * recent { JOLT_PRICE / 4 } else { JOLT_PRICE };
         if self.since_glance >= self.rest {
