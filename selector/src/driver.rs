@@ -11,6 +11,9 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+/// Bare `wasm32` has none. There are no trials then, and the rules alone choose.
+const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+
 /// The work between two checks. An insertion is one unit.
 pub(crate) const PERIOD: u32 = 1024;
 
@@ -190,9 +193,9 @@ impl Driver {
             let is_overdue = sample.is_glance && self.checked_at > self.sampled_at + LONGEST_GLANCE;
             return if is_overdue { self.finish(length, 0) } else { Duty::Nothing };
         }
-        let now = Instant::now();
-        let last = self.last_check.replace(now);
-        let time = last.map_or(50.0 * work as f64, |last| (now - last).as_nanos() as f64);
+        let now = HAS_CLOCK.then(Instant::now);
+        let span = now.zip(std::mem::replace(&mut self.last_check, now));
+        let time = span.map_or(50.0 * work as f64, |(now, last)| (now - last).as_nanos() as f64);
         let Reads { selects, walks } = std::mem::take(&mut self.reads);
         let is_read =
             self.build.mode == Mode::Ranked && selects.into_inner() | walks.into_inner() > 0;
@@ -205,9 +208,7 @@ impl Driver {
                 self.sampled_at = self.explanation.work;
                 Duty::Nothing
             }
-            Order::Record
-                if !self.is_tuning() && NEXT_TRIAL.get().is_none_or(|next| next <= now) =>
-            {
+            Order::Record if HAS_CLOCK && !self.is_tuning() && NEXT_TRIAL.get() <= now => {
                 Duty::Record
             }
             _ => Duty::Nothing,

@@ -1,8 +1,8 @@
 //! Named, independent streams of random numbers.
 
 use crate::stored::{self, Damage};
+use crate::variates;
 use rand::{Rng, SeedableRng, TryRng, distr::Distribution};
-use rand_distr::{Exp1, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 use siphasher::sip128::SipHasher24;
@@ -72,7 +72,7 @@ impl std::fmt::Display for Seed {
 /// key (seed, replication). It is the same on every machine, and no other stream affects it.
 ///
 /// Its own samplers are monotone in an antithetic study. Those of `rand_distr` mostly are not:
-/// they stay correct there, but gain nothing.
+/// they stay correct there, but gain nothing. They may also round otherwise on another machine.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "stored::Generator", try_from = "stored::Generator")]
 pub struct Generator {
@@ -146,7 +146,7 @@ impl Generator {
             -libm::log(1.0 - uniform)
         }
         let standard = match self.sampling {
-            Sampling::Fast => Exp1.sample(&mut self.bits),
+            Sampling::Fast => variates::exponential(&mut self.bits),
             _ => invert(self.uniform()),
         };
         mean * standard
@@ -156,8 +156,8 @@ impl Generator {
     #[inline]
     pub fn normal(&mut self, mean: f64, deviation: f64) -> f64 {
         let standard = match self.sampling {
-            Sampling::Fast => StandardNormal.sample(&mut self.bits),
-            _ => -std::f64::consts::SQRT_2 * statrs::function::erf::erfc_inv(2.0 * self.uniform()),
+            Sampling::Fast => variates::normal(&mut self.bits),
+            _ => variates::normal_quantile(self.uniform()),
         };
         mean + deviation * standard
     }

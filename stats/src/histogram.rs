@@ -55,6 +55,12 @@ impl Histogram {
         self.is_adaptive
     }
 
+    /// Whether it came from [`new`](Self::new) with these arguments.
+    #[doc(hidden)]
+    pub fn has_bins(&self, low: f64, width: f64, bins: usize) -> bool {
+        !self.is_adaptive && (self.low, self.width, self.weights.len()) == (low, width, bins)
+    }
+
     /// Takes in an observation.
     pub fn record(&mut self, value: f64) {
         self.record_weighted(value, 1.0);

@@ -9,9 +9,11 @@ mod generator;
 mod histogram;
 mod quantiles;
 mod rate;
+mod rounded;
 mod series;
 mod stored;
 mod summary;
+mod variates;
 
 pub use correlation::Correlation;
 pub use empirical::{Discrete, Interpolated};
@@ -20,6 +22,8 @@ pub use generator::{Generator, Sampling, Seed};
 pub use histogram::{Bin, Histogram};
 pub use quantiles::Quantiles;
 pub use rate::RateTable;
+#[doc(hidden)]
+pub use rounded::Rounded;
 pub use series::{Point, Series};
 pub use summary::{Summary, TimeSummary};
 

@@ -72,10 +72,21 @@ impl Series {
         &self.points
     }
 
+    /// How many points make one of the 20 batches.
+    fn batch_length(&self) -> usize {
+        (self.points.len() / BATCHES).max(1)
+    }
+
+    /// The observations, or the time, that [`batch_means`](Self::batch_means) takes in.
+    pub fn batched(&self) -> f64 {
+        (self.batch_length() * BATCHES).min(self.points.len()) as f64 * self.quota
+    }
+
     /// The mean of one long run with an interval, from 20 batch means. It is sound once the
-    /// warm-up is cut off and a batch is much longer than the model's memory.
+    /// warm-up is cut off and a batch is much longer than the model's memory. It leaves out what does
+    /// not fill a batch.
     pub fn batch_means(&self) -> Estimate {
-        let length = (self.points.len() / BATCHES).max(1);
+        let length = self.batch_length();
         let mean =
             |batch: &[Point]| batch.iter().map(|point| point.mean).sum::<f64>() / length as f64;
         // What does not fill a batch is left out at the start, which is the least typical part.

@@ -16,6 +16,18 @@ const SHAPES: &[fn(&mut Generator, f64) -> f64] = &[
     |random, _| [0.0, -0.0, 1e-12, -1e-12, 1.0, 6e17, f64::MAX, f64::MIN][random.index(8)],
 ];
 
+/// That sketch rounds a rank down, so it is asked for the share that gives the rank we mean.
+fn by_nearest_rank(sketch: &DDSketch, share: f64) -> Option<f64> {
+    let (count, least, greatest) = (sketch.count() as f64, sketch.min()?, sketch.max()?);
+    (0.0..=1.0).contains(&share).then(|| match (share * count - 1e-10).ceil() {
+        ..=1.0 => least,
+        place if place == count => greatest,
+        place => {
+            sketch.quantile((place - 0.5) / (count - 1.0)).unwrap().unwrap().clamp(least, greatest)
+        }
+    })
+}
+
 #[test]
 fn it_has_the_same_quantiles_and_bytes_and_goes_on_from_those() {
     for (shape, draw) in SHAPES.iter().enumerate() {
@@ -26,8 +38,7 @@ fn it_has_the_same_quantiles_and_bytes_and_goes_on_from_those() {
             for number in 0..2000 {
                 if number < 9 || number % 97 == 0 {
                     for share in [-0.1, 0.0, 1e-9, random.uniform(), 0.5, 0.99, 1.0, 1.1] {
-                        let expected = theirs.quantile(share).ok().flatten().map(f64::to_bits);
-                        assert_eq!(ours.quantile(share).map(f64::to_bits), expected);
+                        assert_eq!(ours.quantile(share), by_nearest_rank(&theirs, share));
                     }
                     let bytes = postcard::to_stdvec(&theirs).unwrap();
                     let is_same = postcard::to_stdvec(&ours).unwrap() == bytes;

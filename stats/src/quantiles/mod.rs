@@ -62,13 +62,16 @@ impl Quantiles {
         self.sum += value;
     }
 
-    /// The value that the given share of the observations does not exceed. `None` if there are
-    /// none, or the share is not from 0 to 1.
+    /// The least observation that at least the given share of them do not exceed. `None` if there
+    /// are none, or the share is not from 0 to 1.
     pub fn quantile(&self, share: f64) -> Option<f64> {
-        (self.count() > 0 && (0.0..=1.0).contains(&share)).then(|| match share {
-            0.0 => self.least,
-            1.0 => self.greatest,
-            _ => self.at_rank((share * (self.count() as f64 - 1.0)) as u64),
+        let count = self.count();
+        // A product such as 0.07 * 100 comes out a little above the whole number that is meant.
+        let place = (share * count as f64 * (1.0 - 2.0 * f64::EPSILON)).ceil() as u64;
+        (count > 0 && (0.0..=1.0).contains(&share)).then(|| match place {
+            ..=1 => self.least,
+            _ if place >= count || share == 1.0 => self.greatest,
+            _ => self.at_rank(place - 1).clamp(self.least, self.greatest),
         })
     }
 

@@ -1,0 +1,12 @@
+//! From random bits to variates, with the same result on every machine.
+//!
+//! Nothing here calls the machine's C library, as `f64::ln` does, or `num-traits`, which goes to that
+//! library once any crate of a program switches on its `std` feature.
+
+mod edges;
+mod inversion;
+mod logarithm;
+mod ziggurat;
+
+pub(crate) use inversion::normal_quantile;
+pub(crate) use ziggurat::{exponential, normal};
