@@ -39,6 +39,7 @@ pub use vocabulary::gpss;
 pub use vocabulary::knob::Knob;
 pub use vocabulary::measure::handles::{Counter, Tally, Watched};
 pub use vocabulary::measure::results::{Results, result};
+pub use vocabulary::measure::window::restart_time_averages;
 pub use vocabulary::process::gather::{all_of, both};
 pub use vocabulary::process::handle::{Process, passivate, spawn};
 pub use vocabulary::process::hold::{hold, hold_until};
@@ -59,6 +60,8 @@ pub use vocabulary::var::Var;
 pub mod collected {
     pub use crate::parts::collectors::{Tallied, Timed};
     pub use crate::pools::account::Usage;
+    #[doc(hidden)]
+    pub use crate::run::{remains::Backlog, remains::Remains, standstill::Standstill};
     pub use crate::vocabulary::measure::statistics::Statistics;
 }
 

@@ -1,6 +1,6 @@
 //! A job log, served strictly in order of arrival.
 
-use chainsim::{Events, Model, Parameter, Results, Storage, World, now};
+use chainsim::{Events, Model, Parameter, Results, Storage, World, now, restart_time_averages};
 use serde::{Deserialize, Serialize};
 
 pub(super) fn model() -> Model {
@@ -30,7 +30,7 @@ pub(super) fn model() -> Model {
             Ok(replay)
         },
     )
-    .input("a CSV job log with the columns arrival, service and optionally units")
+    .input("a job log: CSV with the columns arrival, service and optionally units; or SWF")
     .parameter(Parameter::count("servers", 1, "units that serve").at_least(1).at_most(1e15))
     .parameter(
         Parameter::number("arrival_scale", 1.0, "a factor on all arrival times")
@@ -69,6 +69,9 @@ impl World for Replay {
     fn handle(&mut self, event: Event, events: &Events<Event>) {
         match event {
             Event::Arrival => {
+                if self.served == 0 && self.servers.in_use() == 0 {
+                    restart_time_averages();
+                }
                 let (_, service, units) = self.to_come.pop().expect("a job is due");
                 self.servers.acquire().units(units).serve(service, events, Event::Departure);
                 self.expect_arrival(events);

@@ -1,7 +1,7 @@
 //! The current simulation's machine, and where its effects go.
 
 use crate::kernel::alarms::Alarm;
-use crate::kernel::attention::ring;
+use crate::kernel::attention::{ring, warn};
 use crate::kernel::calendar::{cancel_alarm, schedule};
 use crate::kernel::call::{Call, Task};
 use crate::kernel::context::{clock, part};
@@ -94,6 +94,12 @@ pub(crate) fn add_pool(name: &str, nature: Nature, capacity: f64) -> PoolIndex {
     resources(|resources| {
         let count =
             resources.names.entry(name.to_owned()).and_modify(|count| *count += 1).or_insert(1);
+        // Unlike a tally, a resource is not found again by its name.
+        if *count == 10 && nature == Nature::Reusable && clock() > 0.0 {
+            warn(format!(
+                "{name:?} is made again and again, and each is a resource of its own; to share one, make it once and pass it on"
+            ));
+        }
         let name = if *count == 1 { name.to_owned() } else { format!("{name} #{count}") };
         let contents = if matches!(nature, Nature::Consumable { .. }) { capacity } else { 0.0 };
         let offered = if nature == Nature::Reusable { capacity } else { 0.0 };

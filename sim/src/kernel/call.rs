@@ -6,6 +6,7 @@ use std::num::NonZeroU32;
 /// What an event of the executive does, and so what its slot is the slot of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Task {
+    /// Statistics start afresh. The slot says which.
     WarmUp,
     /// The alarm of a process.
     HoldOver,
@@ -31,8 +32,8 @@ pub(crate) struct Call(NonZeroU32, u32);
 impl Task {
     #[inline]
     pub(crate) const fn on(self, slot: Slot) -> Call {
-        // The end of the warm-up needs no slot, so it can have any.
-        let slot = if matches!(self, Self::WarmUp) { 1 } else { slot };
+        // Files of version 1 end their warm-up with the slot 0.
+        let slot = if matches!(self, Self::WarmUp) && slot == 0 { 1 } else { slot };
         Call(NonZeroU32::new(slot << 3 | self as u32).expect("a slot or a task is not zero"), 0)
     }
 }

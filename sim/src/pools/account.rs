@@ -79,6 +79,11 @@ impl Waits {
         self.replace_first(now, wait)
     }
 
+    /// The time of the last one, unless that has been committed.
+    pub(crate) fn last_time(&self) -> Option<f64> {
+        (!self.time.is_nan()).then_some(self.time)
+    }
+
     /// Makes the recent ones final.
     pub(crate) fn commit(&mut self) {
         self.entry += self.more.len() as u64 + 1;
@@ -150,12 +155,20 @@ impl Account {
         self.line.add_details();
     }
 
-    pub(crate) fn reset(&mut self, now: f64) {
-        self.waits.commit();
-        self.waits.tallied.reset();
+    /// Whether nothing has come or gone since its averages began.
+    pub(crate) fn is_still(&self) -> bool {
+        self.contents.duration() == 0.0 && self.line.duration() == 0.0
+    }
+
+    pub(crate) fn restart_averages(&mut self, now: f64) {
         self.contents.reset(now);
         self.line.reset(now);
         self.offered = TimeSummary::new(now, self.offered.value());
+    }
+
+    pub(crate) fn forget_requests(&mut self) {
+        self.waits.commit();
+        self.waits.tallied.reset();
         (self.balked, self.reneged, self.evicted) = (0, 0, 0);
     }
 }

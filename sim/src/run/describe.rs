@@ -7,6 +7,7 @@ use crate::kernel::context::clock;
 use crate::kernel::order::{self, Next};
 use crate::parts::slab::Slot;
 use crate::tasks::table::tasks;
+use crate::vocabulary::measure::window::ONSET;
 use std::fmt::Debug;
 
 pub(super) fn process_name(slot: Slot) -> String {
@@ -35,6 +36,7 @@ pub(super) fn describe<E: Debug>(agenda: &Agenda<E>, due: &Due<E>) -> String {
         Task::Granted | Task::Served => of_claim(slot),
         Task::Settle => pool().map(|pool| format!("granting of {pool}")),
         Task::Shift => pool().map(|pool| format!("shift of {pool}")),
+        Task::WarmUp if *call == ONSET => Some("start of the time averages".into()),
         Task::WarmUp => Some("end of the warm-up".into()),
     };
     description.unwrap_or_default()

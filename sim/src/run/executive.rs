@@ -22,7 +22,7 @@ use crate::tasks::step::{self, Step};
 use crate::tasks::table::{CROWD, tasks};
 use crate::tasks::turn;
 use crate::vocabulary::events::Events;
-use crate::vocabulary::measure::handles::reset_statistics;
+use crate::vocabulary::measure::window;
 use chainsim_adt::{Event, Priority};
 
 /// The most events between two pauses, which notice a crowd, or that void events have come to
@@ -330,7 +330,7 @@ fn answer<E>(engine: &Engine<E>, call: Call) -> Option<E> {
         }
         Task::WarmUp => {
             events.agenda().background -= 1;
-            reset_statistics();
+            window::open(call);
         }
     }
     None

@@ -1,10 +1,13 @@
 //! Looking at a simulation, which never changes it.
 
 use super::describe::{describe, next_step, process_name};
-use super::outcome::waiters;
+use super::outcome::{Stop, waiters};
+use super::remains::Remains;
 use super::sim::Sim;
+use super::standstill::Standstill;
 use super::world::World;
 use crate::grants::courier::machine;
+use crate::kernel::attention::warn;
 use crate::kernel::call::{Due, Task};
 use crate::kernel::context::{SimId, clock};
 use crate::kernel::order::{TIMING_OUT, precedes_ready};
@@ -85,6 +88,19 @@ impl<W: World> Sim<W> {
             measures.watched.get(name).map(|timed| timed.value()).or_else(counted)
         });
         measured.or_else(|| knobs(|knobs| knobs.0.get(name).copied())).or_else(of_resource)
+    }
+
+    /// What the run that has just ended with `stop` has left undone. It looks at every waiter.
+    #[doc(hidden)]
+    pub fn remains(&self, stop: &Stop) -> Remains {
+        let _visit = self.visit();
+        Remains::current(Standstill::current(&self.engine.events.0.borrow(), *stop == Stop::Idle))
+    }
+
+    /// Puts `warning` in the outcomes of the current simulation.
+    #[doc(hidden)]
+    pub fn warn(warning: &str) {
+        warn(warning.to_owned());
     }
 
     /// Moves the calendar to `rep`, where it stays; with `None`, it selects again. No result changes.

@@ -7,5 +7,7 @@ pub(crate) mod executive;
 pub(crate) mod inspect;
 pub(crate) mod nesting;
 pub(crate) mod outcome;
+pub(crate) mod remains;
 pub(crate) mod sim;
+pub(crate) mod standstill;
 pub(crate) mod world;

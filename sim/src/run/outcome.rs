@@ -1,7 +1,6 @@
 //! How a run ended.
 
 use crate::grants::courier::{Party, machine};
-use crate::kernel::attention::attention;
 use crate::kernel::context::clock;
 use crate::observers::rules::monitor::{Monitor, Obligation, Purpose};
 use crate::observers::rules::watch::watch;
@@ -64,7 +63,7 @@ pub struct Outcome {
     pub open: Vec<Obligation>,
     /// How many obligations there are in all.
     pub open_count: usize,
-    /// What may make the results misleading, each with its line in the model where there is one.
+    /// What may make the results misleading, such as a line that keeps growing or an unfinished warm-up.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
 }
@@ -148,7 +147,7 @@ impl Outcome {
                 waiting_count,
                 open: open().take(LISTED).collect(),
                 open_count: open().count(),
-                warnings: attention(|attention| attention.warnings.clone()),
+                warnings: super::remains::warnings(),
             }
         })
     }

@@ -7,7 +7,7 @@ use super::outcome::{Outcome, Stop};
 use super::world::World;
 use crate::kernel::attention::attention;
 use crate::kernel::calendar::schedule_in_background;
-use crate::kernel::call::Task;
+use crate::kernel::call::Call;
 use crate::kernel::context::Visit;
 use crate::kernel::order::OPENING;
 use crate::observers::hook::Trace;
@@ -15,11 +15,12 @@ use crate::observers::rules::behaviour::Behaviour;
 use crate::observers::rules::monitor::{Monitor, Purpose};
 use crate::observers::rules::watch::{start, watch};
 use crate::vocabulary::events::Events;
-use crate::vocabulary::measure::handles::collect_details;
+use crate::vocabulary::measure::handles::{collect_details, measures};
 use crate::vocabulary::measure::results::{Results, formulas};
 use crate::vocabulary::measure::statistics::Statistics;
+use crate::vocabulary::measure::window::{END_OF_WARM_UP, ONSET, pending_warm_up};
 use crate::vocabulary::stream::streams;
-use chainsim_adt::Fingerprint;
+use chainsim_adt::{Fingerprint, TimeError};
 use chainsim_stats::Seed;
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
@@ -167,8 +168,12 @@ impl<W: World> Sim<W> {
     /// what happens up to there does not.
     ///
     /// # Errors
-    /// As [`run`](Self::run).
+    /// As [`run`](Self::run); and on bare `wasm32`, which has no clock.
     pub fn run_within(&mut self, budget: Duration) -> Result<Outcome, RunError> {
+        if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+            let _visit = self.visit();
+            return Err(RunError::new("this target has no clock; use `run_events`".into()));
+        }
         let stop = self.advance_within(None, budget)?;
         Ok(self.outcome(stop))
     }
@@ -240,14 +245,26 @@ impl<W: World> Sim<W> {
         self.engine.id.visit().expect("a simulation stays on its thread")
     }
 
-    /// Forgets all statistics at `time`, before the events of that instant.
+    /// Forgets all statistics at `time`, before the events of that instant. Until then, no result has a
+    /// value.
     ///
     /// # Errors
     /// If `time` is in the past or not finite.
-    pub fn warm_up_until(&mut self, time: f64) -> Result<(), chainsim_adt::TimeError> {
-        let time = self.engine.events.agenda().cfe.check_time(time)?;
+    pub fn warm_up_until(&mut self, time: f64) -> Result<(), TimeError> {
         let _visit = self.visit();
-        schedule_in_background(time, OPENING, Task::WarmUp.on(0));
+        self.open_window(time, END_OF_WARM_UP).map(|()| measures(|it| it.warm_up.expect(time)))
+    }
+
+    /// Has time averages begin at `time`, if nothing has happened to them by then.
+    #[doc(hidden)]
+    pub fn begin_averages_at(&mut self, time: f64) -> Result<(), TimeError> {
+        let _visit = self.visit();
+        self.open_window(time, ONSET)
+    }
+
+    fn open_window(&self, time: f64, call: Call) -> Result<(), TimeError> {
+        let time = self.engine.events.agenda().cfe.check_time(time)?;
+        schedule_in_background(time, OPENING, call);
         Ok(())
     }
 
@@ -333,6 +350,7 @@ impl<W: World> Sim<W> {
     }
 
     /// The results up to now: those of the statistics, of [`result`](crate::result) and of the world.
+    /// During a warm-up, none has a value.
     pub fn results(&self) -> Results {
         let _visit = self.visit();
         let mut results = Results::of(&self.statistics());
@@ -340,6 +358,9 @@ impl<W: World> Sim<W> {
             results.set(&name, value());
         }
         self.world.results(&mut results);
+        if pending_warm_up().is_some() {
+            results.0.values_mut().for_each(|value| *value = None);
+        }
         results
     }
 

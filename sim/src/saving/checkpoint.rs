@@ -17,8 +17,10 @@ use crate::run::error::guard;
 use crate::run::sim::Sim;
 use crate::run::world::World;
 use crate::tasks::table::tasks;
+use crate::vocabulary::measure::handles::measures;
 use crate::vocabulary::measure::results::{Results, formulas};
 use crate::vocabulary::measure::statistics::Statistics;
+use crate::vocabulary::measure::window::END_OF_WARM_UP;
 use crate::vocabulary::var::cells;
 use chainsim_files::Format;
 use chainsim_stats::Seed;
@@ -210,6 +212,10 @@ where
                     service.time = end;
                 }
             });
+        }
+        if agenda.background > 0 {
+            let end = agenda.pending().find(|it| it.payload().call() == Some(END_OF_WARM_UP));
+            end.inspect(|end| measures(|measures| measures.warm_up.expect(end.time())));
         }
         *engine.events.agenda() = agenda;
         engine.instant_limit = head.instant_limit;

@@ -77,6 +77,7 @@ impl<R> Model<R> {
                 watched: watched.into_iter().collect(),
                 counters: counters.into_iter().collect(),
                 is_detailed,
+                ..handles::Measures::new()
             }
         });
         knobs(|knobs| knobs.0 = self.knobs.into_iter().collect());

@@ -1,10 +1,29 @@
 //! Tallies, watched values and counters. For each, asking for a name again gives the same one.
 
 use crate::grants::courier::resources;
+use crate::kernel::attention::warn;
 use crate::kernel::context::{Id, clock, part};
 use crate::parts::collectors::{Tallied, Timed};
 use crate::parts::named::Named;
 use chainsim_stats::Histogram;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum WarmUp {
+    None,
+    Until(f64),
+    /// Results count from the end of the first one, whatever later ones are to come.
+    Over,
+}
+
+impl WarmUp {
+    pub(crate) fn expect(&mut self, end: f64) {
+        *self = match *self {
+            Self::None => Self::Until(end),
+            Self::Until(other) => Self::Until(end.min(other)),
+            Self::Over => Self::Over,
+        };
+    }
+}
 
 pub(crate) struct Measures {
     pub(crate) tallies: Named<Tallied>,
@@ -12,6 +31,7 @@ pub(crate) struct Measures {
     pub(crate) counters: Named<u64>,
     /// Whether every collector keeps a histogram and a series.
     pub(crate) is_detailed: bool,
+    pub(crate) warm_up: WarmUp,
 }
 
 part!(pub(crate) fn measures(Measures));
@@ -23,6 +43,7 @@ impl Measures {
             watched: Named::new(),
             counters: Named::new(),
             is_detailed: false,
+            warm_up: WarmUp::None,
         }
     }
 }
@@ -39,14 +60,12 @@ pub(crate) fn collect_details() {
     });
 }
 
-/// Forgets what has been collected, as at the end of a warm-up.
-pub(crate) fn reset_statistics() {
-    measures(|measures| {
-        measures.tallies.iter_mut().for_each(|(_, tallied)| tallied.reset());
-        measures.watched.iter_mut().for_each(|(_, timed)| timed.reset(clock()));
-        measures.counters.iter_mut().for_each(|(_, count)| *count = 0);
-    });
-    resources(|it| it.machine.pools.iter_mut().for_each(|pool| pool.account.reset(clock())));
+/// Both give `mean_NAME`, so one of them has to give it up.
+#[cold]
+fn warn_of_namesakes(name: &str) {
+    warn(format!(
+        "a tally and a watched value are both called {name:?}; the watched value's result is \"mean_{name} #2\""
+    ));
 }
 
 #[inline]
@@ -73,11 +92,19 @@ macro_rules! collector {
                 measures(|measures| work(&mut measures.$field[self.0.key]))
             }
 
-            /// Also keeps a histogram with `bins` bins of `width` from `low` on.
+            /// Also keeps a histogram with `bins` bins of `width` from `low` on. Asking for the same
+            /// bins again changes nothing; other bins start empty.
             #[track_caller]
             pub fn with_histogram(self, low: f64, width: f64, bins: usize) -> Self {
-                let histogram = Histogram::new(low, width, bins);
-                self.with(|collector| collector.details().histogram = Some(histogram));
+                let is_kept = |it: &Histogram| it.has_bins(low, width, bins);
+                if !self.with(|collector| collector.histogram().is_some_and(is_kept)) {
+                    let histogram = Histogram::new(low, width, bins);
+                    let old = self.with(|it| it.details().histogram.replace(histogram));
+                    if old.is_some_and(|old| !old.is_adaptive() && old.total() > 0.0) {
+                        let site = std::panic::Location::caller();
+                        warn(format!("a histogram got other bins, and lost its counts, at {site}"));
+                    }
+                }
                 self
             }
 
@@ -108,7 +135,12 @@ impl Tally {
     #[track_caller]
     pub fn new(name: &str) -> Self {
         Self(Id::declare(|| {
-            measures(|it| it.tallies.declare(name, || Tallied::new(it.is_detailed)))
+            measures(|it| {
+                it.tallies.declare(name, || {
+                    it.watched.get(name).inspect(|_| warn_of_namesakes(name));
+                    Tallied::new(it.is_detailed)
+                })
+            })
         }))
     }
 
@@ -146,7 +178,12 @@ impl Watched {
     pub fn new(name: &str, value: f64) -> Self {
         let value = finite(value);
         Self(Id::declare(|| {
-            measures(|it| it.watched.declare(name, || Timed::new(clock(), value, it.is_detailed)))
+            measures(|it| {
+                it.watched.declare(name, || {
+                    it.tallies.get(name).inspect(|_| warn_of_namesakes(name));
+                    Timed::new(clock(), value, it.is_detailed)
+                })
+            })
         }))
     }
 

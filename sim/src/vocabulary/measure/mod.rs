@@ -3,3 +3,4 @@
 pub(crate) mod handles;
 pub(crate) mod results;
 pub(crate) mod statistics;
+pub(crate) mod window;

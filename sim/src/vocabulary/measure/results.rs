@@ -4,6 +4,7 @@ use super::statistics::Statistics;
 use crate::kernel::context::{SimId, part};
 use crate::parts::collectors::Tallied;
 use crate::parts::named::Named;
+use crate::pools::account::Usage;
 use indexmap::IndexMap;
 use std::rc::Rc;
 
@@ -53,40 +54,46 @@ impl Results {
         self.0.iter().map(|(name, &value)| (name.as_str(), value))
     }
 
-    fn set_tallied(&mut self, prefix: &str, name: &str, tallied: &Tallied) {
-        self.set(&format!("{prefix}mean_{name}"), tallied.mean());
+    /// Adds a result of a collector. If its name is taken, it gets ` #2` or the next free number.
+    fn add(&mut self, name: &str, value: Option<f64>) {
+        let mut free = name.to_owned();
+        for number in 2.. {
+            if !self.0.contains_key(&free) {
+                break;
+            }
+            free = format!("{name} #{number}");
+        }
+        self.set(&free, value);
+    }
+
+    fn add_tallied(&mut self, prefix: &str, name: &str, tallied: &Tallied) {
+        self.add(&format!("{prefix}mean_{name}"), tallied.mean());
         if let Some(quantiles) = tallied.quantiles() {
             for percent in [50, 90, 99] {
-                self.set(
-                    &format!("{prefix}p{percent}_{name}"),
-                    quantiles.quantile(f64::from(percent) / 100.0),
-                );
+                let value = quantiles.quantile(f64::from(percent) / 100.0);
+                self.add(&format!("{prefix}p{percent}_{name}"), value);
             }
         }
     }
 
+    fn add_resource(&mut self, name: &str, usage: &Usage) {
+        match (usage.capacity, &usage.contents) {
+            (Some(_), _) => self.add(&format!("{name}.utilisation"), usage.utilisation),
+            (None, Some(contents)) => self.add(&format!("{name}.mean_contents"), contents.mean()),
+            (None, None) => {}
+        }
+        self.add(&format!("{name}.mean_line"), usage.line.mean());
+        self.add_tallied(&format!("{name}."), "wait", &usage.waits);
+    }
+
     pub(crate) fn of(statistics: &Statistics) -> Self {
         let mut results = Self::default();
-        statistics
-            .tallies
-            .iter()
-            .for_each(|(name, tallied)| results.set_tallied("", name, tallied));
-        statistics
-            .watched
-            .iter()
-            .for_each(|(name, timed)| results.set(&format!("mean_{name}"), timed.mean()));
-        statistics.counters.iter().for_each(|(name, count)| results.set(name, *count as f64));
-        for (name, usage) in &statistics.resources {
-            match (usage.capacity, &usage.contents) {
-                (Some(_), _) => results.set(&format!("{name}.utilisation"), usage.utilisation),
-                (None, Some(contents)) => {
-                    results.set(&format!("{name}.mean_contents"), contents.mean())
-                }
-                (None, None) => {}
-            }
-            results.set(&format!("{name}.mean_line"), usage.line.mean());
-            results.set_tallied(&format!("{name}."), "wait", &usage.waits);
+        statistics.tallies.iter().for_each(|(name, it)| results.add_tallied("", name, it));
+        for (name, timed) in &statistics.watched {
+            results.add(&format!("mean_{name}"), timed.mean());
         }
+        statistics.counters.iter().for_each(|(name, count)| results.add(name, Some(*count as f64)));
+        statistics.resources.iter().for_each(|(name, usage)| results.add_resource(name, usage));
         results
     }
 }

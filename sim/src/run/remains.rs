@@ -1,0 +1,95 @@
+//! What the results of a run leave out.
+
+use super::standstill::Standstill;
+use crate::grants::courier::machine;
+use crate::kernel::attention::attention;
+use crate::kernel::context::clock;
+use crate::pools::pool::Pool;
+use crate::vocabulary::measure::handles::measures;
+use crate::vocabulary::measure::window::pending_warm_up;
+use chainsim_stats::Rounded;
+
+/// The most lines that an outcome warns of.
+const LISTED: usize = 5;
+
+/// Those who still wait at one resource.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Backlog {
+    /// The resource's name.
+    pub resource: String,
+    /// How many they are.
+    pub waiting: u64,
+    /// The line has outgrown the service, so the waits of those who were served mislead.
+    pub is_growing: bool,
+}
+
+/// What a run has left undone.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Remains {
+    /// It has ended within its warm-up.
+    pub is_cold: bool,
+    /// The lines that are not empty.
+    pub backlogs: Vec<Backlog>,
+    /// Where it has got stuck.
+    pub standstill: Standstill,
+    /// The warnings of its outcome, apart from those about the above.
+    pub warnings: Vec<String>,
+    /// The results that are counts. In a run that lacks one, it is zero.
+    pub counters: Vec<String>,
+}
+
+fn is_growing(pool: &Pool) -> bool {
+    let length = pool.line.len() as f64;
+    if length < 10.0 {
+        return false;
+    }
+    let line = pool.account.line.summary.until(clock());
+    let share = length / (length + pool.account.waits.tallied.count() as f64);
+    // A line that grows steadily ends twice as far above its start as its mean is.
+    let has_risen = length - line.min() >= 1.5 * (line.mean().unwrap_or(length) - line.min());
+    let is_at_peak = length >= 0.8 * line.max() && length > line.min() && share >= 0.05;
+    has_risen && (is_at_peak || length >= 100f64.max(0.95 * line.max()))
+}
+
+/// The warnings for an outcome of the current simulation.
+pub(super) fn warnings() -> Vec<String> {
+    let mut warnings = attention(|attention| attention.warnings.clone());
+    if let Some(end) = pending_warm_up() {
+        let end = Rounded(end);
+        warnings.push(format!(
+            "the run ended within its warm-up, which lasts until {end}, so no result has a value"
+        ));
+        return warnings;
+    }
+    machine(|machine| {
+        let pools = if machine.waiting == 0 { &[] } else { &machine.pools[..] };
+        for pool in pools.iter().filter(|pool| is_growing(pool)).take(LISTED) {
+            let (name, length) = (&pool.name, pool.line.len());
+            warnings.push(format!(
+                "the line of {name} has grown to {length}, and its mean_wait leaves out those {length} still waiting; if it never settles, its means depend on the length of the run"
+            ));
+        }
+    });
+    warnings
+}
+
+impl Remains {
+    /// Those of the current simulation.
+    pub(super) fn current(standstill: Standstill) -> Self {
+        let backlog = |pool: &Pool| Backlog {
+            resource: pool.name.clone(),
+            waiting: pool.line.len() as u64,
+            is_growing: is_growing(pool),
+        };
+        Self {
+            is_cold: pending_warm_up().is_some(),
+            backlogs: machine(|machine| {
+                let lines = machine.pools.iter().filter(|it| it.is_listed && it.line.len() > 0);
+                lines.map(backlog).collect()
+            }),
+            standstill,
+            warnings: attention(|attention| attention.warnings.clone()),
+            counters: measures(|it| it.counters.iter().map(|(name, _)| name.clone()).collect()),
+        }
+    }
+}

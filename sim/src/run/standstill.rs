@@ -1,0 +1,134 @@
+//! Who will never be served: all who wait once nothing is left to do, and processes that wait for one
+//! another while the rest of the model goes on.
+
+use crate::grants::courier::{Party, machine};
+use crate::kernel::agenda::Agenda;
+use crate::kernel::call::Task;
+use crate::kernel::context::clock;
+use crate::kernel::ready;
+use crate::parts::slab::Slot;
+use crate::pools::pool::{Nature, Pool};
+use crate::tasks::listeners::listeners;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The names of the resources at which a run has got stuck.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Standstill {
+    /// Those in a deadlock.
+    pub deadlock: Vec<String>,
+    /// What is awaited with nothing left to do. Idle servers end so, but so may a deadlock.
+    pub awaited: Vec<String>,
+}
+
+/// A process, or a pool.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Node {
+    Process(Slot),
+    Pool(usize),
+}
+
+fn process(owner: Party) -> Option<Node> {
+    if let Party::Process { wakee, .. } = owner {
+        Some(Node::Process(wakee.process.slot))
+    } else {
+        None
+    }
+}
+
+/// The names of the pools with a line that `test` picks, each once.
+fn names(test: impl Fn(usize, &Pool) -> bool) -> Vec<String> {
+    machine(|machine| {
+        let picked = machine.pools.iter().enumerate();
+        let picked = picked.filter(|&(index, pool)| pool.line.len() > 0 && test(index, pool));
+        Vec::from_iter(BTreeSet::from_iter(picked.map(|(_, pool)| pool.name.clone())))
+    })
+}
+
+impl Standstill {
+    /// That of the current simulation. `is_idle` says that its run has ended for want of events.
+    pub(super) fn current<E>(agenda: &Agenda<E>, is_idle: bool) -> Self {
+        if machine(|machine| machine.waiting) == 0 {
+            return Self::default();
+        }
+        let serves_nobody = |task| matches!(task, Task::Shift | Task::WarmUp);
+        let is_over = is_idle
+            || (!agenda.is_busy()
+                && ready::all().is_empty()
+                && names(|_, pool| pool.shifts.is_some()).is_empty()
+                && agenda
+                    .pending()
+                    .all(|it| it.payload().call().is_some_and(|it| serves_nobody(it.task()))));
+        if !is_over {
+            let stuck = stuck(agenda);
+            return Self {
+                deadlock: names(|index, _| stuck.contains(&Node::Pool(index))),
+                ..Self::default()
+            };
+        }
+        let is_room = |index: usize, pool: &Pool| matches!(pool.nature, Nature::Consumable { partner: Some(it) } if (it as usize) < index);
+        let (all, rooms) = (names(|_, _| true), names(is_room));
+        // A line of stations that has run dry waits for items alone, and one that is blocked for room alone.
+        let is_deadlock = !names(|_, pool| pool.nature == Nature::Reusable).is_empty()
+            || (!rooms.is_empty() && rooms.len() < all.len());
+        if is_deadlock {
+            Self { deadlock: all, ..Self::default() }
+        } else {
+            Self { awaited: all, ..Self::default() }
+        }
+    }
+}
+
+/// The processes that wait only for pools and processes that are stuck, and the pools that only such
+/// processes hold. What cannot be known, such as what a handler will do, counts as free.
+fn stuck<E>(agenda: &Agenda<E>) -> BTreeSet<Node> {
+    // For each node, those that it may free.
+    let mut frees: BTreeMap<Node, Vec<Node>> = BTreeMap::new();
+    let (mut stuck, mut free) = (BTreeSet::new(), Vec::new());
+    machine(|machine| {
+        let claims = &machine.claims;
+        for (index, pool) in machine.pools.iter_mut().enumerate().filter(|it| it.1.line.len() > 0) {
+            let (node, mut waiters) = (Node::Pool(index), Vec::new());
+            pool.line.visit(claims, |slot| {
+                waiters.extend(process(claims[slot].owner));
+                true
+            });
+            let holders: Option<BTreeSet<Node>> =
+                pool.line.holders(claims).map(|slot| process(claims[slot].owner)).collect();
+            match holders.filter(|holders| may_jam(pool, holders, &waiters)) {
+                Some(holders) => {
+                    holders.into_iter().for_each(|it| frees.entry(it).or_default().push(node))
+                }
+                None => free.push(node),
+            }
+            stuck.extend(waiters.iter().copied().chain([node]));
+            frees.insert(node, waiters);
+        }
+    });
+    listeners(|listeners| {
+        for (waiter, target) in listeners.joins().0 {
+            stuck.insert(Node::Process(waiter.slot));
+            frees.entry(Node::Process(target)).or_default().push(Node::Process(waiter.slot));
+        }
+    });
+    let timers = agenda.pending().filter_map(|event| event.payload().call());
+    let timed = timers.filter(|call| matches!(call.task(), Task::HoldOver | Task::Wake));
+    free.extend(timed.map(|call| call.slot()).chain(ready::all()).map(Node::Process));
+    free.extend(frees.keys().filter(|node| !stuck.contains(node)));
+    while let Some(node) = free.pop() {
+        stuck.remove(&node);
+        free.extend(frees.remove(&node).unwrap_or_default());
+    }
+    stuck
+}
+
+/// Whether only its `holders` can let the line of `pool` move.
+fn may_jam(pool: &Pool, holders: &BTreeSet<Node>, waiters: &[Node]) -> bool {
+    let may_grow = pool.shifts.is_some() && pool.in_use < pool.largest;
+    // A holder who asks again has often handed its guard to a helper, which does not show here. That
+    // counts only among several holders, and once the grants have dried up.
+    let waits = &pool.account.waits;
+    let is_dry = waits.last_time().is_none_or(|last| last < 0.9 * clock());
+    let is_doubtful =
+        waiters.iter().any(|it| holders.contains(it)) && (holders.len() == 1 || !is_dry);
+    pool.nature == Nature::Reusable && !holders.is_empty() && !may_grow && !is_doubtful
+}
