@@ -9,7 +9,7 @@ pub use chainsim_adt::{
     iter,
 };
 #[cfg(feature = "lab")]
-pub use chainsim_lab::{BadInput, Job, JobLog, Model, Parameter, Parameters, main_of};
+pub use chainsim_lab::{BadInput, Job, JobColumn, JobLog, Model, Parameter, Parameters, main_of};
 pub use chainsim_selector::{Auto, Choice};
 pub use chainsim_sim::*;
 /// The version of `rand_distr` whose distributions a [`Stream`] can sample.

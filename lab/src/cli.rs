@@ -1,6 +1,7 @@
 //! The entry to the command line.
 
 use crate::failure::Failure;
+use crate::job_log::Conventions;
 use crate::options::{CompareOptions, MergeOptions, ReplicateOptions, RunOptions, TuneOptions};
 use crate::{commands, model::Model, program::Program};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
@@ -60,8 +61,8 @@ fn obey(models: &[Model], is_single: bool) -> ExitCode {
         for command in ["run", "compare", "tune", "replicate"] {
             definition = definition.mut_subcommand(command, |command| {
                 command.mut_args(|arg| {
-                    let is_of_input =
-                        ["input", "decimal", "dates"].contains(&arg.get_id().as_str());
+                    let id = arg.get_id().as_str();
+                    let is_of_input = id == "input" || Conventions::IDS.contains(&id);
                     let is_useless =
                         arg.get_id() == "model" || (is_of_input && model.input.is_none());
                     arg.hide(is_useless)

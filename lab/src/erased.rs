@@ -1,7 +1,8 @@
 //! A simulation with the type of its world erased, so that the commands are compiled once.
 
+use chainsim_adt::TimeError;
 use chainsim_reps::RepId;
-use chainsim_sim::collected::Statistics;
+use chainsim_sim::collected::{Remains, Statistics};
 use chainsim_sim::{
     CheckpointError, Outcome, Results, RunError, Sim, Stop, World, rules::Behaviour,
 };
@@ -64,11 +65,13 @@ run! {
     fn dispatched(&self) -> u64;
     fn statistics(&self) -> Statistics;
     fn outcome(&self, stop: Stop) -> Outcome;
+    fn remains(&self, stop: &Stop) -> Remains;
     fn calendar(&self, count: usize) -> (Vec<(f64, String)>, usize);
     fn processes(&self, count: usize) -> (Vec<String>, usize);
     ;
     fn advance(&mut self, horizon: Option<f64>, count: u64) -> Result<Stop, RunError>;
     fn advance_within(&mut self, horizon: Option<f64>, budget: Duration) -> Result<Stop, RunError>;
+    fn begin_averages_at(&mut self, time: f64) -> Result<(), TimeError>;
     fn collect_details(&mut self) -> ();
     fn reseed(&mut self, seed: Seed) -> ();
     fn set_rep(&mut self, rep: Option<RepId>) -> ();

@@ -2,7 +2,7 @@
 
 use crate::erased::Run;
 use crate::failure::{Failure, Fallible, bad_file, usage};
-use crate::job_log::Conventions;
+use crate::job_log;
 use crate::options::{Setup, Speed};
 use crate::output::warn;
 use crate::{Model, Parameters};
@@ -12,7 +12,6 @@ use chainsim_stats::Seed;
 use indexmap::IndexMap;
 use std::{path::Path, sync::Arc};
 
-const MAX_INPUT_BYTES: u64 = 256 << 20;
 const MAX_PARAMETER_BYTES: u64 = 1 << 20;
 
 /// The texts that the user has given for parameters, by name. Several for one name are a sweep.
@@ -66,9 +65,9 @@ impl Setup {
 
     pub(crate) fn read_input(&self) -> Fallible<Option<Arc<Input>>> {
         let Some(path) = self.input.clone() else { return Ok(None) };
-        let bytes =
-            chainsim_files::read(&path, MAX_INPUT_BYTES).map_err(|cause| bad_file(&path, cause))?;
-        let conventions = Conventions { decimal: self.decimal, dates: self.dates };
+        let bytes = chainsim_files::read(&path, job_log::MAX_BYTES)
+            .map_err(|cause| bad_file(&path, cause))?;
+        let conventions = self.conventions.clone();
         Ok(Some(Arc::new(Input { path, bytes, conventions, log: Default::default() })))
     }
 
@@ -130,6 +129,11 @@ impl<'a> Experiment<'a> {
     pub(crate) fn start(&self, seed: Seed) -> Fallible<Box<dyn Run>> {
         let mut run = (self.model.build)(&self.parameters, seed)?;
         self.warm_up.map_or(Ok(()), |time| run.warm_up_until(time)).map_err(Failure::Usage)?;
+        // A model that follows such a clock would otherwise average over the decades before the log.
+        let log = self.parameters.input.as_ref().and_then(|input| input.log.get()?.as_ref().ok());
+        if let Some(time) = log.and_then(job_log::JobLog::distant_start) {
+            run.begin_averages_at(time).map_err(|cause| Failure::Usage(cause.to_string()))?;
+        }
         Ok(run)
     }
 }

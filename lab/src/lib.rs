@@ -24,7 +24,7 @@ mod timing;
 
 pub use cli::main_of;
 pub use failure::BadInput;
-pub use job_log::{Job, JobLog};
+pub use job_log::{Job, JobColumn, JobLog};
 pub use model::Model;
 pub use parameter::Parameter;
 pub use parameters::Parameters;

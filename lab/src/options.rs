@@ -1,6 +1,6 @@
 //! The options of the commands.
 
-use crate::job_log::{DateOrder, Decimal};
+use crate::job_log::Conventions;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 use std::{ffi::OsString, fs::File, io::Read, path::PathBuf, time::Duration};
@@ -27,15 +27,11 @@ pub(crate) struct Setup {
     /// Forget all statistics at this simulated time
     #[arg(long, value_name = "TIME", value_parser = time, allow_negative_numbers = true)]
     pub(crate) warm_up: Option<f64>,
-    /// The model's input, such as a CSV job log
+    /// The model's input, such as a job log
     #[arg(long, value_name = "FILE")]
     pub(crate) input: Option<PathBuf>,
-    /// The decimal mark in the input, where it does not show
-    #[arg(long, value_name = "MARK", requires = "input")]
-    pub(crate) decimal: Option<Decimal>,
-    /// The order of day and month in the input, where it does not show
-    #[arg(long, value_name = "ORDER", requires = "input")]
-    pub(crate) dates: Option<DateOrder>,
+    #[command(flatten)]
+    pub(crate) conventions: Conventions,
 }
 
 #[derive(Args, Clone, Debug)]

@@ -2,10 +2,11 @@
 
 use crate::failure::{Failure, Fallible, bad_file, usage};
 use indicatif::{ProgressBar, ProgressStyle};
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, atomic::AtomicBool};
+use std::sync::{Arc, Mutex, PoisonError, atomic::AtomicBool};
 
 /// Writes to standard output. A reader that has gone, as `head` does, is no failure.
 pub(crate) fn print(text: impl Display) -> Fallible {
@@ -27,8 +28,26 @@ pub(crate) fn tell(text: impl Display) {
     _ = writeln!(io::stderr().lock(), "{text}");
 }
 
+/// Gives a warning, unless it has been given.
 pub(crate) fn warn(text: impl Display) {
-    tell(format_args!("warning: {text}"));
+    static GIVEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if GIVEN.lock().unwrap_or_else(PoisonError::into_inner).insert(text.to_string()) {
+        tell(format_args!("warning: {text}"));
+    }
+}
+
+/// As "1 run" or "2 runs".
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// One word for a shell.
+pub(crate) fn quoted(word: &str) -> String {
+    if !word.is_empty() && word.chars().all(|at| at.is_ascii_alphanumeric() || "-_=./".contains(at))
+    {
+        return word.to_owned();
+    }
+    shlex::try_quote(&word.replace('\0', "")).unwrap_or_default().into_owned()
 }
 
 /// Rows of cells as lines, with the columns aligned to the left.

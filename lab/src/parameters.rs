@@ -2,9 +2,9 @@
 
 use crate::failure::{BadInput, unknown};
 use crate::job_log::{Conventions, JobLog};
-use crate::output::warn;
+use crate::output::{tell, warn};
 use crate::parameter::{Value, Values};
-use chainsim_sim::Knob;
+use chainsim_sim::{Knob, Sim};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -15,6 +15,15 @@ pub(crate) struct Input {
     pub(crate) bytes: Vec<u8>,
     pub(crate) conventions: Conventions,
     pub(crate) log: OnceLock<Result<JobLog, String>>,
+}
+
+/// The CRC-32 of an input, and the options that say how to read it.
+pub(crate) type Signature = (u32, Vec<String>);
+
+impl Input {
+    pub(crate) fn signature(&self) -> Signature {
+        (crc32fast::hash(&self.bytes), self.conventions.words())
+    }
 }
 
 /// The values of a model's parameters for one run, and its input.
@@ -84,16 +93,21 @@ impl Parameters {
         self.file().map(|input| (input.path.as_path(), input.bytes.as_slice()))
     }
 
-    /// The file of `--input`, read as a job log.
+    /// The file of `--input`, read as a job log. The first call tells the user how it was read.
     ///
     /// # Errors
     /// If there is none, or something in it is wrong or ambiguous.
     pub fn job_log(&self) -> Result<&JobLog, BadInput> {
         let Input { path, bytes, conventions, log } = self.file()?;
         let log = log.get_or_init(|| {
-            JobLog::parse(&path.display().to_string(), bytes, *conventions)
-                .inspect(|log| log.doubt().into_iter().for_each(warn))
+            JobLog::parse(&path.display().to_string(), bytes, conventions).inspect(|log| {
+                tell(&log.account);
+                log.warnings.iter().for_each(warn);
+            })
         });
-        Ok(log.as_ref().map_err(Clone::clone)?)
+        let log = log.as_ref().map_err(Clone::clone)?;
+        // So they reach each run's JSON, report and checkpoint.
+        log.warnings.iter().for_each(|warning| <Sim>::warn(warning));
+        Ok(log)
     }
 }

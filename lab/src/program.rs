@@ -2,6 +2,7 @@
 
 use crate::failure::{Fallible, unknown, usage};
 use crate::model::Model;
+use crate::output::quoted;
 
 /// The models of a program, and how it was called.
 #[derive(Debug)]
@@ -41,15 +42,6 @@ impl Program<'_> {
         let program = std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned();
         let words =
             [program, "run".into()].into_iter().chain((!self.is_single).then(|| model.to_owned()));
-        let quote = |word: String| {
-            let is_plain = !word.is_empty()
-                && word.chars().all(|at| at.is_ascii_alphanumeric() || "-_=./".contains(at));
-            if is_plain {
-                word
-            } else {
-                shlex::try_quote(&word.replace('\0', "")).unwrap_or_default().into_owned()
-            }
-        };
-        words.chain(arguments).map(quote).collect::<Vec<String>>().join(" ")
+        Vec::from_iter(words.chain(arguments).map(|word| quoted(&word))).join(" ")
     }
 }

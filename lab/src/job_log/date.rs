@@ -1,189 +1,212 @@
-//! Dates and times of day, in the orders that spreadsheets write them in.
+//! One cell as a date, a time of day or both, in the forms that programs and spreadsheets write.
 
+use super::conventions::DateOrder;
 use jiff::SignedDuration;
-use jiff::civil::{Date, Time};
+use jiff::civil::Date;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum DateOrder {
-    /// Day, month, year
-    Dmy,
-    /// Month, day, year
-    Mdy,
-}
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-/// A date and a time as a distance from 1970. Without a zone, clock changes are unknown.
+pub(super) const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
+
+/// What a cell looks like. The earlier ones make better arrivals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Moment {
-    since_epoch: SignedDuration,
-    has_date: bool,
-    has_zone: bool,
+pub(super) enum Shape {
+    Moment,
+    Time,
+    /// A date in digits alone, with or without a time.
+    Packed,
+    Number,
+    Date,
+    Text,
 }
 
-impl Moment {
-    pub(super) fn seconds_since(self, earlier: Self) -> f64 {
-        (self.since_epoch - earlier.since_epoch).as_secs_f64()
+/// Six digits count as a date only if one `is_expected`.
+pub(super) fn shape(text: &str, is_expected: bool) -> Shape {
+    let written = Written::split(text);
+    let has_date = |it: &Written<'_>| ORDERS.iter().any(|&order| it.date(order).is_some());
+    let is_number = text.contains(|at: char| at.is_ascii_digit())
+        && !text.contains(|at: char| at == ':' || (at.is_alphabetic() && !matches!(at, 'e' | 'E')))
+        && text.matches(['-', '/']).count() < 2;
+    match written {
+        Some(it) if it.is_packed() && has_date(&it) && (is_expected || it.day.len() == 8) => {
+            Shape::Packed
+        }
+        Some(it) if it.time.is_some() && it.day.is_empty() => Shape::Time,
+        Some(it) if text.contains(':') && !it.day.is_empty() => Shape::Moment,
+        Some(it) if !it.is_packed() && has_date(&it) => Shape::Date,
+        _ if is_number => Shape::Number,
+        _ if text.starts_with(|at: char| at.is_ascii_digit()) && text.contains(':') => Shape::Time,
+        _ if text.starts_with(|at: char| at.is_ascii_digit()) && text.contains(['-', '/']) => {
+            Shape::Date
+        }
+        _ => Shape::Text,
     }
 }
 
-/// Splits a cell into its date and its time, either of which may be empty.
-fn split(text: &str) -> (&str, &str) {
-    let Some(colon) = text.find(':') else { return (text, "") };
-    let date = text[..colon].trim_end_matches(|at: char| at.is_ascii_digit());
-    let time = &text[date.len()..];
-    let date = date
-        .strip_suffix('T')
-        .filter(|date| date.ends_with(|at: char| at.is_ascii_digit()))
-        .unwrap_or(date);
-    (date.trim_end_matches(|at: char| at == ',' || at.is_whitespace()), time)
+/// The value of from one to `most` digits.
+pub(super) fn digits(text: &str, most: usize) -> Option<u32> {
+    let add = |sum: u32, byte: u8| byte.is_ascii_digit().then(|| 10 * sum + u32::from(byte - b'0'));
+    text.bytes()
+        .try_fold(0, |sum, byte| add(sum, byte).filter(|_| text.len() <= most))
+        .filter(|_| !text.is_empty())
 }
 
-fn read_date(text: &str, order: DateOrder) -> Option<Date> {
-    let parts: Vec<&str> =
-        text.split(['-', '/', '.', ',', ' ']).filter(|part| !part.is_empty()).take(4).collect();
-    let [first, second, third] = parts[..] else { return None };
-    let is_word = |part: &str| part.starts_with(char::is_alphabetic);
-    let (year, month, day) = match order {
-        _ if first.len() == 4 && !is_word(first) => (first, second, third),
-        _ if is_word(first) => (third, first, second),
-        _ if is_word(second) => (third, second, first),
-        DateOrder::Dmy => (third, second, first),
-        DateOrder::Mdy => (third, first, second),
-    };
-    let year_format = if year.len() == 4 {
-        "%Y"
-    } else if year.len() == 2 {
-        "%y"
-    } else {
-        return None;
-    };
-    let text = format!("{year} {month} {day}");
-    ["%m", "%b", "%B"]
-        .iter()
-        .find_map(|month| Date::strptime(format!("{year_format} {month} %d"), &text).ok())
+/// Splits after the leading digits.
+fn leading_digits(text: &str) -> (&str, &str) {
+    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }
 
-/// The time of day, and the zone's offset if there is one.
-fn read_time(text: &str) -> Option<(Time, Option<SignedDuration>)> {
-    let text = text
-        .to_uppercase()
-        .replace(',', ".")
-        .replace("A.M.", "AM")
-        .replace("P.M.", "PM")
-        .replace(char::is_whitespace, "");
-    let (clock, zone) = text.split_at(text.find(['Z', 'U', 'G', '+', '-']).unwrap_or(text.len()));
-    let formats = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S%.f%p", "%I:%M%p"];
-    let time = formats.iter().find_map(|format| Time::strptime(format, clock).ok())?;
-    let offset =
-        match ["UTC", "GMT", "Z"].iter().find_map(|name| zone.strip_prefix(name)).unwrap_or(zone) {
-            "" if zone.is_empty() => return Some((time, None)),
-            "" => 0,
-            offset => {
-                let digits = format!("{:0<5}", offset.replace(':', ""));
-                jiff::fmt::strtime::parse("%z", digits).ok()?.offset()?.seconds()
-            }
+/// The position in `names` of the one that `word` is, or abbreviates to three letters or more.
+fn named(names: &[&str], word: &str) -> Option<usize> {
+    let fits =
+        |name: &&str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    (word.len() >= 3 && word.starts_with(char::is_alphabetic))
+        .then(|| names.iter().position(fits))?
+}
+
+/// The parts of a cell.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Written<'a> {
+    /// The date, or nothing.
+    pub(super) day: &'a str,
+    /// A year that stands apart at the end, as in `Mon Mar 2 09:00:00 CET 2026`.
+    pub(super) year: &'a str,
+    /// From midnight.
+    pub(super) time: Option<SignedDuration>,
+    pub(super) zone: &'a str,
+}
+
+impl<'a> Written<'a> {
+    /// `None` if its time is not valid.
+    pub(super) fn split(text: &'a str) -> Option<Self> {
+        let Some(colon) = text.find(':').filter(|&colon| !text[..colon].contains(['+', 'Z']))
+        else {
+            return Self::unpack(text);
         };
-    Some((time, Some(SignedDuration::from_secs(offset.into()))))
-}
-
-/// The seconds of a duration written as hours, minutes and seconds.
-pub(super) fn duration(text: &str) -> Result<f64, String> {
-    let number = |part: &str| {
-        part.replace(',', ".")
-            .parse::<f64>()
-            .ok()
-            .filter(|_| part.starts_with(|at: char| at.is_ascii_digit()))
-    };
-    match text.split(':').take(4).map(number).collect::<Option<Vec<f64>>>().as_deref() {
-        Some(&[hours @ ..1e9, minutes @ ..60.0, seconds @ ..60.0]) => {
-            Ok(3600.0 * hours + 60.0 * minutes + seconds)
-        }
-        Some([_, _]) => {
-            Err("may be hours and minutes, or minutes and seconds; write all three, or a number"
-                .into())
-        }
-        _ => Err("is neither a number nor hours:minutes:seconds".into()),
-    }
-}
-
-/// How the dates of one file are written.
-pub(super) struct Style {
-    given: Option<DateOrder>,
-    /// Whether some date can be read only day first; and only month first.
-    shown: [bool; 2],
-    /// The date of the first row, once there has been one, if that row has a date or a time.
-    first: Option<Option<String>>,
-    has_several_days: bool,
-}
-
-impl Style {
-    pub(super) fn new(given: Option<DateOrder>) -> Self {
-        Self { given, shown: [false; 2], first: None, has_several_days: false }
-    }
-
-    /// Whether the arrivals are dates or times, and not numbers. The first row decides.
-    pub(super) fn is_in_use(&self) -> bool {
-        matches!(self.first, Some(Some(_)))
-    }
-
-    pub(super) fn learn(&mut self, text: &str) {
-        if self.first == Some(None) {
-            return;
-        }
-        let (date, time) = split(text);
-        let readings =
-            [DateOrder::Dmy, DateOrder::Mdy].map(|order| read_date(date, order).is_some());
-        let is_temporal =
-            !time.is_empty() || readings.contains(&true) || date.matches(['-', '/']).count() == 2;
-        let first = self.first.get_or_insert_with(|| is_temporal.then(|| date.to_owned()));
-        self.has_several_days |= first.as_deref() != Some(date);
-        self.shown = [
-            self.shown[0] || readings == [true, false],
-            self.shown[1] || readings == [false, true],
-        ];
-    }
-
-    fn date(&self, text: &str) -> Result<Date, String> {
-        let [dmy, mdy] = [DateOrder::Dmy, DateOrder::Mdy].map(|order| read_date(text, order));
-        let date = match (self.given, self.shown) {
-            (Some(DateOrder::Dmy), _) | (None, [true, false]) => dmy,
-            (Some(DateOrder::Mdy), _) | (None, [false, true]) => mdy,
-            // Dates with dots are written day first, and within one day the order does not matter.
-            (None, [false, false]) if text.contains('.') || !self.has_several_days => dmy,
-            _ if dmy == mdy => dmy,
-            _ => {
-                return Err(
-                    "may have the day or the month first; give `--dates dmy` or `--dates mdy`"
-                        .into(),
-                );
-            }
-        };
-        date.ok_or_else(|| "is not a valid date".into())
-    }
-
-    /// The moment of `text`, or the rest of a sentence that says why it is none. It must be of one
-    /// kind with that of the `first` row.
-    pub(super) fn read(&self, text: &str, first: Option<&Moment>) -> Result<Moment, String> {
-        if text.is_empty() {
-            return Err("is empty".into());
-        }
-        let (date, time) = split(text);
-        let (time, offset) = if time.is_empty() {
-            (Time::midnight(), None)
+        let before = text[..colon].trim_end_matches(|at: char| at.is_ascii_digit()).len();
+        // Web servers put a colon between the year and the hour.
+        let (day, clock) = if colon - before == 4 {
+            (&text[..colon], &text[colon + 1..])
         } else {
-            read_time(time).ok_or("is not a valid time")?
+            text.split_at(before)
         };
-        let epoch = jiff::civil::date(1970, 1, 1);
-        let local = if date.is_empty() { epoch } else { self.date(date)? }.to_datetime(time);
-        let since_epoch = local.duration_since(epoch.into()) - offset.unwrap_or_default();
-        let moment = Moment { since_epoch, has_date: !date.is_empty(), has_zone: offset.is_some() };
-        match first {
-            Some(first) if first.has_date != moment.has_date => {
-                Err("and the first row must both have a date, or neither".into())
-            }
-            Some(first) if first.has_zone != moment.has_zone => {
-                Err("and the first row must both have a time zone, or neither".into())
-            }
-            _ => Ok(moment),
+        let day = day
+            .strip_suffix('T')
+            .filter(|day| day.ends_with(|at: char| at.is_ascii_digit()))
+            .unwrap_or(day);
+        let day =
+            day.trim_end_matches(|at: char| matches!(at, ',' | '_' | '-') || at.is_whitespace());
+        let (hours, rest) = clock.split_once(':')?;
+        let (minutes, rest) = leading_digits(rest);
+        let (seconds, rest) = rest.strip_prefix(':').map_or(("0", rest), leading_digits);
+        Self::with_time(day, [hours, minutes, seconds], rest)
+    }
+
+    /// For a cell without a colon: a date alone, or a stamp such as 20260302T095950.
+    fn unpack(text: &'a str) -> Option<Self> {
+        let (run, rest) = leading_digits(text);
+        let has_century = run.starts_with("19") || run.starts_with("20");
+        let (day, clock, rest) = match (run.len(), rest.strip_prefix(['T', ' ', '_', '-'])) {
+            (12 | 14 | 17, _) if has_century => (&run[..8], &run[8..], rest),
+            (12, _) => (&run[..6], &run[6..], rest),
+            (6 | 8, Some(rest)) => (run, leading_digits(rest).0, leading_digits(rest).1),
+            _ => return Some(Self { day: text, year: "", time: None, zone: "" }),
+        };
+        let seconds = if clock.len() == 4 { "0" } else { clock.get(4..6)? };
+        let mut written = Self::with_time(day, [&clock[..2], &clock[2..4], seconds], rest)?;
+        if let Some(thousandths) = clock.get(6..).filter(|it| !it.is_empty()) {
+            let thousandths = digits(thousandths, 3).filter(|_| thousandths.len() == 3)?;
+            written.time = Some(written.time? + SignedDuration::from_millis(thousandths.into()));
         }
+        Some(written)
+    }
+
+    /// `rest` may have a fraction of a second, AM or PM, a zone and a year.
+    fn with_time(day: &'a str, clock: [&str; 3], rest: &'a str) -> Option<Self> {
+        let [hours, minutes, seconds] =
+            [digits(clock[0], 2)?, digits(clock[1], 2)?, digits(clock[2], 2)?];
+        let (fraction, rest) = rest.strip_prefix(['.', ',']).map_or(("0", rest), leading_digits);
+        let fraction = &fraction[..fraction.len().min(9)];
+        let nanoseconds = digits(fraction, 9)? * 10u32.pow(9 - fraction.len() as u32);
+        let rest = rest.trim_start();
+        let half = [("AM", 0), ("A.M.", 0), ("A. M.", 0), ("PM", 12), ("P.M.", 12), ("P. M.", 12)]
+            .into_iter()
+            .find(|(mark, _)| {
+                rest.get(..mark.len()).is_some_and(|it| it.eq_ignore_ascii_case(mark))
+            })
+            .filter(|(mark, _)| !rest[mark.len()..].starts_with(char::is_lowercase));
+        let (hours, rest) = match half {
+            Some((mark, base)) if (1..=12).contains(&hours) => {
+                (hours % 12 + base, rest[mark.len()..].trim_start())
+            }
+            Some(_) => return None,
+            None => (hours, rest),
+        };
+        let (zone, last) = rest.rsplit_once(' ').unwrap_or(("", rest));
+        let has_year =
+            last.len() == 4 && digits(last, 4).is_some() && day.starts_with(char::is_alphabetic);
+        let (zone, year) = if has_year { (zone, last) } else { (rest, "") };
+        let time =
+            SignedDuration::new((3600 * hours + 60 * minutes + seconds).into(), nanoseconds as i32);
+        let is_valid = minutes < 60 && seconds <= 60 && time <= SignedDuration::from_hours(24);
+        is_valid.then_some(Self { day, year, time: Some(time), zone })
+    }
+
+    pub(super) fn is_packed(&self) -> bool {
+        matches!(self.day.len(), 6 | 8) && self.day.bytes().all(|byte| byte.is_ascii_digit())
+    }
+
+    fn parts(&self) -> Option<[&'a str; 3]> {
+        let day = self.day;
+        if self.is_packed() {
+            // No month is 19 or 20, so that is where a century is.
+            let cut = if day.len() == 8 && !matches!(&day[4..6], "19" | "20") { 4 } else { 2 };
+            let parts = [&day[..cut], &day[cut..cut + 2], &day[cut + 2..]];
+            return (cut == 2 || matches!(&day[..2], "19" | "20")).then_some(parts);
+        }
+        let parts = day.split(['-', '/', '.', ',', ' ']).chain([self.year]);
+        let mut parts = parts.filter(|part| !part.is_empty() && named(&WEEKDAYS, part).is_none());
+        let three = [parts.next()?, parts.next()?, parts.next()?];
+        parts.next().is_none().then_some(three)
+    }
+
+    /// Its date, if its parts are in `order`. A year of four digits or a month's name overrules that.
+    pub(super) fn date(&self, order: DateOrder) -> Option<Date> {
+        let [first, second, third] = self.parts()?;
+        let is_word = |part: &str| part.starts_with(char::is_alphabetic);
+        let (year, month, day) = match order {
+            _ if is_word(first) => (third, first, second),
+            _ if first.len() == 4 && digits(first, 4).is_some() => (first, second, third),
+            _ if is_word(second) && (order != DateOrder::Ymd || third.len() == 4) => {
+                (third, second, first)
+            }
+            DateOrder::Dmy => (third, second, first),
+            DateOrder::Mdy => (third, first, second),
+            DateOrder::Ymd => (first, second, third),
+        };
+        let year = match (year.len(), digits(year, 4)?) {
+            (4, year) => year,
+            (2, year) => year + if year < 69 { 2000 } else { 1900 },
+            _ => return None,
+        };
+        let month = digits(month, 2).or_else(|| Some(named(&MONTHS, month)? as u32 + 1))?;
+        let day =
+            ["st", "nd", "rd", "th"].iter().find_map(|it| day.strip_suffix(it)).unwrap_or(day);
+        Date::new(year as i16, month as i8, digits(day, 2)? as i8).ok()
     }
 }

@@ -1,29 +1,42 @@
-//! A job log in CSV, as people really save it.
+//! A job log, as people really save and publish it.
 
+mod calendar;
+mod column;
+mod conventions;
 mod date;
+mod flaw;
+mod header;
+mod heading;
 mod number;
+mod reader;
+mod stray;
+mod swf;
 mod table;
+mod timeline;
+mod unpack;
+mod zone;
 
-pub(crate) use date::DateOrder;
-pub(crate) use number::Decimal;
+pub use column::JobColumn;
+pub(crate) use conventions::Conventions;
+pub(crate) use unpack::MAX_BYTES;
 
 use crate::failure::BadInput;
-use date::{Moment, Style};
-use number::Numbers;
-use table::{Column, Table};
-
-/// How to read what a file leaves open.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Conventions {
-    pub(crate) decimal: Option<Decimal>,
-    pub(crate) dates: Option<DateOrder>,
-}
+use crate::output::counted;
+use chainsim_sim::Sim;
+use conventions::{Decimal, Role};
+use flaw::{cited, complaint};
+use reader::{Omission, Reader};
+use std::fmt;
+use std::sync::OnceLock;
+use table::Table;
+use timeline::{Timeline, leeway, load, roughly};
 
 /// One row of a job log.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Job {
-    /// When it arrived: the number in the file, or for a date or a time, seconds from the earliest.
+    /// When it arrived: the number in the file, in seconds if it has a unit; or for a date or a time,
+    /// seconds from the earliest.
     pub arrival: f64,
     /// How long it was served.
     pub service: f64,
@@ -33,19 +46,20 @@ pub struct Job {
     pub line: u64,
 }
 
-/// The jobs of a CSV file with the columns `arrival`, `service` and optionally `units`.
+/// The jobs of a CSV file, or of one in the Standard Workload Format.
 /// [`Parameters::job_log`](crate::Parameters::job_log) reads one.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct JobLog {
     source: String,
+    text: String,
+    table: Table,
+    decimal: Option<Decimal>,
     jobs: Vec<Job>,
-    units: Option<Column>,
-}
-
-/// Says what is wrong with the cell `text`, and where.
-fn complaint(line: u64, column: &Column, text: &str, cause: &str) -> String {
-    let text: String = text.chars().take(40).collect();
-    format!("line {line}, column {} ({}): {text:?} {cause}", column.position + 1, column.name)
+    units: Option<usize>,
+    columns: Vec<OnceLock<JobColumn>>,
+    /// How the file was read.
+    pub(crate) account: String,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl JobLog {
@@ -54,97 +68,115 @@ impl JobLog {
         &self.jobs
     }
 
-    /// Checks that no job needs more than `servers` units.
+    /// The column called `name`, in any letter case. It is read once, for all runs.
+    ///
+    /// ```no_run
+    /// # fn build(parameters: &chainsim_lab::Parameters) -> Result<(), chainsim_lab::BadInput> {
+    /// let log = parameters.job_log()?;
+    /// let (class, priority) = (log.column("class")?, log.column("priority")?);
+    /// for job in log.jobs() {
+    ///     println!("{} has the priority {}", class.text(job), priority.number(job)?);
+    /// }
+    /// # Ok(()) }
+    /// ```
+    ///
+    /// # Errors
+    /// Lists the columns, if none or several have that name.
+    pub fn column(&self, name: &str) -> Result<&JobColumn, BadInput> {
+        let Self { source, text, table, decimal, .. } = self;
+        let found = heading::called(&table.headings, name);
+        let [position] = found[..] else {
+            let (count, columns) = (
+                if found.is_empty() { "no" } else { "more than one" },
+                heading::listing(&table.headings),
+            );
+            return Err(format!("{source} has {count} column {}\n  {columns}", cited(name)).into());
+        };
+        Ok(self.columns[position]
+            .get_or_init(|| JobColumn::read(source, text, table, position, *decimal)))
+    }
+
+    /// Checks that no job needs more than `servers` units. The run gets a warning if they could never
+    /// keep up with the log.
     ///
     /// # Errors
     /// Names the line and the column of the first that does.
     pub fn check_units(&self, servers: u64) -> Result<(), BadInput> {
+        let source = &self.source;
         let first = self.jobs.iter().filter(|job| job.units > servers).min_by_key(|job| job.line);
-        let Some((job, column)) = first.zip(self.units.as_ref()) else { return Ok(()) };
-        let cause = format!("is more units than the {servers} servers that there are");
-        Err(format!(
-            "{}, {}",
-            self.source,
-            complaint(job.line, column, &job.units.to_string(), &cause)
-        )
-        .into())
+        if let Some((job, position)) = first.zip(self.units) {
+            let most = self.jobs.iter().map(|job| job.units).max().unwrap_or(1);
+            let servers = counted(servers, "server");
+            let cause = format!(
+                "is more units than the {servers}; the largest job needs {most}"
+            );
+            let complaint =
+                complaint(job.line, position, Role::Units, &job.units.to_string(), &cause);
+            return Err(format!("{source}, {complaint}").into());
+        }
+        if let Some((_, load)) =
+            load(&self.jobs).filter(|it| it.1 > 5.0 * leeway(&self.jobs) * servers as f64)
+        {
+            let (load, servers) = (roughly(load), counted(servers, "server"));
+            <Sim>::warn(&format!(
+                "{source}: the offered load of {load} is absurdly high for {servers}; check their number, the units and the columns"
+            ));
+        }
+        Ok(())
     }
 
-    /// A spreadsheet writes a date that has lost its format as days since 1900.
-    pub(crate) fn doubt(&self) -> Option<String> {
-        let (first, last) = (self.jobs.first()?.arrival, self.jobs.last()?.arrival);
-        let work: f64 = self.jobs.iter().map(|job| job.service).sum();
-        let is_recent = (30_000.0..60_000.0).contains(&first) && last < 1.1 * first;
-        (is_recent && first < last && work > 2.0 * (last - first)).then(|| {
-            format!("{}: the arrivals look like a spreadsheet's day numbers, but are read in the unit of `service`; if they are dates, format them so and save again", self.source)
-        })
+    /// The first arrival, if the arrivals count from a distant past, as Unix times do.
+    pub(crate) fn distant_start(&self) -> Option<f64> {
+        Some(self.jobs[0].arrival).filter(|&first| first >= 1e8)
     }
 
     pub(crate) fn parse(
         source: &str,
         bytes: &[u8],
-        conventions: Conventions,
+        conventions: &Conventions,
     ) -> Result<Self, String> {
-        let text = chainsim_files::decode(bytes).map_err(|cause| format!("{source}: {cause}"))?;
-        let read = |table: Table<'_>| {
-            Ok(Self {
-                source: source.to_owned(),
-                jobs: read_jobs(&table, conventions)?,
-                units: table.units,
-            })
-        };
-        Table::find(&text).and_then(read).map_err(|cause: String| format!("{source}, {cause}"))
+        let text =
+            unpack::text_of(bytes, MAX_BYTES).map_err(|cause| format!("{source}: {cause}"))?;
+        let within = |cause: String| format!("{source}, {cause}");
+        let (table, roles) = header::find(source, &text, conventions).map_err(within)?;
+        let harvest = Reader::new(&table, &roles, conventions).read(&text).map_err(within)?;
+        if harvest.jobs.is_empty() {
+            let bad = harvest.omitted.get(&Omission::Unreadable);
+            let cause = bad.map(|it| {
+                format!(" that can be read; {}\n  {}", it.first, heading::listing(&table.headings))
+            });
+            let line = table.header_line;
+            return Err(within(format!(
+                "line {line}: there are no jobs below the header{}",
+                cause.unwrap_or_default()
+            )));
+        }
+        let timeline = Timeline::new(&table, &roles, harvest);
+        Ok(Self {
+            account: format!("{source}: {}", timeline.account()),
+            warnings: timeline
+                .warnings
+                .iter()
+                .map(|warning| format!("{source}: {warning}"))
+                .collect(),
+            jobs: timeline.harvest.jobs,
+            units: roles.units.map(|field| field.position),
+            columns: vec![OnceLock::new(); table.headings.len()],
+            source: source.to_owned(),
+            decimal: conventions.decimal,
+            table,
+            text,
+        })
     }
 }
 
-fn read_jobs(table: &Table<'_>, conventions: Conventions) -> Result<Vec<Job>, String> {
-    // One value can show how all others are meant, so the whole file is looked at first.
-    let (mut numbers, mut style) =
-        (Numbers::new(table.delimiter, conventions.decimal), Style::new(conventions.dates));
-    table.each_row(|row| {
-        [row.arrival, row.service, row.units.unwrap_or_default()]
-            .into_iter()
-            .for_each(|text| numbers.learn(text));
-        style.learn(row.arrival);
-        Ok(())
-    })?;
-    let (mut jobs, mut moments) = (Vec::new(), Vec::new());
-    table.each_row(|row| {
-        let at = |column, text| move |cause: String| complaint(row.line, column, text, &cause);
-        let mut arrival = 0.0;
-        if style.is_in_use() {
-            moments.push(
-                style
-                    .read(row.arrival, moments.first())
-                    .map_err(at(&table.arrival, row.arrival))?,
-            );
-        } else {
-            arrival = numbers.read(row.arrival).map_err(at(&table.arrival, row.arrival))?;
-        }
-        let service = if row.service.contains(':') {
-            date::duration(row.service)
-        } else {
-            numbers.read(row.service)
-        };
-        let service = service.map_err(at(&table.service, row.service))?;
-        let units = table
-            .units
-            .as_ref()
-            .zip(row.units)
-            .map(|(column, text)| numbers.read_count(text).map_err(at(column, text)));
-        jobs.push(Job { arrival, service, units: units.transpose()?.unwrap_or(1), line: row.line });
-        Ok(())
-    })?;
-    if jobs.is_empty() {
-        return Err(format!("line {}: there are no jobs below the header", table.header_line));
+impl fmt::Debug for JobLog {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("JobLog")
+            .field("source", &self.source)
+            .field("jobs", &self.jobs)
+            .finish_non_exhaustive()
     }
-    if let Some(&earliest) = moments.iter().min() {
-        jobs.iter_mut().zip(moments).for_each(|(job, moment): (&mut Job, Moment)| {
-            job.arrival = moment.seconds_since(earliest)
-        });
-    }
-    jobs.sort_by(|a, b| a.arrival.total_cmp(&b.arrival));
-    Ok(jobs)
 }
 
 #[cfg(test)]

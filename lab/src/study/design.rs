@@ -4,10 +4,10 @@ use crate::experiment::{Assignments, Experiment, split_assignment};
 use crate::failure::{Fallible, usage};
 use crate::options::ReplicateOptions;
 use crate::parameter::Values;
+use crate::parameters::Signature;
 use crate::program::Program;
 use crate::{Model, stored};
 use chainsim_stats::Seed;
-use clap::ValueEnum;
 
 const MAX_SCENARIOS: usize = 1000;
 const MAX_RUNS: u64 = 10_000_000;
@@ -25,8 +25,7 @@ pub(crate) struct Design {
     is_independent: bool,
     until: Option<f64>,
     warm_up: Option<f64>,
-    /// The checksum of the input, and the options that say how to read it.
-    input: Option<(u32, Vec<String>)>,
+    input: Option<Signature>,
     /// Where the input was. It may differ between machines.
     input_path: Option<String>,
 }
@@ -58,14 +57,6 @@ impl Design {
         let experiment = |assignments| Experiment::new(model, setup, assignments, input.clone());
         let experiments: Vec<Experiment<'_>> =
             crossed.iter().map(experiment).collect::<Fallible<_>>()?;
-        let decimal = setup
-            .decimal
-            .and_then(|mark| mark.to_possible_value())
-            .map(|mark| format!("--decimal={}", mark.get_name()));
-        let dates = setup
-            .dates
-            .and_then(|order| order.to_possible_value())
-            .map(|order| format!("--dates={}", order.get_name()));
         let design = Self {
             model: model.name.clone(),
             scenarios: experiments
@@ -83,9 +74,7 @@ impl Design {
             is_independent: options.independent,
             until: experiments[0].until,
             warm_up: setup.warm_up,
-            input: input.as_ref().map(|input| {
-                (crc32fast::hash(&input.bytes), decimal.into_iter().chain(dates).collect())
-            }),
+            input: input.as_ref().map(|input| input.signature()),
             input_path: setup.input.as_ref().map(|path| path.display().to_string()),
         };
         design.check().map_or_else(usage, |()| Ok((design, experiments)))
