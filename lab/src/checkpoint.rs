@@ -1,15 +1,18 @@
-//! The checkpoint of one run: in the envelope of `chainsim_files`, a [`stored::Head`] in postcard,
-//! and then the simulation as `Sim::save` gives it.
+//! The checkpoint of one run: in the envelope of `chainsim_files`, a [`stored::Head`] in postcard, from
+//! version 2 on an optional [`stored::Origin`], and then the simulation as `Sim::save` gives it.
 
 use crate::erased::Run;
+use crate::experiment::{Experiment, Source};
 use crate::failure::{Failure, Fallible, bad_file, unwritten};
+use crate::lineage::{Digest, Opening, is_this_program, this_program};
 use crate::parameter::Values;
 use crate::{Model, stored};
 use chainsim_files::Format;
+use chainsim_stats::Seed;
 use std::path::Path;
 
-const FORMAT: Format =
-    Format { magic: b"chainsim run\n\0\0\0", name: "checkpoint of a run", version: 1 };
+pub(crate) const FORMAT: Format =
+    Format { magic: b"chainsim run\n\0\0\0", name: "checkpoint of a run", version: 2 };
 const MAX_BYTES: u64 = 16 << 30;
 
 #[derive(Clone, Debug)]
@@ -19,43 +22,171 @@ pub(crate) struct Head {
     pub(crate) warm_up: Option<f64>,
     /// The model has asked to stop, so resuming must not carry it further.
     pub(crate) has_stopped: bool,
+    /// A run that began in version 1 has none.
+    pub(crate) origin: Option<Origin>,
 }
 
-impl From<&Head> for stored::Head {
-    fn from(head: &Head) -> Self {
-        let Head { ref model, ref values, warm_up, has_stopped } = *head;
-        Self { model: model.clone(), values: values.into(), warm_up, has_stopped }
+/// How a run began.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    /// The last program that is known to have its model.
+    pub(crate) program: Option<Digest>,
+    values: Values,
+    seed: Seed,
+    /// The last end that it was given.
+    pub(crate) until: Option<f64>,
+    warm_up: Option<f64>,
+    pub(crate) source: Option<Source>,
+    pub(crate) opening: Option<Opening>,
+    /// Since then it has been forked, or given other values or another warm-up.
+    pub(crate) is_altered: bool,
+    /// It has kept series and histograms from its start.
+    pub(crate) is_detailed: bool,
+}
+
+/// Whether a stored run is of this program's model.
+pub(crate) enum Kinship {
+    Same,
+    Other(String),
+    Unknown(String),
+}
+
+impl Origin {
+    pub(crate) fn new(experiment: &Experiment<'_>, seed: Seed, is_detailed: bool) -> Self {
+        Self {
+            program: this_program(),
+            values: experiment.parameters.values.clone(),
+            seed,
+            until: experiment.until,
+            warm_up: experiment.warm_up,
+            source: experiment.source(),
+            opening: None,
+            is_altered: false,
+            is_detailed,
+        }
+    }
+
+    /// Whether both are one run, if their model is the same.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let key = |it: &Self| (it.seed, it.warm_up, it.source.clone().map(|it| it.signature));
+        key(self) == key(other) && self.values == other.values && !self.is_altered
+    }
+
+    /// Makes the opening again if need be, with the input at `input` or else where it was.
+    pub(crate) fn kinship(&self, model: &Model, input: Option<&Path>) -> Kinship {
+        if is_this_program(self.program) {
+            return Kinship::Same;
+        }
+        let Some(stored) = &self.opening else {
+            return Kinship::Unknown("it has no record of its start".into());
+        };
+        let input = self.source.as_ref().map(|source| source.read(input)).transpose();
+        let restore = |input| Experiment::restore(model, &self.values, None, self.warm_up, input);
+        match input
+            .and_then(restore)
+            .map(|it| Opening::make(&it, self.seed, stored.horizon, stored.count))
+        {
+            Err(cause) => Kinship::Unknown(cause.to_string()),
+            Ok(Err(cause)) => Kinship::Other(format!("it now fails: {cause}")),
+            Ok(Ok(again)) => {
+                stored.standing.difference(&again.standing).map_or(Kinship::Same, Kinship::Other)
+            }
+        }
     }
 }
 
-impl From<stored::Head> for Head {
-    fn from(stored::Head { model, values, warm_up, has_stopped }: stored::Head) -> Self {
-        Self { model, values: values.into(), warm_up, has_stopped }
+impl From<&Origin> for stored::Origin {
+    fn from(origin: &Origin) -> Self {
+        let Origin {
+            program,
+            ref values,
+            seed,
+            until,
+            warm_up,
+            ref source,
+            ref opening,
+            is_altered,
+            is_detailed,
+        } = *origin;
+        let (values, opening) = (values.into(), opening.as_ref().map(Into::into));
+        let source = source.clone().map(|it| (it.path, it.signature));
+        Self { program, values, seed, until, warm_up, source, opening, is_altered, is_detailed }
+    }
+}
+
+impl From<stored::Origin> for Origin {
+    fn from(origin: stored::Origin) -> Self {
+        let stored::Origin {
+            program,
+            values,
+            seed,
+            until,
+            warm_up,
+            source,
+            opening,
+            is_altered,
+            is_detailed,
+        } = origin;
+        let (values, opening) = (values.into(), opening.map(Into::into));
+        let source = source.map(|(path, signature)| Source { path, signature });
+        Self { program, values, seed, until, warm_up, source, opening, is_altered, is_detailed }
     }
 }
 
 pub(crate) fn write(path: &Path, head: &Head, run: &dyn Run) -> Fallible {
     let state = run.save().map_err(|cause| unwritten(path, cause))?;
-    let head =
-        postcard::to_stdvec(&stored::Head::from(head)).map_err(|cause| unwritten(path, cause))?;
+    let Head { ref model, ref values, warm_up, has_stopped, ref origin } = *head;
+    let head = stored::Head { model: model.clone(), values: values.into(), warm_up, has_stopped };
+    let head = postcard::to_stdvec(&(head, origin.as_ref().map(stored::Origin::from)))
+        .map_err(|cause| unwritten(path, cause))?;
     chainsim_files::replace(path, &[&FORMAT.head(&[&head, &state]), &head, &state])
         .map_err(|cause| unwritten(path, cause))
 }
 
-pub(crate) fn read(path: &Path, model: &Model) -> Fallible<(Head, Box<dyn Run>)> {
-    let bytes = FORMAT.read(path, MAX_BYTES).map_err(|cause| bad_file(path, cause))?;
-    let (head, state): (stored::Head, _) = postcard::take_from_bytes(&bytes[Format::HEAD..])
-        .map_err(|_| bad_file(path, "it is damaged"))?;
-    if head.model != model.name {
-        return Err(bad_file(
-            path,
-            format!("it is a checkpoint of {:?}, not of {:?}", head.model, model.name),
-        ));
+/// A checkpoint that has been read. Loading it makes its simulation the current one.
+pub(crate) struct Checkpoint {
+    pub(crate) head: Head,
+    bytes: Vec<u8>,
+    /// Where the simulation begins.
+    start: usize,
+}
+
+impl Checkpoint {
+    pub(crate) fn read(path: &Path, model: &Model) -> Fallible<Self> {
+        let bytes = FORMAT.read(path, MAX_BYTES).map_err(|cause| bad_file(path, cause))?;
+        let (head, start) = Self::decode(&bytes).ok_or_else(|| bad_file(path, "it is damaged"))?;
+        if head.model != model.name {
+            let cause = format!("it is a checkpoint of {:?}, not of {:?}", head.model, model.name);
+            return Err(bad_file(path, cause));
+        }
+        Ok(Self { head, bytes, start })
     }
-    let load = model
-        .load
-        .ok_or_else(|| bad_file(path, "this model cannot be loaded from a checkpoint"))?;
-    Ok((head.into(), load(state).map_err(|cause| bad_file(path, cause))?))
+
+    fn decode(bytes: &[u8]) -> Option<(Head, usize)> {
+        let (head, rest) = postcard::take_from_bytes(&bytes[Format::HEAD..]).ok()?;
+        let (origin, rest): (Option<stored::Origin>, _) = if Format::version_of(bytes) == 1 {
+            (None, rest)
+        } else {
+            postcard::take_from_bytes(rest).ok()?
+        };
+        let stored::Head { model, values, warm_up, has_stopped } = head;
+        let head = Head {
+            model,
+            values: values.into(),
+            warm_up,
+            has_stopped,
+            origin: origin.map(Into::into),
+        };
+        Some((head, bytes.len() - rest.len()))
+    }
+
+    /// `path` is where it was read.
+    pub(crate) fn load(self, path: &Path, model: &Model) -> Fallible<(Head, Box<dyn Run>)> {
+        let load = model
+            .load
+            .ok_or_else(|| bad_file(path, "this model cannot be loaded from a checkpoint"))?;
+        Ok((self.head, load(&self.bytes[self.start..]).map_err(|cause| bad_file(path, cause))?))
+    }
 }
 
 /// Finds out before a long run whether its checkpoints will be of use.

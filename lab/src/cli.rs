@@ -1,6 +1,5 @@
 //! The entry to the command line.
 
-use crate::failure::Failure;
 use crate::job_log::Conventions;
 use crate::options::{CompareOptions, MergeOptions, ReplicateOptions, RunOptions, TuneOptions};
 use crate::{commands, model::Model, program::Program};
@@ -20,6 +19,9 @@ struct Cli {
     /// Print the result as JSON
     #[arg(long, global = true)]
     json: bool,
+    /// Write over a file of another kind, or start afresh in spite of a checkpoint
+    #[arg(long, global = true)]
+    force: bool,
 }
 
 #[derive(Subcommand)]
@@ -71,7 +73,7 @@ fn obey(models: &[Model], is_single: bool) -> ExitCode {
         }
     }
     let parsed = definition.clone().try_get_matches().and_then(|it| Cli::from_arg_matches(&it));
-    let Cli { command, json } = parsed.unwrap_or_else(|mut error| {
+    let Cli { command, json, force } = parsed.unwrap_or_else(|mut error| {
         if let Some(hint) = hint(&error, &definition, models) {
             error.remove(ContextKind::SuggestedArg);
             error.remove(ContextKind::Usage);
@@ -79,7 +81,7 @@ fn obey(models: &[Model], is_single: bool) -> ExitCode {
         }
         error.exit()
     });
-    let program = Program { models, is_single, wants_json: json };
+    let program = Program { models, is_single, wants_json: json, is_forced: force };
     let result = match command {
         Command::Reps => commands::list::reps(&program),
         Command::Models => commands::list::models(&program),
@@ -89,9 +91,7 @@ fn obey(models: &[Model], is_single: bool) -> ExitCode {
         Command::Replicate(options) => commands::replicate::replicate(&program, &options),
         Command::Merge(options) => commands::merge::merge(&program, &options),
     };
-    let Err(failure) = result else { return ExitCode::SUCCESS };
-    crate::output::tell(format_args!("error: {failure}"));
-    ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
+    result.err().map_or(ExitCode::SUCCESS, |failure| failure.tell().into())
 }
 
 /// What was likely meant by an unknown option that is a parameter, or belongs to another command.

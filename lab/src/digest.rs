@@ -1,8 +1,8 @@
 //! What a run has collected and which reps it used, laid out for a reader.
 
-use crate::output::columns;
+use crate::output::{columns, shown};
 use chainsim_selector::{ChosenBy, Explanation};
-use chainsim_sim::collected::Statistics;
+use chainsim_sim::collected::{Statistics, Tallied, Timed};
 use chainsim_stats::{Histogram, Series};
 
 /// The most structures that the brief account of reps lists.
@@ -11,26 +11,63 @@ const BRIEF: usize = 8;
 /// A collector, with whatever details it has.
 pub(crate) struct Subject<'a> {
     pub(crate) name: String,
+    mean: Option<f64>,
+    /// The observations, or the time, behind the mean.
+    weight: f64,
     pub(crate) series: Option<&'a Series>,
     pub(crate) histogram: Option<&'a Histogram>,
 }
 
+/// The columns of [`Subject::row`].
+pub(crate) const SERIES: [&str; 4] =
+    ["series", "mean, 95% interval", "batch means cover", "warm-up (MSER-5)"];
+
+impl<'a> Subject<'a> {
+    fn tallied(name: String, it: &'a Tallied) -> Self {
+        Self {
+            name,
+            mean: it.mean(),
+            weight: it.count() as f64,
+            series: it.series(),
+            histogram: it.histogram(),
+        }
+    }
+
+    fn timed(name: String, it: &'a Timed) -> Self {
+        Self {
+            name,
+            mean: it.mean(),
+            weight: it.duration(),
+            series: it.series(),
+            histogram: it.histogram(),
+        }
+    }
+
+    /// What its series says of one run. The mean is that of the result, and the batches give the interval.
+    pub(crate) fn row(&self) -> Option<[String; 4]> {
+        let series = self.series?;
+        let mut estimate = series.batch_means();
+        estimate.mean = self.mean;
+        let (mean, cover) = match estimate.half_width {
+            None => (shown(self.mean), "too little for an interval".into()),
+            Some(_) => (
+                estimate.to_string(),
+                format!("{:.0}% of it", (100.0 * series.batched() / self.weight + 1e-6).floor()),
+            ),
+        };
+        let warm_up = series.warm_up().map_or("too short to tell".into(), |time| shown(Some(time)));
+        Some([self.name.clone(), mean, cover, warm_up])
+    }
+}
+
 pub(crate) fn subjects(statistics: &Statistics) -> Vec<Subject<'_>> {
-    let subject =
-        |name: &str, series, histogram| Subject { name: name.to_owned(), series, histogram };
-    let tallies =
-        statistics.tallies.iter().map(|(name, it)| subject(name, it.series(), it.histogram()));
-    let watched =
-        statistics.watched.iter().map(|(name, it)| subject(name, it.series(), it.histogram()));
+    let tallies = statistics.tallies.iter().map(|(name, it)| Subject::tallied(name.clone(), it));
+    let watched = statistics.watched.iter().map(|(name, it)| Subject::timed(name.clone(), it));
     let resources = statistics.resources.iter().flat_map(|(name, it)| {
-        let contents = it
-            .contents
-            .as_ref()
-            .map(|it| subject(&format!("{name}.contents"), it.series(), it.histogram()));
-        let waits = subject(&format!("{name}.wait"), it.waits.series(), it.waits.histogram());
-        [waits, subject(&format!("{name}.line"), it.line.series(), it.line.histogram())]
-            .into_iter()
-            .chain(contents)
+        let contents =
+            it.contents.as_ref().map(|it| Subject::timed(format!("{name}.contents"), it));
+        let waits = Subject::tallied(format!("{name}.wait"), &it.waits);
+        [waits, Subject::timed(format!("{name}.line"), &it.line)].into_iter().chain(contents)
     });
     tallies.chain(watched).chain(resources).collect()
 }
@@ -52,35 +89,11 @@ pub(crate) fn reps_text(structures: &[Explanation], is_full: bool) -> String {
 
 /// The tables, and what each series says of this one run.
 pub(crate) fn statistics_text(statistics: &Statistics) -> String {
-    let mut rows = vec![["SERIES", "BATCH MEANS", "WARM-UP (MSER-5)"].map(String::from)];
-    for Subject { name, series, .. } in subjects(statistics) {
-        let warm_up = |time: Option<f64>| {
-            time.map_or("the run is too short to tell".into(), |time| format!("{time:.4}"))
-        };
-        rows.extend(
-            series
-                .map(|series| [name, series.batch_means().to_string(), warm_up(series.warm_up())]),
-        );
-    }
+    let mut rows = vec![SERIES.map(str::to_uppercase)];
+    rows.extend(subjects(statistics).iter().filter_map(Subject::row));
     if rows.len() == 1 {
         statistics.to_string()
     } else {
         format!("{statistics}\n{}", columns("", &rows))
     }
-}
-
-/// Signs that the model does not do what its author meant.
-pub(crate) fn doubts(statistics: &Statistics) -> impl Iterator<Item = String> {
-    statistics.resources.iter().filter_map(|(name, usage)| {
-        let (length, longest) = (usage.line.value(), usage.line.max());
-        // A line that grows steadily from nothing ends at twice its mean.
-        let is_growing = length >= 100f64.max(0.95 * longest).max(1.5 * usage.line.mean()?);
-        if is_growing {
-            Some(format!("the line of {name} has grown to {length}; if it never settles, its means depend on the length of the run"))
-        } else if usage.waits.count() >= 10 && usage.utilisation == Some(0.0) {
-            Some(format!("{name} was never held for any time; `let _ = ...` drops a guard at once, so give it a name"))
-        } else {
-            None
-        }
-    })
 }

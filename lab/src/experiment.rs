@@ -2,15 +2,17 @@
 
 use crate::erased::Run;
 use crate::failure::{Failure, Fallible, bad_file, usage};
-use crate::job_log;
+use crate::job_log::{self, Conventions};
 use crate::options::{Setup, Speed};
 use crate::output::warn;
+use crate::parameter::{Value, Values};
+use crate::parameters::{Input, Signature};
 use crate::{Model, Parameters};
-use crate::{parameter::Value, parameters::Input};
 use chainsim_selector::Settings;
 use chainsim_stats::Seed;
 use indexmap::IndexMap;
-use std::{path::Path, sync::Arc};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const MAX_PARAMETER_BYTES: u64 = 1 << 20;
 
@@ -48,6 +50,36 @@ fn read_assignments(path: &Path) -> Fallible<Assignments> {
     table.iter().map(texts).collect()
 }
 
+fn read_input(path: &Path, conventions: Conventions) -> Fallible<Arc<Input>> {
+    let bytes =
+        chainsim_files::read(path, job_log::MAX_BYTES).map_err(|cause| bad_file(path, cause))?;
+    Ok(Arc::new(Input { path: path.to_owned(), bytes, conventions, log: Default::default() }))
+}
+
+/// The input of stored work.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    /// Where it was. That may differ between machines.
+    pub(crate) path: String,
+    pub(crate) signature: Signature,
+}
+
+impl Source {
+    /// Reads it again, from `path` or else from where it was.
+    pub(crate) fn read(&self, path: Option<&Path>) -> Fallible<Arc<Input>> {
+        let path = path.unwrap_or(Path::new(&self.path));
+        // A pipe or a terminal would wait for ever.
+        let conventions = Conventions::from_words(&self.signature.1).filter(|_| path.is_file());
+        let input =
+            read_input(path, conventions.ok_or_else(|| bad_file(path, "it is not there"))?)?;
+        if input.signature() == self.signature {
+            Ok(input)
+        } else {
+            Err(bad_file(path, "it has changed"))
+        }
+    }
+}
+
 impl Setup {
     pub(crate) fn assignments(&self) -> Fallible<Assignments> {
         let mut assignments =
@@ -63,12 +95,13 @@ impl Setup {
         self.seed.unwrap_or(1)
     }
 
+    /// The files that it reads.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        self.input.iter().chain(&self.parameters)
+    }
+
     pub(crate) fn read_input(&self) -> Fallible<Option<Arc<Input>>> {
-        let Some(path) = self.input.clone() else { return Ok(None) };
-        let bytes = chainsim_files::read(&path, job_log::MAX_BYTES)
-            .map_err(|cause| bad_file(&path, cause))?;
-        let conventions = self.conventions.clone();
-        Ok(Some(Arc::new(Input { path, bytes, conventions, log: Default::default() })))
+        self.input.as_deref().map(|path| read_input(path, self.conventions.clone())).transpose()
     }
 
     /// The experiment of one run of `model`.
@@ -124,6 +157,23 @@ impl<'a> Experiment<'a> {
             return usage("the warm-up must end before `--until`");
         }
         Ok(Self { model, parameters: Parameters { values, input }, until, warm_up: setup.warm_up })
+    }
+
+    /// That of stored work, if `model` still takes its `values`.
+    pub(crate) fn restore(
+        model: &'a Model,
+        values: &Values,
+        until: Option<f64>,
+        warm_up: Option<f64>,
+        input: Option<Arc<Input>>,
+    ) -> Fallible<Self> {
+        let texts = values.iter().map(|(name, value)| (name.clone(), vec![value.to_string()]));
+        Ok(Self { until, warm_up, ..Self::new(model, &Setup::default(), &texts.collect(), input)? })
+    }
+
+    pub(crate) fn source(&self) -> Option<Source> {
+        let input = self.parameters.input.as_ref()?;
+        Some(Source { path: input.path.display().to_string(), signature: input.signature() })
     }
 
     pub(crate) fn start(&self, seed: Seed) -> Fallible<Box<dyn Run>> {

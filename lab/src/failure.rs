@@ -17,6 +17,14 @@ pub(crate) enum Failure {
     Run(String),
 }
 
+impl Failure {
+    /// Prints it, and gives the exit code.
+    pub(crate) fn tell(&self) -> u8 {
+        crate::output::tell(format_args!("error: {self}"));
+        if matches!(self, Self::Usage(_)) { 2 } else { 1 }
+    }
+}
+
 pub(crate) type Fallible<T = ()> = Result<T, Failure>;
 
 pub(crate) fn usage<T>(message: impl Display) -> Fallible<T> {

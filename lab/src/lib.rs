@@ -1,6 +1,7 @@
 //! What runs a model: the command line, job logs, comparisons, studies, checkpoints, reports and
 //! the console.
 
+mod caveats;
 mod checkpoint;
 mod cli;
 mod commands;
@@ -10,16 +11,20 @@ mod erased;
 mod experiment;
 mod failure;
 mod job_log;
+mod lineage;
 mod model;
 mod options;
 mod output;
+mod outset;
 mod parameter;
 mod parameters;
 mod program;
 mod report;
 mod session;
+mod signals;
 mod stored;
 mod study;
+mod targets;
 mod timing;
 
 pub use cli::main_of;

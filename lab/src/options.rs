@@ -1,9 +1,8 @@
 //! The options of the commands.
 
 use crate::job_log::Conventions;
-use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{ArgGroup, Args};
-use std::{ffi::OsString, fs::File, io::Read, path::PathBuf, time::Duration};
+use std::{ffi::OsString, path::PathBuf, time::Duration};
 
 /// What is run.
 #[derive(Args, Clone, Debug, Default)]
@@ -54,7 +53,7 @@ pub(crate) struct RunOptions {
     #[arg(long)]
     pub(crate) statistics: bool,
     /// Write a self-contained page with charts
-    #[arg(long, value_name = "FILE.html", value_parser = PathBufValueParser::new().try_map(page))]
+    #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
     /// Print the events in a window of time on standard error; either end may be left out
     #[arg(long, value_name = "FROM..TO", value_parser = window)]
@@ -68,7 +67,7 @@ pub(crate) struct RunOptions {
     /// With `--replication`: the study was made with `--antithetic`
     #[arg(long)]
     pub(crate) antithetic: bool,
-    /// Save the run here: every so often, at its end, and on SIGINT or SIGTERM
+    /// Save the run here: every so often, at its end, and on SIGINT or SIGTERM. The same command goes on from there
     #[arg(long, value_name = "FILE")]
     pub(crate) checkpoint: Option<PathBuf>,
     /// Real time between checkpoints [default: 300]
@@ -92,7 +91,7 @@ pub(crate) struct CompareOptions {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) budget: Option<Duration>,
     /// Write a self-contained page with charts
-    #[arg(long, value_name = "FILE.html", value_parser = PathBufValueParser::new().try_map(page))]
+    #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) setup: Setup,
@@ -136,7 +135,7 @@ pub(crate) struct ReplicateOptions {
     /// [default: one for each core]
     #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) threads: Option<u16>,
-    /// Make part K of N, from 0; `auto` takes them from Open MPI or a Slurm job array
+    /// Make part K of N, from 0; `auto` takes them from Open MPI, MPICH, `srun` or a Slurm job array
     #[arg(long, value_name = "K/N|auto", requires = "out")]
     pub(crate) shard: Option<String>,
     /// Where to write the shard. {shard} stands for K; with `auto` and no {shard}, .K is added
@@ -165,7 +164,7 @@ pub(crate) struct StudyOutput {
     #[arg(long, conflicts_with = "json")]
     pub(crate) csv: bool,
     /// Write a self-contained page with charts
-    #[arg(long, value_name = "FILE.html", value_parser = PathBufValueParser::new().try_map(page))]
+    #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
 }
 
@@ -176,16 +175,6 @@ pub(crate) struct MergeOptions {
     pub(crate) files: Vec<PathBuf>,
     #[command(flatten)]
     pub(crate) output: StudyOutput,
-}
-
-/// A slip of the tab key must not put a report in the place of a plan or a log.
-fn page(path: PathBuf) -> Result<PathBuf, &'static str> {
-    let mut start = Vec::new();
-    if path.is_file() && !path.to_string_lossy().to_lowercase().contains(".htm") {
-        _ = File::open(&path).and_then(|file| file.take(9).read_to_end(&mut start));
-    }
-    let is_free = start.is_empty() || start == b"<!doctype";
-    if is_free { Ok(path) } else { Err("that file is no page, and would be overwritten") }
 }
 
 pub(crate) fn time(text: &str) -> Result<f64, String> {

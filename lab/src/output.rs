@@ -1,12 +1,12 @@
 //! Standard output, standard error, tables and progress bars.
 
-use crate::failure::{Failure, Fallible, bad_file, usage};
+use crate::failure::{Failure, Fallible};
+use chainsim_stats::Rounded;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError, atomic::AtomicBool};
+use std::sync::{Mutex, PoisonError};
 
 /// Writes to standard output. A reader that has gone, as `head` does, is no failure.
 pub(crate) fn print(text: impl Display) -> Fallible {
@@ -81,31 +81,7 @@ pub(crate) fn progress(length: Option<u64>) -> ProgressBar {
     bar.with_style(style).with_finish(indicatif::ProgressFinish::AndClear)
 }
 
-/// Finds out before long work whether the `outputs` can be written, and spare the `inputs`.
-pub(crate) fn check_outputs(outputs: &[&Option<PathBuf>], inputs: &[&Option<PathBuf>]) -> Fallible {
-    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let mut taken: Vec<Option<PathBuf>> =
-        inputs.iter().copied().flatten().map(|path| real(path)).collect();
-    for path in outputs.iter().copied().flatten() {
-        chainsim_files::check_writable(path).map_err(|cause| bad_file(path, cause))?;
-        if taken.contains(&real(path)) {
-            return usage(format!(
-                "{} would be overwritten, but is in use for something else",
-                path.display()
-            ));
-        }
-        taken.push(real(path));
-    }
-    Ok(())
-}
-
-/// A flag that one of `signals` raises. A second one, while it is up, ends the program as usual.
-pub(crate) fn flag_on(signals: &[i32]) -> Fallible<Arc<AtomicBool>> {
-    let flag = Arc::new(AtomicBool::new(false));
-    for &signal in signals {
-        signal_hook::flag::register_conditional_default(signal, flag.clone())
-            .and_then(|_| signal_hook::flag::register(signal, flag.clone()))
-            .map_err(|error| Failure::Run(format!("cannot catch signals: {error}")))?;
-    }
-    Ok(flag)
+/// A result for a reader.
+pub(crate) fn shown(value: Option<f64>) -> String {
+    value.map_or("no value".into(), |value| Rounded(value).to_string())
 }

@@ -11,6 +11,7 @@ pub(crate) struct Program<'a> {
     /// Its commands go without the MODEL word.
     pub(crate) is_single: bool,
     pub(crate) wants_json: bool,
+    pub(crate) is_forced: bool,
 }
 
 impl Program<'_> {

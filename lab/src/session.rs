@@ -1,18 +1,21 @@
 //! One run of the `run` command, from its start or its checkpoint to its printed result.
 
+use crate::caveats::Caveats;
 use crate::checkpoint::{self, Head};
-use crate::digest::{doubts, reps_text, statistics_text};
+use crate::digest::{reps_text, statistics_text};
 use crate::erased::Run;
 use crate::experiment::single_value;
 use crate::failure::{Failure, Fallible, usage};
+use crate::lineage::{OPENING_EVENTS, Opening, Standing};
 use crate::options::RunOptions;
-use crate::output::{columns, print, print_json, tell, warn};
+use crate::output::{columns, counted, print, print_json, shown, tell};
+use crate::outset::Outset;
 use crate::parameter::values_to_json;
 use crate::program::Program;
 use crate::{Model, report};
 use chainsim_selector::Survey;
 use chainsim_sim::{Knob, Stop};
-use chainsim_stats::Seed;
+use chainsim_stats::{Rounded, Seed};
 use serde_json::json;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -24,12 +27,19 @@ pub(crate) struct Session<'a> {
     pub(crate) survey: Survey,
     pub(crate) head: Head,
     pub(crate) run: Box<dyn Run>,
+    pub(crate) owns_checkpoint: bool,
+    /// When it began to keep series and histograms, if that was not at its start.
+    details_from: Option<f64>,
     /// The time spent simulating.
     pub(crate) elapsed: Duration,
 }
 
 impl RunOptions {
-    fn seed_from(&self, seed: u64) -> Seed {
+    pub(crate) fn wants_details(&self) -> bool {
+        self.statistics || self.report.is_some()
+    }
+
+    pub(crate) fn seed_from(&self, seed: u64) -> Seed {
         let (seed, replication) = (self.setup.seed.unwrap_or(seed), self.replication.unwrap_or(0));
         if self.antithetic {
             Seed::antithetic(seed, replication)
@@ -47,27 +57,26 @@ impl<'a> Session<'a> {
         survey: Survey,
     ) -> Fallible<Self> {
         let model = program.model(options.setup.model.as_deref())?;
-        let (head, run) = if let Some(path) = &options.resume {
-            checkpoint::read(path, model)?
-        } else {
-            let experiment = options.setup.experiment(model)?;
-            let run = experiment.start(options.seed_from(options.setup.seed()))?;
-            (
-                Head {
-                    model: model.name.clone(),
-                    values: experiment.parameters.values,
-                    warm_up: experiment.warm_up,
-                    has_stopped: false,
-                },
-                run,
-            )
+        let Outset { head, run, owns_checkpoint } =
+            Outset::find(model, options, program.is_forced)?;
+        let (elapsed, details_from) = (Duration::ZERO, None);
+        let mut session = Self {
+            program,
+            options,
+            model,
+            survey,
+            head,
+            run,
+            owns_checkpoint,
+            elapsed,
+            details_from,
         };
-        let mut session =
-            Self { program, options, model, survey, head, run, elapsed: Duration::ZERO };
         if options.resume.is_some() {
             session.reconcile()?;
         }
-        if options.statistics || options.report.is_some() {
+        if options.wants_details() {
+            let had_them = session.head.origin.as_ref().is_some_and(|origin| origin.is_detailed);
+            session.details_from = Some(session.run.now()).filter(|&now| now > 0.0 && !had_them);
             session.run.collect_details();
         }
         if let Some((from, to)) = options.trace {
@@ -89,6 +98,7 @@ impl<'a> Session<'a> {
             ));
         } else if options.fork {
             self.run.reseed(asked);
+            self.mark_altered();
         } else if asked.seed != stored.seed || (names_a_run && asked != stored) {
             return usage(format!(
                 "the checkpoint has {stored}; add `--fork` to go on with other streams"
@@ -105,6 +115,7 @@ impl<'a> Session<'a> {
                 .warm_up_until(time)
                 .map_err(|cause| Failure::Usage(format!("`--warm-up`: {cause}")))?;
             self.head.warm_up = Some(time);
+            self.mark_altered();
         }
         match self.until().filter(|&until| until < self.run.now()) {
             Some(until) => usage(format!(
@@ -134,7 +145,32 @@ impl<'a> Session<'a> {
         };
         knob.set(number);
         self.head.values.insert(name.to_owned(), value);
+        self.mark_altered();
         Ok(())
+    }
+
+    fn mark_altered(&mut self) {
+        self.head.origin.iter_mut().for_each(|origin| origin.is_altered = true);
+    }
+
+    /// Notes how far the run has come at `stop`, while that is cheap to repeat.
+    fn note_opening(&mut self, stop: &Stop) {
+        let events = self.run.dispatched();
+        let Some(origin) = self.head.origin.as_mut().filter(|origin| {
+            !origin.is_altered && (origin.opening.is_none() || events <= OPENING_EVENTS)
+        }) else {
+            return;
+        };
+        let (horizon, count) = match stop {
+            Stop::Count | Stop::Budget => (None, events),
+            Stop::Time => (Some(self.run.now()), events + 1),
+            // A run that has stopped at a time may be idle later than an unbroken one.
+            Stop::Idle | Stop::Requested if origin.opening.is_none() => (None, events + 1),
+            _ => return,
+        };
+        if let Ok(standing) = Standing::of(&mut *self.run) {
+            origin.opening = Some(Opening { horizon, count, standing });
+        }
     }
 
     /// Runs one piece of the run, and times it.
@@ -149,7 +185,7 @@ impl<'a> Session<'a> {
         let stop = piece(&mut *self.run);
         self.elapsed += start.elapsed();
         self.head.has_stopped = stop == Ok(Stop::Requested);
-        Ok(stop?)
+        Ok(stop.inspect(|stop| self.note_opening(stop))?)
     }
 
     pub(crate) fn save(&self, path: &Path) -> Fallible {
@@ -158,53 +194,62 @@ impl<'a> Session<'a> {
 
     /// Prints the result of a run that has ended with `stop`, and writes its report.
     pub(crate) fn conclude(&mut self, stop: Stop) -> Fallible {
-        let (results, outcome, structures) =
-            (self.run.results()?, self.run.outcome(stop), self.survey.explanations());
+        let (results, remains, structures) =
+            (self.run.results()?, self.run.remains(&stop), self.survey.explanations());
+        let (mut outcome, statistics) = (self.run.outcome(stop), self.run.statistics());
         let (events, fingerprint, seconds) =
             (self.run.dispatched(), self.run.fingerprint(), self.elapsed.as_secs_f64());
+        let mut caveats = Caveats::of_run(&outcome, &remains, &statistics);
+        caveats.warnings.extend(self.details_from.map(|time| {
+            format!("series and histograms may begin as late as time {}, where the run was resumed; for whole ones, give `--statistics` from its start", Rounded(time))
+        }));
+        // Those of a warm-up are no results.
+        let statistics = Some(&statistics).filter(|_| !remains.is_cold);
+        let mut json = json!({
+            "model": self.model.name,
+            "parameters": values_to_json(&self.head.values),
+            "seed": self.run.seed().seed,
+            "events": events,
+            "fingerprint": fingerprint,
+            "seconds": seconds,
+            "results": results,
+            "structures": structures,
+            "outcome": outcome,
+        });
+        (outcome.time, outcome.warnings) = (Rounded(outcome.time).value(), Vec::new());
+        let (events, seed) = (counted(events, "event"), self.run.seed());
+        let reported = self.options.report.iter().try_for_each(|path| {
+            let facts = format!("{events}, {seed}, fingerprint {fingerprint}; {outcome}");
+            report::of_run(
+                self.model,
+                &self.head.values,
+                (&facts, &caveats),
+                &results,
+                statistics,
+                &structures,
+            )
+            .write(path)
+        });
         if self.program.wants_json {
-            print_json(&json!({
-                "model": self.model.name,
-                "parameters": values_to_json(&self.head.values),
-                "seed": self.run.seed().seed,
-                "events": events,
-                "fingerprint": fingerprint,
-                "seconds": seconds,
-                "results": results,
-                "structures": structures,
-                "outcome": outcome,
-            }))?;
+            caveats.add_to(&mut json);
+            print_json(&json)?;
         } else {
-            let value = |value: Option<f64>| {
-                value.map_or("none (no observations)".into(), |value| value.to_string())
-            };
-            let rows: Vec<[String; 2]> =
-                results.iter().map(|(name, it)| [name.to_owned(), value(it)]).collect();
-            let mut sections =
-                vec![format!("{} {outcome}\n", self.model.name), columns("  ", &rows)];
-            if self.options.statistics {
-                sections.push(statistics_text(&self.run.statistics()));
-            }
+            let rows =
+                Vec::from_iter(results.iter().map(|(name, value)| [name.to_owned(), shown(value)]));
             let reps = reps_text(&structures, self.options.explain);
-            sections.push(format!(
-                "{events} events in {seconds:.3} s, {}, fingerprint {fingerprint}\n{reps}",
-                self.run.seed()
-            ));
-            sections.retain(|section| !section.is_empty());
-            print(sections.join("\n"))?;
+            let sections = [
+                format!("{} {outcome}\n", self.model.name),
+                columns("  ", &rows),
+                caveats.text(),
+                statistics
+                    .filter(|_| self.options.statistics)
+                    .map(statistics_text)
+                    .unwrap_or_default(),
+                format!("{events} in {seconds:.3} s, {seed}, fingerprint {fingerprint}\n{reps}"),
+            ];
+            print(Vec::from_iter(sections.into_iter().filter(|it| !it.is_empty())).join("\n"))?;
         }
-        doubts(&self.run.statistics()).take(5).for_each(warn);
-        let Some(path) = &self.options.report else { return Ok(()) };
-        let facts =
-            format!("{events} events, {}, fingerprint {fingerprint}; {outcome}", self.run.seed());
-        report::of_run(
-            self.model,
-            &self.head.values,
-            &facts,
-            &results,
-            &self.run.statistics(),
-            &structures,
-        )
-        .write(path)
+        caveats.tell();
+        reported
     }
 }

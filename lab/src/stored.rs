@@ -1,9 +1,10 @@
-//! What the files of a run and of a study hold, in version 1.
+//! What the files of a run and of a study hold. Version 2 adds types to those of version 1.
 //!
 //! Nothing here may change, since postcard goes by the order of fields and of variants. A live type
 //! converts to and from its namesake here.
 
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Value {
@@ -63,9 +64,55 @@ pub(crate) struct Run<'a> {
 }
 
 /// It is followed by `runs` of [`Run`]. Those are converted one at a time, as there may be millions.
+/// From version 2 on, a [`Context`] comes before them, and an [`Ending`] after each.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Ledger {
     pub(crate) design: Design,
     pub(crate) shard: Shard,
     pub(crate) runs: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Opening {
+    pub(crate) horizon: Option<f64>,
+    pub(crate) count: u64,
+    pub(crate) results: Vec<(String, Option<f64>)>,
+    /// The count of events, and the clock.
+    pub(crate) extent: Option<(u64, f64)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Origin {
+    /// The length and the CRC-32 of the executable.
+    pub(crate) program: Option<(u64, u32)>,
+    pub(crate) values: Values,
+    /// It has a stored form of its own.
+    pub(crate) seed: chainsim_stats::Seed,
+    pub(crate) until: Option<f64>,
+    pub(crate) warm_up: Option<f64>,
+    /// The path of the input, its CRC-32, and the options that say how to read it.
+    pub(crate) source: Option<(String, (u32, Vec<String>))>,
+    pub(crate) opening: Option<Opening>,
+    pub(crate) is_altered: bool,
+    pub(crate) is_detailed: bool,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Context {
+    pub(crate) program: Option<(u64, u32)>,
+    pub(crate) openings: Vec<Option<Opening>>,
+    /// The first task of the job array, the step, and the number of tasks.
+    pub(crate) array: Option<[u64; 3]>,
+    pub(crate) counters: BTreeSet<String>,
+    pub(crate) warnings: BTreeSet<String>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Ending {
+    pub(crate) extent: Option<(u64, f64)>,
+    pub(crate) is_cold: bool,
+    /// A resource, how many wait there, and whether its line was growing.
+    pub(crate) backlogs: Vec<(String, u64, bool)>,
+    pub(crate) deadlock: Vec<String>,
+    pub(crate) awaited: Vec<String>,
 }

@@ -6,6 +6,18 @@ use std::fmt;
 #[derive(Clone, Copy, Debug)]
 pub struct Rounded(pub f64);
 
+impl Rounded {
+    /// With three significant digits.
+    pub fn roughly(value: f64) -> Self {
+        Self(format!("{value:.2e}").parse().unwrap_or(value))
+    }
+
+    /// The number that it shows.
+    pub fn value(self) -> f64 {
+        self.to_string().parse().unwrap_or(self.0)
+    }
+}
+
 impl fmt::Display for Rounded {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let scientific = format!("{:.5e}", self.0);

@@ -3,8 +3,9 @@
 use crate::experiment::{Assignments, Experiment};
 use crate::failure::{Failure, Fallible, usage};
 use crate::options::CompareOptions;
-use crate::output::{bar, check_outputs, columns, print, print_json, progress, tell};
+use crate::output::{bar, columns, counted, print, print_json, progress, tell};
 use crate::program::Program;
+use crate::targets::{self, Kind};
 use crate::{report, timing::Timing};
 use chainsim_reps::RepId;
 use chainsim_selector::{Settings, Survey};
@@ -174,7 +175,8 @@ pub(crate) fn compare(program: &Program<'_>, options: &CompareOptions) -> Fallib
     // One rep by name narrows the comparison to that.
     let only = speed.rep.as_ref().and_then(|rep| rep.parse().ok());
     let reps: Vec<RepId> = only.map_or_else(|| RepId::ALL.to_vec(), |rep| vec![rep]);
-    check_outputs(&[&options.report], &[&setup.input, &setup.parameters, &speed.plan])?;
+    let outputs = [(Kind::Page, options.report.as_ref())];
+    targets::check(&outputs, setup.inputs().chain(&speed.plan), program.is_forced)?;
     let experiments = experiments(program, options)?;
     let bar = progress(Some((experiments.len() * (reps.len() + 2)) as u64));
     let mut tables: Vec<(&str, Vec<Timing>)> = Vec::new();
@@ -240,8 +242,8 @@ fn table(model: &str, timings: &[Timing]) -> String {
     };
     let rows: Vec<[String; 6]> = timings.iter().map(row).collect();
     format!(
-        "{model}: {} events, fingerprint {}{}\n{}",
-        best.events,
+        "{model}: {}, fingerprint {}{}\n{}",
+        counted(best.events, "event"),
         best.fingerprint,
         if timings.iter().all(|timing| timing.agrees) { " on every rep" } else { "" },
         columns("  ", &rows)

@@ -2,41 +2,68 @@
 
 use crate::failure::{Fallible, bad_file, usage};
 use crate::options::MergeOptions;
-use crate::output::check_outputs;
 use crate::program::Program;
-use crate::report;
-use crate::study::{Analysis, Ledger, Shard, present};
+use crate::study::{Analysis, Ledger, Maker, Shard, kinship, present::Findings};
+use crate::targets::{self, Kind};
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::Path;
 
 pub(crate) fn merge(program: &Program<'_>, options: &MergeOptions) -> Fallible {
     let MergeOptions { files, output } = options;
-    let first = Ledger::read(&files[0])?;
-    let mut whole = Ledger { design: first.design, shard: Shard::WHOLE, runs: BTreeMap::new() };
-    let (count, replications) = (first.shard.count, whole.design.replications);
-    let mut seen: BTreeMap<u64, &PathBuf> = BTreeMap::new();
-    for path in files {
-        check_outputs(&[&output.report], &[&Some(path.clone())])?;
-        let mut part = Ledger::read(path)?;
-        let other_count = || {
-            (part.shard.count != count).then(|| format!("{} shards, not {count}", part.shard.count))
-        };
+    // A pattern such as `study.*` also catches the reports of the shards, and that of an earlier merge.
+    let files = Vec::from_iter(files.iter().filter(|path| !Kind::Page.is_in(path)));
+    targets::check(
+        &[(Kind::Page, output.report.as_ref())],
+        files.iter().copied(),
+        program.is_forced,
+    )?;
+    let shards: Vec<(&Path, Ledger)> = files
+        .iter()
+        .map(|path| Ok((path.as_path(), Ledger::read(path)?)))
+        .collect::<Fallible<_>>()?;
+    check_fit(&shards)?;
+    kinship::check_shards(program, &shards)?;
+    let mut whole = Ledger::new(shards[0].1.design.clone(), Shard::WHOLE, Maker::default());
+    for (_, shard) in shards {
+        whole.runs.extend(shard.runs);
+        whole.common.join(shard.common);
+    }
+    kinship::tell_of_old_runs(&whole);
+    let findings = Findings::of(
+        program,
+        Analysis { ledger: &whole, replications: whole.design.replications },
+        false,
+    );
+    findings.present(program, output.csv, output.report.as_deref(), None)?;
+    findings.failure().map_or(Ok(()), Err)
+}
+
+/// Fails unless the `shards` are all those of one study, each whole and once.
+fn check_fit(shards: &[(&Path, Ledger)]) -> Fallible {
+    let Some((first_path, first)) = shards.first() else {
+        return usage("those files are reports, not shards");
+    };
+    let (count, replications) = (first.shard.count, first.design.replications);
+    let mut seen: BTreeMap<u64, &Path> = BTreeMap::new();
+    for (path, part) in shards {
+        let Ledger { design, shard, .. } = part;
+        let other_count =
+            || (shard.count != count).then(|| format!("{} shards, not {count}", shard.count));
         let other_length = || {
-            (part.design.replications != replications)
-                .then(|| format!("{} replications, not {replications}", part.design.replications))
+            (design.replications != replications)
+                .then(|| format!("{} replications, not {replications}", design.replications))
         };
         if let Some(difference) =
-            whole.design.difference(&part.design).or_else(other_count).or_else(other_length)
+            first.design.difference(design).or_else(other_count).or_else(other_length)
         {
             return Err(bad_file(
                 path,
-                format!("it does not match {}: it has {difference}", files[0].display()),
+                format!("it does not match {}: it has {difference}", first_path.display()),
             ));
         }
-        if let Some(twin) = seen.insert(part.shard.index, path) {
+        if let Some(twin) = seen.insert(shard.index, path) {
             return usage(format!(
-                "the shard {} is repeated: in {} and in {}",
-                part.shard,
+                "the shard {shard} is repeated: in {} and in {}",
                 twin.display(),
                 path.display()
             ));
@@ -44,27 +71,15 @@ pub(crate) fn merge(program: &Program<'_>, options: &MergeOptions) -> Fallible {
         if let Some((_, replication)) = part.missing(replications).next() {
             return Err(bad_file(
                 path,
-                format!(
-                    "the shard {} is unfinished: it lacks replication {replication}",
-                    part.shard
-                ),
+                format!("the shard {shard} is unfinished: it lacks replication {replication}"),
             ));
         }
-        whole.runs.append(&mut part.runs);
     }
-    let missing = (0..count)
-        .filter(|index| !seen.contains_key(index))
-        .take(20)
-        .map(|index| Shard { index, count }.to_string());
-    if seen.len() as u64 != count {
-        return usage(format!(
-            "{} of {count} shards are missing: {}",
-            count - seen.len() as u64,
-            Vec::from_iter(missing).join(", ")
-        ));
+    let missing = (0..count).filter(|index| !seen.contains_key(index)).take(20);
+    let missing =
+        Vec::from_iter(missing.map(|index| Shard { index, count }.to_string())).join(", ");
+    match count - seen.len() as u64 {
+        0 => Ok(()),
+        lack => usage(format!("{lack} of {count} shards are missing: {missing}")),
     }
-    let analysis = Analysis { ledger: &whole, replications };
-    let reported =
-        output.report.iter().try_for_each(|path| report::of_study(analysis, None).write(path));
-    present(program, analysis, output.csv).and(reported)
 }

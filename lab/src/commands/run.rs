@@ -2,10 +2,13 @@
 
 use crate::erased::GLANCE;
 use crate::failure::{Failure, Fallible};
+use crate::lineage::OPENING_EVENTS;
 use crate::options::RunOptions;
-use crate::output::{check_outputs, flag_on, progress, warn};
+use crate::output::{counted, progress, warn};
 use crate::program::Program;
 use crate::session::Session;
+use crate::signals::flag_on;
+use crate::targets::{self, Kind};
 use crate::{checkpoint, console};
 use chainsim_selector::Survey;
 use chainsim_sim::Stop;
@@ -19,11 +22,9 @@ const SHORT: Duration = Duration::from_secs(1);
 pub(crate) fn run(program: &Program<'_>, options: &RunOptions) -> Fallible {
     let RunOptions { setup, speed, .. } = options;
     let settings = speed.settings()?;
-    check_outputs(
-        &[&options.checkpoint, &options.report],
-        &[&setup.input, &setup.parameters, &speed.plan],
-    )?;
-    check_outputs(&[&options.report], &[&options.resume])?;
+    let outputs = [(Kind::Run, options.checkpoint.as_ref()), (Kind::Page, options.report.as_ref())];
+    targets::check(&outputs, setup.inputs().chain(&speed.plan), program.is_forced)?;
+    targets::check(&outputs[1..], &options.resume, program.is_forced)?;
     let survey = if options.console { Survey::attentive(settings) } else { Survey::new(settings) };
     survey.over(|| {
         let mut session = Session::open(program, options, survey.clone())?;
@@ -48,8 +49,17 @@ fn drive(session: &mut Session<'_>) -> Fallible<Stop> {
     let every = options.checkpoint_every.unwrap_or(Duration::from_secs(300));
     let interrupted =
         options.checkpoint.as_ref().map(|_| flag_on(&[SIGINT, SIGTERM])).transpose()?;
-    if options.checkpoint.is_some() {
+    if let Some(path) = &options.checkpoint {
         checkpoint::rehearse(session.model, &*session.run)?;
+        if !session.owns_checkpoint && Kind::Run.is_in(path) {
+            targets::set_aside(path, "another run")?;
+        }
+        if session.run.dispatched() == 0 {
+            match session.advance(|run| run.advance(until, OPENING_EVENTS))? {
+                Stop::Count => {}
+                stop => return Ok(stop),
+            }
+        }
     }
     let (bar, start) = (progress(until.map(|_| 1000)), session.run.now());
     let (mut saved_at, mut has_checked_names) = (Instant::now(), false);
@@ -59,7 +69,7 @@ fn drive(session: &mut Session<'_>) -> Fallible<Stop> {
             return Ok(stop);
         }
         let now = session.run.now();
-        bar.set_message(format!("time {now:.2}, {} events", session.run.dispatched()));
+        bar.set_message(format!("time {now:.2}, {}", counted(session.run.dispatched(), "event")));
         until
             .into_iter()
             .for_each(|until| bar.set_position((1000.0 * (now - start) / (until - start)) as u64));

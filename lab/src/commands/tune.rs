@@ -3,8 +3,9 @@
 use crate::experiment::Experiment;
 use crate::failure::{Failure, Fallible, unwritten, usage};
 use crate::options::TuneOptions;
-use crate::output::{bar, check_outputs, columns, print, print_json, progress};
+use crate::output::{bar, columns, counted, print, print_json, progress};
 use crate::program::Program;
+use crate::targets::{self, Kind};
 use chainsim_selector::{
     Plan, PlanEntry, RECORD_BUDGET_VARIABLE, RECORD_VARIABLE, Settings, Survey,
 };
@@ -106,7 +107,7 @@ pub(crate) fn tune(program: &Program<'_>, options: &TuneOptions) -> Fallible {
             Subject::Model(setup.experiment(program.model(setup.model.as_deref())?)?, setup.seed())
         }
     };
-    check_outputs(&[&Some(path.clone())], &[&setup.input, &setup.parameters])?;
+    targets::check(&[(Kind::Plan, Some(path))], setup.inputs(), program.is_forced)?;
     let spinner = progress(None).with_message("trying the reps");
     spinner.enable_steady_tick(Duration::from_millis(200));
     let plan = subject.profile(*budget)?;
@@ -154,5 +155,10 @@ fn table(name: &str, entry: &PlanEntry) -> String {
         [rep.clone(), format!("{cost:9.1} ns"), bar(cost / (8.0 * best), 24)]
     };
     let rows: Vec<[String; 3]> = entry.nanoseconds.iter().map(row).collect();
-    format!("{name}: {}, with up to {} elements\n{}\n", entry.rep, entry.size, columns("  ", &rows))
+    format!(
+        "{name}: {}, with up to {}\n{}\n",
+        entry.rep,
+        counted(entry.size as u64, "element"),
+        columns("  ", &rows)
+    )
 }

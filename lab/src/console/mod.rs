@@ -6,8 +6,10 @@ mod show;
 
 use crate::erased::GLANCE;
 use crate::failure::{Failure, Fallible, unknown};
-use crate::output::{columns, flag_on, print, tell, warn};
+use crate::output::{columns, counted, print, shown, tell, warn};
 use crate::session::Session;
+use crate::signals::flag_on;
+use crate::targets::{self, Kind};
 use chainsim_reps::RepId;
 use chainsim_sim::rules::{Behaviour, event, occurrence, state};
 use chainsim_sim::{Sim, Stop};
@@ -46,7 +48,7 @@ pub(crate) fn converse(session: &mut Session<'_>) -> Fallible {
         has_ended: false,
         failure: None,
     };
-    let mut input = Input::open();
+    let (mut input, mut refused) = (Input::open(), 0);
     if matches!(input, Input::Terminal(_)) {
         tell("`help` lists the commands");
     }
@@ -58,11 +60,18 @@ pub(crate) fn converse(session: &mut Session<'_>) -> Fallible {
             command => match command.and_then(|command| console.obey(command)) {
                 Ok(reply) if reply.is_empty() => {}
                 Ok(reply) => say(wants_json, &reply),
-                Err(complaint) => tell(complaint),
+                Err(complaint) => {
+                    refused += 1;
+                    tell(complaint);
+                }
             },
         }
     }
-    console.failure.map_or(Ok(()), Err)
+    // At a terminal a slip is seen and mended. A script has only the exit code.
+    let is_refused = refused > 0 && matches!(input, Input::Pipe);
+    let refusal = is_refused
+        .then(|| Failure::Usage(format!("the console refused {}", counted(refused, "command"))));
+    console.failure.or(refusal).map_or(Ok(()), Err)
 }
 
 impl Console<'_, '_> {
@@ -119,7 +128,12 @@ impl Console<'_, '_> {
                 format!("the trace is {}\n", if self.is_tracing { "on" } else { "off" })
             }
             Command::Save(path) => {
-                self.session.save(&path).map_err(|failure| failure.to_string())?;
+                let Session { options, program, .. } = *self.session;
+                let inputs =
+                    options.setup.inputs().chain(&options.speed.plan).chain(&options.report);
+                targets::check(&[(Kind::Run, Some(&path))], inputs, program.is_forced)
+                    .and_then(|()| self.session.save(&path))
+                    .map_err(|failure| failure.to_string())?;
                 format!("saved; `--resume {}` goes on from here\n", path.display())
             }
             Command::Help => columns("", &HELP.map(|(form, about)| [form.into(), about.into()])),
@@ -129,7 +143,7 @@ impl Console<'_, '_> {
     fn show_value(&mut self, name: &str) -> Result<String, String> {
         let results = self.session.run.results().map_err(|error| error.to_string())?;
         if let Some(value) = <Sim>::value(name).or(results.get(name)) {
-            return Ok(format!("{name} = {value}\n"));
+            return Ok(format!("{name} = {}\n", shown(Some(value))));
         }
         let values = self.value_names();
         let known = TOPICS.iter().map(|topic| topic.0).chain(values.iter().map(String::as_str));
@@ -178,7 +192,9 @@ impl Console<'_, '_> {
     /// Runs `count` events at most, and not beyond `time`.
     fn go(&mut self, time: Option<f64>, count: u64) -> Result<String, String> {
         if self.has_ended {
-            return Err("the run is over; `show` and `quit` still work".into());
+            // A script cannot know how many breakpoints it will meet, so this is no refusal.
+            tell("the run is over; `show` and `quit` still work");
+            return Ok(String::new());
         }
         let end = self.session.until();
         let horizon = time.into_iter().chain(end).reduce(f64::min);
@@ -208,9 +224,9 @@ impl Console<'_, '_> {
             };
         }
         let place = format!(
-            "at time {}, after {} events",
+            "at time {}, after {}",
             self.session.run.now(),
-            self.session.run.dispatched()
+            counted(self.session.run.dispatched(), "event")
         );
         self.has_ended = matches!(stop, Some(Stop::Idle | Stop::Requested))
             || (*stop == Some(Stop::Time) && horizon == end);

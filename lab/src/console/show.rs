@@ -2,7 +2,7 @@
 
 use super::command::Topic;
 use crate::digest::{reps_text, statistics_text};
-use crate::output::columns;
+use crate::output::{columns, counted, shown};
 use crate::session::Session;
 
 fn listing(lines: Vec<String>, total: usize, nothing: &str) -> String {
@@ -51,7 +51,7 @@ pub(super) fn show(
             let outcome = run.outcome(chainsim_sim::Stop::Count);
             let waiters = outcome.waiting.iter().take(count).map(ToString::to_string).collect();
             let rows = lines
-                .chain(own.map(|(name, length)| [name, format!("{length} elements")]))
+                .chain(own.map(|(name, length)| [name, counted(length as u64, "element")]))
                 .collect();
             table(rows, "there are no named queues")
                 + &listing(waiters, outcome.waiting_count, "no process or request waits")
@@ -70,9 +70,7 @@ pub(super) fn show(
             .unwrap_or("there are no statistics\n".into()),
         Topic::Results => {
             let results = run.results().map_err(|error| error.to_string())?;
-            let row = |(name, value): (&str, Option<f64>)| {
-                [name.to_owned(), value.map_or("none".into(), |value| value.to_string())]
-            };
+            let row = |(name, value): (&str, Option<f64>)| [name.to_owned(), shown(value)];
             table(results.iter().map(row).collect(), "there are no results")
         }
         Topic::Parameters => table(

@@ -1,6 +1,6 @@
 //! The options that say how to read a job log.
 
-use clap::{Args, ValueEnum};
+use clap::{Args, FromArgMatches, ValueEnum};
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -73,6 +73,13 @@ impl Conventions {
     /// The name that the user has given for `role`. The last one counts.
     pub(super) fn name_of(&self, role: Role) -> Option<&str> {
         self.column.iter().rfind(|it| it.0 == role).map(|it| it.1.as_str())
+    }
+
+    /// The reverse of [`words`](Self::words).
+    pub(crate) fn from_words(words: &[String]) -> Option<Self> {
+        let command = clap::Command::new("").no_binary_name(true).arg(clap::arg!(--input));
+        let words = words.iter().map(String::as_str).chain(["--input"]);
+        Self::from_arg_matches(&Self::augment_args(command).try_get_matches_from(words).ok()?).ok()
     }
 
     /// The options that give these, in one fixed order.

@@ -23,13 +23,14 @@ pub(crate) use unpack::MAX_BYTES;
 use crate::failure::BadInput;
 use crate::output::counted;
 use chainsim_sim::Sim;
+use chainsim_stats::Rounded;
 use conventions::{Decimal, Role};
 use flaw::{cited, complaint};
 use reader::{Omission, Reader};
 use std::fmt;
 use std::sync::OnceLock;
 use table::Table;
-use timeline::{Timeline, leeway, load, roughly};
+use timeline::{Timeline, leeway, load};
 
 /// One row of a job log.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -107,9 +108,7 @@ impl JobLog {
         if let Some((job, position)) = first.zip(self.units) {
             let most = self.jobs.iter().map(|job| job.units).max().unwrap_or(1);
             let servers = counted(servers, "server");
-            let cause = format!(
-                "is more units than the {servers}; the largest job needs {most}"
-            );
+            let cause = format!("is more units than the {servers}; the largest job needs {most}");
             let complaint =
                 complaint(job.line, position, Role::Units, &job.units.to_string(), &cause);
             return Err(format!("{source}, {complaint}").into());
@@ -117,7 +116,7 @@ impl JobLog {
         if let Some((_, load)) =
             load(&self.jobs).filter(|it| it.1 > 5.0 * leeway(&self.jobs) * servers as f64)
         {
-            let (load, servers) = (roughly(load), counted(servers, "server"));
+            let (load, servers) = (Rounded::roughly(load), counted(servers, "server"));
             <Sim>::warn(&format!(
                 "{source}: the offered load of {load} is absurdly high for {servers}; check their number, the units and the columns"
             ));

@@ -47,11 +47,6 @@ fn is_absurdly_low(jobs: &[Job]) -> bool {
     load(jobs).is_some_and(|(busy, _)| busy < 0.01 / leeway(jobs))
 }
 
-/// Three significant digits.
-pub(super) fn roughly(value: f64) -> Rounded {
-    Rounded(format!("{value:.2e}").parse().unwrap_or(value))
-}
-
 impl<'a> Timeline<'a> {
     /// `harvest` has a job.
     pub(super) fn new(table: &'a Table, roles: &'a Roles, harvest: Harvest) -> Self {
@@ -192,9 +187,9 @@ impl<'a> Timeline<'a> {
             let option = self.with_unit(self.roles.arrival, "days");
             format!("the arrivals look like a spreadsheet's day numbers, but are read in the unit of `service`; if they are dates, give `{option}`")
         } else if busy > 0.5 * count * leeway(jobs) {
-            format!("the offered load is absurdly high: the mean service is {} times as long as all arrivals take; {advice}", roughly(busy / count))
+            format!("the offered load is absurdly high: the mean service is {} times as long as all arrivals take; {advice}", Rounded::roughly(busy / count))
         } else if is_absurdly_low(jobs) {
-            format!("the offered load is absurdly low: the jobs fill {}% of the time; {advice}", roughly(100.0 * busy))
+            format!("the offered load is absurdly low: the jobs fill {}% of the time; {advice}", Rounded::roughly(100.0 * busy))
         } else {
             return;
         });
@@ -260,12 +255,12 @@ impl<'a> Timeline<'a> {
             .unwrap_or(Unit::SECONDS)
         {
             unit if self.is_in_seconds => {
-                format!("{} {}", roughly((end - start) / unit.to_seconds(1.0)), unit.name)
+                format!("{} {}", Rounded::roughly((end - start) / unit.to_seconds(1.0)), unit.name)
             }
             _ => format!("a span of {}", Rounded(end - start)),
         };
         let load = load(jobs)
-            .map(|(_, units)| format!(", an offered load of {}", roughly(units)))
+            .map(|(_, units)| format!(", an offered load of {}", Rounded::roughly(units)))
             .unwrap_or_default();
         let left_out = match (omitted.values().map(|it| it.count).sum(), *remarks) {
             (0, 0) => "no row".into(),

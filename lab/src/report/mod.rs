@@ -4,7 +4,9 @@ mod chart;
 mod page;
 
 use crate::Model;
-use crate::digest::{Subject, subjects};
+use crate::caveats::Caveats;
+use crate::digest::{SERIES, Subject, subjects};
+use crate::output::{counted, shown};
 use crate::parameter::Values;
 use crate::study::Analysis;
 use crate::timing::Timing;
@@ -12,6 +14,7 @@ use chainsim_selector::Explanation;
 use chainsim_sim::{Results, collected::Statistics};
 use chainsim_stats::{Estimate, Histogram};
 use indexmap::{IndexMap, IndexSet};
+pub(crate) use page::is_page;
 use page::{Html, Page};
 
 /// The most things of one kind that a page draws.
@@ -45,7 +48,7 @@ impl Page {
         }
         self.heading(heading);
         self.note_cut(subjects.len());
-        for Subject { name, series, histogram } in subjects.into_iter().take(MAX_CHARTS) {
+        for Subject { name, series, histogram, .. } in subjects.into_iter().take(MAX_CHARTS) {
             self.figure(&format!("{name}: distribution"), histogram.and_then(chart::histogram));
             self.figure(&format!("{name}: over time"), series.and_then(chart::series));
         }
@@ -88,31 +91,27 @@ impl Page {
 pub(crate) fn of_run(
     model: &Model,
     values: &Values,
-    facts: &str,
+    (facts, caveats): (&str, &Caveats),
     results: &Results,
-    statistics: &Statistics,
+    statistics: Option<&Statistics>,
     structures: &[Explanation],
 ) -> Page {
     let mut page = Page::new(&model.name);
     page.paragraph(&format!("{}\n{}\n{facts}", model.about, assignments(values.iter())));
+    page.caveats(caveats);
     page.heading("Results");
-    let value =
-        |value: Option<f64>| value.map_or_else(|| Html::text("no observations"), Html::text);
     page.table(
         &["result", "value"],
-        results.iter().map(|(name, it)| vec![Html::text(name), value(it)]),
+        results.iter().map(|(name, it)| vec![Html::text(name), Html::text(shown(it))]),
     );
-    page.heading("Estimates from this one run");
-    let row = |Subject { name, series, .. }: Subject<'_>| {
-        let warm_up =
-            series?.warm_up().map_or("too short to tell".into(), |time| format!("{time:.4}"));
-        Some(vec![Html::text(name), Html::text(series?.batch_means()), Html::text(warm_up)])
-    };
-    page.table(
-        &["series", "mean, 95% interval by batch means", "warm-up by MSER-5"],
-        subjects(statistics).into_iter().filter_map(row),
-    );
-    page.collectors("Distributions and time series", statistics);
+    if let Some(statistics) = statistics {
+        page.heading("Estimates from this one run");
+        page.table(
+            &SERIES,
+            subjects(statistics).iter().filter_map(|it| Some(it.row()?.map(Html::text).into())),
+        );
+        page.collectors("Distributions and time series", statistics);
+    }
     page.reps("Reps", structures);
     page
 }
@@ -122,8 +121,9 @@ pub(crate) fn of_comparison(tables: &[(&str, Vec<Timing>)]) -> Page {
     for (model, timings) in tables {
         page.heading(model);
         page.paragraph(&format!(
-            "{} events, fingerprint {}",
-            timings[0].events, timings[0].fingerprint
+            "{}, fingerprint {}",
+            counted(timings[0].events, "event"),
+            timings[0].fingerprint
         ));
         let row = |it: &Timing| {
             let bar =
@@ -145,23 +145,19 @@ pub(crate) fn of_comparison(tables: &[(&str, Vec<Timing>)]) -> Page {
     page
 }
 
-pub(crate) fn of_study(analysis: Analysis<'_>, specimen: Option<&Specimen>) -> Page {
+pub(crate) fn of_study(
+    analysis: Analysis<'_>,
+    caveats: &Caveats,
+    specimen: Option<&Specimen>,
+) -> Page {
     let design = &analysis.ledger.design;
     let mut page = Page::new(&design.model);
     let fixed =
         assignments(design.scenarios[0].iter().filter(|(name, _)| !design.swept.contains(name)));
-    let failed = analysis.ledger.runs.values().filter(|verdict| verdict.is_err()).count();
-    let failed = if failed > 0 {
-        format!("\n{failed} runs failed, and are left out")
-    } else {
-        String::new()
-    };
-    page.paragraph(&format!(
-        "{} replications, seed {}; {fixed}{failed}",
-        analysis.runs(0).count(),
-        design.seed
-    ));
-    let names = analysis.names(0);
+    let replications = counted(analysis.runs(0).count() as u64, "replication");
+    page.paragraph(&format!("{replications}, seed {}; {fixed}", design.seed));
+    page.caveats(caveats);
+    let names = IndexSet::<&str>::from_iter(analysis.scenarios().flat_map(|it| analysis.names(it)));
     let drawn = || names.iter().take(MAX_CHARTS);
 
     page.heading("Estimates with 95% intervals");
@@ -169,9 +165,9 @@ pub(crate) fn of_study(analysis: Analysis<'_>, specimen: Option<&Specimen>) -> P
     let headings: Vec<&str> =
         ["result"].into_iter().chain(labels.iter().map(String::as_str)).collect();
     let row = |name: &str, cell: &dyn Fn(usize) -> Option<Estimate>| {
-        let cells = analysis
-            .scenarios()
-            .map(|scenario| cell(scenario).map_or_else(|| Html::text(""), Html::text));
+        let cells = analysis.scenarios().map(|scenario| {
+            Html::text(cell(scenario).map(|it| analysis.describe(scenario, it)).unwrap_or_default())
+        });
         [Html::text(name)].into_iter().chain(cells).collect()
     };
     page.table(

@@ -1,5 +1,6 @@
 //! A page of HTML. All text goes in through here, and stays text.
 
+use crate::caveats::Caveats;
 use crate::failure::{Fallible, unwritten};
 use crate::output::tell;
 use std::path::Path;
@@ -37,6 +38,14 @@ impl Html {
     }
 }
 
+/// No page loads or runs anything.
+const POLICY: &str = r#"<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"#;
+
+/// Whether a file that begins with `start` is one of our pages.
+pub(crate) fn is_page(start: &[u8]) -> bool {
+    start.starts_with(b"<!doctype html>") && String::from_utf8_lossy(start).contains(POLICY)
+}
+
 #[derive(Debug)]
 pub(crate) struct Page(String);
 
@@ -46,8 +55,7 @@ impl Page {
         Self(format!(
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-             <title>{title}</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n"
+             {POLICY}\n<title>{title}</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n"
         ))
     }
 
@@ -57,6 +65,13 @@ impl Page {
 
     pub(super) fn paragraph(&mut self, text: &str) {
         self.0 += &format!("<p>{}</p>\n", Html::text(text).0);
+    }
+
+    pub(super) fn caveats(&mut self, caveats: &Caveats) {
+        for warning in &caveats.warnings {
+            self.0 += &format!("<p class=\"warning\">Warning: {}</p>\n", Html::text(warning).0);
+        }
+        caveats.notes.iter().for_each(|note| self.paragraph(&format!("Note: {note}")));
     }
 
     pub(super) fn table(&mut self, headings: &[&str], rows: impl IntoIterator<Item = Vec<Html>>) {

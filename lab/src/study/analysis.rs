@@ -1,6 +1,6 @@
 //! From finished runs to estimates.
 
-use super::{Ledger, Verdict};
+use super::{Finished, Ledger, Verdict};
 use crate::experiment::split_assignment;
 use crate::failure::{Fallible, unknown, usage};
 use chainsim_stats::Estimate;
@@ -26,15 +26,42 @@ impl<'a> Analysis<'a> {
             .map(|(run, verdict)| (run.1, verdict))
     }
 
+    pub(crate) fn all_runs(self) -> impl Iterator<Item = (usize, u64, &'a Verdict)> {
+        self.scenarios()
+            .flat_map(move |scenario| self.runs(scenario).map(move |run| (scenario, run.0, run.1)))
+    }
+
+    /// How many runs are yet to be made.
+    pub(crate) fn missing(self) -> usize {
+        self.ledger.missing(self.replications).count()
+    }
+
+    /// The results of a scenario, and the counters of all others.
     pub(crate) fn names(self, scenario: usize) -> IndexSet<&'a str> {
         let finished = self.runs(scenario).filter_map(|(_, verdict)| verdict.as_ref().ok());
-        finished.flat_map(|run| run.results.iter().map(|(name, _)| name)).collect()
+        let own = finished.flat_map(|run| run.standing.results.iter().map(|(name, _)| name));
+        own.chain(self.ledger.common.counters.iter().map(String::as_str)).collect()
+    }
+
+    /// A counter that a run has never declared has counted nothing.
+    pub(crate) fn value(self, run: &Finished, name: &str) -> Option<f64> {
+        let is_counter = || !run.is_cold && self.ledger.common.counters.contains(name);
+        run.standing.results.get(name).or_else(|| is_counter().then_some(0.0))
+    }
+
+    /// An `estimate` for a reader, with the number of its runs if those are not all.
+    pub(crate) fn describe(self, scenario: usize, estimate: Estimate) -> String {
+        let size = if self.ledger.design.is_antithetic { 2 } else { 1 };
+        match (size * estimate.count, self.runs(scenario).count() as u64) {
+            (used @ 1.., all) if used < all => format!("{estimate} (from {used} of {all} runs)"),
+            _ => estimate.to_string(),
+        }
     }
 
     /// The independent observations of a result, by number: each run, or the mean of each whole pair.
     pub(crate) fn observations(self, scenario: usize, name: &str) -> BTreeMap<u64, f64> {
         let value = |(replication, verdict): (u64, &Verdict)| {
-            Some((replication, verdict.as_ref().ok()?.results.get(name)?))
+            Some((replication, self.value(verdict.as_ref().ok()?, name)?))
         };
         let values: BTreeMap<u64, f64> = self.runs(scenario).filter_map(value).collect();
         if !self.ledger.design.is_antithetic {
@@ -91,7 +118,8 @@ impl Precision {
 
     /// Whether every scenario has it.
     pub(crate) fn is_met(&self, analysis: Analysis<'_>) -> Fallible<bool> {
-        let names = analysis.names(0);
+        let names =
+            IndexSet::<&str>::from_iter(analysis.scenarios().flat_map(|it| analysis.names(it)));
         if !names.is_empty() && !names.contains(self.result.as_str()) {
             return usage(unknown("result", &self.result, names));
         }

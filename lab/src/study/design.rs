@@ -1,10 +1,9 @@
 //! What a study runs.
 
-use crate::experiment::{Assignments, Experiment, split_assignment};
+use crate::experiment::{Assignments, Experiment, Source, split_assignment};
 use crate::failure::{Fallible, usage};
 use crate::options::ReplicateOptions;
 use crate::parameter::Values;
-use crate::parameters::Signature;
 use crate::program::Program;
 use crate::{Model, stored};
 use chainsim_stats::Seed;
@@ -25,9 +24,7 @@ pub(crate) struct Design {
     is_independent: bool,
     until: Option<f64>,
     warm_up: Option<f64>,
-    input: Option<Signature>,
-    /// Where the input was. It may differ between machines.
-    input_path: Option<String>,
+    source: Option<Source>,
 }
 
 impl Design {
@@ -74,10 +71,22 @@ impl Design {
             is_independent: options.independent,
             until: experiments[0].until,
             warm_up: setup.warm_up,
-            input: input.as_ref().map(|input| input.signature()),
-            input_path: setup.input.as_ref().map(|path| path.display().to_string()),
+            source: experiments[0].source(),
         };
         design.check().map_or_else(usage, |()| Ok((design, experiments)))
+    }
+
+    /// An experiment for each scenario, if `program` has the model and can find the input.
+    pub(crate) fn experiments<'a>(
+        &self,
+        program: &'a Program<'_>,
+    ) -> Fallible<Vec<Experiment<'a>>> {
+        let model = program.models.iter().find(|model| model.name == self.model);
+        let Some(model) = model else { return usage(format!("it has no model {:?}", self.model)) };
+        let input = self.source.as_ref().map(|source| source.read(None)).transpose()?;
+        let restore =
+            |values| Experiment::restore(model, values, self.until, self.warm_up, input.clone());
+        self.scenarios.iter().map(restore).collect()
     }
 
     fn check(&self) -> Result<(), String> {
@@ -128,8 +137,9 @@ impl Design {
         );
         words.extend(self.until.map(|time| format!("--until={time}")));
         words.extend(self.warm_up.map(|time| format!("--warm-up={time}")));
-        words.extend(self.input_path.iter().map(|path| format!("--input={path}")));
-        words.extend(self.input.iter().flat_map(|(_, reading)| reading.clone()));
+        if let Some(Source { path, signature: (_, reading) }) = &self.source {
+            words.extend([format!("--input={path}")].into_iter().chain(reading.clone()));
+        }
         program.run_command(&self.model, words)
     }
 
@@ -140,12 +150,13 @@ impl Design {
                 theirs.iter().find(|&(name, value)| ours.get(name) != Some(value))?;
             Some(format!("{name}={value}"))
         };
+        let signature = |design: &Self| design.source.clone().map(|source| source.signature);
         let aspects = [
             (self.model != other.model, format!("the model {}", other.model)),
             (self.seed != other.seed, format!("the seed {}", other.seed)),
             (self.until != other.until, "another `--until`".into()),
             (self.warm_up != other.warm_up, "another `--warm-up`".into()),
-            (self.input != other.input, "another input".into()),
+            (signature(self) != signature(other), "another input".into()),
             (self.is_antithetic != other.is_antithetic, "another choice of `--antithetic`".into()),
             (
                 self.is_independent != other.is_independent,
@@ -172,8 +183,8 @@ impl From<&Design> for stored::Design {
             is_independent: design.is_independent,
             until: design.until,
             warm_up: design.warm_up,
-            input: design.input.clone(),
-            input_path: design.input_path.clone(),
+            input: design.source.clone().map(|source| source.signature),
+            input_path: design.source.clone().map(|source| source.path),
         }
     }
 }
@@ -192,8 +203,10 @@ impl TryFrom<stored::Design> for Design {
             is_independent: design.is_independent,
             until: design.until,
             warm_up: design.warm_up,
-            input: design.input,
-            input_path: design.input_path,
+            source: design
+                .input
+                .zip(design.input_path)
+                .map(|(signature, path)| Source { path, signature }),
         };
         design.check().map(|()| design)
     }

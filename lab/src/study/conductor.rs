@@ -1,0 +1,243 @@
+//! Makes the runs of a study on all threads, and keeps them safe meanwhile.
+
+use super::{Analysis, Common, Design, Finished, Ledger, Precision};
+use crate::erased::{GLANCE, Run};
+use crate::experiment::Experiment;
+use crate::failure::{Failure, Fallible};
+use crate::options::ReplicateOptions;
+use crate::output::{progress, warn};
+use crate::report::Specimen;
+use chainsim_selector::{Settings, Survey};
+use chainsim_sim::Stop;
+use indicatif::ProgressBar;
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+/// Fewer runs give an interval too shaky to stop by.
+const FIRST_BATCH: u64 = 10;
+
+/// If `build` refuses this many seeds, the fault is in the input and not in a seed.
+const PROBES: u64 = 32;
+
+/// How long runs get to notice a signal.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// What a study has so far.
+pub(crate) struct Progress {
+    pub(crate) ledger: Ledger,
+    /// How many replications count.
+    pub(crate) replications: u64,
+    pub(crate) is_precise: bool,
+    pub(crate) specimen: Option<Specimen>,
+    /// Whether some run has made all structures that the settings name.
+    pub(crate) names: Option<Fallible>,
+    /// For each scenario: the user's settings, and what its last run has learned.
+    settings: Vec<Settings>,
+    has_news: bool,
+}
+
+pub(crate) struct Conductor<'a> {
+    options: &'a ReplicateOptions,
+    design: Design,
+    experiments: &'a [Experiment<'a>],
+    /// For each scenario, whether `build` takes any seed.
+    is_buildable: Vec<OnceLock<bool>>,
+    is_interrupted: &'a AtomicBool,
+    bar: ProgressBar,
+    progress: Mutex<Progress>,
+}
+
+impl<'a> Conductor<'a> {
+    /// `ledger` has the runs that need not be made.
+    pub(crate) fn new(
+        options: &'a ReplicateOptions,
+        design: Design,
+        experiments: &'a [Experiment<'a>],
+        (ledger, settings): (Ledger, Settings),
+        is_interrupted: &'a AtomicBool,
+    ) -> Self {
+        let state = Progress {
+            ledger,
+            replications: design.replications,
+            is_precise: true,
+            specimen: None,
+            names: None,
+            settings: vec![settings; experiments.len()],
+            has_news: false,
+        };
+        let (is_buildable, bar) = (vec![OnceLock::new(); experiments.len()], progress(Some(0)));
+        Self {
+            options,
+            design,
+            experiments,
+            is_buildable,
+            is_interrupted,
+            bar,
+            progress: Mutex::new(state),
+        }
+    }
+
+    fn progress(&self) -> MutexGuard<'_, Progress> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A refusal fails this run alone, unless all seeds get one.
+    fn start(&self, scenario: usize, replication: u64) -> Fallible<Box<dyn Run>> {
+        let start = |replication| {
+            self.experiments[scenario].start(self.design.seed_of(scenario, replication))
+        };
+        let is_taken = |other| !matches!(start(other), Err(Failure::Usage(_)));
+        let is_buildable = &self.is_buildable[scenario];
+        match start(replication) {
+            Err(Failure::Usage(cause))
+                if *is_buildable.get_or_init(|| (0..PROBES).any(is_taken)) =>
+            {
+                Err(Failure::Run(cause))
+            }
+            run => run,
+        }
+    }
+
+    /// Makes one run. `None` if it was interrupted.
+    fn simulate(
+        &self,
+        scenario: usize,
+        replication: u64,
+        survey: &Survey,
+    ) -> Fallible<Option<(Finished, Common)>> {
+        let mut run = self.start(scenario, replication)?;
+        let is_specimen = (scenario, replication) == (0, 0) && self.options.output.report.is_some();
+        if is_specimen {
+            run.collect_details();
+        }
+        let stop = loop {
+            match run.advance_within(self.experiments[scenario].until, GLANCE)? {
+                Stop::Budget if self.is_interrupted.load(Relaxed) => return Ok(None),
+                Stop::Budget => self.bar.tick(),
+                stop => break stop,
+            }
+        };
+        let (finished, common) = Finished::of(&mut *run, stop)?;
+        if is_specimen && !finished.is_cold {
+            self.progress().specimen =
+                Some(Specimen { statistics: run.statistics(), structures: survey.explanations() });
+        }
+        Ok(Some((finished, common)))
+    }
+
+    /// Makes one run and enters it. Only bad input is an error, as it would spoil all runs alike.
+    fn make(&self, scenario: usize, replication: u64) -> Fallible {
+        let survey = Survey::new(self.progress().settings[scenario].clone());
+        let (verdict, common) = match survey.over(|| self.simulate(scenario, replication, &survey))
+        {
+            Ok(Some((finished, common))) => (Ok(finished), common),
+            Ok(None) => return Ok(()),
+            Err(Failure::Run(cause)) => (Err(cause), Common::default()),
+            Err(failure) => return Err(failure),
+        };
+        let (lessons, mut progress) = (survey.lessons(), self.progress());
+        progress.settings[scenario] = lessons;
+        if verdict.is_ok() && !matches!(progress.names, Some(Ok(()))) {
+            progress.names = Some(survey.check_names().map_err(Failure::from));
+        }
+        progress.ledger.runs.insert((scenario, replication), verdict);
+        progress.ledger.common.join(common);
+        progress.has_news = true;
+        self.bar.inc(1);
+        Ok(())
+    }
+
+    fn make_all(&self, precisions: &[Precision]) -> Fallible {
+        let most = self.design.replications;
+        // The batches are fixed in advance, so that the stop does not depend on the threads.
+        let first = FIRST_BATCH << u32::from(self.design.is_antithetic);
+        let mut count = if precisions.is_empty() { most } else { most.min(first) };
+        loop {
+            self.progress().replications = count;
+            let runs: Vec<(usize, u64)> = self.progress().ledger.missing(count).collect();
+            self.bar.inc_length(runs.len() as u64);
+            let wanted = runs.into_iter().take_while(|_| !self.is_interrupted.load(Relaxed));
+            wanted
+                .par_bridge()
+                .try_for_each(|(scenario, replication)| self.make(scenario, replication))?;
+            let mut progress = self.progress();
+            let analysis = Analysis { ledger: &progress.ledger, replications: count };
+            let is_hopeless = analysis.runs(0).all(|(_, verdict)| verdict.is_err());
+            progress.is_precise = precisions.iter().try_fold(true, |is_met, precision| {
+                precision.is_met(analysis).map(|it| it && is_met)
+            })?;
+            if progress.is_precise
+                || is_hopeless
+                || count == most
+                || self.is_interrupted.load(Relaxed)
+            {
+                return Ok(());
+            }
+            count = (count + count / 4).next_multiple_of(2).min(most);
+        }
+    }
+
+    /// Writes the checkpoint if there is something new, and gives the time until the next.
+    fn save(&self, path: &Path) -> Option<Duration> {
+        let (start, mut progress) = (Instant::now(), self.progress());
+        std::mem::take(&mut progress.has_news).then_some(())?;
+        progress.ledger.write(path).unwrap_or_else(|failure| self.bar.suspend(|| warn(failure)));
+        Some(
+            self.options
+                .checkpoint_every
+                .unwrap_or(Duration::from_secs(1).max(20 * start.elapsed())),
+        )
+    }
+
+    /// Runs the study, and has `conclude` say what came of it. This thread only keeps watch, so that
+    /// no long run can hold up a checkpoint or the answer to a signal.
+    pub(crate) fn conduct(
+        &self,
+        precisions: &[Precision],
+        checkpoint: Option<&Path>,
+        conclude: impl FnOnce(&mut Progress, Fallible) -> Fallible,
+    ) -> Fallible {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.options.threads.map_or(0, usize::from))
+            .stack_size(8 << 20)
+            .build()
+            .map_err(|error| Failure::Run(format!("cannot start threads: {error}")))?;
+        let (sender, receiver) = channel();
+        pool.in_place_scope(|scope| {
+            scope.spawn(move |_| _ = sender.send(self.make_all(precisions)));
+            let (mut next_save, mut interrupted_at) = (Instant::now(), None);
+            let ending = loop {
+                match receiver.recv_timeout(GLANCE) {
+                    Ok(ending) => break Some(ending),
+                    Err(RecvTimeoutError::Disconnected) => {
+                        break Some(Err(Failure::Run("a thread failed".into())));
+                    }
+                    Err(RecvTimeoutError::Timeout) => {}
+                }
+                let is_interrupted = self.is_interrupted.load(Relaxed);
+                if let Some(path) =
+                    checkpoint.filter(|_| is_interrupted || Instant::now() >= next_save)
+                {
+                    next_save = self.save(path).map_or(next_save, |pause| Instant::now() + pause);
+                }
+                if is_interrupted
+                    && interrupted_at.get_or_insert_with(Instant::now).elapsed() > PATIENCE
+                {
+                    break None;
+                }
+            };
+            self.bar.finish_and_clear();
+            let is_stuck = ending.is_none();
+            let result = conclude(&mut self.progress(), ending.unwrap_or(Ok(())));
+            // The scope would wait for a run that is stuck within one event.
+            if is_stuck {
+                std::process::exit(result.err().map_or(0, |failure| failure.tell().into()));
+            }
+            result
+        })
+    }
+}

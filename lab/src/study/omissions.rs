@@ -1,0 +1,145 @@
+//! What the estimates of a study leave out, or take in unseen.
+
+use super::{Analysis, Finished, Shard};
+use crate::caveats::{Caveats, listed};
+use crate::output::counted;
+use chainsim_stats::Rounded;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The most scenarios that get sentences of their own.
+const TOLD: usize = 12;
+
+pub(crate) fn caveats(analysis: Analysis<'_>) -> Caveats {
+    let (ledger, design) = (analysis.ledger, &analysis.ledger.design);
+    let mut caveats =
+        Caveats { warnings: ledger.common.warnings.iter().cloned().collect(), notes: Vec::new() };
+    let (made, missing) = (analysis.all_runs().count(), analysis.missing());
+    let of_all = |count: usize| format!("{count} of {}", counted(made as u64, "run"));
+    let count = |test: fn(&Finished) -> bool| {
+        analysis.all_runs().filter(|it| it.2.as_ref().is_ok_and(test)).count()
+    };
+    if missing > 0 {
+        caveats.warnings.push(format!(
+            "these results are partial: the study was interrupted after {made} of {} runs, and quick runs may be over-represented",
+            made + missing
+        ));
+    }
+    let stuck = analysis
+        .all_runs()
+        .filter_map(|it| it.2.as_ref().ok())
+        .flat_map(|run| &run.standstill.deadlock);
+    let stuck = listed(BTreeSet::from_iter(stuck));
+    for (count, what) in [
+        (
+            analysis.all_runs().filter(|it| it.2.is_err()).count(),
+            "failed, and the estimates leave them out",
+        ),
+        (
+            count(|run| !run.standstill.deadlock.is_empty()),
+            &*format!("ended in deadlock at {stuck}, and the estimates include them"),
+        ),
+        (count(|run| run.is_cold), "ended within the warm-up, and give no results"),
+        (count(|run| run.open > 0), "ended with obligations of rules still open"),
+    ] {
+        caveats.warnings.extend((count > 0).then(|| format!("{} {what}", of_all(count))));
+    }
+    if ledger.shard != Shard::WHOLE {
+        caveats.notes.push(format!("these are the runs of shard {} alone", ledger.shard));
+    }
+    let mut own = Caveats::default();
+    for scenario in analysis.scenarios() {
+        let place = if design.swept.is_empty() {
+            String::new()
+        } else {
+            format!("with {}, ", design.label(scenario))
+        };
+        let Caveats { warnings, notes } = of_scenario(analysis, scenario);
+        own.warnings.extend(warnings.into_iter().map(|it| format!("{place}{it}")));
+        own.notes.extend(notes.into_iter().map(|it| format!("{place}{it}")));
+    }
+    for (all, own) in [(&mut caveats.warnings, own.warnings), (&mut caveats.notes, own.notes)] {
+        let more = (own.len() > TOLD)
+            .then(|| format!("and {} more like these, for other scenarios", own.len() - TOLD));
+        all.extend(own.into_iter().take(TOLD).chain(more));
+    }
+    caveats
+}
+
+/// What the runs of a scenario have left at one resource.
+#[derive(Default)]
+struct Left {
+    waiting: f64,
+    /// In how many its line was growing, and how long it was in all of those together.
+    growing: (usize, f64),
+    /// In how many it was awaited at a standstill.
+    awaited: usize,
+}
+
+fn of_scenario(analysis: Analysis<'_>, scenario: usize) -> Caveats {
+    let runs = Vec::from_iter(
+        analysis.runs(scenario).filter_map(|it| it.1.as_ref().ok()).filter(|it| !it.is_cold),
+    );
+    let (mut caveats, mut lines) = (Caveats::default(), BTreeMap::<&str, Left>::new());
+    // Version 1 has no record of these.
+    let (known, mut sound) = (runs.iter().filter(|it| it.standing.extent.is_some()), 0);
+    for run in known.clone() {
+        sound += usize::from(run.standstill.deadlock.is_empty());
+        run.standstill.awaited.iter().for_each(|name| lines.entry(name).or_default().awaited += 1);
+        for backlog in &run.backlogs {
+            let (left, waiting) =
+                (lines.entry(&backlog.resource).or_default(), backlog.waiting as f64);
+            left.waiting += waiting;
+            if backlog.is_growing {
+                left.growing = (left.growing.0 + 1, left.growing.1 + waiting);
+            }
+        }
+    }
+    let total = known.count();
+    let (of_all, mean) = (counted(total as u64, "run"), |sum: f64, count: usize| {
+        Rounded::roughly(sum / count as f64)
+    });
+    let growing = lines.iter().filter(|it| it.1.growing.0 > 0).map(
+        |(name, Left { growing: (count, sum), .. })| {
+            format!("{name} in {count} of {of_all}, to {} on average", mean(*sum, *count))
+        },
+    );
+    // A server that idles at the end does so in every run.
+    let stuck = lines.iter().filter(|it| (1..sound).contains(&it.1.awaited));
+    let stuck = stuck.map(|(name, left)| format!("{name} in {} of {of_all}", left.awaited));
+    let waiting = lines.iter().filter(|it| it.1.waiting > 0.0);
+    let waiting = waiting.map(|(name, left)| format!("{} at {name}", mean(left.waiting, total)));
+    let lacks = |name: &&str| {
+        (1..runs.len())
+            .contains(&runs.iter().filter(|run| analysis.value(run, name).is_some()).count())
+    };
+    let sentence = |start: &str, list: String, end: &str| {
+        (!list.is_empty()).then(|| format!("{start} {list}{end}"))
+    };
+    let warnings = [
+        sentence(
+            "a line kept growing, and its mean_wait leaves out those still waiting:",
+            listed(growing),
+            "",
+        ),
+        sentence(
+            "some runs came to a standstill, which may be a deadlock, with waits for",
+            listed(stuck),
+            "; the estimates include them",
+        ),
+    ];
+    let notes = [
+        sentence(
+            "the waits leave out those still waiting at the end, on average",
+            listed(waiting),
+            "",
+        ),
+        sentence(
+            "some runs gave no value for",
+            listed(analysis.names(scenario).into_iter().filter(lacks)),
+            ", and such an estimate is of the others",
+        ),
+    ];
+    caveats.warnings.extend(warnings.into_iter().flatten());
+    caveats.notes.extend(notes.into_iter().flatten());
+    caveats
+}
