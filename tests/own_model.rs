@@ -1,5 +1,8 @@
 //! A user's own programs. This binary is the test and, when it starts itself again, the program.
 
+#[path = "own/studies.rs"]
+mod studies;
+
 use chainsim::{Cfe, Counter, Model, Parameter, Queue, Store, Stream, Tally, hold, spawn, within};
 use libtest_mimic::{Arguments, Trial};
 use std::process::{Command, ExitCode};
@@ -124,15 +127,9 @@ fn any_program_can_be_tuned(folder: &tempfile::TempDir) {
             && out.contains("with it"),
         "{out}"
     );
-    let edited = shell(
-        "bare",
-        folder,
-        r#"sed 's/^rep = .*/rep = "chunked"/' plan > edited && CHAINSIM_PLAN=edited "$0""#,
-    );
-    assert!(
-        edited.1.starts_with("chunked the plan") || edited.1.ends_with("the selector\n"),
-        "{edited:?}"
-    );
+    // No selector would pick a list, so only the plan can have put it there.
+    let script = r#"sed 's/^rep = .*/rep = "list"/' plan > edited && CHAINSIM_PLAN=edited "$0""#;
+    assert_eq!(shell("bare", folder, script), (0, "list the plan\n".into(), String::new()));
     assert_eq!(shell("bare", folder, r#""$CHAINSIM" tune --plan other -- false"#).0, 1);
     assert!(!folder.path().join("other").exists());
 }
@@ -160,12 +157,15 @@ fn in_the_library_a_bad_setting_warns_once(folder: &tempfile::TempDir) {
 
 fn main() -> ExitCode {
     macro_rules! trials {
-        ($($test:ident),*) => {
+        ($($test:path),*) => {
             vec![$(Trial::test(stringify!($test), || Ok($test(&tempfile::tempdir()?))).with_ignored_flag(cfg!(not(unix)))),*]
         };
     }
     match std::env::var("ROLE").as_deref() {
         Ok("model") => model().main(),
+        Ok("frail") => studies::model().main(),
+        Ok("ticker") => studies::saveable().main(),
+        Ok("triage") => studies::triage().main(),
         Ok("bare") => bare(),
         _ => {
             let trials = trials![
@@ -175,7 +175,16 @@ fn main() -> ExitCode {
                 a_model_has_its_own_end_unless_one_is_given,
                 names_stay_text,
                 any_program_can_be_tuned,
-                in_the_library_a_bad_setting_warns_once
+                in_the_library_a_bad_setting_warns_once,
+                studies::a_rare_counter_is_zero_elsewhere_and_a_rare_tally_says_its_runs,
+                studies::deadlocks_are_never_averaged_in_unseen,
+                studies::a_refused_seed_fails_alone_and_bad_input_fails_all,
+                studies::under_a_launcher_the_merge_reports_a_failed_run,
+                studies::a_signal_gives_the_finished_runs_as_partial,
+                studies::finished_runs_outlast_two_signals_and_a_late_kill,
+                studies::a_rebuilt_model_goes_on_and_an_edited_one_is_refused,
+                studies::a_run_of_an_edited_model_is_not_resumed,
+                studies::a_model_reads_the_other_columns_of_a_log
             ];
             libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
         }

@@ -1,6 +1,6 @@
 //! Checkpoints of runs, and the stored formats.
 
-use crate::support::{Desk, essence, finish};
+use crate::support::{Desk, essence, finish, wait_for};
 use chainsim::rules::{Rule, every, occur_for, occurrence};
 use chainsim::*;
 use serde::{Deserialize, Serialize};
@@ -156,6 +156,45 @@ fn the_samples_of_version_1_open_whole() {
 }
 
 #[test]
+fn the_samples_of_version_2_open_whole() {
+    let desk = Desk::new();
+    desk.write("run", include_bytes!("../samples/run-2-factory.bin"));
+    let unbroken = desk.run("run factory --set jobs=200 --json").json();
+    let resumed = desk.run("run factory --resume run --json");
+    assert_eq!((essence(&resumed.json()), resumed.err.as_str()), (essence(&unbroken), ""));
+    desk.write("shard", include_bytes!("../samples/study-2.bin"));
+    let study = "replicate mm1 --set style=customers --sweep arrival_rate=0.8,2 --until 60 --replications 3";
+    let merged = desk.run("merge shard --json").json();
+    assert!(merged["warnings"].is_array() && merged["notes"].is_array());
+    assert_eq!(merged, desk.run(&format!("{study} --json")).json());
+}
+
+#[test]
+fn a_study_of_version_1_goes_on_and_merges_unless_its_model_is_another() {
+    let desk = Desk::new();
+    let study = "replicate mm1 --set customers=50 --set style=customers --json --replications";
+    let sample = include_bytes!("../samples/study-1-half.bin");
+    desk.write("old", sample);
+    desk.run(&format!("{study} 4 --shard 1/2 --out new")).json();
+    let estimates = |line: &str| desk.run(line).json()["estimates"].clone();
+    assert_eq!(estimates("merge old new --json"), estimates(&format!("{study} 4")));
+    let more = format!("{study} 8 --shard 0/2 --out more");
+    let resumed = desk.run(&format!("{more} --checkpoint old"));
+    assert!(resumed.err.contains("taking up 2 finished runs"));
+    assert_eq!(resumed.json()["estimates"], estimates(&more));
+
+    // The same runs with a result that this model does not give.
+    let mut other = sample.to_vec();
+    let name = b"mean_time_in_system\x01";
+    other[sample.windows(name.len()).position(|it| it == name).unwrap() + name.len() + 6] ^= 1;
+    let checksum = crc32fast::hash(&other[32..]).to_le_bytes();
+    other[28..32].copy_from_slice(&checksum);
+    desk.write("old", other);
+    desk.run("merge old new").assert_refused("a different model");
+    desk.run(&format!("{more} --checkpoint old")).assert_refused("the model has changed");
+}
+
+#[test]
 fn what_cannot_be_saved_or_loaded_is_refused_with_the_cause() {
     let desk = Desk::new();
     desk.run("run mm1 --set style=customers --checkpoint file")
@@ -168,7 +207,7 @@ fn what_cannot_be_saved_or_loaded_is_refused_with_the_cause() {
         (good[..good.len() - 1].to_vec(), "truncated"),
         (good[..9].to_vec(), "truncated"),
         (changed(100, !good[100]), "damaged"),
-        (changed(16, 2), "newer"),
+        (changed(16, 3), "newer"),
         (b"arrival,service\n".to_vec(), "not a chainsim checkpoint"),
     ] {
         desk.write("bad", bytes);
@@ -202,31 +241,37 @@ fn a_fork_has_fresh_streams_and_may_adjust_parameters() {
 #[test]
 fn a_run_that_is_killed_at_random_moments_ends_as_an_unbroken_one() {
     let mut random = stats::Generator::new(1, "kills");
+    // None of these ends by itself, so every kill lands in mid-run.
     for model in [
-        "factory --set jobs=300000",
-        "network --set stations=300 --set customers=900 --set services=400000",
-        "timeouts --set connections=99 --set replies=60000",
+        "factory --set jobs=1e12",
+        "network --set stations=300 --set customers=900 --set services=1e12",
+        "timeouts --set connections=99 --set replies=1e12",
     ] {
-        let desk = Desk::new();
-        let unbroken = essence(&desk.run(&format!("run {model} --json")).json());
-        let line = |rep: &str| {
-            let resume = if desk.path("file").exists() { " --resume file" } else { "" };
-            format!(
-                "run {model} --checkpoint file --checkpoint-every 0.002 --rep {rep} --json{resume}"
-            )
-        };
-        for rep in ["auto", "calendar", "dary-heap"].into_iter().cycle().take(8) {
-            let mut child = desk.command(&line(rep)).spawn().unwrap();
-            std::thread::sleep(Duration::from_secs_f64(random.between(0.0, 0.05)));
-            while !desk.path("file").exists() && child.try_wait().unwrap().is_none() {
-                std::thread::yield_now();
-            }
+        let (desk, mut saved) = (Desk::new(), 0.0);
+        for rep in ["auto", "calendar", "dary-heap"].into_iter().cycle().take(6) {
+            let (resume, before) = (
+                if saved > 0.0 { " --resume file" } else { "" },
+                std::fs::read(desk.path("file")).ok(),
+            );
+            let line = format!(
+                "run {model} --checkpoint file --checkpoint-every 0.002 --rep {rep}{resume}"
+            );
+            let mut child = desk.command(&line).spawn().unwrap();
+            wait_for(|| std::fs::read(desk.path("file")).ok() != before);
+            std::thread::sleep(Duration::from_secs_f64(random.between(0.0, 0.02)));
             child.kill().unwrap();
-            assert_eq!(finish(child).err, "");
+            let output = finish(child);
+            assert_eq!((output.code, output.err.as_str()), (None, ""));
+            let time = desk.saved_time(model, "file");
+            assert!(time > std::mem::replace(&mut saved, time), "{model} stands at {time}");
         }
+        let ending = |more: &str| {
+            essence(&desk.run(&format!("run {model} --until {} --json{more}", 1.1 * saved)).json())
+        };
+        let unbroken = ending("");
         // The second time it resumes from the end.
         (0..2).for_each(|_| {
-            assert_eq!(essence(&desk.run(&line("auto")).json()), unbroken, "{model}")
+            assert_eq!(ending(" --resume file --checkpoint file"), unbroken, "{model}")
         });
     }
 }
@@ -240,9 +285,7 @@ fn a_signal_saves_and_a_failed_write_leaves_the_last_good_file() {
             .command("run factory --set jobs=1e12 --checkpoint file --checkpoint-every 0.01")
             .spawn()
             .unwrap();
-        while !desk.path("file").exists() {
-            std::thread::sleep(Duration::from_millis(5));
-        }
+        wait_for(|| desk.path("file").exists());
         crate::support::signal(&child, name);
         let output = finish(child);
         let time: f64 = output

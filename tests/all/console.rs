@@ -13,11 +13,10 @@ fn looking_and_mistyping_change_nothing() {
             &format!("run {model} --console --json"),
             &format!("{}\n{script}", "x".repeat(9000)),
         );
-        assert_eq!(
-            essence(&output.json()),
-            essence(&desk.run(&format!("run {model} --json")).json())
-        );
-        assert_eq!(output.json()["structures"][0]["rep"], "binary-heap");
+        output.assert_refused("the console refused 9 commands");
+        let run = serde_json::from_str(&output.out).unwrap();
+        assert_eq!(essence(&run), essence(&desk.run(&format!("run {model} --json")).json()));
+        assert_eq!(run["structures"][0]["rep"], "binary-heap");
         for hint in [
             "Did you mean \"show\"?",
             "Did you mean \"calendar\"?",
@@ -56,13 +55,10 @@ fn breakpoints_stop_where_they_should() {
 #[test]
 fn setting_saving_and_moving_a_queue() {
     let desk = Desk::new();
-    let script = "set reject 2\nset reject 0\nrep queue list\nbreak jobs_in_system > 3\ncontinue\nshow queues\nsave file\nbreak clear\ncontinue\n";
+    let script = "set reject 0\nrep queue list\nbreak jobs_in_system > 3\ncontinue\nshow queues\nsave file\nbreak clear\ncontinue\n";
     let output = desk.run_with("run factory --set jobs=300 --console --json", script);
-    assert!(
-        output.err.contains("below 1") && output.err.contains("queue   3 elements"),
-        "{}",
-        output.err
-    );
+    assert!(output.err.contains("queue   3 elements"), "{}", output.err);
+    desk.run_with("run factory --console", "set reject 2\n").assert_refused("below 1");
     assert_eq!(output.json()["structures"][1]["rep"], "list");
     for other in ["--set jobs=300 --set reject=0", "--resume file"] {
         assert_eq!(

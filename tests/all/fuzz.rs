@@ -5,6 +5,8 @@
 use crate::checkpoints::{Works, works};
 use crate::support::Desk;
 use chainsim::{Sim, stats::Generator};
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::{Command, Stdio};
 
 const LOOK: &str = "show calendar\nshow statistics\nshow queues\nstep 200\nshow calendar\nshow queues\n\
@@ -121,6 +123,17 @@ fn job_logs() {
     ] {
         fuzz("run replay --set servers=2 --input file", sample.as_bytes(), &[]);
     }
+    let swf = crate::job_logs::SWF.as_bytes();
+    for (options, sample) in [
+        ("", swf),
+        ("", &crate::job_logs::gzip(swf)),
+        ("--skip-bad-rows", b"id,arrival,service (min)\n#1,20260302095950,1:30\n# x\n2,20260302T1000,\"2\"\nTotal,,3\n"),
+        ("--column end=to", b"Date,Arrival,to\n2-Mar-26,23:59 CET,0:01 CET\n3-Mar-26,9:00 Europe/Oslo,9:01 GMT+1\n"),
+        ("--column end=to", b"arrival;to\n1750000000000;1750000060000\n1750000030000;1750000090000\n"),
+        ("--column date=d --dates ymd", b"d|arrival [h]|service\n260201|7.5|1-02:00:00\n"),
+    ] {
+        fuzz(&format!("run replay --set servers=4 --input file {options}"), sample, &[]);
+    }
 }
 
 #[test]
@@ -144,6 +157,7 @@ fn console_commands() {
 fn shards() {
     for output in ["--json", "--csv", "--report page.html"] {
         fuzz(&format!("merge file {output}"), include_bytes!("../samples/study-1.bin"), &[]);
+        fuzz(&format!("merge file {output}"), include_bytes!("../samples/study-2.bin"), &[]);
     }
 }
 
@@ -158,6 +172,8 @@ fn checkpoints() {
             if model == "replay" { &[1496, 1534, 2685, 3216, 3577, 3862] } else { &[] },
         );
     }
+    let line = "run factory --resume file --console <look";
+    fuzz(line, include_bytes!("../samples/run-2-factory.bin"), &[]);
 }
 
 /// A simulation with every kind of thing in it. Whatever loads can be read, run and saved.
@@ -167,18 +183,23 @@ fn simulations() {
     sim.run_until(12.0).unwrap();
     let sample = sim.save().unwrap();
     drop(sim);
+    let loaded = Cell::new(0);
     let fails = |&round: &u64| {
         let try_it = || {
             let Ok(mut sim) = Sim::<Works>::load(&mutant(&sample, round, "simulations")) else {
                 return;
             };
+            loaded.set(loaded.get() + 1);
             for _ in 0..3 {
                 _ = (sim.statistics().to_string(), sim.results(), sim.run_events(40), sim.save());
+                _ = sim.remains(&chainsim::Stop::Count);
             }
         };
-        std::panic::catch_unwind(try_it).is_err()
+        catch_unwind(AssertUnwindSafe(try_it)).is_err()
     };
     // These put counts that overflow into a sketch of quantiles.
     let findings = [9842, 19736];
     assert_eq!(Vec::from_iter((0..10 * rounds()).chain(findings).filter(fails)), [0; 0]);
+    // Damage to a number that may be anything must load, and damage to the structure must not.
+    assert!((rounds()..9 * rounds()).contains(&loaded.get()), "{} loaded", loaded.get());
 }

@@ -2,10 +2,13 @@
 
 mod calendar;
 mod checkpoints;
+mod clusters;
 mod command_line;
 mod console;
 mod fuzz;
 mod growth;
+mod job_logs;
+mod omissions;
 mod preemption;
 mod programs;
 mod properties;
@@ -13,6 +16,7 @@ mod queueing;
 mod resource_property;
 mod rules;
 mod runs;
+mod safe_files;
 mod samples;
 mod scenes;
 mod selection;

@@ -102,10 +102,13 @@ fn merged_shards_equal_one_machine_and_wrong_ones_are_named() {
     );
     assert_eq!(desk.run(&format!("SLURM_ARRAY_TASK_ID=3 SLURM_ARRAY_TASK_MIN=1 SLURM_ARRAY_TASK_COUNT=3 {study} --shard auto --out part")).code, Some(0));
     for form in ["", " --json", " --csv"] {
-        assert_eq!(
-            desk.run(&format!("merge part.2 part.0 part.1{form}")).out,
-            desk.run(&format!("{study}{form}")).out
+        let merged = desk.run(&format!("merge part.2 part.0 part.1{form}"));
+        assert!(
+            merged.code == Some(0) && merged.out.contains("mean_time_in_system"),
+            "{}",
+            merged.err
         );
+        assert_eq!(merged.out, desk.run(&format!("{study}{form}")).out);
     }
     desk.run(&format!("{study} --shard 1/3 --out seeded --seed 5"));
     desk.run(&format!("{study} --shard 1/2 --out half"));

@@ -109,6 +109,27 @@ impl Desk {
         command
     }
 
+    /// The clock in the checkpoint `file` of `model`.
+    pub(crate) fn saved_time(&self, model: &str, file: &str) -> f64 {
+        let refusal = self.run(&format!("run {model} --resume {file} --until 0")).err;
+        refusal.split_once("at time ").unwrap().1.split(',').next().unwrap().parse().unwrap()
+    }
+
+    /// Runs a script, in which `chainsim` is the binary.
+    pub(crate) fn shell(&self, script: &str) -> Output {
+        let folder = std::path::Path::new(env!("CARGO_BIN_EXE_chainsim")).parent().unwrap();
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("PATH=\"$0:$PATH\"\n{script}")]).arg(folder);
+        finish(
+            shell
+                .current_dir(self.0.path())
+                .stdout(Stdio::piped())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap(),
+        )
+    }
+
     pub(crate) fn run(&self, line: &str) -> Output {
         self.run_with(line, "")
     }
@@ -124,6 +145,16 @@ pub(crate) fn finish(child: std::process::Child) -> Output {
     let output = child.wait_with_output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Output { code: output.status.code(), out, err }
+}
+
+/// Returns once `is_done`, or fails after a minute.
+#[track_caller]
+pub(crate) fn wait_for(mut is_done: impl FnMut() -> bool) {
+    let start = std::time::Instant::now();
+    while !is_done() {
+        assert!(start.elapsed().as_secs() < 60, "it never came");
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
 }
 
 /// What must not depend on the rep, on checkpoints or on the console.

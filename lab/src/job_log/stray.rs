@@ -60,8 +60,11 @@ pub(super) fn check_quotes(row: &Row<'_>, table: &Table, roles: &Roles) -> Resul
         |line, position: usize| cells(line).nth(position).is_some_and(|cell| is_figure(bare(cell)));
     let is_lone = cell.trim_start_matches(' ').starts_with(['\n', delimiter.into()]);
     let is_row = |&line: &_| {
-        (has_figure(line, roles.arrival.position) && has_figure(line, roles.length.position))
-            || (is_lone && cells(line).count() >= table.headings.len())
+        let (width, has_job) = (
+            cells(line).count(),
+            [roles.arrival, roles.length].iter().all(|it| has_figure(line, it.position)),
+        );
+        (has_job && width > position) || (is_lone && width >= table.headings.len())
     };
     let is_open = lines.bytes().filter(|&byte| byte == b'"').count() % 2 == 1
         && cell.trim_end().contains('\n');

@@ -1,12 +1,22 @@
 use super::*;
 
-fn read_with(text: &str, conventions: Conventions) -> Result<Vec<(f64, f64, u64)>, String> {
-    let log = JobLog::parse("log", text.as_bytes(), conventions)?;
-    Ok(log.jobs().iter().map(|job| (job.arrival, job.service, job.units)).collect())
+/// `options` are split by bars.
+fn parse(text: &str, options: &str) -> Result<JobLog, String> {
+    let words =
+        Vec::from_iter(options.split('|').filter(|it| !it.is_empty()).map(|it| format!("--{it}")));
+    JobLog::parse("log", text.as_bytes(), &Conventions::from_words(&words).unwrap())
+}
+
+fn read_with(text: &str, options: &str) -> Result<Vec<(f64, f64, u64)>, String> {
+    Ok(parse(text, options)?
+        .jobs()
+        .iter()
+        .map(|job| (job.arrival, job.service, job.units))
+        .collect())
 }
 
 fn read(text: &str) -> Result<Vec<(f64, f64, u64)>, String> {
-    read_with(text, Conventions::default())
+    read_with(text, "")
 }
 
 #[test]
@@ -75,25 +85,168 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_place() {
 #[test]
 fn options_settle_what_the_file_leaves_open() {
     let text = "arrival;service\n01/02/2024;1.234\n02/02/2024;1\n";
-    let read = |decimal, dates| {
-        read_with(text, Conventions { decimal: Some(decimal), dates: Some(dates) })
-    };
     assert_eq!(
-        read(Decimal::Comma, DateOrder::Dmy),
+        read_with(text, "decimal=comma|dates=dmy"),
         Ok(vec![(0.0, 1234.0, 1), (86_400.0, 1.0, 1)])
     );
     assert_eq!(
-        read(Decimal::Point, DateOrder::Mdy),
+        read_with(text, "decimal=point|dates=mdy"),
         Ok(vec![(0.0, 1.234, 1), (31.0 * 86_400.0, 1.0, 1)])
     );
 }
 
 #[test]
-fn day_numbers_of_a_spreadsheet_are_doubted() {
-    let is_doubted = |rows: &str| {
-        let text = format!("arrival,service\n{rows}");
-        JobLog::parse("log", text.as_bytes(), Conventions::default()).unwrap().doubt().is_some()
+fn each_way_of_writing_a_moment_gives_the_same_gap() {
+    // From 23:50 on the last day of February 2026, to 20 minutes later.
+    for (first, second) in [
+        ("2026-02-28 23:50 UTC", "2026-03-01 01:10 CET"),
+        ("2026-02-28 18:50 EST", "2026-03-01 05:40:00 +0530"),
+        ("2026-02-28 23:50 IST", "2026-03-01 00:10 IST"),
+        ("2026-02-28 23:50 Europe/London", "2026-02-28 19:10 America/New_York"),
+        ("2026-02-28T23:50:00+00:00[Europe/London]", "2026-03-01 02:10:00+02"),
+        ("2026-02-28 23:50:00 +0000 UTC", "2026-02-28 20:40 UTC-3:30"),
+        ("Sat Feb 28 23:50:00 GMT 2026", "Sun Mar  1 01:10:00 CET 2026"),
+        (
+            "Sat, 28 Feb 2026 23:50:00 +0000",
+            "Sun Mar 01 2026 01:10:00 GMT+0100 (Central European Time)",
+        ),
+        ("28/Feb/2026:23:50:00 +0000", "01/Mar/2026:00:10:00 +0000"),
+        ("February 28th, 2026 11:50 p.m.", "Sunday, March 1st, 2026 12:10AM"),
+        ("20260228235000", "20260301001000"),
+        ("202602282350", "202603010010"),
+        ("20260228235000000", "20260301001000000"),
+        ("20260228T235000Z", "20260301T011000+0100"),
+        ("20260228 23:50", "20260301 00:10"),
+        ("28/02/26 23:50", "01/03/26 00:10"),
+        ("2026-02-28 23:50", "2026-02-28 24:00:00|600"),
+    ] {
+        let (second, gap) =
+            second.split_once('|').map_or((second, 1200.0), |it| (it.0, it.1.parse().unwrap()));
+        let text = format!("arrival;service\n{first};1\n{second};1\n");
+        assert_eq!(read(&text), Ok(vec![(0.0, 1.0, 1), (gap, 1.0, 1)]), "{text}");
+    }
+}
+
+#[test]
+fn units_ends_and_dates_of_their_own_come_to_seconds() {
+    for (text, options) in [
+        ("arrival_min,ServiceTimeSeconds\n0,90\n1500,30\n", ""),
+        ("Arrival in hours,service [ms]\n0,90000\n25,30000\n", ""),
+        ("arrival (s),service (mm:ss)\n0,1:30\n90000,0:30\n", ""),
+        ("a,b\n0,1.5\n25,0.5\n", "column=arrival=a (h)|column=service=b (min)"),
+        ("arrival (min),out\n0,1.5\n1500,1500.5\n", "column=end=out"),
+        ("arrival,service\n2026-01-01,0 days 00:01:30\n2026-01-02 1:00,0-00:00:30\n", ""),
+        (
+            "date,arrival,out\n31.12.25,23:59:00,0:00:30\n02.01.26,00:59,00:59:30\n",
+            "column=end=out",
+        ),
+        ("arrival,out\n2026-01-01 23:59,00:00:30\n2026-01-03 0:59,0:59:30\n", "column=end=out"),
+        ("Arrival date,Arrival time,service\n20260101 00:00,8:00,90\n20260102 00:00,9:00,30\n", ""),
+        ("day,arrival (min),service (s)\n01312026,0,90\n02012026,60,30\n", "column=date=day"),
+        (
+            "d,arrival,service\n2026-01-01,1899-12-30 8:00,90\n2026-01-02,1899-12-30 9:00,30\n",
+            "column=date=d",
+        ),
+        ("arrival,arrival_hour,service\n0,0,90\n90000,25,30\n", ""),
+        ("arrival,service\n260101080000,90\n260102090000,30\n", "dates=ymd"),
+    ] {
+        assert_eq!(
+            read_with(text, options),
+            Ok(vec![(0.0, 90.0, 1), (90_000.0, 30.0, 1)]),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn unix_times_of_any_fineness_are_known() {
+    let seconds = Ok(vec![(1_750_000_000.0, 60.0, 1), (1_750_000_090.0, 30.0, 1)]);
+    for zeros in ["", "000", "000000", "000000000"] {
+        let [a, b, c, d] = [0, 60, 90, 120].map(|it| format!("{}{zeros}", 1_750_000_000 + it));
+        assert_eq!(read(&format!("arrival,service (s)\n{a},60\n{c},30\n")), seconds);
+        assert_eq!(read_with(&format!("arrival,to\n{a},{b}\n{c},{d}\n"), "column=end=to"), seconds);
+    }
+    assert_eq!(read("arrival,service\n1750000000000,6e4\n1750000090000,3e4\n").unwrap()[1].1, 3e4);
+}
+
+#[test]
+fn no_row_is_lost_unseen() {
+    let count = |rows: &str, options| {
+        read_with(&format!("id,arrival,service,note\n{rows}"), options).map(|it| it.len())
     };
-    assert!(is_doubted("46083.375,162\n46083.376,78\n"));
-    assert!(!is_doubted("46083,162\n46283,78\n") && !is_doubted("0.375,162\n0.376,78\n"));
+    for (rows, jobs) in [
+        ("1,0,1,\"two\nlines, 5, 6\"\n2,1,1,\n", 2),
+        ("#1,0,1\n#A2,1,1\n#note, a, b, c\n#\n", 2),
+        ("1,0,1\n2,1,2\nSubtotal,1,3\n3,2,5\nTotal:,,8\n", 3),
+        ("1,0,1\n2,1,2\nTOTAL,1,3\nAverage,0.5,1.5\n", 2),
+        ("Total,0,7\nPartial,1,2\nTotal,2,4\n", 3),
+    ] {
+        assert_eq!(count(rows, ""), Ok(jobs), "{rows}");
+    }
+    for rows in ["1,0,1,\"\n2,1,1,\"\n", "1,0,1,\"a\n2,1,1,b\n3,2,1,c\"\n", "\",0,1,x\n\",1,1,y\n"]
+    {
+        assert!(count(rows, "skip-bad-rows").unwrap_err().contains("line 2, column"), "{rows}");
+    }
+    for bad in ["#17,1,", "2,#N/A,1", "2,1,-1", "2,1,1,x,y", "(2 rows)"] {
+        let rows = format!("1,0,1\n{bad}\n");
+        assert!(
+            count(&rows, "").unwrap_err().contains("line 3")
+                && count(&rows, "skip-bad-rows") == Ok(1),
+            "{bad}"
+        );
+    }
+    assert!(read("arrival,service\n0,1\n#N/A,1\n").unwrap_err().contains("line 3"));
+}
+
+#[test]
+fn what_is_ambiguous_is_never_skipped() {
+    for (rows, options, message) in [
+        ("26/03/02,1\n26/03/03,1", "", "`--dates dmy` or `--dates ymd`"),
+        ("13/01/2026,1\n01/14/2026,1\n01/02/2026,1", "", "`--dates dmy` or `--dates mdy`"),
+        ("2026-01-01 1:00 IST,1\n2026-01-01 2:00 UTC,1", "", "write its offset"),
+        ("0,1:30", "", "(hh:mm) or (mm:ss)"),
+        ("5,3", "|column=end=service", "\"3\" is before the arrival"),
+        ("5,3", "|column=end=service|column=service=service", "not both"),
+        ("5,3", "|column=units=cpus", "no column \"cpus\""),
+    ] {
+        let error =
+            read_with(&format!("arrival,service\n{rows}\n"), &format!("skip-bad-rows{options}"))
+                .unwrap_err();
+        assert!(error.contains(message), "{rows} gave {error}");
+    }
+}
+
+#[test]
+fn what_looks_wrong_is_warned_of() {
+    let warnings = |text: &str| parse(text, "").unwrap().warnings.join("\n");
+    for (text, warning) in [
+        ("arrival,service\n46083.375,162\n46083.376,78\n", "day numbers"),
+        (
+            "arrival,service (h)\n17:00,1\n08:00,1\n",
+            "go back 1 time, first on line 3, and have no date; all are",
+        ),
+        (
+            "Visit day,arrival,service (h)\n2026-01-01,8:00,1\n2026-01-02,9:00,1\n",
+            "`--column 'date=Visit day'`",
+        ),
+        ("arrival,service\n2026-01-01 8:00,900\n2026-01-01 9:00,900\n", "count as seconds"),
+        ("arrival,service (min)\n0,1\n100,1\n", "\"arrival\" has no unit"),
+        ("arrival (ticks),service (1/100 s)\n0,1\n1,1\n", "no unit that is known"),
+        ("arrival,service\n0,1\n1750000000,1\n", "absurdly low"),
+        ("arrival,service\n0,600\n1,600\n", "absurdly high"),
+        ("arrival,service,service time\n0,1,2\n2,1,2\n", "both \"service time\" and \"service\""),
+        (
+            "arrival,service\n1750000000000,6e4\n1750000090000,3e4\n",
+            "all results are in milliseconds",
+        ),
+    ] {
+        assert!(warnings(text).contains(warning), "{text} gave {}", warnings(text));
+    }
+    for text in [
+        "arrival,service\n46083,162\n46283,78\n",
+        "arrival,service\n1750000000,60\n1750000030,60\n",
+        "Date,Arrival,Service,Service (min)\n2026-01-01,8:00,sales,9\n2026-01-02,7:00,loans,9\n",
+    ] {
+        assert_eq!(warnings(text), "");
+    }
 }
