@@ -38,6 +38,7 @@ pub mod stats {
 #[cfg(doctest)]
 #[doc = include_str!("../docs/checking.md")]
 #[doc = include_str!("../docs/checkpoints.md")]
+#[cfg_attr(feature = "lab", doc = include_str!("../docs/job-logs.md"))]
 #[doc = include_str!("../docs/resources.md")]
 #[doc = include_str!("../docs/statistics.md")]
 #[doc = include_str!("../docs/tutorial.md")]
