@@ -182,6 +182,7 @@ fn main() -> ExitCode {
                 studies::under_a_launcher_the_merge_reports_a_failed_run,
                 studies::a_signal_gives_the_finished_runs_as_partial,
                 studies::finished_runs_outlast_two_signals_and_a_late_kill,
+                studies::runs_that_cannot_be_saved_are_printed,
                 studies::a_rebuilt_model_goes_on_and_an_edited_one_is_refused,
                 studies::a_run_of_an_edited_model_is_not_resumed,
                 studies::a_model_reads_the_other_columns_of_a_log

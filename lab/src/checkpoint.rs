@@ -42,6 +42,10 @@ pub(crate) struct Origin {
     pub(crate) is_altered: bool,
     /// It has kept series and histograms from its start.
     pub(crate) is_detailed: bool,
+    /// The last command on it came to its end.
+    pub(crate) has_ended: bool,
+    /// A checksum of that command and of the file that it resumed, if that was another one.
+    pub(crate) resumption: Option<u32>,
 }
 
 /// Whether a stored run is of this program's model.
@@ -63,6 +67,8 @@ impl Origin {
             opening: None,
             is_altered: false,
             is_detailed,
+            has_ended: false,
+            resumption: None,
         }
     }
 
@@ -107,10 +113,24 @@ impl From<&Origin> for stored::Origin {
             ref opening,
             is_altered,
             is_detailed,
+            has_ended,
+            resumption,
         } = *origin;
         let (values, opening) = (values.into(), opening.as_ref().map(Into::into));
         let source = source.clone().map(|it| (it.path, it.signature));
-        Self { program, values, seed, until, warm_up, source, opening, is_altered, is_detailed }
+        Self {
+            program,
+            values,
+            seed,
+            until,
+            warm_up,
+            source,
+            opening,
+            is_altered,
+            is_detailed,
+            has_ended,
+            resumption,
+        }
     }
 }
 
@@ -126,10 +146,24 @@ impl From<stored::Origin> for Origin {
             opening,
             is_altered,
             is_detailed,
+            has_ended,
+            resumption,
         } = origin;
         let (values, opening) = (values.into(), opening.map(Into::into));
         let source = source.map(|(path, signature)| Source { path, signature });
-        Self { program, values, seed, until, warm_up, source, opening, is_altered, is_detailed }
+        Self {
+            program,
+            values,
+            seed,
+            until,
+            warm_up,
+            source,
+            opening,
+            is_altered,
+            is_detailed,
+            has_ended,
+            resumption,
+        }
     }
 }
 
@@ -178,6 +212,11 @@ impl Checkpoint {
             origin: origin.map(Into::into),
         };
         Some((head, bytes.len() - rest.len()))
+    }
+
+    /// Tells it from other files.
+    pub(crate) fn envelope(&self) -> &[u8] {
+        &self.bytes[..Format::HEAD]
     }
 
     /// `path` is where it was read.

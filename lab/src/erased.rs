@@ -53,7 +53,7 @@ macro_rules! run {
             }
 
             fn warm_up_until(&mut self, time: f64) -> Result<(), String> {
-                self.sim.warm_up_until(time).map_err(|error| error.to_string())
+                self.sim.insist_on_warm_up(time).map_err(|error| error.to_string())
             }
         }
     };

@@ -4,138 +4,195 @@ use crate::Model;
 use crate::checkpoint::{Checkpoint, Head, Kinship, Origin};
 use crate::erased::Run;
 use crate::experiment::Experiment;
-use crate::failure::{Fallible, bad_file, usage};
-use crate::lineage::{Standing, this_program};
+use crate::failure::{Failure, Fallible, bad_file, usage};
+use crate::lineage::{Standing, is_this_program, this_program};
 use crate::options::RunOptions;
 use crate::output::{tell, warn};
+use crate::parameters::Input;
 use crate::targets::Kind;
+use chainsim_sim::Sim;
 use chainsim_stats::Rounded;
 use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) struct Outset {
     pub(crate) head: Head,
     pub(crate) run: Box<dyn Run>,
     /// It goes on from the file of `--checkpoint`, which may therefore be written over.
     pub(crate) owns_checkpoint: bool,
+    /// It is from the file of `--resume`, so the options have yet to be held against it.
+    pub(crate) is_resumed: bool,
 }
 
 impl Outset {
     pub(crate) fn find(model: &Model, options: &RunOptions, is_forced: bool) -> Fallible<Self> {
-        let Some(path) = &options.resume else { return Self::begin(model, options) };
-        let (head, run) = resume(path, model, options, is_forced)?;
-        let real = |path: &Path| path.canonicalize().ok();
-        Ok(Self {
-            head,
-            run,
-            owns_checkpoint: options.checkpoint.as_deref().and_then(real) == real(path),
-        })
+        let mut outset = match &options.resume {
+            Some(path) => Self::resume(path, model, options, is_forced),
+            None => Self::begin(model, options, is_forced),
+        }?;
+        if let Some(origin) = &mut outset.head.origin {
+            (origin.until, origin.has_ended) =
+                (options.setup.until.or(model.until).or(origin.until), false);
+        }
+        Ok(outset)
     }
 
-    fn begin(model: &Model, options: &RunOptions) -> Fallible<Self> {
+    fn begin(model: &Model, options: &RunOptions, is_forced: bool) -> Fallible<Self> {
         let (experiment, seed) =
             (options.setup.experiment(model)?, options.seed_from(options.setup.seed()));
         let may_be_saved =
             model.load.is_some() && (options.checkpoint.is_some() || options.console);
         let origin = may_be_saved.then(|| Origin::new(&experiment, seed, options.wants_details()));
-        if let Some((path, origin)) = options.checkpoint.as_ref().zip(origin.as_ref())
-            && let Some((head, run)) = progress(path, origin, &experiment, options)
-        {
-            tell(format_args!(
-                "going on from time {}, which {} has saved",
-                Rounded(run.now()),
-                path.display()
-            ));
-            return Ok(Self { head, run, owns_checkpoint: true });
+        let is_same = |stored: &Origin| {
+            // A run that has stopped at a time may be beyond the point where it would end by itself.
+            origin.as_ref().is_some_and(|origin| stored.is_like(origin))
+                && (stored.is_detailed || !options.wants_details())
+                && (experiment.until.is_some() || stored.until.is_none())
+        };
+        if !is_forced && let Some(outset) = Self::progress(model, options, is_same) {
+            return Ok(outset);
         }
         let run = experiment.start(seed)?;
         let (values, warm_up) = (experiment.parameters.values, experiment.warm_up);
         let head = Head { model: model.name.clone(), values, warm_up, has_stopped: false, origin };
-        Ok(Self { head, run, owns_checkpoint: false })
+        Ok(Self { head, run, owns_checkpoint: false, is_resumed: false })
+    }
+
+    /// The run in the file of `--checkpoint`, if it `is_same` as the one asked for.
+    fn progress(
+        model: &Model,
+        options: &RunOptions,
+        is_same: impl Fn(&Origin) -> bool,
+    ) -> Option<Self> {
+        let path = options
+            .checkpoint
+            .as_ref()
+            .filter(|path| Kind::Run.is_in(path) && options.trace.is_none())?;
+        let mut checkpoint = Checkpoint::read(path, model).ok()?;
+        let stored = checkpoint.head.origin.as_mut().filter(|stored| is_same(stored))?;
+        // Whoever rebuilds a model and repeats a command that had ended wants to see what has changed.
+        let is_ours = is_this_program(stored.program);
+        let is_kin =
+            || matches!(stored.kinship(model, options.setup.input.as_deref()), Kinship::Same);
+        (is_ours || (!stored.has_ended && is_kin())).then_some(())?;
+        stored.program = this_program();
+        let (head, run) = checkpoint.load(path, model).ok()?;
+        options.setup.until.or(model.until).is_none_or(|until| run.now() <= until).then_some(())?;
+        let shown = path.display();
+        tell(format_args!("going on from time {}, which {shown} has saved", Rounded(run.now())));
+        if !is_ours {
+            doubt(&format!(
+                "another program saved {shown}, and only the start of its run was compared; after an edit of the model, give `--force` to start afresh"
+            ));
+        }
+        Some(Self { head, run, owns_checkpoint: true, is_resumed: false })
+    }
+
+    fn resume(path: &Path, model: &Model, options: &RunOptions, is_forced: bool) -> Fallible<Self> {
+        let (mut checkpoint, input) = (Checkpoint::read(path, model)?, options.setup.read_input()?);
+        if input.is_some() && model.input.is_none() {
+            return usage(format!("{} takes no `--input`", model.name));
+        }
+        let real = |path: &Path| path.canonicalize().ok();
+        let owns_checkpoint = options.checkpoint.as_deref().and_then(real) == real(path);
+        let resumed = |(head, run)| Self { head, run, owns_checkpoint, is_resumed: true };
+        let RunOptions { setup, replication, antithetic, fork, .. } = options;
+        let asked = (
+            setup.seed,
+            replication,
+            antithetic,
+            fork,
+            setup.assignments()?,
+            setup.warm_up,
+            setup.until,
+        );
+        let resumption = format!("{:?}", (checkpoint.envelope(), asked, options.wants_details()));
+        let resumption = (!owns_checkpoint).then(|| crc32fast::hash(resumption.as_bytes()));
+        let Some(origin) = &mut checkpoint.head.origin else {
+            return check_old_input(checkpoint.load(path, model)?, path, model, input).map(resumed);
+        };
+        if input.is_some_and(|it| {
+            Some(&it.signature()) != origin.source.as_ref().map(|it| &it.signature)
+        }) {
+            return Err(other_input(path));
+        }
+        let is_same = |stored: &Origin| resumption.is_some() && stored.resumption == resumption;
+        if !is_forced && let Some(outset) = Self::progress(model, options, is_same) {
+            return Ok(outset);
+        }
+        origin.resumption = resumption;
+        let warning = check_model(origin, path, model, options, is_forced)?;
+        let loaded = checkpoint.load(path, model)?;
+        warning.as_deref().inspect(|warning| doubt(warning));
+        Ok(resumed(loaded))
     }
 }
 
-/// The run at `path`, if going on from it gives all that a run from `origin` would.
-fn progress(
-    path: &Path,
-    origin: &Origin,
-    experiment: &Experiment<'_>,
-    options: &RunOptions,
-) -> Option<(Head, Box<dyn Run>)> {
-    let model = experiment.model;
-    (Kind::Run.is_in(path) && options.trace.is_none()).then_some(())?;
-    let mut checkpoint = Checkpoint::read(path, model).ok()?;
-    let stored = checkpoint.head.origin.as_mut()?;
-    let is_same = stored.is_like(origin)
-        && (stored.is_detailed || !origin.is_detailed)
-        && matches!(stored.kinship(model, options.setup.input.as_deref()), Kinship::Same);
-    let stored_until = std::mem::replace(&mut stored.until, origin.until);
-    stored.program = origin.program;
-    let (head, run) = is_same.then(|| checkpoint.load(path, model))?.ok()?;
-    // Without an end in time, a run may stop by itself before the saved one did.
-    let is_on_the_way = match (experiment.until, stored_until) {
-        (Some(until), _) => run.now() <= until,
-        (None, stored) => stored.is_none(),
-    };
-    is_on_the_way.then_some((head, run))
+/// Warns now, and with the results of the run that has just been loaded.
+fn doubt(warning: &str) {
+    warn(warning);
+    <Sim>::warn(warning);
 }
 
-fn resume(
+fn other_input(path: &Path) -> Failure {
+    bad_file(
+        path,
+        "it holds a run on another input, or on one that was read in another way; leave out `--input` to go on with that",
+    )
+}
+
+/// Version 1 does not record its input. One that is given is honoured, if it leads to the same point.
+fn check_old_input(
+    (head, mut run): (Head, Box<dyn Run>),
+    path: &Path,
+    model: &Model,
+    input: Option<Arc<Input>>,
+) -> Fallible<(Head, Box<dyn Run>)> {
+    if input.is_none() {
+        return Ok((head, run));
+    }
+    let mut again =
+        Experiment::restore(model, &head.values, None, head.warm_up, input)?.start(run.seed())?;
+    again.advance(Some(run.now()), run.dispatched())?;
+    if again.now() < run.now() {
+        again.advance(Some(run.now()), 1)?;
+    }
+    let difference = Standing::of(&mut *run)?.difference(&Standing::of(&mut *again)?);
+    difference.map_or(Ok((head, again)), |_| Err(other_input(path)))
+}
+
+/// Refuses the run of another model, or gives a warning for it.
+fn check_model(
+    origin: &mut Origin,
     path: &Path,
     model: &Model,
     options: &RunOptions,
     is_forced: bool,
-) -> Fallible<(Head, Box<dyn Run>)> {
-    let mut checkpoint = Checkpoint::read(path, model)?;
-    let input = options.setup.read_input()?;
-    let other_input = || {
-        bad_file(
-            path,
-            "it holds a run on another input, or on one that was read in another way; leave out `--input` to go on with that",
-        )
-    };
-    if input.is_some() && model.input.is_none() {
-        return usage(format!("{} takes no `--input`", model.name));
-    }
-    let Some(origin) = &mut checkpoint.head.origin else {
-        let (head, mut run) = checkpoint.load(path, model)?;
-        let Some(input) = input else { return Ok((head, run)) };
-        // Version 1 does not record its input. The one given is honoured, if it leads to the same point.
-        let mut again = Experiment::restore(model, &head.values, None, head.warm_up, Some(input))?
-            .start(run.seed())?;
-        again.advance(Some(run.now()), run.dispatched())?;
-        if again.now() < run.now() {
-            again.advance(Some(run.now()), 1)?;
-        }
-        let difference = Standing::of(&mut *run)?.difference(&Standing::of(&mut *again)?);
-        return difference.map_or(Ok((head, again)), |_| Err(other_input()));
-    };
-    if input.is_some_and(|input| {
-        Some(&input.signature()) != origin.source.as_ref().map(|it| &it.signature)
-    }) {
-        return Err(other_input());
-    }
-    origin.until = options.setup.until.or(model.until).or(origin.until);
+) -> Fallible<Option<String>> {
+    let shown = path.display();
     match origin.kinship(model, options.setup.input.as_deref()) {
-        Kinship::Same => origin.program = this_program(),
-        Kinship::Other(difference) if !is_forced => {
-            return Err(bad_file(
-                path,
-                format!(
-                    "the model has changed since it was saved: at the start of the run, {difference}. Start afresh, or give `--force` to go on all the same"
-                ),
-            ));
+        Kinship::Same => {
+            if !is_this_program(std::mem::replace(&mut origin.program, this_program())) {
+                tell(format_args!(
+                    "another program saved {shown}; the start of its run agrees with this one's"
+                ));
+            }
+            Ok(None)
         }
+        Kinship::Other(difference) if !is_forced => Err(bad_file(
+            path,
+            format!(
+                "the model has changed since it was saved: at the start of the run, {difference}. Start afresh, or give `--force` to go on all the same"
+            ),
+        )),
         Kinship::Other(_) => {
             origin.is_altered = true;
-            warn(format_args!(
-                "the model has changed since {} was saved, so the results mix the two",
-                path.display()
-            ));
+            Ok(Some(format!(
+                "the model has changed since {shown} was saved, so the results mix the two"
+            )))
         }
-        Kinship::Unknown(cause) => warn(format_args!(
-            "another program saved {}, and whether it had the same model cannot be checked: {cause}",
-            path.display()
-        )),
+        Kinship::Unknown(cause) => Ok(Some(format!(
+            "another program saved {shown}, and whether it had the same model cannot be checked: {cause}"
+        ))),
     }
-    checkpoint.load(path, model)
 }

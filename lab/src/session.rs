@@ -57,7 +57,7 @@ impl<'a> Session<'a> {
         survey: Survey,
     ) -> Fallible<Self> {
         let model = program.model(options.setup.model.as_deref())?;
-        let Outset { head, run, owns_checkpoint } =
+        let Outset { head, run, owns_checkpoint, is_resumed } =
             Outset::find(model, options, program.is_forced)?;
         let (elapsed, details_from) = (Duration::ZERO, None);
         let mut session = Self {
@@ -71,7 +71,7 @@ impl<'a> Session<'a> {
             elapsed,
             details_from,
         };
-        if options.resume.is_some() {
+        if is_resumed {
             session.reconcile()?;
         }
         if options.wants_details() {
@@ -165,7 +165,8 @@ impl<'a> Session<'a> {
             Stop::Count | Stop::Budget => (None, events),
             Stop::Time => (Some(self.run.now()), events + 1),
             // A run that has stopped at a time may be idle later than an unbroken one.
-            Stop::Idle | Stop::Requested if origin.opening.is_none() => (None, events + 1),
+            Stop::Idle if origin.until.is_none() && origin.opening.is_none() => (None, events + 1),
+            Stop::Requested => (None, events + 1),
             _ => return,
         };
         if let Ok(standing) = Standing::of(&mut *self.run) {
@@ -186,6 +187,28 @@ impl<'a> Session<'a> {
         self.elapsed += start.elapsed();
         self.head.has_stopped = stop == Ok(Stop::Requested);
         Ok(stop.inspect(|stop| self.note_opening(stop))?)
+    }
+
+    /// Runs for about `budget`, and pauses where the opening ends.
+    pub(crate) fn advance_within(
+        &mut self,
+        horizon: Option<f64>,
+        budget: Duration,
+    ) -> Fallible<Stop> {
+        if self.head.origin.is_none() || self.run.dispatched() >= OPENING_EVENTS {
+            return self.advance(|run| run.advance_within(horizon, budget));
+        }
+        let start = Instant::now();
+        self.advance(|run| {
+            while run.dispatched() < OPENING_EVENTS {
+                match run.advance(horizon, 1)? {
+                    Stop::Count if start.elapsed() < budget => {}
+                    Stop::Count => break,
+                    stop => return Ok(stop),
+                }
+            }
+            Ok(Stop::Budget)
+        })
     }
 
     pub(crate) fn save(&self, path: &Path) -> Fallible {

@@ -95,6 +95,8 @@ pub(crate) struct Origin {
     pub(crate) opening: Option<Opening>,
     pub(crate) is_altered: bool,
     pub(crate) is_detailed: bool,
+    pub(crate) has_ended: bool,
+    pub(crate) resumption: Option<u32>,
 }
 
 #[derive(Default, Serialize, Deserialize)]

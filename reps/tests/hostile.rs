@@ -36,7 +36,7 @@ fn agrees_with_a_heap<R: Rep, const WORDS: usize>(size: usize) {
                 (now + random.random_range(0..1 << bits), random.random_range(0..2) << 40 | step);
             chain.insert(Plain(key.0, [key.1; WORDS]));
             reference.push(Reverse(key));
-        } else if step % 100_003 == 0 {
+        } else if step % 100_003 == 0 || step == 3 * size as u64 {
             chain.retain(|item| item.1[0] % 3 > 0);
             reference.retain(|key| key.0.1 % 3 > 0);
         } else {

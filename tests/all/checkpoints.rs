@@ -141,6 +141,7 @@ fn the_samples_of_version_1_open_whole() {
     ] {
         desk.write("log.csv", "arrival,service\n0,30\n5,1\n40,2\n");
         desk.write("sample", sample);
+        assert!(desk.saved_time(model, "sample") > 0.0, "{model}");
         let [resumed, unbroken] = ["--resume sample --json", "--json"]
             .map(|rest| essence(&desk.run(&format!("run {model} {rest}")).json()));
         assert_eq!(resumed, unbroken, "{model}");
@@ -161,7 +162,8 @@ fn the_samples_of_version_2_open_whole() {
     desk.write("run", include_bytes!("../samples/run-2-factory.bin"));
     let unbroken = desk.run("run factory --set jobs=200 --json").json();
     let resumed = desk.run("run factory --resume run --json");
-    assert_eq!((essence(&resumed.json()), resumed.err.as_str()), (essence(&unbroken), ""));
+    assert_eq!(essence(&resumed.json()), essence(&unbroken));
+    assert!(!resumed.err.contains("warning"), "{}", resumed.err);
     desk.write("shard", include_bytes!("../samples/study-2.bin"));
     let study = "replicate mm1 --set style=customers --sweep arrival_rate=0.8,2 --until 60 --replications 3";
     let merged = desk.run("merge shard --json").json();

@@ -72,7 +72,7 @@ fn a_lone_task_without_its_study_is_refused() {
     desk.write("study.sh", recipe("#SBATCH"));
     desk.shell(&format!("{SBATCH} sbatch --array=5 study.sh"));
     assert!(String::from_utf8(desk.read("slurm.out")).unwrap().contains("submitted again"));
-    assert!(!desk.path("study.0").exists());
+    assert!(!desk.path("study.0").exists() && !desk.path("ok-7").exists());
 }
 
 #[test]

@@ -59,6 +59,8 @@ fn every_model_has_one_fingerprint_on_every_rep() {
     );
     for line in lines {
         let rows = desk.run(&format!("{line} --json")).json();
+        let models = if line.contains("--input") { 9 } else { 1 };
+        assert_eq!(rows.as_array().unwrap().len(), models * (chainsim::reps::RepId::ALL.len() + 1));
         for model in rows.as_array().unwrap().chunk_by(|a, b| a["model"] == b["model"]) {
             assert_eq!(model.len(), chainsim::reps::RepId::ALL.len() + 1);
             assert!(model.iter().all(|row| row["fingerprint"].is_string()

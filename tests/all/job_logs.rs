@@ -128,8 +128,9 @@ fn a_load_that_the_servers_could_never_carry_is_warned_of() {
     let log =
         format!("arrival,service\n{}", String::from_iter((0..100).map(|at| format!("{at},9\n"))));
     let [one, ten] =
-        ["--set=servers=1", "--set=servers=10"].map(|it| replay(&log, "log", &[it]).err);
-    assert!(one.contains("load of 9.09 is absurdly high for 1 server") && !ten.contains("warning"));
+        ["--set=servers=1", "--set=servers=10"].map(|it| replay(&log, "log", &[it]).json());
+    assert!(one["warnings"][0].as_str().unwrap().contains("9.09 is absurdly high for 1 server"));
+    assert!(ten["warnings"].is_null());
 }
 
 #[test]

@@ -188,8 +188,14 @@ fn a_deadlock_is_found_whether_or_not_the_rest_goes_on() {
             spawn(async move { drop(desk.acquire().await) }).join().await;
         });
     };
+    let joined = || {
+        let first = Var::new(None::<Process>);
+        let second = at(1.0, async move { first.get().unwrap().join().await });
+        first.set(Some(spawn(second.join())));
+    };
     for (until, ticks) in [(None, false), (Some(50.0), false), (Some(50.0), true)] {
         assert_eq!(standstill(until, ticks, || cross(f64::INFINITY)), ["a b", ""]);
+        assert_eq!(standstill(until, ticks, joined), ["the end of a process", ""]);
         assert_eq!(standstill(until, ticks, greedy), ["tools", ""]);
         assert_eq!(standstill(until, ticks, through_a_helper), ["desk", ""]);
     }

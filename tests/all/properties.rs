@@ -132,7 +132,12 @@ macro_rules! line {
                 let next: fn(usize) -> usize = $next;
                 for &(operation, a, b) in steps {
                     rep = next_rep(a + b).or(rep);
-                    rep.map(|rep| line.set_rep(rep));
+                    if let Some(rep) = rep {
+                        assert!(
+                            line.set_rep(rep)
+                                && rep.is_none_or(|it| line.explain().rep == it.name())
+                        );
+                    }
                     let position = a % (reference.len() + 2);
                     let (within, is_there) =
                         (position.min(reference.len()), position < reference.len());

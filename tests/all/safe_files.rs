@@ -143,6 +143,27 @@ fn a_run_that_was_changed_on_its_way_is_not_taken_for_the_plain_one() {
 }
 
 #[test]
+fn a_fork_goes_on_from_its_own_checkpoint_unless_forced() {
+    let desk = Desk::new();
+    desk.run("run factory --set jobs=300 --until 50 --checkpoint base --json").json();
+    let fork = |more: &str| {
+        desk.run(&format!(
+            "run factory --resume base --fork --checkpoint file --json --seed {more}"
+        ))
+    };
+    let [first, again, forced, other] = ["2", "2", "2 --force", "3"].map(fork);
+    assert!(
+        again.err.contains("going on")
+            && forced.err.contains("aside")
+            && other.err.contains("aside")
+    );
+    assert_eq!(
+        [&again, &forced, &other].map(|it| essence(&it.json()) == essence(&first.json())),
+        [true, true, false]
+    );
+}
+
+#[test]
 fn resuming_honours_or_refuses_an_input_and_statistics() {
     let desk = Desk::new();
     desk.write("log", "arrival,service\n0,30\n5,1\n40,2\n");
@@ -182,6 +203,9 @@ fn one_shard_is_not_lost_under_another_and_force_sets_a_checkpoint_aside() {
         desk.run(&format!("{STUDY} --checkpoint kept --json")).json()
     );
     let before = desk.read("kept");
+    desk.write("long", &before);
+    desk.run(&format!("{} --resume long --out long --json", STUDY.replace('4', "2"))).json();
+    assert_eq!(desk.read("old-long"), before);
     desk.run(&format!("{STUDY} --checkpoint kept --seed 2")).assert_refused("`--force`");
     desk.run(&format!("{STUDY} --checkpoint kept --seed 2 --force --json")).json();
     assert_eq!(desk.read("old-kept"), before);

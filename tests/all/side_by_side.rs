@@ -86,9 +86,10 @@ fn an_inner_simulation_is_current_until_it_has_run_or_is_dropped_or_its_maker_wa
                 assert_eq!(now(), 3.0);
                 at(1.0, async move { log.note("outer") }).join().await;
                 assert!(inner.is_none_or(|mut inner| run_out(&mut inner).time == 50.0));
+                log.note("resumed");
             });
         });
-        assert_eq!(text, "outer@4", "way {way}");
+        assert_eq!(text, "outer@4 resumed@4", "way {way}");
     }
 }
 
@@ -352,6 +353,7 @@ fn a_rule_that_reads_the_clock_does_not_see_a_pause() {
         let finish = |mut sim: Sim<Clocked>| {
             sim.run().map_err(|error| (error.rule().map(String::from), error.time()))
         };
+        assert!(rule != 1 || finish(start()).is_err());
         for pauses in [&[4.0][..], &[6.0], &[9.0], &[5.0, 7.0]] {
             for [is_saved] in switches() {
                 let resumed = pauses.iter().fold(start(), |mut sim, &time| {

@@ -137,6 +137,8 @@ fn a_checkpoint_keeps_finished_replications_of_a_process_model() {
         study("--replications 2 --checkpoint kept").json(),
         study("--replications 2").json()
     );
-    assert!(study("--replications 7 --resume kept").err.contains("taking up 7"));
+    let resumed = study("--replications 7 --resume kept");
+    assert!(resumed.err.contains("taking up 7"));
+    assert_eq!(resumed.json(), study("--replications 7").json());
     study("--replications 7 --checkpoint kept --seed 2").assert_refused("another study");
 }

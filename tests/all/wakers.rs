@@ -467,10 +467,9 @@ fn a_forgotten_wait_does_no_harm() {
             });
             successors(log);
         });
-        if sim.run_events(1000).is_ok() {
-            let stayed = if does_stay { "stayed@8 " } else { "" };
-            assert_eq!(log.text(), format!("{stayed}held@12 held@12 held@12"), "kind {kind}");
-        }
+        run_out(&mut sim);
+        let stayed = if does_stay { "stayed@8 " } else { "" };
+        assert_eq!(log.text(), format!("{stayed}held@12 held@12 held@12"), "kind {kind}");
     }
 }
 
@@ -487,7 +486,7 @@ fn a_forgotten_chooser_is_not_asked_after_its_borrow_has_ended() {
         });
         at(1.0, shelf.put(1));
     });
-    _ = sim.run_events(1000);
+    run_out(&mut sim);
     assert_eq!(log.text(), "");
 }
 
@@ -541,6 +540,7 @@ impl<F: FnMut()> Drop for OnDrop<F> {
 
 #[test]
 fn destructors_reach_their_simulation_after_one_has_panicked() {
+    thread_local!(static IS_REACHED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
     let mut sim = Sim::new(1);
     let tally = Tally::new("t");
     spawn(async {
@@ -548,11 +548,12 @@ fn destructors_reach_their_simulation_after_one_has_panicked() {
         hold(5.0).await
     });
     spawn(async move {
-        let _x = OnDrop(|| tally.record(1.0));
+        let _x = OnDrop(|| _ = (tally.record(1.0), IS_REACHED.set(true)));
         hold(5.0).await
     });
     sim.run_until(1.0).unwrap();
     assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| drop(sim))).is_err());
+    assert!(IS_REACHED.get());
 }
 
 #[test]
@@ -613,6 +614,6 @@ fn a_destructor_may_drop_its_own_simulation() {
     });
     home.set(Some(sim));
     p.cancel();
-    assert!(bystander.is_alive());
+    assert!(home.take().is_none() && bystander.is_alive());
     assert_eq!(other.run().unwrap().time, 3.0);
 }

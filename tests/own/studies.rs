@@ -173,7 +173,12 @@ pub(crate) fn deadlocks_are_never_averaged_in_unseen(folder: &TempDir) {
             "may be a deadlock, with waits for mail in 3 of 8 runs",
         );
         for calm in ["", "--set fault=silence --set risk=1"] {
-            assert_eq!(run(folder, &format!("study {calm} {until}")).2, "");
+            let (code, out, err) = run(folder, &format!("study {calm} {until}"));
+            assert_eq!((code, err.as_str()), (0, ""));
+            assert_eq!(
+                out.contains("every run came to a standstill, with waits for mail"),
+                !calm.is_empty()
+            );
         }
     }
 }
@@ -225,7 +230,8 @@ pub(crate) fn a_signal_gives_the_finished_runs_as_partial(folder: &TempDir) {
                 .unwrap()
                 .contains("results are partial")
         );
-        assert!(run(folder, "\"$0\" merge part").2.contains("unfinished"));
+        let (code, out, err) = run(folder, "\"$0\" merge part");
+        assert!(code == 2 && out.is_empty() && err.contains("unfinished"), "{err}");
     }
 }
 
@@ -258,6 +264,13 @@ pub(crate) fn finished_runs_outlast_two_signals_and_a_late_kill(folder: &TempDir
     }
 }
 
+pub(crate) fn runs_that_cannot_be_saved_are_printed(folder: &TempDir) {
+    run(folder, "mkdir gone");
+    let (code, out, err) =
+        interrupt(folder, "--set fault=endless --checkpoint gone/kept", "mv gone away; kill $!");
+    assert!(code == 1 && out.contains("(partial)") && err.contains("error: cannot write"), "{err}");
+}
+
 pub(crate) fn a_rebuilt_model_goes_on_and_an_edited_one_is_refused(folder: &TempDir) {
     let whole = run(folder, "study --json").1;
     run(folder, "\"$0\" replicate --replications 3 --seed 4 --checkpoint kept; cp kept before");
@@ -285,22 +298,22 @@ pub(crate) fn a_run_of_an_edited_model_is_not_resumed(folder: &TempDir) {
     let ticker = |script: &str| run(folder, &format!("export ROLE=ticker; {script}"));
     for until in [50, 20_000] {
         ticker(&format!("rm -f *file; \"$0\" run --until {until} --checkpoint file"));
-        assert_eq!(
-            ticker("rebuilt run --until 30000 --resume file >/dev/null"),
-            (0, String::new(), String::new())
-        );
-        let (code, _, err) = ticker("EDIT=0.1 rebuilt run --until 30000 --resume file");
-        assert!(code == 2 && err.contains("the model has changed"), "{err}");
+        let (code, _, err) = ticker("rebuilt run --until 30000 --resume file");
+        assert!(code == 0 && !err.contains("warning"), "{err}");
+        // An edit may show only later, so a command that had ended starts afresh.
         assert!(
-            ticker("EDIT=0.1 rebuilt run --until 30000 --resume file --force")
-                .2
-                .contains("mix the two")
-        );
-        assert!(
-            ticker("EDIT=0.1 rebuilt run --until 30000 --checkpoint file")
+            ticker("cp file again; rebuilt run --until 30000 --checkpoint again")
                 .2
                 .contains("moved aside")
         );
+        let (code, _, err) = ticker("EDIT=0.1 rebuilt run --until 30000 --resume file");
+        assert!(code == 2 && err.contains("the model has changed"), "{err}");
+        for (options, said) in
+            [("--resume file --force", "mix the two"), ("--checkpoint file", "moved aside")]
+        {
+            let (code, _, err) = ticker(&format!("EDIT=0.1 rebuilt run --until 30000 {options}"));
+            assert!(code == 0 && err.contains(said), "{err}");
+        }
     }
 }
 

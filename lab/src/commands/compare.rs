@@ -67,6 +67,8 @@ impl Contest<'_> {
         }
         let (events, fingerprint, structures) =
             (run.dispatched(), run.fingerprint(), survey.explanations());
+        let calendar = structures.iter().find(|it| it.name == "calendar");
+        debug_assert!(rep.is_none_or(|rep| calendar.is_some_and(|it| it.rep == rep.name())));
         Ok(Timing {
             rep: rep.map_or("auto", RepId::name),
             rounds: vec![seconds],

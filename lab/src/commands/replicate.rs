@@ -14,6 +14,7 @@ use crate::study::{
 use crate::targets::{self, Kind, set_aside};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::Relaxed;
 
 /// How many shards are looked for, to learn how an earlier array was numbered.
 const MAX_SIBLINGS: u64 = 256;
@@ -52,11 +53,10 @@ fn own_shard(
         let ledgers = files
             .flat_map(|it| [it.out, it.checkpoint])
             .filter_map(|path| of_same_study(&path?, design));
-        let stored = ledgers
-            .into_iter()
-            .next()
-            .filter(|it| it.design.replications >= design.replications)?;
-        Some(Sibling { shard: stored.shard, array: stored.maker.array })
+        let stored = ledgers.into_iter().next()?;
+        let array =
+            stored.maker.array.filter(|_| stored.design.replications == design.replications);
+        Some(Sibling { shard: stored.shard, array })
     };
     match (options.shard.as_deref(), launch) {
         (None, _) => Ok((Shard::WHOLE, None)),
@@ -136,9 +136,23 @@ pub(crate) fn replicate(program: &Program<'_>, options: &ReplicateOptions) -> Fa
             let saved = checkpoint.iter().filter(|_| !progress.ledger.runs.is_empty());
             let saved = saved.into_iter().try_for_each(|path| progress.ledger.write(path));
             ending?;
-            let is_cut_short = is_interrupted.load(std::sync::atomic::Ordering::Relaxed);
-            conclude(program, options, &files, progress, is_cut_short, leaves_failures_to_merge)
-                .and(saved)
+            let Progress { ledger, replications, is_precise, .. } = &*progress;
+            let is_partial = ledger.missing(*replications).next().is_some()
+                || (is_interrupted.load(Relaxed) && !is_precise);
+            if is_partial && checkpoint.is_some() && saved.is_ok() {
+                let made = counted(ledger.runs.len() as u64, "run");
+                return Err(Failure::Run(format!(
+                    "interrupted, with {made} kept; the same command goes on from there"
+                )));
+            }
+            saved.and(conclude(
+                program,
+                options,
+                &files,
+                progress,
+                is_partial,
+                leaves_failures_to_merge,
+            ))
         },
     )
 }
@@ -148,18 +162,12 @@ fn conclude(
     options: &ReplicateOptions,
     files: &Files,
     progress: &mut Progress,
-    is_interrupted: bool,
+    is_partial: bool,
     leaves_failures_to_merge: bool,
 ) -> Fallible {
     let Progress { ledger, replications, is_precise, specimen, names, .. } = progress;
     let (replications, made) = (*replications, counted(ledger.runs.len() as u64, "run"));
-    let is_partial =
-        ledger.missing(replications).next().is_some() || (is_interrupted && !*is_precise);
-    if is_partial && files.checkpoint.is_some() {
-        return Err(Failure::Run(format!(
-            "interrupted, with {made} kept; the same command goes on from there"
-        )));
-    } else if is_partial && ledger.runs.is_empty() {
+    if is_partial && ledger.runs.is_empty() {
         return Err(Failure::Run("interrupted before any run had finished".into()));
     }
     ledger.design.replications = replications;
@@ -190,9 +198,12 @@ fn conclude(
 
 /// Writes over an earlier output, unless that is work which this one lacks.
 fn write_shard(ledger: &Ledger, path: &Path, is_partial: bool) -> Fallible {
-    if let Some(other) = of_same_study(path, &ledger.design).filter(|it| it.shard != ledger.shard) {
-        set_aside(path, &format!("shard {} of this study", other.shard))?;
-    } else if is_partial && Kind::Study.is_in(path) {
+    let has_more =
+        |other: &Ledger| other.finished().any(|(run, _)| !ledger.runs.contains_key(&run));
+    if let Some(other) = of_same_study(path, &ledger.design).filter(has_more) {
+        set_aside(path, &format!("other runs of this study, as shard {}", other.shard))?;
+    } else if is_partial && Kind::Study.is_in(path) && of_same_study(path, &ledger.design).is_none()
+    {
         set_aside(path, "earlier runs")?;
     }
     ledger.write(path)?;

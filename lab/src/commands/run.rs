@@ -2,7 +2,6 @@
 
 use crate::erased::GLANCE;
 use crate::failure::{Failure, Fallible};
-use crate::lineage::OPENING_EVENTS;
 use crate::options::RunOptions;
 use crate::output::{counted, progress, warn};
 use crate::program::Program;
@@ -38,6 +37,7 @@ pub(crate) fn run(program: &Program<'_>, options: &RunOptions) -> Fallible {
         if session.elapsed < SHORT {
             names.clone()?;
         }
+        session.head.origin.iter_mut().for_each(|origin| origin.has_ended = true);
         let saved = options.checkpoint.as_ref().map_or(Ok(()), |path| session.save(path));
         session.conclude(stop).and(saved).and(names)
     })
@@ -54,17 +54,11 @@ fn drive(session: &mut Session<'_>) -> Fallible<Stop> {
         if !session.owns_checkpoint && Kind::Run.is_in(path) {
             targets::set_aside(path, "another run")?;
         }
-        if session.run.dispatched() == 0 {
-            match session.advance(|run| run.advance(until, OPENING_EVENTS))? {
-                Stop::Count => {}
-                stop => return Ok(stop),
-            }
-        }
     }
     let (bar, start) = (progress(until.map(|_| 1000)), session.run.now());
     let (mut saved_at, mut has_checked_names) = (Instant::now(), false);
     loop {
-        let stop = session.advance(|run| run.advance_within(until, GLANCE.min(every)))?;
+        let stop = session.advance_within(until, GLANCE.min(every))?;
         if stop != Stop::Budget {
             return Ok(stop);
         }

@@ -205,10 +205,12 @@ impl Console<'_, '_> {
             let (before, is_shown) =
                 (self.session.run.dispatched(), count <= SHOWN_STEPS && !self.is_tracing);
             let next = self.session.run.calendar(usize::from(is_shown)).0.pop();
-            let piece = self.session.advance(|run| match count {
-                u64::MAX => run.advance_within(horizon, GLANCE),
-                _ => run.advance(horizon, (last - before).min(if is_shown { 1 } else { 10_000 })),
-            });
+            let piece = match count {
+                u64::MAX => self.session.advance_within(horizon, GLANCE),
+                _ => self.session.advance(|run| {
+                    run.advance(horizon, (last - before).min(if is_shown { 1 } else { 10_000 }))
+                }),
+            };
             let after = self.session.run.dispatched();
             shown.extend(
                 next.filter(|_| after > before).map(|(time, event)| format!("{time}: {event}\n")),

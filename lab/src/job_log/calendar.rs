@@ -1,7 +1,7 @@
 //! How the dates of one file are written. One date can show how all others are meant.
 
 use super::conventions::{DateOrder, spelling};
-use super::date::{ORDERS, Written};
+use super::date::{ORDERS, Written, day_number, is_dummy};
 use super::flaw::Flaw;
 use super::zone::Zone;
 use jiff::SignedDuration;
@@ -121,15 +121,14 @@ impl Calendar {
 
     /// The date of a cell, whatever time may follow it.
     pub(super) fn read_date(&mut self, text: &str) -> Result<Date, Flaw> {
-        self.date(&split(text)?)
+        day_number(text).map_or_else(|| self.date(&split(text)?), Ok)
     }
 
     /// A cell without a date of its own is on `day`.
     pub(super) fn read(&mut self, text: &str, day: Option<Date>) -> Result<Moment, Flaw> {
         let written = split(text)?;
-        // A spreadsheet may give a bare time the first day of its calendar.
         let own = (!written.day.is_empty()).then(|| self.date(&written)).transpose()?;
-        let date = own.filter(|own| day.is_none() || own.year() > 1904).or(day);
+        let date = own.filter(|&own| day.is_none() || !is_dummy(own)).or(day);
         let local = date.unwrap_or(EPOCH).duration_since(EPOCH) + written.time.unwrap_or_default();
         let has_several_zones = self.has_several_zones;
         let offset = match self.zone(written.zone).ok_or(Flaw::Bad("is not a valid time"))? {

@@ -35,10 +35,31 @@ pub(super) enum Shape {
     Text,
 }
 
+impl Shape {
+    pub(super) fn has_date(self) -> bool {
+        matches!(self, Self::Moment | Self::Packed | Self::Date)
+    }
+}
+
+/// A spreadsheet gives a bare time a date at the start of its calendar.
+pub(super) fn is_dummy(date: Date) -> bool {
+    (1899..=1904).contains(&date.year())
+}
+
+/// The date that a spreadsheet means by a number such as 46083.
+pub(super) fn day_number(text: &str) -> Option<Date> {
+    let number = digits(text, 5).filter(|number| (30_000..60_000).contains(number))?;
+    jiff::civil::date(1899, 12, 30)
+        .checked_add(SignedDuration::from_hours(24 * i64::from(number)))
+        .ok()
+}
+
 /// Six digits count as a date only if one `is_expected`.
 pub(super) fn shape(text: &str, is_expected: bool) -> Shape {
     let written = Written::split(text);
     let has_date = |it: &Written<'_>| ORDERS.iter().any(|&order| it.date(order).is_some());
+    let has_dummy =
+        |it: &Written<'_>| ORDERS.iter().any(|&order| it.date(order).is_some_and(is_dummy));
     let is_number = text.contains(|at: char| at.is_ascii_digit())
         && !text.contains(|at: char| at == ':' || (at.is_alphabetic() && !matches!(at, 'e' | 'E')))
         && text.matches(['-', '/']).count() < 2;
@@ -46,7 +67,7 @@ pub(super) fn shape(text: &str, is_expected: bool) -> Shape {
         Some(it) if it.is_packed() && has_date(&it) && (is_expected || it.day.len() == 8) => {
             Shape::Packed
         }
-        Some(it) if it.time.is_some() && it.day.is_empty() => Shape::Time,
+        Some(it) if it.time.is_some() && (it.day.is_empty() || has_dummy(&it)) => Shape::Time,
         Some(it) if text.contains(':') && !it.day.is_empty() => Shape::Moment,
         Some(it) if !it.is_packed() && has_date(&it) => Shape::Date,
         _ if is_number => Shape::Number,
@@ -94,6 +115,7 @@ pub(super) struct Written<'a> {
 impl<'a> Written<'a> {
     /// `None` if its time is not valid.
     pub(super) fn split(text: &'a str) -> Option<Self> {
+        let text = text.strip_prefix('[').and_then(|it| it.strip_suffix(']')).unwrap_or(text);
         let Some(colon) = text.find(':').filter(|&colon| !text[..colon].contains(['+', 'Z']))
         else {
             return Self::unpack(text);
@@ -123,7 +145,7 @@ impl<'a> Written<'a> {
         let has_century = run.starts_with("19") || run.starts_with("20");
         let (day, clock, rest) = match (run.len(), rest.strip_prefix(['T', ' ', '_', '-'])) {
             (12 | 14 | 17, _) if has_century => (&run[..8], &run[8..], rest),
-            (12, _) => (&run[..6], &run[6..], rest),
+            (10 | 12, _) => (&run[..6], &run[6..], rest),
             (6 | 8, Some(rest)) => (run, leading_digits(rest).0, leading_digits(rest).1),
             _ => return Some(Self { day: text, year: "", time: None, zone: "" }),
         };
@@ -163,7 +185,9 @@ impl<'a> Written<'a> {
         let (zone, year) = if has_year { (zone, last) } else { (rest, "") };
         let time =
             SignedDuration::new((3600 * hours + 60 * minutes + seconds).into(), nanoseconds as i32);
-        let is_valid = minutes < 60 && seconds <= 60 && time <= SignedDuration::from_hours(24);
+        // A timetable counts on past midnight.
+        let is_valid =
+            minutes < 60 && seconds <= 60 && hours < if day.is_empty() { 48 } else { 25 };
         is_valid.then_some(Self { day, year, time: Some(time), zone })
     }
 
@@ -178,6 +202,13 @@ impl<'a> Written<'a> {
             let cut = if day.len() == 8 && !matches!(&day[4..6], "19" | "20") { 4 } else { 2 };
             let parts = [&day[..cut], &day[cut..cut + 2], &day[cut + 2..]];
             return (cut == 2 || matches!(&day[..2], "19" | "20")).then_some(parts);
+        }
+        if let Some(at) = day
+            .find(char::is_alphabetic)
+            .filter(|_| day.bytes().all(|it| it.is_ascii_alphanumeric()))
+        {
+            // As in 02MAR2026.
+            return Some([&day[..at], day.get(at..at + 3)?, &day[at + 3..]]);
         }
         let parts = day.split(['-', '/', '.', ',', ' ']).chain([self.year]);
         let mut parts = parts.filter(|part| !part.is_empty() && named(&WEEKDAYS, part).is_none());

@@ -21,6 +21,14 @@ impl Unit {
     pub(super) const HOURS: Self = Self::new("hours", 3600.0, 1.0);
     pub(super) const DAYS: Self = Self::new("days", 86_400.0, 1.0);
 
+    /// Digits that stand for a clock, as 0950 does.
+    pub(super) const HHMM: Self = Self::new("hhmm", 1.0, 1.0);
+    pub(super) const HHMMSS: Self = Self::new("hhmmss", 1.0, 1.0);
+
+    pub(super) fn is_packed(self) -> bool {
+        matches!(self, Self::HHMM | Self::HHMMSS)
+    }
+
     pub(super) fn to_seconds(self, value: f64) -> f64 {
         value * self.ratio.0 / self.ratio.1
     }
@@ -34,7 +42,9 @@ impl Unit {
             "ms" | "msec" | "milli" | "millisecond" => Self::MILLISECONDS,
             "s" | "sec" | "second" | "hh:mm:s" | "h:mm:s" => Self::SECONDS,
             "min" | "minute" | "mm:s" | "m:s" => Self::MINUTES,
-            "h" | "hr" | "hour" | "hh:mm" | "h:mm" => Self::HOURS,
+            "h" | "hr" | "hour" => Self::HOURS,
+            "hhmm" | "hh:mm" | "h:mm" => Self::HHMM,
+            "hhmms" => Self::HHMMSS,
             "day" => Self::DAYS,
             "wk" | "week" => Self::new("weeks", 604_800.0, 1.0),
             "m" if in_brackets => Self::MINUTES,

@@ -1,6 +1,7 @@
 //! A job log, as people really save and publish it.
 
 mod calendar;
+mod cells;
 mod column;
 mod conventions;
 mod date;
@@ -9,6 +10,7 @@ mod header;
 mod heading;
 mod number;
 mod reader;
+mod roles;
 mod stray;
 mod swf;
 mod table;
@@ -22,11 +24,13 @@ pub(crate) use unpack::MAX_BYTES;
 
 use crate::failure::BadInput;
 use crate::output::counted;
+use cells::Omission;
 use chainsim_sim::Sim;
 use chainsim_stats::Rounded;
 use conventions::{Decimal, Role};
 use flaw::{cited, complaint};
-use reader::{Omission, Reader};
+use reader::Reader;
+use roles::Roles;
 use std::fmt;
 use std::sync::OnceLock;
 use table::Table;
@@ -137,7 +141,8 @@ impl JobLog {
         let text =
             unpack::text_of(bytes, MAX_BYTES).map_err(|cause| format!("{source}: {cause}"))?;
         let within = |cause: String| format!("{source}, {cause}");
-        let (table, roles) = header::find(source, &text, conventions).map_err(within)?;
+        let table = header::find(source, &text, conventions).map_err(within)?;
+        let roles = Roles::find(&table, &text, conventions).map_err(within)?;
         let harvest = Reader::new(&table, &roles, conventions).read(&text).map_err(within)?;
         if harvest.jobs.is_empty() {
             let bad = harvest.omitted.get(&Omission::Unreadable);

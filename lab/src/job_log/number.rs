@@ -108,13 +108,23 @@ impl Numbers {
 }
 
 /// The seconds of a duration such as 1:30:00 or `2 days 01:30:00`. Of two parts, the first is in `unit`.
+/// Without a colon, `unit` is a packed one.
 pub(super) fn duration(text: &str, unit: Option<Unit>) -> Result<f64, Flaw> {
     const NEITHER: Flaw = Flaw::Bad("is neither a number nor hours:minutes:seconds");
     let number = |part: &str| {
         let value = read_as(part, if part.contains(',') { Decimal::Comma } else { Decimal::Point });
         value.filter(|_| part.starts_with(|at: char| at.is_ascii_digit()))
     };
+    if !text.contains(':') {
+        let clock = super::date::digits(text, 6)
+            .map(|it| if unit == Some(Unit::HHMM) { 100 * it } else { it });
+        let parts = clock.map(|it| [it / 10_000, it / 100 % 100, it % 100].map(f64::from));
+        let Some([hours, minutes @ ..60.0, seconds @ ..60.0]) = parts else { return Err(NEITHER) };
+        return Ok(3600.0 * hours + 60.0 * minutes + seconds);
+    }
     let days = [" days", " day", "-"].iter().find_map(|mark| text.split_once(mark));
+    // .NET puts a point between the days and the hours.
+    let days = days.or(text.split_once('.').filter(|it| it.1.contains(':')));
     let (days, clock) = days.unwrap_or(("0", text));
     let days = number(days).filter(|&days| days < 1e9).ok_or(NEITHER)?;
     let mut parts = clock.trim_start_matches([',', ' ']).split(':').map(number);
@@ -126,7 +136,7 @@ pub(super) fn duration(text: &str, unit: Option<Unit>) -> Result<f64, Flaw> {
             None,
         ] => 3600.0 * hours + 60.0 * minutes + seconds,
         [Some(Some(whole @ ..1e9)), Some(Some(part @ ..60.0)), None, None] => match unit {
-            Some(Unit::HOURS) => 3600.0 * whole + 60.0 * part,
+            Some(Unit::HOURS | Unit::HHMM) => 3600.0 * whole + 60.0 * part,
             Some(Unit::MINUTES) => 60.0 * whole + part,
             _ => {
                 let advice =

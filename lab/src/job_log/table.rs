@@ -55,7 +55,11 @@ impl Row<'_> {
         self.cells.get(position).unwrap_or_default().trim()
     }
 
-    fn width(&self) -> usize {
+    pub(super) fn has_space_before(&self, position: usize) -> bool {
+        self.cells.get(position).is_some_and(|cell| cell.starts_with(' '))
+    }
+
+    pub(super) fn width(&self) -> usize {
         self.cells.len()
     }
 

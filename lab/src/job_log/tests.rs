@@ -112,6 +112,10 @@ fn each_way_of_writing_a_moment_gives_the_same_gap() {
         ),
         ("28/Feb/2026:23:50:00 +0000", "01/Mar/2026:00:10:00 +0000"),
         ("February 28th, 2026 11:50 p.m.", "Sunday, March 1st, 2026 12:10AM"),
+        ("[28/Feb/2026:23:50:00 +0000]", "[01/Mar/2026:00:10:00 +0000]"),
+        ("28FEB2026:23:50:00", "01MAR2026:00:10:00"),
+        ("2026-03-08 01:50 ET", "2026-03-08 03:10 ET"),
+        ("23:50:00", "24:10:00"),
         ("20260228235000", "20260301001000"),
         ("202602282350", "202603010010"),
         ("20260228235000000", "20260301001000000"),
@@ -147,6 +151,14 @@ fn units_ends_and_dates_of_their_own_come_to_seconds() {
             "d,arrival,service\n2026-01-01,1899-12-30 8:00,90\n2026-01-02,1899-12-30 9:00,30\n",
             "column=date=d",
         ),
+        ("Date,arrival,service\n46083,1899-12-30 8:00,1.5 min\n46084,1899-12-30 9:00,30s\n", ""),
+        ("date,arrival (hhmm),service\n20260101,0950,90\n20260102,1050,30\n", ""),
+        (
+            "date,arrival (hhmmss),out (hhmmss)\n20260101,235900,000030\n20260103,5900,5930\n",
+            "column=end=out",
+        ),
+        ("arrival (mm:ss),service\n0:00,0.00:01:30\n1500:00,0:00:30.0\n", ""),
+        ("arrival,service\n2601010800,90\n2601020900,30\n", "dates=ymd"),
         ("arrival,arrival_hour,service\n0,0,90\n90000,25,30\n", ""),
         ("arrival,service\n260101080000,90\n260102090000,30\n", "dates=ymd"),
     ] {
@@ -156,6 +168,14 @@ fn units_ends_and_dates_of_their_own_come_to_seconds() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn an_end_has_its_own_date_if_there_is_one() {
+    let text = "Arrival Date,Arrival Time,Out Date,Out Time\n2026-03-02,09:00,2026-03-04,08:00\n";
+    assert_eq!(read_with(text, "column=end=out time"), Ok(vec![(0.0, 47.0 * 3600.0, 1)]));
+    let log = parse(&text.replace("Out Date", "Left on"), "column=end=out time").unwrap();
+    assert!(log.warnings[0].contains("if \"Left on\" has their dates"));
 }
 
 #[test]
@@ -176,7 +196,12 @@ fn no_row_is_lost_unseen() {
     };
     for (rows, jobs) in [
         ("1,0,1,\"two\nlines, 5, 6\"\n2,1,1,\n", 2),
-        ("#1,0,1\n#A2,1,1\n#note, a, b, c\n#\n", 2),
+        ("#1,0,1\n#A2,1,1\n#note, a, b, c\n#\n#to,do\n", 2),
+        ("1,0,1,\"Flat 2\nBlock A, 12, 3, High St\"\n2,6,7,d\n", 2),
+        ("1,1,1\n2,2,3\n,3,4\nMax,2,3\n", 2),
+        ("Ann,1,1\nAnn,2,3\nAnn Total,3,4\nBo,5,1\nGesamtergebnis,8,5\n", 3),
+        ("1,1,1\n2,2,3\nTotal,3,4.1\n", 2),
+        ("Shell,0,1\nTotal,2,1\nsum,3,7\nmean,4,1\n", 4),
         ("1,0,1\n2,1,2\nSubtotal,1,3\n3,2,5\nTotal:,,8\n", 3),
         ("1,0,1\n2,1,2\nTOTAL,1,3\nAverage,0.5,1.5\n", 2),
         ("Total,0,7\nPartial,1,2\nTotal,2,4\n", 3),
@@ -187,7 +212,15 @@ fn no_row_is_lost_unseen() {
     {
         assert!(count(rows, "skip-bad-rows").unwrap_err().contains("line 2, column"), "{rows}");
     }
-    for bad in ["#17,1,", "2,#N/A,1", "2,1,-1", "2,1,1,x,y", "(2 rows)"] {
+    for bad in [
+        "#17,1,",
+        "#A4,NA,NA",
+        "id,arrival (min),service",
+        "2,#N/A,1",
+        "2,1,-1",
+        "2,1,1,x,y",
+        "(2 rows)",
+    ] {
         let rows = format!("1,0,1\n{bad}\n");
         assert!(
             count(&rows, "").unwrap_err().contains("line 3")
@@ -195,7 +228,12 @@ fn no_row_is_lost_unseen() {
             "{bad}"
         );
     }
-    assert!(read("arrival,service\n0,1\n#N/A,1\n").unwrap_err().contains("line 3"));
+    for bad in ["#N/A,1", "#WERT!,#WERT!", "####,1", "# a,\"b\n2,1\n# a,\"b"] {
+        assert!(
+            read(&format!("arrival,service\n0,1\n{bad}\n")).unwrap_err().contains("line 3"),
+            "{bad}"
+        );
+    }
 }
 
 #[test]
@@ -233,6 +271,17 @@ fn what_looks_wrong_is_warned_of() {
         ("arrival,service (min)\n0,1\n100,1\n", "\"arrival\" has no unit"),
         ("arrival (ticks),service (1/100 s)\n0,1\n1,1\n", "no unit that is known"),
         ("arrival,service\n0,1\n1750000000,1\n", "absurdly low"),
+        ("Day,arrival,service (h)\nMon,8:00,1\nTue,9:00,1\n", "\"Day\" is not used"),
+        (
+            "date,arrival (min),service (h)\n2026-01-01,540,1\n2026-01-02,600,1\n",
+            "\"date\" is not used",
+        ),
+        (
+            "Arrival Date,Time,service (h)\n2026-01-01,9:00,9\n2026-01-02,9:00,9\n",
+            "--column arrival=Time",
+        ),
+        ("arrival,service\n260302095950,60\n260302100000,60\n", "look like packed dates"),
+        (&format!("arrival,service\n{}9000,9000\n", "1,1\n2,1\n".repeat(10)), "line 22 lies far"),
         ("arrival,service\n0,600\n1,600\n", "absurdly high"),
         ("arrival,service,service time\n0,1,2\n2,1,2\n", "both \"service time\" and \"service\""),
         (

@@ -2,12 +2,13 @@
 
 use super::Job;
 use super::calendar::EPOCH;
+use super::cells::{DAY, Omission, Seen};
 use super::conventions::{Role, column_option};
-use super::date::Shape;
+use super::date::{Shape, shape};
 use super::flaw::cited;
-use super::header::{Field, Roles};
 use super::heading::Unit;
-use super::reader::{DAY, Harvest, Omission};
+use super::reader::{Harvest, Omitted};
+use super::roles::{Field, Roles};
 use super::table::{Layout, Table};
 use crate::output::counted;
 use chainsim_stats::Rounded;
@@ -47,11 +48,28 @@ fn is_absurdly_low(jobs: &[Job]) -> bool {
     load(jobs).is_some_and(|(busy, _)| busy < 0.01 / leeway(jobs))
 }
 
+/// Whether a number has the digits of a date and a time.
+fn looks_packed(number: f64) -> bool {
+    (1e11..1e14).contains(&number)
+        && !UNIX.contains(&(number / 1e3))
+        && shape(&number.to_string(), true) == Shape::Packed
+}
+
+/// The first or the last of `jobs`, if a few at that end lie ten times as far off as the others span.
+fn stray_end(jobs: &[Job]) -> Option<&Job> {
+    let (few, last) = (jobs.len() / 20, jobs.len() - 1);
+    let span = jobs[last - few].arrival - jobs[few].arrival;
+    let ends = [(&jobs[0], &jobs[few]), (&jobs[last], &jobs[last - few])];
+    ends.into_iter()
+        .find(|(end, inner)| span > 0.0 && (end.arrival - inner.arrival).abs() > 10.0 * span)
+        .map(|it| it.0)
+}
+
 impl<'a> Timeline<'a> {
     /// `harvest` has a job.
     pub(super) fn new(table: &'a Table, roles: &'a Roles, harvest: Harvest) -> Self {
-        let is_in_seconds = harvest.first.is_some()
-            || harvest.has_timed_service
+        let is_in_seconds = harvest.seen.first.is_some()
+            || harvest.seen.has_timed_service
             || roles.arrival.unit.or(roles.length.unit).is_some();
         let warnings = roles.doubts.clone();
         let mut it =
@@ -84,23 +102,22 @@ impl<'a> Timeline<'a> {
 
     /// Times of day without a date: a long step back is midnight, and a short one may be anything.
     fn follow_the_days(&mut self) {
-        let Harvest { moments, jobs, first, overnight, .. } = &mut self.harvest;
+        let Harvest { moments, jobs, seen: Seen { first, overnight, .. }, .. } = &mut self.harvest;
         if *overnight > 0 {
             let ends = counted(*overnight, "end");
             self.warnings.push(format!(
                 "for {ends} before the arrival and without a date, the next day is taken"
             ));
         }
-        if first.is_none_or(|first| first.has_date) {
-            return;
-        }
+        let is_undated = first.is_some_and(|first| !first.has_date);
         let date =
             self.roles.unused_date.map(|position| self.table.headings[position].text.as_str());
         let advice = format!(
             "if a column has the dates, give `{}`",
             column_option(Role::Date, date.unwrap_or("NAME"))
         );
-        let steps = Vec::from_iter((1..moments.len()).filter(|&at| moments[at] < moments[at - 1]));
+        let goes_back = |&at: &usize| is_undated && moments[at] < moments[at - 1];
+        let steps = Vec::from_iter((1..moments.len()).filter(goes_back));
         let Some(&step) = steps.first() else {
             let unused = date.map(|date| {
                 format!("the arrivals have no date, and {} is not used; {advice}", cited(date))
@@ -160,13 +177,15 @@ impl<'a> Timeline<'a> {
         let is_arrival_bare =
             !arrival.is_temporal() && arrival.unit.is_none() && self.unix.is_none();
         for (field, is_bare) in
-            [(arrival, is_arrival_bare), (length, self.harvest.has_bare_service)]
+            [(arrival, is_arrival_bare), (length, self.harvest.seen.has_bare_service)]
         {
-            let (name, option) = (cited(self.name(field)), self.with_unit(field, "min"));
+            let example = if self.unix.is_some() { "ms" } else { "min" };
+            let (name, option) = (cited(self.name(field)), self.with_unit(field, example));
+            let packed = if field.role == Role::Arrival { ", or (hhmm) for 0950" } else { "" };
             // Seconds go with Unix times as a matter of course.
             if is_bare && self.is_in_seconds && self.unix != Some(Unit::SECONDS) {
                 self.warnings.push(format!(
-                    "{name} has no unit, so its numbers count as seconds; to give one, write it in the header or as in `{option}`"
+                    "{name} has no unit, so its numbers count as seconds; to give one{packed}, write it in the header or as in `{option}`"
                 ));
             } else if is_bare && self.table.headings[field.position].has_remark {
                 self.warnings.push(format!(
@@ -186,6 +205,10 @@ impl<'a> Timeline<'a> {
         self.warnings.push(if is_recent && busy > 2.0 && self.origin.is_none() && self.roles.arrival.unit.is_none() {
             let option = self.with_unit(self.roles.arrival, "days");
             format!("the arrivals look like a spreadsheet's day numbers, but are read in the unit of `service`; if they are dates, give `{option}`")
+        } else if self.origin.is_none() && [first, last].into_iter().all(looks_packed) {
+            "the arrivals look like packed dates, but are read as numbers; give `--dates ymd`, with nothing but digits in each".into()
+        } else if let Some(stray) = stray_end(jobs) {
+            format!("the arrival on line {} lies far from nearly all others, and may be a stray date", stray.line)
         } else if busy > 0.5 * count * leeway(jobs) {
             format!("the offered load is absurdly high: the mean service is {} times as long as all arrivals take; {advice}", Rounded::roughly(busy / count))
         } else if is_absurdly_low(jobs) {
@@ -196,7 +219,7 @@ impl<'a> Timeline<'a> {
     }
 
     fn omissions(&self) -> Option<String> {
-        let part = |(why, omitted): (&Omission, &super::reader::Omitted)| {
+        let part = |(why, omitted): (&Omission, &Omitted)| {
             let why = match why {
                 Omission::Unreadable => "that cannot be read",
                 Omission::Unknown(Role::Service | Role::End) => "with no run time",
@@ -225,6 +248,7 @@ impl<'a> Timeline<'a> {
             }
             _ => field
                 .unit
+                .or(self.roles.arrival.unit.filter(|_| field.role == Role::End))
                 .or(self.is_in_seconds.then_some(Unit::SECONDS))
                 .map(|it| it.name.to_owned()),
         };
@@ -234,7 +258,8 @@ impl<'a> Timeline<'a> {
 
     /// Two lines on how the file was read.
     pub(super) fn account(&self) -> String {
-        let (Harvest { jobs, first, omitted, remarks, .. }, roles) = (&self.harvest, self.roles);
+        let (Harvest { jobs, seen: Seen { first, .. }, omitted, remarks, .. }, roles) =
+            (&self.harvest, self.roles);
         let (start, end) = (jobs[0].arrival, jobs[jobs.len() - 1].arrival);
         let stamp = |origin: SignedDuration| {
             let time = EPOCH.at(0, 0, 0, 0).checked_add(origin).ok()?;
@@ -267,8 +292,7 @@ impl<'a> Timeline<'a> {
             (0, remarks) => counted(remarks, "remark"),
             (rows, remarks) => counted(rows + remarks, "row"),
         };
-        let fields = roles.date.into_iter().chain([roles.arrival, roles.length]).chain(roles.units);
-        let fields = Vec::from_iter(fields.map(|field| self.describe(field))).join(", ");
+        let fields = Vec::from_iter(roles.fields().map(|field| self.describe(field))).join(", ");
         let format =
             if self.table.layout == Layout::Swf { "Standard Workload Format: " } else { "" };
         let unit = if self.is_in_seconds { "seconds" } else { "the file's own unit" };

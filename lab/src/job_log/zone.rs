@@ -28,6 +28,14 @@ const ABBREVIATIONS: [(i32, &str); 22] = [
     (780, "NZDT"),
 ];
 
+/// These stand for both the summer and the winter time.
+const AMERICAN: [(&str, &str); 4] = [
+    ("ET", "America/New_York"),
+    ("CT", "America/Chicago"),
+    ("MT", "America/Denver"),
+    ("PT", "America/Los_Angeles"),
+];
+
 #[derive(Clone, Debug)]
 pub(super) enum Zone {
     Absent,
@@ -65,6 +73,9 @@ impl Zone {
             [..first.len() - first.trim_start_matches(|at: char| at.is_ascii_alphabetic()).len()];
         match &first[name.len()..] {
             rest if rest.starts_with('/') => TimeZone::get(text).ok().map(Self::Known),
+            "" if let Some(place) = AMERICAN.iter().find(|it| it.0 == name) => {
+                TimeZone::get(place.1).ok().map(Self::Known)
+            }
             "" => {
                 match ABBREVIATIONS.iter().find(|it| it.1.split(' ').any(|known| known == name)) {
                     Some((minutes, _)) => fixed(60 * minutes),

@@ -14,6 +14,9 @@ use std::time::{Duration, Instant};
 const MAX_REPEATS: usize = 64;
 const BUDGET: Duration = Duration::from_secs(2);
 
+/// Each shard of version 1 may be of another model, and there may be thousands.
+const BUDGET_FOR_OLD_SHARDS: Duration = Duration::from_secs(30);
+
 /// The most scenarios that have an opening.
 const MAX_OPENINGS: usize = 4;
 
@@ -155,7 +158,11 @@ pub(crate) fn check_shards(program: &Program<'_>, shards: &[(&Path, Ledger)]) ->
     };
     let (start, mut seen, mut ours, mut foreign) = (Instant::now(), Vec::new(), None, None);
     for (path, shard) in shards.iter().filter(|it| it.1.finished().next().is_some()) {
-        if !shard.maker.program.is_some_and(|digest| seen.contains(&digest)) {
+        if shard.maker.program.is_none() && start.elapsed() > BUDGET_FOR_OLD_SHARDS {
+            warn(
+                "some shards of version 1 are not checked against the model, as their runs take too long",
+            );
+        } else if !shard.maker.program.is_some_and(|digest| seen.contains(&digest)) {
             seen.extend(shard.maker.program);
             match repeat(shard, path, &experiments, start) {
                 Some(difference) => foreign = Some((path, difference)),

@@ -106,6 +106,7 @@ fn of_scenario(analysis: Analysis<'_>, scenario: usize) -> Caveats {
     // A server that idles at the end does so in every run.
     let stuck = lines.iter().filter(|it| (1..sound).contains(&it.1.awaited));
     let stuck = stuck.map(|(name, left)| format!("{name} in {} of {of_all}", left.awaited));
+    let idle = lines.iter().filter(|it| sound > 0 && it.1.awaited == sound).map(|it| it.0);
     let waiting = lines.iter().filter(|it| it.1.waiting > 0.0);
     let waiting = waiting.map(|(name, left)| format!("{} at {name}", mean(left.waiting, total)));
     let lacks = |name: &&str| {
@@ -128,6 +129,11 @@ fn of_scenario(analysis: Analysis<'_>, scenario: usize) -> Caveats {
         ),
     ];
     let notes = [
+        sentence(
+            "every run came to a standstill, with waits for",
+            listed(idle),
+            "; check that those are just idle servers",
+        ),
         sentence(
             "the waits leave out those still waiting at the end, on average",
             listed(waiting),

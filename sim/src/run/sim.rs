@@ -15,7 +15,7 @@ use crate::observers::rules::behaviour::Behaviour;
 use crate::observers::rules::monitor::{Monitor, Purpose};
 use crate::observers::rules::watch::{start, watch};
 use crate::vocabulary::events::Events;
-use crate::vocabulary::measure::handles::{collect_details, measures};
+use crate::vocabulary::measure::handles::{WarmUp, collect_details, measures};
 use crate::vocabulary::measure::results::{Results, formulas};
 use crate::vocabulary::measure::statistics::Statistics;
 use crate::vocabulary::measure::window::{END_OF_WARM_UP, ONSET, pending_warm_up};
@@ -253,6 +253,13 @@ impl<W: World> Sim<W> {
     pub fn warm_up_until(&mut self, time: f64) -> Result<(), TimeError> {
         let _visit = self.visit();
         self.open_window(time, END_OF_WARM_UP).map(|()| measures(|it| it.warm_up.expect(time)))
+    }
+
+    /// As [`warm_up_until`](Self::warm_up_until), and the end of an earlier one does not stand for it.
+    #[doc(hidden)]
+    pub fn insist_on_warm_up(&mut self, time: f64) -> Result<(), TimeError> {
+        let _visit = self.visit();
+        self.warm_up_until(time).map(|()| measures(|it| it.warm_up = WarmUp::Until(time)))
     }
 
     /// Has time averages begin at `time`, if nothing has happened to them by then.

@@ -6,9 +6,12 @@ use crate::kernel::agenda::Agenda;
 use crate::kernel::call::Task;
 use crate::kernel::context::clock;
 use crate::kernel::ready;
+use crate::observers::rules::monitor::{Monitor, Purpose};
+use crate::observers::rules::watch::watch;
 use crate::parts::slab::Slot;
 use crate::pools::pool::{Nature, Pool};
 use crate::tasks::listeners::listeners;
+use crate::tasks::table::tasks;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The names of the resources at which a run has got stuck.
@@ -27,12 +30,23 @@ enum Node {
     Pool(usize),
 }
 
+/// One that has ended has handed on what it held.
 fn process(owner: Party) -> Option<Node> {
-    if let Party::Process { wakee, .. } = owner {
-        Some(Node::Process(wakee.process.slot))
-    } else {
-        None
-    }
+    let Party::Process { wakee, .. } = owner else { return None };
+    tasks(|tasks| tasks.is_alive(wakee.process)).then_some(Node::Process(wakee.process.slot))
+}
+
+const JOIN: &str = "the end of a process";
+
+/// What processes wait for apart from resources and the clock.
+fn other_waits() -> Vec<String> {
+    let is_wait = |monitor: &Monitor| matches!(&monitor.purpose, Purpose::Wake(wait) if wait.strong_count() > 0);
+    let kinds = [
+        (listeners(|listeners| listeners.joins().1 > 0), JOIN),
+        (tasks(|tasks| tasks.idlers(0).1 > 0), "activation or a foreign future"),
+        (watch(|watch| watch.monitors.iter().any(is_wait)), "a condition"),
+    ];
+    kinds.into_iter().filter(|it| it.0).map(|it| it.1.to_owned()).collect()
 }
 
 /// The names of the pools with a line that `test` picks, each once.
@@ -47,7 +61,8 @@ fn names(test: impl Fn(usize, &Pool) -> bool) -> Vec<String> {
 impl Standstill {
     /// That of the current simulation. `is_idle` says that its run has ended for want of events.
     pub(super) fn current<E>(agenda: &Agenda<E>, is_idle: bool) -> Self {
-        if machine(|machine| machine.waiting) == 0 {
+        let others = other_waits();
+        if others.is_empty() && machine(|machine| machine.waiting) == 0 {
             return Self::default();
         }
         let serves_nobody = |task| matches!(task, Task::Shift | Task::WarmUp);
@@ -58,22 +73,16 @@ impl Standstill {
                 && agenda
                     .pending()
                     .all(|it| it.payload().call().is_some_and(|it| serves_nobody(it.task()))));
-        if !is_over {
-            let stuck = stuck(agenda);
-            return Self {
-                deadlock: names(|index, _| stuck.contains(&Node::Pool(index))),
-                ..Self::default()
-            };
+        if is_over && !names(|_, pool| pool.nature == Nature::Reusable).is_empty() {
+            return Self { deadlock: names(|_, _| true), awaited: Vec::new() };
         }
-        let is_room = |index: usize, pool: &Pool| matches!(pool.nature, Nature::Consumable { partner: Some(it) } if (it as usize) < index);
-        let (all, rooms) = (names(|_, _| true), names(is_room));
-        // A line of stations that has run dry waits for items alone, and one that is blocked for room alone.
-        let is_deadlock = !names(|_, pool| pool.nature == Nature::Reusable).is_empty()
-            || (!rooms.is_empty() && rooms.len() < all.len());
-        if is_deadlock {
-            Self { deadlock: all, ..Self::default() }
-        } else {
-            Self { awaited: all, ..Self::default() }
+        let stuck = stuck(agenda);
+        let mut deadlock = names(|index, _| stuck.contains(&Node::Pool(index)));
+        deadlock.extend((deadlock.is_empty() && !stuck.is_empty()).then(|| JOIN.into()));
+        let is_awaited = is_over && deadlock.is_empty();
+        Self {
+            deadlock,
+            awaited: if is_awaited { [names(|_, _| true), others].concat() } else { Vec::new() },
         }
     }
 }

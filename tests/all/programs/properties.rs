@@ -40,7 +40,8 @@ fn check(profiles: &[Profile], property: fn(&mut Case)) {
                 if outcome.stop == Stop::Idle {
                     property(&mut Case { seed, program, run, outcome });
                 } else {
-                    assert!(program.may_be_endless(), "the run does not end");
+                    // None of the usual seeds needs this, and it would excuse a livelock.
+                    assert!(seed >= 30 && program.may_be_endless(), "the run does not end");
                 }
             }))
             .is_err()

@@ -41,7 +41,9 @@ pub(crate) fn open(call: Call) {
     }
     restart_time_averages();
     measures(|measures| {
-        measures.warm_up = WarmUp::Over;
+        if !matches!(measures.warm_up, WarmUp::Until(end) if end > clock()) {
+            measures.warm_up = WarmUp::Over;
+        }
         measures.tallies.iter_mut().for_each(|(_, tallied)| tallied.reset());
         measures.counters.iter_mut().for_each(|(_, count)| *count = 0);
     });
