@@ -259,7 +259,7 @@ fn a_run_that_is_killed_at_random_moments_ends_as_an_unbroken_one() {
                 "run {model} --checkpoint file --checkpoint-every 0.002 --rep {rep}{resume}"
             );
             let mut child = desk.command(&line).spawn().unwrap();
-            wait_for(|| std::fs::read(desk.path("file")).ok() != before);
+            wait_for(&mut child, || std::fs::read(desk.path("file")).ok() != before);
             std::thread::sleep(Duration::from_secs_f64(random.between(0.0, 0.02)));
             child.kill().unwrap();
             let output = finish(child);
@@ -283,11 +283,11 @@ fn a_run_that_is_killed_at_random_moments_ends_as_an_unbroken_one() {
 fn a_signal_saves_and_a_failed_write_leaves_the_last_good_file() {
     for name in ["INT", "TERM"] {
         let desk = Desk::new();
-        let child = desk
+        let mut child = desk
             .command("run factory --set jobs=1e12 --checkpoint file --checkpoint-every 0.01")
             .spawn()
             .unwrap();
-        wait_for(|| desk.path("file").exists());
+        wait_for(&mut child, || desk.path("file").exists());
         crate::support::signal(&child, name);
         let output = finish(child);
         let time: f64 = output

@@ -99,7 +99,7 @@ fn after_a_crash_the_same_command_goes_on_and_another_run_moves_the_file_aside()
         .command(&format!("{endless} --checkpoint file --checkpoint-every 0.01"))
         .spawn()
         .unwrap();
-    wait_for(|| desk.path("file").exists());
+    wait_for(&mut child, || desk.path("file").exists());
     child.kill().unwrap();
     child.wait().unwrap();
     let until = format!("--until {} --json", desk.saved_time("factory", "file") + 100.0);

@@ -147,12 +147,14 @@ pub(crate) fn finish(child: std::process::Child) -> Output {
     Output { code: output.status.code(), out, err }
 }
 
-/// Returns once `is_done`, or fails after a minute.
+/// Returns once `is_done`. After a minute it fails, and ends the `child`, which may be endless.
 #[track_caller]
-pub(crate) fn wait_for(mut is_done: impl FnMut() -> bool) {
+pub(crate) fn wait_for(child: &mut std::process::Child, mut is_done: impl FnMut() -> bool) {
     let start = std::time::Instant::now();
     while !is_done() {
-        assert!(start.elapsed().as_secs() < 60, "it never came");
+        if start.elapsed().as_secs() >= 60 {
+            panic!("it never came; {:?}", child.kill());
+        }
         std::thread::sleep(std::time::Duration::from_millis(1));
     }
 }

@@ -213,7 +213,7 @@ fn interrupt(folder: &TempDir, options: &str, then: &str) -> (i32, String, Strin
     run(
         folder,
         &format!(
-            "{wait}; rm -f busy; \"$0\" $words --threads 1 {options} & patiently '[ -e busy ]'; {then}; wait $!"
+            "{wait}; ulimit -t 20; rm -f busy; \"$0\" $words --threads 1 {options} & patiently '[ -e busy ]'; {then}; wait $!"
         ),
     )
 }
