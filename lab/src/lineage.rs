@@ -70,7 +70,8 @@ impl Standing {
         let of_result = |(name, _): (&str, _)| {
             let (ours, theirs) = (self.results.get(name), other.results.get(name));
             let is_same = ours.zip(theirs).map_or(ours == theirs, |(a, b)| is_near(a, b));
-            (!is_same && !(is_old && is_quantile(name))).then(|| {
+            let is_excused = is_old && is_quantile(name);
+            (!is_same && !is_excused).then(|| {
                 format!("{name} has {} in one and {} in the other", shown(ours), shown(theirs))
             })
         };

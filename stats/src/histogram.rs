@@ -101,7 +101,8 @@ impl Histogram {
             .fold((value, value), |(low, high), bin| (low.min(bin.low), high.max(bin.low)));
         let finest =
             ((greatest - least) / bins).max(greatest.abs().max(least.abs()) * 1e-12).max(1e-290);
-        self.width = self.width.max(libm::exp2(libm::log2(finest).floor()));
+        let power_of_two = f64::from_bits(finest.to_bits() & f64::INFINITY.to_bits());
+        self.width = self.width.max(power_of_two);
         while (greatest / self.width).floor() - (least / self.width).floor() >= bins {
             self.width *= 2.0;
         }

@@ -78,6 +78,7 @@ impl Series {
     }
 
     /// The observations, or the time, that [`batch_means`](Self::batch_means) takes in.
+    #[doc(hidden)]
     pub fn batched(&self) -> f64 {
         (self.batch_length() * BATCHES).min(self.points.len()) as f64 * self.quota
     }

@@ -4,6 +4,7 @@ use super::{Analysis, Finished, Shard};
 use crate::caveats::{Caveats, listed};
 use crate::output::counted;
 use chainsim_stats::Rounded;
+use indexmap::IndexMap;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The most scenarios that get sentences of their own.
@@ -109,10 +110,13 @@ fn of_scenario(analysis: Analysis<'_>, scenario: usize) -> Caveats {
     let idle = lines.iter().filter(|it| sound > 0 && it.1.awaited == sound).map(|it| it.0);
     let waiting = lines.iter().filter(|it| it.1.waiting > 0.0);
     let waiting = waiting.map(|(name, left)| format!("{} at {name}", mean(left.waiting, total)));
-    let lacks = |name: &&str| {
-        (1..runs.len())
-            .contains(&runs.iter().filter(|run| analysis.value(run, name).is_some()).count())
-    };
+    let mut given: IndexMap<&str, usize> = IndexMap::new();
+    for (name, value) in runs.iter().flat_map(|run| run.standing.results.iter()) {
+        *given.entry(name).or_default() += usize::from(value.is_some());
+    }
+    given.retain(|&name, count| {
+        (1..runs.len()).contains(count) && !analysis.ledger.common.counters.contains(name)
+    });
     let sentence = |start: &str, list: String, end: &str| {
         (!list.is_empty()).then(|| format!("{start} {list}{end}"))
     };
@@ -141,7 +145,7 @@ fn of_scenario(analysis: Analysis<'_>, scenario: usize) -> Caveats {
         ),
         sentence(
             "some runs gave no value for",
-            listed(analysis.names(scenario).into_iter().filter(lacks)),
+            listed(given.keys()),
             ", and such an estimate is of the others",
         ),
     ];

@@ -7,7 +7,6 @@ use crate::kernel::context::clock;
 use crate::pools::pool::Pool;
 use crate::vocabulary::measure::handles::measures;
 use crate::vocabulary::measure::window::pending_warm_up;
-use chainsim_stats::Rounded;
 
 /// The most lines that an outcome warns of.
 const LISTED: usize = 5;
@@ -55,7 +54,6 @@ fn is_growing(pool: &Pool) -> bool {
 pub(super) fn warnings() -> Vec<String> {
     let mut warnings = attention(|attention| attention.warnings.clone());
     if let Some(end) = pending_warm_up() {
-        let end = Rounded(end);
         warnings.push(format!(
             "the run ended within its warm-up, which lasts until {end}, so no result has a value"
         ));
