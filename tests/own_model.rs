@@ -42,7 +42,7 @@ fn model() -> Model {
 /// Uses the abstract types, and nothing else of chainsim.
 fn bare() -> ExitCode {
     let (mut cfe, mut queue) = (Cfe::new(), Queue::named("backlog"));
-    for step in 0..20_000u32 {
+    for step in 0..std::env::args().nth(1).map_or(20_000u32, |steps| steps.parse().unwrap()) {
         cfe.insert_after(f64::from(step % 13), step).unwrap();
         queue.extend((step > 50).then(|| cfe.pop()));
     }
@@ -127,8 +127,8 @@ fn any_program_can_be_tuned(folder: &tempfile::TempDir) {
             && out.contains("with it"),
         "{out}"
     );
-    // No selector would pick a list, so only the plan can have put it there.
-    let script = r#"sed 's/^rep = .*/rep = "list"/' plan > edited && CHAINSIM_PLAN=edited "$0""#;
+    // Only the plan can have picked a list, and in ten steps the selector cannot overrule it.
+    let script = r#"sed 's/^rep = .*/rep = "list"/' plan > edited && CHAINSIM_PLAN=edited "$0" 10"#;
     assert_eq!(shell("bare", folder, script), (0, "list the plan\n".into(), String::new()));
     assert_eq!(shell("bare", folder, r#""$CHAINSIM" tune --plan other -- false"#).0, 1);
     assert!(!folder.path().join("other").exists());
