@@ -239,7 +239,7 @@ pub(crate) fn finished_runs_outlast_two_signals_and_a_late_kill(folder: &TempDir
     // A copy is read, so that looking saves nothing.
     let kept = |fault: &str| {
         let line = format!(
-            "cp kept copy; \"$0\" replicate --replications 1 --seed {SEED} --set fault={fault} --resume copy"
+            "cp kept copy && \"$0\" replicate --replications 1 --seed {SEED} --set fault={fault} --resume copy"
         );
         format!("{line} 2>&1 | grep -q 'taking up {} finished runs'", hits()[0])
     };
