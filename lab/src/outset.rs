@@ -107,7 +107,9 @@ impl Outset {
             setup.until,
         );
         let resumption = format!("{:?}", (checkpoint.envelope(), asked, options.wants_details()));
-        let resumption = (!owns_checkpoint).then(|| crc32fast::hash(resumption.as_bytes()));
+        // What a console saves is not the progress of its command line.
+        let has_own_progress = options.checkpoint.is_some() && !owns_checkpoint;
+        let resumption = has_own_progress.then(|| crc32fast::hash(resumption.as_bytes()));
         let Some(origin) = &mut checkpoint.head.origin else {
             return check_old_input(checkpoint.load(path, model)?, path, model, input).map(resumed);
         };

@@ -164,6 +164,18 @@ fn a_fork_goes_on_from_its_own_checkpoint_unless_forced() {
 }
 
 #[test]
+fn what_a_console_has_saved_is_not_the_progress_of_a_resumed_run() {
+    let desk = Desk::new();
+    desk.run("run factory --set jobs=300 --until 50 --checkpoint base --json").json();
+    let console = desk
+        .run_with("run factory --resume base --console", "set reject 0.6\nuntil 90\nsave file\n");
+    assert_eq!(console.code, Some(0));
+    let resumed =
+        |more: &str| essence(&desk.run(&format!("run factory --resume base --json{more}")).json());
+    assert_eq!(resumed(" --checkpoint file"), resumed(""));
+}
+
+#[test]
 fn resuming_honours_or_refuses_an_input_and_statistics() {
     let desk = Desk::new();
     desk.write("log", "arrival,service\n0,30\n5,1\n40,2\n");
