@@ -200,11 +200,12 @@ fn conclude(
 fn write_shard(ledger: &Ledger, path: &Path, is_partial: bool) -> Fallible {
     let has_more =
         |other: &Ledger| other.finished().any(|(run, _)| !ledger.runs.contains_key(&run));
-    if let Some(other) = of_same_study(path, &ledger.design).filter(has_more) {
-        set_aside(path, &format!("other runs of this study, as shard {}", other.shard))?;
-    } else if is_partial && Kind::Study.is_in(path) && of_same_study(path, &ledger.design).is_none()
-    {
-        set_aside(path, "earlier runs")?;
+    match of_same_study(path, &ledger.design) {
+        Some(other) if has_more(&other) => {
+            set_aside(path, &format!("other runs of this study, as shard {}", other.shard))?
+        }
+        None if is_partial && Kind::Study.is_in(path) => set_aside(path, "earlier runs")?,
+        _ => {}
     }
     ledger.write(path)?;
     let rest = if is_partial { ", unfinished; `--resume` takes it up" } else { "" };

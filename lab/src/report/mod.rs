@@ -157,7 +157,7 @@ pub(crate) fn of_study(
     let replications = counted(analysis.runs(0).count() as u64, "replication");
     page.paragraph(&format!("{replications}, seed {}; {fixed}", design.seed));
     page.caveats(caveats);
-    let names = IndexSet::<&str>::from_iter(analysis.scenarios().flat_map(|it| analysis.names(it)));
+    let names = analysis.all_names();
     let drawn = || names.iter().take(MAX_CHARTS);
 
     page.heading("Estimates with 95% intervals");

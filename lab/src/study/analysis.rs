@@ -43,6 +43,10 @@ impl<'a> Analysis<'a> {
         own.chain(self.ledger.common.counters.iter().map(String::as_str)).collect()
     }
 
+    pub(crate) fn all_names(self) -> IndexSet<&'a str> {
+        self.scenarios().flat_map(|scenario| self.names(scenario)).collect()
+    }
+
     /// A counter that a run has never declared has counted nothing.
     pub(crate) fn value(self, run: &Finished, name: &str) -> Option<f64> {
         let is_counter = || !run.is_cold && self.ledger.common.counters.contains(name);
@@ -118,8 +122,7 @@ impl Precision {
 
     /// Whether every scenario has it.
     pub(crate) fn is_met(&self, analysis: Analysis<'_>) -> Fallible<bool> {
-        let names =
-            IndexSet::<&str>::from_iter(analysis.scenarios().flat_map(|it| analysis.names(it)));
+        let names = analysis.all_names();
         if !names.is_empty() && !names.contains(self.result.as_str()) {
             return usage(unknown("result", &self.result, names));
         }

@@ -35,13 +35,15 @@ pub(crate) fn open(call: Call) {
     if call == ONSET {
         let is_still = measures(|it| it.watched.iter().all(|(_, timed)| timed.duration() == 0.0))
             && machine(|it| it.pools.iter().all(|pool| pool.account.is_still()));
-        return if is_still {
-            restart_time_averages()
-        };
+        if is_still {
+            restart_time_averages();
+        }
+        return;
     }
     restart_time_averages();
+    let is_over = pending_warm_up().is_none();
     measures(|measures| {
-        if !matches!(measures.warm_up, WarmUp::Until(end) if end > clock()) {
+        if is_over {
             measures.warm_up = WarmUp::Over;
         }
         measures.tallies.iter_mut().for_each(|(_, tallied)| tallied.reset());
