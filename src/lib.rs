@@ -39,7 +39,7 @@ pub mod stats {
 #[doc = include_str!("../docs/checking.md")]
 #[doc = include_str!("../docs/checkpoints.md")]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/job-logs.md"))]
-#[doc = include_str!("../docs/resources.md")]
+#[doc = include_str!("../docs/recipes.md")]
 #[doc = include_str!("../docs/statistics.md")]
 #[doc = include_str!("../docs/tutorial.md")]
 mod pages {}

@@ -128,3 +128,39 @@ fn cancelling_processes_in_long_holds_keeps_no_memory() {
         assert!(late - early < 45_000, "kind {kind} keeps {} bytes", late - early);
     }
 }
+
+#[test]
+fn replies_returned_values_and_a_log_keep_no_memory() {
+    for is_logged in [false, true] {
+        let mut sim = Sim::new(1);
+        sim.set_rep(Some(RepId::Slide));
+        let (orders, cpu) = (Store::<Promise<Vec<u8>>>::new("orders"), SharedServer::new("cpu", 1));
+        spawn(async move {
+            loop {
+                let reply = orders.get().await;
+                reply.fulfil(
+                    spawn_returning(async move { (cpu.work(0.5).await, vec![0; 99]).1 })
+                        .join()
+                        .await
+                        .unwrap(),
+                );
+            }
+        });
+        spawn(async move {
+            loop {
+                hold(1.0).await;
+                spawn(async move {
+                    let reply = Promise::new();
+                    orders.put(reply.clone()).await;
+                    journal::attribute("length", reply.wait().await.len());
+                });
+            }
+        });
+        is_logged.then(|| sim.log_to(std::io::sink()).unwrap());
+        let [early, late] = [1_000.0, 10_000.0].map(|time| {
+            sim.run_until(time).unwrap();
+            (BYTES.get(), sim.results().iter().count())
+        });
+        assert!(late.0 - early.0 < 2000 && late.1 == early.1, "{early:?} grows to {late:?}");
+    }
+}

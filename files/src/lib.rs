@@ -5,6 +5,7 @@ mod seal;
 
 pub use seal::Format;
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -66,6 +67,13 @@ pub fn decode(bytes: &[u8]) -> io::Result<String> {
     } else {
         text.into()
     })
+}
+
+/// `text` for a field of CSV. A spreadsheet would run text that begins like a formula.
+pub fn inert(text: &str) -> Cow<'_, str> {
+    let is_risky =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_risky { format!("'{text}").into() } else { text.into() }
 }
 
 fn invalid(cause: String) -> io::Error {

@@ -3,10 +3,12 @@
 use chainsim_adt::TimeError;
 use chainsim_reps::RepId;
 use chainsim_sim::collected::{Remains, Statistics};
+use chainsim_sim::journal::{Focus, Layout};
 use chainsim_sim::{
     CheckpointError, Outcome, Results, RunError, Sim, Stop, World, rules::Behaviour,
 };
 use chainsim_stats::Seed;
+use std::io;
 use std::time::Duration;
 
 /// How long a run goes before it looks up, for its progress bar and for signals.
@@ -75,7 +77,8 @@ run! {
     fn collect_details(&mut self) -> ();
     fn reseed(&mut self, seed: Seed) -> ();
     fn set_rep(&mut self, rep: Option<RepId>) -> ();
-    fn trace(&mut self, window: std::ops::RangeInclusive<f64>, sink: Sink) -> ();
+    fn narrate(&mut self, focus: Focus, sink: Sink) -> ();
+    fn log_as(&mut self, output: Box<dyn io::Write>, layout: Layout) -> io::Result<()>;
     fn break_on(&mut self, name: &str, behaviour: Behaviour) -> ();
     fn clear_breakpoints(&mut self) -> ();
 }

@@ -7,6 +7,7 @@ mod cli;
 mod commands;
 mod console;
 mod digest;
+mod entity_log;
 mod erased;
 mod experiment;
 mod failure;

@@ -34,6 +34,7 @@ impl Model {
         about: &str,
         build: impl Fn(&Parameters) -> Result<(), BadInput> + Send + Sync + 'static,
     ) -> Self {
+        <Sim>::note_builder(std::any::type_name_of_val(&build));
         Self::with_world(name, about, move |parameters, _| build(parameters))
     }
 
@@ -67,6 +68,7 @@ impl Model {
         build: impl Fn(&Parameters, &Events<W::Event>) -> Result<W, BadInput> + Send + Sync + 'static,
         save: Option<Save<W>>,
     ) -> Self {
+        <Sim>::note_builder(std::any::type_name_of_val(&build));
         let build: Build = Arc::new(move |parameters, seed| {
             let sim = Sim::try_with_world(seed, |events| build(parameters, events))?;
             Ok(Box::new(Erased {

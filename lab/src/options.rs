@@ -55,9 +55,18 @@ pub(crate) struct RunOptions {
     /// Write a self-contained page with charts
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
-    /// Print the events in a window of time on standard error; either end may be left out
+    /// Tell on standard error who does what, in a window of time; either end may be left out
     #[arg(long, value_name = "FROM..TO", value_parser = window)]
     pub(crate) trace: Option<(f64, f64)>,
+    /// Trace only this entity, as 17 or "customer #17"; or all of a kind, as customer
+    #[arg(long, value_name = "WHO", allow_negative_numbers = true)]
+    pub(crate) trace_entity: Vec<String>,
+    /// Trace only what happens at this resource
+    #[arg(long, value_name = "NAME")]
+    pub(crate) trace_resource: Vec<String>,
+    /// Write a row for each start, request, grant, release, giving up, eviction and end
+    #[arg(long, value_name = "FILE.csv")]
+    pub(crate) log: Option<PathBuf>,
     /// Step through the run at a prompt, or with commands from standard input
     #[arg(long, conflicts_with = "checkpoint")]
     pub(crate) console: bool,
@@ -141,6 +150,9 @@ pub(crate) struct ReplicateOptions {
     /// Where to write the shard. {shard} stands for K; with `auto` and no {shard}, .K is added
     #[arg(long, value_name = "FILE")]
     pub(crate) out: Option<PathBuf>,
+    /// Write a row for each start, request, grant, release, giving up, eviction and end; a shard names it as `--out`
+    #[arg(long, value_name = "FILE.csv")]
+    pub(crate) log: Option<PathBuf>,
     /// Keep finished replications here, and take up those that are there
     #[arg(long, value_name = "FILE")]
     pub(crate) checkpoint: Option<PathBuf>,

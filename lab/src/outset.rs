@@ -67,7 +67,7 @@ impl Outset {
         let path = options
             .checkpoint
             .as_ref()
-            .filter(|path| Kind::Run.is_in(path) && options.trace.is_none())?;
+            .filter(|path| Kind::Run.is_in(path) && options.window().is_none())?;
         let mut checkpoint = Checkpoint::read(path, model).ok()?;
         let stored = checkpoint.head.origin.as_mut().filter(|stored| is_same(stored))?;
         // Whoever rebuilds a model and repeats a command that had ended wants to see what has changed.

@@ -1,24 +1,29 @@
 //! One run of the `run` command, from its start or its checkpoint to its printed result.
 
-use crate::caveats::Caveats;
+use crate::caveats::{Caveats, listed};
 use crate::checkpoint::{self, Head};
 use crate::digest::{reps_text, statistics_text};
+use crate::entity_log;
 use crate::erased::Run;
 use crate::experiment::single_value;
+use crate::failure::unwritten;
 use crate::failure::{Failure, Fallible, usage};
 use crate::lineage::{OPENING_EVENTS, Opening, Standing};
 use crate::options::RunOptions;
+use crate::output::warn;
 use crate::output::{columns, counted, print, print_json, shown, tell};
 use crate::outset::Outset;
 use crate::parameter::values_to_json;
 use crate::program::Program;
 use crate::{Model, report};
 use chainsim_selector::Survey;
+use chainsim_sim::journal::{Focus, Layout};
 use chainsim_sim::{Knob, Stop};
 use chainsim_stats::{Rounded, Seed};
 use serde_json::json;
 use std::path::Path;
 use std::time::{Duration, Instant};
+use std::{cell::Cell, rc::Rc};
 
 pub(crate) struct Session<'a> {
     pub(crate) program: &'a Program<'a>,
@@ -30,6 +35,7 @@ pub(crate) struct Session<'a> {
     pub(crate) owns_checkpoint: bool,
     /// When it began to keep series and histograms, if that was not at its start.
     details_from: Option<f64>,
+    has_traced: Rc<Cell<bool>>,
     /// The time spent simulating.
     pub(crate) elapsed: Duration,
 }
@@ -37,6 +43,17 @@ pub(crate) struct Session<'a> {
 impl RunOptions {
     pub(crate) fn wants_details(&self) -> bool {
         self.statistics || self.report.is_some()
+    }
+
+    /// That of the trace, if there is one.
+    pub(crate) fn window(&self) -> Option<(f64, f64)> {
+        let has_filter = !self.trace_entity.is_empty() || !self.trace_resource.is_empty();
+        self.trace.or(has_filter.then_some((0.0, f64::INFINITY)))
+    }
+
+    pub(crate) fn focus(&self, (from, to): (f64, f64)) -> Focus {
+        let focus = self.trace_entity.iter().fold(Focus::during(from..=to), Focus::entity);
+        self.trace_resource.iter().fold(focus, |focus, name| focus.resource(name))
     }
 
     pub(crate) fn seed_from(&self, seed: u64) -> Seed {
@@ -70,6 +87,7 @@ impl<'a> Session<'a> {
             owns_checkpoint,
             elapsed,
             details_from,
+            has_traced: Rc::default(),
         };
         if is_resumed {
             session.reconcile()?;
@@ -79,10 +97,23 @@ impl<'a> Session<'a> {
             session.details_from = Some(session.run.now()).filter(|&now| now > 0.0 && !had_them);
             session.run.collect_details();
         }
-        if let Some((from, to)) = options.trace {
-            session
-                .run
-                .trace(from..=to, Box::new(|time, event| tell(format_args!("{time}: {event}"))));
+        if let Some(window) = options.window() {
+            let has_told = session.has_traced.clone();
+            let sink = move |time: f64, text: &str| {
+                has_told.set(true);
+                tell(format_args!("{time}: {text}"));
+            };
+            session.run.narrate(options.focus(window), Box::new(sink));
+        }
+        if let Some(path) = &options.log {
+            let before = format!(
+                "what happened before time {}, where the run is taken up",
+                Rounded(session.run.now())
+            );
+            let file = entity_log::create(path, (session.run.dispatched() > 0).then_some(&before))?;
+            let layout =
+                Layout { replication: session.run.seed().replication, ..Layout::default() };
+            session.run.log_as(Box::new(file), layout).map_err(|cause| unwritten(path, cause))?;
         }
         Ok(session)
     }
@@ -226,6 +257,15 @@ impl<'a> Session<'a> {
         caveats.warnings.extend(self.details_from.map(|time| {
             format!("series and histograms may begin as late as time {}, where the run was resumed; for whole ones, give `--statistics` from its start", Rounded(time))
         }));
+        if self.options.window().is_some() && !self.has_traced.get() && !self.options.console {
+            let resources = listed(statistics.resources.iter().map(|it| &it.0));
+            let hint = if self.options.trace_resource.is_empty() {
+                String::new()
+            } else {
+                format!("; the resources are {resources}")
+            };
+            warn(format_args!("nothing happened that the trace asks for{hint}"));
+        }
         // Those of a warm-up are no results.
         let statistics = Some(&statistics).filter(|_| !remains.is_cold);
         let mut json = json!({

@@ -4,12 +4,14 @@ use crate::failure::{Fallible, bad_file, unwritten, usage};
 use crate::output::tell;
 use crate::{checkpoint, report, study};
 use chainsim_selector::Plan;
+use chainsim_sim::journal::Layout;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// What a command writes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
+    Log,
     Page,
     Plan,
     Run,
@@ -26,6 +28,7 @@ fn start_of(path: &Path) -> Option<Vec<u8>> {
 impl Kind {
     fn name(self) -> &'static str {
         match self {
+            Self::Log => "log",
             Self::Page => "report",
             Self::Plan => "plan",
             Self::Run => checkpoint::FORMAT.name,
@@ -36,6 +39,7 @@ impl Kind {
     /// Whether `path` holds an earlier output of this kind, whole or not.
     pub(crate) fn is_in(self, path: &Path) -> bool {
         start_of(path).is_some_and(|start| match self {
+            Self::Log => start.starts_with(Layout::default().header().trim_end().as_bytes()),
             Self::Page => report::is_page(&start),
             Self::Plan => start.starts_with(b"# A chainsim plan") || Plan::load(path).is_ok(),
             Self::Run => start.starts_with(checkpoint::FORMAT.magic),

@@ -26,6 +26,8 @@ mod saving;
 
 pub use kernel::attention::stop;
 pub use kernel::context::now;
+pub use observers::journal;
+pub use observers::pace::{Pace, WallClock};
 pub use observers::rules;
 pub use observers::rules::waiting::wait_until;
 pub use pools::pool::Preemption;
@@ -44,12 +46,20 @@ pub use vocabulary::process::gather::{all_of, both};
 pub use vocabulary::process::handle::{Process, passivate, spawn};
 pub use vocabulary::process::hold::{hold, hold_until};
 pub use vocabulary::process::interrupt::{Interrupted, interruptible};
+pub use vocabulary::process::promise::Promise;
 pub use vocabulary::process::race::{Either, any_of, either, within};
+pub use vocabulary::process::returning::{Returning, spawn_returning};
+pub use vocabulary::resource::breakdowns::Wear;
+pub use vocabulary::resource::eviction::Evicted;
+pub use vocabulary::resource::first::{first_of, shortest_line};
 pub use vocabulary::resource::gate::{Gate, Signal};
 pub use vocabulary::resource::goods::Room;
 pub use vocabulary::resource::joint::all_at_once;
 pub use vocabulary::resource::level::Level;
+pub use vocabulary::resource::look::Claimant;
+pub use vocabulary::resource::mixed::all_at_once_of;
 pub use vocabulary::resource::request::{Claim, Request};
+pub use vocabulary::resource::shared::SharedServer;
 pub use vocabulary::resource::storage::{Facility, Storage};
 pub use vocabulary::resource::store::Store;
 pub use vocabulary::resource::units::Guard;
@@ -59,7 +69,7 @@ pub use vocabulary::var::Var;
 /// What a simulation has collected.
 pub mod collected {
     pub use crate::parts::collectors::{Tallied, Timed};
-    pub use crate::pools::account::Usage;
+    pub use crate::pools::account::{Shares, Usage};
     #[doc(hidden)]
     pub use crate::run::{remains::Backlog, remains::Remains, standstill::Standstill};
     pub use crate::vocabulary::measure::statistics::Statistics;
@@ -69,11 +79,14 @@ pub mod collected {
 pub mod waits {
     pub use crate::vocabulary::process::hold::Hold;
     pub use crate::vocabulary::process::interrupt::Interruptible;
+    pub use crate::vocabulary::resource::batch::Batch;
     pub use crate::vocabulary::resource::choosing::Choosing;
+    pub use crate::vocabulary::resource::first::FirstOf;
     pub use crate::vocabulary::resource::gate::Pass;
     pub use crate::vocabulary::resource::goods::{Get, Put};
     pub use crate::vocabulary::resource::joint::{Joining, Joint};
     pub use crate::vocabulary::resource::kind::Kind;
+    pub use crate::vocabulary::resource::mixed::{Mixed, Requests};
     pub use crate::vocabulary::resource::units::Units;
     pub use crate::vocabulary::resource::waiting::Waiting;
 }

@@ -2,12 +2,16 @@
 
 mod calendar;
 mod checkpoints;
+mod choices;
 mod clusters;
 mod command_line;
 mod console;
 mod fuzz;
 mod growth;
 mod job_logs;
+mod journal;
+mod lives;
+mod machines;
 mod omissions;
 mod preemption;
 mod programs;

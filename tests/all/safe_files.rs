@@ -5,7 +5,7 @@ use crate::support::{Desk, essence, wait_for};
 const STUDY: &str = "replicate mm1 --set customers=50 --replications 4";
 
 /// Each command with an output, which is called `file`.
-const WRITERS: [&str; 8] = [
+const WRITERS: [&str; 10] = [
     "run factory --set jobs=50 --checkpoint file",
     "run factory --set jobs=50 --report file",
     "compare factory --set jobs=50 --rep list --budget 0 --report file",
@@ -14,6 +14,8 @@ const WRITERS: [&str; 8] = [
     "replicate mm1 --set customers=50 --replications 2 --checkpoint file",
     "replicate mm1 --set customers=50 --replications 2 --report file",
     "merge shard --report file",
+    "run factory --set jobs=50 --log file",
+    "replicate mm1 --set customers=50 --replications 2 --log file",
 ];
 
 fn with_a_shard() -> Desk {
@@ -68,6 +70,8 @@ fn an_input_is_spared_and_a_missing_folder_is_found_before_the_work() {
     let outputs = [
         "run --checkpoint",
         "run --report",
+        "run --log",
+        "replicate --replications 1 --log",
         "compare --report",
         "tune --plan",
         "replicate --replications 1 --out",

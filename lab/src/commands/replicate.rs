@@ -1,5 +1,6 @@
 //! `replicate`.
 
+use crate::entity_log::StudyLog;
 use crate::experiment::Experiment;
 use crate::failure::{Failure, Fallible, bad_file, usage};
 use crate::lineage::this_program;
@@ -25,15 +26,22 @@ struct Files {
     checkpoint: Option<PathBuf>,
     resume: Option<PathBuf>,
     report: Option<PathBuf>,
+    log: Option<PathBuf>,
 }
 
 impl Files {
     fn of(options: &ReplicateOptions, index: u64) -> Self {
         let must_differ = options.shard.as_deref() == Some("auto");
         let own = |path: &Option<PathBuf>| Some(Shard::file(index, path.as_ref()?, must_differ));
-        let [out, checkpoint, resume, report] =
-            [&options.out, &options.checkpoint, &options.resume, &options.output.report].map(own);
-        Self { out, checkpoint, resume, report }
+        let [out, checkpoint, resume, report, log] = [
+            &options.out,
+            &options.checkpoint,
+            &options.resume,
+            &options.output.report,
+            &options.log,
+        ]
+        .map(own);
+        Self { out, checkpoint, resume, report, log }
     }
 }
 
@@ -95,11 +103,12 @@ pub(crate) fn replicate(program: &Program<'_>, options: &ReplicateOptions) -> Fa
     let launch = Launch::find(|name| std::env::var(name).ok());
     let (shard, array) = own_shard(options, &design, launch)?;
     let files = Files::of(options, shard.index);
-    let Files { out, checkpoint, resume, report } = &files;
+    let Files { out, checkpoint, resume, report, log } = &files;
     let outputs = [
         (Kind::Study, out.as_ref()),
         (Kind::Study, checkpoint.as_ref()),
         (Kind::Page, report.as_ref()),
+        (Kind::Log, log.as_ref()),
     ];
     targets::check(&outputs, setup.inputs().chain(&speed.plan), program.is_forced)?;
     targets::check(&outputs[2..], resume, program.is_forced)?;
@@ -126,10 +135,13 @@ pub(crate) fn replicate(program: &Program<'_>, options: &ReplicateOptions) -> Fa
             Ok(()) => {}
         }
     }
+    let lacks = (!ledger.runs.is_empty())
+        .then(|| format!("the {} taken up", counted(ledger.runs.len() as u64, "run")));
+    let log = log.clone().map(|path| StudyLog::new(path, experiments.len() > 1, lacks));
     let is_interrupted = flag_on(&[SIGINT, SIGTERM])?;
     // A launcher ends all other shards, or never starts the merge, if one of them fails.
     let leaves_failures_to_merge = launch.is_some() && options.shard.is_some();
-    Conductor::new(options, design, &experiments, (ledger, settings), &is_interrupted).conduct(
+    Conductor::new(options, design, &experiments, (ledger, settings), log, &is_interrupted).conduct(
         &precisions,
         checkpoint.as_deref(),
         |progress, ending| {

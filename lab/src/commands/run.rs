@@ -21,7 +21,11 @@ const SHORT: Duration = Duration::from_secs(1);
 pub(crate) fn run(program: &Program<'_>, options: &RunOptions) -> Fallible {
     let RunOptions { setup, speed, .. } = options;
     let settings = speed.settings()?;
-    let outputs = [(Kind::Run, options.checkpoint.as_ref()), (Kind::Page, options.report.as_ref())];
+    let outputs = [
+        (Kind::Run, options.checkpoint.as_ref()),
+        (Kind::Page, options.report.as_ref()),
+        (Kind::Log, options.log.as_ref()),
+    ];
     targets::check(&outputs, setup.inputs().chain(&speed.plan), program.is_forced)?;
     targets::check(&outputs[1..], &options.resume, program.is_forced)?;
     let survey = if options.console { Survey::attentive(settings) } else { Survey::new(settings) };

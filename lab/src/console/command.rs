@@ -26,7 +26,7 @@ pub(super) const HELP: [(&str, &str); 14] = [
     ),
     ("set NAME VALUE", "change an adjustable parameter"),
     ("rep [STRUCTURE] REP", "move a structure, or the calendar, to a rep or back to `auto`"),
-    ("trace [on|off|FROM..TO]", "print each event as it runs"),
+    ("trace [on|off|FROM..TO]", "tell who does what as it runs"),
     ("save FILE", "write a checkpoint"),
     ("help", "this list"),
     ("quit", "leave"),

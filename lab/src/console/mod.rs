@@ -38,7 +38,7 @@ fn say(wants_json: bool, text: &str) {
 }
 
 pub(crate) fn converse(session: &mut Session<'_>) -> Fallible {
-    let (wants_json, is_tracing) = (session.program.wants_json, session.options.trace.is_some());
+    let (wants_json, is_tracing) = (session.program.wants_json, session.options.window().is_some());
     let is_paused = flag_on(&[signal_hook::consts::SIGINT])?;
     let mut console = Console {
         session,
@@ -120,8 +120,8 @@ impl Console<'_, '_> {
                 let (from, to) =
                     window.unwrap_or(if self.is_tracing { NO_TRACE } else { (0.0, f64::INFINITY) });
                 let wants_json = self.session.program.wants_json;
-                self.session.run.trace(
-                    from..=to,
+                self.session.run.narrate(
+                    self.session.options.focus((from, to)),
                     Box::new(move |time, event| say(wants_json, &format!("{time}: {event}\n"))),
                 );
                 self.is_tracing = (from, to) != NO_TRACE;
@@ -129,8 +129,12 @@ impl Console<'_, '_> {
             }
             Command::Save(path) => {
                 let Session { options, program, .. } = *self.session;
-                let inputs =
-                    options.setup.inputs().chain(&options.speed.plan).chain(&options.report);
+                let inputs = options
+                    .setup
+                    .inputs()
+                    .chain(&options.speed.plan)
+                    .chain(&options.report)
+                    .chain(&options.log);
                 targets::check(&[(Kind::Run, Some(&path))], inputs, program.is_forced)
                     .and_then(|()| self.session.save(&path))
                     .map_err(|failure| failure.to_string())?;

@@ -1,6 +1,7 @@
 //! Makes the runs of a study on all threads, and keeps them safe meanwhile.
 
 use super::{Analysis, Common, Design, Finished, Ledger, Precision};
+use crate::entity_log::{Rows, StudyLog};
 use crate::erased::{GLANCE, Run};
 use crate::experiment::Experiment;
 use crate::failure::{Failure, Fallible};
@@ -9,6 +10,7 @@ use crate::output::{progress, warn};
 use crate::report::Specimen;
 use chainsim_selector::{Settings, Survey};
 use chainsim_sim::Stop;
+use chainsim_sim::journal::Layout;
 use indicatif::ProgressBar;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use std::path::Path;
@@ -46,6 +48,7 @@ pub(crate) struct Conductor<'a> {
     experiments: &'a [Experiment<'a>],
     /// For each scenario, whether `build` takes any seed.
     is_buildable: Vec<OnceLock<bool>>,
+    log: Option<StudyLog>,
     is_interrupted: &'a AtomicBool,
     bar: ProgressBar,
     progress: Mutex<Progress>,
@@ -58,6 +61,7 @@ impl<'a> Conductor<'a> {
         design: Design,
         experiments: &'a [Experiment<'a>],
         (ledger, settings): (Ledger, Settings),
+        log: Option<StudyLog>,
         is_interrupted: &'a AtomicBool,
     ) -> Self {
         let state = Progress {
@@ -75,6 +79,7 @@ impl<'a> Conductor<'a> {
             design,
             experiments,
             is_buildable,
+            log,
             is_interrupted,
             bar,
             progress: Mutex::new(state),
@@ -108,8 +113,14 @@ impl<'a> Conductor<'a> {
         scenario: usize,
         replication: u64,
         survey: &Survey,
+        rows: Option<Rows>,
     ) -> Fallible<Option<(Finished, Common)>> {
         let mut run = self.start(scenario, replication)?;
+        if let Some(rows) = rows {
+            let scenario = (self.experiments.len() > 1).then(|| self.design.label(scenario));
+            let layout = Layout { replication, scenario, is_bare: true };
+            run.log_as(Box::new(rows), layout).expect("it writes nothing yet");
+        }
         let is_specimen = (scenario, replication) == (0, 0) && self.options.output.report.is_some();
         if is_specimen {
             run.collect_details();
@@ -130,10 +141,15 @@ impl<'a> Conductor<'a> {
     }
 
     /// Makes one run and enters it. Only bad input is an error, as it would spoil all runs alike.
-    fn make(&self, scenario: usize, replication: u64) -> Fallible {
+    fn make(&self, turn: usize, scenario: usize, replication: u64) -> Fallible {
         let survey = Survey::new(self.progress().settings[scenario].clone());
-        let (verdict, common) = match survey.over(|| self.simulate(scenario, replication, &survey))
-        {
+        let rows = self.log.as_ref().map(StudyLog::rows);
+        let made = survey.over(|| self.simulate(scenario, replication, &survey, rows.clone()));
+        if let (Some(log), Some(rows), Ok(_) | Err(Failure::Run(_))) = (&self.log, rows, &made) {
+            // An interrupted run counts for nothing, and will be made again.
+            log.add(turn, &if matches!(made, Ok(None)) { log.rows() } else { rows })?;
+        }
+        let (verdict, common) = match made {
             Ok(Some((finished, common))) => (Ok(finished), common),
             Ok(None) => return Ok(()),
             Err(Failure::Run(cause)) => (Err(cause), Common::default()),
@@ -156,14 +172,15 @@ impl<'a> Conductor<'a> {
         // The batches are fixed in advance, so that the stop does not depend on the threads.
         let first = FIRST_BATCH << u32::from(self.design.is_antithetic);
         let mut count = if precisions.is_empty() { most } else { most.min(first) };
+        let mut turns = 0..;
         loop {
             self.progress().replications = count;
             let runs: Vec<(usize, u64)> = self.progress().ledger.missing(count).collect();
             self.bar.inc_length(runs.len() as u64);
             let wanted = runs.into_iter().take_while(|_| !self.is_interrupted.load(Relaxed));
-            wanted
-                .par_bridge()
-                .try_for_each(|(scenario, replication)| self.make(scenario, replication))?;
+            wanted.zip(&mut turns).par_bridge().try_for_each(
+                |((scenario, replication), turn)| self.make(turn, scenario, replication),
+            )?;
             let mut progress = self.progress();
             let analysis = Analysis { ledger: &progress.ledger, replications: count };
             let is_hopeless = analysis.runs(0).all(|(_, verdict)| verdict.is_err());

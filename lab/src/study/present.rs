@@ -7,6 +7,7 @@ use crate::output::{columns, counted, print, print_json, tell};
 use crate::parameter::{Value, values_to_json};
 use crate::program::Program;
 use crate::report::{self, Specimen};
+use chainsim_files::inert;
 use indexmap::IndexSet;
 use serde_json::json;
 use std::path::Path;
@@ -168,13 +169,6 @@ fn as_table(analysis: Analysis<'_>, is_partial: bool) -> String {
     text
 }
 
-/// A spreadsheet would run text that begins like a formula.
-fn inert(text: &str) -> String {
-    let is_risky =
-        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    if is_risky { format!("'{text}") } else { text.to_owned() }
-}
-
 fn as_csv(analysis: Analysis<'_>) -> Result<String, csv::Error> {
     let (design, mut bytes) = (&analysis.ledger.design, Vec::new());
     let mut writer = csv::Writer::from_writer(&mut bytes);
@@ -182,12 +176,12 @@ fn as_csv(analysis: Analysis<'_>) -> Result<String, csv::Error> {
         design
             .swept
             .iter()
-            .map(|name| inert(name))
+            .map(|name| inert(name).into_owned())
             .chain(["replication", "result", "value"].map(String::from)),
     )?;
     for scenario in analysis.scenarios() {
         let cell = |name: &String| match design.scenarios[scenario].get(name) {
-            Some(Value::Choice(choice)) => inert(choice),
+            Some(Value::Choice(choice)) => inert(choice).into_owned(),
             value => value.map(Value::to_string).unwrap_or_default(),
         };
         let counters = &analysis.ledger.common.counters;
@@ -200,7 +194,7 @@ fn as_csv(analysis: Analysis<'_>) -> Result<String, csv::Error> {
                 let value = value.map(|value| value.to_string()).unwrap_or_default();
                 writer.write_record(design.swept.iter().map(cell).chain([
                     replication.to_string(),
-                    inert(name),
+                    inert(name).into_owned(),
                     value,
                 ]))?;
             }

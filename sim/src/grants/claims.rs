@@ -7,17 +7,20 @@ use crate::kernel::attention::{Site, warn};
 use crate::kernel::calendar::{cancel_alarm, discard};
 use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::claim::{Claim, PoolIndex, Stage, Terms};
+use crate::pools::deed::Deed;
+use crate::pools::joints::Parts;
 use crate::pools::state::Machine;
 use crate::tasks::route::Wakee;
 use crate::tasks::scope::Handed;
 use crate::tasks::table::{CROWD, fail};
 use crate::tasks::{scope, step, turn};
+use smallvec::SmallVec;
 use std::task::Context;
 
 /// The running process, if there is one, as the owner of a claim that is polled with `task`.
 #[inline]
 pub(crate) fn caller(task: &Context<'_>) -> Party {
-    turn::running().map_or(Party::Nobody, |process| Party::process(Wakee::new(process, task)))
+    turn::running().map_or(Party::Nobody, |process| Party::of(Wakee::new(process, task)))
 }
 
 /// Makes a request whose owner needs no wake if it is granted at once.
@@ -74,7 +77,7 @@ pub(crate) fn submit_plainly(pool: PoolIndex, amount: f64) -> Option<(Key, bool)
             );
             courier.quiet = ANY;
             let (key, is_granted) =
-                machine.submit_plainly(&terms, Party::process(wakee), now, courier)?;
+                machine.submit_plainly(&terms, Party::of(wakee), now, courier)?;
             if is_granted {
                 machine.claims[key.slot].accept();
             }
@@ -94,7 +97,7 @@ pub(crate) fn accept_plainly(slot: Slot) -> bool {
 
 /// Makes the request of a service. Gives an alarm that the caller must put in the calendar.
 #[inline(always)]
-pub(crate) fn submit_service(terms: &Terms, service: Service) -> (Key, Option<Alarm>) {
+pub(crate) fn submit_service(terms: &Terms, service: Service, site: Site) -> (Key, Option<Alarm>) {
     let owner = Party::Service(service);
     let (plainly, posted) = operate_and_post(
         #[inline(always)]
@@ -105,15 +108,101 @@ pub(crate) fn submit_service(terms: &Terms, service: Service) -> (Key, Option<Al
             )?
         },
     );
-    (plainly.map_or_else(|| submit(&{ *terms }, Party::Service(service)), |(key, _)| key), posted)
+    (
+        plainly
+            .map_or_else(|| submit_service_with_care(&{ *terms }, service, site), |(key, _)| key),
+        posted,
+    )
 }
 
-pub(crate) fn submit_jointly<const N: usize>(parts: [(Terms, Party); N]) -> [Key; N] {
-    operate(|machine, now, courier| {
-        let keys = parts.map(|(terms, owner)| machine.record(&terms, owner, now));
-        machine.submit_jointly(&keys.map(|key| key.slot), now, courier);
+#[inline(never)]
+fn submit_service_with_care(terms: &Terms, service: Service, site: Site) -> Key {
+    demand_fit(terms, Party::Service(service), site);
+    submit(terms, Party::Service(service))
+}
+
+/// Fails the run if `owner` could lose the units of `terms` without being told.
+pub(crate) fn demand_fit(terms: &Terms, owner: Party, site: Site) {
+    if matches!(owner, Party::Service(_)) && machine(|it| it.pool(terms.pool).policy.aborts()) {
+        let advice = "use a process, or `Resume` or `Restart`";
+        fail(site, format!("`serve` cannot be told of an eviction with `Abort`; {advice}"));
+    }
+}
+
+/// Fails the run if a choosy claim waits at `pool` together with a part of a request. No grant there
+/// could wait for the answers of the one, and still be made together with the rest of the other.
+pub(crate) fn demand_no_mix(index: PoolIndex, site: Site) {
+    let name = machine(|machine| {
+        let pool = machine.pool(index);
+        (pool.choosers > 0 && pool.joints + pool.alternatives > 0).then(|| pool.name.clone())
+    });
+    if let Some(name) = name {
+        fail(
+            site,
+            format!(
+                "`get_where` cannot wait at {name:?} together with `all_at_once_of` or `first_of`"
+            ),
+        );
+    }
+}
+
+pub(crate) type Keys = SmallVec<[Key; 4]>;
+
+/// `owner` gives that of each part, by its position.
+pub(crate) fn submit_jointly(
+    parts: impl Iterator<Item = Terms> + Clone,
+    owner: impl FnMut(usize) -> Party,
+    site: Site,
+) -> Keys {
+    parts.clone().for_each(|terms| asks::resolve_for(terms.pool));
+    let owners = SmallVec::<[Party; 4]>::from_iter((0..parts.clone().count()).map(owner));
+    let keys = operate(|machine, now, courier| {
+        let keys = Keys::from_iter(
+            parts.clone().zip(owners).map(|(terms, owner)| machine.record(&terms, owner, now)),
+        );
+        machine.submit_jointly(&Parts::from_iter(keys.iter().map(|key| key.slot)), now, courier);
         keys
-    })
+    });
+    parts.for_each(|terms| demand_no_mix(terms.pool, site));
+    keys
+}
+
+/// Makes a request that any one of `alternatives` meets.
+pub(crate) fn submit_alternatives(alternatives: &[Terms], owner: Party, site: Site) -> Key {
+    alternatives.iter().for_each(|terms| asks::resolve_for(terms.pool));
+    // One that is free goes before one that takes an eviction.
+    let open = operate(|machine, now, courier| {
+        machine.catch_up(now, courier);
+        [false, true].into_iter().find_map(|may_evict| {
+            alternatives.iter().find(|terms| {
+                let pool = machine.pool(terms.pool);
+                !pool.policy.grants_late
+                    && (may_evict || pool.fits(terms.amount))
+                    && machine.would_grant(terms)
+            })
+        })
+    });
+    if let Some(terms) = open.or(alternatives.first().filter(|_| alternatives.len() == 1)) {
+        return submit(terms, owner);
+    }
+    // The others only tell whose they are.
+    let other =
+        owner.process().map_or(Party::Nobody, |process| Party::of(Wakee { process, route: NONE }));
+    let head = operate(|machine, now, courier| {
+        let owners = [owner].into_iter().chain(std::iter::repeat(other));
+        let record = |(terms, owner): (&Terms, Party)| {
+            machine.record(&Terms { alternatives: alternatives.len() as u32, ..*terms }, owner, now)
+        };
+        let keys = Keys::from_iter(alternatives.iter().zip(owners).map(record));
+        machine.submit_alternatives(
+            &Parts::from_iter(keys.iter().map(|key| key.slot)),
+            now,
+            courier,
+        );
+        keys[0]
+    });
+    alternatives.iter().for_each(|terms| demand_no_mix(terms.pool, site));
+    head
 }
 
 /// Makes a request that was asked for at `site` only if it is granted at once.
@@ -124,7 +213,7 @@ pub(crate) fn try_submit(terms: &Terms, site: Site) -> Option<Key> {
         machine.catch_up_on(terms.pool, now, courier);
         courier.quiet = machine.claims.next_slot();
         let key =
-            machine.try_submit(terms, wakee.map_or(Party::Nobody, Party::process), now, courier)?;
+            machine.try_submit(terms, wakee.map_or(Party::Nobody, Party::of), now, courier)?;
         // The settling may have evicted it again.
         let is_evicted = machine.claims[key.slot].stage == Stage::Waiting;
         if let Some(tie) = tie_if_fragile(machine, key.slot, site).filter(|_| is_evicted) {
@@ -191,6 +280,7 @@ pub(crate) fn adopt(key: Key, process: Key) {
             if *tie != NONE {
                 scope::retie(*tie, process);
             }
+            machine.tell(key.slot, Deed::Adopted);
         }
     });
 }
@@ -237,7 +327,7 @@ pub(crate) fn withdraw(key: Key) -> bool {
             match claim.owner {
                 // Its event is in the calendar, where it will find the claim ended.
                 Party::Event(_) if claim.holds() => announced = part,
-                Party::Event(event) => orphan = Some(event),
+                Party::Event(event) | Party::Sharer(event) => orphan = Some(event),
                 Party::Service(service) => {
                     service.alarm(part).into_iter().for_each(cancel_alarm);
                     orphan = Some(service.event);
@@ -288,7 +378,7 @@ pub(crate) fn deliver(slot: Slot) -> (Slot, bool) {
         let Claim {
             owner: Party::Event(event),
             stage: stage @ (Stage::Granted | Stage::Ended),
-            terms,
+            sibling,
             ..
         } = machine.claims[slot]
         else {
@@ -300,15 +390,24 @@ pub(crate) fn deliver(slot: Slot) -> (Slot, bool) {
         }
         machine.claims[slot].owner = Party::Nobody;
         machine.each_part(slot, |machine, part| machine.claims[part].accept());
-        if machine.pool(terms.pool).collects_itself {
-            machine.collect(slot, now, courier);
+        let mut collect = |machine: &mut Machine<Party>, part: Slot| {
+            if machine.pools[machine.claims[part].terms.pool as usize].collects_itself {
+                machine.collect(part, now, courier);
+            }
+        };
+        if sibling == NONE {
+            collect(machine, slot);
+        } else {
+            Parts::from_iter(machine.claims.parts(slot))
+                .into_iter()
+                .for_each(|part| collect(machine, part));
         }
         (event, true)
     })
 }
 
-/// The alarm of a service has rung. Gives the slot of its event, and an alarm that the caller must
-/// put in the calendar.
+/// The alarm of a service has rung. Gives the slot of its event, or none if the alarm is that of a
+/// tap; and an alarm that the caller must put in the calendar.
 #[inline(always)]
 pub(crate) fn end_service(slot: Slot) -> (Slot, Option<Alarm>) {
     operate_and_post(
@@ -320,7 +419,7 @@ pub(crate) fn end_service(slot: Slot) -> (Slot, Option<Alarm>) {
                 ..
             } = machine.claims[slot]
             else {
-                unreachable!("it has an alarm")
+                return NONE;
             };
             machine.end(slot, now, courier);
             event

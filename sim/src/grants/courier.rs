@@ -33,6 +33,8 @@ pub(crate) enum Party {
     /// The slot of the event to deliver on the grant.
     Event(Slot),
     Service(Service),
+    /// The slot of the event for the end of its work on a shared server.
+    Sharer(Slot),
 }
 
 /// Work that the resource times itself.
@@ -55,8 +57,12 @@ impl Service {
 
 impl Party {
     #[inline]
-    pub(crate) fn process(wakee: Wakee) -> Self {
+    pub(crate) fn of(wakee: Wakee) -> Self {
         Self::Process { wakee, tie: NONE, has_missed: false }
+    }
+
+    pub(crate) fn process(self) -> Option<Key> {
+        if let Self::Process { wakee, .. } = self { Some(wakee.process) } else { None }
     }
 }
 
@@ -75,6 +81,11 @@ pub(crate) struct Resources {
     pub(crate) is_detailed: bool,
     /// For the slot of a process, its latest claim in a crowd. It only guides a prefetch.
     pub(crate) hints: Vec<Slot>,
+    /// For each breakdown that is yet to be repaired, its pool and the process that began it, if any.
+    pub(crate) breakers: Vec<(PoolIndex, Key)>,
+    /// What the alarms of [taps](super::taps::ring) do, once there are any.
+    pub(super) end_of_job: Option<fn(Slot) -> Slot>,
+    pub(super) end_of_batch: Option<fn(Slot) -> Slot>,
 }
 
 part!(pub(crate) fn resources(Resources));
@@ -86,6 +97,9 @@ impl Resources {
             names: BTreeMap::new(),
             is_detailed: false,
             hints: Vec::new(),
+            breakers: Vec::new(),
+            end_of_job: None,
+            end_of_batch: None,
         }
     }
 }
@@ -217,12 +231,14 @@ impl Effects<Party> for Courier {
                 claim.accept();
             }
             Party::Event(_) => self.schedule(clock(), PLAIN, Task::Granted.on(slot)),
-            Party::Nobody => {}
+            Party::Nobody | Party::Sharer(_) => {}
         }
     }
 
     fn evicted(&mut self, slot: Slot, claim: &mut Claim<Party>, work: Preemption) {
         match &mut claim.owner {
+            // A tap sees to it.
+            _ if work == Preemption::Abort && claim.history.is_seen => {}
             &mut Party::Process { wakee, tie, .. } => {
                 wakee.wake();
                 if tie != NONE {
@@ -242,7 +258,7 @@ impl Effects<Party> for Courier {
                     (service.time, service.alarm) = (left, None);
                 }
             }
-            Party::Nobody | Party::Event(_) => {}
+            Party::Nobody | Party::Event(_) | Party::Sharer(_) => {}
         }
     }
 

@@ -92,15 +92,19 @@ impl<E> Agenda<E> {
     /// Whether an event is pending that keeps a run alive.
     #[inline(never)]
     pub(crate) fn is_busy(&self) -> bool {
-        self.len() > self.background
+        self.len() > self.background + alarms(|alarms| alarms.backgrounds())
     }
 
     /// Whether the first event is beyond `horizon`, or may be a background one with no other behind it.
     #[inline]
     pub(crate) fn may_end(&self, horizon: Option<f64>) -> bool {
         let Some(first) = self.cfe.first() else { return true };
-        let may_be_background =
-            |call: Call| matches!(call.task(), Task::Special | Task::Shift | Task::WarmUp);
+        let may_be_background = |call: Call| match call.task() {
+            Task::Special | Task::Shift | Task::WarmUp => true,
+            _ => {
+                alarms(|it| it.backgrounds() > 0 && it.may_have_mark(Alarm::of(first.time(), call)))
+            }
+        };
         match horizon {
             Some(horizon) => first.time() > horizon,
             None => first.payload().call().is_some_and(may_be_background) && !self.is_busy(),

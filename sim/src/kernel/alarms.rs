@@ -84,6 +84,8 @@ pub(crate) enum Mark {
     Void,
     /// It is to wake what has this slot, which those who set it give its meaning.
     Routed(Slot),
+    /// It keeps no run alive. The slot is as that of `Routed`, or none.
+    Background(Slot),
     /// It has rung, and its wait has yet to be polled.
     Rung,
 }
@@ -97,6 +99,7 @@ pub(crate) struct Alarms {
     /// Empty until there is a mark.
     counts: Vec<u32>,
     voids: usize,
+    backgrounds: usize,
 }
 
 part!(pub(crate) fn alarms(Alarms));
@@ -112,6 +115,7 @@ impl Alarms {
             marks: HashMap::with_hasher(BuildHasherDefault::new()),
             counts: Vec::new(),
             voids: 0,
+            backgrounds: 0,
         }
     }
 
@@ -124,6 +128,16 @@ impl Alarms {
     #[inline]
     pub(crate) fn voids(&self) -> usize {
         self.voids
+    }
+
+    /// How many events in the calendar are the alarms of background processes.
+    #[inline]
+    pub(crate) fn backgrounds(&self) -> usize {
+        self.backgrounds
+    }
+
+    pub(crate) fn in_background(&self) -> impl Iterator<Item = Alarm> {
+        self.marks.iter().filter(|it| matches!(it.1, Mark::Background(_))).map(|it| *it.0)
     }
 
     #[inline]
@@ -139,6 +153,7 @@ impl Alarms {
         self.marks.insert(alarm, mark);
         self.counts[class(alarm)] += 1;
         self.voids += usize::from(mark == Mark::Void);
+        self.backgrounds += usize::from(matches!(mark, Mark::Background(_)));
     }
 
     #[inline]
@@ -150,6 +165,7 @@ impl Alarms {
         let mark = self.marks.remove(&alarm)?;
         self.counts[class(alarm)] -= 1;
         self.voids -= usize::from(mark == Mark::Void);
+        self.backgrounds -= usize::from(matches!(mark, Mark::Background(_)));
         Some(mark)
     }
 

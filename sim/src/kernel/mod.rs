@@ -2,6 +2,7 @@
 
 pub(crate) mod agenda;
 pub(crate) mod alarms;
+pub(crate) mod annex;
 pub(crate) mod attention;
 pub(crate) mod calendar;
 pub(crate) mod call;

@@ -72,6 +72,20 @@ pub(crate) fn drop_first() {
     ready(|ready| ready.first.set(next));
 }
 
+/// Tells whether `process` was there. That is quick for the last.
+pub(crate) fn remove(process: Slot) -> bool {
+    if first() == Some(process) {
+        drop_first();
+        return true;
+    }
+    ready(|ready| {
+        let mut rest = ready.rest.borrow_mut();
+        let removed = rest.iter().rposition(|&it| it == process).and_then(|at| rest.remove(at));
+        ready.has_rest.set(!rest.is_empty());
+        removed.is_some()
+    })
+}
+
 pub(crate) fn all() -> Vec<Slot> {
     ready(|ready| first().into_iter().chain(ready.rest.borrow().iter().copied()).collect())
 }

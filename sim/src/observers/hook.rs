@@ -1,5 +1,6 @@
 //! The one way in which a run tells its observers what happens.
 
+use super::observer::{Coming, Observer};
 use super::rules::moment::Moment;
 use super::rules::monitor::{Finding, Purpose};
 use super::rules::watch::{observe, watch};
@@ -16,18 +17,28 @@ use std::ops::{Bound, RangeBounds};
 const HISTORY: usize = 10;
 
 pub(crate) enum Happening<'a> {
-    /// A step is about to be taken. It is described only if someone wants that.
-    Coming { time: f64, describe: &'a dyn Fn() -> String },
+    Coming(Coming<'a>),
     /// That step has been taken, or the run is taken up again.
     Done,
     /// The instant is over, and the clock is about to go to `next`.
-    Closing { next: f64 },
+    Closing {
+        next: f64,
+    },
+    /// As [`Observer::stopping`].
+    Stopping {
+        is_cut: bool,
+    },
 }
 
 pub(crate) struct Violation {
-    pub(crate) rule: String,
+    /// None for the fault of another observer.
+    pub(crate) rule: Option<String>,
     pub(crate) message: String,
     pub(crate) history: Vec<(f64, String)>,
+}
+
+fn fault(message: String) -> Violation {
+    Violation { rule: None, message, history: Vec::new() }
 }
 
 type Sink = Box<dyn FnMut(f64, &str)>;
@@ -40,6 +51,8 @@ pub(crate) struct Trace {
 #[derive(Default)]
 pub(crate) struct Observers {
     pub(crate) trace: Option<Trace>,
+    /// By [`Role`](super::observer::Role).
+    pub(crate) seats: [Option<Box<dyn Observer>>; 3],
     /// The description of the step that the monitors have yet to see.
     step: String,
     pub(crate) history: VecDeque<(f64, String)>,
@@ -58,7 +71,8 @@ impl Observers {
         world: &dyn Any,
     ) -> Result<bool, Violation> {
         match happening {
-            Happening::Coming { time, describe } => {
+            Happening::Coming(step @ Coming { time, describe, .. }) => {
+                self.seats.iter_mut().flatten().for_each(|observer| observer.coming(&step));
                 if self.is_traced(time) || watch(|watch| watch.wants_descriptions()) {
                     self.step = describe();
                     self.note(time, self.step.clone());
@@ -66,18 +80,40 @@ impl Observers {
                 Ok(false)
             }
             Happening::Done => {
-                for (name, entity) in watch(|watch| watch.occurrences.clone()) {
-                    let entity = entity.map(|entity| format!(" for entity {entity}"));
-                    self.note(clock(), format!("  {name}{}", entity.unwrap_or_default()));
+                watch(|watch| watch.announced())
+                    .into_iter()
+                    .for_each(|text| self.note(clock(), text));
+                for seat in &mut self.seats {
+                    if seat.as_mut().map(|observer| observer.done()).transpose().map_err(fault)?
+                        == Some(false)
+                    {
+                        *seat = None;
+                    }
                 }
                 let step = std::mem::take(&mut self.step);
                 let is_found = self.show(Moment::Step(&step), world)?;
                 self.trace.take_if(|trace| !(Bound::Unbounded, trace.window.1).contains(&clock()));
-                let is_watched = self.trace.is_some() || watch(|watch| !watch.monitors.is_empty());
+                let is_watched = self.trace.is_some()
+                    || self.seats.iter().any(Option::is_some)
+                    || watch(|watch| !watch.monitors.is_empty());
                 attention(|attention| attention.is_watched = is_watched);
                 Ok(is_found)
             }
-            Happening::Closing { next } => self.show(Moment::Close { next }, world),
+            Happening::Closing { next } => {
+                let is_found = self.show(Moment::Close { next }, world)?;
+                let mut seated = self.seats.iter_mut().flatten().filter(|_| !is_found);
+                seated
+                    .try_for_each(|observer| observer.closing(next))
+                    .map(|()| is_found)
+                    .map_err(fault)
+            }
+            Happening::Stopping { is_cut } => self
+                .seats
+                .iter_mut()
+                .flatten()
+                .try_for_each(|it| it.stopping(is_cut))
+                .map(|()| false)
+                .map_err(fault),
         }
     }
 
@@ -112,6 +148,10 @@ impl Observers {
             .map(|since| format!(": the trigger at {since} gets no answer in time"))
             .unwrap_or_default();
         let message = format!("the rule {rule:?} is violated{entity}{since}");
-        Err(Violation { rule, message, history: self.history.iter().cloned().collect() })
+        Err(Violation {
+            rule: Some(rule),
+            message,
+            history: self.history.iter().cloned().collect(),
+        })
     }
 }

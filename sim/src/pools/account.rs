@@ -25,6 +25,44 @@ pub struct Usage {
     pub reneged: u64,
     /// How often a holder was evicted.
     pub evicted: u64,
+    /// How its time was spent, if it [keeps that](crate::Storage::with_shares).
+    pub shares: Option<Shares>,
+    /// It serves all at once, so its contents are jobs, and it has no line.
+    pub(crate) is_shared: bool,
+}
+
+/// The shares of the time of all units of a resource, which add up to 1. Each is `None` until time
+/// has passed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shares {
+    /// Held, by someone who stands in no line.
+    pub busy: Option<f64>,
+    /// There, and not held.
+    pub idle: Option<f64>,
+    /// Held by a process that waits for room, for other units or at a gate.
+    pub blocked: Option<f64>,
+    /// Held by a process that waits for an item or an amount.
+    pub starved: Option<f64>,
+    /// On shift, but broken down.
+    pub down: Option<f64>,
+    /// Beyond the present capacity, down or not.
+    pub off_shift: Option<f64>,
+}
+
+impl Shares {
+    /// In the order of the [gauges](Account::gauges).
+    pub(crate) fn named(self) -> [(&'static str, Option<f64>); 6] {
+        let Self { busy, idle, blocked, starved, down, off_shift } = self;
+        [
+            ("busy", busy),
+            ("idle", idle),
+            ("blocked", blocked),
+            ("starved", starved),
+            ("down", down),
+            ("off_shift", off_shift),
+        ]
+    }
 }
 
 /// The most waits of one instant that can be retracted.
@@ -133,6 +171,9 @@ pub(crate) struct Account {
     pub(crate) balked: u64,
     pub(crate) reneged: u64,
     pub(crate) evicted: u64,
+    /// What a tap measures: the units in each of the [`Shares`], or the share of the cores of a shared
+    /// server that are in use.
+    pub(crate) gauges: Vec<TimeSummary>,
 }
 
 impl Account {
@@ -145,6 +186,7 @@ impl Account {
             balked: 0,
             reneged: 0,
             evicted: 0,
+            gauges: Vec::new(),
         }
     }
 
@@ -155,6 +197,16 @@ impl Account {
         self.line.add_details();
     }
 
+    pub(super) fn shares(&self, now: f64) -> Option<Shares> {
+        let times = <&[TimeSummary; 6]>::try_from(&self.gauges[..])
+            .ok()?
+            .map(|it| it.until(now).integral().max(0.0));
+        let total: f64 = times.iter().sum();
+        let [busy, idle, blocked, starved, down, off_shift] =
+            times.map(|time| (total > 0.0).then(|| time / total));
+        Some(Shares { busy, idle, blocked, starved, down, off_shift })
+    }
+
     /// Whether nothing has come or gone since its averages began.
     pub(crate) fn is_still(&self) -> bool {
         self.contents.duration() == 0.0 && self.line.duration() == 0.0
@@ -163,7 +215,9 @@ impl Account {
     pub(crate) fn restart_averages(&mut self, now: f64) {
         self.contents.reset(now);
         self.line.reset(now);
-        self.offered = TimeSummary::new(now, self.offered.value());
+        for summary in self.gauges.iter_mut().chain([&mut self.offered]) {
+            *summary = TimeSummary::new(now, summary.value());
+        }
     }
 
     pub(crate) fn forget_requests(&mut self) {

@@ -26,6 +26,8 @@ pub(crate) struct Terms {
     pub(crate) returns_first: bool,
     /// It takes only an item that it likes, so it has to be asked.
     pub(crate) is_choosy: bool,
+    /// In how many lines its request stands, if any one of them will do; or zero.
+    pub(crate) alternatives: u32,
 }
 
 impl Terms {
@@ -40,6 +42,7 @@ impl Terms {
             is_polite: false,
             returns_first: false,
             is_choosy: false,
+            alternatives: 0,
         }
     }
 
@@ -115,6 +118,8 @@ pub(crate) struct History {
     pub(crate) was_evicted: bool,
     /// It stands at [`RETURNING`].
     pub(crate) is_returning: bool,
+    /// It holds units of a crew whose shift is over.
+    pub(crate) is_overtime: bool,
 }
 
 #[derive(Clone)]
@@ -130,7 +135,7 @@ pub(crate) struct Claim<O> {
     /// Its neighbours in the ring of its pool. In a free slot, `next` is the next free one.
     pub(super) previous: Slot,
     pub(super) next: Slot,
-    /// The next part of its joint request, in a circle; or none.
+    /// The next part of its joint request, or its next alternative, in a circle; or none.
     pub(crate) sibling: Slot,
     pub(crate) generation: u32,
     pub(crate) history: History,
@@ -191,7 +196,10 @@ impl<O: Owner> Claim<O> {
     /// Whether it waits to be granted together with others. An evicted part waits alone.
     #[inline]
     pub(crate) fn waits_jointly(&self) -> bool {
-        self.sibling != NONE && self.stage == Stage::Waiting && !self.history.was_evicted
+        self.sibling != NONE
+            && self.stage == Stage::Waiting
+            && !self.history.was_evicted
+            && self.terms.alternatives == 0
     }
 }
 

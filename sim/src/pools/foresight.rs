@@ -5,6 +5,7 @@ use super::claim::{Claim, Owner, PoolIndex};
 use super::pool::Preemption;
 use super::state::{Effects, Machine, Matters, Prospect};
 use crate::parts::slab::{Key, Slot};
+use crate::parts::tree::Tree;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The most changes of shift that are looked through, for cycles that never repeat together.
@@ -52,6 +53,14 @@ impl<O: Owner> Machine<O> {
             self.shifted.iter().map(|&it| (it, self.pools[it as usize].capacity)),
         );
         self.suppose(present.keys().map(|&index| (index, 0.0)));
+        // After a change of crew, nobody who holds now can be evicted.
+        let crews =
+            present.keys().copied().filter(|&it| self.pools[it as usize].policy.has_overtime());
+        let prey = Vec::from_iter(
+            Vec::from_iter(crews)
+                .into_iter()
+                .map(|it| (it, std::mem::replace(&mut self.pool(it).evictable, Tree::new()))),
+        );
         let mut prospect = Prospect::Never;
         for pools in self.circles() {
             let own = Vec::from_iter(pools.iter().filter_map(|&it| Some((it, *present.get(&it)?))));
@@ -62,6 +71,7 @@ impl<O: Owner> Machine<O> {
                 break;
             }
         }
+        prey.into_iter().for_each(|(index, prey)| self.pool(index).evictable = prey);
         self.suppose(present);
         let has_evictions = |&index: &PoolIndex| {
             let pool = &self.pools[index as usize];
@@ -109,6 +119,7 @@ impl<O: Owner> Machine<O> {
         };
         for &(index, capacity) in present {
             let highest = self.pool(index).shifts.as_ref().map_or(0.0, |shifts| shifts.highest());
+            let highest = self.pool(index).capacity_in(highest);
             self.suppose([(index, highest.max(capacity))]);
         }
         if !is_served(self) {
@@ -116,7 +127,10 @@ impl<O: Owner> Machine<O> {
         }
         self.suppose(present.iter().copied());
         self.walk(pools, now, 1.0, |machine, _, changes| {
-            machine.suppose(changes.iter().copied());
+            for &(index, scheduled) in changes {
+                let capacity = machine.pool(index).capacity_in(scheduled);
+                machine.suppose([(index, capacity)]);
+            }
             is_served(machine)
         })
     }
@@ -124,6 +138,7 @@ impl<O: Owner> Machine<O> {
     /// Plays the shifts through on a copy, since evictions change who is in line.
     fn rehearse(mut self, now: f64, matters: impl Fn(&Claim<O>) -> bool) -> Prospect {
         let mut lookout = Lookout(matters, false);
+        self.is_tapped = false;
         self.pools.iter_mut().for_each(|pool| pool.is_open = true);
         let is_in_use = |&index: &PoolIndex| {
             let pool = &self.pools[index as usize];
@@ -132,7 +147,7 @@ impl<O: Owner> Machine<O> {
         let pools = Vec::from_iter(self.shifted.iter().copied().filter(is_in_use));
         self.walk(&pools, now, 3.0, |machine, time, changes| {
             for &(index, capacity) in changes {
-                machine.apply_capacity(index, capacity, time, &mut lookout);
+                machine.apply_shift(index, capacity, time, &mut lookout);
                 machine.touch(index);
             }
             machine.settle(time, &mut lookout);
@@ -152,10 +167,14 @@ impl<O: Owner> Machine<O> {
         let with_shifts =
             |&index: &PoolIndex| Some((index, self.pools[index as usize].shifts.clone()?));
         let mut cycles = Vec::from_iter(pools.iter().filter_map(with_shifts));
-        let periods = || cycles.iter().map(|(_, shifts)| shifts.period());
+        let periods =
+            || cycles.iter().filter(|it| it.1.repeats()).map(|(_, shifts)| shifts.period());
+        let timetables = cycles.iter().filter(|it| !it.1.repeats());
+        let steady =
+            timetables.filter_map(|it| Some(it.1.cycle.iter().nth_back(1)?.0)).fold(now, f64::max);
         // A capacity that was set by hand lasts until the next change, so one more period is needed.
         let together = periods().reduce(|a, b| if a.is_finite() { common_period(a, b) } else { a });
-        let end = now + rounds * together.unwrap_or(0.0) + periods().fold(0.0, f64::max);
+        let end = steady + rounds * together.unwrap_or(0.0) + periods().fold(0.0, f64::max);
         let mut changes = Vec::new();
         for _ in 0..HORIZON / cycles.len().max(1) as u64 {
             let next =

@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub(super) type Need = (PoolIndex, u64);
 
 /// The claims of one joint request, which are seldom more than a few.
-pub(super) type Parts = SmallVec<[Slot; 4]>;
+pub(crate) type Parts = SmallVec<[Slot; 4]>;
 
 #[derive(Clone)]
 pub(super) struct Class {

@@ -1,11 +1,11 @@
 //! What goes into the machine. After each operation, all that can be granted has been.
 
 use super::claim::{Owner, PoolIndex, Stage, Terms};
+use super::deed::{Deed, News};
 use super::joints::Parts;
 use super::pool::Nature;
 use super::state::{Effects, Machine, grant};
 use crate::parts::slab::{Key, NONE, Slot};
-use chainsim_adt::Priority;
 
 impl<O: Owner> Machine<O> {
     /// Records and submits a [plain](Terms::is_plain) request, unless its pool or its line needs
@@ -32,7 +32,7 @@ impl<O: Owner> Machine<O> {
         } else {
             pool.line.count_last(key.slot);
             (pool.idle, self.waiting) = (0, self.waiting + 1);
-            pool.note_line(now);
+            pool.note_simple_line(now);
         }
         Some((key, fits))
     }
@@ -139,8 +139,15 @@ impl<O: Owner> Machine<O> {
     ) -> bool {
         self.catch_up_on(terms.pool, now, effects);
         let balks = self.would_balk(terms, longest);
-        self.pool(terms.pool).account.balked += u64::from(balks);
+        if balks {
+            self.count_balk(terms);
+        }
         balks
+    }
+
+    pub(crate) fn count_balk(&mut self, terms: &Terms) {
+        self.pool(terms.pool).account.balked += 1;
+        self.report(News::Balked(terms.pool, terms.amount));
     }
 
     /// Ends a claim at any stage: what it was granted comes back. A joint request that its owner has
@@ -164,7 +171,7 @@ impl<O: Owner> Machine<O> {
         {
             pool.line.advance_plainly(next);
             (pool.idle, self.waiting) = (0, self.waiting - 1);
-            pool.note_line(now);
+            pool.note_simple_line(now);
             grant(pool, first, next, now, effects);
         } else {
             self.settle_one(index, now, effects);
@@ -203,6 +210,8 @@ impl<O: Owner> Machine<O> {
         if is_held_back {
             self.rouse(index);
             self.held_back.push(index);
+            // A request there must catch up first.
+            self.pool(index).is_simple = false;
             effects.hold_back();
         } else {
             self.touch(index);
@@ -239,7 +248,7 @@ impl<O: Owner> Machine<O> {
 
     /// Ends a claim that is in no line.
     #[inline]
-    fn take_back(&mut self, slot: Slot, now: f64) {
+    pub(super) fn take_back(&mut self, slot: Slot, now: f64) {
         let held = self.claims[slot].holds();
         if held {
             self.dismiss(slot, now);
@@ -249,6 +258,7 @@ impl<O: Owner> Machine<O> {
         pool.account.reneged += u64::from(!claim.history.is_counted);
         pool.must_ask |= held;
         claim.stage = Stage::Ended;
+        self.tell(slot, Deed::Ended { held });
     }
 
     /// Settles what a joint holder has given back so far.
@@ -300,66 +310,12 @@ impl<O: Owner> Machine<O> {
             self.shelter(slot);
             change(&mut self.claims[slot].terms);
             self.expose(slot);
-            self.pool(index).in_use -= amount - self.claims[slot].terms.amount;
+            let claim = &self.claims[slot];
+            let returned = amount - claim.terms.amount;
+            self.pools[index as usize].take_back(returned, claim.history.is_overtime);
+            self.tell(slot, Deed::Reduced(returned));
         }
         self.settle_one(index, now, effects);
-    }
-
-    /// Changes a capacity, and evicts if the pool says so. It is yet to be settled.
-    pub(crate) fn apply_capacity(
-        &mut self,
-        index: PoolIndex,
-        capacity: f64,
-        now: f64,
-        effects: &mut impl Effects<O>,
-    ) {
-        let pool = self.pool(index);
-        (pool.capacity, pool.largest) = (capacity, pool.largest.max(capacity));
-        let excess = -pool.free();
-        match pool.policy.shrinking.filter(|_| excess > 0.0) {
-            Some(work) => self.evict(index, excess, (work, Priority::MIN), now, effects),
-            None => self.rouse(index),
-        }
-    }
-
-    pub(crate) fn set_capacity(
-        &mut self,
-        index: PoolIndex,
-        capacity: f64,
-        now: f64,
-        effects: &mut impl Effects<O>,
-    ) {
-        self.apply_capacity(index, capacity, now, effects);
-        self.settle_one(index, now, effects);
-    }
-
-    /// Begins the present shift of a pool. Where joint requests wait, all changes of shift at this
-    /// instant are applied before anything is granted.
-    pub(crate) fn begin_shift(
-        &mut self,
-        index: PoolIndex,
-        now: f64,
-        effects: &mut impl Effects<O>,
-    ) {
-        let others = if self.pool(index).joints > 0 { self.linked.len() } else { 0 };
-        for position in 0..others {
-            let other = self.linked[position];
-            let pool = self.pool(other);
-            if let Some(shifts) = pool.shifts.as_ref().filter(|_| pool.joints > 0 && other != index)
-                && shifts.shift(shifts.ended).0 <= now
-            {
-                let capacity = shifts.shift(shifts.ended + 1).1;
-                self.apply_capacity(other, capacity, now, effects);
-                // Its evictions bear on the grants here.
-                if self.pool(other).policy.preemption.is_some() {
-                    self.touch(other);
-                }
-            }
-        }
-        if let Some(shifts) = &self.pool(index).shifts {
-            let capacity = shifts.shift(shifts.ended).1;
-            self.set_capacity(index, capacity, now, effects);
-        }
     }
 
     /// The end of the instant has come for a pool that grants late; and if joint requests wait there,
@@ -440,14 +396,21 @@ impl<O: Owner> Machine<O> {
         let claim = &mut self.claims[slot];
         let Terms { pool: index, amount, .. } = claim.terms;
         claim.stage = Stage::Held;
-        if self.pools[index as usize].is_simple {
+        if self.pools[index as usize].is_simple && claim.sibling == NONE {
             self.pool(index).in_use -= amount;
             self.claims.unlink_and_forget(slot);
         } else {
-            self.dismiss(slot, now);
-            self.claims.forget(slot);
+            self.use_up(slot, now);
         }
         self.consume(index, amount, now, effects);
+    }
+
+    #[inline(never)]
+    fn use_up(&mut self, slot: Slot, now: f64) {
+        self.dismiss(slot, now);
+        self.tell(slot, Deed::Collected);
+        self.claims.part_company(slot);
+        self.claims.forget(slot);
     }
 
     /// Uses up an amount at once, without a claim, if nobody waits and it fits.
@@ -459,7 +422,7 @@ impl<O: Owner> Machine<O> {
         effects: &mut impl Effects<O>,
     ) -> bool {
         let pool = self.pool(terms.pool);
-        let is_open = pool.line.len() == 0 && terms.amount <= pool.free();
+        let is_open = pool.line.len() == 0 && terms.amount <= pool.free() && !pool.needs_claims;
         if is_open {
             pool.account.waits.record(now, 0.0);
             self.consume(terms.pool, terms.amount, now, effects);
@@ -498,12 +461,21 @@ impl<O: Owner> Machine<O> {
         let pool = self.pool(index);
         let Nature::Consumable { partner } = pool.nature else { return None };
         pool.capacity -= amount;
-        if !pool.is_simple {
-            pool.capacity = pool.capacity.max(0.0);
-            pool.slack.allow_for(pool.capacity, amount);
+        if pool.is_simple {
+            pool.account.contents.set(now, pool.capacity);
+        } else {
+            self.note_debit(index, amount, now);
         }
-        pool.account.contents.set(now, pool.capacity);
         partner
+    }
+
+    #[inline(never)]
+    fn note_debit(&mut self, index: PoolIndex, amount: f64, now: f64) {
+        let pool = self.pool(index);
+        pool.capacity = pool.capacity.max(0.0);
+        pool.slack.allow_for(pool.capacity, amount);
+        pool.account.contents.set(now, pool.capacity);
+        self.report(News::Settled(index));
     }
 
     /// Whether there is room to put `amount` back into a consumable pool.
@@ -525,7 +497,15 @@ impl<O: Owner> Machine<O> {
         if let Nature::Consumable { partner: Some(room) } = self.pool(index).nature {
             self.debit(room, amount, now);
         }
+        self.report(News::Returned(index, amount));
         self.credit_apart(index, amount, now, effects);
+    }
+
+    /// Lets one claim through a closed gate.
+    pub(crate) fn let_through(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+        self.dequeue(slot);
+        self.admit(slot, now, effects);
+        self.note(self.claims[slot].terms.pool, now);
     }
 
     /// Lets through all who wait at a closed gate.

@@ -5,13 +5,16 @@
 //! code, what each discipline means.
 
 pub(crate) mod account;
+pub(crate) mod alternatives;
 pub(crate) mod choice;
 pub(crate) mod claim;
+pub(crate) mod deed;
 pub(crate) mod foresight;
 pub(crate) mod joints;
 pub(crate) mod line;
 pub(crate) mod machine;
 pub(crate) mod pool;
+pub(crate) mod roster;
 pub(crate) mod settling;
 pub(crate) mod shifts;
 pub(crate) mod state;

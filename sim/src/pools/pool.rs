@@ -8,8 +8,8 @@ use crate::parts::slab::{NONE, Slot};
 use crate::parts::tree::Tree;
 use chainsim_adt::Priority;
 
-/// What becomes of the work of an evicted holder. Either way it waits again, in its first order of
-/// arrival, and its hold stands still meanwhile.
+/// What becomes of the work of an evicted holder. Unless that is aborted, it waits again, in its
+/// first order of arrival, and its hold stands still meanwhile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Preemption {
@@ -17,6 +17,9 @@ pub enum Preemption {
     Resume,
     /// The hold that it was in starts over.
     Restart,
+    /// It loses its units for good, and [`Guard::during`](crate::Guard::during) tells it so. Anywhere
+    /// else, such an eviction fails the run.
+    Abort,
 }
 
 /// What becomes of a granted amount.
@@ -39,6 +42,38 @@ pub(crate) struct Policy {
     pub(crate) grants_late: bool,
     pub(crate) preemption: Option<Preemption>,
     pub(crate) shrinking: Option<Preemption>,
+    pub(crate) breaking: Option<Preemption>,
+    pub(crate) changes_crews: bool,
+}
+
+impl Policy {
+    pub(crate) fn aborts(self) -> bool {
+        [self.preemption, self.shrinking, self.breaking].contains(&Some(Preemption::Abort))
+    }
+
+    /// Whether those who hold at a change of shift finish beside the new crew.
+    pub(super) fn has_overtime(self) -> bool {
+        self.changes_crews && self.shrinking.is_none()
+    }
+}
+
+/// What the capacity of a reusable pool is made of.
+#[derive(Clone, Copy)]
+pub(crate) struct Roster {
+    /// What the model or the shift has set.
+    pub(crate) scheduled: f64,
+    /// What is held of earlier crews.
+    pub(crate) overtime: f64,
+    /// When the crew last changed.
+    pub(crate) changed: f64,
+    /// How many breakdowns are yet to be repaired.
+    pub(crate) outages: u32,
+}
+
+impl Roster {
+    pub(super) fn capacity(self) -> f64 {
+        if self.outages > 0 { 0.0 } else { self.scheduled + self.overtime }
+    }
 }
 
 /// By how much an amount that is not counted in pieces may be short through rounding alone.
@@ -100,10 +135,10 @@ pub(crate) struct Pool {
     pub(crate) slack: Slack,
     pub(crate) line: Line,
     pub(crate) policy: Policy,
-    /// It has no options, its amounts are whole, and its line is plain and has never had a joint or a
-    /// choosy claim.
+    /// It has no options and no taps, its amounts are whole, and its line is plain and has never had a
+    /// choosy claim or a part of a request.
     pub(super) is_simple: bool,
-    /// Its line has had a joint claim.
+    /// Its line has had a part of a request.
     pub(super) is_linked: bool,
     /// It is among those to be settled.
     pub(super) is_dirty: bool,
@@ -115,7 +150,17 @@ pub(crate) struct Pool {
     pub(crate) is_listed: bool,
     /// How many joint and how many choosy claims wait.
     pub(crate) joints: u32,
-    pub(super) choosers: u32,
+    pub(crate) choosers: u32,
+    /// How many claims wait that have alternatives, and how much of them counts in other lines.
+    pub(crate) alternatives: u32,
+    pub(super) elsewhere: f64,
+    /// A bit for each tap that follows it.
+    pub(crate) taps: u8,
+    /// Nothing is put or taken without a claim.
+    pub(crate) needs_claims: bool,
+    /// It is the contents of a store that has no place for any.
+    pub(crate) is_unbuffered: bool,
+    pub(crate) roster: Roster,
     /// The choosy claim whose answer is due, or none; and whether all must be asked again.
     pub(crate) asking: Slot,
     pub(super) must_ask: bool,
@@ -155,6 +200,17 @@ impl Pool {
             is_listed: true,
             joints: 0,
             choosers: 0,
+            alternatives: 0,
+            elsewhere: 0.0,
+            taps: 0,
+            needs_claims: false,
+            is_unbuffered: false,
+            roster: Roster {
+                scheduled: capacity,
+                overtime: 0.0,
+                changed: f64::NEG_INFINITY,
+                outages: 0,
+            },
             asking: NONE,
             must_ask: false,
             demand: 0.0,
@@ -229,7 +285,8 @@ impl Pool {
     /// Whether a holder may be evicted.
     #[inline]
     pub(crate) fn is_fragile(&self) -> bool {
-        self.policy.preemption.is_some() | self.policy.shrinking.is_some()
+        let Policy { preemption, shrinking, breaking, .. } = self.policy;
+        preemption.is_some() | shrinking.is_some() | breaking.is_some()
     }
 
     /// Whether it may not grant before the end of the instant.
@@ -241,7 +298,41 @@ impl Pool {
     /// Statistics are collected after an operation. What passes within one is not.
     #[inline(always)]
     pub(super) fn note_line(&mut self, now: f64) {
+        self.account.line.change(now, self.line.len() as u32 as f64 - self.elsewhere);
+    }
+
+    #[inline(always)]
+    pub(super) fn note_simple_line(&mut self, now: f64) {
         self.account.line.change(now, self.line.len() as u32 as f64);
+    }
+
+    /// A claim comes or goes that stands in so many `lines`, and counts in each for its part.
+    #[cold]
+    pub(super) fn count_alternative(&mut self, lines: u32, change: i32) {
+        self.alternatives = self.alternatives.wrapping_add_signed(change);
+        let elsewhere = self.elsewhere + f64::from(change) * (1.0 - 1.0 / f64::from(lines));
+        self.elsewhere = if self.alternatives == 0 { 0.0 } else { elsewhere };
+    }
+
+    /// Its capacity once a shift of `scheduled` has begun, if its holders stay.
+    pub(super) fn capacity_in(&self, scheduled: f64) -> f64 {
+        let overtime = if self.policy.has_overtime() { self.in_use } else { 0.0 };
+        Roster { scheduled, overtime, ..self.roster }.capacity()
+    }
+
+    /// A holder has given back `amount`.
+    #[inline]
+    pub(super) fn take_back(&mut self, amount: f64, is_overtime: bool) {
+        self.in_use -= amount;
+        if is_overtime {
+            self.roster.overtime -= amount;
+            self.capacity = self.roster.capacity();
+        }
+    }
+
+    /// Its capacity as the model sees it.
+    pub(crate) fn on_duty(&self) -> f64 {
+        Roster { overtime: 0.0, ..self.roster }.capacity()
     }
 
     #[inline(always)]
@@ -262,12 +353,19 @@ impl Pool {
     }
 
     pub(crate) fn usage(&self, now: f64) -> Usage {
-        let Account { contents, line, waits, offered, balked, reneged, evicted } = &self.account;
+        let Account { contents, line, waits, offered, balked, reneged, evicted, gauges } =
+            &self.account;
         let (contents, offered) = (contents.until(now), offered.until(now).integral());
+        let utilisation = match &gauges[..] {
+            [cores] => cores.until(now).mean(),
+            _ => (offered > 0.0).then(|| contents.integral() / offered),
+        };
         Usage {
-            capacity: (self.nature == Nature::Reusable).then_some(self.capacity),
-            utilisation: (offered > 0.0).then(|| contents.integral() / offered),
-            contents: (self.nature != Nature::Gate).then_some(contents),
+            capacity: (self.nature == Nature::Reusable).then(|| self.on_duty()),
+            utilisation,
+            shares: self.account.shares(now),
+            is_shared: gauges.len() == 1,
+            contents: (self.nature != Nature::Gate && !self.is_unbuffered).then_some(contents),
             line: line.until(now),
             waits: waits.read(),
             balked: *balked,

@@ -23,6 +23,10 @@ pub(super) struct Claim {
     pub(super) declines: bool,
     /// It waits to be granted together with the other parts of its request.
     pub(super) is_joint: bool,
+    /// Any one part of its request will do.
+    pub(super) is_alternative: bool,
+    /// It holds units of an earlier crew.
+    pub(super) is_overtime: bool,
     pub(super) holds: bool,
     /// Its owner has seen a grant.
     pub(super) is_seen: bool,
@@ -41,6 +45,7 @@ pub(super) enum Event {
 pub(super) struct Pool {
     pub(super) capacity: i32,
     pub(super) policy: Policy,
+    pub(super) outages: u32,
     /// Where it is consumable: the pool in which what is used up appears.
     pub(super) partner: Option<usize>,
     pub(super) events: Vec<Event>,
@@ -75,7 +80,13 @@ impl Reference {
     }
 
     pub(super) fn free(&self, pool: usize) -> i32 {
-        self.pools[pool].capacity - self.holders(pool).map(|it| it.amount).sum::<i32>()
+        self.capacity(pool) - self.holders(pool).map(|it| it.amount).sum::<i32>()
+    }
+
+    pub(super) fn capacity(&self, pool: usize) -> i32 {
+        let overtime =
+            self.holders(pool).filter(|it| it.is_overtime).map(|it| it.amount).sum::<i32>();
+        if self.pools[pool].outages > 0 { 0 } else { self.pools[pool].capacity + overtime }
     }
 
     pub(super) fn has_joints(&self, pool: usize) -> bool {
@@ -95,7 +106,8 @@ impl Reference {
         if claim.is_polite || self.pools[claim.pool].policy.preemption.is_none() {
             return Vec::new();
         }
-        let is_prey = |it: &&Claim| it.is_evictable && it.priority < claim.priority;
+        let is_prey =
+            |it: &&Claim| it.is_evictable && !it.is_overtime && it.priority < claim.priority;
         self.holders(claim.pool).filter(is_prey).copied().collect()
     }
 
@@ -161,8 +173,10 @@ impl Reference {
             self.evict(self.prey(claim), claim.amount - self.free(claim.pool), work);
         }
         self.pools[claim.pool].events.push(Event::Granted(claim.id));
+        self.claims.retain(|it| !it.is_alternative || it.id.0 != claim.id.0 || it.id == claim.id);
         let served = claim.served.or(Some(self.now));
-        *self.claim(claim.id) = Claim { holds: true, is_joint: false, served, ..*claim };
+        *self.claim(claim.id) =
+            Claim { holds: true, is_joint: false, is_alternative: false, served, ..*claim };
     }
 
     /// Frees `need`, or as much as it can. It starts from all of `prey`, and spares whom it can: the
@@ -177,6 +191,9 @@ impl Reference {
                 self.take_back(victim.id);
                 self.pools[victim.pool].evicted += 1;
                 self.pools[victim.pool].events.push(Event::Evicted(victim.id, work));
+                if work == Preemption::Abort && victim.is_seen {
+                    self.end(victim.id);
+                }
             }
         }
     }
@@ -185,7 +202,7 @@ impl Reference {
     fn take_back(&mut self, id: Id) {
         let now = self.now;
         let claim = self.claim(id);
-        claim.holds = false;
+        (claim.holds, claim.is_overtime) = (false, false);
         if !claim.is_seen && claim.served == Some(now) {
             claim.served = None;
         }
@@ -234,8 +251,10 @@ impl Reference {
     /// Ends a claim at any stage.
     pub(super) fn end(&mut self, id: Id) {
         self.take_back(id);
-        let Claim { pool, since, served, .. } = *self.claim(id);
+        let Claim { pool, since, served, is_alternative, .. } = *self.claim(id);
         match served {
+            // Only the first part gives up.
+            None if is_alternative && id.1 > 0 => {}
             Some(time) => self.pools[pool].waits.push(time - since),
             None => self.pools[pool].reneged += 1,
         }
@@ -248,6 +267,23 @@ impl Reference {
             let prey = self.holders(pool).filter(|it| it.is_evictable).copied().collect();
             self.evict(prey, -self.free(pool), work);
         }
+    }
+
+    pub(super) fn begin_shift(&mut self, pool: usize, capacity: i32) {
+        let Policy { changes_crews, shrinking, .. } = self.pools[pool].policy;
+        for claim in self.claims.iter_mut().filter(|it| it.pool == pool && it.holds) {
+            claim.is_overtime = changes_crews && shrinking.is_none();
+        }
+        self.set_capacity(pool, capacity);
+    }
+
+    pub(super) fn break_down(&mut self, pool: usize, work: Preemption) {
+        self.pools[pool].outages += 1;
+        self.evict(
+            self.holders(pool).filter(|it| it.is_evictable).copied().collect(),
+            i32::MAX,
+            work,
+        );
     }
 
     /// The end of the instant for `pool`; and if joint requests wait there, wherever such wait.

@@ -2,10 +2,10 @@
 
 use super::choice::may_evict_amid_joints;
 use super::claim::{Owner, PoolIndex, RETURNING, Stage};
+use super::deed::{Deed, News};
 use super::pool::Preemption;
 use super::state::{Effects, Machine, grant};
 use crate::parts::slab::{Key, NONE, Slot};
-use chainsim_adt::Priority;
 
 impl<O: Owner> Machine<O> {
     /// Settles one pool that has changed.
@@ -31,7 +31,7 @@ impl<O: Owner> Machine<O> {
                 (pool.idle, self.waiting) = (0, self.waiting - 1);
                 grant(pool, first, claim, now, effects);
             }
-            pool.note_line(now);
+            pool.note_simple_line(now);
             pool.note_contents(now);
         } else if pool.is_linked {
             self.touch(index);
@@ -85,6 +85,7 @@ impl<O: Owner> Machine<O> {
         let pool = self.pool(index);
         pool.note_line(now);
         pool.note_contents(now);
+        self.report(News::Settled(index));
     }
 
     fn serve(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
@@ -106,7 +107,7 @@ impl<O: Owner> Machine<O> {
         }
         while let Some(first) = self.first_eligible(index) {
             if self.pool(index).joints == 0 && !self.pool(index).is_closed() {
-                self.dequeue(first);
+                let first = self.call_up(first);
                 self.make_room(first, now, effects);
                 self.admit(first, now, effects);
                 self.pool(index).idle = 0;
@@ -167,7 +168,7 @@ impl<O: Owner> Machine<O> {
             self.dequeue_jointly(slot);
             self.each_part(slot, admit);
         } else {
-            self.dequeue(slot);
+            let slot = self.call_up(slot);
             admit(self, slot);
         }
     }
@@ -206,27 +207,37 @@ impl<O: Owner> Machine<O> {
         let pool = self.pool(terms.pool);
         if let Some(work) = pool.policy.preemption.filter(|_| !pool.fits(terms.amount)) {
             let need = terms.amount - pool.free();
-            self.evict(terms.pool, need, (work, terms.priority), now, effects);
+            self.evict(terms.pool, need, (work, slot), now, effects);
         }
     }
 
-    /// Frees `need`, or as much as it can. `cause` has the priority of the request that evicts.
+    /// Frees `need`, or as much as it can. `by` is the claim that evicts, or none.
     pub(super) fn evict(
         &mut self,
         index: PoolIndex,
         need: f64,
-        (work, cause): (Preemption, Priority),
+        (work, by): (Preemption, Slot),
         now: f64,
         effects: &mut impl Effects<O>,
     ) {
+        let is_outranked = by != NONE && self.claims[by].terms.priority >= RETURNING;
         for victim in self.pools[index as usize].victims(need, &self.claims) {
             self.dismiss(victim, now);
             self.pool(index).account.evicted += 1;
             let claim = &mut self.claims[victim];
             (claim.stage, claim.history.was_evicted) = (Stage::Waiting, true);
-            claim.history.is_returning = claim.terms.returns_first && cause >= RETURNING;
+            claim.history.is_returning = claim.terms.returns_first && is_outranked;
+            // A grant that its owner has not seen is nothing to lose.
+            let is_lost = work == Preemption::Abort && claim.history.is_seen;
             effects.evicted(victim, claim, work);
-            self.enqueue(victim);
+            self.tell(victim, Deed::Evicted { by, is_lost });
+            if is_lost {
+                self.take_back(victim, now);
+                self.claims.part_company(victim);
+                self.claims.forget(victim);
+            } else {
+                self.enqueue(victim);
+            }
         }
         self.rouse(index);
     }

@@ -1,4 +1,4 @@
-//! A cycle of capacities.
+//! A cycle of capacities; or a timetable, whose last shift never ends.
 
 #[derive(Clone)]
 pub(crate) struct Shifts {
@@ -22,15 +22,32 @@ impl Shifts {
         Self { cycle, start, ended: 0, lingering: 0 }
     }
 
+    /// From a time and a capacity for each, and the `capacity` until the first.
+    pub(crate) fn timetable(capacity: f64, changes: &[(f64, f64)]) -> Self {
+        let ends = changes.iter().map(|change| change.0).chain([f64::INFINITY]);
+        let capacities = [capacity].into_iter().chain(changes.iter().map(|change| change.1));
+        Self { cycle: ends.zip(capacities).collect(), start: 0.0, ended: 0, lingering: 0 }
+    }
+
     pub(crate) fn period(&self) -> f64 {
         self.cycle[self.cycle.len() - 1].0
+    }
+
+    pub(crate) fn repeats(&self) -> bool {
+        self.period().is_finite()
+    }
+
+    /// Whether a change is yet to come.
+    pub(crate) fn goes_on(&self) -> bool {
+        self.shift(self.ended).0.is_finite()
     }
 
     /// When the shift with `number` ends, and its capacity.
     pub(crate) fn shift(&self, number: u64) -> (f64, f64) {
         let length = self.cycle.len() as u64;
         let (end, capacity) = self.cycle[(number % length) as usize];
-        (self.start + (number / length) as f64 * self.period() + end, capacity)
+        let cycles = if number < length { 0.0 } else { (number / length) as f64 * self.period() };
+        (self.start + cycles + end, capacity)
     }
 
     pub(crate) fn highest(&self) -> f64 {

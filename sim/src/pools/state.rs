@@ -2,6 +2,7 @@
 
 use super::account::Account;
 use super::claim::{Claim, Claims, Owner, PoolIndex, Stage, Terms};
+use super::deed::{Deed, News};
 use super::joints::Joints;
 use super::line::Line;
 use super::pool::{Nature, Policy, Pool, Preemption, Slack, standing};
@@ -33,6 +34,9 @@ pub(crate) type Matters<'a, O> = &'a dyn Fn(&Claim<O>) -> bool;
 
 type Foresight<O> = fn(&mut Machine<O>, f64, Matters<'_, O>) -> Prospect;
 
+/// It is told in the midst of an operation, and must not start another.
+pub(crate) type Tap<O> = fn(&mut Machine<O>, News);
+
 #[derive(Clone)]
 pub(crate) struct Machine<O> {
     pub(crate) pools: Vec<Pool>,
@@ -45,8 +49,15 @@ pub(crate) struct Machine<O> {
     pub(crate) shifted: Vec<PoolIndex>,
     /// Set with the first of those, so that a program without shifts holds none of its code.
     pub(super) foresight: Option<Foresight<O>>,
+    /// Likewise for alternatives.
+    pub(super) chooser: Option<fn(&mut Self, Slot) -> Slot>,
+    /// By their bits in [`Pool::taps`].
+    taps: [Option<Tap<O>>; 8],
+    /// The bits of those that follow every pool, new ones too.
+    common_taps: u8,
+    pub(super) is_tapped: bool,
     pub(super) joints: Joints,
-    /// The pools that have had a joint claim.
+    /// The pools that have had a part of a request in their line.
     pub(super) linked: Vec<PoolIndex>,
     /// The pools that have changed, in order. It is empty between operations.
     pub(super) dirty: Vec<PoolIndex>,
@@ -86,6 +97,10 @@ impl<O: Owner> Machine<O> {
             waiting: 0,
             shifted: Vec::new(),
             foresight: None,
+            chooser: None,
+            taps: [None; 8],
+            common_taps: 0,
+            is_tapped: false,
             joints: Joints::new(),
             linked: Vec::new(),
             dirty: Vec::new(),
@@ -103,7 +118,58 @@ impl<O: Owner> Machine<O> {
     ) -> PoolIndex {
         let line = Line::new(&mut self.claims);
         self.pools.push(Pool::new(name, nature, capacity, line, account));
-        (self.pools.len() - 1) as PoolIndex
+        let index = (self.pools.len() - 1) as PoolIndex;
+        self.add_taps(index, self.common_taps);
+        index
+    }
+
+    fn add_taps(&mut self, index: PoolIndex, taps: u8) {
+        let pool = self.pool(index);
+        pool.taps |= taps;
+        (pool.is_simple, pool.needs_claims) =
+            (pool.is_simple && taps == 0, pool.needs_claims || taps != 0);
+    }
+
+    /// Has `tap`, which has the bit `number`, follow one pool, or else all.
+    pub(crate) fn tap(&mut self, number: u8, tap: Tap<O>, pool: Option<PoolIndex>) {
+        (self.taps[usize::from(number)], self.is_tapped) = (Some(tap), true);
+        self.common_taps |= u8::from(pool.is_none()) << number;
+        let pools = pool.map_or(0..self.pools.len() as PoolIndex, |index| index..index + 1);
+        pools.for_each(|index| self.add_taps(index, 1 << number));
+    }
+
+    /// Takes a tap off all pools.
+    pub(crate) fn untap(&mut self, number: u8) {
+        (self.taps[usize::from(number)], self.common_taps) =
+            (None, self.common_taps & !(1 << number));
+        self.pools.iter_mut().for_each(|pool| pool.taps &= !(1 << number));
+        self.is_tapped = self.taps.iter().any(Option::is_some);
+    }
+
+    #[inline(always)]
+    pub(crate) fn tell(&mut self, slot: Slot, deed: Deed) {
+        self.report(News::Of(slot, deed));
+    }
+
+    #[inline(always)]
+    pub(crate) fn report(&mut self, news: News) {
+        if self.is_tapped {
+            self.tell_taps(news);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn tell_taps(&mut self, news: News) {
+        let index = match news {
+            News::Of(slot, _) => self.claims[slot].terms.pool,
+            News::Balked(index, _) | News::Returned(index, _) | News::Settled(index) => index,
+        };
+        let mut bits = self.pool(index).taps;
+        while bits != 0 {
+            self.taps[bits.trailing_zeros() as usize].inspect(|tap| tap(self, news));
+            bits &= bits - 1;
+        }
     }
 
     #[inline]
@@ -129,7 +195,9 @@ impl<O: Owner> Machine<O> {
     #[inline(always)]
     pub(crate) fn record(&mut self, terms: &Terms, owner: O, now: f64) -> Key {
         self.counter += 1;
-        self.claims.add(terms, owner, now, self.counter)
+        let key = self.claims.add(terms, owner, now, self.counter);
+        self.tell(key.slot, Deed::Requested);
+        key
     }
 
     /// Gives a new claim the order of its pool.
@@ -151,6 +219,9 @@ impl<O: Owner> Machine<O> {
         pool.is_simple &=
             terms.is_plain() && pool.line.is_plain() && !self.claims[slot].history.was_evicted;
         pool.choosers += u32::from(terms.is_choosy);
+        if terms.alternatives > 0 {
+            pool.count_alternative(terms.alternatives, 1);
+        }
         pool.demand += if pool.policy.grants_late { terms.amount } else { 0.0 };
         (pool.idle, self.waiting) = (0, self.waiting + 1);
     }
@@ -161,6 +232,9 @@ impl<O: Owner> Machine<O> {
         let pool = &mut self.pools[terms.pool as usize];
         pool.line.leave(slot, &mut self.claims);
         pool.choosers -= u32::from(terms.is_choosy);
+        if terms.alternatives > 0 {
+            pool.count_alternative(terms.alternatives, -1);
+        }
         pool.demand -= if pool.policy.grants_late { terms.amount } else { 0.0 };
         self.waiting -= 1;
         if pool.asking == slot {
@@ -168,16 +242,29 @@ impl<O: Owner> Machine<O> {
         }
     }
 
+    /// Takes a single claim out of its line, to be granted. Gives the claim to grant.
+    #[inline]
+    pub(super) fn call_up(&mut self, slot: Slot) -> Slot {
+        self.dequeue(slot);
+        self.chooser
+            .filter(|_| self.claims[slot].terms.alternatives > 0)
+            .map_or(slot, |choose| choose(self, slot))
+    }
+
+    /// A grant here may now bear on other pools.
+    pub(super) fn link(&mut self, index: PoolIndex) {
+        let pool = &mut self.pools[index as usize];
+        if !std::mem::replace(&mut pool.is_linked, true) {
+            (pool.is_simple, pool.needs_claims) = (false, true);
+            pool.line.make_searchable(&mut self.claims);
+            self.linked.push(index);
+        }
+    }
+
     /// Puts all parts of the request of `slot` in their lines.
     pub(crate) fn enqueue_jointly(&mut self, slot: Slot) {
         self.each_part(slot, |machine, part| {
-            let index = machine.claims[part].terms.pool;
-            let pool = &mut machine.pools[index as usize];
-            if !std::mem::replace(&mut pool.is_linked, true) {
-                pool.is_simple = false;
-                pool.line.make_searchable(&mut machine.claims);
-                machine.linked.push(index);
-            }
+            machine.link(machine.claims[part].terms.pool);
             machine.enqueue(part);
         });
         self.joints.add(slot, &mut self.pools, &mut self.claims);
@@ -207,6 +294,7 @@ impl<O: Owner> Machine<O> {
         pool.line.add_holder(slot, &mut self.claims);
         grant(pool, slot, &mut self.claims[slot], now, effects);
         self.expose(slot);
+        self.tell(slot, Deed::Granted);
     }
 
     /// Lists a holder among those that may be evicted, if it is one.
@@ -214,7 +302,7 @@ impl<O: Owner> Machine<O> {
     pub(super) fn expose(&mut self, slot: Slot) {
         let claim = &self.claims[slot];
         let pool = &mut self.pools[claim.terms.pool as usize];
-        if pool.is_fragile() && claim.owner.is_evictable() {
+        if pool.is_fragile() && claim.owner.is_evictable() && !claim.history.is_overtime {
             pool.evictable.insert(standing(claim), slot, claim.terms.amount);
         }
     }
@@ -235,13 +323,16 @@ impl<O: Owner> Machine<O> {
         self.claims.unlink(slot);
         let claim = &mut self.claims[slot];
         let pool = &mut self.pools[claim.terms.pool as usize];
-        pool.in_use -= claim.terms.amount;
-        if claim.stage == Stage::Granted && pool.account.waits.retract(now, claim.mark) {
-            claim.history.is_counted = false;
-        }
+        pool.take_back(claim.terms.amount, std::mem::take(&mut claim.history.is_overtime));
+        let is_retracted =
+            claim.stage == Stage::Granted && pool.account.waits.retract(now, claim.mark);
+        claim.history.is_counted &= !is_retracted;
         // Fractions leave a residue.
         if pool.slack.floor > 0.0 && pool.line.holders(&self.claims).next().is_none() {
             pool.in_use = 0.0;
+        }
+        if is_retracted {
+            self.tell(slot, Deed::Retracted);
         }
     }
 

@@ -24,11 +24,17 @@ pub(super) fn describe<E: Debug>(agenda: &Agenda<E>, due: &Due<E>) -> String {
     let slot = call.slot();
     let parked = |slot| agenda.specials.at(slot).map(|special| format!("{:?}", special.event));
     let pool = || machine(|machine| Some(machine.pools.get(slot as usize)?.name.clone()));
-    let of_claim = |slot: Slot| match machine(|it| Some(it.claims.all().get(slot as usize)?.owner))?
-    {
-        Party::Event(event) => parked(event),
-        Party::Service(service) => parked(service.event),
-        _ => None,
+    let of_claim = |slot: Slot| {
+        let (owner, pool) = machine(|machine| {
+            let claim = machine.claims.all().get(slot as usize)?;
+            Some((claim.owner, machine.pools.get(claim.terms.pool as usize)?.name.clone()))
+        })?;
+        match owner {
+            Party::Service(service) => parked(service.event),
+            Party::Sharer(event) => parked(event),
+            Party::Event(event) if call.task() == Task::Granted => parked(event),
+            _ => Some(format!("timer of {pool}")),
+        }
     };
     let description = match call.task() {
         Task::Wake | Task::HoldOver => Some(process_name(slot)),
@@ -48,6 +54,17 @@ pub(super) fn next_step<E: Debug>(agenda: &Agenda<E>) -> Option<(f64, String)> {
         Next::Step(process) => Some((clock(), process_name(process))),
         Next::Calendar => {
             agenda.cfe.first().map(|first| (first.time(), describe(agenda, first.payload())))
+        }
+    }
+}
+
+/// The process that takes the next step, if one does.
+pub(super) fn next_process<E>(agenda: &Agenda<E>) -> Option<Slot> {
+    match order::next(agenda) {
+        Next::Step(process) => Some(process),
+        Next::Calendar => {
+            let call = agenda.cfe.first()?.payload().call()?;
+            matches!(call.task(), Task::Wake | Task::HoldOver).then_some(call.slot())
         }
     }
 }

@@ -3,9 +3,10 @@
 use super::error::RunError;
 use super::nesting::Nest;
 use crate::grants::courier::{Asks, Resources};
-use crate::grants::shifts::Vigil;
+use crate::grants::vigil::Vigil;
 use crate::kernel::agenda::Agenda;
 use crate::kernel::alarms::Alarms;
+use crate::kernel::annex::Annexes;
 use crate::kernel::attention::{Attention, Bell, attention};
 use crate::kernel::calendar::Calendar;
 use crate::kernel::context::{Part, SimId};
@@ -25,6 +26,7 @@ use crate::vocabulary::gpss::Termination;
 use crate::vocabulary::knob::Knobs;
 use crate::vocabulary::measure::handles::Measures;
 use crate::vocabulary::measure::results::Formulas;
+use crate::vocabulary::resource::unawaited::Sites;
 use crate::vocabulary::stream::Streams;
 use crate::vocabulary::var::{Cells, cells};
 use chainsim_stats::Seed;
@@ -54,6 +56,7 @@ impl<E: 'static> Engine<E> {
         let parts: Vec<Box<dyn Part>> = vec![
             Box::new(Attention::with_bell(bell.clone())),
             Box::new(Calendar::of(agenda.clone())),
+            Box::new(Annexes::new()),
             Box::new(Ready::new()),
             Box::new(Alarms::new()),
             Box::new(Turn::new()),
@@ -69,6 +72,7 @@ impl<E: 'static> Engine<E> {
             Box::new(Formulas::new()),
             Box::new(Knobs::new()),
             Box::new(Cells::new()),
+            Box::new(Sites::new()),
             Box::new(Termination::new()),
             Box::new(Watch::new()),
         ];

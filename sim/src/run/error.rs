@@ -96,7 +96,7 @@ impl RunError {
 
     pub(super) fn of_violation(Violation { rule, message, history }: Violation) -> Self {
         let mut error = Self::new(message);
-        (error.0.rule, error.0.history) = (Some(rule), history);
+        (error.0.rule, error.0.history) = (rule, history);
         error
     }
 

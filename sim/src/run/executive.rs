@@ -1,13 +1,13 @@
 //! The run loop. Its fast path knows only the calendar and the ready processes. All else happens
 //! when it pauses, which any layer can ask for by ringing the bell.
 
-use super::describe::next_step;
+use super::describe::{next_process, next_step};
 use super::engine::Engine;
 use super::error::RunError;
 use super::outcome::Stop;
 use super::world::World;
 use crate::grants::courier::operate;
-use crate::grants::{asks, claims, shifts};
+use crate::grants::{asks, claims, shifts, taps};
 use crate::kernel::agenda::{Agenda, alarm_of};
 use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::attention::attention;
@@ -16,13 +16,15 @@ use crate::kernel::context::{clock, set_clock};
 use crate::kernel::order::{self, Next};
 use crate::kernel::ready;
 use crate::observers::hook::Happening;
-use crate::parts::slab::Slot;
+use crate::observers::observer::Coming;
+use crate::parts::slab::{NONE, Slot, if_any};
 use crate::tasks::lent::Lent;
 use crate::tasks::step::{self, Step};
 use crate::tasks::table::{CROWD, tasks};
 use crate::tasks::turn;
 use crate::vocabulary::events::Events;
 use crate::vocabulary::measure::window;
+use crate::vocabulary::resource::unawaited::forget_set_up;
 use chainsim_adt::{Event, Priority};
 
 /// The most events between two pauses, which notice a crowd, or that void events have come to
@@ -47,12 +49,19 @@ impl<W: World> Executive<'_, W> {
     pub(super) fn execute(&mut self, horizon: Option<f64>, count: u64) -> Result<Stop, RunError> {
         // The model may have been changed, or given a trace, since the last run.
         attention(|attention| attention.is_watched = true);
+        if attention(|attention| attention.pauses) == 0 {
+            forget_set_up();
+        }
         let last = self.dispatched().saturating_add(count);
         loop {
             match self.decide(horizon, last)? {
                 Decision::Dispatch => dispatch(self.world, self.engine, horizon),
                 Decision::LookAgain => {}
-                Decision::Stop(stop) => return Ok(stop),
+                Decision::Stop(stop) => {
+                    return self
+                        .tell(Happening::Stopping { is_cut: stop == Stop::Count })
+                        .map(|_| stop);
+                }
             }
         }
     }
@@ -130,7 +139,8 @@ impl<W: World> Executive<'_, W> {
         if is_watched {
             let agenda = self.engine.events.0.clone();
             let describe = || next_step(&agenda.borrow()).unwrap_or_default().1;
-            self.tell(Happening::Coming { time: first.unwrap_or_default(), describe: &describe })?;
+            let (time, process) = (first.unwrap_or_default(), next_process(&agenda.borrow()));
+            self.tell(Happening::Coming(Coming { time, process, describe: &describe }))?;
         }
         let is_wary = is_watched || !W::ACTIVITIES.is_empty() || asks::are_open();
         self.engine.bell.set(if is_wary { 0 } else { last.min(self.next_pause()) });
@@ -196,7 +206,12 @@ impl<W: World> Executive<'_, W> {
             return Err(self.runaway(&format!("the activity {:?}", activity.name)));
         }
         if is_watched {
-            self.tell(Happening::Coming { time: clock(), describe: &|| activity.name.to_owned() })?;
+            let describe = || activity.name.to_owned();
+            self.tell(Happening::Coming(Coming {
+                time: clock(),
+                process: None,
+                describe: &describe,
+            }))?;
         }
         (activity.action)(self.world, &self.engine.events);
         Ok(true)
@@ -210,6 +225,7 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
     let (waker, cell) = (Lent::new(&engine.mailbox), &*events.0);
     let (mut task, mut agenda) = (waker.context(), cell.borrow_mut());
     let start = agenda.dispatched;
+    let may_end_early = horizon.is_some() || tasks(|tasks| tasks.has_background);
     let is_crowded = tasks(|tasks| tasks.peak()) > CROWD && agenda.len() > CROWD;
     loop {
         let has_posted = match order::next(&agenda) {
@@ -221,7 +237,7 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
                 if let Some(step) = step { step.run(mailbox, &mut task) } else { false }
             }
             Next::Calendar => 'event: {
-                if (horizon.is_some() || agenda.background > 0)
+                if (may_end_early || agenda.background > 0)
                     && agenda.dispatched > start
                     && agenda.may_end(horizon)
                 {
@@ -252,10 +268,11 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
                             look_ahead(&agenda);
                         }
                         drop(agenda);
-                        let owner = if let Some(Mark::Routed(it)) = mark {
-                            step::follow(it)
-                        } else {
-                            call.slot()
+                        let owner = match mark {
+                            Some(Mark::Routed(it) | Mark::Background(it)) if it != NONE => {
+                                step::follow(it)
+                            }
+                            _ => call.slot(),
                         };
                         let Some(step) = Step::roused(Alarm::of(time, call), owner) else {
                             break 'event false;
@@ -265,7 +282,7 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
                     Due::Call(call) => {
                         drop(agenda);
                         match call.task() {
-                            Task::Served => Some(end_service(events, call.slot())),
+                            Task::Served => end_service(events, call.slot()),
                             _ => answer(engine, call),
                         }
                     }
@@ -293,13 +310,16 @@ fn take_mark(alarm: Alarm) -> Option<Mark> {
 }
 
 #[inline(always)]
-fn end_service<E>(events: &Events<E>, claim: Slot) -> E {
-    let (event, posted) = claims::end_service(claim);
+fn end_service<E>(events: &Events<E>, claim: Slot) -> Option<E> {
+    let (mut event, posted) = claims::end_service(claim);
+    if event == NONE {
+        event = if_any(taps::ring(claim))?;
+    }
     let mut agenda = events.agenda();
     if let Some(alarm) = posted {
         agenda.insert_posted(alarm);
     }
-    agenda.unpark(event)
+    Some(agenda.unpark(event))
 }
 
 /// Carries out one of the rarer events of the executive. That may give an event of the model.

@@ -10,4 +10,5 @@ pub(crate) mod outcome;
 pub(crate) mod remains;
 pub(crate) mod sim;
 pub(crate) mod standstill;
+pub(crate) mod watching;
 pub(crate) mod world;

@@ -109,10 +109,8 @@ pub(super) fn waiters(most: usize) -> (Vec<(Key, Waiter)>, usize) {
     };
     let (idlers, idler_count) = tasks(|tasks| tasks.idlers(most));
     for slot in idlers {
-        let (process, is_passive) = tasks(|tasks| (tasks.key(slot), tasks.is_passive(slot)));
-        add(process, &|| {
-            if is_passive { "activation" } else { "a future from outside chainsim" }.into()
-        });
+        let (process, what) = tasks(|tasks| (tasks.key(slot), tasks.awaited_by(slot)));
+        add(process, &|| what.into());
     }
     listeners(|listeners| {
         let (joins, join_count) = listeners.joins();

@@ -7,6 +7,7 @@ use crate::kernel::context::clock;
 use crate::pools::pool::Pool;
 use crate::vocabulary::measure::handles::measures;
 use crate::vocabulary::measure::window::pending_warm_up;
+use crate::vocabulary::resource::unawaited::warn_of_unawaited;
 
 /// The most lines that an outcome warns of.
 const LISTED: usize = 5;
@@ -50,9 +51,15 @@ fn is_growing(pool: &Pool) -> bool {
     has_risen && (is_at_peak || length >= 100f64.max(0.95 * line.max()))
 }
 
+fn of_the_model() -> Vec<String> {
+    let mut warnings = attention(|attention| attention.warnings.clone());
+    warn_of_unawaited(&mut warnings);
+    warnings
+}
+
 /// The warnings for an outcome of the current simulation.
 pub(super) fn warnings() -> Vec<String> {
-    let mut warnings = attention(|attention| attention.warnings.clone());
+    let mut warnings = of_the_model();
     if let Some(end) = pending_warm_up() {
         warnings.push(format!(
             "the run ended within its warm-up, which lasts until {end}, so no result has a value"
@@ -86,7 +93,7 @@ impl Remains {
                 lines.map(backlog).collect()
             }),
             standstill,
-            warnings: attention(|attention| attention.warnings.clone()),
+            warnings: of_the_model(),
             counters: measures(|it| it.counters.iter().map(|(name, _)| name.clone()).collect()),
         }
     }

@@ -5,15 +5,16 @@ use super::error::{self, RunError};
 use super::executive::Executive;
 use super::outcome::{Outcome, Stop};
 use super::world::World;
-use crate::kernel::attention::attention;
+
 use crate::kernel::calendar::schedule_in_background;
 use crate::kernel::call::Call;
 use crate::kernel::context::Visit;
 use crate::kernel::order::OPENING;
-use crate::observers::hook::Trace;
+
 use crate::observers::rules::behaviour::Behaviour;
 use crate::observers::rules::monitor::{Monitor, Purpose};
 use crate::observers::rules::watch::{start, watch};
+use crate::tasks::names::note_builder;
 use crate::vocabulary::events::Events;
 use crate::vocabulary::measure::handles::{WarmUp, collect_details, measures};
 use crate::vocabulary::measure::results::{Results, formulas};
@@ -23,7 +24,7 @@ use crate::vocabulary::stream::streams;
 use chainsim_adt::{Fingerprint, TimeError};
 use chainsim_stats::Seed;
 use std::fmt;
-use std::ops::{Bound, RangeBounds};
+
 use std::time::{Duration, Instant};
 
 /// A simulation: a clock, a calendar, a [`World`], and all that the model declares.
@@ -75,11 +76,21 @@ impl<W: World> Sim<W> {
     /// A simulation with the world that `build` makes. That declares the model, and schedules its
     /// first events.
     pub fn with_world(seed: impl Into<Seed>, build: impl FnOnce(&Events<W::Event>) -> W) -> Self {
+        Self::note_builder(std::any::type_name_of_val(&build));
         let engine = Engine::new(seed.into());
         let _visit = engine.id.enter();
         let world = build(&engine.events);
         world.rules().into_iter().for_each(|rule| start(rule.monitor(true)));
         Self::of(world, engine)
+    }
+
+    /// Keeps the blocks within the function with `path` from being named after it.
+    #[doc(hidden)]
+    pub fn note_builder(path: &'static str) {
+        // A block within a closure is told without that.
+        if !path.ends_with('}') {
+            note_builder(path);
+        }
     }
 
     pub(crate) fn of(world: W, engine: Engine<W::Event>) -> Self {
@@ -237,7 +248,11 @@ impl<W: World> Sim<W> {
             Some(refusal) => Err(RunError::new(refusal)),
             None => work(&mut Executive { world, engine }),
         });
-        result.flatten().inspect_err(|failure| engine.failure = Some(failure.clone()))
+        result.flatten().inspect_err(|failure| {
+            engine.failure = Some(failure.clone());
+            // A log and a trace end with the step that has failed.
+            engine.observers.seats = Default::default();
+        })
     }
 
     /// Makes it the current simulation for a while.
@@ -291,16 +306,6 @@ impl<W: World> Sim<W> {
     /// ten million.
     pub fn set_instant_limit(&mut self, limit: u64) {
         self.engine.instant_limit = limit;
-    }
-
-    /// Tells `sink` the time and the description of each event and occurrence within `window`, in
-    /// place of any earlier trace. Once the window has passed, it costs nothing.
-    pub fn trace(&mut self, window: impl RangeBounds<f64>, sink: impl FnMut(f64, &str) + 'static) {
-        let window: (Bound<f64>, Bound<f64>) =
-            (window.start_bound().cloned(), window.end_bound().cloned());
-        self.engine.observers.trace = Some(Trace { window, sink: Box::new(sink) });
-        let _visit = self.visit();
-        attention(|attention| attention.is_watched = true);
     }
 
     /// Stops a run, with [`Stop::Breakpoint`], after each event that brings a moment of `behaviour`.

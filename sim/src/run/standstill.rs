@@ -2,6 +2,7 @@
 //! another while the rest of the model goes on.
 
 use crate::grants::courier::{Party, machine};
+use crate::grants::vigil::{has_waiter, matters};
 use crate::kernel::agenda::Agenda;
 use crate::kernel::call::Task;
 use crate::kernel::context::clock;
@@ -43,18 +44,22 @@ fn other_waits() -> Vec<String> {
     let is_wait = |monitor: &Monitor| matches!(&monitor.purpose, Purpose::Wake(wait) if wait.strong_count() > 0);
     let kinds = [
         (listeners(|listeners| listeners.joins().1 > 0), JOIN),
-        (tasks(|tasks| tasks.idlers(0).1 > 0), "activation or a foreign future"),
+        (tasks(|tasks| tasks.idlers(0).1 > 0), "activation, a promise or a foreign future"),
         (watch(|watch| watch.monitors.iter().any(is_wait)), "a condition"),
     ];
     kinds.into_iter().filter(|it| it.0).map(|it| it.1.to_owned()).collect()
 }
 
-/// The names of the pools with a line that `test` picks, each once.
+/// The names of the pools that `test` picks, where a run waits for someone in line; each once.
 fn names(test: impl Fn(usize, &Pool) -> bool) -> Vec<String> {
     machine(|machine| {
-        let picked = machine.pools.iter().enumerate();
-        let picked = picked.filter(|&(index, pool)| pool.line.len() > 0 && test(index, pool));
-        Vec::from_iter(BTreeSet::from_iter(picked.map(|(_, pool)| pool.name.clone())))
+        let mut names = BTreeSet::new();
+        for index in 0..machine.pools.len() {
+            if test(index, &machine.pools[index]) && has_waiter(machine, index as Slot, &matters) {
+                names.insert(machine.pools[index].name.clone());
+            }
+        }
+        Vec::from_iter(names)
     })
 }
 
@@ -69,7 +74,7 @@ impl Standstill {
         let is_over = is_idle
             || (!agenda.is_busy()
                 && ready::all().is_empty()
-                && names(|_, pool| pool.shifts.is_some()).is_empty()
+                && names(|_, pool| pool.shifts.as_ref().is_some_and(|it| it.goes_on())).is_empty()
                 && agenda
                     .pending()
                     .all(|it| it.payload().call().is_some_and(|it| serves_nobody(it.task()))));
@@ -132,7 +137,8 @@ fn stuck<E>(agenda: &Agenda<E>) -> BTreeSet<Node> {
 
 /// Whether only its `holders` can let the line of `pool` move.
 fn may_jam(pool: &Pool, holders: &BTreeSet<Node>, waiters: &[Node]) -> bool {
-    let may_grow = pool.shifts.is_some() && pool.in_use < pool.largest;
+    let may_grow = pool.shifts.as_ref().is_some_and(|it| it.goes_on())
+        && (pool.in_use < pool.largest || pool.policy.changes_crews);
     // A holder who asks again has often handed its guard to a helper, which does not show here. That
     // counts only among several holders, and once the grants have dried up.
     let waits = &pool.account.waits;

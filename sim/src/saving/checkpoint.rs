@@ -1,10 +1,12 @@
 //! Saving a simulation, and loading it again.
 //!
-//! The content is postcard: the [`Head`], the [`Model`], from version 2 on the [`Sequel`], then the
-//! agenda and the world.
+//! The content is postcard: the [`Head`], the [`Model`], from version 2 on the [`Sequel`], from
+//! version 3 on the [`Supplement`], then the agenda and the world. A simulation that needs no
+//! supplement is saved in version 2.
 
 use super::model::{Memory, Model};
 use super::resources::Resources;
+use super::supplement::Supplement;
 use super::{agenda, version_1};
 use crate::grants::courier::{Party, machine, operate};
 use crate::kernel::attention::attention;
@@ -27,7 +29,7 @@ use chainsim_stats::Seed;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 const FORMAT: Format =
-    Format { magic: b"chainsim state\n\0", name: "saved simulation", version: 2 };
+    Format { magic: b"chainsim state\n\0", name: "saved simulation", version: 3 };
 
 /// Why a simulation cannot be saved or loaded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -151,19 +153,24 @@ where
         operate(|machine, now, courier| machine.catch_up(now, courier));
         self.engine.events.agenda().sweep();
         let ((head, sequel), agenda) = (self.head(), self.engine.events.0.borrow());
-        let content = (
-            head,
-            Model::current(Resources::current()),
-            sequel,
-            agenda::store(&agenda),
-            &self.world,
-        );
+        let (front, supplement) =
+            ((head, Model::current(Resources::current()), sequel), Supplement::current());
+        let format =
+            Format { version: if supplement.is_empty() { 2 } else { FORMAT.version }, ..FORMAT };
         cells(|cells| cells.saved = Some(Default::default()));
-        let bytes = postcard::to_extend(&content, vec![0; Format::HEAD]);
+        let bytes = postcard::to_extend(&front, vec![0; Format::HEAD])
+            .and_then(|bytes| {
+                if supplement.is_empty() {
+                    Ok(bytes)
+                } else {
+                    postcard::to_extend(&supplement, bytes)
+                }
+            })
+            .and_then(|bytes| postcard::to_extend(&(agenda::store(&agenda), &self.world), bytes));
         cells(|cells| cells.saved = None);
         let mut bytes = bytes
             .map_err(|error| CheckpointError(format!("the world cannot be serialised: {error}")))?;
-        let head = FORMAT.head(&[&bytes[Format::HEAD..]]);
+        let head = format.head(&[&bytes[Format::HEAD..]]);
         bytes[..Format::HEAD].copy_from_slice(&head);
         Ok(bytes)
     }
@@ -199,7 +206,8 @@ where
             let (resources, is_detailed) = take::<Model<Resources>>(&mut content)?.install();
             ((resources, Vec::new()), is_detailed, take(&mut content)?)
         };
-        resources.install(is_detailed)?;
+        let supplement = if version >= 3 { take(&mut content)? } else { Supplement::default() };
+        resources.install(&supplement, is_detailed)?;
         // Statistics that cannot be read must fail here, and not at the end of a long run.
         Results::of(&Statistics::current());
         let (agenda, world) =

@@ -75,6 +75,7 @@ impl<T> Slots<T> {
 enum Preemption {
     Resume,
     Restart,
+    Abort,
 }
 
 stored_as!(
@@ -83,10 +84,12 @@ stored_as!(
     |live| match live {
         pool::Preemption::Resume => Preemption::Resume,
         pool::Preemption::Restart => Preemption::Restart,
+        pool::Preemption::Abort => Preemption::Abort,
     },
     |stored| match stored {
         Preemption::Resume => Self::Resume,
         Preemption::Restart => Self::Restart,
+        Preemption::Abort => Self::Abort,
     }
 );
 

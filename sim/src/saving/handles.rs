@@ -7,11 +7,13 @@ use crate::vocabulary::events::{self, EventHandle};
 use crate::vocabulary::knob::Knob;
 use crate::vocabulary::measure::handles::{Counter, Tally, Watched};
 use crate::vocabulary::measure::results::Results;
+use crate::vocabulary::resource::batch::Batch;
 use crate::vocabulary::resource::gate::{Gate, Pass, Signal};
 use crate::vocabulary::resource::goods::{Get, Put};
 use crate::vocabulary::resource::items::{Items, Order};
 use crate::vocabulary::resource::level::Level;
 use crate::vocabulary::resource::request::Claim;
+use crate::vocabulary::resource::shared::SharedServer;
 use crate::vocabulary::resource::storage::{Facility, Storage};
 use crate::vocabulary::resource::store::Store;
 use crate::vocabulary::resource::units::Units;
@@ -63,7 +65,7 @@ mod stored {
         )*};
     }
 
-    numbers!(Stream Knob Tally Watched Counter Storage Gate Signal);
+    numbers!(Stream Knob Tally Watched Counter Storage Gate Signal SharedServer);
 
     #[derive(Serialize, Deserialize)]
     pub(super) struct Facility(pub(super) super::Storage);
@@ -85,6 +87,9 @@ mod stored {
 
     #[derive(Serialize, Deserialize)]
     pub(super) struct Put<V>(pub(super) V);
+
+    #[derive(Serialize, Deserialize)]
+    pub(super) struct Batch<V>(pub(super) V, pub(super) Option<f64>);
 
     #[derive(Serialize, Deserialize)]
     pub(super) struct Store<V> {
@@ -111,6 +116,7 @@ mod stored {
     pub(super) enum Items<Q, T> {
         Plain(Q),
         Ranked(RankedQueue<T>),
+        Offered(Vec<(Key, T)>),
     }
 
     #[derive(Serialize, Deserialize)]
@@ -165,6 +171,10 @@ macro_rules! with_items {
 }
 
 with_items!(Get, |live| stored::Get(live.0), |stored| Self(stored.0));
+with_items!(Batch, |live| stored::Batch(live.items, live.timeout), |stored| Self {
+    items: stored.0,
+    timeout: stored.1
+});
 with_items!(Put, |live| stored::Put(live.0), |stored| Self(stored.0));
 with_items!(
     Store,
@@ -188,6 +198,9 @@ impl<T: Serialize> Serialize for Items<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let stored = match &self.order {
             Order::Plain(queue) => stored::Items::Plain(queue),
+            Order::Offered(offers) => stored::Items::Offered(
+                offers.iter().map(|(giver, item)| ((*giver).into(), item)).collect(),
+            ),
             Order::Ranked(queue) => stored::Items::Ranked(stored::RankedQueue {
                 name: queue.name().map(str::to_owned),
                 ties: Ties::FirstIn,
@@ -202,6 +215,10 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Items<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let stored = match stored::Items::<Queue<T>, T>::deserialize(deserializer)? {
             stored::Items::Plain(queue) => return Ok(Self::new(Order::Plain(queue))),
+            stored::Items::Offered(offers) => {
+                let offers = offers.into_iter().map(|(giver, item)| (giver.into(), item));
+                return Ok(Self::new(Order::Offered(offers.collect())));
+            }
             stored::Items::Ranked(stored) => stored,
         };
         let mut queue = RankedQueue::named(&stored.name.unwrap_or_default());

@@ -8,4 +8,5 @@ mod common;
 mod handles;
 mod model;
 mod resources;
+mod supplement;
 mod version_1;

@@ -1,6 +1,7 @@
 //! The stored resources of version 2: pools and claims. Lines and indexes follow from those.
 
 use super::common::Slots;
+use super::supplement::Supplement;
 use crate::grants::courier::{self, Party, Service, resources};
 use crate::kernel::context::clock;
 use crate::parts::collectors::{Tallied, Timed};
@@ -110,6 +111,7 @@ pub(super) enum Owner {
         time: f64,
         is_timed: bool,
     },
+    Sharer(Slot),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -148,6 +150,7 @@ impl Claim {
             Party::Nobody => Owner::Nobody,
             Party::Process { .. } => Owner::EndedProcess,
             Party::Event(event) => Owner::Event(event),
+            Party::Sharer(event) => Owner::Sharer(event),
             Party::Service(Service { event, alarm, whole, time }) => {
                 Owner::Service { event, whole, time, is_timed: alarm.is_some() }
             }
@@ -188,15 +191,17 @@ impl Claim {
         };
         live.owner = match self.owner {
             Owner::Nobody => Party::Nobody,
-            Owner::EndedProcess => Party::process(Wakee::NONE),
+            Owner::EndedProcess => Party::of(Wakee::NONE),
             Owner::Event(event) => Party::Event(event),
+            Owner::Sharer(event) => Party::Sharer(event),
             Owner::Service { event, whole, time, is_timed } => {
                 Party::Service(Service { event, alarm: is_timed.then_some(0), whole, time })
             }
         };
         (live.since, live.order, live.sibling) =
             (self.since, self.order, self.sibling.unwrap_or(NONE));
-        live.history = History { is_counted, is_seen, was_evicted, is_returning };
+        live.history =
+            History { is_counted, is_seen, was_evicted, is_returning, is_overtime: false };
         live
     }
 
@@ -207,9 +212,10 @@ impl Claim {
 
 impl Pool {
     fn store(live: &pool::Pool, claims: &Claims<Party>) -> Self {
-        let Policy { is_lifo, allows_overtaking, grants_late, preemption, shrinking } = live.policy;
+        let Policy { is_lifo, allows_overtaking, grants_late, preemption, shrinking, .. } =
+            live.policy;
         let (collects_itself, is_unlisted) = (live.collects_itself, !live.is_listed);
-        let Account { contents, line, mut waits, offered, balked, reneged, evicted } =
+        let Account { contents, line, mut waits, offered, balked, reneged, evicted, .. } =
             live.account.clone();
         if waits.time != clock() {
             waits.commit();
@@ -261,7 +267,12 @@ impl Pool {
     }
 
     /// Adds it with its holders, and gives how many shifts have been idle.
-    fn load(self, claims: &Slots<Claim>, machine: &mut Machine<Party>) -> Option<u64> {
+    fn load(
+        self,
+        claims: &Slots<Claim>,
+        supplement: &Supplement,
+        machine: &mut Machine<Party>,
+    ) -> Option<u64> {
         let Statistics { contents, line, waits, offered, balked, reneged, evicted } =
             self.statistics;
         let mut waits = Waits::new(waits);
@@ -271,14 +282,31 @@ impl Pool {
             Nature::Consumable { partner } => pool::Nature::Consumable { partner },
             Nature::Gate => pool::Nature::Gate,
         };
-        let account = Account { contents, line, waits, offered, balked, reneged, evicted };
+        let account = Account {
+            contents,
+            line,
+            waits,
+            offered,
+            balked,
+            reneged,
+            evicted,
+            gauges: Vec::new(),
+        };
         let index = machine.add_pool(self.name, nature, self.capacity, account);
         let Options { is_lifo, allows_overtaking, grants_late, preemption, shrinking, .. } =
             self.options;
         machine.set_policy(
             index,
-            Policy { is_lifo, allows_overtaking, grants_late, preemption, shrinking },
+            Policy {
+                is_lifo,
+                allows_overtaking,
+                grants_late,
+                preemption,
+                shrinking,
+                ..Policy::default()
+            },
         );
+        supplement.equip(index, machine);
         machine.set_slack(index, Slack { floor: self.slack.0, noise: self.slack.1 });
         for slot in self.holders {
             let entry = match claims.cells[slot as usize].1.as_ref()?.stage {
@@ -363,7 +391,7 @@ impl Resources {
     }
 
     /// Gives them to the current simulation, whose clock has been set.
-    pub(super) fn install(self, is_detailed: bool) -> Option<()> {
+    pub(super) fn install(self, supplement: &Supplement, is_detailed: bool) -> Option<()> {
         self.is_sound().then_some(())?;
         let load = |(generation, claim): &(u32, Option<Claim>)| {
             claim
@@ -373,18 +401,25 @@ impl Resources {
         let mut machine = Machine::new();
         machine.claims =
             Claims::restored(self.claims.cells.iter().map(load).collect(), &self.claims.free);
+        supplement.mark(&mut machine.claims)?;
         machine.counter = i64::try_from(self.counter).ok()?;
         let waiting = self.each_claim().filter(|(_, claim)| claim.stage == Stage::Waiting);
         let mut waiting = Vec::from_iter(waiting.map(|(slot, _)| slot));
         let idle: Vec<u64> = self
             .pools
             .into_iter()
-            .map(|it| it.load(&self.claims, &mut machine))
+            .map(|it| it.load(&self.claims, supplement, &mut machine))
             .collect::<Option<_>>()?;
         waiting.sort_unstable_by_key(|&slot| machine.claims[slot].place());
         let (joint, single): (Vec<Slot>, _) =
             waiting.into_iter().partition(|&it| machine.claims[it].waits_jointly());
-        single.into_iter().for_each(|slot| machine.enqueue(slot));
+        for slot in single {
+            if machine.claims[slot].terms.alternatives > 0 {
+                machine.enqueue_alternative(slot)
+            } else {
+                machine.enqueue(slot)
+            }
+        }
         for slot in joint {
             if machine.claims.parts(slot).all(|part| part >= slot) {
                 machine.enqueue_jointly(slot);
@@ -393,13 +428,9 @@ impl Resources {
         machine.stall_all();
         machine.pools.iter_mut().zip(idle).for_each(|(pool, idle)| pool.idle = idle);
         resources(|live| {
-            *live = courier::Resources {
-                machine,
-                names: self.names.into_iter().collect(),
-                is_detailed,
-                hints: Vec::new(),
-            }
+            (live.machine, live.is_detailed) = (machine, is_detailed);
+            live.names = self.names.into_iter().collect();
         });
-        Some(())
+        supplement.install()
     }
 }

@@ -4,6 +4,7 @@
 pub(crate) mod body;
 pub(crate) mod lent;
 pub(crate) mod listeners;
+pub(crate) mod names;
 pub(crate) mod remote;
 pub(crate) mod route;
 pub(crate) mod scope;

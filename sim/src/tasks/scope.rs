@@ -351,6 +351,11 @@ pub(crate) fn resume_work(tie: Slot) {
     });
 }
 
+/// Where the guard of `tie` was asked for.
+pub(crate) fn site(tie: Slot) -> Site {
+    scopes(|scopes| scopes.ties[tie].site)
+}
+
 /// Whether any hold is work under `tie`.
 pub(crate) fn has_work(tie: Slot) -> bool {
     scopes(|scopes| scopes.work_under(tie).is_some())

@@ -182,7 +182,8 @@ fn finish_with_care(slot: Slot) {
                 .into_iter()
                 .for_each(|topic| tell(topic, slot));
         }
-        tasks(|tasks| tasks.drop_extras(slot));
+        tasks(|tasks| tasks.on_end).inspect(|on_end| on_end(slot));
+        drop(tasks(|tasks| tasks.drop_extras(slot)));
     }
     if let Some(scope) = if_any(tasks(|tasks| tasks.entries[slot as usize].scope)) {
         tasks(|tasks| tasks.give_up_scope(slot, scope));

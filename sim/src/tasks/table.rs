@@ -1,11 +1,18 @@
 //! The processes of a simulation.
 
 use super::body::{Body, Spares};
-use super::turn::{self, Flags, IS_STRAY, IS_WARY};
+use super::names::kind_of;
+use super::turn::{self, Flags, HAS_PRIORITY, IS_BACKGROUND, IS_STRAY, IS_WARY};
 use crate::kernel::attention::{self, Fault, Site};
+use crate::kernel::calendar::schedule;
+use crate::kernel::call::Task;
+use crate::kernel::context::clock;
 use crate::kernel::context::part;
+use crate::kernel::order::PLAIN;
 use crate::kernel::ready;
 use crate::parts::slab::{Key, NONE, Slab, Slot, is_reusable, new_slot};
+use chainsim_adt::Priority;
+use std::any::Any;
 use std::mem::ManuallyDrop;
 
 pub(crate) struct Entry {
@@ -36,6 +43,11 @@ pub(crate) struct Extras {
     pub(crate) listeners: u32,
     pub(crate) is_interrupted: bool,
     is_passive: bool,
+    /// How many promises it waits for.
+    promises: u32,
+    priority: Priority,
+    /// The causes of the interrupts that it has yet to take, in a form that those give them.
+    pub(crate) causes: Option<Box<dyn Any>>,
 }
 
 /// So many processes no longer fit the cache.
@@ -45,12 +57,16 @@ pub(crate) struct Tasks {
     pub(super) entries: Vec<Entry>,
     free: Slot,
     extras: Slab<Extras>,
-    /// The processes that are passive or stray, in no order.
+    /// The processes that are passive or stray, or wait for a promise, in no order.
     idlers: Vec<Slot>,
     pub(crate) spawned: u64,
     /// Its wakes are ignored, as it is about to be polled.
     pub(super) muted: Slot,
     pub(super) spares: Spares,
+    /// Some process has been put in the background.
+    pub(crate) has_background: bool,
+    /// Is told of the end of each process that has extras.
+    pub(crate) on_end: Option<fn(Slot)>,
 }
 
 part!(pub(crate) fn tasks(Tasks));
@@ -65,6 +81,9 @@ fn add_extras(all: &mut Slab<Extras>) -> Slot {
         listeners: 0,
         is_interrupted: false,
         is_passive: false,
+        promises: 0,
+        priority: PLAIN,
+        causes: None,
     };
     all.insert(extras).slot
 }
@@ -79,6 +98,8 @@ impl Tasks {
             spawned: 0,
             muted: NONE,
             spares: Spares::new(),
+            has_background: false,
+            on_end: None,
         }
     }
 
@@ -154,8 +175,46 @@ impl Tasks {
             && entry.is_alive & !entry.is_woken
         {
             entry.is_woken = true;
-            ready::push(key.slot);
+            if entry.flags & HAS_PRIORITY == 0 {
+                ready::push(key.slot)
+            } else {
+                self.file_wake(key.slot)
+            }
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn file_wake(&mut self, process: Slot) {
+        schedule(clock(), self.priority(process), Task::Wake.on(process));
+    }
+
+    pub(super) fn priority(&mut self, process: Slot) -> Priority {
+        self.extras(process).priority
+    }
+
+    /// It holds for the steps that are not in the calendar yet. `process` must be alive.
+    pub(crate) fn set_priority(&mut self, process: Key, priority: Priority) {
+        self.extras(process.slot).priority = priority;
+        self.set_flag(process, HAS_PRIORITY, priority != PLAIN);
+        if priority != PLAIN && ready::remove(process.slot) {
+            self.file_wake(process.slot);
+        }
+    }
+
+    /// For a flag that lasts until `process`, which must be alive, has ended.
+    pub(crate) fn set_flag(&mut self, process: Key, flag: Flags, is_set: bool) {
+        // Dropping its extras clears it.
+        self.extras(process.slot);
+        let flags = &mut self.entries[process.slot as usize].flags;
+        *flags = if is_set { *flags | flag } else { *flags & !flag };
+        if turn::running() == Some(process) {
+            turn::set(flag, is_set);
+        }
+    }
+
+    pub(crate) fn is_background(&self, process: Key) -> bool {
+        self.is_alive(process) && self.entries[process.slot as usize].flags & IS_BACKGROUND != 0
     }
 
     /// The extras of a living process, if it has any.
@@ -186,14 +245,15 @@ impl Tasks {
         was_its
     }
 
-    pub(super) fn drop_extras(&mut self, process: Slot) {
+    /// Gives what the model's code must drop.
+    pub(super) fn drop_extras(&mut self, process: Slot) -> Option<Box<dyn Any>> {
         let roll = self.extras(process).roll;
         if roll != NONE {
             self.leave_the_roll(roll);
         }
         let entry = &mut self.entries[process as usize];
-        entry.flags &= !IS_STRAY;
-        self.extras.remove(std::mem::replace(&mut entry.extras, NONE));
+        entry.flags &= !(IS_STRAY | IS_BACKGROUND | HAS_PRIORITY);
+        self.extras.remove(std::mem::replace(&mut entry.extras, NONE))?.causes
     }
 
     #[inline]
@@ -206,10 +266,7 @@ impl Tasks {
     pub(crate) fn set_passive(&mut self, process: Slot, is_passive: bool) -> bool {
         let was_passive = std::mem::replace(&mut self.extras(process).is_passive, is_passive);
         if was_passive != is_passive {
-            self.call_the_roll(
-                process,
-                is_passive || self.entries[process as usize].flags & IS_STRAY != 0,
-            );
+            self.call_the_roll(process);
         }
         was_passive
     }
@@ -219,14 +276,34 @@ impl Tasks {
         let entry = &mut self.entries[process as usize];
         if (entry.flags & IS_STRAY != 0) != is_stray {
             entry.flags ^= IS_STRAY;
-            self.call_the_roll(process, is_stray || self.is_passive(process));
+            self.call_the_roll(process);
+        }
+    }
+
+    /// It begins or ends a wait for a promise.
+    pub(crate) fn count_promise(&mut self, process: Key, change: i32) {
+        if self.is_alive(process) {
+            let promises = &mut self.extras(process.slot).promises;
+            *promises = promises.wrapping_add_signed(change);
+            self.call_the_roll(process.slot);
+        }
+    }
+
+    /// What an [idler](Self::idlers) waits for.
+    pub(crate) fn awaited_by(&mut self, process: Slot) -> &'static str {
+        match self.extras(process) {
+            Extras { is_passive: true, .. } => "activation",
+            Extras { promises: 1.., .. } => "a promise",
+            _ => "a future from outside chainsim",
         }
     }
 
     #[inline]
-    fn call_the_roll(&mut self, process: Slot, is_idle: bool) {
+    fn call_the_roll(&mut self, process: Slot) {
         let count = self.idlers.len() as u32;
-        let roll = &mut self.extras(process).roll;
+        let is_stray = self.entries[process as usize].flags & IS_STRAY != 0;
+        let Extras { roll, is_passive, promises, .. } = self.extras(process);
+        let is_idle = is_stray | *is_passive | (*promises > 0);
         if is_idle && *roll == NONE {
             *roll = count;
             self.idlers.push(process);
@@ -244,25 +321,31 @@ impl Tasks {
         }
     }
 
-    /// Up to `most` of the processes that are passive or stray, oldest first; and how many there are.
+    /// Up to `most` of the idlers, oldest first; and how many there are.
     pub(crate) fn idlers(&self, most: usize) -> (Vec<Slot>, usize) {
         let aged = |&slot: &Slot| (self.entries[slot as usize].number, slot);
         let some = std::collections::BinaryHeap::from_iter(self.idlers.iter().take(most).map(aged));
         (some.into_sorted_vec().into_iter().map(|(_, slot)| slot).collect(), self.idlers.len())
     }
 
-    pub(crate) fn name(&self, key: Key) -> String {
+    pub(crate) fn number(&self, process: Slot) -> u64 {
+        self.entries[process as usize].number
+    }
+
+    /// Its name without its number, and whether the model has given it that. `None` once it has ended.
+    pub(crate) fn kind(&self, key: Key) -> Option<(&str, bool)> {
         let entry =
-            self.entries.get(key.slot as usize).filter(|it| it.generation == key.generation);
-        let Some(Entry { body: Some(body), extras, number, .. }) = entry else {
-            return "an ended process".into();
-        };
-        if let Some(name) = self.extras.at(*extras).and_then(|extras| extras.name.as_deref()) {
-            return name.to_owned();
+            self.entries.get(key.slot as usize).filter(|it| it.generation == key.generation)?;
+        let path = entry.body.as_ref()?.type_name().unwrap_or_default();
+        let given = self.extras.at(entry.extras).and_then(|extras| extras.name.as_deref());
+        Some((given.unwrap_or_else(|| kind_of(path)), given.is_some()))
+    }
+
+    pub(crate) fn name(&self, key: Key) -> String {
+        match self.kind(key) {
+            Some((kind, false)) => format!("{kind} #{}", self.number(key.slot)),
+            kind => kind.map_or("an ended process", |it| it.0).into(),
         }
-        let path = body.type_name().unwrap_or_default().split('<').next().unwrap_or_default();
-        let function = path.rsplit("::").find(|part| !part.is_empty() && !part.starts_with('{'));
-        format!("{} #{number}", function.unwrap_or("process"))
     }
 
     /// Asks for the memory of a process that will soon run: its entry, or later what that leads to.

@@ -1,12 +1,14 @@
 //! A process's wait for an alarm.
 
 use super::route::{self, Wakee};
-use super::turn::{self, HAS_POSTED, HAS_RUNG, IS_PARKED, IS_WARY};
+use super::table::tasks;
+use super::turn::{self, HAS_POSTED, HAS_PRIORITY, HAS_RUNG, IS_BACKGROUND, IS_PARKED, IS_WARY};
 use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::calendar::{cancel_alarm, schedule};
 use crate::kernel::call::Task;
 use crate::kernel::context::clock;
 use crate::kernel::order::PLAIN;
+use crate::parts::slab::NONE;
 use chainsim_adt::Priority;
 use std::task::Context;
 
@@ -40,11 +42,19 @@ impl Timer {
             turn::set_alarm(timer.0);
             turn::set(HAS_POSTED, true);
         } else {
-            file_posted();
-            schedule(end, priority, timer.0.call());
+            timer.file(priority);
         }
         timer.park(task);
         timer
+    }
+
+    #[inline]
+    fn file(self, mut priority: Priority) {
+        file_posted();
+        if turn::has(HAS_PRIORITY) && priority == PLAIN {
+            priority = tasks(|tasks| tasks.priority(turn::process().slot));
+        }
+        schedule(self.end(), priority, self.0.call());
     }
 
     #[inline]
@@ -101,7 +111,7 @@ impl Timer {
             return true;
         }
         let mark = alarms(|alarms| alarms.unmark(self.0));
-        if let Some(Mark::Routed(route)) = mark {
+        if let Some(Mark::Routed(route) | Mark::Background(route)) = mark {
             route::close(route);
         }
         mark == Some(Mark::Rung)
@@ -112,10 +122,18 @@ impl Timer {
         let process = turn::waiter();
         turn::park();
         // The model may have handed it to another process.
-        if Wakee::is_routed(task) || process.slot != self.0.call().slot() {
-            let route = route::open(process, task.waker());
-            alarms(|alarms| alarms.mark(self.0, Mark::Routed(route)));
+        let is_routed = Wakee::is_routed(task) || process.slot != self.0.call().slot();
+        if is_routed | turn::has(IS_BACKGROUND) {
+            self.mark(is_routed, task);
         }
+    }
+
+    #[inline(never)]
+    fn mark(self, is_routed: bool, task: &Context<'_>) {
+        let route = if is_routed { route::open(turn::process(), task.waker()) } else { NONE };
+        let mark =
+            if turn::has(IS_BACKGROUND) { Mark::Background(route) } else { Mark::Routed(route) };
+        alarms(|alarms| alarms.mark(self.0, mark));
     }
 }
 

@@ -28,6 +28,10 @@ pub(super) const IS_CANCELLED: Flags = 64;
 pub(super) const IS_PROBE: Flags = 128;
 /// The process has been waiting for nothing that chainsim knows of.
 pub(super) const IS_STRAY: Flags = 256;
+/// The alarms of the process keep no run alive.
+pub(crate) const IS_BACKGROUND: Flags = 512;
+/// The steps of the process have a priority of their own.
+pub(crate) const HAS_PRIORITY: Flags = 1024;
 
 #[repr(C)]
 pub(crate) struct Turn {

@@ -67,6 +67,7 @@ impl Maker<'_> {
             // Work that is longer than any shift would start over for ever.
             shrinking: shrinking.map(|mode| if shifts.is_empty() { mode } else { Resume }),
             shifts,
+            roster: [0.6, 0.5, 0.7, 0.2].map(|chance| self.maybe(Rosters, chance)),
         }
     }
 
@@ -124,6 +125,16 @@ impl Maker<'_> {
         self.pick(|it| {
             let (profile, process, storage) = (it.profile, it.roll(16), it.any_storage());
             let has = |feature| profile.has(feature);
+            if it.maybe(Rosters, 0.2) {
+                return Some(Action::Outage(storage, it.delay()));
+            }
+            if it.maybe(Words, 0.2) {
+                return Some(if storage == 0 {
+                    Action::Hurry(process, it.roll(3) as i32 - 1)
+                } else {
+                    Action::Cause(process)
+                });
+            }
             Some(match it.roll(14) {
                 0 if has(Children) && depth > 0 => Action::Spawn(it.steps(depth - 1, 3)),
                 1 if has(Breaks) && has(Processes) => Action::Cancel(process),
@@ -169,6 +180,9 @@ impl Maker<'_> {
         let profile = self.profile;
         let has = |feature| profile.has(feature);
         let (nests, below) = (|feature| depth > 0 && has(feature), depth.saturating_sub(1));
+        if self.maybe(Words, 0.3) {
+            return Some(self.word(depth));
+        }
         Some(match self.roll(40) {
             0..=2 => Step::Hold(self.delay()),
             3 => Step::Date(self.delay()),
@@ -190,6 +204,21 @@ impl Maker<'_> {
             39 if self.maybe(Conditions, 0.6) => Step::Until(self.roll(3) as u64),
             _ => return None,
         })
+    }
+
+    fn word(&mut self, depth: usize) -> Step {
+        match self.roll(9) {
+            0 | 1 => Step::FirstOf(self.pair(), self.body(depth)),
+            2 => Step::Mixed(self.pair()[0], self.roll(2), self.roll(2), self.body(depth)),
+            3 => Step::Batch(
+                self.roll(2),
+                1 + self.roll(3),
+                [f64::INFINITY, self.delay()][self.roll(2)],
+            ),
+            4 | 5 => Step::HandOver(self.roll(2) == 0),
+            6 => Step::Share(self.delay()),
+            _ => Step::Abortable(self.roll(3) as i32, self.body(depth)),
+        }
     }
 
     fn errand(&mut self) -> Errand {

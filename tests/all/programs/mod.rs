@@ -9,6 +9,7 @@
 
 mod generator;
 mod handlers;
+mod journal;
 mod log;
 mod plant;
 mod processes;
@@ -19,7 +20,7 @@ mod recount;
 
 use generator::generate;
 use plant::Run;
-use profile::{SIMPLE, TANGLED};
+use profile::{RICH, SIMPLE, TANGLED};
 use std::env;
 
 /// Far more than any program takes that ends at all.
@@ -61,7 +62,7 @@ fn digest() {
 fn show() {
     let Ok(name) = env::var("CHAINSIM_PROGRAM") else { return };
     let (name, seed) = name.split_once(':').expect("it is named as PROFILE:SEED");
-    let profile = SIMPLE.iter().chain(TANGLED).find(|profile| profile.name == name);
+    let profile = SIMPLE.iter().chain(TANGLED).chain(RICH).find(|profile| profile.name == name);
     let program = generate(profile.expect("there is such a profile"), seed.parse().unwrap());
     program.storages.iter().for_each(|options| println!("{options:?}"));
     println!("stores {:?}", program.stores);

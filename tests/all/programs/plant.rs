@@ -12,6 +12,11 @@ pub(super) struct Plant {
     pub(super) storages: Vec<Storage>,
     pub(super) stores: [Store<u64>; 2],
     pub(super) levels: [Level; 2],
+    pub(super) chute: Store<()>,
+    pub(super) cpu: SharedServer,
+    pub(super) fragile: Facility,
+    are_breakable: Vec<bool>,
+    pub(super) bounds: [Option<usize>; 2],
     pub(super) gate: Gate,
     pub(super) signal: Signal,
     pub(super) counter: Var<u64>,
@@ -70,7 +75,17 @@ fn storage((at, options): (usize, &StorageOptions)) -> Storage {
     it = if options.grants_late { it.granting_at_end_of_instant() } else { it };
     it = options.preemption.map_or(it, |mode| it.preemptive(mode));
     it = options.shrinking.map_or(it, |mode| it.evicting_on_shrink(mode));
-    if options.shifts.is_empty() { it } else { it.with_shifts(options.shifts.clone()) }
+    let [is_breakable, has_crews, is_counted, is_timetable] = options.roster;
+    it = if is_breakable { it.breakable(Preemption::Resume) } else { it };
+    it = if has_crews { it.changing_crews() } else { it };
+    it = if is_counted { it.with_shares().numbered() } else { it };
+    match is_timetable {
+        _ if options.shifts.is_empty() => it,
+        true => it.with_timetable(
+            (0..).zip(&options.shifts).map(|(at, shift)| (f64::from(5 * at) + shift.0, shift.1)),
+        ),
+        false => it.with_shifts(options.shifts.clone()),
+    }
 }
 
 fn ranked<K: Kind>(request: Request<K>, ask: Ask) -> Request<K> {
@@ -94,6 +109,11 @@ impl Plant {
             storages: program.storages.iter().enumerate().map(storage).collect(),
             stores: std::array::from_fn(store),
             levels: std::array::from_fn(level),
+            chute: Store::unbuffered("chute"),
+            cpu: SharedServer::new("cpu", 2),
+            fragile: Facility::new("fragile").preemptive(Preemption::Abort),
+            are_breakable: program.storages.iter().map(|it| it.roster[0]).collect(),
+            bounds: program.stores,
             gate: Gate::new("gate"),
             signal: Signal::new("signal"),
             counter: Var::new(0),
@@ -165,6 +185,13 @@ impl Plant {
                     Err(_) => tell(false),
                 }
             }
+            Action::Outage(at, duration) if self.are_breakable[at] => {
+                let storage = self.storages[at];
+                spawn(async move { _ = (storage.break_down(), hold(duration).await, storage.repair()) }).background();
+            }
+            Action::Outage(..) => {}
+            Action::Cause(number) => tell(self.process(number).interrupt_with(number)),
+            Action::Hurry(number, priority) => _ = self.process(number).priority(priority),
             Action::Open => self.gate.open(),
             Action::Close => self.gate.close(),
             Action::Fire => self.signal.fire(),

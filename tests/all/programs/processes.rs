@@ -96,6 +96,48 @@ impl Plant {
                 assert!(!other.is_alive(), "a join ends early");
                 tell("has joined");
             }
+            Step::FirstOf(asks, body) => {
+                let (at, _guard) = first_of(asks.map(|ask| self.units(ask))).await;
+                tell(&format!("has alternative {at}"));
+                perform(body).await;
+            }
+            &Step::Mixed(ask, store, level, ref body) => {
+                let parts =
+                    (self.stores[store].get(), self.units(ask), self.levels[level].take(1.0));
+                let (item, _guard, ()) = all_at_once_of(parts).await;
+                log.add(Entry::Got(store, item));
+                log.add(Entry::Changed(level, -1.0));
+                perform(body).await;
+            }
+            &Step::Batch(at, size, timeout) => {
+                let size = size.min(self.bounds[at].unwrap_or(size));
+                let items = self.stores[at].batch(size).or_after(timeout).await;
+                assert!(
+                    items.len() == size
+                        || (timeout.is_finite() && (1..size).contains(&items.len()))
+                );
+                items.into_iter().for_each(|item| _ = log.add(Entry::Got(at, item)));
+            }
+            Step::HandOver(gives) => {
+                if *gives {
+                    self.chute.put(()).await
+                } else {
+                    self.chute.get().await
+                }
+                tell("has handed over");
+            }
+            Step::Share(work) => {
+                let start = now();
+                self.cpu.work(*work).await;
+                assert!(now() >= start + work - 1e-9, "shared work ends early");
+                tell("has shared");
+            }
+            Step::Abortable(priority, body) => {
+                let guard = self.fragile.acquire().priority(*priority).await;
+                let result = guard.during(perform(body)).await;
+                assert_eq!(guard.units(), u64::from(result.is_ok()));
+                tell(&format!("has {:?}", result.map_err(|it| it.remaining)));
+            }
             Step::Passivate => {
                 passivate().await;
                 tell("is active");

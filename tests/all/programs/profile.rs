@@ -40,6 +40,11 @@ pub(super) enum Feature {
     /// `spawn`, `join` and `passivate`.
     Children,
     Conditions,
+    /// Breakdowns, crews, shares, numbers and timetables.
+    Rosters,
+    /// `first_of`, mixed joint requests, batches, hand-overs, shared servers, aborts, causes, and the
+    /// priorities of processes.
+    Words,
 }
 
 #[derive(Debug)]
@@ -87,5 +92,15 @@ pub(super) const TANGLED: &[Profile] = &[
     profile(
         "everything",
         &[LINES, GOODS, LIVES, RANKS, TANGLES, TREES, &[Handlers, Choosers, Gathering]],
+    ),
+];
+
+/// What the programs' own log cannot follow, so that only chainsim's recounts their statistics.
+pub(super) const RICH: &[Profile] = &[
+    profile("rosters", &[LINES, RANKS, TANGLES, &[Processes, Handlers, Rosters]]),
+    profile("words", &[GOODS, RANKS, TREES, &[Processes, Timeouts, Breaks, Gathering, Words]]),
+    profile(
+        "all_words",
+        &[LINES, GOODS, LIVES, RANKS, TANGLES, TREES, &[Handlers, Gathering, Rosters, Words]],
     ),
 ];

@@ -27,6 +27,8 @@ pub(super) struct StorageOptions {
     pub(super) preemption: Option<Preemption>,
     pub(super) shrinking: Option<Preemption>,
     pub(super) shifts: Vec<(f64, u64)>,
+    /// Whether it is breakable, changes crews, keeps shares and numbers, and has its shifts only once.
+    pub(super) roster: [bool; 4],
 }
 
 /// The line that a request stands in.
@@ -80,6 +82,16 @@ pub(super) enum Step {
     Passivate,
     /// Waits until the counter has risen by so much.
     Until(u64),
+    FirstOf([Ask; 2], Steps),
+    /// Takes units, an item of a store and some of a level together.
+    Mixed(Ask, usize, usize, Steps),
+    /// Of a store, with a size and a timeout.
+    Batch(usize, usize, f64),
+    /// Gives to the unbuffered store, or else takes from it.
+    HandOver(bool),
+    Share(f64),
+    /// Does the steps under a guard that a higher priority aborts.
+    Abortable(i32, Steps),
 }
 
 /// What takes no time. A process is named by its number, modulo how many have been spawned.
@@ -97,6 +109,10 @@ pub(super) enum Action {
     Close,
     Fire,
     Count,
+    /// Breaks a storage down for so long, if it is breakable.
+    Outage(usize, f64),
+    Cause(usize),
+    Hurry(usize, i32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -128,7 +144,7 @@ pub(super) struct Errand {
 impl Program {
     /// Shifts that evict can take turns for ever with a holder that never finishes.
     pub(super) fn may_be_endless(&self) -> bool {
-        let evicts = |it: &StorageOptions| it.shrinking.or(it.preemption).is_some();
+        let evicts = |it: &StorageOptions| it.shrinking.or(it.preemption).is_some() || it.roster[0];
         self.storages.iter().any(|it| evicts(it) && !it.shifts.is_empty())
     }
 }

@@ -1,10 +1,11 @@
 //! What must hold of every program.
 
 use super::plant::Run;
-use super::profile::{Profile, SIMPLE, TANGLED};
+use super::profile::{Profile, RICH, SIMPLE, TANGLED};
 use super::program::Program;
-use super::{STEP_LIMIT, generator::generate, recount, rounds};
+use super::{STEP_LIMIT, generator::generate, journal, recount, rounds};
 use crate::support::reps;
+use chainsim::journal::Focus;
 use chainsim::rules::{never, occurrence, state};
 use chainsim::stats::Generator;
 use chainsim::{Outcome, Stop};
@@ -56,7 +57,19 @@ fn nothing_is_lost_or_made_from_nothing(case: &mut Case) {
 }
 
 fn statistics_agree_with_the_log(case: &mut Case) {
+    recount::check_open_requests(&case.run);
     recount::check_statistics(&case.program, &case.run);
+}
+
+fn chainsims_log_changes_nothing_and_adds_up(case: &mut Case) {
+    let [mut whole, mut cut] = [(); 2].map(|()| Run::new(&case.program));
+    let [rows, cut_rows] = [&mut whole, &mut cut].map(journal::attach);
+    whole.sim.run().unwrap();
+    journal::check(&whole, &rows.borrow());
+    cut.sim.narrate(Focus::during(..3.0), |_, _| ());
+    while cut.sim.step().unwrap() {}
+    case.assert_repeated_by(cut);
+    assert!(rows == cut_rows, "the log depends on where the run pauses");
 }
 
 fn an_observer_changes_nothing(case: &mut Case) {
@@ -113,7 +126,7 @@ fn a_run_ends_only_when_nobody_could_be_served(case: &mut Case) {
 }
 
 macro_rules! properties {
-    ($($property:ident,)*) => {$(
+    ($($property:ident $(and $rich:ident)?,)*) => {$(
         mod $property {
             #[test]
             fn in_simple_programs() {
@@ -124,15 +137,22 @@ macro_rules! properties {
             fn in_tangled_programs() {
                 super::check(super::TANGLED, super::$property);
             }
+            $(
+                #[test]
+                fn in_rich_programs() {
+                    super::check(super::$rich, super::$property);
+                }
+            )?
         }
     )*};
 }
 
 properties! {
-    nothing_is_lost_or_made_from_nothing,
+    nothing_is_lost_or_made_from_nothing and RICH,
     statistics_agree_with_the_log,
-    an_observer_changes_nothing,
-    running_in_pieces_equals_running_once,
+    chainsims_log_changes_nothing_and_adds_up and RICH,
+    an_observer_changes_nothing and RICH,
+    running_in_pieces_equals_running_once and RICH,
     every_rep_gives_the_same,
-    a_run_ends_only_when_nobody_could_be_served,
+    a_run_ends_only_when_nobody_could_be_served and RICH,
 }

@@ -126,7 +126,8 @@ pub(super) fn check_statistics(program: &Program, run: &Run) {
 }
 
 /// Every request that is still open is in its line or holds its units, and none waits in vain.
-fn check_open_requests(run: &Run, log: &[(f64, Entry)]) {
+pub(super) fn check_open_requests(run: &Run) {
+    let log = &run.plant.log.entries.borrow();
     for (at, storage) in run.plant.storages.iter().enumerate() {
         let open =
             Vec::from_iter(lives(log, Line::Units(at)).into_iter().filter(|it| it.ended.is_none()));
@@ -150,11 +151,12 @@ fn check_open_requests(run: &Run, log: &[(f64, Entry)]) {
 pub(super) fn check_conservation(program: &Program, run: &mut Run) {
     let plant = run.plant.clone();
     let log = plant.log.entries.borrow().clone();
-    check_open_requests(run, &log);
     run.clear();
     for (storage, options) in plant.storages.iter().zip(&program.storages) {
         assert_eq!((storage.in_use(), storage.waiting()), (0, 0), "units are lost");
-        assert!(storage.usage().contents.unwrap().max() <= options.largest as f64);
+        assert!(
+            storage.usage().contents.unwrap().max() <= options.largest as f64 || options.roster[1]
+        );
     }
     for at in 0..2 {
         let (first, capacity) = program.levels[at];

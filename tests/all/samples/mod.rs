@@ -13,6 +13,7 @@ mod lines;
 mod measures;
 mod rules;
 mod stocks;
+mod works;
 
 use chainsim::{Results, Sim, World, now};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -22,6 +23,8 @@ trait Sample:
     World<Event: Clone + Serialize + DeserializeOwned> + Serialize + DeserializeOwned
 {
     const NAME: &str;
+    /// The first version that can hold it.
+    const SINCE: u32 = 1;
     const MOMENTS: &[Moment<Self>];
     const END: f64 = 45.0;
     /// Whether its statistics must be the same in every release.
@@ -112,7 +115,7 @@ fn path<W: Sample>(version: u32, rest: &str) -> PathBuf {
 
 fn open_samples<W: Sample>() {
     let unbroken = ending(W::build());
-    for version in 1..=version_of(&W::build().save().unwrap()) {
+    for version in W::SINCE..=version_of(&W::build().save().unwrap()) {
         let read = |rest: &str| {
             let path = path::<W>(version, rest);
             fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))

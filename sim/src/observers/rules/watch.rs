@@ -20,6 +20,15 @@ impl Watch {
         Self { monitors: Vec::new(), occurrences: Vec::new() }
     }
 
+    /// The occurrences of the present event, as a trace shows them.
+    pub(crate) fn announced(&self) -> Vec<String> {
+        let line = |(name, entity): &(Name, Option<Entity>)| match entity {
+            Some(entity) => format!("  {name} for entity {entity}"),
+            None => format!("  {name}"),
+        };
+        self.occurrences.iter().map(line).collect()
+    }
+
     pub(crate) fn wants_descriptions(&self) -> bool {
         self.monitors.iter().any(Monitor::wants_descriptions)
     }

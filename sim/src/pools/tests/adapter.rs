@@ -62,6 +62,8 @@ pub(super) struct Adapter {
     /// The machine's index for each pool of the script.
     indices: Vec<PoolIndex>,
     slots: BTreeMap<Id, Slot>,
+    /// For each request with alternatives, the part in each pool. Its head stands for the one that is served.
+    heads: BTreeMap<usize, Vec<(PoolIndex, Id)>>,
 }
 
 impl Adapter {
@@ -85,12 +87,19 @@ impl Adapter {
             }
         }
         let indices = (0..plans.len()).map(index_of).collect();
-        Self { machine, out: Outbox::default(), now: 0.0, indices, slots: BTreeMap::new() }
+        Self {
+            machine,
+            out: Outbox::default(),
+            now: 0.0,
+            indices,
+            slots: BTreeMap::new(),
+            heads: BTreeMap::new(),
+        }
     }
 
     /// Leaves choosy claims to [`answer`](Self::answer).
     pub(super) fn take(&mut self, step: &Step) {
-        let Self { machine, out, indices, slots, .. } = self;
+        let Self { machine, out, indices, slots, heads, .. } = self;
         let now = self.now;
         let terms_of = |claim: &reference::Claim| {
             let mut terms = Terms::new(indices[claim.pool]);
@@ -105,6 +114,26 @@ impl Adapter {
             declines,
         };
         match step {
+            Step::Submit(parts) if parts[0].is_alternative => {
+                let record = |it| {
+                    machine
+                        .record(
+                            &Terms { alternatives: parts.len() as u32, ..terms_of(it) },
+                            tag(it),
+                            now,
+                        )
+                        .slot
+                };
+                let new = Vec::from_iter(parts.iter().map(record));
+                slots.extend(parts.iter().map(|it| (it.id, new[0])));
+                heads.insert(
+                    parts[0].id.0,
+                    Vec::from_iter(parts.iter().map(|it| (indices[it.pool], it.id))),
+                );
+                machine.submit_alternatives(&new, now, out);
+            }
+            &Step::BreakDown(pool) => machine.break_down(indices[pool], now, out),
+            &Step::Repair(pool) => machine.repair(indices[pool], now, out),
             Step::Submit(parts) => {
                 if let [only] = &parts[..]
                     && terms_of(only).is_plain()
@@ -168,7 +197,16 @@ impl Adapter {
                 }
             }
             Step::Collect(id) => machine.collect(slots[id], now, out),
-            Step::Consume(claim) => _ = machine.consume_if_open(&terms_of(claim), now, out),
+            Step::Consume(claim) => {
+                let terms = terms_of(claim);
+                if !machine.consume_if_open(&terms, now, out)
+                    && machine.pool(terms.pool).line.len() == 0
+                    && let Some(key) = machine.try_submit(&terms, tag(claim), now, out)
+                {
+                    out.events.entry(terms.pool).or_default().pop();
+                    machine.collect(key.slot, now, out);
+                }
+            }
             &Step::PutBack(pool, amount) => {
                 if machine.has_room_for(indices[pool], amount.into()) {
                     machine.put_back(indices[pool], amount.into(), now, out);
@@ -215,14 +253,23 @@ impl Adapter {
             true
         });
         assert_eq!(pool.line.len(), line.len());
+        let part = |id: Id| {
+            self.heads
+                .get(&id.0)
+                .map_or(id, |parts| parts.iter().find(|it| it.0 == index).unwrap().1)
+        };
+        let events = self.out.events.remove(&index).unwrap_or_default();
         let (account, waits) = (&pool.account, pool.account.waits.read());
         View {
-            events: self.out.events.remove(&index).unwrap_or_default(),
+            events: events
+                .into_iter()
+                .map(|it| if let Event::Granted(id) = it { Event::Granted(part(id)) } else { it })
+                .collect(),
             line,
-            holders: pool.line.holders(claims).map(|slot| claims[slot].owner.id).collect(),
+            holders: pool.line.holders(claims).map(|slot| part(claims[slot].owner.id)).collect(),
             capacity: pool.capacity,
             in_use: pool.in_use,
-            noted_line: account.line.value(),
+            noted_line: (1e6 * account.line.value()).round().abs(),
             noted_contents: account.contents.value(),
             noted_offer: account.offered.value(),
             waits: (waits.count(), waits.sum().round()),

@@ -45,6 +45,26 @@ fn levels_and_stores_hand_out_what_the_reference_says() {
 }
 
 #[test]
+fn joint_requests_take_from_levels_as_the_reference_says() {
+    search(Profile::Levels, 2, 150, |trial, _| trial.step());
+}
+
+#[test]
+fn alternatives_are_served_once() {
+    search(Profile::Alternative, 2, 150, |trial, _| trial.step());
+}
+
+#[test]
+fn breakdowns_crews_and_aborts_mean_what_the_reference_says() {
+    search(Profile::Rostered, 4, 120, |trial, number| {
+        trial.step();
+        if number % 30 == 0 {
+            trial.foresee();
+        }
+    });
+}
+
+#[test]
 fn late_answers_leave_nobody_out() {
     search(Profile::Store, 2, 150, |trial, _| trial.step_amid_answers());
 }

@@ -17,6 +17,12 @@ pub(super) enum Profile {
     Crowded,
     /// Most pools have shifts, and holders stay long.
     Shifting,
+    /// Breakdowns, crews and aborts.
+    Rostered,
+    /// Requests for one unit of any of several pools, which change one at a time.
+    Alternative,
+    /// Two levels, with joint requests.
+    Levels,
     /// Contents and room, from which any amount is taken.
     Level,
     /// Contents and room, with choosy claims.
@@ -64,6 +70,8 @@ pub(super) enum Step {
     Release(Vec<Id>),
     Amend(Id, Change),
     SetCapacity(usize, i32),
+    BreakDown(usize),
+    Repair(usize),
     Close(usize),
     /// The next instant, with its changes of shift.
     Tick,
@@ -95,10 +103,15 @@ impl Script {
         let (priorities, joints) = match profile {
             Profile::Tangled | Profile::Surging => (often([40, 80, 80]), often([40, 60, 80])),
             Profile::Level | Profile::Store => (often([0, 10, 70]), 0),
+            Profile::Alternative | Profile::Levels => (often([0, 30, 80]), 50),
             _ => (often([0, 30, 80]), often([0, 10, 50])),
         };
         let keys = often([0, 0, 50]);
-        let largest = if profile == Profile::Store { 1 } else { often([1, 2, 4]) };
+        let largest = if matches!(profile, Profile::Store | Profile::Alternative) {
+            1
+        } else {
+            often([1, 2, 4])
+        };
         let mut script = Self {
             plans: Vec::new(),
             profile,
@@ -111,9 +124,24 @@ impl Script {
         };
         script.plans = match profile {
             Profile::Level | Profile::Store => script.partners(),
+            Profile::Levels => {
+                let later = script
+                    .partners()
+                    .into_iter()
+                    .map(|it| Plan { partner: it.partner.map(|it| it + 2), ..it });
+                script.partners().into_iter().chain(later).collect()
+            }
+            Profile::Alternative => {
+                let plain = |it: Plan| Plan {
+                    shifts: Vec::new(),
+                    policy: Policy { is_lifo: it.policy.is_lifo, ..Policy::default() },
+                    ..it
+                };
+                script.storages(2, 4).into_iter().map(plain).collect()
+            }
             Profile::Tangled | Profile::Surging => script.storages(3, 5),
             Profile::Crowded => script.storages(1, 2),
-            Profile::Mixed | Profile::Shifting => script.storages(1, 4),
+            Profile::Mixed | Profile::Shifting | Profile::Rostered => script.storages(1, 4),
         };
         script
     }
@@ -139,15 +167,22 @@ impl Script {
     fn storages(&mut self, least: i32, most: i32) -> Vec<Plan> {
         let [lifo, overtaking, late, preemption, shrinking] =
             [(); 5].map(|()| 35 * self.roll(0, 2));
-        let shifts = if self.profile == Profile::Shifting { 80 } else { 35 * self.roll(0, 2) };
+        let is_rostered = self.profile == Profile::Rostered;
+        let shifts = if self.profile == Profile::Shifting || is_rostered {
+            80
+        } else {
+            35 * self.roll(0, 2)
+        };
         let count = self.roll(least, most);
         let plan = |_| {
             let policy = Policy {
                 is_lifo: self.chance(lifo),
                 allows_overtaking: self.chance(overtaking),
                 grants_late: self.chance(late),
-                preemption: self.chance(preemption).then_some(Preemption::Resume),
-                shrinking: self.chance(shrinking).then_some(Preemption::Restart),
+                preemption: self.chance(preemption).then(|| self.mode(Preemption::Resume)),
+                shrinking: self.chance(shrinking).then(|| self.mode(Preemption::Restart)),
+                breaking: (is_rostered && self.chance(70)).then(|| self.mode(Preemption::Resume)),
+                changes_crews: is_rostered && self.chance(60),
             };
             let length = if self.chance(shifts) { self.roll(1, 3) } else { 0 };
             let shifts = match self.profile {
@@ -160,8 +195,12 @@ impl Script {
         (0..count).map(plan).collect()
     }
 
+    fn mode(&mut self, usual: Preemption) -> Preemption {
+        if self.profile == Profile::Rostered && self.chance(30) { Preemption::Abort } else { usual }
+    }
+
     fn partners(&mut self) -> Vec<Plan> {
-        let allows_overtaking = self.profile == Profile::Level && self.chance(40);
+        let allows_overtaking = self.profile != Profile::Store && self.chance(40);
         let policy = Policy { allows_overtaking, ..Policy::default() };
         let plan =
             |it| Plan { capacity: self.capacity(), policy, partner: Some(it), shifts: vec![] };
@@ -192,8 +231,18 @@ impl Script {
             return Step::Submit(vec![self.claim(pools[0], 0)]);
         }
         let count = pools.len().min(if self.chance(70) { 2 } else { 3 });
-        let part = |at| Claim { is_joint: true, is_polite: true, ..self.claim(pools[at], at) };
-        Step::Submit((0..count).map(part).collect())
+        let is_alternative = self.profile == Profile::Alternative;
+        let part = |at| Claim {
+            is_joint: !is_alternative,
+            is_alternative,
+            is_polite: true,
+            ..self.claim(pools[at], at)
+        };
+        let mut parts = Vec::from_iter((0..count).map(part));
+        // The reference would take the most urgent of those that are free, not the first.
+        let priority = parts[0].priority;
+        parts.iter_mut().filter(|_| is_alternative).for_each(|part| part.priority = priority);
+        Step::Submit(parts)
     }
 
     /// A step from `state`, where the machine has asked to close `deferred`.
@@ -217,6 +266,13 @@ impl Script {
         };
         if self.chance(if state.claims.len() < crowd { 55 } else { 10 }) {
             return Some(self.request(&pools));
+        }
+        if policy.breaking.is_some() && self.chance(8) {
+            return Some(if state.pools[pool].outages > 0 && self.chance(80) {
+                Step::Repair(pool)
+            } else {
+                Step::BreakDown(pool)
+            });
         }
         let amount = self.roll(1, self.largest);
         match self.roll(0, 19) {
@@ -252,13 +308,16 @@ impl Script {
         let mut ids = self.shuffled(parts().map(|it| it.id).collect());
         let is_consumable = self.plans[claim.pool].partner.is_some();
         Some(match self.roll(0, 9) {
+            _ if claim.is_alternative => Step::Withdraw(ids),
             0 if self.priorities > 0 => Step::Amend(claim.id, Change::Priority(self.roll(-1, 3))),
             1 if self.keys > 0 => Step::Amend(claim.id, Change::Key(self.roll(-3, 3))),
             2 if claim.is_seen && claim.amount > 1 && !is_consumable => {
                 Step::Amend(claim.id, Change::Amount(self.roll(1, claim.amount - 1)))
             }
             0..=5 if !claim.is_seen && parts().all(|it| it.holds) => Step::Accept(ids),
-            0..=7 if claim.holds && is_consumable => Step::Collect(claim.id),
+            0..=7 if claim.holds && is_consumable && (claim.is_seen || ids.len() == 1) => {
+                Step::Collect(claim.id)
+            }
             _ if !claim.is_seen && ids.len() > 1 => Step::Withdraw(ids),
             _ => {
                 ids.truncate(if self.chance(75) { 3 } else { self.roll(1, 2) as usize });

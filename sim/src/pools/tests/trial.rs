@@ -30,11 +30,13 @@ fn play(reference: &mut Reference, plans: &[Plan], step: &Step) {
         Step::Amend(id, Change::Key(key)) => reference.claim(id).key = Some(key),
         Step::Amend(id, Change::Amount(amount)) => reference.claim(id).amount = amount,
         Step::SetCapacity(pool, capacity) => reference.set_capacity(pool, capacity),
+        Step::BreakDown(pool) => reference.break_down(pool, plans[pool].policy.breaking.unwrap()),
+        Step::Repair(pool) => reference.pools[pool].outages -= 1,
         Step::Close(pool) => reference.close_instant(pool),
         Step::Tick => {
             reference.now += 1;
             for (pool, plan) in plans.iter().enumerate() {
-                plan.shift_at(reference.now).inspect(|&it| reference.set_capacity(pool, it));
+                plan.shift_at(reference.now).inspect(|&it| reference.begin_shift(pool, it));
             }
         }
         Step::Credit(pool, amount, ref pleased) => {
@@ -109,7 +111,9 @@ impl Trial {
             assert_eq!(finish_instant(&mut self.reference), [], "nobody asked to close for these");
         }
         let other = match step.clone() {
-            Step::Submit(parts) => Step::Submit(self.script.shuffled(parts)),
+            Step::Submit(parts) if !parts[0].is_alternative => {
+                Step::Submit(self.script.shuffled(parts))
+            }
             Step::Withdraw(ids) => Step::Withdraw(self.script.shuffled(ids)),
             Step::Release(ids) => Step::Release(self.script.shuffled(ids)),
             step => step,

@@ -1,6 +1,6 @@
 //! All that is compared of a pool.
 
-use crate::pools::reference::{Event, Id, Reference};
+use crate::pools::reference::{Claim, Event, Id, Reference};
 use std::collections::BTreeSet;
 
 #[derive(Debug, PartialEq)]
@@ -11,6 +11,7 @@ pub(super) struct View {
     pub(super) holders: BTreeSet<Id>,
     pub(super) capacity: f64,
     pub(super) in_use: f64,
+    /// In millionths.
     pub(super) noted_line: f64,
     pub(super) noted_contents: f64,
     pub(super) noted_offer: f64,
@@ -27,8 +28,14 @@ impl View {
         let events = std::mem::take(&mut reference.pools[index].events);
         let pool = &reference.pools[index];
         let line = Vec::from_iter(reference.line(index).iter().map(|it| it.id));
-        let (capacity, in_use) =
-            (pool.capacity.into(), (pool.capacity - reference.free(index)).into());
+        let (capacity, in_use) = (
+            reference.capacity(index).into(),
+            (reference.capacity(index) - reference.free(index)).into(),
+        );
+        let parts = |claim: &Claim| {
+            reference.claims.iter().filter(|it| it.id.0 == claim.id.0).count() as f64
+        };
+        let share = |claim: &&Claim| if claim.is_alternative { 1.0 / parts(claim) } else { 1.0 };
         let live = reference.claims.iter().filter(|it| it.pool == index);
         let waits = live.filter_map(|it| Some(it.served? - it.since)).chain(pool.waits.clone());
         Self {
@@ -36,7 +43,7 @@ impl View {
             holders: reference.holders(index).map(|it| it.id).collect(),
             capacity,
             in_use,
-            noted_line: line.len() as f64,
+            noted_line: (1e6 * reference.line(index).iter().map(share).sum::<f64>()).round().abs(),
             noted_contents: if pool.partner.is_some() { capacity } else { in_use },
             noted_offer: if pool.partner.is_some() { 0.0 } else { capacity.max(in_use) },
             line,

@@ -82,8 +82,17 @@ impl Results {
             (None, Some(contents)) => self.add(&format!("{name}.mean_contents"), contents.mean()),
             (None, None) => {}
         }
+        if let Some(jobs) = usage.contents.as_ref().filter(|_| usage.is_shared) {
+            return self.add(&format!("{name}.mean_jobs"), jobs.mean());
+        }
         self.add(&format!("{name}.mean_line"), usage.line.mean());
         self.add_tallied(&format!("{name}."), "wait", &usage.waits);
+        if let Some(shares) = usage.shares {
+            shares
+                .named()
+                .iter()
+                .for_each(|&(state, share)| self.add(&format!("{name}.share_{state}"), share));
+        }
     }
 
     pub(crate) fn of(statistics: &Statistics) -> Self {

@@ -8,7 +8,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 /// Whether the guards that a branch takes concern it alone.
-pub(super) trait Enclosure: Default {
+pub(crate) trait Enclosure: Default {
     fn poll_within<V>(&mut self, poll: impl FnOnce() -> V) -> V;
     fn finish(&mut self);
 }
@@ -34,7 +34,7 @@ impl Enclosure for BranchScope {
     }
 }
 
-pub(super) enum Progress<V> {
+pub(crate) enum Progress<V> {
     Pending,
     /// It has finished, and keeps its output until it is [delivered](Branch::deliver).
     Kept,
@@ -56,7 +56,7 @@ impl Drop for Unspent {
 
 pin_project! {
     #[derive(Debug)]
-    pub(super) struct Branch<F, S = BranchScope> {
+    pub(crate) struct Branch<F, S = BranchScope> {
         // Dropped first, so that its guards have gone when the scope ends.
         #[pin]
         wait: Option<F>,
@@ -67,13 +67,13 @@ pin_project! {
 
 impl<F: Future, S: Enclosure> Branch<F, S> {
     #[inline]
-    pub(super) fn new(wait: impl IntoFuture<IntoFuture = F>) -> Self {
+    pub(crate) fn new(wait: impl IntoFuture<IntoFuture = F>) -> Self {
         Self { wait: Some(wait.into_future()), scope: S::default(), haul: Unspent(None) }
     }
 
     /// A wait that is ready is dropped at once.
     #[inline]
-    pub(super) fn poll(
+    pub(crate) fn poll(
         self: Pin<&mut Self>,
         task: &mut Context<'_>,
         may_keep: bool,
@@ -101,7 +101,7 @@ impl<F: Future, S: Enclosure> Branch<F, S> {
 
     /// Its output is on its way to the code around, and with that its guards and its haul.
     #[inline]
-    pub(super) fn finish(self: Pin<&mut Self>) {
+    pub(crate) fn finish(self: Pin<&mut Self>) {
         let this = self.project();
         this.scope.finish();
         if let Some(haul) = this.haul.0.take() {
@@ -111,7 +111,7 @@ impl<F: Future, S: Enclosure> Branch<F, S> {
 
     /// [Finishes](Self::finish) it, with its output or else the one that it has kept.
     #[inline]
-    pub(super) fn deliver(
+    pub(crate) fn deliver(
         mut self: Pin<&mut Self>,
         output: Option<F::Output>,
         task: &mut Context<'_>,
@@ -126,12 +126,12 @@ impl<F: Future, S: Enclosure> Branch<F, S> {
 
     /// Withdraws its wait.
     #[inline]
-    pub(super) fn give_up(mut self: Pin<&mut Self>) {
+    pub(crate) fn give_up(mut self: Pin<&mut Self>) {
         self.set(Self { wait: None, scope: S::default(), haul: Unspent(None) });
     }
 
     /// Its output is dropped, and nobody has seen it.
-    pub(super) fn lose_output(self: Pin<&mut Self>) {
+    pub(crate) fn lose_output(self: Pin<&mut Self>) {
         if let Some(haul) = self.project().haul.0.take() {
             haul.abandon(Some(std::any::type_name::<F::Output>()));
         }

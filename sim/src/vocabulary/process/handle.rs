@@ -1,10 +1,13 @@
 //! Starting processes, and acting on them.
 
+use crate::kernel::attention::ring;
 use crate::kernel::context::{Id, SimId};
+use crate::kernel::order::{OPENING, SETTLING};
 use crate::parts::slab::Key;
 use crate::tasks::listeners::{Listening, Topic, tell};
 use crate::tasks::table::tasks;
 use crate::tasks::{step, turn};
+use chainsim_adt::Priority;
 use std::future::{Future, poll_fn};
 use std::{mem::ManuallyDrop, task::Poll};
 
@@ -14,7 +17,7 @@ pub struct Process(pub(crate) Id<Key>);
 
 /// Starts a process at the present instant, after the events that are already due then.
 ///
-/// It is named after its function. Besides what chainsim provides, it may await any future that
+/// It is named after its `async fn`. Besides what chainsim provides, it may await any future that
 /// needs no runtime of its own, such as the channels and combinators of the `futures` crate.
 #[inline(always)]
 #[track_caller]
@@ -79,6 +82,40 @@ impl Process {
         self
     }
 
+    /// Its name, as traces and errors give it.
+    #[track_caller]
+    pub fn name(self) -> String {
+        let _visit = self.0.sim.reach();
+        tasks(|tasks| tasks.name(self.0.key))
+    }
+
+    /// Lets a run end although it holds or waits, as for a periodic report. The processes that it
+    /// spawns are not in the background.
+    #[track_caller]
+    pub fn background(self) -> Self {
+        let (key, _visit) = (self.0.key, self.0.sim.reach());
+        tasks(|tasks| {
+            if tasks.is_alive(key) {
+                tasks.has_background = true;
+                tasks.set_flag(key, turn::IS_BACKGROUND, true);
+                // A hold that has begun learns of it by being polled.
+                (turn::running() != Some(key)).then(|| tasks.wake(key));
+            }
+        });
+        ring();
+        self
+    }
+
+    /// Puts its steps ahead of the events and steps at the same time with a lower priority. The
+    /// default is 0. A hold that has begun keeps its priority, and requests have their own.
+    #[track_caller]
+    pub fn priority(self, priority: Priority) -> Self {
+        let (key, _visit) = (self.0.key, self.0.sim.reach());
+        let priority = priority.clamp(SETTLING + 1, OPENING - 1);
+        tasks(|tasks| tasks.is_alive(key).then(|| tasks.set_priority(key, priority)));
+        self
+    }
+
     /// Whether it has neither ended nor been cancelled.
     #[track_caller]
     pub fn is_alive(self) -> bool {
@@ -140,7 +177,7 @@ impl Process {
     }
 
     #[inline]
-    fn nudge(self, topic: Topic) {
+    pub(super) fn nudge(self, topic: Topic) {
         tasks(|tasks| tasks.wake(self.0.key));
         tell(topic, self.0.key.slot);
     }

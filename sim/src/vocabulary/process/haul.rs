@@ -150,7 +150,11 @@ impl Haul {
     pub(super) fn abandon(self, output: Option<&str>) {
         let Some(_visit) = self.pool.sim.visit().filter(|_| !is_closing()) else { return };
         let name = machine(|machine| machine.pool(self.pool.key).name.clone());
-        if output.zip(self.item).is_some_and(|(output, item)| mentions(output, item())) {
+        // An item of `()` cannot be told from no output at all.
+        if output
+            .zip(self.item)
+            .is_some_and(|(output, item)| item() != "()" && mentions(output, item()))
+        {
             let message = format!(
                 "an item of {name:?} is lost: its branch had finished when the wait was given up. \
                 Only a bare request in `both` or `all_of` can give back what it has taken"

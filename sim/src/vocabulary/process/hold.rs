@@ -89,10 +89,15 @@ thread_local! {
 }
 
 /// What was left of the last hold that `drop` drops; zero if it drops none.
-pub(super) fn remaining_after(drop: impl FnOnce()) -> f64 {
+pub(crate) fn remaining_after(drop: impl FnOnce()) -> f64 {
     REMAINING.set(0.0);
     drop();
     REMAINING.get()
+}
+
+/// A wait that is being dropped had `left` to do.
+pub(crate) fn note_remaining(left: f64) {
+    REMAINING.set(left);
 }
 
 impl Hold {
@@ -196,7 +201,7 @@ impl Hold {
             Phase::Plain(_) | Phase::New(..) | Phase::Over => return,
         };
         let restart = work.and_then(scope::end_work);
-        REMAINING.set(left.map_or(0.0, |left| restart.unwrap_or(left)));
+        note_remaining(left.map_or(0.0, |left| restart.unwrap_or(left)));
     }
 }
 

@@ -3,22 +3,58 @@
 use super::branch::{Branch, Progress};
 use super::handle::Process;
 use super::hold::remaining_after;
+use crate::kernel::attention::Site;
 use crate::kernel::context::Id;
 use crate::parts::slab::Key;
 use crate::tasks::listeners::{Listening, Topic};
-use crate::tasks::table::tasks;
+use crate::tasks::table::{fail, tasks};
+use crate::tasks::turn;
 use pin_project_lite::pin_project;
+use std::any::{Any, type_name};
 use std::future::{Future, IntoFuture};
 use std::pin::Pin;
 use std::task::{Context, Poll};
+use std::{collections::VecDeque, marker::PhantomData, panic::Location};
 
-/// A wait was broken off by [`Process::interrupt`].
+/// A wait was broken off by [`Process::interrupt`] or [`Process::interrupt_with`].
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[error("interrupted, with {remaining} remaining")]
 #[non_exhaustive]
-pub struct Interrupted {
+pub struct Interrupted<C = ()> {
     /// What was left of the hold that the process was in; zero if it was in none.
     pub remaining: f64,
+    /// The cause, if it had one and the wait [asked for that](Interruptible::with_cause).
+    pub cause: Option<C>,
+}
+
+struct Cause {
+    value: Box<dyn Any>,
+    type_name: &'static str,
+}
+
+type Causes = VecDeque<Cause>;
+
+impl Process {
+    /// Breaks off its [`interruptible`] wait, or if it is in none, the next that has to wait. Such
+    /// interrupts queue, and each breaks off one wait. Gives `false` if it has ended.
+    #[track_caller]
+    pub fn interrupt_with<C: 'static>(self, cause: C) -> bool {
+        let (key, _visit) = (self.0.key, self.0.sim.reach());
+        if !self.is_alive() {
+            return false;
+        }
+        let cause = Cause { value: Box::new(cause), type_name: type_name::<C>() };
+        let is_listening = tasks(|tasks| {
+            let extras = tasks.extras(key.slot);
+            let causes = extras.causes.get_or_insert_with(|| Box::new(Causes::new()));
+            causes.downcast_mut::<Causes>().expect("only causes are put there").push_back(cause);
+            extras.listeners > 0
+        });
+        if is_listening {
+            self.nudge(Topic::Interrupt);
+        }
+        true
+    }
 }
 
 /// Waits for `wait`, unless the process is [interrupted](Process::interrupt). Then `wait` is dropped:
@@ -56,6 +92,16 @@ impl Listener {
         Self { process, depth, listening: Listening::default() }
     }
 
+    #[inline]
+    fn take_cause(&self) -> Option<Cause> {
+        let _visit = self.process.sim.reach();
+        tasks(|tasks| {
+            let extras = tasks.extras_if_any(self.process.key)?;
+            let causes = extras.causes.as_mut().filter(|_| self.depth >= extras.listeners)?;
+            causes.downcast_mut::<Causes>()?.pop_front()
+        })
+    }
+
     /// If there is no interrupt, it listens for one.
     fn take_interrupt(&mut self, task: &Context<'_>) -> bool {
         let (Id { key, sim }, depth) = (self.process, self.depth);
@@ -74,12 +120,54 @@ impl Listener {
 impl Drop for Listener {
     fn drop(&mut self) {
         let Some(_visit) = self.process.sim.visit() else { return };
-        tasks(|tasks| {
+        let has_some = |it: &dyn Any| it.downcast_ref::<Causes>().is_some_and(|it| !it.is_empty());
+        let is_due = tasks(|tasks| {
             if let Some(extras) = tasks.extras_if_any(self.process.key) {
                 extras.listeners -= 1;
                 extras.is_interrupted &= extras.listeners > 0;
+                return extras.listeners > 0 && extras.causes.as_deref().is_some_and(has_some);
             }
+            false
         });
+        // The next cause is for a wait that may have been polled already.
+        if is_due {
+            Process(self.process).nudge(Topic::Interrupt);
+        }
+    }
+}
+
+impl<F: Future> Interruptible<F> {
+    /// Gives the [cause](Process::interrupt_with) of an interrupt too. One of another type than `C`
+    /// fails the run.
+    #[track_caller]
+    pub fn with_cause<C: 'static>(self) -> impl Future<Output = Result<F::Output, Interrupted<C>>> {
+        WithCause { wait: self, site: Location::caller(), cause: PhantomData }
+    }
+
+    #[inline]
+    fn poll_for_cause(
+        self: Pin<&mut Self>,
+        task: &mut Context<'_>,
+    ) -> Poll<Result<F::Output, Interrupted<Cause>>> {
+        let mut this = self.project();
+        // A cause that has queued lets the wait begin first, so that a hold can tell what remains.
+        let has_begun = this.listener.is_some();
+        let listener = this.listener.get_or_insert_with(Listener::new);
+        let mut cause = if has_begun { listener.take_cause() } else { None };
+        if cause.is_none() && !listener.take_interrupt(task) {
+            if let Progress::Ready(output) = this.wait.as_mut().poll(task, false) {
+                this.wait.finish();
+                *this.listener = None;
+                return Poll::Ready(Ok(output));
+            }
+            cause = listener.take_cause();
+            if cause.is_none() {
+                return Poll::Pending;
+            }
+        }
+        let remaining = remaining_after(|| this.wait.give_up());
+        *this.listener = None;
+        Poll::Ready(Err(Interrupted { remaining, cause }))
     }
 }
 
@@ -87,17 +175,38 @@ impl<F: Future> Future for Interruptible<F> {
     type Output = Result<F::Output, Interrupted>;
 
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
-        let mut this = self.project();
-        let result = if this.listener.get_or_insert_with(Listener::new).take_interrupt(task) {
-            Err(Interrupted { remaining: remaining_after(|| this.wait.give_up()) })
-        } else {
-            let Progress::Ready(output) = this.wait.as_mut().poll(task, false) else {
-                return Poll::Pending;
+        turn::racing(|| self.poll_for_cause(task))
+            .map_err(|Interrupted { remaining, .. }| Interrupted { remaining, cause: None })
+    }
+}
+
+pin_project! {
+    struct WithCause<F, C> {
+        #[pin]
+        wait: Interruptible<F>,
+        site: Site,
+        cause: PhantomData<fn() -> C>,
+    }
+}
+
+impl<F: Future, C: 'static> Future for WithCause<F, C> {
+    type Output = Result<F::Output, Interrupted<C>>;
+
+    fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
+        let this = self.project();
+        let open = |Cause { value, type_name: given }| {
+            let misfit = |_| {
+                let expected = type_name::<C>();
+                fail(
+                    this.site,
+                    format!(
+                        "this wait expects a cause of the type {expected}, but got one of {given}"
+                    ),
+                );
             };
-            this.wait.finish();
-            Ok(output)
+            value.downcast().map(|cause| *cause).map_err(misfit).ok()
         };
-        *this.listener = None;
-        Poll::Ready(result)
+        turn::racing(|| this.wait.poll_for_cause(task))
+            .map_err(|it| Interrupted { remaining: it.remaining, cause: it.cause.and_then(open) })
     }
 }

@@ -6,5 +6,7 @@ pub(crate) mod handle;
 pub(crate) mod haul;
 pub(crate) mod hold;
 pub(crate) mod interrupt;
+pub(crate) mod promise;
 pub(crate) mod race;
+pub(crate) mod returning;
 pub(crate) mod wake_set;

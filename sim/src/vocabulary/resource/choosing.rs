@@ -3,6 +3,7 @@
 use super::goods::Get;
 use super::kind::{Finish, Kept};
 use super::request::Request;
+use super::unawaited::note_used;
 use crate::grants::courier::{machine, operate};
 use crate::grants::{asks, claims};
 use crate::kernel::attention::is_closing;
@@ -62,7 +63,10 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
         let may_balk = machine(|machine| machine.pool(terms.pool).line.len() >= longest);
         let mut likes_one = || self.request.kind.0.with(|items| items.has(&mut self.test));
         let balks = may_balk && !(machine(|machine| machine.would_grant(&terms)) && likes_one());
-        machine(|machine| machine.pool(terms.pool).account.balked += u64::from(balks));
+        if balks {
+            note_used(self.request.site);
+            machine(|machine| machine.count_balk(&terms));
+        }
         (!balks).then_some(self)
     }
 
@@ -81,6 +85,7 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
 
     fn choose_at_once(&mut self) -> Option<(Key, Slot)> {
         let Request { terms, site, .. } = self.request;
+        note_used(site);
         asks::resolve_for(terms.pool);
         let aside = machine(|machine| machine.would_grant(&terms)).then(|| self.choose())??;
         let key = claims::try_submit(&terms, site).expect("a test does not use its own store");
@@ -94,6 +99,7 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
                 Some((key, aside)) => Phase::Chosen(key, aside),
                 None => Phase::Waiting(claims::submit(&self.request.terms, claims::caller(task))),
             };
+            claims::demand_no_mix(self.request.terms.pool, self.request.site);
             if let Phase::Chosen(key, _) = self.phase
                 && turn::is_probe()
             {

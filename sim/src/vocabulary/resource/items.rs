@@ -1,7 +1,9 @@
 //! The items of a store, in their order of leaving.
 
-use crate::parts::slab::{Slab, Slot};
+use crate::grants::courier::operate;
+use crate::parts::slab::{Key, Slab, Slot};
 use chainsim_adt::{Queue, RankedQueue};
+use std::collections::VecDeque;
 
 /// A key, and a number that orders equal keys.
 pub(crate) type Rank = (f64, i64);
@@ -10,6 +12,18 @@ pub(crate) type Rank = (f64, i64);
 pub(crate) enum Order<T> {
     Plain(Queue<T>),
     Ranked(Box<RankedQueue<Rank, T>>),
+    /// Those on offer in a store that has no place, each with the claim of its giver.
+    Offered(VecDeque<(Key, T)>),
+}
+
+/// An item on offer has been taken.
+#[inline(never)]
+fn let_go(giver: Key) {
+    operate(|machine, now, courier| {
+        if machine.claims.get(giver).is_some() {
+            machine.let_through(giver.slot, now, courier);
+        }
+    });
 }
 
 pub(crate) struct Items<T> {
@@ -53,19 +67,45 @@ impl<T> Items<T> {
         }
         match &mut self.order {
             Order::Ranked(queue) => queue,
-            Order::Plain(_) => unreachable!("it has just been ranked"),
+            _ => unreachable!("it has just been ranked, and offers have no keys"),
         }
     }
 
     #[inline(always)]
     pub(super) fn pop(&mut self) -> Option<T> {
         #[inline(never)]
-        fn pop_ranked<T>(queue: &mut RankedQueue<Rank, T>) -> Option<T> {
-            queue.pop().map(|(_, item)| item)
+        fn pop_otherwise<T>(order: &mut Order<T>) -> Option<T> {
+            match order {
+                Order::Plain(_) => unreachable!("that is done inline"),
+                Order::Ranked(queue) => queue.pop().map(|(_, item)| item),
+                Order::Offered(offers) => {
+                    offers.pop_front().inspect(|offer| let_go(offer.0)).map(|offer| offer.1)
+                }
+            }
         }
         match &mut self.order {
             Order::Plain(queue) => queue.pop(),
-            Order::Ranked(queue) => pop_ranked(queue),
+            order => pop_otherwise(order),
+        }
+    }
+
+    pub(super) fn offer(&mut self, giver: Key, item: T) {
+        let Order::Offered(offers) = &mut self.order else {
+            unreachable!("the store has no place")
+        };
+        offers.push_back((giver, item));
+    }
+
+    pub(super) fn retract(&mut self, giver: Key) -> Option<T> {
+        let Order::Offered(offers) = &mut self.order else { return None };
+        offers.remove(offers.iter().rposition(|offer| offer.0 == giver)?).map(|offer| offer.1)
+    }
+
+    pub(super) fn map<V>(&self, view: impl FnMut(&T) -> V) -> Vec<V> {
+        match &self.order {
+            Order::Plain(queue) => queue.iter().map(view).collect(),
+            Order::Ranked(queue) => queue.iter().map(|(_, item)| item).map(view).collect(),
+            Order::Offered(offers) => offers.iter().map(|offer| &offer.1).map(view).collect(),
         }
     }
 
@@ -73,6 +113,7 @@ impl<T> Items<T> {
         match &self.order {
             Order::Plain(queue) => queue.position(test).is_some(),
             Order::Ranked(queue) => queue.position(|_, item| test(item)).is_some(),
+            Order::Offered(offers) => offers.iter().any(|offer| test(&offer.1)),
         }
     }
 
@@ -90,16 +131,30 @@ impl<T> Items<T> {
                 let mut is_first = true;
                 queue.remove_first(|_, item| !std::mem::take(&mut is_first) && test(item))
             }
+            // The giver takes the place of the number.
+            Order::Offered(offers) => {
+                let offer = offers.remove(offers.iter().position(|offer| test(&offer.1))?);
+                offer.map(|(giver, item)| ((0.0, giver.to_bits().cast_signed()), item))
+            }
         };
         Some(self.aside.insert(taken?).slot)
     }
 
     pub(super) fn hand_over(&mut self, aside: Slot) -> T {
-        self.aside.remove(aside).expect("the item is aside").1
+        let (rank, item) = self.aside.remove(aside).expect("the item is aside");
+        if let Order::Offered(_) = self.order {
+            let_go(Key::from_bits(rank.1.cast_unsigned()));
+        }
+        item
     }
 
     pub(super) fn restore(&mut self, aside: Slot) {
         let (rank, item) = self.aside.remove(aside).expect("the item is aside");
-        self.ranked().push(rank, item);
+        match &mut self.order {
+            Order::Offered(offers) => {
+                offers.push_front((Key::from_bits(rank.1.cast_unsigned()), item))
+            }
+            _ => self.ranked().push(rank, item),
+        }
     }
 }

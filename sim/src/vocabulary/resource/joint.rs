@@ -1,56 +1,132 @@
 //! Requests to several resources that are granted together or not at all.
 
-use super::kind::{Finish, Granted};
+use super::kind::{Finish, Granted, Kind};
 use super::request::{Claim, Request};
+use super::unawaited::note_used;
 use super::units::{Guard, Units};
-use crate::grants::claims;
+use crate::grants::claims::{self, Keys};
 use crate::grants::courier::{Party, machine};
-use crate::kernel::context::{Id, STRANGER};
-use crate::parts::slab::{Key, NONE};
+use crate::kernel::attention::Site;
+use crate::kernel::context::{Id, STRANGER, SimId};
+use crate::parts::slab::NONE;
+use crate::pools::claim::Terms;
 use crate::tasks::step;
 use crate::vocabulary::events::Events;
 use std::future::{Future, IntoFuture};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
+/// A request within a larger one, whatever its kind.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Part {
+    pub(super) sim: SimId,
+    terms: Terms,
+    site: Site,
+    is_timed: bool,
+}
+
+impl<K: Kind> Request<K> {
+    /// As a part, which evicts nobody.
+    pub(super) fn part(&self) -> Part {
+        let terms = Terms { is_polite: true, ..self.terms };
+        Part { sim: self.sim, terms, site: self.site, is_timed: self.kind.timeout().is_some() }
+    }
+}
+
+#[track_caller]
+pub(super) fn demand_combinable(parts: &[Part]) {
+    assert!(
+        parts.iter().all(|part| part.sim == parts[0].sim),
+        "{STRANGER}, or than another part of this request"
+    );
+    let mut pools =
+        smallvec::SmallVec::<[u32; 8]>::from_iter(parts.iter().map(|part| part.terms.pool));
+    pools.sort_unstable();
+    assert!(
+        !parts.is_empty() && pools.windows(2).all(|pair| pair[0] != pair[1]),
+        "a joint request needs one request to each of its resources, and so does `first_of`"
+    );
+    assert!(
+        !parts.iter().any(|part| part.is_timed),
+        "a batch with a timeout cannot be a part of another request"
+    );
+}
+
+fn submit(parts: &[Part], owner: impl FnMut(usize) -> Party) -> Keys {
+    parts.iter().for_each(|part| note_used(part.site));
+    claims::submit_jointly(parts.iter().map(|part| part.terms), owner, parts[0].site)
+}
+
+/// Gives the claim that must be given the event, and the keys of all.
+#[track_caller]
+pub(super) fn submit_for_event<E>(parts: &[Part], events: &Events<E>) -> (Claim, Keys) {
+    let (sim, _visit) = (parts[0].sim, parts[0].sim.reach());
+    events.demand(sim);
+    let keys = submit(parts, |part| if part == 0 { Party::Event(NONE) } else { Party::Nobody });
+    (Claim { id: Id { sim, key: keys[0] }, kind: Units }, keys)
+}
+
+/// The claims of a process's joint request, which are withdrawn when it is dropped.
+#[derive(Debug, Default)]
+pub(super) struct Gathering(Option<(SimId, Keys)>);
+
+impl Gathering {
+    /// Gives the claims once all are granted, and accepted.
+    pub(super) fn poll(&mut self, parts: &[Part], task: &Context<'_>) -> Poll<Keys> {
+        step::demand_own(parts[0].sim, parts[0].site);
+        let (_, keys) =
+            self.0.get_or_insert_with(|| (parts[0].sim, submit(parts, |_| claims::caller(task))));
+        if !machine(|machine| keys.iter().all(|key| machine.claims[key.slot].holds())) {
+            keys.iter().for_each(|key| claims::renew(key.slot, task));
+            return Poll::Pending;
+        }
+        let keys = std::mem::take(keys);
+        self.0 = None;
+        keys.iter().zip(parts).for_each(|(key, part)| _ = claims::accept(key.slot, part.site));
+        Poll::Ready(keys)
+    }
+}
+
+impl Drop for Gathering {
+    fn drop(&mut self) {
+        if let Some((sim, keys)) = &self.0
+            && let Some(_visit) = sim.visit()
+        {
+            claims::withdraw(keys[0]);
+        }
+    }
+}
+
 /// Joins requests to different resources, so that all are granted at once or none is.
 ///
 /// While it waits for one of them, the others stay free for everyone. It evicts nobody. Its
-/// guards, given back within one step, reach other joint requests together.
+/// guards, given back within one step, reach other joint requests together. For stores and
+/// levels, see [`all_at_once_of`](crate::all_at_once_of).
 ///
 /// # Panics
 /// If there is no request, or two go to one resource.
 #[track_caller]
 pub fn all_at_once<const N: usize>(requests: [Request<Units>; N]) -> Joint<N> {
-    let is_of_one = requests.iter().all(|request| request.sim == requests[0].sim);
-    assert!(is_of_one, "{STRANGER}, or than another part of this request");
-    let is_new =
-        |at: usize| requests[..at].iter().all(|other| other.terms.pool != requests[at].terms.pool);
-    assert!(
-        N > 0 && (0..N).all(is_new),
-        "a joint request needs one request to each of its resources"
-    );
-    Joint(requests.map(Request::without_preempting))
+    let parts = requests.map(|request| request.part());
+    demand_combinable(&parts);
+    Joint(parts)
 }
 
 /// The request of [`all_at_once`]. Awaited, it gives a guard for each part.
 #[derive(Clone, Copy, Debug)]
 #[must_use = "a request does nothing until it is awaited or given an event"]
-pub struct Joint<const N: usize>([Request<Units>; N]);
+pub struct Joint<const N: usize>([Part; N]);
 
 impl<const N: usize> Joint<N> {
     /// As [`Request::then`]. Withdrawing one claim before the event withdraws all.
     #[track_caller]
     pub fn then<E>(self, events: &Events<E>, event: impl FnOnce([Claim; N]) -> E) -> [Claim; N] {
-        let sim = self.0[0].sim;
-        let visit = sim.reach();
-        events.demand(sim);
-        let mut parts = self.0.map(|request| (request.terms, Party::Nobody));
-        parts[0].1 = Party::Event(NONE);
-        let claims =
-            claims::submit_jointly(parts).map(|key| Claim { id: Id { sim, key }, kind: Units });
-        drop(visit);
-        claims[0].announce_with(events, event(claims));
+        let (head, keys) = submit_for_event(&self.0, events);
+        let claims = std::array::from_fn(|part| Claim {
+            id: Id { key: keys[part], ..head.id },
+            kind: Units,
+        });
+        head.announce_with(events, event(claims));
         claims
     }
 }
@@ -60,7 +136,7 @@ impl<const N: usize> IntoFuture for Joint<N> {
     type IntoFuture = Joining<N>;
 
     fn into_future(self) -> Joining<N> {
-        Joining { joint: self, claims: None }
+        Joining { joint: self, gathering: Gathering::default() }
     }
 }
 
@@ -69,36 +145,15 @@ impl<const N: usize> IntoFuture for Joint<N> {
 #[must_use = "a wait does nothing until it is awaited"]
 pub struct Joining<const N: usize> {
     joint: Joint<N>,
-    claims: Option<[Key; N]>,
+    gathering: Gathering,
 }
 
 impl<const N: usize> Future for Joining<N> {
     type Output = [Guard; N];
 
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<[Guard; N]> {
-        let Self { joint: Joint(requests), claims } = self.get_mut();
-        let Request { sim, site, .. } = requests[0];
-        step::demand_own(sim, site);
-        let submit = || claims::submit_jointly(requests.map(|it| (it.terms, claims::caller(task))));
-        let keys = *claims.get_or_insert_with(submit);
-        if !machine(|machine| keys.iter().all(|key| machine.claims[key.slot].holds())) {
-            keys.iter().for_each(|key| claims::renew(key.slot, task));
-            return Poll::Pending;
-        }
-        *claims = None;
-        Poll::Ready(std::array::from_fn(|part| {
-            claims::accept(keys[part].slot, requests[part].site);
-            Units.finish(Granted(Id { sim, key: keys[part] }))
-        }))
-    }
-}
-
-impl<const N: usize> Drop for Joining<N> {
-    fn drop(&mut self) {
-        if let Some(keys) = self.claims
-            && let Some(_visit) = self.joint.0[0].sim.visit()
-        {
-            claims::withdraw(keys[0]);
-        }
+        let Self { joint: Joint(parts), gathering } = self.get_mut();
+        let guard = |key| Units.finish(Granted(Id { sim: parts[0].sim, key }));
+        gathering.poll(parts, task).map(|keys| std::array::from_fn(|part| guard(keys[part])))
     }
 }

@@ -25,6 +25,12 @@ pub trait Finish: Sized {
         None
     }
 
+    /// After how long it makes do with less.
+    #[inline]
+    fn timeout(self) -> Option<f64> {
+        None
+    }
+
     /// What it takes out of `pool` for good, if anything. Only then are the next three called.
     fn goods(self, _pool: PoolIndex) -> Option<Goods> {
         None

@@ -1,9 +1,12 @@
 //! A request to any resource, and the ways to make it: from a process, or from an event handler.
 
+use super::kind::Goods;
 use super::kind::{Granted, Kind};
+use super::unawaited::{note_made, note_used};
 use super::units::Units;
 use super::waiting::Waiting;
 use crate::grants::asks;
+use crate::grants::batches;
 use crate::grants::claims;
 use crate::grants::courier::{Party, Service, machine, operate, pool};
 use crate::kernel::attention::Site;
@@ -11,6 +14,7 @@ use crate::kernel::context::{Id, SimId};
 use crate::parts::slab::{Key, NONE};
 use crate::pools::claim::{PoolIndex, Stage, Terms};
 use crate::vocabulary::events::{Events, or_fault};
+use crate::vocabulary::process::haul::{self, Haul};
 use chainsim_adt::Priority;
 use std::future::IntoFuture;
 use std::panic::Location;
@@ -38,7 +42,21 @@ impl<K: Kind> Request<K> {
     #[inline]
     #[track_caller]
     pub(super) fn new(pool: Id, kind: K) -> Self {
+        note_made(Location::caller());
         Self { sim: pool.sim, terms: Terms::new(pool.key), kind, site: Location::caller() }
+    }
+
+    /// It is about to give its output, as a part of a request that cannot give that back.
+    pub(super) fn note_haul(&self) {
+        if haul::is_inside()
+            && let Some(Goods(item)) = self.kind.goods(self.terms.pool)
+        {
+            haul::note(Some(Haul {
+                pool: Id { sim: self.sim, key: self.terms.pool },
+                site: self.site,
+                item,
+            }));
+        }
     }
 
     #[inline]
@@ -81,14 +99,18 @@ impl<K: Kind> Request<K> {
     pub fn unless_waiting(self, longest: usize) -> Option<Self> {
         let _visit = self.sim.reach();
         asks::resolve_for(self.terms.pool);
-        (!operate(|machine, now, courier| machine.balks(&self.terms, longest, now, courier)))
-            .then_some(self)
+        if operate(|machine, now, courier| machine.balks(&self.terms, longest, now, courier)) {
+            note_used(self.site);
+            return None;
+        }
+        Some(self)
     }
 
     /// Makes the request only if it can be granted at once, without jumping the line.
     #[track_caller]
     pub fn try_now(self) -> Option<K::Output> {
         let _visit = self.sim.reach();
+        note_used(self.site);
         let key = claims::try_submit(&self.terms, self.site)?;
         Some(self.kind.finish(Granted(Id { sim: self.sim, key })))
     }
@@ -99,7 +121,9 @@ impl<K: Kind> Request<K> {
     pub fn then<E>(self, events: &Events<E>, event: impl FnOnce(Claim<K>) -> E) -> Claim<K> {
         let visit = self.sim.reach();
         events.demand(self.sim);
+        note_used(self.site);
         let key = claims::submit(&self.terms, Party::Event(NONE));
+        self.kind.timeout().inspect(|&timeout| batches::time(key.slot, timeout));
         drop(visit);
         let claim = Claim { id: Id { sim: self.sim, key }, kind: self.kind };
         claim.announce_with(events, event(claim));
@@ -132,7 +156,8 @@ impl Request<Units> {
         or_fault(events.agenda().cfe.time_after(duration));
         let event = events.park(self.sim, done);
         let service = Service { event, alarm: None, whole: duration, time: duration };
-        let (key, posted) = claims::submit_service(&self.terms, service);
+        note_used(self.site);
+        let (key, posted) = claims::submit_service(&self.terms, service, self.site);
         if let Some(alarm) = posted {
             events.agenda().insert_posted(alarm);
         }
@@ -146,6 +171,7 @@ impl<K: Kind> IntoFuture for Request<K> {
 
     #[inline]
     fn into_future(self) -> Waiting<K> {
+        note_used(self.site);
         Waiting::new(self.sim, self.terms, self.kind, self.site)
     }
 }

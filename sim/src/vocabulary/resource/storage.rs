@@ -1,13 +1,15 @@
 //! Resources of units that are held and given back.
 
+use super::eviction::watch_losses;
 use super::request::{Request, valid_key};
 use super::units::Units;
 use crate::grants::courier::{Party, add_pool, machine, operate, pool};
-use crate::grants::shifts;
-use crate::kernel::context::{Id, STRANGER, clock};
+use crate::grants::{numbers, shifts};
+use crate::kernel::context::{Id, STRANGER, Visit, clock};
 use crate::pools::account::Usage;
 use crate::pools::claim::Terms;
 use crate::pools::pool::{Nature, Policy, Pool, Preemption};
+use crate::pools::shifts::Shifts;
 use crate::vocabulary::process::handle::Process;
 use chainsim_adt::Priority;
 use std::ops::Deref;
@@ -81,6 +83,28 @@ macro_rules! options {
             );
             self
         }
+
+        /// Follows a timetable that does not repeat: from each time on, it has that capacity. Until the
+        /// first it keeps its own, and the last stays.
+        ///
+        /// # Panics
+        /// If a time is in the past or not finite, they do not rise, or it has shifts already.
+        #[track_caller]
+        pub fn with_timetable(self, changes: impl IntoIterator<Item = (f64, u64)>) -> Self {
+            self.start_timetable(
+                changes.into_iter().map(|(time, capacity)| (time, capacity as f64)).collect(),
+            );
+            self
+        }
+
+        /// Makes each shift a fresh crew. Whoever is busy as a shift ends finishes beside the new
+        /// crew, and takes none of its units. Where holders are
+        /// [evicted](Self::evicting_on_shrink), the new crew takes their work over instead.
+        #[track_caller]
+        pub fn changing_crews(self) -> Self {
+            self.configure(|policy| policy.changes_crews = true);
+            self
+        }
     };
 }
 
@@ -93,13 +117,18 @@ impl Storage {
 
     #[inline]
     #[track_caller]
-    fn with<V>(&self, work: impl FnOnce(&mut Pool) -> V) -> V {
+    pub(super) fn with<V>(&self, work: impl FnOnce(&mut Pool) -> V) -> V {
         let _visit = self.0.sim.reach();
         pool(self.0.key, work)
     }
 
     #[track_caller]
-    fn configure(&self, change: impl FnOnce(&mut Policy)) {
+    pub(super) fn reach(&self) -> (Id, Visit) {
+        (self.0, self.0.sim.reach())
+    }
+
+    #[track_caller]
+    pub(super) fn configure(&self, change: impl FnOnce(&mut Policy)) {
         assert!(
             self.in_use() == 0 && self.waiting() == 0,
             "a resource must get its options before it is used"
@@ -107,6 +136,7 @@ impl Storage {
         let (mut policy, _visit) = (self.with(|pool| pool.policy), self.0.sim.reach());
         change(&mut policy);
         machine(|machine| machine.set_policy(self.0.key, policy));
+        watch_losses(self.0.key, policy);
     }
 
     #[track_caller]
@@ -114,9 +144,30 @@ impl Storage {
         let is_valid =
             !cycle.is_empty() && cycle.iter().all(|shift| shift.0 > 0.0 && shift.0.is_finite());
         assert!(is_valid, "there must be shifts, and each must have a positive, finite duration");
-        assert!(self.with(|pool| pool.shifts.is_none()), "a resource has one cycle of shifts");
         let _visit = self.0.sim.reach();
-        shifts::start(self.0.key, cycle);
+        self.follow(Shifts::new(clock(), cycle));
+    }
+
+    #[track_caller]
+    fn start_timetable(&self, changes: Vec<(f64, f64)>) {
+        let _visit = self.0.sim.reach();
+        let is_valid = changes.is_sorted_by(|a, b| a.0 < b.0)
+            && changes.iter().all(|it| it.0 >= clock() && it.0.is_finite());
+        assert!(is_valid, "the times of a timetable must rise, and be finite and not in the past");
+        let (capacity, later) = match changes.split_first() {
+            Some((&(time, capacity), later)) if time == clock() => (capacity, later),
+            _ => (self.with(|pool| pool.roster.scheduled), &changes[..]),
+        };
+        self.follow(Shifts::timetable(capacity, later));
+    }
+
+    #[track_caller]
+    fn follow(&self, shifts: Shifts) {
+        assert!(
+            self.with(|pool| pool.shifts.is_none()),
+            "a resource has one cycle of shifts, or one timetable"
+        );
+        shifts::start(self.0.key, shifts);
     }
 
     options!();
@@ -125,6 +176,24 @@ impl Storage {
     #[track_caller]
     pub fn overtaking(self) -> Self {
         self.configure(|policy| policy.allows_overtaking = true);
+        self
+    }
+
+    /// Numbers its units from 0, so that a guard can tell [which it holds](crate::Guard::unit). Each
+    /// grant gets the lowest that are free.
+    ///
+    /// # Panics
+    /// If it has more than a million.
+    #[track_caller]
+    pub fn numbered(self) -> Self {
+        self.configure(|_| ());
+        assert!(
+            self.with(|pool| pool.largest <= numbers::MOST),
+            "a numbered storage has at most {} units",
+            numbers::MOST
+        );
+        let _visit = self.0.sim.reach();
+        numbers::start(self.0.key, Default::default());
         self
     }
 
@@ -151,10 +220,10 @@ impl Storage {
         });
     }
 
-    /// The present capacity.
+    /// The present capacity, which is zero during a breakdown.
     #[track_caller]
     pub fn capacity(&self) -> u64 {
-        self.with(|pool| pool.capacity as u64)
+        self.with(|pool| pool.on_duty() as u64)
     }
 
     /// How many units are held. It can exceed a capacity that has fallen.

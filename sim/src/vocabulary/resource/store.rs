@@ -1,18 +1,25 @@
 //! A store of items.
 
 use super::choosing::Choosing;
+use super::gate::Pass;
 use super::goods::{Get, Put, handles};
 use super::items::{Items, Order};
 use super::level::add_room;
+use super::offer::{Offering, offer, retract};
 use super::request::{Request, valid_key};
+use super::unawaited::{note_made, note_used};
 use super::waiting::Waiting;
 use crate::grants::asks;
 use crate::grants::courier::{add_pool, machine, operate, pool};
 use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, clock};
+use crate::parts::slab::Key;
 use crate::pools::account::Usage;
 use crate::pools::claim::Terms;
+use crate::pools::deed::News;
 use crate::pools::pool::Nature;
+use crate::tasks::table::fail;
+use crate::vocabulary::events::Events;
 use crate::vocabulary::process::haul;
 use crate::vocabulary::var::Var;
 use chainsim_adt::Queue;
@@ -45,8 +52,29 @@ impl<T: 'static> Store<T> {
     /// If that is none.
     #[track_caller]
     pub fn bounded(name: &str, capacity: usize) -> Self {
-        assert!(capacity > 0, "the store {name:?} needs room for an item");
+        assert!(capacity > 0, "the store {name:?} needs room for an item, or must be `unbuffered`");
         Self::with_room(name, capacity as f64)
+    }
+
+    /// A store without any place: a [`put`](Self::put) waits until its item is taken, and one that is
+    /// given up takes its item with it. Its items are those on offer, which have no keys.
+    ///
+    /// The results `NAME.room.mean_line` and `NAME.room.mean_wait` are those of the givers.
+    #[track_caller]
+    pub fn unbuffered(name: &str) -> Self {
+        let contents = Id::declare(|| add_pool(name, Nature::Consumable { partner: None }, 0.0));
+        let name = pool(contents.key, |pool| {
+            (pool.is_unbuffered, pool.needs_claims) = (true, true);
+            format!("{}.room", pool.name)
+        });
+        pool(add_pool(&name, Nature::Gate, 0.0), |gate| gate.collects_itself = true);
+        Self { contents, items: Var::new(Items::new(Order::Offered(Default::default()))) }
+    }
+
+    #[track_caller]
+    fn is_unbuffered(self) -> bool {
+        let _visit = self.contents.sim.reach();
+        pool(self.contents.key, |pool| pool.is_unbuffered)
     }
 
     #[track_caller]
@@ -87,15 +115,37 @@ impl<T: 'static> Store<T> {
         machine(|machine| machine.would_grant(&Terms::new(index))).then_some(())?;
         let item =
             self.items.with(|items| items.set_aside(test).map(|aside| items.hand_over(aside)))?;
-        operate(|machine, now, courier| machine.consume(index, 1.0, now, courier));
+        operate(|machine, now, courier| {
+            machine.report(News::Returned(index + 1, 1.0));
+            machine.consume(index, 1.0, now, courier);
+        });
         Some(item)
     }
 
     /// A request for room. Unlike with [`put`](Self::put), you keep the item while you wait, so this
     /// is the one to give up on.
+    ///
+    /// # Panics
+    /// If the store is [`unbuffered`](Self::unbuffered).
     #[track_caller]
     pub fn room(self) -> Request<Put<T>> {
+        assert!(!self.is_unbuffered(), "an unbuffered store has no room; use `put` or `offer`");
         Request::new(Id { sim: self.contents.sim, key: self.contents.key + 1 }, Put(self.items))
+    }
+
+    /// Puts `item` on offer from an event handler. `taken` happens once someone has it.
+    ///
+    /// # Panics
+    /// Unless the store is [`unbuffered`](Self::unbuffered).
+    #[track_caller]
+    pub fn offer<E>(self, item: T, events: &Events<E>, taken: E) {
+        assert!(
+            self.is_unbuffered(),
+            "only an unbuffered store takes offers; use `room().then(..)`"
+        );
+        let gate = Request::new(Id { key: self.contents.key + 1, ..self.contents }, Pass);
+        let (giver, _visit) = (gate.then(events, |_| taken), self.contents.sim.reach());
+        offer(self.contents, self.items, giver.id.key, item);
     }
 
     /// Waits for room, and puts `item` there.
@@ -110,10 +160,11 @@ impl<T: 'static> Store<T> {
     #[track_caller]
     pub fn put_by_key(self, key: f64, item: T) -> impl Future<Output = ()> {
         let site = Location::caller();
+        note_made(site);
         Putting { store: self, key: valid_key(key), item: Some(item), site, waiting: None }
     }
 
-    /// Puts `item` in if there is room now.
+    /// Puts `item` in if there is room now; or without a place, if someone who waits takes any.
     ///
     /// # Errors
     /// Gives it back if there is none.
@@ -123,6 +174,16 @@ impl<T: 'static> Store<T> {
         let (mut item, _visit) = (Some(item), self.contents.sim.reach());
         self.deposit(0.0, &mut item);
         let Some(item) = item else { return Ok(()) };
+        self.try_put_with_care(item)
+    }
+
+    #[inline(never)]
+    #[track_caller]
+    fn try_put_with_care(self, item: T) -> Result<(), T> {
+        if self.is_unbuffered() {
+            offer(self.contents, self.items, Key::NONE, item);
+            return retract(self.contents, self.items, Key::NONE).map_or(Ok(()), Err);
+        }
         let Some(room) = self.room().try_now() else { return Err(item) };
         room.put(item);
         Ok(())
@@ -132,13 +193,16 @@ impl<T: 'static> Store<T> {
     #[inline(always)]
     fn deposit(self, key: f64, item: &mut Option<T>) -> bool {
         let index = self.contents.key;
-        let is_open = operate(|machine, now, courier| match machine.pool(index).nature {
-            Nature::Consumable { partner: Some(room) } => {
-                machine.consume_if_open(&Terms::new(room), now, courier)
-            }
-            _ => {
-                machine.credit(index, 1.0, now, courier);
-                true
+        let is_open = operate(|machine, now, courier| {
+            match (machine.pool(index).nature, machine.pool(index).needs_claims) {
+                (Nature::Consumable { partner: Some(room) }, _) => {
+                    machine.consume_if_open(&Terms::new(room), now, courier)
+                }
+                (_, true) => false,
+                _ => {
+                    machine.credit(index, 1.0, now, courier);
+                    true
+                }
             }
         });
         if is_open {
@@ -178,7 +242,12 @@ struct Putting<T: 'static> {
     item: Option<T>,
     site: Site,
     /// Boxed, so that the usual put, which needs no wait, stays small.
-    waiting: Option<Box<Waiting<Put<T>>>>,
+    waiting: Option<Box<Delay<T>>>,
+}
+
+enum Delay<T: 'static> {
+    Room(Waiting<Put<T>>),
+    Taker(Offering<T>),
 }
 
 /// The item is only ever moved.
@@ -188,9 +257,22 @@ impl<T> Putting<T> {
     #[inline(never)]
     fn poll_for_room(&mut self, task: &mut Context<'_>) -> Poll<()> {
         let Self { store, key, item, site, waiting } = self;
-        let request = || Box::new(Request { site, ..store.room() }.into_future());
-        let room = Pin::new(waiting.get_or_insert_with(request)).poll(task);
-        room.map(|room| room.put_by_key(*key, item.take().expect(POLLED)))
+        let begin = || {
+            let (Id { sim, key: index }, items) = (store.contents, store.items);
+            if !store.is_unbuffered() {
+                return Delay::Room(Waiting::new(sim, Terms::new(index + 1), Put(items), site));
+            }
+            if *key != 0.0 {
+                fail(site, "the items of an unbuffered store have no keys".into());
+            }
+            Delay::Taker(Offering::new(store.contents, items, site))
+        };
+        match &mut **waiting.get_or_insert_with(|| Box::new(begin())) {
+            Delay::Room(room) => Pin::new(room)
+                .poll(task)
+                .map(|room| room.put_by_key(*key, item.take().expect(POLLED))),
+            Delay::Taker(offering) => offering.poll(item, task),
+        }
     }
 }
 
@@ -200,6 +282,7 @@ impl<T> Future for Putting<T> {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
         let put = self.get_mut();
+        note_used(put.site);
         if put.waiting.is_none()
             && put.store.contents.sim.is_current()
             && put.store.deposit(put.key, &mut put.item)

@@ -26,7 +26,7 @@ impl Finish for Units {
 /// Units that are held. They come back when it is dropped.
 #[derive(Debug)]
 #[must_use = "the units come back as soon as the guard is dropped"]
-pub struct Guard(Id<Key>, PhantomData<*const ()>);
+pub struct Guard(pub(super) Id<Key>, PhantomData<*const ()>);
 
 impl Guard {
     /// Gives the units back. It is `drop` by a clearer name.

@@ -1,8 +1,8 @@
 //! A process's wait for a request.
 
 use super::kind::{Goods, Granted, Kept, Kind, Unmade};
-use crate::grants::claims;
 use crate::grants::courier::machine;
+use crate::grants::{batches, claims};
 use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, SimId};
 use crate::parts::slab::{Key, Slot};
@@ -80,11 +80,17 @@ impl<K: Kind> Waiting<K> {
         }
         self.phase = Phase::Made(key);
         if is_new {
+            self.kind.timeout().inspect(|&timeout| batches::time(key.slot, timeout));
             turn::park()
         } else {
             claims::renew(key.slot, task)
         }
         Poll::Pending
+    }
+
+    /// Its claim, while it has one.
+    pub(super) fn claim(&self) -> Option<Key> {
+        if let Phase::Made(key) | Phase::MadePlainly(key) = self.phase { Some(key) } else { None }
     }
 
     /// Its pool and its amount.

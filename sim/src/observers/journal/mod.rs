@@ -1,0 +1,16 @@
+//! What happened to each entity, for [`Sim::log_to`](crate::Sim::log_to), [`Sim::log`](crate::Sim::log)
+//! and [`Sim::narrate`](crate::Sim::narrate).
+//!
+//! An *entity* is a process, or a request of an event handler.
+
+pub(crate) mod entry;
+pub(crate) mod log;
+pub(crate) mod narrator;
+pub(crate) mod recorder;
+pub(crate) mod table;
+
+pub use entry::{Act, Entry};
+pub use narrator::Focus;
+pub use recorder::{attribute, mark};
+#[doc(hidden)]
+pub use table::Layout;

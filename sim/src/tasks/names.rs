@@ -1,0 +1,79 @@
+//! What a process is called.
+//!
+//! The type of an `async fn` and that of a block right within a plain function have names of one
+//! form. So a block is told by its depth, or by a function around it that is known to be plain.
+
+use std::sync::{Mutex, PoisonError};
+
+const CLOSURE: &str = "::{{closure}}";
+
+/// The paths of the functions that build models.
+static BUILDERS: Mutex<Vec<&'static str>> = Mutex::new(Vec::new());
+
+/// The function with `path` is not `async`.
+pub(crate) fn note_builder(path: &'static str) {
+    let mut builders = BUILDERS.lock().unwrap_or_else(PoisonError::into_inner);
+    if !builders.contains(&path) {
+        builders.push(path);
+    }
+}
+
+/// The last word of a path, without its type arguments.
+fn last_word(path: &str) -> &str {
+    let mut depth = 0;
+    let end = path.bytes().rposition(|byte| {
+        depth += i32::from(byte == b'>') - i32::from(byte == b'<');
+        depth == 0 && byte != b'<'
+    });
+    let path = &path[..end.map_or(path.len(), |end| end + 1)];
+    &path[path.bytes().rposition(|byte| byte == b':').map_or(0, |colon| colon + 1)..]
+}
+
+fn is_plain(function: &str) -> bool {
+    // A test runs on a thread that is named after it.
+    let is_thread = |name: &str| function.strip_suffix(name).is_some_and(|it| it.ends_with("::"));
+    function.ends_with(CLOSURE)
+        || function.ends_with("::main")
+        || function.ends_with("::World>::handle")
+        || std::thread::current().name().is_some_and(is_thread)
+        || BUILDERS.lock().unwrap_or_else(PoisonError::into_inner).contains(&function)
+}
+
+/// The kind of a process whose future has the type `path`.
+pub(super) fn kind_of(path: &'static str) -> &'static str {
+    // A wrapper, such as a box, stands for the `async` code within it.
+    let mut path = path;
+    while path.ends_with("}}>") || path.ends_with(">>") {
+        path = &path
+            [path.bytes().position(|byte| byte == b'<').map_or(0, |at| at + 1)..path.len() - 1];
+    }
+    match path.strip_suffix(CLOSURE) {
+        Some(function) if !is_plain(function) => last_word(function),
+        None if !path.is_empty() => last_word(path),
+        _ => "process",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn functions_give_their_names_and_blocks_do_not() {
+        note_builder("bank::build");
+        for (path, kind) in [
+            ("bank::customer::{{closure}}", "customer"),
+            ("bank::customer<u8, alloc::vec::Vec<u8>>::{{closure}}", "customer"),
+            ("bank::Desk<i32>::serve::{{closure}}", "serve"),
+            ("core::pin::Pin<alloc::boxed::Box<bank::customer::{{closure}}>>", "customer"),
+            ("bank::Robot<u8>", "Robot"),
+            ("bank::customer::{{closure}}::{{closure}}", "process"),
+            ("bank::main::{{closure}}", "process"),
+            ("bank::build::{{closure}}", "process"),
+            ("<bank::Bank as chainsim_sim::run::world::World>::handle::{{closure}}", "process"),
+            (std::any::type_name_of_val(&async {}), "process"),
+        ] {
+            assert_eq!(kind_of(path), kind, "{path}");
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Looking inside a resource, which never changes it.
+
+use super::gate::Gate;
+use super::level::Level;
+use super::request::Claim;
+use super::storage::Storage;
+use super::store::Store;
+use super::units::{Guard, Units};
+use crate::grants::courier::{Party, machine};
+use crate::grants::numbers;
+use crate::kernel::context::{Id, SimId};
+use crate::parts::slab::Key;
+use crate::pools::claim;
+use crate::vocabulary::process::handle::Process;
+use chainsim_adt::Priority;
+
+/// Someone who waits for a resource, or holds it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Claimant {
+    /// `None` for an event handler.
+    pub process: Option<Process>,
+    /// When it asked.
+    pub since: f64,
+    /// The units, items or amount that it asked for.
+    pub amount: f64,
+    /// The priority of its request.
+    pub priority: Priority,
+    /// The key of its request, if that has one.
+    pub key: Option<f64>,
+}
+
+fn claimant(sim: SimId, claim: &claim::Claim<Party>) -> Claimant {
+    let claim::Terms { amount, priority, rank, has_key, .. } = claim.terms;
+    let process = claim.owner.process().map(|key| Process(Id { sim, key }));
+    Claimant { process, since: claim.since, amount, priority, key: has_key.then_some(rank) }
+}
+
+#[track_caller]
+fn waiters(Id { sim, key }: Id) -> Vec<Claimant> {
+    let (_visit, mut waiters) = (sim.reach(), Vec::new());
+    machine(|machine| {
+        let claims = &machine.claims;
+        machine.pools[key as usize].line.visit(claims, |slot| {
+            waiters.push(claimant(sim, &claims[slot]));
+            true
+        });
+    });
+    waiters
+}
+
+impl Storage {
+    /// Who waits, in the order of the line. It costs the length of that.
+    #[track_caller]
+    pub fn waiters(&self) -> Vec<Claimant> {
+        waiters(self.0)
+    }
+
+    /// Who holds units, in the order of their grants.
+    #[track_caller]
+    pub fn holders(&self) -> Vec<Claimant> {
+        let (Id { sim, key }, _visit) = self.reach();
+        machine(|it| {
+            it.pools[key as usize]
+                .line
+                .holders(&it.claims)
+                .map(|slot| claimant(sim, &it.claims[slot]))
+                .collect()
+        })
+    }
+}
+
+impl<T: 'static> Store<T> {
+    /// Who waits to get, in the order of the line.
+    #[track_caller]
+    pub fn waiters(self) -> Vec<Claimant> {
+        waiters(self.contents)
+    }
+
+    /// What `view` makes of each item, in their order of leaving. It must not use this store.
+    #[track_caller]
+    pub fn map_items<V>(self, view: impl FnMut(&T) -> V) -> Vec<V> {
+        self.items.with(|items| items.map(view))
+    }
+
+    /// Copies of the items, in their order of leaving.
+    #[track_caller]
+    pub fn items(self) -> Vec<T>
+    where
+        T: Clone,
+    {
+        self.map_items(T::clone)
+    }
+}
+
+impl Level {
+    /// Who waits to take, in the order of the line.
+    #[track_caller]
+    pub fn waiters(self) -> Vec<Claimant> {
+        waiters(self.contents)
+    }
+}
+
+impl Gate {
+    /// Who waits, in the order of the line.
+    #[track_caller]
+    pub fn waiters(self) -> Vec<Claimant> {
+        waiters(self.0)
+    }
+}
+
+#[track_caller]
+fn resource_of(Id { sim, key }: Id<Key>) -> Storage {
+    let _visit = sim.reach();
+    let pool = machine(|it| {
+        it.claims.get(key).filter(|claim| claim.terms.alternatives == 0).map(|it| it.terms.pool)
+    });
+    Storage(Id {
+        sim,
+        key: pool.expect("this has no resource: it has ended, or still stands in several lines"),
+    })
+}
+
+#[track_caller]
+fn numbers_of(claim: Id<Key>) -> Vec<usize> {
+    let (pool, _visit) = resource_of(claim).reach();
+    numbers::of(pool.key, claim.key.slot)
+        .expect("only the units of a storage that is `numbered` have numbers")
+}
+
+/// The same for a guard and for a claim.
+macro_rules! readers {
+    ($field:tt) => {
+        /// The resource that it is on.
+        ///
+        /// # Panics
+        /// If it has ended, or still stands in several lines.
+        #[track_caller]
+        pub fn resource(&self) -> Storage {
+            resource_of(self.$field)
+        }
+
+        /// The numbers of the units that it holds, from 0 and in rising order. An eviction leaves it
+        /// none, and its next grant may give it others.
+        ///
+        /// # Panics
+        /// If it has ended, or its storage is not [`numbered`](Storage::numbered).
+        #[track_caller]
+        pub fn unit_numbers(&self) -> Vec<usize> {
+            numbers_of(self.$field)
+        }
+
+        /// The first of its [`unit_numbers`](Self::unit_numbers).
+        ///
+        /// # Panics
+        /// As that; and if it holds none.
+        #[track_caller]
+        pub fn unit(&self) -> usize {
+            *self.unit_numbers().first().expect("it holds no unit just now")
+        }
+    };
+}
+
+impl Guard {
+    readers!(0);
+}
+
+impl Claim<Units> {
+    readers!(id);
+}

@@ -1,0 +1,73 @@
+//! Finds requests that are made and never awaited, which the compiler misses once they have a name.
+//!
+//! A request is `Copy`, so it cannot tell of its own end. Its line of source is noted as it is made,
+//! and ticked off as it is used: two stores to places that the compiler knows. Lines that share a
+//! place can hide each other's fault, but never make one up.
+
+use crate::kernel::attention::Site;
+use crate::kernel::context::Part;
+use crate::kernel::local::local;
+use std::cell::Cell;
+
+const PLACES: usize = 256;
+
+pub(crate) struct Sites {
+    made: [Cell<Option<Site>>; PLACES],
+    is_used: [Cell<bool>; PLACES],
+}
+
+local!(fn sites(Sites = Sites::new()));
+
+impl Sites {
+    pub(crate) const fn new() -> Self {
+        Self {
+            made: [const { Cell::new(None) }; PLACES],
+            is_used: [const { Cell::new(false) }; PLACES],
+        }
+    }
+}
+
+impl Part for Sites {
+    fn swap(&mut self) {
+        sites(|sites| {
+            for (theirs, ours) in sites.made.iter().zip(&mut self.made) {
+                *ours.get_mut() = theirs.replace(ours.get());
+            }
+            for (theirs, ours) in sites.is_used.iter().zip(&mut self.is_used) {
+                *ours.get_mut() = theirs.replace(ours.get());
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn place(site: Site) -> usize {
+    (site.line() as usize + 61 * site.column() as usize) % PLACES
+}
+
+#[inline(always)]
+pub(super) fn note_made(site: Site) {
+    sites(|sites| sites.made[place(site)].set(Some(site)));
+}
+
+#[inline(always)]
+pub(super) fn note_used(site: Site) {
+    sites(|sites| sites.is_used[place(site)].set(true));
+}
+
+/// A request from before the first run is made to be handed on, and may well never be reached.
+pub(crate) fn forget_set_up() {
+    sites(|sites| sites.made.iter().for_each(|site| site.set(None)));
+}
+
+/// Adds a warning for each line whose requests have all been left unused.
+pub(crate) fn warn_of_unawaited(warnings: &mut Vec<String>) {
+    sites(|sites| {
+        for (site, is_used) in sites.made.iter().zip(&sites.is_used) {
+            if let Some(site) = site.get().filter(|_| !is_used.get()) {
+                warnings
+                    .push(format!("the request at {site} was never awaited, so it did nothing"));
+            }
+        }
+    });
+}
