@@ -72,7 +72,13 @@ impl<O: Owner> Machine<O> {
         let class = &self.joints.classes[slot];
         let is_short = |need: &&Need| !self.pools[need.0 as usize].fits(f64::from_bits(need.1));
         if let Some(&bed) = class.needs.iter().find(is_short) {
-            self.joints.put_to_sleep(slot, bed, &mut self.pools, &self.claims);
+            (self.joint_moves().put_to_sleep)(
+                &mut self.joints,
+                slot,
+                bed,
+                &mut self.pools,
+                &self.claims,
+            );
             return None;
         }
         let claims = &self.claims;

@@ -3,7 +3,7 @@
 use super::account::Account;
 use super::claim::{Claim, Claims, Owner, PoolIndex, Stage, Terms};
 use super::deed::{Deed, News};
-use super::joints::Joints;
+use super::joints::{Joints, Need};
 use super::line::Line;
 use super::pool::{Nature, Policy, Pool, Preemption, Slack, standing};
 use crate::parts::slab::{Key, NONE, Slot};
@@ -34,6 +34,14 @@ pub(crate) type Matters<'a, O> = &'a dyn Fn(&Claim<O>) -> bool;
 
 type Foresight<O> = fn(&mut Machine<O>, f64, Matters<'_, O>) -> Prospect;
 
+/// What the general paths do to [`Joints`].
+#[derive(Clone, Copy)]
+pub(super) struct JointMoves<O> {
+    remove: fn(&mut Joints, Slot, &mut [Pool], &Claims<O>),
+    rouse: fn(&mut Joints, PoolIndex, &mut [Pool], &Claims<O>),
+    pub(super) put_to_sleep: fn(&mut Joints, Slot, Need, &mut [Pool], &Claims<O>),
+}
+
 /// It is told in the midst of an operation, and must not start another.
 pub(crate) type Tap<O> = fn(&mut Machine<O>, News);
 
@@ -49,7 +57,8 @@ pub(crate) struct Machine<O> {
     pub(crate) shifted: Vec<PoolIndex>,
     /// Set with the first of those, so that a program without shifts holds none of its code.
     pub(super) foresight: Option<Foresight<O>>,
-    /// Likewise for alternatives.
+    /// Likewise for joint requests that wait, and for alternatives.
+    pub(super) joint_moves: Option<JointMoves<O>>,
     pub(super) chooser: Option<fn(&mut Self, Slot) -> Slot>,
     /// By their bits in [`Pool::taps`].
     taps: [Option<Tap<O>>; 8],
@@ -97,6 +106,7 @@ impl<O: Owner> Machine<O> {
             waiting: 0,
             shifted: Vec::new(),
             foresight: None,
+            joint_moves: None,
             chooser: None,
             taps: [None; 8],
             common_taps: 0,
@@ -268,10 +278,19 @@ impl<O: Owner> Machine<O> {
             machine.enqueue(part);
         });
         self.joints.add(slot, &mut self.pools, &mut self.claims);
+        self.joint_moves = Some(JointMoves {
+            remove: Joints::remove,
+            rouse: Joints::rouse,
+            put_to_sleep: Joints::put_to_sleep,
+        });
+    }
+
+    pub(super) fn joint_moves(&self) -> JointMoves<O> {
+        self.joint_moves.expect("a joint request has waited")
     }
 
     pub(super) fn dequeue_jointly(&mut self, slot: Slot) {
-        self.joints.remove(slot, &mut self.pools, &self.claims);
+        (self.joint_moves().remove)(&mut self.joints, slot, &mut self.pools, &self.claims);
         self.each_part(slot, Self::dequeue);
     }
 
@@ -367,7 +386,7 @@ impl<O: Owner> Machine<O> {
     #[inline]
     pub(super) fn rouse(&mut self, index: PoolIndex) {
         if self.pool(index).joints > 0 {
-            self.joints.rouse(index, &mut self.pools, &self.claims);
+            (self.joint_moves().rouse)(&mut self.joints, index, &mut self.pools, &self.claims);
         }
     }
 }
