@@ -10,9 +10,13 @@ use crate::pools::foresight::HORIZON;
 use crate::pools::state::{Machine, Matters, Prospect};
 use crate::tasks::scope;
 use crate::tasks::table::tasks;
+use crate::tasks::turn::IS_BACKGROUND;
 
 fn is_background(claim: &Claim<Party>) -> bool {
-    claim.owner.process().is_some_and(|process| tasks(|tasks| tasks.is_background(process)))
+    claim
+        .owner
+        .process()
+        .is_some_and(|process| tasks(|tasks| tasks.has_flag(process, IS_BACKGROUND)))
 }
 
 /// Whether a grant would let anything happen that a run waits for. That of an evicted guard does only

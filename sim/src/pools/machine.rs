@@ -38,6 +38,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Makes the request of a claim that has just been recorded.
+    #[inline(always)]
     pub(crate) fn submit(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
         let terms = self.claims[slot].terms;
         self.catch_up_on(terms.pool, now, effects);
@@ -74,6 +75,12 @@ impl<O: Owner> Machine<O> {
         }
     }
 
+    #[cold]
+    #[inline(never)]
+    fn submit_apart(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
+        self.submit(slot, now, effects);
+    }
+
     /// Makes one request of claims on different pools that have just been recorded. It evicts nobody.
     pub(crate) fn submit_jointly(
         &mut self,
@@ -82,7 +89,7 @@ impl<O: Owner> Machine<O> {
         effects: &mut impl Effects<O>,
     ) {
         if let &[only] = parts {
-            return self.submit(only, now, effects);
+            return self.submit_apart(only, now, effects);
         }
         self.catch_up(now, effects);
         for (position, &part) in parts.iter().enumerate() {
@@ -247,7 +254,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Ends a claim that is in no line.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_back(&mut self, slot: Slot, now: f64) {
         let held = self.claims[slot].holds();
         if held {
@@ -373,7 +380,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// There is `amount` more in a consumable pool or a gate.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn credit(
         &mut self,
         index: PoolIndex,
@@ -405,7 +412,7 @@ impl<O: Owner> Machine<O> {
         self.consume(index, amount, now, effects);
     }
 
-    #[inline(never)]
+    #[inline]
     fn use_up(&mut self, slot: Slot, now: f64) {
         self.dismiss(slot, now);
         self.tell(slot, Deed::Collected);
@@ -469,7 +476,7 @@ impl<O: Owner> Machine<O> {
         partner
     }
 
-    #[inline(never)]
+    #[inline]
     fn note_debit(&mut self, index: PoolIndex, amount: f64, now: f64) {
         let pool = self.pool(index);
         pool.capacity = pool.capacity.max(0.0);

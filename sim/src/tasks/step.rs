@@ -9,7 +9,7 @@ use super::scope;
 use super::table::{Tasks, fail, tasks};
 use super::timer;
 use super::turn::{
-    self, Flags, HAS_POSTED, HAS_RUNG, IS_CANCELLED, IS_PARKED, IS_PROBE, IS_WARY, Turn,
+    self, Flags, HAS_CAUSES, HAS_POSTED, HAS_RUNG, IS_CANCELLED, IS_PARKED, IS_PROBE, IS_WARY, Turn,
 };
 use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::attention::Site;
@@ -159,16 +159,19 @@ fn leave_with_care(sim: SimId, has_ended: bool) -> bool {
 /// Its future has been dropped.
 #[inline(always)]
 fn finish(slot: Slot) {
-    let is_plain = tasks(|tasks| {
-        let entry = &mut tasks.entries[slot as usize];
-        let is_plain = entry.extras & entry.scope == NONE && !entry.is_woken;
-        entry.is_alive = false;
-        entry.body.take().into_iter().for_each(|body| tasks.spares.keep(body));
-        if is_plain {
-            tasks.free(slot);
-        }
-        is_plain
-    });
+    let is_plain = tasks(
+        #[inline(always)]
+        |tasks| {
+            let entry = &mut tasks.entries[slot as usize];
+            let is_plain = entry.extras & entry.scope == NONE && !entry.is_woken;
+            entry.is_alive = false;
+            entry.body.take().into_iter().for_each(|body| tasks.spares.keep(body));
+            if is_plain {
+                tasks.free(slot);
+            }
+            is_plain
+        },
+    );
     if !is_plain {
         finish_with_care(slot);
     }
@@ -183,7 +186,11 @@ fn finish_with_care(slot: Slot) {
                 .for_each(|topic| tell(topic, slot));
         }
         tasks(|tasks| tasks.on_end).inspect(|on_end| on_end(slot));
-        drop(tasks(|tasks| tasks.drop_extras(slot)));
+        tasks(|tasks| {
+            tasks.drop_causes.filter(|_| tasks.entries[slot as usize].flags & HAS_CAUSES != 0)
+        })
+        .inspect(|drop_causes| drop_causes(slot));
+        tasks(|tasks| tasks.drop_extras(slot));
     }
     if let Some(scope) = if_any(tasks(|tasks| tasks.entries[slot as usize].scope)) {
         tasks(|tasks| tasks.give_up_scope(slot, scope));

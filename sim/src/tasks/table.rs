@@ -2,7 +2,7 @@
 
 use super::body::{Body, Spares};
 use super::names::kind_of;
-use super::turn::{self, Flags, HAS_PRIORITY, IS_BACKGROUND, IS_STRAY, IS_WARY};
+use super::turn::{self, Flags, HAS_CAUSES, HAS_PRIORITY, IS_BACKGROUND, IS_STRAY, IS_WARY};
 use crate::kernel::attention::{self, Fault, Site};
 use crate::kernel::calendar::schedule;
 use crate::kernel::call::Task;
@@ -12,7 +12,7 @@ use crate::kernel::order::PLAIN;
 use crate::kernel::ready;
 use crate::parts::slab::{Key, NONE, Slab, Slot, is_reusable, new_slot};
 use chainsim_adt::Priority;
-use std::any::Any;
+
 use std::mem::ManuallyDrop;
 
 pub(crate) struct Entry {
@@ -46,8 +46,6 @@ pub(crate) struct Extras {
     /// How many promises it waits for.
     promises: u32,
     priority: Priority,
-    /// The causes of the interrupts that it has yet to take, in a form that those give them.
-    pub(crate) causes: Option<Box<dyn Any>>,
 }
 
 /// So many processes no longer fit the cache.
@@ -67,6 +65,8 @@ pub(crate) struct Tasks {
     pub(crate) has_background: bool,
     /// Is told of the end of each process that has extras.
     pub(crate) on_end: Option<fn(Slot)>,
+    /// Likewise for each that [has causes](HAS_CAUSES).
+    pub(crate) drop_causes: Option<fn(Slot)>,
 }
 
 part!(pub(crate) fn tasks(Tasks));
@@ -83,7 +83,6 @@ fn add_extras(all: &mut Slab<Extras>) -> Slot {
         is_passive: false,
         promises: 0,
         priority: PLAIN,
-        causes: None,
     };
     all.insert(extras).slot
 }
@@ -100,6 +99,7 @@ impl Tasks {
             spares: Spares::new(),
             has_background: false,
             on_end: None,
+            drop_causes: None,
         }
     }
 
@@ -213,8 +213,9 @@ impl Tasks {
         }
     }
 
-    pub(crate) fn is_background(&self, process: Key) -> bool {
-        self.is_alive(process) && self.entries[process.slot as usize].flags & IS_BACKGROUND != 0
+    #[inline]
+    pub(crate) fn has_flag(&self, process: Key, flag: Flags) -> bool {
+        self.is_alive(process) && self.entries[process.slot as usize].flags & flag != 0
     }
 
     /// The extras of a living process, if it has any.
@@ -245,15 +246,14 @@ impl Tasks {
         was_its
     }
 
-    /// Gives what the model's code must drop.
-    pub(super) fn drop_extras(&mut self, process: Slot) -> Option<Box<dyn Any>> {
+    pub(super) fn drop_extras(&mut self, process: Slot) {
         let roll = self.extras(process).roll;
         if roll != NONE {
             self.leave_the_roll(roll);
         }
         let entry = &mut self.entries[process as usize];
-        entry.flags &= !(IS_STRAY | IS_BACKGROUND | HAS_PRIORITY);
-        self.extras.remove(std::mem::replace(&mut entry.extras, NONE))?.causes
+        entry.flags &= !(IS_STRAY | IS_BACKGROUND | HAS_PRIORITY | HAS_CAUSES);
+        self.extras.remove(std::mem::replace(&mut entry.extras, NONE));
     }
 
     #[inline]

@@ -48,11 +48,11 @@ impl Timer {
         timer
     }
 
-    #[inline]
+    #[inline(always)]
     fn file(self, mut priority: Priority) {
         file_posted();
         if turn::has(HAS_PRIORITY) && priority == PLAIN {
-            priority = tasks(|tasks| tasks.priority(turn::process().slot));
+            priority = own_priority();
         }
         schedule(self.end(), priority, self.0.call());
     }
@@ -135,6 +135,11 @@ impl Timer {
             if turn::has(IS_BACKGROUND) { Mark::Background(route) } else { Mark::Routed(route) };
         alarms(|alarms| alarms.mark(self.0, mark));
     }
+}
+
+#[cold]
+fn own_priority() -> Priority {
+    tasks(|tasks| tasks.priority(turn::process().slot))
 }
 
 /// Puts the alarm that has been posted in the calendar, if there is one.

@@ -32,6 +32,8 @@ pub(super) const IS_STRAY: Flags = 256;
 pub(crate) const IS_BACKGROUND: Flags = 512;
 /// The steps of the process have a priority of their own.
 pub(crate) const HAS_PRIORITY: Flags = 1024;
+/// Interrupts with causes are queued for the process.
+pub(crate) const HAS_CAUSES: Flags = 2048;
 
 #[repr(C)]
 pub(crate) struct Turn {

@@ -3,18 +3,19 @@
 use super::branch::{Branch, Progress};
 use super::handle::Process;
 use super::hold::remaining_after;
+use crate::kernel::annex::annex;
 use crate::kernel::attention::Site;
 use crate::kernel::context::Id;
-use crate::parts::slab::Key;
+use crate::parts::slab::{Key, Slot};
 use crate::tasks::listeners::{Listening, Topic};
 use crate::tasks::table::{fail, tasks};
-use crate::tasks::turn;
+use crate::tasks::turn::{self, HAS_CAUSES};
 use pin_project_lite::pin_project;
 use std::any::{Any, type_name};
 use std::future::{Future, IntoFuture};
 use std::pin::Pin;
 use std::task::{Context, Poll};
-use std::{collections::VecDeque, marker::PhantomData, panic::Location};
+use std::{collections::BTreeMap, collections::VecDeque, marker::PhantomData, panic::Location};
 
 /// A wait was broken off by [`Process::interrupt`] or [`Process::interrupt_with`].
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -32,7 +33,14 @@ struct Cause {
     type_name: &'static str,
 }
 
-type Causes = VecDeque<Cause>;
+/// For each process that has some.
+#[derive(Default)]
+struct Causes(BTreeMap<Slot, VecDeque<Cause>>);
+
+fn drop_causes(process: Slot) {
+    // They are the model's, so nothing is borrowed as they drop.
+    drop(annex(|Causes(all)| all.remove(&process)));
+}
 
 impl Process {
     /// Breaks off its [`interruptible`] wait, or if it is in none, the next that has to wait. Such
@@ -44,11 +52,11 @@ impl Process {
             return false;
         }
         let cause = Cause { value: Box::new(cause), type_name: type_name::<C>() };
+        annex(|Causes(all)| all.entry(key.slot).or_default().push_back(cause));
         let is_listening = tasks(|tasks| {
-            let extras = tasks.extras(key.slot);
-            let causes = extras.causes.get_or_insert_with(|| Box::new(Causes::new()));
-            causes.downcast_mut::<Causes>().expect("only causes are put there").push_back(cause);
-            extras.listeners > 0
+            tasks.drop_causes = Some(drop_causes);
+            tasks.set_flag(key, HAS_CAUSES, true);
+            tasks.extras(key.slot).listeners > 0
         });
         if is_listening {
             self.nudge(Topic::Interrupt);
@@ -94,11 +102,21 @@ impl Listener {
 
     #[inline]
     fn take_cause(&self) -> Option<Cause> {
-        let _visit = self.process.sim.reach();
+        if turn::has(HAS_CAUSES) { self.take_queued() } else { None }
+    }
+
+    #[cold]
+    fn take_queued(&self) -> Option<Cause> {
+        let (key, _visit) = (self.process.key, self.process.sim.reach());
         tasks(|tasks| {
-            let extras = tasks.extras_if_any(self.process.key)?;
-            let causes = extras.causes.as_mut().filter(|_| self.depth >= extras.listeners)?;
-            causes.downcast_mut::<Causes>()?.pop_front()
+            tasks.extras_if_any(key).filter(|extras| self.depth >= extras.listeners).map(drop)
+        })?;
+        annex(|Causes(all)| {
+            let mut queue = all.remove(&key.slot)?;
+            let cause = queue.pop_front();
+            tasks(|tasks| tasks.set_flag(key, HAS_CAUSES, !queue.is_empty()));
+            all.extend((!queue.is_empty()).then_some((key.slot, queue)));
+            cause
         })
     }
 
@@ -120,12 +138,12 @@ impl Listener {
 impl Drop for Listener {
     fn drop(&mut self) {
         let Some(_visit) = self.process.sim.visit() else { return };
-        let has_some = |it: &dyn Any| it.downcast_ref::<Causes>().is_some_and(|it| !it.is_empty());
+
         let is_due = tasks(|tasks| {
             if let Some(extras) = tasks.extras_if_any(self.process.key) {
                 extras.listeners -= 1;
                 extras.is_interrupted &= extras.listeners > 0;
-                return extras.listeners > 0 && extras.causes.as_deref().is_some_and(has_some);
+                return extras.listeners > 0 && tasks.has_flag(self.process.key, HAS_CAUSES);
             }
             false
         });

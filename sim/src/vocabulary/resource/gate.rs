@@ -63,6 +63,7 @@ impl Gate {
     }
 
     /// A request to pass. Whoever waits when the gate opens passes, even if it closes again at once.
+    #[inline]
     #[track_caller]
     pub fn pass(self) -> Request<Pass> {
         Request::new(self.0, Pass)
@@ -113,6 +114,7 @@ impl Signal {
     }
 
     /// A request to be woken when it next fires.
+    #[inline]
     #[track_caller]
     pub fn wait(self) -> Request<Pass> {
         Request::new(self.0, Pass)

@@ -64,6 +64,7 @@ impl Level {
     ///
     /// # Panics
     /// If that is not positive, or exceeds the capacity.
+    #[inline]
     #[track_caller]
     pub fn take(self, amount: f64) -> Request<Pass> {
         Request::new(self.contents, Pass).of_amount(amount)
@@ -73,6 +74,7 @@ impl Level {
     ///
     /// # Panics
     /// As [`take`](Self::take).
+    #[inline]
     #[track_caller]
     pub fn put(self, amount: f64) -> Request<Pass> {
         Request::new(self.room, Pass).of_amount(amount)

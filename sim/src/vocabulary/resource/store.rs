@@ -7,7 +7,7 @@ use super::items::{Items, Order};
 use super::level::add_room;
 use super::offer::{Offering, offer, retract};
 use super::request::{Request, valid_key};
-use super::unawaited::{note_made, note_used};
+use super::unawaited::{Place, note_made};
 use super::waiting::Waiting;
 use crate::grants::asks;
 use crate::grants::courier::{add_pool, machine, operate, pool};
@@ -17,7 +17,7 @@ use crate::parts::slab::Key;
 use crate::pools::account::Usage;
 use crate::pools::claim::Terms;
 use crate::pools::deed::News;
-use crate::pools::pool::Nature;
+use crate::pools::pool::{Nature, Pool};
 use crate::tasks::table::fail;
 use crate::vocabulary::events::Events;
 use crate::vocabulary::process::haul;
@@ -160,8 +160,14 @@ impl<T: 'static> Store<T> {
     #[track_caller]
     pub fn put_by_key(self, key: f64, item: T) -> impl Future<Output = ()> {
         let site = Location::caller();
-        note_made(site);
-        Putting { store: self, key: valid_key(key), item: Some(item), site, waiting: None }
+        Putting {
+            store: self,
+            key: valid_key(key),
+            item: Some(item),
+            site,
+            place: note_made(site),
+            waiting: None,
+        }
     }
 
     /// Puts `item` in if there is room now; or without a place, if someone who waits takes any.
@@ -193,18 +199,19 @@ impl<T: 'static> Store<T> {
     #[inline(always)]
     fn deposit(self, key: f64, item: &mut Option<T>) -> bool {
         let index = self.contents.key;
-        let is_open = operate(|machine, now, courier| {
-            match (machine.pool(index).nature, machine.pool(index).needs_claims) {
-                (Nature::Consumable { partner: Some(room) }, _) => {
-                    machine.consume_if_open(&Terms::new(room), now, courier)
+        let is_open = operate(
+            #[inline(always)]
+            |machine, now, courier| {
+                let Pool { nature, needs_claims, .. } = *machine.pool(index);
+                if let Nature::Consumable { partner: Some(room) } = nature {
+                    return machine.consume_if_open(&Terms::new(room), now, courier);
                 }
-                (_, true) => false,
-                _ => {
+                if !needs_claims {
                     machine.credit(index, 1.0, now, courier);
-                    true
                 }
-            }
-        });
+                !needs_claims
+            },
+        );
         if is_open {
             self.items.within(|items| items.push(key, item.take().expect(POLLED)));
             haul::note_put(self.contents);
@@ -241,6 +248,7 @@ struct Putting<T: 'static> {
     key: f64,
     item: Option<T>,
     site: Site,
+    place: Place,
     /// Boxed, so that the usual put, which needs no wait, stays small.
     waiting: Option<Box<Delay<T>>>,
 }
@@ -256,7 +264,7 @@ impl<T> Unpin for Putting<T> {}
 impl<T> Putting<T> {
     #[inline(never)]
     fn poll_for_room(&mut self, task: &mut Context<'_>) -> Poll<()> {
-        let Self { store, key, item, site, waiting } = self;
+        let Self { store, key, item, site, waiting, .. } = self;
         let begin = || {
             let (Id { sim, key: index }, items) = (store.contents, store.items);
             if !store.is_unbuffered() {
@@ -282,7 +290,7 @@ impl<T> Future for Putting<T> {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
         let put = self.get_mut();
-        note_used(put.site);
+        put.place.note_used();
         if put.waiting.is_none()
             && put.store.contents.sim.is_current()
             && put.store.deposit(put.key, &mut put.item)

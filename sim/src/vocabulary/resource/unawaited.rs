@@ -9,7 +9,7 @@ use crate::kernel::context::Part;
 use crate::kernel::local::local;
 use std::cell::Cell;
 
-const PLACES: usize = 256;
+const PLACES: usize = 1 << u8::BITS;
 
 pub(crate) struct Sites {
     made: [Cell<Option<Site>>; PLACES],
@@ -40,19 +40,30 @@ impl Part for Sites {
     }
 }
 
-#[inline(always)]
-fn place(site: Site) -> usize {
-    (site.line() as usize + 61 * site.column() as usize) % PLACES
+#[derive(Clone, Copy)]
+pub(super) struct Place(u8);
+
+impl Place {
+    #[inline(always)]
+    fn of(site: Site) -> Self {
+        Self(site.line().wrapping_add(site.column().wrapping_mul(61)) as u8)
+    }
+
+    #[inline(always)]
+    pub(super) fn note_used(self) {
+        sites(|sites| sites.is_used[usize::from(self.0)].set(true));
+    }
 }
 
 #[inline(always)]
-pub(super) fn note_made(site: Site) {
-    sites(|sites| sites.made[place(site)].set(Some(site)));
+pub(super) fn note_made(site: Site) -> Place {
+    sites(|sites| sites.made[usize::from(Place::of(site).0)].set(Some(site)));
+    Place::of(site)
 }
 
 #[inline(always)]
 pub(super) fn note_used(site: Site) {
-    sites(|sites| sites.is_used[place(site)].set(true));
+    Place::of(site).note_used();
 }
 
 /// A request from before the first run is made to be handed on, and may well never be reached.

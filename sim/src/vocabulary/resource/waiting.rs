@@ -69,6 +69,7 @@ impl<K: Kind> Waiting<K> {
         }
     }
 
+    #[inline(always)]
     fn poll_grant(&mut self, task: &Context<'_>) -> Poll<Key> {
         let (key, is_new) = match &self.phase {
             Phase::New(terms) => (claims::submit(terms, claims::caller(task)), true),
