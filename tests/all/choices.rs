@@ -377,3 +377,63 @@ fn a_put_that_is_given_up_as_its_item_is_taken_gets_a_warning() {
     });
     assert!(run_out(&mut sim).warnings[0].contains("has been passed on"));
 }
+
+#[test]
+fn a_batch_holds_up_choosers_and_others_only_while_it_waits() {
+    let text = story(|log| {
+        let shelf = Store::new("shelf");
+        (1..=3).for_each(|item| shelf.try_put(item).unwrap());
+        Break::Timeout.after(5.0, shelf.batch(4));
+        at(1.0, async move { log.note(shelf.get_where(|&item| item == 2).await) });
+        at(2.0, async move { log.note(shelf.get().await) });
+        at(3.0, async move { log.note(shelf.get_where(|_| true).priority(1).await) });
+    });
+    assert_eq!(text, "1@3 2@5 3@5");
+}
+
+#[test]
+fn an_offer_that_is_taken_back_leaves_the_timeout_of_a_batch_alone() {
+    let text = story(|log| {
+        let chute = Store::unbuffered("chute");
+        spawn(async move { log.note(chute.batch(4).or_after(6.0).await.len()) });
+        spawn(chute.put(1));
+        at(5.0, async move { assert!(chute.try_put(2).is_err() && chute.givers().len() == 1) });
+    });
+    assert_eq!(text, "1@6");
+}
+
+#[test]
+fn a_loss_that_ties_with_an_interrupt_is_told_later_or_is_an_error() {
+    for asks_again in [true, false] {
+        let (mut sim, log, ()) = scene(|log, _| {
+            let desk = Facility::new("desk").preemptive(Preemption::Abort);
+            let victim = spawn(async move {
+                let turn = desk.acquire().await;
+                interruptible(turn.during(hold(9.0))).await.unwrap_err();
+                match asks_again {
+                    true => log.note(turn.during(hold(1.0)).await.is_err()),
+                    false => hold(1.0).await,
+                }
+            });
+            at(1.0, async move { _ = (desk.acquire().priority(1).await, victim.interrupt()) });
+        });
+        match sim.run() {
+            Ok(_) => assert!(asks_again && log.text() == "true@1"),
+            Err(error) => assert!(!asks_again && error.message().contains("untold"), "{error}"),
+        }
+    }
+}
+
+#[test]
+fn a_new_priority_counts_in_every_line_of_a_request() {
+    let text = timeline(|log, events| {
+        let desks = ["a", "b"].map(Facility::new);
+        for (desk, duration) in [(0, 9.0), (1, 2.0), (1, 1.0)] {
+            desks[desk].acquire().serve(duration, events, act(|_| ()));
+        }
+        first_of(desks.map(|desk| desk.acquire()))
+            .serve(1.0, events, act(move |_| log.note("done")))
+            .set_priority(1);
+    });
+    assert_eq!(text, "done@3");
+}

@@ -230,3 +230,30 @@ fn a_log_of_resumed_work_says_what_it_lacks_and_spares_the_earlier_one() {
         );
     }
 }
+
+#[test]
+fn a_log_is_whole_beside_a_trace_and_ends_with_its_simulation() {
+    struct Owner(Guard);
+
+    impl World for Owner {
+        type Event = ();
+
+        fn handle(&mut self, (): (), _: &Events<()>) {}
+    }
+
+    let mut sim = Sim::with_world(1, |_| Owner(Facility::new("desk").acquire().try_now().unwrap()));
+    let (desk, count, events) =
+        (sim.world().0.resource(), Var::new(0), Rc::new(RefCell::new(String::new())));
+    let sink = events.clone();
+    sim.log(move |entry| {
+        count.set(count.get() + 1);
+        *sink.borrow_mut() += &format!("{}:{} ", entry.entity, entry.event.name());
+    });
+    spawn(async move { _ = desk.acquire().await });
+    let sleeper = spawn(hold(9.0));
+    sim.narrate(Focus::during(..), |_, _| ());
+    sim.run_until(1.0).unwrap();
+    sleeper.cancel();
+    drop(sim);
+    assert_eq!(events.take(), "-1:start -1:request -1:grant 1:start 2:start 1:request 2:end ");
+}

@@ -280,3 +280,36 @@ fn a_request_that_is_never_awaited_gets_a_warning_with_its_line() {
     }
     assert_eq!(Sim::new(1).run().unwrap().warnings.len(), 0);
 }
+
+#[test]
+fn a_run_waits_for_a_background_process_only_while_that_is_in_the_way() {
+    let (mut sim, log, ()) = scene(|log, _| {
+        let (desk, cpu) = (
+            Facility::new("desk").with_timetable([(0.0, 0), (8.0, 1)]),
+            SharedServer::new("cpu", 1),
+        );
+        let cleaner = async move {
+            let turn = desk.acquire().await;
+            _ = (hold(1.0).await, cpu.work(1.0).await, turn.release());
+            loop {
+                cpu.work(1.0).await;
+            }
+        };
+        spawn(cleaner).background();
+        at(1.0, work(log, "customer", desk, 2.5));
+    });
+    assert_eq!((run_out(&mut sim).time, log.text().as_str()), (12.5, "customer@12.5"));
+
+    let (mut sim, _, ()) = scene(|log, _| {
+        let desk = Facility::new("desk");
+        let squatter = async move {
+            let _turn = desk.acquire().await;
+            loop {
+                hold(1.0).await;
+            }
+        };
+        spawn(squatter).background();
+        spawn(work(log, "customer", desk, 1.0));
+    });
+    assert!(run_out(&mut sim).warnings[0].contains("did not make way"));
+}

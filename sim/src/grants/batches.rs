@@ -2,11 +2,11 @@
 //! claim is cut down to what there is.
 
 use super::courier::{Party, machine, operate, resources};
-use super::taps::Tap;
+use super::taps::{Tap, clear_alarm, set_alarm};
+use super::vigil::is_background;
 use crate::kernel::alarms::Alarm;
-use crate::kernel::annex::annex;
-use crate::kernel::calendar::{cancel_alarm, schedule};
-use crate::kernel::call::Task;
+use crate::kernel::annex::{annex, annex_if_any};
+
 use crate::kernel::context::clock;
 use crate::kernel::order::TIMING_OUT;
 use crate::parts::slab::{NONE, Slot};
@@ -46,6 +46,13 @@ pub(crate) fn time(claim: Slot, timeout: f64) {
     });
 }
 
+/// The item at `position` is about to leave out of turn.
+pub(crate) fn forget_item(index: PoolIndex, position: usize) {
+    if let Some(all) = annex_if_any::<Batchings>() {
+        all.borrow_mut().0.get_mut(&index).map(|it| it.arrivals.remove(position));
+    }
+}
+
 fn hear(machine: &mut Machine<Party>, news: News) {
     annex(|Batchings(all)| match news {
         News::Of(slot, Deed::Granted | Deed::Ended { .. }) => {
@@ -74,9 +81,10 @@ impl Batching {
             .zip(self.timeouts.get(&first))
             .map(|(since, timeout)| (first, clock().max(since + timeout)));
         if due != self.alarm.map(|alarm| (alarm.call().slot(), alarm.time())) {
-            self.alarm.take().into_iter().for_each(cancel_alarm);
-            self.alarm = due.map(|(claim, time)| Alarm::new(time, Task::Served, claim));
-            self.alarm.inspect(|alarm| schedule(alarm.time(), TIMING_OUT, alarm.call()));
+            self.alarm.take().into_iter().for_each(clear_alarm);
+            self.alarm = due.map(|(claim, time)| {
+                set_alarm(claim, time, TIMING_OUT, is_background(&claims[claim]))
+            });
         }
     }
 }
@@ -87,9 +95,6 @@ fn ring(claim: Slot) -> Slot {
         annex(|Batchings(all)| all.entry(index).or_default().alarm = None);
         let free = machine.pool(index).free();
         machine.amend(claim, |terms| terms.amount = terms.amount.min(free), now, courier);
-        if machine.pool(index).choosers > 0 {
-            machine.offer(index, now, courier);
-        }
     });
     NONE
 }

@@ -293,7 +293,7 @@ pub(crate) fn release(key: Key) {
             machine.end(key.slot, now, courier);
             true
         }
-        claim => claim.is_none(),
+        _ => false,
     });
     if !is_done {
         release_with_care(key);
@@ -303,14 +303,14 @@ pub(crate) fn release(key: Key) {
 #[inline(never)]
 fn release_with_care(key: Key) {
     let is_done = operate(|machine, now, courier| {
-        let claim = &machine.claims[key.slot];
+        let Some(claim) = machine.claims.get(key) else { return false };
         let Party::Process { wakee, tie, .. } = claim.owner else { return false };
         release_process(claim, wakee, tie);
         machine.end(key.slot, now, courier);
         true
     });
-    if !is_done {
-        withdraw(key);
+    if !is_done && !withdraw(key) {
+        resources(|resources| resources.drop_empty_guard).inspect(|tell| tell(key));
     }
 }
 

@@ -73,6 +73,8 @@ impl Owner for Party {
     }
 }
 
+type InTheWay = fn(&mut Machine<Party>, &[(PoolIndex, Key)]) -> (Vec<Key>, bool);
+
 pub(crate) struct Resources {
     pub(crate) machine: Machine<Party>,
     /// How many pools have each name.
@@ -83,6 +85,10 @@ pub(crate) struct Resources {
     pub(crate) hints: Vec<Slot>,
     /// For each breakdown that is yet to be repaired, its pool and the process that began it, if any.
     pub(crate) breakers: Vec<(PoolIndex, Key)>,
+    /// Is told when a guard drops whose claim has ended.
+    pub(crate) drop_empty_guard: Option<fn(Key)>,
+    /// Set with the first background process.
+    pub(super) in_the_way: Option<InTheWay>,
     /// What the alarms of [taps](super::taps::ring) do, once there are any.
     pub(super) end_of_job: Option<fn(Slot) -> Slot>,
     pub(super) end_of_batch: Option<fn(Slot) -> Slot>,
@@ -98,6 +104,8 @@ impl Resources {
             is_detailed: false,
             hints: Vec::new(),
             breakers: Vec::new(),
+            drop_empty_guard: None,
+            in_the_way: None,
             end_of_job: None,
             end_of_batch: None,
         }

@@ -2,6 +2,7 @@
 //! wakes, events and alarms.
 
 pub(crate) mod asks;
+pub(crate) mod background;
 pub(crate) mod batches;
 pub(crate) mod claims;
 pub(crate) mod courier;

@@ -5,11 +5,11 @@
 
 use super::claims;
 use super::courier::{Party, machine, operate, resources};
-use super::taps::Tap;
+use super::taps::{Tap, clear_alarm, set_alarm};
+use super::vigil::is_background;
 use crate::kernel::alarms::Alarm;
 use crate::kernel::annex::annex;
-use crate::kernel::calendar::{cancel_alarm, schedule};
-use crate::kernel::call::Task;
+
 use crate::kernel::context::clock;
 use crate::kernel::order::PLAIN;
 use crate::parts::slab::{Key, NONE, Slot};
@@ -18,7 +18,7 @@ use crate::pools::deed::{Deed, News};
 use crate::pools::pool::Pool;
 use crate::pools::state::Machine;
 use chainsim_stats::TimeSummary;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The capacity of the pool, which no number of jobs reaches. Its roster has the cores.
 pub(crate) const ROOM: f64 = 1e15;
@@ -33,6 +33,7 @@ pub(crate) struct Server {
     pub(crate) ends: BTreeMap<Slot, f64>,
     /// By the bits of that, and then by arrival.
     pub(crate) jobs: BTreeMap<(u64, i64), Slot>,
+    pub(crate) in_background: BTreeSet<Slot>,
     pub(crate) alarm: Option<Alarm>,
 }
 
@@ -62,11 +63,15 @@ impl Server {
         change(self, pool);
         pool.account.gauges[0]
             .set(clock(), (self.jobs.len() as f64 / pool.roster.scheduled).min(1.0));
-        self.alarm.take().into_iter().for_each(cancel_alarm);
+        self.alarm.take().into_iter().for_each(clear_alarm);
         if let Some((&(end, _), &claim)) = self.jobs.first_key_value() {
             let delay = (f64::from_bits(end) - self.served).max(0.0) / self.rate(pool);
-            let alarm = *self.alarm.insert(Alarm::new(clock() + delay, Task::Served, claim));
-            schedule(alarm.time(), PLAIN, alarm.call());
+            self.alarm = Some(set_alarm(
+                claim,
+                clock() + delay,
+                PLAIN,
+                self.in_background.len() == self.jobs.len(),
+            ));
         }
     }
 }
@@ -96,11 +101,12 @@ pub(crate) fn submit(index: PoolIndex, work: f64, owner: Party) -> Key {
     machine(|machine| {
         let claim = &mut machine.claims[key.slot];
         claim.accept();
-        let order = claim.order;
+        let (order, is_background) = (claim.order, is_background(claim));
         server(index, |server| {
             server.change(machine.pool(index), |server, _| {
                 let end = server.served + work;
                 server.ends.insert(key.slot, end);
+                server.in_background.extend(is_background.then_some(key.slot));
                 server.jobs.insert((end.to_bits(), order), key.slot);
             });
         });
@@ -120,6 +126,7 @@ fn hear(machine: &mut Machine<Party>, news: News) {
     let (index, order) = (machine.claims[slot].terms.pool, machine.claims[slot].order);
     server(index, |server| {
         server.change(machine.pool(index), |server, _| {
+            server.in_background.remove(&slot);
             server.ends.remove(&slot).and_then(|end| server.jobs.remove(&(end.to_bits(), order)));
         });
     });

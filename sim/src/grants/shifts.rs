@@ -11,7 +11,7 @@ pub(crate) fn start(index: PoolIndex, shifts: Shifts) {
     machine(|machine| {
         machine.note_shifts(index);
         let pool = machine.pool(index);
-        (pool.largest, pool.idle) = (pool.largest.max(shifts.highest()), 0);
+        (pool.largest, pool.idle) = (pool.largest.max(shifts.highest), 0);
         pool.shifts = Some(Box::new(shifts));
     });
     begin(index);

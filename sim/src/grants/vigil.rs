@@ -1,10 +1,10 @@
-//! Whether a run that has only background events left must go on, for a shift or a repair.
+//! Whether a run that has only background events left must go on, for someone who waits.
 
 use super::courier::{Party, Resources, resources};
-use crate::kernel::alarms::{Alarm, alarms};
+
 use crate::kernel::attention::warn;
 use crate::kernel::context::clock;
-use crate::parts::slab::{Key, NONE};
+use crate::parts::slab::NONE;
 use crate::pools::claim::{Claim, PoolIndex};
 use crate::pools::foresight::HORIZON;
 use crate::pools::state::{Machine, Matters, Prospect};
@@ -12,7 +12,7 @@ use crate::tasks::scope;
 use crate::tasks::table::tasks;
 use crate::tasks::turn::IS_BACKGROUND;
 
-fn is_background(claim: &Claim<Party>) -> bool {
+pub(super) fn is_background(claim: &Claim<Party>) -> bool {
     claim
         .owner
         .process()
@@ -61,21 +61,19 @@ pub(crate) struct Vigil {
 
 impl Vigil {
     pub(crate) fn goes_on(&mut self) -> bool {
-        resources(|Resources { machine, breakers, .. }| {
-            // While someone waits for a repair, those who make repairs are not in the background. One
-            // may have to finish another first.
-            let is_needed = breakers.iter().any(|it| has_waiter(machine, it.0, &matters));
-            let mends = |process: Key| is_needed && breakers.iter().any(|it| it.1 == process);
-            let is_of_repair = |alarm: Alarm| mends(tasks(|tasks| tasks.key(alarm.call().slot())));
+        resources(|Resources { machine, breakers, in_the_way, .. }| {
+            let (needed, is_one_busy) =
+                in_the_way.map(|find| find(machine, breakers)).unwrap_or_default();
             let counts = (machine.counter, machine.waiting);
-            if (is_needed && alarms(|alarms| alarms.in_background().any(is_of_repair)))
+            if is_one_busy
                 || (0..machine.shifted.len()).any(|at| is_hopeful(machine, machine.shifted[at]))
                 || self.expected.is_some_and(|(time, then)| clock() < time && then == counts)
             {
                 return true;
             }
-            let prospect = machine
-                .prospect(clock(), &|it| matters(it) || it.owner.process().is_some_and(mends));
+            let prospect = machine.prospect(clock(), &|it| {
+                matters(it) || it.owner.process().is_some_and(|it| needed.contains(&it))
+            });
             if prospect == Prospect::Unknown {
                 warn(format!(
                     "the run ended as {HORIZON} more changes of shift would serve nobody, but later ones might"

@@ -164,6 +164,20 @@ impl<O: Owner> Machine<O> {
         is_ahead(place, self.pools[index as usize].line.first().map(|it| self.claims[it].place()))
     }
 
+    /// Whether nobody in a line with choosy claims has a call on what is free.
+    #[cold]
+    pub(super) fn may_pass_choosers(&mut self, index: PoolIndex) -> bool {
+        let (pool, claims) = (&mut self.pools[index as usize], &self.claims);
+        let mut is_clear = pool.asking == NONE;
+        if pool.has_batches {
+            pool.line.visit(claims, |slot| {
+                is_clear &= claims[slot].terms.amount == 1.0;
+                is_clear
+            });
+        }
+        is_clear
+    }
+
     /// Whether a new request would be granted at once, leaving aside the end of the instant.
     pub(crate) fn would_grant(&mut self, terms: &Terms) -> bool {
         let pool = &self.pools[terms.pool as usize];
@@ -172,7 +186,7 @@ impl<O: Owner> Machine<O> {
         }
         let place = self.place_for(terms);
         if pool.choosers > 0 {
-            pool.asking == NONE
+            self.may_pass_choosers(terms.pool)
         } else if pool.joints == 0 {
             pool.policy.allows_overtaking || self.would_lead(terms.pool, place)
         } else {

@@ -118,7 +118,7 @@ impl<O: Owner> Machine<O> {
             })
         };
         for &(index, capacity) in present {
-            let highest = self.pool(index).shifts.as_ref().map_or(0.0, |shifts| shifts.highest());
+            let highest = self.pool(index).shifts.as_ref().map_or(0.0, |shifts| shifts.highest);
             let highest = self.pool(index).capacity_in(highest);
             self.suppose([(index, highest.max(capacity))]);
         }

@@ -44,13 +44,19 @@ impl<O: Owner> Machine<O> {
         self.catch_up_on(terms.pool, now, effects);
         self.orient(slot);
         let pool = self.pool(terms.pool);
-        let is_passing = if pool.choosers > 0 { pool.asking == NONE } else { pool.line.len() == 0 };
+        let is_passing = if pool.choosers > 0 {
+            self.may_pass_choosers(terms.pool)
+        } else {
+            pool.line.len() == 0
+        };
+        let pool = self.pool(terms.pool);
         if is_passing && pool.fits(terms.amount) && !pool.policy.grants_late && !terms.is_choosy {
             self.admit(slot, now, effects);
             return self.pool(terms.pool).note_contents(now);
         }
         // A chooser has looked at what there is, unless it is another's turn to.
-        pool.must_ask = pool.asking != NONE;
+        let has_batches = pool.has_batches;
+        pool.must_ask = pool.asking != NONE || has_batches;
         let can_meet = pool.can_meet(&terms);
         let is_orderly = !(pool.is_linked | pool.policy.grants_late | terms.is_choosy);
         if can_meet
@@ -68,7 +74,7 @@ impl<O: Owner> Machine<O> {
             || pool.joints > 0
             || (pool.policy.grants_late && pool.policy.preemption.is_some());
         self.enqueue(slot);
-        if may_be_met && !terms.is_choosy {
+        if may_be_met && (!terms.is_choosy || has_batches) {
             self.settle_one(terms.pool, now, effects);
         } else {
             self.pool(terms.pool).note_line(now);
@@ -263,7 +269,7 @@ impl<O: Owner> Machine<O> {
         let claim = &mut self.claims[slot];
         let pool = &mut self.pools[claim.terms.pool as usize];
         pool.account.reneged += u64::from(!claim.history.is_counted);
-        pool.must_ask |= held;
+        pool.must_ask |= held | pool.has_batches;
         claim.stage = Stage::Ended;
         self.tell(slot, Deed::Ended { held });
     }
@@ -312,7 +318,7 @@ impl<O: Owner> Machine<O> {
             change(&mut self.claims[slot].terms);
             self.enqueue(slot);
             let pool = self.pool(index);
-            pool.must_ask |= pool.asking != NONE;
+            pool.must_ask |= pool.asking != NONE || pool.has_batches;
         } else if claim.holds() {
             self.shelter(slot);
             change(&mut self.claims[slot].terms);

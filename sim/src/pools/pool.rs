@@ -154,6 +154,8 @@ pub(crate) struct Pool {
     /// How many claims wait that have alternatives, and how much of them counts in other lines.
     pub(crate) alternatives: u32,
     pub(super) elsewhere: f64,
+    /// A claim for several items may hold up those behind it, beside choosy ones that do not.
+    pub(crate) has_batches: bool,
     /// A bit for each tap that follows it.
     pub(crate) taps: u8,
     /// Nothing is put or taken without a claim.
@@ -202,6 +204,7 @@ impl Pool {
             choosers: 0,
             alternatives: 0,
             elsewhere: 0.0,
+            has_batches: false,
             taps: 0,
             needs_claims: false,
             is_unbuffered: false,

@@ -1,9 +1,12 @@
 //! A cycle of capacities; or a timetable, whose last shift never ends.
 
+use std::rc::Rc;
+
 #[derive(Clone)]
 pub(crate) struct Shifts {
     /// When each shift ends, from the start of the cycle, and its capacity.
-    pub(crate) cycle: Vec<(f64, f64)>,
+    pub(crate) cycle: Rc<[(f64, f64)]>,
+    pub(crate) highest: f64,
     pub(crate) start: f64,
     /// How many have ended, and so the number of the present one.
     pub(crate) ended: u64,
@@ -19,14 +22,20 @@ impl Shifts {
             end += *time;
             *time = end;
         }
-        Self { cycle, start, ended: 0, lingering: 0 }
+        Self::ending(start, cycle)
+    }
+
+    /// From an end and a capacity for each.
+    pub(crate) fn ending(start: f64, cycle: Vec<(f64, f64)>) -> Self {
+        let highest = cycle.iter().fold(0.0, |highest, shift| shift.1.max(highest));
+        Self { cycle: cycle.into(), highest, start, ended: 0, lingering: 0 }
     }
 
     /// From a time and a capacity for each, and the `capacity` until the first.
     pub(crate) fn timetable(capacity: f64, changes: &[(f64, f64)]) -> Self {
         let ends = changes.iter().map(|change| change.0).chain([f64::INFINITY]);
         let capacities = [capacity].into_iter().chain(changes.iter().map(|change| change.1));
-        Self { cycle: ends.zip(capacities).collect(), start: 0.0, ended: 0, lingering: 0 }
+        Self::ending(0.0, ends.zip(capacities).collect())
     }
 
     pub(crate) fn period(&self) -> f64 {
@@ -48,9 +57,5 @@ impl Shifts {
         let (end, capacity) = self.cycle[(number % length) as usize];
         let cycles = if number < length { 0.0 } else { (number / length) as f64 * self.period() };
         (self.start + cycles + end, capacity)
-    }
-
-    pub(crate) fn highest(&self) -> f64 {
-        self.cycle.iter().fold(0.0, |highest, shift| shift.1.max(highest))
     }
 }

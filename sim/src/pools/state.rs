@@ -143,6 +143,9 @@ impl<O: Owner> Machine<O> {
     /// Has `tap`, which has the bit `number`, follow one pool, or else all.
     pub(crate) fn tap(&mut self, number: u8, tap: Tap<O>, pool: Option<PoolIndex>) {
         (self.taps[usize::from(number)], self.is_tapped) = (Some(tap), true);
+        if self.common_taps & 1 << number != 0 {
+            return;
+        }
         self.common_taps |= u8::from(pool.is_none()) << number;
         let pools = pool.map_or(0..self.pools.len() as PoolIndex, |index| index..index + 1);
         pools.for_each(|index| self.add_taps(index, 1 << number));

@@ -251,7 +251,7 @@ impl<W: World> Sim<W> {
         result.flatten().inspect_err(|failure| {
             engine.failure = Some(failure.clone());
             // A log and a trace end with the step that has failed.
-            engine.observers.seats = Default::default();
+            _ = error::guard(id, || engine.observers.seats = Default::default());
         })
     }
 
@@ -380,6 +380,14 @@ impl<W: World> Sim<W> {
     #[doc(hidden)]
     pub fn try_results(&self) -> Result<Results, RunError> {
         error::guard(self.engine.id, || self.results())
+    }
+}
+
+/// A log ends while its sink can still reach the simulation, and before the world gives anything back.
+impl<W: World> Drop for Sim<W> {
+    fn drop(&mut self) {
+        let _visit = self.engine.id.visit();
+        self.engine.observers.seats = Default::default();
     }
 }
 

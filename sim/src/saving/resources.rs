@@ -245,7 +245,7 @@ impl Pool {
             shifts: live.shifts.as_ref().map(|it| {
                 (
                     Shifts {
-                        cycle: it.cycle.clone(),
+                        cycle: it.cycle.to_vec(),
                         start: it.start,
                         ended: it.ended,
                         idle: live.idle,
@@ -323,7 +323,11 @@ impl Pool {
         let Some((Shifts { cycle, start, ended, idle }, lingering)) = self.shifts else {
             return Some(0);
         };
-        live.shifts = Some(Box::new(shifts::Shifts { cycle, start, ended, lingering }));
+        live.shifts = Some(Box::new(shifts::Shifts {
+            ended,
+            lingering,
+            ..shifts::Shifts::ending(start, cycle)
+        }));
         machine.note_shifts(index);
         Some(idle)
     }
@@ -414,6 +418,9 @@ impl Resources {
         let (joint, single): (Vec<Slot>, _) =
             waiting.into_iter().partition(|&it| machine.claims[it].waits_jointly());
         for slot in single {
+            let Terms { pool, amount, .. } = machine.claims[slot].terms;
+            let pool = machine.pool(pool);
+            pool.has_batches |= amount > 1.0 && pool.nature != pool::Nature::Reusable;
             if machine.claims[slot].terms.alternatives > 0 {
                 machine.enqueue_alternative(slot)
             } else {

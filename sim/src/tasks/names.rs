@@ -43,7 +43,7 @@ fn is_plain(function: &str) -> bool {
 pub(super) fn kind_of(path: &'static str) -> &'static str {
     // A wrapper, such as a box, stands for the `async` code within it.
     let mut path = path;
-    while path.ends_with("}}>") || path.ends_with(">>") {
+    while path.ends_with('>') && path.trim_end_matches('>').ends_with(CLOSURE) {
         path = &path
             [path.bytes().position(|byte| byte == b'<').map_or(0, |at| at + 1)..path.len() - 1];
     }
@@ -66,7 +66,7 @@ mod tests {
             ("bank::customer<u8, alloc::vec::Vec<u8>>::{{closure}}", "customer"),
             ("bank::Desk<i32>::serve::{{closure}}", "serve"),
             ("core::pin::Pin<alloc::boxed::Box<bank::customer::{{closure}}>>", "customer"),
-            ("bank::Robot<u8>", "Robot"),
+            ("bank::Robot<alloc::vec::Vec<u8>>", "Robot"),
             ("bank::customer::{{closure}}::{{closure}}", "process"),
             ("bank::main::{{closure}}", "process"),
             ("bank::build::{{closure}}", "process"),

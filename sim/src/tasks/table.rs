@@ -332,12 +332,19 @@ impl Tasks {
         self.entries[process as usize].number
     }
 
-    /// Its name without its number, and whether the model has given it that. `None` once it has ended.
+    /// The name that the model has given it, if any. `None` once it has ended.
+    pub(crate) fn given_name(&self, key: Key) -> Option<Option<&str>> {
+        let entry = self
+            .entries
+            .get(key.slot as usize)
+            .filter(|it| it.generation == key.generation && it.body.is_some())?;
+        Some(self.extras.at(entry.extras).and_then(|extras| extras.name.as_deref()))
+    }
+
+    /// Its name without its number, and whether that was given.
     pub(crate) fn kind(&self, key: Key) -> Option<(&str, bool)> {
-        let entry =
-            self.entries.get(key.slot as usize).filter(|it| it.generation == key.generation)?;
-        let path = entry.body.as_ref()?.type_name().unwrap_or_default();
-        let given = self.extras.at(entry.extras).and_then(|extras| extras.name.as_deref());
+        let given = self.given_name(key)?;
+        let path = self.entries[key.slot as usize].body.as_ref()?.type_name().unwrap_or_default();
         Some((given.unwrap_or_else(|| kind_of(path)), given.is_some()))
     }
 

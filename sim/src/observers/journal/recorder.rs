@@ -92,9 +92,9 @@ impl Recorder {
     /// It starts, if it is new.
     fn process(&mut self, process: Key) -> Option<Rc<Actor>> {
         tasks(|tasks| {
-            let (kind, is_given) = tasks.kind(process)?;
+            let given = tasks.given_name(process)?;
             if let Some(known) = cell(&mut self.processes, process.slot).clone() {
-                if is_given && **known.kind.borrow() != *kind {
+                if let Some(kind) = given.filter(|&it| **known.kind.borrow() != *it) {
                     // As a rule it has just named itself.
                     known.kind.replace(kind.into());
                     let unread = self
@@ -107,7 +107,7 @@ impl Recorder {
                 }
                 return Some(known);
             }
-            let new = actor(tasks.number(process.slot).cast_signed(), kind);
+            let new = actor(tasks.number(process.slot).cast_signed(), tasks.kind(process)?.0);
             self.post(new.entry(clock(), Act::Start), Fate::Final);
             // Only the end of a process with extras is told.
             tasks.extras(process.slot);
@@ -240,6 +240,12 @@ impl Recorder {
         self.post(Entry { event: Act::GiveUp, note: Some("balk".into()), ..request }, Fate::Final);
     }
 
+    fn start_all(&mut self) {
+        for process in tasks(|tasks| Vec::from_iter(tasks.alive().map(|slot| tasks.key(slot)))) {
+            self.process(process);
+        }
+    }
+
     /// Enters all that is under way, as if it began now.
     fn take_stock(&mut self, machine: &Machine<Party>) {
         let stocked = (0..)
@@ -253,9 +259,7 @@ impl Recorder {
         claims.sort_by_key(|(_, claim)| claim.order.unsigned_abs());
         let known = std::mem::take(&mut self.claims);
         self.processes.clear();
-        for process in tasks(|tasks| Vec::from_iter(tasks.alive().map(|slot| tasks.key(slot)))) {
-            self.process(process);
-        }
+        self.start_all();
 
         for &(slot, claim) in &claims {
             let process = claim.owner.process().and_then(|process| self.process(process));
@@ -313,7 +317,7 @@ fn end_process(process: Slot) {
     });
 }
 
-/// A reader's share of the recorder, which outlives the simulation. The recorder stops with the last.
+/// A reader's share of the recorder. The recorder stops with the last.
 pub(super) struct Inbox {
     sim: SimId,
     role: usize,
@@ -328,6 +332,8 @@ impl Inbox {
         tasks(|tasks| tasks.on_end = Some(end_process));
         machine(|machine| {
             let recorder = &mut *recorder.borrow_mut();
+            // The other reader must hear of those that are yet to start, too.
+            recorder.start_all();
             let others = std::mem::take(&mut recorder.inboxes);
             recorder.inboxes[role] = Some(Vec::new());
             if attention(|attention| attention.pauses) > 0 {

@@ -1,5 +1,6 @@
 //! Starting processes, and acting on them.
 
+use crate::grants::background;
 use crate::kernel::attention::ring;
 use crate::kernel::context::{Id, SimId};
 use crate::kernel::order::{OPENING, SETTLING};
@@ -91,6 +92,8 @@ impl Process {
 
     /// Lets a run end although it holds or waits, as for a periodic report. The processes that it
     /// spawns are not in the background.
+    ///
+    /// While it holds or repairs a facility or a storage that someone else waits for, the run goes on.
     #[track_caller]
     pub fn background(self) -> Self {
         let (key, _visit) = (self.0.key, self.0.sim.reach());
@@ -102,6 +105,7 @@ impl Process {
                 (turn::running() != Some(key)).then(|| tasks.wake(key));
             }
         });
+        background::expect();
         ring();
         self
     }

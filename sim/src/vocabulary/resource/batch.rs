@@ -34,7 +34,10 @@ impl<T: 'static> Store<T> {
     pub fn batch(self, size: usize) -> Request<Batch<T>> {
         let mut request = Request::new(self.contents, Batch { items: self.items, timeout: None });
         let _visit = self.contents.sim.reach();
-        let is_unbuffered = pool(self.contents.key, |pool| pool.is_unbuffered);
+        let is_unbuffered = pool(self.contents.key, |pool| {
+            pool.has_batches = true;
+            pool.is_unbuffered
+        });
         let most = if is_unbuffered {
             f64::INFINITY
         } else {

@@ -101,8 +101,6 @@ impl Storage {
     /// Takes all its units away, and evicts their holders, until [`repair`](Self::repair). Shifts go on
     /// meanwhile. Breakdowns may overlap; each needs its repair.
     ///
-    /// While someone waits for it, a background process that has called this keeps the run alive.
-    ///
     /// # Panics
     /// If it is not [`breakable`](Self::breakable).
     #[track_caller]
@@ -203,8 +201,12 @@ impl Wearing {
         if std::mem::replace(&mut self.rate, busy.value()) != self.rate {
             self.timer = (self.rate > 0.0).then(|| hold_until(clock() + left / self.rate));
         }
-        if self.timer.as_mut().is_some_and(|timer| Pin::new(timer).poll(task).is_ready()) {
-            return Poll::Ready(());
+        while self.timer.as_mut().is_some_and(|timer| Pin::new(timer).poll(task).is_ready()) {
+            if left <= 1e-9 * clock().max(self.goal) {
+                return Poll::Ready(());
+            }
+            // It was put aside, and has missed a pause.
+            self.timer = Some(hold_until(clock() + left / self.rate));
         }
         let wakee = Wakee::NONE.renewed(task);
         self.place = Some(self.meter(|meter| meter.watchers.insert(wakee).slot));

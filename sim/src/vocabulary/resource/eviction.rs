@@ -1,11 +1,11 @@
 //! Telling a holder that it has lost its units.
 
 use super::units::Guard;
-use crate::grants::courier::{Party, machine};
+use crate::grants::courier::{Party, machine, resources};
 use crate::grants::taps::Tap;
 use crate::kernel::annex::annex;
-use crate::kernel::attention::Site;
-use crate::kernel::context::{Id, SimId};
+use crate::kernel::attention::{Site, is_closing};
+use crate::kernel::context::{Id, SimId, clock};
 use crate::parts::slab::{Key, Slot, if_any};
 use crate::pools::claim::PoolIndex;
 use crate::pools::deed::{Deed, News};
@@ -43,10 +43,38 @@ enum Watch {
 #[derive(Default)]
 struct Watches(BTreeMap<(u64, u64), Watch>, u64);
 
+/// A loss whose wait was dropped before it could tell.
+struct Untold {
+    by: Option<Process>,
+    time: f64,
+    site: Site,
+}
+
+/// By the bits of the claims' keys, until their guards are told or dropped.
+#[derive(Default)]
+struct Untolds(BTreeMap<u64, Untold>);
+
+fn drop_guard(key: Key) {
+    if let Some(Untold { time, site, .. }) = annex(|Untolds(all)| all.remove(&key.to_bits()))
+        && time < clock()
+        && !is_closing()
+    {
+        fail(
+            site,
+            format!(
+                "this guard lost its units at {time}, just as this wait was given up, and was kept on untold; {ADVICE}"
+            ),
+        );
+    }
+}
+
+const ADVICE: &str = "put all that waits under it in `guard.during(..)`";
+
 /// Sees to the losses of a pool, if its policy has any.
 pub(crate) fn watch_losses(index: PoolIndex, policy: Policy) {
     if policy.aborts() {
         Tap::Losses.attach(hear, Some(index));
+        resources(|resources| resources.drop_empty_guard = Some(drop_guard));
     }
 }
 
@@ -64,10 +92,9 @@ fn hear(machine: &mut Machine<Party>, news: News) {
     let Some(tie) = if_any(tie) else { return };
     if watches.is_empty() {
         let name = &machine.pools[claim.terms.pool as usize].name;
-        let advice = "put all that waits under it in `guard.during(..)`";
         fail(
             scope::site(tie),
-            format!("this guard has lost {name:?}, and nothing is there to be told; {advice}"),
+            format!("this guard has lost {name:?}, and nothing is there to be told; {ADVICE}"),
         );
     }
     scope::untie(tie);
@@ -80,13 +107,16 @@ fn hear(machine: &mut Machine<Party>, news: News) {
 }
 
 /// A wait's place among the watches, which it leaves when it is dropped.
-struct Watching(Id<(u64, u64)>);
+struct Watching(Id<(u64, u64)>, Site);
 
 impl Watching {
     /// Tells who has evicted it, or else puts `wakee` there.
     fn renew(&self, wakee: impl FnOnce() -> Wakee) -> Option<Option<Process>> {
         match annex(|Watches(all, _)| all.get(&self.0.key).copied()) {
-            Some(Watch::Lost { by }) => return Some(by),
+            Some(Watch::Lost { by }) => {
+                annex(|Watches(all, _)| all.remove(&self.0.key));
+                return Some(by);
+            }
             Some(Watch::Open(old)) => old.close(),
             None => {}
         }
@@ -98,10 +128,15 @@ impl Watching {
 
 impl Drop for Watching {
     fn drop(&mut self) {
-        if let Some(_visit) = self.0.sim.visit()
-            && let Some(Watch::Open(wakee)) = annex(|Watches(all, _)| all.remove(&self.0.key))
-        {
-            wakee.close();
+        let Some(_visit) = self.0.sim.visit() else { return };
+        match annex(|Watches(all, _)| all.remove(&self.0.key)) {
+            Some(Watch::Open(wakee)) => wakee.close(),
+            Some(Watch::Lost { by }) => {
+                _ = annex(|Untolds(all)| {
+                    all.insert(self.0.key.0, Untold { by, time: clock(), site: self.1 })
+                })
+            }
+            None => {}
         }
     }
 }
@@ -124,11 +159,15 @@ impl<F: Future> Future for During<F> {
         let (Id { sim, key }, process) = (*this.claim, turn::waiter());
         step::demand_own(sim, this.site);
         let watching = this.watching.get_or_insert_with(|| {
-            if machine(|machine| machine.claims.get(key).is_none()) {
+            let untold = annex(|Untolds(all)| all.remove(&key.to_bits()));
+            if untold.is_none() && machine(|machine| machine.claims.get(key).is_none()) {
                 fail(this.site, "this guard holds nothing any more".into());
             }
-            let number = annex(|Watches(_, count)| std::mem::replace(count, *count + 1));
-            Watching(Id { sim, key: (key.to_bits(), number) })
+            annex(|Watches(all, count)| {
+                let key = (key.to_bits(), std::mem::replace(count, *count + 1));
+                all.extend(untold.map(|Untold { by, .. }| (key, Watch::Lost { by })));
+                Watching(Id { sim, key }, this.site)
+            })
         });
         let result = match watching.renew(|| Wakee::new(process, task)) {
             Some(by) => Err(Evicted { by, remaining: remaining_after(|| this.wait.give_up()) }),

@@ -96,9 +96,17 @@ impl<T> Items<T> {
         offers.push_back((giver, item));
     }
 
-    pub(super) fn retract(&mut self, giver: Key) -> Option<T> {
+    /// Gives its position too.
+    pub(super) fn retract(&mut self, giver: Key) -> Option<(usize, T)> {
         let Order::Offered(offers) = &mut self.order else { return None };
-        offers.remove(offers.iter().rposition(|offer| offer.0 == giver)?).map(|offer| offer.1)
+        // It is mostly the latest, or one of the oldest.
+        let is_its = |offer: &(Key, T)| offer.0 == giver;
+        let position = if is_its(offers.back()?) {
+            offers.len() - 1
+        } else {
+            offers.iter().position(is_its)?
+        };
+        offers.remove(position).map(|offer| (position, offer.1))
     }
 
     pub(super) fn map<V>(&self, view: impl FnMut(&T) -> V) -> Vec<V> {

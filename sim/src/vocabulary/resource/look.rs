@@ -77,6 +77,12 @@ impl<T: 'static> Store<T> {
         waiters(self.contents)
     }
 
+    /// Who waits to put, in the order of the line.
+    #[track_caller]
+    pub fn givers(self) -> Vec<Claimant> {
+        waiters(Id { key: self.contents.key + 1, ..self.contents })
+    }
+
     /// What `view` makes of each item, in their order of leaving. It must not use this store.
     #[track_caller]
     pub fn map_items<V>(self, view: impl FnMut(&T) -> V) -> Vec<V> {
@@ -98,6 +104,12 @@ impl Level {
     #[track_caller]
     pub fn waiters(self) -> Vec<Claimant> {
         waiters(self.contents)
+    }
+
+    /// Who waits to put, in the order of the line.
+    #[track_caller]
+    pub fn givers(self) -> Vec<Claimant> {
+        waiters(self.room)
     }
 }
 

@@ -6,6 +6,7 @@
 use super::gate::Pass;
 use super::items::Items;
 use super::waiting::Waiting;
+use crate::grants::batches;
 use crate::grants::courier::{machine, operate, pool};
 use crate::kernel::attention::{Site, is_closing, warn};
 use crate::kernel::context::Id;
@@ -26,7 +27,8 @@ pub(super) fn offer<T: 'static>(contents: Id, items: Var<Items<T>>, giver: Key, 
 /// Takes an offer back, unless it is spoken for.
 pub(super) fn retract<T: 'static>(contents: Id, items: Var<Items<T>>, giver: Key) -> Option<T> {
     pool(contents.key, |pool| pool.fits(1.0)).then_some(())?;
-    let item = items.within(|items| items.retract(giver))?;
+    let (position, item) = items.within(|items| items.retract(giver))?;
+    batches::forget_item(contents.key, position);
     operate(|machine, now, courier| machine.consume(contents.key, 1.0, now, courier));
     Some(item)
 }

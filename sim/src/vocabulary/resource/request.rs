@@ -97,9 +97,10 @@ impl<K: Kind> Request<K> {
     /// Gives `None`, and counts a balk, if the request would have to wait behind `longest` or more.
     #[track_caller]
     pub fn unless_waiting(self, longest: usize) -> Option<Self> {
-        let _visit = self.sim.reach();
+        let visit = self.sim.reach();
         asks::resolve_for(self.terms.pool);
         if operate(|machine, now, courier| machine.balks(&self.terms, longest, now, courier)) {
+            drop(visit);
             note_used(self.site);
             return None;
         }
@@ -109,8 +110,8 @@ impl<K: Kind> Request<K> {
     /// Makes the request only if it can be granted at once, without jumping the line.
     #[track_caller]
     pub fn try_now(self) -> Option<K::Output> {
-        let _visit = self.sim.reach();
         note_used(self.site);
+        let _visit = self.sim.reach();
         let key = claims::try_submit(&self.terms, self.site)?;
         Some(self.kind.finish(Granted(Id { sim: self.sim, key })))
     }
@@ -119,9 +120,9 @@ impl<K: Kind> Request<K> {
     /// at the instant of the grant. Such a claim is never evicted.
     #[track_caller]
     pub fn then<E>(self, events: &Events<E>, event: impl FnOnce(Claim<K>) -> E) -> Claim<K> {
+        note_used(self.site);
         let visit = self.sim.reach();
         events.demand(self.sim);
-        note_used(self.site);
         let key = claims::submit(&self.terms, Party::Event(NONE));
         self.kind.timeout().inspect(|&timeout| batches::time(key.slot, timeout));
         drop(visit);
@@ -152,11 +153,11 @@ impl Request<Units> {
     #[inline(always)]
     #[track_caller]
     pub fn serve<E>(self, duration: f64, events: &Events<E>, done: E) -> Claim {
+        note_used(self.site);
         let _visit = self.sim.reach();
         or_fault(events.agenda().cfe.time_after(duration));
         let event = events.park(self.sim, done);
         let service = Service { event, alarm: None, whole: duration, time: duration };
-        note_used(self.site);
         let (key, posted) = claims::submit_service(&self.terms, service, self.site);
         if let Some(alarm) = posted {
             events.agenda().insert_posted(alarm);
@@ -251,11 +252,20 @@ impl<K: Kind> Claim<K> {
     }
 
     #[track_caller]
-    fn amend(self, change: impl FnOnce(&mut Terms)) {
+    fn amend(self, change: impl Fn(&mut Terms)) {
         let _visit = self.id.sim.reach();
         operate(|machine, now, courier| {
-            if machine.claims.get(self.id.key).is_some() {
-                machine.amend(self.id.key.slot, change, now, courier);
+            let Some(claim) = machine.claims.get(self.id.key) else { return };
+            let count = claim.terms.alternatives.max(1) as usize;
+            let key_of = |slot| Key { slot, generation: machine.claims[slot].generation };
+            let parts = claims::Keys::from_iter(
+                machine.claims.parts(self.id.key.slot).take(count).map(key_of),
+            );
+            // The head comes last, as it takes over from a part that its new place has got served.
+            for part in parts.into_iter().rev() {
+                if machine.claims.get(part).is_some() {
+                    machine.amend(part.slot, &change, now, courier);
+                }
             }
         });
     }
