@@ -437,3 +437,35 @@ fn a_new_priority_counts_in_every_line_of_a_request() {
     });
     assert_eq!(text, "done@3");
 }
+
+#[test]
+fn of_desks_that_open_together_the_first_named_serves() {
+    for [is_swapped] in switches() {
+        let text = story(|log| {
+            let desks = ordered(
+                ["a", "b"].map(|name| Facility::new(name).with_timetable([(0.0, 0), (7.0, 1)])),
+                is_swapped,
+            );
+            for call in 0..2 {
+                spawn(async move {
+                    let (at, _turn) = first_of(desks.map(|it| it.acquire())).await;
+                    log.note(format!("{call}:{at}"));
+                    hold(1.0).await;
+                });
+            }
+        });
+        assert_eq!(text, "0:0@7 1:1@7");
+    }
+}
+
+#[test]
+fn a_batch_that_times_out_at_the_last_moment_is_kept() {
+    let text = story(|log| {
+        let shelf = Store::new("shelf");
+        spawn(
+            async move { log.note(format!("{:?}", within(5.0, shelf.batch(3).or_after(4.0)).await)) },
+        );
+        at(1.0, shelf.put(1));
+    });
+    assert_eq!(text, "Some([1])@5");
+}

@@ -262,6 +262,7 @@ fn a_request_that_is_never_awaited_gets_a_warning_with_its_line() {
         spawn(async move {
             let (_turn, ()) = (desk.acquire(), note(here()));
             let (_put, ()) = (shelf.put(1), note(here()));
+            let (_patient, ()) = (within(1.0, desk.acquire()), note(here()));
             let later = desk.acquire();
             hold(1.0).await;
             let _turn = later.await;
@@ -271,7 +272,7 @@ fn a_request_that_is_never_awaited_gets_a_warning_with_its_line() {
         places
     });
     let warnings = run_out(&mut sim).warnings;
-    assert_eq!(warnings.len(), 2, "{warnings:?}");
+    assert_eq!(warnings.len(), 3, "{warnings:?}");
     for place in places.get() {
         assert!(
             warnings.iter().any(|it| it.contains(&place) && it.contains("never awaited")),

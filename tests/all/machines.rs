@@ -260,3 +260,41 @@ fn a_shared_server_agrees_with_a_naive_one() {
         }
     }
 }
+
+#[test]
+fn work_that_a_signal_may_stop_wears_its_machine() {
+    let text = story(|log| {
+        let (lathe, stop) = (
+            Facility::new("lathe").with_breakdowns(Wear::Busy, || 3.0, || 10.0),
+            Signal::new("stop"),
+        );
+        spawn(async move {
+            _ = (lathe.acquire().await, either(hold(5.0), stop.wait()).await, log.note("done"))
+        });
+    });
+    assert_eq!(text, "done@15");
+}
+
+#[test]
+fn idle_stations_draw_no_run_out_and_are_no_deadlock() {
+    let (mut sim, _, ()) = scene(|_, _| {
+        let parts = Store::<u8>::new("parts");
+        for shifts in [[(12.0, 1), (12.0, 0)], [(12.0, 0), (12.0, 1)]] {
+            let kept =
+                Facility::new("kept").evicting_on_shrink(Resume).with_shares().with_shifts(shifts);
+            let joint = Facility::new("joint")
+                .with_breakdowns(Wear::Calendar, || 1.0, || 40.0)
+                .with_shifts(shifts);
+            spawn(async move { _ = (kept.acquire().await, parts.get().await) });
+            spawn(async move { _ = all_at_once_of((joint.acquire(), parts.get())).await });
+        }
+        let helper = spawn(hold(30.0)).background();
+        spawn(helper.join());
+    });
+    let outcome = run_out(&mut sim);
+    let standstill = sim.remains(&outcome.stop).standstill;
+    assert_eq!(
+        (outcome.time, standstill.deadlock.len(), standstill.awaited),
+        (30.0, 0, vec!["parts".to_owned()])
+    );
+}

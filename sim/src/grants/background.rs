@@ -10,6 +10,7 @@ use crate::parts::slab::Key;
 use crate::pools::claim::{Claim, PoolIndex};
 use crate::pools::pool::Nature;
 use crate::pools::state::Machine;
+use crate::tasks::listeners::listeners;
 use crate::tasks::table::tasks;
 use crate::tasks::turn::IS_BACKGROUND;
 
@@ -30,10 +31,22 @@ pub(crate) fn expect() {
     resources(|resources| resources.in_the_way = Some(in_the_way));
 }
 
-/// Gives those that hold, stand in line for or repair what someone waits for, directly or through
-/// others of them; and whether one of them has a hold to end.
+/// Gives those that someone joins, and those that hold, stand in line for or repair what someone or
+/// one of them waits for; and whether one of them has a hold to end.
 fn in_the_way(machine: &mut Machine<Party>, breakers: &[(PoolIndex, Key)]) -> (Vec<Key>, bool) {
-    let (mut needed, mut count, waiters) = (Vec::new(), None, std::cell::Cell::new(0i64));
+    let is_background = |process: Key| tasks(|tasks| tasks.has_flag(process, IS_BACKGROUND));
+    let mut needed = listeners(|listeners| {
+        let joins = listeners.joins().0.filter(|join| !is_background(join.0));
+        Vec::from_iter(
+            joins.map(|join| tasks(|tasks| tasks.key(join.1))).filter(|&it| is_background(it)),
+        )
+    });
+    let (mut count, waiters) = (
+        None,
+        std::cell::Cell::new(
+            needed.iter().map(|it| it.to_bits().cast_signed()).fold(0, i64::wrapping_add),
+        ),
+    );
     let is_open = |index: &PoolIndex| {
         let pool = &machine.pools[*index as usize];
         pool.nature == Nature::Reusable && pool.line.len() > 0
@@ -57,11 +70,7 @@ fn in_the_way(machine: &mut Machine<Party>, breakers: &[(PoolIndex, Key)]) -> (V
             });
             let others = others.into_iter().filter_map(|slot| claims[slot].owner.process());
             let menders = breakers.iter().filter(|it| it.0 == index).map(|it| it.1);
-            needed.extend(
-                others
-                    .chain(menders)
-                    .filter(|&it| tasks(|tasks| tasks.has_flag(it, IS_BACKGROUND))),
-            );
+            needed.extend(others.chain(menders).filter(|&it| is_background(it)));
             false
         });
     }

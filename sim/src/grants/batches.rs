@@ -8,7 +8,7 @@ use crate::kernel::alarms::Alarm;
 use crate::kernel::annex::{annex, annex_if_any};
 
 use crate::kernel::context::clock;
-use crate::kernel::order::TIMING_OUT;
+use crate::kernel::order::SETTLING;
 use crate::parts::slab::{NONE, Slot};
 use crate::pools::claim::PoolIndex;
 use crate::pools::deed::{Deed, News};
@@ -83,7 +83,7 @@ impl Batching {
         if due != self.alarm.map(|alarm| (alarm.call().slot(), alarm.time())) {
             self.alarm.take().into_iter().for_each(clear_alarm);
             self.alarm = due.map(|(claim, time)| {
-                set_alarm(claim, time, TIMING_OUT, is_background(&claims[claim]))
+                set_alarm(claim, time, SETTLING, is_background(&claims[claim]))
             });
         }
     }

@@ -134,7 +134,7 @@ pub(crate) fn demand_fit(terms: &Terms, owner: Party, site: Site) {
 pub(crate) fn demand_no_mix(index: PoolIndex, site: Site) {
     let name = machine(|machine| {
         let pool = machine.pool(index);
-        (pool.choosers > 0 && pool.joints + pool.alternatives > 0).then(|| pool.name.clone())
+        (pool.choosers > 0 && pool.has_parts()).then(|| pool.name.clone())
     });
     if let Some(name) = name {
         fail(

@@ -13,6 +13,7 @@ use crate::pools::deed::{Deed, News};
 use crate::pools::pool::{Nature, Pool};
 use crate::pools::state::Machine;
 use crate::tasks::route::Wakee;
+use crate::tasks::turn::{self, IS_INSIDE};
 use chainsim_stats::TimeSummary;
 use std::collections::BTreeMap;
 
@@ -101,6 +102,8 @@ impl Meters {
             _ if claim.holds() => {
                 self.of_pools.contains_key(&index).then_some(Part::Holds(index, claim.terms.amount))
             }
+            // A signal in a race is a call to stop, and holds no work up.
+            _ if !machine.pools[index as usize].is_listed && turn::has(IS_INSIDE) => None,
             _ => process.map(|_| match machine.pools[index as usize].nature {
                 Nature::Consumable { partner } if partner.is_none_or(|room| room > index) => {
                     Part::Waits(State::Starved)

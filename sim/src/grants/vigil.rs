@@ -4,9 +4,10 @@ use super::courier::{Party, Resources, resources};
 
 use crate::kernel::attention::warn;
 use crate::kernel::context::clock;
-use crate::parts::slab::NONE;
+use crate::parts::slab::{NONE, Slot};
 use crate::pools::claim::{Claim, PoolIndex};
 use crate::pools::foresight::HORIZON;
+use crate::pools::pool::Nature;
 use crate::pools::state::{Machine, Matters, Prospect};
 use crate::tasks::scope;
 use crate::tasks::table::tasks;
@@ -29,14 +30,22 @@ pub(crate) fn matters(claim: &Claim<Party>) -> bool {
         }
 }
 
+/// Passes over joint requests that lack goods, if the pool is not where those would come from.
 pub(crate) fn has_waiter(
     machine: &mut Machine<Party>,
     index: PoolIndex,
     test: Matters<'_, Party>,
 ) -> bool {
-    let (claims, mut is_found) = (&machine.claims, false);
-    machine.pools[index as usize].line.visit(claims, |slot| {
-        is_found = test(&claims[slot]);
+    let mut is_found = false;
+    machine.visit_line(index, &mut |pools, claims, slot| {
+        let lacks_goods = |part: Slot| {
+            let (terms, pool) = (claims[part].terms, &pools[claims[part].terms.pool as usize]);
+            pool.nature != Nature::Reusable && !pool.fits(terms.amount)
+        };
+        let is_stalled = claims[slot].waits_jointly()
+            && !lacks_goods(slot)
+            && claims.parts(slot).any(lacks_goods);
+        is_found = !is_stalled && test(&claims[slot]);
         !is_found
     });
     is_found
@@ -50,7 +59,12 @@ fn is_hopeful(machine: &mut Machine<Party>, index: PoolIndex) -> bool {
         let length = shifts.cycle.len() as u64;
         pool.idle < length && shifts.lingering <= 2 * length
     });
-    is_early && has_waiter(machine, index, &|claim| !is_background(claim))
+    // A machine that an idle process keeps would otherwise draw out the run, and dilute its shares.
+    let is_kept_idle = !pool.account.gauges.is_empty() || pool.policy.breaking.is_some();
+    is_early
+        && has_waiter(machine, index, &|claim| {
+            if is_kept_idle { matters(claim) } else { !is_background(claim) }
+        })
 }
 
 #[derive(Default)]

@@ -4,7 +4,7 @@
 //! *head* is the part that its owner knows. It takes over the terms of the part that is served, and
 //! is an ordinary claim from then on.
 
-use super::claim::{Owner, Stage};
+use super::claim::{Owner, Stage, Terms};
 use super::deed::Deed;
 use super::state::{Effects, Machine};
 use crate::parts::slab::{NONE, Slot};
@@ -37,12 +37,24 @@ impl<O: Owner> Machine<O> {
         self.enqueue(part);
     }
 
-    /// `winner` has left its line to be served. Ends the other parts, and gives the head.
-    fn choose(&mut self, winner: Slot) -> Slot {
-        let parts = Vec::from_iter(self.claims.parts(winner));
-        let head =
-            *parts.iter().find(|&&it| !self.claims[it].history.is_counted).expect("it has a head");
-        for &part in &parts[1..] {
+    /// `called` has left its line to be served. An earlier part goes before it, if it is free to. Ends the
+    /// others, and gives the head.
+    fn choose(&mut self, called: Slot) -> Slot {
+        let is_head = |part: &Slot| !self.claims[*part].history.is_counted;
+        let head = self.claims.parts(called).find(is_head).expect("it has a head");
+        let parts = Vec::from_iter(self.claims.parts(head));
+        let is_free = |&part: &Slot| {
+            let Terms { pool: index, amount, .. } = self.claims[part].terms;
+            let pool = self.pool(index);
+            pool.fits(amount) && !pool.is_closed() && self.first_eligible(index) == Some(part)
+        };
+        let winner = parts
+            .iter()
+            .copied()
+            .take_while(|&part| part != called)
+            .find(is_free)
+            .unwrap_or(called);
+        for &part in parts.iter().filter(|&&part| part != called) {
             self.dequeue(part);
             self.touch(self.claims[part].terms.pool);
         }

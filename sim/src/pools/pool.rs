@@ -285,6 +285,11 @@ impl Pool {
         victims
     }
 
+    /// Whether a part of a joint request waits, or an alternative.
+    pub(crate) fn has_parts(&self) -> bool {
+        self.joints + self.alternatives > 0
+    }
+
     /// Whether a holder may be evicted.
     #[inline]
     pub(crate) fn is_fragile(&self) -> bool {

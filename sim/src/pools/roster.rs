@@ -56,7 +56,7 @@ impl<O: Owner> Machine<O> {
         self.apply_capacity(index, capacity, now, effects);
     }
 
-    /// Begins the present shift of a pool. Where joint requests wait, all changes of shift at this
+    /// Begins the present shift of a pool. Where parts of requests wait, all changes of shift at this
     /// instant are applied before anything is granted.
     pub(crate) fn begin_shift(
         &mut self,
@@ -64,11 +64,12 @@ impl<O: Owner> Machine<O> {
         now: f64,
         effects: &mut impl Effects<O>,
     ) {
-        let others = if self.pool(index).joints > 0 { self.linked.len() } else { 0 };
+        let others = if self.pool(index).has_parts() { self.linked.len() } else { 0 };
         for position in 0..others {
             let other = self.linked[position];
             let pool = self.pool(other);
-            if let Some(shifts) = pool.shifts.as_ref().filter(|_| pool.joints > 0 && other != index)
+            if let Some(shifts) =
+                pool.shifts.as_ref().filter(|_| pool.has_parts() && other != index)
                 && shifts.shift(shifts.ended).0 <= now
             {
                 let capacity = shifts.shift(shifts.ended + 1).1;

@@ -34,6 +34,8 @@ pub(crate) type Matters<'a, O> = &'a dyn Fn(&Claim<O>) -> bool;
 
 type Foresight<O> = fn(&mut Machine<O>, f64, Matters<'_, O>) -> Prospect;
 
+type Visitor<'a, O> = dyn FnMut(&[Pool], &Claims<O>, Slot) -> bool + 'a;
+
 /// What the general paths do to [`Joints`].
 #[derive(Clone, Copy)]
 pub(super) struct JointMoves<O> {
@@ -188,6 +190,14 @@ impl<O: Owner> Machine<O> {
     #[inline]
     pub(crate) fn pool(&mut self, index: PoolIndex) -> &mut Pool {
         &mut self.pools[index as usize]
+    }
+
+    /// As [`Line::visit`], with all pools in view.
+    pub(crate) fn visit_line(&mut self, index: PoolIndex, go_on: &mut Visitor<'_, O>) {
+        let stand_in = self.pool(index).line.detached();
+        let mut line = std::mem::replace(&mut self.pool(index).line, stand_in);
+        line.visit(&self.claims, |slot| go_on(&self.pools, &self.claims, slot));
+        self.pool(index).line = line;
     }
 
     pub(crate) fn set_policy(&mut self, index: PoolIndex, policy: Policy) {
@@ -372,7 +382,18 @@ impl<O: Owner> Machine<O> {
         (claim.stage == Stage::Granted).then(|| waits.position(now, claim.mark))?
     }
 
-    /// Has the next settling look at all pools with joint claims, as after loading.
+    /// The pools that are linked, and those that are stalled, each in order.
+    pub(crate) fn links(&self) -> (Vec<PoolIndex>, Vec<PoolIndex>) {
+        (self.linked.clone(), self.stalled.clone())
+    }
+
+    /// For a machine whose lines are still empty.
+    pub(crate) fn restore_links(&mut self, linked: &[PoolIndex], stalled: &[PoolIndex]) {
+        linked.iter().for_each(|&index| self.link(index));
+        self.stalled = stalled.to_vec();
+    }
+
+    /// Has the next settling look at all pools with joint claims, as after loading an older file.
     pub(crate) fn stall_all(&mut self) {
         self.stalled.clone_from(&self.linked);
     }

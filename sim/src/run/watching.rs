@@ -66,7 +66,7 @@ impl<W: World> Sim<W> {
     /// Keeps the runs from now on in step with the wall clock; with `None`, they go at full speed.
     ///
     /// Real time counts from the start of the next run, and goes on between runs. Set the pace again
-    /// after a pause.
+    /// after a pause. [`run_within`](Self::run_within) sleeps to the next event, even beyond its budget.
     pub fn set_pace(&mut self, pace: impl Into<Option<Pace>>) {
         self.set_observer(Role::Pacer, || {
             pace.into().map(|pace| Box::new(pace) as Box<dyn Observer>)

@@ -414,6 +414,7 @@ impl Resources {
             .into_iter()
             .map(|it| it.load(&self.claims, supplement, &mut machine))
             .collect::<Option<_>>()?;
+        let has_links = supplement.link(&mut machine)?;
         waiting.sort_unstable_by_key(|&slot| machine.claims[slot].place());
         let (joint, single): (Vec<Slot>, _) =
             waiting.into_iter().partition(|&it| machine.claims[it].waits_jointly());
@@ -432,7 +433,9 @@ impl Resources {
                 machine.enqueue_jointly(slot);
             }
         }
-        machine.stall_all();
+        if !has_links {
+            machine.stall_all();
+        }
         machine.pools.iter_mut().zip(idle).for_each(|(pool, idle)| pool.idle = idle);
         resources(|live| {
             (live.machine, live.is_detailed) = (machine, is_detailed);

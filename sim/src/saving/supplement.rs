@@ -53,6 +53,8 @@ pub(super) struct Supplement {
     /// The claims that have alternatives, and those that are in overtime.
     alternatives: Vec<Slot>,
     overtime: Vec<Slot>,
+    /// The pools that have had a part of a request in line, and those that the next settling must look at.
+    links: (Vec<PoolIndex>, Vec<PoolIndex>),
     numbers: BTreeMap<PoolIndex, BTreeMap<Slot, Vec<u32>>>,
     batches: BTreeMap<PoolIndex, Batches>,
     jobs: BTreeMap<PoolIndex, Jobs>,
@@ -127,6 +129,7 @@ impl Supplement {
                     .filter(|it| it.1.holds() && it.1.history.is_overtime)
                     .map(|it| it.0)
                     .collect(),
+                links: machine.links(),
                 numbers: annex(|Numberings(all)| map(all, |it| map(&it.held, numbers))),
                 batches: annex(|Batchings(all)| map(all, batches)),
                 jobs: annex(|Servers(all)| map(all, jobs)),
@@ -135,7 +138,7 @@ impl Supplement {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.pools.len() + self.alternatives.len() + self.numbers.len() + self.batches.len() == 0
+        self.pools.len() + self.links.0.len() + self.numbers.len() + self.batches.len() == 0
     }
 
     /// The first step of loading, before any claim is in a pool.
@@ -172,6 +175,14 @@ impl Supplement {
         pool.account.gauges.clone_from(&stored.gauges);
         let policy = Policy { breaking, changes_crews, ..pool.policy };
         machine.set_policy(index, policy);
+    }
+
+    /// The third, before any claim is in line. Tells whether there were any.
+    pub(super) fn link(&self, machine: &mut Machine<Party>) -> Option<bool> {
+        let (linked, stalled) = &self.links;
+        linked.iter().chain(stalled).all(|&it| (it as usize) < machine.pools.len()).then_some(())?;
+        machine.restore_links(linked, stalled);
+        Some(!linked.is_empty())
     }
 
     /// The last, once the machine is that of the current simulation.

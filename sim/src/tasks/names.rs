@@ -49,7 +49,7 @@ pub(super) fn kind_of(path: &'static str) -> &'static str {
     }
     match path.strip_suffix(CLOSURE) {
         Some(function) if !is_plain(function) => last_word(function),
-        None if !path.is_empty() => last_word(path),
+        None if !path.is_empty() && !path.starts_with("chainsim_sim::") => last_word(path),
         _ => "process",
     }
 }

@@ -126,7 +126,10 @@ impl Sample for Works {
                 cpu: SharedServer::new("cpu", 2),
                 parts: Store::new("parts"),
                 chute: Store::unbuffered("chute"),
-                packer: Facility::new("packer").breakable(Preemption::Resume).with_shares(),
+                packer: Facility::new("packer")
+                    .granting_at_end_of_instant()
+                    .breakable(Preemption::Resume)
+                    .with_shares(),
                 trail: Trail::default(),
             };
             works.load_oven(events);

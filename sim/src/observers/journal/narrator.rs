@@ -39,7 +39,7 @@ impl Focus {
         let is_who = |it: &String| {
             **it == *entry.kind
                 || it.trim_start_matches('#').parse() == Ok(entry.entity)
-                || *it == entry.who()
+                || it.replace(' ', "") == entry.who().replace(' ', "")
         };
         let is_where = |it: &String| [entry.place(), entry.resource.as_deref()].contains(&Some(it));
         (self.entities.is_empty() || self.entities.iter().any(is_who))

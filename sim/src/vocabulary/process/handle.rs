@@ -93,7 +93,8 @@ impl Process {
     /// Lets a run end although it holds or waits, as for a periodic report. The processes that it
     /// spawns are not in the background.
     ///
-    /// While it holds or repairs a facility or a storage that someone else waits for, the run goes on.
+    /// The run goes on while another process joins it, or waits for a facility or a storage that it
+    /// holds or repairs.
     #[track_caller]
     pub fn background(self) -> Self {
         let (key, _visit) = (self.0.key, self.0.sim.reach());

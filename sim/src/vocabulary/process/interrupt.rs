@@ -213,18 +213,17 @@ impl<F: Future, C: 'static> Future for WithCause<F, C> {
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
         let open = |Cause { value, type_name: given }| {
-            let misfit = |_| {
+            let misfit = |_| -> Box<C> {
                 let expected = type_name::<C>();
-                fail(
-                    this.site,
-                    format!(
-                        "this wait expects a cause of the type {expected}, but got one of {given}"
-                    ),
+                let message = format!(
+                    "this wait expects a cause of the type {expected}, but got one of {given}"
                 );
+                fail(this.site, message.clone());
+                panic!("{message}")
             };
-            value.downcast().map(|cause| *cause).map_err(misfit).ok()
+            *value.downcast().unwrap_or_else(misfit)
         };
         turn::racing(|| this.wait.poll_for_cause(task))
-            .map_err(|it| Interrupted { remaining: it.remaining, cause: it.cause.and_then(open) })
+            .map_err(|it| Interrupted { remaining: it.remaining, cause: it.cause.map(open) })
     }
 }

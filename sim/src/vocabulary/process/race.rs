@@ -5,6 +5,7 @@ use super::haul;
 use super::hold::{Hold, timeout};
 use super::wake_set::WakeSet;
 use crate::tasks::turn;
+use crate::vocabulary::resource::unawaited::{Place, note_made};
 use pin_project_lite::pin_project;
 use std::future::{Future, IntoFuture};
 use std::pin::Pin;
@@ -87,6 +88,7 @@ pin_project! {
         #[pin]
         wait: Branch<F, ()>,
         timer: Option<Hold>,
+        place: Place,
     }
 }
 
@@ -98,6 +100,7 @@ impl<F: Future> Future for Within<F> {
         turn::racing(|| {
             let may_keep = haul::is_inside() && haul::is_offered(&*self);
             let mut this = self.project();
+            this.place.note_used();
             let progress = this.wait.as_mut().poll(task, may_keep);
             if !matches!(progress, Progress::Pending) {
                 *this.timer = None;
@@ -119,7 +122,7 @@ impl<F: Future> Future for Within<F> {
 #[track_caller]
 pub fn within<F: IntoFuture>(patience: f64, wait: F) -> impl Future<Output = Option<F::Output>> {
     let timer = if patience == f64::INFINITY { None } else { Some(timeout(patience)) };
-    Within { wait: Branch::new(wait), timer }
+    Within { wait: Branch::new(wait), timer, place: note_made(std::panic::Location::caller()) }
 }
 
 struct AnyOf<F> {

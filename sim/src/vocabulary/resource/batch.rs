@@ -54,7 +54,7 @@ impl<T: 'static> Store<T> {
 
 impl<T: 'static> Request<Batch<T>> {
     /// Takes what there is, once the first of those items has been in the store for `timeout`. That
-    /// may be infinite. The time runs out after all else at its instant.
+    /// may be infinite. The time runs out after the events of its instant.
     ///
     /// Items count as having come no earlier than the store's first such request, and as leaving in
     /// their order of arrival.

@@ -34,7 +34,8 @@ pub fn shortest_line<R: Into<Storage> + Copy>(resources: impl IntoIterator<Item 
 }
 
 /// Makes one request of several to different resources. The first that can be granted is, and the
-/// others are withdrawn. Of those that are free from the start, the first named counts.
+/// others are withdrawn. Of those that are free at the start, or at one change of shift, the first
+/// named counts.
 ///
 /// It records one wait, where it is served, and counts in each line for an equal part. If it is
 /// given up, that is one renege, at the first.

@@ -135,7 +135,11 @@ fn resource_of(Id { sim, key }: Id<Key>) -> Storage {
 
 #[track_caller]
 fn numbers_of(claim: Id<Key>) -> Vec<usize> {
-    let (pool, _visit) = resource_of(claim).reach();
+    let _visit = claim.sim.reach();
+    if machine(|machine| machine.claims.get(claim.key).is_none()) {
+        return Vec::new();
+    }
+    let Storage(pool) = resource_of(claim);
     numbers::of(pool.key, claim.key.slot)
         .expect("only the units of a storage that is `numbered` have numbers")
 }
@@ -156,7 +160,7 @@ macro_rules! readers {
         /// none, and its next grant may give it others.
         ///
         /// # Panics
-        /// If it has ended, or its storage is not [`numbered`](Storage::numbered).
+        /// If its storage is not [`numbered`](Storage::numbered).
         #[track_caller]
         pub fn unit_numbers(&self) -> Vec<usize> {
             numbers_of(self.$field)

@@ -16,6 +16,7 @@ use crate::pools::claim::{PoolIndex, Stage, Terms};
 use crate::vocabulary::events::{Events, or_fault};
 use crate::vocabulary::process::haul::{self, Haul};
 use chainsim_adt::Priority;
+use std::fmt;
 use std::future::IntoFuture;
 use std::panic::Location;
 
@@ -179,10 +180,17 @@ impl<K: Kind> IntoFuture for Request<K> {
 
 /// A request that an event handler has made. It is plain data, so it can lie in an event or in the
 /// world, and in a checkpoint.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Claim<K = Units> {
     pub(crate) id: Id<Key>,
     pub(crate) kind: K,
+}
+
+/// It is short, since traces print the events that carry it.
+impl<K> fmt::Debug for Claim<K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Claim").field(&self.id.key.to_bits()).finish()
+    }
 }
 
 impl<K: Kind> Claim<K> {

@@ -41,7 +41,7 @@ impl Part for Sites {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Place(u8);
+pub(crate) struct Place(u8);
 
 impl Place {
     #[inline(always)]
@@ -50,19 +50,19 @@ impl Place {
     }
 
     #[inline(always)]
-    pub(super) fn note_used(self) {
+    pub(crate) fn note_used(self) {
         sites(|sites| sites.is_used[usize::from(self.0)].set(true));
     }
 }
 
 #[inline(always)]
-pub(super) fn note_made(site: Site) -> Place {
+pub(crate) fn note_made(site: Site) -> Place {
     sites(|sites| sites.made[usize::from(Place::of(site).0)].set(Some(site)));
     Place::of(site)
 }
 
 #[inline(always)]
-pub(super) fn note_used(site: Site) {
+pub(crate) fn note_used(site: Site) {
     Place::of(site).note_used();
 }
 
@@ -76,8 +76,9 @@ pub(crate) fn warn_of_unawaited(warnings: &mut Vec<String>) {
     sites(|sites| {
         for (site, is_used) in sites.made.iter().zip(&sites.is_used) {
             if let Some(site) = site.get().filter(|_| !is_used.get()) {
-                warnings
-                    .push(format!("the request at {site} was never awaited, so it did nothing"));
+                warnings.push(format!(
+                    "the request or wait at {site} was never awaited in this run, so it did nothing"
+                ));
             }
         }
     });
