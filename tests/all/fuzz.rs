@@ -90,11 +90,11 @@ fn try_input(desk: &Desk, line: &str, bytes: &[u8]) -> Result<bool, String> {
     }
 }
 
-fn rounds() -> u64 {
+pub(crate) fn rounds() -> u64 {
     std::env::var("CHAINSIM_FUZZ_ROUNDS").map_or(30, |rounds| rounds.parse().unwrap())
 }
 
-fn mutant(sample: &[u8], round: u64, name: &str) -> Vec<u8> {
+pub(crate) fn mutant(sample: &[u8], round: u64, name: &str) -> Vec<u8> {
     let mut bytes = sample.to_vec();
     mutate(&mut bytes, &mut Generator::new(round, name));
     reseal(&mut bytes);

@@ -7,6 +7,7 @@ pub(crate) mod batches;
 pub(crate) mod claims;
 pub(crate) mod courier;
 pub(crate) mod numbers;
+pub(crate) mod parts;
 pub(crate) mod shares;
 pub(crate) mod sharing;
 pub(crate) mod shifts;

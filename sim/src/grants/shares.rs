@@ -5,6 +5,7 @@
 
 use super::courier::{Party, machine};
 use super::taps::Tap;
+use crate::kernel::alarms::Mixer;
 use crate::kernel::annex::annex;
 use crate::kernel::context::clock;
 use crate::parts::slab::{Key, Slab, Slot};
@@ -15,7 +16,9 @@ use crate::pools::state::Machine;
 use crate::tasks::route::Wakee;
 use crate::tasks::turn::{self, IS_INSIDE};
 use chainsim_stats::TimeSummary;
-use std::collections::BTreeMap;
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+use std::{collections::BTreeMap, hash::BuildHasherDefault};
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -36,7 +39,7 @@ enum Part {
 struct Holder {
     /// How many of its waits put it in each state.
     waits: [u32; 3],
-    held: BTreeMap<PoolIndex, f64>,
+    held: SmallVec<[(PoolIndex, f64); 2]>,
 }
 
 impl Holder {
@@ -59,7 +62,7 @@ pub(crate) struct Meter {
 pub(crate) struct Meters {
     pub(crate) of_pools: BTreeMap<PoolIndex, Meter>,
     /// By the bits of their keys. Event handlers count as one, which never waits.
-    holders: BTreeMap<u64, Holder>,
+    holders: HashMap<u64, Holder, BuildHasherDefault<Mixer>>,
     /// For the slot of each claim, its holder and its part.
     parts: Vec<Option<(u64, Part)>>,
 }
@@ -125,13 +128,16 @@ impl Meters {
             Part::Waits(state) => {
                 holder.waits[state as usize] =
                     holder.waits[state as usize].wrapping_add_signed(sign);
-                for (&index, &amount) in holder.held.iter().filter(|_| holder.state() != before) {
+                for &(index, amount) in holder.held.iter().filter(|_| holder.state() != before) {
                     self.add(index, &[(before, -amount), (holder.state(), amount)], pools);
                 }
             }
             Part::Holds(index, amount) => {
-                *holder.held.entry(index).or_default() += f64::from(sign) * amount;
-                holder.held.retain(|_, amount| *amount > 0.0);
+                match holder.held.iter_mut().find(|it| it.0 == index) {
+                    Some(held) => held.1 += f64::from(sign) * amount,
+                    None => holder.held.push((index, amount)),
+                }
+                holder.held.retain(|it| it.1 > 0.0);
                 self.add(index, &[(before, f64::from(sign) * amount)], pools);
             }
         }

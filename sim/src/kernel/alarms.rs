@@ -61,7 +61,7 @@ impl Hash for Alarm {
 
 /// Our own numbers need no defence against a choice of keys.
 #[derive(Default)]
-struct Mixer(u64);
+pub(crate) struct Mixer(u64);
 
 impl Hasher for Mixer {
     fn write(&mut self, bytes: &[u8]) {

@@ -283,6 +283,12 @@ impl Line {
         claims: &Claims<O>,
         mut go_on: impl FnMut(Slot) -> bool,
     ) {
+        self.visit_with(claims, &mut go_on);
+    }
+
+    /// It is compiled once for all callers.
+    #[inline(never)]
+    fn visit_with<O: Owner>(&mut self, claims: &Claims<O>, go_on: &mut dyn FnMut(Slot) -> bool) {
         match &mut self.form {
             Form::Plain => {
                 let mut slot = self.front;

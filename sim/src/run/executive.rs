@@ -336,6 +336,8 @@ fn answer<E>(engine: &Engine<E>, call: Call) -> Option<E> {
                 events.agenda().insert_posted(turn::alarm());
             }
         }
+        // A model of processes can have no event, so it needs none of that code.
+        Task::Special if size_of::<Option<E>>() == 0 => {}
         Task::Special => return Some(events.take_special(slot)),
         Task::Granted => {
             let (event, stands) = claims::deliver(slot);

@@ -55,8 +55,8 @@ pub(crate) struct Work {
     scope: Slot,
     stamp: u64,
     wakee: Wakee,
-    /// Some scope lingers for it.
-    is_awaited: bool,
+    /// What to call at its end, if some scope lingers for it. So only a program with branches holds that code.
+    at_end: Option<fn(Slot)>,
     /// How many of its ties are evicted.
     pub(crate) stops: u32,
     /// An eviction has made it start over, and its hold has yet to see to that.
@@ -256,7 +256,7 @@ impl Scopes {
         let mut works = scope.works.iter().rev().filter(|_| scope.tie_count > 0);
         match works.find(|&&work| self.works.get(work).is_some()) {
             Some(work) => {
-                self.works[work.slot].is_awaited = true;
+                self.works[work.slot].at_end = Some(end_lingering);
                 self.lingering.insert((work.slot, slot));
             }
             None => self.close(slot, true),
@@ -407,19 +407,9 @@ pub(crate) fn begin_work(process: Key, whole: f64, task: &Context<'_>) -> Option
     scopes(|it| {
         it.stamp += 1;
         let (first, stamp, mut stops) = (it.branches.last().copied().unwrap_or(own), it.stamp, 0);
-        let (is_awaited, restarts, time, unseen_since) =
-            (false, false, clock() + whole, f64::INFINITY);
-        let work = Work {
-            scope: first,
-            stamp,
-            wakee,
-            is_awaited,
-            stops,
-            restarts,
-            whole,
-            time,
-            unseen_since,
-        };
+        let (at_end, restarts, time, unseen_since) = (None, false, clock() + whole, f64::INFINITY);
+        let work =
+            Work { scope: first, stamp, wakee, at_end, stops, restarts, whole, time, unseen_since };
         let key = it.works.insert(work);
         for &slot in it.branches.iter().chain([&own]) {
             if let Some(scope) =
@@ -468,28 +458,27 @@ pub(crate) fn is_behind(work: Slot) -> bool {
     })
 }
 
+#[cold]
+fn end_lingering(work: Slot) {
+    waking(|scopes| {
+        for (_, scope) in
+            Vec::from_iter(scopes.lingering.extract_if((work, 0)..(work, NONE), |_| true))
+        {
+            scopes.close_or_linger(scope);
+        }
+    });
+}
+
 /// Gives its whole duration, if it was yet to start over.
 #[inline]
 pub(crate) fn end_work(slot: Slot) -> Option<f64> {
-    #[cold]
-    fn end_lingering(work: Slot) {
-        waking(|scopes| {
-            for (_, scope) in
-                Vec::from_iter(scopes.lingering.extract_if((work, 0)..(work, NONE), |_| true))
-            {
-                scopes.close_or_linger(scope);
-            }
-        });
-    }
-    let (wakee, is_awaited, restart) = scopes(|scopes| {
-        let Work { wakee, is_awaited, restarts, whole, .. } = scopes.works[slot];
+    let (wakee, at_end, restart) = scopes(|scopes| {
+        let Work { wakee, at_end, restarts, whole, .. } = scopes.works[slot];
         scopes.works.remove(slot);
-        (wakee, is_awaited, restarts.then_some(whole))
+        (wakee, at_end, restarts.then_some(whole))
     });
     wakee.close();
-    if is_awaited {
-        end_lingering(slot);
-    }
+    at_end.inspect(|at_end| at_end(slot));
     restart
 }
 

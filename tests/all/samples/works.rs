@@ -141,3 +141,16 @@ impl Sample for Works {
 }
 
 super::tests_of!(Works);
+
+#[test]
+fn a_damaged_sample_is_refused_or_fails_its_run_but_never_panics() {
+    let sample = super::saved_at(&Works::MOMENTS[1]);
+    let mut loaded = 0;
+    for round in 0..10 * crate::fuzz::rounds() {
+        if let Ok(mut sim) = Sim::<Works>::load(&crate::fuzz::mutant(&sample, round, "works")) {
+            _ = (sim.results(), sim.run_events(60), sim.save(), sim.remains(&Stop::Count));
+            loaded += 1;
+        }
+    }
+    assert!((1..9 * crate::fuzz::rounds()).contains(&loaded), "{loaded} loaded");
+}

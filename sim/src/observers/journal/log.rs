@@ -4,7 +4,8 @@
 //! as long as a grant before them may yet be taken back.
 
 use super::entry::{Act, Entry};
-use super::recorder::{Fate, Inbox, Note};
+use super::inbox::Inbox;
+use super::recorder::{Fate, Note};
 use crate::grants::courier::machine;
 use crate::kernel::context::clock;
 use crate::observers::observer::{Coming, Observer, Role};
@@ -38,10 +39,10 @@ pub(crate) struct Log {
     sink: Box<dyn Sink>,
 }
 
-fn is_open((entry, fate): &Note) -> bool {
+fn is_open(entry: &Entry, fate: Fate) -> bool {
     let is_unseen =
         |key| machine(|it| it.claims.get(key).is_some_and(|claim| claim.stage == Stage::Granted));
-    matches!(*fate, Fate::Tentative(key) if entry.time == clock() && is_unseen(key))
+    matches!(fate, Fate::Tentative(key) if entry.time == clock() && is_unseen(key))
 }
 
 fn unwritten(cause: io::Error) -> String {
@@ -55,10 +56,14 @@ impl Log {
     }
 
     /// Writes the rows up to the first that `must_wait`.
-    fn write(&mut self, must_wait: impl Fn(&Note) -> bool) -> io::Result<()> {
+    fn write(&mut self, must_wait: impl Fn(&Entry, Fate) -> bool) -> io::Result<()> {
         self.inbox.take(&mut self.fresh);
+        let may_be_undone = self.fresh.iter().any(|note| note.1 == Fate::Undoing);
         for (mut entry, fate) in self.fresh.drain(..) {
-            if let Fate::Tentative(_) = fate {
+            if self.held.is_empty() && !may_be_undone && !must_wait(&entry, fate) {
+                self.sink.write(&entry)?;
+                continue;
+            } else if let Fate::Tentative(_) = fate {
                 self.grants.insert(entry.request, self.passed + self.held.len());
             } else if fate == Fate::Undoing
                 && let Some(grant) = self.grants.remove(&entry.request)
@@ -71,7 +76,8 @@ impl Log {
             }
             self.held.push_back(Some((entry, fate)));
         }
-        while let Some(note) = self.held.pop_front_if(|note| !note.as_ref().is_some_and(&must_wait))
+        while let Some(note) =
+            self.held.pop_front_if(|note| !note.as_ref().is_some_and(|it| must_wait(&it.0, it.1)))
         {
             self.passed += 1;
             let Some((entry, _)) = note else { continue };
@@ -96,7 +102,7 @@ impl Observer for Log {
     }
 
     fn stopping(&mut self, is_cut: bool) -> Result<(), String> {
-        self.write(|note| is_cut && is_open(note))
+        self.write(|entry, fate| is_cut && is_open(entry, fate))
             .and_then(|()| self.sink.flush())
             .map_err(unwritten)
     }
@@ -106,7 +112,7 @@ impl Drop for Log {
     fn drop(&mut self) {
         if !std::thread::panicking() {
             // The run has failed, or is given up, so there is nobody to tell.
-            _ = self.write(|_| false).and_then(|()| self.sink.flush());
+            _ = self.write(|_, _| false).and_then(|()| self.sink.flush());
         }
     }
 }

@@ -4,13 +4,15 @@
 //! An *entity* is a process, or a request of an event handler.
 
 pub(crate) mod entry;
+pub(crate) mod inbox;
 pub(crate) mod log;
+pub(crate) mod marks;
 pub(crate) mod narrator;
 pub(crate) mod recorder;
 pub(crate) mod table;
 
 pub use entry::{Act, Entry};
+pub use marks::{attribute, mark};
 pub use narrator::Focus;
-pub use recorder::{attribute, mark};
 #[doc(hidden)]
 pub use table::Layout;

@@ -1,7 +1,8 @@
 //! A trace that tells who did what at which resource.
 
 use super::entry::{Act, Entry};
-use super::recorder::{Inbox, Note};
+use super::inbox::Inbox;
+use super::recorder::Note;
 use crate::kernel::context::clock;
 use crate::observers::observer::{Coming, Observer, Role};
 use crate::observers::rules::watch::watch;

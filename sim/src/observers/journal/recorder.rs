@@ -1,12 +1,10 @@
 //! Turns what the pools and the processes do into entries, for the log and the narrator.
 
 use super::entry::{Act, Entry, Use};
-use crate::grants::courier::{Party, machine};
-use crate::grants::taps::Tap;
-use crate::kernel::annex::{annex, shared_annex};
-use crate::kernel::attention::{attention, is_closing};
-use crate::kernel::context::{SimId, clock};
-use crate::observers::observer::Role;
+use crate::grants::courier::Party;
+use crate::kernel::annex::annex;
+use crate::kernel::attention::is_closing;
+use crate::kernel::context::clock;
 use crate::parts::slab::{Key, NONE, Slot, if_any};
 use crate::pools::claim::{PoolIndex, Stage};
 use crate::pools::deed::{Deed, News};
@@ -15,7 +13,7 @@ use crate::pools::state::Machine;
 use crate::tasks::table::tasks;
 use crate::tasks::turn;
 use std::cell::{Cell, RefCell};
-use std::{fmt::Display, rc::Rc};
+use std::rc::Rc;
 
 /// Whether an entry is final.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,19 +27,19 @@ pub(super) enum Fate {
 
 pub(super) type Note = (Entry, Fate);
 
-struct Actor {
+pub(super) struct Actor {
     entity: i64,
     kind: RefCell<Rc<str>>,
     /// How many parts of a handler's request are yet to end.
     open: Cell<u32>,
 }
 
-fn actor(entity: i64, kind: &str) -> Rc<Actor> {
+pub(super) fn actor(entity: i64, kind: &str) -> Rc<Actor> {
     Rc::new(Actor { entity, kind: RefCell::new(kind.into()), open: Cell::new(0) })
 }
 
 impl Actor {
-    fn entry(&self, time: f64, event: Act) -> Entry {
+    pub(super) fn entry(&self, time: f64, event: Act) -> Entry {
         Entry::new(time, self.entity, self.kind.borrow().clone(), event)
     }
 }
@@ -49,17 +47,17 @@ impl Actor {
 #[derive(Default)]
 pub(super) struct Recorder {
     /// By [`Role`], what each reader has yet to see.
-    inboxes: [Option<Vec<Note>>; 2],
+    pub(super) inboxes: [Option<Vec<Note>>; 2],
     /// These two by slot.
-    processes: Vec<Option<Rc<Actor>>>,
-    claims: Vec<Option<Rc<Actor>>>,
+    pub(super) processes: Vec<Option<Rc<Actor>>>,
+    pub(super) claims: Vec<Option<Rc<Actor>>>,
     names: Vec<Rc<str>>,
     /// The latest request that a handler has made in this step.
-    latest: Option<(Slot, Rc<Actor>)>,
+    pub(super) latest: Option<(Slot, Rc<Actor>)>,
     is_undoing: bool,
     /// The marks and attributes from before the first run, when nobody knew whether there would be
     /// a reader.
-    early: Vec<Entry>,
+    pub(super) early: Vec<Entry>,
 }
 
 fn cell<T>(table: &mut Vec<Option<T>>, slot: Slot) -> &mut Option<T> {
@@ -78,11 +76,11 @@ fn usage_of(machine: &Machine<Party>, index: PoolIndex) -> Use {
 }
 
 impl Recorder {
-    fn is_on(&self) -> bool {
+    pub(super) fn is_on(&self) -> bool {
         self.inboxes.iter().any(Option::is_some)
     }
 
-    fn post(&mut self, entry: Entry, fate: Fate) {
+    pub(super) fn post(&mut self, entry: Entry, fate: Fate) {
         match &mut self.inboxes {
             [Some(only), None] | [None, Some(only)] => only.push((entry, fate)),
             both => both.iter_mut().flatten().for_each(|inbox| inbox.push((entry.clone(), fate))),
@@ -90,7 +88,7 @@ impl Recorder {
     }
 
     /// It starts, if it is new.
-    fn process(&mut self, process: Key) -> Option<Rc<Actor>> {
+    pub(super) fn process(&mut self, process: Key) -> Option<Rc<Actor>> {
         tasks(|tasks| {
             let given = tasks.given_name(process)?;
             if let Some(known) = cell(&mut self.processes, process.slot).clone() {
@@ -116,7 +114,7 @@ impl Recorder {
     }
 
     /// Whoever acts just now.
-    fn present(&mut self) -> Rc<Actor> {
+    pub(super) fn present(&mut self) -> Rc<Actor> {
         let process = turn::running().and_then(|process| self.process(process));
         process
             .or_else(|| Some(self.latest.as_ref()?.1.clone()))
@@ -240,14 +238,14 @@ impl Recorder {
         self.post(Entry { event: Act::GiveUp, note: Some("balk".into()), ..request }, Fate::Final);
     }
 
-    fn start_all(&mut self) {
+    pub(super) fn start_all(&mut self) {
         for process in tasks(|tasks| Vec::from_iter(tasks.alive().map(|slot| tasks.key(slot)))) {
             self.process(process);
         }
     }
 
     /// Enters all that is under way, as if it began now.
-    fn take_stock(&mut self, machine: &Machine<Party>) {
+    pub(super) fn take_stock(&mut self, machine: &Machine<Party>) {
         let stocked = (0..)
             .zip(&machine.pools)
             .filter(|&(index, pool)| pool.capacity > 0.0 && usage_of(machine, index) == Use::Take);
@@ -289,7 +287,7 @@ impl Recorder {
     }
 }
 
-fn hear(machine: &mut Machine<Party>, news: News) {
+pub(super) fn hear(machine: &mut Machine<Party>, news: News) {
     if is_closing() || matches!(news, News::Settled(_)) {
         return;
     }
@@ -305,7 +303,7 @@ fn hear(machine: &mut Machine<Party>, news: News) {
     });
 }
 
-fn end_process(process: Slot) {
+pub(super) fn end_process(process: Slot) {
     annex(|recorder: &mut Recorder| {
         if let Some(actor) = cell(&mut recorder.processes, process).take().filter(|_| !is_closing())
         {
@@ -313,105 +311,6 @@ fn end_process(process: Slot) {
             let given = tasks(|tasks| tasks.extras(process).name.take());
             given.inspect(|name| _ = actor.kind.replace((**name).into()));
             recorder.post(actor.entry(clock(), Act::End), Fate::Final);
-        }
-    });
-}
-
-/// A reader's share of the recorder. The recorder stops with the last.
-pub(super) struct Inbox {
-    sim: SimId,
-    role: usize,
-    recorder: Rc<RefCell<Recorder>>,
-}
-
-impl Inbox {
-    /// Its first entries tell of all that is under way.
-    pub(super) fn open(role: Role) -> Self {
-        let (role, recorder) = (role as usize, shared_annex::<Recorder>());
-        Tap::Journal.attach(hear, None);
-        tasks(|tasks| tasks.on_end = Some(end_process));
-        machine(|machine| {
-            let recorder = &mut *recorder.borrow_mut();
-            // The other reader must hear of those that are yet to start, too.
-            recorder.start_all();
-            let others = std::mem::take(&mut recorder.inboxes);
-            recorder.inboxes[role] = Some(Vec::new());
-            if attention(|attention| attention.pauses) > 0 {
-                recorder.early.clear();
-            }
-            recorder.take_stock(machine);
-            recorder.inboxes[1 - role].clone_from(&others[1 - role]);
-        });
-        Self { sim: SimId::current_or_none(), role, recorder }
-    }
-
-    /// A step is about to be taken. Gives the start of an entry of its process, if it has one.
-    pub(super) fn begin_step(&self, process: Option<Slot>) -> Option<Entry> {
-        let recorder = &mut *self.recorder.borrow_mut();
-        recorder.latest = None;
-        Some(
-            recorder
-                .process(tasks(|tasks| process.map(|slot| tasks.key(slot)))?)?
-                .entry(0.0, Act::Mark),
-        )
-    }
-
-    /// Changes what is new for `spare`, which is empty.
-    pub(super) fn take(&self, spare: &mut Vec<Note>) {
-        self.recorder.borrow_mut().inboxes[self.role]
-            .iter_mut()
-            .for_each(|inbox| std::mem::swap(inbox, spare));
-    }
-}
-
-impl Drop for Inbox {
-    fn drop(&mut self) {
-        let recorder = &mut *self.recorder.borrow_mut();
-        recorder.inboxes[self.role] = None;
-        if let Some(_visit) = self.sim.visit().filter(|_| !recorder.is_on()) {
-            Tap::Journal.detach();
-            tasks(|tasks| tasks.on_end = None);
-            (recorder.processes, recorder.claims) = Default::default();
-        }
-    }
-}
-
-/// Adds a row of the model's own to the log and the trace, such as "triaged". It belongs to the running
-/// process; or in an event handler, to the latest request that this has made, or else to the model.
-///
-/// Where nobody watches, it costs one test.
-#[inline]
-pub fn mark(name: &str) {
-    if attention(|attention| attention.is_watched) {
-        annotate(Act::Mark, name, None);
-    }
-}
-
-/// As [`mark`], for something that an entity has, such as its class.
-#[inline]
-pub fn attribute(name: &str, value: impl Display) {
-    if attention(|attention| attention.is_watched) {
-        annotate(Act::Attribute, name, Some(&value));
-    }
-}
-
-#[cold]
-fn annotate(event: Act, name: &str, value: Option<&dyn Display>) {
-    let (is_on, is_early) = (annex(|it: &mut Recorder| it.is_on()), attention(|it| it.pauses == 0));
-    if is_closing() || !(is_on || is_early) {
-        return;
-    }
-    // That is the model's code, so nothing is borrowed.
-    let (note, value) = (Some(name.into()), value.map(|value| value.to_string().into()));
-    let latest = machine(|machine| machine.counter);
-    annex(|recorder: &mut Recorder| {
-        if is_on {
-            let entry = recorder.present().entry(clock(), event);
-            recorder.post(Entry { note, value, ..entry }, Fate::Final);
-        } else {
-            let entry =
-                actor(-latest, if latest == 0 { "model" } else { "event" }).entry(clock(), event);
-            recorder.early.push(Entry { note, value, ..entry });
         }
     });
 }

@@ -3,7 +3,7 @@
 use super::entry::Entry;
 use super::log::Sink;
 use chainsim_files::inert;
-use std::fmt::{Display, Write as _};
+
 use std::io::{self, Write};
 
 /// What the rows of one run have beside their entries.
@@ -28,8 +28,6 @@ impl Layout {
 pub(crate) struct Table {
     writer: csv::Writer<Box<dyn Write>>,
     layout: Layout,
-    /// For the text of a number.
-    digits: String,
 }
 
 impl Table {
@@ -40,14 +38,21 @@ impl Table {
         Ok(Self {
             writer: csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(output),
             layout,
-            digits: String::new(),
         })
     }
 
-    fn number(&mut self, number: Option<impl Display>) -> csv::Result<()> {
-        self.digits.clear();
-        number.inspect(|number| _ = write!(self.digits, "{number}"));
-        self.writer.write_field(&self.digits)
+    fn number(&mut self, number: Option<impl itoa::Integer>) -> csv::Result<()> {
+        let mut digits = itoa::Buffer::new();
+        self.writer.write_field(number.map_or("", |number| digits.format(number)))
+    }
+
+    fn real(&mut self, real: Option<f64>) -> csv::Result<()> {
+        match real {
+            Some(real) if real.fract() != 0.0 || real.abs() > 1e15 => {
+                self.writer.write_field(ryu::Buffer::new().format(real))
+            }
+            _ => self.number(real.map(|whole| whole as i64)),
+        }
     }
 
     fn text(&mut self, text: Option<&str>) -> csv::Result<()> {
@@ -58,12 +63,12 @@ impl Table {
 impl Sink for Table {
     fn write(&mut self, entry: &Entry) -> io::Result<()> {
         self.number(Some(self.layout.replication))?;
-        self.number(Some(entry.time))?;
+        self.real(Some(entry.time))?;
         self.number(Some(entry.entity))?;
         self.text(Some(&entry.kind))?;
         self.text(Some(entry.event.name()))?;
         self.text(entry.resource.as_deref())?;
-        self.number(entry.units)?;
+        self.real(entry.units)?;
         self.number(entry.request)?;
         self.text(entry.note.as_deref())?;
         // A negative number is no formula.

@@ -5,6 +5,7 @@ use super::kind::{Finish, Kept};
 use super::request::Request;
 use super::unawaited::note_used;
 use crate::grants::courier::{machine, operate};
+use crate::grants::parts::demand_no_mix;
 use crate::grants::{asks, claims};
 use crate::kernel::attention::is_closing;
 use crate::kernel::context::Id;
@@ -99,7 +100,7 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
                 Some((key, aside)) => Phase::Chosen(key, aside),
                 None => Phase::Waiting(claims::submit(&self.request.terms, claims::caller(task))),
             };
-            claims::demand_no_mix(self.request.terms.pool, self.request.site);
+            demand_no_mix(self.request.terms.pool, self.request.site);
             if let Phase::Chosen(key, _) = self.phase
                 && turn::is_probe()
             {

@@ -8,6 +8,7 @@ use super::unawaited::note_used;
 use super::units::Units;
 use crate::grants::claims;
 use crate::grants::courier::{Party, Service, machine};
+use crate::grants::parts::submit_alternatives;
 use crate::kernel::context::Id;
 use crate::parts::slab::{Key, NONE};
 use crate::pools::claim::Terms;
@@ -65,7 +66,7 @@ impl<K: Kind> FirstOf<K> {
         terms
             .iter()
             .for_each(|terms: &Terms| claims::demand_fit(terms, owner, self.requests[0].site));
-        claims::submit_alternatives(&terms, owner, self.requests[0].site)
+        submit_alternatives(&terms, owner, self.requests[0].site)
     }
 }
 

@@ -4,8 +4,9 @@ use super::kind::{Finish, Granted, Kind};
 use super::request::{Claim, Request};
 use super::unawaited::note_used;
 use super::units::{Guard, Units};
-use crate::grants::claims::{self, Keys};
+use crate::grants::claims;
 use crate::grants::courier::{Party, machine};
+use crate::grants::parts::{Keys, submit_jointly};
 use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, STRANGER, SimId};
 use crate::parts::slab::NONE;
@@ -54,7 +55,7 @@ pub(super) fn demand_combinable(parts: &[Part]) {
 
 fn submit(parts: &[Part], owner: impl FnMut(usize) -> Party) -> Keys {
     parts.iter().for_each(|part| note_used(part.site));
-    claims::submit_jointly(parts.iter().map(|part| part.terms), owner, parts[0].site)
+    submit_jointly(parts.iter().map(|part| part.terms), owner, parts[0].site)
 }
 
 /// Gives the claim that must be given the event, and the keys of all.

@@ -15,6 +15,7 @@ pub(crate) mod level;
 pub(crate) mod look;
 pub(crate) mod mixed;
 pub(crate) mod offer;
+pub(crate) mod putting;
 pub(crate) mod request;
 pub(crate) mod shared;
 pub(crate) mod storage;

@@ -9,6 +9,7 @@ use crate::grants::asks;
 use crate::grants::batches;
 use crate::grants::claims;
 use crate::grants::courier::{Party, Service, machine, operate, pool};
+use crate::grants::parts::Keys;
 use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, SimId};
 use crate::parts::slab::{Key, NONE};
@@ -266,9 +267,8 @@ impl<K: Kind> Claim<K> {
             let Some(claim) = machine.claims.get(self.id.key) else { return };
             let count = claim.terms.alternatives.max(1) as usize;
             let key_of = |slot| Key { slot, generation: machine.claims[slot].generation };
-            let parts = claims::Keys::from_iter(
-                machine.claims.parts(self.id.key.slot).take(count).map(key_of),
-            );
+            let parts =
+                Keys::from_iter(machine.claims.parts(self.id.key.slot).take(count).map(key_of));
             // The head comes last, as it takes over from a part that its new place has got served.
             for part in parts.into_iter().rev() {
                 if machine.claims.get(part).is_some() {
