@@ -29,8 +29,14 @@ pub(crate) struct Batching {
 pub(crate) struct Batchings(pub(crate) BTreeMap<PoolIndex, Batching>);
 
 /// Follows a store from now on, unless that is done already.
-pub(crate) fn start(index: PoolIndex, state: Batching) {
-    annex(|Batchings(all)| _ = all.entry(index).or_insert(state));
+pub(crate) fn start(index: PoolIndex, mut state: Batching) {
+    let count = machine(|machine| machine.pool(index).capacity as usize);
+    annex(|Batchings(all)| {
+        all.entry(index).or_insert_with(|| {
+            state.arrivals.resize(count, clock());
+            state
+        });
+    });
     resources(|resources| resources.end_of_batch = Some(ring));
     Tap::Batches.attach(hear, Some(index));
 }

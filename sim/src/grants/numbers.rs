@@ -45,6 +45,10 @@ fn hear(machine: &mut Machine<Party>, news: News) {
         let Numbering { next, free, held } = all.entry(terms.pool).or_default();
         match deed {
             Deed::Granted => {
+                assert!(
+                    terms.amount <= MOST,
+                    "a numbered storage grants at most {MOST} units at once"
+                );
                 let take =
                     |_| free.pop_first().unwrap_or_else(|| std::mem::replace(next, *next + 1));
                 held.insert(slot, (0..terms.amount as usize).map(take).collect());

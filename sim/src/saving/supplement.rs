@@ -15,7 +15,7 @@ use crate::pools::state::Machine;
 use crate::vocabulary::resource::eviction::watch_losses;
 use chainsim_stats::TimeSummary;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Serialize, Deserialize)]
 struct Equipment {
@@ -145,6 +145,10 @@ impl Supplement {
     pub(super) fn mark(&self, claims: &mut Claims<Party>) -> Option<()> {
         for &slot in &self.alternatives {
             claims.all().get(slot as usize).filter(|claim| claim.stage == Stage::Waiting)?;
+            claims
+                .parts(slot)
+                .all(|part| self.alternatives.binary_search(&part).is_ok())
+                .then_some(())?;
             claims[slot].terms.alternatives = claims.parts(slot).count() as u32;
         }
         self.overtime.iter().try_for_each(|&slot| {
@@ -210,11 +214,17 @@ impl Supplement {
         }
         for (&index, Batches { arrivals, timeouts, due }) in &self.batches {
             nature(index).filter(|nature| matches!(nature, Nature::Consumable { .. }))?;
+            machine(|machine| machine.pool(index).capacity == arrivals.len() as f64)
+                .then_some(())?;
             let (arrivals, timeouts) = (arrivals.clone().into(), timeouts.clone());
             batches::start(index, Batching { arrivals, timeouts, alarm: load(*due) });
         }
         for (&index, &Jobs { served, since, ref ends, due }) in &self.jobs {
             nature(index).filter(|&nature| nature == Nature::Reusable)?;
+            let holders = machine(|it| {
+                BTreeSet::from_iter(it.pools[index as usize].line.holders(&it.claims))
+            });
+            ends.keys().eq(&holders).then_some(())?;
             sharing::start(
                 index,
                 Server { served, since, ends: ends.clone(), alarm: load(due), ..Server::default() },

@@ -95,7 +95,10 @@ impl<T: 'static> Finish for Batch<T> {
     type Output = Vec<T>;
 
     fn finish(self, claim: Granted) -> Vec<T> {
-        (0..collect(claim)).map(|_| self.items.within(Items::pop).expect(RESERVED)).collect()
+        (0..collect(claim))
+            .map(|_| self.items.within(Items::pop))
+            .collect::<Option<_>>()
+            .expect(RESERVED)
     }
 
     fn timeout(self) -> Option<f64> {

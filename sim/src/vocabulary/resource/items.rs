@@ -1,7 +1,8 @@
 //! The items of a store, in their order of leaving.
 
 use crate::grants::courier::operate;
-use crate::parts::slab::{Key, Slab, Slot};
+use crate::parts::slab::{Key, NONE, Slab, Slot};
+use crate::pools::claim::Stage;
 use chainsim_adt::{Queue, RankedQueue};
 use std::collections::VecDeque;
 
@@ -20,7 +21,11 @@ pub(crate) enum Order<T> {
 #[inline(never)]
 fn let_go(giver: Key) {
     operate(|machine, now, courier| {
-        if machine.claims.get(giver).is_some() {
+        if machine
+            .claims
+            .get(giver)
+            .is_some_and(|it| it.stage == Stage::Waiting && it.sibling == NONE)
+        {
             machine.let_through(giver.slot, now, courier);
         }
     });
