@@ -224,7 +224,13 @@ impl Supplement {
             let holders = machine(|it| {
                 BTreeSet::from_iter(it.pools[index as usize].line.holders(&it.claims))
             });
-            ends.keys().eq(&holders).then_some(())?;
+            let is_open = |pool: &Pool| {
+                pool.free() == sharing::ROOM - ends.len() as f64
+                    && pool.policy == Policy::default()
+                    && pool.shifts.is_none()
+            };
+            (ends.keys().eq(&holders) && machine(|machine| is_open(machine.pool(index))))
+                .then_some(())?;
             sharing::start(
                 index,
                 Server { served, since, ends: ends.clone(), alarm: load(due), ..Server::default() },
