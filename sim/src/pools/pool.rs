@@ -47,6 +47,10 @@ pub(crate) struct Policy {
 }
 
 impl Policy {
+    pub(super) fn evicts(self) -> bool {
+        self.preemption.or(self.shrinking).or(self.breaking).is_some()
+    }
+
     pub(crate) fn aborts(self) -> bool {
         [self.preemption, self.shrinking, self.breaking].contains(&Some(Preemption::Abort))
     }
@@ -135,6 +139,8 @@ pub(crate) struct Pool {
     pub(crate) slack: Slack,
     pub(crate) line: Line,
     pub(crate) policy: Policy,
+    /// That [evicts](Policy::evicts).
+    pub(super) is_fragile: bool,
     /// It has no options and no taps, its amounts are whole, and its line is plain and has never had a
     /// choosy claim or a part of a request.
     pub(super) is_simple: bool,
@@ -193,6 +199,7 @@ impl Pool {
             slack: Slack::default(),
             line,
             policy: Policy::default(),
+            is_fragile: false,
             is_simple: true,
             is_linked: false,
             is_dirty: false,
@@ -293,8 +300,7 @@ impl Pool {
     /// Whether a holder may be evicted.
     #[inline]
     pub(crate) fn is_fragile(&self) -> bool {
-        let Policy { preemption, shrinking, breaking, .. } = self.policy;
-        preemption.is_some() | shrinking.is_some() | breaking.is_some()
+        self.is_fragile
     }
 
     /// Whether it may not grant before the end of the instant.

@@ -202,7 +202,7 @@ impl<O: Owner> Machine<O> {
 
     pub(crate) fn set_policy(&mut self, index: PoolIndex, policy: Policy) {
         let pool = &mut self.pools[index as usize];
-        pool.policy = policy;
+        (pool.policy, pool.is_fragile) = (policy, policy.evicts());
         pool.is_simple &= policy == Policy::default();
         if policy.allows_overtaking {
             pool.line.make_searchable(&mut self.claims);
