@@ -26,6 +26,17 @@ pub(crate) fn create(path: &Path, lacks: Option<&str>) -> Fallible<File> {
     File::create(path).map_err(|cause| unwritten(path, cause))
 }
 
+/// Says why a finished log has no rows, if it has none.
+pub(crate) fn explain_if_empty(path: &Path) {
+    let is_short = path.metadata().is_ok_and(|it| it.is_file() && it.len() < 200);
+    if is_short && std::fs::read_to_string(path).is_ok_and(|text| text.lines().count() == 1) {
+        warn(format_args!(
+            "{} has no rows, as no process has run and no resource was asked for",
+            path.display()
+        ));
+    }
+}
+
 /// The rows of one run.
 #[derive(Clone)]
 pub(crate) struct Rows(Rc<RefCell<SpooledTempFile>>);

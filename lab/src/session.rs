@@ -266,6 +266,7 @@ impl<'a> Session<'a> {
             };
             warn(format_args!("nothing happened that the trace asks for{hint}"));
         }
+        self.options.log.as_deref().inspect(|path| entity_log::explain_if_empty(path));
         // Those of a warm-up are no results.
         let statistics = Some(&statistics).filter(|_| !remains.is_cold);
         let mut json = json!({

@@ -192,6 +192,7 @@ fn the_command_line_logs_any_model_and_changes_nothing() {
         let mean = waits.iter().sum::<f64>() / waits.len() as f64;
         assert_near(run["results"][format!("{resource}.mean_wait")].as_f64(), mean, 1e-9);
     }
+    assert!(desk.run("run hold --set holds=9 --log log.csv").err.contains("has no rows"));
     let line = "run mm1 --set style=customers --set customers=5 --trace-resource";
     assert!(desk.run(&format!("{line} server --trace-entity 2")).err.contains("#2 gets server"));
     assert!(desk.run(&format!("{line} desk")).err.contains("the resources are server"));

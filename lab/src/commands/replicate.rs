@@ -1,6 +1,6 @@
 //! `replicate`.
 
-use crate::entity_log::StudyLog;
+use crate::entity_log::{StudyLog, explain_if_empty};
 use crate::experiment::Experiment;
 use crate::failure::{Failure, Fallible, bad_file, usage};
 use crate::lineage::this_program;
@@ -184,6 +184,7 @@ fn conclude(
     }
     ledger.design.replications = replications;
     ledger.runs.retain(|run, _| run.1 < replications);
+    files.log.as_deref().inspect(|path| explain_if_empty(path));
     let written = files.out.iter().try_for_each(|path| write_shard(ledger, path, is_partial));
     let mut findings =
         present::Findings::of(program, Analysis { ledger, replications }, is_partial);
