@@ -482,7 +482,7 @@ impl<O: Owner> Machine<O> {
         partner
     }
 
-    #[inline]
+    #[inline(always)]
     fn note_debit(&mut self, index: PoolIndex, amount: f64, now: f64) {
         let pool = self.pool(index);
         pool.capacity = pool.capacity.max(0.0);

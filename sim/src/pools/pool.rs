@@ -105,7 +105,9 @@ impl Slack {
     /// `amount` has been added to `total`, or taken from it.
     pub(crate) fn allow_for(&mut self, total: f64, amount: f64) {
         let size = total + amount;
-        let is_whole = |it: f64| it as i64 as f64 == it;
+        // Adding this rounds a smaller number to a whole one, at less cost than a cast.
+        const WHOLE: f64 = (1u64 << 52) as f64;
+        let is_whole = |it: f64| it >= WHOLE || (it + WHOLE) - WHOLE == it;
         let is_exact = is_whole(total) && is_whole(amount) && size < 9e15;
         if total == 0.0 {
             self.noise = 0.0;
