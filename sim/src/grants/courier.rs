@@ -244,9 +244,11 @@ impl Effects<Party> for Courier {
     }
 
     fn evicted(&mut self, slot: Slot, claim: &mut Claim<Party>, work: Preemption) {
+        // A tap sees to that.
+        if work.ends(claim) {
+            return;
+        }
         match &mut claim.owner {
-            // A tap sees to it.
-            _ if work == Preemption::Abort && claim.history.is_seen => {}
             &mut Party::Process { wakee, tie, .. } => {
                 wakee.wake();
                 if tie != NONE {

@@ -11,7 +11,7 @@ use crate::kernel::context::clock;
 use crate::parts::slab::{Key, Slab, Slot};
 use crate::pools::claim::PoolIndex;
 use crate::pools::deed::{Deed, News};
-use crate::pools::pool::{Nature, Pool};
+use crate::pools::pool::Pool;
 use crate::pools::state::Machine;
 use crate::tasks::route::Wakee;
 use crate::tasks::turn::{self, IS_INSIDE};
@@ -107,12 +107,10 @@ impl Meters {
             }
             // A signal in a race is a call to stop, and holds no work up.
             _ if !machine.pools[index as usize].is_listed && turn::has(IS_INSIDE) => None,
-            _ => process.map(|_| match machine.pools[index as usize].nature {
-                Nature::Consumable { partner } if partner.is_none_or(|room| room > index) => {
-                    Part::Waits(State::Starved)
-                }
-                _ => Part::Waits(State::Blocked),
-            }),
+            _ if machine.pools[index as usize].nature.is_contents(index) => {
+                process.map(|_| Part::Waits(State::Starved))
+            }
+            _ => process.map(|_| Part::Waits(State::Blocked)),
         };
         let new = part.map(|part| (process.unwrap_or(Key::NONE).to_bits(), part));
         self.parts.resize(self.parts.len().max(at + 1), None);

@@ -1,6 +1,6 @@
 //! The one way in which a run tells its observers what happens.
 
-use super::observer::{Coming, Observer};
+use super::observer::{Coming, Lines, Observer};
 use super::rules::moment::Moment;
 use super::rules::monitor::{Finding, Purpose};
 use super::rules::watch::{observe, watch};
@@ -41,11 +41,9 @@ fn fault(message: String) -> Violation {
     Violation { rule: None, message, history: Vec::new() }
 }
 
-type Sink = Box<dyn FnMut(f64, &str)>;
-
 pub(crate) struct Trace {
     pub(crate) window: (Bound<f64>, Bound<f64>),
-    pub(crate) sink: Sink,
+    pub(crate) sink: Lines,
 }
 
 #[derive(Default)]

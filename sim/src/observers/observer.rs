@@ -2,6 +2,9 @@
 
 use crate::parts::slab::Slot;
 
+/// Takes a time and a line of a trace.
+pub(crate) type Lines = Box<dyn FnMut(f64, &str)>;
+
 /// A step that is about to be taken.
 #[derive(Clone, Copy)]
 pub(crate) struct Coming<'a> {

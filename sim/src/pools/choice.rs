@@ -214,19 +214,17 @@ impl<O: Owner> Machine<O> {
         }
         let (mut free, mut left, place) = (pool.free(), pool.line.len(), self.place_for(terms));
         let enough = pool.free() + pool.evictable_by(i32::MAX);
-        let mut line = pool.line.detached();
-        std::mem::swap(&mut line, &mut self.pool(terms.pool).line);
-        let (pools, claims) = (&self.pools, &self.claims);
-        let pool = &pools[terms.pool as usize];
-        let can_meet = |terms: &Terms, free: f64| {
+        let index = terms.pool;
+        let can_meet = |pool: &Pool, terms: &Terms, free: f64| {
             terms.amount
                 <= free + if terms.is_polite { 0.0 } else { pool.evictable_by(terms.priority) }
         };
         // The verdict on the new request, once its place has come.
         let (mut is_met, mut is_blocked) = (None, false);
-        line.visit(claims, |slot| {
+        self.visit_line(index, &mut |pools, claims, slot| {
+            let pool = &pools[index as usize];
             if is_met.is_none() && place < claims[slot].place() {
-                is_met = Some(can_meet(terms, free));
+                is_met = Some(can_meet(pool, terms, free));
                 is_blocked = !pool.policy.allows_overtaking;
             }
             let fits = |part: Slot| {
@@ -234,15 +232,16 @@ impl<O: Owner> Machine<O> {
             };
             if is_blocked || is_met == Some(true) {
                 return false;
-            } else if !can_meet(&claims[slot].terms, free) {
+            } else if !can_meet(pool, &claims[slot].terms, free) {
                 is_blocked = !pool.policy.allows_overtaking;
             } else if !claims[slot].waits_jointly() || claims.parts(slot).all(fits) {
                 (free, left) = (free - claims[slot].terms.amount, left - 1);
             }
             !is_blocked && pool.free() - free < enough
         });
-        let is_met = is_met.unwrap_or_else(|| !is_blocked && can_meet(terms, free));
-        self.pool(terms.pool).line = line;
+        let is_met =
+            is_met.unwrap_or_else(|| !is_blocked && can_meet(self.pool(index), terms, free));
+
         !is_met && left >= longest
     }
 }

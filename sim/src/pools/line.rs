@@ -149,7 +149,7 @@ impl Line {
     }
 
     #[inline]
-    pub(crate) fn first(&self) -> Option<Slot> {
+    pub(super) fn first(&self) -> Option<Slot> {
         match &self.form {
             Form::Plain => self.first_plainly(),
             Form::Ranked(tickets) => tickets.queue.peek().map(|(_, ticket)| ticket.claim),
@@ -226,10 +226,6 @@ impl Line {
         let front = self.front;
         let after = move |slot: Slot| Some(claims[slot].next).filter(|&next| next != front);
         std::iter::successors(after(self.anchor), move |&slot| after(slot))
-    }
-
-    pub(super) fn holder_after<O>(&self, slot: Slot, claims: &Claims<O>) -> Option<Slot> {
-        Some(claims[slot].next).filter(|&next| next != self.front)
     }
 
     pub(super) fn make_searchable<O: Owner>(&mut self, claims: &mut Claims<O>) {

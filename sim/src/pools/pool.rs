@@ -22,6 +22,13 @@ pub enum Preemption {
     Abort,
 }
 
+impl Preemption {
+    /// Whether it ends the claim of its victim. A grant that its owner has not seen is nothing to lose.
+    pub(crate) fn ends<O>(self, victim: &Claim<O>) -> bool {
+        self == Self::Abort && victim.history.is_seen
+    }
+}
+
 /// What becomes of a granted amount.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(u8)]
@@ -33,6 +40,13 @@ pub(crate) enum Nature {
     Consumable { partner: Option<PoolIndex> },
     /// There is all or nothing of it.
     Gate,
+}
+
+impl Nature {
+    /// Whether the pool at `index` is the contents of a store or a level, and not its room.
+    pub(crate) fn is_contents(self, index: PoolIndex) -> bool {
+        matches!(self, Self::Consumable { partner } if partner.is_none_or(|room| room > index))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

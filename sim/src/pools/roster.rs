@@ -45,12 +45,10 @@ impl<O: Owner> Machine<O> {
         let pool = &mut self.pools[index as usize];
         if pool.policy.has_overtime() && std::mem::replace(&mut pool.roster.changed, now) != now {
             pool.roster.overtime = pool.in_use;
-            let mut next = pool.line.holders(&self.claims).next();
-            while let Some(slot) = next {
+            for slot in Vec::from_iter(pool.line.holders(&self.claims)) {
                 // Evicting it would free no unit of the new crew.
                 self.shelter(slot);
                 self.claims[slot].history.is_overtime = true;
-                next = self.pools[index as usize].line.holder_after(slot, &self.claims);
             }
         }
         self.apply_capacity(index, capacity, now, effects);

@@ -227,8 +227,7 @@ impl<O: Owner> Machine<O> {
             let claim = &mut self.claims[victim];
             (claim.stage, claim.history.was_evicted) = (Stage::Waiting, true);
             claim.history.is_returning = claim.terms.returns_first && is_outranked;
-            // A grant that its owner has not seen is nothing to lose.
-            let is_lost = work == Preemption::Abort && claim.history.is_seen;
+            let is_lost = work.ends(claim);
             effects.evicted(victim, claim, work);
             self.tell(victim, Deed::Evicted { by, is_lost });
             if is_lost {

@@ -4,7 +4,7 @@ use super::entry::{Act, Entry};
 use super::inbox::Inbox;
 use super::recorder::Note;
 use crate::kernel::context::clock;
-use crate::observers::observer::{Coming, Observer, Role};
+use crate::observers::observer::{Coming, Lines, Observer, Role};
 use crate::observers::rules::watch::watch;
 use std::ops::{Bound, RangeBounds};
 
@@ -54,18 +54,16 @@ enum Step {
     Event,
 }
 
-type Sink = Box<dyn FnMut(f64, &str)>;
-
 pub(crate) struct Narrator {
     inbox: Inbox,
     fresh: Vec<Note>,
     focus: Focus,
     step: Option<Step>,
-    sink: Sink,
+    sink: Lines,
 }
 
 impl Narrator {
-    pub(crate) fn new(focus: Focus, sink: Sink) -> Self {
+    pub(crate) fn new(focus: Focus, sink: Lines) -> Self {
         Self { inbox: Inbox::open(Role::Narrator), fresh: Vec::new(), focus, step: None, sink }
     }
 

@@ -68,7 +68,7 @@ fn cell<T>(table: &mut Vec<Option<T>>, slot: Slot) -> &mut Option<T> {
 fn usage_of(machine: &Machine<Party>, index: PoolIndex) -> Use {
     match machine.pools[index as usize].nature {
         Nature::Reusable => Use::Hold,
-        Nature::Consumable { partner } if partner.is_none_or(|room| room > index) => Use::Take,
+        nature if nature.is_contents(index) => Use::Take,
         Nature::Consumable { .. } => Use::Put,
         Nature::Gate if index > 0 && machine.pools[index as usize - 1].is_unbuffered => Use::Put,
         Nature::Gate => Use::Pass,

@@ -28,11 +28,9 @@ impl Finish for Pass {
         operate(|machine, now, courier| machine.consume_if_open(terms, now, courier)).then_some(())
     }
 
-    /// Only a take from a level has any. Its partner, the room, is the later pool.
+    /// Only a take from a level has any.
     fn goods(self, index: PoolIndex) -> Option<Goods> {
-        let nature = pool(index, |pool| pool.nature);
-        matches!(nature, Nature::Consumable { partner: Some(room) } if room > index)
-            .then_some(Goods(None))
+        pool(index, |pool| pool.nature).is_contents(index).then_some(Goods(None))
     }
 
     fn hand_over(self, _: Slot) {}

@@ -31,6 +31,14 @@ pub(super) fn valid_key(key: f64) -> f64 {
 /// A request that has yet to be made. A process awaits it; an event handler calls [`then`](Self::then).
 ///
 /// Dropping the wait withdraws the request, and gives back whatever it was granted.
+///
+/// One that is left unused gets a warning: from the run if it has a name, and else from the compiler.
+///
+/// ```compile_fail
+/// #![deny(unused_must_use)]
+/// # let _sim = chainsim_sim::Sim::new(1);
+/// chainsim_sim::Facility::new("desk").acquire();
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[must_use = "a request does nothing until it is awaited, tried or given an event"]
 pub struct Request<K: Kind> {

@@ -12,30 +12,23 @@ use std::cell::Cell;
 const PLACES: usize = 1 << u8::BITS;
 
 pub(crate) struct Sites {
-    made: [Cell<Option<Site>>; PLACES],
-    is_used: [Cell<bool>; PLACES],
+    made: Cell<[Option<Site>; PLACES]>,
+    is_used: Cell<[bool; PLACES]>,
 }
 
 local!(fn sites(Sites = Sites::new()));
 
 impl Sites {
     pub(crate) const fn new() -> Self {
-        Self {
-            made: [const { Cell::new(None) }; PLACES],
-            is_used: [const { Cell::new(false) }; PLACES],
-        }
+        Self { made: Cell::new([None; PLACES]), is_used: Cell::new([false; PLACES]) }
     }
 }
 
 impl Part for Sites {
     fn swap(&mut self) {
         sites(|sites| {
-            for (theirs, ours) in sites.made.iter().zip(&mut self.made) {
-                *ours.get_mut() = theirs.replace(ours.get());
-            }
-            for (theirs, ours) in sites.is_used.iter().zip(&mut self.is_used) {
-                *ours.get_mut() = theirs.replace(ours.get());
-            }
+            sites.made.swap(&self.made);
+            sites.is_used.swap(&self.is_used);
         });
     }
 }
@@ -51,13 +44,13 @@ impl Place {
 
     #[inline(always)]
     pub(crate) fn note_used(self) {
-        sites(|sites| sites.is_used[usize::from(self.0)].set(true));
+        sites(|sites| sites.is_used.as_array_of_cells()[usize::from(self.0)].set(true));
     }
 }
 
 #[inline(always)]
 pub(crate) fn note_made(site: Site) -> Place {
-    sites(|sites| sites.made[usize::from(Place::of(site).0)].set(Some(site)));
+    sites(|sites| sites.made.as_array_of_cells()[usize::from(Place::of(site).0)].set(Some(site)));
     Place::of(site)
 }
 
@@ -68,13 +61,15 @@ pub(crate) fn note_used(site: Site) {
 
 /// A request from before the first run is made to be handed on, and may well never be reached.
 pub(crate) fn forget_set_up() {
-    sites(|sites| sites.made.iter().for_each(|site| site.set(None)));
+    sites(|sites| sites.made.set([None; PLACES]));
 }
 
 /// Adds a warning for each line whose requests have all been left unused.
 pub(crate) fn warn_of_unawaited(warnings: &mut Vec<String>) {
     sites(|sites| {
-        for (site, is_used) in sites.made.iter().zip(&sites.is_used) {
+        for (site, is_used) in
+            sites.made.as_array_of_cells().iter().zip(sites.is_used.as_array_of_cells())
+        {
             if let Some(site) = site.get().filter(|_| !is_used.get()) {
                 warnings.push(format!(
                     "the request or wait at {site} was never awaited in this run, so it did nothing"
