@@ -1,7 +1,7 @@
 //! Finds requests that are made and never awaited, which the compiler misses once they have a name.
 //!
 //! A request is `Copy`, so it cannot tell of its own end. Its line of source is noted as it is made,
-//! and ticked off as it is used: two stores to places that the compiler knows. Lines that share a
+//! and ticked off as it is used: three stores to places that the compiler knows. Lines that share a
 //! place can hide each other's fault, but never make one up.
 
 use crate::kernel::attention::Site;
@@ -13,6 +13,8 @@ const PLACES: usize = 1 << u8::BITS;
 
 pub(crate) struct Sites {
     made: Cell<[Option<Site>; PLACES]>,
+    /// Every outcome looks through these two, which is quick for bytes.
+    is_made: Cell<[bool; PLACES]>,
     is_used: Cell<[bool; PLACES]>,
 }
 
@@ -20,7 +22,11 @@ local!(fn sites(Sites = Sites::new()));
 
 impl Sites {
     pub(crate) const fn new() -> Self {
-        Self { made: Cell::new([None; PLACES]), is_used: Cell::new([false; PLACES]) }
+        Self {
+            made: Cell::new([None; PLACES]),
+            is_made: Cell::new([false; PLACES]),
+            is_used: Cell::new([false; PLACES]),
+        }
     }
 }
 
@@ -28,6 +34,7 @@ impl Part for Sites {
     fn swap(&mut self) {
         sites(|sites| {
             sites.made.swap(&self.made);
+            sites.is_made.swap(&self.is_made);
             sites.is_used.swap(&self.is_used);
         });
     }
@@ -50,8 +57,12 @@ impl Place {
 
 #[inline(always)]
 pub(crate) fn note_made(site: Site) -> Place {
-    sites(|sites| sites.made.as_array_of_cells()[usize::from(Place::of(site).0)].set(Some(site)));
-    Place::of(site)
+    let place = Place::of(site);
+    sites(|sites| {
+        sites.made.as_array_of_cells()[usize::from(place.0)].set(Some(site));
+        sites.is_made.as_array_of_cells()[usize::from(place.0)].set(true);
+    });
+    place
 }
 
 #[inline(always)]
@@ -61,16 +72,20 @@ pub(crate) fn note_used(site: Site) {
 
 /// A request from before the first run is made to be handed on, and may well never be reached.
 pub(crate) fn forget_set_up() {
-    sites(|sites| sites.made.set([None; PLACES]));
+    sites(|sites| sites.is_made.set([false; PLACES]));
 }
 
 /// Adds a warning for each line whose requests have all been left unused.
 pub(crate) fn warn_of_unawaited(warnings: &mut Vec<String>) {
     sites(|sites| {
-        for (site, is_used) in
-            sites.made.as_array_of_cells().iter().zip(sites.is_used.as_array_of_cells())
-        {
-            if let Some(site) = site.get().filter(|_| !is_used.get()) {
+        let (is_made, is_used) =
+            (sites.is_made.as_array_of_cells(), sites.is_used.as_array_of_cells());
+        let is_left = |place: usize| is_made[place].get() & !is_used[place].get();
+        if (0..PLACES).fold(false, |is_any, place| is_any | is_left(place)) {
+            for site in (0..PLACES)
+                .filter(|&place| is_left(place))
+                .filter_map(|place| sites.made.as_array_of_cells()[place].get())
+            {
                 warnings.push(format!(
                     "the request or wait at {site} was never awaited in this run, so it did nothing"
                 ));
