@@ -71,6 +71,8 @@ pub mod collected {
     pub use crate::parts::collectors::{Tallied, Timed};
     pub use crate::pools::account::{Shares, Usage};
     #[doc(hidden)]
+    pub use crate::run::{gauges::Gauge, gauges::Reading, ties::Tie};
+    #[doc(hidden)]
     pub use crate::run::{remains::Backlog, remains::Remains, standstill::Standstill};
     pub use crate::vocabulary::measure::statistics::Statistics;
 }

@@ -155,6 +155,12 @@ impl TimeSummary {
         self.end
     }
 
+    /// When it began.
+    #[doc(hidden)]
+    pub fn start(&self) -> f64 {
+        self.start
+    }
+
     /// The time that is covered.
     pub fn duration(&self) -> f64 {
         self.end - self.start

@@ -3,6 +3,7 @@
 mod entry;
 mod present;
 mod stored;
+mod ties;
 mod timers;
 mod traits;
 

@@ -95,9 +95,10 @@ impl<E> Agenda<E> {
         self.len() > self.background + alarms(|alarms| alarms.backgrounds())
     }
 
-    /// Whether the first event is beyond `horizon`, or may be a background one with no other behind it.
+    /// Whether the first event is beyond `limit`; or, in a run that `is_open` for want of a horizon, may
+    /// be a background one with no other behind it.
     #[inline]
-    pub(crate) fn may_end(&self, horizon: Option<f64>) -> bool {
+    pub(crate) fn may_end(&self, limit: f64, is_open: bool) -> bool {
         let Some(first) = self.cfe.first() else { return true };
         let may_be_background = |call: Call| match call.task() {
             Task::Special | Task::Shift | Task::WarmUp => true,
@@ -105,10 +106,8 @@ impl<E> Agenda<E> {
                 alarms(|it| it.backgrounds() > 0 && it.may_have_mark(Alarm::of(first.time(), call)))
             }
         };
-        match horizon {
-            Some(horizon) => first.time() > horizon,
-            None => first.payload().call().is_some_and(may_be_background) && !self.is_busy(),
-        }
+        first.time() > limit
+            || (is_open && first.payload().call().is_some_and(may_be_background) && !self.is_busy())
     }
 
     /// Drops void events from the front.

@@ -1,11 +1,11 @@
 //! Events as traces, errors and the console show them.
 
 use crate::grants::courier::{Party, machine};
-use crate::kernel::agenda::Agenda;
+use crate::kernel::agenda::{Agenda, Special};
 use crate::kernel::call::{Due, Task};
 use crate::kernel::context::clock;
 use crate::kernel::order::{self, Next};
-use crate::parts::slab::Slot;
+use crate::parts::slab::{Slab, Slot};
 use crate::tasks::table::tasks;
 use crate::vocabulary::measure::window::ONSET;
 use std::fmt::Debug;
@@ -14,15 +14,15 @@ pub(super) fn process_name(slot: Slot) -> String {
     tasks(|tasks| tasks.name(tasks.key(slot)))
 }
 
-/// The agenda is that of the current simulation.
-pub(super) fn describe<E: Debug>(agenda: &Agenda<E>, due: &Due<E>) -> String {
+/// The `specials` are those of the current simulation.
+pub(super) fn describe<E: Debug>(specials: &Slab<Special<E>>, due: &Due<E>) -> String {
     let call = match due {
         Due::Event(event) => return format!("{event:?}"),
         Due::Call(call) => call,
     };
     // A checkpoint with a good checksum may still have been tampered with, so no slot is trusted.
     let slot = call.slot();
-    let parked = |slot| agenda.specials.at(slot).map(|special| format!("{:?}", special.event));
+    let parked = |slot| specials.at(slot).map(|special| format!("{:?}", special.event));
     let pool = || machine(|machine| Some(machine.pools.get(slot as usize)?.name.clone()));
     let of_claim = |slot: Slot| {
         let (owner, pool) = machine(|machine| {
@@ -52,9 +52,10 @@ pub(super) fn describe<E: Debug>(agenda: &Agenda<E>, due: &Due<E>) -> String {
 pub(super) fn next_step<E: Debug>(agenda: &Agenda<E>) -> Option<(f64, String)> {
     match order::next(agenda) {
         Next::Step(process) => Some((clock(), process_name(process))),
-        Next::Calendar => {
-            agenda.cfe.first().map(|first| (first.time(), describe(agenda, first.payload())))
-        }
+        Next::Calendar => agenda
+            .cfe
+            .first()
+            .map(|first| (first.time(), describe(&agenda.specials, first.payload()))),
     }
 }
 

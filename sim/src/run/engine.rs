@@ -43,6 +43,10 @@ pub(crate) struct Engine<E> {
     /// Whether anything has happened since the activities were last scanned.
     pub(crate) is_scan_due: bool,
     pub(crate) observers: Observers,
+    /// Picks among the steps that tie, before each step.
+    pub(super) arbiter: Option<Box<dyn FnMut()>>,
+    /// A run stops where the clock would go beyond this.
+    pub(super) pause: f64,
     pub(super) vigil: Vigil,
     pub(super) nest: Option<Nest>,
     pub(crate) failure: Option<RunError>,
@@ -86,6 +90,8 @@ impl<E: 'static> Engine<E> {
             instant_limit: 10_000_000,
             is_scan_due: true,
             observers: Observers::default(),
+            arbiter: None,
+            pause: f64::INFINITY,
             vigil: Vigil::default(),
             nest: Nest::here(),
             failure: None,

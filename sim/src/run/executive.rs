@@ -136,13 +136,14 @@ impl<W: World> Executive<'_, W> {
             );
         }
         (self.engine.is_scan_due, self.engine.observers.paused_at) = (true, None);
+        let is_arbitrated = self.engine.arbiter.as_mut().map(|arbitrate| arbitrate()).is_some();
         if is_watched {
             let agenda = self.engine.events.0.clone();
             let describe = || next_step(&agenda.borrow()).unwrap_or_default().1;
             let (time, process) = (first.unwrap_or_default(), next_process(&agenda.borrow()));
             self.tell(Happening::Coming(Coming { time, process, describe: &describe }))?;
         }
-        let is_wary = is_watched || !W::ACTIVITIES.is_empty() || asks::are_open();
+        let is_wary = is_watched || is_arbitrated || !W::ACTIVITIES.is_empty() || asks::are_open();
         self.engine.bell.set(if is_wary { 0 } else { last.min(self.next_pause()) });
         Ok(Decision::Dispatch)
     }
@@ -171,6 +172,9 @@ impl<W: World> Executive<'_, W> {
         let is_alive = is_busy || self.engine.vigil.goes_on();
         let next = first.filter(|_| is_alive).into_iter().chain(horizon).reduce(f64::min);
         let Some(next) = next else { return Ok(Some(Decision::Stop(Stop::Idle))) };
+        if next > self.engine.pause {
+            return Ok(Some(Decision::Stop(Stop::Predicate)));
+        }
         if is_watched && next > clock() && self.tell(Happening::Closing { next })? {
             return Ok(Some(Decision::LookAgain));
         }
@@ -225,7 +229,8 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
     let (waker, cell) = (Lent::new(&engine.mailbox), &*events.0);
     let (mut task, mut agenda) = (waker.context(), cell.borrow_mut());
     let start = agenda.dispatched;
-    let may_end_early = horizon.is_some() || tasks(|tasks| tasks.has_background);
+    let limit = horizon.map_or(engine.pause, |horizon| horizon.min(engine.pause));
+    let may_end_early = limit < f64::INFINITY || tasks(|tasks| tasks.has_background);
     let is_crowded = tasks(|tasks| tasks.peak()) > CROWD && agenda.len() > CROWD;
     loop {
         let has_posted = match order::next(&agenda) {
@@ -239,7 +244,7 @@ fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<
             Next::Calendar => 'event: {
                 if (may_end_early || agenda.background > 0)
                     && agenda.dispatched > start
-                    && agenda.may_end(horizon)
+                    && agenda.may_end(limit, horizon.is_none())
                 {
                     return;
                 }

@@ -37,7 +37,10 @@ impl<W: World> Sim<W> {
         let [earlier, later] = [earlier, later]
             .map(|events| events.into_iter().map(|event| (event.time(), event.payload())));
         let all = earlier.chain(wakes.iter().map(|wake| (clock(), wake))).chain(later);
-        (all.take(count).map(|(time, due)| (time, describe(&agenda, due))).collect(), total)
+        (
+            all.take(count).map(|(time, due)| (time, describe(&agenda.specials, due))).collect(),
+            total,
+        )
     }
 
     /// The first `count` live processes, each with what it is doing; and how many there are in all.

@@ -5,6 +5,7 @@ use super::profile::{Profile, RICH, SIMPLE, TANGLED};
 use super::program::Program;
 use super::{STEP_LIMIT, generator::generate, journal, recount, rounds};
 use crate::support::reps;
+use chainsim::collected::Gauge;
 use chainsim::journal::Focus;
 use chainsim::rules::{never, occurrence, state};
 use chainsim::stats::Generator;
@@ -109,6 +110,57 @@ fn running_in_pieces_equals_running_once(case: &mut Case) {
     case.assert_repeated_by(run);
 }
 
+fn reading_gauges_changes_nothing_and_agrees_with_the_statistics(case: &mut Case) {
+    let (mut run, mut time) = (Run::new(&case.program), 0.0);
+    let lines = |run: &Run, time| {
+        let mut sums = Vec::new();
+        run.sim.read_gauges(time, 99, &mut |it| {
+            sums.extend((it.gauge == Gauge::Line).then_some(it.sum))
+        });
+        sums
+    };
+    let mut twin = Run::new(&case.program);
+    let shared = Vec::from_iter(case.run.sim.results().iter().map(|it| it.0.to_owned()));
+    loop {
+        time += 0.75 * (1.0 + time / 8.0_f64).floor();
+        run.sim.pause_before(time);
+        if run.sim.advance(None, STEP_LIMIT).unwrap() != Stop::Predicate {
+            break;
+        }
+        assert!(run.sim.now() < time && time <= case.outcome.time);
+        twin.sim.run_until(time).unwrap();
+        let resources = twin.sim.statistics().resources;
+        let lined = resources.iter().filter(|it| {
+            !twin.sim.results().iter().any(|result| result.0 == format!("{}.mean_jobs", it.0))
+        });
+        assert_eq!(lines(&run, time), Vec::from_iter(lined.map(|it| it.1.line.integral())));
+    }
+    case.assert_repeated_by(run);
+}
+
+fn the_first_of_each_tie_is_the_usual_one(case: &mut Case) {
+    let mut run = Run::new(&case.program);
+    run.sim.arbitrate(Box::new(|_| 0));
+    assert_eq!(run.sim.run_events(STEP_LIMIT).unwrap(), case.outcome);
+    assert_eq!(run.plant.log.lines(), case.run.plant.log.lines());
+    assert_eq!(run.sim.results(), case.run.sim.results());
+}
+
+fn nothing_is_lost_in_any_order_of_ties(case: &mut Case) {
+    let [mut run, mut twin] = [None, reps().nth(case.seed as usize % 10).flatten()].map(|rep| {
+        let (mut run, mut random) = (Run::new(&case.program), Generator::new(case.seed, "ties"));
+        run.sim.set_rep(rep);
+        run.sim.arbitrate(Box::new(move |tie| random.index(tie.count)));
+        run
+    });
+    if run.sim.run_events(STEP_LIMIT).unwrap().stop == Stop::Idle {
+        while twin.sim.step().unwrap() {}
+        twin.sim.run().unwrap();
+        assert_eq!(super::summary(&run), super::summary(&twin));
+        recount::check_conservation(&case.program, &mut run);
+    }
+}
+
 fn every_rep_gives_the_same(case: &mut Case) {
     // A third of them for each program keeps this quick.
     for rep in reps().skip(case.seed as usize % 3).step_by(3) {
@@ -153,6 +205,9 @@ properties! {
     chainsims_log_changes_nothing_and_adds_up and RICH,
     an_observer_changes_nothing and RICH,
     running_in_pieces_equals_running_once and RICH,
+    reading_gauges_changes_nothing_and_agrees_with_the_statistics and RICH,
+    the_first_of_each_tie_is_the_usual_one and RICH,
+    nothing_is_lost_in_any_order_of_ties and RICH,
     every_rep_gives_the_same,
     a_run_ends_only_when_nobody_could_be_served and RICH,
 }

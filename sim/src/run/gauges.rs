@@ -1,0 +1,107 @@
+//! Reading the collectors at set times, which changes nothing in the run and costs nothing between.
+
+use super::sim::Sim;
+use super::world::World;
+use crate::grants::courier::machine;
+use crate::pools::pool::Nature;
+use crate::vocabulary::measure::handles::measures;
+use chainsim_stats::{Summary, TimeSummary};
+
+/// What is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Gauge {
+    /// The observations of a tally.
+    Tally,
+    /// A watched value.
+    Watched,
+    /// A counter, whose weight is the clock.
+    Counter,
+    /// The length of a resource's line.
+    Line,
+    /// The waits for it that have ended.
+    Wait,
+    /// Its units in use, whose weight is those that were there.
+    Utilisation,
+    /// What a store or a level holds.
+    Contents,
+    /// The jobs in a shared server.
+    Jobs,
+}
+
+/// What one collector has so far. Its mean is `sum / weight`.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading<'a> {
+    /// Of which kind it is.
+    pub gauge: Gauge,
+    /// Tells it from others of that kind, and counts from 0.
+    pub index: usize,
+    /// That of the collector or the resource.
+    pub name: &'a str,
+    /// Of the observations, or over time.
+    pub sum: f64,
+    /// The count, or the time.
+    pub weight: f64,
+    /// When an average over time began.
+    pub since: Option<f64>,
+}
+
+type Sums = (f64, f64, Option<f64>);
+
+fn tallied(summary: &Summary) -> Sums {
+    (summary.sum(), summary.count() as f64, None)
+}
+
+impl<W: World> Sim<W> {
+    /// Has a run stop with [`Stop::Predicate`](crate::Stop::Predicate) where the clock would next go
+    /// to `time` or beyond. The clock stays, and a run that would end before then still does.
+    #[doc(hidden)]
+    pub fn pause_before(&mut self, time: f64) {
+        self.engine.pause = time.next_down();
+    }
+
+    /// Reads the first `most` collectors of each kind as they will be at `time`, if nothing happens.
+    #[doc(hidden)]
+    pub fn read_gauges(&self, time: f64, most: usize, take: &mut dyn FnMut(Reading<'_>)) {
+        let _visit = self.visit();
+        let mut give = |gauge: Gauge, index: usize, name: &str, (sum, weight, since): Sums| {
+            take(Reading { gauge, index, name, sum, weight, since });
+        };
+        let timed = |summary: &TimeSummary| {
+            let summary = summary.until(time);
+            (summary.integral(), summary.duration(), Some(summary.start()))
+        };
+        measures(|measures| {
+            for (index, (name, it)) in measures.tallies.iter().take(most).enumerate() {
+                give(Gauge::Tally, index, name, tallied(it));
+            }
+            for (index, (name, it)) in measures.watched.iter().take(most).enumerate() {
+                give(Gauge::Watched, index, name, timed(it));
+            }
+            for (index, (name, &count)) in measures.counters.iter().take(most).enumerate() {
+                give(Gauge::Counter, index, name, (count as f64, time, None));
+            }
+        });
+        machine(|machine| {
+            for (index, pool) in
+                machine.pools.iter().filter(|it| it.is_listed).take(most).enumerate()
+            {
+                let (account, mut give) =
+                    (&pool.account, |gauge, sums| give(gauge, index, &pool.name, sums));
+                let contents = timed(&account.contents);
+                if let [cores] = &account.gauges[..] {
+                    give(Gauge::Utilisation, timed(cores));
+                    give(Gauge::Jobs, contents);
+                    continue;
+                } else if pool.nature == Nature::Reusable {
+                    give(Gauge::Utilisation, (contents.0, timed(&account.offered).0, contents.2));
+                } else if pool.nature != Nature::Gate && !pool.is_unbuffered {
+                    give(Gauge::Contents, contents);
+                }
+                give(Gauge::Line, timed(&account.line));
+                let mut waits = account.waits.tallied.summary;
+                account.waits.recent().filter(|it| !it.is_nan()).for_each(|it| waits.record(it));
+                give(Gauge::Wait, tallied(&waits));
+            }
+        });
+    }
+}
