@@ -92,6 +92,12 @@ fn main() -> std::process::ExitCode {
                 .at_least(0),
         )
         .until(30.0 * 24.0 * HOUR) // arrivals never end
+        .time_unit("minutes")
+        .cycle(24.0 * HOUR)
+        .key_share("mean_gave_up", "Routine patients who give up")
+        .key_result("mean_routine_wait", "Wait of routine patients", "min")
+        .key_result("mean_urgent_wait", "Wait of urgent patients", "min")
+        .key_share("doctors.utilisation", "Doctors' time with patients")
         .main()
 }
 

@@ -48,15 +48,17 @@ fn build(parameters: &Parameters) -> Result<(), BadInput> {
 }
 
 fn main() -> ExitCode {
-    Model::new(
-        "staffing",
-        "A day at a call centre; mean_late is the share of calls that ring for over 20 seconds",
-        build,
-    )
-    .input("a CSV log of calls, with the columns arrival and service")
-    .parameter(Parameter::count("agents", 4, "agents on duty").at_least(1))
-    .parameter(
-        Parameter::number("growth", 1.0, "a factor on the rate of calls").above(0).at_most(1000),
-    )
-    .main()
+    Model::new("staffing", "A day at a call centre, with calls like those of a log", build)
+        .input("a CSV log of calls, with the columns arrival and service")
+        .parameter(Parameter::count("agents", 4, "agents on duty").at_least(1))
+        .parameter(
+            Parameter::number("growth", 1.0, "a factor on the rate of calls")
+                .above(0)
+                .at_most(1000),
+        )
+        .time_unit("seconds")
+        .key_share("mean_late", "Calls that ring for over 20 seconds")
+        .key_result("agents.mean_wait", "Mean wait", "s")
+        .key_share("agents.utilisation", "Agents' time on calls")
+        .main()
 }

@@ -9,6 +9,9 @@ pub use chainsim_adt::{
     iter,
 };
 #[cfg(feature = "lab")]
+#[doc(inline)]
+pub use chainsim_lab::library as studies;
+#[cfg(feature = "lab")]
 pub use chainsim_lab::{BadInput, Job, JobColumn, JobLog, Model, Parameter, Parameters, main_of};
 pub use chainsim_selector::{Auto, Choice};
 pub use chainsim_sim::*;

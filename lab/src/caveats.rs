@@ -67,6 +67,19 @@ impl Caveats {
         self.notes.iter().map(|it| format!("note: {it}\n")).chain(warnings).collect()
     }
 
+    /// As [`text`](Self::text), to stand behind a table.
+    pub(crate) fn paragraph(&self) -> String {
+        Some(self.text())
+            .filter(|it| !it.is_empty())
+            .map(|it| format!("\n{it}"))
+            .unwrap_or_default()
+    }
+
+    pub(crate) fn join(&mut self, other: Self) {
+        self.warnings.extend(other.warnings);
+        self.notes.extend(other.notes);
+    }
+
     /// Gives `object` a key for each list that has something.
     pub(crate) fn add_to(&self, object: &mut serde_json::Value) {
         for (key, list) in [("warnings", &self.warnings), ("notes", &self.notes)] {

@@ -1,7 +1,10 @@
 //! The entry to the command line.
 
 use crate::job_log::Conventions;
-use crate::options::{CompareOptions, MergeOptions, ReplicateOptions, RunOptions, TuneOptions};
+use crate::options::{
+    CompareOptions, MergeOptions, ReplicateOptions, RunOptions, SearchOptions, TiesOptions,
+    TuneOptions,
+};
 use crate::{commands, model::Model, program::Program};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -40,6 +43,10 @@ enum Command {
     Replicate(ReplicateOptions),
     /// Join the shards of a study
     Merge(MergeOptions),
+    /// Find the cheapest setting that meets limits on results, or the one with the best result
+    Search(SearchOptions),
+    /// Check whether a result hangs on the order of simultaneous events
+    Ties(TiesOptions),
 }
 
 impl Model {
@@ -59,15 +66,15 @@ pub fn main_of(models: impl IntoIterator<Item = Model>) -> ExitCode {
 fn obey(models: &[Model], is_single: bool) -> ExitCode {
     let mut definition = Cli::command();
     if let ([model], true) = (models, is_single) {
-        definition = definition.name(model.name.clone()).about(model.about.clone());
-        for command in ["run", "compare", "tune", "replicate"] {
+        definition = definition.name(model.name.clone()).about(model.legend.about.clone());
+        for command in ["run", "compare", "tune", "replicate", "search", "ties"] {
             definition = definition.mut_subcommand(command, |command| {
                 command.mut_args(|arg| {
                     let id = arg.get_id().as_str();
                     let is_of_input = id == "input" || Conventions::IDS.contains(&id);
                     let is_useless =
                         arg.get_id() == "model" || (is_of_input && model.input.is_none());
-                    arg.hide(is_useless)
+                    if is_useless { arg.hide(true) } else { arg }
                 })
             });
         }
@@ -81,7 +88,8 @@ fn obey(models: &[Model], is_single: bool) -> ExitCode {
         }
         error.exit()
     });
-    let program = Program { models, is_single, wants_json: json, is_forced: force };
+    let word = Some(std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned());
+    let program = Program { models, is_single, word, wants_json: json, is_forced: force };
     let result = match command {
         Command::Reps => commands::list::reps(&program),
         Command::Models => commands::list::models(&program),
@@ -89,6 +97,8 @@ fn obey(models: &[Model], is_single: bool) -> ExitCode {
         Command::Compare(options) => commands::compare::compare(&program, &options),
         Command::Tune(options) => commands::tune::tune(&program, &options),
         Command::Replicate(options) => commands::replicate::replicate(&program, &options),
+        Command::Search(options) => commands::search::search(&program, &options),
+        Command::Ties(options) => commands::ties::ties(&program, &options),
         Command::Merge(options) => commands::merge::merge(&program, &options),
     };
     result.err().map_or(ExitCode::SUCCESS, |failure| failure.tell().into())

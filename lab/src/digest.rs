@@ -11,7 +11,10 @@ const BRIEF: usize = 8;
 /// A collector, with whatever details it has.
 pub(crate) struct Subject<'a> {
     pub(crate) name: String,
-    mean: Option<f64>,
+    /// The name of its mean among the results.
+    pub(crate) result: String,
+    pub(crate) is_timed: bool,
+    pub(crate) mean: Option<f64>,
     /// The observations, or the time, behind the mean.
     weight: f64,
     pub(crate) series: Option<&'a Series>,
@@ -22,10 +25,19 @@ pub(crate) struct Subject<'a> {
 pub(crate) const SERIES: [&str; 4] =
     ["series", "mean, 95% interval", "batch means cover", "warm-up (MSER-5)"];
 
+/// That of a collector, and that of its mean.
+fn names(resource: Option<&str>, name: &str) -> [String; 2] {
+    let prefix = resource.map(|it| format!("{it}.")).unwrap_or_default();
+    [format!("{prefix}{name}"), format!("{prefix}mean_{name}")]
+}
+
 impl<'a> Subject<'a> {
-    fn tallied(name: String, it: &'a Tallied) -> Self {
+    fn tallied(resource: Option<&str>, name: &str, it: &'a Tallied) -> Self {
+        let [name, result] = names(resource, name);
         Self {
             name,
+            result,
+            is_timed: false,
             mean: it.mean(),
             weight: it.count() as f64,
             series: it.series(),
@@ -33,9 +45,12 @@ impl<'a> Subject<'a> {
         }
     }
 
-    fn timed(name: String, it: &'a Timed) -> Self {
+    fn timed(resource: Option<&str>, name: &str, it: &'a Timed) -> Self {
+        let [name, result] = names(resource, name);
         Self {
             name,
+            result,
+            is_timed: true,
             mean: it.mean(),
             weight: it.duration(),
             series: it.series(),
@@ -61,13 +76,12 @@ impl<'a> Subject<'a> {
 }
 
 pub(crate) fn subjects(statistics: &Statistics) -> Vec<Subject<'_>> {
-    let tallies = statistics.tallies.iter().map(|(name, it)| Subject::tallied(name.clone(), it));
-    let watched = statistics.watched.iter().map(|(name, it)| Subject::timed(name.clone(), it));
+    let tallies = statistics.tallies.iter().map(|(name, it)| Subject::tallied(None, name, it));
+    let watched = statistics.watched.iter().map(|(name, it)| Subject::timed(None, name, it));
     let resources = statistics.resources.iter().flat_map(|(name, it)| {
-        let contents =
-            it.contents.as_ref().map(|it| Subject::timed(format!("{name}.contents"), it));
-        let waits = Subject::tallied(format!("{name}.wait"), &it.waits);
-        [waits, Subject::timed(format!("{name}.line"), &it.line)].into_iter().chain(contents)
+        let contents = it.contents.as_ref().map(|it| Subject::timed(Some(name), "contents", it));
+        let waits = Subject::tallied(Some(name), "wait", &it.waits);
+        [waits, Subject::timed(Some(name), "line", &it.line)].into_iter().chain(contents)
     });
     tallies.chain(watched).chain(resources).collect()
 }

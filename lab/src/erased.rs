@@ -2,7 +2,7 @@
 
 use chainsim_adt::TimeError;
 use chainsim_reps::RepId;
-use chainsim_sim::collected::{Remains, Statistics};
+use chainsim_sim::collected::{Reading, Remains, Statistics, Tie};
 use chainsim_sim::journal::{Focus, Layout};
 use chainsim_sim::{
     CheckpointError, Outcome, Results, RunError, Sim, Stop, World, rules::Behaviour,
@@ -20,6 +20,8 @@ pub(crate) struct Erased<W: World> {
     pub(crate) sim: Sim<W>,
     pub(crate) save: Option<Save<W>>,
 }
+
+pub(crate) type Choose = Box<dyn FnMut(&Tie<'_>) -> usize>;
 
 pub(crate) type Sink = Box<dyn FnMut(f64, &str)>;
 
@@ -70,7 +72,10 @@ run! {
     fn remains(&self, stop: &Stop) -> Remains;
     fn calendar(&self, count: usize) -> (Vec<(f64, String)>, usize);
     fn processes(&self, count: usize) -> (Vec<String>, usize);
+    fn read_gauges(&self, time: f64, most: usize, take: &mut dyn FnMut(Reading<'_>)) -> ();
     ;
+    fn pause_before(&mut self, time: f64) -> ();
+    fn arbitrate(&mut self, choose: Choose) -> ();
     fn advance(&mut self, horizon: Option<f64>, count: u64) -> Result<Stop, RunError>;
     fn advance_within(&mut self, horizon: Option<f64>, budget: Duration) -> Result<Stop, RunError>;
     fn begin_averages_at(&mut self, time: f64) -> Result<(), TimeError>;

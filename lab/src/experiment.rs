@@ -1,54 +1,18 @@
 //! From the options of a command to a run that is ready to start.
 
+use crate::assignments::Assignments;
+use crate::curves::{Grid, Sampler};
 use crate::erased::Run;
 use crate::failure::{Failure, Fallible, bad_file, usage};
 use crate::job_log::{self, Conventions};
 use crate::options::{Setup, Speed};
-use crate::output::warn;
 use crate::parameter::{Value, Values};
 use crate::parameters::{Input, Signature};
 use crate::{Model, Parameters};
 use chainsim_selector::Settings;
 use chainsim_stats::Seed;
-use indexmap::IndexMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-const MAX_PARAMETER_BYTES: u64 = 1 << 20;
-
-/// The texts that the user has given for parameters, by name. Several for one name are a sweep.
-pub(crate) type Assignments = IndexMap<String, Vec<String>>;
-
-pub(crate) fn split_assignment(text: &str) -> Fallible<(&str, &str)> {
-    let parts = text.split_once('=').map(|(name, value)| (name.trim(), value));
-    parts.map_or_else(|| usage(format!("{text:?} must have the form NAME=VALUE")), Ok)
-}
-
-fn read_assignments(path: &Path) -> Fallible<Assignments> {
-    let text = chainsim_files::read_text(path, MAX_PARAMETER_BYTES)
-        .map_err(|cause| bad_file(path, cause))?;
-    let table: toml::Table = text
-        .parse()
-        .map_err(|cause: toml::de::Error| bad_file(path, cause.to_string().trim_end()))?;
-    if table.is_empty() {
-        warn(format_args!("{} sets no parameter", path.display()));
-    }
-    let plain = |name: &str, value: &toml::Value| match value {
-        toml::Value::String(text) => Ok(text.clone()),
-        toml::Value::Integer(_) | toml::Value::Float(_) | toml::Value::Boolean(_) => {
-            Ok(value.to_string())
-        }
-        _ => Err(bad_file(path, format!("{name} must be a number, a word, or a list of those"))),
-    };
-    let texts = |(name, value): (&String, &toml::Value)| {
-        let values = value
-            .as_array()
-            .filter(|list| !list.is_empty())
-            .map_or(std::slice::from_ref(value), Vec::as_slice);
-        Ok((name.clone(), values.iter().map(|value| plain(name, value)).collect::<Fallible<_>>()?))
-    };
-    table.iter().map(texts).collect()
-}
 
 fn read_input(path: &Path, conventions: Conventions) -> Fallible<Arc<Input>> {
     let bytes =
@@ -81,16 +45,6 @@ impl Source {
 }
 
 impl Setup {
-    pub(crate) fn assignments(&self) -> Fallible<Assignments> {
-        let mut assignments =
-            self.parameters.as_deref().map(read_assignments).transpose()?.unwrap_or_default();
-        for assignment in &self.set {
-            let (name, value) = split_assignment(assignment)?;
-            assignments.insert(name.to_owned(), vec![value.to_owned()]);
-        }
-        Ok(assignments)
-    }
-
     pub(crate) fn seed(&self) -> u64 {
         self.seed.unwrap_or(1)
     }
@@ -125,6 +79,20 @@ pub(crate) fn single_value(model: &Model, name: &str, texts: &[String]) -> Falli
     parameter.parse(text).map_err(Failure::Usage)
 }
 
+/// The options that give the length of a run, its warm-up and its input.
+pub(crate) fn frame_words(
+    until: Option<f64>,
+    warm_up: Option<f64>,
+    source: Option<&Source>,
+) -> Vec<String> {
+    let mut words = Vec::from_iter(until.map(|time| format!("--until={time}")));
+    words.extend(warm_up.map(|time| format!("--warm-up={time}")));
+    if let Some(Source { path, signature: (_, reading) }) = source {
+        words.extend([format!("--input={path}")].into_iter().chain(reading.clone()));
+    }
+    words
+}
+
 /// A model with values for all its parameters.
 #[derive(Clone, Debug)]
 pub(crate) struct Experiment<'a> {
@@ -152,11 +120,17 @@ impl<'a> Experiment<'a> {
             (None, Some(_)) => return usage(format!("{} takes no `--input`", model.name)),
             _ => {}
         }
-        let until = setup.until.or(model.until);
-        if setup.warm_up.zip(until).is_some_and(|(warm_up, until)| warm_up >= until) {
-            return usage("the warm-up must end before `--until`");
+        let (until, warm_up) = (setup.until.or(model.until), setup.warm_up.or(model.warm_up));
+        match warm_up.filter(|&warm_up| until.is_some_and(|until| warm_up >= until)) {
+            Some(own) if setup.warm_up.is_none() => {
+                return usage(format!(
+                    "the model's warm-up of {own} must end before `--until`; `--warm-up` gives another"
+                ));
+            }
+            Some(_) => return usage("the warm-up must end before `--until`"),
+            None => {}
         }
-        Ok(Self { model, parameters: Parameters { values, input }, until, warm_up: setup.warm_up })
+        Ok(Self { model, parameters: Parameters { values, input }, until, warm_up })
     }
 
     /// That of stored work, if `model` still takes its `values`.
@@ -168,7 +142,8 @@ impl<'a> Experiment<'a> {
         input: Option<Arc<Input>>,
     ) -> Fallible<Self> {
         let texts = values.iter().map(|(name, value)| (name.clone(), vec![value.to_string()]));
-        Ok(Self { until, warm_up, ..Self::new(model, &Setup::default(), &texts.collect(), input)? })
+        let setup = Setup { until: Some(f64::INFINITY), ..Setup::default() };
+        Ok(Self { until, warm_up, ..Self::new(model, &setup, &texts.collect(), input)? })
     }
 
     pub(crate) fn source(&self) -> Option<Source> {
@@ -176,12 +151,25 @@ impl<'a> Experiment<'a> {
         Some(Source { path: input.path.display().to_string(), signature: input.signature() })
     }
 
+    /// The first arrival of its job log, if that goes by a clock such as Unix time.
+    pub(crate) fn distant_start(&self) -> Option<f64> {
+        self.parameters.input.as_ref()?.log.get()?.as_ref().ok()?.distant_start()
+    }
+
+    pub(crate) fn sampler(&self, grid: Grid, run: &dyn Run) -> Sampler {
+        Sampler::new(grid, run, self.distant_start(), self.until, self.warm_up)
+    }
+
+    /// The options that give it again, but for the values of its parameters.
+    pub(crate) fn frame_words(&self) -> Vec<String> {
+        frame_words(self.until, self.warm_up, self.source().as_ref())
+    }
+
     pub(crate) fn start(&self, seed: Seed) -> Fallible<Box<dyn Run>> {
         let mut run = (self.model.build)(&self.parameters, seed)?;
         self.warm_up.map_or(Ok(()), |time| run.warm_up_until(time)).map_err(Failure::Usage)?;
         // A model that follows such a clock would otherwise average over the decades before the log.
-        let log = self.parameters.input.as_ref().and_then(|input| input.log.get()?.as_ref().ok());
-        if let Some(time) = log.and_then(job_log::JobLog::distant_start) {
+        if let Some(time) = self.distant_start() {
             run.begin_averages_at(time).map_err(|cause| Failure::Usage(cause.to_string()))?;
         }
         Ok(run)

@@ -1,17 +1,21 @@
-//! What runs a model: the command line, job logs, comparisons, studies, checkpoints, reports and
-//! the console.
+//! What runs a model: the command line, job logs, comparisons, studies, searches, checkpoints,
+//! reports and the console.
 
+mod assignments;
 mod caveats;
 mod checkpoint;
 mod cli;
 mod commands;
 mod console;
+mod curves;
 mod digest;
 mod entity_log;
 mod erased;
 mod experiment;
 mod failure;
 mod job_log;
+mod legend;
+pub mod library;
 mod lineage;
 mod model;
 mod options;
@@ -21,11 +25,14 @@ mod parameter;
 mod parameters;
 mod program;
 mod report;
+mod search;
 mod session;
 mod signals;
 mod stored;
 mod study;
 mod targets;
+mod text_table;
+mod ties;
 mod timing;
 
 pub use cli::main_of;

@@ -2,6 +2,7 @@
 
 use crate::erased::{Erased, Run, Save};
 use crate::failure::{BadInput, Failure, Fallible, unknown};
+use crate::legend::{Caption, Legend};
 use crate::parameter::{Parameter, Values};
 use crate::parameters::Parameters;
 use chainsim_sim::{CheckpointError, Events, Sim, World};
@@ -19,10 +20,12 @@ type Load = fn(&[u8]) -> Result<Box<dyn Run>, CheckpointError>;
 #[must_use]
 pub struct Model {
     pub(crate) name: String,
-    pub(crate) about: String,
+    pub(crate) legend: Legend,
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) input: Option<String>,
     pub(crate) until: Option<f64>,
+    pub(crate) warm_up: Option<f64>,
+    pub(crate) cycle: Option<f64>,
     pub(crate) build: Build,
     pub(crate) load: Option<Load>,
 }
@@ -78,10 +81,12 @@ impl Model {
         });
         Self {
             name: name.to_owned(),
-            about: about.to_owned(),
+            legend: Legend { about: about.to_owned(), ..Legend::default() },
             parameters: Vec::new(),
             input: None,
             until: None,
+            warm_up: None,
+            cycle: None,
             build,
             load: None,
         }
@@ -98,6 +103,7 @@ impl Model {
             "the parameter {:?} is declared twice",
             parameter.name
         );
+        self.legend.parameters.insert(parameter.name.clone(), parameter.about.clone());
         self.parameters.push(parameter);
         self
     }
@@ -116,6 +122,46 @@ impl Model {
     pub fn until(self, time: f64) -> Self {
         assert!(time >= 0.0 && time.is_finite(), "a run cannot end at time {time}");
         Self { until: Some(time), ..self }
+    }
+
+    /// Forgets all statistics at `time`, unless `--warm-up` gives another.
+    ///
+    /// # Panics
+    /// If `time` is negative or not finite.
+    #[track_caller]
+    pub fn warm_up(self, time: f64) -> Self {
+        assert!(time >= 0.0 && time.is_finite(), "a warm-up cannot end at time {time}");
+        Self { warm_up: Some(time), ..self }
+    }
+
+    /// Says what one unit of its time is, such as `"minutes"`. That labels waits and axes, and changes
+    /// no result. With milliseconds, seconds, minutes, hours or days, curves go by round times of day.
+    pub fn time_unit(mut self, unit: &str) -> Self {
+        self.legend.time_unit = Some(unit.to_owned());
+        self
+    }
+
+    /// Says that its demand or its shifts repeat after `length`, as each day. Results over time are then
+    /// also given over one typical cycle. `--cycle` gives another.
+    ///
+    /// # Panics
+    /// Unless `length` is positive and finite.
+    #[track_caller]
+    pub fn cycle(self, length: f64) -> Self {
+        assert!(length > 0.0 && length.is_finite(), "a cycle cannot last {length}");
+        Self { cycle: Some(length), ..self }
+    }
+
+    /// Puts the result `name` first in tables and reports, under `label`. The `unit` may be empty.
+    pub fn key_result(mut self, name: &str, label: &str, unit: &str) -> Self {
+        self.legend.keys.insert(name.to_owned(), Caption::new(label, unit));
+        self
+    }
+
+    /// As [`key_result`](Self::key_result), for one from 0 to 1. Reports show it in per cent.
+    pub fn key_share(mut self, name: &str, label: &str) -> Self {
+        self.legend.keys.insert(name.to_owned(), Caption::of_share(label));
+        self
     }
 
     pub(crate) fn find(&self, name: &str) -> Result<&Parameter, String> {

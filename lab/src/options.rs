@@ -1,6 +1,8 @@
 //! The options of the commands.
 
+use crate::assignments::Scenarios;
 use crate::job_log::Conventions;
+use crate::ties::Order;
 use clap::{ArgGroup, Args};
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 
@@ -17,6 +19,12 @@ pub(crate) struct Setup {
     /// Read parameters from a TOML file; `--set` overrides it
     #[arg(long, value_name = "FILE")]
     pub(crate) parameters: Option<PathBuf>,
+    /// Take only this [scenarios.NAME] of the parameter file
+    #[arg(long, value_name = "NAME")]
+    pub(crate) scenario: Vec<String>,
+    /// Those of a call of the library.
+    #[arg(skip)]
+    pub(crate) own_scenarios: Scenarios,
     /// The seed of all random streams [default: 1]
     #[arg(long, value_name = "N")]
     pub(crate) seed: Option<u64>,
@@ -33,7 +41,7 @@ pub(crate) struct Setup {
     pub(crate) conventions: Conventions,
 }
 
-#[derive(Args, Clone, Debug)]
+#[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Speed (no result depends on these)")]
 pub(crate) struct Speed {
     /// A rep for all calendars, or STRUCTURE=REP,... [default: $CHAINSIM_REP, or auto]
@@ -52,9 +60,8 @@ pub(crate) struct RunOptions {
     /// Print the statistics as tables, with an interval and a warm-up for each series
     #[arg(long)]
     pub(crate) statistics: bool,
-    /// Write a self-contained page with charts
-    #[arg(long, value_name = "FILE.html")]
-    pub(crate) report: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) page: PageOptions,
     /// Tell on standard error who does what, in a window of time; either end may be left out
     #[arg(long, value_name = "FROM..TO", value_parser = window)]
     pub(crate) trace: Option<(f64, f64)>,
@@ -76,6 +83,9 @@ pub(crate) struct RunOptions {
     /// With `--replication`: the study was made with `--antithetic`
     #[arg(long)]
     pub(crate) antithetic: bool,
+    /// Take simultaneous events in an order that `ties` has named
+    #[arg(long, value_name = "ORDER", value_parser = Order::parse, conflicts_with_all = ["checkpoint", "resume"])]
+    pub(crate) order: Option<Order>,
     /// Save the run here: every so often, at its end, and on SIGINT or SIGTERM. The same command goes on from there
     #[arg(long, value_name = "FILE")]
     pub(crate) checkpoint: Option<PathBuf>,
@@ -88,6 +98,8 @@ pub(crate) struct RunOptions {
     /// Go on with fresh streams, from `--seed` and `--replication`
     #[arg(long, requires = "resume")]
     pub(crate) fork: bool,
+    #[command(flatten)]
+    pub(crate) periods: Periods,
     #[command(flatten)]
     pub(crate) setup: Setup,
     #[command(flatten)]
@@ -119,11 +131,11 @@ pub(crate) struct TuneOptions {
     #[command(flatten)]
     pub(crate) setup: Setup,
     /// A program that uses chainsim's types. It is run up to eleven times, with no input and its output discarded
-    #[arg(last = true, help_heading = None, conflicts_with_all = ["model", "set", "parameters", "seed", "until", "warm_up", "input"])]
+    #[arg(last = true, help_heading = None, conflicts_with_all = ["model", "set", "parameters", "scenario", "seed", "until", "warm_up", "input"])]
     pub(crate) command: Vec<OsString>,
 }
 
-#[derive(Args, Debug)]
+#[derive(Args, Clone, Debug, Default)]
 #[command(group = ArgGroup::new("length").args(["replications", "precision"]).required(true).multiple(true))]
 pub(crate) struct ReplicateOptions {
     /// How many runs of each scenario; with `--precision`, the most, which is 10000 by default
@@ -132,7 +144,7 @@ pub(crate) struct ReplicateOptions {
     /// Go on until a result's half-width is this small, as in mean_wait=0.1 or mean_wait=2%
     #[arg(long, value_name = "RESULT=WIDTH", conflicts_with = "shard")]
     pub(crate) precision: Vec<String>,
-    /// Run a scenario for each value, and compare each with the first; several sweeps are crossed
+    /// Run a scenario for each value, as in 2,4,8 or 2..6 or 0.5..0.9:0.1, and compare each with the first; several sweeps are crossed
     #[arg(long, value_name = "NAME=A,B,...")]
     pub(crate) sweep: Vec<String>,
     /// Make runs in mirrored pairs
@@ -141,9 +153,8 @@ pub(crate) struct ReplicateOptions {
     /// Give each scenario its own random numbers, not common ones
     #[arg(long)]
     pub(crate) independent: bool,
-    /// [default: one for each core]
-    #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    pub(crate) threads: Option<u16>,
+    #[command(flatten)]
+    pub(crate) cores: Cores,
     /// Make part K of N, from 0; `auto` takes them from Open MPI, MPICH, `srun` or a Slurm job array
     #[arg(long, value_name = "K/N|auto", requires = "out")]
     pub(crate) shard: Option<String>,
@@ -165,19 +176,102 @@ pub(crate) struct ReplicateOptions {
     #[command(flatten)]
     pub(crate) output: StudyOutput,
     #[command(flatten)]
+    pub(crate) periods: Periods,
+    #[command(flatten)]
     pub(crate) setup: Setup,
     #[command(flatten)]
     pub(crate) speed: Speed,
 }
 
-#[derive(Args, Debug)]
+#[derive(Args, Clone, Debug, Default)]
 pub(crate) struct StudyOutput {
     /// Print tidy CSV on standard output: a row for each result of each replication
     #[arg(long, conflicts_with = "json")]
     pub(crate) csv: bool,
-    /// Write a self-contained page with charts
+    /// Give lines, waits and utilisation by period, and a suggested warm-up; with `--csv`, a row for each period
+    #[arg(long)]
+    pub(crate) over_time: bool,
+    #[command(flatten)]
+    pub(crate) page: PageOptions,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+pub(crate) struct PageOptions {
+    /// Write a self-contained page with the answer, charts and any warnings
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
+    /// The question at the head of that page [default: one that fits the command]
+    #[arg(long, value_name = "TEXT", requires = "report")]
+    pub(crate) question: Option<String>,
+}
+
+#[derive(Args, Clone, Copy, Debug, Default)]
+pub(crate) struct Cores {
+    /// [default: one for each core]
+    #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) threads: Option<u16>,
+}
+
+#[derive(Args, Clone, Copy, Debug, Default)]
+pub(crate) struct Periods {
+    /// The length of a period in curves over time [default: a round one, for up to 64 in a run]
+    #[arg(long, value_name = "TIME", value_parser = span)]
+    pub(crate) period: Option<f64>,
+    /// Demand or shifts repeat after this time, so give curves over one typical cycle too
+    #[arg(long, value_name = "TIME", value_parser = span)]
+    pub(crate) cycle: Option<f64>,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(group = ArgGroup::new("aim").args(["minimise", "maximise"]).required(true))]
+pub(crate) struct SearchOptions {
+    /// A parameter to choose, from a range with both ends, or from a list; several are crossed
+    #[arg(long, value_name = "NAME=LOW..HIGH", required = true)]
+    pub(crate) over: Vec<String>,
+    /// What should be least: linear in parameters and results, as in '3*nurses + 0.5*desk.mean_wait'
+    #[arg(long, alias = "minimize", value_name = "EXPR", allow_hyphen_values = true)]
+    pub(crate) minimise: Option<String>,
+    /// What should be greatest
+    #[arg(long, alias = "maximize", value_name = "EXPR", allow_hyphen_values = true)]
+    pub(crate) maximise: Option<String>,
+    /// A limit on the mean of a result, or on parameters, as in 'desk.mean_wait<=5' or 'day+night<=9'
+    #[arg(long, value_name = "RESULT<=X", allow_hyphen_values = true)]
+    pub(crate) subject_to: Vec<String>,
+    /// The most runs in all [default: 40 for each setting, but from 4000 to 100000]
+    #[arg(long, value_name = "RUNS")]
+    pub(crate) budget: Option<u64>,
+    #[command(flatten)]
+    pub(crate) cores: Cores,
+    /// Keep finished runs here, and take up those that are there, even with other limits or another budget
+    #[arg(long, value_name = "FILE")]
+    pub(crate) checkpoint: Option<PathBuf>,
+    /// The least real time between two checkpoints [default: 1]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "checkpoint")]
+    pub(crate) checkpoint_every: Option<Duration>,
+    #[command(flatten)]
+    pub(crate) page: PageOptions,
+    #[command(flatten)]
+    pub(crate) periods: Periods,
+    #[command(flatten)]
+    pub(crate) setup: Setup,
+    #[command(flatten)]
+    pub(crate) speed: Speed,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+pub(crate) struct TiesOptions {
+    /// The most orders to try; if there are more, this many are sampled [default: 20 to 1000, by the length of a run]
+    #[arg(long, value_name = "N")]
+    pub(crate) orders: Option<u64>,
+    /// Check this replication of a study [default: 0]
+    #[arg(long, value_name = "K")]
+    pub(crate) replication: Option<u64>,
+    #[command(flatten)]
+    pub(crate) cores: Cores,
+    #[command(flatten)]
+    pub(crate) setup: Setup,
+    #[command(flatten)]
+    pub(crate) speed: Speed,
 }
 
 #[derive(Args, Debug)]
@@ -192,6 +286,13 @@ pub(crate) struct MergeOptions {
 pub(crate) fn time(text: &str) -> Result<f64, String> {
     let time = text.trim().parse().ok().filter(|time: &f64| time.is_finite() && *time >= 0.0);
     time.map(|time| time + 0.0).ok_or_else(|| "it must be a finite number from 0 up".into())
+}
+
+pub(crate) fn span(text: &str) -> Result<f64, String> {
+    time(text)
+        .ok()
+        .filter(|&span| span > 1e-290)
+        .ok_or_else(|| "it must be a finite number above 0".into())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

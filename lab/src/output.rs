@@ -43,7 +43,8 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
 
 /// One word for a shell.
 pub(crate) fn quoted(word: &str) -> String {
-    if !word.is_empty() && word.chars().all(|at| at.is_ascii_alphanumeric() || "-_=./".contains(at))
+    if !word.is_empty()
+        && word.chars().all(|at| at.is_ascii_alphanumeric() || "-_=./,:".contains(at))
     {
         return word.to_owned();
     }

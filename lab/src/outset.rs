@@ -22,6 +22,8 @@ pub(crate) struct Outset {
     pub(crate) owns_checkpoint: bool,
     /// It is from the file of `--resume`, so the options have yet to be held against it.
     pub(crate) is_resumed: bool,
+    /// The first arrival of a job log that goes by a clock such as Unix time.
+    pub(crate) start: Option<f64>,
 }
 
 impl Outset {
@@ -53,9 +55,10 @@ impl Outset {
             return Ok(outset);
         }
         let run = experiment.start(seed)?;
+        let start = experiment.distant_start();
         let (values, warm_up) = (experiment.parameters.values, experiment.warm_up);
         let head = Head { model: model.name.clone(), values, warm_up, has_stopped: false, origin };
-        Ok(Self { head, run, owns_checkpoint: false, is_resumed: false })
+        Ok(Self { head, run, owns_checkpoint: false, is_resumed: false, start })
     }
 
     /// The run in the file of `--checkpoint`, if it `is_same` as the one asked for.
@@ -85,7 +88,7 @@ impl Outset {
                 "another program saved {shown}, and only the start of its run was compared; after an edit of the model, give `--force` to start afresh"
             ));
         }
-        Some(Self { head, run, owns_checkpoint: true, is_resumed: false })
+        Some(Self { head, run, owns_checkpoint: true, is_resumed: false, start: None })
     }
 
     fn resume(path: &Path, model: &Model, options: &RunOptions, is_forced: bool) -> Fallible<Self> {
@@ -95,7 +98,8 @@ impl Outset {
         }
         let real = |path: &Path| path.canonicalize().ok();
         let owns_checkpoint = options.checkpoint.as_deref().and_then(real) == real(path);
-        let resumed = |(head, run)| Self { head, run, owns_checkpoint, is_resumed: true };
+        let resumed =
+            |(head, run)| Self { head, run, owns_checkpoint, is_resumed: true, start: None };
         let RunOptions { setup, replication, antithetic, fork, .. } = options;
         let asked = (
             setup.seed,

@@ -179,7 +179,9 @@ impl Parameter {
         let refusal = |kind: &str| {
             let advice = match text {
                 _ if text.contains('=') => "; give each parameter its own `--set`",
-                _ if text.contains("..") => "; a sweep lists its values, as in 1,2,3",
+                _ if text.contains("..") => {
+                    "; a range is for `replicate --sweep`, or `search --over`"
+                }
                 _ => "",
             };
             format!("{name} must be {kind} such as {}, not {text:?}{advice}", self.default)

@@ -10,11 +10,30 @@ pub(crate) struct Program<'a> {
     pub(crate) models: &'a [Model],
     /// Its commands go without the MODEL word.
     pub(crate) is_single: bool,
+    /// How it was called. A call of the library has no command line.
+    pub(crate) word: Option<String>,
     pub(crate) wants_json: bool,
     pub(crate) is_forced: bool,
 }
 
-impl Program<'_> {
+/// `words` as one line for a shell.
+pub(crate) fn command_line(words: impl IntoIterator<Item = String>) -> String {
+    Vec::from_iter(words.into_iter().map(|word| quoted(&word))).join(" ")
+}
+
+impl<'a> Program<'a> {
+    /// For a call of the library.
+    pub(crate) fn of(model: &'a Model) -> Self {
+        let models = std::slice::from_ref(model);
+        Self { models, is_single: true, word: None, wants_json: false, is_forced: false }
+    }
+
+    /// The first words of `command` on `model`.
+    pub(crate) fn opening(&self, command: &str, model: &str) -> Vec<String> {
+        let words = [self.word.as_deref().unwrap_or(model), command];
+        words.into_iter().chain((!self.is_single).then_some(model)).map(str::to_owned).collect()
+    }
+
     pub(crate) fn model(&self, name: Option<&str>) -> Fallible<&Model> {
         let names = || self.models.iter().map(|model| model.name.as_str());
         match name {
@@ -40,9 +59,6 @@ impl Program<'_> {
         model: &str,
         arguments: impl IntoIterator<Item = String>,
     ) -> String {
-        let program = std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned();
-        let words =
-            [program, "run".into()].into_iter().chain((!self.is_single).then(|| model.to_owned()));
-        Vec::from_iter(words.chain(arguments).map(|word| quoted(&word))).join(" ")
+        command_line(self.opening("run", model).into_iter().chain(arguments))
     }
 }

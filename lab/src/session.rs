@@ -2,10 +2,11 @@
 
 use crate::caveats::{Caveats, listed};
 use crate::checkpoint::{self, Head};
+use crate::curves::{Grid, Sampler};
 use crate::digest::{reps_text, statistics_text};
 use crate::entity_log;
 use crate::erased::Run;
-use crate::experiment::single_value;
+use crate::experiment::{Source, frame_words, single_value};
 use crate::failure::unwritten;
 use crate::failure::{Failure, Fallible, usage};
 use crate::lineage::{OPENING_EVENTS, Opening, Standing};
@@ -15,6 +16,8 @@ use crate::output::{columns, counted, print, print_json, shown, tell};
 use crate::outset::Outset;
 use crate::parameter::values_to_json;
 use crate::program::Program;
+use crate::report::RunAccount;
+use crate::study::Scenario;
 use crate::{Model, report};
 use chainsim_selector::Survey;
 use chainsim_sim::journal::{Focus, Layout};
@@ -36,13 +39,17 @@ pub(crate) struct Session<'a> {
     /// When it began to keep series and histograms, if that was not at its start.
     details_from: Option<f64>,
     has_traced: Rc<Cell<bool>>,
+    /// Reads the curves for a report, if there is one and no console moves the run.
+    sampler: Option<Sampler>,
+    /// The name of its scenario, and the command that repeats it.
+    repetition: (String, Option<String>),
     /// The time spent simulating.
     pub(crate) elapsed: Duration,
 }
 
 impl RunOptions {
     pub(crate) fn wants_details(&self) -> bool {
-        self.statistics || self.report.is_some()
+        self.statistics || self.page.report.is_some()
     }
 
     /// That of the trace, if there is one.
@@ -74,7 +81,7 @@ impl<'a> Session<'a> {
         survey: Survey,
     ) -> Fallible<Self> {
         let model = program.model(options.setup.model.as_deref())?;
-        let Outset { head, run, owns_checkpoint, is_resumed } =
+        let Outset { head, run, owns_checkpoint, is_resumed, start } =
             Outset::find(model, options, program.is_forced)?;
         let (elapsed, details_from) = (Duration::ZERO, None);
         let mut session = Self {
@@ -88,6 +95,8 @@ impl<'a> Session<'a> {
             elapsed,
             details_from,
             has_traced: Rc::default(),
+            sampler: None,
+            repetition: Default::default(),
         };
         if is_resumed {
             session.reconcile()?;
@@ -96,6 +105,13 @@ impl<'a> Session<'a> {
             let had_them = session.head.origin.as_ref().is_some_and(|origin| origin.is_detailed);
             session.details_from = Some(session.run.now()).filter(|&now| now > 0.0 && !had_them);
             session.run.collect_details();
+        }
+        options.order.iter().for_each(|order| session.run.arbitrate(order.chooser()));
+        if options.page.report.is_some() && !options.console {
+            let (until, warm_up) = (session.until(), session.head.warm_up);
+            let grid = options.periods.grid(model, until)?;
+            session.sampler = Some(Sampler::new(grid, &*session.run, start, until, warm_up));
+            session.repetition = (options.setup.only_scenario()?.0, Some(session.command()));
         }
         if let Some(window) = options.window() {
             let has_told = session.has_traced.clone();
@@ -155,6 +171,29 @@ impl<'a> Session<'a> {
             )),
             None => Ok(()),
         }
+    }
+
+    /// That which makes the run again.
+    fn command(&self) -> String {
+        let (RunOptions { setup, order, resume, fork, periods, .. }, seed) =
+            (self.options, self.run.seed());
+        let mut words =
+            Vec::from_iter(resume.iter().map(|path| format!("--resume={}", path.display())));
+        words.extend(setup.value_words().into_iter().chain([format!("--seed={}", seed.seed)]));
+        words.extend(self.options.replication.map(|number| format!("--replication={number}")));
+        words.extend(self.options.antithetic.then(|| "--antithetic".into()));
+        words.extend(
+            fork.then(|| "--fork".into())
+                .into_iter()
+                .chain(order.iter().map(|it| format!("--order={it}"))),
+        );
+        words.extend(Grid { period: periods.period, cycle: periods.cycle, seconds: None }.words());
+        let source = setup.input.as_ref().map(|path| Source {
+            path: path.display().to_string(),
+            signature: (0, setup.conventions.words()),
+        });
+        words.extend(frame_words(self.until(), self.head.warm_up, source.as_ref()));
+        self.program.run_command(&self.model.name, words)
     }
 
     /// When the run ends, if it has not ended by itself.
@@ -226,11 +265,12 @@ impl<'a> Session<'a> {
         horizon: Option<f64>,
         budget: Duration,
     ) -> Fallible<Stop> {
-        if self.head.origin.is_none() || self.run.dispatched() >= OPENING_EVENTS {
-            return self.advance(|run| run.advance_within(horizon, budget));
-        }
-        let start = Instant::now();
-        self.advance(|run| {
+        let is_opening = self.head.origin.is_some() && self.run.dispatched() < OPENING_EVENTS;
+        let (start, mut sampler) = (Instant::now(), self.sampler.take());
+        let piece = |run: &mut dyn Run, horizon| {
+            if !is_opening {
+                return run.advance_within(horizon, budget);
+            }
             while run.dispatched() < OPENING_EVENTS {
                 match run.advance(horizon, 1)? {
                     Stop::Count if start.elapsed() < budget => {}
@@ -239,7 +279,16 @@ impl<'a> Session<'a> {
                 }
             }
             Ok(Stop::Budget)
-        })
+        };
+        let stop = self.advance(|run| match &mut sampler {
+            // An opening must end right after an event, and not at a reading.
+            Some(sampler) => {
+                sampler.advance(run, if is_opening { Duration::MAX } else { budget }, piece)
+            }
+            None => piece(run, horizon),
+        });
+        self.sampler = sampler;
+        stop
     }
 
     pub(crate) fn save(&self, path: &Path) -> Fallible {
@@ -254,6 +303,9 @@ impl<'a> Session<'a> {
         let (events, fingerprint, seconds) =
             (self.run.dispatched(), self.run.fingerprint(), self.elapsed.as_secs_f64());
         let mut caveats = Caveats::of_run(&outcome, &remains, &statistics);
+        caveats
+            .warnings
+            .extend(self.model.legend.missing_keys(&results.iter().map(|it| it.0).collect()));
         caveats.warnings.extend(self.details_from.map(|time| {
             format!("series and histograms may begin as late as time {}, where the run was resumed; for whole ones, give `--statistics` from its start", Rounded(time))
         }));
@@ -282,24 +334,47 @@ impl<'a> Session<'a> {
         });
         (outcome.time, outcome.warnings) = (Rounded(outcome.time).value(), Vec::new());
         let (events, seed) = (counted(events, "event"), self.run.seed());
-        let reported = self.options.report.iter().try_for_each(|path| {
-            let facts = format!("{events}, {seed}, fingerprint {fingerprint}; {outcome}");
-            report::of_run(
-                self.model,
-                &self.head.values,
-                (&facts, &caveats),
-                &results,
+        let track = self.sampler.take().and_then(|sampler| sampler.finish(&*self.run));
+        let reported = self.options.page.write(|question| {
+            let (label, command) = self.repetition.clone();
+            let facts = [
+                ("Seed", seed.to_string().replace("seed ", "")),
+                (
+                    "Events",
+                    format!("{}, with the fingerprint {fingerprint}", self.run.dispatched()),
+                ),
+                ("End", outcome.to_string()),
+            ];
+            let account = RunAccount {
+                model: self.model,
+                scenario: Scenario::of_run(
+                    label,
+                    self.head.values.clone(),
+                    &results,
+                    track.as_ref(),
+                ),
+                end: self.run.now(),
+                warm_up: self.head.warm_up,
+                facts: facts.into(),
+                caveats: &caveats,
                 statistics,
-                &structures,
-            )
-            .write(path)
+                structures: &structures,
+                command,
+            };
+            report::of_run(account, question)
         });
         if self.program.wants_json {
+            self.model.legend.add_to(&mut json);
             caveats.add_to(&mut json);
             print_json(&json)?;
         } else {
-            let rows =
-                Vec::from_iter(results.iter().map(|(name, value)| [name.to_owned(), shown(value)]));
+            let keys = &self.model.legend.keys;
+            let label =
+                |name: &str| keys.get(name).map(|it| it.plain_heading()).unwrap_or_default();
+            let mut rows = Vec::from_iter(
+                results.iter().map(|(name, value)| [name.to_owned(), shown(value), label(name)]),
+            );
+            rows.sort_by_key(|row| keys.get_index_of(&row[0]).unwrap_or(usize::MAX));
             let reps = reps_text(&structures, self.options.explain);
             let sections = [
                 format!("{} {outcome}\n", self.model.name),

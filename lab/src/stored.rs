@@ -1,4 +1,4 @@
-//! What the files of a run and of a study hold. Version 2 adds types to those of version 1.
+//! What the files of a run and of a study hold. Each version adds types to those before.
 //!
 //! Nothing here may change, since postcard goes by the order of fields and of variants. A live type
 //! converts to and from its namesake here.
@@ -117,4 +117,41 @@ pub(crate) struct Ending {
     pub(crate) backlogs: Vec<(String, u64, bool)>,
     pub(crate) deadlock: Vec<String>,
     pub(crate) awaited: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Legend {
+    pub(crate) about: String,
+    pub(crate) time_unit: Option<String>,
+    /// A name, a label, a unit, and whether it is a share.
+    pub(crate) keys: Vec<(String, String, String, bool)>,
+    /// A name, and what it is.
+    pub(crate) parameters: Vec<(String, String)>,
+}
+
+/// From version 3 on it follows the [`Context`], and an optional [`Track`] follows each [`Ending`].
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Framing {
+    /// That of each scenario, or none.
+    pub(crate) names: Vec<String>,
+    pub(crate) legend: Legend,
+    /// The period, the cycle, and the seconds in a unit of time.
+    pub(crate) grid: Option<[Option<f64>; 3]>,
+    /// The first words of its command.
+    pub(crate) recipe: Option<Vec<String>>,
+    pub(crate) is_search: bool,
+}
+
+/// A sum and a weight for each period of a run, and for each phase of a cycle.
+type Slots = (Vec<[f32; 2]>, Vec<[f32; 2]>);
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Track {
+    pub(crate) origin: f64,
+    pub(crate) end: f64,
+    pub(crate) period: f64,
+    pub(crate) phase: f64,
+    pub(crate) clock: Slots,
+    /// The number of a gauge, and the name of its collector.
+    pub(crate) gauges: Vec<(u8, String, Slots)>,
 }

@@ -1,6 +1,7 @@
 //! `compare`.
 
-use crate::experiment::{Assignments, Experiment};
+use crate::assignments::Assignments;
+use crate::experiment::Experiment;
 use crate::failure::{Failure, Fallible, usage};
 use crate::options::CompareOptions;
 use crate::output::{bar, columns, counted, print, print_json, progress, tell};

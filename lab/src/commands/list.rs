@@ -27,7 +27,8 @@ pub(crate) fn models(program: &Program<'_>) -> Fallible {
 fn model_json(model: &Model) -> serde_json::Value {
     let parameter = |it: &Parameter| json!({ "name": it.name, "default": it.default.to_json(), "about": it.about, "choices": it.choices, "adjustable": it.is_adjustable });
     let parameters: Vec<serde_json::Value> = model.parameters.iter().map(parameter).collect();
-    json!({ "name": model.name, "about": model.about, "parameters": parameters, "input": model.input, "until": model.until })
+    json!({ "name": model.name, "about": model.legend.about, "parameters": parameters, "input": model.input, "until": model.until,
+        "warm_up": model.warm_up, "cycle": model.cycle, "time_unit": model.legend.time_unit, "key_results": model.legend.keys_json() })
 }
 
 fn model_text(model: &Model) -> String {
@@ -41,10 +42,19 @@ fn model_text(model: &Model) -> String {
     };
     let input = model.input.iter().map(|about| ["--input FILE".into(), about.clone()]);
     let until = model.until.map(|time| [format!("--until {time}"), "when a run ends".into()]);
+    let warm_up =
+        model.warm_up.map(|time| [format!("--warm-up {time}"), "when its results begin".into()]);
+    let unit = model.legend.time_unit.iter().map(|unit| ["time".into(), format!("is in {unit}")]);
+    let keys = model
+        .legend
+        .keys
+        .iter()
+        .map(|(name, it)| [name.clone(), format!("a key result: {}", it.plain_heading())]);
+    let until = until.into_iter().chain(warm_up).chain(unit).chain(keys);
     format!(
         "{}: {}\n{}",
         model.name,
-        model.about,
+        model.legend.about,
         columns("  ", &Vec::from_iter(input.chain(model.parameters.iter().map(row)).chain(until)))
     )
 }

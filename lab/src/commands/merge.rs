@@ -3,7 +3,7 @@
 use crate::failure::{Fallible, bad_file, usage};
 use crate::options::MergeOptions;
 use crate::program::Program;
-use crate::study::{Analysis, Ledger, Maker, Shard, kinship, present::Findings};
+use crate::study::{Findings, Ledger, Maker, Shard, kinship};
 use crate::targets::{self, Kind};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -13,7 +13,7 @@ pub(crate) fn merge(program: &Program<'_>, options: &MergeOptions) -> Fallible {
     // A pattern such as `study.*` also catches the reports of the shards, and that of an earlier merge.
     let files = Vec::from_iter(files.iter().filter(|path| !Kind::Page.is_in(path)));
     targets::check(
-        &[(Kind::Page, output.report.as_ref())],
+        &[(Kind::Page, output.page.report.as_ref())],
         files.iter().copied(),
         program.is_forced,
     )?;
@@ -29,12 +29,8 @@ pub(crate) fn merge(program: &Program<'_>, options: &MergeOptions) -> Fallible {
         whole.common.join(shard.common);
     }
     kinship::tell_of_old_runs(&whole);
-    let findings = Findings::of(
-        program,
-        Analysis { ledger: &whole, replications: whole.design.replications },
-        false,
-    );
-    findings.present(program, output.csv, output.report.as_deref(), None)?;
+    let findings = Findings::of(program, whole, false, output.wants_curves());
+    findings.present(program, output)?;
     findings.failure().map_or(Ok(()), Err)
 }
 
@@ -47,6 +43,12 @@ fn check_fit(shards: &[(&Path, Ledger)]) -> Fallible {
     let mut seen: BTreeMap<u64, &Path> = BTreeMap::new();
     for (path, part) in shards {
         let Ledger { design, shard, .. } = part;
+        if design.is_search {
+            return Err(bad_file(
+                path,
+                "it is the checkpoint of a search; the same `search` goes on from it",
+            ));
+        }
         let other_count =
             || (shard.count != count).then(|| format!("{} shards, not {count}", shard.count));
         let other_length = || {

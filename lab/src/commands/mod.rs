@@ -5,4 +5,6 @@ pub(crate) mod list;
 pub(crate) mod merge;
 pub(crate) mod replicate;
 pub(crate) mod run;
+pub(crate) mod search;
+pub(crate) mod ties;
 pub(crate) mod tune;

@@ -1,21 +1,21 @@
 //! `replicate`.
 
 use crate::entity_log::{StudyLog, explain_if_empty};
-use crate::experiment::Experiment;
-use crate::failure::{Failure, Fallible, bad_file, usage};
+use crate::failure::{Failure, Fallible, usage};
 use crate::lineage::this_program;
-use crate::options::ReplicateOptions;
-use crate::output::{counted, tell};
+use crate::options::{PageOptions, ReplicateOptions, StudyOutput};
+use crate::output::{counted, progress, tell};
 use crate::program::Program;
 use crate::signals::flag_on;
 use crate::study::{
-    Analysis, Array, Conductor, Design, Launch, Ledger, Maker, Precision, Progress, Shard, Sibling,
-    kinship, present,
+    Arrangements, Array, Conductor, Design, Findings, Launch, Ledger, Maker, Precision, Progress,
+    Shard, Sibling, kinship, uptake,
 };
 use crate::targets::{self, Kind, set_aside};
+use indicatif::ProgressBar;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// How many shards are looked for, to learn how an earlier array was numbered.
 const MAX_SIBLINGS: u64 = 256;
@@ -37,7 +37,7 @@ impl Files {
             &options.out,
             &options.checkpoint,
             &options.resume,
-            &options.output.report,
+            &options.output.page.report,
             &options.log,
         ]
         .map(own);
@@ -76,28 +76,38 @@ fn own_shard(
     }
 }
 
-/// Adds the finished runs of the checkpoint at `path` to `ledger`. Failed ones are tried again.
-fn take_up(ledger: &mut Ledger, path: &Path, experiments: &[Experiment<'_>]) -> Fallible {
-    let stored = Ledger::read(path)?;
-    let other_shard =
-        || (stored.shard != ledger.shard).then(|| format!("the shard {}", stored.shard));
-    if let Some(difference) = ledger.design.difference(&stored.design).or_else(other_shard) {
-        return Err(bad_file(path, format!("it holds another study, with {difference}")));
-    }
-    kinship::check_checkpoint(&stored, path, experiments)?;
-    kinship::tell_of_old_runs(&stored);
-    ledger.design.replications = ledger.design.replications.max(stored.design.replications);
-    ledger.common.join(stored.common);
-    ledger.runs.extend(stored.runs.into_iter().filter(|(_, verdict)| verdict.is_ok()));
-    let runs = counted(ledger.runs.len() as u64, "finished run");
-    tell(format_args!("taking up {runs} from {}", path.display()));
-    Ok(())
+pub(crate) fn replicate(program: &Program<'_>, options: &ReplicateOptions) -> Fallible {
+    let is_interrupted = flag_on(&[SIGINT, SIGTERM])?;
+    conduct(program, options, &is_interrupted, |findings, report, leaves_failures_to_merge| {
+        let page = PageOptions { report, ..options.output.page.clone() };
+        let shown = findings.present(program, &StudyOutput { page, ..options.output.clone() });
+        let made = counted(findings.ledger.runs.len() as u64, "run");
+        shown.and(match findings.failure() {
+            _ if findings.is_partial => {
+                Err(Failure::Run(format!("interrupted after {made}, so the results are partial")))
+            }
+            Some(failure) if leaves_failures_to_merge => {
+                tell(format_args!(
+                    "{failure}\nthe shard records this, and `merge` will fail for it"
+                ));
+                Ok(())
+            }
+            failure => failure.map_or(Ok(()), Err),
+        })
+    })
 }
 
-pub(crate) fn replicate(program: &Program<'_>, options: &ReplicateOptions) -> Fallible {
+/// Makes the study. `conclude` gets its findings, the file for their report, and whether failed runs are
+/// left for `merge` to tell.
+pub(crate) fn conduct<C>(
+    program: &Program<'_>,
+    options: &ReplicateOptions,
+    is_interrupted: &AtomicBool,
+    conclude: impl FnOnce(Findings, Option<PathBuf>, bool) -> Fallible<C>,
+) -> Fallible<C> {
     let ReplicateOptions { setup, speed, .. } = options;
     let settings = speed.settings()?;
-    let (design, experiments) = Design::new(program.model(setup.model.as_deref())?, options)?;
+    let (design, experiments) = Design::new(program, options)?;
     let precisions: Vec<Precision> =
         options.precision.iter().map(|text| Precision::parse(text)).collect::<Fallible<_>>()?;
     let launch = Launch::find(|name| std::env::var(name).ok());
@@ -122,91 +132,72 @@ pub(crate) fn replicate(program: &Program<'_>, options: &ReplicateOptions) -> Fa
         },
         array,
     };
-    let mut ledger = Ledger::new(design.clone(), shard, maker);
-    resume.iter().try_for_each(|path| take_up(&mut ledger, path, &experiments))?;
-    if let Some(path) =
-        checkpoint.as_ref().filter(|&path| resume.as_ref() != Some(path) && Kind::Study.is_in(path))
-    {
-        match take_up(&mut ledger, path, &experiments) {
-            Err(_) if program.is_forced => set_aside(path, "another study")?,
-            Err(cause) => {
-                return usage(format!("{cause}\n  `--force` moves it aside, and starts afresh"));
-            }
-            Ok(()) => {}
-        }
+    let replications = design.replications;
+    let mut ledger = Ledger::new(design, shard, maker);
+    resume.iter().try_for_each(|path| uptake::take_up(&mut ledger, path, &experiments))?;
+    if let Some(path) = checkpoint.as_ref().filter(|&path| resume.as_ref() != Some(path)) {
+        uptake::of_checkpoint(&mut ledger, path, &experiments, program.is_forced)?;
     }
     let lacks = (!ledger.runs.is_empty())
         .then(|| format!("the {} taken up", counted(ledger.runs.len() as u64, "run")));
-    let log = log.clone().map(|path| StudyLog::new(path, experiments.len() > 1, lacks));
-    let is_interrupted = flag_on(&[SIGINT, SIGTERM])?;
-    // A launcher ends all other shards, or never starts the merge, if one of them fails.
-    let leaves_failures_to_merge = launch.is_some() && options.shard.is_some();
-    Conductor::new(options, design, &experiments, (ledger, settings), log, &is_interrupted).conduct(
-        &precisions,
-        checkpoint.as_deref(),
+    let with = Arrangements {
+        cores: options.cores,
+        settings,
+        checkpoint: checkpoint.as_deref(),
+        checkpoint_every: options.checkpoint_every,
+        log: log.clone().map(|path| StudyLog::new(path, experiments.len() > 1, lacks)),
+        // Whoever takes up a file may ask for them.
+        keeps_curves: options.output.wants_curves() || out.is_some() || checkpoint.is_some(),
+        is_interrupted,
+        bar: if program.word.is_some() { progress(Some(0)) } else { ProgressBar::hidden() },
+    };
+    let conductor = Conductor::new(&experiments, ledger, replications, with);
+    conductor.conduct(
+        || conductor.replicate(&precisions),
         |progress, ending| {
-            let saved = checkpoint.iter().filter(|_| !progress.ledger.runs.is_empty());
-            let saved = saved.into_iter().try_for_each(|path| progress.ledger.write(path));
+            let Progress { ledger, replications, is_precise, names, .. } = progress;
+            let saved = checkpoint
+                .iter()
+                .filter(|_| !ledger.runs.is_empty())
+                .try_for_each(|path| ledger.write(path));
             ending?;
-            let Progress { ledger, replications, is_precise, .. } = &*progress;
             let is_partial = ledger.missing(*replications).next().is_some()
-                || (is_interrupted.load(Relaxed) && !is_precise);
+                || (is_interrupted.load(Relaxed) && !*is_precise);
             if is_partial && checkpoint.is_some() && saved.is_ok() {
                 let made = counted(ledger.runs.len() as u64, "run");
                 return Err(Failure::Run(format!(
                     "interrupted, with {made} kept; the same command goes on from there"
                 )));
+            } else if is_partial && ledger.runs.is_empty() {
+                return Err(Failure::Run("interrupted before any run had finished".into()));
             }
-            saved.and(conclude(
-                program,
-                options,
-                &files,
-                progress,
-                is_partial,
-                leaves_failures_to_merge,
-            ))
+            let runs = std::mem::take(&mut ledger.runs)
+                .into_iter()
+                .filter(|it| it.0.1 < *replications)
+                .collect();
+            let mut ledger = Ledger { runs, ..ledger.clone() };
+            ledger.design.replications = *replications;
+            log.as_deref().inspect(|path| explain_if_empty(path));
+            let written = out.iter().try_for_each(|path| write_shard(&ledger, path, is_partial));
+            let mut findings =
+                Findings::of(program, ledger, is_partial, options.output.wants_curves());
+            findings.asked = precisions.iter().map(|it| it.result.clone()).collect();
+            if !*is_precise {
+                let count = counted(*replications, "replication");
+                findings
+                    .caveats
+                    .warnings
+                    .push(format!("the precision is not reached after {count}"));
+            }
+            // A launcher ends all other shards, or never starts the merge, if one of them fails.
+            let conclusion =
+                conclude(findings, report.clone(), launch.is_some() && options.shard.is_some());
+            saved
+                .and(written)
+                .and(conclusion)
+                .and_then(|it| names.take().unwrap_or(Ok(())).map(|()| it))
         },
     )
-}
-
-fn conclude(
-    program: &Program<'_>,
-    options: &ReplicateOptions,
-    files: &Files,
-    progress: &mut Progress,
-    is_partial: bool,
-    leaves_failures_to_merge: bool,
-) -> Fallible {
-    let Progress { ledger, replications, is_precise, specimen, names, .. } = progress;
-    let (replications, made) = (*replications, counted(ledger.runs.len() as u64, "run"));
-    if is_partial && ledger.runs.is_empty() {
-        return Err(Failure::Run("interrupted before any run had finished".into()));
-    }
-    ledger.design.replications = replications;
-    ledger.runs.retain(|run, _| run.1 < replications);
-    files.log.as_deref().inspect(|path| explain_if_empty(path));
-    let written = files.out.iter().try_for_each(|path| write_shard(ledger, path, is_partial));
-    let mut findings =
-        present::Findings::of(program, Analysis { ledger, replications }, is_partial);
-    if !*is_precise {
-        findings.caveats.warnings.push(format!(
-            "the precision is not reached after {}",
-            counted(replications, "replication")
-        ));
-    }
-    let shown =
-        findings.present(program, options.output.csv, files.report.as_deref(), specimen.as_ref());
-    let verdict = match findings.failure() {
-        _ if is_partial => {
-            Err(Failure::Run(format!("interrupted after {made}, so the results are partial")))
-        }
-        Some(failure) if leaves_failures_to_merge => {
-            tell(format_args!("{failure}\nthe shard records this, and `merge` will fail for it"));
-            Ok(())
-        }
-        failure => failure.map_or(Ok(()), Err),
-    };
-    written.and(shown).and(verdict).and(names.take().unwrap_or(Ok(())))
 }
 
 /// Writes over an earlier output, unless that is work which this one lacks.

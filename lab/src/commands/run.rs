@@ -23,7 +23,7 @@ pub(crate) fn run(program: &Program<'_>, options: &RunOptions) -> Fallible {
     let settings = speed.settings()?;
     let outputs = [
         (Kind::Run, options.checkpoint.as_ref()),
-        (Kind::Page, options.report.as_ref()),
+        (Kind::Page, options.page.report.as_ref()),
         (Kind::Log, options.log.as_ref()),
     ];
     targets::check(&outputs, setup.inputs().chain(&speed.plan), program.is_forced)?;

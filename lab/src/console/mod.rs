@@ -133,7 +133,7 @@ impl Console<'_, '_> {
                     .setup
                     .inputs()
                     .chain(&options.speed.plan)
-                    .chain(&options.report)
+                    .chain(&options.page.report)
                     .chain(&options.log);
                 targets::check(&[(Kind::Run, Some(&path))], inputs, program.is_forced)
                     .and_then(|()| self.session.save(&path))

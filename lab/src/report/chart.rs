@@ -1,108 +1,249 @@
-//! Charts as SVG. They hold numbers only; names go in their captions.
+//! Charts as SVG. Each series has a shape as well as a colour, so that none depends on colour alone.
 
-use super::page::Html;
-use chainsim_stats::{Estimate, Histogram, Series};
-use plotters::coord::types::RangedCoordf64;
+use super::axis::{Axis, label};
+use super::html::{Html, html};
 use plotters::prelude::*;
-use std::ops::Range;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-const BLUE: RGBColor = RGBColor(0x2f, 0x6d, 0xb5);
-const GRID: RGBColor = RGBColor(0xe6, 0xe9, 0xee);
+/// The library draws on whole pixels, so a chart is drawn this much larger than it is shown.
+const ZOOM: i32 = 3;
+const SIZE: (i32, i32) = (400, 250);
 
-type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+const INK: RGBColor = RGBColor(0x1c, 0x24, 0x30);
+const MUTED: RGBColor = RGBColor(0x55, 0x60, 0x70);
+const GRID: RGBColor = RGBColor(0xe3, 0xe7, 0xec);
 
-/// The range of `values` with some air, unless there is none that an axis could show.
-fn range(values: impl Iterator<Item = f64>) -> Option<Range<f64>> {
-    let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
-        (low.min(value), high.max(value))
-    });
-    let air = (0.04 * (high - low)).max(1e-6 * low.abs().max(high.abs()));
-    let air = if air > 1e-100 { air } else { 0.5 };
-    (low <= high && low > -1e100 && high < 1e100)
-        .then_some(if low == 0.0 { 0.0 } else { low - air }..high + air)
+pub(super) type Point = (f64, f64);
+
+/// How a series looks.
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    colour: RGBColor,
+    /// The corners of its mark, in tenths of its size.
+    shape: &'static [(i32, i32)],
+    /// That shape in a legend.
+    sign: &'static str,
+    size: i32,
 }
 
-fn label(value: &f64) -> String {
-    match value.abs() {
-        0.0 => "0".into(),
-        1e-3..1e6 => format!("{value:.5}").trim_end_matches('0').trim_end_matches('.').to_owned(),
-        _ => format!("{value:.2e}").replace("0e", "e").replace(".0e", "e"),
+const DISC: &[(i32, i32)] = &[
+    (10, 0),
+    (9, 5),
+    (5, 9),
+    (0, 10),
+    (-5, 9),
+    (-9, 5),
+    (-10, 0),
+    (-9, -5),
+    (-5, -9),
+    (0, -10),
+    (5, -9),
+    (9, -5),
+];
+const SQUARE: &[(i32, i32)] = &[(9, 9), (-9, 9), (-9, -9), (9, -9)];
+const UP: &[(i32, i32)] = &[(0, -13), (12, 9), (-12, 9)];
+const DIAMOND: &[(i32, i32)] = &[(0, -13), (12, 0), (0, 13), (-12, 0)];
+const DOWN: &[(i32, i32)] = &[(0, 13), (12, -9), (-12, -9)];
+const PLUS: &[(i32, i32)] = &[
+    (4, 4),
+    (4, 12),
+    (-4, 12),
+    (-4, 4),
+    (-12, 4),
+    (-12, -4),
+    (-4, -4),
+    (-4, -12),
+    (4, -12),
+    (4, -4),
+    (12, -4),
+    (12, 4),
+];
+
+const fn style(colour: u32, shape: &'static [(i32, i32)], sign: &'static str) -> Style {
+    Style {
+        colour: RGBColor((colour >> 16) as u8, (colour >> 8) as u8, colour as u8),
+        shape,
+        sign,
+        size: 4,
     }
 }
 
-fn draw(
-    points: &[(f64, f64)],
-    paint: impl FnOnce(&mut Chart<'_, '_>) -> Option<()>,
-) -> Option<Html> {
-    let (x, y) =
-        (range(points.iter().map(|point| point.0))?, range(points.iter().map(|point| point.1))?);
-    let mut svg = String::new();
-    {
-        let area = SVGBackend::with_string(&mut svg, (340, 190)).into_drawing_area();
-        let mut chart = ChartBuilder::on(&area)
-            .margin(8)
-            .margin_right(18)
-            .x_label_area_size(20)
-            .y_label_area_size(48)
-            .build_cartesian_2d(x, y)
-            .ok()?;
-        let mut mesh = chart.configure_mesh();
-        mesh.x_labels(6)
-            .y_labels(5)
-            .max_light_lines(0)
-            .bold_line_style(GRID)
-            .label_style(("sans-serif", 13));
-        mesh.x_label_formatter(&label).y_label_formatter(&label).draw().ok()?;
-        paint(&mut chart)?;
-        area.present().ok()?;
+/// As many series as one chart takes.
+pub(super) const STYLES: [Style; 6] = [
+    style(0x1f66b0, DISC, "●"),
+    style(0xcf5a12, SQUARE, "■"),
+    style(0x14865f, UP, "▲"),
+    style(0x8a4fb5, DIAMOND, "◆"),
+    style(0x9a7a00, DOWN, "▼"),
+    style(0x39424e, PLUS, "✚"),
+];
+
+/// For what is ruled out, and for what has won.
+pub(super) const FAINT: Style = Style { size: 3, ..style(0x8f99a6, PLUS, "✚") };
+pub(super) const BOLD: Style = Style { size: 7, ..style(0x0d6b4b, DIAMOND, "◆") };
+
+pub(super) enum Layer {
+    /// Each with its low and its high end.
+    Band(Style, Vec<(f64, Point)>),
+    Whiskers(Style, Vec<(f64, Point)>),
+    Line(Style, Vec<Point>),
+    Marks(Style, Vec<Point>),
+    /// Each with its two sides and its height.
+    Bars(Vec<(Point, f64)>),
+    /// All up to this place on the level axis is grey.
+    Shade(f64, &'static str),
+    /// A dashed line at this height.
+    Rule(f64, String),
+    Label(Point, String),
+}
+
+pub(super) struct Chart {
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    pub(super) layers: Vec<Layer>,
+}
+
+fn font(colour: &'static RGBColor, size: f64) -> TextStyle<'static> {
+    // The library divides a size by 1.24.
+    ("sans-serif", 1.24 * size * f64::from(ZOOM)).into_font().color(colour)
+}
+
+type Context<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
+
+impl Chart {
+    fn paint(&self, chart: &mut Context<'_, '_>, layer: &Layer) -> Option<()> {
+        let (x, y, area) = (&self.x.range, &self.y.range, chart.plotting_area());
+        let text = |text: &str, at: Point, (right, up): (i32, i32), side: HPos| {
+            let style = font(&INK, 11.5).pos(Pos::new(side, VPos::Center));
+            area.draw(
+                &(EmptyElement::at(at)
+                    + Text::new(text.to_owned(), (right * ZOOM, -up * ZOOM), style)),
+            )
+        };
+        let drawn = match layer {
+            Layer::Band(style, ends) => {
+                let outline = ends
+                    .iter()
+                    .map(|it| (it.0, it.1.1))
+                    .chain(ends.iter().rev().map(|it| (it.0, it.1.0)));
+                area.draw(&Polygon::new(Vec::from_iter(outline), style.colour.mix(0.17)))
+            }
+            Layer::Whiskers(style, ends) => ends.iter().try_for_each(|&(at, (low, high))| {
+                area.draw(&PathElement::new([(at, low), (at, high)], style.colour.stroke_width(4)))
+            }),
+            Layer::Line(style, points) => {
+                area.draw(&PathElement::new(points.clone(), style.colour.stroke_width(5)))
+            }
+            Layer::Marks(style, points) => points.iter().try_for_each(|&point| {
+                let corners = style
+                    .shape
+                    .iter()
+                    .map(|it| (it.0 * style.size * ZOOM / 10, it.1 * style.size * ZOOM / 10));
+                area.draw(
+                    &(EmptyElement::at(point)
+                        + Polygon::new(Vec::from_iter(corners), style.colour)),
+                )
+            }),
+            Layer::Bars(bars) => bars.iter().try_for_each(|&((left, right), height)| {
+                let mut bar =
+                    Rectangle::new([(left, height), (right, 0.0)], STYLES[0].colour.filled());
+                area.draw(&*bar.set_margin(0, 0, 1, 1))
+            }),
+            Layer::Shade(end, name) => area
+                .draw(&Rectangle::new(
+                    [(x.start, y.end), (*end, y.start)],
+                    MUTED.mix(0.13).filled(),
+                ))
+                .and_then(|()| text(name, (x.start, y.end), (2, 8), HPos::Left)),
+            Layer::Rule(height, name) => {
+                let at =
+                    |part: i32| (x.start + (x.end - x.start) * f64::from(part) / 59.0, *height);
+                let dashes = (0..30).try_for_each(|dash| {
+                    area.draw(&PathElement::new(
+                        [at(2 * dash), at(2 * dash + 1)],
+                        INK.stroke_width(3),
+                    ))
+                });
+                dashes.and_then(|()| text(name, at(59), (0, 9), HPos::Right))
+            }
+            Layer::Label(point, name) => {
+                let is_left = point.0 - x.start > 0.2 * (x.end - x.start);
+                text(
+                    name,
+                    *point,
+                    (
+                        if is_left { -12 } else { 12 },
+                        if point.1 - y.start < 0.05 * (y.end - y.start) { 9 } else { 0 },
+                    ),
+                    if is_left { HPos::Right } else { HPos::Left },
+                )
+            }
+        };
+        drawn.ok()
     }
-    Some(Html::chart(svg))
-}
 
-/// The share of the weight in each bin. The underflow and the overflow stand beside the ends.
-pub(super) fn histogram(histogram: &Histogram) -> Option<Html> {
-    let width = histogram
-        .bins()
-        .map(|bin| bin.high - bin.low)
-        .find(|width| width.is_finite() && *width > 0.0)?;
-    let total = Some(histogram.total()).filter(|&total| total > 0.0)?;
-    let corners = |bin: chainsim_stats::Bin| {
-        let low = if bin.low.is_finite() { bin.low } else { bin.high - width };
-        [(low, 0.0), (low + width, bin.weight / total)]
-    };
-    let bars: Vec<[(f64, f64); 2]> =
-        histogram.bins().filter(|bin| bin.weight > 0.0).map(corners).collect();
-    draw(bars.as_flattened(), |chart| {
-        chart.draw_series(bars.iter().map(|&bar| Rectangle::new(bar, BLUE.filled()))).ok().map(drop)
-    })
-}
+    fn svg(&self) -> Option<Html> {
+        let mut svg = String::new();
+        {
+            let area =
+                SVGBackend::with_string(&mut svg, ((SIZE.0 * ZOOM) as u32, (SIZE.1 * ZOOM) as u32))
+                    .into_drawing_area();
+            let widest = self.y.ticks.iter().map(|&it| label(it).len()).max()? as i32;
+            let mut builder = ChartBuilder::on(&area);
+            builder
+                .margin_top(17 * ZOOM)
+                .margin_right(16 * ZOOM)
+                .margin_left(ZOOM)
+                .margin_bottom(2 * ZOOM);
+            builder.x_label_area_size(38 * ZOOM).y_label_area_size((26 + 7 * widest.max(2)) * ZOOM);
+            let mut chart = builder.build_cartesian_2d(self.x.clone(), self.y.clone()).ok()?;
+            let mut mesh = chart.configure_mesh();
+            mesh.disable_x_mesh()
+                .bold_line_style(GRID.stroke_width(3))
+                .axis_style(MUTED.stroke_width(2));
+            mesh.set_all_tick_mark_size(3 * ZOOM)
+                .label_style(font(&MUTED, 12.0))
+                .axis_desc_style(font(&INK, 12.0));
+            mesh.x_desc(&self.x.title).y_desc(&self.y.title).draw().ok()?;
+            self.layers.iter().try_for_each(|layer| self.paint(&mut chart, layer))?;
+            area.present().ok()?;
+        }
+        // The library escapes text. What it repeats for each element, the style sheet says once.
+        Some(Html::trusted(
+            svg.replace(" opacity=\"1\"", "").replace(" font-family=\"sans-serif\"", ""),
+        ))
+    }
 
-pub(super) fn series(series: &Series) -> Option<Html> {
-    let points: Vec<(f64, f64)> =
-        series.points().iter().map(|point| (point.time, point.mean)).collect();
-    (points.len() > 1).then_some(())?;
-    draw(&points, |chart| chart.draw_series(LineSeries::new(points.clone(), BLUE)).ok().map(drop))
-}
-
-/// Means with their intervals, against the value of a parameter.
-pub(super) fn curve(estimates: &[(f64, Estimate)]) -> Option<Html> {
-    let mut means: Vec<(f64, f64, f64)> = estimates
-        .iter()
-        .filter_map(|(x, it)| Some((*x, it.mean?, it.half_width.unwrap_or(0.0))))
-        .collect();
-    means.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let intervals: Vec<[(f64, f64); 2]> =
-        means.iter().map(|&(x, mean, half)| [(x, mean - half), (x, mean + half)]).collect();
-    draw(intervals.as_flattened(), |chart| {
-        chart
-            .draw_series(LineSeries::new(means.iter().map(|&(x, mean, _)| (x, mean)), BLUE))
-            .ok()?;
-        chart
-            .draw_series(intervals.iter().map(|&ends| PathElement::new(ends, BLUE.stroke_width(2))))
-            .ok()?;
-        chart
-            .draw_series(means.iter().map(|&(x, mean, _)| Circle::new((x, mean), 3, BLUE.filled())))
-            .ok()
-            .map(drop)
-    })
+    /// With a `caption`, a legend for its `series`, and perhaps a `remark`.
+    pub(super) fn figure(
+        &self,
+        caption: &str,
+        series: &[(Style, String)],
+        remark: Option<String>,
+    ) -> Html {
+        let key = |(style, name): &(Style, String)| {
+            let RGBColor(red, green, blue) = style.colour;
+            html!(
+                "<li><span style=\"color:{}\">{}</span> {}</li>",
+                format!("#{red:02x}{green:02x}{blue:02x}"),
+                style.sign,
+                name
+            )
+        };
+        let legend = (!series.is_empty()).then(|| {
+            html!("<ul class=\"legend\">{}</ul>", Html::from_iter(series.iter().map(key)))
+        });
+        let described = format!("{} against {}", self.y.title, self.x.title);
+        let whole = |svg| {
+            html!(
+                "<figure><figcaption>{}</figcaption><div role=\"img\" aria-label=\"{}\">{}</div>{}{}</figure>\n",
+                caption,
+                described,
+                svg,
+                legend,
+                remark.map(super::page::aside)
+            )
+        };
+        self.svg().map(whole).into()
+    }
 }

@@ -1,45 +1,21 @@
-//! A page of HTML. All text goes in through here, and stays text.
+//! The frame that all pages share, and the plain parts within it.
 
+use super::html::{Html, html};
 use crate::caveats::Caveats;
 use crate::failure::{Fallible, unwritten};
+use crate::legend::{Caption, Legend};
+use crate::options::PageOptions;
 use crate::output::tell;
+use crate::parameter::Values;
+use chainsim_stats::Estimate;
+use indexmap::IndexSet;
 use std::path::Path;
-
-/// Markup that is safe to put in a page.
-#[derive(Clone, Debug)]
-pub(super) struct Html(String);
-
-const COLOURS: [&str; 6] = ["#2f6db5", "#c4622d", "#2e8b62", "#8256b3", "#a8861c", "#b5476f"];
-
-impl Html {
-    pub(super) fn text(text: impl std::fmt::Display) -> Self {
-        let text = text.to_string().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-        Self(text.replace('"', "&quot;").replace('\'', "&#39;"))
-    }
-
-    /// A chart, whose only text is numbers.
-    pub(super) fn chart(svg: String) -> Self {
-        Self(svg)
-    }
-
-    /// A bar in parts, each with a label, a number for its colour and a share of the whole width.
-    pub(super) fn bar<'a>(parts: impl IntoIterator<Item = (&'a str, usize, f64)>) -> Self {
-        let part = |(label, colour, share): (&str, usize, f64)| {
-            let (Self(label), colour) = (Self::text(label), COLOURS[colour % COLOURS.len()]);
-            format!(
-                r#"<span title="{label}" style="width:{:.2}%;background:{colour}">{label}</span>"#,
-                100.0 * share
-            )
-        };
-        Self(format!(
-            r#"<div class="bar">{}</div>"#,
-            String::from_iter(parts.into_iter().map(part))
-        ))
-    }
-}
 
 /// No page loads or runs anything.
 const POLICY: &str = r#"<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"#;
+
+/// More warnings than this would push the results off the first screen.
+const OPEN_WARNINGS: usize = 3;
 
 /// Whether a file that begins with `start` is one of our pages.
 pub(crate) fn is_page(start: &[u8]) -> bool {
@@ -47,62 +23,215 @@ pub(crate) fn is_page(start: &[u8]) -> bool {
 }
 
 #[derive(Debug)]
-pub(crate) struct Page(String);
+pub(crate) struct Page(Html);
 
 impl Page {
-    pub(super) fn new(title: &str) -> Self {
-        let (Html(title), style) = (Html::text(title), include_str!("style.css"));
-        Self(format!(
+    /// `subject` stands above the `title`.
+    pub(super) fn new(subject: Html, title: &str, body: impl IntoIterator<Item = Html>) -> Self {
+        Self(html!(
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             {POLICY}\n<title>{title}</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n"
+             {}\n<title>{}</title>\n<style>\n{}</style>\n<main>\n<p class=\"subject\">{}</p>\n<h1>{}</h1>\n{}</main>\n</html>\n",
+            Html::trusted(POLICY.into()),
+            title,
+            Html::trusted(include_str!("style.css").into()),
+            subject,
+            title,
+            Html::from_iter(body),
         ))
     }
 
-    pub(super) fn heading(&mut self, text: &str) {
-        self.0 += &format!("<h2>{}</h2>\n", Html::text(text).0);
-    }
-
-    pub(super) fn paragraph(&mut self, text: &str) {
-        self.0 += &format!("<p>{}</p>\n", Html::text(text).0);
-    }
-
-    pub(super) fn caveats(&mut self, caveats: &Caveats) {
-        for warning in &caveats.warnings {
-            self.0 += &format!("<p class=\"warning\">Warning: {}</p>\n", Html::text(warning).0);
-        }
-        caveats.notes.iter().for_each(|note| self.paragraph(&format!("Note: {note}")));
-    }
-
-    pub(super) fn table(&mut self, headings: &[&str], rows: impl IntoIterator<Item = Vec<Html>>) {
-        let headings: String =
-            headings.iter().map(|heading| format!("<th>{}</th>", Html::text(heading).0)).collect();
-        let row = |cells: Vec<Html>| {
-            format!(
-                "<tr>{}</tr>\n",
-                String::from_iter(cells.iter().map(|cell| format!("<td>{}</td>", cell.0)))
-            )
-        };
-        self.0 += &format!(
-            "<table>\n<tr>{headings}</tr>\n{}</table>\n",
-            String::from_iter(rows.into_iter().map(row))
-        );
-    }
-
-    /// Adds a chart, if there was anything to draw.
-    pub(super) fn figure(&mut self, caption: &str, chart: Option<Html>) {
-        if let Some(Html(chart)) = chart {
-            self.0 += &format!(
-                "<figure><figcaption>{}</figcaption>{chart}</figure>",
-                Html::text(caption).0
-            );
-        }
+    pub(crate) fn save(&self, path: &Path) -> Fallible {
+        chainsim_files::replace(path, &[self.0.to_string().as_bytes()])
+            .map_err(|cause| unwritten(path, cause))
     }
 
     pub(crate) fn write(&self, path: &Path) -> Fallible {
-        chainsim_files::replace(path, &[self.0.as_bytes(), b"\n</html>\n"])
-            .map_err(|cause| unwritten(path, cause))?;
-        tell(format_args!("wrote {}", path.display()));
-        Ok(())
+        self.save(path).inspect(|()| tell(format_args!("wrote {}", path.display())))
     }
+}
+
+impl PageOptions {
+    /// Writes the page that `make` gives for the user's question, if one is asked for.
+    pub(crate) fn write(&self, make: impl FnOnce(Option<&str>) -> Page) -> Fallible {
+        self.report.as_ref().map_or(Ok(()), |path| make(self.question.as_deref()).write(path))
+    }
+}
+
+/// With a capital letter, unless it begins with a name from a program.
+pub(super) fn capital(text: &str) -> String {
+    let is_name = text.split(' ').next().is_some_and(|word| word.contains(['_', '.', '=', '*']));
+    let mut letters = text.chars();
+    letters
+        .next()
+        .filter(|_| !is_name)
+        .map_or(text.into(), |first| first.to_uppercase().chain(letters).collect())
+}
+
+pub(super) fn subject(model: &str, legend: &Legend) -> Html {
+    html!(
+        "<strong>{}</strong>{}",
+        model,
+        (!legend.about.is_empty()).then(|| html!(" · {}", &legend.about))
+    )
+}
+
+pub(super) fn paragraph(text: impl Into<Html>) -> Html {
+    html!("<p>{}</p>\n", text.into())
+}
+
+pub(super) fn aside(text: impl Into<Html>) -> Html {
+    html!("<p class=\"aside\">{}</p>\n", text.into())
+}
+
+pub(super) fn answer(lead: Html, more: impl IntoIterator<Item = Html>) -> Html {
+    html!(
+        "<div class=\"answer\"><p class=\"lead\">{}</p>{}</div>\n",
+        lead,
+        Html::from_iter(more.into_iter().map(paragraph))
+    )
+}
+
+/// Nothing, if its `parts` are all empty.
+pub(super) fn section(heading: &str, parts: impl IntoIterator<Item = Html>) -> Html {
+    let body = Some(Html::from_iter(parts)).filter(|it| !it.is_empty());
+    body.map(|body| html!("<section><h2>{}</h2>\n{}</section>\n", heading, body)).into()
+}
+
+/// As [`section`], closed until the reader opens it.
+pub(super) fn folded(summary: &str, parts: impl IntoIterator<Item = Html>) -> Html {
+    let body = Some(Html::from_iter(parts)).filter(|it| !it.is_empty());
+    body.map(|body| html!("<details><summary>{}</summary>\n{}</details>\n", summary, body)).into()
+}
+
+pub(super) fn grid(figures: impl IntoIterator<Item = Html>) -> Html {
+    Some(Html::from_iter(figures))
+        .filter(|it| !it.is_empty())
+        .map(|it| html!("<div class=\"grid\">{}</div>\n", it))
+        .into()
+}
+
+pub(super) fn warnings(caveats: &Caveats) -> Html {
+    let one =
+        |text: &String| html!("<p class=\"warning\"><strong>Warning:</strong> {}</p>\n", text);
+    let (open, rest) = caveats.warnings.split_at(caveats.warnings.len().min(OPEN_WARNINGS));
+    let summary = crate::output::counted(rest.len() as u64, "more warning");
+    open.iter().map(one).chain([folded(&summary, rest.iter().map(one))]).collect()
+}
+
+pub(super) fn notes(caveats: &Caveats) -> Html {
+    section(
+        "Keep in mind",
+        caveats.notes.iter().map(|note| paragraph(format!("{}.", capital(note)))),
+    )
+}
+
+/// A mean and its interval in a cell, without the unit, which the heading has.
+pub(super) fn number(caption: &Caption, estimate: Option<Estimate>) -> Html {
+    let Some((mean, half)) = estimate.map(|it| caption.digits(it)) else { return html!("–") };
+    html!(
+        "<span class=\"n\">{}</span>{}",
+        mean,
+        half.map(|half| html!(" <span class=\"pm\">± {}</span>", half))
+    )
+}
+
+/// One main result, large.
+pub(super) fn card(caption: &Caption, estimate: Estimate, remark: Option<String>) -> Html {
+    let (mean, half) = caption.digits(estimate);
+    let unit = Some(caption.with_unit("")).filter(|_| estimate.mean.is_some());
+    let half = half.map(|half| html!(" <span class=\"pm\">± {}</span>", half));
+    html!(
+        "<div class=\"card\"><p>{}</p><p class=\"value\"><span class=\"n\">{}<small>{}</small></span>{}</p>{}</div>",
+        capital(&caption.label),
+        mean,
+        unit,
+        half,
+        remark.map(aside)
+    )
+}
+
+pub(super) fn cards(cards: impl IntoIterator<Item = Html>) -> Html {
+    html!("<div class=\"cards\">{}</div>\n", Html::from_iter(cards))
+}
+
+/// The first cell of each row is its heading. It scrolls sideways where it is too wide.
+pub(super) fn table(
+    class: &str,
+    headings: impl IntoIterator<Item = impl Into<Html>>,
+    rows: impl IntoIterator<Item = Vec<Html>>,
+) -> Html {
+    let headings = Html::from_iter(
+        headings.into_iter().map(|it| html!("<th scope=\"col\">{}</th>", it.into())),
+    );
+    let cell = |(at, cell): (usize, Html)| {
+        if at == 0 { html!("<th scope=\"row\">{}</th>", cell) } else { html!("<td>{}</td>", cell) }
+    };
+    let row = |cells: Vec<Html>| {
+        html!("<tr>{}</tr>\n", Html::from_iter(cells.into_iter().enumerate().map(cell)))
+    };
+    let rows = Some(Html::from_iter(rows.into_iter().map(row))).filter(|it| !it.is_empty());
+    let whole = |rows| {
+        html!(
+            "<div class=\"scroll\"><table class=\"{}\">\n<thead><tr>{}</tr></thead>\n{}</table></div>\n",
+            class,
+            headings,
+            rows
+        )
+    };
+    rows.map(whole).into()
+}
+
+/// A bar from zero to the mean, with a whisker for the interval, on a scale that holds `range`.
+pub(super) fn bar(estimate: Estimate, (low, high): (f64, f64)) -> Html {
+    let Some(mean) = estimate.mean else { return Html::default() };
+    let span = |from: f64, to: f64| {
+        let [from, to] = [from, to].map(|it| ((it - low) / (high - low)).clamp(0.0, 1.0));
+        html!("left:{};width:{}", Html::percent(from), Html::percent(to - from))
+    };
+    let whisker = estimate
+        .half_width
+        .filter(|&it| it > 0.0)
+        .map(|half| html!("<i style=\"{}\"></i>", span(mean - half, mean + half)));
+    html!(
+        "<div class=\"meter\"><span style=\"{}\"></span>{}</div>",
+        span(mean.min(0.0), mean.max(0.0)),
+        whisker
+    )
+}
+
+/// The end of a page: how it was made, with the values of each of the `scenarios`, and how to repeat it.
+pub(super) fn colophon(
+    facts: Vec<(&str, String)>,
+    legend: &Legend,
+    scenarios: &[Values],
+    command: Option<&str>,
+) -> Html {
+    let fact = |(name, value): (&str, String)| html!("<dt>{}</dt><dd>{}</dd>", name, value);
+    let parameter = |name: &String| {
+        let values = IndexSet::<String>::from_iter(
+            scenarios.iter().filter_map(|it| Some(it.get(name)?.to_string())),
+        );
+        let values = match values.len() {
+            count @ 9.. => {
+                format!("{}, {}, … {} ({count} values)", values[0], values[1], values[count - 1])
+            }
+            _ => Vec::from_iter(values).join(", "),
+        };
+        vec![html!("<code>{}</code>", name), values.into(), legend.parameters.get(name).into()]
+    };
+    let command = command.map(|it| html!("<p>This command repeats it:</p>\n<pre>{}</pre>\n", it));
+    section(
+        "How this was made",
+        [
+            html!("<dl>{}</dl>\n", Html::from_iter(facts.into_iter().map(fact))),
+            table(
+                "words",
+                ["Parameter", "Value", "Meaning"],
+                scenarios.iter().take(1).flat_map(Values::keys).map(parameter),
+            ),
+            command.into(),
+            aside(format!("Made with chainsim {}.", env!("CARGO_PKG_VERSION"))),
+        ],
+    )
 }

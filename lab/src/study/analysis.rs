@@ -1,10 +1,11 @@
 //! From finished runs to estimates.
 
 use super::{Finished, Ledger, Verdict};
-use crate::experiment::split_assignment;
+use crate::assignments::split_assignment;
+use crate::curves::OverTime;
 use crate::failure::{Fallible, unknown, usage};
 use chainsim_stats::Estimate;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use std::collections::BTreeMap;
 
 /// The first `replications` of a ledger.
@@ -53,13 +54,13 @@ impl<'a> Analysis<'a> {
         run.standing.results.get(name).or_else(|| is_counter().then_some(0.0))
     }
 
-    /// An `estimate` for a reader, with the number of its runs if those are not all.
-    pub(crate) fn describe(self, scenario: usize, estimate: Estimate) -> String {
-        let size = if self.ledger.design.is_antithetic { 2 } else { 1 };
-        match (size * estimate.count, self.runs(scenario).count() as u64) {
-            (used @ 1.., all) if used < all => format!("{estimate} (from {used} of {all} runs)"),
-            _ => estimate.to_string(),
-        }
+    /// Its curves, if its runs have kept any.
+    pub(crate) fn over_time(self, scenario: usize) -> Option<OverTime> {
+        let shift = u32::from(self.ledger.design.is_antithetic);
+        let track = |(replication, verdict): (u64, &'a Verdict)| {
+            Some((replication >> shift, verdict.as_ref().ok()?.track.as_deref()?))
+        };
+        OverTime::of(&Vec::from_iter(self.runs(scenario).filter_map(track)))
     }
 
     /// The independent observations of a result, by number: each run, or the mean of each whole pair.
@@ -83,22 +84,18 @@ impl<'a> Analysis<'a> {
         Estimate::of(self.observations(scenario, name).into_values())
     }
 
-    pub(crate) fn estimates(self, scenario: usize) -> IndexMap<&'a str, Estimate> {
-        self.names(scenario).into_iter().map(|name| (name, self.estimate(scenario, name))).collect()
-    }
-
-    /// A scenario less the first, run by run. `None` for the first itself.
-    pub(crate) fn difference(self, scenario: usize, name: &str) -> Option<Estimate> {
-        let base = (scenario > 0).then(|| self.observations(0, name))?;
+    /// A scenario less the one that is its `base`, run by run.
+    pub(crate) fn difference(self, scenario: usize, base: usize, name: &str) -> Estimate {
+        let base = self.observations(base, name);
         let paired = |(number, value): (u64, f64)| Some(value - base.get(&number)?);
-        Some(Estimate::of(self.observations(scenario, name).into_iter().filter_map(paired)))
+        Estimate::of(self.observations(scenario, name).into_iter().filter_map(paired))
     }
 }
 
 /// How narrow the interval of a result must become.
 #[derive(Debug)]
 pub(crate) struct Precision {
-    result: String,
+    pub(crate) result: String,
     half_width: f64,
     is_relative: bool,
 }

@@ -1,77 +1,167 @@
 //! What a study runs.
 
-use crate::experiment::{Assignments, Experiment, Source, split_assignment};
-use crate::failure::{Fallible, usage};
-use crate::options::ReplicateOptions;
-use crate::parameter::Values;
-use crate::program::Program;
+use crate::assignments::{Assignments, expand_range};
+use crate::curves::Grid;
+use crate::experiment::{Experiment, Source, frame_words};
+use crate::failure::{Failure, Fallible, usage};
+use crate::legend::Legend;
+use crate::options::{Periods, ReplicateOptions, Setup};
+use crate::parameter::{Value, Values};
+use crate::program::{Program, command_line};
 use crate::{Model, stored};
 use chainsim_stats::Seed;
+use indexmap::IndexSet;
 
 const MAX_SCENARIOS: usize = 1000;
-const MAX_RUNS: u64 = 10_000_000;
+pub(crate) const MAX_SETTINGS: usize = 10_000;
+pub(crate) const MAX_RUNS: u64 = 10_000_000;
 
-/// All that decides the results of a study.
+/// A search confirms its winner on the replications from this one on.
+pub(crate) const FRESH: u64 = 1_000_000_000;
+
+/// All that decides the results of a study, and how they are told.
 #[derive(Clone, Debug)]
 pub(crate) struct Design {
     pub(crate) model: String,
     pub(crate) scenarios: Vec<Values>,
+    /// For each scenario, the named one that it comes from. Empty if there are none.
+    pub(crate) names: Vec<String>,
     /// The parameters that are swept.
     pub(crate) swept: Vec<String>,
     pub(crate) replications: u64,
     pub(crate) seed: u64,
     pub(crate) is_antithetic: bool,
-    is_independent: bool,
-    until: Option<f64>,
-    warm_up: Option<f64>,
-    source: Option<Source>,
+    pub(crate) is_independent: bool,
+    pub(crate) until: Option<f64>,
+    pub(crate) warm_up: Option<f64>,
+    pub(crate) source: Option<Source>,
+    pub(crate) legend: Legend,
+    /// A file before version 3 has none.
+    pub(crate) grid: Option<Grid>,
+    /// Its command, as far as the values of parameters. Empty for a call of the library, and `None` from
+    /// a file before version 3.
+    pub(crate) recipe: Option<Vec<String>>,
+    /// Its scenarios are the settings of a search, each with whichever replications that has needed.
+    pub(crate) is_search: bool,
+}
+
+impl Periods {
+    pub(crate) fn grid(self, model: &Model, until: Option<f64>) -> Fallible<Grid> {
+        let grid = Grid {
+            period: self.period,
+            cycle: self.cycle.or(model.cycle),
+            seconds: model.legend.seconds(),
+        };
+        // A cycle that only the model asks for must not stand in the way of a command.
+        grid.check(until).or_else(|refusal| match self.cycle {
+            None if model.cycle.is_some() => Grid { cycle: None, ..grid }.check(until),
+            _ => Err(refusal),
+        })
+    }
+}
+
+/// Replaces each range in `assignments` with its values.
+pub(crate) fn expand(model: &Model, assignments: &mut Assignments, most: usize) -> Fallible {
+    for (name, texts) in assignments {
+        let is_word = matches!(model.find(name).map_err(Failure::Usage)?.default, Value::Choice(_));
+        for text in std::mem::take(texts) {
+            if is_word || !text.contains("..") {
+                texts.push(text);
+            } else if texts.len() <= most {
+                texts.extend(
+                    expand_range(&text, most)
+                        .map_err(|cause| Failure::Usage(format!("{name}: {cause}")))?,
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
+/// How many combinations the lists in `assignments` have.
+pub(crate) fn combinations(assignments: &Assignments) -> f64 {
+    assignments.values().map(|texts| texts.len() as f64).product()
+}
+
+/// Each of those, with the last list changing fastest.
+pub(crate) fn crossed(assignments: &Assignments) -> Vec<Assignments> {
+    assignments.iter().fold(vec![Assignments::new()], |bases, (name, texts)| {
+        let with = |base: &Assignments, text: &String| {
+            base.clone().into_iter().chain([(name.clone(), vec![text.clone()])]).collect()
+        };
+        bases.iter().flat_map(|base| texts.iter().map(|text| with(base, text))).collect()
+    })
 }
 
 impl Design {
+    /// That of one replication of the `experiments`, of which there must be one.
+    pub(crate) fn of(
+        experiments: &[Experiment<'_>],
+        setup: &Setup,
+        periods: Periods,
+    ) -> Fallible<Self> {
+        let first @ Experiment { model, until, warm_up, .. } = &experiments[0];
+        Ok(Self {
+            model: model.name.clone(),
+            scenarios: experiments.iter().map(|it| it.parameters.values.clone()).collect(),
+            names: Vec::new(),
+            swept: Vec::new(),
+            replications: 1,
+            seed: setup.seed(),
+            is_antithetic: false,
+            is_independent: false,
+            until: *until,
+            warm_up: *warm_up,
+            source: first.source(),
+            legend: model.legend.clone(),
+            grid: Some(periods.grid(model, *until)?),
+            recipe: Some(Vec::new()),
+            is_search: false,
+        })
+    }
+
     /// The design that `options` ask for, and an experiment for each of its scenarios.
     pub(crate) fn new<'a>(
-        model: &'a Model,
+        program: &'a Program<'_>,
         options: &ReplicateOptions,
     ) -> Fallible<(Self, Vec<Experiment<'a>>)> {
         let setup = &options.setup;
-        let mut assignments = setup.assignments()?;
-        for sweep in &options.sweep {
-            let (name, values) = split_assignment(sweep)?;
-            assignments.insert(name.to_owned(), values.split(',').map(str::to_owned).collect());
-        }
-        let mut crossed = vec![Assignments::new()];
-        for (name, texts) in &assignments {
-            if crossed.len() * texts.len() > MAX_SCENARIOS {
+        let (model, scenarios) =
+            (program.model(setup.model.as_deref())?, setup.scenarios(&options.sweep)?);
+        let (mut experiments, mut names, mut swept) = (Vec::new(), Vec::new(), IndexSet::new());
+        let input = setup.read_input()?;
+        for (name, mut assignments) in scenarios {
+            let within = |failure: Failure| match failure {
+                Failure::Usage(cause) if !name.is_empty() => {
+                    Failure::Usage(format!("in the scenario {name:?}: {cause}"))
+                }
+                failure => failure,
+            };
+            expand(model, &mut assignments, MAX_SCENARIOS).map_err(within)?;
+            if experiments.len() as f64 + combinations(&assignments) > MAX_SCENARIOS as f64 {
                 return usage(format!("a study has at most {MAX_SCENARIOS} scenarios"));
             }
-            let with = |base: &Assignments, text: &String| {
-                base.clone().into_iter().chain([(name.clone(), vec![text.clone()])]).collect()
-            };
-            crossed =
-                crossed.iter().flat_map(|base| texts.iter().map(|text| with(base, text))).collect();
+            swept.extend(assignments.iter().filter(|it| it.1.len() > 1).map(|it| it.0.clone()));
+            for single in crossed(&assignments) {
+                experiments
+                    .push(Experiment::new(model, setup, &single, input.clone()).map_err(within)?);
+                names.extend((!name.is_empty()).then(|| name.clone()));
+            }
         }
-        let input = setup.read_input()?;
-        let experiment = |assignments| Experiment::new(model, setup, assignments, input.clone());
-        let experiments: Vec<Experiment<'_>> =
-            crossed.iter().map(experiment).collect::<Fallible<_>>()?;
+        let sweeps = options.sweep.iter().map(|it| format!("--sweep={it}"));
+        let recipe = program
+            .opening("replicate", &model.name)
+            .into_iter()
+            .chain(setup.value_words())
+            .chain(sweeps);
         let design = Self {
-            model: model.name.clone(),
-            scenarios: experiments
-                .iter()
-                .map(|experiment| experiment.parameters.values.clone())
-                .collect(),
-            swept: assignments
-                .iter()
-                .filter(|(_, texts)| texts.len() > 1)
-                .map(|(name, _)| name.clone())
-                .collect(),
+            names,
+            swept: Vec::from_iter(swept),
             replications: options.replications.unwrap_or(10_000),
-            seed: setup.seed(),
             is_antithetic: options.antithetic,
             is_independent: options.independent,
-            until: experiments[0].until,
-            warm_up: setup.warm_up,
-            source: experiments[0].source(),
+            recipe: Some(recipe.filter(|_| program.word.is_some()).collect()),
+            ..Self::of(&experiments, setup, options.periods)?
         };
         design.check().map_or_else(usage, |()| Ok((design, experiments)))
     }
@@ -95,9 +185,21 @@ impl Design {
                 "antithetic runs come in pairs, so the number of replications must be even".into(),
             );
         }
+        if self.is_search {
+            let is_sane = (1..=MAX_SETTINGS).contains(&self.scenarios.len());
+            return is_sane.then_some(()).ok_or_else(|| "it has too many settings".into());
+        }
         let runs = self.replications.saturating_mul(self.scenarios.len() as u64);
         let is_sane = (1..=MAX_RUNS).contains(&runs) && self.scenarios.len() <= MAX_SCENARIOS;
         if is_sane { Ok(()) } else { Err(format!("a study has from 1 to {MAX_RUNS} runs")) }
+    }
+
+    /// Whether a replication keeps its curves. A few hundred give a narrow band, and all could fill the memory.
+    pub(crate) fn is_tracked(&self, replication: u64) -> bool {
+        if self.is_search {
+            return (FRESH..FRESH + 400).contains(&replication);
+        }
+        replication < (2000 / self.scenarios.len() as u64).clamp(6, 400).next_multiple_of(2)
     }
 
     /// Scenarios share their streams unless they are to be independent.
@@ -114,10 +216,52 @@ impl Design {
         }
     }
 
-    /// A scenario by its swept values; empty if there is only one.
+    /// A scenario by its name and its swept values; empty if it has neither.
     pub(crate) fn label(&self, scenario: usize) -> String {
-        let swept = self.scenarios[scenario].iter().filter(|(name, _)| self.swept.contains(name));
-        swept.map(|(name, value)| format!("{name}={value}")).collect::<Vec<String>>().join(", ")
+        self.label_without(scenario, None)
+    }
+
+    pub(crate) fn label_without(&self, scenario: usize, parameter: Option<&str>) -> String {
+        let is_told = |name: &String| self.swept.contains(name) && Some(name.as_str()) != parameter;
+        let swept = self.scenarios[scenario].iter().filter(|(name, _)| is_told(name));
+        let swept = swept.map(|(name, value)| format!("{name}={value}"));
+        Vec::from_iter(self.names.get(scenario).cloned().into_iter().chain(swept)).join(", ")
+    }
+
+    /// Its command, with `words` among the options; `None` for a call of the library.
+    pub(crate) fn whole_command(
+        &self,
+        program: &Program<'_>,
+        words: Vec<String>,
+    ) -> Option<String> {
+        // Older files hold only sweeps, whose values are all crossed.
+        let rebuilt = || {
+            let option = |name: &String| {
+                let values = self.scenarios.iter().filter_map(|it| Some(it.get(name)?.to_string()));
+                let values = Vec::from_iter(IndexSet::<String>::from_iter(values)).join(",");
+                format!(
+                    "--{}={name}={values}",
+                    if self.swept.contains(name) { "sweep" } else { "set" }
+                )
+            };
+            let fixed = self.scenarios[0].keys().filter(|name| !self.swept.contains(name));
+            program
+                .opening("replicate", &self.model)
+                .into_iter()
+                .chain(fixed.chain(&self.swept).map(option))
+                .collect()
+        };
+        let mut all =
+            Some(self.recipe.clone().unwrap_or_else(rebuilt)).filter(|it| !it.is_empty())?;
+        all.extend(words.into_iter().chain([format!("--seed={}", self.seed)]));
+        all.extend(self.is_antithetic.then(|| "--antithetic".into()));
+        all.extend(self.is_independent.then(|| "--independent".into()));
+        all.extend(self.grid.iter().flat_map(|grid| grid.words()));
+        Some(command_line(all.into_iter().chain(frame_words(
+            self.until,
+            self.warm_up,
+            self.source.as_ref(),
+        ))))
     }
 
     /// The command that repeats one run.
@@ -135,11 +279,7 @@ impl Design {
         words.extend(
             self.scenarios[scenario].iter().map(|(name, value)| format!("--set={name}={value}")),
         );
-        words.extend(self.until.map(|time| format!("--until={time}")));
-        words.extend(self.warm_up.map(|time| format!("--warm-up={time}")));
-        if let Some(Source { path, signature: (_, reading) }) = &self.source {
-            words.extend([format!("--input={path}")].into_iter().chain(reading.clone()));
-        }
+        words.extend(frame_words(self.until, self.warm_up, self.source.as_ref()));
         program.run_command(&self.model, words)
     }
 
@@ -153,9 +293,17 @@ impl Design {
         let signature = |design: &Self| design.source.clone().map(|source| source.signature);
         let aspects = [
             (self.model != other.model, format!("the model {}", other.model)),
+            (
+                self.is_search != other.is_search,
+                format!("the runs of a {}", if other.is_search { "search" } else { "`replicate`" }),
+            ),
             (self.seed != other.seed, format!("the seed {}", other.seed)),
             (self.until != other.until, "another `--until`".into()),
             (self.warm_up != other.warm_up, "another `--warm-up`".into()),
+            (
+                self.grid.zip(other.grid).is_some_and(|(a, b)| a != b),
+                "another `--period`, `--cycle` or unit of time".into(),
+            ),
             (signature(self) != signature(other), "another input".into()),
             (self.is_antithetic != other.is_antithetic, "another choice of `--antithetic`".into()),
             (
@@ -189,13 +337,30 @@ impl From<&Design> for stored::Design {
     }
 }
 
-impl TryFrom<stored::Design> for Design {
-    type Error = String;
+impl From<&Design> for stored::Framing {
+    fn from(design: &Design) -> Self {
+        Self {
+            names: design.names.clone(),
+            legend: (&design.legend).into(),
+            grid: design.grid.map(|it| [it.period, it.cycle, it.seconds]),
+            recipe: design.recipe.clone(),
+            is_search: design.is_search,
+        }
+    }
+}
 
-    fn try_from(design: stored::Design) -> Result<Self, String> {
+impl Design {
+    /// `None` if it is damaged.
+    pub(super) fn load(design: stored::Design, framing: Option<stored::Framing>) -> Option<Self> {
+        let (names, legend, grid, recipe, is_search) =
+            framing.map_or_else(Default::default, |it| {
+                let grid = it.grid.map(|[period, cycle, seconds]| Grid { period, cycle, seconds });
+                (it.names, it.legend.into(), grid, it.recipe, it.is_search)
+            });
         let design = Self {
             model: design.model,
             scenarios: design.scenarios.into_iter().map(Into::into).collect(),
+            names,
             swept: design.swept,
             replications: design.replications,
             seed: design.seed,
@@ -207,7 +372,12 @@ impl TryFrom<stored::Design> for Design {
                 .input
                 .zip(design.input_path)
                 .map(|(signature, path)| Source { path, signature }),
+            legend,
+            grid,
+            recipe,
+            is_search,
         };
-        design.check().map(|()| design)
+        (design.check().is_ok() && [0, design.scenarios.len()].contains(&design.names.len()))
+            .then_some(design)
     }
 }

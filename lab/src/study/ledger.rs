@@ -2,6 +2,7 @@
 //! envelope of `chainsim_files`.
 
 use super::{Array, Design, Shard};
+use crate::curves::Track;
 use crate::erased::Run;
 use crate::failure::{Fallible, bad_file, unwritten};
 use crate::lineage::{Digest, Opening, Standing, results_of};
@@ -13,7 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 pub(crate) const FORMAT: Format =
-    Format { magic: b"chainsim study\n\0", name: "shard or checkpoint of a study", version: 2 };
+    Format { magic: b"chainsim study\n\0", name: "shard or checkpoint of a study", version: 3 };
 const MAX_BYTES: u64 = 4 << 30;
 
 /// The most warnings that a study keeps, and the most resources in a run's standstill.
@@ -29,6 +30,8 @@ pub(crate) struct Finished {
     pub(crate) is_cold: bool,
     pub(crate) backlogs: Vec<Backlog>,
     pub(crate) standstill: Standstill,
+    /// Only the first replications have one, and only if curves may be asked for.
+    pub(crate) track: Option<Box<Track>>,
 }
 
 /// What the runs of a study have in common.
@@ -63,14 +66,16 @@ impl Finished {
             is_cold: remains.is_cold,
             backlogs: remains.backlogs,
             standstill: remains.standstill,
+            track: None,
         };
         let [counters, warnings] = [remains.counters, remains.warnings].map(BTreeSet::from_iter);
         Ok((finished, Common { counters, warnings }))
     }
 
     fn store(&self) -> (stored::Finished<'_>, stored::Ending) {
-        let Self { ref fingerprint, ref standing, open, is_cold, ref backlogs, ref standstill } =
-            *self;
+        let Self {
+            ref fingerprint, ref standing, open, is_cold, ref backlogs, ref standstill, ..
+        } = *self;
         let ending = stored::Ending {
             extent: standing.extent,
             is_cold,
@@ -84,7 +89,11 @@ impl Finished {
         (stored::Finished { fingerprint, results: standing.results.iter().collect(), open }, ending)
     }
 
-    fn load(finished: stored::Finished<'_>, ending: stored::Ending) -> Self {
+    fn load(
+        finished: stored::Finished<'_>,
+        ending: stored::Ending,
+        track: Option<Box<Track>>,
+    ) -> Self {
         let stored::Ending { extent, is_cold, backlogs, deadlock, awaited } = ending;
         let backlog = |(resource, waiting, is_growing)| Backlog { resource, waiting, is_growing };
         Self {
@@ -94,6 +103,7 @@ impl Finished {
             is_cold,
             backlogs: backlogs.into_iter().map(backlog).collect(),
             standstill: Standstill { deadlock, awaited },
+            track,
         }
     }
 }
@@ -134,23 +144,28 @@ impl Ledger {
 
     pub(crate) fn read(path: &Path) -> Fallible<Self> {
         let bytes = FORMAT.read(path, MAX_BYTES).map_err(|cause| bad_file(path, cause))?;
-        let ledger = Self::decode(&bytes[Format::HEAD..], Format::version_of(&bytes) == 1);
+        let ledger = Self::decode(&bytes[Format::HEAD..], Format::version_of(&bytes));
         ledger.ok_or_else(|| bad_file(path, "it is damaged"))
     }
 
-    fn decode(mut rest: &[u8], is_old: bool) -> Option<Self> {
+    fn decode(mut rest: &[u8], version: u32) -> Option<Self> {
+        let is_old = version == 1;
         let ledger: stored::Ledger = take(&mut rest)?;
-        let design = Design::try_from(ledger.design).ok()?;
         let shard = Shard::try_from(ledger.shard).ok()?;
         let stored::Context { program, openings, array, counters, warnings } =
             if is_old { Default::default() } else { take(&mut rest)? };
+        let framing = if version < 3 { None } else { Some(take(&mut rest)?) };
+        let design = Design::load(ledger.design, framing)?;
         let next = |_| {
             let run: stored::Run<'_> = take(&mut rest)?;
             let ending = if is_old { Default::default() } else { take(&mut rest)? };
+            let track: Option<stored::Track> = if version < 3 { None } else { take(&mut rest)? };
+            let track = track.map_or(Some(None), |it| Track::load(it).map(Box::new).map(Some))?;
             let belongs = run.scenario < design.scenarios.len() as u64
                 && run.replication < design.replications
                 && shard.has(run.replication);
-            let verdict = run.verdict.map(|it| Finished::load(it, ending)).map_err(str::to_owned);
+            let verdict =
+                run.verdict.map(|it| Finished::load(it, ending, track)).map_err(str::to_owned);
             belongs.then_some(((run.scenario as usize, run.replication), verdict))
         };
         let runs = (0..ledger.runs).map(next).collect::<Option<_>>()?;
@@ -174,14 +189,16 @@ impl Ledger {
             counters: common.counters.clone(),
             warnings: common.warnings.clone(),
         };
-        let start = postcard::to_stdvec(&(ledger, context))?;
+        let start = postcard::to_stdvec(&(ledger, context, stored::Framing::from(design)))?;
         runs.iter().try_fold(start, |bytes, (&(scenario, replication), verdict)| {
+            let track =
+                verdict.as_ref().ok().and_then(|it| it.track.as_deref()).map(stored::Track::from);
             let (verdict, ending) = match verdict.as_ref().map(Finished::store) {
                 Ok((finished, ending)) => (Ok(finished), ending),
                 Err(cause) => (Err(cause.as_str()), Default::default()),
             };
             let run = stored::Run { scenario: scenario as u64, replication, verdict };
-            postcard::to_extend(&(run, ending), bytes)
+            postcard::to_extend(&(run, ending, track), bytes)
         })
     }
 

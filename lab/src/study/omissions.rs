@@ -49,11 +49,8 @@ pub(crate) fn caveats(analysis: Analysis<'_>) -> Caveats {
     }
     let mut own = Caveats::default();
     for scenario in analysis.scenarios() {
-        let place = if design.swept.is_empty() {
-            String::new()
-        } else {
-            format!("with {}, ", design.label(scenario))
-        };
+        let label = design.label(scenario);
+        let place = if label.is_empty() { label } else { format!("with {label}, ") };
         let Caveats { warnings, notes } = of_scenario(analysis, scenario);
         own.warnings.extend(warnings.into_iter().map(|it| format!("{place}{it}")));
         own.notes.extend(notes.into_iter().map(|it| format!("{place}{it}")));

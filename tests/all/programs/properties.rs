@@ -130,9 +130,7 @@ fn reading_gauges_changes_nothing_and_agrees_with_the_statistics(case: &mut Case
         assert!(run.sim.now() < time && time <= case.outcome.time);
         twin.sim.run_until(time).unwrap();
         let resources = twin.sim.statistics().resources;
-        let lined = resources.iter().filter(|it| {
-            !twin.sim.results().iter().any(|result| result.0 == format!("{}.mean_jobs", it.0))
-        });
+        let lined = resources.iter().filter(|it| !shared.contains(&format!("{}.mean_jobs", it.0)));
         assert_eq!(lines(&run, time), Vec::from_iter(lined.map(|it| it.1.line.integral())));
     }
     case.assert_repeated_by(run);

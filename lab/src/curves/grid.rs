@@ -1,0 +1,149 @@
+//! Into which periods a run is cut.
+
+use crate::failure::{Fallible, usage};
+
+/// About the most periods that are picked, and the most that may be asked for.
+const USUAL_PERIODS: f64 = 60.0;
+const MAX_PERIODS: f64 = 1000.0;
+
+/// So that a day goes by the hour, and a week by four hours.
+const USUAL_PHASES: f64 = 42.0;
+
+/// With this many cycles in a run, each period is whole cycles, so that the pattern hides no trend.
+const MANY_CYCLES: f64 = 8.0;
+const MAX_STEPS: f64 = 1e7;
+
+/// The seconds that people count in.
+const ROUND_SECONDS: [f64; 20] = [
+    1., 2., 5., 10., 15., 30., 60., 120., 300., 600., 900., 1800., 3600., 7200., 10_800., 14_400.,
+    21_600., 43_200., 86_400., 172_800.,
+];
+
+/// What the user and the model have asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Grid {
+    pub(crate) period: Option<f64>,
+    /// The length of a pattern that repeats.
+    pub(crate) cycle: Option<f64>,
+    /// Those in the unit of time.
+    pub(crate) seconds: Option<f64>,
+}
+
+/// How one run is read.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rhythm {
+    /// The time between two readings.
+    pub(super) step: f64,
+    /// The steps in a period.
+    pub(super) stride: u64,
+    /// The steps in a cycle; zero if there is none.
+    pub(super) phases: u64,
+    /// At this many periods, neighbours are joined.
+    pub(super) capacity: usize,
+}
+
+fn is_whole(number: f64) -> bool {
+    number >= 0.5 && (number - number.round()).abs() < 1e-6
+}
+
+impl Grid {
+    pub(crate) fn check(self, until: Option<f64>) -> Fallible<Self> {
+        match (self.period, self.cycle, until) {
+            (Some(period), Some(cycle), _)
+                if !is_whole(cycle / period) || cycle / period > MAX_PERIODS =>
+            {
+                usage(format!(
+                    "the cycle of {cycle} must be a whole number of periods, and at most {MAX_PERIODS}"
+                ))
+            }
+            (Some(period), None, Some(until)) if until / period > MAX_PERIODS => usage(format!(
+                "a run has at most {MAX_PERIODS} periods, so `--period` must be at least {}",
+                until / MAX_PERIODS
+            )),
+            (_, Some(cycle), Some(until)) if until / self.step_of(cycle) > MAX_STEPS => {
+                usage(format!("a cycle of {cycle} is too short for a run of {until}"))
+            }
+            _ => Ok(self),
+        }
+    }
+
+    /// The options that ask for it.
+    pub(crate) fn words(self) -> impl Iterator<Item = String> {
+        let options = [("period", self.period), ("cycle", self.cycle)];
+        options.into_iter().filter_map(|(name, time)| Some(format!("--{name}={}", time?)))
+    }
+
+    /// The shortest round span that is at least `least`.
+    fn round_up(self, least: f64) -> f64 {
+        let decimal = |least: f64| {
+            // Parsed, so that it is the same with any C library.
+            let exponent =
+                format!("{least:e}").split_once('e').map_or("0".into(), |it| it.1.to_owned());
+            let spans =
+                [1, 2, 5, 10].map(|digit| format!("{digit}e{exponent}").parse().unwrap_or(least));
+            spans.into_iter().find(|&span| span >= least).unwrap_or(least)
+        };
+        match self.seconds.filter(|unit| least * unit >= 1.0) {
+            None => decimal(least),
+            Some(unit) => {
+                let seconds =
+                    ROUND_SECONDS.into_iter().find(|&span| span >= least * unit * (1.0 - 1e-12));
+                seconds.unwrap_or_else(|| 86_400.0 * decimal(least * unit / 86_400.0)) / unit
+            }
+        }
+    }
+
+    fn step_of(self, cycle: f64) -> f64 {
+        let round = Some(self.round_up(cycle / USUAL_PHASES)).filter(|step| is_whole(cycle / step));
+        self.period.or(round).unwrap_or(cycle / 24.0)
+    }
+
+    /// For a run of `length`. `None` if that is unknown, and nothing else decides.
+    pub(super) fn rhythm(self, length: Option<f64>) -> Option<Rhythm> {
+        let plain = |step, capacity| Rhythm { step, stride: 1, phases: 0, capacity };
+        let Some(cycle) = self.cycle else {
+            let usual = length
+                .filter(|&it| it > 1e-290)
+                .map(|it| plain(self.round_up(it / USUAL_PERIODS), 64));
+            return self.period.map(|period| plain(period, 1024)).or(usual);
+        };
+        let step = self.step_of(cycle);
+        let phases = (cycle / step).round();
+        let stride = match length {
+            Some(length) if length < MANY_CYCLES * cycle => (length / step / 250.0).ceil(),
+            Some(length) => phases * (length / cycle / USUAL_PERIODS).ceil(),
+            None => phases,
+        };
+        let capacity = if length.is_some() { 256 } else { 64 };
+        Some(Rhythm { step, stride: (stride as u64).max(1), phases: phases as u64, capacity })
+    }
+
+    /// For a run of unknown length whose clock first moves by `gap`. Periods are an hour, or the unit of
+    /// time, times a power of two. So those of two runs always fit into one another.
+    pub(super) fn open_rhythm(self, gap: f64) -> Rhythm {
+        let base = self.seconds.map_or(1.0, |unit| 3600.0 / unit);
+        let factor = (gap / base / 64.0).clamp(1e-280, 1e280);
+        let step = base * f64::from_bits(factor.to_bits() & f64::INFINITY.to_bits());
+        Rhythm { step, stride: 1, phases: 0, capacity: 64 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn periods_are_round_in_the_models_unit() {
+        let rhythm = |seconds, cycle, length| {
+            let rhythm = Grid { period: None, cycle, seconds }.rhythm(Some(length)).unwrap();
+            (rhythm.step, rhythm.stride, rhythm.phases)
+        };
+        assert_eq!(rhythm(None, None, 1000.0), (20.0, 1, 0));
+        assert_eq!(rhythm(None, None, 0.06), (0.001, 1, 0));
+        assert_eq!(rhythm(Some(60.0), None, 1440.0), (30.0, 1, 0));
+        assert_eq!(rhythm(Some(3600.0), None, 8760.0), (240.0, 1, 0));
+        assert_eq!(rhythm(Some(60.0), Some(1440.0), 43_200.0), (60.0, 24, 24));
+        assert_eq!(rhythm(Some(3600.0), Some(168.0), 336.0), (4.0, 1, 42));
+        assert_eq!(rhythm(None, Some(7.0), 7000.0), (0.2, 35 * 17, 35));
+    }
+}

@@ -1,0 +1,146 @@
+//! Whether the curves of a scenario settle, and when.
+//!
+//! The warm-up is MSER's cut (White, 1997) of the mean curve over the runs, as in Welch's method. Noise
+//! alone gives such a cut too, so one counts only if the runs show that the start really differs.
+
+use super::curve::Sheet;
+use crate::caveats::{Caveats, listed};
+use crate::legend::Legend;
+use chainsim_sim::collected::Gauge;
+use chainsim_stats::{Rounded, Summary};
+use std::ops::Range;
+
+const LEAST_PERIODS: usize = 8;
+const LEAST_RUNS: u64 = 5;
+
+/// What the curves of a scenario do as its runs go on.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Settling {
+    /// They are level from this time on, which is the suggested warm-up.
+    After(f64),
+    /// This result is still rising or falling when the runs end.
+    Never(String),
+    /// This result goes up and down with the time, as with shifts or a rush hour.
+    Varies(String),
+    /// There are too few runs or periods to tell.
+    Unknown,
+}
+
+/// The change from `a` to `b`, if it is beyond `widths` half-widths and a `share` of the greater mean.
+/// A model has many curves, so one half-width would often find a change by chance.
+fn change(sheet: &Sheet, a: Range<usize>, b: Range<usize>, widths: f64, share: f64) -> Option<f64> {
+    let (a, b, half) = sheet.compare(a, b)?;
+    Some(b - a).filter(|it| it.abs() > widths * half && it.abs() > share * a.abs().max(b.abs()))
+}
+
+/// It moves the same way through the last three quarters, and hardly slows down.
+fn drifts(sheet: &Sheet, count: usize) -> bool {
+    let quarter = |number: usize| count * number / 4..count * (number + 1) / 4;
+    let changes = (
+        change(sheet, quarter(1), quarter(3), 1.5, 0.1),
+        change(sheet, quarter(2), quarter(3), 1.0, 0.05),
+    );
+    let (Some(long), Some(late)) = changes else { return false };
+    // The hump of a day can lie late in it, so the very end must not have turned.
+    let has_turned =
+        change(sheet, quarter(3), count - 1..count, 1.0, 0.0).is_some_and(|it| it * late < 0.0);
+    late / long >= 0.3 && !has_turned
+}
+
+fn varies(sheet: &Sheet, count: usize) -> bool {
+    let late = count / 2..count;
+    let stands_out = |&at: &usize| change(sheet, at..at + 1, late.clone(), 2.0, 0.1).is_some();
+    late.clone().filter(stands_out).count() >= (late.len() / 6).max(2)
+}
+
+/// How many periods its start takes.
+fn transient(sheet: &Sheet, count: usize) -> usize {
+    let (mut rest, mut best) = (Summary::default(), (f64::INFINITY, 0));
+    for cut in (0..count).rev() {
+        sheet.estimate(cut..cut + 1).mean.inspect(|&mean| rest.record(mean));
+        let size = rest.count() as f64;
+        let error = rest.variance().map_or(f64::INFINITY, |it| it * (size - 1.0) / (size * size));
+        if cut <= count / 2 && error <= best.0 {
+            best = (error, cut);
+        }
+    }
+    let differs = |cut: usize| change(sheet, 0..cut, count / 2..count, 1.5, 0.02).is_some();
+    if best.1 > 0 && (differs(best.1) || differs(1)) { best.1 } else { 0 }
+}
+
+/// By the first `count` periods of the `sheets`. `time` gives the end of so many.
+pub(super) fn judge(
+    sheets: &[(String, Gauge, Sheet)],
+    count: usize,
+    time: impl Fn(usize) -> f64,
+) -> Settling {
+    let mut sheets =
+        Vec::from_iter(sheets.iter().filter(|it| it.2.estimate(0..count).count >= LEAST_RUNS));
+    if count < LEAST_PERIODS || sheets.is_empty() {
+        return Settling::Unknown;
+    }
+    // A line is the plainest thing to name.
+    sheets.sort_by_key(|it| it.1 != Gauge::Line);
+    let find = |test: fn(&Sheet, usize) -> bool| {
+        sheets.iter().find(|it| test(&it.2, count)).map(|it| it.0.clone())
+    };
+    find(drifts).map(Settling::Never).or_else(|| find(varies).map(Settling::Varies)).unwrap_or_else(
+        || {
+            let longest =
+                sheets.iter().map(|it| transient(&it.2, count)).max().filter(|&it| it > 0);
+            Settling::After(longest.map_or(0.0, time))
+        },
+    )
+}
+
+/// What to tell of the `scenarios`, each with its label, whose runs had a `warm_up`.
+pub(crate) fn advise<'a>(
+    scenarios: impl Iterator<Item = (&'a str, &'a Settling)>,
+    warm_up: Option<f64>,
+    legend: &Legend,
+) -> Caveats {
+    let (mut never, mut varies, mut longest, mut count) = (Vec::new(), None, None::<f64>, 0);
+    for (label, settling) in scenarios {
+        count += 1;
+        match settling {
+            Settling::After(time) => longest = Some(longest.unwrap_or(0.0).max(*time)),
+            Settling::Never(name) => never.push((label, name)),
+            Settling::Varies(name) => _ = varies.get_or_insert(name),
+            Settling::Unknown => {}
+        }
+    }
+    let mut caveats = Caveats::default();
+    if let Some((_, name)) = never.first() {
+        let place = if count > 1 {
+            format!("with {}, ", listed(never.iter().map(|it| it.0.replace(", ", " and "))))
+        } else {
+            String::new()
+        };
+        caveats.warnings.push(format!(
+            "{place}the model never settles: {name} is still on the move when the runs end, so the means depend on the length of a run, and no warm-up helps"
+        ));
+    }
+    let others = if never.is_empty() { "the curves" } else { "the other scenarios" };
+    match (varies, longest, warm_up.unwrap_or(0.0)) {
+        (Some(name), ..) => caveats.notes.push(format!(
+            "{name} rises and falls over the run, so its mean hides the peaks, and no warm-up is suggested"
+        )),
+        (_, Some(0.0), _) => caveats.notes.push(format!("{others} are level from the start, so they need no warm-up")),
+        (_, Some(time), given) => {
+            let (start, option) = (format!("{others} settle after {}", legend.span(time)), Rounded(time));
+            if given >= time {
+                caveats.notes.push(format!("{start}, so the warm-up is long enough"));
+            } else if given > 0.0 {
+                caveats.warnings.push(format!("{start}, which is beyond the warm-up; the suggested one is `--warm-up {option}`"));
+            } else {
+                caveats.notes.push(format!("{start}; for the steady state alone, the suggested warm-up is `--warm-up {option}`"));
+            }
+        }
+        (_, None, _) if never.is_empty() && count > 0 => {
+            caveats.notes.push(format!("a warm-up can be suggested from {LEAST_RUNS} runs and {LEAST_PERIODS} periods on"));
+        }
+        _ => {}
+    }
+    caveats
+}

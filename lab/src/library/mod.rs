@@ -1,0 +1,19 @@
+//! Studies, searches and the check of ties as calls, for a program that goes on with the answer.
+//!
+//! Each begins at a [`Model`](crate::Model), takes the options of its command, and gives the same
+//! results. None prints anything but warnings, or catches a signal.
+
+mod error;
+mod search;
+mod shared;
+mod study;
+mod ties;
+
+pub use crate::curves::{Curve, Period, Settling};
+pub use crate::search::{Candidate, Decision};
+pub use crate::study::{Findings, Scenario};
+pub use crate::ties::{Movement, Sensitivity, Tie};
+pub use error::Error;
+pub use search::Search;
+pub use study::Study;
+pub use ties::TieCheck;

@@ -1,0 +1,90 @@
+//! `ties` as a call.
+
+use super::shared::{printing, setup};
+use super::{Error, Movement, Sensitivity, Tie};
+use crate::Model;
+use crate::options::{Periods, TiesOptions};
+use crate::program::Program;
+
+/// A check of whether results hang on the order of simultaneous events, from [`Model::ties`].
+#[derive(Clone, Debug)]
+#[must_use = "it does nothing until `run`"]
+pub struct TieCheck<'a> {
+    model: &'a Model,
+    options: TiesOptions,
+    reading: Vec<String>,
+}
+
+impl Model {
+    /// Begins a check of one run under other orders of the events that tie in time and priority.
+    pub fn ties(&self) -> TieCheck<'_> {
+        TieCheck { model: self, options: TiesOptions::default(), reading: Vec::new() }
+    }
+}
+
+impl TieCheck<'_> {
+    setup!();
+
+    /// The most orders to try. If there are more, this many are sampled.
+    pub fn orders(mut self, count: u64) -> Self {
+        self.options.orders = Some(count);
+        self
+    }
+
+    /// Checks this replication of a study. The default is 0.
+    pub fn replication(mut self, number: u64) -> Self {
+        self.options.replication = Some(number);
+        self
+    }
+
+    /// Makes the runs.
+    ///
+    /// # Errors
+    /// For bad input, for a model that does not repeat itself, and if the run fails in every order.
+    pub fn run(mut self) -> Result<Sensitivity, Error> {
+        let checked = self.options.setup.complete(&self.reading, Periods::default());
+        let found =
+            checked.and_then(|()| Sensitivity::explore(&Program::of(self.model), &self.options));
+        found.and_then(|it| it.failure().map_or(Ok(it), Err)).map_err(Error::new)
+    }
+}
+
+impl Sensitivity {
+    /// Whether some order changes a result, breaks a rule, fails or deadlocks, where the usual one does
+    /// not; or the reverse.
+    pub fn differs(&self) -> bool {
+        self.differing > 0
+    }
+
+    /// Whether every order was tried, and not just a sample.
+    pub fn is_exhaustive(&self) -> bool {
+        self.is_exhaustive
+    }
+
+    /// How many orders were tried, the usual one among them.
+    pub fn orders(&self) -> usize {
+        self.orders
+    }
+
+    /// The results that some order moves.
+    pub fn movements(&self) -> &[Movement] {
+        &self.movements
+    }
+
+    /// Each way in which an order breaks a rule, fails or deadlocks.
+    pub fn failures(&self) -> impl Iterator<Item = &str> {
+        self.mishaps.iter().map(|it| it.what.as_str())
+    }
+
+    /// The first tie that matters.
+    pub fn first_tie(&self) -> Option<&Tie> {
+        self.first.as_ref().map(|it| &it.0)
+    }
+
+    /// As `ties --json` prints it.
+    pub fn to_json(&self) -> String {
+        format!("{:#}", self.as_json())
+    }
+}
+
+printing!(Sensitivity);

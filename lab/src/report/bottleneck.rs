@@ -1,0 +1,175 @@
+//! Which resources are busiest, and where the waiting is done.
+
+use super::html::{Html, html};
+use super::page::{aside, bar, folded, number, paragraph, section, table};
+use crate::curves::{Curve, Period};
+use crate::legend::{Caption, Legend, words};
+use crate::study::Scenario;
+use crate::study::scenario::Load;
+
+/// The rows that are not folded away.
+const OPEN: usize = 8;
+
+fn longest<'a>(loads: &[Load<'a>]) -> Option<Load<'a>> {
+    loads
+        .iter()
+        .rev()
+        .copied()
+        .filter(|it| it.length() > 0.0)
+        .max_by(|a, b| a.length().total_cmp(&b.length()))
+}
+
+/// A sentence or two on the bottleneck of a `scenario`, if it has resources.
+pub(super) fn verdict(scenario: &Scenario) -> Option<Html> {
+    let loads = scenario.loads();
+    let (busiest, share) = (loads.first()?, Caption::of_share(""));
+    let (name, busy) = (words(busiest.name), share.show(busiest.busy));
+    if loads.len() == 1 {
+        return Some(html!("The utilisation of <strong>{}</strong> is {}.", name, busy));
+    }
+    let total: f64 = loads.iter().map(Load::length).sum();
+    let waiting = longest(&loads).map(|it| {
+        let part = format!("{:.0}%", 100.0 * it.length() / total);
+        match it.name == busiest.name {
+            true => html!(" It also has the longest line, with {} of all waiting.", part),
+            false => html!(
+                " The longest line is at <strong>{}</strong>, with {} of all waiting.",
+                words(it.name),
+                part
+            ),
+        }
+    });
+    Some(html!(
+        "The busiest resource is <strong>{}</strong>, at {} of its capacity.{}",
+        name,
+        busy,
+        waiting
+    ))
+}
+
+/// A line over time as a small filled outline, up to `top`.
+fn outline(periods: &[Period], top: f64) -> Html {
+    let corner = |(at, period): (usize, &Period)| {
+        let height = 0.04 + 0.96 * period.estimate.mean.unwrap_or(0.0) / top;
+        html!(
+            ",{} {}",
+            Html::percent(at as f64 / (periods.len() - 1).max(1) as f64),
+            Html::percent(1.0 - height)
+        )
+    };
+    let corners =
+        periods.iter().enumerate().step_by(periods.len().div_ceil(100).max(1)).map(corner);
+    html!(
+        "<div class=\"outline\" style=\"clip-path:polygon(0 100%{},100% 100%)\"></div>",
+        Html::from_iter(corners)
+    )
+}
+
+fn resources(scenario: &Scenario, legend: &Legend) -> Html {
+    let (loads, wait) = (scenario.loads(), Caption::new("Mean wait", legend.short_unit()));
+    let line =
+        |load: &Load<'_>| scenario.curve(&format!("{}.mean_line", load.name)).map(Curve::telling);
+    let top = loads
+        .iter()
+        .filter_map(line)
+        .flatten()
+        .filter_map(|it| it.estimate.mean)
+        .fold(0.0, f64::max);
+    let row = |load: &Load<'_>| {
+        let over_time = (top > 0.0).then(|| line(load).map(|periods| outline(periods, top)).into());
+        let cells = [
+            words(load.name).into(),
+            number(&Caption::of_share(""), Some(load.busy)),
+            bar(load.busy, (0.0, 1.0)),
+            number(&Caption::new("", ""), load.line),
+            number(&wait, load.wait),
+        ];
+        cells.into_iter().chain(over_time).collect()
+    };
+    let headings =
+        ["Resource", "Utilisation (%)", "", "Mean line", &wait.heading()].map(String::from);
+    let part = |loads: &[Load<'_>]| {
+        table(
+            "loads",
+            headings.iter().map(String::as_str).chain((top > 0.0).then_some("Line over time")),
+            loads.iter().map(row),
+        )
+    };
+    // The longest line is never folded away.
+    let is_open = |(at, load): &(usize, &Load<'_>)| {
+        *at < OPEN || longest(&loads).is_some_and(|it| it.name == load.name)
+    };
+    let (open, rest): (Vec<_>, Vec<_>) = loads.iter().enumerate().partition(is_open);
+    let [open, rest] = [open, rest].map(|it| Vec::from_iter(it.into_iter().map(|it| *it.1)));
+    let has_shares = scenario.estimates.keys().any(|name| name.ends_with(".share_blocked"));
+    let remark = has_shares.then(|| aside("Where a resource keeps its shares, the time that it is blocked or starved does not count as use here."));
+    [
+        part(&open),
+        folded(
+            &format!("The other {}", crate::output::counted(rest.len() as u64, "resource")),
+            [part(&rest)],
+        ),
+        remark.into(),
+    ]
+    .into_iter()
+    .collect()
+}
+
+pub(super) fn of(scenarios: &[Scenario], legend: &Legend) -> Html {
+    let [first, rest @ ..] = scenarios else { return Html::default() };
+    let count = scenarios.iter().map(|it| it.loads().len()).max().unwrap_or(0);
+    let heading = if count > 1 { "The bottleneck" } else { "The load" };
+    if rest.is_empty() {
+        return section(
+            heading,
+            [verdict(first).filter(|_| count > 1).map(paragraph).into(), resources(first, legend)],
+        );
+    }
+    let row = |scenario: &Scenario| {
+        let loads = scenario.loads();
+        let (busiest, longest) = (loads.first()?, longest(&loads));
+        let line = longest.map(|it| {
+            html!(
+                "{}{}",
+                (count > 1).then(|| format!("{}: ", words(it.name))),
+                number(&Caption::new("", ""), it.line)
+            )
+        });
+        let busy = html!(
+            "{}{}",
+            (count > 1).then(|| format!("{}: ", words(busiest.name))),
+            number(&Caption::of_share(""), Some(busiest.busy))
+        );
+        Some(vec![
+            Html::from(&scenario.label),
+            busy,
+            bar(busiest.busy, (0.0, 1.0)),
+            line.unwrap_or(html!("none")),
+        ])
+    };
+    let headings = if count > 1 {
+        ["Scenario", "Busiest resource (%)", "", "Longest line"]
+    } else {
+        ["Scenario", "Utilisation (%)", "", "Mean line"]
+    };
+    let part = |scenarios: &[Scenario]| table("loads", headings, scenarios.iter().filter_map(row));
+    let (open, rest) =
+        scenarios.split_at(if scenarios.len() > OPEN + 2 { OPEN } else { scenarios.len() });
+    let lead = verdict(first)
+        .filter(|_| count > 1)
+        .map(|it| paragraph(html!("<em>{}</em>: {}", &first.label, it)));
+    let each = scenarios
+        .iter()
+        .take(OPEN)
+        .filter(|_| count > 1)
+        .map(|it| html!("<h3>{}</h3>\n{}", &it.label, resources(it, legend)));
+    section(
+        heading,
+        [
+            lead.into(),
+            part(open),
+            folded(&format!("The other {} scenarios", rest.len()), [part(rest)]),
+            folded("Each resource", each),
+        ],
+    )
+}

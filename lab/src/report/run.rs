@@ -1,0 +1,141 @@
+//! The page of `run`.
+
+use super::html::Html;
+use super::over_time::Timeline;
+use super::page::{self, Page, aside, card, cards, folded, grid, section, table};
+use super::study::statement;
+use super::{bottleneck, details};
+use crate::Model;
+use crate::caveats::Caveats;
+use crate::digest::{SERIES, Subject, subjects};
+use crate::legend::{Caption, Legend, split_result, words};
+use crate::study::Scenario;
+use crate::study::scenario::{all_names, crowded};
+use chainsim_selector::Explanation;
+use chainsim_sim::collected::Statistics;
+
+/// The most distributions that are drawn, apart from those with bins of the model's own.
+const DISTRIBUTIONS: usize = 6;
+
+/// A run that has ended.
+pub(crate) struct RunAccount<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) scenario: Scenario,
+    pub(crate) end: f64,
+    pub(crate) warm_up: Option<f64>,
+    pub(crate) facts: Vec<(&'static str, String)>,
+    pub(crate) caveats: &'a Caveats,
+    /// `None` within a warm-up.
+    pub(crate) statistics: Option<&'a Statistics>,
+    pub(crate) structures: &'a [Explanation],
+    pub(crate) command: Option<String>,
+}
+
+/// Those of the main results and the busiest resources, and those that the model has asked for.
+fn distributions(
+    subjects: &[Subject<'_>],
+    scenario: &Scenario,
+    main: &[&str],
+    legend: &Legend,
+) -> Html {
+    let loads = scenario.loads();
+    let rank = |it: &Subject<'_>| match split_result(&it.result) {
+        _ if it.histogram.is_some_and(|it| !it.is_adaptive()) => Some(0),
+        _ if main.contains(&&*it.result) => Some(1),
+        None => Some(3),
+        Some((resource, "mean_wait" | "mean_line")) => {
+            loads.iter().position(|it| it.name == resource).map(|it| 2 + 2 * it)
+        }
+        Some(_) => None,
+    };
+    let mut ranked = Vec::from_iter(subjects.iter().filter_map(|it| Some((rank(it)?, it))));
+    ranked.sort_by_key(|it| it.0);
+    let own = ranked.iter().filter(|it| it.0 == 0).count().min(36);
+    let figure = |(_, it): (usize, &Subject<'_>)| {
+        let of_mean = legend.caption(&it.result);
+        let unit = if of_mean.is_share { "" } else { &of_mean.unit };
+        let label = it
+            .name
+            .rsplit_once('.')
+            .filter(|_| split_result(&it.result).is_some())
+            .map_or(words(&it.name), |it| format!("{}: {}", words(it.0), it.1));
+        details::distribution(
+            it.histogram?,
+            &Caption::new(label, unit),
+            if it.is_timed { "the time" } else { "all" },
+        )
+    };
+    folded("Distributions", [grid(ranked.into_iter().filter_map(figure).take(own + DISTRIBUTIONS))])
+}
+
+pub(crate) fn of_run(account: RunAccount<'_>, question: Option<&str>) -> Page {
+    let RunAccount {
+        model,
+        mut scenario,
+        end,
+        warm_up,
+        mut facts,
+        caveats,
+        statistics,
+        structures,
+        command,
+    } = account;
+    let (legend, subjects) = (&model.legend, statistics.map(subjects).unwrap_or_default());
+    let plain = scenario.clone();
+    for subject in &subjects {
+        let same = scenario.estimates.get_mut(&subject.result).filter(|it| it.mean == subject.mean);
+        same.into_iter().for_each(|estimate| {
+            estimate.half_width = subject.series.and_then(|it| it.batch_means().half_width)
+        });
+    }
+    let (scenarios, names) =
+        (std::slice::from_ref(&plain), all_names(std::slice::from_ref(&plain)));
+    let main = legend.main_results(&names, [], crowded(scenarios));
+    let card =
+        |name: &&str| scenario.estimate(name).map(|it| card(&legend.caption(name), it, None));
+    let has_intervals =
+        main.iter().any(|name| scenario.estimate(name).is_some_and(|it| it.half_width.is_some()));
+    let intervals = if has_intervals {
+        " A figure after ± is a 95% interval from batches of this run, which holds only for a long and steady one."
+    } else {
+        ""
+    };
+    facts.extend([
+        ("Length of the run", legend.span(end)),
+        ("Warm-up", warm_up.filter(|&it| it > 0.0).map_or("none".into(), |it| legend.span(it))),
+    ]);
+    let own_question = format!(
+        "What happened in one run of {}?",
+        if plain.label.is_empty() { &model.name } else { &plain.label }
+    );
+    let batches = subjects.iter().filter_map(|it| Some(it.row()?.map(Html::from).into()));
+    Page::new(
+        page::subject(&model.name, legend),
+        question.unwrap_or(&own_question),
+        [
+            page::answer(statement(&scenario, &main, legend), bottleneck::verdict(&plain)),
+            page::warnings(caveats),
+            cards(main.iter().filter_map(card)),
+            aside(format!(
+                "This is one run, {}. Another seed gives other figures, so decide on replications.{intervals}",
+                legend.extent(Some(end), warm_up)
+            )),
+            bottleneck::of(scenarios, legend),
+            Timeline { scenarios, legend, warm_up }.section(&main),
+            page::notes(caveats),
+            section(
+                "Details",
+                [
+                    details::all_results(scenarios),
+                    distributions(&subjects, &plain, &main, legend),
+                    folded(
+                        "Intervals and warm-ups from this one run",
+                        [table("words", SERIES, batches)],
+                    ),
+                    folded("Reps", [details::reps(structures)]),
+                ],
+            ),
+            page::colophon(facts, legend, std::slice::from_ref(&plain.values), command.as_deref()),
+        ],
+    )
+}

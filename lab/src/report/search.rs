@@ -1,0 +1,318 @@
+//! The page of `search`.
+
+use super::axis::Axis;
+use super::chart::{BOLD, Chart, FAINT, Layer, Point, STYLES, Style};
+use super::html::{Html, html};
+use super::over_time::Timeline;
+use super::page::{
+    self, Page, aside, capital, card, cards, folded, grid, number, paragraph, section, table,
+};
+use super::study::{INTERVALS, and, facts, spread};
+use super::{bottleneck, details};
+use crate::legend::{Caption, Legend, words};
+use crate::output::counted;
+use crate::search::{Candidate, Decision, Limit, Rank};
+use crate::study::scenario::{all_names, crowded};
+use chainsim_stats::Estimate;
+
+/// The most settings that the details list.
+const MAX_ROWS: usize = 1000;
+
+/// A chart goes up to this many times its limit. Overloaded settings would flatten all that matters.
+const HEADROOM: f64 = 4.0;
+
+/// As "at most 5 min".
+fn bound(limit: &Limit, caption: &Caption) -> String {
+    let side = match (limit.bound.is_upper, limit.bound.is_strict) {
+        (true, false) => "at most",
+        (true, true) => "below",
+        (false, false) => "at least",
+        (false, true) => "above",
+    };
+    format!("{side} {}", caption.show_exact(limit.bound.value))
+}
+
+fn question_of(decision: &Decision) -> String {
+    let (problem, design) = (&decision.problem, &decision.design);
+    let (extreme, objective) = (
+        if problem.is_maximum { "highest" } else { "lowest" },
+        problem.objective.caption(&design.legend).label,
+    );
+    let told = |limit: &Limit| {
+        let caption = limit.measure.caption(&design.legend);
+        format!("“{}” {}", caption.label, bound(limit, &caption))
+    };
+    let limits = and(problem.limits.iter().chain(&problem.rules).map(told));
+    let limits = if limits.is_empty() { limits } else { format!(", with {limits}") };
+    match problem.objective.linear.as_name() {
+        Some(name) if design.swept == [name] => {
+            format!("What is the {extreme} value of {objective}{limits}?")
+        }
+        None if !problem.is_maximum => format!(
+            "Which setting of {} costs least{limits}?",
+            and(design.swept.iter().map(|it| words(it)))
+        ),
+        _ => format!(
+            "Which setting of {} gives the {extreme} “{objective}”{limits}?",
+            and(design.swept.iter().map(|it| words(it)))
+        ),
+    }
+}
+
+/// That of the objective. A long expression would not fit an axis or a heading.
+fn objective_caption(decision: &Decision) -> Caption {
+    let problem = &decision.problem;
+    match problem.objective.linear.as_name() {
+        Some(_) => problem.objective.caption(&decision.design.legend),
+        None => Caption::new(if problem.is_maximum { "gain" } else { "cost" }, ""),
+    }
+}
+
+fn setting(candidate: &Candidate) -> String {
+    Vec::from_iter(
+        candidate.values.iter().map(|(name, value)| format!("{}\u{a0}=\u{a0}{value}", words(name))),
+    )
+    .join(", ")
+}
+
+/// How each limit stands with a `candidate`.
+fn limits_met(decision: &Decision, candidate: &Candidate) -> Vec<Html> {
+    let one = |(limit, &estimate): (&Limit, &Estimate)| {
+        let caption = limit.measure.caption(&decision.design.legend);
+        html!(
+            "{}: <strong>{}</strong>, where the limit is {}.",
+            capital(&caption.label),
+            caption.show(estimate),
+            bound(limit, &caption)
+        )
+    };
+    decision.problem.limits.iter().zip(&candidate.limited).map(one).collect()
+}
+
+fn answer(decision: &Decision) -> Html {
+    let Some(best) = decision.best() else {
+        let nearest = decision.nearest().map(|it| {
+            [
+                vec![html!("The nearest is <strong>{}</strong>.", setting(it))],
+                limits_met(decision, it),
+            ]
+            .concat()
+        });
+        return page::answer(
+            format!("{}.", capital(decision.lack())).into(),
+            nearest.unwrap_or_default(),
+        );
+    };
+    let (caption, problem) = (objective_caption(decision), &decision.problem);
+    let is_searched =
+        problem.objective.linear.as_name().is_some_and(|name| best.values.contains_key(name));
+    let formula = problem
+        .objective
+        .linear
+        .as_name()
+        .is_none()
+        .then(|| html!(", as <code>{}</code>", &problem.objective.text));
+    let objective = (!is_searched).then(|| {
+        html!(
+            "{}: <strong>{}</strong>{}.",
+            capital(&caption.label),
+            caption.show(best.objective),
+            formula
+        )
+    });
+    let lead = html!(
+        "{}<strong>{}</strong>",
+        (!decision.is_settled).then_some("Probably "),
+        if decision.is_settled { capital(&setting(best)) } else { setting(best) }
+    );
+    page::answer(lead, limits_met(decision, best).into_iter().chain(objective))
+}
+
+fn rows(decision: &Decision, places: impl IntoIterator<Item = usize>) -> Html {
+    let (legend, objective) = (&decision.design.legend, objective_caption(decision));
+    let captions =
+        Vec::from_iter(decision.problem.limits.iter().map(|it| it.measure.caption(legend)));
+    let has_lag = !decision.problem.is_exact && decision.best.is_some();
+    let headings = ["Setting".into(), "Verdict".into(), capital(&objective.heading())]
+        .into_iter()
+        .chain(has_lag.then(|| "Less the best".into()));
+    let headings =
+        headings.chain(captions.iter().map(|it| capital(&it.heading()))).chain(["Runs".into()]);
+    let row = |at: usize| {
+        let it = &decision.candidates[at];
+        let verdict = if decision.best == Some(at) {
+            html!("<strong class=\"best\">◆ {}</strong>", decision.standing(at))
+        } else {
+            decision.standing(at).into()
+        };
+        let start = [Html::from(&it.label), verdict, number(&objective, Some(it.objective))]
+            .into_iter()
+            .chain(has_lag.then(|| number(&objective, it.behind)));
+        start
+            .chain(captions.iter().zip(&it.limited).map(|(caption, &it)| number(caption, Some(it))))
+            .chain([it.runs.to_string().into()])
+            .collect()
+    };
+    table("numbers verdicts", headings, places.into_iter().map(row))
+}
+
+/// Each setting at its `place`, with a mark for its verdict. The `limit` is a line, and sets the scale.
+fn scatter(
+    decision: &Decision,
+    [level, upright]: [&Caption; 2],
+    place: impl Fn(&Candidate) -> Option<(f64, Estimate)>,
+    limit: Option<&Limit>,
+) -> Option<Html> {
+    let placed = |it: &Candidate| {
+        place(it).and_then(|(x, y)| {
+            Some((
+                (x * level.scale(), y.mean? * upright.scale()),
+                y.half_width.unwrap_or(0.0) * upright.scale(),
+            ))
+        })
+    };
+    let all = Vec::from_iter(
+        decision
+            .candidates
+            .iter()
+            .enumerate()
+            .filter(|it| it.1.rank != Rank::Barred)
+            .filter_map(|(at, it)| Some((at, placed(it)?))),
+    );
+    let (line, shortlist) =
+        (limit.map(|it| it.bound.value * upright.scale()), decision.shortlist());
+    let chosen = all.iter().find(|it| decision.best.or(decision.nearest) == Some(it.0));
+    let scale = line.into_iter().chain(chosen.map(|it| it.1.0.1)).fold(0.0, f64::max);
+    let top = Some(HEADROOM * scale)
+        .filter(|&it| {
+            it > 0.0 && limit.map_or(!decision.problem.is_maximum, |it| it.bound.is_upper)
+        })
+        .unwrap_or(f64::INFINITY);
+    let (shown, beyond): (Vec<_>, Vec<_>) = all.iter().copied().partition(|it| it.1.0.1 <= top);
+    let y = Axis::upright(
+        shown.iter().map(|it| it.1.0.1).chain(line.map(|it| 1.1 * it)),
+        &capital(&upright.heading()),
+    )?;
+    let x = Axis::of_values(shown.iter().map(|it| it.1.0.0).collect(), &capital(&level.heading()))?;
+    let kinds: [(Style, &str, &[Rank]); 4] = [
+        (FAINT, "misses a limit", &[Rank::Misses]),
+        (
+            STYLES[0],
+            if limit.is_some() { "meets the limits" } else { "worse" },
+            &[Rank::Behind, Rank::Equal],
+        ),
+        (STYLES[1], "in doubt", &[Rank::InDoubt]),
+        (BOLD, "best", &[Rank::Leader]),
+    ];
+    let (mut layers, mut legend) =
+        (Vec::from_iter(line.map(|it| Layer::Rule(it, "limit".into()))), Vec::new());
+    for (style, name, ranks) in kinds {
+        let own = Vec::from_iter(
+            shown.iter().filter(|it| ranks.contains(&decision.candidates[it.0].rank)),
+        );
+        let ends = own
+            .iter()
+            .filter(|it| shortlist.contains(&it.0))
+            .map(|&&(_, ((x, y), half))| (x, (y - half, y + half)));
+        legend.extend((!own.is_empty()).then(|| (style, name.to_owned())));
+        layers.extend([
+            Layer::Whiskers(style, ends.collect()),
+            Layer::Marks(style, Vec::<Point>::from_iter(own.iter().map(|it| it.1.0))),
+        ]);
+    }
+    layers.extend(chosen.map(|it| {
+        Layer::Label(it.1.0, if decision.best.is_some() { "best" } else { "nearest" }.into())
+    }));
+    let remark = (!beyond.is_empty())
+        .then(|| format!("Above the chart: {}.", counted(beyond.len() as u64, "more setting")));
+    Some(Chart { x, y, layers }.figure(
+        &format!("{} against {}", capital(&upright.label), level.label),
+        &legend,
+        remark,
+    ))
+}
+
+fn charts(decision: &Decision, legend: &Legend) -> Html {
+    let (objective, limits) = (objective_caption(decision), &decision.problem.limits);
+    let against_cost = limits.iter().enumerate().filter_map(|(at, limit)| {
+        scatter(
+            decision,
+            [&objective, &limit.measure.caption(legend)],
+            |it| Some((it.objective.mean?, it.limited[at])),
+            Some(limit),
+        )
+    });
+    let against_parameter =
+        decision.design.swept.iter().filter(|_| limits.is_empty()).filter_map(|name| {
+            scatter(
+                decision,
+                [&Caption::new(words(name), ""), &objective],
+                |it| Some((it.number(name)?, it.objective)),
+                None,
+            )
+        });
+    grid(against_cost.chain(against_parameter))
+}
+
+pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
+    let (design, legend, problem) = (&decision.design, &decision.design.legend, &decision.problem);
+    let scenarios = decision.confirmation.as_ref().map_or(&[][..], |it| &it.scenarios);
+    let main = legend.main_results(
+        &all_names(scenarios),
+        problem.results(&design.scenarios[0]),
+        crowded(scenarios),
+    );
+    let card = |name: &&str| {
+        scenarios[0]
+            .estimate(name)
+            .map(|it| card(&legend.caption(name), it, scenarios[0].basis(it)))
+    };
+    let fresh = if scenarios.is_empty() {
+        ""
+    } else {
+        " The figures of the best are from those fresh runs, so its having won does not flatter them."
+    };
+    let flaw = |(it, cause, command): (&Candidate, &str, Option<&str>)| {
+        html!("<p>{}: {}</p>{}", &it.label, cause, command.map(|it| html!("<pre>{}</pre>\n", it)))
+    };
+    let needless = decision.settings - decision.candidates.len() - decision.untried;
+    let needless = (needless > 0).then(|| format!(" The other {} needed no run, as each would be worse than the best even if it met the limits.", counted(needless as u64, "setting")));
+    let mut facts = facts(design);
+    let aim = format!(
+        "the {} {}",
+        if problem.is_maximum { "greatest" } else { "least" },
+        problem.objective.text
+    );
+    let limits = and(problem.limits.iter().chain(&problem.rules).map(Limit::text));
+    facts.splice(
+        0..0,
+        [
+            ("Aim", aim),
+            ("Limits", if limits.is_empty() { "none".into() } else { limits }),
+            ("Runs", format!("{}, of a budget of {}", decision.runs, problem.budget)),
+        ],
+    );
+    Page::new(page::subject(&design.model, legend), question.unwrap_or(&question_of(decision)), [
+        answer(decision),
+        page::warnings(&decision.caveats),
+        cards(main.iter().filter_map(card)),
+        aside(format!("From {}.{fresh} Each run goes {}. {INTERVALS}", decision.effort(), legend.extent(design.until, design.warm_up))),
+        section("The best beside its rivals", [
+            rows(decision, decision.shortlist()),
+            charts(decision, legend),
+            aside(format!("Each mark is a setting. Runs went where the answer was in doubt, so settings far from it have rough figures.{}", needless.unwrap_or_default())),
+        ].into_iter().filter(|_| !decision.shortlist().is_empty())),
+        bottleneck::of(scenarios, legend),
+        Timeline { scenarios, legend, warm_up: design.warm_up }.section(&main),
+        page::notes(&decision.caveats),
+        section("Details", [
+            folded(&format!("Every setting that was tried ({})", decision.candidates.len()), [
+                rows(decision, 0..decision.candidates.len().min(MAX_ROWS)),
+                (decision.candidates.len() > MAX_ROWS).then(|| paragraph(format!("These are the first {MAX_ROWS}."))).into(),
+            ]),
+            folded("Settings that cannot win", decision.flawed().take(20).map(flaw)),
+            decision.confirmation.as_ref().map(|it| [details::all_results(scenarios), spread(it, &main)].into_iter().collect::<Html>()).into(),
+        ]),
+        page::colophon(facts, legend, &design.scenarios, decision.command.as_deref()),
+    ])
+}

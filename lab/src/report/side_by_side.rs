@@ -1,0 +1,206 @@
+//! The main results of several scenarios, as curves over a swept number or as bars.
+
+use super::axis::Axis;
+use super::chart::{Chart, Layer, STYLES};
+use super::html::{Html, html};
+use super::page::{aside, bar, capital, folded, grid, number, section, table};
+use crate::legend::{Caption, words};
+use crate::study::{Findings, Scenario};
+use indexmap::{IndexMap, IndexSet};
+
+/// The rows that are not folded away.
+pub(super) const OPEN: usize = 10;
+
+/// The swept number with the most values, if there is one and each scenario has a place on it.
+pub(super) fn axis_of(findings: &Findings) -> Option<&str> {
+    let values = |name: &str| {
+        IndexSet::<u64>::from_iter(
+            findings.scenarios.iter().filter_map(|it| Some(it.number(name)?.to_bits())),
+        )
+        .len()
+    };
+    let name = findings
+        .ledger
+        .design
+        .swept
+        .iter()
+        .rev()
+        .max_by_key(|name| values(name))
+        .filter(|name| values(name) > 1)?;
+    Some(name.as_str()).filter(|name| series(findings, name).values().all(|it| it.len() > 1))
+}
+
+/// The scenarios that differ only in `axis`, by what else they have.
+fn series<'a>(findings: &'a Findings, axis: &str) -> IndexMap<String, Vec<&'a Scenario>> {
+    let (design, mut series) = (&findings.ledger.design, IndexMap::<String, Vec<&Scenario>>::new());
+    for (at, scenario) in findings.scenarios.iter().enumerate() {
+        series.entry(design.label_without(at, Some(axis))).or_default().push(scenario);
+    }
+    series.values_mut().for_each(|it| {
+        it.sort_by(|a, b| {
+            a.number(axis).partial_cmp(&b.number(axis)).unwrap_or(std::cmp::Ordering::Equal)
+        })
+    });
+    series
+}
+
+fn curves(
+    name: &str,
+    caption: &Caption,
+    axis: &str,
+    series: &[(&String, &Vec<&Scenario>)],
+) -> Option<Html> {
+    let (mut layers, mut places, mut heights) = (Vec::new(), Vec::new(), Vec::new());
+    for ((_, scenarios), style) in series.iter().zip(STYLES) {
+        let point = |it: &&Scenario| {
+            let estimate = it.estimate(name)?;
+            Some((
+                it.number(axis)?,
+                caption.scale() * estimate.mean?,
+                caption.scale() * estimate.half_width.unwrap_or(0.0),
+            ))
+        };
+        let points = Vec::from_iter(scenarios.iter().filter_map(point));
+        let ends = Vec::from_iter(points.iter().map(|&(x, mean, half)| {
+            (x, (if mean < 0.0 { mean - half } else { (mean - half).max(0.0) }, mean + half))
+        }));
+        let points = Vec::from_iter(points.iter().map(|it| (it.0, it.1)));
+        places.extend(points.iter().map(|it| it.0));
+        heights.extend(ends.iter().flat_map(|it| [it.1.0, it.1.1]));
+        let marks = points.iter().copied().step_by(points.len().div_ceil(24).max(1)).collect();
+        layers.extend([
+            Layer::Line(style, points),
+            Layer::Whiskers(style, ends),
+            Layer::Marks(style, marks),
+        ]);
+    }
+    let (x, y) = (
+        Axis::of_values(places, &capital(&words(axis)))?,
+        Axis::upright(heights, &capital(&caption.heading()))?,
+    );
+    let legend = Vec::from_iter(
+        STYLES.into_iter().zip(series.iter().map(|it| it.0.clone())).filter(|it| !it.1.is_empty()),
+    );
+    Some(Chart { x, y, layers }.figure(
+        &format!("{}, by {}", capital(&caption.label), words(axis)),
+        &legend,
+        None,
+    ))
+}
+
+fn bars(name: &str, caption: &Caption, all: &[Scenario], shown: &[Scenario]) -> Html {
+    let ends = all
+        .iter()
+        .filter_map(|it| it.estimate(name))
+        .filter_map(|it| Some((it.mean?, it.half_width.unwrap_or(0.0))));
+    let range = ends.fold((0.0, 0.0), |(low, high): (f64, f64), (mean, half)| {
+        (if mean < 0.0 { low.min(mean - half) } else { low }, high.max(mean + half))
+    });
+    let row = |it: &Scenario| {
+        let estimate = it.estimate(name);
+        html!(
+            "<tr><th scope=\"row\">{}</th><td>{}</td><td>{}</td></tr>\n",
+            &it.label,
+            estimate.map(|it| bar(it, range)),
+            number(caption, estimate)
+        )
+    };
+    let rows = Html::from_iter(shown.iter().map(row));
+    html!(
+        "<figure><figcaption>{}</figcaption><table class=\"bars\">{}</table></figure>\n",
+        capital(&caption.heading()),
+        rows
+    )
+}
+
+/// A row for each scenario, and a column for each of the `main` results.
+pub(super) fn by_scenario(
+    findings: &Findings,
+    scenarios: &[Scenario],
+    main: &[&str],
+    cell: impl Fn(&Scenario, &str, &Caption) -> Html,
+) -> Html {
+    let captions =
+        Vec::from_iter(main.iter().map(|name| findings.ledger.design.legend.caption(name)));
+    let headings =
+        ["Scenario".into()].into_iter().chain(captions.iter().map(|it| capital(&it.heading())));
+    let row = |it: &Scenario| {
+        [Html::from(&it.label)]
+            .into_iter()
+            .chain(main.iter().zip(&captions).map(|(name, caption)| cell(it, name, caption)))
+            .collect()
+    };
+    table("numbers", headings, scenarios.iter().map(row))
+}
+
+fn difference(scenario: &Scenario, name: &str, caption: &Caption) -> Html {
+    let difference = scenario.difference(name);
+    let sign =
+        difference.filter(|it| it.half_width.is_some() && !it.covers(0.0)).and_then(|it| it.mean);
+    match sign {
+        Some(mean) if mean > 0.0 => {
+            html!("<span class=\"n\">▲ +</span>{}", number(caption, difference))
+        }
+        Some(_) => html!("<span class=\"n\">▼ </span>{}", number(caption, difference)),
+        None => html!("<span class=\"unclear\">{}</span>", number(caption, difference)),
+    }
+}
+
+pub(super) fn of(findings: &Findings, main: &[&str]) -> Html {
+    let (scenarios, design) = (&findings.scenarios[..], &findings.ledger.design);
+    if scenarios.len() < 2 || main.is_empty() {
+        return Html::default();
+    }
+    let captioned = || main.iter().map(|&name| (name, design.legend.caption(name)));
+    let (open, rest) =
+        scenarios.split_at(if scenarios.len() > OPEN + 2 { OPEN } else { scenarios.len() });
+    let (charts, more) = match axis_of(findings) {
+        Some(axis) => {
+            let series = series(findings, axis);
+            let series = Vec::from_iter(&series);
+            // Groups of equal size, so that the last is no lone curve.
+            let size = series.len().div_ceil(series.len().div_ceil(STYLES.len()));
+            let charts = |series: &[(&String, &Vec<&Scenario>)]| {
+                grid(captioned().flat_map(|(name, caption)| {
+                    series.chunks(size).filter_map(move |group| curves(name, &caption, axis, group))
+                }))
+            };
+            (
+                charts(&series[..size]),
+                folded(
+                    &format!("The other {} curves", series.len() - size),
+                    [charts(&series[size..])],
+                ),
+            )
+        }
+        None => {
+            let charts = |shown: &[Scenario]| {
+                grid(
+                    captioned()
+                        .filter(|_| !shown.is_empty())
+                        .map(|(name, caption)| bars(name, &caption, scenarios, shown)),
+                )
+            };
+            (charts(open), folded(&format!("The other {} scenarios", rest.len()), [charts(rest)]))
+        }
+    };
+    let differences = |scenarios: &[Scenario]| by_scenario(findings, scenarios, main, difference);
+    let chance = if design.is_independent {
+        ""
+    } else {
+        " All scenarios had the same random numbers, so differences are sharper than the results themselves."
+    };
+    section(
+        "Side by side",
+        [
+            charts,
+            more,
+            html!("<h3>Difference from {}</h3>\n", &scenarios[0].label),
+            differences(&open[1..]),
+            folded(&format!("The other {} differences", rest.len()), [differences(rest)]),
+            aside(format!(
+                "▲ and ▼ mark a difference whose interval leaves out zero; the others may be chance.{chance}"
+            )),
+        ],
+    )
+}

@@ -1,0 +1,199 @@
+//! The page of `replicate` and `merge`.
+
+use super::html::{Html, html};
+use super::over_time::Timeline;
+use super::page::{self, Page, aside, capital, card, cards, folded, grid, number, section};
+use super::side_by_side::{self, OPEN, axis_of, by_scenario};
+use super::{bottleneck, details};
+use crate::legend::words;
+use crate::output::counted;
+use crate::study::{Design, Findings, Scenario};
+use chainsim_stats::Histogram;
+
+pub(super) const INTERVALS: &str = "A figure after ± is a 95% interval. It covers the chance in the simulation, not errors in the model or its data.";
+
+/// As "a, b and c".
+pub(super) fn and(items: impl IntoIterator<Item = String>) -> String {
+    match &Vec::from_iter(items)[..] {
+        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
+        items => items.concat(),
+    }
+}
+
+/// What the `main` results of one scenario are, in a line.
+pub(super) fn statement(
+    scenario: &Scenario,
+    main: &[&str],
+    legend: &crate::legend::Legend,
+) -> Html {
+    let known = main.iter().find_map(|name| {
+        Some((legend.caption(name), scenario.estimate(name).filter(|it| it.mean.is_some())?))
+    });
+    known.map_or(html!("There are no results."), |(caption, it)| {
+        html!("{}: <strong>{}</strong>", capital(&caption.label), caption.show(it))
+    })
+}
+
+/// Where the result `name` is lowest and highest, unless chance could explain that.
+fn contrast(findings: &Findings, name: &str) -> Option<Html> {
+    let (scenarios, caption) = (&findings.scenarios, findings.ledger.design.legend.caption(name));
+    let means = Vec::from_iter(
+        scenarios.iter().enumerate().filter_map(|(at, it)| Some((at, it.estimate(name)?.mean?))),
+    );
+    let (low, high) = (
+        means.iter().min_by(|a, b| a.1.total_cmp(&b.1))?.0,
+        means.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?.0,
+    );
+    // The extremes of many differ more by chance than two given ones do.
+    let widths = 1.0 + 0.25 * (means.len() as f64 - 1.0).ln().max(0.0);
+    let is_clear = |a: usize, b: usize, widths: f64| {
+        let difference = findings.analysis().difference(a, b, name);
+        difference.mean.zip(difference.half_width).map(|(mean, half)| mean.abs() > widths * half)
+    };
+    let (label, value) = (capital(&caption.label), |at: usize| {
+        scenarios[at].estimate(name).map(|it| caption.show(it))
+    });
+    let told = |at: usize| html!("<strong>{}</strong> with {}", value(at), &scenarios[at].label);
+    let is_one_sweep = axis_of(findings).is_some()
+        && findings.ledger.design.swept.len() == 1
+        && findings.ledger.design.names.is_empty();
+    let is_steady = means.is_sorted_by(|a, b| a.1 <= b.1) || means.is_sorted_by(|a, b| a.1 >= b.1);
+    Some(match is_clear(high, low, widths) {
+        Some(false) => {
+            html!("{}: <strong>no clear difference</strong> between the scenarios.", label)
+        }
+        _ if low == high => {
+            html!("{}: the same in all scenarios, at <strong>{}</strong>.", label, value(low))
+        }
+        _ if is_one_sweep && is_steady => {
+            html!(
+                "{}: {} from {} to {}.",
+                label,
+                if low < high { "up" } else { "down" },
+                told(low.min(high)),
+                told(low.max(high))
+            )
+        }
+        _ => {
+            let rivals = means
+                .iter()
+                .map(|it| it.0)
+                .filter(|&at| at != low && is_clear(at, low, 1.0) == Some(false));
+            let rivals = match &Vec::from_iter(rivals)[..] {
+                [] => None,
+                [only] => {
+                    Some(html!(" The lowest can’t be told from {}.", &scenarios[*only].label))
+                }
+                several => Some(html!(
+                    " The lowest can’t be told from {} others.",
+                    several.len().to_string()
+                )),
+            };
+            html!("{}: lowest at {}, and highest at {}.{}", label, told(low), told(high), rivals)
+        }
+    })
+}
+
+/// The facts that studies and searches share.
+pub(super) fn facts(design: &Design) -> Vec<(&'static str, String)> {
+    let legend = &design.legend;
+    let time = |time: f64| match legend.span(time) {
+        span if span.starts_with(&format!("{time} ")) => span,
+        span => format!("{span} ({time} {})", legend.short_unit()),
+    };
+    let mut facts = vec![
+        ("Seed", design.seed.to_string()),
+        ("Length of a run", design.until.map_or("until its work is done".into(), time)),
+        ("Warm-up", design.warm_up.filter(|&it| it > 0.0).map_or("none".into(), time)),
+    ];
+    facts.extend(design.source.as_ref().map(|source| ("Input", source.path.clone())));
+    facts
+}
+
+/// How the `main` results of the first scenario vary from run to run.
+pub(super) fn spread(findings: &Findings, main: &[&str]) -> Html {
+    let figure = |name: &&str| {
+        let (observations, mut histogram) =
+            (findings.analysis().observations(0, name), Histogram::adaptive());
+        observations.values().for_each(|&value| histogram.record(value));
+        details::distribution(&histogram, &findings.ledger.design.legend.caption(name), "the runs")
+            .filter(|_| observations.len() >= 20)
+    };
+    let place = Some(&findings.scenarios[0].label)
+        .filter(|it| !it.is_empty())
+        .map(|it| format!(", with {it}"));
+    folded(
+        &format!("From run to run{}", place.unwrap_or_default()),
+        [grid(main.iter().filter_map(figure))],
+    )
+}
+
+pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
+    let (design, scenarios, main) =
+        (&findings.ledger.design, &findings.scenarios[..], findings.main_results());
+    let (legend, runs) = (&design.legend, counted(scenarios[0].runs.0, "run"));
+    let (own_question, answer, results, runs) = if let [only] = scenarios {
+        let card = |name: &&str| {
+            only.estimate(name).map(|it| card(&legend.caption(name), it, only.basis(it)))
+        };
+        let question = format!(
+            "How does {} perform?",
+            if only.label.is_empty() { &design.model } else { &only.label }
+        );
+        (
+            question,
+            page::answer(statement(only, &main, legend), bottleneck::verdict(only)),
+            cards(main.iter().filter_map(card)),
+            runs,
+        )
+    } else {
+        let question = match design.names.is_empty() {
+            true => format!(
+                "How do the results change with {}?",
+                and(design.swept.iter().map(|it| words(it)))
+            ),
+            false => format!("How do the {} scenarios compare?", scenarios.len()),
+        };
+        let mut contrasts = main.iter().filter_map(|name| contrast(findings, name));
+        let cell = |it: &Scenario, name: &str, caption: &_| {
+            html!(
+                "{}{}",
+                number(caption, it.estimate(name)),
+                it.estimate(name).and_then(|estimate| it.basis(estimate)).map(aside)
+            )
+        };
+        let (open, rest) =
+            scenarios.split_at(if scenarios.len() > OPEN + 2 { OPEN } else { scenarios.len() });
+        let [open_rows, more] = [open, rest].map(|it| by_scenario(findings, it, &main, cell));
+        let results = [open_rows, folded(&format!("The other {} scenarios", rest.len()), [more])]
+            .into_iter()
+            .collect();
+        let answer = page::answer(
+            contrasts.next().unwrap_or(html!("There are no results.")),
+            contrasts.take(1),
+        );
+        (question, answer, results, format!("{runs} of each scenario"))
+    };
+    let pairs = if design.is_antithetic { ", in antithetic pairs" } else { "" };
+    let mut facts = facts(design);
+    facts.insert(0, ("Replications", format!("{runs}{pairs}")));
+    Page::new(
+        page::subject(&design.model, legend),
+        question.unwrap_or(&own_question),
+        [
+            answer,
+            page::warnings(&findings.caveats),
+            results,
+            aside(format!(
+                "From {runs}. Each run goes {}. {INTERVALS}",
+                legend.extent(design.until, design.warm_up)
+            )),
+            side_by_side::of(findings, &main),
+            bottleneck::of(scenarios, legend),
+            Timeline { scenarios, legend, warm_up: design.warm_up }.section(&main),
+            page::notes(&findings.caveats),
+            section("Details", [details::all_results(scenarios), spread(findings, &main)]),
+            page::colophon(facts, legend, &design.scenarios, findings.command.as_deref()),
+        ],
+    )
+}

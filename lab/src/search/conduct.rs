@@ -1,0 +1,312 @@
+//! Takes a search from its first runs to a confirmed winner.
+
+use super::decision::Decision;
+use super::problem::Problem;
+use super::race::{Race, Rank, Round};
+use crate::failure::{Failure, Fallible, usage};
+use crate::options::SearchOptions;
+use crate::output::{counted, progress, tell};
+use crate::program::Program;
+use crate::study::design::FRESH;
+use crate::study::{
+    Arrangements, Conductor, Design, Ledger, Maker, REFUSED, Shard, Verdict, uptake,
+};
+use crate::targets::{self, Kind};
+use chainsim_stats::Summary;
+use indexmap::{IndexMap, IndexSet};
+use indicatif::ProgressBar;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+/// The least runs that confirm a winner, where the budget has them.
+const CONFIRMING: u64 = 100;
+
+/// A setting is barred if a result has no two values in so many runs.
+const SILENT: u64 = 20;
+
+/// How often progress is told where there is no terminal for a bar.
+const NEWS: Duration = Duration::from_secs(5);
+
+/// Why a setting cannot win.
+#[derive(Clone, Debug)]
+pub(super) struct Flaw {
+    pub(super) cause: String,
+    /// That which shows it. `None` if it is only that fresh runs have missed a limit.
+    pub(super) replication: Option<u64>,
+}
+
+/// Where a search stands. Settings go by their place among those that are allowed.
+pub(super) struct Course<'a> {
+    pub(super) problem: &'a Problem,
+    pub(super) design: &'a Design,
+    pub(super) race: Race,
+    pub(super) flaws: IndexMap<usize, Flaw>,
+    /// Those that count, whether they were made or taken up.
+    pub(super) runs: u64,
+    /// The winner, how many fresh runs it has had, and what those gave.
+    pub(super) confirmed: Option<(usize, u64, Vec<Summary>)>,
+    pub(super) is_interrupted: bool,
+    has_names: bool,
+    told_at: Option<Instant>,
+}
+
+impl Course<'_> {
+    /// The values of the measures in a run, or why its setting cannot win.
+    fn observe(
+        &self,
+        ledger: &Ledger,
+        at: usize,
+        verdict: &Verdict,
+    ) -> Result<Vec<Option<f64>>, String> {
+        let run = verdict.as_ref().map_err(|cause| {
+            if cause.starts_with(REFUSED) { cause.clone() } else { format!("a run fails: {cause}") }
+        })?;
+        if !run.standstill.deadlock.is_empty() {
+            return Err(format!(
+                "a run ends in deadlock at {}",
+                crate::caveats::listed(&run.standstill.deadlock)
+            ));
+        } else if run.is_cold {
+            return Err("a run ends within its warm-up".into());
+        }
+        let value = |name: &str| match self.design.scenarios[self.problem.allowed[at]].get(name) {
+            Some(value) => value.as_number(),
+            None => run.standing.results.get(name).or(ledger
+                .common
+                .counters
+                .contains(name)
+                .then_some(0.0)),
+        };
+        let mut values = Vec::from_iter(self.problem.measures().map(|it| it.linear.value(value)));
+        values[0] = values[0].map(|it| self.problem.sign() * it);
+        Ok(values)
+    }
+
+    fn bar(&mut self, at: usize, cause: String, replication: Option<u64>) {
+        self.race.entries[at].is_barred = true;
+        self.flaws.entry(at).or_insert(Flaw { cause, replication });
+    }
+
+    /// Makes those of `runs` that the ledger lacks, and gives what each shows; `None` if it is interrupted.
+    fn make(
+        &mut self,
+        conductor: &Conductor<'_>,
+        runs: &[(usize, u64)],
+    ) -> Fallible<Option<Vec<Vec<Option<f64>>>>> {
+        let keys = Vec::from_iter(
+            runs.iter().map(|&(at, replication)| (self.problem.allowed[at], replication)),
+        );
+        let missing = Vec::from_iter(
+            keys.iter().copied().filter(|run| !conductor.progress().ledger.runs.contains_key(run)),
+        );
+        conductor.with.bar.inc((keys.len() - missing.len()) as u64);
+        conductor.make_all(missing, 0)?;
+        let ledger = &conductor.progress().ledger;
+        let Some(verdicts) =
+            keys.iter().map(|run| ledger.runs.get(run)).collect::<Option<Vec<&Verdict>>>()
+        else {
+            self.is_interrupted = true;
+            return Ok(None);
+        };
+        self.runs += runs.len() as u64;
+        let results =
+            verdicts.iter().flat_map(|it| it.as_ref()).flat_map(|run| run.standing.results.iter());
+        let known = IndexSet::from_iter(results.take_while(|_| !self.has_names).map(|it| it.0));
+        if !self.has_names && verdicts.iter().any(|it| it.is_ok()) {
+            self.problem.check_names(&self.design.scenarios[0], &known)?;
+            self.has_names = true;
+        }
+        let observe = |(&(at, replication), verdict): (&(usize, u64), &Verdict)| {
+            self.observe(ledger, at, verdict).unwrap_or_else(|cause| {
+                self.bar(at, cause, Some(replication));
+                vec![None; 1 + self.problem.limits.len()]
+            })
+        };
+        Ok(Some(runs.iter().zip(verdicts).map(observe).collect()))
+    }
+
+    /// Makes as much of a `round` as keeps the runs within `most`. Tells whether it made any.
+    fn play(&mut self, conductor: &Conductor<'_>, round: Round, most: u64) -> Fallible<bool> {
+        let wanted = round
+            .iter()
+            .flat_map(|&(at, runs)| (self.race.entries[at].runs..runs).map(move |it| (at, it)));
+        let runs = Vec::from_iter(wanted.take(most.saturating_sub(self.runs) as usize));
+        let Some(observations) = self.make(conductor, &runs)?.filter(|it| !it.is_empty()) else {
+            return Ok(false);
+        };
+        runs.iter().zip(observations).for_each(|(run, values)| self.race.record(run.0, &values));
+        for (at, _) in round {
+            let entry = &self.race.entries[at];
+            let silent = self
+                .problem
+                .measures()
+                .zip(&entry.summaries)
+                .find(|it| entry.runs >= SILENT && it.1.count() < 2);
+            if let Some((measure, _)) = silent {
+                self.bar(at, format!("its runs give no value for {}", measure.text), Some(0));
+            }
+        }
+        self.tell_progress(&conductor.with.bar);
+        Ok(true)
+    }
+
+    fn tell_progress(&mut self, bar: &ProgressBar) {
+        let is_due = self.told_at.is_some_and(|time| time.elapsed() >= NEWS);
+        if bar.is_hidden() && !is_due {
+            return;
+        }
+        let leader = self.race.leader();
+        let open = self
+            .race
+            .ranks(leader)
+            .iter()
+            .filter(|it| matches!(it, Rank::InDoubt | Rank::Untried))
+            .count();
+        let leader =
+            leader.map_or("nothing".into(), |at| self.design.label(self.problem.allowed[at]));
+        let news =
+            format!("{leader} leads, with {} in doubt", counted(open as u64, "other setting"));
+        if bar.is_hidden() {
+            tell(format_args!(
+                "after {} of at most {} runs, {news}",
+                self.runs, self.problem.budget
+            ));
+            self.told_at = Some(Instant::now());
+        }
+        bar.set_message(news);
+    }
+
+    /// Gives the leader runs that had no part in its choice. Tells whether it has stood up to them.
+    fn confirm(&mut self, conductor: &Conductor<'_>, at: usize) -> Fallible<bool> {
+        // Some are kept back, as another may have to take its place.
+        let count = self.race.entries[at]
+            .runs
+            .max(CONFIRMING)
+            .min((self.problem.budget - self.runs) * 9 / 10);
+        let runs = Vec::from_iter((FRESH..FRESH + count).map(|replication| (at, replication)));
+        conductor
+            .with
+            .bar
+            .set_message(format!("confirming {}", self.design.label(self.problem.allowed[at])));
+        let Some(observations) =
+            self.make(conductor, if count < 2 { &[] } else { &runs })?.filter(|it| !it.is_empty())
+        else {
+            return Ok(true);
+        };
+        let summary =
+            |column: usize| observations.iter().filter_map(|values| values[column]).collect();
+        let summaries = Vec::from_iter((0..=self.problem.limits.len()).map(summary));
+        if self.race.slack_of(&summaries) <= -1.0 {
+            self.bar(at, "it seemed to meet the limits, but its fresh runs did not".into(), None);
+        }
+        self.confirmed = Some((at, count, summaries)).filter(|_| !self.race.entries[at].is_barred);
+        Ok(self.confirmed.is_some())
+    }
+
+    fn run(&mut self, conductor: &Conductor<'_>) -> Fallible {
+        let budget = self.problem.budget;
+        self.play(conductor, self.race.probes(), budget * 3 / 4)?;
+        loop {
+            let [contest, telling] =
+                [75, 80].map(|percent| self.runs + (budget - self.runs) * percent / 100);
+            while self.play(conductor, self.race.contest(), contest)?
+                || self.play(conductor, self.race.courtesies(), telling)?
+            {}
+            match self.race.leader().filter(|_| !self.is_interrupted) {
+                Some(leader) if !self.confirm(conductor, leader)? => {}
+                _ => return Ok(()),
+            }
+        }
+    }
+}
+
+impl Problem {
+    /// The race takes the lowest objective.
+    pub(super) fn sign(&self) -> f64 {
+        if self.is_maximum { -1.0 } else { 1.0 }
+    }
+}
+
+/// Makes the search, and gives its decision to `conclude`.
+pub(crate) fn conduct<C>(
+    program: &Program<'_>,
+    options: &SearchOptions,
+    is_interrupted: &AtomicBool,
+    conclude: impl FnOnce(Decision) -> Fallible<C>,
+) -> Fallible<C> {
+    let SearchOptions { setup, speed, checkpoint, .. } = options;
+    let (settings, (problem, design, experiments)) =
+        (speed.settings()?, Problem::new(program, options)?);
+    let outputs = [(Kind::Study, checkpoint.as_ref()), (Kind::Page, options.page.report.as_ref())];
+    targets::check(&outputs, setup.inputs().chain(&speed.plan), program.is_forced)?;
+    let maker = Maker {
+        program: checkpoint.as_ref().and_then(|_| crate::lineage::this_program()),
+        ..Maker::default()
+    };
+    let mut ledger = Ledger::new(design.clone(), Shard::WHOLE, maker);
+    checkpoint.iter().try_for_each(|path| {
+        uptake::of_checkpoint(&mut ledger, path, &experiments, program.is_forced)
+    })?;
+    let is_shown = program.word.is_some();
+    let with = Arrangements {
+        cores: options.cores,
+        settings,
+        checkpoint: checkpoint.as_deref(),
+        checkpoint_every: options.checkpoint_every,
+        log: None,
+        keeps_curves: true,
+        is_interrupted,
+        bar: if is_shown { progress(Some(problem.budget)) } else { ProgressBar::hidden() },
+    };
+    let cost =
+        |&at: &usize| problem.objective.exact(&design.scenarios[at]).map(|it| problem.sign() * it);
+    let mut course = Course {
+        problem: &problem,
+        design: &design,
+        race: Race::new(
+            problem.allowed.iter().map(cost),
+            problem.limits.iter().map(|it| it.bound).collect(),
+        ),
+        flaws: IndexMap::new(),
+        runs: 0,
+        confirmed: None,
+        is_interrupted: false,
+        has_names: false,
+        told_at: is_shown.then(Instant::now),
+    };
+    let conductor = Conductor::new(&experiments, ledger, u64::MAX, with);
+    conductor.conduct(
+        || course.run(&conductor).map(|()| course),
+        |progress, course| {
+            let ledger = &progress.ledger;
+            let saved = checkpoint
+                .iter()
+                .filter(|_| !ledger.runs.is_empty())
+                .try_for_each(|path| ledger.write(path));
+            let made = counted(ledger.runs.len() as u64, "run");
+            let course = match course? {
+                Some(course)
+                    if !course.is_interrupted || checkpoint.is_none() || saved.is_err() =>
+                {
+                    course
+                }
+                _ if checkpoint.is_some() => {
+                    return saved.and(Err(Failure::Run(format!(
+                        "interrupted, with {made} kept; the same command goes on from there"
+                    ))));
+                }
+                _ => {
+                    return Err(Failure::Run(format!(
+                        "interrupted after {made}; `--checkpoint` would keep them"
+                    )));
+                }
+            };
+            let refusal = course.flaws.values().find_map(|it| it.cause.strip_prefix(REFUSED));
+            if let Some(cause) = refusal.filter(|_| !course.has_names) {
+                return usage(cause);
+            }
+            let conclusion = conclude(Decision::of(program, &course, ledger));
+            saved.and(progress.names.take().unwrap_or(Ok(()))).and(conclusion)
+        },
+    )
+}

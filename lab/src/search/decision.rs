@@ -1,0 +1,323 @@
+//! What a search has decided.
+
+use super::conduct::Course;
+use super::problem::Problem;
+use super::race::{RUNNERS_UP, Rank};
+use crate::caveats::{Caveats, listed};
+use crate::failure::Failure;
+use crate::output::counted;
+use crate::parameter::{Value, Values};
+use crate::program::Program;
+use crate::study::design::FRESH;
+use crate::study::{Design, Findings, Ledger, Maker, Shard};
+use chainsim_stats::{Estimate, Summary};
+
+/// One setting, and what its runs gave.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub(crate) label: String,
+    /// Those that were searched over.
+    pub(crate) values: Values,
+    pub(crate) rank: Rank,
+    pub(crate) runs: u64,
+    pub(crate) objective: Estimate,
+    /// Of what each limit is on.
+    pub(crate) limited: Vec<Estimate>,
+    /// Its objective less the winner's, run by run; unless that needs no run.
+    pub(crate) behind: Option<Estimate>,
+    /// It is shown to meet all limits.
+    pub(crate) is_sure: bool,
+    /// Why it cannot win, and the command that shows it.
+    pub(crate) flaw: Option<(String, Option<String>)>,
+}
+
+impl Candidate {
+    /// As `nurses=3, doctors=2`.
+    pub fn name(&self) -> &str {
+        &self.label
+    }
+
+    /// The value of a count that was searched over.
+    pub fn count(&self, parameter: &str) -> Option<u64> {
+        let &Value::Count(count) = self.values.get(parameter)? else { return None };
+        Some(count)
+    }
+
+    /// The value of a number or a count that was searched over.
+    pub fn number(&self, parameter: &str) -> Option<f64> {
+        self.values.get(parameter)?.as_number()
+    }
+
+    /// The value of a choice that was searched over.
+    pub fn choice(&self, parameter: &str) -> Option<&str> {
+        let Value::Choice(choice) = self.values.get(parameter)? else { return None };
+        Some(choice)
+    }
+
+    /// What was minimised or maximised.
+    pub fn objective(&self) -> Estimate {
+        self.objective
+    }
+
+    /// What each limit on results is on, in the order of the limits.
+    pub fn limited(&self) -> &[Estimate] {
+        &self.limited
+    }
+
+    /// How many runs these estimates are from.
+    pub fn runs(&self) -> u64 {
+        self.runs
+    }
+}
+
+/// What a search has found. It prints as the text of `search`.
+#[derive(Clone)]
+pub struct Decision {
+    pub(crate) problem: Problem,
+    pub(crate) design: Design,
+    /// Each setting that had a run, the best objective first.
+    pub(crate) candidates: Vec<Candidate>,
+    /// The rest are positions among those.
+    pub(crate) best: Option<usize>,
+    pub(crate) runners_up: Vec<usize>,
+    /// Those that could not be told from the best; or from a feasible one, if there is none.
+    pub(crate) undecided: Vec<usize>,
+    pub(crate) nearest: Option<usize>,
+    /// The fresh runs of the best, as a study of their own.
+    pub(crate) confirmation: Option<Findings>,
+    /// How many settings could be the best, but had no run.
+    pub(crate) untried: usize,
+    pub(crate) settings: usize,
+    pub(crate) runs: u64,
+    pub(crate) is_settled: bool,
+    pub(crate) is_partial: bool,
+    pub(crate) caveats: Caveats,
+    pub(crate) command: Option<String>,
+    /// That which a call of the library gives its report.
+    pub(crate) question: Option<String>,
+}
+
+impl Course<'_> {
+    fn candidate(
+        &self,
+        program: &Program<'_>,
+        at: usize,
+        rank: Rank,
+        leader: Option<usize>,
+    ) -> Candidate {
+        let (entry, scenario) = (&self.race.entries[at], self.problem.allowed[at]);
+        let fresh = self.confirmed.as_ref().filter(|it| it.0 == at);
+        let (runs, summaries) = fresh.map_or((entry.runs, &entry.summaries), |it| (it.1, &it.2));
+        let signed = |summary: &Summary| {
+            let mut estimate = Estimate::from(summary);
+            estimate.mean = estimate.mean.map(|mean| self.problem.sign() * mean + 0.0);
+            estimate
+        };
+        let mut values = self.design.scenarios[scenario].clone();
+        let exact = self.problem.objective.exact(&values).map(|it| Estimate::of([it; 2]));
+        values.retain(|name, _| self.design.swept.contains(name));
+        let command = |replication| self.design.command(program, scenario, replication);
+        Candidate {
+            label: self.design.label(scenario),
+            values,
+            rank,
+            runs,
+            objective: exact.unwrap_or_else(|| signed(&summaries[0])),
+            limited: summaries[1..].iter().map(Estimate::from).collect(),
+            behind: leader
+                .filter(|&it| it != at && exact.is_none())
+                .map(|it| signed(&self.race.differences(at, it))),
+            is_sure: self.race.is_sure(at)
+                && fresh.is_none_or(|it| self.race.slack_of(&it.2) >= 0.0),
+            flaw: self.flaws.get(&at).map(|it| (it.cause.clone(), it.replication.map(command))),
+        }
+    }
+
+    /// The fresh runs of the winner, numbered from zero.
+    fn confirmation(&self, program: &Program<'_>, whole: &Ledger) -> Option<Findings> {
+        let &(at, replications, _) = self.confirmed.as_ref()?;
+        let scenario = self.problem.allowed[at];
+        let scenarios = vec![self.design.scenarios[scenario].clone()];
+        let design = Design {
+            scenarios,
+            swept: Vec::new(),
+            replications,
+            is_search: false,
+            ..self.design.clone()
+        };
+        let mut ledger = Ledger::new(design, Shard::WHOLE, Maker::default());
+        let runs = whole.runs.range((scenario, FRESH)..(scenario, FRESH + replications));
+        ledger.runs.extend(runs.map(|(run, verdict)| ((0, run.1 - FRESH), verdict.clone())));
+        // A checkpoint may hold runs that this search has not needed, so only its own counters count.
+        ledger.common = whole.common.clone();
+        let named = self.problem.results(&self.design.scenarios[0]);
+        let is_given =
+            |name: &str| ledger.finished().any(|it| it.1.standing.results.get(name).is_some());
+        ledger.common.counters = whole
+            .common
+            .counters
+            .iter()
+            .filter(|it| named.contains(it.as_str()) || is_given(it))
+            .cloned()
+            .collect();
+        Some(Findings::of(program, ledger, false, true))
+    }
+
+    /// What the winner's runs await at a standstill, though some runs of other settings do not.
+    fn suspect_waits(&self, whole: &Ledger) -> Option<String> {
+        let scenario = self.problem.allowed[self.confirmed.as_ref()?.0];
+        let (_, own) = whole.finished().find(|it| it.0 == (scenario, FRESH))?;
+        let firsts = (0..self.race.entries.len()).filter(|&at| self.race.entries[at].runs > 0);
+        let mut firsts =
+            firsts.filter_map(|at| whole.runs.get(&(self.problem.allowed[at], 0))?.as_ref().ok());
+        let is_usual = firsts
+            .all(|it| !it.standstill.awaited.is_empty() || !it.standstill.deadlock.is_empty());
+        Some(listed(&own.standstill.awaited)).filter(|it| !it.is_empty() && !is_usual)
+    }
+}
+
+impl Decision {
+    pub(super) fn of(program: &Program<'_>, course: &Course<'_>, ledger: &Ledger) -> Self {
+        let Course { problem, design, race, .. } = course;
+        let leader = race.leader();
+        let ranks = race.ranks(leader);
+        let order = leader
+            .into_iter()
+            .chain(race.by_objective().into_iter().filter(|&at| Some(at) != leader));
+        let order = Vec::from_iter(
+            order.filter(|&at| race.entries[at].runs > 0).chain(course.flaws.keys().copied()),
+        );
+        let candidates = Vec::from_iter(
+            order.iter().map(|&at| course.candidate(program, at, ranks[at], leader)),
+        );
+        let all = |test: &dyn Fn(&Candidate) -> bool| {
+            Vec::from_iter((0..candidates.len()).filter(|&at| test(&candidates[at])))
+        };
+        let best = leader.map(|_| 0);
+        let is_hopeful = |at: &usize| race.slack(order[*at]) >= 0.0;
+        let runners_up = all(&|it| matches!(it.rank, Rank::InDoubt | Rank::Equal | Rank::Behind));
+        let mut undecided = all(&|it| {
+            it.rank == Rank::InDoubt || it.flaw.as_ref().is_some_and(|it| it.1.is_none())
+        });
+        let untried = ranks.iter().filter(|&&it| it == Rank::Untried).count();
+        let is_sure = best.is_none_or(|at| candidates[at].is_sure && course.confirmed.is_some());
+        let is_settled = is_sure && undecided.is_empty() && untried == 0 && !course.is_interrupted;
+        // If the best is not feasible after all, another takes its place.
+        if best.is_some_and(|at| !candidates[at].is_sure) && !problem.limits.is_empty() {
+            let safe =
+                runners_up.iter().position(|&at| candidates[at].is_sure).map_or(1, |it| it + 1);
+            undecided.extend(runners_up.iter().take(safe));
+            undecided.sort_unstable();
+            undecided.dedup();
+        }
+        let nearest =
+            race.by_nearness().first().and_then(|at| order.iter().position(|it| it == at));
+        let confirmation = course.confirmation(program, ledger);
+        let mut decision = Self {
+            problem: (*problem).clone(),
+            design: (*design).clone(),
+            best,
+            runners_up: runners_up.into_iter().filter(is_hopeful).take(RUNNERS_UP).collect(),
+            undecided,
+            nearest: nearest.filter(|_| best.is_none()),
+            caveats: confirmation.as_ref().map(|it| it.caveats.clone()).unwrap_or_default(),
+            confirmation,
+            candidates,
+            untried,
+            settings: problem.allowed.len(),
+            runs: course.runs,
+            is_settled,
+            question: None,
+            is_partial: course.is_interrupted,
+            command: design.whole_command(program, vec![format!("--budget={}", problem.budget)]),
+        };
+        let own = decision.own_caveats(course.suspect_waits(ledger));
+        let of_runs = std::mem::replace(&mut decision.caveats, own);
+        decision.caveats.join(of_runs);
+        decision
+    }
+
+    pub(crate) fn flawed(&self) -> impl Iterator<Item = (&Candidate, &str, Option<&str>)> {
+        self.candidates
+            .iter()
+            .filter_map(|it| it.flaw.as_ref().map(|flaw| (it, &*flaw.0, flaw.1.as_deref())))
+    }
+
+    /// That no setting has had a sound run.
+    pub(crate) fn failure(&self) -> Option<Failure> {
+        let (first, cause, _) =
+            self.flawed().next().filter(|_| self.flawed().count() == self.candidates.len())?;
+        Some(Failure::Run(format!(
+            "no setting that was tried can win; with {}, {cause}",
+            first.label
+        )))
+    }
+
+    /// The ends of ranges at which the best lies, and beyond which a better one may.
+    fn edges(&self) -> Vec<String> {
+        let Some(best) = self.best() else { return Vec::new() };
+        let edge = |(name, value): (&String, &Value)| {
+            let (own, all) = (
+                value.as_number()?,
+                self.design.scenarios.iter().filter_map(|it| it.get(name)?.as_number()),
+            );
+            let (low, high) = all.fold((own, own), |(low, high), it| (low.min(it), high.max(it)));
+            let is_edge = low < high && (own == high || (own == low && own > 1.0));
+            is_edge.then(|| format!("{name}={value}"))
+        };
+        best.values.iter().filter_map(edge).collect()
+    }
+
+    fn own_caveats(&self, suspect_waits: Option<String>) -> Caveats {
+        let mut caveats = Caveats::default();
+        let mut warn = |warning: Option<String>| caveats.warnings.extend(warning);
+        warn(
+            self.is_partial
+                .then(|| "the search was interrupted, so this is only how it stood".into()),
+        );
+        warn(self.doubt());
+        warn((self.untried > 0).then(|| {
+            format!(
+                "{} that could be the best had no run; a larger `--budget` would try them",
+                counted(self.untried as u64, "setting")
+            )
+        }));
+        warn(
+            (self.best.is_some() && self.confirmation.is_none())
+                .then(|| "the best has had no fresh runs, so its estimates may flatter it".into()),
+        );
+        warn(self.flawed().next().map(|(first, cause, _)| {
+            let count = self.flawed().count() as u64;
+            let (others, cause) =
+                (if count > 1 { "such as " } else { "" }, cause.lines().next().unwrap_or_default());
+            format!(
+                "{} cannot win, {others}{}, since {cause}",
+                counted(count, "setting"),
+                first.label
+            )
+        }));
+        warn(suspect_waits.map(|it| format!("runs of the best come to a standstill with waits for {it}, and those of other settings do not; check that this is no deadlock")));
+        let results = self.confirmation.iter().flat_map(|it| it.scenarios[0].estimates.keys());
+        let is_used = |name: &&String| {
+            self.problem
+                .measures()
+                .chain(self.problem.rules.iter().map(|it| &it.measure))
+                .any(|it| it.linear.terms.contains_key(*name))
+        };
+        for name in
+            results.filter(|name| self.design.scenarios[0].contains_key(*name)).filter(is_used)
+        {
+            warn(Some(format!(
+                "{name} is both a parameter and a result, and was taken as the parameter"
+            )));
+        }
+        let edges = self.edges();
+        caveats.notes.extend((!edges.is_empty()).then(|| {
+            format!(
+                "the best lies at the end of a range, at {}; a wider one may hold a better setting",
+                listed(edges)
+            )
+        }));
+        caveats
+    }
+}

@@ -1,0 +1,238 @@
+//! A decision in words, as text and as JSON. None holds a timing, so each is the same on any machine.
+
+use super::{Candidate, Decision, Limit, Rank};
+use crate::caveats::listed;
+use crate::output::counted;
+use crate::parameter::values_to_json;
+use crate::text_table::TextTable;
+use chainsim_stats::{Estimate, Rounded};
+use indexmap::IndexSet;
+use serde_json::json;
+
+/// The most undecided or failed settings that the text spells out.
+const LISTED: usize = 8;
+
+impl Limit {
+    pub(crate) fn text(&self) -> String {
+        let sign = if self.bound.is_upper { "<" } else { ">" };
+        format!(
+            "{} {sign}{} {}",
+            self.measure.text,
+            if self.bound.is_strict { "" } else { "=" },
+            Rounded(self.bound.value)
+        )
+    }
+}
+
+impl Decision {
+    /// Where a candidate stands, in a few words.
+    pub(crate) fn standing(&self, at: usize) -> &'static str {
+        let Candidate { rank, is_sure, .. } = self.candidates[at];
+        match rank {
+            Rank::Leader if is_sure || self.problem.limits.is_empty() => "best",
+            Rank::Leader => "best, but in doubt",
+            Rank::Behind if is_sure && self.undecided.contains(&at) => "the safe choice",
+            _ if self.undecided.contains(&at) => "in doubt",
+            _ if self.nearest == Some(at) => "nearest",
+            Rank::Equal => "just as good",
+            Rank::Behind if self.runners_up.contains(&at) => "runner-up",
+            Rank::Behind => "worse",
+            Rank::Barred => "cannot win",
+            _ => "misses a limit",
+        }
+    }
+
+    /// The candidates that a reader sees first: those above, and the better ones that just miss.
+    pub(crate) fn shortlist(&self) -> Vec<usize> {
+        let excess = |at: usize| {
+            let beyond = |(limit, it): (&Limit, &Estimate)| {
+                Some(-limit.bound.room(it.mean?) / limit.bound.value.abs().max(f64::MIN_POSITIVE))
+            };
+            self.problem
+                .limits
+                .iter()
+                .zip(&self.candidates[at].limited)
+                .filter_map(beyond)
+                .fold(0.0, f64::max)
+        };
+        let objective =
+            |at: usize| self.candidates[at].objective.mean.map(|it| self.problem.sign() * it);
+        let is_near_miss = |&at: &usize| {
+            self.candidates[at].rank == Rank::Misses
+                && self.best.is_none_or(|best| objective(at) < objective(best))
+        };
+        let mut misses = Vec::from_iter((0..self.candidates.len()).filter(is_near_miss));
+        misses.sort_by(|&a, &b| excess(a).total_cmp(&excess(b)));
+        let others =
+            self.undecided.iter().take(LISTED).chain(&self.runners_up).chain(misses.iter().take(2));
+        Vec::from_iter(IndexSet::<usize>::from_iter(
+            self.best.iter().chain(&self.nearest).chain(others).copied(),
+        ))
+    }
+
+    /// What could not be told apart.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        let name = |at: &usize| {
+            let label = &self.candidates[*at].label;
+            if label.contains(", ") { format!("({label})") } else { label.clone() }
+        };
+        let (others, budget) = (
+            listed(self.undecided.iter().map(name)),
+            format!("within the budget of {} runs", self.problem.budget),
+        );
+        let Some(best) = self.best else {
+            return (!others.is_empty())
+                .then(|| format!("{others} can't be told apart from a feasible setting {budget}"));
+        };
+        let is_near = !self.candidates[best].is_sure && !self.problem.limits.is_empty();
+        let safe = self.undecided.iter().find(|&&at| is_near && self.candidates[at].is_sure);
+        let safe = safe.map(|at| format!(", and {} is", name(at))).unwrap_or_default();
+        let near = is_near.then(|| {
+            format!("{} seems to meet the limits, but is not shown to{safe}", name(&best))
+        });
+        let apart = (!others.is_empty())
+            .then(|| format!("{} and {others} can't be told apart {budget}", name(&best)));
+        match (apart, near) {
+            (Some(apart), Some(near)) => Some(format!("{apart}: {near}")),
+            (apart, near) => apart.or(near.map(|near| format!("{near} {budget}"))),
+        }
+    }
+
+    /// How much was run.
+    pub(crate) fn effort(&self) -> String {
+        let fresh = self
+            .best()
+            .filter(|_| self.confirmation.is_some())
+            .map(|it| format!(", of which {} fresh ones confirm the best", it.runs));
+        format!(
+            "{} on {} of {}{}",
+            counted(self.runs, "run"),
+            self.candidates.len(),
+            counted(self.settings as u64, "setting"),
+            fresh.unwrap_or_default()
+        )
+    }
+
+    /// That there is no best, and why.
+    pub(crate) fn lack(&self) -> &'static str {
+        match self.nearest {
+            _ if self.settings == 0 => {
+                "nothing is feasible: no setting keeps the limits on parameters"
+            }
+            None if self.candidates.is_empty() => "no setting has had a run",
+            None => "nothing is feasible: each setting fails, deadlocks or gives no value",
+            Some(_) if self.is_settled => "nothing is feasible: no setting meets the limits",
+            Some(_) => "nothing was found to be feasible",
+        }
+    }
+
+    pub(crate) fn tables(&self) -> String {
+        let (problem, design) = (&self.problem, &self.design);
+        let limits = Vec::from_iter(problem.limits.iter().chain(&problem.rules).map(Limit::text))
+            .join(" and ");
+        let answer = match (self.best(), self.nearest()) {
+            (Some(best), _) => format!("best: {}", best.label),
+            (None, nearest) => format!(
+                "{}{}",
+                self.lack(),
+                nearest.map(|it| format!("; the nearest is {}", it.label)).unwrap_or_default()
+            ),
+        };
+        let cell = |estimate: Estimate| match (estimate.mean, estimate.half_width) {
+            (Some(mean), None | Some(0.0)) => Rounded(mean).to_string(),
+            _ => estimate.to_string(),
+        };
+        let mut table = TextTable::default();
+        let difference = (!problem.is_exact && self.best.is_some())
+            .then(|| "less the best, run by run".to_owned());
+        let measures = problem.measures().map(|it| it.text.clone());
+        table.heading(
+            "",
+            [String::new()]
+                .into_iter()
+                .chain(measures)
+                .chain(difference.clone())
+                .chain(["runs".into()]),
+        );
+        for at in self.shortlist() {
+            let it = &self.candidates[at];
+            let behind = difference.as_ref().map(|_| it.behind.map(cell).unwrap_or_default());
+            let estimates = [it.objective].into_iter().chain(it.limited.iter().copied()).map(cell);
+            table.row(
+                &it.label,
+                [self.standing(at).into()]
+                    .into_iter()
+                    .chain(estimates)
+                    .chain(behind)
+                    .chain([it.runs.to_string()]),
+            );
+        }
+        let mut text = format!(
+            "{}: the {} {}{}\n{}; seed {}, 95% intervals\neach run goes {}\n\n{answer}\n",
+            design.model,
+            if problem.is_maximum { "greatest" } else { "least" },
+            problem.objective.text,
+            if limits.is_empty() { limits } else { format!(", with {limits}") },
+            self.effort(),
+            design.seed,
+            design.legend.extent(design.until, design.warm_up),
+        );
+        if !self.shortlist().is_empty() {
+            text += &format!("\n{}", table.whole());
+        }
+        if let Some(findings) = &self.confirmation {
+            text += &format!(
+                "\nthe results of the best, from its fresh runs{}",
+                findings.of_one(&findings.scenarios[0])
+            );
+        }
+        for (it, cause, command) in self.flawed().take(LISTED) {
+            let command = command.map(|it| format!("\n  repeat it with: {it}")).unwrap_or_default();
+            text += &format!("\n{} cannot win, since {cause}{command}\n", it.label);
+        }
+        text
+    }
+
+    pub(crate) fn as_json(&self) -> serde_json::Value {
+        let one = |&at: &usize| {
+            let it = &self.candidates[at];
+            let limited = self
+                .problem
+                .limits
+                .iter()
+                .zip(&it.limited)
+                .map(|(limit, it)| (limit.measure.text.clone(), json!(it)));
+            json!({
+                "parameters": values_to_json(&it.values),
+                "runs": it.runs,
+                "objective": it.objective,
+                "limited": serde_json::Map::from_iter(limited),
+                "shown_feasible": it.is_sure,
+                "difference": it.behind,
+            })
+        };
+        let failure = |(it, cause, command): (&Candidate, &str, _)| json!({ "parameters": values_to_json(&it.values), "error": cause, "command": command });
+        let winner = self.confirmation.as_ref().map(|it| &it.scenarios[0]);
+        let mut json = json!({
+            "model": self.design.model,
+            "seed": self.design.seed,
+            "best": self.best().map(|it| values_to_json(&it.values)),
+            "runs": self.runs,
+            "budget": self.problem.budget,
+            "settings": self.settings,
+            "tried": self.candidates.len(),
+            "settled": self.is_settled,
+            "winner": self.best.as_ref().map(one),
+            "estimates": winner.map(|it| &it.estimates),
+            "runners_up": Vec::from_iter(self.runners_up.iter().map(one)),
+            "undecided": Vec::from_iter(self.undecided.iter().map(one)),
+            "nearest": self.nearest.as_ref().map(one),
+            "failures": Vec::from_iter(self.flawed().map(failure)),
+        });
+        if self.is_partial {
+            json["partial"] = true.into();
+        }
+        self.caveats.add_to(&mut json);
+        json
+    }
+}

@@ -1,0 +1,251 @@
+//! What a search is asked: the settings, the objective and the limits.
+
+use super::evidence::Bound;
+use super::expression::{self, Linear};
+use crate::assignments::split_assignment;
+use crate::experiment::Experiment;
+use crate::failure::{Failure, Fallible, unknown, usage};
+use crate::legend::{Caption, Legend};
+use crate::options::SearchOptions;
+use crate::parameter::{Value, Values};
+use crate::program::Program;
+use crate::study::Design;
+use crate::study::design::{MAX_RUNS, MAX_SETTINGS, combinations, crossed, expand};
+use indexmap::IndexSet;
+
+const LEAST_BUDGET: u64 = 10;
+const MAX_LIMITS: usize = 100;
+
+/// An expression, and how it was written.
+#[derive(Clone, Debug)]
+pub(crate) struct Measure {
+    pub(crate) text: String,
+    pub(crate) linear: Linear,
+}
+
+impl Measure {
+    pub(crate) fn caption(&self, legend: &Legend) -> Caption {
+        self.linear
+            .as_name()
+            .map_or_else(|| Caption::new(&self.text, ""), |name| legend.caption(name))
+    }
+
+    /// Whether it needs no run. `values` are those of any setting.
+    fn is_exact(&self, values: &Values) -> bool {
+        self.linear.terms.keys().all(|name| values.contains_key(name))
+    }
+
+    pub(super) fn exact(&self, values: &Values) -> Option<f64> {
+        self.linear.value(|name| values.get(name)?.as_number())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Limit {
+    pub(crate) measure: Measure,
+    pub(crate) bound: Bound,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub(crate) objective: Measure,
+    pub(crate) is_maximum: bool,
+    /// The objective is of parameters alone.
+    pub(crate) is_exact: bool,
+    /// Those on results.
+    pub(crate) limits: Vec<Limit>,
+    /// Those on parameters alone.
+    pub(crate) rules: Vec<Limit>,
+    /// The settings that keep the `rules`.
+    pub(super) allowed: Vec<usize>,
+    pub(crate) budget: u64,
+}
+
+fn refusal(text: &str, cause: impl std::fmt::Display) -> Failure {
+    Failure::Usage(format!("cannot use {:?}: {cause}", String::from_iter(text.chars().take(100))))
+}
+
+fn limit(text: &str) -> Fallible<Limit> {
+    let (mut left, relation, mut right) =
+        expression::inequality(text).map_err(|cause| refusal(text, cause))?;
+    let is_turned = left.0.terms.is_empty();
+    if is_turned {
+        std::mem::swap(&mut left, &mut right);
+    }
+    let (measure, value) = match (&left, right) {
+        ((left, _), _) if left.terms.is_empty() => {
+            return Err(refusal(text, "it names no result or parameter"));
+        }
+        (_, (right, _)) if right.terms.is_empty() => {
+            (Measure { text: left.1.into(), linear: left.0 }, right.constant)
+        }
+        (_, right) => (
+            Measure {
+                text: format!("{} - ({})", left.1, right.1),
+                linear: left.0.plus(right.0, -1.0),
+            },
+            0.0,
+        ),
+    };
+    Ok(Limit {
+        measure,
+        bound: Bound {
+            value,
+            is_upper: relation.is_upper != is_turned,
+            is_strict: relation.is_strict,
+        },
+    })
+}
+
+/// The design with a scenario for each setting, and their experiments.
+fn space<'a>(
+    program: &'a Program<'_>,
+    options: &SearchOptions,
+) -> Fallible<(Design, Vec<Experiment<'a>>)> {
+    let SearchOptions { setup, over, .. } = options;
+    let (model, mut fixed) = (program.model(setup.model.as_deref())?, setup.assignments()?);
+    let mut open = crate::assignments::Assignments::new();
+    for text in over {
+        let (name, values) = split_assignment(text)
+            .or_else(|_| usage(format!("`--over {text}` must have the form NAME=LOW..HIGH")))?;
+        let is_set = setup.set.iter().any(|it| split_assignment(it).is_ok_and(|it| it.0 == name));
+        if open.insert(name.to_owned(), values.split(',').map(str::to_owned).collect()).is_some()
+            || is_set
+        {
+            return usage(format!("{name} is given twice; it takes one `--over`, and no `--set`"));
+        }
+        fixed.shift_remove(name);
+    }
+    expand(model, &mut open, MAX_SETTINGS)?;
+    for (name, texts) in &mut open {
+        let parameter = model.find(name).map_err(Failure::Usage)?;
+        let values = texts.iter().map(|text| parameter.parse(text).map(|value| value.to_string()));
+        *texts = Vec::from_iter(
+            values.collect::<Result<IndexSet<String>, _>>().map_err(Failure::Usage)?,
+        );
+    }
+    let count = combinations(&open);
+    if count > MAX_SETTINGS as f64 {
+        return usage(format!(
+            "the space is too large: it has {count:.0} settings, and a search takes at most {MAX_SETTINGS}. Narrow the ranges, or begin with a step, as in NAME=10..200:10"
+        ));
+    }
+    let input = setup.read_input()?;
+    let experiment = |own| {
+        Experiment::new(
+            model,
+            setup,
+            &fixed.clone().into_iter().chain(own).collect(),
+            input.clone(),
+        )
+    };
+    let experiments: Vec<Experiment<'_>> =
+        crossed(&open).into_iter().map(experiment).collect::<Fallible<_>>()?;
+    let given = [
+        ("over", over.clone()),
+        ("minimise", Vec::from_iter(options.minimise.clone())),
+        ("maximise", Vec::from_iter(options.maximise.clone())),
+        ("subject-to", options.subject_to.clone()),
+    ];
+    let given = given
+        .into_iter()
+        .flat_map(|(option, texts)| texts.into_iter().map(move |it| format!("--{option}={it}")));
+    let recipe =
+        program.opening("search", &model.name).into_iter().chain(setup.value_words()).chain(given);
+    let design = Design {
+        swept: open.into_keys().collect(),
+        replications: u64::MAX,
+        recipe: Some(recipe.filter(|_| program.word.is_some()).collect()),
+        is_search: true,
+        ..Design::of(&experiments, setup, options.periods)?
+    };
+    Ok((design, experiments))
+}
+
+impl Problem {
+    pub(super) fn new<'a>(
+        program: &'a Program<'_>,
+        options: &SearchOptions,
+    ) -> Fallible<(Self, Design, Vec<Experiment<'a>>)> {
+        let (Some(text), false) =
+            (options.minimise.as_ref().or(options.maximise.as_ref()), options.over.is_empty())
+        else {
+            return usage(
+                "a search needs a parameter to go over, and something to minimise or to maximise",
+            );
+        };
+        let linear = expression::expression(text).map_err(|cause| refusal(text, cause))?;
+        if linear.terms.is_empty() {
+            return Err(refusal(text, "it names no result or parameter"));
+        } else if options.subject_to.len() > MAX_LIMITS {
+            return usage(format!("a search has at most {MAX_LIMITS} limits"));
+        }
+        let objective = Measure { text: text.trim().to_owned(), linear };
+        let limits: Vec<Limit> =
+            options.subject_to.iter().map(|text| limit(text)).collect::<Fallible<_>>()?;
+        let (design, experiments) = space(program, options)?;
+        let first = &design.scenarios[0];
+        for measure in limits.iter().map(|it| &it.measure).chain([&objective]) {
+            if let Some(name) = measure
+                .linear
+                .terms
+                .keys()
+                .find(|name| matches!(first.get(*name), Some(Value::Choice(_))))
+            {
+                return Err(refusal(&measure.text, format_args!("{name} is a word, not a number")));
+            } else if measure.is_exact(first)
+                && design.scenarios.iter().any(|it| measure.exact(it).is_none())
+            {
+                return Err(refusal(&measure.text, "its value is too large"));
+            }
+        }
+        let (rules, limits): (Vec<Limit>, Vec<Limit>) =
+            limits.into_iter().partition(|it| it.measure.is_exact(first));
+        let keeps = |values: &Values| {
+            rules
+                .iter()
+                .all(|it| it.measure.exact(values).is_some_and(|value| it.bound.admits(value)))
+        };
+        let allowed =
+            Vec::from_iter((0..experiments.len()).filter(|&at| keeps(&design.scenarios[at])));
+        let budget = options.budget.unwrap_or((40 * allowed.len() as u64).clamp(4000, 100_000));
+        if !(LEAST_BUDGET..=MAX_RUNS).contains(&budget) {
+            return usage(format!("the budget must be from {LEAST_BUDGET} to {MAX_RUNS} runs"));
+        }
+        let (is_exact, is_maximum) = (objective.is_exact(first), options.minimise.is_none());
+        Ok((
+            Self { objective, is_maximum, is_exact, limits, rules, allowed, budget },
+            design,
+            experiments,
+        ))
+    }
+
+    /// The objective, and then what each limit is on.
+    pub(super) fn measures(&self) -> impl Iterator<Item = &Measure> {
+        [&self.objective].into_iter().chain(self.limits.iter().map(|it| &it.measure))
+    }
+
+    /// The names in those that are no parameters in `values`.
+    pub(crate) fn results(&self, values: &Values) -> IndexSet<&str> {
+        let names = self.measures().flat_map(|it| it.linear.terms.keys());
+        names.filter(|name| !values.contains_key(*name)).map(String::as_str).collect()
+    }
+
+    /// Fails if it names a result that is not `known`.
+    pub(super) fn check_names(&self, values: &Values, known: &IndexSet<&str>) -> Fallible {
+        let Some(name) = self.results(values).into_iter().find(|name| !known.contains(name)) else {
+            return Ok(());
+        };
+        let signed = known.iter().find(|it| {
+            it.contains(name) && self.measures().any(|measure| measure.text.contains(**it))
+        });
+        let hint = match signed {
+            Some(whole) => {
+                format!("a name with a sign in it needs quotes of its own, as in \"'{whole}'\"")
+            }
+            None => "a collector that only some runs use counts here if `build` declares it".into(),
+        };
+        let names = known.iter().copied().chain(values.keys().map(String::as_str));
+        usage(format!("{}\n  {hint}", unknown("result or parameter", name, names)))
+    }
+}

@@ -1,0 +1,138 @@
+//! A finished study, and all that must be said with it.
+
+use super::scenario::{all_names, crowded};
+use super::{Analysis, Ledger, Scenario, omissions};
+use crate::caveats::Caveats;
+use crate::curves::advise;
+use crate::failure::Failure;
+use crate::program::Program;
+use serde_json::json;
+
+/// The most failed runs that the error spells out.
+const LISTED: usize = 10;
+
+/// A run that went wrong in the way `T`, and the command that repeats it.
+#[derive(Clone, Debug)]
+pub(super) struct Mishap<T> {
+    scenario: usize,
+    replication: u64,
+    what: T,
+    pub(super) command: String,
+}
+
+impl<T: serde::Serialize> Mishap<T> {
+    pub(super) fn as_json(&self, key: &str) -> serde_json::Value {
+        json!({ "scenario": self.scenario, "replication": self.replication, key: self.what, "command": self.command })
+    }
+}
+
+/// What a study has found. It prints as the tables of `replicate`.
+#[derive(Clone)]
+pub struct Findings {
+    pub(crate) ledger: Ledger,
+    pub(crate) scenarios: Vec<Scenario>,
+    /// The results whose precision was asked for.
+    pub(crate) asked: Vec<String>,
+    pub(crate) is_partial: bool,
+    pub(crate) caveats: Caveats,
+    /// That which repeats it.
+    pub(crate) command: Option<String>,
+    /// That which a call of the library gives its report.
+    pub(crate) question: Option<String>,
+    pub(super) failures: Vec<Mishap<String>>,
+    pub(super) deadlocks: Vec<Mishap<Vec<String>>>,
+}
+
+impl Findings {
+    /// Of as many replications as the design of `ledger` has.
+    pub(crate) fn of(
+        program: &Program<'_>,
+        ledger: Ledger,
+        is_partial: bool,
+        has_curves: bool,
+    ) -> Self {
+        let (design, mut failures, mut deadlocks) = (&ledger.design, Vec::new(), Vec::new());
+        let analysis = Analysis { ledger: &ledger, replications: design.replications };
+        for (scenario, replication, verdict) in analysis.all_runs() {
+            let command = || design.command(program, scenario, replication);
+            match verdict.as_ref().map(|run| &run.standstill.deadlock) {
+                Ok(what) if what.is_empty() => {}
+                Ok(what) => deadlocks.push(Mishap {
+                    scenario,
+                    replication,
+                    what: what.clone(),
+                    command: command(),
+                }),
+                Err(what) => failures.push(Mishap {
+                    scenario,
+                    replication,
+                    what: what.clone(),
+                    command: command(),
+                }),
+            }
+        }
+        let scenarios =
+            Vec::from_iter(analysis.scenarios().map(|it| Scenario::of(analysis, it, has_curves)));
+        let mut caveats = omissions::caveats(analysis);
+        caveats.warnings.extend(design.legend.missing_keys(&all_names(&scenarios)));
+        let settlings = scenarios
+            .iter()
+            .filter(|it| it.over_time.is_some())
+            .map(|it| (it.name(), it.settling()));
+        caveats.join(advise(settlings, design.warm_up, &design.legend));
+        if has_curves
+            && ledger.finished().any(|(run, it)| {
+                it.track.is_none()
+                    && design.is_tracked(run.1)
+                    && it.standing.extent.is_none_or(|it| it.1 > 0.0)
+            })
+        {
+            caveats
+                .notes
+                .push("some runs have no curves over time, as they come from an older file".into());
+        }
+        let command =
+            design.whole_command(program, vec![format!("--replications={}", design.replications)]);
+        Self {
+            ledger,
+            scenarios,
+            asked: Vec::new(),
+            is_partial,
+            caveats,
+            command,
+            question: None,
+            failures,
+            deadlocks,
+        }
+    }
+
+    pub(crate) fn analysis(&self) -> Analysis<'_> {
+        Analysis { ledger: &self.ledger, replications: self.ledger.design.replications }
+    }
+
+    /// The results that a reader sees first.
+    pub(crate) fn main_results(&self) -> Vec<&str> {
+        let asked = self.asked.iter().map(String::as_str);
+        self.ledger.design.legend.main_results(
+            &all_names(&self.scenarios),
+            asked,
+            crowded(&self.scenarios),
+        )
+    }
+
+    /// The first runs that failed, if any did.
+    pub(crate) fn failure(&self) -> Option<Failure> {
+        let told = self.failures.iter().take(LISTED).map(|it| {
+            format!(
+                "\nreplication {}: {}\n  repeat it with: {}",
+                it.replication, it.what, it.command
+            )
+        });
+        let summary = format!(
+            "{} of {} runs failed",
+            self.failures.len(),
+            self.analysis().all_runs().count()
+        );
+        (!self.failures.is_empty()).then(|| Failure::Run(summary + &String::from_iter(told)))
+    }
+}

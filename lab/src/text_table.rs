@@ -1,0 +1,110 @@
+//! Tables of estimates for a terminal, lined up at their ± and cut into blocks that fit its width.
+
+use std::fmt;
+use std::ops::Range;
+
+/// Not that of the terminal, so that the output is the same everywhere.
+const WIDTH: usize = 110;
+
+#[derive(Default)]
+pub(crate) struct TextTable {
+    headings: Vec<Vec<String>>,
+    rows: Vec<Vec<String>>,
+}
+
+fn width(text: &str) -> usize {
+    text.chars().count()
+}
+
+/// The number that a cell begins with, and the rest.
+fn split(cell: &str) -> (&str, &str) {
+    let (first, _) = cell.split_once(' ').unwrap_or((cell, ""));
+    cell.split_at(if first == "-" || first.parse::<f64>().is_ok() { first.len() } else { 0 })
+}
+
+impl TextTable {
+    /// One that says nothing is left out.
+    pub(crate) fn heading(&mut self, corner: &str, cells: impl IntoIterator<Item = String>) {
+        let line = Vec::from_iter([corner.to_owned()].into_iter().chain(cells));
+        self.headings.extend(line.iter().any(|it| !it.is_empty()).then_some(line));
+    }
+
+    pub(crate) fn row(&mut self, name: &str, cells: impl IntoIterator<Item = String>) {
+        self.rows.push([name.to_owned()].into_iter().chain(cells).collect());
+    }
+
+    fn count(&self) -> usize {
+        self.rows.first().map_or(0, Vec::len)
+    }
+
+    /// Its cells, all of one width.
+    fn column(&self, at: usize) -> Vec<String> {
+        let parts =
+            self.rows.iter().map(|row| if at == 0 { ("", &*row[0]) } else { split(&row[at]) });
+        let lead = parts.clone().map(|it| width(it.0)).max().unwrap_or(0);
+        let cells = parts.map(|(number, rest)| {
+            if number.is_empty() { rest.into() } else { format!("{number:>lead$}{rest}") }
+        });
+        let cells = Vec::from_iter(self.headings.iter().map(|line| line[at].clone()).chain(cells));
+        let widest = cells.iter().map(|it| width(it)).max().unwrap_or(0).min(60);
+        cells.iter().map(|cell| format!("{cell:widest$}")).collect()
+    }
+
+    fn block(&self, columns: Range<usize>) -> String {
+        let columns = Vec::from_iter([0].into_iter().chain(columns).map(|at| self.column(at)));
+        let line = |at: usize| {
+            format!("  {}", Vec::from_iter(columns.iter().map(|it| &*it[at])).join("   "))
+        };
+        (0..columns[0].len()).map(|at| line(at).trim_end().to_owned() + "\n").collect()
+    }
+
+    /// In one block, however wide.
+    pub(crate) fn whole(&self) -> String {
+        self.block(1..self.count())
+    }
+}
+
+impl fmt::Display for TextTable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let widths = Vec::from_iter(
+            (0..self.count())
+                .map(|at| self.column(at).iter().map(|it| width(it)).min().unwrap_or(0) + 3),
+        );
+        let (mut blocks, mut start) = (Vec::new(), 1);
+        for end in 2..=widths.len() {
+            if end == widths.len() || widths[0] + widths[start..=end].iter().sum::<usize>() > WIDTH
+            {
+                blocks.push(self.block(std::mem::replace(&mut start, end)..end));
+            }
+        }
+        f.write_str(&blocks.join("\n"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn estimates_line_up_and_wide_tables_repeat_their_names() {
+        let mut table = TextTable::default();
+        table.heading("", ["wait".into(), "note".into()]);
+        table.row("a", ["12.5 ± 1.1".into(), "fine".into()]);
+        table.row("bb", ["0.125 ± 0.011".into(), "no value".into()]);
+        let lines = [
+            "       wait            note",
+            "  a     12.5 ± 1.1     fine",
+            "  bb   0.125 ± 0.011   no value",
+            "",
+        ];
+        assert_eq!(table.to_string(), lines.join("\n"));
+        let mut wide = TextTable::default();
+        wide.row("name", (0..30).map(|at| format!("{at} ± 1000")));
+        let text = wide.to_string();
+        assert!(
+            text.lines()
+                .all(|it| width(it) <= WIDTH && (it.is_empty() || it.starts_with("  name")))
+        );
+        assert_eq!(text.matches('±').count(), 30);
+    }
+}

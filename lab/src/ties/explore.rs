@@ -1,0 +1,270 @@
+//! Makes a run again under other orders of its ties: all of them, or a sample.
+
+use super::blame::{Inquiry, Tie};
+use super::order::Order;
+use super::trial::{Ending, Subject};
+use crate::failure::{Failure, Fallible, usage};
+use crate::options::TiesOptions;
+use crate::output::progress;
+use crate::program::Program;
+use chainsim_stats::{Seed, Summary};
+use indexmap::{IndexMap, IndexSet};
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+use std::{cell::RefCell, rc::Rc};
+
+const MAX_ORDERS: u64 = 100_000;
+
+/// About how many events all orders have together, unless their number is given.
+const WORK: u64 = 10_000_000;
+
+/// How many differing orders are searched for the first tie that matters. Each swaps a given pair with
+/// a chance of a half.
+const INQUIRIES: usize = 12;
+
+/// The replications that show how far chance moves a result.
+const REPLICATIONS: u64 = 10;
+
+/// How far the order of ties moves one result.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Movement {
+    /// Its name.
+    pub result: String,
+    /// Its value in the usual order.
+    pub usual: Option<f64>,
+    /// The least in any order that was tried.
+    pub least: Option<f64>,
+    /// The greatest.
+    pub greatest: Option<f64>,
+    /// It has no value in some order.
+    pub is_ever_missing: bool,
+    /// Its standard deviation over ten replications in the usual order, as a yardstick.
+    pub deviation: Option<f64>,
+    /// Those that give the least and the greatest.
+    pub(super) orders: [String; 2],
+}
+
+/// Orders in which the run goes wrong in one way.
+#[derive(Clone, Debug)]
+pub(crate) struct Mishap {
+    pub(crate) what: String,
+    pub(super) count: usize,
+    /// That of the first.
+    pub(super) order: Order,
+}
+
+/// How a run depends on the order of its simultaneous events. It prints as the text of `ties`.
+#[derive(Clone)]
+pub struct Sensitivity {
+    pub(super) model: String,
+    pub(super) seed: Seed,
+    /// How often the usual run has a choice.
+    pub(super) ties: u64,
+    /// How many were tried, the usual one among them; and how many of those differ from that.
+    pub(crate) orders: usize,
+    pub(crate) differing: usize,
+    pub(crate) is_exhaustive: bool,
+    pub(crate) movements: Vec<Movement>,
+    pub(super) steady: usize,
+    pub(crate) mishaps: Vec<Mishap>,
+    /// The first that matters, and an order in which it does.
+    pub(crate) first: Option<(Tie, Order)>,
+    /// The command for the run, which lacks only its order.
+    pub(super) command: String,
+    /// Every order fails, with this.
+    pub(super) failure: Option<String>,
+}
+
+struct Trial {
+    order: Order,
+    ending: Ending,
+    ties: u64,
+    /// How many steps its first ties have.
+    widths: Vec<usize>,
+}
+
+impl Subject<'_> {
+    /// It keeps the widths of as many ties as there may be `orders`.
+    fn try_order(&self, order: Order, orders: usize) -> Fallible<Trial> {
+        let (mut choose, seen) = (order.chooser(), Rc::new(RefCell::new((0, Vec::new()))));
+        let own = seen.clone();
+        let ending = self.run(Some(Box::new(move |tie| {
+            let (ties, widths) = &mut *own.borrow_mut();
+            widths.extend((widths.len() < orders).then_some(tie.count));
+            *ties += 1;
+            choose(tie)
+        })))?;
+        let (ties, widths) = seen.take();
+        Ok(Trial { order, ending, ties, widths })
+    }
+
+    fn try_all(&self, orders: Vec<Order>, kept: usize, bar: &ProgressBar) -> Fallible<Vec<Trial>> {
+        bar.inc_length(orders.len() as u64);
+        orders
+            .into_par_iter()
+            .map(|order| self.try_order(order, kept).inspect(|_| bar.inc(1)))
+            .collect()
+    }
+
+    /// Adds to `trials`, which has the usual one, up to `most` in all. Tells whether that is every order.
+    fn explore(&self, trials: &mut Vec<Trial>, most: usize, bar: &ProgressBar) -> Fallible<bool> {
+        let mut done = 0;
+        let mut is_few =
+            trials[0].widths.iter().map(|&it| it as f64).product::<f64>() <= most as f64;
+        while is_few && done < trials.len() {
+            // Each order comes from just one other: that without its last pick.
+            let children = trials[done..].iter().flat_map(|trial| {
+                let Order::Picks(picks) = &trial.order else {
+                    unreachable!("the sample comes later")
+                };
+                let later =
+                    (1..).zip(&trial.widths).skip(picks.keys().last().map_or(0, |&it| it as usize));
+                later.flat_map(move |(number, &width)| {
+                    (1..width).map(move |pick| {
+                        Order::Picks(picks.clone().into_iter().chain([(number, pick)]).collect())
+                    })
+                })
+            });
+            let children = Vec::from_iter(children.take(most));
+            is_few = trials.len() + children.len() <= most
+                && trials[done..].iter().all(|it| it.ties == it.widths.len() as u64);
+            done = trials.len();
+            if is_few {
+                trials.extend(self.try_all(children, most, bar)?);
+            }
+        }
+        if !is_few {
+            trials.truncate(most.div_ceil(2));
+            let seed = self.seed.seed.wrapping_sub(1).wrapping_mul(MAX_ORDERS);
+            let sample =
+                (trials.len()..most).map(|number| Order::Random(seed.wrapping_add(number as u64)));
+            trials.extend(self.try_all(sample.collect(), 0, bar)?);
+        }
+        Ok(is_few)
+    }
+
+    fn first_tie(&self, usual: &Ending, differing: &[&Trial]) -> Fallible<Option<(Tie, Order)>> {
+        let (inquiry, mut first) = (Inquiry::new(self, usual)?, None::<(Tie, Order)>);
+        for Trial { order, .. } in differing.iter().take(INQUIRIES) {
+            let before = first.as_ref().map_or(f64::INFINITY, |it| it.0.time);
+            first = inquiry.blame(order, before)?.map(|tie| (tie, order.clone())).or(first);
+        }
+        Ok(first)
+    }
+
+    fn movements(&self, trials: &[Trial]) -> Fallible<(Vec<Movement>, usize)> {
+        let whole = Vec::from_iter(trials.iter().filter(|it| it.ending.failure.is_none()));
+        let Some(base) = whole.first().map(|it| &it.ending) else { return Ok((Vec::new(), 0)) };
+        // With each name, a run that has it, and so knows whether it is a counter.
+        let mut moved: IndexMap<&str, &Ending> = IndexMap::new();
+        for ending in whole.iter().map(|it| &it.ending) {
+            base.moved(ending).for_each(|name| {
+                _ = moved.entry(name).or_insert(if base.results.get(name).is_some() {
+                    base
+                } else {
+                    ending
+                })
+            });
+        }
+        let all = IndexSet::<&str>::from_iter(
+            base.results.iter().map(|it| it.0).chain(moved.keys().copied()),
+        );
+        let replication = |number: u64| {
+            let seed = Seed::new(self.seed.seed, self.seed.replication.wrapping_add(number));
+            Self { seed, ..self.clone() }.run(None).ok().filter(|it| it.failure.is_none())
+        };
+        let count = if moved.is_empty() { 0 } else { REPLICATIONS };
+        let replications: Vec<Ending> =
+            (0..count).into_par_iter().filter_map(replication).collect();
+        let movement = |name: &str| {
+            let witness = *moved.get(name)?;
+            let values =
+                || whole.iter().filter_map(|it| Some((it.ending.value(name, witness)?, &it.order)));
+            let least = values().min_by(|a, b| a.0.total_cmp(&b.0));
+            let greatest = values().rev().max_by(|a, b| a.0.total_cmp(&b.0));
+            Some(Movement {
+                result: name.to_owned(),
+                usual: trials[0]
+                    .ending
+                    .value(name, witness)
+                    .filter(|_| trials[0].ending.failure.is_none()),
+                least: least.map(|it| it.0),
+                greatest: greatest.map(|it| it.0),
+                is_ever_missing: values().count() < whole.len(),
+                deviation: Summary::from_iter(
+                    replications.iter().filter_map(|it| it.value(name, witness)),
+                )
+                .deviation(),
+                orders: [least, greatest]
+                    .map(|it| it.map(|it| it.1.to_string()).unwrap_or_default()),
+            })
+        };
+        Ok((all.iter().filter_map(|name| movement(name)).collect(), all.len() - moved.len()))
+    }
+}
+
+fn mishaps(trials: &[Trial]) -> Vec<Mishap> {
+    let mut kinds: IndexMap<String, Mishap> = IndexMap::new();
+    for Trial { order, ending, .. } in trials {
+        let Some(what) = ending.mishap(&trials[0].ending) else { continue };
+        // The same rule may break at other times, and for other entities.
+        let kind = what
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .replace(|it: char| it.is_ascii_digit() || it == '.', "");
+        kinds.entry(kind).or_insert(Mishap { what, count: 0, order: order.clone() }).count += 1;
+    }
+    kinds.into_values().collect()
+}
+
+impl Sensitivity {
+    pub(crate) fn explore(program: &Program<'_>, options: &TiesOptions) -> Fallible<Self> {
+        let TiesOptions { setup, speed, .. } = options;
+        if options.orders.is_some_and(|most| !(2..=MAX_ORDERS).contains(&most)) {
+            return usage(format!("the number of orders must be from 2 to {MAX_ORDERS}"));
+        }
+        let (settings, model) = (speed.settings()?, program.model(setup.model.as_deref())?);
+        let (experiment, seed) =
+            (setup.experiment(model)?, Seed::new(setup.seed(), options.replication.unwrap_or(0)));
+        let own = [format!("--seed={}", seed.seed)]
+            .into_iter()
+            .chain(options.replication.map(|it| format!("--replication={it}")));
+        let command = program.run_command(
+            &model.name,
+            setup.value_words().into_iter().chain(own).chain(experiment.frame_words()),
+        );
+        let mut subject = Subject { experiment, seed, settings, most_events: u64::MAX };
+        let bar = if program.word.is_some() { progress(Some(0)) } else { ProgressBar::hidden() };
+        options.cores.pool()?.install(|| {
+            let plain = subject.run(None)?;
+            let most = options.orders.unwrap_or((WORK / plain.events.max(1)).clamp(20, 1000)) as usize;
+            // A run that fails early says little of how long a sound one is.
+            subject.most_events = plain.events.saturating_mul(20).max(if plain.failure.is_some() { 100 * WORK } else { WORK / 2 });
+            let mut trials = vec![subject.try_order(Order::USUAL, most)?];
+            if trials[0].ending.differs_from(&plain) {
+                return Err(Failure::Run("the model does not repeat itself even in the usual order; it may read the wall clock, the order of a hash map or an unseeded generator".into()));
+            }
+            let is_exhaustive = subject.explore(&mut trials, most, &bar)?;
+            let usual = &trials[0].ending;
+            let differing = Vec::from_iter(trials.iter().filter(|it| it.ending.differs_from(usual)));
+            bar.set_message("looking for the first tie that matters");
+            let (movements, steady) = subject.movements(&trials)?;
+            Ok(Self {
+                model: model.name.clone(),
+                seed,
+                ties: trials[0].ties,
+                orders: trials.len(),
+                differing: differing.len(),
+                is_exhaustive,
+                movements,
+                steady,
+                mishaps: mishaps(&trials),
+                first: if differing.is_empty() { None } else { subject.first_tie(usual, &differing)? },
+                command,
+                failure: usual.failure.clone().filter(|_| differing.is_empty()),
+            })
+        })
+    }
+}
