@@ -1,6 +1,6 @@
 //! What a model says of itself for a reader: its unit of time, and what its results are called.
 
-use crate::stored;
+use crate::{parameter::Value, stored};
 use chainsim_stats::{Estimate, Rounded};
 use indexmap::{IndexMap, IndexSet};
 
@@ -60,8 +60,9 @@ impl Caption {
         let half = estimate.half_width.map(|half| half * self.scale());
         match half.filter(|&half| half > 1e-6 * mean.abs() && half > 1e-9 && half < 1e12) {
             Some(half) => {
-                // One digit of the width will do, unless that is a 1 or a 2.
-                let places = (-(half / 2.95).log10().floor()).max(0.0) as usize;
+                // One digit of the width will do, unless that is a 1 or a 2 and the mean has few.
+                let least = if mean.abs() < 30.0 * half { 2.95 } else { 0.95 };
+                let places = (-(half / least).log10().floor()).max(0.0) as usize;
                 let mean = format!("{mean:.places$}");
                 let is_zero = mean.parse() == Ok(0.0);
                 (
@@ -114,6 +115,12 @@ pub(crate) fn split_result(name: &str) -> Option<(&str, &str)> {
             || measure.starts_with("share_")
     };
     name.rsplit_once('.').filter(|it| is_measure(it.1))
+}
+
+/// Values of parameters for a reader, as "day doctors = 3, gap = 2". Lines break only between them.
+pub(crate) fn in_words<'a>(values: impl IntoIterator<Item = (&'a String, &'a Value)>) -> String {
+    let one = |(name, value): (&String, &Value)| format!("{}\u{a0}=\u{a0}{value}", words(name));
+    Vec::from_iter(values.into_iter().map(one)).join(", ")
 }
 
 /// A name from a program as plain words.
@@ -316,7 +323,8 @@ mod tests {
         // The half-width of two observations is 12.706 times half their distance.
         let show = |caption: Caption, pair: [f64; 2]| caption.show(Estimate::of(pair));
         assert_eq!(show(Caption::of_share(""), [0.1230, 0.1238]), "12.3 ± 0.5%");
-        assert_eq!(show(Caption::new("", "min"), [4.0, 4.02]), "4.01 ± 0.13 min");
+        assert_eq!(show(Caption::new("", "min"), [4.0, 4.02]), "4.0 ± 0.1 min");
+        assert_eq!(show(Caption::new("", ""), [0.4, 0.42]), "0.41 ± 0.13");
         assert_eq!(show(Caption::new("", ""), [1000.0, 1010.0]), "1005 ± 64");
         assert_eq!(show(Caption::new("", "kg"), [2.0 / 3.0; 2]), "0.667 kg");
     }

@@ -16,6 +16,17 @@ fn width(text: &str) -> usize {
     text.chars().count()
 }
 
+/// In lines about as wide as an estimate.
+fn wrapped(heading: &str) -> Vec<String> {
+    heading.split_whitespace().fold(Vec::new(), |mut lines: Vec<String>, word| {
+        match lines.last_mut().filter(|line| width(line) + width(word) < 18) {
+            Some(line) => *line += &format!(" {word}"),
+            None => lines.push(word.to_owned()),
+        }
+        lines
+    })
+}
+
 /// The number that a cell begins with, and the rest.
 fn split(cell: &str) -> (&str, &str) {
     let (first, _) = cell.split_once(' ').unwrap_or((cell, ""));
@@ -23,10 +34,18 @@ fn split(cell: &str) -> (&str, &str) {
 }
 
 impl TextTable {
-    /// One that says nothing is left out.
+    /// Long `cells` take several lines, and a heading that says nothing takes none.
     pub(crate) fn heading(&mut self, corner: &str, cells: impl IntoIterator<Item = String>) {
-        let line = Vec::from_iter([corner.to_owned()].into_iter().chain(cells));
-        self.headings.extend(line.iter().any(|it| !it.is_empty()).then_some(line));
+        let cells =
+            Vec::from_iter([corner.to_owned()].into_iter().chain(cells).map(|cell| wrapped(&cell)));
+        for above in (0..cells.iter().map(Vec::len).max().unwrap_or(0)).rev() {
+            self.headings.push(
+                cells
+                    .iter()
+                    .map(|it| it.iter().nth_back(above).cloned().unwrap_or_default())
+                    .collect(),
+            );
+        }
     }
 
     pub(crate) fn row(&mut self, name: &str, cells: impl IntoIterator<Item = String>) {

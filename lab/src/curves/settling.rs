@@ -1,7 +1,7 @@
 //! Whether the curves of a scenario settle, and when.
 //!
 //! The warm-up is MSER's cut (White, 1997) of the mean curve over the runs, as in Welch's method. Noise
-//! alone gives such a cut too, so one counts only if the runs show that the start really differs.
+//! alone gives such a cut too, so it is drawn back to where the runs show that the start really differs.
 
 use super::curve::Sheet;
 use crate::caveats::{Caveats, listed};
@@ -65,8 +65,8 @@ fn transient(sheet: &Sheet, count: usize) -> usize {
             best = (error, cut);
         }
     }
-    let differs = |cut: usize| change(sheet, 0..cut, count / 2..count, 1.5, 0.02).is_some();
-    if best.1 > 0 && (differs(best.1) || differs(1)) { best.1 } else { 0 }
+    let differs = |part: Range<usize>| change(sheet, part, count / 2..count, 1.5, 0.02).is_some();
+    (0..best.1).find(|&cut| !differs(cut..cut + 1) && !differs(cut..best.1)).unwrap_or(best.1)
 }
 
 /// By the first `count` periods of the `sheets`. `time` gives the end of so many.

@@ -4,7 +4,7 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 use std::ops::Range;
 
 /// What a chart has room for.
-const MAX_TITLE: usize = 44;
+const MAX_TITLE: usize = 33;
 
 /// Where ticks may stand.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,11 +62,17 @@ impl Axis {
             .filter(|at| title.len() - at < 20)
             .map_or((title, ""), |at| title.split_at(at));
         let room = MAX_TITLE - unit.chars().count();
+        // The caption names the resource.
+        let measure = label
+            .rsplit_once(": ")
+            .filter(|it| !it.1.is_empty())
+            .map(|it| super::page::capital(it.1));
+        let label = measure.as_deref().unwrap_or(label);
         let title = match label.char_indices().nth(room) {
             Some((end, _)) => {
                 format!("{}…{unit}", label[..end].rsplit_once(' ').map_or(&label[..end], |it| it.0))
             }
-            None => title.to_owned(),
+            None => format!("{label}{unit}"),
         };
         Self { range, ticks, title }
     }

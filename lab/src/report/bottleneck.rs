@@ -1,7 +1,8 @@
 //! Which resources are busiest, and where the waiting is done.
 
 use super::html::{Html, html};
-use super::page::{aside, bar, folded, number, paragraph, section, table};
+use super::page::{aside, bar, folded, number, paragraph, section, table, table_of_parts};
+use super::side_by_side::split;
 use crate::curves::{Curve, Period};
 use crate::legend::{Caption, Legend, words};
 use crate::study::Scenario;
@@ -102,7 +103,7 @@ fn resources(scenario: &Scenario, legend: &Legend) -> Html {
     let (open, rest): (Vec<_>, Vec<_>) = loads.iter().enumerate().partition(is_open);
     let [open, rest] = [open, rest].map(|it| Vec::from_iter(it.into_iter().map(|it| *it.1)));
     let has_shares = scenario.estimates.keys().any(|name| name.ends_with(".share_blocked"));
-    let remark = has_shares.then(|| aside("Where a resource keeps its shares, the time that it is blocked or starved does not count as use here."));
+    let remark = has_shares.then(|| aside("Where a resource keeps its shares, the time that it is blocked or starved does not count as use here.".into()));
     [
         part(&open),
         folded(
@@ -120,49 +121,44 @@ pub(super) fn of(scenarios: &[Scenario], legend: &Legend) -> Html {
     let count = scenarios.iter().map(|it| it.loads().len()).max().unwrap_or(0);
     let heading = if count > 1 { "The bottleneck" } else { "The load" };
     if rest.is_empty() {
-        return section(
-            heading,
-            [verdict(first).filter(|_| count > 1).map(paragraph).into(), resources(first, legend)],
-        );
+        return section(heading, [resources(first, legend)]);
     }
-    let row = |scenario: &Scenario| {
+    let cells = |scenario: &Scenario| {
         let loads = scenario.loads();
         let (busiest, longest) = (loads.first()?, longest(&loads));
-        let line = longest.map(|it| {
-            html!(
-                "{}{}",
-                (count > 1).then(|| format!("{}: ", words(it.name))),
-                number(&Caption::new("", ""), it.line)
-            )
-        });
-        let busy = html!(
-            "{}{}",
-            (count > 1).then(|| format!("{}: ", words(busiest.name))),
-            number(&Caption::of_share(""), Some(busiest.busy))
-        );
-        Some(vec![
-            Html::from(&scenario.label),
-            busy,
-            bar(busiest.busy, (0.0, 1.0)),
-            line.unwrap_or(html!("none")),
-        ])
+        let [busy, crowded] = [Some(*busiest), longest]
+            .map(|it| (count > 1).then(|| it.map_or(html!("none"), |it| words(it.name).into())));
+        let used =
+            [number(&Caption::of_share(""), Some(busiest.busy)), bar(busiest.busy, (0.0, 1.0))];
+        Some(
+            busy.into_iter()
+                .chain(used)
+                .chain(crowded)
+                .chain([number(&Caption::new("", ""), longest.and_then(|it| it.line))])
+                .collect(),
+        )
     };
-    let headings = if count > 1 {
-        ["Scenario", "Busiest resource (%)", "", "Longest line"]
-    } else {
-        ["Scenario", "Utilisation (%)", "", "Mean line"]
+    let headings = ["Busiest", "Utilisation (%)", "", "Longest line", "Mean line"]
+        .into_iter()
+        .enumerate()
+        .filter(|it| count > 1 || it.0 % 3 > 0)
+        .map(|it| it.1);
+    let part = |scenarios: &[Scenario]| {
+        table_of_parts(
+            "loads",
+            headings.clone().map(String::from),
+            scenarios.iter().filter_map(|it| Some((&it.parts[..], cells(it)?))),
+        )
     };
-    let part = |scenarios: &[Scenario]| table("loads", headings, scenarios.iter().filter_map(row));
-    let (open, rest) =
-        scenarios.split_at(if scenarios.len() > OPEN + 2 { OPEN } else { scenarios.len() });
+    let (open, rest) = split(scenarios);
     let lead = verdict(first)
         .filter(|_| count > 1)
-        .map(|it| paragraph(html!("<em>{}</em>: {}", &first.label, it)));
+        .map(|it| paragraph(html!("<em>{}</em> — {}", &first.title, it)));
     let each = scenarios
         .iter()
         .take(OPEN)
         .filter(|_| count > 1)
-        .map(|it| html!("<h3>{}</h3>\n{}", &it.label, resources(it, legend)));
+        .map(|it| html!("<h3>{}</h3>\n{}", &it.title, resources(it, legend)));
     section(
         heading,
         [

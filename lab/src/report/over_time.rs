@@ -2,13 +2,14 @@
 
 use super::axis::{Axis, Ticks};
 use super::chart::{Chart, Layer, STYLES};
-use super::html::Html;
+use super::html::{Html, html};
 use super::page::{aside, capital, folded, grid, paragraph, section};
 use crate::curves::{Curve, Period};
-use crate::legend::Legend;
+use crate::legend::{Legend, split_result, words};
 use crate::output::counted;
 use crate::study::Scenario;
 use crate::study::scenario::main_curves;
+use chainsim_stats::Rounded;
 use indexmap::IndexSet;
 
 /// The most charts that are folded away in one place. The rest are told of.
@@ -34,14 +35,6 @@ pub(super) struct Timeline<'a> {
 }
 
 impl Timeline<'_> {
-    /// A period within a run or a cycle of the length `whole`.
-    fn when(&self, period: &Period, whole: f64) -> String {
-        let (length, unit) = self.legend.unit_for(whole, 3.0);
-        let [from, to] =
-            [period.from, period.to].map(|time| chainsim_stats::Rounded(time / length));
-        format!("between {from} and {to} {unit}")
-    }
-
     fn figure(&self, name: &str, scenarios: &[Scenario], view: View) -> Option<Html> {
         let curves = scenarios
             .iter()
@@ -131,7 +124,7 @@ impl Timeline<'_> {
             .filter(|&it| it > origin && !view.is_cycle)
             .map(|it| Layer::Shade((it - origin) / length, "warm-up"));
         let series = Vec::from_iter(
-            curves.iter().filter(|_| self.scenarios.len() > 1).map(|it| (it.1, it.0.label.clone())),
+            curves.iter().filter(|_| self.scenarios.len() > 1).map(|it| (it.1, it.0.title.clone())),
         );
         Some(Chart { x, y, layers: shade.into_iter().chain(bands).chain(lines).collect() }.figure(
             &capital(&caption.label),
@@ -140,31 +133,44 @@ impl Timeline<'_> {
         ))
     }
 
-    /// When the curve `name` of the first scenario is highest, if that stands out.
+    /// When the curve `name` of the first scenario is high, if that stands out from chance.
     fn peak(&self, name: &str, view: View) -> Option<Html> {
         let (scenario, curve) = self.scenarios.iter().find_map(|it| Some((it, it.curve(name)?)))?;
         let (periods, caption) = ((view.part)(curve), curve.caption(name, self.legend));
-        let known = Vec::from_iter(periods.iter().filter_map(|it| Some((it.estimate.mean?, it))));
-        let &(top, period) = known.iter().rev().max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let usual = known.iter().map(|it| it.0).sum::<f64>() / known.len() as f64;
-        (top - 1.5 * period.estimate.half_width? > 1.25 * usual && periods[0].from < 1e8).then(
-            || {
-                let place = if self.scenarios.len() > 1 {
-                    format!("With {}, ", scenario.label)
-                } else {
-                    String::new()
-                };
-                let (when, of) = (
-                    self.when(period, periods[periods.len() - 1].to),
-                    if view.is_cycle { "cycle" } else { "run" },
-                );
-                paragraph(capital(&format!(
-                    "{place}the peak of “{}” comes {when} into the {of}, at {}.",
-                    caption.label,
-                    caption.show(period.estimate)
-                )))
-            },
-        )
+        let mean = |period: &Period| period.estimate.mean.unwrap_or(0.0);
+        let (at, top) =
+            periods.iter().enumerate().max_by(|a, b| mean(a.1).total_cmp(&mean(b.1)))?;
+        let usual = periods.iter().map(mean).sum::<f64>() / periods.len() as f64;
+        let is_high = |period: &&Period| mean(period) >= usual.midpoint(mean(top));
+        let (first, last) = (
+            periods[..=at].iter().rev().take_while(is_high).last()?,
+            periods[at..].iter().take_while(is_high).last()?,
+        );
+        let (length, unit) = self.legend.unit_for(periods[periods.len() - 1].to, 3.0);
+        let [from, to] = [first.from, last.to].map(|time| Rounded::roughly(time / length));
+        let place = if self.scenarios.len() > 1 {
+            html!("<em>{}</em> — ", &scenario.title)
+        } else {
+            Html::default()
+        };
+        let subject = match split_result(name) {
+            Some((resource, "mean_line")) => format!("The line at {} is longest", words(resource)),
+            _ => format!("“{}” is highest", capital(&caption.label)),
+        };
+        let (when, whole) =
+            (format!("{from} to {to} {unit}"), if view.is_cycle { "cycle" } else { "run" });
+        let stands_out =
+            mean(top) - 1.5 * top.estimate.half_width? > 1.25 * usual && periods[0].from < 1e8;
+        stands_out.then(|| {
+            paragraph(html!(
+                "{}{} from <strong>{}</strong> into the {}, with a peak of {}.",
+                place,
+                subject,
+                when,
+                whole,
+                caption.show(top.estimate)
+            ))
+        })
     }
 
     /// The charts of `names` for groups of scenarios, as far as there is room.
@@ -216,7 +222,7 @@ impl Timeline<'_> {
         };
         others.retain(|name| {
             rest.contains(name)
-                || crate::legend::split_result(name).is_none_or(|it| it.1 == "mean_contents")
+                || split_result(name).is_none_or(|it| it.1 == "mean_contents")
                 || rank(name).is_some_and(|it| it < 6)
         });
         others.truncate(12);

@@ -80,8 +80,8 @@ pub(super) fn paragraph(text: impl Into<Html>) -> Html {
     html!("<p>{}</p>\n", text.into())
 }
 
-pub(super) fn aside(text: impl Into<Html>) -> Html {
-    html!("<p class=\"aside\">{}</p>\n", text.into())
+pub(super) fn aside(text: String) -> Html {
+    html!("<p class=\"aside\">{}</p>\n", prose(&text))
 }
 
 pub(super) fn answer(lead: Html, more: impl IntoIterator<Item = Html>) -> Html {
@@ -111,9 +111,19 @@ pub(super) fn grid(figures: impl IntoIterator<Item = Html>) -> Html {
         .into()
 }
 
+/// A sentence of the command line, whose options stand between backticks.
+fn prose(text: &str) -> Html {
+    let is_paired = text.matches('`').count().is_multiple_of(2);
+    let part = |(at, part): (usize, &str)| {
+        if at % 2 == 1 { html!("<code class=\"n\">{}</code>", part) } else { part.into() }
+    };
+    if is_paired { text.split('`').enumerate().map(part).collect() } else { text.into() }
+}
+
 pub(super) fn warnings(caveats: &Caveats) -> Html {
-    let one =
-        |text: &String| html!("<p class=\"warning\"><strong>Warning:</strong> {}</p>\n", text);
+    let one = |text: &String| {
+        html!("<p class=\"warning\"><strong>Warning:</strong> {}</p>\n", prose(text))
+    };
     let (open, rest) = caveats.warnings.split_at(caveats.warnings.len().min(OPEN_WARNINGS));
     let summary = crate::output::counted(rest.len() as u64, "more warning");
     open.iter().map(one).chain([folded(&summary, rest.iter().map(one))]).collect()
@@ -122,7 +132,7 @@ pub(super) fn warnings(caveats: &Caveats) -> Html {
 pub(super) fn notes(caveats: &Caveats) -> Html {
     section(
         "Keep in mind",
-        caveats.notes.iter().map(|note| paragraph(format!("{}.", capital(note)))),
+        caveats.notes.iter().map(|note| paragraph(prose(&format!("{}.", capital(note))))),
     )
 }
 
@@ -131,7 +141,7 @@ pub(super) fn number(caption: &Caption, estimate: Option<Estimate>) -> Html {
     let Some((mean, half)) = estimate.map(|it| caption.digits(it)) else { return html!("–") };
     html!(
         "<span class=\"n\">{}</span>{}",
-        mean,
+        mean.replacen('-', "−", usize::from(mean.starts_with('-'))),
         half.map(|half| html!(" <span class=\"pm\">± {}</span>", half))
     )
 }
@@ -161,11 +171,48 @@ pub(super) fn table(
     headings: impl IntoIterator<Item = impl Into<Html>>,
     rows: impl IntoIterator<Item = Vec<Html>>,
 ) -> Html {
-    let headings = Html::from_iter(
-        headings.into_iter().map(|it| html!("<th scope=\"col\">{}</th>", it.into())),
-    );
+    keyed_table(class, 1, headings, rows)
+}
+
+/// As [`table`], where each row is a scenario or a setting. Its parts, each with what that is, have
+/// columns of their own if they are few.
+pub(super) fn table_of_parts<'a>(
+    class: &str,
+    headings: impl IntoIterator<Item = String>,
+    rows: impl IntoIterator<Item = (&'a [(String, String)], Vec<Html>)>,
+) -> Html {
+    let rows = Vec::from_iter(rows);
+    let Some(&(first, _)) = rows.first() else { return Html::default() };
+    let keys = |parts: &[(String, String)]| match parts.len() {
+        ..=3 => Vec::from_iter(parts.iter().map(|it| Html::from(&it.1))),
+        _ => vec![Vec::from_iter(parts.iter().map(|it| &*it.1)).join(" · ").into()],
+    };
+    let names = Vec::from_iter(first.iter().map(|it| (String::new(), capital(&it.0))));
+    let (names, headings) = (keys(&names), headings.into_iter().map(Html::from));
+    keyed_table(
+        class,
+        names.len(),
+        names.into_iter().chain(headings),
+        rows.into_iter().map(|it| [keys(it.0), it.1].concat()),
+    )
+}
+
+fn keyed_table(
+    class: &str,
+    keys: usize,
+    headings: impl IntoIterator<Item = impl Into<Html>>,
+    rows: impl IntoIterator<Item = Vec<Html>>,
+) -> Html {
+    let heading = |(at, it): (usize, Html)| {
+        html!("<th scope=\"col\"{}>{}</th>", (at < keys).then(|| html!(" class=\"key\"")), it)
+    };
+    let headings = Html::from_iter(headings.into_iter().map(Into::into).enumerate().map(heading));
     let cell = |(at, cell): (usize, Html)| {
-        if at == 0 { html!("<th scope=\"row\">{}</th>", cell) } else { html!("<td>{}</td>", cell) }
+        if at < keys {
+            html!("<th scope=\"row\">{}</th>", cell)
+        } else {
+            html!("<td>{}</td>", cell)
+        }
     };
     let row = |cells: Vec<Html>| {
         html!("<tr>{}</tr>\n", Html::from_iter(cells.into_iter().enumerate().map(cell)))

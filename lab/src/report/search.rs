@@ -5,11 +5,12 @@ use super::chart::{BOLD, Chart, FAINT, Layer, Point, STYLES, Style};
 use super::html::{Html, html};
 use super::over_time::Timeline;
 use super::page::{
-    self, Page, aside, capital, card, cards, folded, grid, number, paragraph, section, table,
+    self, Page, aside, capital, card, cards, folded, grid, number, paragraph, section,
+    table_of_parts,
 };
 use super::study::{INTERVALS, and, facts, spread};
 use super::{bottleneck, details};
-use crate::legend::{Caption, Legend, words};
+use crate::legend::{Caption, Legend, in_words, words};
 use crate::output::counted;
 use crate::search::{Candidate, Decision, Limit, Rank};
 use crate::study::scenario::{all_names, crowded};
@@ -68,19 +69,12 @@ fn objective_caption(decision: &Decision) -> Caption {
     }
 }
 
-fn setting(candidate: &Candidate) -> String {
-    Vec::from_iter(
-        candidate.values.iter().map(|(name, value)| format!("{}\u{a0}=\u{a0}{value}", words(name))),
-    )
-    .join(", ")
-}
-
 /// How each limit stands with a `candidate`.
 fn limits_met(decision: &Decision, candidate: &Candidate) -> Vec<Html> {
     let one = |(limit, &estimate): (&Limit, &Estimate)| {
         let caption = limit.measure.caption(&decision.design.legend);
         html!(
-            "{}: <strong>{}</strong>, where the limit is {}.",
+            "{}: <strong>{}</strong> (limit: {})",
             capital(&caption.label),
             caption.show(estimate),
             bound(limit, &caption)
@@ -93,7 +87,7 @@ fn answer(decision: &Decision) -> Html {
     let Some(best) = decision.best() else {
         let nearest = decision.nearest().map(|it| {
             [
-                vec![html!("The nearest is <strong>{}</strong>.", setting(it))],
+                vec![html!("The nearest is <strong>{}</strong>.", in_words(&it.values))],
                 limits_met(decision, it),
             ]
             .concat()
@@ -111,10 +105,10 @@ fn answer(decision: &Decision) -> Html {
         .linear
         .as_name()
         .is_none()
-        .then(|| html!(", as <code>{}</code>", &problem.objective.text));
+        .then(|| html!(" (<code>{}</code>)", &problem.objective.text));
     let objective = (!is_searched).then(|| {
         html!(
-            "{}: <strong>{}</strong>{}.",
+            "{}: <strong>{}</strong>{}",
             capital(&caption.label),
             caption.show(best.objective),
             formula
@@ -123,7 +117,7 @@ fn answer(decision: &Decision) -> Html {
     let lead = html!(
         "{}<strong>{}</strong>",
         (!decision.is_settled).then_some("Probably "),
-        if decision.is_settled { capital(&setting(best)) } else { setting(best) }
+        if decision.is_settled { capital(&in_words(&best.values)) } else { in_words(&best.values) }
     );
     page::answer(lead, limits_met(decision, best).into_iter().chain(objective))
 }
@@ -133,27 +127,46 @@ fn rows(decision: &Decision, places: impl IntoIterator<Item = usize>) -> Html {
     let captions =
         Vec::from_iter(decision.problem.limits.iter().map(|it| it.measure.caption(legend)));
     let has_lag = !decision.problem.is_exact && decision.best.is_some();
-    let headings = ["Setting".into(), "Verdict".into(), capital(&objective.heading())]
+    // A cost that is just the parameter has a column already.
+    let has_objective = decision
+        .problem
+        .objective
+        .linear
+        .as_name()
+        .is_none_or(|name| !decision.design.swept.iter().any(|it| it == name));
+    let headings = ["Verdict".into()]
         .into_iter()
+        .chain(has_objective.then(|| capital(&objective.heading())))
         .chain(has_lag.then(|| "Less the best".into()));
     let headings =
         headings.chain(captions.iter().map(|it| capital(&it.heading()))).chain(["Runs".into()]);
     let row = |at: usize| {
         let it = &decision.candidates[at];
         let verdict = if decision.best == Some(at) {
-            html!("<strong class=\"best\">◆ {}</strong>", decision.standing(at))
+            html!("<strong class=\"best\">◆\u{a0}{}</strong>", decision.standing(at))
         } else {
             decision.standing(at).into()
         };
-        let start = [Html::from(&it.label), verdict, number(&objective, Some(it.objective))]
+        let limited = decision.problem.limits.iter().zip(&captions).zip(&it.limited).map(
+            |((limit, caption), &it)| {
+                let is_missed = it.mean.is_some_and(|mean| !limit.bound.admits(mean));
+                html!(
+                    "{}{}",
+                    is_missed.then(|| html!("<span class=\"missed\">✕</span>\u{a0}")),
+                    number(caption, Some(it))
+                )
+            },
+        );
+        let start = [verdict]
             .into_iter()
+            .chain(has_objective.then(|| number(&objective, Some(it.objective))))
             .chain(has_lag.then(|| number(&objective, it.behind)));
-        start
-            .chain(captions.iter().zip(&it.limited).map(|(caption, &it)| number(caption, Some(it))))
-            .chain([it.runs.to_string().into()])
-            .collect()
+        let parts =
+            Vec::from_iter(it.values.iter().map(|(name, value)| (words(name), value.to_string())));
+        (parts, Vec::from_iter(start.chain(limited).chain([it.runs.to_string().into()])))
     };
-    table("numbers verdicts", headings, places.into_iter().map(row))
+    let rows = Vec::from_iter(places.into_iter().map(row));
+    table_of_parts("numbers verdicts", headings, rows.iter().map(|it| (&it.0[..], it.1.clone())))
 }
 
 /// Each setting at its `place`, with a mark for its verdict. The `limit` is a line, and sets the scale.
@@ -300,7 +313,7 @@ pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
         section("The best beside its rivals", [
             rows(decision, decision.shortlist()),
             charts(decision, legend),
-            aside(format!("Each mark is a setting. Runs went where the answer was in doubt, so settings far from it have rough figures.{}", needless.unwrap_or_default())),
+            aside(format!("✕ marks a mean beyond its limit. Runs went where the answer was in doubt, so settings far from it have rough figures.{}", needless.unwrap_or_default())),
         ].into_iter().filter(|_| !decision.shortlist().is_empty())),
         bottleneck::of(scenarios, legend),
         Timeline { scenarios, legend, warm_up: design.warm_up }.section(&main),

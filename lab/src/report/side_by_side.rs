@@ -3,13 +3,18 @@
 use super::axis::Axis;
 use super::chart::{Chart, Layer, STYLES};
 use super::html::{Html, html};
-use super::page::{aside, bar, capital, folded, grid, number, section, table};
+use super::page::{aside, bar, capital, folded, grid, number, section, table_of_parts};
 use crate::legend::{Caption, words};
 use crate::study::{Findings, Scenario};
 use indexmap::{IndexMap, IndexSet};
 
 /// The rows that are not folded away.
-pub(super) const OPEN: usize = 10;
+const OPEN: usize = 10;
+
+/// Those that show, and those that are folded away. One or two are not worth a fold.
+pub(super) fn split(scenarios: &[Scenario]) -> (&[Scenario], &[Scenario]) {
+    scenarios.split_at(if scenarios.len() > OPEN + 2 { OPEN } else { scenarios.len() })
+}
 
 /// The swept number with the most values, if there is one and each scenario has a place on it.
 pub(super) fn axis_of(findings: &Findings) -> Option<&str> {
@@ -34,7 +39,7 @@ pub(super) fn axis_of(findings: &Findings) -> Option<&str> {
 fn series<'a>(findings: &'a Findings, axis: &str) -> IndexMap<String, Vec<&'a Scenario>> {
     let (design, mut series) = (&findings.ledger.design, IndexMap::<String, Vec<&Scenario>>::new());
     for (at, scenario) in findings.scenarios.iter().enumerate() {
-        series.entry(design.label_without(at, Some(axis))).or_default().push(scenario);
+        series.entry(design.title(at, Some(axis))).or_default().push(scenario);
     }
     series.values_mut().for_each(|it| {
         it.sort_by(|a, b| {
@@ -100,7 +105,7 @@ fn bars(name: &str, caption: &Caption, all: &[Scenario], shown: &[Scenario]) -> 
         let estimate = it.estimate(name);
         html!(
             "<tr><th scope=\"row\">{}</th><td>{}</td><td>{}</td></tr>\n",
-            &it.label,
+            &it.title,
             estimate.map(|it| bar(it, range)),
             number(caption, estimate)
         )
@@ -122,15 +127,14 @@ pub(super) fn by_scenario(
 ) -> Html {
     let captions =
         Vec::from_iter(main.iter().map(|name| findings.ledger.design.legend.caption(name)));
-    let headings =
-        ["Scenario".into()].into_iter().chain(captions.iter().map(|it| capital(&it.heading())));
-    let row = |it: &Scenario| {
-        [Html::from(&it.label)]
-            .into_iter()
-            .chain(main.iter().zip(&captions).map(|(name, caption)| cell(it, name, caption)))
-            .collect()
+    let cells = |it: &Scenario| {
+        main.iter().zip(&captions).map(|(name, caption)| cell(it, name, caption)).collect()
     };
-    table("numbers", headings, scenarios.iter().map(row))
+    table_of_parts(
+        "numbers",
+        captions.iter().map(|it| capital(&it.heading())),
+        scenarios.iter().map(|it| (&it.parts[..], cells(it))),
+    )
 }
 
 fn difference(scenario: &Scenario, name: &str, caption: &Caption) -> Html {
@@ -139,9 +143,9 @@ fn difference(scenario: &Scenario, name: &str, caption: &Caption) -> Html {
         difference.filter(|it| it.half_width.is_some() && !it.covers(0.0)).and_then(|it| it.mean);
     match sign {
         Some(mean) if mean > 0.0 => {
-            html!("<span class=\"n\">▲ +</span>{}", number(caption, difference))
+            html!("▲\u{a0}+{}", number(caption, difference))
         }
-        Some(_) => html!("<span class=\"n\">▼ </span>{}", number(caption, difference)),
+        Some(_) => html!("▼\u{a0}{}", number(caption, difference)),
         None => html!("<span class=\"unclear\">{}</span>", number(caption, difference)),
     }
 }
@@ -152,8 +156,7 @@ pub(super) fn of(findings: &Findings, main: &[&str]) -> Html {
         return Html::default();
     }
     let captioned = || main.iter().map(|&name| (name, design.legend.caption(name)));
-    let (open, rest) =
-        scenarios.split_at(if scenarios.len() > OPEN + 2 { OPEN } else { scenarios.len() });
+    let (open, rest) = split(scenarios);
     let (charts, more) = match axis_of(findings) {
         Some(axis) => {
             let series = series(findings, axis);
@@ -195,7 +198,7 @@ pub(super) fn of(findings: &Findings, main: &[&str]) -> Html {
         [
             charts,
             more,
-            html!("<h3>Difference from {}</h3>\n", &scenarios[0].label),
+            html!("<h3>Difference from <em>{}</em></h3>\n", &scenarios[0].title),
             differences(&open[1..]),
             folded(&format!("The other {} differences", rest.len()), [differences(rest)]),
             aside(format!(

@@ -3,7 +3,7 @@
 use super::html::{Html, html};
 use super::over_time::Timeline;
 use super::page::{self, Page, aside, capital, card, cards, folded, grid, number, section};
-use super::side_by_side::{self, OPEN, axis_of, by_scenario};
+use super::side_by_side::{self, axis_of, by_scenario, split};
 use super::{bottleneck, details};
 use crate::legend::words;
 use crate::output::counted;
@@ -53,7 +53,8 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
     let (label, value) = (capital(&caption.label), |at: usize| {
         scenarios[at].estimate(name).map(|it| caption.show(it))
     });
-    let told = |at: usize| html!("<strong>{}</strong> with {}", value(at), &scenarios[at].label);
+    let told =
+        |at: usize| html!("<strong>{}</strong> with <em>{}</em>", value(at), &scenarios[at].title);
     let is_one_sweep = axis_of(findings).is_some()
         && findings.ledger.design.swept.len() == 1
         && findings.ledger.design.names.is_empty();
@@ -81,9 +82,10 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
                 .filter(|&at| at != low && is_clear(at, low, 1.0) == Some(false));
             let rivals = match &Vec::from_iter(rivals)[..] {
                 [] => None,
-                [only] => {
-                    Some(html!(" The lowest can’t be told from {}.", &scenarios[*only].label))
-                }
+                [only] => Some(html!(
+                    " The lowest can’t be told from <em>{}</em>.",
+                    &scenarios[*only].title
+                )),
                 several => Some(html!(
                     " The lowest can’t be told from {} others.",
                     several.len().to_string()
@@ -119,7 +121,7 @@ pub(super) fn spread(findings: &Findings, main: &[&str]) -> Html {
         details::distribution(&histogram, &findings.ledger.design.legend.caption(name), "the runs")
             .filter(|_| observations.len() >= 20)
     };
-    let place = Some(&findings.scenarios[0].label)
+    let place = Some(&findings.scenarios[0].title)
         .filter(|it| !it.is_empty())
         .map(|it| format!(", with {it}"));
     folded(
@@ -162,8 +164,7 @@ pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
                 it.estimate(name).and_then(|estimate| it.basis(estimate)).map(aside)
             )
         };
-        let (open, rest) =
-            scenarios.split_at(if scenarios.len() > OPEN + 2 { OPEN } else { scenarios.len() });
+        let (open, rest) = split(scenarios);
         let [open_rows, more] = [open, rest].map(|it| by_scenario(findings, it, &main, cell));
         let results = [open_rows, folded(&format!("The other {} scenarios", rest.len()), [more])]
             .into_iter()

@@ -86,9 +86,12 @@ impl Decision {
         };
         let is_near = !self.candidates[best].is_sure && !self.problem.limits.is_empty();
         let safe = self.undecided.iter().find(|&&at| is_near && self.candidates[at].is_sure);
-        let safe = safe.map(|at| format!(", and {} is", name(at))).unwrap_or_default();
+        let safe = safe.map(|at| format!("; {} is the safe choice", name(at))).unwrap_or_default();
         let near = is_near.then(|| {
-            format!("{} seems to meet the limits, but is not shown to{safe}", name(&best))
+            format!(
+                "{} seems to meet the limits, but is too near them to be sure{safe}",
+                name(&best)
+            )
         });
         let apart = (!others.is_empty())
             .then(|| format!("{} and {others} can't be told apart {budget}", name(&best)));

@@ -4,7 +4,7 @@ use crate::assignments::{Assignments, expand_range};
 use crate::curves::Grid;
 use crate::experiment::{Experiment, Source, frame_words};
 use crate::failure::{Failure, Fallible, usage};
-use crate::legend::Legend;
+use crate::legend::{Legend, in_words};
 use crate::options::{Periods, ReplicateOptions, Setup};
 use crate::parameter::{Value, Values};
 use crate::program::{Program, command_line};
@@ -218,13 +218,16 @@ impl Design {
 
     /// A scenario by its name and its swept values; empty if it has neither.
     pub(crate) fn label(&self, scenario: usize) -> String {
-        self.label_without(scenario, None)
+        let swept = self.scenarios[scenario].iter().filter(|(name, _)| self.swept.contains(name));
+        let swept = swept.map(|(name, value)| format!("{name}={value}"));
+        Vec::from_iter(self.names.get(scenario).cloned().into_iter().chain(swept)).join(", ")
     }
 
-    pub(crate) fn label_without(&self, scenario: usize, parameter: Option<&str>) -> String {
-        let is_told = |name: &String| self.swept.contains(name) && Some(name.as_str()) != parameter;
-        let swept = self.scenarios[scenario].iter().filter(|(name, _)| is_told(name));
-        let swept = swept.map(|(name, value)| format!("{name}={value}"));
+    /// As [`label`](Self::label), in words for a report, and perhaps `without` one parameter.
+    pub(crate) fn title(&self, scenario: usize, without: Option<&str>) -> String {
+        let is_told = |name: &String| self.swept.contains(name) && Some(name.as_str()) != without;
+        let swept = Some(in_words(self.scenarios[scenario].iter().filter(|it| is_told(it.0))))
+            .filter(|it| !it.is_empty());
         Vec::from_iter(self.names.get(scenario).cloned().into_iter().chain(swept)).join(", ")
     }
 

@@ -47,14 +47,25 @@ pub(crate) fn caveats(analysis: Analysis<'_>) -> Caveats {
     if ledger.shard != Shard::WHOLE {
         caveats.notes.push(format!("these are the runs of shard {} alone", ledger.shard));
     }
-    let mut own = Caveats::default();
+    let (mut own, mut waiting) = (Caveats::default(), BTreeMap::new());
     for scenario in analysis.scenarios() {
-        let label = design.label(scenario);
-        let place = if label.is_empty() { label } else { format!("with {label}, ") };
-        let Caveats { warnings, notes } = of_scenario(analysis, scenario);
+        let place = match design.label(scenario) {
+            label if label.is_empty() => label,
+            label if design.names.is_empty() => format!("with {label}, "),
+            label => format!("in the scenario \"{label}\", "),
+        };
+        let Caveats { warnings, notes } = of_scenario(analysis, scenario, &mut waiting);
         own.warnings.extend(warnings.into_iter().map(|it| format!("{place}{it}")));
         own.notes.extend(notes.into_iter().map(|it| format!("{place}{it}")));
     }
+    let mut waiting = Vec::from_iter(waiting.into_iter().filter(|it| it.1 > 0.0));
+    waiting.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let waiting =
+        listed(waiting.iter().map(|(name, mean)| format!("{} at {name}", Rounded::roughly(*mean))));
+    let most = if design.scenarios.len() > 1 { " up to" } else { "" };
+    caveats.notes.extend((!waiting.is_empty()).then(|| {
+        format!("the waits leave out those still waiting at the end, on average{most} {waiting}")
+    }));
     for (all, own) in [(&mut caveats.warnings, own.warnings), (&mut caveats.notes, own.notes)] {
         let more = (own.len() > TOLD)
             .then(|| format!("and {} more like these, for other scenarios", own.len() - TOLD));
@@ -73,7 +84,12 @@ struct Left {
     awaited: usize,
 }
 
-fn of_scenario(analysis: Analysis<'_>, scenario: usize) -> Caveats {
+/// `waiting` gets the most that any scenario leaves at each resource, on average.
+fn of_scenario<'a>(
+    analysis: Analysis<'a>,
+    scenario: usize,
+    waiting: &mut BTreeMap<&'a str, f64>,
+) -> Caveats {
     let runs = Vec::from_iter(
         analysis.runs(scenario).filter_map(|it| it.1.as_ref().ok()).filter(|it| !it.is_cold),
     );
@@ -105,8 +121,10 @@ fn of_scenario(analysis: Analysis<'_>, scenario: usize) -> Caveats {
     let stuck = lines.iter().filter(|it| (1..sound).contains(&it.1.awaited));
     let stuck = stuck.map(|(name, left)| format!("{name} in {} of {of_all}", left.awaited));
     let idle = lines.iter().filter(|it| sound > 0 && it.1.awaited == sound).map(|it| it.0);
-    let waiting = lines.iter().filter(|it| it.1.waiting > 0.0);
-    let waiting = waiting.map(|(name, left)| format!("{} at {name}", mean(left.waiting, total)));
+    for (&name, left) in &lines {
+        let most = waiting.entry(name).or_default();
+        *most = most.max(left.waiting / total as f64);
+    }
     let mut given: IndexMap<&str, usize> = IndexMap::new();
     for (name, value) in runs.iter().flat_map(|run| run.standing.results.iter()) {
         *given.entry(name).or_default() += usize::from(value.is_some());
@@ -134,11 +152,6 @@ fn of_scenario(analysis: Analysis<'_>, scenario: usize) -> Caveats {
             "every run came to a standstill, with waits for",
             listed(idle),
             "; check that those are just idle servers",
-        ),
-        sentence(
-            "the waits leave out those still waiting at the end, on average",
-            listed(waiting),
-            "",
         ),
         sentence(
             "some runs gave no value for",

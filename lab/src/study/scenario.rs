@@ -2,7 +2,7 @@
 
 use super::Analysis;
 use crate::curves::{Curve, OverTime, Settling, Track};
-use crate::legend::split_result;
+use crate::legend::{split_result, words};
 use crate::parameter::{Value, Values};
 use chainsim_sim::Results;
 use chainsim_stats::Estimate;
@@ -12,6 +12,9 @@ use indexmap::{IndexMap, IndexSet};
 #[derive(Clone, Debug)]
 pub struct Scenario {
     pub(crate) label: String,
+    /// That in words, for a report; and its parts, for the columns of one.
+    pub(crate) title: String,
+    pub(crate) parts: Vec<(String, String)>,
     pub(crate) values: Values,
     /// How many it has, and how many make one observation.
     pub(crate) runs: (u64, u64),
@@ -40,8 +43,16 @@ impl Scenario {
     pub(crate) fn of(analysis: Analysis<'_>, scenario: usize, has_curves: bool) -> Self {
         let (design, names) = (&analysis.ledger.design, analysis.names(scenario));
         let difference = |&name: &&str| (name.to_owned(), analysis.difference(scenario, 0, name));
+        let named = design.names.get(scenario).map(|name| ("scenario".to_owned(), name.clone()));
+        let swept = design.scenarios[scenario].iter().filter(|it| design.swept.contains(it.0));
+        let parts = named
+            .into_iter()
+            .chain(swept.map(|(name, value)| (words(name), value.to_string())))
+            .collect();
         Self {
             label: design.label(scenario),
+            title: design.title(scenario, None),
+            parts,
             values: design.scenarios[scenario].clone(),
             runs: (analysis.runs(scenario).count() as u64, 1 + u64::from(design.is_antithetic)),
             estimates: names
@@ -61,6 +72,8 @@ impl Scenario {
         track: Option<&Track>,
     ) -> Self {
         Self {
+            title: label.clone(),
+            parts: Vec::new(),
             label,
             values,
             runs: (1, 1),

@@ -9,11 +9,13 @@ use super::order::Order;
 use super::trial::{Ending, Subject};
 use crate::failure::Fallible;
 use chainsim_sim::collected;
+use indexmap::IndexSet;
+use std::collections::BTreeSet;
 use std::{cell::RefCell, rc::Rc};
 
-/// The most steps of the usual order that can be followed, and how far ahead a match is looked for.
+/// The most steps of the usual order that can be followed, and the largest tie in which they are.
 const MAX_FOLLOWED: usize = 1 << 20;
-const LOOK_AHEAD: usize = 64;
+const MAX_WIDTH: usize = 512;
 
 /// The most steps of a tie that are named.
 const NAMED: usize = 16;
@@ -26,7 +28,7 @@ pub struct Tie {
     pub time: f64,
     /// How many they are.
     pub count: usize,
-    /// The first 16, each as its process or its event.
+    /// Up to 16 of them, each as its process or its event.
     pub steps: Vec<String>,
     /// The one that goes first as a rule.
     pub usual: String,
@@ -41,7 +43,9 @@ struct Follower {
     script: Script,
     /// The first of the script that is neither past nor used, and the used ones behind it.
     next: usize,
-    used: Vec<usize>,
+    used: BTreeSet<usize>,
+    /// The steps of the present tie. Those of a crowd are kept from one choice to the next.
+    steps: Vec<String>,
 }
 
 /// Processes get their numbers as they are spawned, so those may be swapped too.
@@ -51,26 +55,60 @@ fn kind(step: &str) -> &str {
 
 impl Follower {
     /// The position among `steps` that the script takes first, and its place in that.
-    fn find(&mut self, time: f64, steps: &[String]) -> Option<(usize, usize)> {
-        while self
-            .script
-            .get(self.next)
-            .is_some_and(|it| it.0 < time || self.used.contains(&self.next))
-        {
-            self.next += 1;
-        }
-        self.used.retain(|&it| it > self.next);
+    fn find(&self, time: f64, steps: &[String]) -> Option<(usize, usize)> {
         let ahead = self
             .script
             .iter()
             .enumerate()
             .skip(self.next)
-            .take(LOOK_AHEAD)
+            .take(MAX_WIDTH)
             .take_while(|it| it.1.0 == time);
-        ahead.filter(|it| !self.used.contains(&it.0)).find_map(|(place, (_, wanted))| {
-            let exact = steps.iter().position(|it| it == wanted);
-            Some((exact.or_else(|| steps.iter().position(|it| kind(it) == kind(wanted)))?, place))
-        })
+        let mut ahead = ahead.filter(|it| !self.used.contains(&it.0));
+        let like = |(place, (_, wanted)): (usize, &(f64, String)), is_exact: bool| {
+            Some((
+                steps.iter().position(|it| {
+                    if is_exact { it == wanted } else { kind(it) == kind(wanted) }
+                })?,
+                place,
+            ))
+        };
+        match steps {
+            [_] => ahead
+                .clone()
+                .find_map(|it| like(it, true))
+                .or_else(|| ahead.find_map(|it| like(it, false))),
+            _ => ahead.find_map(|it| like(it, true).or_else(|| like(it, false))),
+        }
+    }
+
+    /// The position that the usual order would take at `tie`, and the one that `choose` makes of that.
+    fn meet(
+        &mut self,
+        tie: &collected::Tie<'_>,
+        choose: impl FnOnce(usize) -> usize,
+    ) -> [usize; 2] {
+        while self
+            .script
+            .get(self.next)
+            .is_some_and(|it| self.used.remove(&self.next) || it.0 < tie.time)
+        {
+            self.next += 1;
+        }
+        if !tie.is_crowd || self.steps.len() != tie.count {
+            self.steps =
+                (0..tie.count).take_while(|_| tie.count <= MAX_WIDTH).map(tie.describe).collect();
+        }
+        let usual = self.find(tie.time, &self.steps).map_or(0, |it| it.0);
+        let pick = choose(usual);
+        if pick < self.steps.len() {
+            self.steps.swap(0, pick);
+            let taken = [self.steps.remove(0)];
+            self.used.extend(self.find(tie.time, &taken).map(|it| it.1));
+        }
+        if !tie.is_crowd {
+            self.steps.clear();
+        }
+        [usual, pick]
     }
 }
 
@@ -86,7 +124,7 @@ impl<'a> Inquiry<'a> {
         let own = script.clone();
         subject.run(Some(Box::new(move |tie| {
             let mut script = own.borrow_mut();
-            if !tie.is_crowd && script.len() < MAX_FOLLOWED {
+            if tie.count <= MAX_WIDTH && script.len() < MAX_FOLLOWED {
                 script.push((tie.time, (tie.describe)(0)));
             }
             0
@@ -98,28 +136,26 @@ impl<'a> Inquiry<'a> {
     /// differs, it gives how many ties went by the order, and the last of them if that is number `cut`.
     fn probe(&self, order: &Order, cut: u64, before: f64) -> Fallible<Option<(u64, Option<Tie>)>> {
         let (mut choose, seen) = (order.chooser(), Rc::new(RefCell::new((0, None))));
-        let (mut follower, own) =
-            (Follower { script: self.script.clone(), next: 0, used: Vec::new() }, seen.clone());
+        let (mut follower, own) = (
+            Follower {
+                script: self.script.clone(),
+                next: 0,
+                used: BTreeSet::new(),
+                steps: Vec::new(),
+            },
+            seen.clone(),
+        );
         let ending = self.subject.run(Some(Box::new(move |tie: &collected::Tie<'_>| {
             let (count, last) = &mut *own.borrow_mut();
             let is_ordered = *count < cut && tie.time < before;
             *count += u64::from(is_ordered);
-            let is_last = is_ordered && *count == cut;
-            let steps = Vec::from_iter(
-                (0..tie.count.min(NAMED))
-                    .take_while(|_| !tie.is_crowd || is_last)
-                    .map(tie.describe),
-            );
-            let usual = follower
-                .find(tie.time, if tie.is_crowd { &[] } else { &steps })
-                .map_or(0, |it| it.0);
-            let pick = if is_ordered { choose(tie) } else { usual };
-            let taken = follower.find(
-                tie.time,
-                steps.get(pick..=pick).filter(|_| !tie.is_crowd).unwrap_or_default(),
-            );
-            follower.used.extend(taken.map(|it| it.1));
-            if is_last {
+            let [usual, pick] =
+                follower.meet(tie, |usual| if is_ordered { choose(tie) } else { usual });
+            if is_ordered && *count == cut {
+                let named = IndexSet::<usize>::from_iter(
+                    [usual, pick].into_iter().chain(0..tie.count.min(NAMED)),
+                );
+                let steps = named.into_iter().take(NAMED).map(tie.describe).collect();
                 let [usual, other] = [usual, pick].map(tie.describe);
                 *last = Some(Tie { time: tie.time, count: tie.count, steps, usual, other });
             }
