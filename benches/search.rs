@@ -9,14 +9,17 @@ use std::ops::RangeInclusive;
 const SWEEP: u64 = 400;
 const MARGIN: f64 = 0.03;
 
+/// The true mean for a setting.
+type Theory = fn(&[u64]) -> f64;
+
 struct Problem {
     name: &'static str,
     model: Model,
     space: Vec<(&'static str, RangeInclusive<u64>)>,
     /// To be minimised, and its true value.
-    objective: (&'static str, fn(&[u64]) -> f64),
+    objective: (&'static str, Theory),
     /// What is limited, its true value, and about where the limit lies.
-    limited: Option<(&'static str, fn(&[u64]) -> f64, f64)>,
+    limited: Option<(&'static str, Theory, f64)>,
 }
 
 /// The share of calls that find all `servers` busy, by Erlang's first formula.
@@ -74,7 +77,10 @@ fn trunks() -> Model {
                     let (line, length) = (lines.acquire().try_now(), random.exponential(load));
                     Tally::new("lost").record(line.is_none().into());
                     if let Some(line) = line {
-                        spawn(async move { (hold(length).await, line.release()) });
+                        spawn(async move {
+                            hold(length).await;
+                            line.release();
+                        });
                     }
                 }
             });
@@ -173,8 +179,8 @@ impl Problem {
         settings
     }
 
-    /// The true best and its limit. That is the tightest of the first settings under the rough limit that
-    /// stays the best with its margin, and has no better one nearer to the line than itself.
+    /// The true best and its limit. It is the first under the rough limit for which each better setting
+    /// misses the limit by about the margin too.
     fn answer<'a>(&self, settings: &'a [Vec<u64>]) -> (&'a [u64], Option<String>) {
         let Some((text, value, rough)) = self.limited else { return (&settings[0], None) };
         let is_fit = |&at: &usize| {

@@ -43,6 +43,7 @@ pub mod stats {
 #[doc = include_str!("../docs/checkpoints.md")]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/job-logs.md"))]
 #[doc = include_str!("../docs/recipes.md")]
+#[cfg_attr(feature = "lab", doc = include_str!("../docs/search.md"))]
 #[doc = include_str!("../docs/statistics.md")]
 #[doc = include_str!("../docs/tutorial.md")]
 mod pages {}
