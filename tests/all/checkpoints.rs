@@ -172,6 +172,23 @@ fn the_samples_of_version_2_open_whole() {
 }
 
 #[test]
+fn the_sample_of_version_3_opens_whole() {
+    let desk = Desk::new();
+    desk.write("shard", include_bytes!("../samples/study-3.bin"));
+    desk.write(
+        "plans",
+        "style = 'customers'\n[scenarios.calm]\narrival_rate = 0.3\n[scenarios.busy]",
+    );
+    let study = "replicate mm1 --parameters plans --until 16 --cycle 8 --period 2 --replications 2";
+    let merged = desk.run("merge shard --over-time --json").json();
+    assert!(
+        merged["scenarios"][1]["name"] == "busy"
+            && merged["scenarios"][1]["over_time"]["cycle"].is_object()
+    );
+    assert_eq!(merged, desk.run(&format!("{study} --over-time --json")).json());
+}
+
+#[test]
 fn a_study_of_version_1_goes_on_and_merges_unless_its_model_is_another() {
     let desk = Desk::new();
     let study = "replicate mm1 --set customers=50 --set style=customers --json --replications";

@@ -139,7 +139,7 @@ fn bad_usage_exits_with_2_and_the_cause() {
         ("run factory --arrival-rate 1", "`--set arrival_rate=VALUE`"),
         ("run factory --csv", "an option of `replicate`"),
         ("run factory --report values.toml", "overwritten"),
-        ("replicate factory --replications 2 --sweep jobs=1..3", "as in 1,2,3"),
+        ("replicate factory --replications 2 --sweep jobs=3..1", "must go upwards"),
         ("replicate factory", "--precision"),
         ("run factory --until -1", "from 0 up"),
         ("run factory --parameters values.toml", "only `replicate`"),

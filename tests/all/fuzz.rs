@@ -144,6 +144,11 @@ fn plans_and_parameters() {
         b"reject = [0.1, \"0.2\"]\narrival_rate = 1\n",
         &[],
     );
+    fuzz(
+        "replicate factory --replications 1 --threads 1 --set jobs=9 --parameters file --report page",
+        b"reject = '0.1..0.2:0.1'\n[scenarios.a]\n[scenarios.'b c']\narrival_rate = 2\n",
+        &[],
+    );
 }
 
 #[test]
@@ -159,6 +164,11 @@ fn shards() {
         fuzz(&format!("merge file {output}"), include_bytes!("../samples/study-1.bin"), &[]);
         fuzz(&format!("merge file {output}"), include_bytes!("../samples/study-2.bin"), &[]);
     }
+    fuzz(
+        "merge file --over-time --report page.html",
+        include_bytes!("../samples/study-3.bin"),
+        &[],
+    );
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::support::{Desk, essence, wait_for};
 const STUDY: &str = "replicate mm1 --set customers=50 --replications 4";
 
 /// Each command with an output, which is called `file`.
-const WRITERS: [&str; 10] = [
+const WRITERS: [&str; 12] = [
     "run factory --set jobs=50 --checkpoint file",
     "run factory --set jobs=50 --report file",
     "compare factory --set jobs=50 --rep list --budget 0 --report file",
@@ -14,6 +14,8 @@ const WRITERS: [&str; 10] = [
     "replicate mm1 --set customers=50 --replications 2 --checkpoint file",
     "replicate mm1 --set customers=50 --replications 2 --report file",
     "merge shard --report file",
+    "search mm1 --over customers=5..6 --minimise customers --budget 20 --report file",
+    "search mm1 --over customers=5..6 --minimise customers --budget 20 --checkpoint file",
     "run factory --set jobs=50 --log file",
     "replicate mm1 --set customers=50 --replications 2 --log file",
 ];
@@ -28,7 +30,9 @@ fn with_a_shard() -> Desk {
 fn a_file_of_another_kind_is_spared_unless_forced() {
     let desk = with_a_shard();
     for line in WRITERS {
-        let ours = if line.contains("replicate") && !line.contains("--report") {
+        let ours = if (line.contains("replicate") || line.contains("search"))
+            && !line.contains("--report")
+        {
             include_bytes!("../samples/run-1-mm1.bin").to_vec()
         } else {
             desk.read("shard")

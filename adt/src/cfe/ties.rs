@@ -44,3 +44,30 @@ impl<P, T: Time, R: Choice> Cfe<P, T, R> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Cfe;
+
+    #[test]
+    fn only_those_that_tie_move_and_their_handles_stay_good() {
+        let mut cfe = Cfe::new();
+        let [kept, void, late] =
+            ["b", "void", "c"].map(|it| cfe.insert_cancellable(1.0, it.to_owned()).unwrap());
+        for (time, priority, name) in [(1.0, 0, "d"), (1.0, -1, "low"), (2.0, 0, "later")] {
+            cfe.insert_with_priority(time, priority, name.to_owned()).unwrap();
+        }
+        cfe.cancel(void);
+        cfe.rearrange_first(|events| (0..events.len()).rev().collect());
+        assert_eq!((cfe.len(), cfe.now(), cfe.get(kept).is_some()), (5, 0.0, true));
+        assert_eq!(
+            Vec::from_iter(cfe.iter().map(|it| it.payload().clone())),
+            ["d", "c", "b", "low", "later"]
+        );
+        assert_eq!(cfe.cancel(late).as_deref(), Some("c"));
+        assert_eq!(
+            Vec::from_iter(std::iter::from_fn(|| Some(cfe.pop()?.into_payload()))),
+            ["d", "b", "low", "later"]
+        );
+    }
+}

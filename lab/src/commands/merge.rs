@@ -29,7 +29,7 @@ pub(crate) fn merge(program: &Program<'_>, options: &MergeOptions) -> Fallible {
         whole.common.join(shard.common);
     }
     kinship::tell_of_old_runs(&whole);
-    let findings = Findings::of(program, whole, false, output.wants_curves());
+    let mut findings = Findings::of(program, whole, false, output.wants_curves());
     findings.present(program, output)?;
     findings.failure().map_or(Ok(()), Err)
 }

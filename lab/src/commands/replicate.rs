@@ -78,7 +78,7 @@ fn own_shard(
 
 pub(crate) fn replicate(program: &Program<'_>, options: &ReplicateOptions) -> Fallible {
     let is_interrupted = flag_on(&[SIGINT, SIGTERM])?;
-    conduct(program, options, &is_interrupted, |findings, report, leaves_failures_to_merge| {
+    conduct(program, options, &is_interrupted, |mut findings, report, leaves_failures_to_merge| {
         let page = PageOptions { report, ..options.output.page.clone() };
         let shown = findings.present(program, &StudyOutput { page, ..options.output.clone() });
         let made = counted(findings.ledger.runs.len() as u64, "run");

@@ -67,6 +67,7 @@ impl Study<'_> {
                 &self.options,
                 &AtomicBool::new(false),
                 |mut findings, _, _| {
+                    findings.take_advice();
                     findings.caveats.tell();
                     findings.question = self.question.clone();
                     findings.failure().map_or(Ok(findings), Err)

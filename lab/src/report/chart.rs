@@ -221,6 +221,22 @@ impl Chart {
         series: &[(Style, String)],
         remark: Option<String>,
     ) -> Html {
+        self.described(
+            &format!("{} against {}", self.y.title, self.x.title),
+            caption,
+            series,
+            remark,
+        )
+    }
+
+    /// As [`figure`](Self::figure), with what a screen reader says in its place.
+    pub(super) fn described(
+        &self,
+        described: &str,
+        caption: &str,
+        series: &[(Style, String)],
+        remark: Option<String>,
+    ) -> Html {
         let key = |(style, name): &(Style, String)| {
             let RGBColor(red, green, blue) = style.colour;
             html!(
@@ -233,7 +249,6 @@ impl Chart {
         let legend = (!series.is_empty()).then(|| {
             html!("<ul class=\"legend\">{}</ul>", Html::from_iter(series.iter().map(key)))
         });
-        let described = format!("{} against {}", self.y.title, self.x.title);
         let whole = |svg| {
             html!(
                 "<figure><figcaption>{}</figcaption><div role=\"img\" aria-label=\"{}\">{}</div>{}{}</figure>\n",

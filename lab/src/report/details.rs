@@ -156,3 +156,20 @@ pub(super) fn reps(structures: &[Explanation]) -> Html {
         .then(|| aside(format!("These are the first {MAX_STRUCTURES} of {}.", structures.len())));
     [rows].into_iter().chain(rest).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_lies_beyond_a_histogram_is_told_and_not_drawn() {
+        let mut histogram = Histogram::new(0.0, 10.0, 3);
+        [1.0, 15.0, 30.0, 900.0].into_iter().for_each(|value| histogram.record(value));
+        let figure =
+            distribution(&histogram, &Caption::new("wait", "min"), "all").unwrap().to_string();
+        assert!(
+            figure.contains("Not drawn: 50% at 30 min or above") && figure.contains("Wait (min)")
+        );
+        assert_eq!(figure.matches("<rect").count(), 2);
+    }
+}

@@ -86,7 +86,16 @@ fn curves(
     let legend = Vec::from_iter(
         STYLES.into_iter().zip(series.iter().map(|it| it.0.clone())).filter(|it| !it.1.is_empty()),
     );
-    Some(Chart { x, y, layers }.figure(
+    let curve = |(_, scenarios): &(&String, &Vec<&Scenario>)| {
+        let others = scenarios[0]
+            .label
+            .split(", ")
+            .filter(|it| it.split_once('=').is_none_or(|it| it.0 != axis));
+        format!("{name} by {axis} {}", Vec::from_iter(others).join(", "))
+    };
+    let described = Vec::from_iter(series.iter().map(curve)).join("; ");
+    Some(Chart { x, y, layers }.described(
+        described.trim_end(),
         &format!("{}, by {}", capital(&caption.label), words(axis)),
         &legend,
         None,

@@ -160,7 +160,9 @@ impl Course<'_> {
             .filter(|it| named.contains(it.as_str()) || is_given(it))
             .cloned()
             .collect();
-        Some(Findings::of(program, ledger, false, true))
+        let mut findings = Findings::of(program, ledger, false, true);
+        findings.take_advice();
+        Some(findings)
     }
 
     /// What the winner's runs await at a standstill, though some runs of other settings do not.

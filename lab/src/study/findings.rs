@@ -35,6 +35,8 @@ pub struct Findings {
     pub(crate) asked: Vec<String>,
     pub(crate) is_partial: bool,
     pub(crate) caveats: Caveats,
+    /// What the curves add to those. Standard output has it only if it has them.
+    pub(crate) advice: Caveats,
     /// That which repeats it.
     pub(crate) command: Option<String>,
     /// That which a call of the library gives its report.
@@ -79,7 +81,7 @@ impl Findings {
             .iter()
             .filter(|it| it.over_time.is_some())
             .map(|it| (it.name(), it.settling()));
-        caveats.join(advise(settlings, design.warm_up, &design.legend));
+        let mut advice = advise(settlings, design.warm_up, &design.legend);
         if has_curves
             && ledger.finished().any(|(run, it)| {
                 it.track.is_none()
@@ -87,7 +89,7 @@ impl Findings {
                     && it.standing.extent.is_none_or(|it| it.1 > 0.0)
             })
         {
-            caveats
+            advice
                 .notes
                 .push("some runs have no curves over time, as they come from an older file".into());
         }
@@ -99,11 +101,16 @@ impl Findings {
             asked: Vec::new(),
             is_partial,
             caveats,
+            advice,
             command,
             question: None,
             failures,
             deadlocks,
         }
+    }
+
+    pub(crate) fn take_advice(&mut self) {
+        self.caveats.join(std::mem::take(&mut self.advice));
     }
 
     pub(crate) fn analysis(&self) -> Analysis<'_> {

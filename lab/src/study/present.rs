@@ -23,23 +23,27 @@ fn number(value: Option<f64>) -> String {
 
 impl Findings {
     /// Prints the study, and writes its report.
-    pub(crate) fn present(&self, program: &Program<'_>, output: &StudyOutput) -> Fallible {
-        let reported = output.page.write(|question| report::of_study(self, question));
-        if program.wants_json {
-            print_json(&self.as_json(output.over_time))?;
+    pub(crate) fn present(&mut self, program: &Program<'_>, output: &StudyOutput) -> Fallible {
+        if output.over_time {
+            self.take_advice();
+        }
+        let printed = if program.wants_json {
+            print_json(&self.as_json(output.over_time))
         } else if output.csv {
             let csv = if output.over_time { self.curves_csv() } else { self.runs_csv() };
-            print(csv.map_err(|error| Failure::Run(error.to_string()))?)?;
             self.caveats.notes.iter().for_each(|note| tell(format_args!("note: {note}")));
+            csv.map_err(|error| Failure::Run(error.to_string())).and_then(print)
         } else {
             let curves = if output.over_time { self.over_time_text() } else { String::new() };
-            print(self.tables() + &curves + &self.caveats.paragraph())?;
-        }
+            print(self.tables() + &curves + &self.caveats.paragraph())
+        };
+        self.advice.notes.iter().for_each(|note| tell(format_args!("note: {note}")));
+        self.take_advice();
         self.caveats.tell();
         self.deadlocks
             .first()
             .inspect(|it| tell(format_args!("  repeat a deadlock with: {}", it.command)));
-        reported
+        output.page.write(|question| report::of_study(self, question)).and(printed)
     }
 
     pub(crate) fn as_json(&self, has_curves: bool) -> serde_json::Value {
