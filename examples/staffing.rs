@@ -2,20 +2,22 @@
 
 use chainsim::stats::{Interpolated, RateTable};
 use chainsim::{
-    BadInput, Job, Model, Parameter, Parameters, Storage, Stream, Tally, hold, now, spawn,
+    BadInput, JobLog, Model, Parameter, Parameters, Storage, Stream, Tally, hold, now,
+    restart_time_averages, spawn,
 };
 use std::process::ExitCode;
 
 const HOUR: f64 = 3600.0;
 const DAY: f64 = 24.0 * HOUR;
 
-/// The arrivals in a second, for each hour of the day.
-fn hourly_rates(calls: &[Job]) -> [f64; 24] {
-    let days = (calls[calls.len() - 1].arrival / DAY).floor() + 1.0;
+/// The arrivals in a second, for each hour of the day. Days without a call, such as weekends, do not count.
+fn hourly_rates(log: &JobLog) -> [f64; 24] {
+    let times = Vec::from_iter(log.jobs().iter().map(|call| log.origin() + call.arrival));
+    let days = times.chunk_by(|a, b| (a / DAY).floor() == (b / DAY).floor()).count() as f64;
     let mut rates = [0.0; 24];
-    calls
+    times
         .iter()
-        .for_each(|call| rates[(call.arrival % DAY / HOUR) as usize] += 1.0 / (days * HOUR));
+        .for_each(|time| rates[(time.rem_euclid(DAY) / HOUR) as usize] += 1.0 / (days * HOUR));
     rates
 }
 
@@ -26,15 +28,18 @@ async fn call(agents: Storage, length: f64, late: Tally) {
     hold(length).await;
 }
 
-/// One day, with calls like those of the log.
+/// One day from midnight on, with calls like those of the log.
 fn build(parameters: &Parameters) -> Result<(), BadInput> {
-    let calls = parameters.job_log()?.jobs();
-    let rates =
-        RateTable::new(hourly_rates(calls).map(|rate| (HOUR, rate * parameters.number("growth"))))?;
-    let lengths = Interpolated::from_observations(calls.iter().map(|call| call.service))?;
+    let log = parameters.job_log()?;
+    let hourly = hourly_rates(log);
+    let rates = RateTable::new(hourly.map(|rate| (HOUR, rate * parameters.number("growth"))))?;
+    let opening = HOUR * hourly.iter().take_while(|&&rate| rate == 0.0).count() as f64;
+    let lengths = Interpolated::from_observations(log.jobs().iter().map(|call| call.service))?;
     let (agents, late) = (Storage::new("agents", parameters.count("agents")), Tally::new("late"));
     let (arrivals, talk) = (Stream::new("arrivals"), Stream::new("talk"));
     spawn(async move {
+        hold(opening).await;
+        restart_time_averages(); // the night is no idle time
         loop {
             let delay = arrivals.next_arrival(&rates);
             if now() + delay >= DAY {
@@ -61,4 +66,19 @@ fn main() -> ExitCode {
         .key_result("agents.mean_wait", "Mean wait", "s")
         .key_share("agents.utilisation", "Agents' time on calls")
         .main()
+}
+
+#[test]
+fn a_weekend_dilutes_no_rate_and_the_hours_are_those_of_the_day() {
+    let folder = tempfile::tempdir().unwrap();
+    let calls =
+        "2026-03-20 09:30,60\n2026-03-20 10:10,60\n2026-03-23 09:05,60\n2026-03-23 09:40,60\n";
+    std::fs::write(folder.path().join("log"), format!("arrival,service\n{calls}")).unwrap();
+    let model = Model::new("rates", "", |parameters| {
+        let in_an_hour =
+            hourly_rates(parameters.job_log()?).map(|rate| (rate * HOUR * 1e6).round() / 1e6);
+        assert_eq!((in_an_hour[9], in_an_hour[10], in_an_hour.iter().sum()), (1.5, 0.5, 2.0));
+        Ok(())
+    });
+    model.input("").study(1).input(folder.path().join("log"), &[]).run().unwrap();
 }

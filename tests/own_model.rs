@@ -39,6 +39,21 @@ fn model() -> Model {
     .until(1000.0)
 }
 
+/// Jobs of 1, 2 and so on reach one desk together.
+fn rush() -> Model {
+    let model = Model::new("rush", "", |parameters| {
+        let desk = chainsim::Facility::new("desk");
+        for length in 1..=parameters.count("jobs") {
+            spawn(async move {
+                let _turn = desk.acquire().await;
+                hold(length as f64).await;
+            });
+        }
+        Ok(())
+    });
+    model.parameter(Parameter::count("jobs", 2, ""))
+}
+
 /// Uses the abstract types, and nothing else of chainsim.
 fn bare() -> ExitCode {
     let (mut cfe, mut queue) = (Cfe::new(), Queue::named("backlog"));
@@ -118,6 +133,29 @@ fn names_stay_text(folder: &tempfile::TempDir) {
     assert_eq!(csv.lines().nth(2), Some(r#"'@calm,0,"'=<script>alert(""x"")</script>",1"#));
 }
 
+fn ties_gives_orders_that_replay_on_any_rep_and_any_number_of_threads(folder: &tempfile::TempDir) {
+    let json = |script: &str| {
+        serde_json::from_str::<serde_json::Value>(&shell("rush", folder, script).1).unwrap()
+    };
+    for jobs in [3, 20] {
+        let ties = format!("\"$0\" ties --set jobs={jobs} --orders 12 --json --threads");
+        let found = json(&format!("{ties} 1"));
+        assert!(
+            found == json(&format!("{ties} 3"))
+                && found["differs"] == true
+                && found["exhaustive"] == (jobs == 3)
+        );
+        let (moved, command) =
+            (&found["results"]["desk.mean_wait"], found["first_tie"]["command"].as_str().unwrap());
+        assert_ne!(json(&format!("{command} --json"))["results"]["desk.mean_wait"], moved["usual"]);
+        let longest = format!(
+            "\"$0\" run --set jobs={jobs} --json --rep list --order {}",
+            moved["greatest_order"]
+        );
+        assert_eq!(json(&longest)["results"]["desk.mean_wait"], moved["greatest"]);
+    }
+}
+
 fn any_program_can_be_tuned(folder: &tempfile::TempDir) {
     let (code, out, _) = shell("bare", folder, r#""$CHAINSIM" tune --plan plan -- "$0""#);
     assert!(
@@ -166,6 +204,7 @@ fn main() -> ExitCode {
         Ok("frail") => studies::model().main(),
         Ok("ticker") => studies::saveable().main(),
         Ok("triage") => studies::triage().main(),
+        Ok("rush") => rush().main(),
         Ok("bare") => bare(),
         _ => {
             let trials = trials![
@@ -174,6 +213,7 @@ fn main() -> ExitCode {
                 compare_fails_if_a_fingerprint_differs,
                 a_model_has_its_own_end_unless_one_is_given,
                 names_stay_text,
+                ties_gives_orders_that_replay_on_any_rep_and_any_number_of_threads,
                 any_program_can_be_tuned,
                 in_the_library_a_bad_setting_warns_once,
                 studies::a_rare_counter_is_zero_elsewhere_and_a_rare_tally_says_its_runs,

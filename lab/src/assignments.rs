@@ -34,7 +34,7 @@ pub(crate) fn expand_range(text: &str, most: usize) -> Result<Vec<String>, Strin
         return Err(format!("{text:?} must be a range such as 2..6, or with a step 0.5..0.9:0.1"));
     };
     if high < low || size <= 0.0 {
-        return Err(format!("the range {text} must go upwards"));
+        return Err(format!("the range {text} must go upwards, with a step above 0"));
     } else if step.is_none() && (low.fract() != 0.0 || high.fract() != 0.0) {
         return Err(format!("the range {text} needs a step, as in {text}:0.1"));
     }

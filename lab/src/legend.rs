@@ -16,6 +16,20 @@ const UNITS: [(f64, &str, &[&str]); 5] = [
     (1e-3, "ms", &["milliseconds", "millisecond", "ms"]),
 ];
 
+/// With a narrow space between thousands, from five digits on.
+fn grouped(number: &str) -> String {
+    let (mut text, sign) = (number.to_owned(), usize::from(number.starts_with('-')));
+    let end =
+        number[sign..].find(|it: char| !it.is_ascii_digit()).map_or(number.len(), |at| at + sign);
+    (sign + 1..end)
+        .rev()
+        .skip(2)
+        .step_by(3)
+        .filter(|_| end - sign > 4)
+        .for_each(|at| text.insert(at, '\u{202f}'));
+    text
+}
+
 /// How a result is shown.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Caption {
@@ -62,16 +76,19 @@ impl Caption {
             Some(half) => {
                 // One digit of the width will do, unless that is a 1 or a 2 and the mean has few.
                 let least = if mean.abs() < 30.0 * half { 2.95 } else { 0.95 };
-                let places = (-(half / least).log10().floor()).max(0.0) as usize;
-                let mean = format!("{mean:.places$}");
-                let is_zero = mean.parse() == Ok(0.0);
-                (
-                    mean.trim_start_matches(|it| is_zero && it == '-').into(),
-                    Some(format!("{half:.places$}")),
-                )
+                let power = (half / least).log10().floor();
+                // Whole numbers stay whole for as long as they are short.
+                let (places, step) = (
+                    (-power).max(0.0) as usize,
+                    10f64.powf(if half < 300.0 { power.min(0.0) } else { power }),
+                );
+                let show = |value: f64| {
+                    grouped(&format!("{:.places$}", (value / step).round() * step + 0.0))
+                };
+                (show(mean), Some(show(half)))
             }
             None if mean.abs() >= 1000.0 || mean.fract() == 0.0 => {
-                (Rounded(mean.round()).to_string(), None)
+                (grouped(&Rounded(mean.round()).to_string()), None)
             }
             None => (Rounded::roughly(mean).to_string(), None),
         }
@@ -222,11 +239,16 @@ impl Legend {
             asked.into_iter().chain(keys).filter(|it| names.contains(it)),
         );
         if !self.keys.keys().any(|key| names.contains(&**key)) {
-            let of_crowded = ["mean_wait", "utilisation"].map(|measure| {
+            let find = |measure| {
                 names.iter().find(|it| {
                     split_result(it).is_some_and(|it| Some(it) == crowded.zip(Some(measure)))
                 })
-            });
+            };
+            // One that keeps its shares may be held all the time, and hardly work.
+            let of_crowded = match find("share_busy") {
+                None => [find("mean_wait"), find("utilisation")],
+                busy => [busy, None],
+            };
             let mut own = Vec::from_iter(names.iter().filter(|it| split_result(it).is_none()));
             own.sort_by_key(|name| ["p50_", "p90_", "p99_"].iter().any(|it| name.starts_with(it)));
             let (first, rest) =
@@ -326,6 +348,10 @@ mod tests {
         assert_eq!(show(Caption::new("", "min"), [4.0, 4.02]), "4.0 ± 0.1 min");
         assert_eq!(show(Caption::new("", ""), [0.4, 0.42]), "0.41 ± 0.13");
         assert_eq!(show(Caption::new("", ""), [1000.0, 1010.0]), "1005 ± 64");
+        assert_eq!(
+            show(Caption::new("", ""), [-6_728_791.0, -6_700_000.0]),
+            "-6\u{202f}700\u{202f}000 ± 200\u{202f}000"
+        );
         assert_eq!(show(Caption::new("", "kg"), [2.0 / 3.0; 2]), "0.667 kg");
     }
 }

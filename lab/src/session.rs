@@ -18,6 +18,7 @@ use crate::parameter::values_to_json;
 use crate::program::Program;
 use crate::report::RunAccount;
 use crate::study::Scenario;
+use crate::ties::Order;
 use crate::{Model, report};
 use chainsim_selector::Survey;
 use chainsim_sim::journal::{Focus, Layout};
@@ -39,6 +40,8 @@ pub(crate) struct Session<'a> {
     /// When it began to keep series and histograms, if that was not at its start.
     details_from: Option<f64>,
     has_traced: Rc<Cell<bool>>,
+    /// Those of `--order`.
+    unmade_picks: Rc<Cell<usize>>,
     /// Reads the curves for a report, if there is one and no console moves the run.
     sampler: Option<Sampler>,
     /// The name of its scenario, and the command that repeats it.
@@ -95,6 +98,7 @@ impl<'a> Session<'a> {
             elapsed,
             details_from,
             has_traced: Rc::default(),
+            unmade_picks: Rc::default(),
             sampler: None,
             repetition: Default::default(),
         };
@@ -106,7 +110,10 @@ impl<'a> Session<'a> {
             session.details_from = Some(session.run.now()).filter(|&now| now > 0.0 && !had_them);
             session.run.collect_details();
         }
-        options.order.iter().for_each(|order| session.run.arbitrate(order.chooser()));
+        if let Some((choose, unmade)) = options.order.as_ref().map(Order::checked_chooser) {
+            session.run.arbitrate(choose);
+            session.unmade_picks = unmade;
+        }
         if options.page.report.is_some() && !options.console {
             let (until, warm_up) = (session.until(), session.head.warm_up);
             let grid = options.periods.grid(model, until)?;
@@ -306,6 +313,9 @@ impl<'a> Session<'a> {
         caveats
             .warnings
             .extend(self.model.legend.missing_keys(&results.iter().map(|it| it.0).collect()));
+        caveats.warnings.extend((self.unmade_picks.get() > 0).then(|| {
+            "`--order` names a tie that this run does not have; give it the model and the options that `ties` had, or run `ties` again".into()
+        }));
         caveats.warnings.extend(self.details_from.map(|time| {
             format!("series and histograms may begin as late as time {}, where the run was resumed; for whole ones, give `--statistics` from its start", Rounded(time))
         }));

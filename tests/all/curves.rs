@@ -114,6 +114,8 @@ fn an_overload_never_settles_and_a_rush_hour_varies() {
     let overloaded = queue(1, 1.0, &[(1.0, 1.3)]).study(30).run().unwrap();
     assert_eq!(overloaded.scenarios()[0].settling(), &Settling::Never("desk.mean_line".into()));
     assert!(overloaded.warnings().iter().any(|it| it.contains("never settles")));
+    let full = only(queue(1, 1.0, &[(1.0, 1.0)]).study(6));
+    assert!(!matches!(full.settling(), Settling::After(_)), "{:?}", full.settling());
     let rush = queue(4, 0.5, &[(20.0, 0.5), (10.0, 4.0)]);
     assert!(matches!(only(rush.study(30)).settling(), Settling::Varies(_)));
     assert_eq!(only(rush.study(4)).settling(), &Settling::Unknown);
@@ -150,6 +152,22 @@ fn curves_change_no_result_and_are_the_same_from_shards_and_checkpoints() {
         scenario.as_object_mut().unwrap().shift_remove("over_time");
     }
     assert_eq!(desk.run(&format!("{study} 12 --json")).json()["scenarios"], whole["scenarios"]);
+}
+
+#[test]
+fn a_cycle_is_given_up_where_the_clock_leaps() {
+    let model = Model::new("leap", "", |_| {
+        at(1e13, async { Watched::new("level", 0.0).set(1.0) });
+        Watched::new("level", 2.0);
+        Ok(())
+    });
+    let scenario = only(model.cycle(24.0).study(1));
+    let level = scenario.curve("mean_level").unwrap();
+    assert!(
+        level.cycle().is_empty()
+            && level.periods().len() >= 32
+            && means(level.periods()).iter().all(|it| *it == Some(2.0))
+    );
 }
 
 #[test]

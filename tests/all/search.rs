@@ -47,7 +47,7 @@ fn the_fewest_servers_are_those_of_erlangs_formula() {
         best.count("servers") == Some(13) && decision.is_settled() && decision.runs() < 1000,
         "{decision}"
     );
-    assert!(best.limited()[0].covers(0.0951) && best.runs() >= 100);
+    assert!(best.limited("desk.mean_wait").unwrap().covers(0.0951) && best.runs() >= 100);
     assert_eq!(names(decision.runners_up()), ["servers=14", "servers=15", "servers=16"]);
     assert_eq!(decision.undecided().count(), 0);
 }
@@ -139,7 +139,8 @@ fn it_takes_noisy_objectives_either_way_and_limits_on_parameters() {
 fn the_winners_estimate_is_not_biased_by_its_having_won() {
     // All 30 have the mean 0 and noise of their own, so the least of their estimates is far below.
     let model = Model::new("flat", "", |it| {
-        Ok(Tally::new("loss").record(Stream::new(&it.count("x").to_string()).normal(0.0, 1.0)))
+        Tally::new("loss").record(Stream::new(&it.count("x").to_string()).normal(0.0, 1.0));
+        Ok(())
     });
     let model = model.parameter(Parameter::count("x", 0, ""));
     let estimate = |seed| {
@@ -156,6 +157,26 @@ fn the_winners_estimate_is_not_biased_by_its_having_won() {
     };
     let mean = stats::Estimate::of((1..=12).map(estimate)).mean.unwrap();
     assert!(mean.abs() < 0.1, "{mean}");
+}
+
+#[test]
+fn a_result_that_is_nearly_always_zero_fools_it_seldom() {
+    let model = Model::new("rare", "", |parameters| {
+        Counter::new("hits").add(Stream::new("luck").chance(parameters.number("risk")).into());
+        Ok(())
+    });
+    let model = model.parameter(Parameter::number("risk", 0.0, ""));
+    let over = |risks: [f64; 2]| model.search().over("risk", risks).budget(1500);
+    for (search, best) in [
+        (over([0.1, 0.15]).minimise("risk").subject_to("hits >= 0.05"), 0.1),
+        (over([0.0, 0.05]).maximise("hits - 0.25*risk"), 0.05),
+        (over([0.0, 0.03]).minimise("hits - 0.25*risk"), 0.0),
+        (over([0.0, 0.03]).maximise("risk").subject_to("hits <= 0.005"), 0.0),
+    ] {
+        let found =
+            |seed| search.clone().seed(seed).run().unwrap().best().and_then(|it| it.number("risk"));
+        assert!((1..=8).all(|seed| found(seed) == Some(best)), "{search:?}");
+    }
 }
 
 const SEARCH: &str = "search mm1 --set customers=40 --set arrival_rate=1 --over service_rate=1.2..3:0.1 \

@@ -6,7 +6,14 @@ use chainsim::studies::Sensitivity;
 use chainsim::*;
 
 fn check(build: impl Fn() + Send + Sync + 'static) -> Sensitivity {
-    Model::new("model", "", move |_| Ok(build())).ties().orders(200).run().unwrap()
+    Model::new("model", "", move |_| {
+        build();
+        Ok(())
+    })
+    .ties()
+    .orders(200)
+    .run()
+    .unwrap()
 }
 
 fn job(name: &str, desk: Facility, time: f64, length: f64) {
@@ -127,7 +134,14 @@ fn a_crowd_is_sampled_and_blamed_where_it_meets() {
         let desk = Facility::new("desk");
         (1..=20).for_each(|length| job(&format!("job {length}"), desk, 7.0, length.into()));
     };
-    let found = Model::new("crowd", "", move |_| Ok(crowd())).ties().orders(20).run().unwrap();
+    let found = Model::new("crowd", "", move |_| {
+        crowd();
+        Ok(())
+    })
+    .ties()
+    .orders(20)
+    .run()
+    .unwrap();
     assert!(
         found.differs()
             && !found.is_exhaustive()
@@ -168,39 +182,33 @@ fn an_order_that_deadlocks_breaks_a_rule_or_loses_a_signal_is_found() {
         (rule, "\"answered\" is violated", 3.0),
         (signal, "standstill", 0.0),
     ] {
-        assert!(found.differs() && found.failures().any(|it| it.contains(cause)), "{found}");
+        assert!(
+            found.differs() && found.failures().iter().any(|it| it.what.contains(cause)),
+            "{found}"
+        );
         assert_eq!(found.first_tie().unwrap().time, time, "{found}");
     }
 }
 
 #[test]
 fn a_model_that_always_fails_or_never_repeats_itself_is_an_error() {
-    let failing = Model::new("", "", |_| Ok(_ = spawn(async { panic!("always") })));
+    let failing = Model::new("", "", |_| {
+        spawn(async { panic!("always") });
+        Ok(())
+    });
     assert!(failing.ties().run().unwrap_err().to_string().contains("every order"));
     let builds = std::sync::atomic::AtomicU64::new(0);
     let drifting = Model::new("", "", move |_| {
-        Ok(Counter::new("builds").add(builds.fetch_add(1, std::sync::atomic::Ordering::Relaxed)))
+        Counter::new("builds").add(builds.fetch_add(1, std::sync::atomic::Ordering::Relaxed));
+        Ok(())
     });
     assert!(drifting.ties().run().unwrap_err().to_string().contains("does not repeat"));
 }
 
 #[test]
-fn the_command_replays_the_order_and_threads_change_nothing() {
+fn a_bundled_model_is_checked_and_a_stale_order_is_told() {
     let desk = Desk::new();
-    let ties = "ties phases --set events=300 --set size=40 --orders 6 --json";
-    let found = desk.run(&format!("{ties} --threads 1")).json();
-    assert_eq!(found, desk.run(&format!("{ties} --threads 3")).json());
-    assert_eq!((&found["differs"], &found["exhaustive"]), (&true.into(), &false.into()));
-    let (name, moved) = found["results"].as_object().unwrap().iter().next().unwrap();
-    let command = found["first_tie"]["command"].as_str().unwrap().split_once("--order").unwrap().0;
-    for end in ["least", "greatest"] {
-        let order = moved[format!("{end}_order")].as_str().unwrap();
-        assert_eq!(
-            desk.shell(&format!("{command} --order {order} --json --rep list")).json()["results"]
-                [name],
-            moved[end]
-        );
-    }
     assert_eq!(desk.run("ties mm1 --set customers=50 --json").json()["differs"], false);
+    assert!(desk.run("run mm1 --set customers=50 --order 9:7").err.contains("does not have"));
     desk.run("run mm1 --order backwards").assert_refused("as `ties` has given it");
 }

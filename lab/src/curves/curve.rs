@@ -121,13 +121,14 @@ impl OverTime {
     /// `tracks` are in order, each with the number of its independent observation. `None` if there are none.
     pub(crate) fn of(tracks: &[(u64, &Track)]) -> Option<Self> {
         let (_, coarsest) = tracks.iter().max_by(|a, b| a.1.period.total_cmp(&b.1.period))?;
-        let Track { origin, period, phase, .. } = **coarsest;
+        let Track { origin, period, .. } = **coarsest;
         let mut ends = Vec::from_iter(tracks.iter().map(|it| it.1.end));
         ends.sort_by(f64::total_cmp);
         let (end, early_end) = (ends[ends.len() / 2], ends[ends.len() / 10]);
         let count = (((end - origin) / period - 1e-9).ceil() as usize).min(1024);
         let whole = (((early_end - origin) / period + 1e-9) as usize).min(count);
-        let phases = tracks.iter().map(|it| it.1.clock.phases.len()).max()?;
+        let (phases, phase) =
+            tracks.iter().map(|it| (it.1.clock.phases.len(), it.1.phase)).max_by_key(|it| it.0)?;
 
         let mut found: IndexMap<(Gauge, &str), Vec<Option<&Slots>>> = IndexMap::new();
         for (at, (_, track)) in tracks.iter().enumerate() {
@@ -197,6 +198,7 @@ impl OverTime {
         let (settles, warm_up) = match self.settling {
             Settling::After(time) => (Some(true), Some(time)),
             Settling::Never(_) | Settling::Varies(_) => (Some(false), None),
+            Settling::Perhaps(time) => (None, Some(time)),
             Settling::Unknown => (None, None),
         };
         json!({ "runs": self.runs, "settles": settles, "suggested_warm_up": warm_up, "curves": all(Curve::periods), "cycle": all(Curve::cycle) })

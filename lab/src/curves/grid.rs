@@ -95,7 +95,9 @@ impl Grid {
 
     fn step_of(self, cycle: f64) -> f64 {
         let round = Some(self.round_up(cycle / USUAL_PHASES)).filter(|step| is_whole(cycle / step));
-        self.period.or(round).unwrap_or(cycle / 24.0)
+        // The days of a week, and the hours of a day.
+        let whole = (is_whole(cycle) && (5.0..=USUAL_PHASES).contains(&cycle)).then_some(1.0);
+        self.period.or(whole).or(round).unwrap_or(cycle / 24.0)
     }
 
     /// For a run of `length`. `None` if that is unknown, and nothing else decides.
@@ -144,6 +146,6 @@ mod tests {
         assert_eq!(rhythm(Some(3600.0), None, 8760.0), (240.0, 1, 0));
         assert_eq!(rhythm(Some(60.0), Some(1440.0), 43_200.0), (60.0, 24, 24));
         assert_eq!(rhythm(Some(3600.0), Some(168.0), 336.0), (4.0, 1, 42));
-        assert_eq!(rhythm(None, Some(7.0), 7000.0), (0.2, 35 * 17, 35));
+        assert_eq!(rhythm(None, Some(7.0), 7000.0), (1.0, 7 * 17, 7));
     }
 }

@@ -10,6 +10,9 @@ use std::time::{Duration, Instant};
 /// The most resources, tallies, watched values and counters that get curves.
 const MAX_COLLECTORS: usize = 256;
 
+/// After so many readings, a run with hardly an event between them gives up its cycle. It might never end.
+const SPARSE: u64 = 100_000;
+
 type Sums = [f64; 2];
 
 /// What one collector has had so far.
@@ -145,9 +148,21 @@ impl Sampler {
         self.steps.1 += 1;
         if self.steps.1 / rhythm.stride < rhythm.capacity as u64 {
             return;
-        } else if rhythm.phases > 0 {
+        }
+        let is_sparse = self.steps.1 > SPARSE.max(run.dispatched().saturating_mul(10));
+        if rhythm.phases > 0 && !is_sparse {
             rhythm.stride *= 2;
         } else {
+            if std::mem::take(&mut rhythm.phases) > 0 {
+                let stride = std::mem::replace(&mut rhythm.stride, 1);
+                (rhythm.step, self.steps.1) = (rhythm.step * stride as f64, self.steps.1 / stride);
+                self.tabs
+                    .iter_mut()
+                    .flatten()
+                    .flatten()
+                    .chain([&mut self.clock])
+                    .for_each(|tab| tab.phases.clear());
+            }
             (rhythm.step, self.steps.1) = (2.0 * rhythm.step, self.steps.1 / 2);
         }
         for tab in self.tabs.iter_mut().flatten().flatten().chain([&mut self.clock]) {

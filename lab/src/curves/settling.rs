@@ -19,6 +19,8 @@ const LEAST_RUNS: u64 = 5;
 pub enum Settling {
     /// They are level from this time on, which is the suggested warm-up.
     After(f64),
+    /// They seem level from this time on, but are too noisy to rule out a slow rise.
+    Perhaps(f64),
     /// This result is still rising or falling when the runs end.
     Never(String),
     /// This result goes up and down with the time, as with shifts or a rush hour.
@@ -46,6 +48,12 @@ fn drifts(sheet: &Sheet, count: usize) -> bool {
     let has_turned =
         change(sheet, quarter(3), count - 1..count, 1.0, 0.0).is_some_and(|it| it * late < 0.0);
     late / long >= 0.3 && !has_turned
+}
+
+/// A line at full load grows by a third from the second quarter to the last, and that could hide here.
+fn may_drift(sheet: &Sheet, count: usize) -> bool {
+    let change = sheet.compare(count / 4..count / 2, count * 3 / 4..count);
+    change.is_some_and(|(early, late, half)| late >= 1.0 && late - early + half > 0.33 * late)
 }
 
 fn varies(sheet: &Sheet, count: usize) -> bool {
@@ -89,7 +97,12 @@ pub(super) fn judge(
         || {
             let longest =
                 sheets.iter().map(|it| transient(&it.2, count)).max().filter(|&it| it > 0);
-            Settling::After(longest.map_or(0.0, time))
+            let is_stock = |gauge| {
+                matches!(gauge, Gauge::Line | Gauge::Watched | Gauge::Contents | Gauge::Jobs)
+            };
+            let is_noisy = sheets.iter().any(|it| is_stock(it.1) && may_drift(&it.2, count));
+            let settling = if is_noisy { Settling::Perhaps } else { Settling::After };
+            settling(longest.map_or(0.0, time))
         },
     )
 }
@@ -101,10 +114,14 @@ pub(crate) fn advise<'a>(
     legend: &Legend,
 ) -> Caveats {
     let (mut never, mut varies, mut longest, mut count) = (Vec::new(), None, None::<f64>, 0);
+    let mut is_rough = false;
     for (label, settling) in scenarios {
         count += 1;
+        is_rough |= matches!(settling, Settling::Perhaps(_));
         match settling {
-            Settling::After(time) => longest = Some(longest.unwrap_or(0.0).max(*time)),
+            Settling::After(time) | Settling::Perhaps(time) => {
+                longest = Some(longest.unwrap_or(0.0).max(*time))
+            }
             Settling::Never(name) => never.push((label, name)),
             Settling::Varies(name) => _ = varies.get_or_insert(name),
             Settling::Unknown => {}
@@ -126,6 +143,10 @@ pub(crate) fn advise<'a>(
         (Some(name), ..) => caveats.notes.push(format!(
             "{name} rises and falls over the run, so its mean hides the peaks, and no warm-up is suggested"
         )),
+        (_, Some(time), given) if is_rough => {
+            let least = (time > given).then(|| format!("; so far, the suggested warm-up is at least `--warm-up {}`", Rounded(time)));
+            caveats.notes.push(format!("{others} are too noisy to tell whether they settle, which takes more replications{}", least.unwrap_or_default()));
+        }
         (_, Some(0.0), _) => caveats.notes.push(format!("{others} are level from the start, so they need no warm-up")),
         (_, Some(time), given) => {
             let (start, option) = (format!("{others} settle after {}", legend.span(time)), Rounded(time));
@@ -134,7 +155,7 @@ pub(crate) fn advise<'a>(
             } else if given > 0.0 {
                 caveats.warnings.push(format!("{start}, which is beyond the warm-up; the suggested one is `--warm-up {option}`"));
             } else {
-                caveats.notes.push(format!("{start}; for the steady state alone, the suggested warm-up is `--warm-up {option}`"));
+                caveats.notes.push(format!("{start}; unless the real system starts like the model, the suggested warm-up is `--warm-up {option}`"));
             }
         }
         (_, None, _) if never.is_empty() && count > 0 => {

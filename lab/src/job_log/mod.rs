@@ -60,6 +60,7 @@ pub struct JobLog {
     table: Table,
     decimal: Option<Decimal>,
     jobs: Vec<Job>,
+    origin: f64,
     units: Option<usize>,
     columns: Vec<OnceLock<JobColumn>>,
     /// How the file was read.
@@ -71,6 +72,12 @@ impl JobLog {
     /// The jobs in order of arrival, and in file order on ties. There is at least one.
     pub fn jobs(&self) -> &[Job] {
         &self.jobs
+    }
+
+    /// The seconds from the midnight that began 1970 to the arrival 0; zero for a log of plain numbers.
+    /// So `(log.origin() + job.arrival) % 86_400.0` is a time of day, in UTC if the log names zones.
+    pub fn origin(&self) -> f64 {
+        self.origin
     }
 
     /// The column called `name`, in any letter case. It is read once, for all runs.
@@ -163,6 +170,7 @@ impl JobLog {
                 .iter()
                 .map(|warning| format!("{source}: {warning}"))
                 .collect(),
+            origin: timeline.origin.map_or(0.0, |it| it.as_secs_f64()),
             jobs: timeline.harvest.jobs,
             units: roles.units.map(|field| field.position),
             columns: vec![OnceLock::new(); table.headings.len()],

@@ -25,7 +25,7 @@ pub(super) struct Timeline<'a> {
     unix: Option<Unit>,
     is_in_seconds: bool,
     /// The earliest arrival, if those are dates or times.
-    origin: Option<SignedDuration>,
+    pub(super) origin: Option<SignedDuration>,
     pub(super) warnings: Vec<String>,
 }
 

@@ -1,7 +1,7 @@
 //! Studies, searches and the check of ties as calls, for a program that goes on with the answer.
 //!
 //! Each begins at a [`Model`](crate::Model), takes the options of its command, and gives the same
-//! results. None prints anything but warnings, or catches a signal.
+//! results. None writes to standard output, or catches a signal. Warnings go to standard error.
 
 mod error;
 mod search;
@@ -12,7 +12,7 @@ mod ties;
 pub use crate::curves::{Curve, Period, Settling};
 pub use crate::search::{Candidate, Decision};
 pub use crate::study::{Findings, Scenario};
-pub use crate::ties::{Movement, Sensitivity, Tie};
+pub use crate::ties::{Mishap, Movement, Sensitivity, Tie};
 pub use error::Error;
 pub use search::Search;
 pub use study::Study;

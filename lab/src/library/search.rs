@@ -123,6 +123,11 @@ impl Decision {
         self.nearest.map(|at| &self.candidates[at])
     }
 
+    /// Those that cannot win, each with its [failure](Candidate::failure).
+    pub fn failures(&self) -> impl Iterator<Item = &Candidate> {
+        self.flawed().map(|it| it.0)
+    }
+
     /// How many runs it has taken in all.
     pub fn runs(&self) -> u64 {
         self.runs

@@ -1,7 +1,7 @@
 //! `ties` as a call.
 
 use super::shared::{printing, setup};
-use super::{Error, Movement, Sensitivity, Tie};
+use super::{Error, Mishap, Movement, Sensitivity, Tie};
 use crate::Model;
 use crate::options::{Periods, TiesOptions};
 use crate::program::Program;
@@ -72,13 +72,13 @@ impl Sensitivity {
     }
 
     /// Each way in which an order breaks a rule, fails or deadlocks.
-    pub fn failures(&self) -> impl Iterator<Item = &str> {
-        self.mishaps.iter().map(|it| it.what.as_str())
+    pub fn failures(&self) -> &[Mishap] {
+        &self.mishaps
     }
 
     /// The first tie that matters.
     pub fn first_tie(&self) -> Option<&Tie> {
-        self.first.as_ref().map(|it| &it.0)
+        self.first.as_ref()
     }
 
     /// As `ties --json` prints it.

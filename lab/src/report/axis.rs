@@ -120,10 +120,10 @@ impl Axis {
 pub(super) fn label(value: f64) -> String {
     // Twelve digits hide the rounding of a step, and keep ticks apart that are far from zero.
     let value: f64 = format!("{value:.11e}").parse().unwrap_or(value);
-    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) {
-        value.to_string()
-    } else {
-        format!("{value:e}")
+    match value.abs() {
+        0.0 | 1e-4..1e6 => value.to_string(),
+        1e6..1e12 => format!("{}M", value / 1e6),
+        _ => format!("{value:e}"),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Which resources are busiest, and where the waiting is done.
 
 use super::html::{Html, html};
-use super::page::{aside, bar, folded, number, paragraph, section, table, table_of_parts};
+use super::page::{aside, bar, capital, folded, number, paragraph, section, table, table_of_parts};
 use super::side_by_side::split;
 use crate::curves::{Curve, Period};
 use crate::legend::{Caption, Legend, words};
@@ -76,34 +76,42 @@ fn resources(scenario: &Scenario, legend: &Legend) -> Html {
         .flatten()
         .filter_map(|it| it.estimate.mean)
         .fold(0.0, f64::max);
+    let share =
+        |load: &Load<'_>, state: &str| scenario.estimate(&format!("{}.share_{state}", load.name));
+    let occurs =
+        |state: &&str| loads.iter().any(|it| share(it, state).and_then(|it| it.mean) > Some(0.0));
+    let states = Vec::from_iter(["blocked", "starved", "down"].into_iter().filter(occurs));
+    let has_lines = states.is_empty() || longest(&loads).is_some();
     let row = |load: &Load<'_>| {
+        let (percent, name) = (Caption::of_share(""), Html::from(words(load.name)));
+        let start = [name, number(&percent, Some(load.busy)), bar(load.busy, (0.0, 1.0))];
+        let lines = [number(&Caption::new("", ""), load.line), number(&wait, load.wait)]
+            .into_iter()
+            .filter(|_| has_lines);
         let over_time = (top > 0.0).then(|| line(load).map(|periods| outline(periods, top)).into());
-        let cells = [
-            words(load.name).into(),
-            number(&Caption::of_share(""), Some(load.busy)),
-            bar(load.busy, (0.0, 1.0)),
-            number(&Caption::new("", ""), load.line),
-            number(&wait, load.wait),
-        ];
-        cells.into_iter().chain(over_time).collect()
+        start
+            .into_iter()
+            .chain(states.iter().map(|it| number(&percent, share(load, it))))
+            .chain(lines)
+            .chain(over_time)
+            .collect()
     };
-    let headings =
-        ["Resource", "Utilisation (%)", "", "Mean line", &wait.heading()].map(String::from);
-    let part = |loads: &[Load<'_>]| {
-        table(
-            "loads",
-            headings.iter().map(String::as_str).chain((top > 0.0).then_some("Line over time")),
-            loads.iter().map(row),
-        )
-    };
+    let mut headings = Vec::from(
+        ["Resource", if states.is_empty() { "Utilisation (%)" } else { "Working (%)" }, ""]
+            .map(String::from),
+    );
+    headings.extend(states.iter().map(|it| format!("{} (%)", capital(it))));
+    headings.extend(["Mean line".into(), wait.heading()].into_iter().filter(|_| has_lines));
+    headings.extend((top > 0.0).then(|| "Line over time".into()));
+    let part = |loads: &[Load<'_>]| table("loads", &headings, loads.iter().map(row));
     // The longest line is never folded away.
     let is_open = |(at, load): &(usize, &Load<'_>)| {
         *at < OPEN || longest(&loads).is_some_and(|it| it.name == load.name)
     };
     let (open, rest): (Vec<_>, Vec<_>) = loads.iter().enumerate().partition(is_open);
     let [open, rest] = [open, rest].map(|it| Vec::from_iter(it.into_iter().map(|it| *it.1)));
-    let has_shares = scenario.estimates.keys().any(|name| name.ends_with(".share_blocked"));
-    let remark = has_shares.then(|| aside("Where a resource keeps its shares, the time that it is blocked or starved does not count as use here.".into()));
+    let has_shares = !states.is_empty();
+    let remark = has_shares.then(|| aside("Working is a share of the time on duty. Blocked is waiting to hand on, and starved is waiting for work.".into()));
     [
         part(&open),
         folded(

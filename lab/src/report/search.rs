@@ -137,7 +137,7 @@ fn rows(decision: &Decision, places: impl IntoIterator<Item = usize>) -> Html {
     let headings = ["Verdict".into()]
         .into_iter()
         .chain(has_objective.then(|| capital(&objective.heading())))
-        .chain(has_lag.then(|| "Less the best".into()));
+        .chain(has_lag.then(|| "Gap to the best, run by run".into()));
     let headings =
         headings.chain(captions.iter().map(|it| capital(&it.heading()))).chain(["Runs".into()]);
     let row = |at: usize| {
@@ -285,8 +285,8 @@ pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
     } else {
         " The figures of the best are from those fresh runs, so its having won does not flatter them."
     };
-    let flaw = |(it, cause, command): (&Candidate, &str, Option<&str>)| {
-        html!("<p>{}: {}</p>{}", &it.label, cause, command.map(|it| html!("<pre>{}</pre>\n", it)))
+    let flaw = |(it, cause, command): (&Candidate, &str, &str)| {
+        html!("<p>{}: {}</p><pre>{}</pre>\n", &it.label, cause, command)
     };
     let needless = decision.settings - decision.candidates.len() - decision.untried;
     let needless = (needless > 0).then(|| format!(" The other {} needed no run, as each would be worse than the best even if it met the limits.", counted(needless as u64, "setting")));
@@ -313,7 +313,7 @@ pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
         section("The best beside its rivals", [
             rows(decision, decision.shortlist()),
             charts(decision, legend),
-            aside(format!("✕ marks a mean beyond its limit. Runs went where the answer was in doubt, so settings far from it have rough figures.{}", needless.unwrap_or_default())),
+            aside(format!("{}Runs went where the answer was in doubt, so settings far from it have rough figures.{}", if problem.limits.is_empty() { "" } else { "✕ marks a mean beyond its limit. " }, needless.unwrap_or_default())),
         ].into_iter().filter(|_| !decision.shortlist().is_empty())),
         bottleneck::of(scenarios, legend),
         Timeline { scenarios, legend, warm_up: design.warm_up }.section(&main),

@@ -9,7 +9,7 @@ use crate::study::{Findings, Scenario};
 use indexmap::{IndexMap, IndexSet};
 
 /// The rows that are not folded away.
-const OPEN: usize = 10;
+pub(super) const OPEN: usize = 10;
 
 /// Those that show, and those that are folded away. One or two are not worth a fold.
 pub(super) fn split(scenarios: &[Scenario]) -> (&[Scenario], &[Scenario]) {
@@ -49,9 +49,18 @@ fn series<'a>(findings: &'a Findings, axis: &str) -> IndexMap<String, Vec<&'a Sc
     series
 }
 
+/// Zero, if no run has had the result `name` below that; so no interval need reach further.
+fn floor(findings: &Findings, name: &str) -> f64 {
+    let is_negative = findings
+        .ledger
+        .finished()
+        .any(|it| it.1.standing.results.get(name).is_some_and(|it| it < 0.0));
+    if is_negative { f64::NEG_INFINITY } else { 0.0 }
+}
+
 fn curves(
     name: &str,
-    caption: &Caption,
+    (caption, floor): (&Caption, f64),
     axis: &str,
     series: &[(&String, &Vec<&Scenario>)],
 ) -> Option<Html> {
@@ -66,9 +75,9 @@ fn curves(
             ))
         };
         let points = Vec::from_iter(scenarios.iter().filter_map(point));
-        let ends = Vec::from_iter(points.iter().map(|&(x, mean, half)| {
-            (x, (if mean < 0.0 { mean - half } else { (mean - half).max(0.0) }, mean + half))
-        }));
+        let ends = Vec::from_iter(
+            points.iter().map(|&(x, mean, half)| (x, ((mean - half).max(floor), mean + half))),
+        );
         let points = Vec::from_iter(points.iter().map(|it| (it.0, it.1)));
         places.extend(points.iter().map(|it| it.0));
         heights.extend(ends.iter().flat_map(|it| [it.1.0, it.1.1]));
@@ -102,13 +111,18 @@ fn curves(
     ))
 }
 
-fn bars(name: &str, caption: &Caption, all: &[Scenario], shown: &[Scenario]) -> Html {
+fn bars(
+    name: &str,
+    (caption, floor): (&Caption, f64),
+    all: &[Scenario],
+    shown: &[Scenario],
+) -> Html {
     let ends = all
         .iter()
         .filter_map(|it| it.estimate(name))
         .filter_map(|it| Some((it.mean?, it.half_width.unwrap_or(0.0))));
     let range = ends.fold((0.0, 0.0), |(low, high): (f64, f64), (mean, half)| {
-        (if mean < 0.0 { low.min(mean - half) } else { low }, high.max(mean + half))
+        (low.min(mean - half).max(floor), high.max(mean + half))
     });
     let row = |it: &Scenario| {
         let estimate = it.estimate(name);
@@ -147,7 +161,7 @@ pub(super) fn by_scenario(
 }
 
 fn difference(scenario: &Scenario, name: &str, caption: &Caption) -> Html {
-    let difference = scenario.difference(name);
+    let difference = scenario.difference(name).map(|it| scenario.tidied(name, it));
     let sign =
         difference.filter(|it| it.half_width.is_some() && !it.covers(0.0)).and_then(|it| it.mean);
     match sign {
@@ -159,8 +173,9 @@ fn difference(scenario: &Scenario, name: &str, caption: &Caption) -> Html {
     }
 }
 
-pub(super) fn of(findings: &Findings, main: &[&str]) -> Html {
-    let (scenarios, design) = (&findings.scenarios[..], &findings.ledger.design);
+/// The `scenarios` are those of the `findings`, with the most telling first.
+pub(super) fn of(findings: &Findings, scenarios: &[Scenario], main: &[&str]) -> Html {
+    let design = &findings.ledger.design;
     if scenarios.len() < 2 || main.is_empty() {
         return Html::default();
     }
@@ -174,7 +189,9 @@ pub(super) fn of(findings: &Findings, main: &[&str]) -> Html {
             let size = series.len().div_ceil(series.len().div_ceil(STYLES.len()));
             let charts = |series: &[(&String, &Vec<&Scenario>)]| {
                 grid(captioned().flat_map(|(name, caption)| {
-                    series.chunks(size).filter_map(move |group| curves(name, &caption, axis, group))
+                    series.chunks(size).filter_map(move |group| {
+                        curves(name, (&caption, floor(findings, name)), axis, group)
+                    })
                 }))
             };
             (
@@ -187,11 +204,9 @@ pub(super) fn of(findings: &Findings, main: &[&str]) -> Html {
         }
         None => {
             let charts = |shown: &[Scenario]| {
-                grid(
-                    captioned()
-                        .filter(|_| !shown.is_empty())
-                        .map(|(name, caption)| bars(name, &caption, scenarios, shown)),
-                )
+                grid(captioned().filter(|_| !shown.is_empty()).map(|(name, caption)| {
+                    bars(name, (&caption, floor(findings, name)), scenarios, shown)
+                }))
             };
             (charts(open), folded(&format!("The other {} scenarios", rest.len()), [charts(rest)]))
         }
@@ -202,6 +217,8 @@ pub(super) fn of(findings: &Findings, main: &[&str]) -> Html {
     } else {
         " All scenarios had the same random numbers, so differences are sharper than the results themselves."
     };
+    let has_intervals = scenarios[0].runs.0 > scenarios[0].runs.1;
+    let marks = has_intervals.then(|| aside(format!("▲ and ▼ mark a difference whose interval leaves out zero; the others may be chance.{chance}")));
     section(
         "Side by side",
         [
@@ -210,9 +227,7 @@ pub(super) fn of(findings: &Findings, main: &[&str]) -> Html {
             html!("<h3>Difference from <em>{}</em></h3>\n", &scenarios[0].title),
             differences(&open[1..]),
             folded(&format!("The other {} differences", rest.len()), [differences(rest)]),
-            aside(format!(
-                "▲ and ▼ mark a difference whose interval leaves out zero; the others may be chance.{chance}"
-            )),
+            marks.into(),
         ],
     )
 }

@@ -1,12 +1,14 @@
 //! The page of `replicate` and `merge`.
 
+use super::chart::STYLES;
 use super::html::{Html, html};
 use super::over_time::Timeline;
 use super::page::{self, Page, aside, capital, card, cards, folded, grid, number, section};
-use super::side_by_side::{self, axis_of, by_scenario, split};
+use super::side_by_side::{self, OPEN, axis_of, by_scenario, split};
 use super::{bottleneck, details};
 use crate::legend::words;
 use crate::output::counted;
+use crate::study::scenario::highlighted;
 use crate::study::{Design, Findings, Scenario};
 use chainsim_stats::Histogram;
 
@@ -47,7 +49,7 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
     // The extremes of many differ more by chance than two given ones do.
     let widths = 1.0 + 0.25 * (means.len() as f64 - 1.0).ln().max(0.0);
     let is_clear = |a: usize, b: usize, widths: f64| {
-        let difference = findings.analysis().difference(a, b, name);
+        let difference = scenarios[a].tidied(name, findings.analysis().difference(a, b, name));
         difference.mean.zip(difference.half_width).map(|(mean, half)| mean.abs() > widths * half)
     };
     let (label, value) = (capital(&caption.label), |at: usize| {
@@ -131,8 +133,19 @@ pub(super) fn spread(findings: &Findings, main: &[&str]) -> Html {
 }
 
 pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
-    let (design, scenarios, main) =
-        (&findings.ledger.design, &findings.scenarios[..], findings.main_results());
+    let (design, main) = (&findings.ledger.design, findings.main_results());
+    let highlighted = |count| highlighted(&findings.scenarios, main.first().copied(), count);
+    let scenarios = &if findings.scenarios.len() > OPEN + 2 {
+        highlighted(OPEN)
+    } else {
+        findings.scenarios.clone()
+    }[..];
+    let (mut caveats, has_intervals) =
+        (findings.caveats.clone(), scenarios[0].runs.0 > scenarios[0].runs.1);
+    caveats.warnings.extend((!has_intervals).then(|| {
+        "one replication gives no interval, so any figure or difference here may be chance".into()
+    }));
+    let intervals = if has_intervals { INTERVALS } else { "" };
     let (legend, runs) = (&design.legend, counted(scenarios[0].runs.0, "run"));
     let (own_question, answer, results, runs) = if let [only] = scenarios {
         let card = |name: &&str| {
@@ -183,17 +196,21 @@ pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
         question.unwrap_or(&own_question),
         [
             answer,
-            page::warnings(&findings.caveats),
+            page::warnings(&caveats),
             results,
             aside(format!(
-                "From {runs}. Each run goes {}. {INTERVALS}",
+                "From {runs}. Each run goes {}. {intervals}",
                 legend.extent(design.until, design.warm_up)
             )),
-            side_by_side::of(findings, &main),
+            side_by_side::of(findings, scenarios, &main),
             bottleneck::of(scenarios, legend),
-            Timeline { scenarios, legend, warm_up: design.warm_up }.section(&main),
+            Timeline { scenarios: &highlighted(STYLES.len()), legend, warm_up: design.warm_up }
+                .section(&main),
             page::notes(&findings.caveats),
-            section("Details", [details::all_results(scenarios), spread(findings, &main)]),
+            section(
+                "Details",
+                [details::all_results(&findings.scenarios), spread(findings, &main)],
+            ),
             page::colophon(facts, legend, &design.scenarios, findings.command.as_deref()),
         ],
     )

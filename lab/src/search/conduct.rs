@@ -1,6 +1,7 @@
 //! Takes a search from its first runs to a confirmed winner.
 
 use super::decision::Decision;
+use super::evidence::Sample;
 use super::problem::Problem;
 use super::race::{Race, Rank, Round};
 use crate::failure::{Failure, Fallible, usage};
@@ -12,9 +13,10 @@ use crate::study::{
     Arrangements, Conductor, Design, Ledger, Maker, REFUSED, Shard, Verdict, uptake,
 };
 use crate::targets::{self, Kind};
-use chainsim_stats::Summary;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use indicatif::ProgressBar;
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
@@ -31,8 +33,15 @@ const NEWS: Duration = Duration::from_secs(5);
 #[derive(Clone, Debug)]
 pub(super) struct Flaw {
     pub(super) cause: String,
-    /// That which shows it. `None` if it is only that fresh runs have missed a limit.
-    pub(super) replication: Option<u64>,
+    /// That which shows it.
+    pub(super) replication: u64,
+}
+
+/// The fresh runs of a leader.
+pub(super) struct Confirmed {
+    pub(super) at: usize,
+    pub(super) replications: Range<u64>,
+    pub(super) samples: Vec<Sample>,
 }
 
 /// Where a search stands. Settings go by their place among those that are allowed.
@@ -40,11 +49,12 @@ pub(super) struct Course<'a> {
     pub(super) problem: &'a Problem,
     pub(super) design: &'a Design,
     pub(super) race: Race,
-    pub(super) flaws: IndexMap<usize, Flaw>,
+    pub(super) flaws: BTreeMap<usize, Flaw>,
     /// Those that count, whether they were made or taken up.
     pub(super) runs: u64,
-    /// The winner, how many fresh runs it has had, and what those gave.
-    pub(super) confirmed: Option<(usize, u64, Vec<Summary>)>,
+    pub(super) confirmed: Option<Confirmed>,
+    /// The setting of each confirmation so far.
+    attempts: Vec<usize>,
     pub(super) is_interrupted: bool,
     has_names: bool,
     told_at: Option<Instant>,
@@ -82,7 +92,7 @@ impl Course<'_> {
         Ok(values)
     }
 
-    fn bar(&mut self, at: usize, cause: String, replication: Option<u64>) {
+    fn bar(&mut self, at: usize, cause: String, replication: u64) {
         self.race.entries[at].is_barred = true;
         self.flaws.entry(at).or_insert(Flaw { cause, replication });
     }
@@ -118,7 +128,7 @@ impl Course<'_> {
         }
         let observe = |(&(at, replication), verdict): (&(usize, u64), &Verdict)| {
             self.observe(ledger, at, verdict).unwrap_or_else(|cause| {
-                self.bar(at, cause, Some(replication));
+                self.bar(at, cause, replication);
                 vec![None; 1 + self.problem.limits.len()]
             })
         };
@@ -134,16 +144,16 @@ impl Course<'_> {
         let Some(observations) = self.make(conductor, &runs)?.filter(|it| !it.is_empty()) else {
             return Ok(false);
         };
-        runs.iter().zip(observations).for_each(|(run, values)| self.race.record(run.0, &values));
+        self.race.record(runs.iter().map(|it| it.0).zip(&observations), true);
         for (at, _) in round {
             let entry = &self.race.entries[at];
             let silent = self
                 .problem
                 .measures()
-                .zip(&entry.summaries)
+                .zip(&entry.samples)
                 .find(|it| entry.runs >= SILENT && it.1.count() < 2);
             if let Some((measure, _)) = silent {
-                self.bar(at, format!("its runs give no value for {}", measure.text), Some(0));
+                self.bar(at, format!("its runs give no value for {}", measure.text), 0);
             }
         }
         self.tell_progress(&conductor.with.bar);
@@ -176,45 +186,84 @@ impl Course<'_> {
         bar.set_message(news);
     }
 
-    /// Gives the leader runs that had no part in its choice. Tells whether it has stood up to them.
-    fn confirm(&mut self, conductor: &Conductor<'_>, at: usize) -> Fallible<bool> {
+    /// Gives the leader runs that had no part in its choice. From then on they count as evidence too.
+    fn confirm(&mut self, conductor: &Conductor<'_>, at: usize) -> Fallible {
         // Some are kept back, as another may have to take its place.
-        let count = self.race.entries[at]
-            .runs
-            .max(CONFIRMING)
-            .min((self.problem.budget - self.runs) * 9 / 10);
-        let runs = Vec::from_iter((FRESH..FRESH + count).map(|replication| (at, replication)));
-        conductor
-            .with
-            .bar
-            .set_message(format!("confirming {}", self.design.label(self.problem.allowed[at])));
-        let Some(observations) =
-            self.make(conductor, if count < 2 { &[] } else { &runs })?.filter(|it| !it.is_empty())
-        else {
-            return Ok(true);
+        let most = (self.problem.budget - self.runs) * 3 / 4;
+        let count = if self.race.is_sure(at) {
+            self.race.entries[at].runs.max(CONFIRMING).min(most)
+        } else {
+            most
         };
-        let summary =
-            |column: usize| observations.iter().filter_map(|values| values[column]).collect();
-        let summaries = Vec::from_iter((0..=self.problem.limits.len()).map(summary));
-        if self.race.slack_of(&summaries) <= -1.0 {
-            self.bar(at, "it seemed to meet the limits, but its fresh runs did not".into(), None);
+        let first = FRESH * (1 + self.attempts.iter().filter(|&&it| it == at).count() as u64);
+        let (replications, label) =
+            (first..first + count, self.design.label(self.problem.allowed[at]));
+        conductor.with.bar.set_message(format!("confirming {label}"));
+        let runs = Vec::from_iter(
+            replications.clone().filter(|_| count > 1).map(|replication| (at, replication)),
+        );
+        if let Some(observations) = self.make(conductor, &runs)?.filter(|it| !it.is_empty()) {
+            let sample =
+                |measure: usize| observations.iter().filter_map(|values| values[measure]).collect();
+            let samples = (0..=self.problem.limits.len()).map(sample).collect();
+            self.race.record(observations.iter().map(|values| (at, values)), false);
+            self.attempts.push(at);
+            self.confirmed = Some(Confirmed { at, replications, samples });
         }
-        self.confirmed = Some((at, count, summaries)).filter(|_| !self.race.entries[at].is_barred);
-        Ok(self.confirmed.is_some())
+        Ok(())
+    }
+
+    /// The last of the budget is for the fresh runs of whoever leads by then.
+    fn is_ample(&self) -> bool {
+        16 * (self.problem.budget - self.runs) > self.problem.budget
+    }
+
+    /// Whether the setting that was confirmed last is still the winner. It does not give way to a rival
+    /// that is ahead by chance alone, or else only lucky fresh runs would ever be told.
+    fn holds(&self) -> bool {
+        let Some(&Confirmed { at, ref samples, .. }) = self.confirmed.as_ref() else {
+            return false;
+        };
+        let leader = self.race.leader();
+        let is_overtaken = leader != Some(at)
+            && (self.problem.is_exact || self.race.ranks(leader)[at] == Rank::Behind);
+        let has_room = self.problem.budget - self.runs >= CONFIRMING / 5;
+        let is_feasible = !self.race.entries[at].is_barred && self.race.slack(at) >= 0.0;
+        is_feasible
+            && !(is_overtaken && has_room)
+            && !(self.is_ample() && self.race.slack_of(samples) < 0.0)
+    }
+
+    pub(super) fn winner(&self) -> Option<usize> {
+        self.confirmed.as_ref().map(|it| it.at).or_else(|| self.race.leader())
     }
 
     fn run(&mut self, conductor: &Conductor<'_>) -> Fallible {
         let budget = self.problem.budget;
         self.play(conductor, self.race.probes(), budget * 3 / 4)?;
         loop {
-            let [contest, telling] =
-                [75, 80].map(|percent| self.runs + (budget - self.runs) * percent / 100);
+            let (before, left) = (self.runs, budget - self.runs);
+            let shares = if self.attempts.is_empty() {
+                [75, 80]
+            } else if self.is_ample() {
+                [60, 65]
+            } else {
+                [25, 30]
+            };
+            let [contest, telling] = shares.map(|percent| before + left * percent / 100);
             while self.play(conductor, self.race.contest(), contest)?
                 || self.play(conductor, self.race.courtesies(), telling)?
             {}
-            match self.race.leader().filter(|_| !self.is_interrupted) {
-                Some(leader) if !self.confirm(conductor, leader)? => {}
-                _ => return Ok(()),
+            if let Some(leader) =
+                self.race.leader().filter(|_| !self.is_interrupted && !self.holds())
+            {
+                self.confirm(conductor, leader)?;
+            }
+            let is_done = self.holds() && (!self.is_ample() || self.race.contest().is_empty());
+            if is_done || self.runs == before || self.is_interrupted {
+                let holds = self.holds();
+                self.confirmed.take_if(|_| !holds);
+                return Ok(());
             }
         }
     }
@@ -267,9 +316,10 @@ pub(crate) fn conduct<C>(
             problem.allowed.iter().map(cost),
             problem.limits.iter().map(|it| it.bound).collect(),
         ),
-        flaws: IndexMap::new(),
+        flaws: BTreeMap::new(),
         runs: 0,
         confirmed: None,
+        attempts: Vec::new(),
         is_interrupted: false,
         has_names: false,
         told_at: is_shown.then(Instant::now),

@@ -1,16 +1,17 @@
 //! What a search has decided.
 
-use super::conduct::Course;
-use super::problem::Problem;
+use super::conduct::{Confirmed, Course};
+use super::evidence::Sample;
+use super::problem::{Limit, Problem};
 use super::race::{RUNNERS_UP, Rank};
 use crate::caveats::{Caveats, listed};
 use crate::failure::Failure;
 use crate::output::counted;
 use crate::parameter::{Value, Values};
 use crate::program::Program;
-use crate::study::design::FRESH;
 use crate::study::{Design, Findings, Ledger, Maker, Shard};
-use chainsim_stats::{Estimate, Summary};
+use chainsim_stats::Estimate;
+use std::ops::Range;
 
 /// One setting, and what its runs gave.
 #[derive(Clone, Debug)]
@@ -23,12 +24,14 @@ pub struct Candidate {
     pub(crate) objective: Estimate,
     /// Of what each limit is on.
     pub(crate) limited: Vec<Estimate>,
+    /// How each of those was written.
+    limits: Vec<String>,
     /// Its objective less the winner's, run by run; unless that needs no run.
     pub(crate) behind: Option<Estimate>,
     /// It is shown to meet all limits.
     pub(crate) is_sure: bool,
     /// Why it cannot win, and the command that shows it.
-    pub(crate) flaw: Option<(String, Option<String>)>,
+    pub(crate) flaw: Option<(String, String)>,
 }
 
 impl Candidate {
@@ -59,9 +62,19 @@ impl Candidate {
         self.objective
     }
 
-    /// What each limit on results is on, in the order of the limits.
-    pub fn limited(&self) -> &[Estimate] {
-        &self.limited
+    /// What a limit is on, by how that was written: `"desk.mean_wait"` for `"desk.mean_wait <= 5"`.
+    pub fn limited(&self, expression: &str) -> Option<Estimate> {
+        self.limits.iter().position(|it| it == expression.trim()).map(|at| self.limited[at])
+    }
+
+    /// Whether it is shown to meet all limits, and does not just seem to.
+    pub fn is_shown_feasible(&self) -> bool {
+        self.is_sure
+    }
+
+    /// Why it cannot win, if one of its runs has failed or the like.
+    pub fn failure(&self) -> Option<&str> {
+        self.flaw.as_ref().map(|it| &*it.0)
     }
 
     /// How many runs these estimates are from.
@@ -106,10 +119,12 @@ impl Course<'_> {
         leader: Option<usize>,
     ) -> Candidate {
         let (entry, scenario) = (&self.race.entries[at], self.problem.allowed[at]);
-        let fresh = self.confirmed.as_ref().filter(|it| it.0 == at);
-        let (runs, summaries) = fresh.map_or((entry.runs, &entry.summaries), |it| (it.1, &it.2));
-        let signed = |summary: &Summary| {
-            let mut estimate = Estimate::from(summary);
+        let fresh = self.confirmed.as_ref().filter(|it| it.at == at);
+        let (runs, samples) = fresh.map_or((entry.runs, &entry.samples), |it| {
+            (it.replications.end - it.replications.start, &it.samples)
+        });
+        let signed = |sample: &Sample| {
+            let mut estimate = Estimate::from(&sample.summary);
             estimate.mean = estimate.mean.map(|mean| self.problem.sign() * mean + 0.0);
             estimate
         };
@@ -122,21 +137,22 @@ impl Course<'_> {
             values,
             rank,
             runs,
-            objective: exact.unwrap_or_else(|| signed(&summaries[0])),
-            limited: summaries[1..].iter().map(Estimate::from).collect(),
+            objective: exact.unwrap_or_else(|| signed(&samples[0])),
+            limited: samples[1..].iter().map(|it| Estimate::from(&it.summary)).collect(),
+            limits: self.problem.limits.iter().map(|it| it.measure.text.clone()).collect(),
             behind: leader
                 .filter(|&it| it != at && exact.is_none())
                 .map(|it| signed(&self.race.differences(at, it))),
             is_sure: self.race.is_sure(at)
-                && fresh.is_none_or(|it| self.race.slack_of(&it.2) >= 0.0),
-            flaw: self.flaws.get(&at).map(|it| (it.cause.clone(), it.replication.map(command))),
+                && fresh.is_none_or(|it| self.race.slack_of(&it.samples) >= 0.0),
+            flaw: self.flaws.get(&at).map(|it| (it.cause.clone(), command(it.replication))),
         }
     }
 
     /// The fresh runs of the winner, numbered from zero.
     fn confirmation(&self, program: &Program<'_>, whole: &Ledger) -> Option<Findings> {
-        let &(at, replications, _) = self.confirmed.as_ref()?;
-        let scenario = self.problem.allowed[at];
+        let Confirmed { at, replications: Range { start, end }, .. } = *self.confirmed.as_ref()?;
+        let (scenario, replications) = (self.problem.allowed[at], end - start);
         let scenarios = vec![self.design.scenarios[scenario].clone()];
         let design = Design {
             scenarios,
@@ -146,10 +162,9 @@ impl Course<'_> {
             ..self.design.clone()
         };
         let mut ledger = Ledger::new(design, Shard::WHOLE, Maker::default());
-        let runs = whole.runs.range((scenario, FRESH)..(scenario, FRESH + replications));
-        ledger.runs.extend(runs.map(|(run, verdict)| ((0, run.1 - FRESH), verdict.clone())));
+        let runs = whole.runs.range((scenario, start)..(scenario, end));
+        ledger.runs.extend(runs.map(|(run, verdict)| ((0, run.1 - start), verdict.clone())));
         // A checkpoint may hold runs that this search has not needed, so only its own counters count.
-        ledger.common = whole.common.clone();
         let named = self.problem.results(&self.design.scenarios[0]);
         let is_given =
             |name: &str| ledger.finished().any(|it| it.1.standing.results.get(name).is_some());
@@ -160,6 +175,9 @@ impl Course<'_> {
             .filter(|it| named.contains(it.as_str()) || is_given(it))
             .cloned()
             .collect();
+        let own =
+            whole.common.warnings.iter().filter_map(|it| it.strip_prefix(&format!("{scenario} ")));
+        ledger.common.warnings = own.map(str::to_owned).collect();
         let mut findings = Findings::of(program, ledger, false, true);
         findings.take_advice();
         Some(findings)
@@ -167,8 +185,9 @@ impl Course<'_> {
 
     /// What the winner's runs await at a standstill, though some runs of other settings do not.
     fn suspect_waits(&self, whole: &Ledger) -> Option<String> {
-        let scenario = self.problem.allowed[self.confirmed.as_ref()?.0];
-        let (_, own) = whole.finished().find(|it| it.0 == (scenario, FRESH))?;
+        let Confirmed { at, replications, .. } = self.confirmed.as_ref()?;
+        let own =
+            whole.runs.get(&(self.problem.allowed[*at], replications.start))?.as_ref().ok()?;
         let firsts = (0..self.race.entries.len()).filter(|&at| self.race.entries[at].runs > 0);
         let mut firsts =
             firsts.filter_map(|at| whole.runs.get(&(self.problem.allowed[at], 0))?.as_ref().ok());
@@ -181,7 +200,7 @@ impl Course<'_> {
 impl Decision {
     pub(super) fn of(program: &Program<'_>, course: &Course<'_>, ledger: &Ledger) -> Self {
         let Course { problem, design, race, .. } = course;
-        let leader = race.leader();
+        let leader = course.winner();
         let ranks = race.ranks(leader);
         let order = leader
             .into_iter()
@@ -198,9 +217,7 @@ impl Decision {
         let best = leader.map(|_| 0);
         let is_hopeful = |at: &usize| race.slack(order[*at]) >= 0.0;
         let runners_up = all(&|it| matches!(it.rank, Rank::InDoubt | Rank::Equal | Rank::Behind));
-        let mut undecided = all(&|it| {
-            it.rank == Rank::InDoubt || it.flaw.as_ref().is_some_and(|it| it.1.is_none())
-        });
+        let mut undecided = all(&|it| it.rank == Rank::InDoubt);
         let untried = ranks.iter().filter(|&&it| it == Rank::Untried).count();
         let is_sure = best.is_none_or(|at| candidates[at].is_sure && course.confirmed.is_some());
         let is_settled = is_sure && undecided.is_empty() && untried == 0 && !course.is_interrupted;
@@ -239,10 +256,10 @@ impl Decision {
         decision
     }
 
-    pub(crate) fn flawed(&self) -> impl Iterator<Item = (&Candidate, &str, Option<&str>)> {
+    pub(crate) fn flawed(&self) -> impl Iterator<Item = (&Candidate, &str, &str)> {
         self.candidates
             .iter()
-            .filter_map(|it| it.flaw.as_ref().map(|flaw| (it, &*flaw.0, flaw.1.as_deref())))
+            .filter_map(|it| it.flaw.as_ref().map(|flaw| (it, &*flaw.0, &*flaw.1)))
     }
 
     /// That no setting has had a sound run.
@@ -311,6 +328,15 @@ impl Decision {
         {
             warn(Some(format!(
                 "{name} is both a parameter and a result, and was taken as the parameter"
+            )));
+        }
+        let is_idle =
+            |it: &&Limit| it.bound.value > 1.0 && it.measure.caption(&self.design.legend).is_share;
+        for Limit { measure, bound } in self.problem.limits.iter().filter(is_idle) {
+            warn(Some(format!(
+                "{} is a share from 0 to 1, but its limit is {value}; did you mean {value}%?",
+                measure.text,
+                value = bound.value
             )));
         }
         let edges = self.edges();

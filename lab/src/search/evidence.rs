@@ -1,6 +1,6 @@
 //! How strongly some runs speak for one side.
 //!
-//! *Evidence* is Student's t over its one-sided 99.9% point, so 1 counts as shown. A setting is looked
+//! *Evidence* is a distance over its one-sided 99.9% margin, so 1 counts as shown. A setting is looked
 //! at some twenty times, as its runs grow by a factor. So all looks together mislead about once in a
 //! hundred times, and that only for a setting that lies right on the line.
 
@@ -11,6 +11,12 @@ use std::sync::OnceLock;
 /// From here on the point is within 1% of its limit, and stays.
 const MAX_FREEDOM: usize = 300;
 
+/// What has not happened in n runs has a chance below this over n, at the same level.
+const UNSEEN: f64 = 6.9;
+
+/// So many equal values count as shown, even right on a limit such as no loss at all.
+const MANY_EQUAL: f64 = 300.0;
+
 fn critical(freedom: u64) -> f64 {
     static POINTS: [OnceLock<f64>; MAX_FREEDOM + 1] = [const { OnceLock::new() }; MAX_FREEDOM + 1];
     let freedom = freedom.clamp(1, MAX_FREEDOM as u64) as usize;
@@ -20,19 +26,77 @@ fn critical(freedom: u64) -> f64 {
     *POINTS[freedom].get_or_init(point)
 }
 
-/// That `mean` is above zero, where `count` observations give it a standard error of `variance.sqrt()`.
-pub(super) fn evidence(mean: f64, variance: f64, count: u64) -> f64 {
-    if mean == 0.0 || count < 2 { 0.0 } else { mean / (variance.sqrt() * critical(count - 1)) }
-}
-
-/// Of the mean of `summary`.
-pub(super) fn error_variance(summary: &Summary) -> f64 {
-    summary.variance().map_or(f64::INFINITY, |variance| variance / summary.count() as f64)
-}
-
 /// `a - b`, unless that is mere rounding.
 pub(super) fn gap(a: f64, b: f64) -> f64 {
     if (a - b).abs() <= 1e-12 * a.abs().max(b.abs()) { 0.0 } else { a - b }
+}
+
+/// The values of one measure in some runs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sample {
+    pub(super) summary: Summary,
+    /// How many are the least, and how many the greatest.
+    at_ends: [u64; 2],
+}
+
+impl Sample {
+    pub(super) fn record(&mut self, value: f64) {
+        let beyond = [
+            self.summary.min().map(|it| gap(it, value)),
+            self.summary.max().map(|it| gap(value, it)),
+        ];
+        for (count, beyond) in self.at_ends.iter_mut().zip(beyond.map(|it| it.unwrap_or(1.0))) {
+            *count = if beyond > 0.0 { 1 } else { *count + u64::from(beyond == 0.0) };
+        }
+        self.summary.record(value);
+    }
+
+    pub(super) fn count(&self) -> u64 {
+        self.summary.count()
+    }
+
+    pub(super) fn mean(&self) -> Option<f64> {
+        self.summary.mean()
+    }
+
+    pub(super) fn range(&self) -> f64 {
+        self.summary.max().zip(self.summary.min()).map_or(0.0, |(max, min)| gap(max, min))
+    }
+
+    /// How far the true mean may lie to one side. Where most values are one and the same, as with a rare
+    /// loss, the variance misses what has yet to happen. That is allowed for by the largest step seen so
+    /// far; or, if there is none, by the `step` that other settings have shown.
+    pub(super) fn margin(&self, step: f64) -> f64 {
+        let (Some(variance), count) = (self.summary.variance(), self.count()) else {
+            return f64::INFINITY;
+        };
+        let (usual, step) = match self.range() {
+            0.0 => (0.0, step),
+            range => (critical(count - 1) * (variance / count as f64).sqrt(), range),
+        };
+        let is_lumpy = self.at_ends.iter().any(|&it| 2 * it > count);
+        usual + if is_lumpy { UNSEEN * step / count as f64 } else { 0.0 }
+    }
+
+    /// The evidence that the true mean lies on the side of a line from which this one has `distance`.
+    pub(super) fn evidence(&self, distance: f64, step: f64) -> f64 {
+        let size = match self.margin(step) {
+            0.0 => f64::INFINITY,
+            margin if self.range() == 0.0 => {
+                (distance.abs() / margin).max(self.count() as f64 / MANY_EQUAL)
+            }
+            margin => distance.abs() / margin,
+        };
+        size.copysign(distance)
+    }
+}
+
+impl FromIterator<f64> for Sample {
+    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
+        let mut sample = Self::default();
+        values.into_iter().for_each(|value| sample.record(value));
+        sample
+    }
 }
 
 /// The side of a number on which a mean must lie.
@@ -53,16 +117,10 @@ impl Bound {
         self.room(value) > 0.0 || (self.room(value) == 0.0 && !self.is_strict)
     }
 
-    /// The evidence that the mean behind `summary` lies inside. It is negative unless the estimate does.
-    pub(super) fn slack(self, summary: &Summary) -> f64 {
-        let Some(mean) = summary.mean() else { return -f64::MIN_POSITIVE };
-        let is_constant = summary.count() > 1
-            && summary.min().zip(summary.max()).is_some_and(|it| gap(it.0, it.1) == 0.0);
-        let size = if is_constant {
-            f64::INFINITY
-        } else {
-            evidence(self.room(mean), error_variance(summary), summary.count()).abs()
-        };
+    /// The evidence that the mean behind `sample` lies inside. It is negative unless the estimate does.
+    pub(super) fn slack(self, sample: &Sample, step: f64) -> f64 {
+        let Some(mean) = sample.mean() else { return -f64::MIN_POSITIVE };
+        let size = sample.evidence(self.room(mean), step).abs();
         if self.admits(mean) { size } else { -size.max(f64::MIN_POSITIVE) }
     }
 }
@@ -71,24 +129,37 @@ impl Bound {
 mod tests {
     use super::*;
 
+    fn at_most(value: f64) -> Bound {
+        Bound { value, is_upper: true, is_strict: false }
+    }
+
     #[test]
     fn the_points_are_those_of_the_tables() {
         assert!((1..=300).map(critical).is_sorted_by(|a, b| a > b));
         for (freedom, t) in [(4, 7.173), (10, 4.144), (120, 3.160)] {
             assert!((critical(freedom) - t).abs() < 1e-3);
         }
+        // The mean is 3 and its error 1/sqrt(2), so t is 2 sqrt(2).
+        let slack = at_most(5.0).slack(&Sample::from_iter([1.0, 2.0, 3.0, 4.0, 5.0]), 9.0);
+        assert!((slack - 8f64.sqrt() / 7.173).abs() < 1e-4);
     }
 
     #[test]
-    fn a_result_that_never_varies_is_judged_at_once() {
-        let at_most = |value, is_strict| Bound { value, is_upper: true, is_strict };
-        let zeros = Summary::from_iter([0.0; 5]);
+    fn equal_values_prove_little_where_others_have_varied() {
+        let zeros = |count| Sample::from_iter(vec![0.0; count]);
+        let below_zero = Bound { is_strict: true, ..at_most(0.0) };
         assert_eq!(
-            [at_most(0.0, false), at_most(0.0, true)].map(|it| it.slack(&zeros)),
+            [at_most(0.0), below_zero].map(|it| it.slack(&zeros(5), 0.0)),
             [f64::INFINITY, f64::NEG_INFINITY]
         );
-        // The mean is 3 and its error 1/sqrt(2), so t is 2 sqrt(2).
-        let slack = at_most(5.0, false).slack(&Summary::from_iter([1.0, 2.0, 3.0, 4.0, 5.0]));
-        assert!((slack - 8f64.sqrt() / 7.173).abs() < 1e-4);
+        // A chance of 0.05 fails to show in 135 runs once in a thousand times.
+        assert_eq!(
+            [130, 140].map(|count| at_most(0.05).slack(&zeros(count), 1.0) >= 1.0),
+            [false, true]
+        );
+        assert_eq!(
+            [299, 300].map(|count| at_most(0.0).slack(&zeros(count), 1.0) >= 1.0),
+            [false, true]
+        );
     }
 }

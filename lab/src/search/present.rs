@@ -6,7 +6,7 @@ use crate::output::counted;
 use crate::parameter::values_to_json;
 use crate::text_table::TextTable;
 use chainsim_stats::{Estimate, Rounded};
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::json;
 
 /// The most undecided or failed settings that the text spells out.
@@ -24,6 +24,13 @@ impl Limit {
     }
 }
 
+impl Candidate {
+    /// Its name, as one among others with commas between.
+    fn bracketed(&self) -> String {
+        if self.label.contains(", ") { format!("({})", self.label) } else { self.label.clone() }
+    }
+}
+
 impl Decision {
     /// Where a candidate stands, in a few words.
     pub(crate) fn standing(&self, at: usize) -> &'static str {
@@ -32,10 +39,12 @@ impl Decision {
             Rank::Leader if is_sure || self.problem.limits.is_empty() => "best",
             Rank::Leader => "best, but in doubt",
             Rank::Behind if is_sure && self.undecided.contains(&at) => "the safe choice",
-            _ if self.undecided.contains(&at) => "in doubt",
+            Rank::InDoubt => "in doubt",
             _ if self.nearest == Some(at) => "nearest",
             Rank::Equal => "just as good",
-            Rank::Behind if self.runners_up.contains(&at) => "runner-up",
+            Rank::Behind if self.runners_up.contains(&at) || self.undecided.contains(&at) => {
+                "runner-up"
+            }
             Rank::Behind => "worse",
             Rank::Barred => "cannot win",
             _ => "misses a limit",
@@ -72,10 +81,7 @@ impl Decision {
 
     /// What could not be told apart.
     pub(crate) fn doubt(&self) -> Option<String> {
-        let name = |at: &usize| {
-            let label = &self.candidates[*at].label;
-            if label.contains(", ") { format!("({label})") } else { label.clone() }
-        };
+        let name = |at: &usize| self.candidates[*at].bracketed();
         let (others, budget) = (
             listed(self.undecided.iter().map(name)),
             format!("within the budget of {} runs", self.problem.budget),
@@ -88,10 +94,7 @@ impl Decision {
         let safe = self.undecided.iter().find(|&&at| is_near && self.candidates[at].is_sure);
         let safe = safe.map(|at| format!("; {} is the safe choice", name(at))).unwrap_or_default();
         let near = is_near.then(|| {
-            format!(
-                "{} seems to meet the limits, but is too near them to be sure{safe}",
-                name(&best)
-            )
+            format!("{} is too near a limit to be sure that it meets it{safe}", name(&best))
         });
         let apart = (!others.is_empty())
             .then(|| format!("{} and {others} can't be told apart {budget}", name(&best)));
@@ -106,7 +109,7 @@ impl Decision {
         let fresh = self
             .best()
             .filter(|_| self.confirmation.is_some())
-            .map(|it| format!(", of which {} fresh ones confirm the best", it.runs));
+            .map(|it| format!(", of which {} are fresh ones of the best", it.runs));
         format!(
             "{} on {} of {}{}",
             counted(self.runs, "run"),
@@ -189,9 +192,19 @@ impl Decision {
                 findings.of_one(&findings.scenarios[0])
             );
         }
-        for (it, cause, command) in self.flawed().take(LISTED) {
-            let command = command.map(|it| format!("\n  repeat it with: {it}")).unwrap_or_default();
-            text += &format!("\n{} cannot win, since {cause}{command}\n", it.label);
+        let mut kinds: IndexMap<&str, (Vec<String>, &str, &str)> = IndexMap::new();
+        for (it, cause, command) in self.flawed() {
+            kinds
+                .entry(cause.lines().next().unwrap_or_default())
+                .or_insert((Vec::new(), cause, command))
+                .0
+                .push(it.bracketed());
+        }
+        for (names, cause, command) in kinds.values().take(LISTED) {
+            text += &format!(
+                "\n{} cannot win, since {cause}\n  repeat it with: {command}\n",
+                listed(names)
+            );
         }
         text
     }

@@ -6,7 +6,7 @@
 //! al. (2012), each round goes to the decisions with the least evidence. All settings have the same
 //! replications, so they are compared run by run.
 
-use super::evidence::{Bound, error_variance, evidence, gap};
+use super::evidence::{Bound, Sample, gap};
 use chainsim_stats::Summary;
 
 /// The runs of a setting at its first look.
@@ -18,6 +18,8 @@ const PAIRS: u64 = 28;
 /// How many runners-up there are, and their least runs.
 pub(super) const RUNNERS_UP: usize = 3;
 const FOR_AN_INTERVAL: u64 = 20;
+/// Where a measure has never varied, the nearest rivals get this many, to show whether it can.
+const FOR_A_RARITY: u64 = 150;
 /// The least runs of a round, for the threads; and the least settings that it opens.
 const ROUND: u64 = 48;
 const OPENED: usize = 16;
@@ -31,7 +33,7 @@ pub(super) struct Entry {
     /// The objective in each run; NaN where there was none.
     objectives: Vec<f64>,
     /// Of the objective, and then of what each limit is on.
-    pub(super) summaries: Vec<Summary>,
+    pub(super) samples: Vec<Sample>,
     /// It cannot win, whatever its results.
     pub(super) is_barred: bool,
 }
@@ -61,6 +63,8 @@ pub(super) type Round = Vec<(usize, u64)>;
 pub(super) struct Race {
     pub(super) entries: Vec<Entry>,
     bounds: Vec<Bound>,
+    /// For each measure, the least by which it has varied within a setting; zero if it never has.
+    steps: Vec<f64>,
 }
 
 fn grown(runs: u64) -> u64 {
@@ -69,44 +73,61 @@ fn grown(runs: u64) -> u64 {
 
 impl Race {
     pub(super) fn new(costs: impl Iterator<Item = Option<f64>>, bounds: Vec<Bound>) -> Self {
-        let summaries = vec![Summary::default(); 1 + bounds.len()];
+        let samples = vec![Sample::default(); 1 + bounds.len()];
         let entry = |cost| Entry {
             cost,
             runs: 0,
             objectives: Vec::new(),
-            summaries: summaries.clone(),
+            samples: samples.clone(),
             is_barred: false,
         };
-        Self { entries: costs.map(entry).collect(), bounds }
+        Self { entries: costs.map(entry).collect(), steps: vec![0.0; 1 + bounds.len()], bounds }
     }
 
-    /// Takes in the next run of a setting: its objective, and what each limit is on.
-    pub(super) fn record(&mut self, at: usize, values: &[Option<f64>]) {
-        let entry = &mut self.entries[at];
-        entry.runs += 1;
-        entry.objectives.extend(entry.cost.is_none().then(|| values[0].unwrap_or(f64::NAN)));
-        entry
-            .summaries
-            .iter_mut()
-            .zip(values)
-            .for_each(|(summary, value)| _ = value.inspect(|&it| summary.record(it)));
+    /// Takes in runs, each of a setting with its objective and what each limit is on. If they `are_common`,
+    /// each is the next of those that all settings share.
+    pub(super) fn record<'a>(
+        &mut self,
+        runs: impl IntoIterator<Item = (usize, &'a Vec<Option<f64>>)>,
+        are_common: bool,
+    ) {
+        for (at, values) in runs {
+            let entry = &mut self.entries[at];
+            entry.runs += u64::from(are_common);
+            entry.objectives.extend(
+                (are_common && entry.cost.is_none()).then(|| values[0].unwrap_or(f64::NAN)),
+            );
+            entry
+                .samples
+                .iter_mut()
+                .zip(values)
+                .for_each(|(sample, value)| _ = value.inspect(|&it| sample.record(it)));
+        }
+        for (measure, step) in self.steps.iter_mut().enumerate() {
+            let ranges = self.entries.iter().map(|it| it.samples[measure].range());
+            *step = ranges.filter(|&it| it > 0.0).reduce(f64::min).unwrap_or(0.0);
+        }
     }
 
     /// The evidence that a setting meets all limits.
     pub(super) fn slack(&self, at: usize) -> f64 {
-        self.slack_of(&self.entries[at].summaries)
+        self.slack_of(&self.entries[at].samples)
     }
 
-    pub(super) fn slack_of(&self, summaries: &[Summary]) -> f64 {
+    pub(super) fn slack_of(&self, samples: &[Sample]) -> f64 {
         self.bounds
             .iter()
-            .zip(&summaries[1..])
-            .map(|(bound, it)| bound.slack(it))
+            .zip(&samples[1..])
+            .zip(&self.steps[1..])
+            .map(|((bound, it), &step)| bound.slack(it, step))
             .fold(f64::INFINITY, f64::min)
     }
 
+    /// Far inside the limits, fewer runs will do.
     pub(super) fn is_sure(&self, at: usize) -> bool {
-        self.entries[at].runs >= SURE && self.slack(at) >= 1.0
+        let (runs, slack) = (self.entries[at].runs, self.slack(at));
+        (runs >= SURE && slack >= 1.0)
+            || (runs >= FOR_AN_INTERVAL && slack >= 2.0 && slack.is_finite())
     }
 
     fn alive(&self) -> impl Iterator<Item = usize> {
@@ -116,20 +137,20 @@ impl Race {
     /// The settings that can win, the best objective first. Their first runs may all be lucky or all
     /// unlucky, so each is corrected by what the same runs did to the setting that has most.
     pub(super) fn by_objective(&self) -> Vec<usize> {
-        let anchor = self.entries.iter().rev().max_by_key(|it| it.summaries[0].count());
+        let anchor = self.entries.iter().rev().max_by_key(|it| it.samples[0].count());
         let (mut start, mut luck) = (Summary::default(), vec![0.0]);
         for &value in anchor.iter().flat_map(|it| &it.objectives) {
             Some(value).filter(|it| !it.is_nan()).inspect(|&it| start.record(it));
             luck.push(
                 start
                     .mean()
-                    .zip(anchor.and_then(|it| it.summaries[0].mean()))
+                    .zip(anchor.and_then(|it| it.samples[0].mean()))
                     .map_or(0.0, |it| it.0 - it.1),
             );
         }
         let objective = |entry: &Entry| {
             let corrected =
-                || Some(entry.summaries[0].mean()? - luck.get(entry.runs as usize).unwrap_or(&0.0));
+                || Some(entry.samples[0].mean()? - luck.get(entry.runs as usize).unwrap_or(&0.0));
             // Rounded, so that equal ones keep their order.
             entry
                 .cost
@@ -146,7 +167,7 @@ impl Race {
         let mut hopeful = order
             .iter()
             .copied()
-            .filter(|&at| self.entries[at].summaries[0].count() > 0 && self.slack(at) >= 0.0);
+            .filter(|&at| self.entries[at].samples[0].count() > 0 && self.slack(at) >= 0.0);
         let first = hopeful.next()?;
         let is_equal = |&at: &usize| {
             self.entries[at]
@@ -166,7 +187,7 @@ impl Race {
     }
 
     /// The objective of one setting less that of another, in the runs that both have.
-    pub(super) fn differences(&self, at: usize, base: usize) -> Summary {
+    pub(super) fn differences(&self, at: usize, base: usize) -> Sample {
         let pairs = self.entries[at].objectives.iter().zip(&self.entries[base].objectives);
         pairs.map(|(&a, &b)| gap(a, b)).filter(|it| !it.is_nan()).collect()
     }
@@ -178,23 +199,22 @@ impl Race {
             return Some(gap(own, best)).filter(|&it| it != 0.0).map(|it| it * f64::INFINITY);
         }
         let (paired, [ours, theirs]) =
-            (self.differences(at, leader), [own, best].map(|it| &it.summaries[0]));
+            (self.differences(at, leader), [own, best].map(|it| &it.samples[0]));
         let Some((mean, apart)) = paired.mean().zip(ours.mean().zip(theirs.mean())) else {
             return Some(0.0);
         };
-        let apart = evidence(
-            gap(apart.0, apart.1),
-            error_variance(ours) + error_variance(theirs),
-            ours.count().min(theirs.count()),
-        );
+        let (step, apart) = (self.steps[0], gap(apart.0, apart.1));
+        let unpaired =
+            if apart == 0.0 { 0.0 } else { apart / ours.margin(step).hypot(theirs.margin(step)) };
         // The leader's later runs may show a rare cost that the common ones lack.
-        let is_trusted =
-            paired.count() >= PAIRS && (apart >= 0.0 || own.runs >= best.runs.min(4 * PAIRS));
-        if is_trusted && (paired.min(), paired.max()) == (Some(0.0), Some(0.0)) {
-            return None;
+        let is_trusted = |most: u64| {
+            paired.count() >= PAIRS && (apart >= 0.0 || own.runs >= best.runs.min(most))
+        };
+        if (mean, paired.range()) == (0.0, 0.0) {
+            return (!is_trusted(u64::MAX)).then_some(0.5);
         }
-        let paired = evidence(mean, error_variance(&paired), paired.count());
-        Some(if is_trusted { paired } else { paired.min(apart.max(0.5)) })
+        let evidence = paired.evidence(mean, step);
+        Some(if is_trusted(4 * PAIRS) { evidence } else { evidence.min(unpaired.max(0.5)) })
     }
 
     /// With the evidence that it is not the best.
@@ -249,27 +269,25 @@ impl Race {
         let mut doubts = Vec::from_iter(
             judged.iter().filter(|it| it.1.0 == Rank::InDoubt).map(|it| (it.0, it.1.1)),
         );
-        let unsure = leader.filter(|&at| !self.is_sure(at));
-        doubts.extend(unsure.map(|at| {
-            (
-                at,
-                if self.entries[at].runs < SURE { self.slack(at).min(0.5) } else { self.slack(at) },
-            )
-        }));
-        // A setting right on the line never gains evidence, and must not take all runs.
-        let urgency = |&(at, evidence): &(usize, f64)| {
-            evidence + 0.015 * (self.entries[at].runs as f64).sqrt()
-        };
-        doubts.sort_by(|a, b| urgency(a).total_cmp(&urgency(b)));
-        let (mut round, mut size) = (Round::new(), 0);
-        for &(at, _) in &doubts {
-            if size >= ROUND && 4 * round.len() >= doubts.len() {
-                break;
-            }
+        let unsure = leader.filter(|&at| self.entries[at].runs < SURE || self.slack(at) < 1.0);
+        // Much hangs on a new leader, which may just have been lucky.
+        doubts.extend(
+            unsure.map(|at| (at, if self.entries[at].runs < SURE { 0.0 } else { self.slack(at) })),
+        );
+        doubts.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let (mut round, mut size, count) = (Round::new(), 0, doubts.len());
+        let mut add = |at: usize| {
             let runs = self.entries[at].runs;
             round.push((at, grown(runs)));
-            size += grown(runs) - runs;
+            grown(runs) - runs
+        };
+        let mut rest = Vec::new();
+        for (place, (at, _)) in doubts.into_iter().enumerate() {
+            if size < ROUND || 16 * place < count { size += add(at) } else { rest.push(at) }
         }
+        // A setting right on the line never gains evidence, so a third goes to those with the fewest runs.
+        rest.sort_by_key(|&at| self.entries[at].runs);
+        rest.into_iter().try_fold(0, |more, at| (2 * more < size).then(|| more + add(at)));
         // A comparison needs the leader's side of each pair.
         let compared =
             round.iter().filter(|it| self.entries[it.0].cost.is_none() && self.slack(it.0) >= 0.0);
@@ -285,14 +303,14 @@ impl Race {
     /// The settings with runs, by how far they lie beyond their worst limit, as a share of that.
     pub(super) fn by_nearness(&self) -> Vec<usize> {
         let excess = |at: usize| {
-            let beyond = |(bound, summary): (&Bound, &Summary)| {
+            let beyond = |(bound, summary): (&Bound, &Sample)| {
                 summary.mean().map_or(f64::INFINITY, |mean| {
                     -bound.room(mean) / if bound.value == 0.0 { 1.0 } else { bound.value.abs() }
                 })
             };
             self.bounds
                 .iter()
-                .zip(&self.entries[at].summaries[1..])
+                .zip(&self.entries[at].samples[1..])
                 .map(beyond)
                 .fold(f64::NEG_INFINITY, f64::max)
         };
@@ -306,7 +324,17 @@ impl Race {
     /// or of the nearest where nothing is feasible.
     pub(super) fn courtesies(&self) -> Round {
         let order = self.by_objective();
-        let lacks = |at: usize, runs: u64| (self.entries[at].runs < runs).then_some((at, runs));
+        let lacks = |at: usize, runs: u64| {
+            let cost = self.entries[at].cost;
+            // A limit that it meets can only cost a runner-up its place, not win it the race.
+            let mut telling = self
+                .steps
+                .iter()
+                .enumerate()
+                .filter(|it| if it.0 == 0 { cost.is_none() } else { self.slack(at) < 0.0 });
+            let runs = if telling.any(|it| *it.1 == 0.0) { FOR_A_RARITY } else { runs };
+            (self.entries[at].runs < runs).then_some((at, runs))
+        };
         let Some(leader) = self.leader_in(&order) else {
             return self
                 .by_nearness()
@@ -316,6 +344,9 @@ impl Race {
                 .collect();
         };
         let (mut round, mut found, mut is_safe) = (Round::new(), 0, self.slack(leader) >= 1.0);
+        let near_misses =
+            self.by_nearness().into_iter().filter(|&at| self.slack(at) < 0.0).take(RUNNERS_UP);
+        round.extend(near_misses.filter_map(|at| lacks(at, 0)));
         for at in order.into_iter().filter(|&at| at != leader) {
             if round.len() >= OPENED || (found >= RUNNERS_UP && is_safe) {
                 break;

@@ -1,5 +1,6 @@
 //! Makes the runs of a study or a search on all threads, and keeps them safe meanwhile.
 
+use super::design::FRESH;
 use super::{Analysis, Common, Design, Finished, Ledger, Precision};
 use crate::entity_log::{Rows, StudyLog};
 use crate::erased::{GLANCE, Run};
@@ -170,12 +171,17 @@ impl<'a> Conductor<'a> {
             // An interrupted run counts for nothing, and will be made again.
             log.add(turn, &if matches!(made, Ok(None)) { log.rows() } else { rows })?;
         }
-        let (verdict, common) = match made {
+        let (verdict, mut common) = match made {
             Ok(Some((finished, common))) => (Ok(finished), common),
             Ok(None) => return Ok(()),
             Err(Failure::Run(cause)) => (Err(cause), Common::default()),
             Err(failure) => return Err(failure),
         };
+        if self.design.is_search {
+            // Only those of its winner are told, so they are kept under the number of their setting.
+            let fresh = common.warnings.iter().filter(|_| replication >= FRESH);
+            common.warnings = fresh.map(|it| format!("{scenario} {it}")).collect();
+        }
         let (lessons, mut progress) = (survey.lessons(), self.progress());
         progress.settings[scenario] = lessons;
         if verdict.is_ok() && !matches!(progress.names, Some(Ok(()))) {

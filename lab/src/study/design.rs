@@ -13,10 +13,11 @@ use chainsim_stats::Seed;
 use indexmap::IndexSet;
 
 const MAX_SCENARIOS: usize = 1000;
+const MAX_REPLICATIONS: u64 = 1_000_000;
 pub(crate) const MAX_SETTINGS: usize = 10_000;
 pub(crate) const MAX_RUNS: u64 = 10_000_000;
 
-/// A search confirms its winner on the replications from this one on.
+/// A search confirms its winner on the replications from a multiple of this on.
 pub(crate) const FRESH: u64 = 1_000_000_000;
 
 /// All that decides the results of a study, and how they are told.
@@ -47,6 +48,8 @@ pub(crate) struct Design {
 
 impl Periods {
     pub(crate) fn grid(self, model: &Model, until: Option<f64>) -> Fallible<Grid> {
+        // A log may begin decades after time zero, so the length of its run is not known.
+        let until = until.filter(|&it| model.input.is_none() || it < 1e8);
         let grid = Grid {
             period: self.period,
             cycle: self.cycle.or(model.cycle),
@@ -64,6 +67,9 @@ impl Periods {
 pub(crate) fn expand(model: &Model, assignments: &mut Assignments, most: usize) -> Fallible {
     for (name, texts) in assignments {
         let is_word = matches!(model.find(name).map_err(Failure::Usage)?.default, Value::Choice(_));
+        if !is_word && texts.concat().trim().is_empty() {
+            return usage(format!("{name} is given no values"));
+        }
         for text in std::mem::take(texts) {
             if is_word || !text.contains("..") {
                 texts.push(text);
@@ -189,6 +195,9 @@ impl Design {
             let is_sane = (1..=MAX_SETTINGS).contains(&self.scenarios.len());
             return is_sane.then_some(()).ok_or_else(|| "it has too many settings".into());
         }
+        if !(1..=MAX_REPLICATIONS).contains(&self.replications) {
+            return Err(format!("a study has from 1 to {MAX_REPLICATIONS} replications"));
+        }
         let runs = self.replications.saturating_mul(self.scenarios.len() as u64);
         let is_sane = (1..=MAX_RUNS).contains(&runs) && self.scenarios.len() <= MAX_SCENARIOS;
         if is_sane { Ok(()) } else { Err(format!("a study has from 1 to {MAX_RUNS} runs")) }
@@ -197,7 +206,7 @@ impl Design {
     /// Whether a replication keeps its curves. A few hundred give a narrow band, and all could fill the memory.
     pub(crate) fn is_tracked(&self, replication: u64) -> bool {
         if self.is_search {
-            return (FRESH..FRESH + 400).contains(&replication);
+            return replication >= FRESH && replication % FRESH < 400;
         }
         replication < (2000 / self.scenarios.len() as u64).clamp(6, 400).next_multiple_of(2)
     }

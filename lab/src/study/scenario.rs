@@ -5,7 +5,7 @@ use crate::curves::{Curve, OverTime, Settling, Track};
 use crate::legend::{split_result, words};
 use crate::parameter::{Value, Values};
 use chainsim_sim::Results;
-use chainsim_stats::Estimate;
+use chainsim_stats::{Estimate, Summary};
 use indexmap::{IndexMap, IndexSet};
 
 /// The estimates of one scenario.
@@ -121,6 +121,19 @@ impl Scenario {
         self.over_time.as_ref().map_or(&Settling::Unknown, |it| &it.settling)
     }
 
+    /// A `difference` in the result `name` as a reader should see it: zero, if it is mere rounding.
+    pub(crate) fn tidied(&self, name: &str, mut difference: Estimate) -> Estimate {
+        let least = 1e-12 * self.estimate(name).and_then(|it| it.mean).unwrap_or(0.0).abs();
+        if difference
+            .mean
+            .is_some_and(|it| it.abs() + difference.half_width.unwrap_or(0.0) <= least)
+        {
+            (difference.mean, difference.half_width) =
+                (Some(0.0), difference.half_width.map(|_| 0.0));
+        }
+        difference
+    }
+
     /// As "from 3 of 8 runs", for an `estimate` that is not of all.
     pub(crate) fn basis(&self, estimate: Estimate) -> Option<String> {
         let (used, all) = (self.runs.1 * estimate.count, self.runs.0);
@@ -132,13 +145,16 @@ impl Scenario {
         let utilised = self.estimates.iter().filter_map(|(result, &utilisation)| {
             let (name, _) = split_result(result).filter(|it| it.1 == "utilisation")?;
             let of = |measure: &str| self.estimate(&format!("{name}.{measure}"));
-            let busy = of("share_busy").zip(of("share_blocked")).zip(of("share_starved"));
+            let held = ["share_busy", "share_blocked", "share_starved"]
+                .map(|it| of(it).and_then(|it| it.mean));
             // Shares are of all the time, and a utilisation is of the time on duty.
-            let working = busy.and_then(|((busy, blocked), starved)| {
-                Some(busy.mean? / (busy.mean? + blocked.mean? + starved.mean?))
-            });
-            let (mut busy, factor) =
-                (utilisation, working.filter(|it| it.is_finite()).unwrap_or(1.0));
+            let factor = held
+                .into_iter()
+                .sum::<Option<f64>>()
+                .filter(|&it| it > 0.0)
+                .zip(utilisation.mean)
+                .map(|it| it.1 / it.0);
+            let (mut busy, factor) = of("share_busy").zip(factor).unwrap_or((utilisation, 1.0));
             (busy.mean, busy.half_width) =
                 (Some(busy.mean? * factor), busy.half_width.map(|it| it * factor));
             Some(Load { name, busy, line: of("mean_line"), wait: of("mean_wait") })
@@ -156,6 +172,31 @@ pub(crate) fn all_names(scenarios: &[Scenario]) -> IndexSet<&str> {
     scenarios.iter().flat_map(|it| it.estimates.keys()).map(String::as_str).collect()
 }
 
+/// The `scenarios` with `count` of them first that stand for all: the first, those with the least and the
+/// greatest `result`, and others evenly between. Each part keeps its order.
+pub(crate) fn highlighted(
+    scenarios: &[Scenario],
+    result: Option<&str>,
+    count: usize,
+) -> Vec<Scenario> {
+    let means = || {
+        scenarios.iter().enumerate().filter_map(|(at, it)| Some((at, it.estimate(result?)?.mean?)))
+    };
+    let extremes =
+        [means().min_by(|a, b| a.1.total_cmp(&b.1)), means().max_by(|a, b| a.1.total_cmp(&b.1))];
+    let spread = (1..count).map(|part| part * (scenarios.len() - 1) / (count - 1));
+    let (even, odd): (Vec<_>, Vec<_>) = spread.rev().enumerate().partition(|it| it.0 % 2 == 0);
+    let wanted = [0]
+        .into_iter()
+        .chain(extremes.into_iter().flatten().map(|it| it.0))
+        .chain(even.into_iter().chain(odd).map(|it| it.1));
+    let mut first = IndexSet::<usize>::from_iter(wanted);
+    first.truncate(count);
+    let (first, rest): (Vec<_>, Vec<_>) =
+        scenarios.iter().enumerate().partition(|it| first.contains(&it.0));
+    first.into_iter().chain(rest).map(|it| it.1.clone()).collect()
+}
+
 /// The resource at which most waiting is done in all `scenarios`; or else the busiest.
 pub(crate) fn crowded(scenarios: &[Scenario]) -> Option<&str> {
     let mut lines: IndexMap<&str, f64> = IndexMap::new();
@@ -167,19 +208,26 @@ pub(crate) fn crowded(scenarios: &[Scenario]) -> Option<&str> {
 }
 
 /// The curves that a reader sees first: the line, the wait and the utilisation of the crowded resource,
-/// and those of the `main` results.
+/// and those of the `main` results. Others take the place of those that never move.
 pub(crate) fn main_curves(scenarios: &[Scenario], main: &[&str]) -> Vec<String> {
     let measures = ["mean_line", "mean_jobs", "mean_wait", "utilisation"];
     let of_resource =
         crowded(scenarios).into_iter().flat_map(|name| measures.map(|it| format!("{name}.{it}")));
     let wanted =
         IndexSet::<String>::from_iter(of_resource.chain(main.iter().map(|&it| it.to_owned())));
-    let mut names = Vec::from_iter(
-        wanted.into_iter().filter(|name| scenarios.iter().any(|it| it.curve(name).is_some())),
-    );
-    if names.is_empty() {
-        let first = scenarios.iter().find_map(|it| it.over_time.as_ref());
-        names.extend(first.into_iter().flat_map(|it| it.curves.keys().take(4).cloned()));
-    }
+    // A machine that a process keeps for good has no line, and is always in use.
+    let moves = |name: &String| {
+        let periods = scenarios.iter().filter_map(|it| it.curve(name)).flat_map(Curve::telling);
+        let means = Summary::from_iter(periods.filter_map(|it| it.estimate.mean));
+        means.min() < means.max()
+    };
+    let mut names = Vec::from_iter(wanted.into_iter().filter(moves));
+    let others =
+        scenarios.iter().find_map(|it| it.over_time.as_ref()).into_iter().flat_map(|it| &it.curves);
+    let is_stock = |name: &String| split_result(name).is_none_or(|it| it.1 == "mean_contents");
+    let (stocks, rest): (Vec<&String>, Vec<&String>) =
+        others.map(|it| it.0).filter(|it| !names.contains(it)).partition(|it| is_stock(it));
+    let room = if names.len() < 3 { 4 - names.len() } else { 0 };
+    names.extend(stocks.into_iter().chain(rest).filter(|it| moves(it)).take(room).cloned());
     names
 }

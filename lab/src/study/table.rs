@@ -22,7 +22,8 @@ impl Scenario {
 
     /// With a star if the interval leaves out zero.
     fn difference_cell(&self, name: &str) -> String {
-        let (difference, cell) = (self.difference(name), self.cell(self.difference(name)));
+        let difference = self.difference(name).map(|it| self.tidied(name, it));
+        let cell = self.cell(difference);
         let sign =
             if difference.and_then(|it| it.mean).is_some_and(|it| it > 0.0) { "+" } else { "" };
         let is_clear = difference.is_some_and(|it| it.half_width.is_some() && !it.covers(0.0));
@@ -164,11 +165,7 @@ impl Findings {
             }
             text += &format!("\n{table}");
         }
-        if names.is_empty() {
-            "\nno collector or resource has a curve over time\n".into()
-        } else {
-            text
-        }
+        if names.is_empty() { "\nno result changes over time\n".into() } else { text }
     }
 
     pub(crate) fn tables(&self) -> String {

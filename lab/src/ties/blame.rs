@@ -34,6 +34,8 @@ pub struct Tie {
     pub usual: String,
     /// The one that goes first where the result is another.
     pub other: String,
+    /// An order in which it does, as `run --order` takes it.
+    pub order: String,
 }
 
 /// The step that the usual order takes at each tie, with its time.
@@ -145,6 +147,7 @@ impl<'a> Inquiry<'a> {
             },
             seen.clone(),
         );
+        let name = order.to_string();
         let ending = self.subject.run(Some(Box::new(move |tie: &collected::Tie<'_>| {
             let (count, last) = &mut *own.borrow_mut();
             let is_ordered = *count < cut && tie.time < before;
@@ -157,7 +160,14 @@ impl<'a> Inquiry<'a> {
                 );
                 let steps = named.into_iter().take(NAMED).map(tie.describe).collect();
                 let [usual, other] = [usual, pick].map(tie.describe);
-                *last = Some(Tie { time: tie.time, count: tie.count, steps, usual, other });
+                *last = Some(Tie {
+                    time: tie.time,
+                    count: tie.count,
+                    steps,
+                    usual,
+                    other,
+                    order: name.clone(),
+                });
             }
             pick
         })))?;

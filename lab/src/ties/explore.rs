@@ -41,17 +41,22 @@ pub struct Movement {
     pub is_ever_missing: bool,
     /// Its standard deviation over ten replications in the usual order, as a yardstick.
     pub deviation: Option<f64>,
-    /// Those that give the least and the greatest.
-    pub(super) orders: [String; 2],
+    /// An order that gives the least, as `run --order` takes it.
+    pub least_order: String,
+    /// One that gives the greatest.
+    pub greatest_order: String,
 }
 
-/// Orders in which the run goes wrong in one way.
-#[derive(Clone, Debug)]
-pub(crate) struct Mishap {
-    pub(crate) what: String,
-    pub(super) count: usize,
-    /// That of the first.
-    pub(super) order: Order,
+/// One way in which orders break a rule, fail or deadlock.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Mishap {
+    /// What happens in the first of them.
+    pub what: String,
+    /// How many they are.
+    pub count: usize,
+    /// The first, as `run --order` takes it.
+    pub order: String,
 }
 
 /// How a run depends on the order of its simultaneous events. It prints as the text of `ties`.
@@ -68,8 +73,8 @@ pub struct Sensitivity {
     pub(crate) movements: Vec<Movement>,
     pub(super) steady: usize,
     pub(crate) mishaps: Vec<Mishap>,
-    /// The first that matters, and an order in which it does.
-    pub(crate) first: Option<(Tie, Order)>,
+    /// The first that matters.
+    pub(crate) first: Option<Tie>,
     /// The command for the run, which lacks only its order.
     pub(super) command: String,
     /// Every order fails, with this.
@@ -135,7 +140,10 @@ impl Subject<'_> {
             }
         }
         if !is_few {
-            trials.truncate(most.div_ceil(2));
+            // Half of the orders are for the sample, but nothing that has been found is given up for it.
+            let later = trials.split_off(trials.len().min(most.div_ceil(2)));
+            let usual = trials[0].ending.clone();
+            trials.extend(later.into_iter().filter(|it| it.ending.differs_from(&usual)));
             let seed = self.seed.seed.wrapping_sub(1).wrapping_mul(MAX_ORDERS);
             let sample =
                 (trials.len()..most).map(|number| Order::Random(seed.wrapping_add(number as u64)));
@@ -144,11 +152,11 @@ impl Subject<'_> {
         Ok(is_few)
     }
 
-    fn first_tie(&self, usual: &Ending, differing: &[&Trial]) -> Fallible<Option<(Tie, Order)>> {
-        let (inquiry, mut first) = (Inquiry::new(self, usual)?, None::<(Tie, Order)>);
+    fn first_tie(&self, usual: &Ending, differing: &[&Trial]) -> Fallible<Option<Tie>> {
+        let (inquiry, mut first) = (Inquiry::new(self, usual)?, None::<Tie>);
         for Trial { order, .. } in differing.iter().take(INQUIRIES) {
-            let before = first.as_ref().map_or(f64::INFINITY, |it| it.0.time);
-            first = inquiry.blame(order, before)?.map(|tie| (tie, order.clone())).or(first);
+            let before = first.as_ref().map_or(f64::INFINITY, |it| it.time);
+            first = inquiry.blame(order, before)?.or(first);
         }
         Ok(first)
     }
@@ -183,6 +191,8 @@ impl Subject<'_> {
                 || whole.iter().filter_map(|it| Some((it.ending.value(name, witness)?, &it.order)));
             let least = values().min_by(|a, b| a.0.total_cmp(&b.0));
             let greatest = values().rev().max_by(|a, b| a.0.total_cmp(&b.0));
+            let [least_order, greatest_order] =
+                [least, greatest].map(|it| it.map(|it| it.1.to_string()).unwrap_or_default());
             Some(Movement {
                 result: name.to_owned(),
                 usual: trials[0]
@@ -196,8 +206,8 @@ impl Subject<'_> {
                     replications.iter().filter_map(|it| it.value(name, witness)),
                 )
                 .deviation(),
-                orders: [least, greatest]
-                    .map(|it| it.map(|it| it.1.to_string()).unwrap_or_default()),
+                least_order,
+                greatest_order,
             })
         };
         Ok((all.iter().filter_map(|name| movement(name)).collect(), all.len() - moved.len()))
@@ -214,7 +224,7 @@ fn mishaps(trials: &[Trial]) -> Vec<Mishap> {
             .next()
             .unwrap_or_default()
             .replace(|it: char| it.is_ascii_digit() || it == '.', "");
-        kinds.entry(kind).or_insert(Mishap { what, count: 0, order: order.clone() }).count += 1;
+        kinds.entry(kind).or_insert(Mishap { what, count: 0, order: order.to_string() }).count += 1;
     }
     kinds.into_values().collect()
 }

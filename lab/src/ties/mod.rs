@@ -7,5 +7,5 @@ mod present;
 mod trial;
 
 pub use blame::Tie;
-pub use explore::{Movement, Sensitivity};
+pub use explore::{Mishap, Movement, Sensitivity};
 pub(crate) use order::Order;

@@ -1,10 +1,9 @@
 //! An order of simultaneous events, in a form that fits a command line.
 
 use crate::erased::Choose;
-use chainsim_sim::Sim;
 use chainsim_stats::Generator;
 use std::collections::BTreeMap;
-use std::fmt;
+use std::{cell::Cell, fmt, rc::Rc};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Order {
@@ -31,23 +30,26 @@ impl Order {
 
     /// Makes its choices, one tie after another.
     pub(crate) fn chooser(&self) -> Choose {
+        self.checked_chooser().0
+    }
+
+    /// With the count of its picks that have not been made, as there was no such tie or step.
+    pub(crate) fn checked_chooser(&self) -> (Choose, Rc<Cell<usize>>) {
         match self.clone() {
             Self::Random(seed) => {
                 let mut random = Generator::new(seed, "the order of ties");
-                Box::new(move |tie| random.index(tie.count))
+                (Box::new(move |tie| random.index(tie.count)), Rc::default())
             }
             Self::Picks(picks) => {
-                let mut number = 0;
-                Box::new(move |tie| {
+                let (mut number, unmade) = (0, Rc::new(Cell::new(picks.len())));
+                let own = unmade.clone();
+                let choose: Choose = Box::new(move |tie| {
                     number += 1;
-                    let pick = picks.get(&number).copied().unwrap_or(0);
-                    if pick >= tie.count {
-                        <Sim>::warn(
-                            "the order does not fit this run; give it with the model and the options that `ties` had",
-                        );
-                    }
-                    pick.min(tie.count - 1)
-                })
+                    let pick = picks.get(&number).copied().filter(|&pick| pick < tie.count);
+                    own.set(own.get() - usize::from(pick.is_some()));
+                    pick.unwrap_or(0)
+                });
+                (choose, unmade)
             }
         }
     }

@@ -12,7 +12,7 @@ use serde_json::json;
 const LISTED: usize = 5;
 
 impl Sensitivity {
-    pub(crate) fn replay(&self, order: &Order) -> String {
+    fn replay(&self, order: &str) -> String {
         format!("{} --order={order}", self.command)
     }
 
@@ -80,7 +80,11 @@ impl Sensitivity {
             text += &format!("\n{}", self.table());
         }
         for it in self.mishaps.iter().take(LISTED).filter(|_| self.failure.is_none()) {
-            let usual = if it.order == Order::USUAL { ", the usual one among them" } else { "" };
+            let usual = if it.order == Order::USUAL.to_string() {
+                ", the usual one among them"
+            } else {
+                ""
+            };
             text += &format!(
                 "\nin {}{usual}, {}\n  replay it with: {}\n",
                 counted(it.count as u64, "order"),
@@ -88,7 +92,7 @@ impl Sensitivity {
                 self.replay(&it.order)
             );
         }
-        if let Some((tie, order)) = &self.first {
+        if let Some(tie) = &self.first {
             let who = match &tie.steps[..] {
                 [a, b] => format!("between {a} and {b}"),
                 steps if steps.len() < tie.count => {
@@ -100,7 +104,7 @@ impl Sensitivity {
                 "\nthe first tie that matters is at time {time}, {who}\n  as a rule {} goes first; the outcome is another if {} does\n  replay that order with: {} --trace={time}..{time}\n  to settle the order, give one a priority; to share no draws, give each a stream of its own\n",
                 tie.usual,
                 tie.other,
-                self.replay(order),
+                self.replay(&tie.order),
                 time = tie.time,
             );
         }
@@ -115,16 +119,16 @@ impl Sensitivity {
                 "greatest": it.greatest,
                 "ever_missing": it.is_ever_missing,
                 "deviation": it.deviation,
-                "least_order": it.orders[0],
-                "greatest_order": it.orders[1],
+                "least_order": it.least_order,
+                "greatest_order": it.greatest_order,
             });
             (it.result.clone(), own)
         };
         let failures = self.mishaps.iter().map(
             |it| json!({ "error": it.what, "orders": it.count, "command": self.replay(&it.order) }),
         );
-        let first = self.first.as_ref().map(|(tie, order)| {
-            json!({ "time": tie.time, "count": tie.count, "steps": tie.steps, "usual": tie.usual, "other": tie.other, "command": self.replay(order) })
+        let first = self.first.as_ref().map(|tie| {
+            json!({ "time": tie.time, "count": tie.count, "steps": tie.steps, "usual": tie.usual, "other": tie.other, "command": self.replay(&tie.order) })
         });
         json!({
             "model": self.model,

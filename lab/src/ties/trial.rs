@@ -79,9 +79,12 @@ impl Ending {
         else {
             return a == b;
         };
-        (a - b).abs()
-            <= 1e-10 * a.abs().max(b.abs())
-                + 1e-12 * if self.time > 0.0 { self.time.min(1.0) } else { 1.0 }
+        let size = a.abs().max(b.abs());
+        // A time of day in Unix time has ten digits before its point, and a wait has only those behind.
+        let is_clock = (0.5..=1.0 + 1e-9).contains(&(size / self.time));
+        let of_clock = 16.0 * f64::EPSILON * self.time
+            + 1e-12 * if self.time > 0.0 { self.time.min(1.0) } else { 1.0 };
+        (a - b).abs() <= size * if is_clock { 1e-12 } else { 1e-10 } + of_clock
     }
 
     /// The results that `other` has changed, if both have results.
@@ -109,7 +112,11 @@ impl Ending {
                 "the run comes to a standstill, which may be a deadlock, with waits for {stuck}"
             )
         });
-        self.failure.clone().or(deadlock).or(standstill)
+        self.failure
+            .as_ref()
+            .map(|cause| format!("the run fails: {cause}"))
+            .or(deadlock)
+            .or(standstill)
     }
 
     pub(super) fn differs_from(&self, usual: &Self) -> bool {
