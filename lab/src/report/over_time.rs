@@ -8,7 +8,7 @@ use crate::curves::{Curve, Period};
 use crate::legend::{Legend, split_result, words};
 use crate::output::counted;
 use crate::study::Scenario;
-use crate::study::scenario::main_curves;
+use crate::study::scenario::{is_stock, main_curves};
 use chainsim_stats::Rounded;
 use indexmap::IndexSet;
 
@@ -221,9 +221,7 @@ impl Timeline<'_> {
             loads.iter().position(|it| name.strip_prefix(it.name) == Some(".mean_line"))
         };
         others.retain(|name| {
-            rest.contains(name)
-                || split_result(name).is_none_or(|it| it.1 == "mean_contents")
-                || rank(name).is_some_and(|it| it < 6)
+            rest.contains(name) || is_stock(name) || rank(name).is_some_and(|it| it < 6)
         });
         others.truncate(12);
         let basis = match over_time.runs {

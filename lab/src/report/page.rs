@@ -206,7 +206,11 @@ fn keyed_table(
     let heading = |(at, it): (usize, Html)| {
         html!("<th scope=\"col\"{}>{}</th>", (at < keys).then(|| html!(" class=\"key\"")), it)
     };
-    let headings = Html::from_iter(headings.into_iter().map(Into::into).enumerate().map(heading));
+    let headings = Vec::from_iter(headings.into_iter().map(Into::into).enumerate().map(heading));
+    // A few columns across the whole page would lie too far apart to read.
+    let width = (class != "words")
+        .then(|| html!(" style=\"max-width:{}rem\"", (13 * headings.len()).to_string()));
+    let headings = Html::from_iter(headings);
     let cell = |(at, cell): (usize, Html)| {
         if at < keys {
             html!("<th scope=\"row\">{}</th>", cell)
@@ -220,7 +224,7 @@ fn keyed_table(
     let rows = Some(Html::from_iter(rows.into_iter().map(row))).filter(|it| !it.is_empty());
     let whole = |rows| {
         html!(
-            "<div class=\"scroll\"><table class=\"{}\">\n<thead><tr>{}</tr></thead>\n{}</table></div>\n",
+            "<div class=\"scroll\"><table class=\"{}\"{}>\n<thead><tr>{}</tr></thead>\n{}</table></div>\n",
             class,
             headings,
             rows

@@ -81,7 +81,7 @@ fn curves(
         let points = Vec::from_iter(points.iter().map(|it| (it.0, it.1)));
         places.extend(points.iter().map(|it| it.0));
         heights.extend(ends.iter().flat_map(|it| [it.1.0, it.1.1]));
-        let marks = points.iter().copied().step_by(points.len().div_ceil(24).max(1)).collect();
+        let marks = points.iter().copied().step_by(points.len().div_ceil(40).max(1)).collect();
         layers.extend([
             Layer::Line(style, points),
             Layer::Whiskers(style, ends),

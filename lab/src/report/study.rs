@@ -78,21 +78,26 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
             )
         }
         _ => {
-            let rivals = means
-                .iter()
-                .map(|it| it.0)
-                .filter(|&at| at != low && is_clear(at, low, 1.0) == Some(false));
-            let rivals = match &Vec::from_iter(rivals)[..] {
-                [] => None,
-                [only] => Some(html!(
-                    " The lowest can’t be told from <em>{}</em>.",
-                    &scenarios[*only].title
-                )),
-                several => Some(html!(
-                    " The lowest can’t be told from {} others.",
-                    several.len().to_string()
-                )),
+            let rivals = |(which, own): (&str, usize)| {
+                let rivals = means
+                    .iter()
+                    .map(|it| it.0)
+                    .filter(|&at| at != own && is_clear(at, own, 1.0) == Some(false));
+                match &Vec::from_iter(rivals)[..] {
+                    [] => Html::default(),
+                    [only] => html!(
+                        " The {} can’t be told from <em>{}</em>.",
+                        which,
+                        &scenarios[*only].title
+                    ),
+                    several => html!(
+                        " The {} can’t be told from {} others.",
+                        which,
+                        several.len().to_string()
+                    ),
+                }
             };
+            let rivals = Html::from_iter([("lowest", low), ("highest", high)].map(rivals));
             html!("{}: lowest at {}, and highest at {}.{}", label, told(low), told(high), rivals)
         }
     })

@@ -10,7 +10,7 @@ use crate::output::{counted, progress, tell};
 use crate::program::Program;
 use crate::study::design::FRESH;
 use crate::study::{
-    Arrangements, Conductor, Design, Ledger, Maker, REFUSED, Shard, Verdict, uptake,
+    Arrangements, Conductor, Design, Finished, Ledger, Maker, REFUSED, Shard, Verdict, uptake,
 };
 use crate::targets::{self, Kind};
 use indexmap::IndexSet;
@@ -22,6 +22,11 @@ use std::time::{Duration, Instant};
 
 /// The least runs that confirm a winner, where the budget has them.
 const CONFIRMING: u64 = 100;
+/// So many, where runs differ but a measure never has. It may be of something rare.
+const CONFIRMING_A_CONSTANT: u64 = 500;
+
+/// The evidence that a rival is better, from which on it takes the place of a confirmed winner.
+const OVERTAKEN: f64 = 0.3;
 
 /// A setting is barred if a result has no two values in so many runs.
 const SILENT: u64 = 20;
@@ -57,6 +62,8 @@ pub(super) struct Course<'a> {
     attempts: Vec<usize>,
     pub(super) is_interrupted: bool,
     has_names: bool,
+    /// Two runs of one setting have differed.
+    is_random: bool,
     told_at: Option<Instant>,
 }
 
@@ -119,6 +126,14 @@ impl Course<'_> {
             return Ok(None);
         };
         self.runs += runs.len() as u64;
+        let sound = Vec::from_iter(
+            runs.iter().zip(&verdicts).filter_map(|(run, it)| Some((run.0, it.as_ref().ok()?))),
+        );
+        let differ = |[(one, a), (other, b)]: &[(usize, &Finished); 2]| {
+            one == other
+                && (a.fingerprint != b.fingerprint || a.standing.results != b.standing.results)
+        };
+        self.is_random |= sound.array_windows().any(differ);
         let results =
             verdicts.iter().flat_map(|it| it.as_ref()).flat_map(|run| run.standing.results.iter());
         let known = IndexSet::from_iter(results.take_while(|_| !self.has_names).map(|it| it.0));
@@ -190,8 +205,13 @@ impl Course<'_> {
     fn confirm(&mut self, conductor: &Conductor<'_>, at: usize) -> Fallible {
         // Some are kept back, as another may have to take its place.
         let most = (self.problem.budget - self.runs) * 3 / 4;
+        let least = if self.is_random && self.race.has_a_constant() {
+            CONFIRMING_A_CONSTANT
+        } else {
+            CONFIRMING
+        };
         let count = if self.race.is_sure(at) {
-            self.race.entries[at].runs.max(CONFIRMING).min(most)
+            self.race.entries[at].runs.max(least).min(most)
         } else {
             most
         };
@@ -225,8 +245,9 @@ impl Course<'_> {
             return false;
         };
         let leader = self.race.leader();
-        let is_overtaken = leader != Some(at)
-            && (self.problem.is_exact || self.race.ranks(leader)[at] == Rank::Behind);
+        let is_overtaken = leader.is_some_and(|it| {
+            it != at && self.race.lag(at, it).map_or(!self.race.is_sure(at), |lag| lag >= OVERTAKEN)
+        });
         let has_room = self.problem.budget - self.runs >= CONFIRMING / 5;
         let is_feasible = !self.race.entries[at].is_barred && self.race.slack(at) >= 0.0;
         is_feasible
@@ -322,6 +343,7 @@ pub(crate) fn conduct<C>(
         attempts: Vec::new(),
         is_interrupted: false,
         has_names: false,
+        is_random: false,
         told_at: is_shown.then(Instant::now),
     };
     let conductor = Conductor::new(&experiments, ledger, u64::MAX, with);

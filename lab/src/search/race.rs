@@ -130,6 +130,11 @@ impl Race {
             || (runs >= FOR_AN_INTERVAL && slack >= 2.0 && slack.is_finite())
     }
 
+    /// Whether some measure that needs runs has been the same in all runs of each setting.
+    pub(super) fn has_a_constant(&self) -> bool {
+        self.steps[usize::from(self.entries.iter().all(|it| it.cost.is_some()))..].contains(&0.0)
+    }
+
     fn alive(&self) -> impl Iterator<Item = usize> {
         (0..self.entries.len()).filter(|&at| !self.entries[at].is_barred)
     }
@@ -193,7 +198,7 @@ impl Race {
     }
 
     /// The evidence that a setting is worse than the `leader`. `None` if it is just as good.
-    fn lag(&self, at: usize, leader: usize) -> Option<f64> {
+    pub(super) fn lag(&self, at: usize, leader: usize) -> Option<f64> {
         let (own, best) = (&self.entries[at], &self.entries[leader]);
         if let Some((own, best)) = own.cost.zip(best.cost) {
             return Some(gap(own, best)).filter(|&it| it != 0.0).map(|it| it * f64::INFINITY);

@@ -207,6 +207,11 @@ pub(crate) fn crowded(scenarios: &[Scenario]) -> Option<&str> {
     lines.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0)
 }
 
+/// Whether a result is the model's own, or what a store holds. Its room says just the opposite.
+pub(crate) fn is_stock(name: &str) -> bool {
+    split_result(name).is_none_or(|it| it.1 == "mean_contents" && !it.0.ends_with(".room"))
+}
+
 /// The curves that a reader sees first: the line, the wait and the utilisation of the crowded resource,
 /// and those of the `main` results. Others take the place of those that never move.
 pub(crate) fn main_curves(scenarios: &[Scenario], main: &[&str]) -> Vec<String> {
@@ -224,7 +229,6 @@ pub(crate) fn main_curves(scenarios: &[Scenario], main: &[&str]) -> Vec<String> 
     let mut names = Vec::from_iter(wanted.into_iter().filter(moves));
     let others =
         scenarios.iter().find_map(|it| it.over_time.as_ref()).into_iter().flat_map(|it| &it.curves);
-    let is_stock = |name: &String| split_result(name).is_none_or(|it| it.1 == "mean_contents");
     let (stocks, rest): (Vec<&String>, Vec<&String>) =
         others.map(|it| it.0).filter(|it| !names.contains(it)).partition(|it| is_stock(it));
     let room = if names.len() < 3 { 4 - names.len() } else { 0 };
