@@ -52,6 +52,19 @@ impl Caption {
         if self.is_share { 100.0 } else { 1.0 }
     }
 
+    /// The label within a sentence: "mean wait at desk" for "desk: mean wait".
+    pub(crate) fn phrase(&self) -> String {
+        match self.label.rsplit_once(": ") {
+            Some((resource, "utilisation")) => format!("utilisation of {resource}"),
+            Some((resource, what))
+                if ["mean ", "wait, ", "time "].iter().any(|it| what.starts_with(it)) =>
+            {
+                format!("{what} at {resource}")
+            }
+            _ => self.label.clone(),
+        }
+    }
+
     /// The label with the unit, as for an axis or a column.
     pub(crate) fn heading(&self) -> String {
         if self.unit.is_empty() {

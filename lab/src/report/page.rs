@@ -226,6 +226,7 @@ fn keyed_table(
         html!(
             "<div class=\"scroll\"><table class=\"{}\"{}>\n<thead><tr>{}</tr></thead>\n{}</table></div>\n",
             class,
+            width,
             headings,
             rows
         )

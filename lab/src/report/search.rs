@@ -37,11 +37,11 @@ fn question_of(decision: &Decision) -> String {
     let (problem, design) = (&decision.problem, &decision.design);
     let (extreme, objective) = (
         if problem.is_maximum { "highest" } else { "lowest" },
-        problem.objective.caption(&design.legend).label,
+        problem.objective.caption(&design.legend).phrase(),
     );
     let told = |limit: &Limit| {
         let caption = limit.measure.caption(&design.legend);
-        format!("“{}” {}", caption.label, bound(limit, &caption))
+        format!("“{}” {}", caption.phrase(), bound(limit, &caption))
     };
     let limits = and(problem.limits.iter().chain(&problem.rules).map(told));
     let limits = if limits.is_empty() { limits } else { format!(", with {limits}") };
@@ -75,7 +75,7 @@ fn limits_met(decision: &Decision, candidate: &Candidate) -> Vec<Html> {
         let caption = limit.measure.caption(&decision.design.legend);
         html!(
             "{}: <strong>{}</strong> (limit: {})",
-            capital(&caption.label),
+            capital(&caption.phrase()),
             caption.show(estimate),
             bound(limit, &caption)
         )
@@ -109,7 +109,7 @@ fn answer(decision: &Decision) -> Html {
     let objective = (!is_searched).then(|| {
         html!(
             "{}: <strong>{}</strong>{}",
-            capital(&caption.label),
+            capital(&caption.phrase()),
             caption.show(best.objective),
             formula
         )
@@ -239,7 +239,7 @@ fn scatter(
     let remark = (!beyond.is_empty())
         .then(|| format!("Above the chart: {}.", counted(beyond.len() as u64, "more setting")));
     Some(Chart { x, y, layers }.figure(
-        &format!("{} against {}", capital(&upright.label), level.label),
+        &format!("{} against {}", capital(&upright.phrase()), level.phrase()),
         &legend,
         remark,
     ))

@@ -75,9 +75,19 @@ fn curves(
             ))
         };
         let points = Vec::from_iter(scenarios.iter().filter_map(point));
-        let ends = Vec::from_iter(
-            points.iter().map(|&(x, mean, half)| (x, ((mean - half).max(floor), mean + half))),
-        );
+        let ends = Vec::from_iter(points.iter().map(|&(x, mean, half)| {
+            (
+                x,
+                (
+                    (mean - half).max(floor),
+                    (mean + half).min(if caption.is_share {
+                        mean.max(100.0)
+                    } else {
+                        f64::INFINITY
+                    }),
+                ),
+            )
+        }));
         let points = Vec::from_iter(points.iter().map(|it| (it.0, it.1)));
         places.extend(points.iter().map(|it| it.0));
         heights.extend(ends.iter().flat_map(|it| [it.1.0, it.1.1]));
@@ -105,7 +115,7 @@ fn curves(
     let described = Vec::from_iter(series.iter().map(curve)).join("; ");
     Some(Chart { x, y, layers }.described(
         described.trim_end(),
-        &format!("{}, by {}", capital(&caption.label), words(axis)),
+        &format!("{}, by {}", capital(&caption.phrase()), words(axis)),
         &legend,
         None,
     ))

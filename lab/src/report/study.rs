@@ -32,7 +32,7 @@ pub(super) fn statement(
         Some((legend.caption(name), scenario.estimate(name).filter(|it| it.mean.is_some())?))
     });
     known.map_or(html!("There are no results."), |(caption, it)| {
-        html!("{}: <strong>{}</strong>", capital(&caption.label), caption.show(it))
+        html!("{}: <strong>{}</strong>", capital(&caption.phrase()), caption.show(it))
     })
 }
 
@@ -52,7 +52,7 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
         let difference = scenarios[a].tidied(name, findings.analysis().difference(a, b, name));
         difference.mean.zip(difference.half_width).map(|(mean, half)| mean.abs() > widths * half)
     };
-    let (label, value) = (capital(&caption.label), |at: usize| {
+    let (label, value) = (capital(&caption.phrase()), |at: usize| {
         scenarios[at].estimate(name).map(|it| caption.show(it))
     });
     let told =
