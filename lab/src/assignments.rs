@@ -1,4 +1,4 @@
-//! The values that the user gives parameters: in a file, in named scenarios, with `--set`, and as ranges.
+//! The values that the user gives parameters: in a file, in named scenarios, and with `--set` or `--sweep`.
 
 use crate::failure::{Fallible, bad_file, unknown, usage};
 use crate::options::Setup;
@@ -18,38 +18,6 @@ pub(crate) type Scenarios = IndexMap<String, Assignments>;
 pub(crate) fn split_assignment(text: &str) -> Fallible<(&str, &str)> {
     let parts = text.split_once('=').map(|(name, value)| (name.trim(), value));
     parts.map_or_else(|| usage(format!("{text:?} must have the form NAME=VALUE")), Ok)
-}
-
-/// The numbers of `LOW..HIGH` or `LOW..HIGH:STEP`, with both ends, unless they are more than `most`.
-pub(crate) fn expand_range(text: &str, most: usize) -> Result<Vec<String>, String> {
-    let text = text.trim();
-    let (range, step) = text.split_once(':').map_or((text, None), |it| (it.0, Some(it.1)));
-    let number =
-        |text: &str| text.trim().replace('_', "").parse::<f64>().ok().filter(|it| it.abs() < 9e15);
-    let ends =
-        range.split_once("..=").or(range.split_once("..")).filter(|_| !range.contains("..."));
-    let Some(((low, high), size)) =
-        ends.and_then(|it| number(it.0).zip(number(it.1))).zip(step.map_or(Some(1.0), number))
-    else {
-        return Err(format!("{text:?} must be a range such as 2..6, or with a step 0.5..0.9:0.1"));
-    };
-    if high < low || size <= 0.0 {
-        return Err(format!("the range {text} must go upwards, with a step above 0"));
-    } else if step.is_none() && (low.fract() != 0.0 || high.fract() != 0.0) {
-        return Err(format!("the range {text} needs a step, as in {text}:0.1"));
-    }
-    let count = ((high - low) / size + 1e-9).floor() + 1.0;
-    if count > most as f64 {
-        return Err(format!(
-            "the range {text} is too large: it has {count:.0} values, and may have at most {most}"
-        ));
-    }
-    // Steps of a tenth must give 0.3, not its neighbour.
-    let places = |it: f64| it.to_string().split_once('.').map_or(0, |it| it.1.len());
-    let places = places(low).max(places(size));
-    Ok((0..count as usize)
-        .map(|at| format!("{:.places$}", (low + at as f64 * size) + 0.0))
-        .collect())
 }
 
 fn assignments_of(table: &toml::Table) -> Result<Assignments, String> {
@@ -221,32 +189,6 @@ impl Setup {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_range_has_both_ends_and_round_steps() {
-        let values = |text| expand_range(text, 10).map(|it| it.join(" "));
-        for (text, expected) in [
-            ("2..6", "2 3 4 5 6"),
-            (" 2 ..= 3", "2 3"),
-            ("-1..1", "-1 0 1"),
-            ("4..4", "4"),
-            ("0.1..0.4:0.1", "0.1 0.2 0.3 0.4"),
-            ("10..35:10", "10 20 30"),
-        ] {
-            assert_eq!(values(text).as_deref(), Ok(expected));
-        }
-        for (text, cause) in [
-            ("6..2", "upwards"),
-            ("1..2:0", "upwards"),
-            ("0.5..2", "needs a step"),
-            ("1..", "such as"),
-            ("1...5", "such as"),
-            ("0..1e15", "too large"),
-            ("1..inf", "such as"),
-        ] {
-            assert!(values(text).unwrap_err().contains(cause), "{text}");
-        }
-    }
 
     #[test]
     fn scenarios_keep_the_order_of_the_file_however_they_are_written() {

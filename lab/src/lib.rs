@@ -2,6 +2,7 @@
 //! reports and the console.
 
 mod assignments;
+mod caption;
 mod caveats;
 mod checkpoint;
 mod cli;
@@ -30,6 +31,7 @@ mod session;
 mod signals;
 mod stored;
 mod study;
+mod sweeps;
 mod targets;
 mod text_table;
 mod ties;

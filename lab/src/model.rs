@@ -1,8 +1,9 @@
 //! A model as the command line knows it.
 
+use crate::caption::Caption;
 use crate::erased::{Erased, Run, Save};
 use crate::failure::{BadInput, Failure, Fallible, unknown};
-use crate::legend::{Caption, Legend};
+use crate::legend::Legend;
 use crate::parameter::{Parameter, Values};
 use crate::parameters::Parameters;
 use chainsim_sim::{CheckpointError, Events, Sim, World};

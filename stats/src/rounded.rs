@@ -4,6 +4,7 @@ use std::fmt;
 
 /// Shows six significant digits, and all before the point. Very large and small numbers get an exponent.
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub struct Rounded(pub f64);
 
 impl Rounded {

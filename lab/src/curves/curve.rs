@@ -2,7 +2,8 @@
 
 use super::settling::{Settling, judge};
 use super::track::{Slot, Slots, Track};
-use crate::legend::{Caption, Legend, words};
+use crate::caption::Caption;
+use crate::legend::{Legend, words};
 use chainsim_sim::collected::Gauge;
 use chainsim_stats::{Estimate, Rounded};
 use indexmap::IndexMap;

@@ -1,6 +1,6 @@
 //! Studies, searches and the check of ties as calls, for a program that goes on with the answer.
 //!
-//! Each begins at a [`Model`](crate::Model), takes the options of its command, and gives the same
+//! Each begins at a [`Model`](crate::Model), takes the main options of its command, and gives the same
 //! results. None writes to standard output, or catches a signal. Warnings go to standard error.
 
 mod error;

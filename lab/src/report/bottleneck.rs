@@ -3,8 +3,9 @@
 use super::html::{Html, html};
 use super::page::{aside, bar, capital, folded, number, paragraph, section, table, table_of_parts};
 use super::side_by_side::split;
+use crate::caption::Caption;
 use crate::curves::{Curve, Period};
-use crate::legend::{Caption, Legend, words};
+use crate::legend::{Legend, words};
 use crate::study::Scenario;
 use crate::study::scenario::Load;
 

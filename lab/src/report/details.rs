@@ -4,7 +4,7 @@ use super::axis::{Axis, Ticks};
 use super::chart::{Chart, Layer};
 use super::html::{Html, html};
 use super::page::{aside, capital, folded, table};
-use crate::legend::Caption;
+use crate::caption::Caption;
 use crate::study::Scenario;
 use crate::study::scenario::all_names;
 use chainsim_selector::Explanation;

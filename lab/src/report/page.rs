@@ -1,9 +1,10 @@
 //! The frame that all pages share, and the plain parts within it.
 
 use super::html::{Html, html};
+use crate::caption::Caption;
 use crate::caveats::Caveats;
 use crate::failure::{Fallible, unwritten};
-use crate::legend::{Caption, Legend};
+use crate::legend::Legend;
 use crate::options::PageOptions;
 use crate::output::tell;
 use crate::parameter::Values;

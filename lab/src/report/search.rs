@@ -10,7 +10,8 @@ use super::page::{
 };
 use super::study::{INTERVALS, and, facts, spread};
 use super::{bottleneck, details};
-use crate::legend::{Caption, Legend, in_words, words};
+use crate::caption::Caption;
+use crate::legend::{Legend, in_words, words};
 use crate::output::counted;
 use crate::search::{Candidate, Decision, Limit, Rank};
 use crate::study::scenario::{all_names, crowded};

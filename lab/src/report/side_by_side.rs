@@ -4,7 +4,8 @@ use super::axis::Axis;
 use super::chart::{Chart, Layer, STYLES};
 use super::html::{Html, html};
 use super::page::{aside, bar, capital, folded, grid, number, section, table_of_parts};
-use crate::legend::{Caption, words};
+use crate::caption::Caption;
+use crate::legend::words;
 use crate::study::{Findings, Scenario};
 use indexmap::{IndexMap, IndexSet};
 

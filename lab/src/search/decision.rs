@@ -1,6 +1,6 @@
 //! What a search has decided.
 
-use super::conduct::{Confirmed, Course};
+use super::course::{Confirmed, Course};
 use super::evidence::Sample;
 use super::problem::{Limit, Problem};
 use super::race::{RUNNERS_UP, Rank};

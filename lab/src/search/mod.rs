@@ -1,6 +1,7 @@
 //! The search for the best setting of some parameters.
 
 mod conduct;
+mod course;
 mod decision;
 mod evidence;
 mod expression;

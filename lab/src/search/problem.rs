@@ -3,14 +3,16 @@
 use super::evidence::Bound;
 use super::expression::{self, Linear};
 use crate::assignments::split_assignment;
+use crate::caption::Caption;
 use crate::experiment::Experiment;
 use crate::failure::{Failure, Fallible, unknown, usage};
-use crate::legend::{Caption, Legend};
+use crate::legend::Legend;
 use crate::options::SearchOptions;
 use crate::parameter::{Value, Values};
 use crate::program::Program;
 use crate::study::Design;
-use crate::study::design::{MAX_RUNS, MAX_SETTINGS, combinations, crossed, expand};
+use crate::study::design::{MAX_RUNS, MAX_SETTINGS};
+use crate::sweeps::{combinations, crossed, expand};
 use indexmap::IndexSet;
 
 const LEAST_BUDGET: u64 = 10;

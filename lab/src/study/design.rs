@@ -1,13 +1,13 @@
 //! What a study runs.
 
-use crate::assignments::{Assignments, expand_range};
 use crate::curves::Grid;
 use crate::experiment::{Experiment, Source, frame_words};
 use crate::failure::{Failure, Fallible, usage};
 use crate::legend::{Legend, in_words};
 use crate::options::{Periods, ReplicateOptions, Setup};
-use crate::parameter::{Value, Values};
+use crate::parameter::Values;
 use crate::program::{Program, command_line};
+use crate::sweeps::{combinations, crossed, expand};
 use crate::{Model, stored};
 use chainsim_stats::Seed;
 use indexmap::IndexSet;
@@ -61,42 +61,6 @@ impl Periods {
             _ => Err(refusal),
         })
     }
-}
-
-/// Replaces each range in `assignments` with its values.
-pub(crate) fn expand(model: &Model, assignments: &mut Assignments, most: usize) -> Fallible {
-    for (name, texts) in assignments {
-        let is_word = matches!(model.find(name).map_err(Failure::Usage)?.default, Value::Choice(_));
-        if !is_word && texts.concat().trim().is_empty() {
-            return usage(format!("{name} is given no values"));
-        }
-        for text in std::mem::take(texts) {
-            if is_word || !text.contains("..") {
-                texts.push(text);
-            } else if texts.len() <= most {
-                texts.extend(
-                    expand_range(&text, most)
-                        .map_err(|cause| Failure::Usage(format!("{name}: {cause}")))?,
-                );
-            }
-        }
-    }
-    Ok(())
-}
-
-/// How many combinations the lists in `assignments` have.
-pub(crate) fn combinations(assignments: &Assignments) -> f64 {
-    assignments.values().map(|texts| texts.len() as f64).product()
-}
-
-/// Each of those, with the last list changing fastest.
-pub(crate) fn crossed(assignments: &Assignments) -> Vec<Assignments> {
-    assignments.iter().fold(vec![Assignments::new()], |bases, (name, texts)| {
-        let with = |base: &Assignments, text: &String| {
-            base.clone().into_iter().chain([(name.clone(), vec![text.clone()])]).collect()
-        };
-        bases.iter().flat_map(|base| texts.iter().map(|text| with(base, text))).collect()
-    })
 }
 
 impl Design {

@@ -9,6 +9,7 @@ use chainsim_stats::{Summary, TimeSummary};
 
 /// What is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[doc(hidden)]
 pub enum Gauge {
     /// The observations of a tally.
     Tally,
@@ -30,6 +31,7 @@ pub enum Gauge {
 
 /// What one collector has so far. Its mean is `sum / weight`.
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub struct Reading<'a> {
     /// Of which kind it is.
     pub gauge: Gauge,

@@ -14,6 +14,7 @@ const LISTED: usize = 5;
 
 /// Those who still wait at one resource.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(hidden)]
 pub struct Backlog {
     /// The resource's name.
     pub resource: String,
@@ -25,6 +26,7 @@ pub struct Backlog {
 
 /// What a run has left undone.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[doc(hidden)]
 pub struct Remains {
     /// It has ended within its warm-up.
     pub is_cold: bool,

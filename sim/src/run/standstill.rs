@@ -17,6 +17,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The names of the resources at which a run has got stuck.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[doc(hidden)]
 pub struct Standstill {
     /// Those in a deadlock.
     pub deadlock: Vec<String>,

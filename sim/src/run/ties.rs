@@ -18,6 +18,7 @@ use std::fmt::{self, Debug};
 const CROWD: usize = 16;
 
 /// Two or more steps, of which any could come next.
+#[doc(hidden)]
 pub struct Tie<'a> {
     /// Their instant.
     pub time: f64,

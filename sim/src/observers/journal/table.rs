@@ -8,6 +8,7 @@ use std::io::{self, Write};
 
 /// What the rows of one run have beside their entries.
 #[derive(Clone, Debug, Default)]
+#[doc(hidden)]
 pub struct Layout {
     /// The value of the first column.
     pub replication: u64,
