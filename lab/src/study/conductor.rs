@@ -28,6 +28,9 @@ const PROBES: u64 = 32;
 /// How the failure of a run in a search begins, if `build` has refused its setting.
 pub(crate) const REFUSED: &str = "the model refuses it: ";
 
+/// In events.
+const SHORT_PERIOD: u64 = 500;
+
 /// How long runs get to notice a signal.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -144,11 +147,15 @@ impl<'a> Conductor<'a> {
             .grid
             .filter(|_| self.with.keeps_curves && self.design.is_tracked(replication));
         let mut sampler = grid.map(|grid| experiment.sampler(grid, &*run));
-        let piece = |run: &mut dyn Run, until| run.advance_within(until, GLANCE);
+        // Most periods are short, and not worth the feeling for the time that `advance_within` begins with.
+        let piece = |run: &mut dyn Run, until| match run.advance(until, SHORT_PERIOD)? {
+            Stop::Count => run.advance_within(until, GLANCE),
+            stop => Ok(stop),
+        };
         let stop = loop {
             let stop = match &mut sampler {
                 Some(sampler) => sampler.advance(&mut *run, GLANCE, piece),
-                None => piece(&mut *run, experiment.until),
+                None => run.advance_within(experiment.until, GLANCE),
             };
             match stop? {
                 Stop::Budget if self.is_interrupted() => return Ok(None),
