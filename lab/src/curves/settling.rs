@@ -1,6 +1,6 @@
 //! Whether the curves of a scenario settle, and when.
 //!
-//! The warm-up is MSER's cut (White, 1997) of the mean curve over the runs, as in Welch's method. Noise
+//! The warm-up is MSER's cut of the mean curve over the runs, as in Welch's method. Noise
 //! alone gives such a cut too, so it is drawn back to where the runs show that the start really differs.
 
 use super::curve::Sheet;

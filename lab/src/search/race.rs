@@ -1,9 +1,8 @@
 //! Which settings get the next runs, and what the runs have shown. It knows nothing of models.
 //!
-//! This is the selection of the best feasible system (Andradóttir and Kim, 2010), run as a race with
-//! confidence bounds (Maron and Moore, 1997). The *leader* is the best of those that seem feasible. Any
-//! other is out while it is shown to be infeasible or worse. As in the sequential allocation of Lee et
-//! al. (2012), each round goes to the decisions with the least evidence. All settings have the same
+//! This is the selection of the best feasible system, run as a race; `docs/search.md` has the sources. The
+//! *leader* is the best of those that seem feasible. Any other is out while it is shown to be infeasible
+//! or worse, and each round goes to the decisions with the least evidence. All settings have the same
 //! replications, so they are compared run by run.
 
 use super::evidence::{Bound, Sample, gap};
