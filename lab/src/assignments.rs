@@ -162,8 +162,8 @@ impl Setup {
         Ok(named.into_iter().map(whole).collect())
     }
 
-    /// The name and the values of the only scenario that is asked for.
-    pub(crate) fn only_scenario(&self) -> Fallible<(String, Assignments)> {
+    /// The values of the only scenario that is asked for.
+    pub(crate) fn assignments(&self) -> Fallible<Assignments> {
         let mut scenarios = self.scenarios(&[])?;
         if scenarios.len() > 1 {
             let names = crate::caveats::listed(scenarios.keys().map(|name| format!("{name:?}")));
@@ -171,11 +171,7 @@ impl Setup {
                 "only `replicate` takes several scenarios; pick one of {names} with `--scenario NAME`"
             ));
         }
-        Ok(scenarios.pop().unwrap_or_default())
-    }
-
-    pub(crate) fn assignments(&self) -> Fallible<Assignments> {
-        Ok(self.only_scenario()?.1)
+        Ok(scenarios.pop().unwrap_or_default().1)
     }
 
     /// The options that give these values again.

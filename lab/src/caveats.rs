@@ -26,6 +26,15 @@ pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     }
 }
 
+/// What is the same in the messages of one fault at other times, or for other numbers.
+pub(crate) fn kind_of(message: &str) -> String {
+    message
+        .lines()
+        .next()
+        .unwrap_or_default()
+        .replace(|it: char| it.is_ascii_digit() || it == '.', "")
+}
+
 impl Caveats {
     pub(crate) fn of_run(outcome: &Outcome, remains: &Remains, statistics: &Statistics) -> Self {
         let Remains { backlogs, standstill, is_cold, .. } = remains;

@@ -128,6 +128,22 @@ fn an_overload_never_settles_and_a_rush_hour_varies() {
 }
 
 #[test]
+fn in_runs_without_chance_a_burst_is_no_trend() {
+    let settling = |levels: [f64; 8]| {
+        let model = Model::new("levels", "", move |_| {
+            let level = Watched::new("level", 0.0);
+            (0..)
+                .zip(levels)
+                .for_each(|(time, it)| _ = at(time.into(), async move { level.set(it) }));
+            Ok(())
+        });
+        only(model.study(5).until(8.0).period(0.5)).settling().clone()
+    };
+    assert!(matches!(settling([1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]), Settling::Never(_)));
+    assert!(matches!(settling([1.0, 1.0, 3.0, 1.0, 4.0, 1.0, 2.0, 30.0]), Settling::Varies(_)));
+}
+
+#[test]
 fn curves_change_no_result_and_are_the_same_from_shards_and_checkpoints() {
     let desk = Desk::new();
     let study = "replicate mm1 --set style=customers --set customers=60 --sweep service_rate=1,2 --antithetic --replications";

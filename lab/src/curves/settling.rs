@@ -47,7 +47,14 @@ fn drifts(sheet: &Sheet, count: usize) -> bool {
     // The hump of a day can lie late in it, so the very end must not have turned.
     let has_turned =
         change(sheet, quarter(3), count - 1..count, 1.0, 0.0).is_some_and(|it| it * late < 0.0);
-    late / long >= 0.3 && !has_turned
+    // Where all runs are one and the same, as from a log, a late burst would pass for a trend.
+    let eighth = |number: usize| count * number / 8..count * (number + 1) / 8;
+    let is_lone_setback = |number| {
+        sheet
+            .compare(eighth(number), eighth(number + 1))
+            .is_some_and(|(a, b, half)| half <= 1e-6 * a.abs() && (b - a) * late < 0.0)
+    };
+    late / long >= 0.3 && !has_turned && !(2..7).any(is_lone_setback)
 }
 
 /// A line at full load grows by a third from the second quarter to the last, and that could hide here.

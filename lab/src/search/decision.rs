@@ -129,7 +129,11 @@ impl Course<'_> {
             estimate
         };
         let mut values = self.design.scenarios[scenario].clone();
-        let exact = self.problem.objective.exact(&values).map(|it| Estimate::of([it; 2]));
+        let exact = self.problem.objective.exact(&values).map(|it| {
+            let mut estimate = Estimate::of([it]);
+            (estimate.half_width, estimate.count) = (Some(0.0), runs);
+            estimate
+        });
         values.retain(|name, _| self.design.swept.contains(name));
         let command = |replication| self.design.command(program, scenario, replication);
         Candidate {

@@ -1,7 +1,7 @@
 //! A decision in words, as text and as JSON. None holds a timing, so each is the same on any machine.
 
 use super::{Candidate, Decision, Limit, Rank};
-use crate::caveats::listed;
+use crate::caveats::{kind_of, listed};
 use crate::output::counted;
 use crate::parameter::values_to_json;
 use crate::text_table::TextTable;
@@ -192,10 +192,10 @@ impl Decision {
                 findings.of_one(&findings.scenarios[0])
             );
         }
-        let mut kinds: IndexMap<&str, (Vec<String>, &str, &str)> = IndexMap::new();
+        let mut kinds: IndexMap<String, (Vec<String>, &str, &str)> = IndexMap::new();
         for (it, cause, command) in self.flawed() {
             kinds
-                .entry(cause.lines().next().unwrap_or_default())
+                .entry(kind_of(cause))
                 .or_insert((Vec::new(), cause, command))
                 .0
                 .push(it.bracketed());

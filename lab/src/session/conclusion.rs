@@ -20,7 +20,7 @@ use serde_json::json;
 
 impl Session<'_> {
     /// That which makes the run again.
-    pub(super) fn command(&self) -> String {
+    fn command(&self) -> String {
         let (RunOptions { setup, order, resume, fork, periods, .. }, seed) =
             (self.options, self.run.seed());
         let mut words =
@@ -86,7 +86,9 @@ impl Session<'_> {
         let (events, seed) = (counted(events, "event"), self.run.seed());
         let track = self.sampler.take().and_then(|sampler| sampler.finish(&*self.run));
         let reported = self.options.page.write(|question| {
-            let (label, command) = self.repetition.clone();
+            let label = self.options.setup.scenario.concat();
+            // What was done at a console cannot be repeated by a command.
+            let command = (!self.options.console).then(|| self.command());
             let facts = [
                 ("Seed", seed.to_string().replace("seed ", "")),
                 (

@@ -39,8 +39,6 @@ pub(crate) struct Session<'a> {
     unmade_picks: Rc<Cell<usize>>,
     /// Reads the curves for a report, if there is one and no console moves the run.
     sampler: Option<Sampler>,
-    /// The name of its scenario, and the command that repeats it.
-    repetition: (String, Option<String>),
     /// The time spent simulating.
     pub(crate) elapsed: Duration,
 }
@@ -95,7 +93,6 @@ impl<'a> Session<'a> {
             has_traced: Rc::default(),
             unmade_picks: Rc::default(),
             sampler: None,
-            repetition: Default::default(),
         };
         if is_resumed {
             session.reconcile()?;
@@ -113,7 +110,6 @@ impl<'a> Session<'a> {
             let (until, warm_up) = (session.until(), session.head.warm_up);
             let grid = options.periods.grid(model, until)?;
             session.sampler = Some(Sampler::new(grid, &*session.run, start, until, warm_up));
-            session.repetition = (options.setup.only_scenario()?.0, Some(session.command()));
         }
         if let Some(window) = options.window() {
             let has_told = session.has_traced.clone();

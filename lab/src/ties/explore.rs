@@ -3,6 +3,7 @@
 use super::blame::{Inquiry, Tie};
 use super::order::Order;
 use super::trial::{Ending, Subject};
+use crate::caveats::kind_of;
 use crate::failure::{Failure, Fallible, usage};
 use crate::options::TiesOptions;
 use crate::output::progress;
@@ -218,13 +219,10 @@ fn mishaps(trials: &[Trial]) -> Vec<Mishap> {
     let mut kinds: IndexMap<String, Mishap> = IndexMap::new();
     for Trial { order, ending, .. } in trials {
         let Some(what) = ending.mishap(&trials[0].ending) else { continue };
-        // The same rule may break at other times, and for other entities.
-        let kind = what
-            .lines()
-            .next()
-            .unwrap_or_default()
-            .replace(|it: char| it.is_ascii_digit() || it == '.', "");
-        kinds.entry(kind).or_insert(Mishap { what, count: 0, order: order.to_string() }).count += 1;
+        kinds
+            .entry(kind_of(&what))
+            .or_insert(Mishap { what, count: 0, order: order.to_string() })
+            .count += 1;
     }
     kinds.into_values().collect()
 }
