@@ -80,5 +80,5 @@ fn a_weekend_dilutes_no_rate_and_the_hours_are_those_of_the_day() {
         assert_eq!((in_an_hour[9], in_an_hour[10], in_an_hour.iter().sum()), (1.5, 0.5, 2.0));
         Ok(())
     });
-    model.input("").study(1).input(folder.path().join("log"), &[]).run().unwrap();
+    model.input("").study(1).input(folder.path().join("log")).run().unwrap();
 }

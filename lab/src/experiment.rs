@@ -33,7 +33,8 @@ impl Source {
     pub(crate) fn read(&self, path: Option<&Path>) -> Fallible<Arc<Input>> {
         let path = path.unwrap_or(Path::new(&self.path));
         // A pipe or a terminal would wait for ever.
-        let conventions = Conventions::from_words(&self.signature.1).filter(|_| path.is_file());
+        let conventions =
+            Conventions::from_words(&self.signature.1).ok().filter(|_| path.is_file());
         let input =
             read_input(path, conventions.ok_or_else(|| bad_file(path, "it is not there"))?)?;
         if input.signature() == self.signature {

@@ -26,7 +26,7 @@ pub trait Keyed {
     /// differ only in its lowest 32 bits are likely to arrive in order.
     #[doc(hidden)]
     #[inline]
-    fn key(&self) -> u128 {
+    fn sort_bits(&self) -> u128 {
         // Adding zero merges the two zeros.
         let bits = (self.place() + 0.0).to_bits();
         u128::from(bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)) << 64 | 1

@@ -32,7 +32,7 @@ impl Traits {
     }
 }
 
-/// A hash of a delay and of the priority in a [`key`](crate::Keyed::key). It is never 0. The delay
+/// A hash of a delay and of the priority in a [key](crate::Keyed::sort_bits). It is never 0. The delay
 /// is rounded to 20 bits, which hides the error of the subtraction that gave it.
 #[inline(always)]
 pub fn delay_kind(delay: f64, key: u128) -> u32 {

@@ -28,7 +28,7 @@ impl Key {
         Self { place: item.place(), sketch: item.sketch() }
     }
 
-    /// As [`Keyed::key`] is for an event. It misorders negative places.
+    /// As [`Keyed::sort_bits`] is for an event. It misorders negative places.
     #[inline(always)]
     pub(crate) fn bits(self) -> u128 {
         u128::from(self.place.to_bits()) << 64 | u128::from(self.sketch)

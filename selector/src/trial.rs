@@ -152,7 +152,7 @@ impl<const WORDS: usize> Probe<WORDS> {
 impl<const WORDS: usize> Keyed for Probe<WORDS> {
     #[inline(always)]
     fn precedes(&self, other: &Self) -> bool {
-        self.key() < other.key()
+        self.sort_bits() < other.sort_bits()
     }
 
     #[inline(always)]
@@ -162,7 +162,7 @@ impl<const WORDS: usize> Keyed for Probe<WORDS> {
 
     /// It misorders negative places, so `replay_ranked` shifts those.
     #[inline(always)]
-    fn key(&self) -> u128 {
+    fn sort_bits(&self) -> u128 {
         Key { place: self.place, sketch: self.sketch.get() }.bits()
     }
 }

@@ -183,7 +183,7 @@ fn the_sample_of_version_3_opens_whole() {
     let merged = desk.run("merge shard --over-time --json").json();
     assert!(
         merged["scenarios"][1]["name"] == "busy"
-            && merged["scenarios"][1]["over_time"]["cycle"].is_object()
+            && merged["scenarios"][1]["over_time"]["cycle_curves"].is_object()
     );
     assert_eq!(merged, desk.run(&format!("{study} --over-time --json")).json());
 }

@@ -103,7 +103,7 @@ fn the_band_holds_the_transient_of_theory_and_the_warm_up_covers_it() {
     // The number busy is Poisson, and a period of 2 hardly smooths it.
     assert_near(periods[40].estimate.half_width, 1.984 * 20f64.sqrt() / 10.0 / 100.0, 0.25);
     assert!(
-        matches!(scenario.settling(), Settling::After(16.0..=50.0)),
+        matches!(scenario.settling(), Settling::After { time: 16.0..=50.0, .. }),
         "{:?}",
         scenario.settling()
     );
@@ -112,17 +112,19 @@ fn the_band_holds_the_transient_of_theory_and_the_warm_up_covers_it() {
 #[test]
 fn an_overload_never_settles_and_a_rush_hour_varies() {
     let overloaded = queue(1, 1.0, &[(1.0, 1.3)]).study(30).run().unwrap();
-    assert_eq!(overloaded.scenarios()[0].settling(), &Settling::Never("desk.mean_line".into()));
+    assert!(
+        matches!(overloaded.scenarios()[0].settling(), Settling::Never { result, .. } if result == "desk.mean_line")
+    );
     assert!(overloaded.warnings().iter().any(|it| it.contains("never settles")));
     let full = only(queue(1, 1.0, &[(1.0, 1.0)]).study(6));
-    assert!(!matches!(full.settling(), Settling::After(_)), "{:?}", full.settling());
+    assert!(!matches!(full.settling(), Settling::After { .. }), "{:?}", full.settling());
     let rush = queue(4, 0.5, &[(20.0, 0.5), (10.0, 4.0)]);
-    assert!(matches!(only(rush.study(30)).settling(), Settling::Varies(_)));
+    assert!(matches!(only(rush.study(30)).settling(), Settling::Varies { .. }));
     assert_eq!(only(rush.study(4)).settling(), &Settling::Unknown);
     for seed in 1..4 {
         assert!(matches!(
             only(queue(1, 0.3, &[(1.0, 1.0)]).study(30).seed(seed)).settling(),
-            Settling::After(..=6.0)
+            Settling::After { time: ..=6.0, .. }
         ));
     }
 }
@@ -139,8 +141,8 @@ fn in_runs_without_chance_a_burst_is_no_trend() {
         });
         only(model.study(5).until(8.0).period(0.5)).settling().clone()
     };
-    assert!(matches!(settling([1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]), Settling::Never(_)));
-    assert!(matches!(settling([1.0, 1.0, 3.0, 1.0, 4.0, 1.0, 2.0, 30.0]), Settling::Varies(_)));
+    assert!(matches!(settling([1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]), Settling::Never { .. }));
+    assert!(matches!(settling([1.0, 1.0, 3.0, 1.0, 4.0, 1.0, 2.0, 30.0]), Settling::Varies { .. }));
 }
 
 #[test]

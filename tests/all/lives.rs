@@ -13,8 +13,10 @@ fn a_process_returns_its_value_to_all_who_join_it() {
         "seven".into()
     }
     let text = story(|log| {
-        let (child, doomed) = (spawn_returning(helper()), spawn_returning(helper()));
+        let (child, doomed) =
+            (spawn_returning(helper()), spawn_returning(helper()).named("doomed").priority(1));
         assert_eq!(child.name(), "helper #1");
+        assert_eq!(doomed.name(), "doomed");
         for (time, child) in
             [(0.0, child.clone()), (1.0, child.clone()), (5.0, child), (0.0, doomed.clone())]
         {

@@ -134,8 +134,8 @@ fn the_library_takes_scenarios_and_refuses_what_the_command_line_does() {
     let found = model
         .study(2)
         .set("factor", 2)
-        .scenario("usual", &[])
-        .scenario("triple", &[("factor", &3)])
+        .add_scenario("usual", &[])
+        .add_scenario("triple", &[("factor", &3)])
         .run()
         .unwrap();
     let triple = found.scenario("triple").unwrap();
@@ -149,9 +149,38 @@ fn the_library_takes_scenarios_and_refuses_what_the_command_line_does() {
         model.study(1).until(f64::NAN),
         model.study(1).period(0.0),
         model.study(1).sweep("factor", 1..),
-        model.study(1).scenario("", &[]),
-        model.study(1).input("log", &["--nonsense"]),
+        model.study(1).add_scenario("", &[]),
+        model.study(1).skip_bad_rows(),
     ] {
         assert!(study.run().unwrap_err().is_bad_input());
     }
+}
+
+#[test]
+fn the_library_reads_a_job_log_with_the_options_of_the_command_line() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("log.csv");
+    std::fs::write(
+        &path,
+        "came;took\n01/02/2026 09:00;1,500\n02/02/2026 09:00;2,500\n02/02/2026 10:00;?\n",
+    )
+    .unwrap();
+    let model = Model::new("log", "", |parameters| {
+        let jobs = parameters.job_log()?.jobs();
+        assert_eq!(
+            Vec::from_iter(jobs.iter().map(|it| (it.arrival, it.service))),
+            [(0.0, 1.5), (86_400.0, 2.5)]
+        );
+        Ok(())
+    })
+    .input("");
+    let study = model
+        .study(1)
+        .input(path)
+        .column("arrival", "came")
+        .column("service", "took")
+        .decimal("comma");
+    assert!(study.clone().dates("dmy").run().unwrap_err().is_bad_input());
+    assert!(study.clone().dates("dym").run().unwrap_err().to_string().contains("dmy, mdy, ymd"));
+    study.dates("mdy").dates("dmy").skip_bad_rows().run().unwrap();
 }

@@ -47,7 +47,7 @@ fn the_fewest_servers_are_those_of_erlangs_formula() {
         best.count("servers") == Some(13) && decision.is_settled() && decision.runs() < 1000,
         "{decision}"
     );
-    assert!(best.limited("desk.mean_wait").unwrap().covers(0.0951) && best.runs() >= 100);
+    assert!(best.limit_estimate("desk.mean_wait").unwrap().covers(0.0951) && best.runs() >= 100);
     assert_eq!(names(decision.runners_up()), ["servers=14", "servers=15", "servers=16"]);
     assert_eq!(decision.undecided().count(), 0);
 }

@@ -2,10 +2,10 @@
 
 use crate::support::{Desk, at};
 use chainsim::rules::{every, occur, occurrence};
-use chainsim::studies::Sensitivity;
+use chainsim::studies::TieFindings;
 use chainsim::*;
 
-fn check(build: impl Fn() + Send + Sync + 'static) -> Sensitivity {
+fn check(build: impl Fn() + Send + Sync + 'static) -> TieFindings {
     Model::new("model", "", move |_| {
         build();
         Ok(())
@@ -24,7 +24,7 @@ fn job(name: &str, desk: Facility, time: f64, length: f64) {
     .named(name);
 }
 
-fn range(found: &Sensitivity, result: &str) -> [Option<f64>; 3] {
+fn range(found: &TieFindings, result: &str) -> [Option<f64>; 3] {
     let movement = found.movements().iter().find(|it| it.result == result).unwrap();
     [movement.usual, movement.least, movement.greatest]
 }
@@ -183,7 +183,7 @@ fn an_order_that_deadlocks_breaks_a_rule_or_loses_a_signal_is_found() {
         (signal, "standstill", 0.0),
     ] {
         assert!(
-            found.differs() && found.failures().iter().any(|it| it.what.contains(cause)),
+            found.differs() && found.failures().iter().any(|it| it.error.contains(cause)),
             "{found}"
         );
         assert_eq!(found.first_tie().unwrap().time, time, "{found}");

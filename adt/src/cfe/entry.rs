@@ -103,7 +103,7 @@ impl<P, T: Time> Drop for Entry<P, T> {
 impl<P, T: Time> Keyed for Entry<P, T> {
     #[inline(always)]
     fn precedes(&self, other: &Self) -> bool {
-        self.key() < other.key()
+        self.sort_bits() < other.sort_bits()
     }
 
     #[inline(always)]
@@ -116,7 +116,7 @@ impl<P, T: Time> Keyed for Entry<P, T> {
     }
 
     #[inline(always)]
-    fn key(&self) -> u128 {
+    fn sort_bits(&self) -> u128 {
         u128::from(self.time.into()) << 64 | u128::from(self.turn.get())
     }
 }

@@ -197,11 +197,11 @@ impl OverTime {
             )
         };
         let (settles, warm_up) = match self.settling {
-            Settling::After(time) => (Some(true), Some(time)),
-            Settling::Never(_) | Settling::Varies(_) => (Some(false), None),
-            Settling::Perhaps(time) => (None, Some(time)),
+            Settling::After { time } => (Some(true), Some(time)),
+            Settling::Never { .. } | Settling::Varies { .. } => (Some(false), None),
+            Settling::Perhaps { time } => (None, Some(time)),
             Settling::Unknown => (None, None),
         };
-        json!({ "runs": self.runs, "settles": settles, "suggested_warm_up": warm_up, "curves": all(Curve::periods), "cycle": all(Curve::cycle) })
+        json!({ "runs": self.runs, "settles": settles, "suggested_warm_up": warm_up, "curves": all(Curve::periods), "cycle_curves": all(Curve::cycle) })
     }
 }

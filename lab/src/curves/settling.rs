@@ -17,14 +17,30 @@ const LEAST_RUNS: u64 = 5;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Settling {
-    /// They are level from this time on, which is the suggested warm-up.
-    After(f64),
-    /// They seem level from this time on, but are too noisy to rule out a slow rise.
-    Perhaps(f64),
-    /// This result is still rising or falling when the runs end.
-    Never(String),
-    /// This result goes up and down with the time, as with shifts or a rush hour.
-    Varies(String),
+    /// They level off.
+    #[non_exhaustive]
+    After {
+        /// From when on they are level, which is the suggested warm-up.
+        time: f64,
+    },
+    /// They seem to, but are too noisy to rule out a slow rise.
+    #[non_exhaustive]
+    Perhaps {
+        /// From when on they seem level.
+        time: f64,
+    },
+    /// One is still rising or falling when the runs end.
+    #[non_exhaustive]
+    Never {
+        /// The name of that one.
+        result: String,
+    },
+    /// One goes up and down with the time, as with shifts or a rush hour.
+    #[non_exhaustive]
+    Varies {
+        /// The name of that one.
+        result: String,
+    },
     /// There are too few runs or periods to tell.
     Unknown,
 }
@@ -100,18 +116,17 @@ pub(super) fn judge(
     let find = |test: fn(&Sheet, usize) -> bool| {
         sheets.iter().find(|it| test(&it.2, count)).map(|it| it.0.clone())
     };
-    find(drifts).map(Settling::Never).or_else(|| find(varies).map(Settling::Varies)).unwrap_or_else(
-        || {
-            let longest =
-                sheets.iter().map(|it| transient(&it.2, count)).max().filter(|&it| it > 0);
-            let is_stock = |gauge| {
-                matches!(gauge, Gauge::Line | Gauge::Watched | Gauge::Contents | Gauge::Jobs)
-            };
-            let is_noisy = sheets.iter().any(|it| is_stock(it.1) && may_drift(&it.2, count));
-            let settling = if is_noisy { Settling::Perhaps } else { Settling::After };
-            settling(longest.map_or(0.0, time))
-        },
-    )
+    if let Some(result) = find(drifts) {
+        return Settling::Never { result };
+    } else if let Some(result) = find(varies) {
+        return Settling::Varies { result };
+    }
+    let longest = sheets.iter().map(|it| transient(&it.2, count)).max().filter(|&it| it > 0);
+    let is_stock =
+        |gauge| matches!(gauge, Gauge::Line | Gauge::Watched | Gauge::Contents | Gauge::Jobs);
+    let is_noisy = sheets.iter().any(|it| is_stock(it.1) && may_drift(&it.2, count));
+    let time = longest.map_or(0.0, time);
+    if is_noisy { Settling::Perhaps { time } } else { Settling::After { time } }
 }
 
 /// What to tell of the `scenarios`, each with its label, whose runs had a `warm_up`.
@@ -124,13 +139,13 @@ pub(crate) fn advise<'a>(
     let mut is_rough = false;
     for (label, settling) in scenarios {
         count += 1;
-        is_rough |= matches!(settling, Settling::Perhaps(_));
+        is_rough |= matches!(settling, Settling::Perhaps { .. });
         match settling {
-            Settling::After(time) | Settling::Perhaps(time) => {
+            Settling::After { time } | Settling::Perhaps { time } => {
                 longest = Some(longest.unwrap_or(0.0).max(*time))
             }
-            Settling::Never(name) => never.push((label, name)),
-            Settling::Varies(name) => _ = varies.get_or_insert(name),
+            Settling::Never { result: name } => never.push((label, name)),
+            Settling::Varies { result: name } => _ = varies.get_or_insert(name),
             Settling::Unknown => {}
         }
     }

@@ -76,10 +76,18 @@ impl Conventions {
     }
 
     /// The reverse of [`words`](Self::words).
-    pub(crate) fn from_words(words: &[String]) -> Option<Self> {
-        let command = clap::Command::new("").no_binary_name(true).arg(clap::arg!(--input));
+    pub(crate) fn from_words(words: &[String]) -> Result<Self, String> {
+        let command = clap::Command::new("")
+            .no_binary_name(true)
+            .args_override_self(true)
+            .disable_help_flag(true)
+            .arg(clap::arg!(--input));
         let words = words.iter().map(String::as_str).chain(["--input"]);
-        Self::from_arg_matches(&Self::augment_args(command).try_get_matches_from(words).ok()?).ok()
+        let matches = Self::augment_args(command).try_get_matches_from(words);
+        let told = |error: clap::Error| {
+            error.to_string().trim_start_matches("error: ").trim_end().to_owned()
+        };
+        matches.and_then(|it| Self::from_arg_matches(&it)).map_err(told)
     }
 
     /// The options that give these, in one fixed order.

@@ -12,7 +12,7 @@ mod ties;
 pub use crate::curves::{Curve, Period, Settling};
 pub use crate::search::{Candidate, Decision};
 pub use crate::study::{Findings, Scenario};
-pub use crate::ties::{Mishap, Movement, Sensitivity, Tie};
+pub use crate::ties::{Movement, Tie, TieFailure, TieFindings};
 pub use error::Error;
 pub use search::Search;
 pub use study::Study;

@@ -47,16 +47,40 @@ macro_rules! setup {
             self
         }
 
-        /// The model's input, with the options that say how to read a job log, such as `--skip-bad-rows`.
-        pub fn input(mut self, path: impl Into<std::path::PathBuf>, options: &[&str]) -> Self {
+        /// The model's input, such as a job log.
+        pub fn input(mut self, path: impl Into<std::path::PathBuf>) -> Self {
             self.options.setup.input = Some(path.into());
-            self.reading = options.iter().map(|&word| word.to_owned()).collect();
             self
         }
 
-        /// How many threads make runs. The default, and 0, is one for each core. No result depends on it.
-        pub fn threads(mut self, count: u16) -> Self {
-            self.options.cores.threads = Some(count.min(1024));
+        /// Which column of a job log is the `arrival`, `service`, `end`, `units` or `date`.
+        pub fn column(mut self, role: &str, name: &str) -> Self {
+            self.reading.push(format!("--column={role}={name}"));
+            self
+        }
+
+        /// Leaves out the rows of a job log that cannot be read, and counts them.
+        pub fn skip_bad_rows(mut self) -> Self {
+            self.reading.push("--skip-bad-rows".into());
+            self
+        }
+
+        /// The `order` of a job log's dates, where it does not show: `dmy`, `mdy` or `ymd`.
+        pub fn dates(mut self, order: &str) -> Self {
+            self.reading.push(format!("--dates={order}"));
+            self
+        }
+
+        /// A job log's decimal `mark`, where it does not show: `point` or `comma`.
+        pub fn decimal(mut self, mark: &str) -> Self {
+            self.reading.push(format!("--decimal={mark}"));
+            self
+        }
+
+        /// How many threads make runs, up to 1,024. The default, and 0, is one for each core. No result
+        /// depends on it.
+        pub fn threads(mut self, count: usize) -> Self {
+            self.options.cores.threads = Some(count.min(1024) as u16);
             self
         }
     };
@@ -132,12 +156,10 @@ impl Setup {
         self.own_scenarios
             .keys()
             .try_for_each(|name| crate::assignments::check_name(name).or_else(usage))?;
-        let Some(conventions) = crate::job_log::Conventions::from_words(reading) else {
-            return usage(format!(
-                "{reading:?} are not options for reading a job log; each word is an item of its own"
-            ));
-        };
-        self.conventions = conventions;
+        if self.input.is_none() && !reading.is_empty() {
+            return usage("there are options for reading a job log, but no input");
+        }
+        self.conventions = crate::job_log::Conventions::from_words(reading).or_else(usage)?;
         Ok(())
     }
 }

@@ -41,7 +41,7 @@ impl Study<'_> {
     }
 
     /// Adds a scenario called `name`, or replaces it. Its `values` go over those of [`set`](Self::set).
-    pub fn scenario(mut self, name: &str, values: &[(&str, &dyn Display)]) -> Self {
+    pub fn add_scenario(mut self, name: &str, values: &[(&str, &dyn Display)]) -> Self {
         let values =
             values.iter().map(|(name, value)| ((*name).to_owned(), vec![value.to_string()]));
         self.options.setup.own_scenarios.insert(name.to_owned(), values.collect());

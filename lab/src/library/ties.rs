@@ -1,7 +1,7 @@
 //! `ties` as a call.
 
 use super::shared::{printing, setup};
-use super::{Error, Mishap, Movement, Sensitivity, Tie};
+use super::{Error, Movement, Tie, TieFailure, TieFindings};
 use crate::Model;
 use crate::options::{Periods, TiesOptions};
 use crate::program::Program;
@@ -41,15 +41,15 @@ impl TieCheck<'_> {
     ///
     /// # Errors
     /// For bad input, for a model that does not repeat itself, and if the run fails in every order.
-    pub fn run(mut self) -> Result<Sensitivity, Error> {
+    pub fn run(mut self) -> Result<TieFindings, Error> {
         let checked = self.options.setup.complete(&self.reading, Periods::default());
         let found =
-            checked.and_then(|()| Sensitivity::explore(&Program::of(self.model), &self.options));
+            checked.and_then(|()| TieFindings::explore(&Program::of(self.model), &self.options));
         found.and_then(|it| it.failure().map_or(Ok(it), Err)).map_err(Error::new)
     }
 }
 
-impl Sensitivity {
+impl TieFindings {
     /// Whether some order changes a result, breaks a rule, fails or deadlocks, where the usual one does
     /// not; or the reverse.
     pub fn differs(&self) -> bool {
@@ -62,8 +62,8 @@ impl Sensitivity {
     }
 
     /// How many orders were tried, the usual one among them.
-    pub fn orders(&self) -> usize {
-        self.orders
+    pub fn orders(&self) -> u64 {
+        self.orders as u64
     }
 
     /// The results that some order moves.
@@ -72,7 +72,7 @@ impl Sensitivity {
     }
 
     /// Each way in which an order breaks a rule, fails or deadlocks.
-    pub fn failures(&self) -> &[Mishap] {
+    pub fn failures(&self) -> &[TieFailure] {
         &self.mishaps
     }
 
@@ -87,4 +87,4 @@ impl Sensitivity {
     }
 }
 
-printing!(Sensitivity);
+printing!(TieFindings);

@@ -63,7 +63,7 @@ impl Candidate {
     }
 
     /// What a limit is on, by how that was written: `"desk.mean_wait"` for `"desk.mean_wait <= 5"`.
-    pub fn limited(&self, expression: &str) -> Option<Estimate> {
+    pub fn limit_estimate(&self, expression: &str) -> Option<Estimate> {
         self.limits.iter().position(|it| it == expression.trim()).map(|at| self.limited[at])
     }
 

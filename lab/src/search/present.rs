@@ -222,7 +222,7 @@ impl Decision {
                 "parameters": values_to_json(&it.values),
                 "runs": it.runs,
                 "objective": it.objective,
-                "limited": serde_json::Map::from_iter(limited),
+                "limit_estimates": serde_json::Map::from_iter(limited),
                 "shown_feasible": it.is_sure,
                 "difference": it.behind,
             })

@@ -51,18 +51,18 @@ pub struct Movement {
 /// One way in which orders break a rule, fail or deadlock.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Mishap {
+pub struct TieFailure {
     /// What happens in the first of them.
-    pub what: String,
+    pub error: String,
     /// How many they are.
-    pub count: usize,
+    pub orders: u64,
     /// The first, as `run --order` takes it.
     pub order: String,
 }
 
 /// How a run depends on the order of its simultaneous events. It prints as the text of `ties`.
 #[derive(Clone)]
-pub struct Sensitivity {
+pub struct TieFindings {
     pub(super) model: String,
     pub(super) seed: Seed,
     /// How often the usual run has a choice.
@@ -73,7 +73,7 @@ pub struct Sensitivity {
     pub(crate) is_exhaustive: bool,
     pub(crate) movements: Vec<Movement>,
     pub(super) steady: usize,
-    pub(crate) mishaps: Vec<Mishap>,
+    pub(crate) mishaps: Vec<TieFailure>,
     /// The first that matters.
     pub(crate) first: Option<Tie>,
     /// The command for the run, which lacks only its order.
@@ -215,19 +215,19 @@ impl Subject<'_> {
     }
 }
 
-fn mishaps(trials: &[Trial]) -> Vec<Mishap> {
-    let mut kinds: IndexMap<String, Mishap> = IndexMap::new();
+fn mishaps(trials: &[Trial]) -> Vec<TieFailure> {
+    let mut kinds: IndexMap<String, TieFailure> = IndexMap::new();
     for Trial { order, ending, .. } in trials {
         let Some(what) = ending.mishap(&trials[0].ending) else { continue };
         kinds
             .entry(kind_of(&what))
-            .or_insert(Mishap { what, count: 0, order: order.to_string() })
-            .count += 1;
+            .or_insert(TieFailure { error: what, orders: 0, order: order.to_string() })
+            .orders += 1;
     }
     kinds.into_values().collect()
 }
 
-impl Sensitivity {
+impl TieFindings {
     pub(crate) fn explore(program: &Program<'_>, options: &TiesOptions) -> Fallible<Self> {
         let TiesOptions { setup, speed, .. } = options;
         if options.orders.is_some_and(|most| !(2..=MAX_ORDERS).contains(&most)) {

@@ -7,5 +7,5 @@ mod present;
 mod trial;
 
 pub use blame::Tie;
-pub use explore::{Mishap, Movement, Sensitivity};
+pub use explore::{Movement, TieFailure, TieFindings};
 pub(crate) use order::Order;

@@ -1,6 +1,6 @@
 //! What other orders have shown, as text and as JSON.
 
-use super::{Movement, Order, Sensitivity};
+use super::{Movement, Order, TieFindings};
 use crate::caveats::listed;
 use crate::failure::Failure;
 use crate::output::{counted, shown};
@@ -11,7 +11,7 @@ use serde_json::json;
 /// The most ways of going wrong that the text spells out.
 const LISTED: usize = 5;
 
-impl Sensitivity {
+impl TieFindings {
     fn replay(&self, order: &str) -> String {
         format!("{} --order={order}", self.command)
     }
@@ -87,8 +87,8 @@ impl Sensitivity {
             };
             text += &format!(
                 "\nin {}{usual}, {}\n  replay it with: {}\n",
-                counted(it.count as u64, "order"),
-                it.what,
+                counted(it.orders, "order"),
+                it.error,
                 self.replay(&it.order)
             );
         }
@@ -125,7 +125,7 @@ impl Sensitivity {
             (it.result.clone(), own)
         };
         let failures = self.mishaps.iter().map(
-            |it| json!({ "error": it.what, "orders": it.count, "command": self.replay(&it.order) }),
+            |it| json!({ "error": it.error, "orders": it.orders, "command": self.replay(&it.order) }),
         );
         let first = self.first.as_ref().map(|tie| {
             json!({ "time": tie.time, "count": tie.count, "steps": tie.steps, "usual": tie.usual, "other": tie.other, "command": self.replay(&tie.order) })

@@ -4,7 +4,7 @@
 use crate::{Keyed, Ranked, ranked::order};
 use std::cmp::Ordering;
 
-/// A [`Keyed::key`], and the index of its element.
+/// A [`Keyed::sort_bits`], and the index of its element.
 type Keys = Vec<(u128, usize)>;
 
 /// The order of two elements with one key.
@@ -22,7 +22,7 @@ fn arrange(keys: &mut Keys, only: Option<usize>, tie: Tie<'_>) {
 /// Sorts elements that are far from sorted.
 #[inline(never)]
 pub fn sort<T: Keyed>(items: &mut [T]) {
-    let mut keys: Keys = items.iter().map(T::key).zip(0..).collect();
+    let mut keys: Keys = items.iter().map(T::sort_bits).zip(0..).collect();
     arrange(&mut keys, None, &|a, b| order(&items[a], &items[b]));
     // Follows each cycle of the permutation, and marks what is in place.
     for start in 0..keys.len() {
@@ -40,7 +40,7 @@ pub fn sort<T: Keyed>(items: &mut [T]) {
 
 #[inline(never)]
 fn arranged<T: Keyed>(items: Vec<&T>, only: Option<usize>) -> Vec<&T> {
-    let mut keys: Keys = items.iter().map(|item| item.key()).zip(0..).collect();
+    let mut keys: Keys = items.iter().map(|item| item.sort_bits()).zip(0..).collect();
     arrange(&mut keys, only, &|a, b| order(items[a], items[b]));
     let wanted = only.map_or(&keys[..], |position| &keys[position..=position]);
     wanted.iter().map(|&(_, index)| items[index]).collect()

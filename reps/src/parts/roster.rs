@@ -4,7 +4,7 @@ use hashbrown::HashTable;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// What the members of a crowd share: a [`key`](crate::Keyed::key) without its lowest 32 bits.
+/// What the members of a crowd share: a [key](crate::Keyed::sort_bits) without its lowest 32 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Crowd(u128);
 

@@ -48,7 +48,7 @@ impl<T> Default for InstantsChain<T> {
 impl<T: Keyed> InstantsChain<T> {
     #[inline(never)]
     fn insert_otherwise(&mut self, item: T) {
-        let key = Crowd::of(item.key());
+        let key = Crowd::of(item.sort_bits());
         let number = self.roster.enter(key);
         if number as usize == self.crowds.len() {
             self.crowds.push(Front::default());
@@ -102,8 +102,8 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
     #[inline(always)]
     fn insert(&mut self, item: T) {
         self.length += 1;
-        let key = Crowd::of(item.key());
-        let leads = |last: &T| Crowd::of(last.key()) == key && last.precedes(&item);
+        let key = Crowd::of(item.sort_bits());
+        let leads = |last: &T| Crowd::of(last.sort_bits()) == key && last.precedes(&item);
         match self.crowds.get_mut(self.hints[key.class(HINTS)] as usize) {
             Some(Front { window, .. }) if window.has_room() && window.last().is_some_and(leads) => {
                 window.push(item);

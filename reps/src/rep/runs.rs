@@ -46,7 +46,7 @@ const SPARE_ROOM: usize = 16_384;
 
 const ENTRIES: usize = 1024;
 
-/// The [`Keyed::key`] at the end of a run that has no element.
+/// The [`Keyed::sort_bits`] at the end of a run that has no element.
 const IDLE: u128 = 0;
 
 /// A hash of a delay and a priority. A clash costs speed, and nothing else.
@@ -120,13 +120,13 @@ fn entry_of(kind: Kind) -> usize {
 impl<T: Keyed> RunsChain<T> {
     #[inline(always)]
     fn kind(&self, item: &T) -> Kind {
-        delay_kind(item.place() - self.now, item.key())
+        delay_kind(item.place() - self.now, item.sort_bits())
     }
 
     /// For an element that follows the whole run.
     #[inline(always)]
     fn append(heads: &mut Window<Head<T>>, run: &mut Run<T>, number: Number, item: T) {
-        if std::mem::replace(&mut run.end, item.key()) == IDLE {
+        if std::mem::replace(&mut run.end, item.sort_bits()) == IDLE {
             heads.scan_in(Head { item, run: number });
         } else {
             run.rest.push(item);
@@ -138,7 +138,7 @@ impl<T: Keyed> RunsChain<T> {
         let own = self.find(self.kind(&item));
         for number in own.into_iter().chain([BACKLOG]) {
             let run = &mut self.runs[number];
-            if run.end < item.key() {
+            if run.end < item.sort_bits() {
                 return Self::append(&mut self.heads, run, number, item);
             }
             let rest = run.rest.run();
@@ -148,7 +148,7 @@ impl<T: Keyed> RunsChain<T> {
             }
         }
         let least_heaped = self.runs[HEAPED].end;
-        if least_heaped != IDLE && least_heaped < item.key() {
+        if least_heaped != IDLE && least_heaped < item.sort_bits() {
             return self.heap.insert(item);
         }
         if self.heads.length() < MANY_HEADS {
@@ -200,7 +200,7 @@ impl<T: Keyed> RunsChain<T> {
     #[inline(never)]
     fn promote(&mut self) {
         let least = self.heap.pop();
-        self.runs[HEAPED].end = least.as_ref().map_or(IDLE, T::key);
+        self.runs[HEAPED].end = least.as_ref().map_or(IDLE, T::sort_bits);
         least.into_iter().for_each(|item| self.add_head(item, HEAPED));
     }
 
@@ -239,7 +239,7 @@ impl<T: Keyed> Ranked<T> for RunsChain<T> {
         let kind = self.kind(&item);
         let number = usize::from(self.index[entry_of(kind)].runs[0]);
         match self.runs.get_mut(number) {
-            Some(run) if run.kind == kind && run.end < item.key() => {
+            Some(run) if run.kind == kind && run.end < item.sort_bits() => {
                 Self::append(&mut self.heads, run, number, item);
             }
             _ => self.insert_otherwise(for_slow_path(item)),

@@ -48,8 +48,8 @@ pub(super) fn check(run: &Run, rows: &[Entry]) {
     let (mut partners, mut first_part) = (BTreeMap::new(), None);
     let statistics = run.sim.statistics();
     for row in rows {
-        let (Some(name), Some(units)) = (row.resource.as_deref(), row.units) else { continue };
-        let (rest, note, it) = (end - row.time, row.note.as_deref(), all.entry(name).or_default());
+        let (Some(name), Some(units)) = (row.resource(), row.units) else { continue };
+        let (rest, note, it) = (end - row.time, row.note(), all.entry(name).or_default());
         let mut held = 0.0;
         let is_part = note == Some("1 of 2");
         if is_part && let Some((first, place)) = first_part.take() {

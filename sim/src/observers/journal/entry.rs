@@ -17,7 +17,7 @@ pub enum Act {
     Release,
     /// It leaves a line, or does not join it.
     GiveUp,
-    /// It loses its units, and stands in line again.
+    /// It loses its units, and stands in line again unless its work is aborted.
     Evict,
     /// It ends, or is cancelled.
     End,
@@ -61,20 +61,16 @@ pub struct Entry {
     pub time: f64,
     /// The number of a process, from 1; minus that of a handler's request; or 0 for the model itself.
     pub entity: i64,
-    /// The name of a process; `event` for a handler's request; or `model`.
-    pub kind: Rc<str>,
+    pub(super) kind: Rc<str>,
     /// What happened.
     pub event: Act,
-    /// The name of the resource. The room of a store or a level is `NAME.room`.
-    pub resource: Option<Rc<str>>,
+    pub(super) resource: Option<Rc<str>>,
     /// The units, the items or the amount.
     pub units: Option<f64>,
     /// The number of the request, which its rows share.
     pub request: Option<u64>,
-    /// The name of a mark or an attribute, or a word that qualifies the event.
-    pub note: Option<Rc<str>>,
-    /// That of an attribute.
-    pub value: Option<Rc<str>>,
+    pub(super) note: Option<Rc<str>>,
+    pub(super) value: Option<Rc<str>>,
     pub(super) usage: Use,
     /// When the request was made.
     pub(super) since: f64,
@@ -98,6 +94,26 @@ impl Entry {
         }
     }
 
+    /// The name of a process; `event` for a handler's request; or `model`.
+    pub fn kind(&self) -> &str {
+        &self.kind
+    }
+
+    /// The name of the resource. The room of a store or a level is `NAME.room`.
+    pub fn resource(&self) -> Option<&str> {
+        self.resource.as_deref()
+    }
+
+    /// The name of a mark or an attribute, or a word that qualifies the event.
+    pub fn note(&self) -> Option<&str> {
+        self.note.as_deref()
+    }
+
+    /// That of an attribute.
+    pub fn value(&self) -> Option<&str> {
+        self.value.as_deref()
+    }
+
     /// The entity as a trace names it, such as `customer #3`.
     pub fn who(&self) -> String {
         match self.entity {
@@ -109,24 +125,20 @@ impl Entry {
 
     /// The name of the resource, with a room counting as its store.
     pub(super) fn place(&self) -> Option<&str> {
-        let name = self.resource.as_deref()?;
+        let name = self.resource()?;
         Some(name.strip_suffix(".room").filter(|_| self.usage == Use::Put).unwrap_or(name))
     }
 }
 
 impl fmt::Display for Entry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (who, note) = (self.who(), self.note.as_deref().unwrap_or_default());
+        let (who, note) = (self.who(), self.note().unwrap_or_default());
         let (verb, link) = match (self.event, self.usage) {
             (Act::Start, _) => return write!(f, "{who} starts"),
             (Act::End, _) => return write!(f, "{who} ends"),
             (Act::Mark, _) => return write!(f, "{who}: {note}"),
             (Act::Attribute, _) => {
-                return write!(
-                    f,
-                    "{who} has {note} = {}",
-                    self.value.as_deref().unwrap_or_default()
-                );
+                return write!(f, "{who} has {note} = {}", self.value().unwrap_or_default());
             }
             (Act::Request, Use::Hold) => ("waits for", ""),
             (Act::Request, Use::Take) => ("waits to take", "from "),

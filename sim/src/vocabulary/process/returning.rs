@@ -1,6 +1,7 @@
 //! Processes that return a value.
 
 use super::handle::{Process, spawn};
+use chainsim_adt::Priority;
 use pin_project_lite::pin_project;
 use std::cell::{Cell, RefCell};
 use std::task::{Context, Poll};
@@ -47,6 +48,27 @@ pub struct Returning<T> {
 }
 
 impl<T> Returning<T> {
+    /// As [`Process::named`].
+    #[track_caller]
+    pub fn named(self, name: impl Into<String>) -> Self {
+        self.process.named(name);
+        self
+    }
+
+    /// As [`Process::background`].
+    #[track_caller]
+    pub fn background(self) -> Self {
+        self.process.background();
+        self
+    }
+
+    /// As [`Process::priority`].
+    #[track_caller]
+    pub fn priority(self, priority: Priority) -> Self {
+        self.process.priority(priority);
+        self
+    }
+
     /// Waits until it has ended, and gives its value; `None` if it was cancelled.
     #[track_caller]
     pub fn join(self) -> impl Future<Output = Option<T>> {
