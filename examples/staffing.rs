@@ -10,21 +10,25 @@ use std::process::ExitCode;
 const HOUR: f64 = 3600.0;
 const DAY: f64 = 24.0 * HOUR;
 
-/// The arrivals in a second, for each hour of the day. Days without a call, such as weekends, do not count.
+/// The arrivals in a second, for each hour of a full day. Days with under two thirds of the calls of the
+/// median one, such as weekends, do not count: they would leave the other days short of agents.
 fn hourly_rates(log: &JobLog) -> [f64; 24] {
     let times = Vec::from_iter(log.jobs().iter().map(|call| log.origin() + call.arrival));
-    let days = times.chunk_by(|a, b| (a / DAY).floor() == (b / DAY).floor()).count() as f64;
+    let mut days = Vec::from_iter(times.chunk_by(|a, b| (a / DAY).floor() == (b / DAY).floor()));
+    days.sort_by_key(|calls| calls.len());
+    let median = days[days.len() / 2].len();
+    days.retain(|calls| 3 * calls.len() >= 2 * median);
     let mut rates = [0.0; 24];
-    times
-        .iter()
-        .for_each(|time| rates[(time.rem_euclid(DAY) / HOUR) as usize] += 1.0 / (days * HOUR));
+    for time in days.iter().copied().flatten() {
+        rates[(time.rem_euclid(DAY) / HOUR) as usize] += 1.0 / (days.len() as f64 * HOUR);
+    }
     rates
 }
 
-async fn call(agents: Storage, length: f64, late: Tally) {
+async fn call(agents: Storage, length: f64, target: f64, late: Tally) {
     let rang = now();
     let _agent = agents.acquire().await;
-    late.record((now() - rang > 20.0).into());
+    late.record((now() - rang > target).into());
     hold(length).await;
 }
 
@@ -37,6 +41,7 @@ fn build(parameters: &Parameters) -> Result<(), BadInput> {
     let lengths = Interpolated::from_observations(log.jobs().iter().map(|call| call.service))?;
     let (agents, late) = (Storage::new("agents", parameters.count("agents")), Tally::new("late"));
     let (arrivals, talk) = (Stream::new("arrivals"), Stream::new("talk"));
+    let target = parameters.number("target");
     spawn(async move {
         hold(opening).await;
         restart_time_averages(); // the night is no idle time
@@ -46,7 +51,7 @@ fn build(parameters: &Parameters) -> Result<(), BadInput> {
                 return;
             }
             hold(delay).await;
-            spawn(call(agents, talk.sample(&lengths), late));
+            spawn(call(agents, talk.sample(&lengths), target, late));
         }
     });
     Ok(())
@@ -61,8 +66,12 @@ fn main() -> ExitCode {
                 .above(0)
                 .at_most(1000),
         )
+        .parameter(
+            Parameter::number("target", 20.0, "seconds that a call may ring before it is late")
+                .at_least(0),
+        )
         .time_unit("seconds")
-        .key_share("mean_late", "Calls that ring for over 20 seconds")
+        .key_share("mean_late", "Calls answered late")
         .key_result("agents.mean_wait", "Mean wait", "s")
         .key_share("agents.utilisation", "Agents' time on calls")
         .main()
@@ -71,8 +80,7 @@ fn main() -> ExitCode {
 #[test]
 fn a_weekend_dilutes_no_rate_and_the_hours_are_those_of_the_day() {
     let folder = tempfile::tempdir().unwrap();
-    let calls =
-        "2026-03-20 09:30,60\n2026-03-20 10:10,60\n2026-03-23 09:05,60\n2026-03-23 09:40,60\n";
+    let calls = "2026-03-20 09:30,60\n2026-03-20 10:10,60\n2026-03-21 11:00,60\n2026-03-23 09:05,60\n2026-03-23 09:40,60\n";
     std::fs::write(folder.path().join("log"), format!("arrival,service\n{calls}")).unwrap();
     let model = Model::new("rates", "", |parameters| {
         let in_an_hour =

@@ -142,7 +142,13 @@ impl Setup {
             } else {
                 vec![value.to_owned()]
             };
-            given.insert(name.to_owned(), values);
+            // A later `--set` is the usual way to overrule a script, but a sweep is seldom meant to.
+            if let Some(lost) = given.insert(name.to_owned(), values).filter(|_| is_sweep) {
+                warn(format_args!(
+                    "{name} is given twice; {text} goes over {name}={}",
+                    lost.join(",")
+                ));
+            }
             let is_overruled = |(scenario, own): (&String, &Assignments)| {
                 own.contains_key(name) && !self.own_scenarios.contains_key(scenario)
             };

@@ -26,6 +26,11 @@ pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     }
 }
 
+/// The `label` of a scenario or a setting, as one among others with commas between.
+pub(crate) fn bracketed(label: &str) -> String {
+    if label.contains(", ") { format!("({label})") } else { label.to_owned() }
+}
+
 /// What is the same in the messages of one fault at other times, or for other numbers.
 pub(crate) fn kind_of(message: &str) -> String {
     message

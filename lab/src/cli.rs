@@ -112,7 +112,9 @@ fn hint(error: &clap::Error, definition: &clap::Command, models: &[Model]) -> Op
     if models.iter().any(|model| model.find(&parameter).is_ok()) {
         return Some(format!("to give that parameter a value, write `--set {parameter}=VALUE`"));
     }
-    let mut commands = definition.get_subcommands();
-    let owner = commands.find(|it| it.get_arguments().any(|arg| arg.get_long() == Some(name)))?;
-    Some(format!("`{option}` is an option of `{}`", owner.get_name()))
+    let owners = definition
+        .get_subcommands()
+        .filter(|it| it.get_arguments().any(|arg| arg.get_long() == Some(name)));
+    let owners = crate::caveats::listed(owners.map(|it| format!("`{}`", it.get_name())));
+    (!owners.is_empty()).then(|| format!("`{option}` is an option of {owners}"))
 }

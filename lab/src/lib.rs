@@ -26,6 +26,7 @@ mod parameter;
 mod parameters;
 mod program;
 mod report;
+mod rounding;
 mod search;
 mod session;
 mod signals;

@@ -67,7 +67,7 @@ pub(crate) fn check<'a>(
         }
         if !is_forced && start_of(path).is_some() && !kind.is_in(path) {
             return usage(format!(
-                "{shown} would be overwritten, but is not a chainsim {}; name another file, or give `--force`",
+                "{shown} would be overwritten, but is not a chainsim {}; name another file, remove it, or give the command `--force`",
                 kind.name()
             ));
         }

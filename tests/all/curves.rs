@@ -41,6 +41,22 @@ fn each_period_has_what_a_hand_calculation_gives_whatever_the_warm_up() {
 }
 
 #[test]
+fn a_period_of_zeros_is_zero_whatever_came_before() {
+    let model = Model::new("lull", "", |_| {
+        let (wait, random) = (Tally::new("wait"), Stream::new("random"));
+        spawn(async move {
+            loop {
+                wait.record(if now() < 10.0 { random.exponential(7.0) } else { 0.0 });
+                hold(0.125).await;
+            }
+        });
+        Ok(())
+    });
+    let scenario = only(model.study(3).until(100.0).period(10.0));
+    assert_eq!(means(&scenario.curve("mean_wait").unwrap().periods()[1..]), [Some(0.0); 9]);
+}
+
+#[test]
 fn cycles_after_the_warm_up_are_laid_over_one_another() {
     let model = days(200).cycle(8.0);
     // Without an end, its periods are joined as it goes on.
@@ -107,6 +123,24 @@ fn the_band_holds_the_transient_of_theory_and_the_warm_up_covers_it() {
         "{:?}",
         scenario.settling()
     );
+}
+
+#[test]
+fn a_short_warm_up_is_warned_of_only_where_it_moves_a_mean() {
+    // The level is 0.7 until 10, and then 1, beside an offset of deviation 0.2 that each run keeps.
+    let warnings = |runs: u64| {
+        let model = Model::new("step", "", |_| {
+            let offset = Stream::new("offset").normal(0.0, 0.2);
+            let level = Watched::new("level", 0.7 + offset);
+            at(10.0, async move { level.set(1.0 + offset) });
+            Ok(())
+        });
+        let found = model.study(runs).until(100.0).warm_up(2.0).period(2.0).run().unwrap();
+        assert!(found.to_string().contains("`--warm-up 10`"), "{found}");
+        found.warnings().len()
+    };
+    // The bias is 0.3 * 8 / 98 = 0.024, and the half-widths are about 0.09 and 0.02.
+    assert_eq!([20, 400].map(warnings), [0, 1]);
 }
 
 #[test]

@@ -201,6 +201,50 @@ fn a_deadlock_is_found_whether_or_not_the_rest_goes_on() {
     }
 }
 
+/// Starts a process that is made by `customer` at each whole time.
+fn each_tick<F: Future<Output = ()> + 'static>(customer: impl Fn() -> F + 'static) {
+    spawn(async move {
+        loop {
+            spawn(customer());
+            hold(1.0).await;
+        }
+    });
+}
+
+#[test]
+fn a_jam_is_found_while_arrivals_go_on() {
+    let found = |build: &dyn Fn()| standstill(Some(50.0), false, build)[0].clone();
+    let asks_twice = || {
+        let desk = Facility::new("desk");
+        each_tick(move || async move { _ = (desk.acquire().await, desk.acquire().await) });
+    };
+    assert_eq!(found(&asks_twice), "desk");
+    // The one crane also unloads the yard, unless there is a lorry for that.
+    let yard = |lorry: Option<f64>, service: f64| {
+        let (crane, yard) = (Facility::new("crane"), Store::bounded("yard", 1));
+        each_tick(move || async move {
+            let _crane = crane.acquire().await;
+            hold(service).await;
+            yard.put(()).await;
+        });
+        spawn(async move {
+            loop {
+                hold(lorry.unwrap_or(5.0)).await;
+                let _crane = if lorry.is_none() { Some(crane.acquire().await) } else { None };
+                yard.get().await;
+            }
+        });
+    };
+    assert_eq!(found(&|| yard(None, 0.5)), "crane yard.room");
+    // Overload and a long service are none, and nor is a lack of stock.
+    assert_eq!(found(&|| yard(Some(5.0), 0.5)) + &found(&|| yard(Some(5.0), 900.0)), "");
+    let sold_out = || {
+        let stock = Store::<()>::new("stock");
+        each_tick(move || async move { stock.get().await });
+    };
+    assert_eq!(found(&sold_out), "");
+}
+
 #[test]
 fn a_wait_that_can_end_is_no_deadlock() {
     let hands_on = || {

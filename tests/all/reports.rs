@@ -83,6 +83,27 @@ fn no_curve_of_a_sweep_vanishes_and_whole_numbers_get_whole_ticks() {
 }
 
 #[test]
+fn named_scenarios_are_spelt_out_and_one_without_a_value_is_not_called_equal() {
+    let model = Model::new("desk", "", |parameters| {
+        let desk = Storage::new("desk", 1).with_shifts([(9.0, parameters.count("open")), (9.0, 1)]);
+        spawn(async move { drop(desk.acquire().await) });
+        Ok(())
+    });
+    let model = model.parameter(Parameter::count("open", 1, "")).until(5.0).key_result(
+        "desk.mean_wait",
+        "Wait",
+        "",
+    );
+    let page =
+        page_of(model.study(3).add_scenario("usual", &[]).add_scenario("shut", &[("open", &0)]));
+    assert!(
+        page.contains("<strong>no value</strong> with <em>shut</em>")
+            && !page.contains("no clear difference")
+    );
+    assert!(page.contains(">shut</th><td>open\u{a0}=\u{a0}0</td>"), "{page}");
+}
+
+#[test]
 fn the_command_at_the_end_makes_the_same_page() {
     let desk = Desk::new();
     desk.write(
@@ -103,6 +124,7 @@ fn the_command_at_the_end_makes_the_same_page() {
         );
         let page = String::from_utf8(desk.read("first")).unwrap();
         let repeat = page.rsplit_once("<pre>").unwrap().1.split_once("</pre>").unwrap().0;
+        let repeat = repeat.replace("<span>", "").replace("</span>", "");
         let repeat = repeat.replace("&#39;", "'").replace("&quot;", "\"").replace("&lt;", "<");
         desk.shell(&format!("{repeat} --report second"));
         assert!(desk.read("second") == page.as_bytes(), "{repeat}");

@@ -1,6 +1,6 @@
 //! From the tracks of many runs to curves with bands.
 
-use super::settling::{Settling, judge};
+use super::settling::{Settling, harmful, judge};
 use super::track::{Slot, Slots, Track};
 use crate::caption::Caption;
 use crate::legend::{Legend, words};
@@ -116,6 +116,8 @@ pub(crate) struct OverTime {
     /// By the names of their results.
     pub(crate) curves: IndexMap<String, Curve>,
     pub(crate) settling: Settling,
+    /// Where they settle, a shorter one moves some mean by more than its interval.
+    pub(super) least_warm_up: f64,
 }
 
 impl OverTime {
@@ -182,7 +184,10 @@ impl OverTime {
             curves.insert(name, curve);
         }
         let settling = judge(&sheets, whole, |count| origin + count as f64 * period);
-        Some(Self { runs: tracks.len(), curves, settling })
+        let cut =
+            if matches!(settling, Settling::After { .. }) { harmful(&sheets, whole) } else { 0 };
+        let least_warm_up = if cut > 0 { origin + cut as f64 * period } else { 0.0 };
+        Some(Self { runs: tracks.len(), curves, settling, least_warm_up })
     }
 
     pub(crate) fn to_json(&self) -> serde_json::Value {

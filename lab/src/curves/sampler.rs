@@ -3,6 +3,7 @@
 use super::grid::{Grid, Rhythm};
 use super::track::{GAUGES, Slots, Track};
 use crate::erased::Run;
+use crate::rounding::gap;
 use chainsim_sim::collected::{Gauge, Reading};
 use chainsim_sim::{RunError, Stop};
 use std::time::{Duration, Instant};
@@ -36,7 +37,8 @@ impl Tab {
     /// Enters what is new in a reading under a period and perhaps a phase, or nowhere.
     fn enter(&mut self, (now, since): (Sums, Option<f64>), place: Option<(usize, Option<usize>)>) {
         let (before, began) = std::mem::replace(&mut self.last, (now, since));
-        let new = if began == since { [now[0] - before[0], now[1] - before[1]] } else { now };
+        // A sum is read as a mean times a count, so a period of zeros would get its rounding, even below zero.
+        let new = if began == since { [0, 1].map(|at| gap(now[at], before[at])) } else { now };
         if let Some((period, phase)) = place {
             add(&mut self.periods, period, new);
             phase.inspect(|&phase| add(&mut self.phases, phase, new));

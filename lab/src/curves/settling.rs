@@ -3,7 +3,7 @@
 //! The warm-up is MSER's cut of the mean curve over the runs, as in Welch's method. Noise
 //! alone gives such a cut too, so it is drawn back to where the runs show that the start really differs.
 
-use super::curve::Sheet;
+use super::curve::{OverTime, Sheet};
 use crate::caveats::{Caveats, listed};
 use crate::legend::Legend;
 use chainsim_sim::collected::Gauge;
@@ -129,16 +129,29 @@ pub(super) fn judge(
     if is_noisy { Settling::Perhaps { time } } else { Settling::After { time } }
 }
 
+/// The fewest periods to cut, so that the rest of the start moves no mean by more than its interval.
+pub(super) fn harmful(sheets: &[(String, Gauge, Sheet)], count: usize) -> usize {
+    let of_sheet = |sheet: &Sheet| {
+        let whole = transient(sheet, count);
+        let level = sheet.estimate(whole..count);
+        (0..whole)
+            .find(|&cut| sheet.estimate(cut..count).mean.is_some_and(|it| level.covers(it)))
+            .unwrap_or(whole)
+    };
+    sheets.iter().map(|it| of_sheet(&it.2)).max().unwrap_or(0)
+}
+
 /// What to tell of the `scenarios`, each with its label, whose runs had a `warm_up`.
 pub(crate) fn advise<'a>(
-    scenarios: impl Iterator<Item = (&'a str, &'a Settling)>,
+    scenarios: impl Iterator<Item = (&'a str, &'a OverTime)>,
     warm_up: Option<f64>,
     legend: &Legend,
 ) -> Caveats {
     let (mut never, mut varies, mut longest, mut count) = (Vec::new(), None, None::<f64>, 0);
-    let mut is_rough = false;
-    for (label, settling) in scenarios {
+    let (mut is_rough, mut harmed) = (false, Vec::new());
+    for (label, OverTime { settling, least_warm_up, .. }) in scenarios {
         count += 1;
+        harmed.extend((*least_warm_up > warm_up.unwrap_or(0.0)).then_some(label));
         is_rough |= matches!(settling, Settling::Perhaps { .. });
         match settling {
             Settling::After { time } | Settling::Perhaps { time } => {
@@ -150,12 +163,12 @@ pub(crate) fn advise<'a>(
         }
     }
     let mut caveats = Caveats::default();
+    let place = |labels: &[&str]| match count {
+        1 => String::new(),
+        _ => format!("with {}, ", listed(labels.iter().map(|it| it.replace(", ", " and ")))),
+    };
     if let Some((_, name)) = never.first() {
-        let place = if count > 1 {
-            format!("with {}, ", listed(never.iter().map(|it| it.0.replace(", ", " and "))))
-        } else {
-            String::new()
-        };
+        let place = place(&Vec::from_iter(never.iter().map(|it| it.0)));
         caveats.warnings.push(format!(
             "{place}the model never settles: {name} is still on the move when the runs end, so the means depend on the length of a run, and no warm-up helps"
         ));
@@ -174,8 +187,10 @@ pub(crate) fn advise<'a>(
             let (start, option) = (format!("{others} settle after {}", legend.span(time)), Rounded(time));
             if given >= time {
                 caveats.notes.push(format!("{start}, so the warm-up is long enough"));
+            } else if given > 0.0 && harmed.is_empty() {
+                caveats.notes.push(format!("{start}; the suggested warm-up is `--warm-up {option}`, though that would move no mean beyond its interval"));
             } else if given > 0.0 {
-                caveats.warnings.push(format!("{start}, which is beyond the warm-up; the suggested one is `--warm-up {option}`"));
+                caveats.warnings.push(format!("{}the warm-up is too short, and biases the means: {start}, so the suggested one is `--warm-up {option}`", place(&harmed)));
             } else {
                 caveats.notes.push(format!("{start}; unless the real system starts like the model, the suggested warm-up is `--warm-up {option}`"));
             }

@@ -3,8 +3,9 @@
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use std::ops::Range;
 
-/// What a chart has room for.
-const MAX_TITLE: usize = 33;
+/// The characters that a chart has room for, in a title and in a line of an upright one.
+const MAX_TITLE: usize = 56;
+const LINE: usize = 33;
 
 /// Where ticks may stand.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +51,13 @@ fn extremes(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
         .then_some((if low == 0.0 { 0.0 } else { low - air }, high + air))
 }
 
+/// The words of `text` that fit in `room` characters, and the rest.
+fn cut(text: &str, room: usize) -> (&str, &str) {
+    let Some((end, _)) = text.char_indices().nth(room) else { return (text, "") };
+    let (start, rest) = text.split_at(text[..end].rfind(' ').unwrap_or(end));
+    (start, rest.trim_start())
+}
+
 impl Axis {
     fn new(range: Range<f64>, step: f64, title: &str) -> Self {
         let [first, last] = [(range.start / step - 1e-6).ceil(), (range.end / step + 1e-6).floor()];
@@ -61,20 +69,35 @@ impl Axis {
             .rfind(" (")
             .filter(|at| title.len() - at < 20)
             .map_or((title, ""), |at| title.split_at(at));
-        let room = MAX_TITLE - unit.chars().count();
         // The caption names the resource.
         let measure = label
             .rsplit_once(": ")
             .filter(|it| !it.1.is_empty())
             .map(|it| super::page::capital(it.1));
         let label = measure.as_deref().unwrap_or(label);
-        let title = match label.char_indices().nth(room) {
-            Some((end, _)) => {
-                format!("{}…{unit}", label[..end].rsplit_once(' ').map_or(&label[..end], |it| it.0))
-            }
-            None => format!("{label}{unit}"),
+        let room = MAX_TITLE - unit.chars().count();
+        let title = match cut(label, room) {
+            (start, "") => format!("{start}{unit}"),
+            (start, _) => format!("{start}…{unit}"),
         };
         Self { range, ticks, title }
+    }
+
+    /// The title in one line or two, as an upright axis has room for.
+    pub(super) fn title_lines(&self) -> Vec<&str> {
+        let length = self.title.chars().count();
+        let (first, second) =
+            cut(&self.title, if length > LINE { (length / 2 + 5).min(LINE) } else { LINE });
+        [first, second].into_iter().filter(|it| !it.is_empty()).collect()
+    }
+
+    pub(super) fn span(&self) -> f64 {
+        self.range.end - self.range.start
+    }
+
+    pub(super) fn holds(&self, value: f64) -> bool {
+        let rounding = 1e-6 * self.span();
+        (self.range.start - rounding..=self.range.end + rounding).contains(&value)
     }
 
     /// From zero, or from below, to a tick above all `values`.
@@ -110,9 +133,8 @@ impl Axis {
             if values.iter().all(|it| it.fract() == 0.0) { Ticks::Whole } else { Ticks::Decimal };
         let axis = Self::level(values.iter().copied(), 0.05, ticks, title)?;
         let widest = values.iter().map(|&it| label(it).len()).max()? as f64;
-        let have_room = values
-            .windows(2)
-            .all(|it| it[1] - it[0] > (widest + 1.0) / 44.0 * (axis.range.end - axis.range.start));
+        let have_room =
+            values.windows(2).all(|it| it[1] - it[0] > (widest + 1.0) / 44.0 * axis.span());
         Some(if have_room { Self { ticks: values, ..axis } } else { axis })
     }
 }
@@ -132,8 +154,7 @@ impl Ranged for Axis {
     type ValueType = f64;
 
     fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
-        let share =
-            ((value - self.range.start) / (self.range.end - self.range.start)).clamp(0.0, 1.0);
+        let share = ((value - self.range.start) / self.span()).clamp(0.0, 1.0);
         from + (share * f64::from(to - from)).round() as i32
     }
 
@@ -182,5 +203,7 @@ mod tests {
     fn a_long_title_keeps_its_unit() {
         let title = Axis::upright([1.0], &format!("{} (min)", "wait ".repeat(20))).unwrap().title;
         assert!(title.ends_with("wait… (min)") && title.chars().count() <= MAX_TITLE + 1);
+        let axis = Axis::upright([1.0], "Calls that ring for over 20 seconds (%)").unwrap();
+        assert_eq!(axis.title_lines(), ["Calls that ring for", "over 20 seconds (%)"]);
     }
 }

@@ -130,7 +130,8 @@ pub(super) fn of(scenarios: &[Scenario], legend: &Legend) -> Html {
     let count = scenarios.iter().map(|it| it.loads().len()).max().unwrap_or(0);
     let heading = if count > 1 { "The bottleneck" } else { "The load" };
     if rest.is_empty() {
-        return section(heading, [resources(first, legend)]);
+        let lead = verdict(first).filter(|_| count > 1).map(paragraph);
+        return section(heading, [lead.into(), resources(first, legend)]);
     }
     let cells = |scenario: &Scenario| {
         let loads = scenario.loads();

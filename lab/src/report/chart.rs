@@ -8,6 +8,8 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 /// The library draws on whole pixels, so a chart is drawn this much larger than it is shown.
 const ZOOM: i32 = 3;
 const SIZE: (i32, i32) = (400, 250);
+/// From one line of a title to the next.
+const LEADING: i32 = 14;
 
 const INK: RGBColor = RGBColor(0x1c, 0x24, 0x30);
 const MUTED: RGBColor = RGBColor(0x55, 0x60, 0x70);
@@ -167,16 +169,17 @@ impl Chart {
                 dashes.and_then(|()| text(name, at(59), (0, 9), HPos::Right))
             }
             Layer::Label(point, name) => {
-                let is_left = point.0 - x.start > 0.2 * (x.end - x.start);
-                text(
-                    name,
-                    *point,
-                    (
-                        if is_left { -12 } else { 12 },
-                        if point.1 - y.start < 0.05 * (y.end - y.start) { 9 } else { 0 },
-                    ),
-                    if is_left { HPos::Right } else { HPos::Left },
-                )
+                let is_left = point.0 - x.start > 0.2 * self.x.span();
+                // It keeps clear of the axis, and of a limit.
+                let clearance =
+                    |line: f64| Some(point.1 - line).filter(|it| it.abs() < 0.05 * self.y.span());
+                let rule = self.layers.iter().find_map(|layer| match layer {
+                    Layer::Rule(height, _) => clearance(*height),
+                    _ => None,
+                });
+                let up = clearance(y.start).or(rule).map_or(0, |it| if it < 0.0 { -9 } else { 9 });
+                let (right, side) = if is_left { (-12, HPos::Right) } else { (12, HPos::Left) };
+                text(name, *point, (right, up), side)
             }
         };
         drawn.ok()
@@ -195,7 +198,9 @@ impl Chart {
                 .margin_right(16 * ZOOM)
                 .margin_left(ZOOM)
                 .margin_bottom(2 * ZOOM);
-            builder.x_label_area_size(38 * ZOOM).y_label_area_size((26 + 7 * widest.max(2)) * ZOOM);
+            let lines = self.y.title_lines();
+            let left = 12 + LEADING * lines.len() as i32 + 7 * widest.max(2);
+            builder.x_label_area_size(38 * ZOOM).y_label_area_size(left * ZOOM);
             let mut chart = builder.build_cartesian_2d(self.x.clone(), self.y.clone()).ok()?;
             let mut mesh = chart.configure_mesh();
             mesh.disable_x_mesh()
@@ -204,7 +209,19 @@ impl Chart {
             mesh.set_all_tick_mark_size(3 * ZOOM)
                 .label_style(font(&MUTED, 12.0))
                 .axis_desc_style(font(&INK, 12.0));
-            mesh.x_desc(&self.x.title).y_desc(&self.y.title).draw().ok()?;
+            mesh.x_desc(&self.x.title).draw().ok()?;
+            let (_, rows) = chart.plotting_area().get_pixel_range();
+            let upright = font(&INK, 12.0)
+                .transform(FontTransform::Rotate270)
+                .pos(Pos::new(HPos::Center, VPos::Top));
+            for (at, line) in (0..).zip(lines) {
+                area.draw_text(
+                    line,
+                    &upright,
+                    ((1 + LEADING * at) * ZOOM, rows.start.midpoint(rows.end)),
+                )
+                .ok()?;
+            }
             self.layers.iter().try_for_each(|layer| self.paint(&mut chart, layer))?;
             area.present().ok()?;
         }

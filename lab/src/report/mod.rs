@@ -10,6 +10,7 @@ mod html;
 mod over_time;
 mod page;
 mod run;
+mod scatter;
 mod search;
 mod side_by_side;
 mod study;

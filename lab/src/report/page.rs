@@ -61,7 +61,10 @@ impl PageOptions {
 
 /// With a capital letter, unless it begins with a name from a program.
 pub(super) fn capital(text: &str) -> String {
-    let is_name = text.split(' ').next().is_some_and(|word| word.contains(['_', '.', '=', '*']));
+    let is_name = text
+        .split(char::is_whitespace)
+        .next()
+        .is_some_and(|word| word.contains(['_', '.', '=', '*']));
     let mut letters = text.chars();
     letters
         .next()
@@ -253,6 +256,15 @@ pub(super) fn bar(estimate: Estimate, (low, high): (f64, f64)) -> Html {
     )
 }
 
+/// A browser would end a line behind the dashes of an option, so each word is a box of its own.
+pub(super) fn command_line(command: &str) -> Html {
+    let word = |word: &str| match word.contains('-') {
+        true => html!("<span>{}</span>", word),
+        false => word.into(),
+    };
+    html!("<pre>{}</pre>\n", Html::from_iter(command.split_inclusive(' ').map(word)))
+}
+
 /// The end of a page: how it was made, with the values of each of the `scenarios`, and how to repeat it.
 pub(super) fn colophon(
     facts: Vec<(&str, String)>,
@@ -273,7 +285,7 @@ pub(super) fn colophon(
         };
         vec![html!("<code>{}</code>", name), values.into(), legend.parameters.get(name).into()]
     };
-    let command = command.map(|it| html!("<p>This command repeats it:</p>\n<pre>{}</pre>\n", it));
+    let command = command.map(|it| html!("<p>This command repeats it:</p>\n{}", command_line(it)));
     section(
         "How this was made",
         [

@@ -1,27 +1,21 @@
 //! The page of `search`.
 
-use super::axis::Axis;
-use super::chart::{BOLD, Chart, FAINT, Layer, Point, STYLES, Style};
 use super::html::{Html, html};
 use super::over_time::Timeline;
 use super::page::{
-    self, Page, aside, capital, card, cards, folded, grid, number, paragraph, section,
-    table_of_parts,
+    self, Page, aside, capital, card, cards, folded, number, paragraph, section, table_of_parts,
 };
 use super::study::{INTERVALS, and, facts, spread};
-use super::{bottleneck, details};
+use super::{bottleneck, details, scatter};
 use crate::caption::Caption;
-use crate::legend::{Legend, in_words, words};
+use crate::legend::{in_words, words};
 use crate::output::counted;
-use crate::search::{Candidate, Decision, Limit, Rank};
+use crate::search::{Candidate, Decision, Limit};
 use crate::study::scenario::{all_names, crowded};
 use chainsim_stats::Estimate;
 
 /// The most settings that the details list.
 const MAX_ROWS: usize = 1000;
-
-/// A chart goes up to this many times its limit. Overloaded settings would flatten all that matters.
-const HEADROOM: f64 = 4.0;
 
 /// As "at most 5 min".
 fn bound(limit: &Limit, caption: &Caption) -> String {
@@ -101,12 +95,18 @@ fn answer(decision: &Decision) -> Html {
     let (caption, problem) = (objective_caption(decision), &decision.problem);
     let is_searched =
         problem.objective.linear.as_name().is_some_and(|name| best.values.contains_key(name));
-    let formula = problem
-        .objective
-        .linear
-        .as_name()
-        .is_none()
-        .then(|| html!(" (<code>{}</code>)", &problem.objective.text));
+    let formula = problem.objective.linear.as_name().is_none().then(|| {
+        html!(
+            " (<code>{}</code>)",
+            Html::from_iter(
+                problem
+                    .objective
+                    .text
+                    .split_inclusive(['+', '*'])
+                    .map(|part| html!("{}<wbr>", part))
+            )
+        )
+    });
     let objective = (!is_searched).then(|| {
         html!(
             "{}: <strong>{}</strong>{}",
@@ -120,7 +120,8 @@ fn answer(decision: &Decision) -> Html {
         (!decision.is_settled).then_some("Probably "),
         if decision.is_settled { capital(&in_words(&best.values)) } else { in_words(&best.values) }
     );
-    page::answer(lead, limits_met(decision, best).into_iter().chain(objective))
+    let edge = decision.edge().map(|it| html!("<small>{}.</small>", capital(&it)));
+    page::answer(lead, limits_met(decision, best).into_iter().chain(objective).chain(edge))
 }
 
 fn rows(decision: &Decision, places: impl IntoIterator<Item = usize>) -> Html {
@@ -170,104 +171,6 @@ fn rows(decision: &Decision, places: impl IntoIterator<Item = usize>) -> Html {
     table_of_parts("numbers verdicts", headings, rows.iter().map(|it| (&it.0[..], it.1.clone())))
 }
 
-/// Each setting at its `place`, with a mark for its verdict. The `limit` is a line, and sets the scale.
-fn scatter(
-    decision: &Decision,
-    [level, upright]: [&Caption; 2],
-    place: impl Fn(&Candidate) -> Option<(f64, Estimate)>,
-    limit: Option<&Limit>,
-) -> Option<Html> {
-    let placed = |it: &Candidate| {
-        place(it).and_then(|(x, y)| {
-            Some((
-                (x * level.scale(), y.mean? * upright.scale()),
-                y.half_width.unwrap_or(0.0) * upright.scale(),
-            ))
-        })
-    };
-    let all = Vec::from_iter(
-        decision
-            .candidates
-            .iter()
-            .enumerate()
-            .filter(|it| it.1.rank != Rank::Barred)
-            .filter_map(|(at, it)| Some((at, placed(it)?))),
-    );
-    let (line, shortlist) =
-        (limit.map(|it| it.bound.value * upright.scale()), decision.shortlist());
-    let chosen = all.iter().find(|it| decision.best.or(decision.nearest) == Some(it.0));
-    let scale = line.into_iter().chain(chosen.map(|it| it.1.0.1)).fold(0.0, f64::max);
-    let top = Some(HEADROOM * scale)
-        .filter(|&it| {
-            it > 0.0 && limit.map_or(!decision.problem.is_maximum, |it| it.bound.is_upper)
-        })
-        .unwrap_or(f64::INFINITY);
-    let (shown, beyond): (Vec<_>, Vec<_>) = all.iter().copied().partition(|it| it.1.0.1 <= top);
-    let y = Axis::upright(
-        shown.iter().map(|it| it.1.0.1).chain(line.map(|it| 1.1 * it)),
-        &capital(&upright.heading()),
-    )?;
-    let x = Axis::of_values(shown.iter().map(|it| it.1.0.0).collect(), &capital(&level.heading()))?;
-    let kinds: [(Style, &str, &[Rank]); 4] = [
-        (FAINT, "misses a limit", &[Rank::Misses]),
-        (
-            STYLES[0],
-            if limit.is_some() { "meets the limits" } else { "worse" },
-            &[Rank::Behind, Rank::Equal],
-        ),
-        (STYLES[1], "in doubt", &[Rank::InDoubt]),
-        (BOLD, "best", &[Rank::Leader]),
-    ];
-    let (mut layers, mut legend) =
-        (Vec::from_iter(line.map(|it| Layer::Rule(it, "limit".into()))), Vec::new());
-    for (style, name, ranks) in kinds {
-        let own = Vec::from_iter(
-            shown.iter().filter(|it| ranks.contains(&decision.candidates[it.0].rank)),
-        );
-        let ends = own
-            .iter()
-            .filter(|it| shortlist.contains(&it.0))
-            .map(|&&(_, ((x, y), half))| (x, (y - half, y + half)));
-        legend.extend((!own.is_empty()).then(|| (style, name.to_owned())));
-        layers.extend([
-            Layer::Whiskers(style, ends.collect()),
-            Layer::Marks(style, Vec::<Point>::from_iter(own.iter().map(|it| it.1.0))),
-        ]);
-    }
-    layers.extend(chosen.map(|it| {
-        Layer::Label(it.1.0, if decision.best.is_some() { "best" } else { "nearest" }.into())
-    }));
-    let remark = (!beyond.is_empty())
-        .then(|| format!("Above the chart: {}.", counted(beyond.len() as u64, "more setting")));
-    Some(Chart { x, y, layers }.figure(
-        &format!("{} against {}", capital(&upright.phrase()), level.phrase()),
-        &legend,
-        remark,
-    ))
-}
-
-fn charts(decision: &Decision, legend: &Legend) -> Html {
-    let (objective, limits) = (objective_caption(decision), &decision.problem.limits);
-    let against_cost = limits.iter().enumerate().filter_map(|(at, limit)| {
-        scatter(
-            decision,
-            [&objective, &limit.measure.caption(legend)],
-            |it| Some((it.objective.mean?, it.limited[at])),
-            Some(limit),
-        )
-    });
-    let against_parameter =
-        decision.design.swept.iter().filter(|_| limits.is_empty()).filter_map(|name| {
-            scatter(
-                decision,
-                [&Caption::new(words(name), ""), &objective],
-                |it| Some((it.number(name)?, it.objective)),
-                None,
-            )
-        });
-    grid(against_cost.chain(against_parameter))
-}
-
 pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
     let (design, legend, problem) = (&decision.design, &decision.design.legend, &decision.problem);
     let scenarios = decision.confirmation.as_ref().map_or(&[][..], |it| &it.scenarios);
@@ -287,7 +190,7 @@ pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
         " The figures of the best are from those fresh runs, so its having won does not flatter them."
     };
     let flaw = |(it, cause, command): (&Candidate, &str, &str)| {
-        html!("<p>{}: {}</p><pre>{}</pre>\n", &it.label, cause, command)
+        html!("<p>{}: {}</p>{}", &it.label, cause, page::command_line(command))
     };
     let needless = decision.settings - decision.candidates.len() - decision.untried;
     let needless = (needless > 0).then(|| format!(" The other {} needed no run, as each would be worse than the best even if it met the limits.", counted(needless as u64, "setting")));
@@ -313,7 +216,7 @@ pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
         aside(format!("From {}.{fresh} Each run goes {}. {INTERVALS}", decision.effort(), legend.extent(design.until, design.warm_up))),
         section("The best beside its rivals", [
             rows(decision, decision.shortlist()),
-            charts(decision, legend),
+            scatter::of(decision, &objective_caption(decision)),
             aside(format!("{}Runs went where the answer was in doubt, so settings far from it have rough figures.{}", if problem.limits.is_empty() { "" } else { "✕ marks a mean beyond its limit. " }, needless.unwrap_or_default())),
         ].into_iter().filter(|_| !decision.shortlist().is_empty())),
         bottleneck::of(scenarios, legend),

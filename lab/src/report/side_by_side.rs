@@ -184,8 +184,13 @@ fn difference(scenario: &Scenario, name: &str, caption: &Caption) -> Html {
     }
 }
 
-/// The `scenarios` are those of the `findings`, with the most telling first.
-pub(super) fn of(findings: &Findings, scenarios: &[Scenario], main: &[&str]) -> Html {
+/// The `scenarios` are those of the `findings`, with the most telling first; `definitions` say what they are.
+pub(super) fn of(
+    findings: &Findings,
+    scenarios: &[Scenario],
+    main: &[&str],
+    definitions: Html,
+) -> Html {
     let design = &findings.ledger.design;
     if scenarios.len() < 2 || main.is_empty() {
         return Html::default();
@@ -233,6 +238,11 @@ pub(super) fn of(findings: &Findings, scenarios: &[Scenario], main: &[&str]) -> 
     section(
         "Side by side",
         [
+            if rest.is_empty() {
+                definitions
+            } else {
+                folded("What each scenario sets", [definitions])
+            },
             charts,
             more,
             html!("<h3>Difference from <em>{}</em></h3>\n", &scenarios[0].title),

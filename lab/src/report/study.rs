@@ -3,14 +3,17 @@
 use super::chart::STYLES;
 use super::html::{Html, html};
 use super::over_time::Timeline;
-use super::page::{self, Page, aside, capital, card, cards, folded, grid, number, section};
+use super::page::{self, Page, aside, capital, card, cards, folded, grid, number, section, table};
 use super::side_by_side::{self, OPEN, axis_of, by_scenario, split};
 use super::{bottleneck, details};
-use crate::legend::words;
+use crate::caveats::{bracketed, listed};
+use crate::legend::{in_words, words};
 use crate::output::counted;
+use crate::parameter::Values;
 use crate::study::scenario::highlighted;
 use crate::study::{Design, Findings, Scenario};
 use chainsim_stats::Histogram;
+use indexmap::IndexMap;
 
 pub(super) const INTERVALS: &str = "A figure after ± is a 95% interval. It covers the chance in the simulation, not errors in the model or its data.";
 
@@ -61,7 +64,11 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
         && findings.ledger.design.swept.len() == 1
         && findings.ledger.design.names.is_empty();
     let is_steady = means.is_sorted_by(|a, b| a.1 <= b.1) || means.is_sorted_by(|a, b| a.1 >= b.1);
-    Some(match is_clear(high, low, widths) {
+    let lacking =
+        scenarios.iter().filter(|it| it.estimate(name).is_none_or(|it| it.mean.is_none()));
+    let lacking = Some(listed(lacking.map(|it| bracketed(&it.title)))).filter(|it| !it.is_empty());
+    let finding = match is_clear(high, low, widths) {
+        _ if means.len() == 1 => html!("{}: {}.", label, told(low)),
         Some(false) => {
             html!("{}: <strong>no clear difference</strong> between the scenarios.", label)
         }
@@ -100,7 +107,26 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
             let rivals = Html::from_iter([("lowest", low), ("highest", high)].map(rivals));
             html!("{}: lowest at {}, and highest at {}.{}", label, told(low), told(high), rivals)
         }
-    })
+    };
+    Some(html!(
+        "{}{}",
+        finding,
+        lacking.map(|it| html!(" It has <strong>no value</strong> with <em>{}</em>.", it))
+    ))
+}
+
+/// What each named scenario sets, of the parameters in which they differ. The reader has no parameter file.
+fn definitions(design: &Design) -> Html {
+    let differs = |name: &String| {
+        !design.swept.contains(name)
+            && design.scenarios.iter().any(|it| it.get(name) != design.scenarios[0].get(name))
+    };
+    let named = IndexMap::<&String, &Values>::from_iter(design.names.iter().zip(&design.scenarios));
+    let row = |(&name, values): (&&String, &&Values)| {
+        let own = Some(in_words(values.iter().filter(|it| differs(it.0))));
+        own.filter(|it| !it.is_empty()).map(|own| vec![Html::from(name), own.into()])
+    };
+    table("words", ["Scenario", "What it sets"], named.iter().filter_map(row))
 }
 
 /// The facts that studies and searches share.
@@ -207,7 +233,7 @@ pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
                 "From {runs}. Each run goes {}. {intervals}",
                 legend.extent(design.until, design.warm_up)
             )),
-            side_by_side::of(findings, scenarios, &main),
+            side_by_side::of(findings, scenarios, &main, definitions(design)),
             bottleneck::of(scenarios, legend),
             Timeline { scenarios: &highlighted(STYLES.len()), legend, warm_up: design.warm_up }
                 .section(&main),

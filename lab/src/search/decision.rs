@@ -187,6 +187,28 @@ impl Course<'_> {
         Some(findings)
     }
 
+    /// Why the winner counts as feasible, where the interval of its fresh runs reaches over a limit.
+    fn pooled_proofs(&self) -> Vec<String> {
+        let Some(fresh) = self.confirmed.as_ref().filter(|it| self.race.is_sure(it.at)) else {
+            return Vec::new();
+        };
+        let samples = fresh.samples.iter().zip(&self.race.entries[fresh.at].samples).skip(1);
+        let proof = |(limit, (own, all)): (&Limit, (&Sample, &Sample))| {
+            let (own, caption) =
+                (Estimate::from(&own.summary), limit.measure.caption(&self.design.legend));
+            let (mean, half) = own.mean.zip(own.half_width)?;
+            (0.0..half).contains(&limit.bound.room(mean)).then(|| {
+                format!(
+                    "the fresh runs alone leave open whether {}; all {} runs of the best give {}, and show it",
+                    limit.text(),
+                    all.count(),
+                    caption.show(Estimate::from(&all.summary))
+                )
+            })
+        };
+        self.problem.limits.iter().zip(samples).filter_map(proof).collect()
+    }
+
     /// What the winner's runs await at a standstill, though some runs of other settings do not.
     fn suspect_waits(&self, whole: &Ledger) -> Option<String> {
         let Confirmed { at, replications, .. } = self.confirmed.as_ref()?;
@@ -256,6 +278,7 @@ impl Decision {
         };
         let own = decision.own_caveats(course.suspect_waits(ledger));
         let of_runs = std::mem::replace(&mut decision.caveats, own);
+        decision.caveats.notes.extend(course.pooled_proofs());
         decision.caveats.join(of_runs);
         decision
     }
@@ -276,9 +299,8 @@ impl Decision {
         )))
     }
 
-    /// The ends of ranges at which the best lies, and beyond which a better one may.
-    fn edges(&self) -> Vec<String> {
-        let Some(best) = self.best() else { return Vec::new() };
+    /// That the best lies at the end of a range, beyond which a better one may.
+    pub(crate) fn edge(&self) -> Option<String> {
         let edge = |(name, value): (&String, &Value)| {
             let (own, all) = (
                 value.as_number()?,
@@ -288,7 +310,11 @@ impl Decision {
             let is_edge = low < high && (own == high || (own == low && own > 1.0));
             is_edge.then(|| format!("{name}={value}"))
         };
-        best.values.iter().filter_map(edge).collect()
+        let edges = Some(listed(self.best()?.values.iter().filter_map(edge)))
+            .filter(|it| !it.is_empty())?;
+        Some(format!(
+            "the best lies at the end of a range, at {edges}; a wider one may hold a better setting"
+        ))
     }
 
     fn own_caveats(&self, suspect_waits: Option<String>) -> Caveats {
@@ -343,13 +369,7 @@ impl Decision {
                 value = bound.value
             )));
         }
-        let edges = self.edges();
-        caveats.notes.extend((!edges.is_empty()).then(|| {
-            format!(
-                "the best lies at the end of a range, at {}; a wider one may hold a better setting",
-                listed(edges)
-            )
-        }));
+        caveats.notes.extend(self.edge());
         caveats
     }
 }

@@ -4,6 +4,7 @@
 //! at some twenty times, as its runs grow by a factor. So all looks together mislead about once in a
 //! hundred times, and that only for a setting that lies right on the line.
 
+use crate::rounding::gap;
 use chainsim_stats::Summary;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use std::sync::OnceLock;
@@ -24,11 +25,6 @@ fn critical(freedom: u64) -> f64 {
         StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::INFINITY, |it| it.inverse_cdf(0.999))
     };
     *POINTS[freedom].get_or_init(point)
-}
-
-/// `a - b`, unless that is mere rounding.
-pub(super) fn gap(a: f64, b: f64) -> f64 {
-    if (a - b).abs() <= 1e-12 * a.abs().max(b.abs()) { 0.0 } else { a - b }
 }
 
 /// The values of one measure in some runs.

@@ -1,7 +1,7 @@
 //! A decision in words, as text and as JSON. None holds a timing, so each is the same on any machine.
 
 use super::{Candidate, Decision, Limit, Rank};
-use crate::caveats::{kind_of, listed};
+use crate::caveats::{bracketed, kind_of, listed};
 use crate::output::counted;
 use crate::parameter::values_to_json;
 use crate::text_table::TextTable;
@@ -21,13 +21,6 @@ impl Limit {
             if self.bound.is_strict { "" } else { "=" },
             Rounded(self.bound.value)
         )
-    }
-}
-
-impl Candidate {
-    /// Its name, as one among others with commas between.
-    fn bracketed(&self) -> String {
-        if self.label.contains(", ") { format!("({})", self.label) } else { self.label.clone() }
     }
 }
 
@@ -81,7 +74,7 @@ impl Decision {
 
     /// What could not be told apart.
     pub(crate) fn doubt(&self) -> Option<String> {
-        let name = |at: &usize| self.candidates[*at].bracketed();
+        let name = |at: &usize| bracketed(&self.candidates[*at].label);
         let (others, budget) = (
             listed(self.undecided.iter().map(name)),
             format!("within the budget of {} runs", self.problem.budget),
@@ -93,15 +86,12 @@ impl Decision {
         let is_near = !self.candidates[best].is_sure && !self.problem.limits.is_empty();
         let safe = self.undecided.iter().find(|&&at| is_near && self.candidates[at].is_sure);
         let safe = safe.map(|at| format!("; {} is the safe choice", name(at))).unwrap_or_default();
-        let near = is_near.then(|| {
-            format!("{} is too near a limit to be sure that it meets it{safe}", name(&best))
-        });
+        let near = is_near
+            .then(|| format!("{} is too near a limit to be sure that it meets it", name(&best)));
         let apart = (!others.is_empty())
-            .then(|| format!("{} and {others} can't be told apart {budget}", name(&best)));
-        match (apart, near) {
-            (Some(apart), Some(near)) => Some(format!("{apart}: {near}")),
-            (apart, near) => apart.or(near.map(|near| format!("{near} {budget}"))),
-        }
+            .then(|| format!("{} and {others} can't be told apart", name(&best)));
+        let doubts = Vec::from_iter(near.into_iter().chain(apart)).join(", so ");
+        (!doubts.is_empty()).then(|| format!("{doubts} {budget}{safe}"))
     }
 
     /// How much was run.
@@ -151,7 +141,11 @@ impl Decision {
         let mut table = TextTable::default();
         let difference = (!problem.is_exact && self.best.is_some())
             .then(|| "less the best, run by run".to_owned());
-        let measures = problem.measures().map(|it| it.text.clone());
+        // The first line of the text spells out a long objective.
+        let objective = problem.objective.linear.as_name().unwrap_or("objective");
+        let measures = [objective.to_owned()]
+            .into_iter()
+            .chain(problem.limits.iter().map(|it| it.measure.text.clone()));
         table.heading(
             "",
             [String::new()]
@@ -198,7 +192,7 @@ impl Decision {
                 .entry(kind_of(cause))
                 .or_insert((Vec::new(), cause, command))
                 .0
-                .push(it.bracketed());
+                .push(bracketed(&it.label));
         }
         for (names, cause, command) in kinds.values().take(LISTED) {
             text += &format!(

@@ -128,8 +128,10 @@ fn space<'a>(
     }
     let count = combinations(&open);
     if count > MAX_SETTINGS as f64 {
+        // A list that is too long by itself has been cut short.
+        let least = if open.values().any(|it| it.len() > MAX_SETTINGS) { "at least " } else { "" };
         return usage(format!(
-            "the space is too large: it has {count:.0} settings, and a search takes at most {MAX_SETTINGS}. Narrow the ranges, or begin with a step, as in NAME=10..200:10"
+            "the space is too large: it has {least}{count:.0} settings, and a search takes at most {MAX_SETTINGS}. Narrow the ranges, or begin with a step, as in NAME=10..200:10"
         ));
     }
     let input = setup.read_input()?;

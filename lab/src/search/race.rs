@@ -5,7 +5,8 @@
 //! or worse, and each round goes to the decisions with the least evidence. All settings have the same
 //! replications, so they are compared run by run.
 
-use super::evidence::{Bound, Sample, gap};
+use super::evidence::{Bound, Sample};
+use crate::rounding::gap;
 use chainsim_stats::Summary;
 
 /// The runs of a setting at its first look.

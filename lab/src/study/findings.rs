@@ -2,14 +2,16 @@
 
 use super::scenario::{all_names, crowded};
 use super::{Analysis, Ledger, Scenario, omissions};
-use crate::caveats::Caveats;
+use crate::caveats::{Caveats, kind_of};
 use crate::curves::advise;
 use crate::failure::Failure;
 use crate::program::Program;
 use serde_json::json;
+use std::collections::HashMap;
 
-/// The most failed runs that the error spells out.
+/// The most failed runs that the error spells out, in all and of one kind.
 const LISTED: usize = 10;
+const ALIKE: usize = 3;
 
 /// A run that went wrong in the way `T`, and the command that repeats it.
 #[derive(Clone, Debug)]
@@ -77,10 +79,7 @@ impl Findings {
             Vec::from_iter(analysis.scenarios().map(|it| Scenario::of(analysis, it, has_curves)));
         let mut caveats = omissions::caveats(analysis);
         caveats.warnings.extend(design.legend.missing_keys(&all_names(&scenarios)));
-        let settlings = scenarios
-            .iter()
-            .filter(|it| it.over_time.is_some())
-            .map(|it| (it.name(), it.settling()));
+        let settlings = scenarios.iter().filter_map(|it| Some((it.name(), it.over_time.as_ref()?)));
         let mut advice = advise(settlings, design.warm_up, &design.legend);
         if has_curves
             && ledger.finished().any(|(run, it)| {
@@ -127,9 +126,15 @@ impl Findings {
         )
     }
 
-    /// The first runs that failed, if any did.
+    /// The first runs that failed in each way, if any did.
     pub(crate) fn failure(&self) -> Option<Failure> {
-        let told = self.failures.iter().take(LISTED).map(|it| {
+        let mut counts: HashMap<String, usize> = HashMap::new();
+        let is_early = |it: &&Mishap<String>| {
+            let count = counts.entry(kind_of(&it.what)).or_default();
+            *count += 1;
+            *count <= ALIKE
+        };
+        let told = self.failures.iter().filter(is_early).take(LISTED).map(|it| {
             format!(
                 "\nreplication {}: {}\n  repeat it with: {}",
                 it.replication, it.what, it.command

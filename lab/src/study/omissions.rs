@@ -1,7 +1,7 @@
 //! What the estimates of a study leave out, or take in unseen.
 
-use super::{Analysis, Finished, Shard};
-use crate::caveats::{Caveats, listed};
+use super::{Analysis, Shard, Verdict};
+use crate::caveats::{Caveats, bracketed, listed};
 use crate::output::counted;
 use chainsim_stats::Rounded;
 use indexmap::IndexMap;
@@ -15,10 +15,6 @@ pub(crate) fn caveats(analysis: Analysis<'_>) -> Caveats {
     let mut caveats =
         Caveats { warnings: ledger.common.warnings.iter().cloned().collect(), notes: Vec::new() };
     let (made, missing) = (analysis.all_runs().count(), analysis.missing());
-    let of_all = |count: usize| format!("{count} of {}", counted(made as u64, "run"));
-    let count = |test: fn(&Finished) -> bool| {
-        analysis.all_runs().filter(|it| it.2.as_ref().is_ok_and(test)).count()
-    };
     if missing > 0 {
         caveats.warnings.push(format!(
             "these results are partial: the study was interrupted after {made} of {} runs, and quick runs may be over-represented",
@@ -30,20 +26,37 @@ pub(crate) fn caveats(analysis: Analysis<'_>) -> Caveats {
         .filter_map(|it| it.2.as_ref().ok())
         .flat_map(|run| &run.standstill.deadlock);
     let stuck = listed(BTreeSet::from_iter(stuck));
-    for (count, what) in [
-        (
-            analysis.all_runs().filter(|it| it.2.is_err()).count(),
-            "failed, and the estimates leave them out",
-        ),
-        (
-            count(|run| !run.standstill.deadlock.is_empty()),
-            &*format!("ended in deadlock at {stuck}, and the estimates include them"),
-        ),
-        (count(|run| run.is_cold), "ended within the warm-up, and give no results"),
-        (count(|run| run.open > 0), "ended with obligations of rules still open"),
-    ] {
-        caveats.warnings.extend((count > 0).then(|| format!("{} {what}", of_all(count))));
-    }
+    let mut tell = |is_hit: fn(&Verdict) -> bool, what: &str| {
+        let hits = Vec::from_iter(analysis.all_runs().filter(|it| is_hit(it.2)).map(|it| it.0));
+        let scenarios = BTreeSet::from_iter(hits.iter().copied());
+        let place = (scenarios.len() < design.scenarios.len()).then(|| {
+            format!(
+                "; they are of {}",
+                listed(scenarios.iter().map(|&it| bracketed(&design.label(it))))
+            )
+        });
+        caveats.warnings.extend((!hits.is_empty()).then(|| {
+            format!(
+                "{} of {} {what}{}",
+                hits.len(),
+                counted(made as u64, "run"),
+                place.unwrap_or_default()
+            )
+        }));
+    };
+    tell(Result::is_err, "failed, and the estimates leave them out");
+    tell(
+        |it| it.as_ref().is_ok_and(|run| !run.standstill.deadlock.is_empty()),
+        &format!("ended in deadlock at {stuck}, and the estimates include them"),
+    );
+    tell(
+        |it| it.as_ref().is_ok_and(|run| run.is_cold),
+        "ended within the warm-up, and give no results",
+    );
+    tell(
+        |it| it.as_ref().is_ok_and(|run| run.open > 0),
+        "ended with obligations of rules still open",
+    );
     if ledger.shard != Shard::WHOLE {
         caveats.notes.push(format!("these are the runs of shard {} alone", ledger.shard));
     }

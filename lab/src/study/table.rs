@@ -126,6 +126,14 @@ impl Findings {
     pub(super) fn over_time_text(&self) -> String {
         let (names, mut text) = (main_curves(&self.scenarios, &self.main_results()), String::new());
         let span = |from: f64, to: f64| format!("{} to {}", Rounded(from), Rounded(to));
+        let legend = &self.ledger.design.legend;
+        let in_words = |period: &Period, all: &[Period]| {
+            let (length, unit) = legend.unit_for(all[all.len() - 1].to, 3.0);
+            match legend.time_unit.is_some() && all[0].from == 0.0 {
+                true => format!("{} {unit}", span(period.from / length, period.to / length)),
+                false => span(period.from, period.to),
+            }
+        };
         for name in &names {
             let curves = Vec::from_iter(
                 self.scenarios.iter().filter_map(|it| Some((it, it.curve(name)?.telling()))),
@@ -136,7 +144,7 @@ impl Findings {
                 let known = periods.iter().rev().filter_map(|it| Some((it.estimate.mean?, it)));
                 let peak = known
                     .max_by(|a, b| a.0.total_cmp(&b.0))
-                    .map(|(_, it)| format!("peak {} at {}", it.estimate, span(it.from, it.to)));
+                    .map(|(_, it)| format!("peak {} at {}", it.estimate, in_words(it, periods)));
                 [scenario.label.clone(), sparks(periods, range), peak.unwrap_or_default()]
             };
             let has_cycle = curves[0].0.curve(name).is_some_and(|it| !it.cycle().is_empty());
@@ -165,12 +173,17 @@ impl Findings {
             }
             text += &format!("\n{table}");
         }
-        if names.is_empty() { "\nno result changes over time\n".into() } else { text }
+        if names.is_empty() && !all_names(&self.scenarios).is_empty() {
+            "\nno result changes over time\n".into()
+        } else {
+            text
+        }
     }
 
     pub(crate) fn tables(&self) -> String {
         self.headline()
             + &match &self.scenarios[..] {
+                all if all_names(all).is_empty() => String::new(),
                 [only] => self.of_one(only),
                 _ => self.of_several(),
             }

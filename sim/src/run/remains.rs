@@ -1,9 +1,8 @@
 //! What the results of a run leave out.
 
-use super::standstill::Standstill;
+use super::standstill::{Standstill, is_growing};
 use crate::grants::courier::machine;
 use crate::kernel::attention::attention;
-use crate::kernel::context::clock;
 use crate::pools::pool::Pool;
 use crate::vocabulary::measure::handles::measures;
 use crate::vocabulary::measure::window::pending_warm_up;
@@ -38,19 +37,6 @@ pub struct Remains {
     pub warnings: Vec<String>,
     /// The results that are counts. In a run that lacks one, it is zero.
     pub counters: Vec<String>,
-}
-
-fn is_growing(pool: &Pool) -> bool {
-    let length = pool.line.len() as f64;
-    if length < 10.0 {
-        return false;
-    }
-    let line = pool.account.line.summary.until(clock());
-    let share = length / (length + pool.account.waits.tallied.count() as f64);
-    // A line that grows steadily ends twice as far above its start as its mean is.
-    let has_risen = length - line.min() >= 1.5 * (line.mean().unwrap_or(length) - line.min());
-    let is_at_peak = length >= 0.8 * line.max() && length > line.min() && share >= 0.05;
-    has_risen && (is_at_peak || length >= 100f64.max(0.95 * line.max()))
 }
 
 fn of_the_model() -> Vec<String> {

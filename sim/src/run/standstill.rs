@@ -82,7 +82,8 @@ impl Standstill {
         if is_over && !names(|_, pool| pool.nature == Nature::Reusable).is_empty() {
             return Self { deadlock: names(|_, _| true), awaited: Vec::new() };
         }
-        let stuck = stuck(agenda);
+        let stuck =
+            Some(stuck(agenda, may_jam)).filter(|it| !it.is_empty()).unwrap_or_else(|| jam(agenda));
         let mut deadlock = names(|index, _| stuck.contains(&Node::Pool(index)));
         deadlock.extend((deadlock.is_empty() && !stuck.is_empty()).then(|| JOIN.into()));
         let is_awaited = is_over && deadlock.is_empty();
@@ -93,9 +94,51 @@ impl Standstill {
     }
 }
 
-/// The processes that wait only for pools and processes that are stuck, and the pools that only such
-/// processes hold. What cannot be known, such as what a handler will do, counts as free.
-fn stuck<E>(agenda: &Agenda<E>) -> BTreeSet<Node> {
+pub(super) fn is_growing(pool: &Pool) -> bool {
+    let length = pool.line.len() as f64;
+    if length < 10.0 {
+        return false;
+    }
+    let line = pool.account.line.summary.until(clock());
+    let share = length / (length + pool.account.waits.tallied.count() as f64);
+    // A line that grows steadily ends twice as far above its start as its mean is.
+    let has_risen = length - line.min() >= 1.5 * (line.mean().unwrap_or(length) - line.min());
+    let is_at_peak = length >= 0.8 * line.max() && length > line.min() && share >= 0.05;
+    has_risen && (is_at_peak || length >= 100f64.max(0.95 * line.max()))
+}
+
+/// Whether it has granted nothing in the second half of the run, and no shift or gate explains that.
+fn is_dead(pool: &Pool) -> bool {
+    let last = pool.account.waits.last_time().unwrap_or(pool.account.line.summary.start());
+    last <= 0.5 * clock() && pool.shifts.is_none() && pool.nature != Nature::Gate
+}
+
+/// Who will fill or empty a store cannot be known. So one that is dead counts as stuck too, if that has
+/// a line for units or for room grow to the end.
+fn jam<E>(agenda: &Agenda<E>) -> BTreeSet<Node> {
+    let piled = machine(|machine| {
+        let pools = machine.pools.iter().enumerate();
+        let is_piled = |&(index, pool): &(usize, &Pool)| {
+            !pool.nature.is_contents(index as Slot) && is_dead(pool) && is_growing(pool)
+        };
+        Vec::from_iter(pools.filter(is_piled).map(|it| Node::Pool(it.0)))
+    });
+    if piled.is_empty() {
+        return BTreeSet::new();
+    }
+    let stuck = stuck(agenda, |pool, holders, waiters| match pool.nature {
+        Nature::Consumable { .. } => is_dead(pool),
+        _ => may_jam(pool, holders, waiters),
+    });
+    if piled.iter().any(|it| stuck.contains(it)) { stuck } else { BTreeSet::new() }
+}
+
+/// The processes that wait only for pools and processes that are stuck, and the pools that `may_jam` and
+/// that only such processes hold. What cannot be known, such as what a handler will do, counts as free.
+fn stuck<E>(
+    agenda: &Agenda<E>,
+    may_jam: fn(&Pool, &BTreeSet<Node>, &[Node]) -> bool,
+) -> BTreeSet<Node> {
     // For each node, those that it may free.
     let mut frees: BTreeMap<Node, Vec<Node>> = BTreeMap::new();
     let (mut stuck, mut free) = (BTreeSet::new(), Vec::new());
@@ -141,10 +184,13 @@ fn may_jam(pool: &Pool, holders: &BTreeSet<Node>, waiters: &[Node]) -> bool {
     let may_grow = pool.shifts.as_ref().is_some_and(|it| it.goes_on())
         && (pool.in_use < pool.largest || pool.policy.changes_crews);
     // A holder who asks again has often handed its guard to a helper, which does not show here. That
-    // counts only among several holders, and once the grants have dried up.
+    // counts only once the grants have dried up; and for a lone holder, only if others suffer for long.
     let waits = &pool.account.waits;
     let is_dry = waits.last_time().is_none_or(|last| last < 0.9 * clock());
-    let is_doubtful =
-        waiters.iter().any(|it| holders.contains(it)) && (holders.len() == 1 || !is_dry);
+    let is_clear = match holders.len() {
+        1 => is_dead(pool) && waiters.iter().any(|it| !holders.contains(it)),
+        _ => is_dry,
+    };
+    let is_doubtful = waiters.iter().any(|it| holders.contains(it)) && !is_clear;
     pool.nature == Nature::Reusable && !holders.is_empty() && !may_grow && !is_doubtful
 }

@@ -1,0 +1,162 @@
+//! The settings of a search as points: what is limited against the cost, or the cost against a parameter.
+
+use super::axis::{Axis, Ticks};
+use super::chart::{BOLD, Chart, FAINT, Layer, Point, STYLES, Style};
+use super::html::Html;
+use super::page::{capital, grid};
+use crate::caption::Caption;
+use crate::legend::words;
+use crate::output::counted;
+use crate::search::{Candidate, Decision, Limit, Rank};
+use chainsim_stats::Estimate;
+
+/// A chart goes up to this many times its limit. Overloaded settings would flatten all that matters.
+const HEADROOM: f64 = 4.0;
+
+/// The shortlist gets a close-up where it takes less than this share of the whole chart.
+const CRAMPED: f64 = 0.06;
+
+/// One setting, in the units of the axes.
+#[derive(Clone, Copy)]
+struct Spot {
+    /// Among the candidates.
+    at: usize,
+    point: Point,
+    half_width: f64,
+}
+
+impl Spot {
+    fn ends(&self) -> Point {
+        (self.point.1 - self.half_width, self.point.1 + self.half_width)
+    }
+}
+
+struct Scatter<'a> {
+    decision: &'a Decision,
+    level: Caption,
+    upright: Caption,
+    limit: Option<&'a Limit>,
+    shortlist: Vec<usize>,
+    spots: Vec<Spot>,
+}
+
+impl<'a> Scatter<'a> {
+    fn new(
+        decision: &'a Decision,
+        [level, upright]: [Caption; 2],
+        place: impl Fn(&Candidate) -> Option<(f64, Estimate)>,
+        limit: Option<&'a Limit>,
+    ) -> Self {
+        let spot = |(at, it): (usize, &Candidate)| {
+            let (x, y) = place(it).filter(|_| it.rank != Rank::Barred)?;
+            Some(Spot {
+                at,
+                point: (x * level.scale(), y.mean? * upright.scale()),
+                half_width: y.half_width.unwrap_or(0.0) * upright.scale(),
+            })
+        };
+        let spots = decision.candidates.iter().enumerate().filter_map(spot).collect();
+        Self { decision, level, upright, limit, shortlist: decision.shortlist(), spots }
+    }
+
+    fn line(&self) -> Option<f64> {
+        self.limit.map(|it| it.bound.value * self.upright.scale())
+    }
+
+    fn chosen(&self) -> Option<&Spot> {
+        self.spots.iter().find(|it| self.decision.best.or(self.decision.nearest) == Some(it.at))
+    }
+
+    /// The axes for all settings that are not far off.
+    fn overview(&self) -> Option<[Axis; 2]> {
+        let scale = self.line().into_iter().chain(self.chosen().map(|it| it.point.1));
+        let is_low_good =
+            self.limit.map_or(!self.decision.problem.is_maximum, |it| it.bound.is_upper);
+        let top = Some(HEADROOM * scale.fold(0.0, f64::max)).filter(|&it| it > 0.0 && is_low_good);
+        let points =
+            self.spots.iter().map(|it| it.point).filter(|it| top.is_none_or(|top| it.1 <= top));
+        let heights = points.clone().map(|it| it.1).chain(self.line().map(|it| 1.1 * it));
+        Some([
+            Axis::of_values(points.map(|it| it.0).collect(), &capital(&self.level.heading()))?,
+            Axis::upright(heights, &capital(&self.upright.heading()))?,
+        ])
+    }
+
+    /// The axes for the shortlist, if the `overview` squeezes that together.
+    fn close_up(&self, overview: &[Axis; 2]) -> Option<[Axis; 2]> {
+        let near = self.spots.iter().filter(|it| self.shortlist.contains(&it.at));
+        let ends = near.clone().flat_map(|it| <[f64; 2]>::from(it.ends())).chain(self.line());
+        let axes = [
+            Axis::of_values(near.map(|it| it.point.0).collect(), &overview[0].title)?,
+            Axis::level(ends, 0.12, Ticks::Decimal, &overview[1].title)?,
+        ];
+        let area = |axes: &[Axis; 2]| axes.iter().map(Axis::span).product::<f64>();
+        (self.shortlist.len() > 2 && area(&axes) < CRAMPED * area(overview)).then_some(axes)
+    }
+
+    /// Each setting within the axes, with a mark for its verdict.
+    fn figure(&self, [x, y]: [Axis; 2], caption: &str) -> Html {
+        let shown = Vec::from_iter(
+            self.spots.iter().filter(|it| x.holds(it.point.0) && y.holds(it.point.1)),
+        );
+        let kinds: [(Style, &str, &[Rank]); 4] = [
+            (FAINT, "misses a limit", &[Rank::Misses]),
+            (
+                STYLES[0],
+                if self.limit.is_some() { "meets the limits" } else { "worse" },
+                &[Rank::Behind, Rank::Equal],
+            ),
+            (STYLES[1], "in doubt", &[Rank::InDoubt]),
+            (BOLD, "best", &[Rank::Leader]),
+        ];
+        let (mut layers, mut legend) =
+            (Vec::from_iter(self.line().map(|it| Layer::Rule(it, "limit".into()))), Vec::new());
+        for (style, name, ranks) in kinds {
+            let own =
+                shown.iter().filter(|it| ranks.contains(&self.decision.candidates[it.at].rank));
+            let near = own.clone().filter(|it| self.shortlist.contains(&it.at));
+            legend.extend(own.clone().next().map(|_| (style, name.to_owned())));
+            layers.extend([
+                Layer::Whiskers(style, near.map(|it| (it.point.0, it.ends())).collect()),
+                Layer::Marks(style, own.map(|it| it.point).collect()),
+            ]);
+        }
+        let name = if self.decision.best.is_some() { "best" } else { "nearest" };
+        layers.extend(self.chosen().map(|it| Layer::Label(it.point, name.into())));
+        let beyond = (self.spots.len() - shown.len()) as u64;
+        let remark =
+            (beyond > 0).then(|| format!("Beyond the chart: {}.", counted(beyond, "more setting")));
+        Chart { x, y, layers }.figure(caption, &legend, remark)
+    }
+
+    fn figures(self) -> Vec<Html> {
+        let Some(overview) = self.overview() else { return Vec::new() };
+        let caption =
+            format!("{} against {}", capital(&self.upright.phrase()), self.level.phrase());
+        let close_up = self.close_up(&overview).map(|it| self.figure(it, "The same, close up"));
+        [self.figure(overview, &caption)].into_iter().chain(close_up).collect()
+    }
+}
+
+pub(super) fn of(decision: &Decision, objective: &Caption) -> Html {
+    let (design, limits) = (&decision.design, &decision.problem.limits);
+    let against_cost = limits.iter().enumerate().map(|(at, limit)| {
+        let captions = [objective.clone(), limit.measure.caption(&design.legend)];
+        Scatter::new(
+            decision,
+            captions,
+            |it| Some((it.objective.mean?, it.limited[at])),
+            Some(limit),
+        )
+    });
+    let against_parameter = design.swept.iter().filter(|_| limits.is_empty()).map(|name| {
+        let captions = [Caption::new(words(name), ""), objective.clone()];
+        Scatter::new(decision, captions, |it| Some((it.number(name)?, it.objective)), None)
+    });
+    let figures = Vec::from_iter(against_cost.chain(against_parameter).map(Scatter::figures));
+    // A close-up stands beside its overview.
+    match figures.iter().any(|it| it.len() > 1) {
+        true => figures.into_iter().map(grid).collect(),
+        false => grid(figures.concat()),
+    }
+}
