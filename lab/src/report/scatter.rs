@@ -103,7 +103,7 @@ impl<'a> Scatter<'a> {
             (FAINT, "misses a limit", &[Rank::Misses]),
             (
                 STYLES[0],
-                if self.limit.is_some() { "meets the limits" } else { "worse" },
+                if self.limit.is_some() { "within the limits" } else { "worse" },
                 &[Rank::Behind, Rank::Equal],
             ),
             (STYLES[1], "in doubt", &[Rank::InDoubt]),

@@ -115,18 +115,25 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
     ))
 }
 
-/// What each named scenario sets, of the parameters in which they differ. The reader has no parameter file.
+/// What each named scenario changes, since the reader has no parameter file. The first has all those values.
 fn definitions(design: &Design) -> Html {
-    let differs = |name: &String| {
-        !design.swept.contains(name)
-            && design.scenarios.iter().any(|it| it.get(name) != design.scenarios[0].get(name))
-    };
     let named = IndexMap::<&String, &Values>::from_iter(design.names.iter().zip(&design.scenarios));
-    let row = |(&name, values): (&&String, &&Values)| {
-        let own = Some(in_words(values.iter().filter(|it| differs(it.0))));
+    let is_changed = |values: &Values, name: &String| {
+        !design.swept.contains(name) && values.get(name) != design.scenarios[0].get(name)
+    };
+    let row = |(at, (&name, &values)): (usize, (&&String, &&Values))| {
+        let is_told = |name: &String| match at {
+            0 => named.values().any(|it| is_changed(it, name)),
+            _ => is_changed(values, name),
+        };
+        let own = Some(in_words(values.iter().filter(|it| is_told(it.0))));
         own.filter(|it| !it.is_empty()).map(|own| vec![Html::from(name), own.into()])
     };
-    table("words", ["Scenario", "What it sets"], named.iter().filter_map(row))
+    table(
+        "words",
+        ["Scenario", "Its values, or what it changes"],
+        named.iter().enumerate().filter_map(row),
+    )
 }
 
 /// The facts that studies and searches share.
