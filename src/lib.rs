@@ -1,7 +1,18 @@
-#![cfg_attr(feature = "lab", doc = include_str!("../README.md"))]
+//! Discrete-event simulation with an event calendar that picks its own data structure.
+//!
+//! This is the reference. The manual is the README and the pages under `docs/`.
+//!
+//! | for | begin at |
+//! | --- | --- |
+//! | a run | [`Sim`] |
+//! | processes | [`spawn`], [`hold`], [`within`] |
+//! | events and activities | [`World`], [`Events`] |
+//! | resources | [`Facility`], [`Storage`], [`Store`], [`Level`] |
+//! | draws and observations | [`Stream`], [`Tally`], [`Watched`], [`Counter`] |
+//! | the calendar alone | [`Cfe`] |
 #![cfg_attr(
-    not(feature = "lab"),
-    doc = "Discrete-event simulation with an event calendar that picks its own data structure."
+    feature = "lab",
+    doc = "| a command line, replications, a search and a report | [`Model`], [`studies`] |"
 )]
 
 pub use chainsim_adt::{
@@ -37,8 +48,9 @@ pub mod stats {
     pub use chainsim_stats::*;
 }
 
-/// Runs the Rust in the pages under `docs/`.
+/// Runs the Rust in the README and in the pages under `docs/`.
 #[cfg(doctest)]
+#[cfg_attr(feature = "lab", doc = include_str!("../README.md"))]
 #[doc = include_str!("../docs/checking.md")]
 #[doc = include_str!("../docs/checkpoints.md")]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/job-logs.md"))]
