@@ -176,7 +176,8 @@ pub(crate) fn advise<'a>(
     let others = if never.is_empty() { "the curves" } else { "the other scenarios" };
     match (varies, longest, warm_up.unwrap_or(0.0)) {
         (Some(name), ..) => caveats.notes.push(format!(
-            "{name} rises and falls over the run, so its mean hides the peaks, and no warm-up is suggested"
+            "“{}” rises and falls over the run, so its mean hides the peaks, and no warm-up is suggested",
+            legend.caption(name).phrase()
         )),
         (_, Some(time), given) if is_rough => {
             let least = (time > given).then(|| format!("; so far, the suggested warm-up is at least `--warm-up {}`", Rounded(time)));
