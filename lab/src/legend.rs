@@ -99,6 +99,16 @@ impl Legend {
         }
     }
 
+    /// What stands beside the result `name` in a terminal; empty unless it is a key one.
+    pub(crate) fn label_of(&self, name: &str) -> String {
+        self.keys.get(name).map(Caption::plain_heading).unwrap_or_default()
+    }
+
+    /// Sorts the key results first, in their order.
+    pub(crate) fn rank_of(&self, name: &str) -> usize {
+        self.keys.get_index_of(name).unwrap_or(usize::MAX)
+    }
+
     pub(crate) fn caption(&self, name: &str) -> Caption {
         if let Some(caption) = self.keys.get(name) {
             return caption.clone();

@@ -4,7 +4,7 @@
 //! alone gives such a cut too, so it is drawn back to where the runs show that the start really differs.
 
 use super::curve::{OverTime, Sheet};
-use crate::caveats::{Caveats, listed};
+use crate::caveats::{Caveats, bracketed, listed};
 use crate::legend::Legend;
 use chainsim_sim::collected::Gauge;
 use chainsim_stats::{Rounded, Summary};
@@ -165,7 +165,7 @@ pub(crate) fn advise<'a>(
     let mut caveats = Caveats::default();
     let place = |labels: &[&str]| match count {
         1 => String::new(),
-        _ => format!("with {}, ", listed(labels.iter().map(|it| it.replace(", ", " and ")))),
+        _ => format!("with {}, ", listed(labels.iter().map(|it| bracketed(it)))),
     };
     if let Some((_, name)) = never.first() {
         let place = place(&Vec::from_iter(never.iter().map(|it| it.0)));

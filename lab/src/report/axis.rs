@@ -1,5 +1,6 @@
 //! The range, the ticks and the title of an axis.
 
+use crate::rounding::twelve_digits;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use std::ops::Range;
 
@@ -141,7 +142,7 @@ impl Axis {
 
 pub(super) fn label(value: f64) -> String {
     // Twelve digits hide the rounding of a step, and keep ticks apart that are far from zero.
-    let value: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    let value = twelve_digits(value);
     match value.abs() {
         0.0 | 1e-4..1e6 => value.to_string(),
         1e6..1e12 => format!("{}M", value / 1e6),

@@ -3,10 +3,11 @@
 use super::axis::Axis;
 use super::chart::{Chart, Layer, STYLES};
 use super::html::{Html, html};
-use super::page::{aside, bar, capital, folded, grid, number, section, table_of_parts};
+use super::page::{aside, bar, capital, folded, grid, number, section, table, table_of_parts};
 use crate::caption::Caption;
-use crate::legend::words;
-use crate::study::{Findings, Scenario};
+use crate::legend::{in_words, words};
+use crate::parameter::Values;
+use crate::study::{Design, Findings, Scenario};
 use indexmap::{IndexMap, IndexSet};
 
 /// The rows that are not folded away.
@@ -184,13 +185,29 @@ fn difference(scenario: &Scenario, name: &str, caption: &Caption) -> Html {
     }
 }
 
-/// The `scenarios` are those of the `findings`, with the most telling first; `definitions` say what they are.
-pub(super) fn of(
-    findings: &Findings,
-    scenarios: &[Scenario],
-    main: &[&str],
-    definitions: Html,
-) -> Html {
+/// What each named scenario changes, since the reader has no parameter file. The first has all those values.
+fn definitions(design: &Design) -> Html {
+    let named = IndexMap::<&String, &Values>::from_iter(design.names.iter().zip(&design.scenarios));
+    let is_changed = |values: &Values, name: &String| {
+        !design.swept.contains(name) && values.get(name) != design.scenarios[0].get(name)
+    };
+    let row = |(at, (&name, &values)): (usize, (&&String, &&Values))| {
+        let is_told = |name: &String| match at {
+            0 => named.values().any(|it| is_changed(it, name)),
+            _ => is_changed(values, name),
+        };
+        let own = Some(in_words(values.iter().filter(|it| is_told(it.0))));
+        own.filter(|it| !it.is_empty()).map(|own| vec![Html::from(name), own.into()])
+    };
+    table(
+        "words",
+        ["Scenario", "Its values, or what it changes"],
+        named.iter().enumerate().filter_map(row),
+    )
+}
+
+/// The `scenarios` are those of the `findings`, with the most telling first.
+pub(super) fn of(findings: &Findings, scenarios: &[Scenario], main: &[&str]) -> Html {
     let design = &findings.ledger.design;
     if scenarios.len() < 2 || main.is_empty() {
         return Html::default();
@@ -239,9 +256,9 @@ pub(super) fn of(
         "Side by side",
         [
             if rest.is_empty() {
-                definitions
+                definitions(design)
             } else {
-                folded("What each scenario sets", [definitions])
+                folded("What each scenario sets", [definitions(design)])
             },
             charts,
             more,

@@ -3,17 +3,15 @@
 use super::chart::STYLES;
 use super::html::{Html, html};
 use super::over_time::Timeline;
-use super::page::{self, Page, aside, capital, card, cards, folded, grid, number, section, table};
+use super::page::{self, Page, aside, capital, card, cards, folded, grid, number, section};
 use super::side_by_side::{self, OPEN, axis_of, by_scenario, split};
 use super::{bottleneck, details};
 use crate::caveats::{bracketed, listed};
-use crate::legend::{in_words, words};
+use crate::legend::words;
 use crate::output::counted;
-use crate::parameter::Values;
 use crate::study::scenario::highlighted;
 use crate::study::{Design, Findings, Scenario};
 use chainsim_stats::Histogram;
-use indexmap::IndexMap;
 
 pub(super) const INTERVALS: &str = "A figure after ± is a 95% interval. It covers the chance in the simulation, not errors in the model or its data.";
 
@@ -113,27 +111,6 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
         finding,
         lacking.map(|it| html!(" It has <strong>no value</strong> with <em>{}</em>.", it))
     ))
-}
-
-/// What each named scenario changes, since the reader has no parameter file. The first has all those values.
-fn definitions(design: &Design) -> Html {
-    let named = IndexMap::<&String, &Values>::from_iter(design.names.iter().zip(&design.scenarios));
-    let is_changed = |values: &Values, name: &String| {
-        !design.swept.contains(name) && values.get(name) != design.scenarios[0].get(name)
-    };
-    let row = |(at, (&name, &values)): (usize, (&&String, &&Values))| {
-        let is_told = |name: &String| match at {
-            0 => named.values().any(|it| is_changed(it, name)),
-            _ => is_changed(values, name),
-        };
-        let own = Some(in_words(values.iter().filter(|it| is_told(it.0))));
-        own.filter(|it| !it.is_empty()).map(|own| vec![Html::from(name), own.into()])
-    };
-    table(
-        "words",
-        ["Scenario", "Its values, or what it changes"],
-        named.iter().enumerate().filter_map(row),
-    )
 }
 
 /// The facts that studies and searches share.
@@ -240,7 +217,7 @@ pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
                 "From {runs}. Each run goes {}. {intervals}",
                 legend.extent(design.until, design.warm_up)
             )),
-            side_by_side::of(findings, scenarios, &main, definitions(design)),
+            side_by_side::of(findings, scenarios, &main),
             bottleneck::of(scenarios, legend),
             Timeline { scenarios: &highlighted(STYLES.len()), legend, warm_up: design.warm_up }
                 .section(&main),

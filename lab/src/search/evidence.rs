@@ -109,6 +109,11 @@ impl Bound {
         if self.is_upper { gap(self.value, value) } else { gap(value, self.value) }
     }
 
+    /// How far `value` lies beyond, as a share of the bound; or of 1, if that is zero.
+    pub(super) fn excess(self, value: f64) -> f64 {
+        -self.room(value) / if self.value == 0.0 { 1.0 } else { self.value.abs() }
+    }
+
     pub(crate) fn admits(self, value: f64) -> bool {
         self.room(value) > 0.0 || (self.room(value) == 0.0 && !self.is_strict)
     }

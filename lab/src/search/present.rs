@@ -47,9 +47,7 @@ impl Decision {
     /// The candidates that a reader sees first: those above, and the better ones that just miss.
     pub(crate) fn shortlist(&self) -> Vec<usize> {
         let excess = |at: usize| {
-            let beyond = |(limit, it): (&Limit, &Estimate)| {
-                Some(-limit.bound.room(it.mean?) / limit.bound.value.abs().max(f64::MIN_POSITIVE))
-            };
+            let beyond = |(limit, it): (&Limit, &Estimate)| Some(limit.bound.excess(it.mean?));
             self.problem
                 .limits
                 .iter()

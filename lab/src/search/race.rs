@@ -6,7 +6,7 @@
 //! replications, so they are compared run by run.
 
 use super::evidence::{Bound, Sample};
-use crate::rounding::gap;
+use crate::rounding::{gap, twelve_digits};
 use chainsim_stats::Summary;
 
 /// The runs of a setting at its first look.
@@ -157,10 +157,7 @@ impl Race {
             let corrected =
                 || Some(entry.samples[0].mean()? - luck.get(entry.runs as usize).unwrap_or(&0.0));
             // Rounded, so that equal ones keep their order.
-            entry
-                .cost
-                .or_else(corrected)
-                .map_or(f64::INFINITY, |it| format!("{it:.11e}").parse().unwrap_or(it) + 0.0)
+            entry.cost.or_else(corrected).map_or(f64::INFINITY, |it| twelve_digits(it) + 0.0)
         };
         let mut order = Vec::from_iter(self.alive().map(|at| (objective(&self.entries[at]), at)));
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -309,9 +306,7 @@ impl Race {
     pub(super) fn by_nearness(&self) -> Vec<usize> {
         let excess = |at: usize| {
             let beyond = |(bound, summary): (&Bound, &Sample)| {
-                summary.mean().map_or(f64::INFINITY, |mean| {
-                    -bound.room(mean) / if bound.value == 0.0 { 1.0 } else { bound.value.abs() }
-                })
+                summary.mean().map_or(f64::INFINITY, |mean| bound.excess(mean))
             };
             self.bounds
                 .iter()

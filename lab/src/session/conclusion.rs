@@ -120,13 +120,13 @@ impl Session<'_> {
             caveats.add_to(&mut json);
             print_json(&json)?;
         } else {
-            let keys = &self.model.legend.keys;
-            let label =
-                |name: &str| keys.get(name).map(|it| it.plain_heading()).unwrap_or_default();
+            let legend = &self.model.legend;
             let mut rows = Vec::from_iter(
-                results.iter().map(|(name, value)| [name.to_owned(), shown(value), label(name)]),
+                results
+                    .iter()
+                    .map(|(name, value)| [name.to_owned(), shown(value), legend.label_of(name)]),
             );
-            rows.sort_by_key(|row| keys.get_index_of(&row[0]).unwrap_or(usize::MAX));
+            rows.sort_by_key(|row| legend.rank_of(&row[0]));
             let reps = reps_text(&structures, self.options.explain);
             let sections = [
                 format!("{} {outcome}\n", self.model.name),

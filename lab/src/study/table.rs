@@ -66,18 +66,15 @@ impl Findings {
         )
     }
 
-    fn label_of(&self, name: &str) -> String {
-        self.ledger.design.legend.keys.get(name).map(|it| it.plain_heading()).unwrap_or_default()
-    }
-
     pub(crate) fn of_one(&self, scenario: &Scenario) -> String {
         let mut names = Vec::from_iter(scenario.estimates.keys());
-        names.sort_by_key(|name| {
-            self.ledger.design.legend.keys.get_index_of(*name).unwrap_or(usize::MAX)
-        });
+        names.sort_by_key(|name| self.ledger.design.legend.rank_of(name));
         let mut table = TextTable::default();
         for name in names {
-            table.row(name, [scenario.cell(scenario.estimate(name)), self.label_of(name)]);
+            table.row(
+                name,
+                [scenario.cell(scenario.estimate(name)), self.ledger.design.legend.label_of(name)],
+            );
         }
         let heading =
             if scenario.label.is_empty() { String::new() } else { format!("{}\n", scenario.label) };
@@ -87,16 +84,17 @@ impl Findings {
     /// The main results with a row for each scenario, and the others with a column for each.
     fn of_several(&self) -> String {
         let (main, scenarios) = (self.main_results(), &self.scenarios);
-        let by_scenario =
-            |scenarios: &[Scenario], names: &[&str], cell: &dyn Fn(&Scenario, &str) -> String| {
-                let mut table = TextTable::default();
-                table.heading("", names.iter().map(|name| self.label_of(name)));
-                table.heading("", names.iter().map(|&name| name.to_owned()));
-                scenarios
-                    .iter()
-                    .for_each(|it| table.row(&it.label, names.iter().map(|name| cell(it, name))));
-                table.to_string()
-            };
+        let by_scenario = |scenarios: &[Scenario],
+                           names: &[&str],
+                           cell: &dyn Fn(&Scenario, &str) -> String| {
+            let mut table = TextTable::default();
+            table.heading("", names.iter().map(|name| self.ledger.design.legend.label_of(name)));
+            table.heading("", names.iter().map(|&name| name.to_owned()));
+            scenarios
+                .iter()
+                .for_each(|it| table.row(&it.label, names.iter().map(|name| cell(it, name))));
+            table.to_string()
+        };
         let estimate = |it: &Scenario, name: &str| it.cell(it.estimate(name));
         let mut text = format!(
             "\n{}\ndifference from {}, run by run; * is clear of zero\n{}",
