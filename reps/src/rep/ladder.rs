@@ -190,6 +190,8 @@ impl<T: Keyed> LadderChain<T> {
         }
         if self.front.insert(item) {
             self.relieve_front();
+            // The new window may reach beyond the old one, and so beyond elements of the inbox.
+            self.empty_inbox();
             self.advance();
         }
     }
