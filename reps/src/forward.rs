@@ -43,6 +43,7 @@ macro_rules! forward_ranked {
             fn pop_early(&mut self) -> Option<T>;
             fn remove(&mut self, position: usize) -> Option<T>;
             fn retain(&mut self, keep: impl FnMut(&T) -> bool) -> ();
+            fn extract(&mut self, keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) -> ();
         }
         fn for_each<'a>(&'a self, visit: impl FnMut(&'a T))
         where

@@ -14,6 +14,7 @@ mod sequence;
 mod shared;
 mod sorted;
 mod stamped;
+mod threshold;
 mod traits;
 
 pub use iter::{Iter, IterMut};
@@ -24,6 +25,8 @@ pub use parts::moves::{for_slow_path, prefetch};
 pub use parts::ranking::{sort, sort_few};
 #[doc(hidden)]
 pub use parts::window::Window as Lane;
+#[doc(hidden)]
+pub use ranked::Origin;
 pub use ranked::{Keyed, Ranked};
 pub use sequence::{End, Sequence};
 #[doc(hidden)]

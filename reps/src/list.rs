@@ -150,13 +150,17 @@ impl fmt::Display for RepId {
 }
 
 /// A name that no built-in rep has.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("there is no rep named {0:?}; the reps are {names}", names = names())]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UnknownRep(String);
 
-fn names() -> String {
-    RepId::ALL.iter().map(|rep| rep.name()).collect::<Vec<_>>().join(", ")
+impl fmt::Display for UnknownRep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = Vec::from_iter(RepId::ALL.iter().map(|rep| rep.name())).join(", ");
+        write!(f, "there is no rep named {:?}; the reps are {names}", self.0)
+    }
 }
+
+impl std::error::Error for UnknownRep {}
 
 impl FromStr for RepId {
     type Err = UnknownRep;

@@ -4,6 +4,12 @@ use crate::parts::ranking::in_order;
 use crate::{End, Iter, Lane};
 use std::cmp::Ordering;
 
+/// A point from which places are counted. Any origin gives the right order, and one near the first
+/// element gives the finest places. Only the [`Keyed`] type knows what the bits mean; the default
+/// is its zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Origin(pub u128);
+
 /// An element of a ranked chain. No two elements of one chain are tied, so that every rep
 /// arranges them alike.
 pub trait Keyed {
@@ -14,6 +20,21 @@ pub trait Keyed {
     /// buckets spread the elements by it, and compare only those that it leaves close together.
     fn place(&self) -> f64 {
         0.0
+    }
+
+    /// This element's position as a point to count [places from](Self::place_from).
+    #[doc(hidden)]
+    #[inline(always)]
+    fn origin(&self) -> Origin {
+        Origin::default()
+    }
+
+    /// As [`place`](Self::place), less some amount that depends on `origin` alone. An `f64` cannot
+    /// tell large whole numbers apart, but it can tell their distances from a near origin.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn place_from(&self, _origin: Origin) -> f64 {
+        self.place()
     }
 
     /// A stand-in for the order among elements with one place. Only trials read it, so a poor one
@@ -194,13 +215,21 @@ pub trait Ranked<T: Keyed>: Default {
         self.iter().position(test)
     }
 
-    /// Drops the elements that fail `keep`, which sees them in any order.
-    /// By default, a SUB and an INSERT for each.
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+    /// Drops the elements that fail `keep`, which sees each once, in any order.
+    /// By default, an [`extract`](Self::extract).
+    fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        self.extract(keep, drop);
+    }
+
+    /// As [`retain`](Self::retain), but hands what fails `keep` to `receive`, in any order.
+    /// By default, a SUB and an INSERT for each element.
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         let mut all = std::mem::take(self);
         while let Some(item) = take(&mut all) {
             if keep(&item) {
                 self.insert_apart(item);
+            } else {
+                receive(item);
             }
         }
     }

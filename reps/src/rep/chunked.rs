@@ -1,3 +1,4 @@
+use crate::threshold::threshold;
 use crate::{End, Forecast, Iter, IterMut, Keyed, Rep, Sequence, Sorted, Traits};
 use std::collections::VecDeque;
 
@@ -36,7 +37,7 @@ impl<T> Default for ChunkedChain<T> {
 }
 
 impl<T> ChunkedChain<T> {
-    const CHUNK: usize = if size_of::<T>() <= 32 { 512 } else { 128 };
+    const CHUNK: usize = threshold(if size_of::<T>() <= 32 { 512 } else { 128 }, 6);
 
     /// The chunk that holds `position`, and the position within it.
     #[inline]
