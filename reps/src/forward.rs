@@ -19,6 +19,9 @@ macro_rules! forward_sequence {
             fn remove(&mut self, position: usize) -> Option<T>;
             fn add(&mut self, end: $crate::End, item: T) -> ();
             fn sub(&mut self, end: $crate::End) -> Option<T>;
+            fn retain(&mut self, keep: impl FnMut(&T) -> bool) -> ();
+            fn reserve(&mut self, additional: usize) -> ();
+            fn shrink_to_fit(&mut self) -> ();
         }
     };
 }

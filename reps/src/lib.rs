@@ -17,8 +17,12 @@ mod stamped;
 mod threshold;
 mod traits;
 
+#[doc(hidden)]
+pub use iter::Cell;
 pub use iter::{Iter, IterMut};
 pub use list::*;
+#[doc(hidden)]
+pub use parts::holes::Holes;
 #[doc(hidden)]
 pub use parts::moves::{for_slow_path, prefetch};
 #[doc(hidden)]

@@ -2,8 +2,8 @@
 //!
 //! A line that names a forecast in the rep's file makes it a *candidate*, for `keyed` chains or for
 //! `placed` ones. The selector then guesses it, tries it and inlines it; keyed ones are tested for in
-//! the order of the list. The others are compiled once for all element types. So is a `shared`
-//! candidate for keyed chains, which is for work that costs far more than a call.
+//! the order of the list. The `sorted` candidate for keyed chains is not inlined, as it is for work
+//! that costs far more than a call. The others are compiled once for all element types.
 
 use crate::{Forecast, Rep, Traits};
 use std::{fmt, str::FromStr};
@@ -17,7 +17,7 @@ macro_rules! with_reps {
             $($($before)+)?
             array::Array { placed: forecast } "A ring that grows; short chains lie inline",
             linked::List {} "A doubly linked list in an arena",
-            chunked::Chunked { shared: forecast placed: forecast } "A row of short rings, for edits in the middle of a long chain",
+            chunked::Chunked { sorted: forecast placed: forecast } "A row of short rings, for edits in the middle of a long chain",
             slide::Slide { keyed: forecast } "A sorted window that slides along a buffer",
             binary_heap::BinaryHeap {} "An implicit heap with two children to a node",
             dary_heap::DaryHeap {} "An implicit heap with four children to a node",
@@ -37,27 +37,33 @@ impl RepId {
     pub const KEYED_REFUGE: Self = Self::Ladder;
     /// The same for a chain that is placed by position.
     pub const PLACED_REFUGE: Self = Self::Array;
+    /// The same for a keyed chain that is often read or edited by position.
+    pub const SORTED_REFUGE: Self = Self::Chunked;
     /// The reps on which a keyed INSERT costs O(n).
     pub const SHIFTING: [Self; 3] = [Self::Array, Self::List, Self::Slide];
 }
+
+/// The type of [`RepId::SORTED_REFUGE`].
+#[doc(hidden)]
+pub type SortedRefuge = Chunked;
 
 /// Calls the macro `$then` with the type and the forecast of each candidate of one kind.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! with_candidates {
     ($kind:ident, $then:ident) => { $crate::with_reps!($crate::with_candidates, $kind $then;); };
-    (keyed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(shared: $shared:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+    (keyed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(sorted: $sorted:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
         $then! { $($($file $rep $keyed)?)* }
     };
-    (placed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(shared: $shared:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+    (placed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(sorted: $sorted:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
         $then! { $($($rep $placed)?)* }
     };
 }
 
 macro_rules! declare {
-    ($($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(shared: $shared:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+    ($($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(sorted: $sorted:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
         #[path = "rep"]
-        mod rep {
+        pub(crate) mod rep {
             $(pub(crate) mod $file;)*
         }
         pub use built_in::*;
@@ -105,7 +111,7 @@ macro_rules! declare {
             pub fn keyed_forecast(self, traits: &Traits) -> Forecast {
                 match self {
                     $($(Self::$rep => rep::$file::$keyed(traits),)?)*
-                    $($(Self::$rep => rep::$file::$shared(traits),)?)*
+                    $($(Self::$rep => rep::$file::$sorted(traits),)?)*
                     _ => None,
                 }
             }
@@ -119,7 +125,7 @@ macro_rules! declare {
 
             pub const fn is_keyed_candidate(self) -> bool {
                 match self {
-                    $(Self::$rep => !stringify!($($keyed)?).is_empty(),)*
+                    $(Self::$rep => !stringify!($($keyed)? $($sorted)?).is_empty(),)*
                 }
             }
 

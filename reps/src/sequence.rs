@@ -101,6 +101,23 @@ pub trait Sequence<T>: Default {
         self.iter().position(test)
     }
 
+    /// Drops the elements that fail `keep`, which sees each once, in order. Each is dropped before the
+    /// next is tested. By default, a SUB for each element, and an ADD for each that stays.
+    fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        rotate_through(self, keep, drop);
+    }
+
+    /// Makes room for `additional` more elements, if that helps this rep. By default, nothing.
+    fn reserve(&mut self, _additional: usize) {}
+
+    /// Gives back spare memory. By default, a SUB and an ADD for each element.
+    fn shrink_to_fit(&mut self) {
+        let mut old = std::mem::take(self);
+        while let Some(item) = old.sub(End::Front) {
+            self.add(End::Back, item);
+        }
+    }
+
     /// INSERT into a sequence that is sorted by `precedes`. By default, a binary search.
     fn insert_sorted(&mut self, item: T, precedes: impl Fn(&T, &T) -> bool) {
         let (mut low, mut high) = (0, self.length());
@@ -113,5 +130,31 @@ pub trait Sequence<T>: Default {
             (low, high) = if goes_before(middle) { (low, middle) } else { (middle + 1, high) };
         }
         self.insert(low, item);
+    }
+}
+
+/// Takes every element off the front. Those that pass `keep` go to the back, and the others to `receive`.
+pub(crate) fn rotate_through<T>(
+    chain: &mut impl Sequence<T>,
+    mut keep: impl FnMut(&T) -> bool,
+    mut receive: impl FnMut(T),
+) {
+    for _ in 0..chain.length() {
+        let Some(item) = chain.sub(End::Front) else { return };
+        if keep(&item) { chain.add(End::Back, item) } else { receive(item) }
+    }
+}
+
+/// LINK at the cost of the shorter chain, for a rep on which ADD is fast at both ends.
+pub(crate) fn link_shorter<T, S: Sequence<T>>(chain: &mut S, mut other: S) {
+    if chain.length() < other.length() {
+        while let Some(item) = chain.sub(End::Back) {
+            other.add(End::Front, item);
+        }
+        *chain = other;
+    } else {
+        while let Some(item) = other.sub(End::Front) {
+            chain.add(End::Back, item);
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The adapter from positions to keys.
 
+use crate::sequence::rotate_through;
 use crate::{End, Iter, Keyed, Ranked, Sequence};
 
 /// A sequence that serves as a ranked chain, by search and INSERT.
@@ -45,14 +46,24 @@ impl<T: Keyed, S: Sequence<T>> Ranked<T> for Sorted<S> {
     }
 
     fn link(&mut self, mut other: Self) {
+        let is_before = |a: &Self, b: &Self| {
+            let last = a.0.select(a.0.length().saturating_sub(1));
+            last.zip(b.0.select(0)).is_none_or(|(last, first)| last.precedes(first))
+        };
+        if !is_before(self, &other) && (is_before(&other, self) || other.length() > self.length()) {
+            std::mem::swap(self, &mut other);
+        }
         // Only the overlap needs merging: the rest of `other` can be appended whole.
-        while let Some(last) = self.0.select(self.length().saturating_sub(1))
-            && other.first().is_some_and(|first| first.precedes(last))
+        while !is_before(self, &other)
             && let Some(item) = other.pop()
         {
             self.insert(item);
         }
         self.0.link(other.0);
+    }
+
+    fn extract(&mut self, keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
+        rotate_through(&mut self.0, keep, receive);
     }
 
     fn detach(&mut self, position: usize) -> Self {

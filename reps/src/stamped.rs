@@ -1,6 +1,7 @@
 //! The adapter from keys to positions.
 
 use crate::parts::arena::{Arena, Index};
+use crate::sequence::link_shorter;
 use crate::{End, Iter, IterMut, Keyed, Ranked, Sequence};
 
 /// What [`Stamped`] keeps in its ranked chain: a position, and where the element lies.
@@ -126,6 +127,10 @@ impl<R: Ranked<Stamp>, T> Sequence<T> for Stamped<R, T> {
             self.restamp(self.indices(), end);
         }
         self.remove(if end == End::Front { 0 } else { self.length().checked_sub(1)? })
+    }
+
+    fn link(&mut self, other: Self) {
+        link_shorter(self, other);
     }
 
     fn iter(&self) -> Iter<'_, T> {

@@ -5,6 +5,7 @@ pub(crate) mod boxed;
 pub(crate) mod bucket;
 pub(crate) mod front;
 pub(crate) mod heap;
+pub(crate) mod holes;
 pub(crate) mod moves;
 pub(crate) mod ranking;
 pub(crate) mod roster;

@@ -1,3 +1,4 @@
+use crate::sequence::{link_shorter, rotate_through};
 use crate::{End, Forecast, Iter, IterMut, Keyed, Rep, Sequence, Sorted, Traits};
 use arrayvec::ArrayVec;
 use std::collections::VecDeque;
@@ -20,10 +21,12 @@ pub(crate) fn forecast(_: &Traits) -> Forecast {
     Some(3.0)
 }
 
+const INLINE: usize = 2;
+
 #[derive(Debug)]
 pub enum ArrayChain<T> {
     Ring(VecDeque<T>),
-    Inline(ArrayVec<T, 2>),
+    Inline(ArrayVec<T, INLINE>),
 }
 
 use ArrayChain::{Inline, Ring};
@@ -45,7 +48,7 @@ impl<T> ArrayChain<T> {
     /// The inline elements, until then.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn as_inline(&mut self) -> Option<&mut ArrayVec<T, 2>> {
+    pub fn as_inline(&mut self) -> Option<&mut ArrayVec<T, INLINE>> {
         if let Inline(items) = self { Some(items) } else { None }
     }
 
@@ -126,17 +129,32 @@ impl<T> Sequence<T> for ArrayChain<T> {
         }
     }
 
-    fn link(&mut self, mut other: Self) {
-        if self.length() < other.length() {
-            while let Some(item) = self.sub(End::Back) {
-                other.add(End::Front, item);
-            }
-            *self = other;
-        } else {
-            match other {
-                Ring(mut ring) => self.ring().append(&mut ring),
-                Inline(items) => items.into_iter().for_each(|item| self.add(End::Back, item)),
-            }
+    fn link(&mut self, other: Self) {
+        match (&mut *self, other) {
+            (Ring(ring), Ring(mut other)) if ring.len() >= other.len() => ring.append(&mut other),
+            (_, other) => link_shorter(self, other),
+        }
+    }
+
+    fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        match self {
+            // A ring drops what it removes in an order of its own.
+            Ring(ring) if !std::mem::needs_drop::<T>() => ring.retain(keep),
+            _ => rotate_through(self, keep, drop),
+        }
+    }
+
+    fn reserve(&mut self, additional: usize) {
+        if self.length().saturating_add(additional) > INLINE {
+            self.ring().reserve(additional);
+        }
+    }
+
+    fn shrink_to_fit(&mut self) {
+        match self {
+            Ring(ring) if ring.len() <= INLINE => *self = Inline(ring.drain(..).collect()),
+            Ring(ring) => ring.shrink_to_fit(),
+            Inline(_) => {}
         }
     }
 

@@ -1,4 +1,5 @@
-use crate::threshold::threshold;
+use crate::sequence::link_shorter;
+use crate::threshold::{IS_SMALL, threshold};
 use crate::{End, Forecast, Iter, IterMut, Keyed, Rep, Sequence, Sorted, Traits};
 use std::collections::VecDeque;
 
@@ -39,6 +40,27 @@ impl<T> Default for ChunkedChain<T> {
 impl<T> ChunkedChain<T> {
     const CHUNK: usize = threshold(if size_of::<T>() <= 32 { 512 } else { 128 }, 6);
 
+    #[inline(always)]
+    fn check_invariants(&self) {
+        debug_assert_eq!(self.chunks.len(), self.starts.len());
+        if IS_SMALL && cfg!(debug_assertions) {
+            let mut length = 0;
+            for (chunk, start) in self.chunks.iter().zip(&self.starts) {
+                debug_assert!(
+                    (1..Self::CHUNK).contains(&chunk.len()),
+                    "a chunk is empty or too long"
+                );
+                debug_assert_eq!(
+                    start - self.starts[0],
+                    length as isize,
+                    "a chunk starts elsewhere"
+                );
+                length += chunk.len();
+            }
+            debug_assert_eq!(length, self.length);
+        }
+    }
+
     /// The chunk that holds `position`, and the position within it.
     #[inline]
     fn locate(&self, position: usize) -> Option<(usize, usize)> {
@@ -70,6 +92,7 @@ impl<T> ChunkedChain<T> {
         if self.chunks[chunk].len() >= Self::CHUNK {
             self.split(chunk, Self::CHUNK / 2);
         }
+        self.check_invariants();
     }
 
     fn split(&mut self, chunk: usize, offset: usize) {
@@ -126,6 +149,7 @@ impl<T> Sequence<T> for ChunkedChain<T> {
         self.resized(chunk, -1);
         self.merge(chunk);
         self.discard_if_empty(chunk);
+        self.check_invariants();
         item
     }
 
@@ -149,6 +173,7 @@ impl<T> Sequence<T> for ChunkedChain<T> {
             self.chunks[last].push_back(item);
         }
         self.length += 1;
+        self.check_invariants();
     }
 
     #[inline]
@@ -162,10 +187,14 @@ impl<T> Sequence<T> for ChunkedChain<T> {
             (last, self.chunks[last].pop_back())
         };
         self.discard_if_empty(chunk);
+        self.check_invariants();
         item
     }
 
     fn link(&mut self, mut other: Self) {
+        if self.length < Self::CHUNK.min(other.length) {
+            return link_shorter(self, other);
+        }
         let Some(&first) = other.starts.front() else { return };
         let shift = self.starts.front().map_or(0, |start| start + self.length as isize) - first;
         let seam = self.chunks.len().saturating_sub(1);
@@ -173,6 +202,7 @@ impl<T> Sequence<T> for ChunkedChain<T> {
         self.chunks.append(&mut other.chunks);
         self.length += other.length;
         self.merge(seam);
+        self.check_invariants();
     }
 
     fn detach(&mut self, position: usize) -> Self {
@@ -189,15 +219,17 @@ impl<T> Sequence<T> for ChunkedChain<T> {
         };
         self.merge(chunk.saturating_sub(2));
         rest.merge(0);
+        self.check_invariants();
+        rest.check_invariants();
         rest
     }
 
     fn iter(&self) -> Iter<'_, T> {
-        self.chunks.iter().flatten().collect()
+        Iter::of_chunks(&self.chunks, self.length)
     }
 
     fn iter_mut(&mut self) -> IterMut<'_, T> {
-        self.chunks.iter_mut().flatten().collect()
+        IterMut::of_chunks(&mut self.chunks, self.length)
     }
 
     fn position(&self, mut test: impl FnMut(&T) -> bool) -> Option<usize> {

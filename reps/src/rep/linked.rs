@@ -1,4 +1,6 @@
+use crate::iter::Cursor;
 use crate::parts::arena::{Arena, Index, NONE};
+use crate::sequence::link_shorter;
 use crate::{End, Iter, IterMut, Keyed, Rep, Sequence, Sorted};
 
 /// A doubly linked list, with its nodes in an arena.
@@ -92,25 +94,19 @@ impl<T> Sequence<T> for ListChain<T> {
     fn remove(&mut self, position: usize) -> Option<T> {
         let node = self.node_at(position)?;
         let Links { next, previous } = self.nodes[node];
+        debug_assert!(self.links(previous).next == node && self.links(next).previous == node);
         self.links(previous).next = next;
         self.links(next).previous = previous;
         self.length -= 1;
         Some(self.nodes.take(node))
     }
 
-    fn link(&mut self, mut other: Self) {
-        let (mut from, mut to) = (End::Front, End::Back);
-        if self.length < other.length {
-            std::mem::swap(self, &mut other);
-            (from, to) = (to, from);
-        }
-        while let Some(item) = other.sub(from) {
-            self.add(to, item);
-        }
+    fn link(&mut self, other: Self) {
+        link_shorter(self, other);
     }
 
     fn iter(&self) -> Iter<'_, T> {
-        self.indices().map(|node| self.nodes.item(node)).collect()
+        Iter::of_nodes(Nodes { nodes: &self.nodes, ends: self.ends, left: self.length })
     }
 
     fn iter_mut(&mut self) -> IterMut<'_, T> {
@@ -130,5 +126,42 @@ impl<T> Sequence<T> for ListChain<T> {
             previous = self.nodes[previous].previous;
         }
         self.put_after(previous, item);
+    }
+}
+
+/// A walk along a list.
+pub(crate) struct Nodes<'a, T> {
+    nodes: &'a Arena<T, Links>,
+    /// The first and the last of the nodes that are left.
+    ends: Links,
+    left: usize,
+}
+
+impl<T> Clone for Nodes<'_, T> {
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+}
+
+impl<'a, T> Cursor for Nodes<'a, T> {
+    type Item = &'a T;
+
+    fn left(&self) -> usize {
+        self.left
+    }
+
+    fn step(&mut self, end: End, skip: usize) -> Option<&'a T> {
+        let mut node = NONE;
+        for _ in 0..=skip {
+            self.left = self.left.checked_sub(1)?;
+            if end == End::Front {
+                node = self.ends.next;
+                self.ends.next = self.nodes[node].next;
+            } else {
+                node = self.ends.previous;
+                self.ends.previous = self.nodes[node].previous;
+            }
+        }
+        Some(self.nodes.item(node))
     }
 }

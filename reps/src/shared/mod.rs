@@ -16,6 +16,7 @@ mod ranked;
 mod sequence;
 
 pub use ranked::SharedRanked;
+pub(crate) use ranked::Unboxed;
 pub use sequence::SharedSequence;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};

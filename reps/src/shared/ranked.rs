@@ -1,12 +1,14 @@
 //! # Safety argument
 //! Every [`Boxed`] in `chain` was made by `insert` from a `T`, and never leaves this type as one.
-//! `rooms` makes this type outlive, send and share no more than a `T` does.
+//! `rooms` makes this type outlive, send and share no more than a `T` does. Each box keeps the
+//! `precedes` of the type that it was made from, so `invariant` keeps `T` from becoming another.
 #![allow(unsafe_code)]
 
 use super::{DEFAULT, Of, Plain};
+use crate::iter::{Cursor, Direct, Indirect};
 use crate::parts::boxed::Boxed;
-use crate::{Iter, Keyed, Ranked, Rep, RepId};
-use std::{fmt, mem::MaybeUninit};
+use crate::{End, Iter, Keyed, Ranked, Rep, RepId};
+use std::{fmt, marker::PhantomData, mem::MaybeUninit};
 
 /// So many empty boxes are kept for the next elements.
 const SPARE_ROOMS: usize = 64;
@@ -21,7 +23,7 @@ trait Hidden: Plain {
     fn select(&self, position: usize) -> Option<&Boxed>;
     fn remove(&mut self, position: usize) -> Option<Boxed>;
     fn iter(&self) -> Iter<'_, Boxed>;
-    fn retain(&mut self, keep: &mut dyn FnMut(&Boxed) -> bool);
+    fn extract(&mut self, keep: &mut dyn FnMut(&Boxed) -> bool, receive: &mut dyn FnMut(Boxed));
 }
 
 impl<C: Ranked<Boxed> + Plain> Hidden for Of<C> {
@@ -35,7 +37,7 @@ impl<C: Ranked<Boxed> + Plain> Hidden for Of<C> {
         fn insert(&mut self, item: Boxed) -> ();
         fn pop(&mut self) -> Option<Boxed>;
         fn remove(&mut self, position: usize) -> Option<Boxed>;
-        fn retain(&mut self, keep: &mut dyn FnMut(&Boxed) -> bool) -> ();
+        fn extract(&mut self, keep: &mut dyn FnMut(&Boxed) -> bool, receive: &mut dyn FnMut(Boxed)) -> ();
     }
 
     fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a Boxed)) {
@@ -60,16 +62,26 @@ macro_rules! declare {
 crate::with_reps!(declare);
 
 /// A ranked chain on a rep that is no candidate for those. Each element lies in a box.
+///
+/// ```compile_fail
+/// # use chainsim_reps::SharedRanked;
+/// type Any = for<'a> fn(&'a str) -> &'a str;
+/// type Static = fn(&'static str) -> &'static str;
+/// fn coerce(chain: SharedRanked<Any>) -> SharedRanked<Static> {
+///     chain
+/// }
+/// ```
 pub struct SharedRanked<T> {
     rep: RepId,
     chain: Box<dyn Hidden>,
     rooms: Vec<Box<MaybeUninit<T>>>,
+    invariant: PhantomData<fn(T) -> T>,
 }
 
 impl<T> SharedRanked<T> {
     /// An empty chain on `rep`.
     pub fn new(rep: RepId) -> Self {
-        Self { rep, chain: hidden(rep), rooms: Vec::new() }
+        Self { rep, chain: hidden(rep), rooms: Vec::new(), invariant: PhantomData }
     }
 
     /// Its rep.
@@ -139,15 +151,38 @@ impl<T: Keyed> Ranked<T> for SharedRanked<T> {
     }
 
     fn iter(&self) -> Iter<'_, T> {
-        self.chain.iter().map(Self::get).collect()
+        Iter::indirect(Indirect::Boxed(Unboxed(self.chain.iter().into_direct(), PhantomData)))
     }
 
     fn position(&self, mut test: impl FnMut(&T) -> bool) -> Option<usize> {
         self.chain.iter().position(|item| test(Self::get(item)))
     }
 
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.chain.retain(&mut |item| keep(Self::get(item)));
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        // SAFETY: it is one of ours.
+        let mut open = |boxed: Boxed| receive(unsafe { boxed.open() }.0);
+        self.chain.extract(&mut |item| keep(Self::get(item)), &mut open);
+    }
+}
+
+/// A walk along the boxes of a `SharedRanked<T>`.
+pub(crate) struct Unboxed<'a, T>(Direct<'a, Boxed>, PhantomData<&'a T>);
+
+impl<T> Clone for Unboxed<'_, T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), PhantomData)
+    }
+}
+
+impl<'a, T> Cursor for Unboxed<'a, T> {
+    type Item = &'a T;
+
+    fn left(&self) -> usize {
+        self.0.left()
+    }
+
+    fn step(&mut self, end: End, skip: usize) -> Option<&'a T> {
+        self.0.step(end, skip).map(SharedRanked::get)
     }
 }
 

@@ -1,5 +1,7 @@
 use super::{DEFAULT, Of, Plain};
+use crate::iter::Indirect;
 use crate::parts::arena::{Arena, Index};
+use crate::sequence::link_shorter;
 use crate::{End, Iter, IterMut, Rep, RepId, Sequence};
 use std::fmt;
 
@@ -92,6 +94,17 @@ impl<T> Sequence<T> for SharedSequence<T> {
         self.chain.sub(end).map(|index| self.items.take(index))
     }
 
+    fn link(&mut self, other: Self) {
+        link_shorter(self, other);
+    }
+
+    fn shrink_to_fit(&mut self) {
+        let mut old = std::mem::replace(self, Self::new(self.rep));
+        while let Some(item) = old.sub(End::Front) {
+            self.add(End::Back, item);
+        }
+    }
+
     fn detach(&mut self, position: usize) -> Self {
         let mut rest = Self::new(self.rep);
         while self.length() > position
@@ -103,7 +116,7 @@ impl<T> Sequence<T> for SharedSequence<T> {
     }
 
     fn iter(&self) -> Iter<'_, T> {
-        self.chain.iter().map(|&index| self.items.item(index)).collect()
+        Iter::indirect(Indirect::Indexed(self.chain.iter().into_direct(), &self.items))
     }
 
     fn iter_mut(&mut self) -> IterMut<'_, T> {

@@ -1,0 +1,28 @@
+//! The two methods from which all of an iterator follows.
+
+use crate::End;
+
+pub(crate) trait Cursor {
+    type Item;
+
+    /// How many elements are still to come.
+    fn left(&self) -> usize;
+
+    /// Passes over `skip` elements at `end`, and gives the next. With too few left, it uses all up.
+    fn step(&mut self, end: End, skip: usize) -> Option<Self::Item>;
+}
+
+/// [`Cursor::step`], for an iterator of the standard library.
+#[inline(always)]
+pub(super) fn step<I: DoubleEndedIterator>(
+    items: &mut I,
+    end: End,
+    skip: usize,
+) -> Option<I::Item> {
+    match (end, skip) {
+        (End::Front, 0) => items.next(),
+        (End::Back, 0) => items.next_back(),
+        (End::Front, _) => items.nth(skip),
+        (End::Back, _) => items.nth_back(skip),
+    }
+}

@@ -1,0 +1,102 @@
+//! A walk along cells of which some are holes.
+
+use super::cursor::{self, Cursor};
+use crate::End;
+use crate::parts::holes::Holes;
+use std::ops::Range;
+
+/// A place in a sequence from which an element can leave without moving the others.
+#[derive(Clone, Debug)]
+pub enum Cell<T> {
+    /// Its element has left.
+    Hole,
+    /// An element.
+    Plain(T),
+    /// An element, and the slot of its handle.
+    Handled(T, u32),
+}
+
+impl<T> Cell<T> {
+    /// The element, unless this is a hole.
+    #[inline]
+    pub fn item(&self) -> Option<&T> {
+        match self {
+            Self::Hole => None,
+            Self::Plain(item) | Self::Handled(item, _) => Some(item),
+        }
+    }
+
+    /// As [`item`](Self::item), open to change.
+    #[inline]
+    pub fn item_mut(&mut self) -> Option<&mut T> {
+        match self {
+            Self::Hole => None,
+            Self::Plain(item) | Self::Handled(item, _) => Some(item),
+        }
+    }
+}
+
+/// A reference to a cell, which opens to the same kind of reference to the element.
+pub(crate) trait Open {
+    type Item;
+
+    fn open(self) -> Option<Self::Item>;
+}
+
+impl<'a, T> Open for &'a Cell<T> {
+    type Item = &'a T;
+
+    fn open(self) -> Option<&'a T> {
+        self.item()
+    }
+}
+
+impl<'a, T> Open for &'a mut Cell<T> {
+    type Item = &'a mut T;
+
+    fn open(self) -> Option<&'a mut T> {
+        self.item_mut()
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Gapped<'a, Cells> {
+    cells: Cells,
+    holes: &'a Holes,
+    /// The cells that are left, and the positions of their elements.
+    indices: Range<usize>,
+    positions: Range<usize>,
+}
+
+impl<'a, Cells: Cursor> Gapped<'a, Cells> {
+    pub(super) fn new(cells: Cells, holes: &'a Holes) -> Self {
+        let length = cells.left();
+        Self { cells, holes, indices: 0..length, positions: 0..length - holes.count() }
+    }
+}
+
+impl<Cells: Cursor<Item: Open>> Cursor for Gapped<'_, Cells> {
+    type Item = <Cells::Item as Open>::Item;
+
+    fn left(&self) -> usize {
+        self.positions.len()
+    }
+
+    fn step(&mut self, end: End, skip: usize) -> Option<Self::Item> {
+        let position = cursor::step(&mut self.positions, end, skip)?;
+        // Most steps are to the very next cell, which needs no search.
+        if skip == 0 {
+            cursor::step(&mut self.indices, end, 0);
+            if let Some(item) = self.cells.step(end, 0)?.open() {
+                return Some(item);
+            }
+        }
+        let index = self.holes.index_of(position);
+        let passed = match end {
+            End::Front => index - self.indices.start,
+            End::Back => self.indices.end - 1 - index,
+        };
+        cursor::step(&mut self.indices, end, passed);
+        self.cells.step(end, passed)?.open()
+    }
+}
