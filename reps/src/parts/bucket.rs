@@ -1,5 +1,21 @@
 //! An unsorted bucket, made of pooled blocks so that memory follows the number of elements.
 
+use super::moves::BATCH;
+use crate::threshold::threshold;
+
+/// A chain of more bytes than this is beyond the caches.
+const CACHE_BYTES: usize = threshold(4 << 20, 1024);
+
+/// The size of a block for a chain within the caches, and for one beyond them.
+const SHORT_BLOCK_BYTES: usize = threshold(1536, 64);
+const LONG_BLOCK_BYTES: usize = threshold(6144, 256);
+
+/// A block holds at least this many elements, however large they are.
+const MIN_BLOCK: usize = threshold(16, 2);
+
+/// Room for this many blocks is kept, however few are in use.
+const SPARE_BLOCKS: usize = threshold(256, 2);
+
 /// The blocks of a bucket that is being emptied. None is empty.
 pub(crate) type Pile<T> = Vec<Vec<T>>;
 
@@ -26,8 +42,9 @@ impl<T> Default for Pool<T> {
 impl<T> Pool<T> {
     /// A chain beyond the caches gets blocks of some pages, which the processor streams well.
     fn block_for(length: usize) -> usize {
-        let bytes = if length.saturating_mul(size_of::<T>()) > 4 << 20 { 6144 } else { 1536 };
-        (bytes / size_of::<T>().max(1)).clamp(16, super::moves::BATCH)
+        let is_long = length.saturating_mul(size_of::<T>()) > CACHE_BYTES;
+        let bytes = if is_long { LONG_BLOCK_BYTES } else { SHORT_BLOCK_BYTES };
+        (bytes / size_of::<T>().max(1)).clamp(MIN_BLOCK, BATCH)
     }
 
     /// Takes back the blocks of `pile`, each as soon as `empty` has emptied it, so that moving
@@ -52,7 +69,7 @@ impl<T> Pool<T> {
         if ![length / 2, length * 2].map(Self::block_for).contains(&self.block) {
             (self.block, self.spare) = (Self::block_for(length), Vec::new());
         }
-        self.spare.truncate(256 + length / self.block);
+        self.spare.truncate(SPARE_BLOCKS + length / self.block);
     }
 }
 
@@ -113,7 +130,7 @@ impl<T> Bucket<T> {
     pub(crate) fn unload(&mut self, pile: &mut Pile<T>) {
         if !self.full.is_empty() {
             pile.append(&mut self.full);
-            self.full.shrink_to(256);
+            self.full.shrink_to(SPARE_BLOCKS);
         }
         if !self.open.is_empty() {
             pile.push(std::mem::take(&mut self.open));

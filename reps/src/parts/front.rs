@@ -1,13 +1,17 @@
 //! The sorted front of a bucket rep.
 
 use super::{heap::Heap, window::Window};
+use crate::threshold::threshold;
 use crate::{Keyed, Ranked};
 
 /// An insertion may move this many elements and still be cheaper than going through a bucket.
-const FREE_MOVES: usize = 10;
+const FREE_MOVES: usize = threshold(10, 1);
+
+/// The front is relieved once its debt passes this, and twice its length.
+const FREE_DEBT: usize = threshold(64, 2);
 
 /// How many elements leave the heap for the window at a time.
-const BATCH: usize = 8;
+const BATCH: usize = threshold(8, 2);
 
 /// A window for the earliest elements, and behind it a heap for those that no bucket can tell
 /// apart. The heap keeps the worst case at O(log n).
@@ -35,7 +39,7 @@ impl<T: Keyed> Front<T> {
             self.window.place(item)
         };
         self.debt = (self.debt + moves).saturating_sub(FREE_MOVES);
-        self.debt > 64 + 2 * self.length()
+        self.debt > FREE_DEBT + 2 * self.length()
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 use super::bucket::{Bucket, Pool};
+use crate::threshold::threshold;
 use std::mem::MaybeUninit;
 use std::ptr;
 
@@ -36,7 +37,7 @@ pub fn for_slow_path<T>(item: T) -> T {
 }
 
 /// The most elements that [`deal`] takes.
-pub(crate) const BATCH: usize = 256;
+pub(crate) const BATCH: usize = threshold(256, 8);
 
 /// Empties `items`, each into the bucket with its number.
 ///

@@ -3,14 +3,24 @@
 use super::bucket::{self, Bucket, Pile, Pool};
 use super::moves::{BATCH, deal};
 use super::scale::{Scale, Span};
+use crate::threshold::threshold;
 use crate::{Keyed, sort_few};
 use std::hint::select_unpredictable;
 
 /// A long chain is spread over about this many buckets, or their open ends would leave the cache.
-const OPEN_BUCKETS: f64 = 200.0;
+const OPEN_BUCKETS: f64 = threshold(200, 8) as f64;
+
+/// A bucket is meant for this many elements, and the square root of their total.
+const BASE_LOAD: f64 = threshold(12, 0) as f64;
 
 /// The buckets of a rung, most of which lie far ahead and stay nearly empty.
-const MAX_BUCKETS: usize = 2048;
+const MAX_BUCKETS: usize = threshold(2048, 16);
+const MIN_BUCKETS: usize = threshold(4, 2);
+
+/// The median is estimated from one element in this many, within the bounds below.
+const SAMPLE_STRIDE: usize = threshold(8, 2);
+const MIN_SAMPLE: usize = threshold(5, 3);
+const MAX_SAMPLE: usize = threshold(31, 7);
 
 /// How many times as far as its median element a rung reaches, to catch later insertions.
 const REACH: f64 = 10.0;
@@ -79,10 +89,10 @@ impl<T: Keyed> Rung<T> {
         let count = bucket::count(source);
         let (half, count) = (median_distance(source, count, span), count as f64);
         // Sorting favours large buckets, and insertions into the sorted front favour small ones.
-        let per_bucket = (count.sqrt() + 12.0).max(count / OPEN_BUCKETS);
+        let per_bucket = (count.sqrt() + BASE_LOAD).max(count / OPEN_BUCKETS);
         let width = per_bucket * (2.0 * half / count).min(seen_gap);
         let most = (24.0 * count / per_bucket).min(MAX_BUCKETS as f64);
-        let buckets = (REACH * half / width).min(most).max(4.0) as usize;
+        let buckets = (REACH * half / width).min(most).max(MIN_BUCKETS as f64) as usize;
         // Half of the elements must leave the open-ended bucket, to pay for moving the others.
         let width = width.max(2.0 * (half / buckets as f64)).min(span.width());
         self.scale = Scale::new(span.low, width, buckets as u64);
@@ -95,8 +105,8 @@ impl<T: Keyed> Rung<T> {
 
 /// From the first element to about the median, or else to the next place beyond that.
 fn median_distance<T: Keyed>(source: &Pile<T>, count: usize, span: Span) -> f64 {
-    let mut sample = [0.0; 31];
-    let sample = &mut sample[..(count / 8).clamp(5, 31)];
+    let mut sample = [0.0; MAX_SAMPLE];
+    let sample = &mut sample[..(count / SAMPLE_STRIDE).clamp(MIN_SAMPLE, MAX_SAMPLE)];
     let size = sample.len();
     let (mut blocks, mut passed) = (source.as_slice(), 0);
     for (index, distance) in sample.iter_mut().enumerate() {

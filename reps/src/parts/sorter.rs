@@ -4,10 +4,11 @@
 use super::scale::{Scale, Span};
 use super::window::Window;
 use crate::Keyed;
+use crate::threshold::threshold;
 use std::ptr;
 
 /// Below this count, the passes of a counting sort cost more than they save.
-const FEW: usize = 6;
+const FEW: usize = threshold(6, 3);
 
 /// Bins to an element. More bins leave less to repair, and take longer to sum.
 const BINS: usize = 2;
@@ -26,7 +27,7 @@ pub(crate) struct Sorter {
 
 impl Sorter {
     /// The most elements that a counting sort takes: it should stay in the near caches.
-    pub(crate) const LIMIT: usize = 8192;
+    pub(crate) const LIMIT: usize = threshold(8192, 12);
 
     /// Moves the elements of `blocks`, whose places cover `span`, into the empty `window`. The
     /// counting sort is stable, so ties that arrived in order cost one comparison each.

@@ -13,18 +13,36 @@
 
 use super::moves::shift;
 use super::ranking::sort;
+use crate::threshold::threshold;
 use crate::{Iter, Keyed, Ranked, for_slow_path};
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::{fmt, ptr, slice};
 
 /// Up to this length, a scan from the back beats a search.
-const SHORT: usize = 64;
+const SHORT: usize = threshold(64, 6);
 
 /// Beyond this length a window grows by less than double, to save memory.
-const LONG: usize = 16_384;
+const LONG: usize = threshold(16_384, 4);
 
 /// Free cells in front of a fresh run, for elements that come before all of it.
-const MARGIN: usize = 8;
+const MARGIN: usize = threshold(8, 1);
+
+/// The fewest free cells that a full window gains. Safety needs at least one.
+const MIN_SLACK: usize = threshold(4, 1);
+
+/// The most extra cells for a window that has slid to its end, by pushes and by insertions.
+/// Safety needs at least one.
+const PUSH_SLACK: usize = threshold(256, 4);
+const INSERT_SLACK: usize = threshold(512, 8);
+
+const _: () = assert!(MIN_SLACK > 0 && PUSH_SLACK > 0 && INSERT_SLACK > 0);
+
+/// An allocation is kept while it has at most eight times the cells needed, or eight times this.
+const MODEST: usize = threshold(1024, 2);
+
+/// A sort by insertion gives up after this many moves, and so many more to an element.
+const FREE_REPAIRS: usize = threshold(32, 2);
+const REPAIRS_EACH: usize = threshold(4, 1);
 
 /// A sorted run of elements.
 pub struct Window<T> {
@@ -128,7 +146,10 @@ impl<T> Window<T> {
         // A window that has slid to its end will slide again: give it a long way to go.
         let has_slid = self.room() > 2 * length;
         let growth = length.min(LONG + length / 4);
-        self.arrange(0, growth + if has_slid { (2 * self.room()).min(256) } else { 4 });
+        self.arrange(
+            0,
+            growth + if has_slid { (2 * self.room()).min(PUSH_SLACK) } else { MIN_SLACK },
+        );
     }
 
     /// Has an empty window start again at its first cell, which is likely to be in the cache.
@@ -179,7 +200,7 @@ impl<T> Window<T> {
     #[inline]
     fn arrange(&mut self, before: usize, after: usize) {
         let (length, cells) = (self.run().len(), before + self.run().len() + after);
-        let fits = (cells..=8 * cells.max(1024)).contains(&self.room.capacity());
+        let fits = (cells..=8 * cells.max(MODEST)).contains(&self.room.capacity());
         let old = (!fits)
             .then(|| std::mem::replace(&mut self.room, Vec::with_capacity(cells + cells / 8)));
         // SAFETY: the allocation has at least `cells` cells, and the old one lives until the
@@ -270,7 +291,8 @@ impl<T: Keyed> Window<T> {
         if self.tail == self.end || (before < after && self.head.cast_const() == start) {
             // A window that has slid to its end will slide again: give it a long way to go.
             let has_slid = self.room.capacity() > 2 * length;
-            let slack = if has_slid { (2 * self.room.capacity()).min(512) } else { 4 };
+            let slack =
+                if has_slid { (2 * self.room.capacity()).min(INSERT_SLACK) } else { MIN_SLACK };
             self.arrange(length / 4 + 1, length / 2 + slack);
         }
         // SAFETY: there is now a free cell on the side that moves, and `before <= length`.
@@ -291,7 +313,7 @@ impl<T: Keyed> Window<T> {
     #[inline]
     pub(crate) fn repair(&mut self) {
         let (head, tail) = (self.head, self.tail);
-        let mut allowance = (32 + 4 * self.run().len()) * size_of::<T>();
+        let mut allowance = (FREE_REPAIRS + REPAIRS_EACH * self.run().len()) * size_of::<T>();
         let mut cell = head.wrapping_add(1);
         while cell < tail {
             // SAFETY: `cell` and the one before it are in the run. The element that is read out

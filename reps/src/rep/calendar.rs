@@ -1,5 +1,6 @@
 use crate::parts::arena::{Arena, Index, NONE};
 use crate::parts::{heap::Heap, scale::Scale};
+use crate::threshold::threshold;
 use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
 
 /// A calendar queue, after Brown: a circle of days, each a sorted list. The days are so narrow that
@@ -32,11 +33,23 @@ pub(crate) fn forecast(work: &Traits) -> Forecast {
 type Day = u64;
 
 const NEVER: Day = Day::MAX;
-const LAST_DAY: Day = 1 << 51;
-const LONGEST_WALK: usize = 16;
+const LAST_DAY: Day = 1 << threshold(51, 10);
+const LONGEST_WALK: usize = threshold(16, 3);
 
 /// The strain of a trip through the heap, in steps along a list.
 const HEAP_STRAIN: usize = 12;
+
+/// A review waits for this much strain, and twice the length of the chain.
+const FREE_STRAIN: usize = threshold(64, 4);
+
+/// Pops look at the account once in this many.
+const REVIEW_PERIOD: usize = threshold(256, 8);
+
+/// The most times that the wait for a review is doubled.
+const MAX_FAILURES: u32 = threshold(6, 2) as u32;
+
+/// Fewer pops than this say nothing about the distance between elements.
+const TELLING_POPS: usize = threshold(16, 3);
 
 #[derive(Debug)]
 pub struct CalendarChain<T> {
@@ -193,7 +206,7 @@ impl<T: Keyed> CalendarChain<T> {
     #[inline(always)]
     fn charge(&mut self, strain: usize) {
         self.account.strain += strain;
-        if self.account.strain >> self.account.failures > 64 + 2 * self.length() {
+        if self.account.strain >> self.account.failures > FREE_STRAIN + 2 * self.length() {
             self.review();
         }
     }
@@ -205,9 +218,9 @@ impl<T: Keyed> CalendarChain<T> {
         if strain * 3 > pops {
             let sized_well = (days_for(self.length()) / 2..=days_for(self.length()) * 2)
                 .contains(&self.lasts.len());
-            self.account.failures = if sized_well { (failures + 1).min(6) } else { 0 };
+            self.account.failures = if sized_well { (failures + 1).min(MAX_FAILURES) } else { 0 };
             let seen = (self.today - since) as f64 * self.scale.width() / pops as f64;
-            self.resize(if pops >= 16 && seen > 0.0 { seen } else { f64::INFINITY });
+            self.resize(if pops >= TELLING_POPS && seen > 0.0 { seen } else { f64::INFINITY });
         }
         self.account.since = self.today;
     }
@@ -262,7 +275,10 @@ impl<T: Keyed> CalendarChain<T> {
 
 /// Many days to an element while they fit in the cache, and fewer beyond that.
 fn days_for(length: usize) -> usize {
-    (length * 32).min(length * 4 + (1 << 15)).next_power_of_two().max(64)
+    let in_cache = length * threshold(32, 8);
+    let beyond_cache = length * threshold(4, 1) + threshold(1 << 15, 128);
+    // The bitmap has whole words.
+    in_cache.min(beyond_cache).next_power_of_two().max(64)
 }
 
 impl<T: Keyed> Ranked<T> for CalendarChain<T> {
@@ -290,7 +306,7 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
         self.account.pops += 1;
-        if self.account.pops.is_multiple_of(256) {
+        if self.account.pops.is_multiple_of(REVIEW_PERIOD) {
             self.charge(0);
         }
         self.take_first()

@@ -1,5 +1,6 @@
 use crate::parts::roster::{Crowd, Number, Roster};
 use crate::parts::{front::Front, window::Window};
+use crate::threshold::threshold;
 use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
 
 /// A first-in, first-out *crowd* for each time and priority, found by hashing. Only the crowds are
@@ -22,8 +23,14 @@ pub(crate) fn forecast(work: &Traits) -> Forecast {
     (!work.is_edited).then_some(10.0 + founders * (40.0 + 0.6 * work.depth().powi(2)))
 }
 
-const HINTS: usize = 512;
+const HINTS: usize = threshold(512, 4);
 const NO_HINT: Number = Number::MAX;
+
+/// Empty windows are kept while all together have at most this many cells, and three to an element.
+const SPARE_ROOM: usize = threshold(16_384, 4);
+
+/// A window with no more cells than this is always kept.
+const SMALL_WINDOW: usize = threshold(16, 2);
 
 #[derive(Debug)]
 pub struct InstantsChain<T> {
@@ -72,8 +79,8 @@ impl<T: Keyed> InstantsChain<T> {
         if !crowd.promote() {
             self.roster.remove_first();
             // The next crowd to get this window may be small, and stay for long.
-            if self.room + crowd.window.room() > 3 * self.length + 16_384
-                && crowd.window.room() > 16
+            if self.room + crowd.window.room() > 3 * self.length + SPARE_ROOM
+                && crowd.window.room() > SMALL_WINDOW
             {
                 *crowd = Front::default();
             }

@@ -2,6 +2,7 @@ use crate::parts::bucket::{Bucket, Pile, Pool};
 use crate::parts::moves::{BATCH, prefetch};
 use crate::parts::rung::Rung;
 use crate::parts::{front::Front, scale::Span, sorter::Sorter};
+use crate::threshold::threshold;
 use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
 
 /// A ladder queue, after Tang, Goh and Thng: rungs of unsorted buckets above a sorted front.
@@ -25,10 +26,16 @@ pub(crate) fn forecast(work: &Traits) -> Forecast {
 }
 
 /// Keys that need more rungs than this go to the heap of the front.
-const MAX_RUNGS: usize = 12;
+const MAX_RUNGS: usize = threshold(12, 3);
 
 /// What lies beyond the last rung gets a new one if it is more than this.
-const WORTH_A_RUNG: usize = 40;
+const WORTH_A_RUNG: usize = threshold(40, 4);
+
+/// The cells of a new inbox. It doubles from there, up to a batch.
+const FIRST_INBOX: usize = threshold(4, 2);
+
+/// How many blocks of a large bucket are fetched ahead of their use.
+const PREFETCHED_BLOCKS: usize = threshold(32, 2);
 
 #[derive(Debug)]
 pub struct LadderChain<T> {
@@ -65,7 +72,8 @@ impl<T: Keyed> LadderChain<T> {
     #[inline(never)]
     fn make_room_in_inbox(&mut self) {
         if self.inbox.len() < BATCH {
-            return self.inbox.reserve_exact(self.inbox.len().max(4).min(BATCH - self.inbox.len()));
+            let growth = self.inbox.len().max(FIRST_INBOX).min(BATCH - self.inbox.len());
+            return self.inbox.reserve_exact(growth);
         }
         self.empty_inbox();
         self.advance();
@@ -158,7 +166,10 @@ impl<T: Keyed> LadderChain<T> {
             rung.handed += count;
             self.depth -= usize::from(is_last);
             if count > BATCH {
-                self.pile.iter().take(32).for_each(|block| prefetch(block.as_slice()));
+                self.pile
+                    .iter()
+                    .take(PREFETCHED_BLOCKS)
+                    .for_each(|block| prefetch(block.as_slice()));
             }
             let span = Span::of(&self.pile);
             if count > if is_last { WORTH_A_RUNG } else { Sorter::LIMIT } && self.can_spread(span) {

@@ -1,5 +1,6 @@
 use crate::parts::bucket::{Bucket, Pile, Pool};
 use crate::parts::{front::Front, scale::Span, sorter::Sorter};
+use crate::threshold::threshold;
 use crate::{Keyed, Ranked, Rep, Stamp, Stamped};
 
 /// A radix heap, after Ahuja, Mehlhorn, Orlin and Tarjan: an element waits in the bucket of the
@@ -17,7 +18,7 @@ impl Rep for RadixHeap {
 }
 
 /// A bucket this small is sorted at once, which saves its last few drops.
-const SMALL: usize = 32;
+const SMALL: usize = threshold(32, 3);
 
 #[derive(Debug)]
 pub struct RadixChain<T> {

@@ -1,4 +1,5 @@
 use crate::parts::{heap::Heap, window::Window};
+use crate::threshold::threshold;
 use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, delay_kind, for_slow_path};
 
 /// A first-in, first-out run for each fixed delay and priority, since such events arrive in order.
@@ -33,18 +34,22 @@ const HEAPED: Number = 1;
 const BACKLOG: Number = 2;
 const FIRST_OF_A_KIND: Number = 3;
 
-const MAX_RUNS: usize = FIRST_OF_A_KIND + 64;
+const MAX_RUNS: usize = FIRST_OF_A_KIND + threshold(64, 4);
 
 /// Strays stay out of the heads once those are this many.
-const MANY_HEADS: usize = 24;
+const MANY_HEADS: usize = threshold(24, 4);
 
 /// An element that comes late may pass this many of its run.
-const MAX_PASSED: usize = 12;
+const MAX_PASSED: usize = threshold(12, 2);
 
 /// An empty run keeps at most this many cells, and twice the length of the chain.
-const SPARE_ROOM: usize = 16_384;
+const SPARE_ROOM: usize = threshold(16_384, 2);
 
-const ENTRIES: usize = 1024;
+/// The size of the index of kinds: a power of two, and at least 2.
+const ENTRIES: usize = threshold(1024, 4);
+
+/// How many runs a new kind looks at for an idle one, once all have been given out.
+const PROBES: usize = threshold(4, 2);
 
 /// The [`Keyed::sort_bits`] at the end of a run that has no element.
 const IDLE: u128 = 0;
@@ -190,7 +195,7 @@ impl<T: Keyed> RunsChain<T> {
             self.runs.push(Run::new());
             return Some(self.runs.len() - 1);
         }
-        (0..4).find_map(|_| {
+        (0..PROBES).find_map(|_| {
             self.cursor = (self.cursor + 1) % (MAX_RUNS - FIRST_OF_A_KIND);
             Some(FIRST_OF_A_KIND + self.cursor).filter(|&number| self.runs[number].end == IDLE)
         })
