@@ -143,16 +143,18 @@ impl<T> Bucket<T> {
         items.append(&mut self.open);
     }
 
-    pub(crate) fn retain(
+    pub(crate) fn extract(
         &mut self,
         pool: &mut Pool<T>,
         pile: &mut Pile<T>,
         mut keep: impl FnMut(&T) -> bool,
+        mut receive: impl FnMut(T),
     ) {
         self.unload(pile);
         pool.recycle(pile, |block, pool| {
-            block.retain(&mut keep);
-            block.drain(..).for_each(|item| self.push(item, pool));
+            for item in block.drain(..) {
+                if keep(&item) { self.push(item, pool) } else { receive(item) }
+            }
         });
     }
 }

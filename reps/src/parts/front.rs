@@ -102,8 +102,9 @@ impl<T: Keyed> Front<T> {
         self.heap.for_each(visit);
     }
 
-    pub(crate) fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.window.retain(&mut keep);
-        self.heap.retain(keep);
+    /// May leave the window empty.
+    pub(crate) fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.window.extract(&mut keep, &mut receive);
+        self.heap.extract(keep, receive);
     }
 }

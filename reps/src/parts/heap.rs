@@ -81,8 +81,8 @@ impl<T: Keyed, const D: usize> Ranked<T> for Heap<T, D> {
         self.0.iter().for_each(visit);
     }
 
-    fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
-        self.0.retain(keep);
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
+        self.0.extract_if(.., |item| !keep(item)).for_each(receive);
         (0..self.0.len().div_ceil(D)).rev().for_each(|top| self.sink(top));
     }
 }

@@ -14,7 +14,7 @@
 use super::moves::shift;
 use super::ranking::sort;
 use crate::threshold::threshold;
-use crate::{Iter, Keyed, Ranked, for_slow_path};
+use crate::{End, Iter, Keyed, Ranked, for_slow_path};
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::{fmt, ptr, slice};
 
@@ -286,7 +286,14 @@ impl<T: Keyed> Window<T> {
         let (run, stays) = (self.run(), |at: &T| at.precedes(&item));
         let before =
             if run.last().is_none_or(stays) { run.len() } else { run.partition_point(stays) };
-        let (length, after) = (run.len(), run.len() - before);
+        self.insert_at(before, item)
+    }
+
+    /// Puts `item` behind the first `before` elements, and tells how many elements had to move.
+    #[inline(always)]
+    fn insert_at(&mut self, before: usize, item: T) -> usize {
+        let length = self.run().len();
+        let after = self.run()[before..].len();
         let start = self.room.as_ptr().cast::<T>();
         if self.tail == self.end || (before < after && self.head.cast_const() == start) {
             // A window that has slid to its end will slide again: give it a long way to go.
@@ -363,6 +370,17 @@ impl<T: Keyed> Ranked<T> for Window<T> {
         self.run().iter().for_each(visit);
     }
 
+    fn add(&mut self, end: End, item: T) -> Result<(), T> {
+        match end {
+            End::Front if self.first().is_none_or(|first| item.precedes(first)) => {
+                self.insert_at(0, item);
+            }
+            End::Back if self.last().is_none_or(|last| last.precedes(&item)) => self.push(item),
+            _ => return Err(item),
+        }
+        Ok(())
+    }
+
     fn select(&self, position: usize) -> Option<&T> {
         self.run().get(position)
     }
@@ -388,12 +406,12 @@ impl<T: Keyed> Ranked<T> for Window<T> {
         self.run().iter().into()
     }
 
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
         let (run, mut gone) = (self.run_mut(), 0);
         for at in (0..run.len()).rev() {
             if keep(&run[at]) { run.swap(at, at + gone) } else { gone += 1 }
         }
-        (0..gone).for_each(|_| drop(self.take_first()));
+        (0..gone).filter_map(|_| self.take_first()).for_each(receive);
     }
 }
 

@@ -165,8 +165,13 @@ impl<T: Keyed> CalendarChain<T> {
         Some(first)
     }
 
-    /// Drops the elements of a busy day that fail `keep`, and has `first_day` take note of the rest.
-    fn thin_day(&mut self, slot: usize, keep: &mut impl FnMut(&T) -> bool) {
+    /// Extracts from one busy day, and has `first_day` take note of what stays.
+    fn thin_day(
+        &mut self,
+        slot: usize,
+        keep: &mut impl FnMut(&T) -> bool,
+        receive: &mut impl FnMut(T),
+    ) {
         let (last, mut is_done) = (self.lasts[slot], false);
         let mut before = last;
         while !is_done {
@@ -177,7 +182,7 @@ impl<T: Keyed> CalendarChain<T> {
                 continue;
             }
             (self.nodes[before], self.listed) = (self.nodes[node], self.listed - 1);
-            drop(self.nodes.take(node));
+            receive(self.nodes.take(node));
             if node == before {
                 self.busy[slot / 64] ^= 1 << (slot % 64);
                 return;
@@ -320,14 +325,14 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
         self.heap.for_each(visit);
     }
 
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.heap.retain(&mut keep);
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.heap.extract(&mut keep, &mut receive);
         self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far.place()));
         self.first_day = NEVER;
         for word in 0..self.busy.len() {
             let mut slots = self.busy[word];
             while slots != 0 {
-                self.thin_day(64 * word + slots.trailing_zeros() as usize, &mut keep);
+                self.thin_day(64 * word + slots.trailing_zeros() as usize, &mut keep, &mut receive);
                 slots &= slots - 1;
             }
         }

@@ -152,15 +152,16 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
         self.crowds.iter().for_each(|crowd| crowd.for_each(&mut visit));
     }
 
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        (self.length, self.room) = (0, 0);
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.length = 0;
+        self.room = 0;
         for crowd in self.crowds.iter_mut() {
-            crowd.retain(&mut keep);
+            crowd.extract(&mut keep, &mut receive);
             if crowd.window.is_empty() && !crowd.promote() {
                 *crowd = Front::default();
             }
-            (self.length, self.room) =
-                (self.length + crowd.length(), self.room + crowd.window.room());
+            self.length += crowd.length();
+            self.room += crowd.window.room();
         }
         self.roster.retain(&|number| !self.crowds[number as usize].is_empty());
     }

@@ -271,13 +271,13 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         self.inbox.iter().for_each(visit);
     }
 
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.front.retain(&mut keep);
-        self.inbox.retain(&mut keep);
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.front.extract(&mut keep, &mut receive);
+        self.inbox.extract_if(.., |item| !keep(item)).for_each(&mut receive);
         self.waiting = 0;
         for rung in &mut self.rungs[..self.depth] {
             for bucket in &mut rung.buckets[rung.next..] {
-                bucket.retain(&mut self.pool, &mut self.pile, &mut keep);
+                bucket.extract(&mut self.pool, &mut self.pile, &mut keep, &mut receive);
                 self.waiting += bucket.length();
             }
         }

@@ -18,7 +18,12 @@ impl Rep for PairingHeap {
 #[derive(Clone, Copy, Debug)]
 struct Links {
     child: Index,
+    /// The root's is left over from earlier, and means nothing.
     sibling: Index,
+}
+
+impl Links {
+    const ALONE: Self = Self { child: NONE, sibling: NONE };
 }
 
 #[derive(Debug)]
@@ -61,7 +66,7 @@ impl<T: Keyed> Ranked<T> for PairingChain<T> {
 
     #[inline]
     fn insert(&mut self, item: T) {
-        let node = self.nodes.put(item, Links { child: NONE, sibling: NONE });
+        let node = self.nodes.put(item, Links::ALONE);
         self.root = self.meld(node, self.root);
         self.length += 1;
     }
@@ -91,5 +96,24 @@ impl<T: Keyed> Ranked<T> for PairingChain<T> {
         T: 'a,
     {
         self.nodes.items().for_each(visit);
+    }
+
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        if self.root == NONE {
+            return;
+        }
+        self.nodes[self.root].sibling = NONE;
+        let mut pending = vec![std::mem::replace(&mut self.root, NONE)];
+        self.length = 0;
+        while let Some(node) = pending.pop() {
+            let Links { child, sibling } = std::mem::replace(&mut self.nodes[node], Links::ALONE);
+            pending.extend([child, sibling].into_iter().filter(|&next| next != NONE));
+            if keep(self.nodes.item(node)) {
+                self.root = self.meld(node, self.root);
+                self.length += 1;
+            } else {
+                receive(self.nodes.take(node));
+            }
+        }
     }
 }

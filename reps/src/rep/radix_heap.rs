@@ -135,4 +135,18 @@ impl<T: Keyed> Ranked<T> for RadixChain<T> {
         self.front.for_each(&mut visit);
         self.buckets.iter().flat_map(Bucket::items).for_each(visit);
     }
+
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.front.extract(&mut keep, &mut receive);
+        self.waiting = 0;
+        self.busy = 0;
+        for (index, bucket) in self.buckets.iter_mut().enumerate() {
+            bucket.extract(&mut self.pool, &mut self.pile, &mut keep, &mut receive);
+            self.waiting += bucket.length();
+            self.busy |= u64::from(!bucket.is_empty()) << index;
+        }
+        if self.front.window.is_empty() {
+            self.refill();
+        }
+    }
 }

@@ -274,19 +274,19 @@ impl<T: Keyed> Ranked<T> for RunsChain<T> {
         self.heap.for_each(visit);
     }
 
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.heap.retain(&mut keep);
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.heap.extract(&mut keep, &mut receive);
         let mut length = self.heap.length();
         for run in &mut self.runs {
-            run.rest.retain(&mut keep);
+            run.rest.extract(&mut keep, &mut receive);
             length += run.rest.length();
         }
         let mut orphans = Vec::new();
-        self.heads.retain(|head| {
-            let stays = keep(&head.item);
-            orphans.extend((!stays).then_some(head.run));
-            stays
-        });
+        let receive_head = |head: Head<T>| {
+            orphans.push(head.run);
+            receive(head.item);
+        };
+        self.heads.extract(|head| keep(&head.item), receive_head);
         self.length = length + self.heads.length();
         orphans.into_iter().for_each(|run| self.follow(run));
     }

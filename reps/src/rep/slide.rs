@@ -3,8 +3,9 @@ use crate::{Forecast, Keyed, Rep, Stamp, Stamped, Traits};
 
 /// A sorted window that slides along a buffer: the sorted array, without a ring's wrapping.
 ///
-/// SUB at either end and SELECT cost O(1). INSERT and REMOVE cost the distance to the nearer end.
-/// The other operations cost the defaults of [`Ranked`](crate::Ranked).
+/// SUB at either end and SELECT cost O(1), and ADD O(1) amortised. INSERT and REMOVE cost the
+/// distance to the nearer end. The other operations cost the defaults of
+/// [`Ranked`](crate::Ranked).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Slide;
 
