@@ -1,5 +1,6 @@
 //! The sorted front of a bucket rep.
 
+use super::checks::{are_in_order, should_walk};
 use super::{heap::Heap, window::Window};
 use crate::threshold::threshold;
 use crate::{Keyed, Ranked};
@@ -100,6 +101,31 @@ impl<T: Keyed> Front<T> {
     pub(crate) fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T)) {
         self.window.for_each(&mut visit);
         self.heap.for_each(visit);
+    }
+
+    /// The latest element, found by a walk.
+    pub(crate) fn last(&self) -> Option<&T> {
+        let mut last = self.window.last();
+        self.heap.for_each(|item| {
+            if are_in_order(last, Some(item)) {
+                last = Some(item);
+            }
+        });
+        last
+    }
+
+    /// For the end of an operation of the rep: within one, the window may be empty.
+    #[inline(always)]
+    pub(crate) fn check(&self) {
+        debug_assert!(!self.window.is_empty() || self.heap.is_empty(), "the window empties last");
+        self.window.check();
+        self.heap.check();
+        if should_walk(self.length()) {
+            debug_assert!(
+                are_in_order(self.window.last(), self.heap.first()),
+                "the window precedes the heap"
+            );
+        }
     }
 
     /// May leave the window empty.

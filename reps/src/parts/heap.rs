@@ -1,5 +1,6 @@
 //! The implicit heap behind the binary and d-ary reps, and the fallback of the bucket reps.
 
+use super::checks::should_walk;
 use crate::{Keyed, Ranked};
 use std::hint::select_unpredictable;
 
@@ -46,6 +47,14 @@ impl<T: Keyed, const D: usize> Heap<T, D> {
         }
         self.rise(at, top);
     }
+
+    #[inline(always)]
+    pub(crate) fn check(&self) {
+        if should_walk(self.0.len()) {
+            let is_misplaced = |child: usize| self.0[child].precedes(&self.0[(child - 1) / D]);
+            debug_assert!(!(1..self.0.len()).any(is_misplaced), "no child precedes its parent");
+        }
+    }
 }
 
 impl<T: Keyed, const D: usize> Ranked<T> for Heap<T, D> {
@@ -63,6 +72,7 @@ impl<T: Keyed, const D: usize> Ranked<T> for Heap<T, D> {
     fn insert(&mut self, item: T) {
         self.0.push(item);
         self.rise(self.0.len() - 1, 0);
+        self.check();
     }
 
     #[inline]
@@ -71,6 +81,7 @@ impl<T: Keyed, const D: usize> Ranked<T> for Heap<T, D> {
         let Some(root) = self.0.first_mut() else { return Some(last) };
         let first = std::mem::replace(root, last);
         self.sink(0);
+        self.check();
         Some(first)
     }
 
@@ -84,5 +95,6 @@ impl<T: Keyed, const D: usize> Ranked<T> for Heap<T, D> {
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
         self.0.extract_if(.., |item| !keep(item)).for_each(receive);
         (0..self.0.len().div_ceil(D)).rev().for_each(|top| self.sink(top));
+        self.check();
     }
 }

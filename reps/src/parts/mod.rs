@@ -3,6 +3,7 @@
 pub(crate) mod arena;
 pub(crate) mod boxed;
 pub(crate) mod bucket;
+pub(crate) mod checks;
 pub(crate) mod front;
 pub(crate) mod heap;
 pub(crate) mod moves;

@@ -85,6 +85,18 @@ impl Roster {
         }
     }
 
+    /// The listed crowds with their numbers, in any order.
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (Crowd, Number)> {
+        self.table.iter().map(|listed| (listed.crowd(), listed.number()))
+    }
+
+    /// `numbers` is how many have ever been given out.
+    #[inline(always)]
+    pub(crate) fn check(&self, numbers: usize) {
+        debug_assert_eq!(self.table.len(), self.order.len(), "each crowd has a turn");
+        debug_assert_eq!(self.order.len() + self.idle.len(), numbers, "a number is listed or idle");
+    }
+
     pub(crate) fn retain(&mut self, keep: &dyn Fn(Number) -> bool) {
         self.table.retain(|it| keep(it.number()));
         self.idle.extend(self.order.iter().map(|it| it.0.number()).filter(|&it| !keep(it)));

@@ -72,6 +72,30 @@ impl<T: Keyed> Rung<T> {
         self.next == self.buckets.len()
     }
 
+    /// Whether `item` belongs to a bucket that has been handed down.
+    pub(crate) fn has_passed(&self, item: &T) -> bool {
+        (self.scale.bucket(item.place()) as usize) < self.next
+    }
+
+    pub(crate) fn items(&self) -> impl Iterator<Item = &T> {
+        self.buckets.iter().flat_map(Bucket::items)
+    }
+
+    /// Walks the buckets of a rung that is in use.
+    pub(crate) fn check(&self) {
+        debug_assert!(!self.is_spent(), "a rung in use has buckets to hand down");
+        for (number, bucket) in self.buckets.iter().enumerate() {
+            debug_assert_eq!(
+                bucket.is_empty(),
+                bucket.length() == 0,
+                "the open block empties last"
+            );
+            debug_assert!(number >= self.next || bucket.is_empty(), "a spent bucket is empty");
+            let belongs = |item: &T| self.scale.bucket(item.place()) == number as u64;
+            debug_assert!(bucket.items().all(belongs), "an element is in the bucket of its place");
+        }
+    }
+
     /// The mean distance between the elements that this rung handed down.
     pub(crate) fn mean_gap(&self) -> f64 {
         self.scale.width() * self.next as f64 / self.handed as f64

@@ -11,6 +11,7 @@
 //! duplicate an element or expose an empty cell.
 #![allow(unsafe_code)]
 
+use super::checks::{is_sorted, should_walk};
 use super::moves::shift;
 use super::ranking::sort;
 use crate::threshold::threshold;
@@ -340,6 +341,14 @@ impl<T: Keyed> Window<T> {
             }
         }
     }
+
+    #[inline(always)]
+    pub(crate) fn check(&self) {
+        debug_assert!(self.head <= self.tail && self.tail <= self.end, "the run is in its room");
+        if should_walk(self.run().len()) {
+            debug_assert!(is_sorted(self.run()), "a window is sorted");
+        }
+    }
 }
 
 impl<T: Keyed> Ranked<T> for Window<T> {
@@ -356,6 +365,7 @@ impl<T: Keyed> Ranked<T> for Window<T> {
     #[inline(always)]
     fn insert(&mut self, item: T) {
         self.place(item);
+        self.check();
     }
 
     #[inline(always)]
@@ -378,6 +388,7 @@ impl<T: Keyed> Ranked<T> for Window<T> {
             End::Back if self.last().is_none_or(|last| last.precedes(&item)) => self.push(item),
             _ => return Err(item),
         }
+        self.check();
         Ok(())
     }
 
@@ -398,6 +409,7 @@ impl<T: Keyed> Ranked<T> for Window<T> {
                 ptr::copy(cell.add(1), cell, after);
                 self.tail = self.tail.sub(1);
             }
+            self.check();
             Some(item)
         }
     }
@@ -412,6 +424,7 @@ impl<T: Keyed> Ranked<T> for Window<T> {
             if keep(&run[at]) { run.swap(at, at + gone) } else { gone += 1 }
         }
         (0..gone).filter_map(|_| self.take_first()).for_each(receive);
+        self.check();
     }
 }
 

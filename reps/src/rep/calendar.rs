@@ -1,4 +1,5 @@
 use crate::parts::arena::{Arena, Index, NONE};
+use crate::parts::checks::{is_sorted, should_walk};
 use crate::parts::{heap::Heap, scale::Scale};
 use crate::threshold::threshold;
 use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
@@ -276,6 +277,38 @@ impl<T: Keyed> CalendarChain<T> {
         }
         Some(self.nodes.take(node))
     }
+
+    #[inline(always)]
+    fn check(&self) {
+        debug_assert_eq!(self.first_day == NEVER, self.listed == 0, "a listed element has a day");
+        debug_assert_eq!(self.heap_day == NEVER, self.heap.is_empty(), "so has the heap's first");
+        debug_assert!(self.today <= self.first_day, "no busy day is past");
+        debug_assert_eq!(self.lasts.len(), 64 * self.busy.len(), "each day has a bit");
+        if should_walk(self.length()) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let day_of = |item: &T| self.scale.bucket(item.place());
+        debug_assert_eq!(self.heap_day, self.heap.first().map_or(NEVER, day_of));
+        let is_busy = |&day: &Day| self.busy[self.slot(day) / 64] >> (day % 64) & 1 == 1;
+        let busy_days = (self.today..self.today + self.lasts.len() as Day).filter(is_busy);
+        debug_assert_eq!(self.first_day, busy_days.clone().next().unwrap_or(NEVER));
+        let mut listed = Vec::new();
+        for day in busy_days {
+            let last = self.lasts[self.slot(day)];
+            let next = |&node: &Index| (node != last).then(|| self.nodes[node]);
+            for node in std::iter::successors(Some(self.nodes[last]), next) {
+                let item = self.nodes.item(node);
+                debug_assert_eq!(day_of(item).max(self.today), day, "an element is in its day");
+                listed.push(item);
+            }
+        }
+        debug_assert_eq!(listed.len(), self.listed);
+        debug_assert_eq!(self.nodes.items().count(), self.listed, "every node is listed");
+        debug_assert!(is_sorted(listed), "the lists are sorted, from day to day");
+    }
 }
 
 /// Many days to an element while they fit in the cache, and fewer beyond that.
@@ -306,6 +339,7 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
         if strain > 0 {
             self.charge(strain);
         }
+        self.check();
     }
 
     #[inline(always)]
@@ -314,7 +348,9 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
         if self.account.pops.is_multiple_of(REVIEW_PERIOD) {
             self.charge(0);
         }
-        self.take_first()
+        let first = self.take_first();
+        self.check();
+        first
     }
 
     fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T))
@@ -336,5 +372,6 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
                 slots &= slots - 1;
             }
         }
+        self.check();
     }
 }

@@ -1,3 +1,4 @@
+use crate::parts::checks::should_walk;
 use crate::parts::roster::{Crowd, Number, Roster};
 use crate::parts::{front::Front, window::Window};
 use crate::threshold::threshold;
@@ -38,7 +39,7 @@ pub struct InstantsChain<T> {
     /// By number. The window of a listed one is never empty.
     crowds: Vec<Front<T>>,
     /// By a hash of the crowd, the number that it last had. That saves most searches of the roster.
-    /// No hint leads to a crowd with a heap.
+    /// A crowd with a heap is not found by its own hint.
     hints: Box<[Number; HINTS]>,
     length: usize,
     /// The cells that all windows have together.
@@ -88,6 +89,40 @@ impl<T: Keyed> InstantsChain<T> {
         }
         self.room += crowd.window.room();
     }
+
+    #[inline(always)]
+    fn check(&self) {
+        self.roster.check(self.crowds.len());
+        debug_assert_eq!(self.first().is_none(), self.length == 0, "the first window empties last");
+        if should_walk(self.length.max(self.crowds.len())) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let mut listed = 0;
+        for (key, number) in self.roster.entries() {
+            let crowd = &self.crowds[number as usize];
+            crowd.check();
+            debug_assert!(!crowd.is_empty(), "a listed crowd has a member");
+            crowd.for_each(|item| debug_assert_eq!(Crowd::of(item.sort_bits()), key));
+            debug_assert!(
+                !crowd.has_heap() || self.hints[key.class(HINTS)] != number,
+                "no push passes a heap"
+            );
+            listed += crowd.length();
+        }
+        debug_assert_eq!(listed, self.length);
+        debug_assert_eq!(
+            self.crowds.iter().map(Front::length).sum::<usize>(),
+            listed,
+            "an idle crowd is empty"
+        );
+        debug_assert_eq!(
+            self.crowds.iter().map(|crowd| crowd.window.room()).sum::<usize>(),
+            self.room
+        );
+    }
 }
 
 impl<T: Keyed> Ranked<T> for InstantsChain<T> {
@@ -117,6 +152,7 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
             }
             _ => self.insert_otherwise(for_slow_path(item)),
         }
+        self.check();
     }
 
     #[inline(always)]
@@ -128,6 +164,7 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
         if window.is_empty() {
             self.go_on(number);
         }
+        self.check();
         Some(first)
     }
 
@@ -142,6 +179,7 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
         self.room = self.room - crowd.window.room() + lane.room();
         std::mem::swap(lane, &mut crowd.window);
         self.go_on(number);
+        self.check();
         lane.pop()
     }
 
@@ -164,5 +202,6 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
             self.room += crowd.window.room();
         }
         self.roster.retain(&|number| !self.crowds[number as usize].is_empty());
+        self.check();
     }
 }

@@ -1,4 +1,5 @@
 use crate::parts::bucket::{Bucket, Pile, Pool};
+use crate::parts::checks::{are_in_order, should_walk};
 use crate::parts::moves::{BATCH, prefetch};
 use crate::parts::rung::Rung;
 use crate::parts::{front::Front, scale::Span, sorter::Sorter};
@@ -224,6 +225,43 @@ impl<T: Keyed> LadderChain<T> {
         self.empty_inbox();
         self.advance();
     }
+
+    #[inline(always)]
+    fn check(&self) {
+        self.front.check();
+        debug_assert!(
+            !self.front.window.is_empty() || self.length() == 0,
+            "the window empties last"
+        );
+        debug_assert!(self.inbox.len() <= BATCH, "the inbox is one batch at most");
+        debug_assert!(self.depth <= MAX_RUNGS.min(self.rungs.len()), "the rungs in use exist");
+        debug_assert!(self.pile.is_empty(), "the pile is only used within an operation");
+        if should_walk(self.length()) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let follows_window = |item| are_in_order(self.front.window.last(), Some(item));
+        debug_assert!(self.inbox.iter().all(follows_window), "the inbox follows the whole window");
+        let (rungs, spent) = self.rungs.split_at(self.depth);
+        debug_assert_eq!(rungs.iter().flat_map(Rung::items).count(), self.waiting);
+        debug_assert_eq!(spent.iter().flat_map(Rung::items).count(), 0, "a spent rung is empty");
+        let last = self.front.last();
+        for (level, rung) in rungs.iter().enumerate() {
+            rung.check();
+            debug_assert!(
+                rung.items().all(|item| are_in_order(last, Some(item))),
+                "the front precedes all buckets"
+            );
+            // Otherwise the rung would take in a new element that precedes one of these.
+            let mut below = rungs[level + 1..].iter().flat_map(Rung::items).chain(last);
+            debug_assert!(
+                below.all(|item| rung.has_passed(item)),
+                "a rung has passed all below it"
+            );
+        }
+    }
 }
 
 impl<T: Keyed> Ranked<T> for LadderChain<T> {
@@ -249,6 +287,7 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         } else {
             self.insert_otherwise(for_slow_path(item));
         }
+        self.check();
     }
 
     #[inline(always)]
@@ -257,6 +296,7 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         if self.front.window.is_empty() {
             self.refill();
         }
+        self.check();
         Some(first)
     }
 
@@ -284,5 +324,6 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         if self.front.window.is_empty() {
             self.refill();
         }
+        self.check();
     }
 }

@@ -1,4 +1,5 @@
 use crate::parts::arena::{Arena, Index, NONE};
+use crate::parts::checks::should_walk;
 use crate::{Keyed, Ranked, Rep, Stamp, Stamped};
 use std::hint::select_unpredictable;
 
@@ -51,6 +52,33 @@ impl<T: Keyed> PairingChain<T> {
         self.nodes[child].sibling = std::mem::replace(&mut self.nodes[parent].child, child);
         parent
     }
+
+    #[inline(always)]
+    fn check(&self) {
+        debug_assert_eq!(self.root == NONE, self.length == 0, "the root leaves last");
+        if should_walk(self.length) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let mut pending = Vec::from_iter((self.root != NONE).then_some(self.root));
+        let mut reached = 0;
+        while let Some(parent) = pending.pop() {
+            reached += 1;
+            let mut child = self.nodes[parent].child;
+            while child != NONE {
+                debug_assert!(
+                    !self.nodes.item(child).precedes(self.nodes.item(parent)),
+                    "no child precedes its parent"
+                );
+                pending.push(child);
+                child = self.nodes[child].sibling;
+            }
+        }
+        debug_assert_eq!(reached, self.length);
+        debug_assert_eq!(self.nodes.items().count(), reached, "every node is in the tree");
+    }
 }
 
 impl<T: Keyed> Ranked<T> for PairingChain<T> {
@@ -69,6 +97,7 @@ impl<T: Keyed> Ranked<T> for PairingChain<T> {
         let node = self.nodes.put(item, Links::ALONE);
         self.root = self.meld(node, self.root);
         self.length += 1;
+        self.check();
     }
 
     fn pop(&mut self) -> Option<T> {
@@ -88,6 +117,7 @@ impl<T: Keyed> Ranked<T> for PairingChain<T> {
             pairs = self.nodes[pair].sibling;
             self.root = self.meld(pair, self.root);
         }
+        self.check();
         Some(first)
     }
 
@@ -115,5 +145,6 @@ impl<T: Keyed> Ranked<T> for PairingChain<T> {
                 receive(self.nodes.take(node));
             }
         }
+        self.check();
     }
 }

@@ -1,4 +1,5 @@
 use crate::parts::bucket::{Bucket, Pile, Pool};
+use crate::parts::checks::should_walk;
 use crate::parts::{front::Front, scale::Span, sorter::Sorter};
 use crate::threshold::threshold;
 use crate::{Keyed, Ranked, Rep, Stamp, Stamped};
@@ -90,6 +91,36 @@ impl<T: Keyed> RadixChain<T> {
         }
         self.pool.fit(0);
     }
+
+    #[inline(always)]
+    fn check(&self) {
+        self.front.check();
+        debug_assert!(
+            !self.front.window.is_empty() || self.length() == 0,
+            "the window empties last"
+        );
+        debug_assert_eq!(self.busy == 0, self.waiting == 0, "a waiting element has a bucket");
+        debug_assert!(self.floor <= self.ceiling, "the floor is in the front");
+        if should_walk(self.length()) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let key_of = |item: &T| bits(item.place());
+        debug_assert!(
+            self.front.last().is_none_or(|last| key_of(last) <= self.ceiling),
+            "the front ends at the ceiling"
+        );
+        debug_assert_eq!(self.buckets.iter().map(Bucket::length).sum::<usize>(), self.waiting);
+        for (index, bucket) in self.buckets.iter().enumerate() {
+            debug_assert_eq!(self.busy >> index & 1 == 1, bucket.length() > 0);
+            for key in bucket.items().map(key_of) {
+                debug_assert!(key > self.ceiling, "the buckets lie above the ceiling");
+                debug_assert_eq!((key ^ self.floor).ilog2() as usize, index);
+            }
+        }
+    }
 }
 
 impl<T: Keyed> Ranked<T> for RadixChain<T> {
@@ -117,6 +148,7 @@ impl<T: Keyed> Ranked<T> for RadixChain<T> {
         } else if self.front.insert(item) {
             self.front.demote();
         }
+        self.check();
     }
 
     #[inline]
@@ -125,6 +157,7 @@ impl<T: Keyed> Ranked<T> for RadixChain<T> {
         if self.front.window.is_empty() {
             self.refill();
         }
+        self.check();
         Some(first)
     }
 
@@ -148,5 +181,6 @@ impl<T: Keyed> Ranked<T> for RadixChain<T> {
         if self.front.window.is_empty() {
             self.refill();
         }
+        self.check();
     }
 }

@@ -1,3 +1,4 @@
+use crate::parts::checks::{are_in_order, should_walk};
 use crate::parts::{heap::Heap, window::Window};
 use crate::threshold::threshold;
 use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, delay_kind, for_slow_path};
@@ -59,7 +60,7 @@ type Kind = u32;
 
 #[derive(Debug)]
 struct Run<T> {
-    /// The key of its last element.
+    /// The key of its last element, or of a later one that has been extracted.
     end: u128,
     kind: Kind,
     /// All but its first, which is among the heads.
@@ -225,6 +226,37 @@ impl<T: Keyed> RunsChain<T> {
             }
         }
     }
+
+    #[inline(always)]
+    fn check(&self) {
+        self.heads.check();
+        debug_assert_eq!(self.heads.is_empty(), self.length == 0, "the heads empty last");
+        debug_assert!(self.heap.is_empty() || self.runs[HEAPED].end != IDLE, "the heap has a head");
+        if should_walk(self.length) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let in_runs: usize = self.runs.iter().map(|run| run.rest.length()).sum();
+        debug_assert_eq!(self.heads.length() + in_runs + self.heap.length(), self.length);
+        debug_assert!(self.runs[..BACKLOG].iter().all(|run| run.rest.is_empty()));
+        for (number, run) in self.runs.iter().enumerate().skip(HEAPED) {
+            run.rest.check();
+            let mut heads = self.heads.run().iter().filter(|head| head.run == number);
+            let head = heads.next().map(|head| &head.item);
+            debug_assert!(heads.next().is_none(), "a run has one head at most");
+            debug_assert_eq!(head.is_none(), run.end == IDLE, "only an idle run has no head");
+            let second = if number == HEAPED { self.heap.first() } else { run.rest.first() };
+            debug_assert!(head.is_some() || second.is_none(), "an idle run is empty");
+            debug_assert!(are_in_order(head, second), "a head precedes its run");
+            let last = run.rest.last().or(head);
+            debug_assert!(
+                last.is_none_or(|last| last.sort_bits() <= run.end),
+                "a run stops by its end"
+            );
+        }
+    }
 }
 
 impl<T: Keyed> Ranked<T> for RunsChain<T> {
@@ -249,6 +281,7 @@ impl<T: Keyed> Ranked<T> for RunsChain<T> {
             }
             _ => self.insert_otherwise(for_slow_path(item)),
         }
+        self.check();
     }
 
     #[inline(always)]
@@ -256,6 +289,7 @@ impl<T: Keyed> Ranked<T> for RunsChain<T> {
         let Head { item, run } = self.heads.take_last()?;
         (self.length, self.now) = (self.length - 1, item.place());
         self.follow(run);
+        self.check();
         Some(item)
     }
 
@@ -289,5 +323,6 @@ impl<T: Keyed> Ranked<T> for RunsChain<T> {
         self.heads.extract(|head| keep(&head.item), receive_head);
         self.length = length + self.heads.length();
         orphans.into_iter().for_each(|run| self.follow(run));
+        self.check();
     }
 }
