@@ -103,6 +103,10 @@ impl<T: Keyed> Front<T> {
         self.heap.for_each(visit);
     }
 
+    pub(crate) fn first(&self) -> Option<&T> {
+        self.window.first().or(self.heap.first())
+    }
+
     /// The latest element, found by a walk.
     pub(crate) fn last(&self) -> Option<&T> {
         let mut last = self.window.last();

@@ -58,7 +58,7 @@ impl<T: Keyed> Rung<T> {
         let (scale, next) = (self.scale, self.next as u16);
         let numbers = &mut self.numbers[..items.len()];
         for (number, item) in numbers.iter_mut().zip(&*items) {
-            let bucket = scale.bucket(item.place()) as u16;
+            let bucket = scale.bucket(item) as u16;
             // The first bucket is spent if any is, so it can gather the strays without a branch.
             *number = select_unpredictable(bucket < next, 0, bucket);
         }
@@ -74,7 +74,7 @@ impl<T: Keyed> Rung<T> {
 
     /// Whether `item` belongs to a bucket that has been handed down.
     pub(crate) fn has_passed(&self, item: &T) -> bool {
-        (self.scale.bucket(item.place()) as usize) < self.next
+        (self.scale.bucket(item) as usize) < self.next
     }
 
     pub(crate) fn items(&self) -> impl Iterator<Item = &T> {
@@ -91,7 +91,7 @@ impl<T: Keyed> Rung<T> {
                 "the open block empties last"
             );
             debug_assert!(number >= self.next || bucket.is_empty(), "a spent bucket is empty");
-            let belongs = |item: &T| self.scale.bucket(item.place()) == number as u64;
+            let belongs = |item: &T| self.scale.bucket(item) == number as u64;
             debug_assert!(bucket.items().all(belongs), "an element is in the bucket of its place");
         }
     }
@@ -119,7 +119,7 @@ impl<T: Keyed> Rung<T> {
         let buckets = (REACH * half / width).min(most).max(MIN_BUCKETS as f64) as usize;
         // Half of the elements must leave the open-ended bucket, to pay for moving the others.
         let width = width.max(2.0 * (half / buckets as f64)).min(span.width());
-        self.scale = Scale::new(span.low, width, buckets as u64);
+        self.scale = Scale::new(span.origin, span.low, width, buckets as u64);
         self.buckets.resize_with(buckets + 1, Bucket::default);
         (self.next, self.handed) = (0, 0);
         self.numbers.resize(BATCH, 0);
@@ -138,7 +138,7 @@ fn median_distance<T: Keyed>(source: &Pile<T>, count: usize, span: Span) -> f64 
         while position - passed >= blocks[0].len() {
             (passed, blocks) = (passed + blocks[0].len(), &blocks[1..]);
         }
-        *distance = blocks[0][position - passed].place() - span.low;
+        *distance = blocks[0][position - passed].place_from(span.origin) - span.low;
     }
     sort_few(sample, f64::lt);
     let beyond = sample[size / 2..].iter().find(|&&distance| distance > 1e-300);

@@ -80,9 +80,7 @@ impl Sorter {
         starts.fill(0);
         for block in blocks {
             let bins = bins.split_off_mut(..block.len()).expect("a bin for each");
-            bins.iter_mut()
-                .zip(block)
-                .for_each(|(bin, item)| *bin = scale.bucket(item.place()) as u16);
+            bins.iter_mut().zip(block).for_each(|(bin, item)| *bin = scale.bucket(item) as u16);
         }
         for (rank, &bin) in self.ranks.iter_mut().zip(&self.bins[..count]) {
             *rank = starts[usize::from(bin)];

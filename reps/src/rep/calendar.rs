@@ -112,7 +112,7 @@ impl<T: Keyed> CalendarChain<T> {
     /// Files `item`, and tells the strain.
     #[inline(always)]
     fn file(&mut self, item: T) -> usize {
-        let day = self.scale.bucket(item.place()).max(self.today);
+        let day = self.scale.bucket(&item).max(self.today);
         if day - self.today >= self.lasts.len() as Day {
             return self.file_in_heap(for_slow_path(item));
         }
@@ -149,7 +149,7 @@ impl<T: Keyed> CalendarChain<T> {
 
     #[inline(never)]
     fn file_in_heap(&mut self, item: T) -> usize {
-        self.heap_day = self.heap_day.min(self.scale.bucket(item.place()));
+        self.heap_day = self.heap_day.min(self.scale.bucket(&item));
         self.heap.insert(item);
         HEAP_STRAIN
     }
@@ -162,7 +162,7 @@ impl<T: Keyed> CalendarChain<T> {
     fn pop_heap(&mut self) -> Option<T> {
         let first = self.heap.pop()?;
         self.today = self.today.max(self.heap_day.min(self.first_day));
-        self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far.place()));
+        self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far));
         Some(first)
     }
 
@@ -236,17 +236,19 @@ impl<T: Keyed> CalendarChain<T> {
         let account = std::mem::take(&mut self.account);
         let items: Vec<T> = std::iter::from_fn(|| self.take_apart()).collect();
         *self = Self { account, ..Self::default() };
-        let Some(origin) = items.first().map(T::place) else { return };
+        let Some(origin) = items.first().map(T::origin) else { return };
+        let place = |item: &T| item.place_from(origin);
+        let start = place(&items[0]);
         // The nearer half stands for all, so that a few far timers don't widen the days.
         let near = &items[..items.len() / 2 + 1];
-        let places = near.chunk_by(|a, b| a.place() == b.place()).count();
-        let gap = match (near[near.len() - 1].place() - origin) / (places - 1) as f64 {
+        let places = near.chunk_by(|a, b| place(a) == place(b)).count();
+        let gap = match (place(&near[near.len() - 1]) - start) / (places - 1) as f64 {
             gap if gap > 0.0 => gap.min(seen_gap * near.len() as f64 / places as f64),
-            _ => (items[items.len() - 1].place() - origin).max(f64::MIN_POSITIVE),
+            _ => (place(&items[items.len() - 1]) - start).max(f64::MIN_POSITIVE),
         };
         let days = days_for(items.len());
         let width = gap * 8.0 * items.len() as f64 / days as f64;
-        self.scale = Scale::new(origin, width.min(f64::MAX), LAST_DAY);
+        self.scale = Scale::new(origin, start, width.min(f64::MAX), LAST_DAY);
         (self.lasts, self.busy) = (vec![NONE; days], vec![0; days / 64]);
         items.into_iter().for_each(|item| _ = self.file(item));
     }
@@ -290,7 +292,7 @@ impl<T: Keyed> CalendarChain<T> {
     }
 
     fn check_elements(&self) {
-        let day_of = |item: &T| self.scale.bucket(item.place());
+        let day_of = |item: &T| self.scale.bucket(item);
         debug_assert_eq!(self.heap_day, self.heap.first().map_or(NEVER, day_of));
         let is_busy = |&day: &Day| self.busy[self.slot(day) / 64] >> (day % 64) & 1 == 1;
         let busy_days = (self.today..self.today + self.lasts.len() as Day).filter(is_busy);
@@ -363,7 +365,7 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
 
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         self.heap.extract(&mut keep, &mut receive);
-        self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far.place()));
+        self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far));
         self.first_day = NEVER;
         for word in 0..self.busy.len() {
             let mut slots = self.busy[word];

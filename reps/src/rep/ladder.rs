@@ -4,7 +4,7 @@ use crate::parts::moves::{BATCH, prefetch};
 use crate::parts::rung::Rung;
 use crate::parts::{front::Front, scale::Span, sorter::Sorter};
 use crate::threshold::threshold;
-use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
+use crate::{Forecast, Keyed, Origin, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
 
 /// A ladder queue, after Tang, Goh and Thng: rungs of unsorted buckets above a sorted front.
 /// A bucket is sorted when its turn comes, or spread over a finer rung if it is large.
@@ -54,12 +54,24 @@ pub struct LadderChain<T> {
     pile: Pile<T>,
     pool: Pool<T>,
     sorter: Sorter,
+    /// Where the next span is counted from, if that is near enough. Each rung keeps its own origin.
+    origin: Origin,
 }
 
 impl<T> Default for LadderChain<T> {
     fn default() -> Self {
         let (front, inbox, rungs, pile, pool, sorter) = Default::default();
-        Self { front, inbox, rungs, depth: 0, waiting: 0, pile, pool, sorter }
+        Self {
+            front,
+            inbox,
+            rungs,
+            depth: 0,
+            waiting: 0,
+            pile,
+            pool,
+            sorter,
+            origin: Origin::default(),
+        }
     }
 }
 
@@ -109,16 +121,15 @@ impl<T: Keyed> LadderChain<T> {
     /// Keys that arrive in order cost the front nothing, but a long window wastes memory.
     fn front_is_long(&self) -> bool {
         let run = self.front.window.run();
-        let is_spread =
-            || Span { low: run[0].place(), high: run[run.len() / 2].place() }.is_divisible();
+        let is_spread = || Span::at(&run[0]).with(&run[run.len() / 2]).is_divisible();
         self.depth == 0 && run.len() > Sorter::LIMIT && is_spread()
     }
 
     /// May leave the window empty.
     #[cold]
     fn relieve_front(&mut self) {
-        let mut span = Span::EMPTY;
-        self.front.for_each(|item| span = span.with(item.place()));
+        let Some(mut span) = self.front.first().map(Span::at) else { return };
+        self.front.for_each(|item| span = span.with(item));
         if !self.can_spread(span) {
             return self.front.demote();
         }
@@ -172,7 +183,7 @@ impl<T: Keyed> LadderChain<T> {
                     .take(PREFETCHED_BLOCKS)
                     .for_each(|block| prefetch(block.as_slice()));
             }
-            let span = Span::of(&self.pile);
+            let span = Span::of(&self.pile, &mut self.origin);
             if count > if is_last { WORTH_A_RUNG } else { Sorter::LIMIT } && self.can_spread(span) {
                 self.add_rung(span, seen_gap);
                 continue;
@@ -214,7 +225,7 @@ impl<T: Keyed> LadderChain<T> {
         if self.depth == 0 && self.front.is_empty() && !self.inbox.is_empty() {
             // The inbox is all that there is.
             let inbox = std::slice::from_mut(&mut self.inbox);
-            let span = Span::of(inbox);
+            let span = Span::of(inbox, &mut self.origin);
             if inbox[0].len() <= WORTH_A_RUNG || !span.is_divisible() {
                 return self.sorter.sort(inbox, span, &mut self.front.window);
             }

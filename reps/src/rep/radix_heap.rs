@@ -1,8 +1,9 @@
 use crate::parts::bucket::{Bucket, Pile, Pool};
 use crate::parts::checks::should_walk;
-use crate::parts::{front::Front, scale::Span, sorter::Sorter};
+use crate::parts::scale::{FAR, Span, own_origin};
+use crate::parts::{front::Front, sorter::Sorter};
 use crate::threshold::threshold;
-use crate::{Keyed, Ranked, Rep, Stamp, Stamped};
+use crate::{Keyed, Origin, Ranked, Rep, Stamp, Stamped};
 
 /// A radix heap, after Ahuja, Mehlhorn, Orlin and Tarjan: an element waits in the bucket of the
 /// highest bit in which its place differs from the floor, and drops as the floor rises.
@@ -25,6 +26,10 @@ const SMALL: usize = threshold(32, 3);
 pub struct RadixChain<T> {
     /// The elements up to `ceiling`. Its window is empty only if the whole chain is.
     front: Front<T>,
+    /// Where all places are counted from. It moves only while the chain is empty.
+    origin: Origin,
+    /// How many elements have come to the window from far beyond the origin.
+    far_elements: usize,
     floor: u64,
     ceiling: u64,
     buckets: Box<[Bucket<T>; 64]>,
@@ -40,6 +45,8 @@ impl<T> Default for RadixChain<T> {
     fn default() -> Self {
         Self {
             front: Front::default(),
+            origin: Origin::default(),
+            far_elements: 0,
             floor: 0,
             ceiling: 0,
             buckets: Box::new(std::array::from_fn(|_| Bucket::default())),
@@ -62,6 +69,30 @@ fn bits(place: f64) -> u64 {
 impl<T: Keyed> RadixChain<T> {
     #[inline(never)]
     fn refill(&mut self) {
+        self.fill_window();
+        let is_far =
+            |first: &T| own_origin(first).is_some() && first.place_from(self.origin).abs() > FAR;
+        if self.first().is_some_and(is_far) {
+            self.far_elements += self.front.window.length();
+            // By now those have paid for moving all the others.
+            if self.far_elements >= self.length() {
+                self.move_origin();
+            }
+        }
+    }
+
+    /// Inserts all elements anew, beginning with the first, which so becomes the origin.
+    #[cold]
+    #[inline(never)]
+    fn move_origin(&mut self) {
+        let mut old = std::mem::take(self);
+        old.front.drain(|item| self.insert_apart(item));
+        old.buckets.iter_mut().for_each(|bucket| bucket.unload(&mut old.pile));
+        old.pile.into_iter().flatten().for_each(|item| self.insert_apart(item));
+    }
+
+    #[inline(always)]
+    fn fill_window(&mut self) {
         if self.front.promote() {
             return;
         }
@@ -70,7 +101,7 @@ impl<T: Keyed> RadixChain<T> {
             self.busy &= self.busy - 1;
             let count = self.buckets[lowest].length();
             self.buckets[lowest].unload(&mut self.pile);
-            let span = Span::of(&self.pile);
+            let span = Span::counted_from(self.origin, &self.pile);
             self.floor = bits(span.low);
             if count <= SMALL || lowest == 0 || span.low == span.high {
                 self.ceiling = bits(span.high);
@@ -82,7 +113,7 @@ impl<T: Keyed> RadixChain<T> {
             let (floor, mut busy) = (self.floor, 0);
             self.pool.recycle(&mut self.pile, |block, pool| {
                 for item in block.drain(..) {
-                    let index = ((bits(item.place()) ^ floor) | 1).ilog2();
+                    let index = ((bits(item.place_from(self.origin)) ^ floor) | 1).ilog2();
                     self.buckets[index as usize].push(item, pool);
                     busy |= 1 << index;
                 }
@@ -107,7 +138,7 @@ impl<T: Keyed> RadixChain<T> {
     }
 
     fn check_elements(&self) {
-        let key_of = |item: &T| bits(item.place());
+        let key_of = |item: &T| bits(item.place_from(self.origin));
         debug_assert!(
             self.front.last().is_none_or(|last| key_of(last) <= self.ceiling),
             "the front ends at the ceiling"
@@ -136,9 +167,14 @@ impl<T: Keyed> Ranked<T> for RadixChain<T> {
 
     #[inline]
     fn insert(&mut self, item: T) {
-        let key = bits(item.place());
+        let mut key = bits(item.place_from(self.origin));
         if self.front.window.is_empty() {
-            (self.floor, self.ceiling) = (key, key);
+            if let Some(origin) = own_origin(&item) {
+                self.origin = origin;
+                key = bits(item.place_from(origin));
+            }
+            self.floor = key;
+            self.ceiling = key;
         }
         if key > self.ceiling {
             let index = (key ^ self.floor).ilog2();

@@ -1,7 +1,9 @@
 use crate::parts::checks::{are_in_order, should_walk};
-use crate::parts::{heap::Heap, window::Window};
+use crate::parts::{heap::Heap, scale::own_origin, window::Window};
 use crate::threshold::threshold;
-use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, delay_kind, for_slow_path};
+use crate::{
+    Forecast, Keyed, Origin, Ranked, Rep, Stamp, Stamped, Traits, delay_kind, for_slow_path,
+};
 
 /// A first-in, first-out run for each fixed delay and priority, since such events arrive in order.
 /// Only the first of each run is sorted against the others. Events with a delay of their own wait
@@ -97,6 +99,8 @@ pub struct RunsChain<T> {
     index: Box<[Entry; ENTRIES]>,
     /// The place of the last element to leave, from which delays count.
     now: f64,
+    /// Where `now` is counted from. It follows the elements that leave.
+    origin: Origin,
     length: usize,
     heap: Heap<T>,
     /// The run that was last given to a kind.
@@ -108,7 +112,7 @@ impl<T> Default for RunsChain<T> {
         let (heads, heap) = Default::default();
         let runs = (0..FIRST_OF_A_KIND).map(|_| Run::new()).collect();
         let index = Box::new([Entry::default(); ENTRIES]);
-        Self { heads, runs, index, now: 0.0, length: 0, heap, cursor: 0 }
+        Self { heads, runs, index, now: 0.0, origin: Origin::default(), length: 0, heap, cursor: 0 }
     }
 }
 
@@ -126,7 +130,7 @@ fn entry_of(kind: Kind) -> usize {
 impl<T: Keyed> RunsChain<T> {
     #[inline(always)]
     fn kind(&self, item: &T) -> Kind {
-        delay_kind(item.place() - self.now, item.sort_bits())
+        delay_kind(item.place_from(self.origin) - self.now, item.sort_bits())
     }
 
     /// For an element that follows the whole run.
@@ -148,7 +152,9 @@ impl<T: Keyed> RunsChain<T> {
                 return Self::append(&mut self.heads, run, number, item);
             }
             let rest = run.rest.run();
-            if rest.get(rest.len().saturating_sub(MAX_PASSED)).is_some_and(|it| it.precedes(&item))
+            if rest
+                .get(rest.len().saturating_sub(MAX_PASSED))
+                .is_some_and(|earlier| earlier.precedes(&item))
             {
                 return run.rest.scan_in(item);
             }
@@ -208,6 +214,28 @@ impl<T: Keyed> RunsChain<T> {
         let least = self.heap.pop();
         self.runs[HEAPED].end = least.as_ref().map_or(IDLE, T::sort_bits);
         least.into_iter().for_each(|item| self.add_head(item, HEAPED));
+    }
+
+    /// Has delays count from `item`.
+    #[inline(always)]
+    fn set_now(&mut self, item: &T) {
+        if let Some(origin) = own_origin(item) {
+            self.origin = origin;
+        }
+        self.now = item.place_from(self.origin);
+    }
+
+    /// SUB at the front. If `is_due`, the element's time has come.
+    #[inline(always)]
+    fn take_first(&mut self, is_due: bool) -> Option<T> {
+        let Head { item, run } = self.heads.take_last()?;
+        self.length -= 1;
+        if is_due {
+            self.set_now(&item);
+        }
+        self.follow(run);
+        self.check();
+        Some(item)
     }
 
     /// The head of a run has left.
@@ -286,17 +314,11 @@ impl<T: Keyed> Ranked<T> for RunsChain<T> {
 
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
-        let Head { item, run } = self.heads.take_last()?;
-        (self.length, self.now) = (self.length - 1, item.place());
-        self.follow(run);
-        self.check();
-        Some(item)
+        self.take_first(true)
     }
 
     fn pop_early(&mut self) -> Option<T> {
-        let (now, first) = (self.now, self.pop());
-        self.now = now;
-        first
+        self.take_first(false)
     }
 
     fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T))
