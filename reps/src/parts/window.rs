@@ -4,11 +4,12 @@
 //! twice as long for a hold.
 //!
 //! # Safety argument
-//! `room` owns one allocation, whose cells it treats as uninitialised. At every call of foreign
-//! code, and between methods, `start <= head <= tail <= end` point into that allocation, and exactly
-//! the cells from `head` up to `tail` hold elements. The one exception is an open [`Hole`], which
-//! fills itself when dropped. So a comparison that panics or lies may spoil the order, but cannot
-//! duplicate an element or expose an empty cell.
+//! A window owns the allocation from `start` to `end`, which a `Vec<T>` of that capacity gave up.
+//! Only `with_room` sets those two, and only `drop` frees it. At every call of foreign code, and
+//! between methods, `start <= head <= tail <= end`, and exactly the cells from `head` up to `tail`
+//! hold elements. The one exception is an open [`Hole`], which fills itself when dropped. So a
+//! comparison that panics or lies may spoil the order, but cannot duplicate an element or expose an
+//! empty cell.
 #![allow(unsafe_code)]
 
 use super::checks::{is_sorted, should_walk};
@@ -17,6 +18,7 @@ use super::ranking::sort;
 use crate::threshold::threshold;
 use crate::{End, Iter, Keyed, Ranked, for_slow_path};
 use std::mem::{ManuallyDrop, MaybeUninit};
+use std::ptr::NonNull;
 use std::{fmt, ptr, slice};
 
 /// Up to this length, a scan from the back beats a search.
@@ -47,13 +49,13 @@ const REPAIRS_EACH: usize = threshold(4, 1);
 
 /// A sorted run of elements.
 pub struct Window<T> {
+    start: NonNull<T>,
     head: *mut T,
     tail: *mut T,
     end: *mut T,
-    room: Vec<MaybeUninit<T>>,
 }
 
-// SAFETY: the pointers lead only into `room`, so a window owns its elements as a vector does.
+// SAFETY: the pointers lead only into its own allocation, so a window owns its elements as a vector does.
 unsafe impl<T: Send> Send for Window<T> {}
 // SAFETY: as above; nothing changes through a shared reference.
 unsafe impl<T: Sync> Sync for Window<T> {}
@@ -91,6 +93,16 @@ impl<T> Drop for Hole<T> {
 }
 
 impl<T> Window<T> {
+    /// An empty window with at least `cells` cells.
+    #[inline]
+    fn with_room(cells: usize) -> Self {
+        const { assert!(size_of::<T>() > 0, "elements without a size cannot have an order") };
+        let mut room = ManuallyDrop::new(Vec::<T>::with_capacity(cells));
+        let head = room.as_mut_ptr();
+        let start = NonNull::new(head).expect("a vector's pointer is never null");
+        Self { start, head, tail: head, end: head.wrapping_add(room.capacity()) }
+    }
+
     /// Whether it holds nothing.
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
@@ -135,8 +147,9 @@ impl<T> Window<T> {
 
     /// How many cells it has, free or not.
     #[inline(always)]
-    pub(crate) fn room(&self) -> usize {
-        self.room.capacity()
+    pub fn room(&self) -> usize {
+        // SAFETY: these are the two ends of one allocation.
+        unsafe { self.end.offset_from_unsigned(self.start.as_ptr()) }
     }
 
     /// At least one cell behind the run.
@@ -153,20 +166,32 @@ impl<T> Window<T> {
         );
     }
 
+    /// At least one cell before the run, and one behind it.
+    #[cold]
+    #[inline(never)]
+    fn make_room_on_both_sides(&mut self) {
+        let length = self.run().len();
+        let has_slid = self.room() > 2 * length;
+        let slack = if has_slid { (2 * self.room()).min(INSERT_SLACK) } else { MIN_SLACK };
+        self.arrange(length / 4 + 1, length / 2 + slack);
+    }
+
     /// Has an empty window start again at its first cell, which is likely to be in the cache.
     #[inline(always)]
     pub(crate) fn rewind(&mut self) {
         if self.is_empty() {
-            self.head = self.room.as_mut_ptr().cast();
+            self.head = self.start.as_ptr();
             self.tail = self.head;
         }
     }
 
-    /// Gives back the memory of an empty window.
+    /// Gives back all free cells. The elements move, at a cost of O(n).
     #[cold]
     #[inline(never)]
-    pub(crate) fn release(&mut self) {
-        *self = Self::default();
+    pub fn shrink_to_fit(&mut self) {
+        if self.room() > self.run().len() {
+            self.reallocate(0, 0);
+        }
     }
 
     #[inline(always)]
@@ -200,21 +225,35 @@ impl<T> Window<T> {
     /// Puts the run after `before` free cells, with at least `after` behind it.
     #[inline]
     fn arrange(&mut self, before: usize, after: usize) {
-        let (length, cells) = (self.run().len(), before + self.run().len() + after);
-        let fits = (cells..=8 * cells.max(MODEST)).contains(&self.room.capacity());
-        let old = (!fits)
-            .then(|| std::mem::replace(&mut self.room, Vec::with_capacity(cells + cells / 8)));
-        // SAFETY: the allocation has at least `cells` cells, and the old one lives until the
-        // elements have moved. Dropping it drops no element.
-        unsafe {
-            let start = self.room.as_mut_ptr().cast::<T>();
-            if length > 0 {
-                ptr::copy(self.head, start.add(before), length);
-            }
-            (self.head, self.end) = (start.add(before), start.add(self.room.capacity()));
-            self.tail = self.head.add(length);
+        let length = self.run().len();
+        let cells = before + length + after;
+        if !(cells..=8 * cells.max(MODEST)).contains(&self.room()) {
+            return self.reallocate(before, after + cells / 8);
         }
-        drop(old);
+        // SAFETY: the allocation has at least `cells` cells, and the copy may overlap.
+        unsafe {
+            let head = self.start.as_ptr().add(before);
+            if length > 0 {
+                ptr::copy(self.head, head, length);
+            }
+            self.head = head;
+            self.tail = head.add(length);
+        }
+    }
+
+    /// As [`arrange`](Self::arrange), in a new allocation.
+    #[inline(never)]
+    fn reallocate(&mut self, before: usize, after: usize) {
+        let length = self.run().len();
+        let mut new = Self::with_room(before + length + after);
+        // SAFETY: `new` has that many cells. The old run gives up its elements before it is dropped.
+        unsafe {
+            new.head = new.head.add(before);
+            ptr::copy_nonoverlapping(self.head, new.head, length);
+            new.tail = new.head.add(length);
+            self.tail = self.head;
+        }
+        *self = new;
     }
 
     /// Replaces an empty run by `count` elements, which `write` puts into the cells from the one that it gets.
@@ -293,15 +332,9 @@ impl<T: Keyed> Window<T> {
     /// Puts `item` behind the first `before` elements, and tells how many elements had to move.
     #[inline(always)]
     fn insert_at(&mut self, before: usize, item: T) -> usize {
-        let length = self.run().len();
         let after = self.run()[before..].len();
-        let start = self.room.as_ptr().cast::<T>();
-        if self.tail == self.end || (before < after && self.head.cast_const() == start) {
-            // A window that has slid to its end will slide again: give it a long way to go.
-            let has_slid = self.room.capacity() > 2 * length;
-            let slack =
-                if has_slid { (2 * self.room.capacity()).min(INSERT_SLACK) } else { MIN_SLACK };
-            self.arrange(length / 4 + 1, length / 2 + slack);
+        if self.tail == self.end || (before < after && self.head == self.start.as_ptr()) {
+            self.make_room_on_both_sides();
         }
         // SAFETY: there is now a free cell on the side that moves, and `before <= length`.
         unsafe {
@@ -344,7 +377,10 @@ impl<T: Keyed> Window<T> {
 
     #[inline(always)]
     pub(crate) fn check(&self) {
-        debug_assert!(self.head <= self.tail && self.tail <= self.end, "the run is in its room");
+        debug_assert!(
+            [self.start.as_ptr(), self.head, self.tail, self.end].is_sorted(),
+            "the run is in its room"
+        );
         if should_walk(self.run().len()) {
             debug_assert!(is_sorted(self.run()), "a window is sorted");
         }
@@ -430,22 +466,46 @@ impl<T: Keyed> Ranked<T> for Window<T> {
 
 impl<T> Default for Window<T> {
     fn default() -> Self {
-        const { assert!(size_of::<T>() > 0, "elements without a size cannot have an order") };
-        let mut room: Vec<MaybeUninit<T>> = Vec::new();
-        let start = room.as_mut_ptr().cast();
-        Self { head: start, tail: start, end: start, room }
+        Self::with_room(0)
     }
 }
 
 impl<T> Drop for Window<T> {
     fn drop(&mut self) {
-        // SAFETY: the run is not used again, and `room` drops no element.
-        unsafe { ptr::drop_in_place(self.run_mut()) }
+        // SAFETY: the vector gets back the allocation that one gave up, and drops no element. It
+        // frees that after the run has been dropped, even if an element panics.
+        unsafe {
+            let _room = Vec::from_raw_parts(self.start.as_ptr(), 0, self.room());
+            ptr::drop_in_place(self.run_mut());
+        }
     }
 }
 
 impl<T: fmt::Debug> fmt::Debug for Window<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.run().fmt(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_optional_window_is_four_words() {
+        assert_eq!(size_of::<Option<Window<String>>>(), 4 * size_of::<usize>());
+    }
+
+    #[test]
+    fn a_shrunk_window_keeps_its_elements_and_can_grow_again() {
+        for kept in [0, 1, 7] {
+            let mut window = Window::default();
+            (0..100).for_each(|number| window.push(Box::new(number)));
+            (kept..100).for_each(|_| drop(window.take_first()));
+            window.shrink_to_fit();
+            assert_eq!(window.room(), kept);
+            window.push(Box::new(100));
+            assert!(window.run().iter().map(|number| **number).eq(100 - kept..=100));
+        }
     }
 }

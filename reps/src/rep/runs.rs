@@ -250,7 +250,7 @@ impl<T: Keyed> RunsChain<T> {
             run.end = IDLE;
             run.rest.rewind();
             if run.rest.room() > SPARE_ROOM + 2 * self.length {
-                run.rest.release();
+                run.rest.shrink_to_fit();
             }
         }
     }
