@@ -92,8 +92,11 @@ impl<T: Keyed, const D: usize> Ranked<T> for Heap<T, D> {
         self.0.iter().for_each(visit);
     }
 
-    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
-        self.0.extract_if(.., |item| !keep(item)).for_each(receive);
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        let mut kept = 0;
+        while let Some(item) = self.0.get(kept) {
+            if keep(item) { kept += 1 } else { receive(self.0.swap_remove(kept)) }
+        }
         (0..self.0.len().div_ceil(D)).rev().for_each(|top| self.sink(top));
         self.check();
     }
