@@ -110,10 +110,11 @@ impl<T: Keyed> RadixChain<T> {
                 return self.pool.recycle(&mut self.pile, |_, _| ());
             }
             // Elements on the floor share bucket 0 with those that differ in bit 0 alone.
+            let origin = self.origin;
             let (floor, mut busy) = (self.floor, 0);
             self.pool.recycle(&mut self.pile, |block, pool| {
                 for item in block.drain(..) {
-                    let index = ((bits(item.place_from(self.origin)) ^ floor) | 1).ilog2();
+                    let index = ((bits(item.place_from(origin)) ^ floor) | 1).ilog2();
                     self.buckets[index as usize].push(item, pool);
                     busy |= 1 << index;
                 }

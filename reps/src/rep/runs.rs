@@ -1,5 +1,6 @@
 use crate::parts::checks::{are_in_order, should_walk};
-use crate::parts::{heap::Heap, scale::own_origin, window::Window};
+use crate::parts::scale::{FAR, own_origin};
+use crate::parts::{heap::Heap, window::Window};
 use crate::threshold::threshold;
 use crate::{
     Forecast, Keyed, Origin, Ranked, Rep, Stamp, Stamped, Traits, delay_kind, for_slow_path,
@@ -145,6 +146,13 @@ impl<T: Keyed> RunsChain<T> {
 
     #[inline(never)]
     fn insert_otherwise(&mut self, item: T) {
+        // Until an element has left, delays count from zero. Far from there, all would look alike.
+        if self.length == 1
+            && own_origin(&item).is_some()
+            && (item.place_from(self.origin) - self.now).abs() > FAR
+        {
+            self.set_now(&item);
+        }
         let own = self.find(self.kind(&item));
         for number in own.into_iter().chain([BACKLOG]) {
             let run = &mut self.runs[number];
@@ -219,10 +227,14 @@ impl<T: Keyed> RunsChain<T> {
     /// Has delays count from `item`.
     #[inline(always)]
     fn set_now(&mut self, item: &T) {
-        if let Some(origin) = own_origin(item) {
-            self.origin = origin;
-        }
-        self.now = item.place_from(self.origin);
+        // An element's place from its own origin is a constant, which the compiler can see.
+        self.now = match own_origin(item) {
+            Some(origin) => {
+                self.origin = origin;
+                item.place_from(origin)
+            }
+            None => item.place_from(self.origin),
+        };
     }
 
     /// SUB at the front. If `is_due`, the element's time has come.
