@@ -1,13 +1,18 @@
 //! The sorted front of a bucket rep.
 
+use super::checks::{are_in_order, should_walk};
 use super::{heap::Heap, window::Window};
+use crate::threshold::threshold;
 use crate::{Keyed, Ranked};
 
 /// An insertion may move this many elements and still be cheaper than going through a bucket.
-const FREE_MOVES: usize = 10;
+const FREE_MOVES: usize = threshold(10, 1);
+
+/// The front is relieved once its debt passes this, and twice its length.
+const FREE_DEBT: usize = threshold(64, 2);
 
 /// How many elements leave the heap for the window at a time.
-const BATCH: usize = 8;
+const BATCH: usize = threshold(8, 2);
 
 /// A window for the earliest elements, and behind it a heap for those that no bucket can tell
 /// apart. The heap keeps the worst case at O(log n).
@@ -35,7 +40,7 @@ impl<T: Keyed> Front<T> {
             self.window.place(item)
         };
         self.debt = (self.debt + moves).saturating_sub(FREE_MOVES);
-        self.debt > 64 + 2 * self.length()
+        self.debt > FREE_DEBT + 2 * self.length()
     }
 
     #[inline(always)]
@@ -98,8 +103,38 @@ impl<T: Keyed> Front<T> {
         self.heap.for_each(visit);
     }
 
-    pub(crate) fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.window.retain(&mut keep);
-        self.heap.retain(keep);
+    pub(crate) fn first(&self) -> Option<&T> {
+        self.window.first().or(self.heap.first())
+    }
+
+    /// The latest element, found by a walk.
+    pub(crate) fn last(&self) -> Option<&T> {
+        let mut last = self.window.last();
+        self.heap.for_each(|item| {
+            if are_in_order(last, Some(item)) {
+                last = Some(item);
+            }
+        });
+        last
+    }
+
+    /// For the end of an operation of the rep: within one, the window may be empty.
+    #[inline(always)]
+    pub(crate) fn check(&self) {
+        debug_assert!(!self.window.is_empty() || self.heap.is_empty(), "the window empties last");
+        self.window.check();
+        self.heap.check();
+        if should_walk(self.length()) {
+            debug_assert!(
+                are_in_order(self.window.last(), self.heap.first()),
+                "the window precedes the heap"
+            );
+        }
+    }
+
+    /// May leave the window empty.
+    pub(crate) fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.window.extract(&mut keep, &mut receive);
+        self.heap.extract(keep, receive);
     }
 }

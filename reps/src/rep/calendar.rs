@@ -1,5 +1,7 @@
 use crate::parts::arena::{Arena, Index, NONE};
+use crate::parts::checks::{is_sorted, should_walk};
 use crate::parts::{heap::Heap, scale::Scale};
+use crate::threshold::threshold;
 use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
 
 /// A calendar queue, after Brown: a circle of days, each a sorted list. The days are so narrow that
@@ -32,11 +34,23 @@ pub(crate) fn forecast(work: &Traits) -> Forecast {
 type Day = u64;
 
 const NEVER: Day = Day::MAX;
-const LAST_DAY: Day = 1 << 51;
-const LONGEST_WALK: usize = 16;
+const LAST_DAY: Day = 1 << threshold(51, 10);
+const LONGEST_WALK: usize = threshold(16, 3);
 
 /// The strain of a trip through the heap, in steps along a list.
 const HEAP_STRAIN: usize = 12;
+
+/// A review waits for this much strain, and twice the length of the chain.
+const FREE_STRAIN: usize = threshold(64, 4);
+
+/// Pops look at the account once in this many.
+const REVIEW_PERIOD: usize = threshold(256, 8);
+
+/// The most times that the wait for a review is doubled.
+const MAX_FAILURES: u32 = threshold(6, 2) as u32;
+
+/// Fewer pops than this say nothing about the distance between elements.
+const TELLING_POPS: usize = threshold(16, 3);
 
 #[derive(Debug)]
 pub struct CalendarChain<T> {
@@ -98,7 +112,7 @@ impl<T: Keyed> CalendarChain<T> {
     /// Files `item`, and tells the strain.
     #[inline(always)]
     fn file(&mut self, item: T) -> usize {
-        let day = self.scale.bucket(item.place()).max(self.today);
+        let day = self.scale.bucket(&item).max(self.today);
         if day - self.today >= self.lasts.len() as Day {
             return self.file_in_heap(for_slow_path(item));
         }
@@ -135,7 +149,7 @@ impl<T: Keyed> CalendarChain<T> {
 
     #[inline(never)]
     fn file_in_heap(&mut self, item: T) -> usize {
-        self.heap_day = self.heap_day.min(self.scale.bucket(item.place()));
+        self.heap_day = self.heap_day.min(self.scale.bucket(&item));
         self.heap.insert(item);
         HEAP_STRAIN
     }
@@ -148,12 +162,17 @@ impl<T: Keyed> CalendarChain<T> {
     fn pop_heap(&mut self) -> Option<T> {
         let first = self.heap.pop()?;
         self.today = self.today.max(self.heap_day.min(self.first_day));
-        self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far.place()));
+        self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far));
         Some(first)
     }
 
-    /// Drops the elements of a busy day that fail `keep`, and has `first_day` take note of the rest.
-    fn thin_day(&mut self, slot: usize, keep: &mut impl FnMut(&T) -> bool) {
+    /// Extracts from one busy day, and has `first_day` take note of what stays.
+    fn thin_day(
+        &mut self,
+        slot: usize,
+        keep: &mut impl FnMut(&T) -> bool,
+        receive: &mut impl FnMut(T),
+    ) {
         let (last, mut is_done) = (self.lasts[slot], false);
         let mut before = last;
         while !is_done {
@@ -164,7 +183,7 @@ impl<T: Keyed> CalendarChain<T> {
                 continue;
             }
             (self.nodes[before], self.listed) = (self.nodes[node], self.listed - 1);
-            drop(self.nodes.take(node));
+            receive(self.nodes.take(node));
             if node == before {
                 self.busy[slot / 64] ^= 1 << (slot % 64);
                 return;
@@ -193,7 +212,7 @@ impl<T: Keyed> CalendarChain<T> {
     #[inline(always)]
     fn charge(&mut self, strain: usize) {
         self.account.strain += strain;
-        if self.account.strain >> self.account.failures > 64 + 2 * self.length() {
+        if self.account.strain >> self.account.failures > FREE_STRAIN + 2 * self.length() {
             self.review();
         }
     }
@@ -205,9 +224,9 @@ impl<T: Keyed> CalendarChain<T> {
         if strain * 3 > pops {
             let sized_well = (days_for(self.length()) / 2..=days_for(self.length()) * 2)
                 .contains(&self.lasts.len());
-            self.account.failures = if sized_well { (failures + 1).min(6) } else { 0 };
+            self.account.failures = if sized_well { (failures + 1).min(MAX_FAILURES) } else { 0 };
             let seen = (self.today - since) as f64 * self.scale.width() / pops as f64;
-            self.resize(if pops >= 16 && seen > 0.0 { seen } else { f64::INFINITY });
+            self.resize(if pops >= TELLING_POPS && seen > 0.0 { seen } else { f64::INFINITY });
         }
         self.account.since = self.today;
     }
@@ -217,17 +236,19 @@ impl<T: Keyed> CalendarChain<T> {
         let account = std::mem::take(&mut self.account);
         let items: Vec<T> = std::iter::from_fn(|| self.take_apart()).collect();
         *self = Self { account, ..Self::default() };
-        let Some(origin) = items.first().map(T::place) else { return };
+        let Some(origin) = items.first().map(T::origin) else { return };
+        let place = |item: &T| item.place_from(origin);
+        let start = place(&items[0]);
         // The nearer half stands for all, so that a few far timers don't widen the days.
         let near = &items[..items.len() / 2 + 1];
-        let places = near.chunk_by(|a, b| a.place() == b.place()).count();
-        let gap = match (near[near.len() - 1].place() - origin) / (places - 1) as f64 {
+        let places = near.chunk_by(|a, b| place(a) == place(b)).count();
+        let gap = match (place(&near[near.len() - 1]) - start) / (places - 1) as f64 {
             gap if gap > 0.0 => gap.min(seen_gap * near.len() as f64 / places as f64),
-            _ => (items[items.len() - 1].place() - origin).max(f64::MIN_POSITIVE),
+            _ => (place(&items[items.len() - 1]) - start).max(f64::MIN_POSITIVE),
         };
         let days = days_for(items.len());
         let width = gap * 8.0 * items.len() as f64 / days as f64;
-        self.scale = Scale::new(origin, width.min(f64::MAX), LAST_DAY);
+        self.scale = Scale::new(origin, start, width.min(f64::MAX), LAST_DAY);
         (self.lasts, self.busy) = (vec![NONE; days], vec![0; days / 64]);
         items.into_iter().for_each(|item| _ = self.file(item));
     }
@@ -258,11 +279,46 @@ impl<T: Keyed> CalendarChain<T> {
         }
         Some(self.nodes.take(node))
     }
+
+    #[inline(always)]
+    fn check(&self) {
+        debug_assert_eq!(self.first_day == NEVER, self.listed == 0, "a listed element has a day");
+        debug_assert_eq!(self.heap_day == NEVER, self.heap.is_empty(), "so has the heap's first");
+        debug_assert!(self.today <= self.first_day, "no busy day is past");
+        debug_assert_eq!(self.lasts.len(), 64 * self.busy.len(), "each day has a bit");
+        if should_walk(self.length()) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let day_of = |item: &T| self.scale.bucket(item);
+        debug_assert_eq!(self.heap_day, self.heap.first().map_or(NEVER, day_of));
+        let is_busy = |&day: &Day| self.busy[self.slot(day) / 64] >> (day % 64) & 1 == 1;
+        let busy_days = (self.today..self.today + self.lasts.len() as Day).filter(is_busy);
+        debug_assert_eq!(self.first_day, busy_days.clone().next().unwrap_or(NEVER));
+        let mut listed = Vec::new();
+        for day in busy_days {
+            let last = self.lasts[self.slot(day)];
+            let next = |&node: &Index| (node != last).then(|| self.nodes[node]);
+            for node in std::iter::successors(Some(self.nodes[last]), next) {
+                let item = self.nodes.item(node);
+                debug_assert_eq!(day_of(item).max(self.today), day, "an element is in its day");
+                listed.push(item);
+            }
+        }
+        debug_assert_eq!(listed.len(), self.listed);
+        debug_assert_eq!(self.nodes.items().count(), self.listed, "every node is listed");
+        debug_assert!(is_sorted(listed), "the lists are sorted, from day to day");
+    }
 }
 
 /// Many days to an element while they fit in the cache, and fewer beyond that.
 fn days_for(length: usize) -> usize {
-    (length * 32).min(length * 4 + (1 << 15)).next_power_of_two().max(64)
+    let in_cache = length * threshold(32, 8);
+    let beyond_cache = length * threshold(4, 1) + threshold(1 << 15, 128);
+    // The bitmap has whole words.
+    in_cache.min(beyond_cache).next_power_of_two().max(64)
 }
 
 impl<T: Keyed> Ranked<T> for CalendarChain<T> {
@@ -285,15 +341,18 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
         if strain > 0 {
             self.charge(strain);
         }
+        self.check();
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
         self.account.pops += 1;
-        if self.account.pops.is_multiple_of(256) {
+        if self.account.pops.is_multiple_of(REVIEW_PERIOD) {
             self.charge(0);
         }
-        self.take_first()
+        let first = self.take_first();
+        self.check();
+        first
     }
 
     fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T))
@@ -304,16 +363,17 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
         self.heap.for_each(visit);
     }
 
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.heap.retain(&mut keep);
-        self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far.place()));
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.heap.extract(&mut keep, &mut receive);
+        self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far));
         self.first_day = NEVER;
         for word in 0..self.busy.len() {
             let mut slots = self.busy[word];
             while slots != 0 {
-                self.thin_day(64 * word + slots.trailing_zeros() as usize, &mut keep);
+                self.thin_day(64 * word + slots.trailing_zeros() as usize, &mut keep, &mut receive);
                 slots &= slots - 1;
             }
         }
+        self.check();
     }
 }

@@ -1,5 +1,7 @@
+use crate::parts::checks::should_walk;
 use crate::parts::roster::{Crowd, Number, Roster};
 use crate::parts::{front::Front, window::Window};
+use crate::threshold::threshold;
 use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
 
 /// A first-in, first-out *crowd* for each time and priority, found by hashing. Only the crowds are
@@ -22,8 +24,14 @@ pub(crate) fn forecast(work: &Traits) -> Forecast {
     (!work.is_edited).then_some(10.0 + founders * (40.0 + 0.6 * work.depth().powi(2)))
 }
 
-const HINTS: usize = 512;
+const HINTS: usize = threshold(512, 4);
 const NO_HINT: Number = Number::MAX;
+
+/// Empty windows are kept while all together have at most this many cells, and three to an element.
+const SPARE_ROOM: usize = threshold(16_384, 4);
+
+/// A window with no more cells than this is always kept.
+const SMALL_WINDOW: usize = threshold(16, 2);
 
 #[derive(Debug)]
 pub struct InstantsChain<T> {
@@ -31,7 +39,7 @@ pub struct InstantsChain<T> {
     /// By number. The window of a listed one is never empty.
     crowds: Vec<Front<T>>,
     /// By a hash of the crowd, the number that it last had. That saves most searches of the roster.
-    /// No hint leads to a crowd with a heap.
+    /// A crowd with a heap is not found by its own hint.
     hints: Box<[Number; HINTS]>,
     length: usize,
     /// The cells that all windows have together.
@@ -72,14 +80,48 @@ impl<T: Keyed> InstantsChain<T> {
         if !crowd.promote() {
             self.roster.remove_first();
             // The next crowd to get this window may be small, and stay for long.
-            if self.room + crowd.window.room() > 3 * self.length + 16_384
-                && crowd.window.room() > 16
+            if self.room + crowd.window.room() > 3 * self.length + SPARE_ROOM
+                && crowd.window.room() > SMALL_WINDOW
             {
                 *crowd = Front::default();
             }
             crowd.window.rewind();
         }
         self.room += crowd.window.room();
+    }
+
+    #[inline(always)]
+    fn check(&self) {
+        self.roster.check(self.crowds.len());
+        debug_assert_eq!(self.first().is_none(), self.length == 0, "the first window empties last");
+        if should_walk(self.length.max(self.crowds.len())) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let mut listed = 0;
+        for (key, number) in self.roster.entries() {
+            let crowd = &self.crowds[number as usize];
+            crowd.check();
+            debug_assert!(!crowd.is_empty(), "a listed crowd has a member");
+            crowd.for_each(|item| debug_assert_eq!(Crowd::of(item.sort_bits()), key));
+            debug_assert!(
+                !crowd.has_heap() || self.hints[key.class(HINTS)] != number,
+                "no push passes a heap"
+            );
+            listed += crowd.length();
+        }
+        debug_assert_eq!(listed, self.length);
+        debug_assert_eq!(
+            self.crowds.iter().map(Front::length).sum::<usize>(),
+            listed,
+            "an idle crowd is empty"
+        );
+        debug_assert_eq!(
+            self.crowds.iter().map(|crowd| crowd.window.room()).sum::<usize>(),
+            self.room
+        );
     }
 }
 
@@ -110,6 +152,7 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
             }
             _ => self.insert_otherwise(for_slow_path(item)),
         }
+        self.check();
     }
 
     #[inline(always)]
@@ -121,6 +164,7 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
         if window.is_empty() {
             self.go_on(number);
         }
+        self.check();
         Some(first)
     }
 
@@ -135,6 +179,7 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
         self.room = self.room - crowd.window.room() + lane.room();
         std::mem::swap(lane, &mut crowd.window);
         self.go_on(number);
+        self.check();
         lane.pop()
     }
 
@@ -145,16 +190,18 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
         self.crowds.iter().for_each(|crowd| crowd.for_each(&mut visit));
     }
 
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        (self.length, self.room) = (0, 0);
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.length = 0;
+        self.room = 0;
         for crowd in self.crowds.iter_mut() {
-            crowd.retain(&mut keep);
+            crowd.extract(&mut keep, &mut receive);
             if crowd.window.is_empty() && !crowd.promote() {
                 *crowd = Front::default();
             }
-            (self.length, self.room) =
-                (self.length + crowd.length(), self.room + crowd.window.room());
+            self.length += crowd.length();
+            self.room += crowd.window.room();
         }
         self.roster.retain(&|number| !self.crowds[number as usize].is_empty());
+        self.check();
     }
 }

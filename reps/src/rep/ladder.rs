@@ -1,8 +1,10 @@
 use crate::parts::bucket::{Bucket, Pile, Pool};
+use crate::parts::checks::{are_in_order, should_walk};
 use crate::parts::moves::{BATCH, prefetch};
 use crate::parts::rung::Rung;
 use crate::parts::{front::Front, scale::Span, sorter::Sorter};
-use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
+use crate::threshold::threshold;
+use crate::{Forecast, Keyed, Origin, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
 
 /// A ladder queue, after Tang, Goh and Thng: rungs of unsorted buckets above a sorted front.
 /// A bucket is sorted when its turn comes, or spread over a finer rung if it is large.
@@ -25,10 +27,16 @@ pub(crate) fn forecast(work: &Traits) -> Forecast {
 }
 
 /// Keys that need more rungs than this go to the heap of the front.
-const MAX_RUNGS: usize = 12;
+const MAX_RUNGS: usize = threshold(12, 3);
 
 /// What lies beyond the last rung gets a new one if it is more than this.
-const WORTH_A_RUNG: usize = 40;
+const WORTH_A_RUNG: usize = threshold(40, 4);
+
+/// The cells of a new inbox. It doubles from there, up to a batch.
+const FIRST_INBOX: usize = threshold(4, 2);
+
+/// How many blocks of a large bucket are fetched ahead of their use.
+const PREFETCHED_BLOCKS: usize = threshold(32, 2);
 
 #[derive(Debug)]
 pub struct LadderChain<T> {
@@ -46,12 +54,24 @@ pub struct LadderChain<T> {
     pile: Pile<T>,
     pool: Pool<T>,
     sorter: Sorter,
+    /// Where the next span is counted from, if that is near enough. Each rung keeps its own origin.
+    origin: Origin,
 }
 
 impl<T> Default for LadderChain<T> {
     fn default() -> Self {
         let (front, inbox, rungs, pile, pool, sorter) = Default::default();
-        Self { front, inbox, rungs, depth: 0, waiting: 0, pile, pool, sorter }
+        Self {
+            front,
+            inbox,
+            rungs,
+            depth: 0,
+            waiting: 0,
+            pile,
+            pool,
+            sorter,
+            origin: Origin::default(),
+        }
     }
 }
 
@@ -65,7 +85,8 @@ impl<T: Keyed> LadderChain<T> {
     #[inline(never)]
     fn make_room_in_inbox(&mut self) {
         if self.inbox.len() < BATCH {
-            return self.inbox.reserve_exact(self.inbox.len().max(4).min(BATCH - self.inbox.len()));
+            let growth = self.inbox.len().max(FIRST_INBOX).min(BATCH - self.inbox.len());
+            return self.inbox.reserve_exact(growth);
         }
         self.empty_inbox();
         self.advance();
@@ -100,16 +121,15 @@ impl<T: Keyed> LadderChain<T> {
     /// Keys that arrive in order cost the front nothing, but a long window wastes memory.
     fn front_is_long(&self) -> bool {
         let run = self.front.window.run();
-        let is_spread =
-            || Span { low: run[0].place(), high: run[run.len() / 2].place() }.is_divisible();
+        let is_spread = || Span::at(&run[0]).with(&run[run.len() / 2]).is_divisible();
         self.depth == 0 && run.len() > Sorter::LIMIT && is_spread()
     }
 
     /// May leave the window empty.
     #[cold]
     fn relieve_front(&mut self) {
-        let mut span = Span::EMPTY;
-        self.front.for_each(|item| span = span.with(item.place()));
+        let Some(mut span) = self.front.first().map(Span::at) else { return };
+        self.front.for_each(|item| span = span.with(item));
         if !self.can_spread(span) {
             return self.front.demote();
         }
@@ -158,9 +178,12 @@ impl<T: Keyed> LadderChain<T> {
             rung.handed += count;
             self.depth -= usize::from(is_last);
             if count > BATCH {
-                self.pile.iter().take(32).for_each(|block| prefetch(block.as_slice()));
+                self.pile
+                    .iter()
+                    .take(PREFETCHED_BLOCKS)
+                    .for_each(|block| prefetch(block.as_slice()));
             }
-            let span = Span::of(&self.pile);
+            let span = Span::of(&self.pile, &mut self.origin);
             if count > if is_last { WORTH_A_RUNG } else { Sorter::LIMIT } && self.can_spread(span) {
                 self.add_rung(span, seen_gap);
                 continue;
@@ -202,7 +225,7 @@ impl<T: Keyed> LadderChain<T> {
         if self.depth == 0 && self.front.is_empty() && !self.inbox.is_empty() {
             // The inbox is all that there is.
             let inbox = std::slice::from_mut(&mut self.inbox);
-            let span = Span::of(inbox);
+            let span = Span::of(inbox, &mut self.origin);
             if inbox[0].len() <= WORTH_A_RUNG || !span.is_divisible() {
                 return self.sorter.sort(inbox, span, &mut self.front.window);
             }
@@ -212,6 +235,43 @@ impl<T: Keyed> LadderChain<T> {
         }
         self.empty_inbox();
         self.advance();
+    }
+
+    #[inline(always)]
+    fn check(&self) {
+        self.front.check();
+        debug_assert!(
+            !self.front.window.is_empty() || self.length() == 0,
+            "the window empties last"
+        );
+        debug_assert!(self.inbox.len() <= BATCH, "the inbox is one batch at most");
+        debug_assert!(self.depth <= MAX_RUNGS.min(self.rungs.len()), "the rungs in use exist");
+        debug_assert!(self.pile.is_empty(), "the pile is only used within an operation");
+        if should_walk(self.length()) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let follows_window = |item| are_in_order(self.front.window.last(), Some(item));
+        debug_assert!(self.inbox.iter().all(follows_window), "the inbox follows the whole window");
+        let (rungs, spent) = self.rungs.split_at(self.depth);
+        debug_assert_eq!(rungs.iter().flat_map(Rung::items).count(), self.waiting);
+        debug_assert_eq!(spent.iter().flat_map(Rung::items).count(), 0, "a spent rung is empty");
+        let last = self.front.last();
+        for (level, rung) in rungs.iter().enumerate() {
+            rung.check();
+            debug_assert!(
+                rung.items().all(|item| are_in_order(last, Some(item))),
+                "the front precedes all buckets"
+            );
+            // Otherwise the rung would take in a new element that precedes one of these.
+            let mut below = rungs[level + 1..].iter().flat_map(Rung::items).chain(last);
+            debug_assert!(
+                below.all(|item| rung.has_passed(item)),
+                "a rung has passed all below it"
+            );
+        }
     }
 }
 
@@ -238,6 +298,7 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         } else {
             self.insert_otherwise(for_slow_path(item));
         }
+        self.check();
     }
 
     #[inline(always)]
@@ -246,6 +307,7 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         if self.front.window.is_empty() {
             self.refill();
         }
+        self.check();
         Some(first)
     }
 
@@ -260,18 +322,19 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         self.inbox.iter().for_each(visit);
     }
 
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.front.retain(&mut keep);
-        self.inbox.retain(&mut keep);
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.front.extract(&mut keep, &mut receive);
+        self.inbox.extract_if(.., |item| !keep(item)).for_each(&mut receive);
         self.waiting = 0;
         for rung in &mut self.rungs[..self.depth] {
             for bucket in &mut rung.buckets[rung.next..] {
-                bucket.retain(&mut self.pool, &mut self.pile, &mut keep);
+                bucket.extract(&mut self.pool, &mut self.pile, &mut keep, &mut receive);
                 self.waiting += bucket.length();
             }
         }
         if self.front.window.is_empty() {
             self.refill();
         }
+        self.check();
     }
 }

@@ -1,4 +1,5 @@
 use crate::parts::arena::{Arena, Index, NONE};
+use crate::parts::checks::should_walk;
 use crate::{Keyed, Ranked, Rep, Stamp, Stamped};
 use std::hint::select_unpredictable;
 
@@ -18,7 +19,12 @@ impl Rep for PairingHeap {
 #[derive(Clone, Copy, Debug)]
 struct Links {
     child: Index,
+    /// The root's is left over from earlier, and means nothing.
     sibling: Index,
+}
+
+impl Links {
+    const ALONE: Self = Self { child: NONE, sibling: NONE };
 }
 
 #[derive(Debug)]
@@ -46,6 +52,33 @@ impl<T: Keyed> PairingChain<T> {
         self.nodes[child].sibling = std::mem::replace(&mut self.nodes[parent].child, child);
         parent
     }
+
+    #[inline(always)]
+    fn check(&self) {
+        debug_assert_eq!(self.root == NONE, self.length == 0, "the root leaves last");
+        if should_walk(self.length) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let mut pending = Vec::from_iter((self.root != NONE).then_some(self.root));
+        let mut reached = 0;
+        while let Some(parent) = pending.pop() {
+            reached += 1;
+            let mut child = self.nodes[parent].child;
+            while child != NONE {
+                debug_assert!(
+                    !self.nodes.item(child).precedes(self.nodes.item(parent)),
+                    "no child precedes its parent"
+                );
+                pending.push(child);
+                child = self.nodes[child].sibling;
+            }
+        }
+        debug_assert_eq!(reached, self.length);
+        debug_assert_eq!(self.nodes.items().count(), reached, "every node is in the tree");
+    }
 }
 
 impl<T: Keyed> Ranked<T> for PairingChain<T> {
@@ -61,9 +94,10 @@ impl<T: Keyed> Ranked<T> for PairingChain<T> {
 
     #[inline]
     fn insert(&mut self, item: T) {
-        let node = self.nodes.put(item, Links { child: NONE, sibling: NONE });
+        let node = self.nodes.put(item, Links::ALONE);
         self.root = self.meld(node, self.root);
         self.length += 1;
+        self.check();
     }
 
     fn pop(&mut self) -> Option<T> {
@@ -83,6 +117,7 @@ impl<T: Keyed> Ranked<T> for PairingChain<T> {
             pairs = self.nodes[pair].sibling;
             self.root = self.meld(pair, self.root);
         }
+        self.check();
         Some(first)
     }
 
@@ -91,5 +126,25 @@ impl<T: Keyed> Ranked<T> for PairingChain<T> {
         T: 'a,
     {
         self.nodes.items().for_each(visit);
+    }
+
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        if self.root == NONE {
+            return;
+        }
+        self.nodes[self.root].sibling = NONE;
+        let mut pending = vec![std::mem::replace(&mut self.root, NONE)];
+        self.length = 0;
+        while let Some(node) = pending.pop() {
+            let Links { child, sibling } = std::mem::replace(&mut self.nodes[node], Links::ALONE);
+            pending.extend([child, sibling].into_iter().filter(|&next| next != NONE));
+            if keep(self.nodes.item(node)) {
+                self.root = self.meld(node, self.root);
+                self.length += 1;
+            } else {
+                receive(self.nodes.take(node));
+            }
+        }
+        self.check();
     }
 }

@@ -1,6 +1,9 @@
 use crate::parts::bucket::{Bucket, Pile, Pool};
-use crate::parts::{front::Front, scale::Span, sorter::Sorter};
-use crate::{Keyed, Ranked, Rep, Stamp, Stamped};
+use crate::parts::checks::should_walk;
+use crate::parts::scale::{FAR, Span, own_origin};
+use crate::parts::{front::Front, sorter::Sorter};
+use crate::threshold::threshold;
+use crate::{Keyed, Origin, Ranked, Rep, Stamp, Stamped};
 
 /// A radix heap, after Ahuja, Mehlhorn, Orlin and Tarjan: an element waits in the bucket of the
 /// highest bit in which its place differs from the floor, and drops as the floor rises.
@@ -17,12 +20,16 @@ impl Rep for RadixHeap {
 }
 
 /// A bucket this small is sorted at once, which saves its last few drops.
-const SMALL: usize = 32;
+const SMALL: usize = threshold(32, 3);
 
 #[derive(Debug)]
 pub struct RadixChain<T> {
     /// The elements up to `ceiling`. Its window is empty only if the whole chain is.
     front: Front<T>,
+    /// Where all places are counted from. It moves only while the chain is empty.
+    origin: Origin,
+    /// How many elements have come to the window from far beyond the origin.
+    far_elements: usize,
     floor: u64,
     ceiling: u64,
     buckets: Box<[Bucket<T>; 64]>,
@@ -38,6 +45,8 @@ impl<T> Default for RadixChain<T> {
     fn default() -> Self {
         Self {
             front: Front::default(),
+            origin: Origin::default(),
+            far_elements: 0,
             floor: 0,
             ceiling: 0,
             buckets: Box::new(std::array::from_fn(|_| Bucket::default())),
@@ -60,6 +69,30 @@ fn bits(place: f64) -> u64 {
 impl<T: Keyed> RadixChain<T> {
     #[inline(never)]
     fn refill(&mut self) {
+        self.fill_window();
+        let is_far =
+            |first: &T| own_origin(first).is_some() && first.place_from(self.origin).abs() > FAR;
+        if self.first().is_some_and(is_far) {
+            self.far_elements += self.front.window.length();
+            // By now those have paid for moving all the others.
+            if self.far_elements >= self.length() {
+                self.move_origin();
+            }
+        }
+    }
+
+    /// Inserts all elements anew, beginning with the first, which so becomes the origin.
+    #[cold]
+    #[inline(never)]
+    fn move_origin(&mut self) {
+        let mut old = std::mem::take(self);
+        old.front.drain(|item| self.insert_apart(item));
+        old.buckets.iter_mut().for_each(|bucket| bucket.unload(&mut old.pile));
+        old.pile.into_iter().flatten().for_each(|item| self.insert_apart(item));
+    }
+
+    #[inline(always)]
+    fn fill_window(&mut self) {
         if self.front.promote() {
             return;
         }
@@ -68,7 +101,7 @@ impl<T: Keyed> RadixChain<T> {
             self.busy &= self.busy - 1;
             let count = self.buckets[lowest].length();
             self.buckets[lowest].unload(&mut self.pile);
-            let span = Span::of(&self.pile);
+            let span = Span::counted_from(self.origin, &self.pile);
             self.floor = bits(span.low);
             if count <= SMALL || lowest == 0 || span.low == span.high {
                 self.ceiling = bits(span.high);
@@ -77,10 +110,11 @@ impl<T: Keyed> RadixChain<T> {
                 return self.pool.recycle(&mut self.pile, |_, _| ());
             }
             // Elements on the floor share bucket 0 with those that differ in bit 0 alone.
+            let origin = self.origin;
             let (floor, mut busy) = (self.floor, 0);
             self.pool.recycle(&mut self.pile, |block, pool| {
                 for item in block.drain(..) {
-                    let index = ((bits(item.place()) ^ floor) | 1).ilog2();
+                    let index = ((bits(item.place_from(origin)) ^ floor) | 1).ilog2();
                     self.buckets[index as usize].push(item, pool);
                     busy |= 1 << index;
                 }
@@ -88,6 +122,36 @@ impl<T: Keyed> RadixChain<T> {
             self.busy |= busy;
         }
         self.pool.fit(0);
+    }
+
+    #[inline(always)]
+    fn check(&self) {
+        self.front.check();
+        debug_assert!(
+            !self.front.window.is_empty() || self.length() == 0,
+            "the window empties last"
+        );
+        debug_assert_eq!(self.busy == 0, self.waiting == 0, "a waiting element has a bucket");
+        debug_assert!(self.floor <= self.ceiling, "the floor is in the front");
+        if should_walk(self.length()) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let key_of = |item: &T| bits(item.place_from(self.origin));
+        debug_assert!(
+            self.front.last().is_none_or(|last| key_of(last) <= self.ceiling),
+            "the front ends at the ceiling"
+        );
+        debug_assert_eq!(self.buckets.iter().map(Bucket::length).sum::<usize>(), self.waiting);
+        for (index, bucket) in self.buckets.iter().enumerate() {
+            debug_assert_eq!(self.busy >> index & 1 == 1, bucket.length() > 0);
+            for key in bucket.items().map(key_of) {
+                debug_assert!(key > self.ceiling, "the buckets lie above the ceiling");
+                debug_assert_eq!((key ^ self.floor).ilog2() as usize, index);
+            }
+        }
     }
 }
 
@@ -104,9 +168,14 @@ impl<T: Keyed> Ranked<T> for RadixChain<T> {
 
     #[inline]
     fn insert(&mut self, item: T) {
-        let key = bits(item.place());
+        let mut key = bits(item.place_from(self.origin));
         if self.front.window.is_empty() {
-            (self.floor, self.ceiling) = (key, key);
+            if let Some(origin) = own_origin(&item) {
+                self.origin = origin;
+                key = bits(item.place_from(origin));
+            }
+            self.floor = key;
+            self.ceiling = key;
         }
         if key > self.ceiling {
             let index = (key ^ self.floor).ilog2();
@@ -116,6 +185,7 @@ impl<T: Keyed> Ranked<T> for RadixChain<T> {
         } else if self.front.insert(item) {
             self.front.demote();
         }
+        self.check();
     }
 
     #[inline]
@@ -124,6 +194,7 @@ impl<T: Keyed> Ranked<T> for RadixChain<T> {
         if self.front.window.is_empty() {
             self.refill();
         }
+        self.check();
         Some(first)
     }
 
@@ -133,5 +204,20 @@ impl<T: Keyed> Ranked<T> for RadixChain<T> {
     {
         self.front.for_each(&mut visit);
         self.buckets.iter().flat_map(Bucket::items).for_each(visit);
+    }
+
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.front.extract(&mut keep, &mut receive);
+        self.waiting = 0;
+        self.busy = 0;
+        for (index, bucket) in self.buckets.iter_mut().enumerate() {
+            bucket.extract(&mut self.pool, &mut self.pile, &mut keep, &mut receive);
+            self.waiting += bucket.length();
+            self.busy |= u64::from(!bucket.is_empty()) << index;
+        }
+        if self.front.window.is_empty() {
+            self.refill();
+        }
+        self.check();
     }
 }

@@ -1,5 +1,10 @@
+use crate::parts::checks::{are_in_order, should_walk};
+use crate::parts::scale::{FAR, own_origin};
 use crate::parts::{heap::Heap, window::Window};
-use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, delay_kind, for_slow_path};
+use crate::threshold::threshold;
+use crate::{
+    Forecast, Keyed, Origin, Ranked, Rep, Stamp, Stamped, Traits, delay_kind, for_slow_path,
+};
 
 /// A first-in, first-out run for each fixed delay and priority, since such events arrive in order.
 /// Only the first of each run is sorted against the others. Events with a delay of their own wait
@@ -33,18 +38,22 @@ const HEAPED: Number = 1;
 const BACKLOG: Number = 2;
 const FIRST_OF_A_KIND: Number = 3;
 
-const MAX_RUNS: usize = FIRST_OF_A_KIND + 64;
+const MAX_RUNS: usize = FIRST_OF_A_KIND + threshold(64, 4);
 
 /// Strays stay out of the heads once those are this many.
-const MANY_HEADS: usize = 24;
+const MANY_HEADS: usize = threshold(24, 4);
 
 /// An element that comes late may pass this many of its run.
-const MAX_PASSED: usize = 12;
+const MAX_PASSED: usize = threshold(12, 2);
 
 /// An empty run keeps at most this many cells, and twice the length of the chain.
-const SPARE_ROOM: usize = 16_384;
+const SPARE_ROOM: usize = threshold(16_384, 2);
 
-const ENTRIES: usize = 1024;
+/// The size of the index of kinds: a power of two, and at least 2.
+const ENTRIES: usize = threshold(1024, 4);
+
+/// How many runs a new kind looks at for an idle one, once all have been given out.
+const PROBES: usize = threshold(4, 2);
 
 /// The [`Keyed::sort_bits`] at the end of a run that has no element.
 const IDLE: u128 = 0;
@@ -54,7 +63,7 @@ type Kind = u32;
 
 #[derive(Debug)]
 struct Run<T> {
-    /// The key of its last element.
+    /// The key of its last element, or of a later one that has been extracted.
     end: u128,
     kind: Kind,
     /// All but its first, which is among the heads.
@@ -91,6 +100,8 @@ pub struct RunsChain<T> {
     index: Box<[Entry; ENTRIES]>,
     /// The place of the last element to leave, from which delays count.
     now: f64,
+    /// Where `now` is counted from. It follows the elements that leave.
+    origin: Origin,
     length: usize,
     heap: Heap<T>,
     /// The run that was last given to a kind.
@@ -102,7 +113,7 @@ impl<T> Default for RunsChain<T> {
         let (heads, heap) = Default::default();
         let runs = (0..FIRST_OF_A_KIND).map(|_| Run::new()).collect();
         let index = Box::new([Entry::default(); ENTRIES]);
-        Self { heads, runs, index, now: 0.0, length: 0, heap, cursor: 0 }
+        Self { heads, runs, index, now: 0.0, origin: Origin::default(), length: 0, heap, cursor: 0 }
     }
 }
 
@@ -120,7 +131,7 @@ fn entry_of(kind: Kind) -> usize {
 impl<T: Keyed> RunsChain<T> {
     #[inline(always)]
     fn kind(&self, item: &T) -> Kind {
-        delay_kind(item.place() - self.now, item.sort_bits())
+        delay_kind(item.place_from(self.origin) - self.now, item.sort_bits())
     }
 
     /// For an element that follows the whole run.
@@ -135,6 +146,13 @@ impl<T: Keyed> RunsChain<T> {
 
     #[inline(never)]
     fn insert_otherwise(&mut self, item: T) {
+        // Until an element has left, delays count from zero. Far from there, all would look alike.
+        if self.length == 1
+            && own_origin(&item).is_some()
+            && (item.place_from(self.origin) - self.now).abs() > FAR
+        {
+            self.set_now(&item);
+        }
         let own = self.find(self.kind(&item));
         for number in own.into_iter().chain([BACKLOG]) {
             let run = &mut self.runs[number];
@@ -142,7 +160,9 @@ impl<T: Keyed> RunsChain<T> {
                 return Self::append(&mut self.heads, run, number, item);
             }
             let rest = run.rest.run();
-            if rest.get(rest.len().saturating_sub(MAX_PASSED)).is_some_and(|it| it.precedes(&item))
+            if rest
+                .get(rest.len().saturating_sub(MAX_PASSED))
+                .is_some_and(|earlier| earlier.precedes(&item))
             {
                 return run.rest.scan_in(item);
             }
@@ -190,7 +210,7 @@ impl<T: Keyed> RunsChain<T> {
             self.runs.push(Run::new());
             return Some(self.runs.len() - 1);
         }
-        (0..4).find_map(|_| {
+        (0..PROBES).find_map(|_| {
             self.cursor = (self.cursor + 1) % (MAX_RUNS - FIRST_OF_A_KIND);
             Some(FIRST_OF_A_KIND + self.cursor).filter(|&number| self.runs[number].end == IDLE)
         })
@@ -202,6 +222,32 @@ impl<T: Keyed> RunsChain<T> {
         let least = self.heap.pop();
         self.runs[HEAPED].end = least.as_ref().map_or(IDLE, T::sort_bits);
         least.into_iter().for_each(|item| self.add_head(item, HEAPED));
+    }
+
+    /// Has delays count from `item`.
+    #[inline(always)]
+    fn set_now(&mut self, item: &T) {
+        // An element's place from its own origin is a constant, which the compiler can see.
+        self.now = match own_origin(item) {
+            Some(origin) => {
+                self.origin = origin;
+                item.place_from(origin)
+            }
+            None => item.place_from(self.origin),
+        };
+    }
+
+    /// SUB at the front. If `is_due`, the element's time has come.
+    #[inline(always)]
+    fn take_first(&mut self, is_due: bool) -> Option<T> {
+        let Head { item, run } = self.heads.take_last()?;
+        self.length -= 1;
+        if is_due {
+            self.set_now(&item);
+        }
+        self.follow(run);
+        self.check();
+        Some(item)
     }
 
     /// The head of a run has left.
@@ -216,8 +262,39 @@ impl<T: Keyed> RunsChain<T> {
             run.end = IDLE;
             run.rest.rewind();
             if run.rest.room() > SPARE_ROOM + 2 * self.length {
-                run.rest.release();
+                run.rest.shrink_to_fit();
             }
+        }
+    }
+
+    #[inline(always)]
+    fn check(&self) {
+        self.heads.check();
+        debug_assert_eq!(self.heads.is_empty(), self.length == 0, "the heads empty last");
+        debug_assert!(self.heap.is_empty() || self.runs[HEAPED].end != IDLE, "the heap has a head");
+        if should_walk(self.length) {
+            self.check_elements();
+        }
+    }
+
+    fn check_elements(&self) {
+        let in_runs: usize = self.runs.iter().map(|run| run.rest.length()).sum();
+        debug_assert_eq!(self.heads.length() + in_runs + self.heap.length(), self.length);
+        debug_assert!(self.runs[..BACKLOG].iter().all(|run| run.rest.is_empty()));
+        for (number, run) in self.runs.iter().enumerate().skip(HEAPED) {
+            run.rest.check();
+            let mut heads = self.heads.run().iter().filter(|head| head.run == number);
+            let head = heads.next().map(|head| &head.item);
+            debug_assert!(heads.next().is_none(), "a run has one head at most");
+            debug_assert_eq!(head.is_none(), run.end == IDLE, "only an idle run has no head");
+            let second = if number == HEAPED { self.heap.first() } else { run.rest.first() };
+            debug_assert!(head.is_some() || second.is_none(), "an idle run is empty");
+            debug_assert!(are_in_order(head, second), "a head precedes its run");
+            let last = run.rest.last().or(head);
+            debug_assert!(
+                last.is_none_or(|last| last.sort_bits() <= run.end),
+                "a run stops by its end"
+            );
         }
     }
 }
@@ -244,20 +321,16 @@ impl<T: Keyed> Ranked<T> for RunsChain<T> {
             }
             _ => self.insert_otherwise(for_slow_path(item)),
         }
+        self.check();
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
-        let Head { item, run } = self.heads.take_last()?;
-        (self.length, self.now) = (self.length - 1, item.place());
-        self.follow(run);
-        Some(item)
+        self.take_first(true)
     }
 
     fn pop_early(&mut self) -> Option<T> {
-        let (now, first) = (self.now, self.pop());
-        self.now = now;
-        first
+        self.take_first(false)
     }
 
     fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T))
@@ -269,20 +342,21 @@ impl<T: Keyed> Ranked<T> for RunsChain<T> {
         self.heap.for_each(visit);
     }
 
-    fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.heap.retain(&mut keep);
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+        self.heap.extract(&mut keep, &mut receive);
         let mut length = self.heap.length();
         for run in &mut self.runs {
-            run.rest.retain(&mut keep);
+            run.rest.extract(&mut keep, &mut receive);
             length += run.rest.length();
         }
         let mut orphans = Vec::new();
-        self.heads.retain(|head| {
-            let stays = keep(&head.item);
-            orphans.extend((!stays).then_some(head.run));
-            stays
-        });
+        let receive_head = |head: Head<T>| {
+            orphans.push(head.run);
+            receive(head.item);
+        };
+        self.heads.extract(|head| keep(&head.item), receive_head);
         self.length = length + self.heads.length();
         orphans.into_iter().for_each(|run| self.follow(run));
+        self.check();
     }
 }
