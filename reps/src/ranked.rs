@@ -13,6 +13,10 @@ pub struct Origin(pub u128);
 /// An element of a ranked chain. No two elements of one chain are tied, so that every rep
 /// arranges them alike.
 pub trait Keyed {
+    /// Whether dropping an element may do something that shows. If so, a chain drops them in order.
+    #[doc(hidden)]
+    const HAS_DESTRUCTOR: bool = std::mem::needs_drop::<Self>();
+
     /// Whether `self` comes before `other`: a strict total order.
     fn precedes(&self, other: &Self) -> bool;
 
@@ -231,6 +235,14 @@ pub trait Ranked<T: Keyed>: Default {
             } else {
                 receive(item);
             }
+        }
+    }
+
+    /// Gives back spare memory. By default, a SUB and an INSERT for each element.
+    fn shrink_to_fit(&mut self) {
+        let mut old = std::mem::take(self);
+        while let Some(item) = take(&mut old) {
+            self.insert_apart(item);
         }
     }
 }

@@ -20,7 +20,7 @@ macro_rules! declare {
                 }
             }
 
-            fn pick(&self) -> Pick {
+            pub(crate) fn pick(&self) -> Pick {
                 match self {
                     $(Self::$rep(_) => Pick::BuiltIn(RepId::$rep),)*
                     Self::Own(_) => Pick::Own,

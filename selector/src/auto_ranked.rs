@@ -3,8 +3,8 @@
 use crate::driver::{self, Build, Driver, Duty};
 use crate::lanes::{Lanes, fast};
 use crate::sample::{Key, MAX_ELEMENTS, Part, Step};
-use crate::{Census, Explanation, Kind, Label, Structure, pick::Pick};
-use chainsim_reps::{Iter, Keyed, Lane, Ranked, Rep, RepId, for_slow_path};
+use crate::{Census, ChosenBy, Explanation, Kind, Label, Structure, few::Few, pick::Pick};
+use chainsim_reps::{Iter, Keyed, Lane, Origin, Ranked, Rep, RepId, for_slow_path};
 use std::fmt;
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
@@ -31,17 +31,35 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     }
 
     fn driver(&mut self) -> &mut Driver {
+        self.lanes.leave_few();
         self.driver.get_or_insert_with(|| {
             self.label.ensure(Kind::RankedQueue);
             Driver::new(Self::build(), &self.label, Self::build().start(&self.label))
         })
     }
 
+    /// Empty lanes for the present rep.
+    fn empty_lanes(&self) -> Lanes<T, Own> {
+        let pick = self.lanes.pick();
+        let start = Self::build().start(&self.label);
+        let is_open = self.driver.is_none() && start.chosen_by == ChosenBy::Selector;
+        if is_open && pick == Pick::BuiltIn(RepId::KEYED_REFUGE) {
+            Lanes::few()
+        } else {
+            Lanes::new(pick)
+        }
+    }
+
     #[inline(never)]
     fn check(&mut self) {
         let length = self.lanes.length();
         *self.fuel.get_mut() = Driver::period(&self.label) as i32 - 1;
-        let duty = self.driver().check(length);
+        let origin = self.lanes.first().map(T::origin);
+        let driver = self.driver();
+        if let Some(origin) = origin.filter(|_| !driver.is_recording()) {
+            driver.origin = origin;
+        }
+        let duty = driver.check(length);
         self.obey(duty);
     }
 
@@ -64,14 +82,20 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 
     fn begin_sample(&mut self) {
         let length = self.lanes.length();
+        let origin = self.driver().origin;
         let (mut keys, mut index) = (Vec::with_capacity(length.min(MAX_ELEMENTS)), 0usize);
         self.for_each(|item| {
             if length <= MAX_ELEMENTS || index.is_multiple_of(length.div_ceil(MAX_ELEMENTS)) {
-                keys.push(Key::of(item));
+                keys.push(Key::of(item, origin));
             }
             index += 1;
         });
         self.driver().begin(length).keys = keys;
+    }
+
+    #[inline(always)]
+    fn origin(&self) -> Origin {
+        self.driver.as_ref().map_or_else(Origin::default, |driver| driver.origin)
     }
 
     #[inline(always)]
@@ -92,8 +116,11 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 
     #[inline(never)]
     fn pop_aside(&mut self) -> Option<T> {
+        if let Some(few) = self.lanes.as_few_mut() {
+            return few.pop();
+        }
         let first = self.lanes.inner().pop()?;
-        self.record(Step::Pop(first.place()));
+        self.record(Step::Pop(first.place_from(self.origin())));
         Some(first)
     }
 
@@ -120,10 +147,11 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
         }
     }
 
-    fn note_edit(&mut self, step: Step) {
+    fn note_edit(&mut self, step: Step, position: usize) {
         self.record(step);
         if self.pay_for_edit() {
             self.driver().is_edited = true;
+            self.driver().passed += position as u64;
             if *self.fuel.get_mut() == 0 {
                 self.check();
             }
@@ -134,7 +162,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
     #[inline]
     fn length(&self) -> usize {
-        self.lanes.length()
+        self.lanes.as_few().map_or_else(|| self.lanes.length(), Few::length)
     }
 
     #[inline(always)]
@@ -152,7 +180,13 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
 
     #[inline(never)]
     fn insert_apart(&mut self, item: T) {
-        let key = Key::of(&item);
+        if let Some(few) = self.lanes.as_few_mut() {
+            if few.has_room() {
+                return few.insert(item);
+            }
+            self.lanes.leave_few();
+        }
+        let key = Key::of(&item, self.origin());
         self.lanes.inner().insert(item);
         self.record(Step::Insert(key));
     }
@@ -189,7 +223,9 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
     }
 
     fn select(&self, position: usize) -> Option<&T> {
-        self.note_read(Step::Select);
+        if position > 0 {
+            self.note_read(Step::Select);
+        }
         self.lanes.select(position)
     }
 
@@ -206,19 +242,40 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
     fn remove(&mut self, position: usize) -> Option<T> {
         let part = Part::new(position, self.lanes.length());
         let item = self.lanes.remove(position)?;
-        self.note_edit(Step::Remove(part));
+        self.note_edit(Step::Remove(part), position);
         Some(item)
     }
 
-    fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         let before = self.lanes.length();
-        self.lanes.retain(keep);
+        // One copy of each rep's sweep serves all callers.
+        self.lanes
+            .extract(&mut keep as &mut dyn FnMut(&T) -> bool, &mut receive as &mut dyn FnMut(T));
         self.record(Step::Sweep(Part::new(before - self.lanes.length(), before)));
     }
 
+    fn shrink_to_fit(&mut self) {
+        let is_few = self.lanes.length() <= Few::<T>::MOST;
+        let empty = if is_few { self.empty_lanes() } else { Lanes::new(self.lanes.pick()) };
+        self.lanes.move_into(empty);
+        self.settle();
+    }
+
+    /// It costs the shorter chain on every rep, and so is no edit.
     fn link(&mut self, mut other: Self) {
-        std::iter::from_fn(|| other.lanes.pop()).for_each(|item| self.lanes.insert(item));
-        self.note_edit(Step::Seam(Part::HALF));
+        let (pick, length) = (other.lanes.pick(), other.length());
+        let is_taken_over = length > self.length().max(Few::<T>::MOST)
+            && (pick == self.lanes.pick() || self.driver().adopt(pick, length));
+        if is_taken_over {
+            std::mem::swap(&mut self.lanes, &mut other.lanes);
+            self.settle();
+        }
+        while let Some(item) = other.lanes.pop() {
+            self.insert_apart(item);
+            if self.count() {
+                self.check();
+            }
+        }
     }
 
     fn detach(&mut self, position: usize) -> Self {
@@ -226,7 +283,7 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         let lanes = self.lanes.detach(position);
         let driver =
             self.driver.as_ref().map(|it| Driver::new(Self::build(), &self.label, it.offshoot()));
-        self.note_edit(Step::Seam(part));
+        self.note_edit(Step::Seam(part), position.min(self.lanes.length()));
         Self::over(lanes, self.label.clone(), driver)
     }
 }
@@ -235,7 +292,9 @@ impl<T: Keyed, Own: Rep> Structure for AutoRanked<T, Own> {
     fn labelled(label: Label) -> Self {
         let start = Self::build().start(&label);
         label.introduce(start.pick.name(Own::NAME), start.chosen_by);
-        Self::over(Lanes::new(start.pick), label, None)
+        let is_open = start.pick == Pick::BuiltIn(RepId::KEYED_REFUGE)
+            && start.chosen_by == ChosenBy::Selector;
+        Self::over(if is_open { Lanes::few() } else { Lanes::new(start.pick) }, label, None)
     }
 
     fn label(&self) -> &Label {
@@ -262,9 +321,18 @@ impl<T: Keyed, Own: Rep> Structure for AutoRanked<T, Own> {
         *fuel < 0
     }
 
-    fn tick(&mut self, census: Census) {
+    fn tick(&mut self, census: Census) -> bool {
         self.driver().take_census(census);
         self.check();
+        let insertions = Driver::period(&self.label).max(1) as usize;
+        self.driver().peak.is_past(census.length, insertions)
+    }
+
+    fn take_for(&mut self, _heir: &mut Self) -> Self {
+        let empty = self.empty_lanes();
+        let lanes = std::mem::replace(&mut self.lanes, empty);
+        self.settle();
+        Self::over(lanes, Label::default(), None)
     }
 }
 

@@ -232,10 +232,13 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
 
     #[inline(always)]
     fn add(&mut self, end: End, item: T) {
-        if let (Bare(array), End::Back) = (&mut self.state, end)
+        if let Bare(array) = &mut self.state
             && let Some(ring) = array.as_ring()
         {
-            ring.push_back(item);
+            match end {
+                End::Front => ring.push_front(item),
+                End::Back => ring.push_back(item),
+            }
         } else if let Err(item) = self.add_inline(end, item) {
             self.add_otherwise(end, item);
         }
@@ -243,16 +246,43 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
 
     #[inline(always)]
     fn sub(&mut self, end: End) -> Option<T> {
-        if let (Bare(array), End::Front) = (&mut self.state, end)
+        if let Bare(array) = &mut self.state
             && let Some(ring) = array.as_ring()
         {
-            ring.pop_front()
+            match end {
+                End::Front => ring.pop_front(),
+                End::Back => ring.pop_back(),
+            }
         } else if let Bare(array) = &mut self.state
             && array.as_inline().is_some()
         {
             array.sub(end)
         } else {
             self.sub_otherwise(end)
+        }
+    }
+
+    fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        match &mut self.state {
+            Bare(array) => array.retain(keep),
+            IsDriven(driven) => {
+                driven.chain.retain(keep);
+                driven.note(Step::Walk);
+            }
+        }
+    }
+
+    fn reserve(&mut self, additional: usize) {
+        match &mut self.state {
+            Bare(array) => array.reserve(additional),
+            IsDriven(driven) => driven.chain.reserve(additional),
+        }
+    }
+
+    fn shrink_to_fit(&mut self) {
+        match &mut self.state {
+            Bare(array) => array.shrink_to_fit(),
+            IsDriven(driven) => driven.chain.shrink_to_fit(),
         }
     }
 
@@ -281,6 +311,13 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
         let (length, mut other) = (self.length(), other.into_any());
         let total = length + other.length();
         if let Some(driven) = self.for_edit(total) {
+            let is_long = other.length() > length.max(LONG);
+            if is_long
+                && other.pick() != driven.chain.pick()
+                && driven.driver.adopt(other.pick(), total)
+            {
+                driven.chain.move_to(other.pick());
+            }
             driven.chain.link(other);
             driven.note(Step::Seam(Part::new(length, total)));
         } else if let Bare(array) = &mut self.state {

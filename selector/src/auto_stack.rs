@@ -106,6 +106,24 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
         self.whole().remove(position)
     }
 
+    fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        if self.is_flat() { self.flat.retain(keep) } else { self.chain.retain(keep) }
+    }
+
+    fn reserve(&mut self, additional: usize) {
+        if Self::CAN_BE_FLAT && self.chain.is_inline() && additional > 0 {
+            self.flat.reserve(self.chain.length().saturating_add(additional));
+            self.flat.extend(std::iter::from_fn(|| self.chain.sub(End::Front)));
+        } else {
+            self.chain.reserve(additional);
+        }
+    }
+
+    fn shrink_to_fit(&mut self) {
+        self.flat.shrink_to_fit();
+        self.chain.shrink_to_fit();
+    }
+
     fn link(&mut self, mut other: Self) {
         other.whole();
         self.whole().link(other.chain);

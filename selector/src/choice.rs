@@ -11,6 +11,11 @@ use std::marker::PhantomData;
 #[derive(Clone, Copy, Debug)]
 pub struct Auto<Own = NoOwn>(PhantomData<Own>);
 
+/// As `R`, for a chain that is used mostly at its back, as a stack is. [`Auto`] then starts on a plain
+/// vector, which is a third faster there than a ring.
+#[derive(Clone, Copy, Debug)]
+pub struct AtBack<R = Auto>(PhantomData<R>);
+
 /// How an abstract type gets its rep: [`Auto`], or any [`Rep`], which then needs no dispatch.
 /// It cannot be implemented in any other way.
 pub trait Choice: Sealed + 'static {
@@ -26,6 +31,7 @@ pub trait Choice: Sealed + 'static {
 pub trait Sealed {}
 impl<R: Rep> Sealed for R {}
 impl<Own: Rep> Sealed for Auto<Own> {}
+impl<R: Choice> Sealed for AtBack<R> {}
 
 impl<R: Rep> Choice for R {
     type Sequence<T> = Fixed<R, R::Sequence<T>>;
@@ -37,6 +43,12 @@ impl<Own: Rep> Choice for Auto<Own> {
     type Sequence<T> = AutoSequence<T, Own>;
     type Stack<T> = AutoStack<T, Own>;
     type Ranked<T: Keyed> = AutoRanked<T, Own>;
+}
+
+impl<R: Choice> Choice for AtBack<R> {
+    type Sequence<T> = R::Stack<T>;
+    type Stack<T> = R::Stack<T>;
+    type Ranked<T: Keyed> = R::Ranked<T>;
 }
 
 /// What a structure knows of itself, and its chain does not.
@@ -69,8 +81,10 @@ pub trait Structure: Default {
         false
     }
 
-    /// Lets the selector have a look.
-    fn tick(&mut self, _census: Census) {}
+    /// Lets the selector have a look. Tells whether a burst is past, whose memory should go back.
+    fn tick(&mut self, _census: Census) -> bool {
+        false
+    }
 
     /// Takes all elements out as a chain that is about to be linked to `heir`.
     fn take_for(&mut self, _heir: &mut Self) -> Self {

@@ -3,10 +3,11 @@
 
 use crate::pilot::{Interval, Order, Pilot};
 use crate::sample::{Mode, Sample, Step};
+use crate::site::{Finding, Start};
 use crate::trial::{self, Cost, MakeRunner};
-use crate::{Census, ChosenBy, Explanation, Label, glance, pick::Pick, rules, tuning::Finding};
-use crate::{lock::lock, site::Start};
-use chainsim_reps::{Rep, RepId, Traits, sort_few};
+use crate::{Census, ChosenBy, Explanation, Label, glance, pick::Pick, rules};
+use crate::{lock::lock, peak::Peak};
+use chainsim_reps::{Origin, Rep, RepId, Traits, sort_few};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -99,6 +100,11 @@ pub(crate) struct Driver {
     pub(crate) explanation: Explanation,
     pub(crate) reads: Reads,
     pub(crate) is_edited: bool,
+    /// How many elements the edits since the last check had to pass, counted from the front.
+    pub(crate) passed: u64,
+    /// From where a sample's places count.
+    pub(crate) origin: Origin,
+    pub(crate) peak: Peak,
     /// The last one, but with the greatest length.
     census: Census,
     /// The work at the last whole check, and at the start of the sample.
@@ -126,6 +132,9 @@ impl Driver {
             explanation: label.explanation(start.pick.name(build.own), start.chosen_by),
             reads: Reads::default(),
             is_edited: false,
+            passed: 0,
+            origin: Origin::default(),
+            peak: Peak::default(),
             census: Census::default(),
             checked_at: 0,
             sampled_at: 0,
@@ -197,10 +206,11 @@ impl Driver {
         let span = now.zip(std::mem::replace(&mut self.last_check, now));
         let time = span.map_or(50.0 * work as f64, |(now, last)| (now - last).as_nanos() as f64);
         let Reads { selects, walks } = std::mem::take(&mut self.reads);
-        let is_read =
-            self.build.mode == Mode::Ranked && selects.into_inner() | walks.into_inner() > 0;
+        let reads = u64::from(selects.into_inner()) + u64::from(walks.into_inner());
+        let is_read = self.build.mode == Mode::Ranked && reads > 0;
+        let passed = std::mem::take(&mut self.passed) + reads * length as u64;
         let is_edited = std::mem::take(&mut self.is_edited) || is_read;
-        match self.pilot.check(Interval { length, work, time, is_edited }) {
+        match self.pilot.check(Interval { length, work, time, is_edited, passed }) {
             order @ Order::Move(..) => self.obey(order, length),
             _ if self.wants_tuning() => Duty::Record,
             Order::Glance => {
@@ -337,6 +347,17 @@ impl Driver {
         };
         self.obey(order, length);
         pick
+    }
+
+    /// Moves to `pick`, on which a longer chain arrives, unless the rep is set. Tells whether it did.
+    pub(crate) fn adopt(&mut self, pick: Pick, length: usize) -> bool {
+        if self.pilot.chosen_by == ChosenBy::Setting {
+            return false;
+        }
+        self.sample = None;
+        let order = self.pilot.adopt(pick, length);
+        self.obey(order, length);
+        true
     }
 
     fn obey(&mut self, order: Order, length: usize) -> Duty {

@@ -1,21 +1,20 @@
 //! What a structure tells about its choice of rep.
 
 use indexmap::IndexMap;
-use serde::Serialize;
 use std::fmt;
 
 /// Which abstract type a structure is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Kind {
     /// A calendar of future events.
     Calendar,
-    /// A first-in, first-out queue.
+    /// A first-in, first-out queue, or any chain whose elements are placed by position.
     Queue,
     /// A stack.
     Stack,
-    /// A queue ranked by key.
+    /// A queue ranked by key, or any chain whose elements are placed so.
     RankedQueue,
 }
 
@@ -31,8 +30,8 @@ impl fmt::Display for Kind {
 }
 
 /// Who has the say over a structure's rep.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum ChosenBy {
     /// A type parameter.
@@ -57,7 +56,8 @@ impl fmt::Display for ChosenBy {
 }
 
 /// What a sample of operations looked like. Shares run from 0 to 1.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Profile {
     /// The length when the sample began.
@@ -85,7 +85,8 @@ pub struct Profile {
 }
 
 /// One change of rep.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Switch {
     /// How much work the structure had done; see [`Explanation::work`].
@@ -101,7 +102,8 @@ pub struct Switch {
 }
 
 /// A structure's account of its rep. It depends on timing, so a model must not act on it.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Explanation {
     /// The structure's name, or else the place of its creation where that was recorded.

@@ -1,7 +1,8 @@
 //! A chain whose rep is a type parameter.
 
-use crate::{ChosenBy, Explanation, Label, Structure};
-use chainsim_reps::{Keyed, Ranked, Rep, RepId, Sequence, forward_ranked, forward_sequence};
+use crate::{Census, ChosenBy, Explanation, Label, Structure};
+use crate::{driver::PERIOD, peak::Peak};
+use chainsim_reps::{End, Keyed, Ranked, Rep, RepId, Sequence, forward_ranked, forward_sequence};
 use std::marker::PhantomData;
 
 /// The chain `C` of the rep `R`, with a label beside it.
@@ -9,25 +10,28 @@ use std::marker::PhantomData;
 pub struct Fixed<R, C> {
     chain: C,
     label: Label,
+    /// Only a ranked chain uses these two.
+    insertions: u32,
+    peak: Peak,
     rep: PhantomData<fn() -> R>,
 }
 
 impl<R, C> Fixed<R, C> {
-    fn beside(&self, chain: C) -> Self {
-        Self { chain, label: self.label.clone(), rep: PhantomData }
+    fn over(chain: C, label: Label) -> Self {
+        Self { chain, label, insertions: 0, peak: Peak::default(), rep: PhantomData }
     }
 }
 
 impl<R, C: Default> Default for Fixed<R, C> {
     fn default() -> Self {
-        Self { chain: C::default(), label: Label::default(), rep: PhantomData }
+        Self::over(C::default(), Label::default())
     }
 }
 
 impl<R: Rep, C: Default> Structure for Fixed<R, C> {
     fn labelled(label: Label) -> Self {
         label.introduce(R::NAME, ChosenBy::Type);
-        Self { label, ..Self::default() }
+        Self::over(C::default(), label)
     }
 
     fn label(&self) -> &Label {
@@ -40,6 +44,16 @@ impl<R: Rep, C: Default> Structure for Fixed<R, C> {
 
     fn set_rep(&mut self, _: Option<RepId>) -> bool {
         false
+    }
+
+    #[inline(always)]
+    fn count(&mut self) -> bool {
+        self.insertions = self.insertions.wrapping_add(1);
+        self.insertions.is_multiple_of(PERIOD)
+    }
+
+    fn tick(&mut self, census: Census) -> bool {
+        self.peak.is_past(census.length, PERIOD as usize)
     }
 }
 
@@ -61,8 +75,7 @@ macro_rules! link_and_detach {
         }
 
         fn detach(&mut self, position: usize) -> Self {
-            let rest = self.chain.detach(position);
-            self.beside(rest)
+            Self::over(self.chain.detach(position), self.label.clone())
         }
     };
 }
@@ -75,4 +88,12 @@ impl<T, R, C: Sequence<T>> Sequence<T> for Fixed<R, C> {
 impl<T: Keyed, R, C: Ranked<T>> Ranked<T> for Fixed<R, C> {
     forward_ranked!(inner, inline(always));
     link_and_detach!();
+
+    fn sub(&mut self, end: End) -> Option<T> {
+        self.chain.sub(end)
+    }
+
+    fn shrink_to_fit(&mut self) {
+        self.chain.shrink_to_fit();
+    }
 }

@@ -135,7 +135,10 @@ mod tests {
         let steps = (0..INSERTIONS as u32).flat_map(|serial| {
             // It passes a power of two, where sums begin to round otherwise.
             let now = 1022.0 + gap * f64::from(serial);
-            [Step::Pop(now), Step::Insert(Key::of(&Event(time(now, serial), serial)))]
+            [
+                Step::Pop(now),
+                Step::Insert(Key::of(&Event(time(now, serial), serial), Default::default())),
+            ]
         });
         traits(&Vec::from_iter(steps), 100)
     }

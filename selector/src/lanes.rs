@@ -2,13 +2,17 @@
 //!
 //! Each candidate in the list of reps has a field, of which at most one is filled. They are tested
 //! in turn. An `enum` would be dispatched through a table, which cost a short hold half as much again.
+//! The chains lie in boxes, since a program may have a million that are short.
 
-use crate::pick::Pick;
-use chainsim_reps::{self as reps, Keyed, Ranked, Rep, RepId, SharedRanked};
+use crate::{few::Few, pick::Pick};
+use chainsim_reps::{self as reps, Keyed, Ranked, Rep, RepId, SharedRanked, SortedRefuge};
 
 /// What lies off the fast paths.
 enum Aside<T: Keyed, Own: Rep> {
-    Shared(SharedRanked<T>),
+    /// Stands in for the refuge, until the chain is long or busy.
+    Few(Few<T>),
+    Sorted(Box<<SortedRefuge as Rep>::Ranked<T>>),
+    Shared(Box<SharedRanked<T>>),
     /// Any rep, on the path that sees every operation.
     Watched(Box<Lanes<T, Own>>),
 }
@@ -37,7 +41,7 @@ reps::with_candidates!(keyed, declare_fast);
 macro_rules! declare {
     ($($field:ident $rep:ident $forecast:ident)*) => {
         pub(crate) struct Lanes<T: Keyed, Own: Rep> {
-            $(pub(crate) $field: Option<<reps::$rep as Rep>::Ranked<T>>,)*
+            $(pub(crate) $field: Option<Box<<reps::$rep as Rep>::Ranked<T>>>,)*
             pub(crate) own: Option<Own::Ranked<T>>,
             aside: Option<Aside<T, Own>>,
         }
@@ -52,16 +56,19 @@ macro_rules! declare {
                 let mut lanes = Self::vacant();
                 match pick {
                     $(Pick::BuiltIn(RepId::$rep) => lanes.$field = Some(Default::default()),)*
-                    Pick::BuiltIn(rep) => lanes.aside = Some(Aside::Shared(SharedRanked::new(rep))),
+                    Pick::BuiltIn(RepId::SORTED_REFUGE) => lanes.aside = Some(Aside::Sorted(Box::default())),
+                    Pick::BuiltIn(rep) => lanes.aside = Some(Aside::Shared(Box::new(SharedRanked::new(rep)))),
                     Pick::Own => lanes.own = Some(Default::default()),
                 }
                 lanes
             }
 
-            fn pick(&self) -> Pick {
+            pub(crate) fn pick(&self) -> Pick {
                 match &self.aside {
                     $(None if self.$field.is_some() => Pick::BuiltIn(RepId::$rep),)*
                     None => Pick::Own,
+                    Some(Aside::Few(_)) => Pick::BuiltIn(RepId::KEYED_REFUGE),
+                    Some(Aside::Sorted(_)) => Pick::BuiltIn(RepId::SORTED_REFUGE),
                     Some(Aside::Shared(chain)) => Pick::BuiltIn(chain.rep()),
                     Some(Aside::Watched(lanes)) => lanes.pick(),
                 }
@@ -70,11 +77,13 @@ macro_rules! declare {
             fn detach_alike(&mut self, position: usize) -> Self {
                 let aside = match &mut self.aside {
                     Some(Aside::Watched(lanes)) => return lanes.detach_alike(position),
-                    Some(Aside::Shared(chain)) => Some(Aside::Shared(chain.detach(position))),
+                    Some(Aside::Few(chain)) => Some(Aside::Few(chain.detach(position))),
+                    Some(Aside::Sorted(chain)) => Some(Aside::Sorted(Box::new(chain.detach(position)))),
+                    Some(Aside::Shared(chain)) => Some(Aside::Shared(Box::new(chain.detach(position)))),
                     None => None,
                 };
                 let own = self.own.as_mut().map(|chain| chain.detach(position));
-                Self { $($field: self.$field.as_mut().map(|chain| chain.detach(position)),)* own, aside }
+                Self { $($field: self.$field.as_mut().map(|chain| Box::new(chain.detach(position))),)* own, aside }
             }
         }
 
@@ -84,6 +93,8 @@ macro_rules! declare {
                 match $this {
                     $(Self { $field: Some($chain), .. } => $body,)*
                     Self { own: Some($chain), .. } => $body,
+                    Self { aside: Some(Aside::Few($chain)), .. } => $body,
+                    Self { aside: Some(Aside::Sorted($chain)), .. } => $body,
                     Self { aside: Some(Aside::Shared($chain)), .. } => $body,
                     Self { aside: Some(Aside::Watched($chain)), .. } => $body,
                     _ => unreachable!("one lane is filled"),
@@ -111,12 +122,39 @@ impl<T: Keyed, Own: Rep> Default for Lanes<T, Own> {
 }
 
 impl<T: Keyed, Own: Rep> Lanes<T, Own> {
+    #[inline]
+    pub(crate) fn few() -> Self {
+        Self { aside: Some(Aside::Few(Few::default())), ..Self::vacant() }
+    }
+
+    #[inline]
+    pub(crate) fn as_few(&self) -> Option<&Few<T>> {
+        if let Some(Aside::Few(few)) = &self.aside { Some(few) } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn as_few_mut(&mut self) -> Option<&mut Few<T>> {
+        if let Some(Aside::Few(few)) = &mut self.aside { Some(few) } else { None }
+    }
+
     pub(crate) fn move_to(&mut self, pick: Pick) {
         if pick != self.pick() {
-            let mut old = std::mem::replace(self, Self::new(pick));
-            while let Some(item) = old.pop() {
-                self.insert(item);
-            }
+            self.move_into(Self::new(pick));
+        }
+    }
+
+    /// Moves from the stand-in, if that is in use, to the refuge itself.
+    pub(crate) fn leave_few(&mut self) {
+        if self.as_few().is_some() {
+            self.move_into(Self::default());
+        }
+    }
+
+    #[inline(never)]
+    pub(crate) fn move_into(&mut self, empty: Self) {
+        let mut old = std::mem::replace(self, empty);
+        while let Some(item) = old.pop() {
+            self.insert(item);
         }
     }
 
@@ -144,6 +182,7 @@ impl<T: Keyed, Own: Rep> Lanes<T, Own> {
 
     #[cold]
     fn toggle_watch(&mut self) {
+        self.leave_few();
         *self = match std::mem::replace(self, Self::vacant()) {
             Self { aside: Some(Aside::Watched(lanes)), .. } => *lanes,
             lanes => Self { aside: Some(Aside::Watched(Box::new(lanes))), ..Self::vacant() },

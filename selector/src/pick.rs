@@ -3,9 +3,11 @@
 use chainsim_reps::{IterMut, Keyed, Rep, RepId, Sequence, Sorted};
 
 /// The word for the user's own candidate in settings and plans, which cannot know its name.
+#[cfg(feature = "settings")]
 pub(crate) const OWN: &str = "own";
 
 /// The word for leaving the choice to the selector.
+#[cfg(feature = "settings")]
 pub(crate) const AUTO: &str = "auto";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +26,7 @@ impl Pick {
     }
 
     /// `None` stands for [`AUTO`].
+    #[cfg(feature = "settings")]
     pub(crate) fn parse(text: &str) -> Result<Option<Self>, chainsim_reps::UnknownRep> {
         match text.trim().to_ascii_lowercase().as_str() {
             AUTO => Ok(None),

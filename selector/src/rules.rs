@@ -30,6 +30,13 @@ pub(crate) fn favourite(mode: Mode, traits: &Traits) -> (Pick, f64) {
     best.expect("the refuge has a forecast for any work")
 }
 
+/// Whether a ranked chain on `pick` has to sort to find a position. Only a trial can tell that of a
+/// user's rep.
+pub(crate) fn is_unsorted(pick: Pick) -> bool {
+    let is_sorted = |rep| rep == RepId::SORTED_REFUGE || RepId::SHIFTING.contains(&rep);
+    matches!(pick, Pick::BuiltIn(rep) if !is_sorted(rep))
+}
+
 /// Whether `pick`, which was chosen at size `chosen_at`, may be ruinous at `size`.
 pub(crate) fn is_outgrown(mode: Mode, pick: Pick, chosen_at: usize, size: usize) -> bool {
     let is_for_short = matches!(pick, Pick::BuiltIn(rep) if RepId::SHIFTING.contains(&rep));

@@ -1,7 +1,7 @@
 //! A recorded stretch of a chain's life, without its payloads.
 
 use crate::{Profile, glance};
-use chainsim_reps::{End, Keyed, Traits};
+use chainsim_reps::{End, Keyed, Origin, Traits};
 
 /// A longer chain is thinned to this many elements for a trial.
 pub(crate) const MAX_ELEMENTS: usize = 1 << 20;
@@ -24,8 +24,8 @@ pub(crate) struct Key {
 }
 
 impl Key {
-    pub(crate) fn of(item: &impl Keyed) -> Self {
-        Self { place: item.place(), sketch: item.sketch() }
+    pub(crate) fn of(item: &impl Keyed, origin: Origin) -> Self {
+        Self { place: item.place_from(origin), sketch: item.sketch() }
     }
 
     /// As [`Keyed::sort_bits`] is for an event. It misorders negative places.
@@ -50,8 +50,6 @@ impl Keyed for Key {
 pub(crate) struct Part(f32);
 
 impl Part {
-    pub(crate) const HALF: Self = Self(0.5);
-
     pub(crate) fn new(count: usize, length: usize) -> Self {
         Self(count as f32 / length.max(1) as f32)
     }

@@ -1,8 +1,16 @@
 //! Which structure of a model a chain serves.
+#![cfg_attr(
+    not(feature = "settings"),
+    allow(dead_code, unused_variables, reason = "only a survey reads them")
+)]
 
-use crate::{ChosenBy, Explanation, lock::lock, pick::Pick, tuning::Tuning};
+#[cfg(feature = "settings")]
+use crate::Survey;
+use crate::{ChosenBy, Explanation, Kind, lock::lock, pick::Pick, trial::Cost};
+use std::panic::{Location, RefUnwindSafe};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 /// The rep on which a structure starts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,12 +27,46 @@ pub(crate) struct Site {
     pub(crate) name: String,
     pub(crate) is_named: bool,
     pub(crate) start: Option<Start>,
-    pub(crate) tuning: Option<Arc<Tuning>>,
+    pub(crate) tuning: Option<Arc<dyn Tuner>>,
     /// Whether its chains must look for a [`Board::request`] at every insertion.
     pub(crate) is_attentive: bool,
     /// How many chains have been made for it, less those that were renamed at once.
     pub(crate) chains: AtomicU32,
     pub(crate) board: Mutex<Board>,
+}
+
+impl Site {
+    pub(crate) fn new(name: String, is_named: bool) -> Self {
+        let (chains, board) = Default::default();
+        Self { name, is_named, start: None, tuning: None, is_attentive: false, chains, board }
+    }
+}
+
+/// Collects the trials of all sites into a plan.
+pub(crate) trait Tuner: std::fmt::Debug + Send + Sync + RefUnwindSafe {
+    /// Whether a chain of the site `name` may begin a sample.
+    fn admit(&self, name: &str, is_early: bool) -> bool;
+
+    fn has_budget(&self) -> bool;
+
+    fn add(&self, name: &str, trial: Finding<'_>);
+
+    /// A chain of the site `name` has reached `length`.
+    fn note_length(&self, name: &str, length: usize);
+
+    /// Brings the file up to date, if there is one.
+    fn save(&self);
+}
+
+/// The result of one trial.
+#[derive(Debug)]
+pub(crate) struct Finding<'a> {
+    pub(crate) costs: &'a [Cost],
+    pub(crate) own: &'static str,
+    pub(crate) weight: f64,
+    pub(crate) spent: Duration,
+    /// The sample was all that its chain did, which is too little for a change of rep.
+    pub(crate) is_life: bool,
 }
 
 /// Where a site's chains and its survey leave word for each other.
@@ -44,6 +86,37 @@ pub(crate) struct Board {
 pub struct Label(pub(crate) Option<Arc<Site>>);
 
 impl Label {
+    /// The label of an unnamed structure: the place of its creation, if a survey wants that.
+    #[inline]
+    #[track_caller]
+    pub fn here(kind: Kind) -> Self {
+        let place = Location::caller();
+        #[cfg(feature = "settings")]
+        if let Some(label) = Survey::in_force(|survey| survey.site_at(kind, place)) {
+            return label;
+        }
+        Self::default()
+    }
+
+    /// The label of a named structure.
+    pub fn named(kind: Kind, name: &str) -> Self {
+        #[cfg(feature = "settings")]
+        if let Some(label) = Survey::in_force(|survey| survey.site(kind, name.to_owned(), true)) {
+            return label;
+        }
+        Self(Some(Arc::new(Site::new(name.to_owned(), true))))
+    }
+
+    /// Gives a structure that has turned out to matter a label, if it has none, for the reports.
+    pub(crate) fn ensure(&mut self, kind: Kind) {
+        #[cfg(feature = "settings")]
+        if self.0.is_none() {
+            let label = |survey: &Survey| survey.site(kind, format!("unnamed {kind}"), false);
+            *self = Survey::in_force(label).unwrap_or_default();
+            self.site().inspect(|site| _ = site.chains.fetch_add(1, Relaxed));
+        }
+    }
+
     /// The name that the user gave.
     pub fn name(&self) -> Option<&str> {
         self.site().filter(|site| site.is_named).map(|site| site.name.as_str())

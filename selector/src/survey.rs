@@ -1,6 +1,7 @@
 //! The structures of one run: their settings, and what they report.
 
 use crate::pick::Pick;
+use crate::site::Tuner;
 use crate::tuning::Tuning;
 use crate::{ChosenBy, Explanation, Kind, Label, Plan, Settings};
 use crate::{lock::lock, site::Site};
@@ -142,11 +143,12 @@ impl Survey {
             .check_names(&lock(&self.0.sites).keys().map(String::as_str).collect::<Vec<_>>())
     }
 
-    fn site(&self, kind: Kind, name: String, is_named: bool) -> Label {
+    pub(crate) fn site(&self, kind: Kind, name: String, is_named: bool) -> Label {
         let Shared { settings, tuning, is_attentive, sites } = &*self.0;
         let mut sites = lock(sites);
         let make = |name: &String| {
-            let (start, tuning) = (settings.start(kind, name), tuning.clone());
+            let start = settings.start(kind, name);
+            let tuning = tuning.clone().map(|tuning| tuning as Arc<dyn Tuner>);
             let site = Site::new(name.clone(), is_named);
             Arc::new(Site { start, tuning, is_attentive: *is_attentive, ..site })
         };
@@ -159,50 +161,21 @@ impl Survey {
         }))
     }
 
+    /// The label of an unnamed structure that is made at `place`. Queues are made by the million, so
+    /// they get one only where a plan is being made or could name them.
+    #[inline]
+    pub(crate) fn site_at(&self, kind: Kind, place: &Location<'_>) -> Label {
+        let Shared { settings, tuning, .. } = &*self.0;
+        if kind != Kind::Calendar && tuning.is_none() && !settings.names_places() {
+            return Label::default();
+        }
+        self.site(kind, place.to_string(), false)
+    }
+
     /// Calls `work` with the survey in force on this thread, if there is one.
     #[inline]
-    fn in_force(work: impl Fn(&Self) -> Label) -> Option<Label> {
+    pub(crate) fn in_force(work: impl Fn(&Self) -> Label) -> Option<Label> {
         let current = CURRENT.try_with(|current| current.borrow().as_ref().map(&work));
         current.ok().flatten().or_else(|| AMBIENT.as_ref().map(work))
-    }
-}
-
-impl Site {
-    fn new(name: String, is_named: bool) -> Self {
-        let (chains, board) = Default::default();
-        Self { name, is_named, start: None, tuning: None, is_attentive: false, chains, board }
-    }
-}
-
-impl Label {
-    /// The label of an unnamed structure: the place of its creation. Queues are made by the
-    /// million, so they get one only where a plan is being made or could name them.
-    #[inline]
-    #[track_caller]
-    pub fn here(kind: Kind) -> Self {
-        let place = Location::caller();
-        let label = |survey: &Survey| {
-            let Shared { settings, tuning, .. } = &*survey.0;
-            if kind != Kind::Calendar && tuning.is_none() && !settings.names_places() {
-                return Self::default();
-            }
-            survey.site(kind, place.to_string(), false)
-        };
-        Survey::in_force(label).unwrap_or_default()
-    }
-
-    /// The label of a named structure.
-    pub fn named(kind: Kind, name: &str) -> Self {
-        Survey::in_force(|survey| survey.site(kind, name.to_owned(), true))
-            .unwrap_or_else(|| Self(Some(Arc::new(Site::new(name.to_owned(), true)))))
-    }
-
-    /// Gives a structure that has turned out to matter a label, if it has none, for the reports.
-    pub(crate) fn ensure(&mut self, kind: Kind) {
-        if self.0.is_none() {
-            let label = |survey: &Survey| survey.site(kind, format!("unnamed {kind}"), false);
-            *self = Survey::in_force(label).unwrap_or_default();
-            self.site().inspect(|site| _ = site.chains.fetch_add(1, Relaxed));
-        }
     }
 }

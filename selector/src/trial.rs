@@ -126,7 +126,7 @@ macro_rules! runners {
 }
 
 macro_rules! ranked_runners {
-    ($($file:ident $rep:ident $forecast:ident)*) => { runners!(ranked, replay_ranked, Ranked, SharedRanked, 56; $($rep)*); };
+    ($($file:ident $rep:ident $forecast:ident)*) => { runners!(ranked, replay_ranked, Ranked, SharedRanked, 56; $($rep)* Chunked); };
 }
 
 macro_rules! sequence_runners {

@@ -1,6 +1,7 @@
 //! Collects trials on every rep, over a whole run, into a plan.
 
 use crate::pick::{AUTO, OWN};
+use crate::site::{Finding, Tuner};
 use crate::{Plan, PlanEntry, lock::lock, trial::Cost};
 use indexmap::IndexMap;
 use std::path::PathBuf;
@@ -60,8 +61,13 @@ impl Tuning {
         SHARED.clone()
     }
 
-    /// Whether a chain of the site `name` may begin a sample.
-    pub(crate) fn admit(&self, name: &str, is_early: bool) -> bool {
+    pub(crate) fn plan(&self) -> Plan {
+        lock(&self.state).plan()
+    }
+}
+
+impl Tuner for Tuning {
+    fn admit(&self, name: &str, is_early: bool) -> bool {
         let mut state = lock(&self.state);
         let has_budget = !state.budget.is_zero();
         let findings = state.sites.entry(name.to_owned()).or_default();
@@ -71,11 +77,11 @@ impl Tuning {
         admitted
     }
 
-    pub(crate) fn has_budget(&self) -> bool {
+    fn has_budget(&self) -> bool {
         !lock(&self.state).budget.is_zero()
     }
 
-    pub(crate) fn add(&self, name: &str, trial: Finding<'_>) {
+    fn add(&self, name: &str, trial: Finding<'_>) {
         let Finding { costs, own, weight, spent, is_life } = trial;
         let mut state = lock(&self.state);
         state.budget = state.budget.saturating_sub(spent);
@@ -95,8 +101,7 @@ impl Tuning {
         self.save();
     }
 
-    /// A chain of the site `name` has reached `length`.
-    pub(crate) fn note_length(&self, name: &str, length: usize) {
+    fn note_length(&self, name: &str, length: usize) {
         let state = &mut *lock(&self.state);
         if !state.sites.contains_key(name) {
             state.sites.insert(name.to_owned(), Findings::default());
@@ -106,8 +111,7 @@ impl Tuning {
         findings.size = findings.size.max(length);
     }
 
-    /// Brings the file up to date, if there is one.
-    pub(crate) fn save(&self) {
+    fn save(&self) {
         let mut state = lock(&self.state);
         if let Some(file) = &self.file
             && !std::mem::replace(&mut state.is_saved, true)
@@ -116,21 +120,6 @@ impl Tuning {
             eprintln!("chainsim: warning: cannot record to {}: {error}", file.display());
         }
     }
-
-    pub(crate) fn plan(&self) -> Plan {
-        lock(&self.state).plan()
-    }
-}
-
-/// The result of one trial.
-#[derive(Debug)]
-pub(crate) struct Finding<'a> {
-    pub(crate) costs: &'a [Cost],
-    pub(crate) own: &'static str,
-    pub(crate) weight: f64,
-    pub(crate) spent: Duration,
-    /// The sample was all that its chain did, which is too little for a change of rep.
-    pub(crate) is_life: bool,
 }
 
 impl State {

@@ -6,7 +6,7 @@ use crate::pick::Pick;
 use crate::sample::{Mode, Sample};
 use crate::trial::{Cost, ROUNDS};
 use crate::{ChosenBy, rules};
-use chainsim_reps::Traits;
+use chainsim_reps::{RepId, Traits};
 use lookout::Lookout;
 
 /// Nanoseconds.
@@ -44,6 +44,11 @@ const LONGEST_REST: u64 = 1 << 28;
 /// The least work between two switches, unless the second is a flight.
 const FIRST_DWELL: u64 = 2048;
 
+/// In elements passed on an unsorted rep: what an insertion costs more on the sorted refuge, and what
+/// it costs to move one element.
+const SORTED_INSERTION: u64 = 4;
+const MOVE: u64 = 3;
+
 /// What happened to a structure since the last check.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Interval {
@@ -51,6 +56,8 @@ pub(crate) struct Interval {
     pub(crate) work: u64,
     pub(crate) time: Nanos,
     pub(crate) is_edited: bool,
+    /// How many elements an unsorted rep passes for the reads and edits by position.
+    pub(crate) passed: u64,
 }
 
 #[derive(Debug, PartialEq)]
@@ -88,6 +95,8 @@ pub(crate) struct Pilot {
     /// The work for which glances have spoken against the present rep.
     doubted_for: Option<u64>,
     is_edited: bool,
+    /// What being sorted, or not, has cost beyond the other way, in elements passed.
+    regret: u64,
     /// Whether something has changed since the last trial.
     is_stale: bool,
     /// Time for a unit of work, at best, since the last decision.
@@ -126,6 +135,7 @@ impl Pilot {
             is_wary: false,
             doubted_for: None,
             is_edited: false,
+            regret: 0,
             is_stale: chosen_at == 0,
             usual_pace: Nanos::INFINITY,
             slow_checks: 0,
@@ -153,6 +163,11 @@ impl Pilot {
             let reason = format!("it had outgrown a rep chosen for {} elements", self.chosen_at);
             return self.move_to(rules::refuge(self.mode), reason);
         }
+        if self.mode == Mode::Ranked
+            && let Some(order) = self.weigh_positions(interval)
+        {
+            return order;
+        }
         if self.mode == Mode::Ranked && !self.is_edited && self.lookout.is_due(interval) {
             return Order::Glance;
         }
@@ -175,6 +190,38 @@ impl Pilot {
             }
         }
         Order::Stay
+    }
+
+    /// Moves to the sorted refuge, or off it, once staying has cost more than the move. An operation
+    /// by position costs O(n) on an unsorted rep, which is too much to wait for a trial.
+    fn weigh_positions(
+        &mut self,
+        Interval { length, work, passed, .. }: Interval,
+    ) -> Option<Order> {
+        let sorted = Pick::BuiltIn(RepId::SORTED_REFUGE);
+        let upkeep = SORTED_INSERTION * work;
+        let (pick, reason) = if rules::is_unsorted(self.pick) {
+            self.regret = (self.regret + passed).saturating_sub(upkeep);
+            (sorted, "it is often read or edited by position")
+        } else if self.pick == sorted && self.chosen_by == ChosenBy::Selector {
+            self.regret = (self.regret + upkeep).saturating_sub(passed);
+            (rules::refuge(self.mode), "it is seldom read or edited by position")
+        } else {
+            return None;
+        };
+        if self.regret <= MOVE * length as u64 + 4 * upkeep {
+            return None;
+        }
+        self.is_stale = true;
+        self.is_edited = pick == sorted;
+        Some(self.move_to(pick, reason.into()))
+    }
+
+    /// A chain of `length` elements on `pick` has been linked to this shorter one.
+    pub(crate) fn adopt(&mut self, pick: Pick, length: usize) -> Order {
+        self.size = length;
+        self.is_stale = true;
+        self.move_to(pick, "it took over a longer chain".into())
     }
 
     /// Decides from a glance. One at a chain that is only being filled tells little of its later life.
@@ -223,7 +270,7 @@ impl Pilot {
         )
     }
 
-    fn account(&mut self, Interval { length, work, time, is_edited }: Interval) {
+    fn account(&mut self, Interval { length, work, time, is_edited, .. }: Interval) {
         self.size = length.max(self.size / 2).max(1);
         self.since_trial += work;
         self.since_switch += work;
@@ -334,6 +381,7 @@ impl Pilot {
         };
         (self.tolerated, self.doubted_for) = (1.0, None);
         (self.rival, self.refuted, self.is_wary) = (None, None, false);
+        self.regret = 0;
         self.lookout.look_soon();
         (self.pick, self.chosen_by, self.chosen_at) = (pick, ChosenBy::Selector, self.size);
         (self.since_switch, self.usual_pace, self.slow_checks) = (0, Nanos::INFINITY, 0);

@@ -4,7 +4,6 @@ mod format;
 
 use crate::SettingError;
 use indexmap::IndexMap;
-use serde::Serialize;
 use std::path::Path;
 
 const MAX_BYTES: u64 = 4 << 20;
@@ -17,7 +16,8 @@ pub struct Plan {
 }
 
 /// What a plan says about one structure.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct PlanEntry {
     /// The name of a built-in rep; `own` for the user's candidate; or `auto`, where no one rep
