@@ -9,39 +9,27 @@
 //! | events and activities | [`World`], [`Events`] |
 //! | resources | [`Facility`], [`Storage`], [`Store`], [`Level`] |
 //! | draws and observations | [`Stream`], [`Tally`], [`Watched`], [`Counter`] |
-//! | the calendar alone | [`Cfe`] |
+//! | the abstract types alone | [`Cfe`], [`RankedQueue`], [`Queue`], [`Stack`] |
+//! | an abstract type of your own | [`Chain`], [`RankedChain`] |
 #![cfg_attr(
     feature = "lab",
     doc = "| a command line, replications, a search and a report | [`Model`], [`studies`] |"
 )]
 
 pub use chainsim_adt::{
-    Cfe, Event, Fingerprint, Handle, Priority, Queue, RankedQueue, Stack, Ties, Time, TimeError,
-    iter,
+    Auto, Cfe, Chain, Choice, Delay, End, Event, Fingerprint, Handle, Keyed, Place, PlacedQueue,
+    Priority, Queue, RankedChain, RankedQueue, Stack, Ties, Time, TimeError, TimePoint,
 };
+#[doc(inline)]
+pub use chainsim_adt::{iter, keys, reps, selection};
 #[cfg(feature = "lab")]
 #[doc(inline)]
 pub use chainsim_lab::library as studies;
 #[cfg(feature = "lab")]
 pub use chainsim_lab::{BadInput, Job, JobColumn, JobLog, Model, Parameter, Parameters, main_of};
-pub use chainsim_selector::{Auto, Choice};
 pub use chainsim_sim::*;
 /// The version of `rand_distr` whose distributions a [`Stream`] can sample.
 pub use rand_distr;
-
-/// The chain interface, the built-in reps, and the conformance suite for a rep of your own.
-pub mod reps {
-    pub use chainsim_reps::built_in::*;
-    pub use chainsim_reps::{
-        End, Keyed, Ranked, Rep, RepId, RepVisitor, Sequence, Sorted, Stamp, Stamped, UnknownRep,
-        conformance,
-    };
-}
-
-/// What a structure tells about its choice of rep.
-pub mod selection {
-    pub use chainsim_selector::{ChosenBy, Explanation, Profile, Switch};
-}
 
 /// Random streams, collectors and intervals, as plain values that need no simulation.
 pub mod stats {

@@ -1,6 +1,7 @@
 //! An event: a time, a priority and a payload.
 
-use crate::Time;
+use crate::TimePoint;
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -74,13 +75,15 @@ impl Turn {
 pub struct Event<P, T = f64> {
     pub(crate) turn: Turn,
     pub(crate) time: T,
+    /// A calendar's entry may have a slot where the payload is.
+    alignment: [u32; 0],
     pub(crate) payload: P,
 }
 
-impl<P, T: Time> Event<P, T> {
+impl<P, T: TimePoint> Event<P, T> {
     /// An event of priority 0. Its time is checked when it enters a calendar.
     pub fn new(time: T, payload: P) -> Self {
-        Self { time, turn: Turn::new(0, 1), payload }
+        Self::from_parts(time, Turn::new(0, 1), payload)
     }
 
     /// This event with another priority.
@@ -124,35 +127,40 @@ impl<P, T: Time> Event<P, T> {
         self.payload
     }
 
-    /// The whole ordering contract as one integer, for a time that is legal.
+    /// The ordering contract, for times that are legal.
     #[inline(always)]
-    pub(crate) fn key(&self) -> u128 {
-        u128::from(self.time.bits()) << 64 | u128::from(self.turn.get())
+    pub(crate) fn precedes(&self, other: &Self) -> bool {
+        self.time.sorts_before(self.turn.get(), other.time, other.turn.get())
     }
 
     /// An event with this one's key.
     #[inline(always)]
     pub(crate) fn carrying<Q>(&self, payload: Q) -> Event<Q, T> {
-        Event { time: self.time, turn: self.turn, payload }
+        Event::from_parts(self.time, self.turn, payload)
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_parts(time: T, turn: Turn, payload: P) -> Self {
+        Self { turn, time, alignment: [], payload }
     }
 }
 
 /// What shows of an event. Its serial number is the calendar's business.
-#[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
-#[serde(rename = "Event")]
+#[derive(Debug, PartialEq, Hash)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(rename = "Event"))]
 struct Face<P, T> {
     time: T,
     priority: Priority,
     payload: P,
 }
 
-impl<P, T: Time> Event<P, T> {
+impl<P, T: TimePoint> Event<P, T> {
     fn face(&self) -> Face<&P, T> {
         Face { time: self.time, priority: self.priority(), payload: &self.payload }
     }
 }
 
-impl<P: fmt::Debug, T: Time> fmt::Debug for Event<P, T> {
+impl<P: fmt::Debug, T: TimePoint> fmt::Debug for Event<P, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Face { time, priority, payload } = self.face();
         let mut event = f.debug_struct("Event");
@@ -160,27 +168,29 @@ impl<P: fmt::Debug, T: Time> fmt::Debug for Event<P, T> {
     }
 }
 
-impl<P: PartialEq, T: Time> PartialEq for Event<P, T> {
+impl<P: PartialEq, T: TimePoint> PartialEq for Event<P, T> {
     fn eq(&self, other: &Self) -> bool {
         self.face() == other.face()
     }
 }
 
-impl<P: Eq, T: Time + Eq> Eq for Event<P, T> {}
+impl<P: Eq, T: TimePoint + Eq> Eq for Event<P, T> {}
 
-impl<P: Hash, T: Time + Hash> Hash for Event<P, T> {
+impl<P: Hash, T: TimePoint + Hash> Hash for Event<P, T> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.face().hash(state);
     }
 }
 
-impl<P: Serialize, T: Time> Serialize for Event<P, T> {
+#[cfg(feature = "serde")]
+impl<P: Serialize, T: TimePoint + Serialize> Serialize for Event<P, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.face().serialize(serializer)
     }
 }
 
-impl<'de, P: Deserialize<'de>, T: Time> Deserialize<'de> for Event<P, T> {
+#[cfg(feature = "serde")]
+impl<'de, P: Deserialize<'de>, T: TimePoint + Deserialize<'de>> Deserialize<'de> for Event<P, T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Face { time, priority, payload } = Face::deserialize(deserializer)?;
         Ok(Self::new(time, payload).with_priority(priority))

@@ -1,21 +1,37 @@
-//! The abstract types of a discrete-event model. Each works through the chain interface alone, so
-//! it runs on every rep, and no rep changes what a model can see.
+#![cfg_attr(all(feature = "serde", feature = "settings"), doc = include_str!("../README.md"))]
+#![cfg_attr(
+    not(all(feature = "serde", feature = "settings")),
+    doc = "Queues, priority queues and an event calendar that pick their own data structure."
+)]
 
 mod cfe;
+mod chain;
 mod event;
 mod fingerprint;
 mod line;
+mod place;
+mod ranked_chain;
 mod ranked_queue;
+mod shield;
+mod slots;
+#[cfg(feature = "serde")]
 mod stored;
 mod structure;
+mod tickets;
 mod time;
 
-pub use cfe::{Cfe, Handle};
+pub use cfe::Cfe;
+pub use chain::Chain;
+pub use chainsim_reps::{End, Keyed};
+pub use chainsim_selector::{Auto, Choice};
 pub use event::{Event, Priority};
 pub use fingerprint::Fingerprint;
 pub use line::{Queue, Stack};
-pub use ranked_queue::{RankedQueue, Ties};
-pub use time::{Time, TimeError};
+pub use place::Place;
+pub use ranked_chain::RankedChain;
+pub use ranked_queue::{PlacedQueue, RankedQueue, Ties};
+pub use slots::Handle;
+pub use time::{Delay, Time, TimeError, TimePoint};
 
 /// The iterators of the abstract types.
 pub mod iter {
@@ -23,4 +39,23 @@ pub mod iter {
     pub use crate::line::IntoIter;
     pub use crate::ranked_queue::{RankedIntoIter, RankedIter};
     pub use chainsim_reps::{Iter, IterMut};
+}
+
+/// How a [`RankedQueue`] finds the place of a key.
+pub mod keys {
+    pub use crate::place::{ByPlace, ByType, Number, Placing};
+}
+
+/// The chain interface, the built-in reps, and the conformance suite for a rep of your own.
+pub mod reps {
+    pub use chainsim_reps::built_in::*;
+    pub use chainsim_reps::{
+        End, Keyed, Ranked, Rep, RepId, RepVisitor, Sequence, Sorted, Stamp, Stamped, UnknownRep,
+        conformance,
+    };
+}
+
+/// What a structure tells about its choice of rep, and a hint for that choice.
+pub mod selection {
+    pub use chainsim_selector::{AtBack, ChosenBy, Explanation, Profile, Switch};
 }

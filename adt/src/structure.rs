@@ -1,28 +1,11 @@
 //! What all abstract types share: a name, and a say over the rep.
 
-use chainsim_selector::{Kind, Label};
-use serde::{Serialize, Serializer};
-
-/// The label for a stored structure. The place of its creation is lost, so an unnamed one has none.
-pub(crate) fn stored_label(kind: Kind, name: Option<&str>) -> Label {
-    name.map(|name| Label::named(kind, name)).unwrap_or_default()
-}
-
-/// Stores what the closure lists as a sequence, without collecting it.
-pub(crate) struct Listed<F>(pub(crate) F);
-
-impl<F: Fn() -> I, I: Iterator<Item: Serialize>> Serialize for Listed<F> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq((self.0)())
-    }
-}
-
-/// The methods that every abstract type has, for one with a field `chain`.
+/// The methods that every abstract type has, for one whose chain is at the path `$chain`.
 macro_rules! structure_methods {
-    () => {
+    ($($chain:ident).+) => {
         /// The name that it was given.
         pub fn name(&self) -> Option<&str> {
-            self.chain.label().name()
+            self.$($chain).+.name()
         }
 
         /// Whether it holds nothing. O(1).
@@ -30,27 +13,63 @@ macro_rules! structure_methods {
         pub fn is_empty(&self) -> bool {
             self.len() == 0
         }
-    };
-    (with one chain) => {
-        $crate::structure::structure_methods!();
-
-        /// The number of elements. O(1).
-        #[inline]
-        pub fn len(&self) -> usize {
-            self.chain.length()
-        }
 
         /// Its rep, and what the selector has measured and decided.
         pub fn explain(&self) -> chainsim_selector::Explanation {
-            self.chain.explain()
+            self.$($chain).+.explain()
         }
 
         /// Moves to `rep` and stays there; with `None`, selects again. Gives `false`, and does
         /// nothing, if the rep is a type parameter. O(n).
         pub fn set_rep(&mut self, rep: Option<chainsim_reps::RepId>) -> bool {
-            self.chain.set_rep(rep)
+            self.$($chain).+.set_rep(rep)
         }
     };
 }
 
-pub(crate) use structure_methods;
+/// The same for a chain, whose field `inner` is a [`Structure`](chainsim_selector::Structure).
+macro_rules! chain_methods {
+    () => {
+        #[inline]
+        pub(crate) fn labelled(label: chainsim_selector::Label) -> Self {
+            Self { inner: chainsim_selector::Structure::labelled(label) }
+        }
+
+        /// The name that it was given.
+        pub fn name(&self) -> Option<&str> {
+            self.inner.label().name()
+        }
+
+        /// LENGTH: the number of elements. O(1).
+        #[inline]
+        pub fn length(&self) -> usize {
+            self.inner.length()
+        }
+
+        /// Whether it holds nothing. O(1).
+        #[inline]
+        pub fn is_empty(&self) -> bool {
+            self.length() == 0
+        }
+
+        /// Its rep, and what the selector has measured and decided. That depends on timing, so a
+        /// program must not act on it.
+        pub fn explain(&self) -> chainsim_selector::Explanation {
+            self.inner.explain()
+        }
+
+        /// Moves to `rep` and stays there; with `None`, selects again. Gives `false`, and does
+        /// nothing, if the rep is a type parameter. O(n).
+        pub fn set_rep(&mut self, rep: Option<chainsim_reps::RepId>) -> bool {
+            self.inner.set_rep(rep)
+        }
+
+        /// As [`link`](Self::link), and leaves `other` empty, with its name and its setting.
+        pub fn append(&mut self, other: &mut Self) {
+            let taken = other.inner.take_for(&mut self.inner);
+            self.inner.link(taken);
+        }
+    };
+}
+
+pub(crate) use {chain_methods, structure_methods};

@@ -5,28 +5,29 @@
 //!
 //! # Safety argument
 //! `body` holds a slot if the turn is marked and a payload otherwise. Both are private, and never
-//! change. `Entry` and `Event` are `repr(C)` with the same first two fields, which end on a multiple
-//! of a slot's alignment. So the payload has one offset in both, and a plain entry is an event.
+//! change. `Entry` and `Event` are `repr(C)` with the same first two fields, and an `Event`'s payload
+//! is aligned for a slot too. So the payload has one offset in both, and a plain entry is an event.
 #![allow(unsafe_code)]
 
-use super::timers::SlotIndex;
 use crate::event::Turn;
-use crate::{Event, Priority, Time};
-use chainsim_reps::Keyed;
+use crate::place::{Arithmetic, Place, Word};
+use crate::slots::SlotIndex;
+use crate::{Event, Priority, TimePoint};
+use chainsim_reps::{Keyed, Origin};
 use std::mem::{ManuallyDrop, offset_of};
 
 #[repr(C)]
-pub(super) struct Entry<P, T: Time> {
+pub(super) struct Entry<P, T: TimePoint> {
     turn: Turn,
-    time: T::Raw,
+    time: T,
     body: Body<P, T>,
 }
 
 #[repr(C)]
-union Body<P, T: Time> {
+union Body<P, T: TimePoint> {
     payload: ManuallyDrop<P>,
-    /// As wide as the time, so that it does not split a payload of one word in two.
-    slot: T::Raw,
+    /// As wide as most times, so that it does not split a payload of one word in two.
+    slot: <<T as Place>::Number as Arithmetic>::Word,
 }
 
 /// Stands in the chain for the event in `slot`, as long as that has the same serial number.
@@ -36,28 +37,33 @@ pub(super) struct Ticket {
     pub(super) serial: u32,
 }
 
-impl<P, T: Time> Entry<P, T> {
+impl<P, T: TimePoint> Entry<P, T> {
     #[inline(always)]
-    pub(super) fn plain(Event { turn, time, payload }: Event<P, T>) -> Self {
+    pub(super) fn plain(Event { turn, time, payload, .. }: Event<P, T>) -> Self {
         // A small payload is stored as a whole word, since that is how it will be loaded.
-        let mut body = Body { slot: 0.into() };
+        let mut body = Body { slot: Word::of(0) };
         body.payload = ManuallyDrop::new(payload);
-        Self { turn: turn.marked(false), time: time.raw(), body }
+        Self { turn: turn.marked(false), time, body }
     }
 
     #[inline(always)]
     pub(super) fn ticket(key: Event<(), T>, slot: SlotIndex) -> Self {
-        Self { turn: key.turn.marked(true), time: key.time.raw(), body: Body { slot: slot.into() } }
+        Self { turn: key.turn.marked(true), time: key.time, body: Body { slot: Word::of(slot) } }
     }
 
     #[inline(always)]
     pub(super) fn time(&self) -> T {
-        T::from_raw(self.time)
+        self.time
     }
 
     #[inline(always)]
     pub(super) fn priority(&self) -> Priority {
         self.turn.priority()
+    }
+
+    #[inline(always)]
+    pub(super) fn serial(&self) -> u32 {
+        self.turn.serial()
     }
 
     #[inline(always)]
@@ -71,7 +77,7 @@ impl<P, T: Time> Entry<P, T> {
         unsafe {
             if self.turn.is_marked() {
                 std::hint::cold_path();
-                Err(Ticket { slot: self.body.slot.into() as SlotIndex, serial: self.turn.serial() })
+                Err(Ticket { slot: self.body.slot.slot(), serial: self.turn.serial() })
             } else {
                 Ok(&*std::ptr::from_ref(self).cast())
             }
@@ -85,12 +91,12 @@ impl<P, T: Time> Entry<P, T> {
         (!entry.turn.is_marked()).then(|| {
             // SAFETY: it holds a payload, and is not used again.
             let payload = unsafe { ManuallyDrop::take(&mut entry.body.payload) };
-            Event { turn: entry.turn, time: entry.time(), payload }
+            Event::from_parts(entry.time, entry.turn, payload)
         })
     }
 }
 
-impl<P, T: Time> Drop for Entry<P, T> {
+impl<P, T: TimePoint> Drop for Entry<P, T> {
     #[inline(always)]
     fn drop(&mut self) {
         if !self.turn.is_marked() {
@@ -100,15 +106,27 @@ impl<P, T: Time> Drop for Entry<P, T> {
     }
 }
 
-impl<P, T: Time> Keyed for Entry<P, T> {
+impl<P, T: TimePoint> Keyed for Entry<P, T> {
+    const HAS_DESTRUCTOR: bool = std::mem::needs_drop::<P>();
+
     #[inline(always)]
     fn precedes(&self, other: &Self) -> bool {
-        self.sort_bits() < other.sort_bits()
+        self.time.sorts_before(self.turn.get(), other.time, other.turn.get())
     }
 
     #[inline(always)]
     fn place(&self) -> f64 {
-        self.time().place()
+        self.place_from(Origin::default())
+    }
+
+    #[inline(always)]
+    fn origin(&self) -> Origin {
+        self.time.place().origin()
+    }
+
+    #[inline(always)]
+    fn place_from(&self, origin: Origin) -> f64 {
+        self.time.place().distance_from(origin)
     }
 
     fn sketch(&self) -> u64 {
@@ -117,6 +135,6 @@ impl<P, T: Time> Keyed for Entry<P, T> {
 
     #[inline(always)]
     fn sort_bits(&self) -> u128 {
-        u128::from(self.time.into()) << 64 | u128::from(self.turn.get())
+        self.time.sort_bits(self.turn.get())
     }
 }

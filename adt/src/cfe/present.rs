@@ -4,23 +4,30 @@
 //! whatever the rep.
 
 use super::entry::Entry;
-use crate::Time;
-use chainsim_reps::{Keyed, Lane, Ranked, for_slow_path};
+use crate::{RankedChain, TimePoint};
+use chainsim_reps::{Iter, Keyed, Lane, Ranked, for_slow_path};
+use chainsim_selector::Choice;
 
 /// An insertion may move this many entries of the lane.
 const MAX_MOVES: usize = 64;
 
-pub(super) struct Entries<P, T: Time, C> {
+/// The first few events stay out of the lane, so that a small calendar has one allocation.
+const FIRST_FEW: u32 = 8;
+
+pub(super) type EntryIter<'a, P, T> =
+    std::iter::Chain<Iter<'a, Entry<P, T>>, Iter<'a, Entry<P, T>>>;
+
+pub(super) struct Entries<P, T: TimePoint, R: Choice> {
     /// Its entries have the time of the clock, and precede all of `chain`. Of the priority of its
     /// last one, the chain has none at that time.
     lane: Lane<Entry<P, T>>,
     /// A time at which priorities made the lane too costly. The rep sees to the rest of those.
-    closed_at: Option<T>,
-    pub(super) chain: C,
+    closed_at: Option<Box<T>>,
+    pub(super) chain: RankedChain<Entry<P, T>, R>,
 }
 
-impl<P, T: Time, C: Ranked<Entry<P, T>>> Entries<P, T, C> {
-    pub(super) fn new(chain: C) -> Self {
+impl<P, T: TimePoint, R: Choice> Entries<P, T, R> {
+    pub(super) fn new(chain: RankedChain<Entry<P, T>, R>) -> Self {
         Self { lane: Lane::default(), closed_at: None, chain }
     }
 
@@ -47,7 +54,8 @@ impl<P, T: Time, C: Ranked<Entry<P, T>>> Entries<P, T, C> {
     pub(super) fn pop(&mut self) -> Option<Entry<P, T>> {
         let Self { lane, chain, .. } = self;
         Some(if lane.is_empty() {
-            chain.pop_with_crowd(lane)?
+            // A crowd is known to have one time and one priority only if its key holds all of both.
+            if T::FITS_A_WORD { chain.pop_with_crowd(lane)? } else { chain.take_first()? }
         } else {
             std::hint::cold_path();
             lane.pop()?
@@ -65,6 +73,7 @@ impl<P, T: Time, C: Ranked<Entry<P, T>>> Entries<P, T, C> {
     pub(super) fn insert_now(&mut self, entry: Entry<P, T>) {
         let is_next = match self.lane.last() {
             Some(last) => last.priority() == entry.priority(),
+            None if entry.serial() <= FIRST_FEW => false,
             None => self.chain.first().is_none_or(|first| entry.precedes(first)),
         };
         if is_next {
@@ -76,15 +85,18 @@ impl<P, T: Time, C: Ranked<Entry<P, T>>> Entries<P, T, C> {
 
     #[inline(never)]
     fn insert_among_ties(&mut self, entry: Entry<P, T>) {
-        let now = Some(entry.time());
+        if self.lane.is_empty() && entry.serial() <= FIRST_FEW {
+            return self.chain.put_apart(entry);
+        }
+        let now = entry.time();
         while self.chain.first().is_some_and(|first| first.precedes(&entry)) {
-            if self.closed_at == now {
-                return self.chain.insert_apart(entry);
+            if self.closed_at.as_deref() == Some(&now) {
+                return self.chain.put_apart(entry);
             }
             self.chain.pop_early().into_iter().for_each(|first| self.lane.push(first));
         }
         if self.lane.place(entry) > MAX_MOVES {
-            self.closed_at = now;
+            self.closed_at = Some(Box::new(now));
             self.clear_lane();
         }
     }
@@ -93,17 +105,27 @@ impl<P, T: Time, C: Ranked<Entry<P, T>>> Entries<P, T, C> {
     #[inline]
     pub(super) fn clear_lane(&mut self) {
         while let Some(entry) = self.lane.pop() {
-            self.chain.insert_apart(entry);
+            self.chain.put_apart(entry);
         }
     }
 
-    pub(super) fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a Entry<P, T>)) {
-        self.lane.for_each(&mut *visit);
-        self.chain.for_each(visit);
+    pub(super) fn shrink_lane(&mut self) {
+        self.lane.shrink_to_fit();
     }
 
-    pub(super) fn retain(&mut self, mut keep: impl FnMut(&Entry<P, T>) -> bool) {
+    pub(super) fn iter(&self) -> EntryIter<'_, P, T> {
+        self.lane.iter().chain(self.chain.iter())
+    }
+
+    /// Shows every entry, in the rep's own order.
+    pub(super) fn visit<'a>(&'a self, visit: &mut dyn FnMut(&'a Entry<P, T>)) {
+        self.lane.for_each(&mut *visit);
+        self.chain.visit(visit);
+    }
+
+    /// Drops the entries that fail `keep`, in the rep's own order.
+    pub(super) fn sweep(&mut self, mut keep: impl FnMut(&Entry<P, T>) -> bool) {
         self.lane.retain(&mut keep);
-        self.chain.retain(keep);
+        self.chain.sweep(keep);
     }
 }

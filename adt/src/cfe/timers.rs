@@ -3,124 +3,236 @@
 //! An event lies in a slot, where its handle finds it, and the chain holds a ticket with its key.
 //! Cancelling empties the slot and leaves the ticket void.
 
-use super::entry::Ticket;
-use crate::{Event, Time, stored};
+use super::Cfe;
+use super::entry::{Entry, Ticket};
+use crate::slots::{Handle, SlotIndex, Slots};
+use crate::{Event, Priority, TimeError, TimePoint};
 use chainsim_reps::prefetch;
-use serde::{Deserialize, Serialize};
+use chainsim_selector::Choice;
 
-pub(super) type SlotIndex = u32;
+/// From this many slots on, each is asked for from memory `FORESIGHT` events before its turn.
+const MANY_SLOTS: usize = 4096;
+const FORESIGHT: usize = 8;
 
-const NO_SLOT: SlotIndex = SlotIndex::MAX;
+/// So many void tickets are not worth a sweep.
+const FEW_VOIDS: usize = 64;
 
-/// Names a cancellable event in the calendar that made it, and in clones and stored copies of that
-/// calendar. Once the event has left, the handle names nothing, for good.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(into = "stored::Handle", from = "stored::Handle")]
-pub struct Handle {
-    pub(super) slot: SlotIndex,
-    generation: u32,
-}
-
-impl From<Handle> for stored::Handle {
-    fn from(Handle { slot, generation }: Handle) -> Self {
-        Self { slot, generation }
-    }
-}
-
-impl From<stored::Handle> for Handle {
-    fn from(stored::Handle { slot, generation }: stored::Handle) -> Self {
-        Self { slot, generation }
-    }
-}
-
-#[derive(Clone)]
-pub(super) struct Slot<P, T> {
-    /// How often the slot has been emptied.
-    pub(super) generation: u32,
-    next_free: SlotIndex,
-    pub(super) event: Option<Event<P, T>>,
-}
-
-#[derive(Clone)]
 pub(super) struct Timers<P, T> {
-    pub(super) slots: Vec<Slot<P, T>>,
-    first_free: SlotIndex,
+    pub(super) slots: Slots<Event<P, T>>,
+    /// How many void tickets there may be before a sweep is considered.
+    void_limit: usize,
+    /// For the selector's report.
+    pub(super) cancelled: u64,
 }
 
-impl<P, T: Time> Timers<P, T> {
-    pub(super) fn new() -> Self {
-        Self { slots: Vec::new(), first_free: NO_SLOT }
+impl<P, T> Timers<P, T> {
+    pub(super) fn new(slots: Slots<Event<P, T>>) -> Box<Self> {
+        Box::new(Self { slots, void_limit: 0, cancelled: 0 })
     }
+}
 
-    /// From each slot's generation and event, and what [`free`](Self::free) gave.
-    pub(super) fn restored(slots: Vec<(u32, Option<Event<P, T>>)>, free: &[SlotIndex]) -> Self {
-        let slot = |(generation, event)| Slot { generation, next_free: NO_SLOT, event };
-        let mut timers = Self { slots: slots.into_iter().map(slot).collect(), first_free: NO_SLOT };
-        for &index in free {
-            timers.slots[index as usize].next_free = timers.first_free;
-            timers.first_free = index;
+/// The event of `entry`; `None` for a void ticket.
+#[inline(always)]
+pub(super) fn event_of<'a, P, T: TimePoint>(
+    entry: &'a Entry<P, T>,
+    timers: Option<&'a Timers<P, T>>,
+) -> Option<&'a Event<P, T>> {
+    match entry.view() {
+        Ok(event) => Some(event),
+        Err(Ticket { slot, serial }) => {
+            timers?.slots.at(slot).filter(|event| event.turn.serial() == serial)
         }
-        timers
     }
+}
 
-    /// The free slots. The last is the next to be used.
-    pub(super) fn free(&self) -> Vec<SlotIndex> {
-        let (mut free, mut index) = (Vec::new(), self.first_free);
-        while let Some(slot) = self.slots.get(index as usize) {
-            free.push(std::mem::replace(&mut index, slot.next_free));
-        }
-        free.reverse();
-        free
-    }
-
-    pub(super) fn events(&self) -> impl Iterator<Item = (SlotIndex, &Event<P, T>)> {
-        (0..).zip(&self.slots).filter_map(|(index, slot)| Some((index, slot.event.as_ref()?)))
-    }
-
+impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
+    /// As [`insert`](Self::insert), and gives a handle to cancel, read or change the event.
+    ///
+    /// ```
+    /// # use chainsim_adt::Cfe;
+    /// let mut cfe = Cfe::new();
+    /// cfe.insert(5.0, 0)?;
+    /// let retry = cfe.insert_cancellable(2.0, 1)?;
+    /// assert!(cfe.reschedule(retry, 5.0)? && cfe.set_priority(retry, 1));
+    /// if let Some(attempts) = cfe.payload_mut(retry) {
+    ///     *attempts += 1;
+    /// }
+    /// assert_eq!(cfe.pop().map(|event| event.into_payload()), Some(2));
+    /// assert!(cfe.get(retry).is_none());
+    /// # Ok::<(), chainsim_adt::TimeError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`check_time`](Self::check_time).
     #[inline]
-    pub(super) fn get(&self, handle: Handle) -> Option<&Event<P, T>> {
-        let slot = self.slots.get(handle.slot as usize)?;
-        slot.event.as_ref().filter(|_| slot.generation == handle.generation)
+    pub fn insert_cancellable(&mut self, time: T, payload: P) -> Result<Handle, TimeError<T>> {
+        self.insert_cancellable_with_priority(time, 0, payload)
     }
 
-    /// The event of `ticket`, unless that is void.
-    #[inline(always)]
-    pub(super) fn honour(&self, ticket: Ticket) -> Option<&Event<P, T>> {
-        let event = self.slots[ticket.slot as usize].event.as_ref();
-        event.filter(|event| event.turn.serial() == ticket.serial)
+    /// As [`insert_cancellable`](Self::insert_cancellable), with a priority.
+    ///
+    /// # Errors
+    /// As [`check_time`](Self::check_time).
+    #[inline]
+    pub fn insert_cancellable_with_priority(
+        &mut self,
+        time: T,
+        priority: Priority,
+        payload: P,
+    ) -> Result<Handle, TimeError<T>> {
+        let key = self.admit(time, priority)?;
+        let handle = self.timers().slots.insert(key.carrying(payload));
+        self.file(Entry::ticket(key, handle.slot));
+        Ok(handle)
+    }
+
+    /// Takes an event out, and gives its payload; `None` once it has run or been cancelled. O(1).
+    #[inline]
+    pub fn cancel(&mut self, handle: Handle) -> Option<P> {
+        let slots = &mut self.timers.as_mut()?.slots;
+        slots.get(handle)?;
+        let event = slots.take(handle.slot);
+        self.note_void();
+        event.map(Event::into_payload)
+    }
+
+    /// Moves an event to `time`, as a new insertion with the same priority and the same handle.
+    /// Gives `false` if it has run or been cancelled. O(1).
+    ///
+    /// # Errors
+    /// As [`check_time`](Self::check_time). The event then stays where it was.
+    pub fn reschedule(&mut self, handle: Handle, time: T) -> Result<bool, TimeError<T>> {
+        let time = self.check_time(time)?;
+        let Some(priority) = self.get(handle).map(Event::priority) else { return Ok(false) };
+        self.insert_anew(handle.slot, self.stamp(time, priority));
+        Ok(true)
+    }
+
+    /// Gives an event another priority, as a new insertion with the same time and the same handle.
+    /// Gives `false` if it has run or been cancelled. O(1).
+    pub fn set_priority(&mut self, handle: Handle, priority: Priority) -> bool {
+        let Some(time) = self.get(handle).map(Event::time) else { return false };
+        self.insert_anew(handle.slot, self.stamp(time, priority));
+        true
+    }
+
+    /// The event of `handle`, while it is pending. O(1).
+    #[inline]
+    pub fn get(&self, handle: Handle) -> Option<&Event<P, T>> {
+        self.timers.as_ref()?.slots.get(handle)
+    }
+
+    /// The payload of a pending event, open to change. The event keeps its place. O(1).
+    pub fn payload_mut(&mut self, handle: Handle) -> Option<&mut P> {
+        Some(self.timers.as_mut()?.slots.get_mut(handle)?.payload_mut())
     }
 
     #[inline(always)]
-    pub(super) fn prefetch(&self, ticket: Ticket) {
-        prefetch(&self.slots[ticket.slot as usize]);
+    fn insert_anew(&mut self, slot: SlotIndex, key: Event<(), T>) {
+        let ticket = self.give_key(slot, key);
+        self.note_void();
+        self.file(ticket);
+    }
+
+    /// Gives the event in `slot` another time and turn, and makes its new ticket.
+    #[inline(always)]
+    pub(super) fn give_key(&mut self, slot: SlotIndex, key: Event<(), T>) -> Entry<P, T> {
+        let event = self.timers().slots.at_mut(slot).expect("the event is pending");
+        event.time = key.time;
+        event.turn = key.turn;
+        Entry::ticket(key, slot)
     }
 
     #[inline(always)]
-    pub(super) fn insert(&mut self, event: Event<P, T>) -> Handle {
-        if self.first_free == NO_SLOT {
-            self.add_slot();
+    pub(super) fn timers(&mut self) -> &mut Timers<P, T> {
+        #[cold]
+        #[inline(never)]
+        fn none_yet<P, T>() -> Box<Timers<P, T>> {
+            Timers::new(Slots::default())
         }
-        let index = self.first_free;
-        let slot = &mut self.slots[index as usize];
-        (self.first_free, slot.event) = (slot.next_free, Some(event));
-        Handle { slot: index, generation: slot.generation }
+        self.timers.get_or_insert_with(none_yet)
+    }
+
+    #[inline(always)]
+    pub(super) fn event_of<'a>(&'a self, entry: &'a Entry<P, T>) -> Option<&'a Event<P, T>> {
+        event_of(entry, self.timers.as_deref())
+    }
+
+    /// The event of an entry that has left the chain, and is not void.
+    #[inline(always)]
+    pub(super) fn release(&mut self, entry: Entry<P, T>) -> Option<Event<P, T>> {
+        let Err(ticket) = entry.view() else { return entry.into_event() };
+        if self.timers.as_ref()?.slots.dense.len() > MANY_SLOTS {
+            self.fetch_ahead();
+        }
+        self.timers.as_mut()?.slots.take(ticket.slot)
+    }
+
+    /// As [`release`](Self::release), for the entry that was first.
+    #[inline(always)]
+    pub(super) fn redeem(&mut self, first: Entry<P, T>) -> Option<Event<P, T>> {
+        let event = self.release(first)?;
+        if self.voids > 0 {
+            std::hint::cold_path();
+            if self.is_void_first() {
+                self.skip_voids();
+            }
+        }
+        Some(event)
+    }
+
+    #[inline(never)]
+    fn fetch_ahead(&self) {
+        let Some(timers) = &self.timers else { return };
+        let slots = &timers.slots.dense;
+        // Only tickets come here, so each covers a stretch, unless nearly all entries are tickets.
+        for position in FORESIGHT..2 * FORESIGHT {
+            match self.entries.foresee(position).map(Entry::view) {
+                Some(Ok(_)) => continue,
+                Some(Err(ticket)) => slots.get(ticket.slot as usize).into_iter().for_each(prefetch),
+                None => return,
+            }
+            if position == FORESIGHT && slots.len() >= self.entries.length() {
+                return;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn is_void_first(&self) -> bool {
+        let Some(first) = self.entries.first() else { return false };
+        self.event_of(first).is_none()
+    }
+
+    #[inline(never)]
+    pub(super) fn skip_voids(&mut self) {
+        while self.is_void_first() {
+            self.entries.remove_first();
+            self.voids -= 1;
+        }
+    }
+
+    /// A ticket has become void.
+    #[inline(always)]
+    fn note_void(&mut self) {
+        self.voids += 1;
+        let timers = self.timers();
+        timers.cancelled += 1;
+        let limit = timers.void_limit;
+        if self.is_void_first() {
+            self.skip_voids();
+        } else if self.voids as usize > limit {
+            self.review_voids();
+        }
     }
 
     #[cold]
-    fn add_slot(&mut self) {
-        assert!(self.slots.len() < NO_SLOT as usize, "a calendar has run out of handles");
-        self.first_free = self.slots.len() as SlotIndex;
-        self.slots.push(Slot { generation: 0, next_free: NO_SLOT, event: None });
-    }
-
-    #[inline(always)]
-    pub(super) fn vacate(&mut self, index: SlotIndex) -> Option<Event<P, T>> {
-        let slot = &mut self.slots[index as usize];
-        slot.generation += 1;
-        // A slot whose generations have run out is retired, so that no handle is ever repeated.
-        if slot.generation < u32::MAX {
-            slot.next_free = std::mem::replace(&mut self.first_free, index);
+    #[inline(never)]
+    fn review_voids(&mut self) {
+        let limit = self.len() + FEW_VOIDS;
+        self.timers().void_limit = limit;
+        if self.voids as usize > limit {
+            self.drop_voids(None);
         }
-        slot.event.take()
     }
 }

@@ -1,30 +1,36 @@
 //! The standard traits of a calendar, and its iterators.
 
 use super::Cfe;
-use crate::{Event, Time};
-use chainsim_selector::{Auto, Choice, Kind, Label, Structure};
-use std::{fmt, iter::FusedIterator, vec};
+use super::present::EntryIter;
+use super::timers::{Timers, event_of};
+use crate::tickets::{self, stepping_iterator};
+use crate::{Event, RankedChain, TimePoint};
+use chainsim_reps::End;
+use chainsim_selector::{Auto, Choice, Kind, Label};
+use std::{fmt, iter::FusedIterator};
 
-impl<P, T: Time, R: Choice> Default for Cfe<P, T, R> {
+impl<P, T: TimePoint + Default, R: Choice> Default for Cfe<P, T, R> {
     #[track_caller]
     fn default() -> Self {
-        Self::labelled(Label::here(Kind::Calendar))
+        Self::over(RankedChain::labelled(Label::here(Kind::Calendar)), T::default())
     }
 }
 
 /// Handles into the original serve for the clone too.
-impl<P: Clone, T: Time, R: Choice> Clone for Cfe<P, T, R> {
+impl<P: Clone, T: TimePoint, R: Choice> Clone for Cfe<P, T, R> {
     fn clone(&self) -> Self {
-        let mut clone = Self::labelled(self.entries.chain.label().clone());
-        (clone.now, clone.next_serial) = (self.now, self.next_serial);
-        let plain = self.sorted(|entry| entry.view().ok(), |it| it);
-        clone.fill(plain.iter().map(|event| event.payload.clone()), self.timers.clone());
+        let mut clone = Self::over(self.entries.chain.emptied(), self.now);
+        clone.next_serial = self.next_serial;
+        let slots = self.timers.as_ref().map(|timers| timers.slots.clone());
+        let plain =
+            self.plain_events().into_iter().map(|event| event.carrying(event.payload.clone()));
+        clone.fill(plain, slots);
         clone
     }
 }
 
 /// Payloads are dropped in order, since their destructors could tell the reps apart otherwise.
-impl<P, T: Time, R: Choice> Drop for Cfe<P, T, R> {
+impl<P, T: TimePoint, R: Choice> Drop for Cfe<P, T, R> {
     fn drop(&mut self) {
         // After a panic in a destructor or a comparison, the chain may be in no state to be read.
         if std::mem::needs_drop::<P>() && !std::thread::panicking() {
@@ -33,7 +39,7 @@ impl<P, T: Time, R: Choice> Drop for Cfe<P, T, R> {
     }
 }
 
-impl<P: fmt::Debug, T: Time, R: Choice> fmt::Debug for Cfe<P, T, R> {
+impl<P: fmt::Debug, T: TimePoint, R: Choice> fmt::Debug for Cfe<P, T, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Cfe")
             .field("now", &self.now)
@@ -43,46 +49,45 @@ impl<P: fmt::Debug, T: Time, R: Choice> fmt::Debug for Cfe<P, T, R> {
 }
 
 /// Equal clocks, and equal events in the same order.
-impl<P: PartialEq, T: Time, R: Choice, S: Choice> PartialEq<Cfe<P, T, S>> for Cfe<P, T, R> {
+impl<P: PartialEq, T: TimePoint, R: Choice, S: Choice> PartialEq<Cfe<P, T, S>> for Cfe<P, T, R> {
     fn eq(&self, other: &Cfe<P, T, S>) -> bool {
         self.now == other.now && self.iter().eq(other)
     }
 }
 
-impl<P: Eq, T: Time + Eq, R: Choice> Eq for Cfe<P, T, R> {}
+impl<P: Eq, T: TimePoint + Eq, R: Choice> Eq for Cfe<P, T, R> {}
 
 /// The events of a calendar, in order.
-#[derive(Clone)]
-pub struct EventIter<'a, P, T = f64>(pub(super) vec::IntoIter<&'a Event<P, T>>);
+pub struct EventIter<'a, P, T: TimePoint = f64> {
+    pub(super) entries: EntryIter<'a, P, T>,
+    pub(super) timers: Option<&'a Timers<P, T>>,
+    pub(super) left: usize,
+}
 
-impl<'a, P, T> Iterator for EventIter<'a, P, T> {
-    type Item = &'a Event<P, T>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.0.next()
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.0.size_hint()
+impl<'a, P, T: TimePoint> EventIter<'a, P, T> {
+    #[inline]
+    fn step(&mut self, end: End, skip: usize) -> Option<&'a Event<P, T>> {
+        tickets::step(&mut self.entries, &mut self.left, end, skip, |entry| {
+            event_of(entry, self.timers)
+        })
     }
 }
 
-impl<P, T> DoubleEndedIterator for EventIter<'_, P, T> {
-    fn next_back(&mut self) -> Option<Self::Item> {
-        self.0.next_back()
+stepping_iterator!(['a, P, T: TimePoint] EventIter<'a, P, T>, &'a Event<P, T>);
+
+impl<P, T: TimePoint> Clone for EventIter<'_, P, T> {
+    fn clone(&self) -> Self {
+        Self { entries: self.entries.clone(), ..*self }
     }
 }
 
-impl<P, T> ExactSizeIterator for EventIter<'_, P, T> {}
-impl<P, T> FusedIterator for EventIter<'_, P, T> {}
-
-impl<P: fmt::Debug, T: Time> fmt::Debug for EventIter<'_, P, T> {
+impl<P: fmt::Debug, T: TimePoint> fmt::Debug for EventIter<'_, P, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.0.as_slice()).finish()
+        f.debug_list().entries(self.clone()).finish()
     }
 }
 
-impl<'a, P, T: Time, R: Choice> IntoIterator for &'a Cfe<P, T, R> {
+impl<'a, P, T: TimePoint, R: Choice> IntoIterator for &'a Cfe<P, T, R> {
     type Item = &'a Event<P, T>;
     type IntoIter = EventIter<'a, P, T>;
 
@@ -93,9 +98,9 @@ impl<'a, P, T: Time, R: Choice> IntoIterator for &'a Cfe<P, T, R> {
 
 /// The events of a calendar, taken out in order.
 #[derive(Debug)]
-pub struct EventIntoIter<P, T: Time = f64, R: Choice = Auto>(Cfe<P, T, R>);
+pub struct EventIntoIter<P, T: TimePoint = f64, R: Choice = Auto>(Cfe<P, T, R>);
 
-impl<P, T: Time, R: Choice> Iterator for EventIntoIter<P, T, R> {
+impl<P, T: TimePoint, R: Choice> Iterator for EventIntoIter<P, T, R> {
     type Item = Event<P, T>;
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -107,10 +112,10 @@ impl<P, T: Time, R: Choice> Iterator for EventIntoIter<P, T, R> {
     }
 }
 
-impl<P, T: Time, R: Choice> ExactSizeIterator for EventIntoIter<P, T, R> {}
-impl<P, T: Time, R: Choice> FusedIterator for EventIntoIter<P, T, R> {}
+impl<P, T: TimePoint, R: Choice> ExactSizeIterator for EventIntoIter<P, T, R> {}
+impl<P, T: TimePoint, R: Choice> FusedIterator for EventIntoIter<P, T, R> {}
 
-impl<P, T: Time, R: Choice> IntoIterator for Cfe<P, T, R> {
+impl<P, T: TimePoint, R: Choice> IntoIterator for Cfe<P, T, R> {
     type Item = Event<P, T>;
     type IntoIter = EventIntoIter<P, T, R>;
 

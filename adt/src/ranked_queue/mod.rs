@@ -1,19 +1,26 @@
 //! The queue that is ranked by key.
 
+mod bulk;
 mod entry;
+mod handles;
+#[cfg(feature = "serde")]
+mod stored;
 mod traits;
+mod turns;
 
 pub use traits::{RankedIntoIter, RankedIter};
 
-use crate::structure::structure_methods;
-use chainsim_reps::Ranked;
-use chainsim_selector::{Auto, Census, Choice, Kind, Label, Structure};
+use crate::place::{ByPlace, ByType, Place, Placing};
+use crate::{RankedChain, structure::structure_methods};
+use chainsim_reps::End;
+use chainsim_selector::{Auto, Choice, Kind, Label};
 use entry::Entry;
-use serde::{Deserialize, Serialize};
-use std::num::NonZeroU64;
+use handles::Handled;
+use turns::Turns;
 
 /// Which of two elements with equal keys leaves first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Ties {
     /// The one that came first.
@@ -25,10 +32,6 @@ pub enum Ties {
 
 /// A queue whose element with the lowest key leaves first.
 ///
-/// A key is anything with a total order, floats included; wrap it in [`Reverse`](std::cmp::Reverse)
-/// for highest first. Plain numbers are the fastest. Positions count from 0 at the element that
-/// would leave next. `R` is the rep; one that is fixed comes from `default`.
-///
 /// ```
 /// # use chainsim_adt::RankedQueue;
 /// let mut shortest_first = RankedQueue::new();
@@ -36,14 +39,39 @@ pub enum Ties {
 /// shortest_first.push(0.5, "short job");
 /// assert_eq!(shortest_first.pop(), Some((0.5, "short job")));
 /// ```
-pub struct RankedQueue<K: PartialOrd + 'static, T, R: Choice = Auto> {
-    chain: R::Ranked<Entry<K, T>>,
+///
+/// A key is anything with a total order, floats and borrowed values included; wrap it in
+/// [`Reverse`](std::cmp::Reverse) for highest first. Numbers, `Duration` and
+/// [pairs of those](ByType) are the fastest. A key of your own is as fast with [`Place`] and
+/// [`placed`](Self::placed).
+///
+/// Positions count from 0 at the element that would leave next. A queue holds fewer than 2^31 elements.
+/// `R` is the rep; a queue on a fixed one comes from `default`.
+pub struct RankedQueue<K: PartialOrd, T, R: Choice = Auto, P: Placing<K> = ByType> {
+    /// Its first entry is never a void ticket.
+    chain: RankedChain<Entry<K, T, P>, R>,
+    /// There from the first ticket on.
+    handled: Option<Box<Handled<K, T>>>,
+    turns: Turns,
     ties: Ties,
-    pushes: u64,
 }
 
-impl<K: PartialOrd + 'static, T> RankedQueue<K, T> {
-    /// An empty one, with ties first-in, which chooses its own rep.
+/// The type of [`RankedQueue::placed`].
+pub type PlacedQueue<K, T, R = Auto> = RankedQueue<K, T, R, ByPlace>;
+
+#[inline(always)]
+fn is_ordered<K: PartialOrd>(key: &K) -> bool {
+    key.partial_cmp(key).is_some()
+}
+
+#[inline(always)]
+#[track_caller]
+fn assert_ordered<K: PartialOrd>(key: &K) {
+    assert!(is_ordered(key), "a key must compare with itself, which NaN does not");
+}
+
+impl<K: PartialOrd, T> RankedQueue<K, T> {
+    /// An empty one, with ties first-in, which chooses its own rep. It allocates nothing.
     #[track_caller]
     pub fn new() -> Self {
         Self::default()
@@ -51,7 +79,7 @@ impl<K: PartialOrd + 'static, T> RankedQueue<K, T> {
 
     /// As [`new`](Self::new), with a name for reports, plans and `CHAINSIM_REP`.
     pub fn named(name: &str) -> Self {
-        Self::labelled(Label::named(Kind::RankedQueue, name), Ties::FirstIn)
+        Self::over(RankedChain::named(name), Ties::FirstIn)
     }
 
     /// As [`new`](Self::new), with `pairs` pushed in order.
@@ -62,28 +90,50 @@ impl<K: PartialOrd + 'static, T> RankedQueue<K, T> {
     }
 }
 
-impl<K: PartialOrd + 'static, T, R: Choice> RankedQueue<K, T, R> {
-    fn labelled(label: Label, ties: Ties) -> Self {
-        Self { chain: Structure::labelled(label), ties, pushes: 0 }
+impl<K: PartialOrd + Place, T> PlacedQueue<K, T> {
+    /// As [`new`](RankedQueue::new), for a key that gives its own [`Place`], where there is an example.
+    #[track_caller]
+    pub fn placed() -> Self {
+        Self::default()
+    }
+}
+
+impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
+    fn over(chain: RankedChain<Entry<K, T, P>, R>, ties: Ties) -> Self {
+        Self { chain, handled: None, turns: Turns::centred(0), ties }
     }
 
-    structure_methods!(with one chain);
+    fn labelled(label: Label, ties: Ties) -> Self {
+        Self::over(RankedChain::labelled(label), ties)
+    }
+
+    structure_methods!(chain);
+
+    /// The number of elements. O(1).
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.chain.length() - self.voids()
+    }
 
     /// The same elements under another name. O(n).
     #[must_use]
     pub fn with_name(mut self, name: &str) -> Self {
-        self.chain.label().withdraw();
-        let mut named = Self::labelled(Label::named(Kind::RankedQueue, name), self.ties);
-        named.append(&mut self);
-        named
+        self.chain.relabel(Kind::RankedQueue, name);
+        self
     }
 
-    /// The same elements in the same order, with this rule for those that come later. O(n).
+    /// The same elements in the same order, with this rule for those that come later. O(1).
+    ///
+    /// ```
+    /// # use chainsim_adt::{RankedQueue, Ties};
+    /// let mut queue = RankedQueue::from([(1, "old")]).with_ties(Ties::LastIn);
+    /// queue.push(1, "new");
+    /// assert_eq!(queue.pop(), Some((1, "new")));
+    /// ```
     #[must_use]
     pub fn with_ties(mut self, ties: Ties) -> Self {
-        let mut changed = Self::labelled(self.chain.label().clone(), ties);
-        changed.append(&mut self);
-        changed
+        self.ties = ties;
+        self
     }
 
     /// The rule for equal keys.
@@ -91,17 +141,16 @@ impl<K: PartialOrd + 'static, T, R: Choice> RankedQueue<K, T, R> {
         self.ties
     }
 
-    /// Adds `item` at the place of `key`. O(1) for a number, else O(log n).
+    /// Adds `item` at the place of `key`. O(1) for a key with a [`Place`], else O(log n).
     ///
     /// # Panics
     /// If `key` has no place in the order, as NaN has none. See [`try_push`](Self::try_push).
     #[inline]
     #[track_caller]
     pub fn push(&mut self, key: K, item: T) {
-        assert!(
-            self.try_push(key, item).is_ok(),
-            "a key must compare with itself, which NaN does not"
-        );
+        assert_ordered(&key);
+        let turn = self.next_turn();
+        self.chain.insert(Entry::plain(key, turn, item));
     }
 
     /// As [`push`](Self::push).
@@ -110,55 +159,80 @@ impl<K: PartialOrd + 'static, T, R: Choice> RankedQueue<K, T, R> {
     /// If `key` has no place in the order, gives it back with `item`.
     #[inline]
     pub fn try_push(&mut self, key: K, item: T) -> Result<(), (K, T)> {
-        if key.partial_cmp(&key).is_none() {
+        if !is_ordered(&key) {
             return Err((key, item));
         }
-        self.pushes += 1;
-        let stamp = if self.ties == Ties::FirstIn { self.pushes } else { !self.pushes };
-        self.chain.insert(Entry { key, stamp: NonZeroU64::MIN | stamp << 1, item });
-        self.count();
+        self.push(key, item);
         Ok(())
-    }
-
-    /// For the paths that need not be fast.
-    fn insert_apart(&mut self, entry: Entry<K, T>) {
-        self.chain.insert_apart(entry);
-        self.count();
-    }
-
-    #[inline(always)]
-    fn count(&mut self) {
-        if self.chain.count() {
-            std::hint::cold_path();
-            self.chain.tick(Census { length: self.len(), cancelled: 0 });
-        }
     }
 
     /// Takes out the first element with its key, or gives `None` if there is none. Costs as `push`.
     #[inline]
     pub fn pop(&mut self) -> Option<(K, T)> {
-        self.chain.pop().map(Entry::into_pair)
+        if self.handled.is_some() {
+            return self.remove(0);
+        }
+        self.chain.take_first()?.open().ok()
+    }
+
+    /// Takes out the element that would leave last, or gives `None` if there is none. O(√n) if done
+    /// often, else O(n).
+    ///
+    /// ```
+    /// # use chainsim_adt::RankedQueue;
+    /// let mut best_two = RankedQueue::from([(1, "a"), (5, "b"), (5, "c")]);
+    /// assert_eq!(best_two.pop_last(), Some((5, "c")));
+    /// ```
+    pub fn pop_last(&mut self) -> Option<(K, T)> {
+        loop {
+            let last = self.chain.sub(End::Back)?;
+            if let Some(pair) = self.release(last) {
+                return Some(pair);
+            }
+        }
     }
 
     /// The element that [`pop`](Self::pop) would give. O(1).
     #[inline]
     pub fn peek(&self) -> Option<(&K, &T)> {
-        self.chain.first().map(Entry::pair)
+        self.pair(self.chain.first()?)
     }
 
-    /// The element at `position`, or `None` past the end. O(n) at worst.
+    /// The element that [`pop_last`](Self::pop_last) would give. Costs as [`get`](Self::get).
+    pub fn peek_last(&self) -> Option<(&K, &T)> {
+        if self.voids() > 0 {
+            self.iter().next_back()
+        } else {
+            self.get(self.len().checked_sub(1)?)
+        }
+    }
+
+    /// The element at `position`, or `None` past the end. O(log n) if done often, else O(n). After a
+    /// cancellation or a re-ranking it may have to walk to `position`.
     pub fn get(&self, position: usize) -> Option<(&K, &T)> {
-        self.chain.select(position).map(Entry::pair)
+        self.pair(self.chain.select(self.index_at(position))?)
     }
 
-    /// The position of the first element that passes `test`. O(n log n) at worst.
+    /// The position of the first element that passes `test`. Costs as [`iter`](Self::iter).
     pub fn position(&self, mut test: impl FnMut(&K, &T) -> bool) -> Option<usize> {
-        self.chain.position(|entry| test(&entry.key, &entry.item))
+        let mut voids = 0;
+        let index = self.chain.position(|entry| {
+            let pair = self.pair(entry);
+            voids += usize::from(pair.is_none());
+            pair.is_some_and(|(key, item)| test(key, item))
+        })?;
+        Some(index - voids)
     }
 
-    /// Takes out the element at `position`, or gives `None` past the end. O(√n) if done often.
+    /// Takes out the element at `position`, or gives `None` past the end. O(√n) if done often, else
+    /// O(n); and it may have to walk, as [`get`](Self::get) may.
+    #[inline(never)]
     pub fn remove(&mut self, position: usize) -> Option<(K, T)> {
-        self.chain.remove(position).map(Entry::into_pair)
+        let entry = match position {
+            0 => self.chain.take_first()?,
+            _ => self.chain.remove(self.index_at(position))?,
+        };
+        self.redeem(entry)
     }
 
     /// Takes out the first element that passes `test`. Costs as [`position`](Self::position).
@@ -166,58 +240,23 @@ impl<K: PartialOrd + 'static, T, R: Choice> RankedQueue<K, T, R> {
         self.remove(self.position(test)?)
     }
 
-    /// Takes out all elements that pass `test`, which sees them in order. O(n log n).
-    pub fn remove_where(&mut self, mut test: impl FnMut(&K, &T) -> bool) -> Vec<(K, T)> {
-        // All tests come first, so that one that panics loses nothing.
-        let verdicts: Vec<bool> = self.iter().map(|(key, item)| test(key, item)).collect();
-        let reach = verdicts.iter().rposition(|&leaves| leaves).map_or(0, |last| last + 1);
-        let (mut kept, mut removed) = (Vec::new(), Vec::new());
-        for &leaves in &verdicts[..reach] {
-            let entry = self.chain.pop();
-            if leaves { removed.extend(entry.map(Entry::into_pair)) } else { kept.extend(entry) }
+    /// The keys and elements, in the order in which they would leave. A queue that is walked often gets
+    /// a sorted rep, on which the iterator is lazy. On another, making it costs a sort.
+    pub fn iter(&self) -> RankedIter<'_, K, T, P> {
+        RankedIter {
+            entries: self.chain.iter(),
+            handled: self.handled.as_deref(),
+            left: self.len(),
         }
-        kept.into_iter().rev().for_each(|entry| self.insert_apart(entry));
-        removed
     }
 
-    /// Merges all elements of `other` in by key, and leaves it empty. They keep their order, and
-    /// count as having come last. Costs a `push` for each.
-    pub fn append(&mut self, other: &mut Self) {
-        self.push_in_order(std::iter::from_fn(|| other.pop()).collect());
-    }
-
-    /// Pushes `pairs` so that equal keys keep the order that they have there.
-    fn push_in_order(&mut self, mut pairs: Vec<(K, T)>) {
-        if self.ties == Ties::LastIn {
-            pairs.reverse();
+    /// Where in the chain the element at `position` is. Past the end, that is past the end too.
+    fn index_at(&self, position: usize) -> usize {
+        if position == 0 || self.voids() == 0 {
+            return position;
         }
-        self.extend(pairs);
-    }
-
-    /// Splits off the elements from `position` on; none, if that is past the end. The part has the
-    /// same name and the same rule for ties. O(√n) if done often.
-    #[must_use]
-    pub fn split_off(&mut self, position: usize) -> Self {
-        Self { chain: self.chain.detach(position), ties: self.ties, pushes: self.pushes }
-    }
-
-    /// Drops all elements, in order. O(n log n) at worst.
-    pub fn clear(&mut self) {
-        while self.pop().is_some() {}
-    }
-
-    /// The keys and elements, in the order in which they would leave. O(n log n) at worst.
-    pub fn iter(&self) -> RankedIter<'_, K, T> {
-        RankedIter(self.chain.iter())
-    }
-}
-
-impl<K, T> Entry<K, T> {
-    fn pair(&self) -> (&K, &T) {
-        (&self.key, &self.item)
-    }
-
-    fn into_pair(self) -> (K, T) {
-        (self.key, self.item)
+        let mut valid =
+            self.chain.iter().enumerate().filter(|(_, entry)| self.pair(entry).is_some());
+        valid.nth(position).map_or(self.chain.length(), |(index, _)| index)
     }
 }

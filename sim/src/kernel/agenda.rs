@@ -140,7 +140,7 @@ impl<E> Agenda<E> {
             }
             // The services in a file of version 1 are cancellable events, which that passes by.
             if self.cfe.len() > left {
-                self.cfe.remove_where(is_void);
+                self.cfe.take_where(is_void);
             }
             alarms.forget_voids();
         });
@@ -150,6 +150,25 @@ impl<E> Agenda<E> {
     pub(crate) fn pending(&self) -> impl Iterator<Item = &Event<Due<E>>> {
         let is_void = |alarm| alarms(|alarms| alarms.is_void(alarm));
         self.cfe.iter().filter(move |event| !alarm_of(event).is_some_and(is_void))
+    }
+
+    /// Takes out the model's pending events that pass `test`, and gives them in order.
+    pub(crate) fn take_where(&mut self, test: impl Fn(&E) -> bool) -> Vec<(E, Role)> {
+        let taken = self.cfe.take_where(|event| match event.payload() {
+            Due::Event(event) => test(event),
+            Due::Call(call) => {
+                call.task() == Task::Special && test(&self.specials[call.slot()].event)
+            }
+        });
+        let open = |event: Event<Due<E>>| match event.into_payload() {
+            Due::Event(event) => (event, Role::Once),
+            Due::Call(call) => {
+                let special = self.specials.remove(call.slot()).expect("the event is pending");
+                self.background -= usize::from(special.is_background);
+                (special.event, special.role)
+            }
+        };
+        taken.into_iter().map(open).collect()
     }
 
     /// Takes out all that the model owns, for the caller to drop with nothing borrowed.

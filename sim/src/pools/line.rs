@@ -115,7 +115,7 @@ impl Tickets {
             self.void -= 1;
         }
         if self.void > waiting + 32 {
-            self.queue.remove_where(|_, ticket| !is_valid(claims, ticket));
+            self.queue.retain(|_, ticket| is_valid(claims, ticket));
             self.void = 0;
         }
     }

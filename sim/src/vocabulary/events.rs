@@ -26,6 +26,15 @@ pub(crate) enum Target {
     Special(Key),
 }
 
+impl<E> Agenda<E> {
+    fn handle_of(&mut self, target: Target) -> Option<Handle> {
+        match target {
+            Target::Plain(handle) => Some(handle),
+            Target::Special(key) => self.specials.get_mut(key)?.handle,
+        }
+    }
+}
+
 #[inline]
 #[track_caller]
 pub(crate) fn or_fault<V>(result: Result<V, TimeError>) -> V {
@@ -147,13 +156,82 @@ impl<E> Events<E> {
         handle.is_some_and(|handle| agenda.cfe.reschedule(handle, time) == Ok(true))
     }
 
+    /// Gives an event another priority, behind those that have that already. A periodic one keeps it.
+    /// Gives `false` if it has run or been cancelled.
+    #[track_caller]
+    pub fn set_priority(&self, handle: EventHandle, priority: Priority) -> bool {
+        let Some(time) = self.time_of(handle) else { return false };
+        let agenda = &mut *self.opened(|_| time);
+        if let Target::Special(key) = handle.0
+            && let Role::Periodic { priority: kept, .. } = &mut agenda.specials[key.slot].role
+        {
+            *kept = priority;
+        }
+        agenda.handle_of(handle.0).is_some_and(|handle| agenda.cfe.set_priority(handle, priority))
+    }
+
+    /// Exchanges a pending event for `event`, which takes its place and its handle. Gives the old one.
+    ///
+    /// # Errors
+    /// If the old one has run or been cancelled, gives `event` back.
+    pub fn replace(&self, handle: EventHandle, event: E) -> Result<E, E> {
+        let agenda = &mut *self.agenda();
+        let pending = match handle.0 {
+            Target::Plain(handle) => match agenda.cfe.payload_mut(handle) {
+                Some(Due::Event(pending)) => Some(pending),
+                _ => None,
+            },
+            Target::Special(key) => agenda.specials.get_mut(key).map(|special| &mut special.event),
+        };
+        match pending {
+            Some(pending) => Ok(std::mem::replace(pending, event)),
+            None => Err(event),
+        }
+    }
+
+    /// Cancels the pending events that fail `keep`, with or without a handle. O(n).
+    ///
+    /// ```
+    /// # use chainsim_sim::{Events, Sim, World};
+    /// struct Network(Vec<u32>);
+    ///
+    /// impl World for Network {
+    ///     type Event = u32;
+    ///
+    ///     fn handle(&mut self, node: u32, events: &Events<u32>) {
+    ///         self.0.push(node);
+    ///         // A node fails with its first packet, and loses the others.
+    ///         events.retain(|&other| other != node);
+    ///     }
+    /// }
+    ///
+    /// let mut sim = Sim::with_world(1, |events| {
+    ///     [7, 8, 7, 9, 8].into_iter().for_each(|node| events.after(1.0, node));
+    ///     Network(Vec::new())
+    /// });
+    /// sim.run().unwrap();
+    /// assert_eq!(sim.world().0, [7, 8, 9]);
+    /// ```
+    ///
+    /// `keep` sees each event once, in any order, and may not schedule or wait. A periodic event that
+    /// fails stops for good. Of a [`feed`](Self::feed), `keep` sees only the event that has been drawn,
+    /// and the feed goes on. An event that waits for a resource is not pending.
+    #[track_caller]
+    pub fn retain(&self, keep: impl Fn(&E) -> bool) {
+        // The events are dropped, and the feeds drawn, with nothing borrowed.
+        let removed = self.opened(|now| now).take_where(|event| !keep(event));
+        for (event, role) in removed {
+            drop(event);
+            if let Role::Fed(feed) = role {
+                self.draw(feed);
+            }
+        }
+    }
+
     /// When an event is due; `None` once it has run or been cancelled.
     pub fn time_of(&self, handle: EventHandle) -> Option<f64> {
-        let mut agenda = self.agenda();
-        let handle = match handle.0 {
-            Target::Plain(handle) => handle,
-            Target::Special(key) => agenda.specials.get_mut(key)?.handle?,
-        };
+        let agenda = &mut *self.agenda();
+        let handle = agenda.handle_of(handle.0)?;
         agenda.cfe.get(handle).map(|event| event.time())
     }
 

@@ -1,29 +1,39 @@
-//! The queue and the stack. They differ in one thing: the end that `pop` takes from.
+//! The queue and the stack. They share all methods here, and differ in the end that `pop` takes from.
 
-use crate::structure::{Listed, stored_label, structure_methods};
-use chainsim_reps::{End, Iter, IterMut, Sequence};
-use chainsim_selector::{Auto, Choice, Kind, Label, Structure};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+mod form;
+mod handled;
+mod queue;
+#[cfg(feature = "serde")]
+mod stored;
+
+use crate::chain::{Chain, out_of_range};
+use crate::structure::structure_methods;
+use chainsim_reps::{End, Iter, IterMut};
+use chainsim_selector::{AtBack, Auto, Choice, Kind, Label};
+use form::Form;
 use std::hash::{Hash, Hasher};
-use std::ops::{Index, IndexMut};
+use std::ops::{Bound, Index, IndexMut, Range, RangeBounds};
 use std::{fmt, iter::FusedIterator, vec};
 
-#[derive(Serialize, Deserialize)]
-#[serde(rename = "Line")]
-struct Stored<Name, Items> {
-    name: Option<Name>,
-    items: Items,
-}
-
-/// The elements of a queue or a stack, taken out oldest first.
+/// Elements that have been taken out of a queue, a stack or a chain, in its order.
 #[derive(Clone, Debug)]
 pub struct IntoIter<T>(vec::IntoIter<T>);
+
+impl<T> IntoIter<T> {
+    pub(crate) fn of(items: Vec<T>) -> Self {
+        Self(items.into_iter())
+    }
+}
 
 impl<T> Iterator for IntoIter<T> {
     type Item = T;
 
     fn next(&mut self) -> Option<T> {
         self.0.next()
+    }
+
+    fn nth(&mut self, skip: usize) -> Option<T> {
+        self.0.nth(skip)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -40,21 +50,38 @@ impl<T> DoubleEndedIterator for IntoIter<T> {
 impl<T> ExactSizeIterator for IntoIter<T> {}
 impl<T> FusedIterator for IntoIter<T> {}
 
-#[cold]
+/// The positions that `range` names among `length`.
 #[track_caller]
-fn out_of_range(position: usize, length: usize) -> ! {
-    panic!("position {position} is out of range for length {length}")
+fn positions(range: impl RangeBounds<usize>, length: usize) -> Range<usize> {
+    let start = match range.start_bound() {
+        Bound::Included(&start) => start,
+        Bound::Excluded(&before) => before.saturating_add(1),
+        Bound::Unbounded => 0,
+    };
+    let end = match range.end_bound() {
+        Bound::Included(&last) => last.saturating_add(1),
+        Bound::Excluded(&end) => end,
+        Bound::Unbounded => length,
+    };
+    assert!(
+        start <= end && end <= length,
+        "the range {start}..{end} is out of range for length {length}"
+    );
+    start..end
 }
 
 macro_rules! line {
-    ($(#[$doc:meta])* $name:ident, $chain:ident, $exit:expr, $next:literal) => {
+    ($(#[$doc:meta])* $name:ident, $chain:ty, $exit:expr, $next:literal) => {
         $(#[$doc])*
         ///
         /// Positions count from 0 at the oldest element, and iteration goes the same way. `R` is
         /// the rep; one that is fixed comes from `default`. Costs are those of the rep that the
         /// selector picks.
+        ///
+        /// Two elements lie inline, so a type that holds a line of its own kind needs a `Box` around
+        /// the element or the line.
         pub struct $name<T, R: Choice = Auto> {
-            chain: R::$chain<T>,
+            chain: $chain,
         }
 
         impl<T> $name<T> {
@@ -67,7 +94,15 @@ macro_rules! line {
 
             /// As [`new`](Self::new), with a name for reports, plans and `CHAINSIM_REP`.
             pub fn named(name: &str) -> Self {
-                Self::labelled(Label::named(Kind::$name, name))
+                Self { chain: Chain::labelled(Label::named(Kind::$name, name)).into() }
+            }
+
+            /// As [`new`](Self::new), with room for `capacity` elements.
+            #[track_caller]
+            pub fn with_capacity(capacity: usize) -> Self {
+                let mut line = Self::new();
+                line.reserve(capacity);
+                line
             }
 
             /// As [`new`](Self::new), with `items` pushed in order.
@@ -79,20 +114,18 @@ macro_rules! line {
         }
 
         impl<T, R: Choice> $name<T, R> {
-            #[inline]
-            fn labelled(label: Label) -> Self {
-                Self { chain: Structure::labelled(label) }
-            }
+            structure_methods!(chain);
 
-            structure_methods!(with one chain);
+            /// The number of elements. O(1).
+            #[inline]
+            pub fn len(&self) -> usize {
+                self.chain.length()
+            }
 
             /// The same elements under another name. O(n).
             #[must_use]
             pub fn with_name(self, name: &str) -> Self {
-                self.chain.label().withdraw();
-                let mut named = Self::labelled(Label::named(Kind::$name, name));
-                named.extend(self);
-                named
+                Self { chain: self.chain.with_name(name) }
             }
 
             /// Adds `item` as the newest element. O(1).
@@ -135,9 +168,6 @@ macro_rules! line {
             /// If `position` exceeds the length.
             #[track_caller]
             pub fn insert(&mut self, position: usize, item: T) {
-                if position > self.len() {
-                    out_of_range(position, self.len());
-                }
                 self.chain.insert(position, item);
             }
 
@@ -155,28 +185,73 @@ macro_rules! line {
             /// Takes out all elements that pass `test`, which sees them oldest first. O(n).
             pub fn remove_where(&mut self, test: impl FnMut(&T) -> bool) -> Vec<T> {
                 // All tests come first, so that one that panics loses nothing.
-                let verdicts: Vec<bool> = self.iter().map(test).collect();
-                let mut removed = Vec::new();
-                if verdicts.contains(&true) {
-                    for leaves in verdicts {
-                        let item = self.chain.sub(End::Front);
-                        if leaves { removed.extend(item) } else { self.extend(item) }
-                    }
-                }
-                removed
+                let marks: Vec<bool> = self.iter().map(test).collect();
+                if marks.contains(&true) { self.chain.remove_marked(&marks) } else { Vec::new() }
             }
 
-            /// Moves all elements of `other` behind those here, and leaves it empty. O(√n).
+            /// Takes out the element at `position`, or gives `None` past the end. The newest element
+            /// takes its place, so this changes the order. O(log n) at worst.
+            ///
+            /// ```
+            #[doc = concat!("# use chainsim_adt::", stringify!($name), ";")]
+            #[doc = concat!("let mut line = ", stringify!($name), "::from([1, 2, 3, 4]);")]
+            /// assert_eq!(line.swap_remove(1), Some(2));
+            /// assert_eq!(Vec::from_iter(line), [1, 4, 3]);
+            /// ```
+            pub fn swap_remove(&mut self, position: usize) -> Option<T> {
+                self.chain.swap_remove(position)
+            }
+
+            /// Drops the elements that fail `keep`, which sees each once, oldest first. If `keep`
+            /// panics, the elements from there on stay. O(n).
+            pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+                self.chain.retain(keep);
+            }
+
+            /// How many elements pass `test`. O(n).
+            pub fn count_where(&self, test: impl Fn(&T) -> bool) -> usize {
+                self.iter().filter(|item| test(item)).count()
+            }
+
+            /// Takes out the elements at the positions in `range`, at once, and gives them oldest
+            /// first. O(k) for k elements at an end, and O(√n) more elsewhere.
+            ///
+            /// ```
+            #[doc = concat!("# use chainsim_adt::", stringify!($name), ";")]
+            #[doc = concat!("let mut line = ", stringify!($name), "::from([1, 2, 3, 4]);")]
+            /// assert_eq!(Vec::from_iter(line.drain(1..3)), [2, 3]);
+            /// assert_eq!(Vec::from_iter(line.drain(..)), [1, 4]);
+            /// ```
+            ///
+            /// # Panics
+            /// If the range starts after its end, or ends after the last element.
+            #[track_caller]
+            pub fn drain(&mut self, range: impl RangeBounds<usize>) -> IntoIter<T> {
+                IntoIter::of(self.chain.drain(positions(range, self.len())))
+            }
+
+            /// Moves all elements of `other` behind those here, and leaves it empty. Their handles end.
+            /// It costs the shorter of the two at most.
             pub fn append(&mut self, other: &mut Self) {
-                let rest = other.chain.take_for(&mut self.chain);
-                self.chain.link(rest);
+                self.chain.append(&mut other.chain);
             }
 
-            /// Splits off the elements from `position` on; none, if that is past the end. The part
-            /// has the same name. O(√n).
+            /// Splits off the elements from `position` on; none, if that is past the end. Their
+            /// handles end. The part has the same name. O(√n).
             #[must_use]
             pub fn split_off(&mut self, position: usize) -> Self {
-                Self { chain: self.chain.detach(position) }
+                Self { chain: self.chain.detach(position).into() }
+            }
+
+            /// Makes room for `additional` more elements, on a rep that keeps them in one piece.
+            /// There is no `capacity`, since that would show the rep.
+            pub fn reserve(&mut self, additional: usize) {
+                self.chain.reserve(additional);
+            }
+
+            /// Gives back spare memory. O(n).
+            pub fn shrink_to_fit(&mut self) {
+                self.chain.shrink_to_fit();
             }
 
             /// Drops all elements, oldest first. O(n).
@@ -184,7 +259,8 @@ macro_rules! line {
                 while self.chain.sub(End::Front).is_some() {}
             }
 
-            /// The elements, oldest first. O(n).
+            /// The elements, oldest first. The iterator is lazy, and its `nth` skips without reading.
+            #[inline]
             pub fn iter(&self) -> Iter<'_, T> {
                 self.chain.iter()
             }
@@ -199,24 +275,13 @@ macro_rules! line {
             #[inline]
             #[track_caller]
             fn default() -> Self {
-                Self::labelled(Label::here(Kind::$name))
-            }
-        }
-
-        /// Elements are dropped in order, since destructors could tell the reps apart otherwise.
-        impl<T, R: Choice> Drop for $name<T, R> {
-            fn drop(&mut self) {
-                if std::mem::needs_drop::<T>() && !std::thread::panicking() {
-                    self.clear();
-                }
+                Self { chain: Chain::labelled(Label::here(Kind::$name)).into() }
             }
         }
 
         impl<T: Clone, R: Choice> Clone for $name<T, R> {
             fn clone(&self) -> Self {
-                let mut clone = Self::labelled(self.chain.label().clone());
-                clone.extend(self.iter().cloned());
-                clone
+                Self { chain: self.chain.clone() }
             }
         }
 
@@ -294,7 +359,7 @@ macro_rules! line {
             type IntoIter = IntoIter<T>;
 
             fn into_iter(mut self) -> IntoIter<T> {
-                IntoIter(Vec::from_iter(std::iter::from_fn(|| self.chain.sub(End::Front))).into_iter())
+                self.drain(..)
             }
         }
 
@@ -315,21 +380,6 @@ macro_rules! line {
                 self.iter_mut()
             }
         }
-
-        impl<T: Serialize, R: Choice> Serialize for $name<T, R> {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                Stored { name: self.name(), items: Listed(|| self.iter()) }.serialize(serializer)
-            }
-        }
-
-        impl<'de, T: Deserialize<'de>, R: Choice> Deserialize<'de> for $name<T, R> {
-            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let Stored::<String, Vec<T>> { name, items } = Stored::deserialize(deserializer)?;
-                let mut line = Self::labelled(stored_label(Kind::$name, name.as_deref()));
-                line.extend(items);
-                Ok(line)
-            }
-        }
     };
 }
 
@@ -342,7 +392,7 @@ line! {
     /// assert_eq!(queue.remove_first(|name| *name == "Ben"), Some("Ben"));
     /// assert_eq!((queue.pop(), queue.pop(), queue.pop()), (Some("Ada"), Some("Cy"), None));
     /// ```
-    Queue, Sequence, End::Front, "oldest"
+    Queue, Form<T, R>, End::Front, "oldest"
 }
 
 line! {
@@ -354,5 +404,5 @@ line! {
     /// stack.push(3);
     /// assert_eq!((stack.pop(), stack.peek()), (Some(3), Some(&2)));
     /// ```
-    Stack, Stack, End::Back, "newest"
+    Stack, Chain<T, AtBack<R>>, End::Back, "newest"
 }

@@ -1,0 +1,146 @@
+//! The two forms of a queue: a plain chain until its first handle, and cells from then on.
+
+use super::handled::Handled;
+use crate::{Chain, slots::Slots};
+use chainsim_reps::{Cell, End, Iter, IterMut, RepId};
+use chainsim_selector::{Choice, Explanation};
+use std::ops::Range;
+
+pub(crate) enum Form<T, R: Choice> {
+    Plain(Chain<T, R>),
+    Handled(Box<Handled<T, R>>),
+}
+
+/// Writes methods that both forms have. With `cells`, the second form's is that of its chain.
+macro_rules! forward {
+    ($([$($mut:tt)?] $(.$cells:ident)? fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(
+        #[inline(always)]
+        #[track_caller]
+        pub(super) fn $name(&$($mut)? self, $($argument: $type),*) -> $result {
+            match self {
+                Self::Plain(chain) => chain.$name($($argument),*),
+                Self::Handled(handled) => {
+                    std::hint::cold_path();
+                    handled$(.$cells)?.$name($($argument),*)
+                }
+            }
+        }
+    )*};
+}
+
+impl<T, R: Choice> Form<T, R> {
+    forward! {
+        [] .cells fn name() -> Option<&str>;
+        [] .cells fn explain() -> Explanation;
+        [mut] .cells fn set_rep(rep: Option<RepId>) -> bool;
+        [] fn length() -> usize;
+        [] fn select(position: usize) -> Option<&T>;
+        [] fn iter() -> Iter<'_, T>;
+        [] fn position(test: impl FnMut(&T) -> bool) -> Option<usize>;
+        [mut] fn select_mut(position: usize) -> Option<&mut T>;
+        [mut] fn iter_mut() -> IterMut<'_, T>;
+        [mut] fn add(end: End, item: T) -> ();
+        [mut] fn sub(end: End) -> Option<T>;
+        [mut] fn insert(position: usize, item: T) -> ();
+        [mut] fn remove(position: usize) -> Option<T>;
+        [mut] fn swap_remove(position: usize) -> Option<T>;
+        [mut] fn drain(positions: Range<usize>) -> Vec<T>;
+        [mut] fn remove_marked(marks: &[bool]) -> Vec<T>;
+        [mut] fn retain(keep: impl FnMut(&T) -> bool) -> ();
+        [mut] fn detach(position: usize) -> Chain<T, R>;
+        [mut] fn reserve(additional: usize) -> ();
+        [mut] fn shrink_to_fit() -> ();
+    }
+
+    pub(super) fn as_handled(&self) -> Option<&Handled<T, R>> {
+        if let Self::Handled(handled) = self { Some(handled) } else { None }
+    }
+
+    pub(super) fn as_handled_mut(&mut self) -> Option<&mut Handled<T, R>> {
+        if let Self::Handled(handled) = self { Some(handled) } else { None }
+    }
+
+    /// The second form. An element moves there once at most, so its push pays for that.
+    #[inline]
+    pub(super) fn handled(&mut self) -> &mut Handled<T, R> {
+        if let Self::Plain(chain) = self {
+            std::hint::cold_path();
+            let mut cells = chain.empty_like();
+            cells.extend(std::iter::from_fn(|| chain.sub(End::Front)).map(Cell::Plain));
+            *self = Self::Handled(Box::new(Handled::new(cells, Slots::default())));
+        }
+        self.as_handled_mut().expect("it has just taken that form")
+    }
+
+    pub(super) fn with_name(self, name: &str) -> Self {
+        match self {
+            Self::Plain(chain) => Self::Plain(chain.with_name(name)),
+            Self::Handled(mut handled) => {
+                handled.cells = handled.cells.with_name(name);
+                Self::Handled(handled)
+            }
+        }
+    }
+
+    pub(super) fn append(&mut self, other: &mut Self) {
+        if let (Self::Plain(chain), Self::Plain(other)) = (&mut *self, &mut *other) {
+            return chain.append(other);
+        }
+        if let Self::Handled(other) = other {
+            other.end_handles();
+        }
+        if self.length() < other.length() {
+            return self.handled().take_over(other.handled());
+        }
+        while let Some(item) = other.sub(End::Front) {
+            self.add(End::Back, item);
+        }
+    }
+}
+
+impl<T, R: Choice> From<Chain<T, R>> for Form<T, R> {
+    #[inline]
+    fn from(chain: Chain<T, R>) -> Self {
+        Self::Plain(chain)
+    }
+}
+
+impl<T: Clone, R: Choice> Clone for Form<T, R> {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Plain(chain) => Self::Plain(chain.copy()),
+            Self::Handled(handled) => Self::Handled(handled.clone()),
+        }
+    }
+}
+
+/// What a plain line does that takes more than one chain operation.
+impl<T, R: Choice> Chain<T, R> {
+    pub(super) fn swap_remove(&mut self, position: usize) -> Option<T> {
+        if position >= self.length() {
+            return None;
+        }
+        let last = self.sub(End::Back)?;
+        Some(self.replace(position, last).unwrap_or_else(|last| last))
+    }
+
+    pub(super) fn drain(&mut self, positions: Range<usize>) -> Vec<T> {
+        if positions.start == 0 {
+            return positions.filter_map(|_| self.sub(End::Front)).collect();
+        }
+        let rest = (positions.end < self.length()).then(|| self.detach(positions.end));
+        let mut drained = Vec::from_iter(positions.filter_map(|_| self.sub(End::Back)));
+        drained.reverse();
+        rest.into_iter().for_each(|rest| self.link(rest));
+        drained
+    }
+
+    pub(super) fn remove_marked(&mut self, marks: &[bool]) -> Vec<T> {
+        let mut removed = Vec::new();
+        for &is_marked in marks {
+            let item = self.sub(End::Front);
+            if is_marked { removed.extend(item) } else { self.extend(item) }
+        }
+        removed
+    }
+}

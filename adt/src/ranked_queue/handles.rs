@@ -1,0 +1,212 @@
+//! The handles of a ranked queue.
+//!
+//! An element with a handle lies in a slot, and the chain holds a ticket with a clone of its key.
+//! Cancelling or re-ranking leaves that ticket void, so it costs no search on any rep.
+
+use super::entry::{Entry, Ticket, Turn};
+use super::{RankedQueue, assert_ordered};
+use crate::place::Placing;
+use crate::slots::{Handle, Slots};
+use chainsim_selector::Choice;
+
+/// So many void tickets are not worth a sweep.
+const FEW_VOIDS: usize = 64;
+
+#[derive(Clone)]
+pub(super) struct Held<K, T> {
+    pub(super) key: K,
+    pub(super) turn: Turn,
+    pub(super) item: T,
+}
+
+#[derive(Clone)]
+pub(super) struct Handled<K, T> {
+    pub(super) slots: Slots<Held<K, T>>,
+    /// How many tickets are void. They are swept out once they outnumber the other entries.
+    pub(super) voids: usize,
+}
+
+impl<K, T> Default for Handled<K, T> {
+    fn default() -> Self {
+        Self { slots: Slots::default(), voids: 0 }
+    }
+}
+
+/// The key and the element of `entry`; `None` for a void ticket.
+#[inline(always)]
+pub(super) fn pair<'a, K, T, P>(
+    entry: &'a Entry<K, T, P>,
+    handled: Option<&'a Handled<K, T>>,
+) -> Option<(&'a K, &'a T)> {
+    match entry.view() {
+        Ok(pair) => Some(pair),
+        Err(ticket) => {
+            std::hint::cold_path();
+            let held = handled?.slots.at(ticket.slot).filter(|held| held.turn == ticket.turn)?;
+            Some((&held.key, &held.item))
+        }
+    }
+}
+
+impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
+    /// As [`push`](Self::push), and gives a handle that finds the element until it leaves.
+    ///
+    /// ```
+    /// # use chainsim_adt::RankedQueue;
+    /// let mut triage = RankedQueue::new();
+    /// let ada = triage.push_with_handle(3, "Ada");
+    /// let ben = triage.push_with_handle(2, "Ben");
+    /// triage.push(2, "Cy");
+    /// assert!(triage.rerank(ada, 2));
+    /// assert_eq!(triage.cancel(ben), Some((2, "Ben")));
+    /// assert_eq!(Vec::from_iter(triage), [(2, "Cy"), (2, "Ada")]);
+    /// ```
+    ///
+    /// # Panics
+    /// As `push`.
+    #[track_caller]
+    pub fn push_with_handle(&mut self, key: K, item: T) -> Handle
+    where
+        K: Clone,
+    {
+        assert_ordered(&key);
+        let (ticket_key, turn) = (key.clone(), self.next_turn());
+        let handle = self.handled.get_or_insert_default().slots.insert(Held { key, turn, item });
+        self.chain.insert(Entry::ticket(ticket_key, Ticket { slot: handle.slot, turn }));
+        handle
+    }
+
+    /// Takes out the element of `handle` with its key, or gives `None` if that has left. Costs as
+    /// [`pop`](Self::pop), amortised.
+    pub fn cancel(&mut self, handle: Handle) -> Option<(K, T)> {
+        let slots = &mut self.handled.as_mut()?.slots;
+        slots.get(handle)?;
+        let Held { key, item, .. } = slots.take(handle.slot)?;
+        self.note_voids(1);
+        Some((key, item))
+    }
+
+    /// Gives the element of `handle` another key. It counts as pushed now, and keeps its handle. Gives
+    /// `false` if it has left. See [`push_with_handle`](Self::push_with_handle) for an example. Costs
+    /// a push and a pop, amortised.
+    ///
+    /// # Panics
+    /// As [`push`](Self::push). The element then stays where it was.
+    #[track_caller]
+    pub fn rerank(&mut self, handle: Handle, key: K) -> bool
+    where
+        K: Clone,
+    {
+        assert_ordered(&key);
+        if self.by_handle(handle).is_none() {
+            return false;
+        }
+        let ticket = Ticket { slot: handle.slot, turn: self.next_turn() };
+        self.chain.insert(Entry::ticket(key.clone(), ticket));
+        let held = self.held_mut(ticket);
+        held.turn = ticket.turn;
+        let _old_key = std::mem::replace(&mut held.key, key);
+        self.note_voids(1);
+        true
+    }
+
+    /// The key and the element of `handle`, or `None` if that has left. O(1).
+    pub fn by_handle(&self, handle: Handle) -> Option<(&K, &T)> {
+        let held = self.handled.as_ref()?.slots.get(handle)?;
+        Some((&held.key, &held.item))
+    }
+
+    /// The element of `handle`, open to change, or `None` if that has left. Only
+    /// [`rerank`](Self::rerank) changes its key. O(1).
+    pub fn by_handle_mut(&mut self, handle: Handle) -> Option<&mut T> {
+        Some(&mut self.handled.as_mut()?.slots.get_mut(handle)?.item)
+    }
+
+    #[inline(always)]
+    pub(super) fn pair<'a>(&'a self, entry: &'a Entry<K, T, P>) -> Option<(&'a K, &'a T)> {
+        pair(entry, self.handled.as_deref())
+    }
+
+    #[inline(always)]
+    pub(super) fn voids(&self) -> usize {
+        self.handled.as_ref().map_or(0, |handled| handled.voids)
+    }
+
+    pub(super) fn held_mut(&mut self, ticket: Ticket) -> &mut Held<K, T> {
+        let held = self.handled.as_mut().and_then(|handled| handled.slots.at_mut(ticket.slot));
+        held.expect("the ticket is not void")
+    }
+
+    /// The key and the element of an entry that has left the chain. Its handle ends. For a void
+    /// ticket, `None`.
+    pub(super) fn release(&mut self, entry: Entry<K, T, P>) -> Option<(K, T)> {
+        let is_void = self.pair(&entry).is_none();
+        let ticket = match entry.open() {
+            Ok(pair) => return Some(pair),
+            Err(ticket) => ticket,
+        };
+        let handled = self.handled.as_mut()?;
+        if is_void {
+            handled.voids -= 1;
+            return None;
+        }
+        handled.slots.take(ticket.slot).map(|held| (held.key, held.item))
+    }
+
+    /// As [`release`](Self::release), for an entry that may have been the first.
+    #[inline(never)]
+    pub(super) fn redeem(&mut self, entry: Entry<K, T, P>) -> Option<(K, T)> {
+        let pair = self.release(entry);
+        self.skip_voids();
+        pair
+    }
+
+    pub(super) fn skip_voids(&mut self) {
+        while self.voids() > 0
+            && self.chain.first().is_some_and(|first| self.pair(first).is_none())
+            && let Some(void) = self.chain.take_first()
+        {
+            self.release(void);
+        }
+    }
+
+    /// `count` more tickets in the chain are void.
+    pub(super) fn note_voids(&mut self, count: usize) {
+        if count == 0 {
+            return;
+        }
+        self.handled.get_or_insert_default().voids += count;
+        self.skip_voids();
+        if self.voids() > self.len() + FEW_VOIDS {
+            self.sweep_voids();
+        }
+    }
+
+    #[cold]
+    pub(super) fn sweep_voids(&mut self) {
+        let Some(handled) = self.handled.as_deref_mut().filter(|handled| handled.voids > 0) else {
+            return;
+        };
+        handled.voids = 0;
+        let is_valid = |entry: &Entry<K, T, P>| pair(entry, Some(handled)).is_some();
+        if std::mem::needs_drop::<K>() {
+            self.chain.retain(is_valid)
+        } else {
+            self.chain.sweep(is_valid)
+        }
+    }
+
+    /// Ends every handle, and leaves the elements where they are.
+    pub(super) fn end_handles(&mut self) {
+        let Some(handled) = self.handled.as_mut().filter(|handled| !handled.slots.is_empty())
+        else {
+            return;
+        };
+        let slots = Vec::from_iter(handled.slots.values().map(|(slot, _)| slot));
+        for &slot in &slots {
+            let Held { key, turn, item } = handled.slots.take(slot).expect("the slot is in use");
+            self.chain.insert_apart(Entry::plain(key, turn, item));
+        }
+        self.note_voids(slots.len());
+    }
+}
