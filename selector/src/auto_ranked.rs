@@ -147,6 +147,10 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
         }
     }
 
+    fn note_sweep(&mut self, length_before: usize) {
+        self.record(Step::Sweep(Part::new(length_before - self.lanes.length(), length_before)));
+    }
+
     fn note_edit(&mut self, step: Step, position: usize) {
         self.record(step);
         if self.pay_for_edit() {
@@ -246,12 +250,18 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         Some(item)
     }
 
+    fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        let before = self.lanes.length();
+        self.lanes.retain(keep);
+        self.note_sweep(before);
+    }
+
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         let before = self.lanes.length();
         // One copy of each rep's sweep serves all callers.
         self.lanes
             .extract(&mut keep as &mut dyn FnMut(&T) -> bool, &mut receive as &mut dyn FnMut(T));
-        self.record(Step::Sweep(Part::new(before - self.lanes.length(), before)));
+        self.note_sweep(before);
     }
 
     fn shrink_to_fit(&mut self) {

@@ -84,6 +84,11 @@ impl Reads {
         let count = if matches!(step, Step::Walk) { &self.walks } else { &self.selects };
         count.store(count.load(Relaxed).saturating_add(1), Relaxed);
     }
+
+    #[inline]
+    fn count(&self) -> u64 {
+        u64::from(self.selects.load(Relaxed)) + u64::from(self.walks.load(Relaxed))
+    }
 }
 
 /// The work that an edit counts as: slow edits must bring the next check forward.
@@ -100,7 +105,7 @@ pub(crate) struct Driver {
     pub(crate) explanation: Explanation,
     pub(crate) reads: Reads,
     pub(crate) is_edited: bool,
-    /// How many elements the edits since the last check had to pass, counted from the front.
+    /// How many elements the reads and edits since the last check had to pass, counted from the front.
     pub(crate) passed: u64,
     /// From where a sample's places count.
     pub(crate) origin: Origin,
@@ -197,6 +202,12 @@ impl Driver {
             return if is_first && self.wants_tuning() { Duty::Record } else { Duty::Nothing };
         }
         self.checked_at = self.explanation.work;
+        let passed = std::mem::take(&mut self.passed) + self.reads.count() * length as u64;
+        if let Some(order) = self.pilot.weigh_positions(length, work, passed) {
+            self.sample = None;
+            self.reads = Reads::default();
+            return self.obey(order, length);
+        }
         if let Some(sample) = &self.sample {
             // A calendar may have next to nothing for its chain.
             let is_overdue = sample.is_glance && self.checked_at > self.sampled_at + LONGEST_GLANCE;
@@ -205,12 +216,10 @@ impl Driver {
         let now = HAS_CLOCK.then(Instant::now);
         let span = now.zip(std::mem::replace(&mut self.last_check, now));
         let time = span.map_or(50.0 * work as f64, |(now, last)| (now - last).as_nanos() as f64);
-        let Reads { selects, walks } = std::mem::take(&mut self.reads);
-        let reads = u64::from(selects.into_inner()) + u64::from(walks.into_inner());
-        let is_read = self.build.mode == Mode::Ranked && reads > 0;
-        let passed = std::mem::take(&mut self.passed) + reads * length as u64;
+        let is_read =
+            std::mem::take(&mut self.reads).count() > 0 && self.build.mode == Mode::Ranked;
         let is_edited = std::mem::take(&mut self.is_edited) || is_read;
-        match self.pilot.check(Interval { length, work, time, is_edited, passed }) {
+        match self.pilot.check(Interval { length, work, time, is_edited }) {
             order @ Order::Move(..) => self.obey(order, length),
             _ if self.wants_tuning() => Duty::Record,
             Order::Glance => {
@@ -268,7 +277,8 @@ impl Driver {
     #[inline(always)]
     pub(crate) fn record(&mut self, step: Step) -> bool {
         let Some(sample) = &mut self.sample else { return false };
-        if *self.reads.selects.get_mut() | *self.reads.walks.get_mut() > 0 {
+        if self.reads.count() > 0 {
+            self.passed += self.reads.count() * sample.size as u64;
             let Reads { selects, walks } = std::mem::take(&mut self.reads);
             (0..selects.into_inner().min(256)).for_each(|_| sample.push(Step::Select));
             (0..walks.into_inner().min(16)).for_each(|_| sample.push(Step::Walk));

@@ -56,8 +56,6 @@ pub(crate) struct Interval {
     pub(crate) work: u64,
     pub(crate) time: Nanos,
     pub(crate) is_edited: bool,
-    /// How many elements an unsorted rep passes for the reads and edits by position.
-    pub(crate) passed: u64,
 }
 
 #[derive(Debug, PartialEq)]
@@ -163,11 +161,6 @@ impl Pilot {
             let reason = format!("it had outgrown a rep chosen for {} elements", self.chosen_at);
             return self.move_to(rules::refuge(self.mode), reason);
         }
-        if self.mode == Mode::Ranked
-            && let Some(order) = self.weigh_positions(interval)
-        {
-            return order;
-        }
         if self.mode == Mode::Ranked && !self.is_edited && self.lookout.is_due(interval) {
             return Order::Glance;
         }
@@ -194,10 +187,16 @@ impl Pilot {
 
     /// Moves to the sorted refuge, or off it, once staying has cost more than the move. An operation
     /// by position costs O(n) on an unsorted rep, which is too much to wait for a trial.
-    fn weigh_positions(
+    /// `passed` counts the elements that such a rep passes, during `work`.
+    pub(crate) fn weigh_positions(
         &mut self,
-        Interval { length, work, passed, .. }: Interval,
+        length: usize,
+        work: u64,
+        passed: u64,
     ) -> Option<Order> {
+        if self.mode != Mode::Ranked || self.chosen_by == ChosenBy::Setting {
+            return None;
+        }
         let sorted = Pick::BuiltIn(RepId::SORTED_REFUGE);
         let upkeep = SORTED_INSERTION * work;
         let (pick, reason) = if rules::is_unsorted(self.pick) {
@@ -212,6 +211,7 @@ impl Pilot {
         if self.regret <= MOVE * length as u64 + 4 * upkeep {
             return None;
         }
+        self.size = self.size.max(length);
         self.is_stale = true;
         self.is_edited = pick == sorted;
         Some(self.move_to(pick, reason.into()))
@@ -270,7 +270,7 @@ impl Pilot {
         )
     }
 
-    fn account(&mut self, Interval { length, work, time, is_edited, .. }: Interval) {
+    fn account(&mut self, Interval { length, work, time, is_edited }: Interval) {
         self.size = length.max(self.size / 2).max(1);
         self.since_trial += work;
         self.since_switch += work;

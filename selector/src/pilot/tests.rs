@@ -47,8 +47,7 @@ impl Flight {
         for _ in 0..checks {
             let time = 2048.0 * cost(self.pilot.pick, self.trials, 0);
             (self.checks, self.running) = (self.checks + 1, self.running + time);
-            let mut order =
-                self.pilot.check(Interval { length, work: 1024, time, is_edited, passed: 0 });
+            let mut order = self.pilot.check(Interval { length, work: 1024, time, is_edited });
             if order == Order::Glance {
                 self.glances += 1;
                 let traits = Traits { size: length, ..self.traits };
