@@ -31,6 +31,9 @@ pub use place::Place;
 pub use ranked_chain::RankedChain;
 pub use ranked_queue::{PlacedQueue, RankedQueue, Ties};
 pub use slots::Handle;
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub use stored::PREFIX as EXTENSION_PREFIX;
 pub use time::{Delay, Time, TimeError, TimePoint};
 
 /// The iterators of the abstract types.

@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 /// A name with this prefix goes on with one of three signs.
-const PREFIX: &str = "\0chainsim\0";
+pub const PREFIX: &str = "\0chainsim\0";
 const EXTENDED_AND_NAMED: char = '+';
 const EXTENDED_AND_UNNAMED: char = '-';
 /// For a name that happens to have the prefix itself.

@@ -4,6 +4,7 @@ mod chains;
 mod extension;
 mod slots;
 
+pub use extension::PREFIX;
 pub(crate) use extension::{decode_name, encode_name, extensible};
 pub(crate) use slots::{Beyond, StoredSlots};
 

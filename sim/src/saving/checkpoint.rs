@@ -1,8 +1,9 @@
 //! Saving a simulation, and loading it again.
 //!
 //! The content is postcard: the [`Head`], the [`Model`], from version 2 on the [`Sequel`], from
-//! version 3 on the [`Supplement`], then the agenda and the world. A simulation that needs no
-//! supplement is saved in version 2.
+//! version 3 on the [`Supplement`], then the agenda and the world. From version 4 on, a calendar or a
+//! queue among those may have an extension for its handles. A simulation is saved in the earliest
+//! version, from 2 on, that can hold it.
 
 use super::model::{Memory, Model};
 use super::resources::Resources;
@@ -29,7 +30,28 @@ use chainsim_stats::Seed;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 const FORMAT: Format =
-    Format { magic: b"chainsim state\n\0", name: "saved simulation", version: 3 };
+    Format { magic: b"chainsim state\n\0", name: "saved simulation", version: 4 };
+
+/// The bytes of a file, with room for its head, and their version.
+fn encode(
+    front: &impl Serialize,
+    supplement: &Supplement,
+    back: &impl Serialize,
+) -> postcard::Result<(Vec<u8>, u32)> {
+    let mut bytes = postcard::to_extend(front, vec![0; Format::HEAD])?;
+    let after_front = bytes.len();
+    if !supplement.is_empty() {
+        bytes = postcard::to_extend(supplement, bytes)?;
+    }
+    bytes = postcard::to_extend(back, bytes)?;
+    if memchr::memmem::find(&bytes, chainsim_adt::EXTENSION_PREFIX.as_bytes()).is_none() {
+        return Ok((bytes, if supplement.is_empty() { 2 } else { 3 }));
+    }
+    if supplement.is_empty() {
+        bytes.splice(after_front..after_front, postcard::to_stdvec(supplement)?);
+    }
+    Ok((bytes, 4))
+}
 
 /// Why a simulation cannot be saved or loaded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -155,22 +177,12 @@ where
         let ((head, sequel), agenda) = (self.head(), self.engine.events.0.borrow());
         let (front, supplement) =
             ((head, Model::current(Resources::current()), sequel), Supplement::current());
-        let format =
-            Format { version: if supplement.is_empty() { 2 } else { FORMAT.version }, ..FORMAT };
         cells(|cells| cells.saved = Some(Default::default()));
-        let bytes = postcard::to_extend(&front, vec![0; Format::HEAD])
-            .and_then(|bytes| {
-                if supplement.is_empty() {
-                    Ok(bytes)
-                } else {
-                    postcard::to_extend(&supplement, bytes)
-                }
-            })
-            .and_then(|bytes| postcard::to_extend(&(agenda::store(&agenda), &self.world), bytes));
+        let encoded = encode(&front, &supplement, &(agenda::store(&agenda), &self.world));
         cells(|cells| cells.saved = None);
-        let mut bytes = bytes
+        let (mut bytes, version) = encoded
             .map_err(|error| CheckpointError(format!("the world cannot be serialised: {error}")))?;
-        let head = format.head(&[&bytes[Format::HEAD..]]);
+        let head = Format { version, ..FORMAT }.head(&[&bytes[Format::HEAD..]]);
         bytes[..Format::HEAD].copy_from_slice(&head);
         Ok(bytes)
     }

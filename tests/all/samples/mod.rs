@@ -9,6 +9,7 @@
 mod annulled;
 mod claims;
 mod evictions;
+mod handles;
 mod lines;
 mod measures;
 mod rules;
