@@ -164,3 +164,59 @@ fn replies_returned_values_and_a_log_keep_no_memory() {
         assert!(late.0 - early.0 < 2000 && late.1 == early.1, "{early:?} grows to {late:?}");
     }
 }
+
+fn bytes_of<V>(make: impl FnOnce() -> V) -> isize {
+    let start = BYTES.get();
+    let _value = Box::new(make());
+    BYTES.get() - start
+}
+
+#[test]
+fn three_elements_take_at_most_four_times_the_bytes_of_a_heap() {
+    let heap =
+        bytes_of(|| std::collections::BinaryHeap::from_iter([0u64, 1, 2].map(|key| (key, key))));
+    let ranked = bytes_of(|| RankedQueue::from([0u64, 1, 2].map(|key| (key, key))));
+    let cfe = bytes_of(|| {
+        let mut cfe = Cfe::new();
+        (0..3).for_each(|id| cfe.insert(f64::from(id), id).unwrap());
+        cfe
+    });
+    assert!(ranked.max(cfe) <= 4 * heap, "{ranked} and {cfe} against {heap}");
+}
+
+/// A burst of cancellable events, of which all but 50 run or are cancelled; then holds.
+fn after_a_burst(cfe: &mut Cfe<i32>, burst: i32, key: fn(i32) -> (f64, Priority)) {
+    let insert = |id| {
+        let (time, priority) = if id % (burst / 50) == 7 { (1e9, 0) } else { key(id) };
+        cfe.insert_cancellable_with_priority(time, priority, id).unwrap()
+    };
+    let handles = Vec::from_iter((0..burst).map(insert));
+    handles.iter().step_by(2).for_each(|&handle| _ = cfe.cancel(handle));
+    while cfe.len() > 50 {
+        cfe.pop();
+    }
+    (0..burst).for_each(|_| _ = (cfe.insert_cancellable(cfe.now() + 1.0, 0), cfe.pop()));
+    assert_eq!(cfe.get(handles[7]).map(|event| *event.payload()), Some(7));
+}
+
+#[test]
+fn memory_and_stored_sizes_follow_what_is_pending_after_a_burst() {
+    let keys: [fn(i32) -> (f64, Priority); 3] =
+        [|id| (f64::from(id * 7 % 9973), 0), |id| (1.0, id * 7 % 9973), |id| (0.0, -id)];
+    let reps = [RepId::Ladder, RepId::CalendarQueue, RepId::Instants, RepId::Runs].map(Some);
+    for (key, rep) in
+        keys.into_iter().flat_map(|key| reps.into_iter().chain([None]).map(move |rep| (key, rep)))
+    {
+        let start = BYTES.get();
+        let mut cfe = Cfe::new();
+        cfe.set_rep(rep);
+        after_a_burst(&mut cfe, 30_000, key);
+        // At the peak it took over 1,500,000 bytes.
+        let sizes = [BYTES.get() - start, bytes_of(|| cfe.clone())];
+        let json = serde_json::to_string(&cfe).unwrap().len();
+        assert!(
+            sizes[0] < 250_000 && sizes[1] < 150_000 && json < 15_000,
+            "{rep:?}: {sizes:?}, {json}"
+        );
+    }
+}

@@ -78,6 +78,15 @@ pub(crate) struct Slots<V> {
     least_used: u32,
 }
 
+#[cold]
+#[inline(never)]
+fn outlier_mut<V>(
+    outliers: &mut BTreeMap<SlotIndex, Slot<V>>,
+    index: SlotIndex,
+) -> Option<&mut Slot<V>> {
+    outliers.get_mut(&index)
+}
+
 impl<V> Default for Slots<V> {
     fn default() -> Self {
         Self::from_parts(Vec::new(), BTreeMap::new(), 0, &[])
@@ -145,7 +154,7 @@ impl<V> Slots<V> {
     pub(crate) fn at_mut(&mut self, index: SlotIndex) -> Option<&mut V> {
         match self.dense.get_mut(index as usize) {
             Some(slot) => slot.value.as_mut(),
-            None => self.outliers.get_mut(&index)?.value.as_mut(),
+            None => outlier_mut(&mut self.outliers, index)?.value.as_mut(),
         }
     }
 
@@ -181,31 +190,18 @@ impl<V> Slots<V> {
             self.cut_back();
         }
         self.used -= 1;
-        let Some(slot) = self.dense.get_mut(index as usize) else {
-            return self.take_outlier(index);
+        // Both arms give the slot, or the value would pass through memory on the usual path too.
+        let slot = match self.dense.get_mut(index as usize) {
+            Some(slot) => {
+                if slot.generation < u32::MAX - 1 {
+                    slot.next_free = std::mem::replace(&mut self.first_free, index);
+                }
+                slot
+            }
+            None => outlier_mut(&mut self.outliers, index)?,
         };
         slot.generation += 1;
-        if slot.generation < u32::MAX {
-            slot.next_free = std::mem::replace(&mut self.first_free, index);
-        }
         slot.value.take()
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn take_outlier(&mut self, index: SlotIndex) -> Option<V> {
-        let Slot { generation, value, .. } = self.outliers.remove(&index)?;
-        self.put_beyond(index, Slot::new(generation + 1, None));
-        value
-    }
-
-    /// Keeps a slot beyond `dense` among the outliers, or forgets it if it can.
-    fn put_beyond(&mut self, index: SlotIndex, slot: Slot<V>) {
-        if slot.value.is_some() || slot.generation >= WORN {
-            self.outliers.insert(index, slot);
-        } else {
-            self.floor = self.floor.max(slot.generation);
-        }
     }
 
     fn list_as_free(&mut self, index: SlotIndex) {
@@ -236,8 +232,13 @@ impl<V> Slots<V> {
     #[inline(never)]
     fn cut_back(&mut self) {
         let length = self.dense.len().min(2 * self.used as usize);
-        for (slot, index) in self.dense.split_off(length).into_iter().zip(length as SlotIndex..) {
-            self.put_beyond(index, slot);
+        let cut_off = (length as SlotIndex..).zip(self.dense.split_off(length));
+        for (index, slot) in cut_off.chain(std::mem::take(&mut self.outliers)) {
+            if slot.value.is_some() || slot.generation >= WORN {
+                self.outliers.insert(index, slot);
+            } else {
+                self.floor = self.floor.max(slot.generation);
+            }
         }
         self.dense.shrink_to_fit();
         self.first_free = NO_SLOT;

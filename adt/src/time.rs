@@ -69,6 +69,13 @@ pub trait TimePoint: Place + Copy + PartialOrd + Debug {
         self == other
     }
 
+    /// Whether [`sorts_before`](Self::sorts_before) takes its slower way for this time.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn compares_slowly(self) -> bool {
+        false
+    }
+
     /// The one value that a calendar keeps for all that equal this.
     #[doc(hidden)]
     #[inline(always)]
@@ -131,7 +138,7 @@ impl TimePoint for f64 {
     #[inline(always)]
     fn sorts_before(self, turn: u64, other: Self, other_turn: u64) -> bool {
         let (bits, other_bits) = (self.to_bits() as i64, other.to_bits() as i64);
-        if bits < 0 {
+        if self.compares_slowly() {
             // The bits of negative numbers sort backwards, among themselves.
             std::hint::cold_path();
             return (other_bits >= 0) | (!bits).sorts_before(turn, !other_bits, other_turn);
@@ -148,6 +155,11 @@ impl TimePoint for f64 {
     #[inline(always)]
     fn is_same_time(self, other: Self) -> bool {
         self.to_bits() == other.to_bits()
+    }
+
+    #[inline(always)]
+    fn compares_slowly(self) -> bool {
+        (self.to_bits() as i64) < 0
     }
 
     #[inline(always)]

@@ -14,6 +14,7 @@ mod journal;
 mod lives;
 mod machines;
 mod omissions;
+mod pending;
 mod preemption;
 mod programs;
 mod properties;

@@ -211,7 +211,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     pub fn insert_checked(&mut self, time: T, payload: P) {
         debug_assert!(self.check_time(time).is_ok() && time > self.now);
         let event = self.stamp(time, 0).carrying(payload);
-        self.entries.chain.put(Entry::plain(event));
+        self.entries.insert_later(Entry::plain(event));
         self.count();
     }
 
@@ -302,7 +302,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
             std::hint::cold_path();
             self.entries.insert_now(entry);
         } else {
-            self.entries.chain.put(entry);
+            self.entries.insert_later(entry);
         }
         self.count();
     }

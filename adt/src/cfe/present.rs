@@ -68,6 +68,18 @@ impl<P, T: TimePoint, R: Choice> Entries<P, T, R> {
         self.lane.pop().or_else(|| self.chain.pop_early())
     }
 
+    /// For an entry that is later than the clock.
+    #[inline(always)]
+    pub(super) fn insert_later(&mut self, entry: Entry<P, T>) {
+        // With this test here, the compiler leaves it out of each comparison that the rep makes.
+        if entry.time().compares_slowly() {
+            std::hint::cold_path();
+            self.chain.put_apart(for_slow_path(entry));
+        } else {
+            self.chain.put(entry);
+        }
+    }
+
     /// For the latest entry, if it has the time of the clock.
     #[inline(always)]
     pub(super) fn insert_now(&mut self, entry: Entry<P, T>) {

@@ -8,6 +8,8 @@ use chainsim_selector::Choice;
 
 const MIDDLE: Turn = 1 << 31;
 
+const TOO_MANY: &str = "a ranked queue holds fewer than 2^31 elements";
+
 /// The turns that have been given out: those above `low`, up to `high`. They grow both ways, so that
 /// an element can be put before, or behind, all others with its key.
 #[derive(Clone, Copy)]
@@ -19,25 +21,24 @@ pub(super) struct Turns {
 impl Turns {
     /// None yet, with room for `count` at the back and about as many left on both sides then.
     pub(super) fn centred(count: usize) -> Self {
-        assert!(count < MIDDLE as usize, "a ranked queue holds fewer than 2^31 elements");
+        assert!(count < MIDDLE as usize, "{TOO_MANY}");
         let start = MIDDLE - count as Turn / 2;
         Self { low: start, high: start }
     }
 
-    #[inline(always)]
-    pub(super) fn has_room(self, end: End, count: usize) -> bool {
+    fn has_room(self, end: End, count: usize) -> bool {
         count <= if end == End::Front { self.low } else { Turn::MAX - self.high } as usize
     }
 
-    /// There must be room.
+    /// `None` if they have run out.
     #[inline(always)]
-    pub(super) fn next(&mut self, end: End) -> Turn {
+    fn next(&mut self, end: End) -> Option<Turn> {
         if end == End::Front {
-            self.low -= 1;
-            self.low + 1
+            self.low = self.low.checked_sub(1)?;
+            Some(self.low + 1)
         } else {
-            self.high += 1;
-            self.high
+            self.high = self.high.checked_add(1)?;
+            Some(self.high)
         }
     }
 }
@@ -54,23 +55,23 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     /// The turn of an element that comes now.
     #[inline(always)]
     pub(super) fn next_turn(&mut self) -> Turn {
-        self.make_room(self.ties.end(), 1);
-        self.turns.next(self.ties.end())
-    }
-
-    #[inline(always)]
-    pub(super) fn make_room(&mut self, end: End, count: usize) {
-        if !self.turns.has_room(end, count) {
-            self.renumber(count);
+        loop {
+            if let Some(turn) = self.turns.next(self.ties.end()) {
+                return turn;
+            }
+            self.make_room(self.ties.end(), 1);
         }
     }
 
+    /// Sees to it that there are `count` turns at `end`, by numbering the entries again if need be.
     #[cold]
     #[inline(never)]
-    fn renumber(&mut self, coming: usize) {
-        Turns::centred(self.len() + coming);
-        let entries = self.take_entries();
-        self.refill(entries);
+    pub(super) fn make_room(&mut self, end: End, count: usize) {
+        if !self.turns.has_room(end, count) {
+            assert!(self.len() + count < MIDDLE as usize, "{TOO_MANY}");
+            let entries = self.take_entries();
+            self.refill(entries);
+        }
     }
 
     /// Empties the chain, and gives its entries in order, without the void ones. Slots stay in use.
@@ -99,7 +100,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
             entries.reverse();
         }
         for mut entry in entries {
-            let turn = self.turns.next(end);
+            let turn = self.turns.next(end).expect("there is room");
             if let Err(ticket) = entry.view() {
                 self.held_mut(ticket).turn = turn;
             }
