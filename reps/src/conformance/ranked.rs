@@ -1,114 +1,361 @@
-use super::{Round, remove, sub};
-use crate::{End, Keyed, Ranked, Rep};
-use rand::RngExt;
-use std::rc::Rc;
+//! Runs a script on a ranked chain, and on a sorted vector beside it.
 
-#[derive(Clone, Debug, PartialEq)]
-struct Item {
-    place: f64,
-    tie: (usize, u64),
-    _witness: Rc<()>,
+use super::{iteration, keys::Item, script::Script, workload::Workload};
+use crate::{End, Keyed, Lane, Ranked};
+use std::collections::VecDeque;
+use std::mem::{replace, swap, take};
+
+#[derive(Clone, Copy)]
+enum Operation {
+    /// A burst of insertions.
+    Fill,
+    /// A burst of pops.
+    Drain,
+    /// A `Fill`, pops of up to the whole chain, and a `Wedge`. A rep then meets new keys while the
+    /// estimates that it made of a longer chain still stand.
+    Surge,
+    /// A burst of pops, each with an insertion after it.
+    Hold,
+    /// A few insertions right beside elements that are there.
+    Wedge,
+    /// A burst of pops and insertions of all kinds.
+    Mix,
+    ChangeWorkload,
+    Select,
+    Iterate,
+    Search,
+    Add,
+    Sub,
+    Remove,
+    Replace,
+    Retain,
+    Extract,
+    Copy,
+    /// Splits a part off, as the spare chain.
+    Detach,
+    /// Goes on with the spare chain.
+    Swap,
+    /// Merges the spare chain in.
+    Link,
 }
 
-impl Keyed for Item {
-    fn precedes(&self, other: &Self) -> bool {
-        (self.place, self.tie) < (other.place, other.tie)
-    }
+use Operation::*;
 
-    fn place(&self) -> f64 {
-        self.place
-    }
-}
+const COMMON: &[Operation] = &[Fill, Fill, Drain, Surge, Surge, Hold, Wedge, Mix];
 
-/// The next key. Each shape is a trap for some kind of rep.
-fn draw(round: &mut Round, now: f64) -> Item {
-    const EXTREMES: [f64; 9] =
-        [f64::MIN, -1.0, -0.0, 0.0, 5e-324, 1e-300, 1.0, 1.0 + f64::EPSILON, f64::MAX];
-    let uniform: f64 = round.random.random();
-    let place = match round.number / 4 {
-        0 => now - (1.0 - uniform).ln(),
-        1 => now + round.below(4) as f64,
-        2 => 7.0,
-        3 => uniform * 200.0 - 100.0,
-        4 => now + if round.below(50) == 0 { 1e9 * uniform } else { 1e-6 * uniform },
-        5 => EXTREMES[round.below(EXTREMES.len())],
-        6 => 10f64.powf(600.0 * uniform - 300.0),
-        7 => 40.0 * uniform - round.step as f64,
-        8 => now + [0.1, 0.7, 1.3, 2.9, 100.0, uniform][round.below(6)],
-        _ => now + 0.1 * round.below(90) as f64,
+const RARE: &[Operation] = &[
+    ChangeWorkload,
+    Select,
+    Iterate,
+    Search,
+    Add,
+    Sub,
+    Remove,
+    Replace,
+    Retain,
+    Extract,
+    Copy,
+    Detach,
+    Swap,
+    Link,
+];
+
+/// How far from the front the hints of `foresee` are checked after each instruction.
+const FORESIGHT: usize = 12;
+
+/// Runs the script in `bytes` on chains that `new` makes.
+///
+/// # Panics
+/// At the first difference from a sorted vector, with a message that starts with `label`.
+pub fn run<C: Ranked<Item>>(label: &str, bytes: &[u8], new: impl Fn() -> C) {
+    let mut script = Script::new(label, bytes);
+    let mut run = Run {
+        workload: Workload::new(&mut script),
+        script,
+        chain: new(),
+        reference: VecDeque::new(),
+        spare: new(),
+        spare_reference: VecDeque::new(),
+        lane: Lane::default(),
     };
-    let priority = if round.below(4) == 0 { round.below(3) } else { 1 };
-    Item { place, tie: (priority, round.step), _witness: round.witness.clone() }
+    while let Some(operation) = run.script.next(COMMON, RARE) {
+        run.perform(operation, &new);
+        run.check_front();
+        run.check_hints();
+    }
+    // Only popping shows that the rest is in order. The spare chain is dropped as it is.
+    run.drain(run.reference.len() + 1);
+    run.into_script().finish();
 }
 
-fn insert(reference: &mut Vec<Item>, item: Item) {
-    reference.insert(reference.partition_point(|at| at.precedes(&item)), item);
+struct Run<'a, C> {
+    script: Script<'a>,
+    workload: Workload,
+    chain: C,
+    /// What `chain` should hold.
+    reference: VecDeque<Item>,
+    /// A second chain, so that LINK meets chains with different histories.
+    spare: C,
+    spare_reference: VecDeque<Item>,
+    /// The lane for `pop_with_crowd`. It is empty between steps.
+    lane: Lane<Item>,
 }
 
-pub(super) fn check<R: Rep>(round: &mut Round) {
-    let (mut chain, mut reference) = (R::Ranked::<Item>::default(), Vec::new());
-    let mut now = 0.0;
-    while let Some(grow) = round.advance(reference.len()) {
-        let item = draw(round, now);
-        // Rare steps may rebuild the chain, so leave stretches in which it ages undisturbed.
-        if round.step % 2048 < 640 && round.is_rare_step(reference.len()) {
-            rare_step(round, &mut chain, &mut reference, item);
-        } else if grow {
-            insert(&mut reference, item.clone());
-            chain.insert(item);
+impl<'a, C: Ranked<Item>> Run<'a, C> {
+    fn perform(&mut self, operation: Operation, new: &dyn Fn() -> C) {
+        let length = self.reference.len();
+        match operation {
+            Fill => self.fill(),
+            Drain => (0..self.script.burst().min(length + 1)).for_each(|_| self.pop()),
+            Surge => self.surge(),
+            Hold => (0..self.script.burst()).for_each(|_| self.hold()),
+            Wedge => self.wedge(),
+            Mix => (0..self.script.burst()).for_each(|_| self.take_any_step()),
+            ChangeWorkload => self.workload.change(&mut self.script),
+            Swap => self.swap(),
+            _ => {
+                self.script.spend(length);
+                self.perform_costly(operation, new);
+            }
+        }
+    }
+
+    /// Performs an operation that may cost O(n).
+    fn perform_costly(&mut self, operation: Operation, new: &dyn Fn() -> C) {
+        let position = self.script.position(self.reference.len());
+        let end = self.script.end();
+        let Self { script, chain, reference, .. } = self;
+        match operation {
+            Select => script.expect("SELECT", chain.select(position), reference.get(position)),
+            Iterate => {
+                iteration::check_with_clone(script, chain.iter(), reference.iter());
+                let mut seen = Vec::new();
+                chain.for_each(|item| seen.push(item.turn));
+                script.expect("for_each", sorted(seen), turns(reference));
+            }
+            Search => {
+                let mut expected = reference.iter();
+                let found = chain.position(|item| {
+                    script.expect("the order of a search", Some(item), expected.next());
+                    Some(item) == reference.get(position)
+                });
+                script.expect("position", found, (position < reference.len()).then_some(position));
+            }
+            Add => self.add(end),
+            Sub if end == End::Front => script.expect("SUB", chain.sub(end), reference.pop_front()),
+            Sub => script.expect("SUB", chain.sub(end), reference.pop_back()),
+            Remove => script.expect("REMOVE", chain.remove(position), reference.remove(position)),
+            Replace => self.replace(position),
+            Retain | Extract => self.thin(operation),
+            Copy => self.copy(),
+            Detach => {
+                self.spare = chain.detach(position);
+                self.spare_reference = reference.split_off(position.min(reference.len()));
+                script.expect("DETACH", self.spare.length(), self.spare_reference.len());
+            }
+            Link => {
+                script.spend(self.spare_reference.len());
+                chain.link(replace(&mut self.spare, new()));
+                for item in take(&mut self.spare_reference) {
+                    insert_sorted(reference, item);
+                }
+            }
+            _ => unreachable!("the operation is a cheap one"),
+        }
+    }
+
+    #[inline(never)]
+    fn check_front(&self) {
+        self.script.expect("LENGTH", self.chain.length(), self.reference.len());
+        self.script.expect("SELECT at the front", self.chain.first(), self.reference.front());
+    }
+
+    /// A wrong hint shows a wrong order before a rebuild of the chain can hide it.
+    fn check_hints(&self) {
+        for position in 0..FORESIGHT {
+            if let Some(item) = self.chain.foresee(position) {
+                self.script.expect("SELECT as a hint", Some(item), self.reference.get(position));
+            }
+        }
+    }
+
+    fn insert(&mut self, item: Item) {
+        insert_sorted(&mut self.reference, item.clone());
+        self.chain.insert(item);
+        self.check_front();
+    }
+
+    fn insert_drawn(&mut self) {
+        let item = self.workload.draw(&mut self.script);
+        self.insert(item);
+    }
+
+    fn insert_beside(&mut self) {
+        let item = self.workload.draw_beside(&mut self.script, &self.reference);
+        self.insert(item);
+    }
+
+    /// Takes the first element of the reference, and moves the clock to it.
+    fn advance(&mut self) -> Option<Item> {
+        let first = self.reference.pop_front()?;
+        self.workload.now = first.time;
+        Some(first)
+    }
+
+    fn pop(&mut self) {
+        let expected = self.advance();
+        self.script.expect("SUB at the front", self.chain.pop(), expected);
+        self.check_front();
+    }
+
+    fn drain(&mut self, count: usize) {
+        (0..count).for_each(|_| self.pop());
+    }
+
+    fn fill(&mut self) {
+        (0..self.script.burst()).for_each(|_| self.insert_drawn());
+    }
+
+    fn wedge(&mut self) {
+        (0..=self.script.below(6)).for_each(|_| self.insert_beside());
+    }
+
+    fn surge(&mut self) {
+        self.fill();
+        let count = self.script.below(self.reference.len() + 1);
+        self.drain(count);
+        self.wedge();
+    }
+
+    fn hold(&mut self) {
+        self.pop();
+        self.insert_drawn();
+    }
+
+    fn take_any_step(&mut self) {
+        match self.script.below(16) {
+            0..5 => self.insert_drawn(),
+            5..9 => self.insert_beside(),
+            9..14 => self.pop(),
+            14 => self.pop_with_crowd(),
+            _ => {
+                let expected = self.reference.pop_front();
+                self.script.expect("pop_early", self.chain.pop_early(), expected);
+                self.check_front();
+            }
+        }
+    }
+
+    fn pop_with_crowd(&mut self) {
+        let crowd_of = |item: &Item| item.sort_bits() >> 32;
+        let expected = self.advance();
+        let crowd = expected.as_ref().map(crowd_of);
+        self.script.expect("pop_with_crowd", self.chain.pop_with_crowd(&mut self.lane), expected);
+        if !self.lane.is_empty() {
+            let is_member = |item: &mut Item| Some(crowd_of(item)) == crowd;
+            while let Some(member) = self.reference.pop_front_if(is_member) {
+                self.script.expect("the lane", self.lane.pop(), Some(member));
+            }
+            self.script.expect("the lane beyond the crowd", self.lane.pop(), None);
+        }
+        self.check_front();
+    }
+
+    fn add(&mut self, end: End) {
+        let Self { script, workload, chain, reference, .. } = self;
+        let item = workload.draw_beside(script, reference);
+        let fits = match end {
+            End::Front => reference.front().is_none_or(|first| item.precedes(first)),
+            End::Back => reference.back().is_none_or(|last| last.precedes(&item)),
+        };
+        let expected = if fits { Ok(()) } else { Err(item.clone()) };
+        script.expect("ADD", chain.add(end, item.clone()), expected);
+        if fits {
+            insert_sorted(reference, item);
+        }
+    }
+
+    fn replace(&mut self, position: usize) {
+        let item = self.workload.draw(&mut self.script);
+        let old = self.reference.remove(position);
+        if old.is_some() {
+            insert_sorted(&mut self.reference, item.clone());
+        }
+        self.script.expect("REPLACE", self.chain.replace(position, item.clone()), old.ok_or(item));
+    }
+
+    /// `retain` or `extract`.
+    fn thin(&mut self, operation: Operation) {
+        let Self { script, chain, reference, .. } = self;
+        let all = turns(reference);
+        let gone = remove_some(script, reference);
+        let mut seen = Vec::new();
+        let keep = |item: &Item| {
+            seen.push(item.turn);
+            gone.binary_search(&item.turn).is_err()
+        };
+        if let Extract = operation {
+            let mut received = Vec::new();
+            chain.extract(keep, |item| received.push(item.turn));
+            script.expect("extract", sorted(received), gone);
         } else {
-            now = reference.first().map_or(now, |first| first.place);
-            round.expect("SUB at the front", chain.pop(), sub(&mut reference, End::Front));
+            chain.retain(keep);
         }
-        round.expect("LENGTH", chain.length(), reference.len());
-        round.expect("SELECT at the front", chain.first(), reference.first());
+        script.expect("the calls of `keep`", sorted(seen), all);
+    }
+
+    /// Drains the chain or its copy, and goes on with the other.
+    fn copy(&mut self) {
+        let mut other = self.chain.copy();
+        if self.script.one_in(2) {
+            swap(&mut self.chain, &mut other);
+        }
+        let reference = self.reference.clone();
+        let now = self.workload.now;
+        self.check_front();
+        self.drain(reference.len());
+        self.chain = other;
+        self.reference = reference;
+        self.workload.now = now;
+    }
+
+    fn swap(&mut self) {
+        swap(&mut self.chain, &mut self.spare);
+        swap(&mut self.reference, &mut self.spare_reference);
+    }
+
+    /// Drops all elements.
+    fn into_script(self) -> Script<'a> {
+        self.script
     }
 }
 
-fn rare_step(
-    round: &mut Round,
-    chain: &mut impl Ranked<Item>,
-    reference: &mut Vec<Item>,
-    item: Item,
-) {
-    let (position, end) = (round.below(reference.len() + 2), round.end());
-    if let Some(item) = chain.foresee(position) {
-        round.expect("SELECT as a hint", Some(item), reference.get(position));
-    }
-    match round.below(8) {
-        0 => round.expect("SELECT", chain.select(position), reference.get(position)),
-        1 => {
-            let fits = reference.iter().all(|at| item.precedes(at) == (end == End::Front));
-            let expected = if fits { Ok(()) } else { Err(item.clone()) };
-            round.expect("ADD", chain.add(end, item.clone()), expected);
-            if fits {
-                insert(reference, item);
-            }
-        }
-        2 => round.expect("SUB", chain.sub(end), sub(reference, end)),
-        3 => round.expect("REMOVE", chain.remove(position), remove(reference, position)),
-        4 => {
-            let old = remove(reference, position).inspect(|_| insert(reference, item.clone()));
-            round.expect("REPLACE", chain.replace(position, item.clone()), old.ok_or(item));
-        }
-        5 => {
-            let within = position.min(reference.len());
-            let mut rest = chain.detach(position);
-            round.expect("DETACH", rest.iter().collect(), Vec::from_iter(&reference[within..]));
-            round.expect("LENGTH after DETACH", chain.length(), within);
-            insert(reference, item.clone());
-            rest.insert(item);
-            if end == End::Front {
-                std::mem::swap(chain, &mut rest);
-            }
-            chain.link(rest);
-        }
-        6 => *chain = chain.copy(),
-        _ => {
-            let keep = |item: &Item| item.tie.1 % 16 != position as u64 % 16;
-            chain.retain(keep);
-            reference.retain(keep);
+#[inline(never)]
+fn insert_sorted(reference: &mut VecDeque<Item>, item: Item) {
+    reference.insert(reference.partition_point(|other| other.precedes(&item)), item);
+}
+
+/// Removes elements at random, and at times a whole stretch as well. Gives their turns, sorted.
+fn remove_some(script: &mut Script, reference: &mut VecDeque<Item>) -> Vec<u32> {
+    let filter = script.filter();
+    let stretch = script.position(reference.len())..script.position(reference.len());
+    let mut gone = Vec::new();
+    for (position, item) in take(reference).into_iter().enumerate() {
+        if filter(item.turn) && !stretch.contains(&position) {
+            reference.push_back(item);
+        } else {
+            gone.push(item.turn);
         }
     }
-    round.expect("iteration", chain.iter().collect(), Vec::from_iter(&*reference));
+    sorted(gone)
+}
+
+/// The turns of `items`, sorted.
+fn turns(items: &VecDeque<Item>) -> Vec<u32> {
+    sorted(items.iter().map(|item| item.turn).collect())
+}
+
+fn sorted(mut turns: Vec<u32>) -> Vec<u32> {
+    turns.sort_unstable();
+    turns
 }
