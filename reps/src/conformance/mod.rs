@@ -48,7 +48,7 @@ fn check_ranked<R: Rep>() {
     run_rounds(R::NAME, RANKED_ROUNDS, |label, bytes| run_ranked(label, bytes, R::Ranked::default));
 }
 
-fn run_rounds(rep: &str, rounds: u64, run: fn(&str, &[u8])) {
+fn run_rounds(rep: &str, rounds: u64, run: impl Fn(&str, &[u8])) {
     for round in 0..rounds {
         let mut bytes = [0; SCRIPT_BYTES];
         fastrand::Rng::with_seed(round).fill(&mut bytes);
@@ -59,7 +59,8 @@ fn run_rounds(rep: &str, rounds: u64, run: fn(&str, &[u8])) {
 /// These have the small thresholds. `tests/conformance.rs` has the usual ones.
 #[cfg(test)]
 mod tests {
-    use super::{check_ranked, check_sequence};
+    use super::{check_ranked, check_sequence, run_ranked, run_rounds, run_sequence};
+    use crate::{RepId, SharedRanked, SharedSequence};
 
     macro_rules! suite {
         ($($file:ident::$rep:ident $roles:tt $summary:literal,)*) => {$(
@@ -79,5 +80,19 @@ mod tests {
         check_sequence::<crate::List>();
         check_sequence::<crate::Chunked>();
         check_sequence::<crate::Slide>();
+    }
+
+    #[test]
+    fn shared() {
+        for &rep in RepId::ALL {
+            run_rounds(rep.name(), 20, |label, bytes| {
+                if !rep.is_keyed_candidate() {
+                    run_ranked(label, bytes, || SharedRanked::new(rep));
+                }
+                if !rep.is_placed_candidate() {
+                    run_sequence(label, bytes, || SharedSequence::new(rep));
+                }
+            });
+        }
     }
 }
