@@ -59,3 +59,16 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let form = FORMS[choice / RepId::ALL.len() % FORMS.len()];
     rep.visit(Case { rep, form, script });
 });
+
+// Left to itself, the fuzzer keeps its scripts short. But a fault may need a long history that reaches no new
+// branch on the way, so one mutation in four gives a script a long, random tail.
+libfuzzer_sys::fuzz_mutator!(|bytes: &mut [u8], length: usize, max_length: usize, seed: u32| {
+    let mut random = fastrand::Rng::with_seed(seed.into());
+    if random.u8(..4) > 0 {
+        return libfuzzer_sys::fuzzer_mutate(bytes, length, max_length);
+    }
+    let kept = if random.bool() { 0 } else { random.usize(..=length.min(max_length)) };
+    let new_length = random.usize(kept..=max_length);
+    random.fill(&mut bytes[kept..new_length]);
+    new_length
+});
