@@ -30,6 +30,7 @@ enum Operation {
     Replace,
     Retain,
     Extract,
+    Shrink,
     Copy,
     /// Splits a part off, as the spare chain.
     Detach,
@@ -54,6 +55,7 @@ const RARE: &[Operation] = &[
     Replace,
     Retain,
     Extract,
+    Shrink,
     Copy,
     Detach,
     Swap,
@@ -147,6 +149,7 @@ impl<'a, C: Ranked<Item>> Run<'a, C> {
             Remove => script.expect("REMOVE", chain.remove(position), reference.remove(position)),
             Replace => self.replace(position),
             Retain | Extract => self.thin(operation),
+            Shrink => chain.shrink_to_fit(),
             Copy => self.copy(),
             Detach => {
                 self.spare = chain.detach(position);
