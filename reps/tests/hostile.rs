@@ -2,7 +2,7 @@
 //! lie. `.ci/run` repeats these under AddressSanitizer.
 
 use chainsim_reps::{CalendarQueue, Instants, Ladder, RadixHeap, Runs, Slide};
-use chainsim_reps::{Keyed, Ranked, Rep, RepId, SharedRanked};
+use chainsim_reps::{Keyed, Lane, Ranked, Rep, RepId, SharedRanked};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::cell::Cell;
@@ -57,6 +57,18 @@ fn long_chains_agree_with_a_heap() {
     agrees_with_a_heap::<Slide, 20>(2000);
     agrees_with_a_heap::<Instants, 1>(40_000);
     agrees_with_a_heap::<Runs, 1>(40_000);
+}
+
+/// The window then gives up its large buffer, at a moment when it needs a cell and holds nothing.
+#[test]
+fn a_large_window_that_is_empty_can_slide_to_its_end() {
+    let mut window = Lane::<Plain<1>>::default();
+    (0..20_000).for_each(|key| window.push(Plain(key, [0])));
+    while window.pop().is_some() {}
+    for key in 0..60_000 {
+        window.push(Plain(key, [0]));
+        assert_eq!(window.pop().map(|item| item.0), Some(key));
+    }
 }
 
 /// Its answers come from a shared counter. The box lets a sanitizer see any use after a drop.
