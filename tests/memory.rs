@@ -191,7 +191,12 @@ fn after_a_burst(cfe: &mut Cfe<i32>, burst: i32, key: fn(i32) -> (f64, Priority)
         cfe.insert_cancellable_with_priority(time, priority, id).unwrap()
     };
     let handles = Vec::from_iter((0..burst).map(insert));
-    handles.iter().step_by(2).for_each(|&handle| _ = cfe.cancel(handle));
+    // Those that lie far ahead are all cancelled, and half of the others.
+    for (id, handle) in handles.iter().enumerate() {
+        if id % 2 == 0 || cfe.get(*handle).is_some_and(|event| event.time() > 1e9) {
+            cfe.cancel(*handle);
+        }
+    }
     while cfe.len() > 50 {
         cfe.pop();
     }
@@ -201,8 +206,12 @@ fn after_a_burst(cfe: &mut Cfe<i32>, burst: i32, key: fn(i32) -> (f64, Priority)
 
 #[test]
 fn memory_and_stored_sizes_follow_what_is_pending_after_a_burst() {
-    let keys: [fn(i32) -> (f64, Priority); 3] =
-        [|id| (f64::from(id * 7 % 9973), 0), |id| (1.0, id * 7 % 9973), |id| (0.0, -id)];
+    let keys: [fn(i32) -> (f64, Priority); 4] = [
+        |id| (f64::from(id * 7 % 9973), 0),
+        |id| (1.0, id * 7 % 9973),
+        |id| (0.0, -id),
+        |id| (2e9 + f64::from(id), 0),
+    ];
     let reps = [RepId::Ladder, RepId::CalendarQueue, RepId::Instants, RepId::Runs].map(Some);
     for (key, rep) in
         keys.into_iter().flat_map(|key| reps.into_iter().chain([None]).map(move |rep| (key, rep)))

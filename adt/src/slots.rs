@@ -1,7 +1,5 @@
 //! Handles, and the table in which they find their elements.
 
-use std::collections::BTreeMap;
-
 pub(crate) type SlotIndex = u32;
 
 const NO_SLOT: SlotIndex = SlotIndex::MAX;
@@ -63,13 +61,22 @@ impl<V> Slot<V> {
     }
 }
 
+/// Slots with their indices, the highest first.
+pub(crate) type Outliers<V> = Vec<(SlotIndex, Slot<V>)>;
+
+#[cold]
+#[inline(never)]
+fn find<V>(outliers: &Outliers<V>, index: SlotIndex) -> Option<usize> {
+    outliers.binary_search_by(|(other, _)| index.cmp(other)).ok()
+}
+
 /// Its memory follows the number of values. Which handle comes next depends on nothing but the calls
 /// so far, and on nothing that is not stored.
 #[derive(Clone)]
 pub(crate) struct Slots<V> {
     pub(crate) dense: Vec<Slot<V>>,
     /// The slots beyond `dense` that were in use, or worn, when it was cut back.
-    pub(crate) outliers: BTreeMap<SlotIndex, Slot<V>>,
+    pub(crate) outliers: Outliers<V>,
     /// The generation of a new slot. It exceeds that of every handle to a forgotten one.
     pub(crate) floor: u32,
     first_free: SlotIndex,
@@ -78,18 +85,9 @@ pub(crate) struct Slots<V> {
     least_used: u32,
 }
 
-#[cold]
-#[inline(never)]
-fn outlier_mut<V>(
-    outliers: &mut BTreeMap<SlotIndex, Slot<V>>,
-    index: SlotIndex,
-) -> Option<&mut Slot<V>> {
-    outliers.get_mut(&index)
-}
-
 impl<V> Default for Slots<V> {
     fn default() -> Self {
-        Self::from_parts(Vec::new(), BTreeMap::new(), 0, &[])
+        Self::from_parts(Vec::new(), Vec::new(), 0, &[])
     }
 }
 
@@ -97,7 +95,7 @@ impl<V> Slots<V> {
     /// `free` must list empty slots of `dense`, each once. The last is the next to be used.
     pub(crate) fn from_parts(
         dense: Vec<Slot<V>>,
-        outliers: BTreeMap<SlotIndex, Slot<V>>,
+        outliers: Outliers<V>,
         floor: u32,
         free: &[SlotIndex],
     ) -> Self {
@@ -128,20 +126,16 @@ impl<V> Slots<V> {
 
     /// The values, by slot.
     pub(crate) fn values(&self) -> impl Iterator<Item = (SlotIndex, &V)> {
-        let outliers = self.outliers.iter().map(|(&index, slot)| (index, slot));
+        let outliers = self.outliers.iter().rev().map(|(index, slot)| (*index, slot));
         let all = (0..).zip(&self.dense).chain(outliers);
         all.filter_map(|(index, slot)| Some((index, slot.value.as_ref()?)))
     }
 
     #[inline(always)]
     fn slot(&self, index: SlotIndex) -> Option<&Slot<V>> {
-        self.dense.get(index as usize).or_else(|| self.outlier(index))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn outlier(&self, index: SlotIndex) -> Option<&Slot<V>> {
-        self.outliers.get(&index)
+        self.dense
+            .get(index as usize)
+            .or_else(|| Some(&self.outliers[find(&self.outliers, index)?].1))
     }
 
     /// The value in a slot, whatever its generation.
@@ -154,7 +148,7 @@ impl<V> Slots<V> {
     pub(crate) fn at_mut(&mut self, index: SlotIndex) -> Option<&mut V> {
         match self.dense.get_mut(index as usize) {
             Some(slot) => slot.value.as_mut(),
-            None => outlier_mut(&mut self.outliers, index)?.value.as_mut(),
+            None => find(&self.outliers, index).and_then(|at| self.outliers[at].1.value.as_mut()),
         }
     }
 
@@ -198,7 +192,10 @@ impl<V> Slots<V> {
                 }
                 slot
             }
-            None => outlier_mut(&mut self.outliers, index)?,
+            None => {
+                let position = find(&self.outliers, index)?;
+                &mut self.outliers[position].1
+            }
         };
         slot.generation += 1;
         slot.value.take()
@@ -218,7 +215,8 @@ impl<V> Slots<V> {
         while self.first_free == NO_SLOT {
             let index = self.dense.len() as SlotIndex;
             assert!(index < MAX_SLOTS, "a container has at most 2^31 handles at a time");
-            let slot = self.outliers.remove(&index).unwrap_or(Slot::new(self.floor, None));
+            let outlier = self.outliers.pop_if(|(lowest, _)| *lowest == index);
+            let slot = outlier.map_or(Slot::new(self.floor, None), |(_, slot)| slot);
             let is_free = slot.is_free();
             self.dense.push(slot);
             if is_free {
@@ -232,14 +230,17 @@ impl<V> Slots<V> {
     #[inline(never)]
     fn cut_back(&mut self) {
         let length = self.dense.len().min(2 * self.used as usize);
-        let cut_off = (length as SlotIndex..).zip(self.dense.split_off(length));
-        for (index, slot) in cut_off.chain(std::mem::take(&mut self.outliers)) {
-            if slot.value.is_some() || slot.generation >= WORN {
-                self.outliers.insert(index, slot);
-            } else {
-                self.floor = self.floor.max(slot.generation);
-            }
+        while self.dense.len() > length
+            && let Some(slot) = self.dense.pop()
+        {
+            self.outliers.push((self.dense.len() as SlotIndex, slot));
         }
+        self.outliers.retain(|(_, slot)| {
+            let stays = slot.value.is_some() || slot.generation >= WORN;
+            self.floor = if stays { self.floor } else { self.floor.max(slot.generation) };
+            stays
+        });
+        self.outliers.shrink_to_fit();
         self.dense.shrink_to_fit();
         self.first_free = NO_SLOT;
         for index in (0..length).rev() {
@@ -260,7 +261,7 @@ mod tests {
         let worn = [WORN - 2, u32::MAX - 2]
             .map(|generation| (0..400).map(move |_| Slot::new(generation, None)));
         let dense = Vec::from_iter(worn.into_iter().flatten());
-        let mut slots = Slots::from_parts(dense, BTreeMap::new(), 0, &Vec::from_iter(0..800));
+        let mut slots = Slots::from_parts(dense, Vec::new(), 0, &Vec::from_iter(0..800));
         let mut random = fastrand::Rng::with_seed(1);
         let (mut live, mut ended) = (Vec::new(), std::collections::HashSet::new());
         for target in [900, 3, 2000, 0, 500, 20, 3000, 10] {

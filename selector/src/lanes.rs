@@ -52,6 +52,7 @@ macro_rules! declare {
                 Self { $($field: None,)* own: None, aside: None }
             }
 
+            #[inline(never)]
             pub(crate) fn new(pick: Pick) -> Self {
                 let mut lanes = Self::vacant();
                 match pick {
@@ -144,6 +145,7 @@ impl<T: Keyed, Own: Rep> Lanes<T, Own> {
     }
 
     /// Moves from the stand-in, if that is in use, to the refuge itself.
+    #[inline(never)]
     pub(crate) fn leave_few(&mut self) {
         if self.as_few().is_some() {
             self.move_into(Self::default());

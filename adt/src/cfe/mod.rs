@@ -322,6 +322,9 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     #[cold]
     #[inline(never)]
     fn tick(&mut self) {
+        if self.voids > 0 {
+            self.review_voids();
+        }
         let cancelled = self.timers.as_ref().map_or(0, |timers| timers.cancelled);
         if self.entries.chain.tick(Census { length: self.len(), cancelled }) {
             self.entries.shrink_lane();

@@ -226,13 +226,15 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
         }
     }
 
+    /// Sweeps if the void tickets outnumber the events. A cancellation cannot afford to count those,
+    /// so it goes by the limit that this sets.
     #[cold]
     #[inline(never)]
-    fn review_voids(&mut self) {
-        let limit = self.len() + FEW_VOIDS;
-        self.timers().void_limit = limit;
-        if self.voids as usize > limit {
+    pub(super) fn review_voids(&mut self) {
+        if self.voids as usize > self.len() + FEW_VOIDS {
             self.drop_voids(None);
         }
+        // That many it takes, if no event comes or goes but by cancellation.
+        self.timers().void_limit = (self.entries.length() + FEW_VOIDS) / 2;
     }
 }

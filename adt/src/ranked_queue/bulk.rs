@@ -58,7 +58,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         };
         let taken = self.chain.take_where(passes);
         let pairs = taken.into_iter().filter_map(|entry| self.release(entry)).collect();
-        self.skip_voids();
+        self.tidy();
         pairs
     }
 

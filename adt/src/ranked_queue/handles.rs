@@ -157,16 +157,20 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     #[inline(never)]
     pub(super) fn redeem(&mut self, entry: Entry<K, T, P>) -> Option<(K, T)> {
         let pair = self.release(entry);
-        self.skip_voids();
+        self.tidy();
         pair
     }
 
-    pub(super) fn skip_voids(&mut self) {
+    /// Takes void tickets off the front, and sweeps them all out if they outnumber the elements.
+    pub(super) fn tidy(&mut self) {
         while self.voids() > 0
             && self.chain.first().is_some_and(|first| self.pair(first).is_none())
             && let Some(void) = self.chain.take_first()
         {
             self.release(void);
+        }
+        if self.voids() > self.len() + FEW_VOIDS {
+            self.sweep_voids();
         }
     }
 
@@ -176,10 +180,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
             return;
         }
         self.handled.get_or_insert_default().voids += count;
-        self.skip_voids();
-        if self.voids() > self.len() + FEW_VOIDS {
-            self.sweep_voids();
-        }
+        self.tidy();
     }
 
     #[cold]

@@ -2,7 +2,6 @@
 
 use crate::slots::{MAX_SLOTS, Slot, SlotIndex, Slots, WORN};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StoredSlots<V> {
@@ -36,8 +35,11 @@ impl<V> StoredSlots<V> {
             |index, slot: &'a Slot<Live>| slot.value.as_ref().map(|value| store(index, value));
         let slots =
             (0..).zip(&live.dense).map(|(index, slot)| (slot.generation, value(index, slot)));
-        let outliers =
-            live.outliers.iter().map(|(&index, slot)| (index, slot.generation, value(index, slot)));
+        let outliers = live
+            .outliers
+            .iter()
+            .rev()
+            .map(|(index, slot)| (*index, slot.generation, value(*index, slot)));
         let is_cut = live.floor > 0 || !live.outliers.is_empty();
         let beyond = is_cut.then(|| Beyond { floor: live.floor, outliers: outliers.collect() });
         Self { slots: slots.collect(), free: live.free(), beyond }
@@ -70,9 +72,9 @@ impl<V> StoredSlots<V> {
         }
         let Beyond { floor, outliers: stored } =
             self.beyond.unwrap_or(Beyond { floor: 0, outliers: Vec::new() });
-        let mut outliers = BTreeMap::new();
-        for (index, generation, value) in stored {
-            outliers.insert(index, slot(index, generation, value)?);
+        let mut outliers = Vec::with_capacity(stored.len());
+        for (index, generation, value) in stored.into_iter().rev() {
+            outliers.push((index, slot(index, generation, value)?));
         }
         Ok(Slots::from_parts(dense, outliers, floor, &self.free))
     }

@@ -1,6 +1,6 @@
 //! A walk along a row of chunks, which passes over whole chunks without reading their elements.
 
-use super::cursor::{self, Cursor};
+use super::Cursor;
 use crate::End;
 
 #[derive(Clone)]
@@ -29,6 +29,7 @@ where
         self.left
     }
 
+    #[inline(never)]
     fn step(&mut self, end: End, mut skip: usize) -> Option<Chunk::Item> {
         if skip >= self.left {
             self.left = 0;
@@ -41,11 +42,15 @@ where
         };
         while skip >= near.len() {
             skip -= near.len();
-            *near = match cursor::step(&mut self.middle, end, 0) {
+            *near = match if end == End::Front {
+                self.middle.next()
+            } else {
+                self.middle.next_back()
+            } {
                 Some(chunk) => chunk.into_iter(),
                 None => std::mem::take(far),
             };
         }
-        cursor::step(near, end, skip)
+        if end == End::Front { near.nth(skip) } else { near.nth_back(skip) }
     }
 }

@@ -10,6 +10,12 @@ pub(crate) trait Cursor {
 
     /// Passes over `skip` elements at `end`, and gives the next. With too few left, it uses all up.
     fn step(&mut self, end: End, skip: usize) -> Option<Self::Item>;
+
+    /// The same, for a caller that need not be fast and should be small.
+    #[inline(never)]
+    fn step_apart(&mut self, end: End, skip: usize) -> Option<Self::Item> {
+        self.step(end, skip)
+    }
 }
 
 /// [`Cursor::step`], for an iterator of the standard library.

@@ -87,7 +87,7 @@ impl<Cells: Cursor<Item: Open>> Cursor for Gapped<'_, Cells> {
         // Most steps are to the very next cell, which needs no search.
         if skip == 0 {
             cursor::step(&mut self.indices, end, 0);
-            if let Some(item) = self.cells.step(end, 0)?.open() {
+            if let Some(item) = self.cells.step_apart(end, 0)?.open() {
                 return Some(item);
             }
         }
@@ -97,6 +97,6 @@ impl<Cells: Cursor<Item: Open>> Cursor for Gapped<'_, Cells> {
             End::Back => self.indices.end - 1 - index,
         };
         cursor::step(&mut self.indices, end, passed);
-        self.cells.step(end, passed)?.open()
+        self.cells.step_apart(end, passed)?.open()
     }
 }

@@ -36,7 +36,7 @@ impl<'a, T> Cursor for Indirect<'a, T> {
     fn step(&mut self, end: End, skip: usize) -> Option<&'a T> {
         match self {
             Self::Gapped(cells) => cells.step(end, skip),
-            Self::Indexed(indices, items) => Some(items.item(*indices.step(end, skip)?)),
+            Self::Indexed(indices, items) => Some(items.item(*indices.step_apart(end, skip)?)),
             Self::Boxed(boxes) => boxes.step(end, skip),
         }
     }

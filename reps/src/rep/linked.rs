@@ -150,6 +150,7 @@ impl<'a, T> Cursor for Nodes<'a, T> {
         self.left
     }
 
+    #[inline(never)]
     fn step(&mut self, end: End, skip: usize) -> Option<&'a T> {
         let mut node = NONE;
         for _ in 0..=skip {

@@ -182,7 +182,7 @@ impl<'a, T> Cursor for Unboxed<'a, T> {
     }
 
     fn step(&mut self, end: End, skip: usize) -> Option<&'a T> {
-        self.0.step(end, skip).map(SharedRanked::get)
+        self.0.step_apart(end, skip).map(SharedRanked::get)
     }
 }
 
