@@ -256,11 +256,9 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         self.note_sweep(before);
     }
 
-    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
+    fn extract(&mut self, keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
         let before = self.lanes.length();
-        // One copy of each rep's sweep serves all callers.
-        self.lanes
-            .extract(&mut keep as &mut dyn FnMut(&T) -> bool, &mut receive as &mut dyn FnMut(T));
+        self.lanes.extract(keep, receive);
         self.note_sweep(before);
     }
 

@@ -33,8 +33,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     /// ```
     pub fn count_where(&self, test: impl Fn(&Event<P, T>) -> bool) -> usize {
         let mut count = 0;
-        self.entries
-            .visit(&mut |entry| count += usize::from(self.event_of(entry).is_some_and(&test)));
+        self.entries.visit(|entry| count += usize::from(self.event_of(entry).is_some_and(&test)));
         count
     }
 
@@ -107,9 +106,8 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     /// is several times as fast as following references to them, and is no work for the selector.
     pub(super) fn plain_events(&self) -> Vec<Event<&P, T>> {
         let mut events = Vec::with_capacity(self.len());
-        self.entries.visit(&mut |entry| {
-            events.extend(entry.view().map(|event| event.carrying(&event.payload)))
-        });
+        self.entries
+            .visit(|entry| events.extend(entry.view().map(|event| event.carrying(&event.payload))));
         events.sort_unstable_by(
             |a, b| if a.precedes(b) { Ordering::Less } else { Ordering::Greater },
         );

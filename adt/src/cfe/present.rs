@@ -73,11 +73,16 @@ impl<P, T: TimePoint, R: Choice> Entries<P, T, R> {
     pub(super) fn insert_later(&mut self, entry: Entry<P, T>) {
         // With this test here, the compiler leaves it out of each comparison that the rep makes.
         if entry.time().compares_slowly() {
-            std::hint::cold_path();
-            self.chain.put_apart(for_slow_path(entry));
+            self.insert_below_zero(for_slow_path(entry));
         } else {
             self.chain.put(entry);
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn insert_below_zero(&mut self, entry: Entry<P, T>) {
+        self.chain.put(entry);
     }
 
     /// For the latest entry, if it has the time of the clock.
@@ -130,8 +135,8 @@ impl<P, T: TimePoint, R: Choice> Entries<P, T, R> {
     }
 
     /// Shows every entry, in the rep's own order.
-    pub(super) fn visit<'a>(&'a self, visit: &mut dyn FnMut(&'a Entry<P, T>)) {
-        self.lane.for_each(&mut *visit);
+    pub(super) fn visit<'a>(&'a self, mut visit: impl FnMut(&'a Entry<P, T>)) {
+        self.lane.for_each(&mut visit);
         self.chain.visit(visit);
     }
 

@@ -18,6 +18,11 @@ impl<T, R: Choice> Queue<T, R> {
         self.chain.sub(End::Back)
     }
 
+    /// The element that [`pop_back`](Self::pop_back) would give. O(log n) at worst.
+    pub fn peek_back(&self) -> Option<&T> {
+        self.get(self.len().checked_sub(1)?)
+    }
+
     /// As [`push`](Self::push), and gives a handle that finds the element until it leaves.
     ///
     /// ```

@@ -42,7 +42,7 @@ pub enum Ties {
 ///
 /// A key is anything with a total order, floats and borrowed values included; wrap it in
 /// [`Reverse`](std::cmp::Reverse) for highest first. Numbers, `Duration` and
-/// [pairs of those](ByType) are the fastest. A key of your own is as fast with [`Place`] and
+/// [the common pairs of numbers](ByType) are the fastest. A key of your own is as fast with [`Place`] and
 /// [`placed`](Self::placed).
 ///
 /// Positions count from 0 at the element that would leave next. A queue holds fewer than 2^31 elements.

@@ -150,11 +150,18 @@ impl<T> Bucket<T> {
         mut keep: impl FnMut(&T) -> bool,
         mut receive: impl FnMut(T),
     ) {
-        self.unload(pile);
-        pool.recycle(pile, |block, pool| {
-            for item in block.drain(..) {
-                if keep(&item) { self.push(item, pool) } else { receive(item) }
-            }
-        });
+        // Most sweeps take few elements, so the blocks are refilled only once one is half empty.
+        let mut is_thin = false;
+        for block in &mut self.full {
+            block.extract_if(.., |item| !keep(item)).for_each(&mut receive);
+            is_thin |= 2 * block.len() <= block.capacity();
+        }
+        self.open.extract_if(.., |item| !keep(item)).for_each(receive);
+        if is_thin || (self.open.is_empty() && !self.full.is_empty()) {
+            self.unload(pile);
+            pool.recycle(pile, |block, pool| {
+                block.drain(..).for_each(|item| self.push(item, pool))
+            });
+        }
     }
 }

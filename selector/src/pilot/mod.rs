@@ -6,7 +6,7 @@ use crate::pick::Pick;
 use crate::sample::{Mode, Sample};
 use crate::trial::{Cost, ROUNDS};
 use crate::{ChosenBy, rules};
-use chainsim_reps::{RepId, Traits};
+use chainsim_reps::{RepId, Traits, sort_few};
 use lookout::Lookout;
 
 /// Nanoseconds.
@@ -325,6 +325,10 @@ impl Pilot {
             if !picks.contains(&pick) {
                 picks.push(pick);
             }
+        }
+        // Nothing stops the first early, and an unsorted rep may need O(n) for each edit.
+        if self.mode == Mode::Ranked && self.is_edited {
+            sort_few(&mut picks, |&a, &b| !rules::is_unsorted(a) && rules::is_unsorted(b));
         }
         picks
     }

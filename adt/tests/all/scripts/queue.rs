@@ -118,6 +118,9 @@ impl Side {
         }
         let queue = &queues[0];
         assert_eq!((queue.len(), queue.peek()), (reference.len(), reference.first()));
-        assert_eq!(queue.get(position), reference.get(position));
+        assert_eq!(
+            (queue.get(position), queue.peek_back()),
+            (reference.get(position), reference.last())
+        );
     }
 }
