@@ -69,7 +69,7 @@ pub trait TimePoint: Place + Copy + PartialOrd + Debug {
         self == other
     }
 
-    /// Whether [`sorts_before`](Self::sorts_before) takes its slower way for this time.
+    /// Whether [`sorts_before`](Self::sorts_before) may take its slower way for this time.
     #[doc(hidden)]
     #[inline(always)]
     fn compares_slowly(self) -> bool {
@@ -131,17 +131,22 @@ impl TimePoint for f64 {
 
     #[inline(always)]
     fn sort_bits(self, turn: u64) -> u128 {
-        let bits = self.to_bits();
-        u128::from(bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)) << 64 | u128::from(turn)
+        let rank = if self.compares_slowly() {
+            std::hint::cold_path();
+            !self.to_bits()
+        } else {
+            self.to_bits() ^ 1 << 63
+        };
+        u128::from(rank) << 64 | u128::from(turn)
     }
 
     #[inline(always)]
     fn sorts_before(self, turn: u64, other: Self, other_turn: u64) -> bool {
         let (bits, other_bits) = (self.to_bits() as i64, other.to_bits() as i64);
-        if self.compares_slowly() {
+        if bits & other_bits < 0 {
             // The bits of negative numbers sort backwards, among themselves.
             std::hint::cold_path();
-            return (other_bits >= 0) | (!bits).sorts_before(turn, !other_bits, other_turn);
+            return (!bits).sorts_before(turn, !other_bits, other_turn);
         }
         bits.sorts_before(turn, other_bits, other_turn)
     }

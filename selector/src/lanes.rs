@@ -27,7 +27,11 @@ macro_rules! declare_fast {
                     $fast
                 } else {
                     std::hint::cold_path();
-                    $(if let Some($chain) = $lanes.$field.$view() { $fast } else)*
+                    // Left alone, the compiler takes each box to be there, and jumps from test to test.
+                    $(if let Some($chain) = $lanes.$field.$view() {
+                        std::hint::cold_path();
+                        $fast
+                    } else)*
                     if let Some($chain) = $lanes.own.$view() { $fast } else { $slow }
                 }
             };

@@ -152,6 +152,12 @@ impl<T> Window<T> {
         unsafe { self.end.offset_from_unsigned(self.start.as_ptr()) }
     }
 
+    /// The same in bytes, which takes no division.
+    #[inline(always)]
+    pub(crate) fn bytes(&self) -> usize {
+        self.end.addr() - self.start.as_ptr().addr()
+    }
+
     /// At least one cell behind the run.
     #[cold]
     #[inline(never)]

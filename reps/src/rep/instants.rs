@@ -42,14 +42,14 @@ pub struct InstantsChain<T> {
     /// A crowd with a heap is not found by its own hint.
     hints: Box<[Number; HINTS]>,
     length: usize,
-    /// The cells that all windows have together.
-    room: usize,
+    /// What all windows take together.
+    bytes: usize,
 }
 
 impl<T> Default for InstantsChain<T> {
     fn default() -> Self {
         let hints = Box::new([NO_HINT; HINTS]);
-        Self { roster: Roster::default(), crowds: Vec::new(), hints, length: 0, room: 0 }
+        Self { roster: Roster::default(), crowds: Vec::new(), hints, length: 0, bytes: 0 }
     }
 }
 
@@ -62,32 +62,32 @@ impl<T: Keyed> InstantsChain<T> {
             self.crowds.push(Front::default());
         }
         let crowd = &mut self.crowds[number as usize];
-        self.room -= crowd.window.room();
+        self.bytes -= crowd.window.bytes();
         if crowd.follows_all(&item) {
             crowd.window.push(item);
         } else if crowd.insert(item) {
             crowd.demote();
         }
         self.hints[key.class(HINTS)] = if crowd.has_heap() { NO_HINT } else { number };
-        self.room += crowd.window.room();
+        self.bytes += crowd.window.bytes();
     }
 
     /// The window of the first crowd has been emptied.
     #[inline(never)]
     fn go_on(&mut self, number: Number) {
         let crowd = &mut self.crowds[number as usize];
-        self.room -= crowd.window.room();
+        self.bytes -= crowd.window.bytes();
         if !crowd.promote() {
             self.roster.remove_first();
             // The next crowd to get this window may be small, and stay for long.
-            if self.room + crowd.window.room() > 3 * self.length + SPARE_ROOM
-                && crowd.window.room() > SMALL_WINDOW
+            if self.bytes + crowd.window.bytes() > (3 * self.length + SPARE_ROOM) * size_of::<T>()
+                && crowd.window.bytes() > SMALL_WINDOW * size_of::<T>()
             {
                 *crowd = Front::default();
             }
             crowd.window.rewind();
         }
-        self.room += crowd.window.room();
+        self.bytes += crowd.window.bytes();
     }
 
     #[inline(always)]
@@ -119,8 +119,8 @@ impl<T: Keyed> InstantsChain<T> {
             "an idle crowd is empty"
         );
         debug_assert_eq!(
-            self.crowds.iter().map(|crowd| crowd.window.room()).sum::<usize>(),
-            self.room
+            self.crowds.iter().map(|crowd| crowd.window.bytes()).sum::<usize>(),
+            self.bytes
         );
     }
 }
@@ -176,7 +176,7 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
             return self.pop();
         }
         self.length -= crowd.window.length();
-        self.room = self.room - crowd.window.room() + lane.room();
+        self.bytes = self.bytes - crowd.window.bytes() + lane.bytes();
         std::mem::swap(lane, &mut crowd.window);
         self.go_on(number);
         self.check();
@@ -192,14 +192,14 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
 
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         self.length = 0;
-        self.room = 0;
+        self.bytes = 0;
         for crowd in self.crowds.iter_mut() {
             crowd.extract(&mut keep, &mut receive);
             if crowd.window.is_empty() && !crowd.promote() {
                 *crowd = Front::default();
             }
             self.length += crowd.length();
-            self.room += crowd.window.room();
+            self.bytes += crowd.window.bytes();
         }
         self.roster.retain(&|number| !self.crowds[number as usize].is_empty());
         self.check();

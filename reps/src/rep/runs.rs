@@ -261,7 +261,7 @@ impl<T: Keyed> RunsChain<T> {
         } else {
             run.end = IDLE;
             run.rest.rewind();
-            if run.rest.room() > SPARE_ROOM + 2 * self.length {
+            if run.rest.bytes() > (SPARE_ROOM + 2 * self.length) * size_of::<T>() {
                 run.rest.shrink_to_fit();
             }
         }
