@@ -4,7 +4,7 @@
 
 use chainsim::reps::RepId;
 use chainsim::stats::Generator;
-use chainsim::{Auto, Chain, Choice, End};
+use chainsim::{Auto, Chain, Choice, reps::End};
 use std::time::Instant;
 
 /// A loop of parcels that moves past a scanner. Position 0 is at the scanner.

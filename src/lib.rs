@@ -17,8 +17,8 @@
 )]
 
 pub use chainsim_adt::{
-    Auto, Cfe, Chain, Choice, Delay, End, Event, Fingerprint, Handle, Keyed, Place, PlacedQueue,
-    Priority, Queue, RankedChain, RankedQueue, Stack, Ties, Time, TimeError, TimePoint,
+    Auto, Cfe, Chain, Choice, Event, Fingerprint, Handle, PlacedQueue, Priority, Queue,
+    RankedChain, RankedQueue, Stack, Ties, Time, TimeError, TimeOrDelay, TimePoint,
 };
 #[doc(inline)]
 pub use chainsim_adt::{iter, keys, reps, selection};

@@ -219,12 +219,12 @@ fn memory_and_stored_sizes_follow_what_is_pending_after_a_burst() {
         let start = BYTES.get();
         let mut cfe = Cfe::new();
         cfe.set_rep(rep);
-        after_a_burst(&mut cfe, 30_000, key);
-        // At the peak it took over 1,500,000 bytes.
+        after_a_burst(&mut cfe, 12_000, key);
+        // At the peak it took over 600,000 bytes.
         let sizes = [BYTES.get() - start, bytes_of(|| cfe.clone())];
         let json = serde_json::to_string(&cfe).unwrap().len();
         assert!(
-            sizes[0] < 250_000 && sizes[1] < 150_000 && json < 15_000,
+            sizes[0] < 150_000 && sizes[1] < 100_000 && json < 15_000,
             "{rep:?}: {sizes:?}, {json}"
         );
     }

@@ -10,7 +10,7 @@ use std::fmt;
 /// written on, and what an abstract type of your own can be.
 ///
 /// ```
-/// # use chainsim_adt::{Chain, End};
+/// # use chainsim_adt::{Chain, reps::End};
 /// let mut belt = Chain::named("belt");
 /// belt.add(End::Back, "axle");
 /// belt.add(End::Back, "wheel");

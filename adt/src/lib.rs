@@ -22,19 +22,17 @@ mod time;
 
 pub use cfe::Cfe;
 pub use chain::Chain;
-pub use chainsim_reps::{End, Keyed};
 pub use chainsim_selector::{Auto, Choice};
 pub use event::{Event, Priority};
 pub use fingerprint::Fingerprint;
 pub use line::{Queue, Stack};
-pub use place::Place;
 pub use ranked_chain::RankedChain;
 pub use ranked_queue::{PlacedQueue, RankedQueue, Ties};
 pub use slots::Handle;
 #[cfg(feature = "serde")]
 #[doc(hidden)]
 pub use stored::PREFIX as EXTENSION_PREFIX;
-pub use time::{Delay, Time, TimeError, TimePoint};
+pub use time::{Time, TimeError, TimeOrDelay, TimePoint};
 
 /// The iterators of the abstract types.
 pub mod iter {
@@ -44,9 +42,9 @@ pub mod iter {
     pub use chainsim_reps::{Iter, IterMut};
 }
 
-/// How a [`RankedQueue`] finds the place of a key.
+/// The places of keys and times, by which the fastest reps spread their elements.
 pub mod keys {
-    pub use crate::place::{ByPlace, ByType, Number, Placing};
+    pub use crate::place::{ByPlace, ByType, Number, Place, Placing};
 }
 
 /// The chain interface, the built-in reps, and the conformance suite for a rep of your own.

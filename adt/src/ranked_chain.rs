@@ -10,7 +10,7 @@ use std::fmt;
 /// [`RankedQueue`](crate::RankedQueue) are written on, and what an abstract type of your own can be.
 ///
 /// ```
-/// # use chainsim_adt::{Keyed, RankedChain};
+/// # use chainsim_adt::{reps::Keyed, RankedChain};
 /// struct Lease {
 ///     ends: u32,
 ///     number: u64,

@@ -10,7 +10,7 @@ use std::time::Duration;
 /// `i128`, a `Duration`, or a type of your own.
 ///
 /// ```
-/// # use chainsim_adt::{Cfe, Place, TimePoint};
+/// # use chainsim_adt::{Cfe, keys::Place, TimePoint};
 /// #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 /// struct Date {
 ///     year: i32,
@@ -34,7 +34,7 @@ use std::time::Duration;
 /// ```
 ///
 /// The order of times is that of `PartialOrd`. A time that does not equal itself, or whose
-/// [`Place`] is not finite, is refused. For `insert_after`, implement [`Delay`] too.
+/// [`Place`] is not finite, is refused. For `insert_after`, implement [`TimeOrDelay`] too.
 pub trait TimePoint: Place + Copy + PartialOrd + Debug {
     /// Whether [`sort_bits`](Self::sort_bits) hold the whole order of events.
     #[doc(hidden)]
@@ -87,7 +87,7 @@ pub trait TimePoint: Place + Copy + PartialOrd + Debug {
 /// A [`TimePoint`] whose values also serve as delays, with the default as zero.
 ///
 /// ```
-/// # use chainsim_adt::{Cfe, Delay, Place, TimePoint};
+/// # use chainsim_adt::{Cfe, TimeOrDelay, keys::Place, TimePoint};
 /// #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 /// struct Cycles(u64);
 /// # impl Place for Cycles {
@@ -96,7 +96,7 @@ pub trait TimePoint: Place + Copy + PartialOrd + Debug {
 /// # }
 /// # impl TimePoint for Cycles {}
 ///
-/// impl Delay for Cycles {
+/// impl TimeOrDelay for Cycles {
 ///     fn checked_add(self, delay: Self) -> Option<Self> {
 ///         self.0.checked_add(delay.0).map(Self)
 ///     }
@@ -105,14 +105,14 @@ pub trait TimePoint: Place + Copy + PartialOrd + Debug {
 /// let cfe = Cfe::<(), _>::starting_at(Cycles(40));
 /// assert_eq!(cfe.time_after(Cycles(2)), Ok(Cycles(42)));
 /// ```
-pub trait Delay: TimePoint + Default {
+pub trait TimeOrDelay: TimePoint + Default {
     /// The time `delay` after this one, or `None` if the type cannot hold that.
     fn checked_add(self, delay: Self) -> Option<Self>;
 }
 
 /// The times that are plain numbers: `f64`, `u32`, `u64`, `i64`, `u128` and `i128`. As a bound it also
 /// gives `Display` and serde. [`TimePoint`] is the bound that takes every time.
-pub trait Time: Sealed + Delay + Display + Send + Sync + 'static {}
+pub trait Time: Sealed + TimeOrDelay + Display + Send + Sync + 'static {}
 
 #[cfg(feature = "serde")]
 pub trait Sealed: serde::Serialize + serde::de::DeserializeOwned {}
@@ -173,7 +173,7 @@ impl TimePoint for f64 {
     }
 }
 
-impl Delay for f64 {
+impl TimeOrDelay for f64 {
     #[inline(always)]
     fn checked_add(self, delay: Self) -> Option<Self> {
         Some(self + delay).filter(|sum| *sum < f64::INFINITY)
@@ -206,7 +206,7 @@ impl TimePoint for Duration {}
 
 macro_rules! delays {
     ($($time:ty)*) => {$(
-        impl Delay for $time {
+        impl TimeOrDelay for $time {
             #[inline(always)]
             fn checked_add(self, delay: Self) -> Option<Self> {
                 <$time>::checked_add(self, delay)
@@ -314,7 +314,7 @@ pub(crate) fn legal<T: TimePoint>(time: T, now: T) -> Result<T, TimeError<T>> {
 
 /// The time `delay` after `now`.
 #[inline(always)]
-pub(crate) fn after<T: Delay>(delay: T, now: T) -> Result<T, TimeError<T>> {
+pub(crate) fn after<T: TimeOrDelay>(delay: T, now: T) -> Result<T, TimeError<T>> {
     // The delay is tested itself, since a tiny negative one would vanish in the sum. Only our own
     // sums are trusted to be legal then.
     let is_legal = |sum: &T| delay >= T::default() && (T::FITS_A_WORD || sum.is_plainly_legal(now));

@@ -2,7 +2,7 @@
 //! length of a line.
 
 use chainsim::keys::Placing;
-use chainsim::{Auto, Cfe, Delay, Place, PlacedQueue, Queue, RankedQueue};
+use chainsim::{Auto, Cfe, PlacedQueue, Queue, RankedQueue, TimeOrDelay, keys::Place};
 use chainsim_peers::heading;
 use chainsim_peers::timing::{per_operation, race};
 use rand::{RngExt, SeedableRng};
@@ -24,7 +24,7 @@ fn dice() -> impl FnMut(usize) -> usize {
     move |bound| random.random_range(0..bound)
 }
 
-fn hold<T: Delay>(size: usize, start: T, delay: impl Fn(usize) -> T) -> f64 {
+fn hold<T: TimeOrDelay>(size: usize, start: T, delay: impl Fn(usize) -> T) -> f64 {
     let (mut cfe, mut below) = (Cfe::starting_at(start), dice());
     let mut insert =
         |cfe: &mut Cfe<u64, T>| cfe.insert_after(delay(below(10_000)), 0).expect("a legal delay");

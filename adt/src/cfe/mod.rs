@@ -13,7 +13,7 @@ pub use traits::{EventIntoIter, EventIter};
 
 use crate::event::{LAST_SERIAL, Serial, Turn};
 use crate::structure::structure_methods;
-use crate::{Delay, Event, Priority, RankedChain, TimeError, TimePoint, time};
+use crate::{Event, Priority, RankedChain, TimeError, TimeOrDelay, TimePoint, time};
 use chainsim_selector::{Auto, Census, Choice, Kind, Label};
 use entry::Entry;
 use present::Entries;
@@ -79,7 +79,7 @@ impl<P, T: TimePoint> Cfe<P, T> {
     }
 }
 
-impl<P, T: Delay, R: Choice> Cfe<P, T, R> {
+impl<P, T: TimeOrDelay, R: Choice> Cfe<P, T, R> {
     /// The time `delay` from now.
     ///
     /// # Errors
@@ -228,7 +228,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     /// Takes out the first event, and advances the clock to its time. O(1).
     ///
     /// # Panics
-    /// If the clock would go back. Only a faulty rep, or a time whose [`Place`](crate::Place) contradicts
+    /// If the clock would go back. Only a faulty rep, or a time whose [`Place`](crate::keys::Place) contradicts
     /// its order, can cause that.
     #[inline(always)]
     pub fn pop(&mut self) -> Option<Event<P, T>> {

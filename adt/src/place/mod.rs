@@ -12,7 +12,7 @@ use std::{cmp::Reverse, time::Duration};
 /// A key or a time that can tell about where it belongs.
 ///
 /// ```
-/// # use chainsim_adt::{Place, RankedQueue};
+/// # use chainsim_adt::{keys::Place, RankedQueue};
 /// #[derive(PartialEq, PartialOrd)]
 /// struct Due {
 ///     day: u32,

@@ -1,7 +1,7 @@
 //! The public chains, as the author of an abstract type uses them.
 
 use chainsim_adt::reps::RepId;
-use chainsim_adt::{Chain, End, Keyed, RankedChain};
+use chainsim_adt::{Chain, RankedChain, reps::End, reps::Keyed};
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 struct Rank(u32);

@@ -2,7 +2,7 @@
 
 use crate::chains::reps;
 use chainsim_adt::reps::{List, Ranked, Rep};
-use chainsim_adt::{Cfe, Keyed, Queue, RankedQueue};
+use chainsim_adt::{Cfe, Queue, RankedQueue, reps::Keyed};
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 

@@ -2,11 +2,11 @@
 
 use chainsim_adt::reps::{Ladder, Slide};
 use chainsim_adt::{
-    Cfe, Delay, Fingerprint, Place, PlacedQueue, Queue, RankedQueue, Time, TimePoint,
+    Cfe, Fingerprint, PlacedQueue, Queue, RankedQueue, Time, TimeOrDelay, TimePoint, keys::Place,
 };
 use std::{cmp::Reverse, time::Duration};
 
-fn delays_add_up<T: Delay>(start: T, short: T, long: T, too_long: T) {
+fn delays_add_up<T: TimeOrDelay>(start: T, short: T, long: T, too_long: T) {
     let mut cfe = Cfe::<char, T, Slide>::default().with_start(start);
     for (delay, name) in [(long, 'c'), (short, 'a'), (short, 'b')] {
         cfe.insert_after(delay, name).unwrap();

@@ -1,6 +1,6 @@
 //! How work grows with the length, counted in comparisons of keys and so without a clock.
 
-use chainsim_adt::{Place, PlacedQueue, RankedQueue};
+use chainsim_adt::{PlacedQueue, RankedQueue, keys::Place};
 use std::{cell::Cell, cmp::Ordering};
 
 thread_local!(static COMPARISONS: Cell<u64> = const { Cell::new(0) });

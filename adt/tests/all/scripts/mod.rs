@@ -8,7 +8,7 @@ mod queue;
 mod ranked;
 
 use chainsim_adt::reps::RepId;
-use chainsim_adt::{Place, TimePoint, keys};
+use chainsim_adt::{TimePoint, keys, keys::Place};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::fmt::Debug;
 
