@@ -1,8 +1,7 @@
-//! How the cost of the abstract types depends on the origin of time, on the type of key, and on the
-//! length of a line.
+//! How the cost of the abstract types depends on the origin of time and on the type of key.
 
 use chainsim::keys::Placing;
-use chainsim::{Auto, Cfe, PlacedQueue, Queue, RankedQueue, TimeOrDelay, keys::Place};
+use chainsim::{Auto, Cfe, PlacedQueue, RankedQueue, TimeOrDelay, keys::Place};
 use chainsim_peers::heading;
 use chainsim_peers::timing::{per_operation, race};
 use rand::{RngExt, SeedableRng};
@@ -15,7 +14,6 @@ const SIZES: [usize; 3] = [10, 1000, 100_000];
 fn main() {
     origins();
     keys();
-    lines();
 }
 
 /// Draws whole numbers below a bound.
@@ -114,69 +112,5 @@ fn keys() {
             ],
         );
         println!("| {size} | {number:.1} | {placed:.1} | {compared:.1} |");
-    }
-}
-
-fn give_up(size: usize) -> f64 {
-    let (mut line, mut below) = (Queue::new(), dice());
-    let mut handles = Vec::from_iter((0..size as u64).map(|id| line.push_with_handle(id)));
-    per_operation(STEPS, || {
-        for _ in 0..STEPS {
-            let handle = &mut handles[below(size)];
-            let id = line.cancel(*handle).expect("it is in the line");
-            *handle = line.push_with_handle(id);
-        }
-    })
-}
-
-fn rerank(size: usize) -> f64 {
-    let (mut line, mut below) = (RankedQueue::<u64, u64>::new(), dice());
-    let handles =
-        Vec::from_iter((0..size).map(|_| line.push_with_handle(below(1 << 20) as u64, 0)));
-    per_operation(STEPS, || {
-        for _ in 0..STEPS {
-            line.rerank(handles[below(size)], below(1 << 20) as u64);
-        }
-    })
-}
-
-/// Times `step` on a ranked line of `size`. It is given a key to push.
-fn on_ranked(size: usize, step: fn(&mut RankedQueue<u64, u64>, u64)) -> f64 {
-    let mut below = dice();
-    let mut line = RankedQueue::from_iter((0..size).map(|_| (below(1 << 20) as u64, 0)));
-    per_operation(STEPS / 4, || (0..STEPS / 4).for_each(|_| step(&mut line, below(1 << 20) as u64)))
-}
-
-fn lines() {
-    let steps: [(&str, &dyn Fn(usize) -> f64); 5] = [
-        ("a given one gives up, and one arrives", &give_up),
-        ("a given one gets a new key", &rerank),
-        ("one arrives, and the best or the worst leaves", &|size| {
-            on_ranked(size, |line, key| {
-                line.push(key, 0);
-                black_box(if key % 2 == 0 { line.pop() } else { line.pop_last() });
-            })
-        }),
-        ("one arrives, the first three are read, and one leaves", &|size| {
-            on_ranked(size, |line, key| {
-                line.push(key, 0);
-                black_box(line.iter().take(3).map(|(key, _)| key).sum::<u64>());
-                line.pop();
-            })
-        }),
-        ("the line joins a line of one, and one leaves", &|size| {
-            on_ranked(size, |line, key| {
-                let mut short = RankedQueue::from([(key, 0)]);
-                short.append(line);
-                *line = short;
-                line.pop();
-            })
-        }),
-    ];
-    heading(&["ns for a step, at length", "10", "1,000", "100,000"]);
-    for (name, step) in steps {
-        let [short, middle, long] =
-            race(5, [&|| step(SIZES[0]), &|| step(SIZES[1]), &|| step(SIZES[2])]);
-        println!("| {name} | {short:.0} | {middle:.0} | {long:.0} |");
     }
 }
