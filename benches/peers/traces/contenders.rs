@@ -5,7 +5,7 @@ use chainsim::reps::{Rep, RepVisitor};
 use chainsim::{Cfe, Choice, Handle};
 use chainsim_peers::calendars::{Calendar, RadixHeap};
 use chainsim_peers::timing::per_operation;
-use std::cmp::Reverse;
+use std::{cmp::Reverse, collections::VecDeque, hint::black_box};
 
 /// What a replay keeps of each event. It is made beforehand, and so not timed.
 pub struct Notes {
@@ -127,6 +127,22 @@ fn peer<P: Peer>(operations: &[Operation], notes: &mut Notes) -> &'static str {
                 assert!(!P::IS_EXACT || first == number);
             }
             Action::Cancel => is_cancelled[number as usize] = true,
+        }
+    }
+    ""
+}
+
+/// The cost of the replay and of storing the events, with no order kept. It gives the wrong events,
+/// so it is no peer.
+#[inline(never)]
+pub fn floor(operations: &[Operation], _: &mut Notes) -> &'static str {
+    let mut events = VecDeque::new();
+    for &Operation { action, priority, number, time } in operations {
+        match action {
+            Action::Insert | Action::InsertCancellable => {
+                events.push_back((time, priority, number))
+            }
+            Action::Pop | Action::Cancel => _ = black_box(events.pop_front()),
         }
     }
     ""

@@ -141,6 +141,44 @@ fn broadcast(name: &str, reach: f64) -> Trace {
     })
 }
 
+/// Each station has one far timer. When that ends, the station may broadcast to up to 50 others,
+/// which receive after tiny delays in no order. So most insertions land near the head.
+fn radio_network() -> Trace {
+    const STATIONS: usize = 325;
+    #[derive(Clone, Copy)]
+    enum Event {
+        TimerEnds { station: usize },
+        Reception,
+    }
+    fn set_timer(run: &mut Run<Event>, station: usize) -> Number {
+        let delay = 0.5 + run.random.random::<f64>();
+        run.schedule(delay, 0, true, Event::TimerEnds { station })
+    }
+    let mut run = Run::new();
+    let mut timers = Vec::from_iter((0..STATIONS).map(|station| set_timer(&mut run, station)));
+    run.go("radio network", |run, event| match event {
+        Event::TimerEnds { station } => {
+            timers[station] = set_timer(run, station);
+            // This gives nine receptions for each timer that is set.
+            let receivers = if run.below(5) < 2 { 1 + run.below(50) } else { 0 };
+            for _ in 0..receivers {
+                let delay = 1e-6 * run.random.random::<f64>();
+                // With the timers, half of all events are cancellable.
+                let is_cancellable = run.below(9) < 4;
+                run.schedule(delay, 0, is_cancellable, Event::Reception);
+            }
+        }
+        Event::Reception => {
+            // A few restart a timer, so that one event in a hundred is cancelled.
+            if run.below(90) == 0 {
+                let station = run.below(STATIONS);
+                run.recorder.cancel(timers[station]);
+                timers[station] = set_timer(run, station);
+            }
+        }
+    })
+}
+
 /// As a library of coroutines makes them: most events hand over to a process at once.
 fn processes(name: &str, count: usize) -> Trace {
     let mut run = Run::new();
@@ -185,6 +223,7 @@ pub fn all() -> Vec<Trace> {
         circuit(),
         broadcast("broadcast", 0.0),
         broadcast("broadcast, over distances", 0.3),
+        radio_network(),
         population("population", 50_000, 1),
         population("population, 4 priorities", 2000, 4),
         processes("processes, 10", 10),

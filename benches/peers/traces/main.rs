@@ -9,7 +9,7 @@ mod trace;
 use chainsim::{Auto, reps::RepId};
 use chainsim_peers::timing::{Run, commonest, fastest, medians};
 use chainsim_peers::{heading, print_summary};
-use contenders::{Fixed, Notes, PEERS, Replay, ours, time};
+use contenders::{Fixed, Notes, PEERS, Replay, floor, ours, time};
 use std::{cell::RefCell, path::Path, process::ExitCode};
 use trace::Trace;
 
@@ -24,6 +24,8 @@ const TOO_MANY_TO_SHIFT: usize = 3000;
 /// Nanoseconds for an insertion.
 struct Row {
     name: String,
+    /// The replay with no order kept.
+    floor: f64,
     auto: f64,
     /// The rep that `auto` ended on most often.
     chosen: &'static str,
@@ -49,14 +51,15 @@ fn measure(trace: &Trace, rounds: usize) -> Row {
         time
     })];
     let reps = shortlist.iter().map(|&at| RepId::ALL[at].visit(Fixed));
-    for replay in PEERS.iter().map(|peer| peer.1).chain(reps) {
+    for replay in [floor as Replay].into_iter().chain(PEERS.iter().map(|peer| peer.1)).chain(reps) {
         runs.push(Box::new(move || run(replay).0));
     }
     let mut times = medians(rounds, &mut runs).into_iter();
     let auto = times.next().expect("a time for each contender");
+    let floor = times.next().expect("a time for each contender");
     let peers = PEERS.iter().map(|peer| peer.0).zip(&mut times).collect();
     shortlist.iter().zip(times).for_each(|(&at, time)| fixed[at].1 = time);
-    Row { name: trace.name.clone(), auto, chosen: commonest(&ends.borrow()), peers, fixed }
+    Row { name: trace.name.clone(), floor, auto, chosen: commonest(&ends.borrow()), peers, fixed }
 }
 
 fn cells(times: &[(&str, f64)]) -> String {
@@ -68,8 +71,12 @@ fn cells(times: &[(&str, f64)]) -> String {
 }
 
 fn print_row(row: &Row) {
-    let (Row { name, auto, chosen, .. }, (rep, fixed)) = (row, fastest(&row.fixed));
-    println!("| {name} | {auto:.1} | {chosen} | {fixed:.1} {rep} |{}", cells(&row.peers));
+    let Row { name, floor, auto, chosen, .. } = row;
+    let (rep, fixed) = fastest(&row.fixed);
+    println!(
+        "| {name} | {floor:.1} | {auto:.1} | {chosen} | {fixed:.1} {rep} |{}",
+        cells(&row.peers)
+    );
 }
 
 fn load(folder: &Path) -> Result<Vec<Trace>, String> {
@@ -87,7 +94,10 @@ fn load(folder: &Path) -> Result<Vec<Trace>, String> {
 
 fn report(traces: &[Trace]) {
     let peers: Vec<&str> = PEERS.iter().map(|peer| peer.0).collect();
-    heading(&[&["ns for an event", "`auto`", "its rep", "best fixed rep"], &peers[..]].concat());
+    heading(
+        &[&["ns for an event", "floor", "`auto`", "its rep", "best fixed rep"], &peers[..]]
+            .concat(),
+    );
     let rows = Vec::from_iter(traces.iter().map(|it| measure(it, ROUNDS)).inspect(print_row));
     let spliced = measure(&Trace::spliced(traces), 7);
     print_row(&spliced);
