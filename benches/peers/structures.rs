@@ -4,6 +4,7 @@ use chainsim::reps::{Ladder, Slide};
 use chainsim::{Cfe, Choice, Queue, Stack, Time};
 use chainsim_peers::calendars::{Bits, Calendar, RadixHeap, StdHeap};
 use chainsim_peers::timing::{per_operation, race};
+use chainsim_peers::wheels::{CancellingWheel, Wheel};
 use chainsim_peers::{heading, hold::Workload};
 use std::collections::VecDeque;
 use std::{hint::black_box, ops::Add};
@@ -31,14 +32,17 @@ fn main() {
                 drain::<RadixHeap<u64>>(times)
             }],
         );
-        row(
-            "nine in ten cancelled",
-            size,
-            [&|| cancel(&workload), &|| skip::<StdHeap<u64>>(&workload), &|| {
-                skip::<RadixHeap<u64>>(&workload)
-            }],
-        );
     }
+    heading(&[
+        "nine in ten cancelled, at size",
+        "chainsim",
+        "`BinaryHeap`",
+        "`radix-heap`",
+        "timing wheel, skipping",
+        "timing wheel, cancelling",
+    ]);
+    mostly_cancelled::<1000>();
+    mostly_cancelled::<1_000_000>();
     ten_million();
 }
 
@@ -71,6 +75,23 @@ fn drain<C: Calendar<u64>>(times: &[f64]) -> f64 {
     })
 }
 
+/// The wheels have a tick for each hold, on average. They keep no order within a tick, so they do
+/// an easier job than the others.
+fn mostly_cancelled<const SIZE: usize>() {
+    let workload = Workload::new("exponential", SIZE);
+    let times = race(
+        5,
+        [
+            &|| cancel(&workload),
+            &|| skip::<StdHeap<u64>>(&workload),
+            &|| skip::<RadixHeap<u64>>(&workload),
+            &|| skip::<Wheel<SIZE>>(&workload),
+            &|| cancel_on_wheel::<SIZE>(&workload),
+        ],
+    );
+    println!("| {SIZE} | {} |", times.map(|time| format!("{time:.1}")).join(" | "));
+}
+
 /// For each insertion. A hold sets nine timers, and cancels those of the one before it with that payload.
 fn cancel(workload: &Workload<f64>) -> f64 {
     let mut cfe: Cfe<u64> = workload.filled(|index| index % 100);
@@ -83,6 +104,22 @@ fn cancel(workload: &Workload<f64>) -> f64 {
                 let timer =
                     cfe.insert_cancellable(now + 5.0 + increment, owner).expect("a legal time");
                 black_box(handle.replace(timer).map(|old| cfe.cancel(old)));
+            }
+        }
+    })
+}
+
+/// As [`cancel`], on a timing wheel.
+fn cancel_on_wheel<const TICKS: usize>(workload: &Workload<f64>) -> f64 {
+    let mut wheel: CancellingWheel<TICKS> = workload.filled(|index| index % 100);
+    let mut ids = [[None; 9]; 100];
+    per_operation(HOLDS, || {
+        for increments in workload.increments.as_chunks::<10>().0.iter().cycle().take(HOLDS / 10) {
+            let (now, owner) = wheel.take();
+            wheel.put(now + increments[9], owner);
+            for (id, increment) in ids[owner as usize].iter_mut().zip(increments) {
+                let timer = wheel.insert(now + 5.0 + increment, owner);
+                black_box(id.replace(timer).map(|old| wheel.cancel(old)));
             }
         }
     })

@@ -5,6 +5,7 @@ pub mod hold;
 #[path = "../../../src/models/increments.rs"]
 mod increments;
 pub mod timing;
+pub mod wheels;
 
 use std::process::Command;
 
