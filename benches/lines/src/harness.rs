@@ -101,8 +101,9 @@ impl<S: Subject, F: FnMut(&mut S, &mut Source) -> u64> Stepper for Model<S, F> {
         let mut checksum = 0;
         for _ in 0..steps {
             // A model does other work between steps, so no line stays in registers.
-            let subject = black_box(&mut self.subject);
-            checksum = mix(checksum, (self.step)(subject, &mut source));
+            // Using what `black_box` returns would slow a `VecDeque` by half, and so flatter ours.
+            black_box(&mut self.subject);
+            checksum = mix(checksum, (self.step)(&mut self.subject, &mut source));
         }
         self.source = source;
         checksum

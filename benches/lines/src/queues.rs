@@ -178,7 +178,7 @@ fn four_and_four<L: Line>(length: usize) -> Contender {
     contender(filled(length, L::push), |stack, source| {
         (0..4).for_each(|_| stack.push(source.arrival()));
         // Otherwise the compiler can cancel the pops against the pushes.
-        let stack = black_box(stack);
+        black_box(&mut *stack);
         (0..4).map(|_| stack.pop().expect("an element")).fold(0, mix)
     })
 }
@@ -318,7 +318,7 @@ fn short_life<L: Line>(length: usize) -> Contender {
     contender(filled(0, L::push), move |line, source| {
         *line = L::default();
         (0..length).for_each(|_| line.push(source.arrival()));
-        let line = black_box(line);
+        black_box(&mut *line);
         (0..length).map(|_| line.pop().expect("an element")).fold(0, mix)
     })
 }

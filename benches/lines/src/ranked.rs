@@ -406,7 +406,7 @@ fn short_life<L: Ranked>(length: usize) -> Contender {
     contender(filled::<u64, L>(0, SPAN), move |line, source| {
         *line = L::default();
         (0..length).for_each(|_| line.push(source.below(SPAN), source.arrival()));
-        let line = black_box(line);
+        black_box(&mut *line);
         (0..length).map(|_| line.pop().expect("an element").1).fold(0, mix)
     })
 }
