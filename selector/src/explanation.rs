@@ -102,6 +102,9 @@ pub struct Switch {
 }
 
 /// A structure's account of its rep. It depends on timing, so a model must not act on it.
+///
+/// A survey gives one for all structures of a name. `work`, `switches`, `trials` and `nanoseconds` are
+/// then sums, while `rep`, `profile`, `costs` and `history` are those of the busiest.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
@@ -125,6 +128,12 @@ pub struct Explanation {
     pub costs: IndexMap<&'static str, f64>,
     /// The last 256 switches, oldest first.
     pub history: Vec<Switch>,
+    /// How many structures of this name it sums up.
+    pub structures: u64,
+    /// What their operations have cost, by the selector's estimate.
+    pub nanoseconds: f64,
+    /// How many of the structures are on each rep. Only those that have done enough work are counted.
+    pub reps: IndexMap<&'static str, u64>,
 }
 
 impl Explanation {
@@ -140,6 +149,9 @@ impl Explanation {
             profile: None,
             costs,
             history,
+            structures: 1,
+            nanoseconds: 0.0,
+            reps: IndexMap::new(),
         }
     }
 
@@ -188,24 +200,45 @@ impl fmt::Display for Profile {
     }
 }
 
-/// One line; with `{:#}`, also the profile, the costs and every switch.
+impl Explanation {
+    fn write_headline(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let switches = match self.switches {
+            0 => String::new(),
+            1 => " after 1 switch".to_owned(),
+            switches => format!(" after {switches} switches"),
+        };
+        let Self { name, rep, chosen_by, structures, .. } = self;
+        if *structures <= 1 {
+            return write!(f, "{name}: {rep}, chosen by {chosen_by}{switches}");
+        }
+        write!(f, "{name}: {structures} structures")?;
+        let mut reps = Vec::from_iter(self.reps.iter().filter(|(_, count)| **count > 0));
+        reps.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
+        for (rep, count) in reps {
+            write!(f, ", {count} on {rep}")?;
+        }
+        write!(f, "{switches}; the busiest is on {rep}, chosen by {chosen_by}")
+    }
+}
+
+/// One line; with `{:#}`, also the profile, the costs and the switches in `history`.
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}, chosen by {}", self.name, self.rep, self.chosen_by)?;
-        match self.switches {
-            0 => {}
-            1 => write!(f, " after 1 switch")?,
-            switches => write!(f, " after {switches} switches")?,
-        }
+        self.write_headline(f)?;
         if !f.alternate() {
             return Ok(());
+        }
+        if self.nanoseconds > 0.0 {
+            write!(f, "\n  operations cost about {:.1} ms", self.nanoseconds / 1e6)?;
         }
         if let Some(profile) = &self.profile {
             write!(f, "\n  {profile}")?;
         }
         match self.trials {
             0 => write!(f, "\n  no trial was needed")?,
-            trials => write!(f, "\n  trial {trials}:")?,
+            trials if self.structures <= 1 => write!(f, "\n  trial {trials}:")?,
+            trials if self.costs.is_empty() => write!(f, "\n  trials in all: {trials}")?,
+            trials => write!(f, "\n  trials in all: {trials}; the last of the busiest:")?,
         }
         for (rep, cost) in &self.costs {
             write!(f, "\n    {rep:<14}{cost:>9.1} ns an operation")?;
@@ -216,6 +249,10 @@ impl fmt::Display for Explanation {
                 "\n  after {work} insertions, at length {size}: {from} -> {to}, as {reason}"
             )?;
         }
-        Ok(())
+        match self.switches.saturating_sub(self.history.len() as u64) {
+            0 => Ok(()),
+            1 => write!(f, "\n  1 switch is not listed"),
+            more => write!(f, "\n  {more} switches are not listed"),
+        }
     }
 }

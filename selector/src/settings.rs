@@ -13,8 +13,55 @@ const PLAN_VARIABLE: &str = "CHAINSIM_PLAN";
 pub struct Settings {
     /// `Some(None)` is `auto`, which overrules a plan as any other setting does.
     calendars: Option<Option<Pick>>,
+    /// The same for each class of lines.
+    lines: [Option<Option<Pick>>; 2],
     structures: IndexMap<String, Said>,
     names_places: bool,
+}
+
+/// A class of waiting lines. The two are set apart, as a rep that suits one can ruin the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Lines {
+    /// Queues, stacks and chains.
+    Plain,
+    /// Ranked queues and ranked chains.
+    Ranked,
+}
+
+impl Lines {
+    #[inline]
+    pub(crate) fn of(kind: Kind) -> Option<Self> {
+        match kind {
+            Kind::Calendar => None,
+            Kind::Queue | Kind::Stack => Some(Self::Plain),
+            Kind::RankedQueue => Some(Self::Ranked),
+        }
+    }
+}
+
+/// What one part of a rep setting applies to.
+enum Target<'a> {
+    Calendars,
+    Lines(Lines),
+    Name(&'a str),
+}
+
+/// Reads `REP`, `plain:REP`, `ranked:REP` or `NAME=REP`. Only a name has an `=` after it, so no name
+/// can be taken for a class.
+fn parse(part: &str) -> Result<(Target<'_>, Option<Pick>), String> {
+    let (target, rep) = if let Some((name, rep)) = part.rsplit_once('=') {
+        (Target::Name(name.trim()), rep)
+    } else if let Some((class, rep)) = part.split_once(':') {
+        match class.trim().to_ascii_lowercase().as_str() {
+            "plain" => (Target::Lines(Lines::Plain), rep),
+            "ranked" => (Target::Lines(Lines::Ranked), rep),
+            _ => return Err(format!("{part:?} is none of plain:REP, ranked:REP and NAME=REP")),
+        }
+    } else {
+        (Target::Calendars, part)
+    };
+    let pick = Pick::parse(rep).map_err(|error| error.to_string())?;
+    Ok((target, pick))
 }
 
 /// What has been said of one structure, the strongest first.
@@ -28,6 +75,10 @@ struct Said {
 impl Settings {
     /// Settings from `reps`, in the form of `CHAINSIM_REP`, and from the plan file at `plan`.
     /// Where one is `None`, its environment variable counts.
+    ///
+    /// `reps` is a list with commas. `REP` sets all calendars, `ranked:REP` all ranked queues and
+    /// ranked chains, and `plain:REP` all queues, stacks and chains. `NAME=REP` overrules those for
+    /// the structures of one name.
     ///
     /// # Errors
     /// If a rep is unknown, or the plan cannot be read or is from another machine.
@@ -67,20 +118,17 @@ impl Settings {
         let variable = env::var_os(REP_VARIABLE).unwrap_or_default();
         let text = reps.map_or(variable.to_string_lossy(), Into::into);
         let source = if reps.is_some() { String::new() } else { format!("{REP_VARIABLE}: ") };
-        let mut parsed = Vec::new();
-        for part in text.split(',').filter(|part| !part.trim().is_empty()) {
-            let (name, rep) =
-                part.rsplit_once('=').map_or((None, part), |(name, rep)| (Some(name), rep));
-            let pick =
-                Pick::parse(rep).map_err(|error| SettingError(format!("{source}{error}")))?;
-            parsed.push((name.map(str::trim), pick));
-        }
-        for (name, pick) in parsed {
-            match name {
-                Some(name) => self.about(name).set = Some(pick),
-                None => self.calendars = Some(pick),
+        let parts = text.split(',').filter(|part| !part.trim().is_empty());
+        let parsed: Result<Vec<_>, _> = parts.map(parse).collect();
+        for (target, pick) in parsed.map_err(|error| SettingError(format!("{source}{error}")))? {
+            match target {
+                Target::Calendars => self.calendars = Some(pick),
+                Target::Lines(lines) => self.lines[lines as usize] = Some(pick),
+                Target::Name(name) => {
+                    self.about(name).set = Some(pick);
+                    self.names_places |= name.contains(':');
+                }
             }
-            self.names_places |= name.is_some_and(|name| name.contains(':'));
         }
         Ok(())
     }
@@ -96,12 +144,18 @@ impl Settings {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.calendars.is_none() && self.structures.is_empty()
+        self.calendars.is_none() && self.lines == [None; 2] && self.structures.is_empty()
     }
 
     /// Whether some structure is named by the place of its creation.
     pub(crate) fn names_places(&self) -> bool {
         self.names_places
+    }
+
+    /// The class of `kind`, if all lines of that class are set to one rep.
+    #[inline]
+    pub(crate) fn fixed_lines(&self, kind: Kind) -> Option<Lines> {
+        Lines::of(kind).filter(|&lines| matches!(self.lines[lines as usize], Some(Some(_))))
     }
 
     pub(crate) fn learn(&mut self, name: &str, lesson: Start) {
@@ -115,7 +169,8 @@ impl Settings {
     /// The first rep of the structure `name`.
     pub(crate) fn start(&self, kind: Kind, name: &str) -> Option<Start> {
         let said = self.structures.get(name).copied().unwrap_or_default();
-        match said.set.or(self.calendars.filter(|_| kind == Kind::Calendar)) {
+        let for_all = Lines::of(kind).map_or(self.calendars, |lines| self.lines[lines as usize]);
+        match said.set.or(for_all) {
             Some(Some(pick)) => Some(Start { pick, chosen_by: ChosenBy::Setting, size: 0 }),
             Some(None) => said.learned,
             None => said.planned.flatten().or(said.learned),

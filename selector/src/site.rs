@@ -107,6 +107,15 @@ impl Label {
         Self(Some(Arc::new(Site::new(name.to_owned(), true))))
     }
 
+    /// The label of an unnamed line whose place of creation is lost, as that of a stored one is.
+    pub fn unplaced(kind: Kind) -> Self {
+        #[cfg(feature = "settings")]
+        if let Some(label) = Survey::in_force(|survey| survey.unnamed(kind)) {
+            return label;
+        }
+        Self::default()
+    }
+
     /// Gives a structure that has turned out to matter a label, if it has none, for the reports.
     pub(crate) fn ensure(&mut self, kind: Kind) {
         #[cfg(feature = "settings")]

@@ -11,9 +11,9 @@ pub(crate) use slots::{Beyond, StoredSlots};
 use chainsim_selector::{Kind, Label};
 use serde::{Serialize, Serializer};
 
-/// The label for a stored structure. The place of its creation is lost, so an unnamed one has none.
+/// The label for a stored structure. The place of its creation is lost.
 pub(crate) fn stored_label(kind: Kind, name: Option<&str>) -> Label {
-    name.map(|name| Label::named(kind, name)).unwrap_or_default()
+    name.map_or_else(|| Label::unplaced(kind), |name| Label::named(kind, name))
 }
 
 /// Stores what the closure lists as a sequence, without collecting it.
