@@ -109,7 +109,7 @@ impl<T, R: Choice> Chain<T, R> {
         self.inner.select_mut(position)
     }
 
-    /// INSERT: puts `item` at `position`; the elements from there on move up by one. O(√n).
+    /// INSERT: puts `item` at `position`; the elements from there on move up by one. O(log n).
     ///
     /// # Panics
     /// If `position` exceeds the length.
@@ -133,17 +133,20 @@ impl<T, R: Choice> Chain<T, R> {
     ///
     /// # Errors
     /// Past the end, gives `item` back.
+    #[inline]
     pub fn replace(&mut self, position: usize, item: T) -> Result<T, T> {
         self.inner.replace(position, item)
     }
 
-    /// REMOVE: takes out the element at `position`, or gives `None` past the end. O(√n).
+    /// REMOVE: takes out the element at `position`, or gives `None` past the end. O(log n).
+    #[inline]
     pub fn remove(&mut self, position: usize) -> Option<T> {
-        match self.length().checked_sub(position)?.checked_sub(1)? {
-            0 => self.sub(End::Back),
-            _ if position == 0 => self.sub(End::Front),
-            _ => self.inner.remove(position),
-        }
+        self.inner.remove(position)
+    }
+
+    #[inline]
+    pub(crate) fn swap_remove(&mut self, position: usize) -> Option<T> {
+        self.inner.swap_remove(position)
     }
 
     /// LINK: puts all elements of `other` behind those here. It costs the shorter chain at most.
@@ -160,7 +163,7 @@ impl<T, R: Choice> Chain<T, R> {
     }
 
     /// DETACH: splits off the elements from `position` on; none, if that is past the end. The part has
-    /// the same name. See [`link`](Self::link) for an example. O(√n).
+    /// the same name. See [`link`](Self::link) for an example. O(log n).
     #[must_use]
     pub fn detach(&mut self, position: usize) -> Self {
         Self { inner: self.inner.detach(position) }
@@ -189,6 +192,7 @@ impl<T, R: Choice> Chain<T, R> {
     }
 
     /// The position of the first element that passes `test`. O(n).
+    #[inline]
     pub fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
         self.inner.position(test)
     }

@@ -104,17 +104,20 @@ impl<T: Keyed, R: Choice> RankedChain<T, R> {
     }
 
     /// SUB: takes the element off an end. At the back that costs as [`remove`](Self::remove).
+    #[inline]
     pub fn sub(&mut self, end: End) -> Option<T> {
         if end == End::Front { self.pop() } else { self.inner.sub(end) }
     }
 
     /// SELECT: the element at `position`, or `None` past the end. O(log n) if done often, else O(n).
+    #[inline]
     pub fn select(&self, position: usize) -> Option<&T> {
         self.inner.select(position)
     }
 
-    /// REMOVE: takes out the element at `position`, or gives `None` past the end. O(√n) if done
+    /// REMOVE: takes out the element at `position`, or gives `None` past the end. O(log n) if done
     /// often, else O(n).
+    #[inline]
     pub fn remove(&mut self, position: usize) -> Option<T> {
         self.inner.remove(position)
     }
@@ -156,11 +159,13 @@ impl<T: Keyed, R: Choice> RankedChain<T, R> {
 
     /// The elements in order. On a sorted rep the iterator is lazy, and its `nth` skips without
     /// reading. On another, making it costs a sort.
+    #[inline]
     pub fn iter(&self) -> Iter<'_, T> {
         self.inner.iter()
     }
 
     /// The position of the first element that passes `test`. Costs as [`iter`](Self::iter).
+    #[inline]
     pub fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
         self.inner.position(test)
     }
@@ -210,7 +215,7 @@ impl<T: Keyed, R: Choice> RankedChain<T, R> {
 
     /// An empty chain with the same name.
     pub(crate) fn emptied(&self) -> Self {
-        Self::labelled(self.inner.label().clone())
+        Self { inner: self.inner.emptied() }
     }
 
     /// [`pop`](Self::pop), for elements that are never tied.
@@ -223,6 +228,18 @@ impl<T: Keyed, R: Choice> RankedChain<T, R> {
     pub(crate) fn insert_apart(&mut self, item: T) {
         self.inner.insert_apart(item);
         self.count_own();
+    }
+
+    /// Takes out the element that is tied with `probe`, if the rep can find it without a walk.
+    #[inline]
+    pub(crate) fn take_equal(&mut self, probe: &T) -> Option<T> {
+        self.inner.take_equal(probe)
+    }
+
+    /// Shows all elements to `change` in order, and then puts each where its new key belongs.
+    /// `change` must not panic.
+    pub(crate) fn rewrite(&mut self, change: impl FnOnce(&mut [T])) {
+        self.inner.rewrite(change);
     }
 
     /// Shows every element, in the rep's own order.

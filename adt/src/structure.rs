@@ -31,6 +31,7 @@ macro_rules! structure_methods {
 macro_rules! chain_methods {
     () => {
         #[inline]
+        #[track_caller]
         pub(crate) fn labelled(label: chainsim_selector::Label) -> Self {
             Self { inner: chainsim_selector::Structure::labelled(label) }
         }
@@ -66,8 +67,7 @@ macro_rules! chain_methods {
 
         /// As [`link`](Self::link), and leaves `other` empty, with its name and its setting.
         pub fn append(&mut self, other: &mut Self) {
-            let taken = other.inner.take_for(&mut self.inner);
-            self.inner.link(taken);
+            self.inner.link_from(&mut other.inner);
         }
     };
 }

@@ -4,7 +4,7 @@ use chainsim_reps::End;
 
 /// Passes over `skip` elements at `end`, and gives the next. `resolve` gives `None` for a void ticket,
 /// and `left` counts the other entries.
-#[inline]
+#[inline(always)]
 pub(crate) fn step<I: DoubleEndedIterator, V>(
     entries: &mut I,
     left: &mut usize,
@@ -12,12 +12,17 @@ pub(crate) fn step<I: DoubleEndedIterator, V>(
     skip: usize,
     resolve: impl Fn(I::Item) -> Option<V>,
 ) -> Option<V> {
+    if skip == 0 {
+        loop {
+            let entry = if end == End::Front { entries.next()? } else { entries.next_back()? };
+            if let Some(element) = resolve(entry) {
+                *left -= 1;
+                return Some(element);
+            }
+        }
+    }
     let has_voids = entries.size_hint().0 > *left;
-    let Some(after) = left.checked_sub(skip).and_then(|left| left.checked_sub(1)) else {
-        *left = 0;
-        return None;
-    };
-    *left = after;
+    *left = left.saturating_sub(skip).saturating_sub(1);
     match (end, has_voids) {
         (End::Front, false) => resolve(entries.nth(skip)?),
         (End::Back, false) => resolve(entries.nth_back(skip)?),
@@ -28,11 +33,11 @@ pub(crate) fn step<I: DoubleEndedIterator, V>(
 
 /// The traits of an iterator with a field `left`, and a method `step(end, skip)`.
 macro_rules! stepping_iterator {
-    ([$($parameters:tt)*] $iterator:ty, $item:ty) => {
+    ([$($parameters:tt)*] $iterator:ty, $item:ty $(, $more:item)*) => {
         impl<$($parameters)*> Iterator for $iterator {
             type Item = $item;
 
-            #[inline]
+            #[inline(always)]
             fn next(&mut self) -> Option<$item> {
                 self.step(chainsim_reps::End::Front, 0)
             }
@@ -44,6 +49,8 @@ macro_rules! stepping_iterator {
             fn size_hint(&self) -> (usize, Option<usize>) {
                 (self.left, Some(self.left))
             }
+
+            $($more)*
 
             fn last(mut self) -> Option<$item> {
                 self.next_back()

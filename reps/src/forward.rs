@@ -17,6 +17,7 @@ macro_rules! forward_sequence {
             fn iter_mut(&mut self) -> $crate::IterMut<'_, T>;
             fn insert(&mut self, position: usize, item: T) -> ();
             fn remove(&mut self, position: usize) -> Option<T>;
+            fn swap_remove(&mut self, position: usize) -> Option<T>;
             fn add(&mut self, end: $crate::End, item: T) -> ();
             fn sub(&mut self, end: $crate::End) -> Option<T>;
             fn retain(&mut self, keep: impl FnMut(&T) -> bool) -> ();
@@ -45,6 +46,8 @@ macro_rules! forward_ranked {
             fn pop_with_crowd(&mut self, lane: &mut $crate::Lane<T>) -> Option<T>;
             fn pop_early(&mut self) -> Option<T>;
             fn remove(&mut self, position: usize) -> Option<T>;
+            fn take_equal(&mut self, probe: &T) -> Option<T>;
+            fn rewrite(&mut self, change: impl FnOnce(&mut [T])) -> ();
             fn retain(&mut self, keep: impl FnMut(&T) -> bool) -> ();
             fn extract(&mut self, keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) -> ();
         }

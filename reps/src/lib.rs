@@ -15,7 +15,7 @@ mod shared;
 mod sorted;
 mod stamped;
 mod threshold;
-mod traits;
+mod work;
 
 #[doc(hidden)]
 pub use iter::Cell;
@@ -38,7 +38,7 @@ pub use shared::{SharedRanked, SharedSequence};
 pub use sorted::Sorted;
 pub use stamped::{Stamp, Stamped};
 #[doc(hidden)]
-pub use traits::{Forecast, Traits, delay_kind};
+pub use work::{Nanos, Traits, Work, delay_kind};
 
 /// A representation: a way to keep a chain of any element type.
 ///

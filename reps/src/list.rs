@@ -1,11 +1,10 @@
 //! The list of built-in reps. A new rep takes a file under `rep/` and a line at the end here.
 //!
-//! A line that names a forecast in the rep's file makes it a *candidate*, for `keyed` chains or for
-//! `placed` ones. The selector then guesses it, tries it and inlines it; keyed ones are tested for in
-//! the order of the list. The `sorted` candidate for keyed chains is not inlined, as it is for work
-//! that costs far more than a call. The others are compiled once for all element types.
+//! A line that names a cost function in the rep's file makes the rep a *candidate*, for `keyed` chains
+//! or for `placed` ones. The selector may then pick it, and it is compiled for each type of element.
+//! Keyed chains begin on the `start` candidate. All other reps are compiled once.
 
-use crate::{Forecast, Rep, Traits};
+use crate::{Nanos, Rep, Traits, Work};
 use std::{fmt, str::FromStr};
 
 /// Calls the macro `$then` with the list of built-in reps.
@@ -15,18 +14,21 @@ macro_rules! with_reps {
     ($then:path $(, $($before:tt)+)?) => {
         $then! {
             $($($before)+)?
-            array::Array { placed: forecast } "A ring that grows; short chains lie inline",
+            array::Array { placed: placed_cost } "A ring that grows; short chains lie inline",
             linked::List {} "A doubly linked list in an arena",
-            chunked::Chunked { sorted: forecast placed: forecast } "A row of short rings, for edits in the middle of a long chain",
-            slide::Slide { keyed: forecast } "A sorted window that slides along a buffer",
+            chunked::Chunked { keyed: keyed_cost placed: placed_cost } "A row of short rings, for edits in the middle of a long chain",
+            slide::Slide { start: keyed_cost } "A sorted window that slides along a buffer",
             binary_heap::BinaryHeap {} "An implicit heap with two children to a node",
-            dary_heap::DaryHeap {} "An implicit heap with four children to a node",
+            dary_heap::DaryHeap { keyed: keyed_cost } "An implicit heap with four children to a node",
             pairing_heap::PairingHeap {} "A heap-ordered tree that pairs subtrees lazily",
-            calendar::CalendarQueue { keyed: forecast } "A circle of narrow days, found through a bitmap",
-            ladder::Ladder { keyed: forecast } "Rungs of unsorted buckets, each sorted when its turn comes",
+            calendar::CalendarQueue { keyed: keyed_cost } "A circle of narrow days, found through a bitmap",
+            ladder::Ladder { keyed: keyed_cost } "Rungs of unsorted buckets, each sorted when its turn comes",
             radix_heap::RadixHeap {} "A bucket for each bit in which a key can differ from the first",
-            instants::Instants { keyed: forecast } "A crowd for each time and priority; only the crowds are ordered",
-            runs::Runs { keyed: forecast } "A run for each fixed delay; only their heads are sorted",
+            instants::Instants { keyed: keyed_cost } "A crowd for each time and priority; only the crowds are ordered",
+            runs::Runs { keyed: keyed_cost } "A run for each fixed delay; only their heads are sorted",
+            tree::Tree { keyed: keyed_cost placed: placed_cost } "A B-tree of short rings, which counts the elements under each node",
+            classes::Classes { keyed: keyed_cost } "A ring for each of a few keys",
+            near::Near { keyed: keyed_cost } "A ladder behind a window that is sorted with vector instructions",
         }
     };
 }
@@ -37,31 +39,50 @@ impl RepId {
     pub const KEYED_REFUGE: Self = Self::Ladder;
     /// The same for a chain that is placed by position.
     pub const PLACED_REFUGE: Self = Self::Array;
-    /// The same for a keyed chain that is often read or edited by position.
-    pub const SORTED_REFUGE: Self = Self::Chunked;
-    /// The reps on which a keyed INSERT costs O(n).
-    pub const SHIFTING: [Self; 3] = [Self::Array, Self::List, Self::Slide];
+
+    /// Whether a keyed chain on this rep keeps all its elements in order.
+    pub const fn is_sorted(self) -> bool {
+        use RepId::{Array, Chunked, Classes, List, Slide, Tree};
+        matches!(self, Array | List | Chunked | Slide | Tree | Classes)
+    }
+
+    /// Whether INSERT and SUB are so quick that a call would show, under a calendar or else under a line.
+    pub const fn is_inlined(self, is_calendar: bool) -> bool {
+        match self {
+            Self::Ladder => true,
+            Self::CalendarQueue | Self::Instants | Self::Runs | Self::Near => is_calendar,
+            Self::Classes => !is_calendar,
+            _ => false,
+        }
+    }
+
+    /// What it costs to make a chain on this rep, and to move `length` elements into it.
+    pub fn move_cost(self, length: usize, is_keyed: bool) -> Nanos {
+        let each = match self {
+            Self::Array | Self::Chunked if !is_keyed => 6.0,
+            Self::Tree if !is_keyed => 10.0,
+            Self::Tree | Self::Chunked | Self::CalendarQueue => 30.0,
+            _ => 15.0,
+        };
+        4000.0 + each * length as f64
+    }
 }
 
-/// The type of [`RepId::SORTED_REFUGE`].
-#[doc(hidden)]
-pub type SortedRefuge = Chunked;
-
-/// Calls the macro `$then` with the type and the forecast of each candidate of one kind.
+/// Calls the macro `$then` with the type and the cost function of each candidate of one kind.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! with_candidates {
     ($kind:ident, $then:ident) => { $crate::with_reps!($crate::with_candidates, $kind $then;); };
-    (keyed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(sorted: $sorted:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
-        $then! { $($($file $rep $keyed)?)* }
+    (keyed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(start: $start:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+        $then! { $($($rep $keyed)?)* }
     };
-    (placed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(sorted: $sorted:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+    (placed $then:ident; $($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(start: $start:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
         $then! { $($($rep $placed)?)* }
     };
 }
 
 macro_rules! declare {
-    ($($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(sorted: $sorted:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
+    ($($file:ident::$rep:ident { $(keyed: $keyed:ident)? $(start: $start:ident)? $(placed: $placed:ident)? } $summary:literal,)*) => {
         #[path = "rep"]
         pub(crate) mod rep {
             $(pub(crate) mod $file;)*
@@ -108,24 +129,28 @@ macro_rules! declare {
 
         #[doc(hidden)]
         impl RepId {
-            pub fn keyed_forecast(self, traits: &Traits) -> Forecast {
+            /// What `work` would have cost a keyed chain. A rep that is no candidate counts as the
+            /// candidate that is most like it.
+            pub fn keyed_cost(self, work: &Work, keys: &Traits) -> Nanos {
                 match self {
-                    $($(Self::$rep => rep::$file::$keyed(traits),)?)*
-                    $($(Self::$rep => rep::$file::$sorted(traits),)?)*
-                    _ => None,
+                    $($(Self::$rep => rep::$file::$keyed(work, keys),)?)*
+                    $($(Self::$rep => rep::$file::$start(work, keys),)?)*
+                    _ if self.is_sorted() => Self::Slide.keyed_cost(work, keys),
+                    _ => Self::DaryHeap.keyed_cost(work, keys),
                 }
             }
 
-            pub fn placed_forecast(self, traits: &Traits) -> Forecast {
+            /// The same for a sequence.
+            pub fn placed_cost(self, work: &Work) -> Nanos {
                 match self {
-                    $($(Self::$rep => rep::$file::$placed(traits),)?)*
-                    _ => None,
+                    $($(Self::$rep => rep::$file::$placed(work),)?)*
+                    _ => Self::Array.placed_cost(work),
                 }
             }
 
             pub const fn is_keyed_candidate(self) -> bool {
                 match self {
-                    $(Self::$rep => !stringify!($($keyed)? $($sorted)?).is_empty(),)*
+                    $(Self::$rep => !stringify!($($keyed)? $($start)?).is_empty(),)*
                 }
             }
 

@@ -17,6 +17,10 @@ pub trait Keyed {
     #[doc(hidden)]
     const HAS_DESTRUCTOR: bool = std::mem::needs_drop::<Self>();
 
+    /// Whether this is an event of a calendar, whose keys move on with the clock.
+    #[doc(hidden)]
+    const IS_EVENT: bool = false;
+
     /// Whether `self` comes before `other`: a strict total order.
     fn precedes(&self, other: &Self) -> bool;
 
@@ -47,6 +51,12 @@ pub trait Keyed {
         0
     }
 
+    /// Whether only their turns order the two, if the type can tell. Only the selector asks.
+    #[doc(hidden)]
+    fn has_key_of(&self, _other: &Self) -> Option<bool> {
+        None
+    }
+
     /// An integer, never 0, that never falls along the order. Elements that
     /// differ only in its lowest 32 bits are likely to arrive in order.
     #[doc(hidden)]
@@ -56,6 +66,12 @@ pub trait Keyed {
         let bits = (self.place() + 0.0).to_bits();
         u128::from(bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)) << 64 | 1
     }
+}
+
+/// The upper half of [`Keyed::sort_bits`].
+#[inline(always)]
+pub(crate) fn rank<T: Keyed>(item: &T) -> u64 {
+    (item.sort_bits() >> 64) as u64
 }
 
 /// [`Keyed::precedes`], in the form that the standard sorts take.
@@ -147,6 +163,23 @@ pub trait Ranked<T: Keyed>: Default {
         self.pop()
     }
 
+    /// Takes out the element that is tied with `probe`, if there is one and a search can find it.
+    #[doc(hidden)]
+    #[inline]
+    fn take_equal(&mut self, _probe: &T) -> Option<T> {
+        None
+    }
+
+    /// Shows all elements to `change` in order, and then puts each where its new key belongs.
+    /// `change` must not panic.
+    #[doc(hidden)]
+    fn rewrite(&mut self, change: impl FnOnce(&mut [T])) {
+        let mut items = Vec::with_capacity(self.length());
+        items.extend(std::iter::from_fn(|| take(self)));
+        change(&mut items);
+        items.into_iter().for_each(|item| self.insert_apart(item));
+    }
+
     /// SELECT: the element at `position`, or `None` past the end. By default, O(n).
     fn select(&self, position: usize) -> Option<&T> {
         if position == 0 || position >= self.length() {
@@ -185,6 +218,12 @@ pub trait Ranked<T: Keyed>: Default {
         while let Some(item) = take(&mut other) {
             self.insert_apart(item);
         }
+    }
+
+    /// LINK, which leaves `other` empty.
+    #[doc(hidden)]
+    fn link_from(&mut self, other: &mut Self) {
+        self.link(std::mem::take(other));
     }
 
     /// DETACH: splits off the elements from `position` on; none, if that is past the end.

@@ -1,6 +1,7 @@
 //! The chain operations, by position.
 
 use crate::{Iter, IterMut};
+use std::collections::VecDeque;
 
 /// One end of a chain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,6 +70,22 @@ pub trait Sequence<T>: Default {
         }
     }
 
+    /// LINK, which leaves `other` empty.
+    #[doc(hidden)]
+    fn link_from(&mut self, other: &mut Self) {
+        self.link(std::mem::take(other));
+    }
+
+    /// A SUB at the back, and a REPLACE at `position` with that element. `None` past the end.
+    #[doc(hidden)]
+    fn swap_remove(&mut self, position: usize) -> Option<T> {
+        if position >= self.length() {
+            return None;
+        }
+        let last = self.sub(End::Back)?;
+        Some(self.replace(position, last).unwrap_or_else(|last| last))
+    }
+
     /// DETACH: splits off the elements from `position` on; none, if that is past the end.
     /// By default, a SUB and an ADD for each.
     fn detach(&mut self, position: usize) -> Self {
@@ -120,17 +137,30 @@ pub trait Sequence<T>: Default {
 
     /// INSERT into a sequence that is sorted by `precedes`. By default, a binary search.
     fn insert_sorted(&mut self, item: T, precedes: impl Fn(&T, &T) -> bool) {
-        let (mut low, mut high) = (0, self.length());
-        let goes_before = |position| self.select(position).is_some_and(|at| precedes(&item, at));
-        if high == 0 || !goes_before(high - 1) {
-            return self.add(End::Back, item);
+        let stays = |position| self.select(position).is_some_and(|at| !precedes(&item, at));
+        match self.length().checked_sub(1) {
+            Some(last) if !stays(last) => self.insert(partition_point(last, stays), item),
+            _ => self.add(End::Back, item),
         }
-        while low < high {
-            let middle = low.midpoint(high);
-            (low, high) = if goes_before(middle) { (low, middle) } else { (middle + 1, high) };
-        }
-        self.insert(low, item);
     }
+}
+
+/// The first number below `bound` that fails `test`, where all that pass come first; or else `bound`.
+pub(crate) fn partition_point(bound: usize, test: impl Fn(usize) -> bool) -> usize {
+    let mut open = 0..bound;
+    while !open.is_empty() {
+        let middle = open.start.midpoint(open.end);
+        open = if test(middle) { middle + 1..open.end } else { open.start..middle };
+    }
+    open.start
+}
+
+/// Edits a ring as a vector, whose sweeps are faster and drop what they remove in order.
+#[inline]
+pub(crate) fn as_vector<T>(ring: &mut VecDeque<T>, edit: impl FnOnce(&mut Vec<T>)) {
+    let mut items = Vec::from(std::mem::take(ring));
+    edit(&mut items);
+    *ring = items.into();
 }
 
 /// Takes every element off the front. Those that pass `keep` go to the back, and the others to `receive`.

@@ -1,6 +1,6 @@
 //! The adapter from positions to keys.
 
-use crate::sequence::rotate_through;
+use crate::sequence::{partition_point, rotate_through};
 use crate::{End, Iter, Keyed, Ranked, Sequence};
 
 /// A sequence that serves as a ranked chain, by search and INSERT.
@@ -42,6 +42,13 @@ impl<T: Keyed, S: Sequence<T>> Ranked<T> for Sorted<S> {
     }
 
     fn remove(&mut self, position: usize) -> Option<T> {
+        self.0.remove(position)
+    }
+
+    fn take_equal(&mut self, probe: &T) -> Option<T> {
+        let precedes = |position| self.0.select(position).is_some_and(|item| item.precedes(probe));
+        let position = partition_point(self.0.length(), precedes);
+        self.0.select(position).filter(|item| !probe.precedes(item))?;
         self.0.remove(position)
     }
 

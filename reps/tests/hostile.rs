@@ -1,7 +1,9 @@
 //! The reps with `unsafe` code, at sizes that reach all their paths, and with keys that panic or
 //! lie. `.ci/run` repeats these under AddressSanitizer.
 
-use chainsim_reps::{CalendarQueue, Instants, Ladder, RadixHeap, Runs, Slide};
+use chainsim_reps::{
+    CalendarQueue, DaryHeap, Instants, Ladder, Near, RadixHeap, Runs, Slide, Tree,
+};
 use chainsim_reps::{Keyed, Lane, Ranked, Rep, RepId, SharedRanked};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -57,6 +59,8 @@ fn long_chains_agree_with_a_heap() {
     agrees_with_a_heap::<Slide, 20>(2000);
     agrees_with_a_heap::<Instants, 1>(40_000);
     agrees_with_a_heap::<Runs, 1>(40_000);
+    agrees_with_a_heap::<Near, 1>(10_000);
+    agrees_with_a_heap::<Tree, 1>(10_000);
 }
 
 /// The window then gives up its large buffer, at a moment when it needs a cell and holds nothing.
@@ -131,7 +135,9 @@ fn keys_that_panic_or_lie_do_no_harm_to_memory() {
     drops_nothing_twice(<Slide as Rep>::Ranked::default);
     drops_nothing_twice(<RadixHeap as Rep>::Ranked::default);
     drops_nothing_twice(<Instants as Rep>::Ranked::default);
+    drops_nothing_twice(<DaryHeap as Rep>::Ranked::default);
+    drops_nothing_twice(<Near as Rep>::Ranked::default);
     drops_nothing_twice(<Runs as Rep>::Ranked::default);
     drops_nothing_twice(|| SharedRanked::new(RepId::RadixHeap));
-    drops_nothing_twice(|| SharedRanked::new(RepId::DaryHeap));
+    drops_nothing_twice(|| SharedRanked::new(RepId::BinaryHeap));
 }

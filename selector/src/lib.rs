@@ -1,44 +1,21 @@
-//! The self-selecting rep: it profiles a chain, tries candidates on a sample of its operations,
-//! and moves the elements when that pays.
+//! Chains that choose their own rep. Each counts its work, prices that on every candidate, and moves
+//! when the regret exceeds the cost of moving.
 
-mod any;
-mod auto_ranked;
-mod auto_sequence;
-mod auto_stack;
-mod choice;
-mod driver;
-#[cfg(feature = "settings")]
-mod error;
-mod explanation;
-mod few;
-mod fixed;
-mod glance;
-mod lanes;
-mod lock;
-mod peak;
-mod pick;
-mod pilot;
-#[cfg(feature = "settings")]
-mod plan;
-mod rules;
-mod sample;
+mod chains;
+mod decide;
+mod measure;
+mod report;
 #[cfg(feature = "settings")]
 mod settings;
-mod site;
-#[cfg(feature = "settings")]
-mod survey;
-mod trial;
-#[cfg(feature = "settings")]
-mod tuning;
 
-pub use choice::{AtBack, Auto, Census, Choice, Structure};
-pub use explanation::{ChosenBy, Explanation, Kind, Profile, Switch};
-pub use site::Label;
+pub use chains::{AtBack, Auto, Census, Choice, Structure};
+pub use report::explanation::{ChosenBy, Explanation, Kind, Profile, Switch};
+pub use report::site::Label;
 #[cfg(feature = "settings")]
-pub use {
+pub use settings::{
+    Settings,
     error::SettingError,
     plan::{Plan, PlanEntry},
-    settings::Settings,
     survey::Survey,
     tuning::{RECORD_BUDGET_VARIABLE, RECORD_VARIABLE},
 };

@@ -108,6 +108,7 @@ impl<P, T: TimePoint> Drop for Entry<P, T> {
 
 impl<P, T: TimePoint> Keyed for Entry<P, T> {
     const HAS_DESTRUCTOR: bool = std::mem::needs_drop::<P>();
+    const IS_EVENT: bool = true;
 
     #[inline(always)]
     fn precedes(&self, other: &Self) -> bool {
@@ -127,6 +128,10 @@ impl<P, T: TimePoint> Keyed for Entry<P, T> {
     #[inline(always)]
     fn place_from(&self, origin: Origin) -> f64 {
         self.time.place().distance_from(origin)
+    }
+
+    fn has_key_of(&self, other: &Self) -> Option<bool> {
+        Some(self.time == other.time)
     }
 
     fn sketch(&self) -> u64 {

@@ -103,6 +103,7 @@ impl<P, T: TimeOrDelay, R: Choice> Cfe<P, T, R> {
 }
 
 impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
+    #[inline]
     fn over(chain: RankedChain<Entry<P, T>, R>, now: T) -> Self {
         Self { entries: Entries::new(chain), timers: None, voids: 0, now, next_serial: 2 }
     }

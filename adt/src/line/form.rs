@@ -116,14 +116,6 @@ impl<T: Clone, R: Choice> Clone for Form<T, R> {
 
 /// What a plain line does that takes more than one chain operation.
 impl<T, R: Choice> Chain<T, R> {
-    pub(super) fn swap_remove(&mut self, position: usize) -> Option<T> {
-        if position >= self.length() {
-            return None;
-        }
-        let last = self.sub(End::Back)?;
-        Some(self.replace(position, last).unwrap_or_else(|last| last))
-    }
-
     pub(super) fn drain(&mut self, positions: Range<usize>) -> Vec<T> {
         if positions.start == 0 {
             return positions.filter_map(|_| self.sub(End::Front)).collect();

@@ -1,7 +1,7 @@
 //! The elements of a queue that has given out a handle.
 //!
 //! An element that leaves from the middle leaves a hole, so that no other moves. Each cell then has a
-//! lasting number, which a handle's slot holds. Holes are closed once they outnumber the elements.
+//! lasting number, which a handle's slot holds. Holes are closed once there are three to an element.
 
 use crate::slots::{Handle, Slots};
 use crate::{Chain, chain::out_of_range, shield::Shield};
@@ -9,8 +9,9 @@ use chainsim_reps::{Cell, End, Holes, Iter, IterMut};
 use chainsim_selector::Choice;
 use std::ops::Range;
 
-/// So many holes are not worth closing.
+/// So many holes are not worth closing, and so many more for each element.
 const FEW_HOLES: usize = 32;
+const HOLES_EACH: usize = 3;
 
 const HAS_SLOT: &str = "the slot of a cell is in use";
 
@@ -30,10 +31,12 @@ impl<T, R: Choice> Handled<T, R> {
         Self { cells, holes: Holes::default(), slots, first: 0 }
     }
 
+    #[inline]
     pub(super) fn length(&self) -> usize {
         self.cells.length() - self.holes.count()
     }
 
+    #[inline]
     fn index_of(&self, handle: Handle) -> Option<usize> {
         Some(self.slots.get(handle)?.wrapping_sub(self.first))
     }
@@ -48,12 +51,14 @@ impl<T, R: Choice> Handled<T, R> {
         (position < self.length()).then(|| self.holes.index_of(position))
     }
 
+    #[inline]
     pub(super) fn push_with_handle(&mut self, item: T) -> Handle {
         let handle = self.slots.insert(self.first.wrapping_add(self.cells.length()));
         self.cells.add(End::Back, Cell::Handled(item, handle.slot));
         handle
     }
 
+    #[inline]
     pub(super) fn cancel(&mut self, handle: Handle) -> Option<T> {
         self.remove_at(self.index_of(handle)?)
     }
@@ -80,7 +85,8 @@ impl<T, R: Choice> Handled<T, R> {
 
     #[inline(never)]
     pub(super) fn select(&self, position: usize) -> Option<&T> {
-        self.cells.select(self.index_at(position)?)?.item()
+        let index = if position == 0 { 0 } else { self.index_at(position)? };
+        self.cells.select(index)?.item()
     }
 
     pub(super) fn select_mut(&mut self, position: usize) -> Option<&mut T> {
@@ -108,7 +114,7 @@ impl<T, R: Choice> Handled<T, R> {
             (0, _) => self.add(End::Front, item),
             _ => {
                 if self.holes.count() > 0 {
-                    self.retain(|_| true);
+                    self.close_holes();
                 }
                 self.cells.insert(position, Cell::Plain(item));
                 self.renumber(position..self.cells.length());
@@ -145,6 +151,14 @@ impl<T, R: Choice> Handled<T, R> {
             removed.extend(self.remove(position - removed.len()));
         }
         removed
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn close_holes(&mut self) {
+        self.cells.retain(|cell| cell.item().is_some());
+        self.holes = Holes::default();
+        self.renumber(0..self.cells.length());
     }
 
     /// It closes all holes, too.
@@ -207,7 +221,7 @@ impl<T, R: Choice> Handled<T, R> {
     }
 
     pub(super) fn shrink_to_fit(&mut self) {
-        self.retain(|_| true);
+        self.close_holes();
         self.cells.shrink_to_fit();
     }
 
@@ -219,6 +233,7 @@ impl<T, R: Choice> Handled<T, R> {
         }
     }
 
+    #[inline]
     fn sub_cell(&mut self, end: End) -> Option<Cell<T>> {
         let cell = self.cells.sub(end)?;
         if end == End::Front {
@@ -241,6 +256,7 @@ impl<T, R: Choice> Handled<T, R> {
     }
 
     /// The element of a cell that has left. Its handle ends.
+    #[inline]
     fn open(&mut self, cell: Cell<T>) -> Option<T> {
         match cell {
             Cell::Hole => None,
@@ -252,6 +268,7 @@ impl<T, R: Choice> Handled<T, R> {
         }
     }
 
+    #[inline]
     fn remove_at(&mut self, index: usize) -> Option<T> {
         let length = self.cells.length();
         if index == 0 || index == length - 1 {
@@ -259,8 +276,8 @@ impl<T, R: Choice> Handled<T, R> {
         }
         let cell = self.cells.replace(index, Cell::Hole).ok()?;
         self.holes.insert(index, length);
-        if self.holes.count() > self.length() + FEW_HOLES {
-            self.retain(|_| true);
+        if self.holes.count() > HOLES_EACH * self.length() + FEW_HOLES {
+            self.close_holes();
         }
         self.open(cell)
     }

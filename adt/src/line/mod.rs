@@ -153,16 +153,18 @@ macro_rules! line {
             }
 
             /// As [`get`](Self::get), open to change.
+            #[inline]
             pub fn get_mut(&mut self, position: usize) -> Option<&mut T> {
                 self.chain.select_mut(position)
             }
 
             /// The position of the oldest element that passes `test`. O(n).
+            #[inline]
             pub fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
                 self.chain.position(test)
             }
 
-            /// Puts `item` at `position`; the elements from there on move up by one. O(√n).
+            /// Puts `item` at `position`; the elements from there on move up by one. O(log n).
             ///
             /// # Panics
             /// If `position` exceeds the length.
@@ -172,12 +174,14 @@ macro_rules! line {
             }
 
             /// Takes out the element at `position`, or gives `None` past the end. The others keep
-            /// their order. O(√n).
+            /// their order. O(log n).
+            #[inline]
             pub fn remove(&mut self, position: usize) -> Option<T> {
                 self.chain.remove(position)
             }
 
             /// Takes out the oldest element that passes `test`. O(n).
+            #[inline]
             pub fn remove_first(&mut self, test: impl FnMut(&T) -> bool) -> Option<T> {
                 self.remove(self.position(test)?)
             }
@@ -198,6 +202,7 @@ macro_rules! line {
             /// assert_eq!(line.swap_remove(1), Some(2));
             /// assert_eq!(Vec::from_iter(line), [1, 4, 3]);
             /// ```
+            #[inline]
             pub fn swap_remove(&mut self, position: usize) -> Option<T> {
                 self.chain.swap_remove(position)
             }
@@ -214,7 +219,7 @@ macro_rules! line {
             }
 
             /// Takes out the elements at the positions in `range`, at once, and gives them oldest
-            /// first. O(k) for k elements at an end, and O(√n) more elsewhere.
+            /// first. O(k) for k elements at an end, and O(log n) more elsewhere.
             ///
             /// ```
             #[doc = concat!("# use chainsim_adt::", stringify!($name), ";")]
@@ -237,7 +242,7 @@ macro_rules! line {
             }
 
             /// Splits off the elements from `position` on; none, if that is past the end. Their
-            /// handles end. The part has the same name. O(√n).
+            /// handles end. The part has the same name. O(log n).
             #[must_use]
             pub fn split_off(&mut self, position: usize) -> Self {
                 Self { chain: self.chain.detach(position).into() }

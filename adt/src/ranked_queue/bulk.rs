@@ -1,7 +1,7 @@
 //! The operations on many elements of a ranked queue at once.
 
 use super::entry::Entry;
-use super::{RankedIntoIter, RankedQueue, assert_ordered, handles};
+use super::{RankedIntoIter, RankedQueue, assert_ordered, handles, turns::Turns};
 use crate::{place::Placing, shield::Shield};
 use chainsim_reps::End;
 use chainsim_selector::Choice;
@@ -64,7 +64,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
 
     /// Gives every element the key that `new_key` makes of its present key and of itself. `new_key`
     /// sees them in order. Those whose new keys are equal keep that order, and handles stay good.
-    /// Costs a pop and a push for each.
+    /// If done often, it costs O(n) while the order changes little, and a sort otherwise.
     ///
     /// ```
     /// # use chainsim_adt::RankedQueue;
@@ -80,18 +80,26 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     where
         K: Clone,
     {
-        let (mut entries, mut shield) = (self.take_entries(), Shield::default());
-        let keys = shield.run(|| {
-            let pairs = entries.iter().filter_map(|entry| self.pair(entry));
-            Vec::from_iter(pairs.map(|(key, item)| new_key(key, item)).inspect(assert_ordered))
-        });
-        for (entry, key) in entries.iter_mut().zip(keys.into_iter().flatten()) {
-            if let Err(ticket) = entry.view() {
-                self.held_mut(ticket).key = key.clone();
+        self.sweep_voids();
+        let mut shield = Shield::default();
+        let (handled, turns) = (&mut self.handled, &mut self.turns);
+        self.chain.rewrite(|entries| {
+            let keys = shield.run(|| {
+                let pair = |entry| handles::pair(entry, handled.as_deref()).expect("none is void");
+                let keys = entries.iter().map(pair).map(|(key, item)| new_key(key, item));
+                Vec::from_iter(keys.inspect(assert_ordered))
+            });
+            let Some(keys) = keys else { return };
+            *turns = Turns::centred(entries.len());
+            let new_turns = turns.reserve(End::Back, entries.len());
+            for ((entry, key), turn) in entries.iter_mut().zip(keys).zip(new_turns) {
+                if let (Err(ticket), Some(handled)) = (entry.view(), handled.as_deref_mut()) {
+                    handled.slots.at_mut(ticket.slot).expect("none is void").key = key.clone();
+                }
+                entry.key = key;
+                handles::set_turn(entry, turn, handled.as_deref_mut());
             }
-            entry.key = key;
-        }
-        self.refill(entries);
+        });
         shield.lower();
     }
 
@@ -109,21 +117,32 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         other.end_handles();
         if other.len() <= self.len() {
             self.make_room(self.ties.end(), other.len());
-            return self.put_at(self.ties.end(), other.take_entries());
+            let mut turns = self.turns.reserve(self.ties.end(), other.len());
+            while let Some((key, item)) = other.pop() {
+                let turn = turns.next().expect("there is a turn for each");
+                self.chain.insert_apart(Entry::plain(key, turn, item));
+            }
+            return;
         }
         // Our turns will lie outside those of `other`, so none of its void tickets can become valid.
         let end = if self.ties.end() == End::Back { End::Front } else { End::Back };
         other.make_room(end, self.len());
-        let own = self.take_entries();
-        self.chain.append(&mut other.chain);
+        self.sweep_voids();
+        let turns = other.turns.reserve(end, self.len());
         self.turns = other.turns;
+        let handled = &mut self.handled;
+        self.chain.rewrite(|entries| {
+            for (entry, turn) in entries.iter_mut().zip(turns) {
+                handles::set_turn(entry, turn, handled.as_deref_mut());
+            }
+        });
         let voids = other.handled.as_mut().map_or(0, |handled| std::mem::take(&mut handled.voids));
-        self.put_at(end, own);
+        self.chain.append(&mut other.chain);
         self.note_voids(voids);
     }
 
     /// Splits off the elements from `position` on; none, if that is past the end. Their handles end.
-    /// The part has the same name and the same rule for ties. O(√n) if done often, else O(n). While
+    /// The part has the same name and the same rule for ties. O(log n) if done often, else O(n). While
     /// handles are in use, it also costs the length of the part.
     #[must_use]
     pub fn split_off(&mut self, position: usize) -> Self {

@@ -80,10 +80,12 @@ impl<K, T, P> Entry<K, T, P> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn turn(&self) -> Turn {
         self.stamp.turn()
     }
 
+    #[inline(always)]
     pub(super) fn set_turn(&mut self, turn: Turn) {
         self.stamp = match self.stamp.as_ticket() {
             Some(ticket) => Stamp::ticket(turn, ticket.slot),
@@ -98,6 +100,14 @@ impl<K, T, P> Entry<K, T, P> {
             // SAFETY: the stamp is a plain one.
             None => Ok((&self.key, unsafe { self.item.assume_init_ref() })),
         }
+    }
+
+    /// The key of a ticket.
+    #[inline(always)]
+    pub(super) fn into_key(self) -> K {
+        debug_assert!(self.stamp.as_ticket().is_some());
+        // SAFETY: the entry is not used again.
+        unsafe { std::ptr::read(&ManuallyDrop::new(self).key) }
     }
 
     #[inline(always)]
@@ -158,6 +168,10 @@ impl<K: PartialOrd, T, P: Placing<K>> Keyed for Entry<K, T, P> {
     #[inline(always)]
     fn sort_bits(&self) -> u128 {
         u128::from(P::ask(&self.key, AsRank).unwrap_or(0)) << 64 | 1
+    }
+
+    fn has_key_of(&self, other: &Self) -> Option<bool> {
+        Some(self.key == other.key)
     }
 
     /// Keys without a place are taken to come in random order.

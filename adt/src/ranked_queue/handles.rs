@@ -1,7 +1,8 @@
 //! The handles of a ranked queue.
 //!
 //! An element with a handle lies in a slot, and the chain holds a ticket with a clone of its key.
-//! Cancelling or re-ranking leaves that ticket void, so it costs no search on any rep.
+//! To cancel or re-rank, a sorted rep finds that ticket by its key and takes it out. Any other rep
+//! keeps the ticket, void.
 
 use super::entry::{Entry, Ticket, Turn};
 use super::{RankedQueue, assert_ordered};
@@ -48,6 +49,19 @@ pub(super) fn pair<'a, K, T, P>(
     }
 }
 
+/// Gives `turn` to an entry that is not void, and to the element of a ticket.
+#[inline(always)]
+pub(super) fn set_turn<K, T, P>(
+    entry: &mut Entry<K, T, P>,
+    turn: Turn,
+    handled: Option<&mut Handled<K, T>>,
+) {
+    if let (Err(ticket), Some(handled)) = (entry.view(), handled) {
+        handled.slots.at_mut(ticket.slot).expect("the ticket is not void").turn = turn;
+    }
+    entry.set_turn(turn);
+}
+
 impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     /// As [`push`](Self::push), and gives a handle that finds the element until it leaves.
     ///
@@ -81,9 +95,8 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     pub fn cancel(&mut self, handle: Handle) -> Option<(K, T)> {
         let slots = &mut self.handled.as_mut()?.slots;
         slots.get(handle)?;
-        let Held { key, item, .. } = slots.take(handle.slot)?;
-        self.note_voids(1);
-        Some((key, item))
+        let Held { key, turn, item } = slots.take(handle.slot)?;
+        Some((self.withdraw(key, Ticket { slot: handle.slot, turn }), item))
     }
 
     /// Gives the element of `handle` another key. It counts as pushed now, and keeps its handle. Gives
@@ -104,10 +117,25 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         let ticket = Ticket { slot: handle.slot, turn: self.next_turn() };
         self.chain.insert(Entry::ticket(key.clone(), ticket));
         let held = self.held_mut(ticket);
-        held.turn = ticket.turn;
-        let _old_key = std::mem::replace(&mut held.key, key);
-        self.note_voids(1);
+        let old_turn = std::mem::replace(&mut held.turn, ticket.turn);
+        let old_key = std::mem::replace(&mut held.key, key);
+        self.withdraw(old_key, Ticket { turn: old_turn, ..ticket });
         true
+    }
+
+    /// Sees to a ticket with `key` that has just become void, and gives the key back.
+    #[inline]
+    fn withdraw(&mut self, key: K, ticket: Ticket) -> K {
+        let probe = Entry::ticket(key, ticket);
+        // When a key with a destructor is dropped must not depend on the rep.
+        let is_gone = !std::mem::needs_drop::<K>() && self.chain.take_equal(&probe).is_some();
+        if !is_gone {
+            self.note_voids(1);
+        } else if self.voids() > 0 {
+            // They are from before the move to this rep, and would make every position a walk.
+            self.sweep_voids();
+        }
+        probe.into_key()
     }
 
     /// The key and the element of `handle`, or `None` if that has left. O(1).
@@ -132,6 +160,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         self.handled.as_ref().map_or(0, |handled| handled.voids)
     }
 
+    #[inline]
     pub(super) fn held_mut(&mut self, ticket: Ticket) -> &mut Held<K, T> {
         let held = self.handled.as_mut().and_then(|handled| handled.slots.at_mut(ticket.slot));
         held.expect("the ticket is not void")
@@ -139,6 +168,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
 
     /// The key and the element of an entry that has left the chain. Its handle ends. For a void
     /// ticket, `None`.
+    #[inline]
     pub(super) fn release(&mut self, entry: Entry<K, T, P>) -> Option<(K, T)> {
         let is_void = self.pair(&entry).is_none();
         let ticket = match entry.open() {
@@ -162,7 +192,14 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     }
 
     /// Takes void tickets off the front, and sweeps them all out if they outnumber the elements.
+    #[inline]
     pub(super) fn tidy(&mut self) {
+        if self.voids() > 0 {
+            self.tidy_voids();
+        }
+    }
+
+    fn tidy_voids(&mut self) {
         while self.voids() > 0
             && self.chain.first().is_some_and(|first| self.pair(first).is_none())
             && let Some(void) = self.chain.take_first()
@@ -183,11 +220,16 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         self.tidy();
     }
 
-    #[cold]
+    #[inline]
     pub(super) fn sweep_voids(&mut self) {
-        let Some(handled) = self.handled.as_deref_mut().filter(|handled| handled.voids > 0) else {
-            return;
-        };
+        if self.voids() > 0 {
+            self.sweep();
+        }
+    }
+
+    #[cold]
+    fn sweep(&mut self) {
+        let Some(handled) = self.handled.as_deref_mut() else { return };
         handled.voids = 0;
         let is_valid = |entry: &Entry<K, T, P>| pair(entry, Some(handled)).is_some();
         if std::mem::needs_drop::<K>() {

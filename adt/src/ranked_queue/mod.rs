@@ -12,7 +12,7 @@ pub use traits::{RankedIntoIter, RankedIter};
 
 use crate::place::{ByPlace, ByType, Place, Placing};
 use crate::{RankedChain, structure::structure_methods};
-use chainsim_reps::End;
+use chainsim_reps::{End, for_slow_path};
 use chainsim_selector::{Auto, Choice, Kind, Label};
 use entry::Entry;
 use handles::Handled;
@@ -99,10 +99,13 @@ impl<K: PartialOrd + Place, T> PlacedQueue<K, T> {
 }
 
 impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
+    #[inline]
     fn over(chain: RankedChain<Entry<K, T, P>, R>, ties: Ties) -> Self {
         Self { chain, handled: None, turns: Turns::centred(0), ties }
     }
 
+    #[inline]
+    #[track_caller]
     fn labelled(label: Label, ties: Ties) -> Self {
         Self::over(RankedChain::labelled(label), ties)
     }
@@ -169,13 +172,15 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     /// Takes out the first element with its key, or gives `None` if there is none. Costs as `push`.
     #[inline]
     pub fn pop(&mut self) -> Option<(K, T)> {
+        let first = self.chain.take_first()?;
         if self.handled.is_some() {
-            return self.remove(0);
+            std::hint::cold_path();
+            return self.redeem(for_slow_path(first));
         }
-        self.chain.take_first()?.open().ok()
+        first.open().ok()
     }
 
-    /// Takes out the element that would leave last, or gives `None` if there is none. O(√n) if done
+    /// Takes out the element that would leave last, or gives `None` if there is none. O(log n) if done
     /// often, else O(n).
     ///
     /// ```
@@ -183,6 +188,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     /// let mut best_two = RankedQueue::from([(1, "a"), (5, "b"), (5, "c")]);
     /// assert_eq!(best_two.pop_last(), Some((5, "c")));
     /// ```
+    #[inline]
     pub fn pop_last(&mut self) -> Option<(K, T)> {
         loop {
             let last = self.chain.sub(End::Back)?;
@@ -207,13 +213,14 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         }
     }
 
-    /// The element at `position`, or `None` past the end. O(log n) if done often, else O(n). After a
-    /// cancellation or a re-ranking it may have to walk to `position`.
+    /// The element at `position`, or `None` past the end. O(log n) if done often, else O(n). If
+    /// keys have a destructor, it walks to `position` after a cancellation or a re-ranking.
     pub fn get(&self, position: usize) -> Option<(&K, &T)> {
         self.pair(self.chain.select(self.index_at(position))?)
     }
 
     /// The position of the first element that passes `test`. Costs as [`iter`](Self::iter).
+    #[inline]
     pub fn position(&self, mut test: impl FnMut(&K, &T) -> bool) -> Option<usize> {
         let mut voids = 0;
         let index = self.chain.position(|entry| {
@@ -224,15 +231,11 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         Some(index - voids)
     }
 
-    /// Takes out the element at `position`, or gives `None` past the end. O(√n) if done often, else
+    /// Takes out the element at `position`, or gives `None` past the end. O(log n) if done often, else
     /// O(n); and it may have to walk, as [`get`](Self::get) may.
-    #[inline(never)]
     pub fn remove(&mut self, position: usize) -> Option<(K, T)> {
-        let entry = match position {
-            0 => self.chain.take_first()?,
-            _ => self.chain.remove(self.index_at(position))?,
-        };
-        self.redeem(entry)
+        let entry = self.chain.remove(self.index_at(position))?;
+        if self.handled.is_some() { self.redeem(entry) } else { entry.open().ok() }
     }
 
     /// Takes out the first element that passes `test`. Costs as [`position`](Self::position).
@@ -242,6 +245,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
 
     /// The keys and elements, in the order in which they would leave. A queue that is walked often gets
     /// a sorted rep, on which the iterator is lazy. On another, making it costs a sort.
+    #[inline]
     pub fn iter(&self) -> RankedIter<'_, K, T, P> {
         RankedIter {
             entries: self.chain.iter(),
@@ -251,6 +255,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     }
 
     /// Where in the chain the element at `position` is. Past the end, that is past the end too.
+    #[inline]
     fn index_at(&self, position: usize) -> usize {
         if position == 0 || self.voids() == 0 {
             return position;

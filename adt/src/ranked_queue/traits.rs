@@ -10,6 +10,7 @@ use std::hash::{Hash, Hasher};
 use std::{fmt, iter::FusedIterator};
 
 impl<K: PartialOrd, T, R: Choice, P: Placing<K>> Default for RankedQueue<K, T, R, P> {
+    #[inline]
     #[track_caller]
     fn default() -> Self {
         Self::labelled(Label::here(Kind::RankedQueue), Ties::FirstIn)
@@ -87,7 +88,7 @@ pub struct RankedIter<'a, K, T, P = ByType> {
 }
 
 impl<'a, K, T, P> RankedIter<'a, K, T, P> {
-    #[inline]
+    #[inline(always)]
     fn step(&mut self, end: End, skip: usize) -> Option<(&'a K, &'a T)> {
         tickets::step(&mut self.entries, &mut self.left, end, skip, |entry| {
             pair(entry, self.handled)
@@ -95,7 +96,12 @@ impl<'a, K, T, P> RankedIter<'a, K, T, P> {
     }
 }
 
-stepping_iterator!(['a, K, T, P] RankedIter<'a, K, T, P>, (&'a K, &'a T));
+stepping_iterator!(['a, K, T, P] RankedIter<'a, K, T, P>, (&'a K, &'a T),
+    #[inline]
+    fn fold<V, F: FnMut(V, (&'a K, &'a T)) -> V>(self, first: V, combine: F) -> V {
+        self.entries.filter_map(|entry| pair(entry, self.handled)).fold(first, combine)
+    }
+);
 
 impl<K, T, P> Clone for RankedIter<'_, K, T, P> {
     fn clone(&self) -> Self {

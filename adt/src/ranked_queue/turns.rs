@@ -1,7 +1,7 @@
 //! The numbers that order equal keys.
 
 use super::entry::{Entry, Turn};
-use super::{RankedQueue, Ties};
+use super::{RankedQueue, Ties, handles};
 use crate::place::Placing;
 use chainsim_reps::End;
 use chainsim_selector::Choice;
@@ -28,6 +28,20 @@ impl Turns {
 
     fn has_room(self, end: End, count: usize) -> bool {
         count <= if end == End::Front { self.low } else { Turn::MAX - self.high } as usize
+    }
+
+    /// Gives out `count` turns at `end`, where there must be room. They come in rising order.
+    #[inline]
+    pub(super) fn reserve(&mut self, end: End, count: usize) -> impl Iterator<Item = Turn> + use<> {
+        let count = count as Turn;
+        let below = if end == End::Front {
+            self.low -= count;
+            self.low
+        } else {
+            self.high += count;
+            self.high - count
+        };
+        (0..count).map(move |index| below + index + 1)
     }
 
     /// `None` if they have run out.
@@ -75,7 +89,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     }
 
     /// Empties the chain, and gives its entries in order, without the void ones. Slots stay in use.
-    pub(super) fn take_entries(&mut self) -> Vec<Entry<K, T, P>> {
+    fn take_entries(&mut self) -> Vec<Entry<K, T, P>> {
         let mut entries = Vec::with_capacity(self.len());
         while let Some(entry) = self.chain.take_first() {
             if self.pair(&entry).is_some() {
@@ -91,20 +105,9 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     /// Puts `entries` into the empty chain. Those with equal keys keep their order.
     pub(super) fn refill(&mut self, entries: Vec<Entry<K, T, P>>) {
         self.turns = Turns::centred(entries.len());
-        self.put_at(End::Back, entries);
-    }
-
-    /// Puts `entries` at `end` of their equals, where there must be room. They keep their order.
-    pub(super) fn put_at(&mut self, end: End, mut entries: Vec<Entry<K, T, P>>) {
-        if end == End::Front {
-            entries.reverse();
-        }
-        for mut entry in entries {
-            let turn = self.turns.next(end).expect("there is room");
-            if let Err(ticket) = entry.view() {
-                self.held_mut(ticket).turn = turn;
-            }
-            entry.set_turn(turn);
+        let turns = self.turns.reserve(End::Back, entries.len());
+        for (mut entry, turn) in entries.into_iter().zip(turns) {
+            handles::set_turn(&mut entry, turn, self.handled.as_deref_mut());
             self.chain.insert_apart(entry);
         }
     }

@@ -81,6 +81,10 @@ impl Keyed for Item {
         self.place_from(Origin::default())
     }
 
+    fn has_key_of(&self, other: &Self) -> Option<bool> {
+        Some((self.time, self.priority) == (other.time, other.priority))
+    }
+
     fn origin(&self) -> Origin {
         match self.time {
             Time::Real(_) => Origin::default(),

@@ -79,6 +79,7 @@ mod tests {
         check_sequence::<crate::Array>();
         check_sequence::<crate::List>();
         check_sequence::<crate::Chunked>();
+        check_sequence::<crate::Tree>();
         check_sequence::<crate::Slide>();
     }
 

@@ -27,6 +27,10 @@ enum Operation {
     Add,
     Sub,
     Remove,
+    /// Removes an element by its key, on a rep that can.
+    TakeEqual,
+    /// Changes all keys at once.
+    Rewrite,
     Replace,
     Retain,
     Extract,
@@ -60,6 +64,8 @@ const RARE: &[Operation] = &[
     Detach,
     Swap,
     Link,
+    TakeEqual,
+    Rewrite,
 ];
 
 /// How far from the front the hints of `foresee` are checked after each instruction.
@@ -147,6 +153,8 @@ impl<'a, C: Ranked<Item>> Run<'a, C> {
             Sub if end == End::Front => script.expect("SUB", chain.sub(end), reference.pop_front()),
             Sub => script.expect("SUB", chain.sub(end), reference.pop_back()),
             Remove => script.expect("REMOVE", chain.remove(position), reference.remove(position)),
+            TakeEqual => self.take_equal(position),
+            Rewrite => self.rewrite(),
             Replace => self.replace(position),
             Retain | Extract => self.thin(operation),
             Shrink => chain.shrink_to_fit(),
@@ -285,6 +293,34 @@ impl<'a, C: Ranked<Item>> Run<'a, C> {
             insert_sorted(&mut self.reference, item.clone());
         }
         self.script.expect("REPLACE", self.chain.replace(position, item.clone()), old.ok_or(item));
+    }
+
+    fn take_equal(&mut self, position: usize) {
+        let Self { script, workload, chain, reference, .. } = self;
+        let absent = workload.draw_beside(script, reference);
+        script.expect("take_equal of no element", chain.take_equal(&absent), None);
+        if let Some(item) = reference.get(position).and_then(|probe| chain.take_equal(probe)) {
+            script.expect("take_equal", Some(item), reference.remove(position));
+        }
+    }
+
+    fn rewrite(&mut self) {
+        let Self { script, workload, chain, reference, .. } = self;
+        let (mut expected, odds) = (take(reference), script.pick(&[1, 20]));
+        chain.rewrite(|items| {
+            for item in items {
+                script.expect(
+                    "the order of `rewrite`",
+                    Some(&*item),
+                    expected.pop_front().as_ref(),
+                );
+                if script.one_in(odds) {
+                    *item = workload.draw(script);
+                }
+                insert_sorted(reference, item.clone());
+            }
+        });
+        script.expect("elements that `rewrite` missed", expected.len(), 0);
     }
 
     /// `retain` or `extract`.

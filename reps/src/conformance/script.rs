@@ -79,7 +79,7 @@ impl<'a> Script<'a> {
         self.size = size;
         self.random.seed(u32::from_le_bytes(instruction).into());
         let index = usize::from(code / 4);
-        let is_rare = code % 4 == 0 && self.allowed >> (index % rare.len()) & 1 == 1;
+        let is_rare = code % 4 == 0 && self.allowed >> (index % rare.len() % 16) & 1 == 1;
         let choices = if is_rare { rare } else { common };
         Some(choices[index % choices.len()])
     }

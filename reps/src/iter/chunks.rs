@@ -3,7 +3,6 @@
 use super::Cursor;
 use crate::End;
 
-#[derive(Clone)]
 pub(crate) struct Chunks<Row, Chunk> {
     front: Chunk,
     middle: Row,

@@ -1,9 +1,12 @@
 //! A walk along cells of which some are holes.
 
 use super::cursor::{self, Cursor};
-use crate::End;
 use crate::parts::holes::Holes;
+use crate::{End, threshold::threshold};
 use std::ops::Range;
+
+/// So many cells are looked at before a search for the next element.
+const NEAR: usize = threshold(64, 2);
 
 /// A place in a sequence from which an element can leave without moving the others.
 #[derive(Clone, Debug)]
@@ -84,10 +87,10 @@ impl<Cells: Cursor<Item: Open>> Cursor for Gapped<'_, Cells> {
 
     fn step(&mut self, end: End, skip: usize) -> Option<Self::Item> {
         let position = cursor::step(&mut self.positions, end, skip)?;
-        // Most steps are to the very next cell, which needs no search.
-        if skip == 0 {
+        // Most steps are to a near cell, which needs no search.
+        for _ in 0..if skip == 0 { NEAR } else { 0 } {
             cursor::step(&mut self.indices, end, 0);
-            if let Some(item) = self.cells.step_apart(end, 0)?.open() {
+            if let Some(item) = self.cells.step(end, 0)?.open() {
                 return Some(item);
             }
         }

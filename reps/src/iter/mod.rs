@@ -3,28 +3,29 @@
 //! It is a closed `enum` and no trait object, so that it is covariant, and crosses threads, exactly as
 //! a reference does.
 
+mod changing;
 mod chunks;
 mod cursor;
 mod gapped;
 mod indirect;
+mod sliced;
 
+pub use changing::IterMut;
 pub(crate) use cursor::Cursor;
 pub use gapped::Cell;
+pub(crate) use indirect::Indirect;
+pub(crate) use sliced::Rings;
 
 use crate::parts::holes::Holes;
 use crate::{End, list::rep::linked::Nodes};
-use chunks::Chunks;
 use gapped::Gapped;
-pub(crate) use indirect::Indirect;
+use sliced::{Sliced, Slices};
 use std::collections::{VecDeque, vec_deque};
-use std::{fmt, iter::FusedIterator, slice, vec};
+use std::{fmt, iter::FusedIterator, ops::Range, slice, vec};
 
 /// The elements of a chain, in chain order. A rep makes one with `into` from the iterator of a slice
 /// or a `VecDeque`, which stays lazy, or with `collect` from any other.
-pub struct Iter<'a, T>(Source<Direct<'a, T>, Indirect<'a, T>>);
-
-/// The elements of a sequence, in chain order and open to change.
-pub struct IterMut<'a, T>(Source<DirectMut<'a, T>, Gapped<'a, DirectMut<'a, Cell<T>>>>);
+pub struct Iter<'a, T>(Sliced<'a, T, Source<Stored<'a, T>, Indirect<'a, T>>>);
 
 /// An indirect source reads a direct one, so that the types do not nest without end.
 #[derive(Clone)]
@@ -33,30 +34,89 @@ enum Source<D, I> {
     Indirect(Box<I>),
 }
 
-/// The elements themselves, wherever a rep keeps them.
-pub(crate) enum Direct<'a, T> {
-    Slice(slice::Iter<'a, T>),
+/// A walk along the elements themselves.
+pub(crate) type Direct<'a, T> = Sliced<'a, T, Stored<'a, T>>;
+
+/// Where a rep keeps its elements, if that is not in one or two slices.
+pub(crate) enum Stored<'a, T> {
+    /// Those at some positions are left.
+    Rings(Rings<'a, T>, Range<usize>),
     Ring(vec_deque::Iter<'a, T>),
     Listed(vec::IntoIter<&'a T>),
-    Chunks(Box<Chunks<vec_deque::Iter<'a, VecDeque<T>>, vec_deque::Iter<'a, T>>>),
     Nodes(Nodes<'a, T>),
 }
 
-pub(crate) enum DirectMut<'a, T> {
-    Slice(slice::IterMut<'a, T>),
-    Ring(vec_deque::IterMut<'a, T>),
-    Listed(vec::IntoIter<&'a mut T>),
-    Chunks(Box<Chunks<vec_deque::IterMut<'a, VecDeque<T>>, vec_deque::IterMut<'a, T>>>),
-}
-
-impl<T> Clone for Direct<'_, T> {
+impl<T> Clone for Stored<'_, T> {
     fn clone(&self) -> Self {
         match self {
-            Self::Slice(items) => Self::Slice(items.clone()),
+            Self::Rings(chain, positions) => Self::Rings(*chain, positions.clone()),
             Self::Ring(items) => Self::Ring(items.clone()),
             Self::Listed(items) => Self::Listed(items.clone()),
-            Self::Chunks(items) => Self::Chunks(items.clone()),
             Self::Nodes(items) => Self::Nodes(items.clone()),
+        }
+    }
+}
+
+impl<'a, T> Cursor for Stored<'a, T> {
+    type Item = &'a T;
+
+    fn left(&self) -> usize {
+        match self {
+            Self::Rings(_, positions) => positions.len(),
+            Self::Ring(items) => items.len(),
+            Self::Listed(items) => items.len(),
+            Self::Nodes(items) => items.left(),
+        }
+    }
+
+    fn step(&mut self, end: End, skip: usize) -> Option<&'a T> {
+        match self {
+            Self::Rings(chain, positions) => {
+                Some(chain.select(cursor::step(positions, end, skip)?))
+            }
+            Self::Ring(items) => cursor::step(items, end, skip),
+            Self::Listed(items) => cursor::step(items, end, skip),
+            Self::Nodes(items) => items.step(end, skip),
+        }
+    }
+}
+
+impl<'a, T> Slices<'a, T> for Stored<'a, T> {
+    #[inline(never)]
+    fn take_slice(&mut self, end: End) -> &'a [T] {
+        match self {
+            Self::Rings(chain, positions) => chain.take_slice(positions, end),
+            _ => self.step(end, 0).map_or(&[], slice::from_ref),
+        }
+    }
+}
+
+impl<D: Cursor, I: Cursor<Item = D::Item>> Cursor for Source<D, I> {
+    type Item = D::Item;
+
+    #[inline]
+    fn left(&self) -> usize {
+        match self {
+            Self::Direct(items) => items.left(),
+            Self::Indirect(items) => items.left(),
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, end: End, skip: usize) -> Option<D::Item> {
+        match self {
+            Self::Direct(items) => items.step(end, skip),
+            Self::Indirect(items) => items.step(end, skip),
+        }
+    }
+}
+
+impl<'a, T> Slices<'a, T> for Source<Stored<'a, T>, Indirect<'a, T>> {
+    #[inline]
+    fn take_slice(&mut self, end: End) -> &'a [T] {
+        match self {
+            Self::Direct(items) => items.take_slice(end),
+            Self::Indirect(items) => items.step(end, 0).map_or(&[], slice::from_ref),
         }
     }
 }
@@ -68,12 +128,28 @@ impl<T> Clone for Iter<'_, T> {
 }
 
 impl<'a, T> Iter<'a, T> {
+    #[inline]
+    fn of(source: Stored<'a, T>) -> Self {
+        Self(Sliced::of(Source::Direct(source)))
+    }
+
+    #[inline]
+    pub(crate) fn of_ring(ring: &'a VecDeque<T>) -> Self {
+        let (front, back) = ring.as_slices();
+        Self(Sliced::of_slices(front, back))
+    }
+
+    #[inline]
+    pub(crate) fn of_rings(chain: Rings<'a, T>, length: usize) -> Self {
+        Self::of(Stored::Rings(chain, 0..length))
+    }
+
     pub(crate) fn of_nodes(nodes: Nodes<'a, T>) -> Self {
-        Self(Source::Direct(Direct::Nodes(nodes)))
+        Self::of(Stored::Nodes(nodes))
     }
 
     pub(crate) fn indirect(source: Indirect<'a, T>) -> Self {
-        Self(Source::Indirect(Box::new(source)))
+        Self(Sliced::of(Source::Indirect(Box::new(source))))
     }
 
     /// The elements in `cells`, whose holes are `holes`.
@@ -81,102 +157,55 @@ impl<'a, T> Iter<'a, T> {
     pub fn skipping(cells: Iter<'a, Cell<T>>, holes: &'a Holes) -> Self {
         Self::indirect(Indirect::Gapped(Gapped::new(cells.into_direct(), holes)))
     }
-}
 
-impl<'a, T> IterMut<'a, T> {
-    /// As [`Iter::skipping`].
-    #[doc(hidden)]
-    pub fn skipping(cells: IterMut<'a, Cell<T>>, holes: &'a Holes) -> Self {
-        Self(Source::Indirect(Box::new(Gapped::new(cells.into_direct(), holes))))
+    pub(crate) fn into_direct(self) -> Direct<'a, T> {
+        let Sliced { front, middle, back } = self.0;
+        let middle = middle.map(|source| match source {
+            Source::Direct(items) => items,
+            source => Stored::Listed(Vec::from_iter(Self(Sliced::of(source))).into_iter()),
+        });
+        Sliced { front, middle, back }
     }
 }
 
+impl<'a, T> From<slice::Iter<'a, T>> for Iter<'a, T> {
+    #[inline]
+    fn from(items: slice::Iter<'a, T>) -> Self {
+        Self(Sliced::of_slices(items.as_slice(), &[]))
+    }
+}
+
+impl<'a, T> From<vec_deque::Iter<'a, T>> for Iter<'a, T> {
+    fn from(items: vec_deque::Iter<'a, T>) -> Self {
+        Self::of(Stored::Ring(items))
+    }
+}
+
+impl<'a, T> FromIterator<&'a T> for Iter<'a, T> {
+    fn from_iter<I: IntoIterator<Item = &'a T>>(items: I) -> Self {
+        Self::of(Stored::Listed(Vec::from_iter(items).into_iter()))
+    }
+}
+
+/// The traits of an iterator that wraps a [`Cursor`]. The cursor has a method `fold` too.
 macro_rules! chain_iterator {
-    ($name:ident, $direct:ident, $item:ty, $slice:ty, $ring:ty, $chunks:ty; $($other:ident)*) => {
-        impl<'a, T> Cursor for $direct<'a, T> {
-            type Item = $item;
-
-            #[inline]
-            fn left(&self) -> usize {
-                match self {
-                    Self::Slice(items) => items.len(),
-                    Self::Ring(items) => items.len(),
-                    Self::Listed(items) => items.len(),
-                    $(Self::$other(items) => items.left(),)*
-                }
-            }
-
-            #[inline(always)]
-            fn step(&mut self, end: End, skip: usize) -> Option<$item> {
-                match self {
-                    Self::Slice(items) => cursor::step(items, end, skip),
-                    Self::Ring(items) => cursor::step(items, end, skip),
-                    Self::Listed(items) => cursor::step(items, end, skip),
-                    $(Self::$other(items) => items.step(end, skip),)*
-                }
-            }
-        }
-
-        impl<'a, T> $name<'a, T> {
-            pub(crate) fn of_chunks(chunks: $chunks, length: usize) -> Self {
-                let chunks = Chunks::new(chunks.into_iter(), length);
-                Self(Source::Direct($direct::Chunks(Box::new(chunks))))
-            }
-
-            pub(crate) fn into_direct(self) -> $direct<'a, T> {
-                match self {
-                    Self(Source::Direct(items)) => items,
-                    items => $direct::Listed(Vec::from_iter(items).into_iter()),
-                }
-            }
-
-            #[inline(always)]
-            fn step(&mut self, end: End, skip: usize) -> Option<$item> {
-                match &mut self.0 {
-                    Source::Direct(items) => items.step(end, skip),
-                    Source::Indirect(items) => items.step(end, skip),
-                }
-            }
-        }
-
-        impl<'a, T> From<$slice> for $name<'a, T> {
-            fn from(items: $slice) -> Self {
-                Self(Source::Direct($direct::Slice(items)))
-            }
-        }
-
-        impl<'a, T> From<$ring> for $name<'a, T> {
-            fn from(items: $ring) -> Self {
-                Self(Source::Direct($direct::Ring(items)))
-            }
-        }
-
-        impl<'a, T> FromIterator<$item> for $name<'a, T> {
-            fn from_iter<I: IntoIterator<Item = $item>>(items: I) -> Self {
-                Self(Source::Direct($direct::Listed(Vec::from_iter(items).into_iter())))
-            }
-        }
-
+    ($name:ident, $item:ty) => {
         impl<'a, T> Iterator for $name<'a, T> {
             type Item = $item;
 
-            #[inline]
+            #[inline(always)]
             fn next(&mut self) -> Option<$item> {
-                self.step(End::Front, 0)
+                self.0.step(End::Front, 0)
             }
 
             #[inline]
             fn nth(&mut self, skip: usize) -> Option<$item> {
-                self.step(End::Front, skip)
+                self.0.step(End::Front, skip)
             }
 
             #[inline]
             fn size_hint(&self) -> (usize, Option<usize>) {
-                let left = match &self.0 {
-                    Source::Direct(items) => items.left(),
-                    Source::Indirect(items) => items.left(),
-                };
-                (left, Some(left))
+                (self.0.left(), Some(self.0.left()))
             }
 
             fn count(self) -> usize {
@@ -189,22 +218,19 @@ macro_rules! chain_iterator {
 
             #[inline]
             fn fold<V, F: FnMut(V, $item) -> V>(self, first: V, combine: F) -> V {
-                match self {
-                    Self(Source::Direct($direct::Ring(items))) => items.fold(first, combine),
-                    mut items => std::iter::from_fn(|| items.next()).fold(first, combine),
-                }
+                self.0.fold(first, combine)
             }
         }
 
         impl<'a, T> DoubleEndedIterator for $name<'a, T> {
             #[inline]
             fn next_back(&mut self) -> Option<$item> {
-                self.step(End::Back, 0)
+                self.0.step(End::Back, 0)
             }
 
             #[inline]
             fn nth_back(&mut self, skip: usize) -> Option<$item> {
-                self.step(End::Back, skip)
+                self.0.step(End::Back, skip)
             }
         }
 
@@ -219,13 +245,6 @@ macro_rules! chain_iterator {
     };
 }
 
-chain_iterator! {
-    Iter, Direct, &'a T, slice::Iter<'a, T>, vec_deque::Iter<'a, T>, &'a VecDeque<VecDeque<T>>;
-    Chunks Nodes
-}
+use chain_iterator;
 
-chain_iterator! {
-    IterMut, DirectMut, &'a mut T, slice::IterMut<'a, T>, vec_deque::IterMut<'a, T>,
-    &'a mut VecDeque<VecDeque<T>>;
-    Chunks
-}
+chain_iterator!(Iter, &'a T);

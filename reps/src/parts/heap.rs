@@ -1,8 +1,16 @@
 //! The implicit heap behind the binary and d-ary reps, and the fallback of the bucket reps.
+//!
+//! An element that rises or sinks is held aside while the others move past it. Safe swaps took
+//! half as long again.
+//!
+//! # Safety argument
+//! A [`Gap`] has read one element out of a slice, and `index` is the one cell without an element. No
+//! other cell is handed out as that one, and dropping the gap fills it, also after a panic.
+#![allow(unsafe_code)]
 
-use super::checks::should_walk;
+use super::{checks::should_walk, moves::shift};
 use crate::{Keyed, Ranked};
-use std::hint::select_unpredictable;
+use std::{hint::select_unpredictable, mem::ManuallyDrop};
 
 /// A heap in a vector, with `D` children to a node. `D` is 2 or 4.
 #[derive(Debug)]
@@ -14,38 +22,89 @@ impl<T, const D: usize> Default for Heap<T, D> {
     }
 }
 
+/// A cell of a heap whose element is held aside.
+struct Gap<'a, T> {
+    cells: &'a mut [T],
+    index: usize,
+    item: ManuallyDrop<T>,
+}
+
+impl<'a, T: Keyed> Gap<'a, T> {
+    #[inline(always)]
+    fn at(cells: &'a mut [T], index: usize) -> Self {
+        // SAFETY: the cell counts as empty from here on.
+        let item = ManuallyDrop::new(unsafe { std::ptr::read(&cells[index]) });
+        Self { cells, index, item }
+    }
+
+    /// Fills the gap from the cell `index`, which becomes the gap.
+    ///
+    /// # Safety
+    /// That is another cell of the slice.
+    #[inline(always)]
+    unsafe fn move_to(&mut self, index: usize) {
+        let cells = self.cells.as_mut_ptr();
+        // SAFETY: both are cells of the slice.
+        unsafe { shift(cells.add(index), cells.add(self.index)) };
+        self.index = index;
+    }
+
+    #[inline(always)]
+    fn rise<const D: usize>(mut self, top: usize) {
+        while self.index > top {
+            let parent = (self.index - 1) / D;
+            // SAFETY: the parent lies before the gap.
+            unsafe {
+                if !self.item.precedes(self.cells.get_unchecked(parent)) {
+                    return;
+                }
+                self.move_to(parent);
+            }
+        }
+    }
+
+    /// Sinks to a leaf and rises again. The element nearly always belongs near the leaves, so this
+    /// saves an unpredictable branch on every level.
+    #[inline(always)]
+    fn sink<const D: usize>(mut self) {
+        let (top, length) = (self.index, self.cells.len());
+        loop {
+            let first = self.index.saturating_mul(D).saturating_add(1);
+            // SAFETY: every index is that of a child of the gap, and below the length.
+            unsafe {
+                let cell = |index: usize| self.cells.get_unchecked(index);
+                let least = |a, b| select_unpredictable(cell(b).precedes(cell(a)), b, a);
+                let child = match length.saturating_sub(first) {
+                    0 => break,
+                    children if children < D => (first + 1..length).fold(first, least),
+                    _ if D == 2 => least(first, first + 1),
+                    _ => least(least(first, first + 1), least(first + 2, first + 3)),
+                };
+                self.move_to(child);
+            }
+        }
+        self.rise::<D>(top);
+    }
+}
+
+impl<T> Drop for Gap<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: the cell is empty, and the item is not used again.
+        unsafe { self.cells.as_mut_ptr().add(self.index).write(ManuallyDrop::take(&mut self.item)) }
+    }
+}
+
 impl<T: Keyed, const D: usize> Heap<T, D> {
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    #[inline]
-    fn rise(&mut self, mut at: usize, top: usize) {
-        while at > top && self.0[at].precedes(&self.0[(at - 1) / D]) {
-            self.0.swap(at, (at - 1) / D);
-            at = (at - 1) / D;
-        }
-    }
-
-    /// Sinks the element at `top` to a leaf and lets it rise again. It nearly always belongs near
-    /// the leaves, so this saves an unpredictable branch on every level.
     #[inline(never)]
     fn sink(&mut self, top: usize) {
-        let items = self.0.as_mut_slice();
-        let mut at = top;
-        while let Some(children) = items.get(at * D + 1..).filter(|rest| !rest.is_empty()) {
-            let least =
-                |a: usize, b: usize| select_unpredictable(children[b].precedes(&children[a]), b, a);
-            let child = match children.len() >= D {
-                true if D == 2 => least(0, 1),
-                true => least(least(0, 1), least(2, 3)),
-                false => (1..children.len()).fold(0, least),
-            };
-            items.swap(at, at * D + 1 + child);
-            at = at * D + 1 + child;
-        }
-        self.rise(at, top);
+        const { assert!(D == 2 || D == 4) };
+        Gap::at(&mut self.0, top).sink::<D>();
     }
 
     #[inline(always)]
@@ -70,8 +129,9 @@ impl<T: Keyed, const D: usize> Ranked<T> for Heap<T, D> {
 
     #[inline]
     fn insert(&mut self, item: T) {
+        let last = self.0.len();
         self.0.push(item);
-        self.rise(self.0.len() - 1, 0);
+        Gap::at(&mut self.0, last).rise::<D>(0);
         self.check();
     }
 

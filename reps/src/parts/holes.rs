@@ -1,5 +1,7 @@
 //! Which cells of a sequence are holes: the map between an element's position and its cell's index.
 
+use std::sync::OnceLock;
+
 const WORD: usize = u64::BITS as usize;
 
 /// A bit for each cell, under a Fenwick tree of counts. Every operation costs O(log n), amortised.
@@ -8,8 +10,9 @@ const WORD: usize = u64::BITS as usize;
 pub struct Holes {
     /// The length is 0 or a power of two. Cells beyond the bits, on either side, are no holes.
     words: Vec<u64>,
-    /// Entry `i` counts the holes in the `(i + 1) & !i` words that end with word `i`.
-    tree: Vec<usize>,
+    /// Entry `i` counts the holes in the `(i + 1) & !i` words that end with word `i`. It is made
+    /// when a position is first asked for, so a queue that is used by handle alone pays for the bits alone.
+    tree: OnceLock<Vec<usize>>,
     /// The bit of the first cell.
     first: isize,
     count: usize,
@@ -30,6 +33,7 @@ impl Holes {
     }
 
     /// The cell at `index`, of `length` cells, has become a hole.
+    #[inline]
     pub fn insert(&mut self, index: usize, length: usize) {
         if self.bit(index).is_none() {
             self.centre(length);
@@ -38,6 +42,7 @@ impl Holes {
     }
 
     /// The hole at `index` is about to leave.
+    #[inline]
     pub fn remove(&mut self, index: usize) {
         self.change(index, -1);
     }
@@ -58,24 +63,37 @@ impl Holes {
             (self.words[bit / WORD] & !(u64::MAX << (bit % WORD))).count_ones() as usize;
         let mut words = bit / WORD;
         while words > 0 {
-            holes += self.tree[words - 1];
+            holes += self.tree()[words - 1];
             words &= words - 1;
         }
         index - holes
     }
 
+    fn tree(&self) -> &[usize] {
+        self.tree.get_or_init(|| {
+            let mut tree = Vec::from_iter(self.words.iter().map(|word| word.count_ones() as usize));
+            for word in 0..tree.len().saturating_sub(1) {
+                tree[word | (word + 1)] += tree[word];
+            }
+            tree
+        })
+    }
+
+    #[inline]
     fn bit(&self, index: usize) -> Option<usize> {
         let bit = self.first.wrapping_add_unsigned(index) as usize;
         (bit < WORD * self.words.len()).then_some(bit)
     }
 
+    #[inline]
     fn change(&mut self, index: usize, change: isize) {
         let bit = self.bit(index).expect("the bits cover every hole");
         let mut word = bit / WORD;
         debug_assert_eq!(self.words[word] >> (bit % WORD) & 1 == 0, change > 0);
         self.words[word] ^= 1 << (bit % WORD);
         self.count = self.count.wrapping_add_signed(change);
-        while let Some(holes) = self.tree.get_mut(word) {
+        let Some(tree) = self.tree.get_mut() else { return };
+        while let Some(holes) = tree.get_mut(word) {
             *holes = holes.wrapping_add_signed(change);
             word |= word + 1;
         }
@@ -91,7 +109,7 @@ impl Holes {
         }
         let mut word = 0;
         for level in (0..self.words.len().ilog2()).rev() {
-            let clear_here = (WORD << level) - self.tree[word + (1 << level) - 1];
+            let clear_here = (WORD << level) - self.tree()[word + (1 << level) - 1];
             if clear_here <= clear {
                 clear -= clear_here;
                 word += 1 << level;
@@ -106,7 +124,7 @@ impl Holes {
     fn centre(&mut self, length: usize) {
         let words = (3 * length).div_ceil(WORD).next_power_of_two();
         let fresh =
-            Self { words: vec![0; words], tree: vec![0; words], first: length as isize, count: 0 };
+            Self { words: vec![0; words], tree: OnceLock::new(), first: length as isize, count: 0 };
         let old = std::mem::replace(self, fresh);
         for (word, mut bits) in old.words.into_iter().enumerate() {
             while bits != 0 {

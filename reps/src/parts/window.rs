@@ -15,6 +15,7 @@
 use super::checks::{is_sorted, should_walk};
 use super::moves::shift;
 use super::ranking::sort;
+use crate::ranked::order;
 use crate::threshold::threshold;
 use crate::{End, Iter, Keyed, Ranked, for_slow_path};
 use std::mem::{ManuallyDrop, MaybeUninit};
@@ -38,7 +39,10 @@ const MIN_SLACK: usize = threshold(4, 1);
 const PUSH_SLACK: usize = threshold(256, 4);
 const INSERT_SLACK: usize = threshold(512, 8);
 
-const _: () = assert!(MIN_SLACK > 0 && PUSH_SLACK > 0 && INSERT_SLACK > 0);
+/// The cells of a window that gets its first by an insertion. Safety needs at least two.
+const TINY: usize = threshold(4, 2);
+
+const _: () = assert!(TINY > 1 && MIN_SLACK > 0 && PUSH_SLACK > 0 && INSERT_SLACK > 0);
 
 /// An allocation is kept while it has at most eight times the cells needed, or eight times this.
 const MODEST: usize = threshold(1024, 2);
@@ -177,6 +181,9 @@ impl<T> Window<T> {
     #[inline(never)]
     fn make_room_on_both_sides(&mut self) {
         let length = self.run().len();
+        if self.room() == 0 {
+            return self.reallocate(1, TINY - 1);
+        }
         let has_slid = self.room() > 2 * length;
         let slack = if has_slid { (2 * self.room()).min(INSERT_SLACK) } else { MIN_SLACK };
         self.arrange(length / 4 + 1, length / 2 + slack);
@@ -297,12 +304,44 @@ impl<T: Keyed> Window<T> {
     /// Puts `item` in its place, and tells how many elements had to move.
     #[inline(always)]
     pub fn place(&mut self, item: T) -> usize {
-        if !self.has_room() || self.run().len() > SHORT {
+        if !self.takes_by_scan() {
             std::hint::cold_path();
             return self.place_by_search(for_slow_path(item));
         }
         // SAFETY: there is room.
         unsafe { self.scan(item) }
+    }
+
+    /// Whether the run is short, and has a free cell behind it.
+    #[inline(always)]
+    pub fn takes_by_scan(&self) -> bool {
+        self.has_room() && self.run().len() <= SHORT
+    }
+
+    /// Whether the window has very few cells, and the first of them is free.
+    #[inline(always)]
+    pub fn is_tiny_with_room_in_front(&self) -> bool {
+        self.bytes() <= TINY * size_of::<T>() && self.head != self.start.as_ptr()
+    }
+
+    /// Puts `item` in its place by moving the elements before it. A window that is used so stays where
+    /// it is, and needs no cells to slide along.
+    ///
+    /// # Panics
+    /// If the cell before the run is not free.
+    #[inline(always)]
+    pub fn scan_from_front(&mut self, item: T) {
+        assert!(self.head != self.start.as_ptr());
+        // SAFETY: the cell before `head` joins the run as a hole, and the cells behind the hole, up
+        // to `tail`, hold elements.
+        unsafe {
+            self.head = self.head.sub(1);
+            let mut hole = Hole { cell: self.head, item: ManuallyDrop::new(item) };
+            while hole.cell.add(1) != self.tail && (*hole.cell.add(1)).precedes(&hole.item) {
+                shift(hole.cell.add(1), hole.cell);
+                hole.cell = hole.cell.add(1);
+            }
+        }
     }
 
     /// Puts `item` in its place, which should be near the back.
@@ -330,8 +369,11 @@ impl<T: Keyed> Window<T> {
     #[inline(never)]
     fn place_by_search(&mut self, item: T) -> usize {
         let (run, stays) = (self.run(), |at: &T| at.precedes(&item));
-        let before =
-            if run.last().is_none_or(stays) { run.len() } else { run.partition_point(stays) };
+        let before = match run {
+            [.., last] if stays(last) => run.len(),
+            [first, ..] if stays(first) => run.partition_point(stays),
+            _ => 0,
+        };
         self.insert_at(before, item)
     }
 
@@ -339,7 +381,7 @@ impl<T: Keyed> Window<T> {
     #[inline(always)]
     fn insert_at(&mut self, before: usize, item: T) -> usize {
         let after = self.run()[before..].len();
-        if self.tail == self.end || (before < after && self.head == self.start.as_ptr()) {
+        if if before < after { self.head == self.start.as_ptr() } else { !self.has_room() } {
             self.make_room_on_both_sides();
         }
         // SAFETY: there is now a free cell on the side that moves, and `before <= length`.
@@ -359,6 +401,11 @@ impl<T: Keyed> Window<T> {
     /// Sorts a run that is nearly sorted by insertion, or fully if it proves far from sorted.
     #[inline]
     pub(crate) fn repair(&mut self) {
+        self.repair_or(sort);
+    }
+
+    #[inline]
+    fn repair_or(&mut self, sort: impl FnOnce(&mut [T])) {
         let (head, tail) = (self.head, self.tail);
         let mut allowance = (FREE_REPAIRS + REPAIRS_EACH * self.run().len()) * size_of::<T>();
         let mut cell = head.wrapping_add(1);
@@ -434,10 +481,12 @@ impl<T: Keyed> Ranked<T> for Window<T> {
         Ok(())
     }
 
+    #[inline]
     fn select(&self, position: usize) -> Option<&T> {
         self.run().get(position)
     }
 
+    #[inline]
     fn remove(&mut self, position: usize) -> Option<T> {
         let after = self.length().checked_sub(position)?.checked_sub(1)?;
         // SAFETY: `position` is in the run, and the shorter side closes the gap at once.
@@ -456,8 +505,47 @@ impl<T: Keyed> Ranked<T> for Window<T> {
         }
     }
 
+    #[inline]
+    fn sub(&mut self, end: End) -> Option<T> {
+        if end == End::Front { self.take_first() } else { self.take_last() }
+    }
+
+    #[inline]
+    fn take_equal(&mut self, probe: &T) -> Option<T> {
+        let position = self.run().partition_point(|item| item.precedes(probe));
+        self.run().get(position).filter(|item| !probe.precedes(item))?;
+        self.remove(position)
+    }
+
+    fn rewrite(&mut self, change: impl FnOnce(&mut [T])) {
+        change(self.run_mut());
+        self.repair_or(|items| items.sort_unstable_by(order));
+        self.check();
+    }
+
+    fn detach(&mut self, position: usize) -> Self {
+        let count = self.length().saturating_sub(position);
+        if position == 0 {
+            return std::mem::take(self);
+        }
+        let mut rest = Self::with_room(count);
+        // SAFETY: the last `count` elements move to as many free cells, and leave the run.
+        unsafe {
+            self.tail = self.tail.sub(count);
+            ptr::copy_nonoverlapping(self.tail, rest.head, count);
+            rest.tail = rest.head.add(count);
+        }
+        rest
+    }
+
+    #[inline]
     fn iter(&self) -> Iter<'_, T> {
         self.run().iter().into()
+    }
+
+    #[inline]
+    fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
+        self.run().iter().position(test)
     }
 
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {

@@ -1,5 +1,5 @@
-use crate::sequence::{link_shorter, rotate_through};
-use crate::{End, Forecast, Iter, IterMut, Keyed, Rep, Sequence, Sorted, Traits};
+use crate::sequence::{as_vector, link_shorter, rotate_through};
+use crate::{End, Iter, IterMut, Keyed, Nanos, Rep, Sequence, Sorted, Work};
 use arrayvec::ArrayVec;
 use std::collections::VecDeque;
 
@@ -17,8 +17,9 @@ impl Rep for Array {
 }
 
 /// Nothing beats it at the ends.
-pub(crate) fn forecast(_: &Traits) -> Forecast {
-    Some(3.0)
+pub(crate) fn placed_cost(work: &Work) -> Nanos {
+    let moves = work.shift(work.shifted + 2.0 * work.cut);
+    1.5 * work.ends + work.reads + 12.0 * work.edits + 40.0 * work.seams + moves
 }
 
 const INLINE: usize = 2;
@@ -100,6 +101,7 @@ impl<T> Sequence<T> for ArrayChain<T> {
         }
     }
 
+    #[inline]
     fn remove(&mut self, position: usize) -> Option<T> {
         match self {
             Ring(ring) => ring.remove(position),
@@ -129,18 +131,40 @@ impl<T> Sequence<T> for ArrayChain<T> {
         }
     }
 
-    fn link(&mut self, other: Self) {
+    #[inline]
+    fn swap_remove(&mut self, position: usize) -> Option<T> {
+        match self {
+            Ring(ring) if position < ring.len() => {
+                let last = ring.pop_back()?;
+                let Some(cell) = ring.get_mut(position) else { return Some(last) };
+                Some(std::mem::replace(cell, last))
+            }
+            Ring(_) => None,
+            Inline(items) => items.swap_pop(position),
+        }
+    }
+
+    fn link(&mut self, mut other: Self) {
+        self.link_from(&mut other);
+    }
+
+    fn link_from(&mut self, other: &mut Self) {
         match (&mut *self, other) {
-            (Ring(ring), Ring(mut other)) if ring.len() >= other.len() => ring.append(&mut other),
-            (_, other) => link_shorter(self, other),
+            (Ring(ring), Ring(other)) if ring.len() >= other.len() / 2 => ring.append(other),
+            (Ring(ring), Ring(other)) => {
+                let count = ring.len();
+                other.append(ring);
+                other.rotate_right(count);
+                std::mem::swap(ring, other);
+            }
+            (_, other) => link_shorter(self, std::mem::take(other)),
         }
     }
 
     fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
         match self {
-            // A ring drops what it removes in an order of its own.
-            Ring(ring) if !std::mem::needs_drop::<T>() => ring.retain(keep),
-            _ => rotate_through(self, keep, drop),
+            Ring(ring) => as_vector(ring, |items| items.retain(keep)),
+            Inline(_) => rotate_through(self, keep, drop),
         }
     }
 
@@ -164,7 +188,8 @@ impl<T> Sequence<T> for ArrayChain<T> {
             Inline(items) => Inline(items.drain(position..).collect()),
             Ring(ring) if position >= ring.len() / 2 => Ring(ring.split_off(position)),
             Ring(ring) => {
-                let kept = Ring(ring.drain(..position).collect());
+                ring.rotate_left(position);
+                let kept = Ring(ring.split_off(ring.len() - position));
                 std::mem::replace(self, kept)
             }
         }
@@ -173,7 +198,7 @@ impl<T> Sequence<T> for ArrayChain<T> {
     #[inline]
     fn iter(&self) -> Iter<'_, T> {
         match self {
-            Ring(ring) => ring.iter().into(),
+            Ring(ring) => Iter::of_ring(ring),
             Inline(items) => items.iter().into(),
         }
     }

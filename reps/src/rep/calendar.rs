@@ -2,7 +2,7 @@ use crate::parts::arena::{Arena, Index, NONE};
 use crate::parts::checks::{is_sorted, should_walk};
 use crate::parts::{heap::Heap, scale::Scale};
 use crate::threshold::threshold;
-use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
+use crate::{Keyed, Nanos, Ranked, Rep, Stamp, Stamped, Traits, Work, for_slow_path};
 
 /// A calendar queue, after Brown: a circle of days, each a sorted list. The days are so narrow that
 /// most are empty, and a bitmap finds the next one that is not. When the work spent on shared days,
@@ -22,12 +22,12 @@ impl Rep for CalendarQueue {
 }
 
 /// Far timers go through the heap, and a long circle leaves the cache.
-pub(crate) fn forecast(work: &Traits) -> Forecast {
-    let skew = if work.is_skewed { 4.0 } else { 0.0 };
+pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
+    let skew = if keys.is_skewed { 4.0 } else { 0.0 };
     // A clump falls on one day, and makes its list long.
-    let clumps = 24.0 * work.clumped * work.clumped;
-    let cost = 28.5 + 2.5 * (work.depth() - 7.0).max(0.0) + skew + clumps;
-    (!work.is_edited && (12..=20_000).contains(&work.size)).then_some(cost)
+    let clumps = 24.0 * keys.clumped * keys.clumped;
+    let length = 2.5 * (work.depth() - 7.0).max(0.0) + 3.0 * work.misses();
+    work.unsorted(28.5 + length + skew + clumps + 2.0 * work.blur(keys))
 }
 
 /// Days are numbered from the last resize, and do not wrap.

@@ -1,6 +1,6 @@
 use crate::sequence::link_shorter;
 use crate::threshold::{IS_SMALL, threshold};
-use crate::{End, Forecast, Iter, IterMut, Keyed, Rep, Sequence, Sorted, Traits};
+use crate::{End, Iter, IterMut, Keyed, Nanos, Rep, Sequence, Sorted, Traits, Work, iter::Rings};
 use std::collections::VecDeque;
 
 /// A row of short rings (chunks), with the position at which each starts.
@@ -16,8 +16,29 @@ impl Rep for Chunked {
     type Ranked<T: Keyed> = Sorted<ChunkedChain<T>>;
 }
 
-pub(crate) fn forecast(work: &Traits) -> Forecast {
-    (work.is_edited && work.size > 64).then_some(100.0)
+const fn chunk_for(element_bytes: usize) -> usize {
+    threshold(if element_bytes <= 32 { 512 } else { 128 }, 6)
+}
+
+/// What an edit costs, and what a seam does. Each goes through a part of one chunk, and of the row.
+fn edit_and_seam(work: &Work) -> (Nanos, Nanos) {
+    let chunk = (chunk_for(work.element_bytes) as f64).min(work.size() + 1.0);
+    let chunks = work.size() / chunk;
+    let edit = 20.0 + 2.0 * work.depth() + work.shift(chunk / 5.0) + 0.15 * chunks;
+    (edit + 2.0 * work.misses(), 150.0 + work.shift(chunk) + 2.0 * chunks)
+}
+
+pub(crate) fn placed_cost(work: &Work) -> Nanos {
+    let (edit, seam) = edit_and_seam(work);
+    6.0 * work.ends + 2.0 * work.depth() * work.reads + edit * work.edits + seam * work.seams
+}
+
+pub(crate) fn keyed_cost(work: &Work, _: &Traits) -> Nanos {
+    let (edit, seam) = edit_and_seam(work);
+    let search = edit + 3.5 * work.depth() + 2.0 * work.misses();
+    let rewrites = work.rewrites * work.size() * search;
+    let by_position = 10.0 * work.reads + edit * work.edits + seam * work.seams;
+    search * (work.insertions + 2.0 * work.cancels) + by_position + rewrites
 }
 
 #[derive(Debug)]
@@ -38,7 +59,7 @@ impl<T> Default for ChunkedChain<T> {
 }
 
 impl<T> ChunkedChain<T> {
-    const CHUNK: usize = threshold(if size_of::<T>() <= 32 { 512 } else { 128 }, 6);
+    const CHUNK: usize = chunk_for(size_of::<T>());
 
     #[inline(always)]
     fn check_invariants(&self) {
@@ -73,6 +94,12 @@ impl<T> ChunkedChain<T> {
         let target = self.starts[0] + position as isize;
         let chunk = self.starts.partition_point(|&start| start <= target) - 1;
         Some((chunk, (target - self.starts[chunk]) as usize))
+    }
+
+    /// The chunk with the element at `position`, and the element's position within the chunk.
+    pub(crate) fn ring_at(&self, position: usize) -> (&VecDeque<T>, usize) {
+        let (chunk, offset) = self.locate(position).expect("there is such an element");
+        (&self.chunks[chunk], offset)
     }
 
     /// Accounts for `change` more elements in `chunk`.
@@ -225,11 +252,11 @@ impl<T> Sequence<T> for ChunkedChain<T> {
     }
 
     fn iter(&self) -> Iter<'_, T> {
-        Iter::of_chunks(&self.chunks, self.length)
+        Iter::of_rings(Rings::Chunked(self), self.length)
     }
 
     fn iter_mut(&mut self) -> IterMut<'_, T> {
-        IterMut::of_chunks(&mut self.chunks, self.length)
+        IterMut::of_rings(self.chunks.iter_mut().collect(), self.length)
     }
 
     fn position(&self, mut test: impl FnMut(&T) -> bool) -> Option<usize> {

@@ -1,5 +1,5 @@
 use crate::parts::heap::Heap;
-use crate::{Keyed, Rep, Stamp, Stamped};
+use crate::{Keyed, Nanos, Rep, Stamp, Stamped, Traits, Work};
 
 /// An implicit heap with four children to a node: half as deep as a binary one.
 ///
@@ -12,4 +12,9 @@ impl Rep for DaryHeap {
     const NAME: &'static str = "dary-heap";
     type Sequence<T> = Stamped<Heap<Stamp, 4>, T>;
     type Ranked<T: Keyed> = Heap<T, 4>;
+}
+
+/// It asks nothing of the keys but their order.
+pub(crate) fn keyed_cost(work: &Work, _: &Traits) -> Nanos {
+    work.unsorted(14.0 + 4.5 * work.depth() + 3.0 * work.misses())
 }

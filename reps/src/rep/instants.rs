@@ -2,7 +2,7 @@ use crate::parts::checks::should_walk;
 use crate::parts::roster::{Crowd, Number, Roster};
 use crate::parts::{front::Front, window::Window};
 use crate::threshold::threshold;
-use crate::{Forecast, Keyed, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
+use crate::{Keyed, Nanos, Ranked, Rep, Stamp, Stamped, Traits, Work, for_slow_path};
 
 /// A first-in, first-out *crowd* for each time and priority, found by hashing. Only the crowds are
 /// ordered, and a calendar takes each over whole when its time comes.
@@ -19,9 +19,9 @@ impl Rep for Instants {
 }
 
 /// Each crowd is hashed in and out, and goes through a heap. In a short chain, crowds keep dying out.
-pub(crate) fn forecast(work: &Traits) -> Forecast {
-    let founders = (1.0 - work.crowded).max(4.0 / work.size.max(4) as f64);
-    (!work.is_edited).then_some(10.0 + founders * (40.0 + 0.6 * work.depth().powi(2)))
+pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
+    let founders = (1.0 - keys.crowded).max(4.0 / work.size().max(4.0));
+    work.unsorted(10.0 + founders * (40.0 + 0.6 * work.depth().powi(2)) + work.blur(keys))
 }
 
 const HINTS: usize = threshold(512, 4);

@@ -4,7 +4,7 @@ use crate::parts::moves::{BATCH, prefetch};
 use crate::parts::rung::Rung;
 use crate::parts::{front::Front, scale::Span, sorter::Sorter};
 use crate::threshold::threshold;
-use crate::{Forecast, Keyed, Origin, Ranked, Rep, Stamp, Stamped, Traits, for_slow_path};
+use crate::{Keyed, Nanos, Origin, Ranked, Rep, Stamp, Stamped, Traits, Work, for_slow_path};
 
 /// A ladder queue, after Tang, Goh and Thng: rungs of unsorted buckets above a sorted front.
 /// A bucket is sorted when its turn comes, or spread over a finer rung if it is large.
@@ -21,9 +21,10 @@ impl Rep for Ladder {
 }
 
 /// What lands in the sorted front costs most, though a long front gets a rung. So do far timers.
-pub(crate) fn forecast(work: &Traits) -> Forecast {
-    let front = work.soon * (26.0 + (work.size as f64).sqrt().min(48.0) / 2.0);
-    Some(20.0 + front + if work.is_skewed { 10.0 } else { 0.0 })
+pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
+    let front = keys.soon * (26.0 + work.size().sqrt().min(48.0) / 2.0);
+    let skew = if keys.is_skewed { 10.0 } else { 0.0 };
+    work.unsorted(20.0 + front + skew + work.blur(keys))
 }
 
 /// Keys that need more rungs than this go to the heap of the front.

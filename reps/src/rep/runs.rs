@@ -3,7 +3,7 @@ use crate::parts::scale::{FAR, own_origin};
 use crate::parts::{heap::Heap, window::Window};
 use crate::threshold::threshold;
 use crate::{
-    Forecast, Keyed, Origin, Ranked, Rep, Stamp, Stamped, Traits, delay_kind, for_slow_path,
+    Keyed, Nanos, Origin, Ranked, Rep, Stamp, Stamped, Traits, Work, delay_kind, for_slow_path,
 };
 
 /// A first-in, first-out run for each fixed delay and priority, since such events arrive in order.
@@ -22,9 +22,9 @@ impl Rep for Runs {
 }
 
 /// Each head passes about half of the others, and a stray goes through the heap.
-pub(crate) fn forecast(work: &Traits) -> Forecast {
-    let strays = (1.0 - work.recurring) * (20.0 + 6.0 * work.depth());
-    (!work.is_edited).then_some(16.0 + 1.1 * work.delays + strays)
+pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
+    let strays = (1.0 - keys.recurring) * (20.0 + 6.0 * work.depth() + 3.0 * work.misses());
+    work.unsorted(16.0 + 1.1 * keys.delays + strays + work.blur(keys))
 }
 
 /// The number of a run. The first three serve the *strays*, which have no run of their kind.

@@ -1,5 +1,5 @@
 use crate::parts::window::Window;
-use crate::{Forecast, Keyed, Rep, Stamp, Stamped, Traits};
+use crate::{Keyed, Nanos, Rep, Stamp, Stamped, Traits, Work};
 
 /// A sorted window that slides along a buffer: the sorted array, without a ring's wrapping.
 ///
@@ -15,8 +15,13 @@ impl Rep for Slide {
     type Ranked<T: Keyed> = Window<T>;
 }
 
-pub(crate) fn forecast(work: &Traits) -> Forecast {
-    // An element passes none of its own crowd.
-    let passed = work.size as f64 * (1.0 - work.crowded / 2.0);
-    (work.size <= if work.is_edited { 4096 } else { 128 }).then_some(10.0 + 0.8 * passed)
+pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
+    // An element passes none of its own crowd. A glance may miss a rare kind of insertion.
+    let inside = (1.0 - keys.ascending).min(1.0 - keys.crowded / 2.0).max(0.03);
+    let search = 8.0 + 4.0 * work.depth();
+    let far = work.shift(work.size() / 4.0);
+    let hold = 8.0 + inside * (0.7 * work.size()).min(search + far * (1.0 - keys.soon).max(0.1));
+    let by_position = 3.0 * work.reads + work.shift(work.shifted) + work.seams * (40.0 + 2.0 * far);
+    let rewrites = 6.0 * work.size() * work.rewrites;
+    hold * work.insertions + by_position + (search / 2.0 + far) * work.cancels + rewrites
 }

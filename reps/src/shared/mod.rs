@@ -30,4 +30,4 @@ trait Plain: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe {}
 impl<C: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe> Plain for C {}
 
 /// The rep of a chain that names none.
-const DEFAULT: crate::RepId = crate::RepId::DaryHeap;
+const DEFAULT: crate::RepId = crate::RepId::BinaryHeap;

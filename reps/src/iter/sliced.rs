@@ -1,0 +1,162 @@
+//! A walk that reads whole slices where it can, so that most steps cost what a slice's do.
+
+use super::Cursor;
+use crate::End;
+use crate::list::rep::{chunked::ChunkedChain, classes::ClassesChain};
+use crate::parts::node::Node;
+use std::collections::VecDeque;
+use std::{ops::Range, slice};
+
+/// A source of elements, some of which may lie next to each other.
+pub(crate) trait Slices<'a, T: 'a>: Cursor<Item = &'a T> {
+    /// Takes one or more elements at `end`; none only if none is left.
+    fn take_slice(&mut self, end: End) -> &'a [T];
+}
+
+/// The elements of `front`, then those of `middle`, then those of `back`.
+pub(crate) struct Sliced<'a, T, S> {
+    pub(super) front: slice::Iter<'a, T>,
+    pub(super) middle: Option<S>,
+    pub(super) back: slice::Iter<'a, T>,
+}
+
+impl<T, S: Clone> Clone for Sliced<'_, T, S> {
+    fn clone(&self) -> Self {
+        Self { front: self.front.clone(), middle: self.middle.clone(), back: self.back.clone() }
+    }
+}
+
+impl<'a, T, S: Slices<'a, T>> Sliced<'a, T, S> {
+    #[inline(always)]
+    pub(super) fn of_slices(front: &'a [T], back: &'a [T]) -> Self {
+        Self { front: front.iter(), middle: None, back: back.iter() }
+    }
+
+    #[inline(always)]
+    pub(super) fn of(source: S) -> Self {
+        Self { middle: Some(source), ..Self::of_slices(&[], &[]) }
+    }
+
+    /// Replaces the spent slice at `end` by the next one.
+    #[inline(always)]
+    fn go_on(&mut self, end: End) {
+        let (near, far) = match end {
+            End::Front => (&mut self.front, &mut self.back),
+            End::Back => (&mut self.back, &mut self.front),
+        };
+        *near = match self.middle.as_mut().map(|middle| middle.take_slice(end)) {
+            Some(items @ [_, ..]) => items.iter(),
+            _ => std::mem::take(far),
+        };
+    }
+
+    #[inline(always)]
+    pub(super) fn next(&mut self, end: End) -> Option<&'a T> {
+        let take = |walk: &mut Self| match end {
+            End::Front => walk.front.next(),
+            End::Back => walk.back.next_back(),
+        };
+        if let Some(item) = take(self) {
+            return Some(item);
+        }
+        std::hint::cold_path();
+        self.go_on(end);
+        take(self)
+    }
+
+    #[inline]
+    pub(super) fn fold<V>(mut self, mut value: V, mut combine: impl FnMut(V, &'a T) -> V) -> V {
+        loop {
+            value = std::mem::take(&mut self.front).fold(value, &mut combine);
+            self.go_on(End::Front);
+            if self.front.len() == 0 {
+                return value;
+            }
+        }
+    }
+
+    fn leap(&mut self, end: End, skip: usize) -> Option<&'a T> {
+        let (near, far) = match end {
+            End::Front => (&mut self.front, &mut self.back),
+            End::Back => (&mut self.back, &mut self.front),
+        };
+        let Some(mut skip) = skip.checked_sub(near.len()) else {
+            return super::cursor::step(near, end, skip);
+        };
+        *near = [].iter();
+        if let Some(middle) = &mut self.middle {
+            let Some(beyond) = skip.checked_sub(middle.left()) else {
+                return middle.step_apart(end, skip);
+            };
+            self.middle = None;
+            skip = beyond;
+        }
+        super::cursor::step(far, end, skip)
+    }
+}
+
+impl<'a, T, S: Slices<'a, T>> Cursor for Sliced<'a, T, S> {
+    type Item = &'a T;
+
+    #[inline]
+    fn left(&self) -> usize {
+        self.front.len() + self.middle.as_ref().map_or(0, S::left) + self.back.len()
+    }
+
+    #[inline(always)]
+    fn step(&mut self, end: End, skip: usize) -> Option<&'a T> {
+        if skip == 0 { self.next(end) } else { self.leap(end, skip) }
+    }
+}
+
+/// A chain that keeps its elements in order, in several rings.
+pub(crate) enum Rings<'a, T> {
+    Chunked(&'a ChunkedChain<T>),
+    Classes(&'a ClassesChain<T>),
+    Tree(&'a Node<T>),
+}
+
+impl<T> Clone for Rings<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Rings<'_, T> {}
+
+impl<'a, T> Rings<'a, T> {
+    /// The slice that holds the element at `position`, and the element's index in that slice.
+    fn slice_at(self, position: usize) -> (&'a [T], usize) {
+        let (ring, offset): (&VecDeque<T>, usize) = match self {
+            Self::Chunked(chain) => chain.ring_at(position),
+            Self::Classes(chain) => chain.ring_at(position),
+            Self::Tree(root) => root.ring_at(position),
+        };
+        let (first, second) = ring.as_slices();
+        offset.checked_sub(first.len()).map_or((first, offset), |index| (second, index))
+    }
+
+    pub(super) fn select(self, position: usize) -> &'a T {
+        let (items, index) = self.slice_at(position);
+        &items[index]
+    }
+
+    /// [`Slices::take_slice`], where the elements at `positions` are left.
+    pub(super) fn take_slice(self, positions: &mut Range<usize>, end: End) -> &'a [T] {
+        let left = positions.len();
+        if left == 0 {
+            return &[];
+        }
+        if end == End::Front {
+            let (items, index) = self.slice_at(positions.start);
+            let items = &items[index..items.len().min(index + left)];
+            positions.start += items.len();
+            items
+        } else {
+            let (items, index) = self.slice_at(positions.end - 1);
+            let items = &items[(index + 1).saturating_sub(left)..=index];
+            positions.end -= items.len();
+            items
+        }
+    }
+}
