@@ -4,6 +4,7 @@ mod circuit;
 mod factory;
 mod hold;
 mod increments;
+mod job_shop;
 mod mm1;
 mod network;
 mod packets;
@@ -16,7 +17,7 @@ use chainsim::{Model, Parameter};
 /// The most events that a model keeps pending, so that a slip of the finger cannot fill the memory.
 const MAX_SIZE: u32 = 100_000_000;
 
-pub(crate) fn all() -> [Model; 9] {
+pub(crate) fn all() -> [Model; 10] {
     [
         factory::model(),
         hold::model(),
@@ -27,6 +28,7 @@ pub(crate) fn all() -> [Model; 9] {
         mm1::model(),
         packets::model(),
         circuit::model(),
+        job_shop::model(),
     ]
 }
 

@@ -13,7 +13,10 @@ fn the_lists_name_everything() {
     assert_eq!(names(&desk.run("reps --json").json()).len(), chainsim::reps::RepId::ALL.len());
     assert_eq!(
         names(&desk.run("models --json").json()),
-        ["factory", "hold", "network", "timeouts", "phases", "replay", "mm1", "packets", "circuit"]
+        [
+            "factory", "hold", "network", "timeouts", "phases", "replay", "mm1", "packets",
+            "circuit", "job-shop"
+        ]
     );
     assert!(desk.run("models").out.contains("reject=0.2"));
 }
@@ -43,10 +46,29 @@ fn the_bundled_models_agree_with_theory() {
 }
 
 #[test]
+fn the_job_shop_agrees_with_theory_and_its_rule_saves_set_ups() {
+    let results = |values: &str| {
+        let values = values.replace(' ', " --set ");
+        Desk::new().run(&format!("run job-shop --set {values} --json")).json()["results"].clone()
+    };
+    // Each group gets a tenth of the jobs, so a load of 0.5 on two machines makes a step take 10.
+    // The mean time in an M/M/2 queue is that of a service over 1 - load^2.
+    let simple =
+        results("jobs=60000 groups=10 steps=1 load=0.5 bottleneck_load=0.5 set_up=0 repair=0");
+    assert_near(simple["mean_flow_time"].as_f64(), 10.0 / 0.75, 0.03);
+    assert_near(simple["utilisation"].as_f64(), 0.5, 0.02);
+    let [blind, thrifty] = [0, 100].map(|penalty| {
+        let shop = results(&format!("jobs=2000 groups=10 steps=5 penalty={penalty}"));
+        shop["set_ups"].as_f64().unwrap()
+    });
+    assert!(thrifty < 0.8 * blind, "{thrifty} against {blind}");
+}
+
+#[test]
 fn every_model_has_one_fingerprint_on_every_rep() {
     let desk = Desk::new();
     desk.write("log.csv", "arrival,service\n0,2\n1,2\n");
-    let small = "jobs=2000 size=300 holds=3000 stations=50 customers=2000 services=3000 connections=20 replies=999 events=1500 flows=30 packets=300 counters=4 cycles=3";
+    let small = "jobs=2000 size=300 holds=3000 stations=50 customers=2000 services=3000 connections=20 replies=999 events=1500 flows=30 packets=300 counters=4 cycles=3 groups=5 steps=1";
     let small = format!("--input log.csv --budget 600 --set {}", small.replace(' ', " --set "));
     let mut lines = vec![format!("compare {small}")];
     lines.extend(
@@ -59,7 +81,7 @@ fn every_model_has_one_fingerprint_on_every_rep() {
     );
     for line in lines {
         let rows = desk.run(&format!("{line} --json")).json();
-        let models = if line.contains("--input") { 9 } else { 1 };
+        let models = if line.contains("--input") { 10 } else { 1 };
         assert_eq!(rows.as_array().unwrap().len(), models * (chainsim::reps::RepId::ALL.len() + 1));
         for model in rows.as_array().unwrap().chunk_by(|a, b| a["model"] == b["model"]) {
             assert_eq!(model.len(), chainsim::reps::RepId::ALL.len() + 1);
