@@ -35,7 +35,7 @@ enum Command {
     Models,
     /// Make one run
     Run(RunOptions),
-    /// Make the same run on each rep and on `auto`, and check that all agree
+    /// Make the same run with the calendar and the lines on each rep and on `auto`, and check that all agree
     Compare(CompareOptions),
     /// Measure every rep on a model or on any program, and write a plan
     Tune(TuneOptions),

@@ -1,12 +1,8 @@
-//! What a run has collected and which reps it used, laid out for a reader.
+//! What a run has collected, laid out for a reader.
 
 use crate::output::{columns, shown};
-use chainsim_selector::{ChosenBy, Explanation};
 use chainsim_sim::collected::{Statistics, Tallied, Timed};
 use chainsim_stats::{Histogram, Series};
-
-/// The most structures that the brief account of reps lists.
-const BRIEF: usize = 8;
 
 /// A collector, with whatever details it has.
 pub(crate) struct Subject<'a> {
@@ -84,21 +80,6 @@ pub(crate) fn subjects(statistics: &Statistics) -> Vec<Subject<'_>> {
         [waits, Subject::timed(Some(name), "line", &it.line)].into_iter().chain(contents)
     });
     tallies.chain(watched).chain(resources).collect()
-}
-
-/// How each structure has chosen its rep: in full, or a line each for those that had a choice to make.
-pub(crate) fn reps_text(structures: &[Explanation], is_full: bool) -> String {
-    if is_full {
-        return structures.iter().map(|structure| format!("{structure:#}\n")).collect();
-    }
-    let is_notable = |it: &&Explanation| {
-        it.work > 0 || it.chosen_by != ChosenBy::Selector || it.name == "calendar"
-    };
-    let lines: Vec<String> =
-        structures.iter().filter(is_notable).map(|structure| format!("{structure}\n")).collect();
-    let more = (lines.len() > BRIEF)
-        .then(|| format!("and {} more; see `--explain`\n", lines.len() - BRIEF));
-    lines.into_iter().take(BRIEF).chain(more).collect()
 }
 
 /// The tables, and what each series says of this one run.

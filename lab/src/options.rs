@@ -44,7 +44,7 @@ pub(crate) struct Setup {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Speed (no result depends on these)")]
 pub(crate) struct Speed {
-    /// A rep for all calendars, or STRUCTURE=REP,... [default: $CHAINSIM_REP, or auto]
+    /// A rep for all calendars; or a list with ranked:REP, plain:REP or STRUCTURE=REP [default: $CHAINSIM_REP, or auto]
     #[arg(long, value_name = "NAME|auto")]
     pub(crate) rep: Option<String>,
     /// A plan from `tune` [default: $CHAINSIM_PLAN]
@@ -111,6 +111,9 @@ pub(crate) struct CompareOptions {
     /// The time for the rounds of each rep; a slower one is stopped [default: five times `auto`, and at least 1]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) budget: Option<Duration>,
+    /// Vary only the calendar, and not the queues, stacks and ranked queues
+    #[arg(long)]
+    pub(crate) no_lines: bool,
     /// Write a self-contained page with charts
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,

@@ -5,6 +5,7 @@ mod checkpoints;
 mod choices;
 mod clusters;
 mod command_line;
+mod comparisons;
 mod console;
 mod curves;
 mod fuzz;

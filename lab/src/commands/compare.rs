@@ -1,139 +1,18 @@
 //! `compare`.
 
 use crate::assignments::Assignments;
+use crate::comparison::{Comparison, Contest, Table, Timing, Varied};
 use crate::experiment::Experiment;
 use crate::failure::{Failure, Fallible, usage};
 use crate::options::CompareOptions;
 use crate::output::{bar, columns, counted, print, print_json, progress, tell};
 use crate::program::Program;
+use crate::report;
 use crate::targets::{self, Kind};
-use crate::{report, timing::Timing};
-use chainsim_reps::RepId;
-use chainsim_selector::{Settings, Survey};
-use chainsim_sim::Stop;
-use serde_json::json;
-use std::time::{Duration, Instant};
+use serde_json::{Value, json};
 
-/// A rep goes on to further rounds while its best is within `CLOSE` of the best of all. One
-/// disturbed round must not put it out, so the second is open to all within `FAR`.
-const CLOSE: f64 = 1.5;
-const FAR: f64 = 3.0;
-const MAX_ROUNDS: usize = 11;
-
-struct Entrant {
-    rep: Option<RepId>,
-    timing: Timing,
-    /// What its rounds have taken, with the building of the model.
-    spent: Duration,
-}
-
-impl Entrant {
-    fn least(&self) -> f64 {
-        let rounds = self.timing.rounds.iter().copied();
-        if self.timing.is_stopped { f64::INFINITY } else { rounds.fold(f64::INFINITY, f64::min) }
-    }
-}
-
-struct Contest<'a> {
-    experiment: Experiment<'a>,
-    settings: &'a Settings,
-    options: &'a CompareOptions,
-}
-
-/// How far a run may go.
-#[derive(Clone, Copy)]
-enum Limit {
-    Time(Duration),
-    Events(u64),
-}
-
-impl Contest<'_> {
-    fn race(&self, rep: Option<RepId>, limit: Limit) -> Fallible<Timing> {
-        // The model is built on `auto` and moved, since no budget could stop a slow rep in `build`.
-        let reps = rep.map_or_else(String::new, |rep| format!("{rep},calendar=auto"));
-        let survey = Survey::new(self.settings.clone().with_reps(&reps)?);
-        let mut run = survey.over(|| self.experiment.start(self.options.setup.seed().into()))?;
-        if rep.is_some() {
-            run.set_rep(rep);
-        }
-        let (start, until) = (Instant::now(), self.experiment.until);
-        let stop = survey.over(|| match limit {
-            Limit::Time(budget) => run.advance_within(until, budget),
-            Limit::Events(count) => run.advance(until, count),
-        })?;
-        let (seconds, is_stopped) =
-            (start.elapsed().as_secs_f64(), matches!(stop, Stop::Budget | Stop::Count));
-        if rep.is_none() && !is_stopped && self.options.setup.model.is_some() {
-            survey.check_names()?;
-        }
-        let (events, fingerprint, structures) =
-            (run.dispatched(), run.fingerprint(), survey.explanations());
-        let calendar = structures.iter().find(|it| it.name == "calendar");
-        debug_assert!(rep.is_none_or(|rep| calendar.is_some_and(|it| it.rep == rep.name())));
-        Ok(Timing {
-            rep: rep.map_or("auto", RepId::name),
-            rounds: vec![seconds],
-            events,
-            fingerprint,
-            is_stopped,
-            agrees: true,
-            structures,
-        })
-    }
-
-    fn enter(&self, rep: Option<RepId>, limit: Limit) -> Fallible<Entrant> {
-        let start = Instant::now();
-        Ok(Entrant { rep, timing: self.race(rep, limit)?, spent: start.elapsed() })
-    }
-
-    /// The timings of `auto` and of each of `reps`, fastest first.
-    fn hold(&self, reps: &[RepId], mut begin: impl FnMut(&str)) -> Fallible<Vec<Timing>> {
-        begin("auto");
-        let mut entrants = vec![self.enter(None, Limit::Events(u64::MAX))?];
-        let auto = entrants[0].timing.clone();
-        let budget =
-            self.options.budget.unwrap_or((5 * entrants[0].spent).max(Duration::from_secs(1)));
-        for &rep in reps {
-            begin(rep.name());
-            let mut entrant = self.enter(Some(rep), Limit::Time(budget))?;
-            let timing = &mut entrant.timing;
-            // A rep that is stopped must still agree as far as it has come.
-            let reference = if timing.is_stopped {
-                self.race(None, Limit::Events(timing.events))?
-            } else {
-                auto.clone()
-            };
-            timing.agrees =
-                (timing.events, &timing.fingerprint) == (reference.events, &reference.fingerprint);
-            entrants.push(entrant);
-        }
-        begin("the closest, again");
-        (1..MAX_ROUNDS).try_for_each(|round| self.repeat(&mut entrants, round, budget))?;
-        let mut timings: Vec<Timing> = entrants.into_iter().map(|it| it.timing).collect();
-        timings.sort_by(|a, b| b.events.cmp(&a.events).then(a.seconds().total_cmp(&b.seconds())));
-        Ok(timings)
-    }
-
-    /// One more round, after `done`, for those that could win and have the budget for it.
-    fn repeat(&self, entrants: &mut [Entrant], done: usize, budget: Duration) -> Fallible {
-        let best = entrants.iter().map(Entrant::least).fold(f64::INFINITY, f64::min);
-        let reach = best * if done == 1 { FAR } else { CLOSE };
-        for turn in 0..entrants.len() {
-            // No rep always runs after the same one.
-            let at = if done.is_multiple_of(2) { turn } else { entrants.len() - 1 - turn };
-            let entrant = &mut entrants[at];
-            let is_in = entrant.timing.rounds.len() == done
-                && (entrant.rep.is_none() || entrant.least() <= reach);
-            if is_in && entrant.spent + entrant.spent / done as u32 <= budget {
-                let again = self.enter(entrant.rep, Limit::Events(u64::MAX))?;
-                entrant.timing.agrees &= again.timing.fingerprint == entrant.timing.fingerprint;
-                entrant.timing.rounds.extend(again.timing.rounds);
-                entrant.spent += again.spent;
-            }
-        }
-        Ok(())
-    }
-}
+/// The steps of the progress bar for each model.
+const STEPS: u64 = 100;
 
 /// The experiments to compare: that of the named model, or of all that can run.
 fn experiments<'a>(
@@ -171,53 +50,32 @@ fn experiments<'a>(
 
 pub(crate) fn compare(program: &Program<'_>, options: &CompareOptions) -> Fallible {
     let CompareOptions { setup, speed, .. } = options;
-    let mut settings = speed.settings()?;
-    if speed.plan.is_none() {
-        settings = settings.with_reps("auto")?;
-    }
-    // One rep by name narrows the comparison to that.
-    let only = speed.rep.as_ref().and_then(|rep| rep.parse().ok());
-    let reps: Vec<RepId> = only.map_or_else(|| RepId::ALL.to_vec(), |rep| vec![rep]);
+    let settings = speed.settings()?;
     let outputs = [(Kind::Page, options.report.as_ref())];
     targets::check(&outputs, setup.inputs().chain(&speed.plan), program.is_forced)?;
     let experiments = experiments(program, options)?;
-    let bar = progress(Some((experiments.len() * (reps.len() + 2)) as u64));
-    let mut tables: Vec<(&str, Vec<Timing>)> = Vec::new();
+    let bar = progress(Some(STEPS * experiments.len() as u64));
+    let mut comparisons: Vec<Comparison<'_>> = Vec::new();
     for experiment in experiments {
         let model = experiment.model.name.as_str();
-        let timings = Contest { experiment, settings: &settings, options }.hold(&reps, |rep| {
-            bar.set_message(format!("{model} on {rep}"));
-            bar.inc(1);
+        let before = STEPS * comparisons.len() as u64;
+        let contest = Contest { experiment, settings: &settings, options };
+        let comparison = contest.hold(&|done, what| {
+            bar.set_message(format!("{model} on {what}"));
+            bar.set_position(before + (done * STEPS as f64) as u64);
         })?;
         if !program.wants_json {
-            bar.suspend(|| {
-                print(format_args!(
-                    "{}{}",
-                    if tables.is_empty() { "" } else { "\n" },
-                    table(model, &timings)
-                ))
-            })?;
+            let gap = if comparisons.is_empty() { "" } else { "\n" };
+            bar.suspend(|| print(format_args!("{gap}{}", text(&comparison))))?;
         }
-        tables.push((model, timings));
+        comparisons.push(comparison);
     }
     drop(bar);
-    let rows = || {
-        tables.iter().flat_map(|(model, timings)| {
-            timings.iter().map(move |timing| (model, timing, timing.is_tied(timings)))
-        })
-    };
     if program.wants_json {
-        let row = |(model, it, is_tied): (&&str, &Timing, bool)| {
-            let fingerprint = (!it.is_stopped).then_some(&it.fingerprint);
-            json!({ "model": model, "rep": it.rep, "seconds": it.seconds(), "spread": it.spread(), "rounds": it.rounds.len(), "tied": is_tied, "fingerprint": fingerprint, "events": it.events, "stopped": it.is_stopped })
-        };
-        print_json(&rows().map(row).collect())?;
+        print_json(&comparisons.iter().flat_map(json_rows).collect())?;
     }
-    options.report.iter().try_for_each(|path| report::of_comparison(&tables).write(path))?;
-    let differing: Vec<String> = rows()
-        .filter(|row| !row.1.agrees)
-        .map(|(model, it, _)| format!("{model} on {}", it.rep))
-        .collect();
+    options.report.iter().try_for_each(|path| report::of_comparison(&comparisons).write(path))?;
+    let differing = Vec::from_iter(comparisons.iter().flat_map(Comparison::differing));
     if differing.is_empty() {
         return Ok(());
     }
@@ -225,17 +83,72 @@ pub(crate) fn compare(program: &Program<'_>, options: &CompareOptions) -> Fallib
     Err(Failure::Run(format!("the fingerprint differs for {}. {cause}", differing.join(", "))))
 }
 
-fn table(model: &str, timings: &[Timing]) -> String {
-    let best = &timings[0];
+/// A row for each rep of the calendar. Programs count those rows and index them by `rep`, so the
+/// rows of the lines lie inside that of `auto`, the calendar that they ran with.
+fn json_rows(comparison: &Comparison<'_>) -> Vec<Value> {
+    let row = |table: &Table, timing: &Timing| {
+        let best = &table.timings[0];
+        json!({
+            "model": comparison.model,
+            "rep": timing.rep,
+            "seconds": timing.seconds(),
+            "spread": timing.spread(),
+            "rounds": timing.rounds.len(),
+            "tied": timing.is_tied(&table.timings),
+            "fingerprint": (!timing.is_stopped).then_some(&timing.fingerprint),
+            "events": timing.events,
+            "stopped": timing.is_stopped,
+            "varied": table.varied.word(),
+            "setting": timing.setting,
+            "winner": timing.is_winner(&table.timings),
+            "projected_seconds": timing.projected(best.events),
+            "on_course": timing.is_on_course(best),
+        })
+    };
+    let mut lines = Vec::new();
+    for table in &comparison.lines {
+        lines.extend(table.timings.iter().map(|timing| row(table, timing)));
+    }
+    let calendar_row = |timing: &Timing| {
+        let mut row = row(&comparison.calendar, timing);
+        if timing.rep == "auto" {
+            row["lines"] = json!(lines);
+        }
+        row
+    };
+    comparison.calendar.timings.iter().map(calendar_row).collect()
+}
+
+fn text(comparison: &Comparison<'_>) -> String {
+    let best = &comparison.calendar.timings[0];
+    let mut text = format!(
+        "{}: {}, fingerprint {}{}\n",
+        comparison.model,
+        counted(best.events, "event"),
+        best.fingerprint,
+        if comparison.differing().is_empty() { " on every rep" } else { "" },
+    );
+    for table in comparison.tables() {
+        if table.varied != Varied::Calendar {
+            text += &format!(" {}:\n", table.varied.heading());
+        }
+        text += &table_text(table);
+        text.extend(table.advice().map(|advice| format!("  {advice}\n")));
+    }
+    text
+}
+
+fn table_text(table: &Table) -> String {
+    let timings = &table.timings;
     let row = |timing: &Timing| {
         let time = format!("{:8.1} ms", 1e3 * timing.seconds());
         let ratio = if timing.is_stopped {
             String::new()
         } else {
-            format!("{:5.2}x", timing.seconds() / best.seconds())
+            format!("{:5.2}x", timing.seconds() / timings[0].seconds())
         };
         [
-            timing.rep.to_owned(),
+            table.varied.setting(timing.rep),
             time,
             ratio,
             timing.spread_text(),
@@ -243,12 +156,5 @@ fn table(model: &str, timings: &[Timing]) -> String {
             timing.remark(timings),
         ]
     };
-    let rows: Vec<[String; 6]> = timings.iter().map(row).collect();
-    format!(
-        "{model}: {}, fingerprint {}{}\n{}",
-        counted(best.events, "event"),
-        best.fingerprint,
-        if timings.iter().all(|timing| timing.agrees) { " on every rep" } else { "" },
-        columns("  ", &rows)
-    )
+    columns("  ", &Vec::from_iter(timings.iter().map(row)))
 }

@@ -2,9 +2,11 @@
 
 use crate::experiment::Experiment;
 use crate::failure::{Failure, Fallible, unwritten, usage};
+use crate::gain::Gain;
 use crate::options::TuneOptions;
 use crate::output::{bar, columns, counted, print, print_json, progress};
 use crate::program::Program;
+use crate::stopwatch::Clock;
 use crate::targets::{self, Kind};
 use chainsim_selector::{
     Plan, PlanEntry, RECORD_BUDGET_VARIABLE, RECORD_VARIABLE, Settings, Survey,
@@ -77,9 +79,17 @@ impl Subject<'_> {
         Ok(plan)
     }
 
+    /// The clock that other work on the machine disturbs least.
+    fn clock(&self) -> Clock {
+        match self {
+            Self::Model(..) => Clock::Thread.or_wall(),
+            Self::Command(..) => Clock::Children.or_wall(),
+        }
+    }
+
     /// The seconds that the whole of it takes.
     fn time(&self, plan: Option<(&Plan, &std::path::Path)>) -> Fallible<f64> {
-        let start = Instant::now();
+        let stopwatch = self.clock().start();
         match self {
             Self::Model(experiment, seed) => {
                 let settings = plan.map_or_else(Settings::default, |(plan, _)| {
@@ -95,7 +105,7 @@ impl Subject<'_> {
                 })?
             }
         }
-        Ok(start.elapsed().as_secs_f64())
+        Ok(stopwatch.seconds())
     }
 }
 
@@ -125,26 +135,28 @@ pub(crate) fn tune(program: &Program<'_>, options: &TuneOptions) -> Fallible {
         with.push(subject.time(Some((&plan, path)))?);
     }
     drop(spinner);
-    // A gain counts only if every run with the plan beat every run without it, or the reverse.
-    [&mut without, &mut with].into_iter().for_each(|times| times.sort_by(f64::total_cmp));
-    let rounds = with.len();
-    let is_clear = rounds >= 3 && (with[rounds - 1] < without[0] || without[rounds - 1] < with[0]);
-    let (without, with) = (without[rounds / 2], with[rounds / 2]);
+    let gain = Gain::of(without, with);
+    let Gain { without, with, rounds, .. } = gain;
+    let clock = subject.clock();
     if program.wants_json {
         let structures: serde_json::Value =
             plan.entries().map(|(name, entry)| (name, json!(entry))).collect();
-        return print_json(
-            &json!({ "structures": structures, "seconds_without": without, "seconds_with": with, "gain": without / with, "clear": is_clear }),
-        );
+        return print_json(&json!({
+            "structures": structures,
+            "seconds_without": without,
+            "seconds_with": with,
+            "gain": without / with,
+            "clear": gain.is_clear(),
+            "noisy": gain.is_noisy(),
+            "noise": gain.noise,
+            "rounds": rounds,
+            "clock": if clock == Clock::Wall { "wall" } else { "cpu" },
+        }));
     }
-    let verdict = match without / with {
-        _ if !is_clear => "no gain beyond the noise".to_owned(),
-        gain if gain > 1.0 => format!("a gain: {gain:.2} times as fast"),
-        gain => format!("no gain: {:.2} times as slow", 1.0 / gain),
-    };
+    let unit = if clock == Clock::Wall { "s" } else { "s of CPU time" };
     let tables: String = plan.entries().map(|(name, entry)| table(name, entry)).collect();
     print(format_args!(
-        "{tables}wrote {}\n{without:.3} s without the plan, {with:.3} s with it (medians of {rounds}): {verdict}\n",
+        "{tables}wrote {}\n{without:.3} {unit} without the plan, {with:.3} s with it (medians of {rounds}): {gain}\n",
         path.display()
     ))
 }

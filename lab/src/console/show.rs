@@ -1,9 +1,10 @@
 //! What `show` prints. It only reads.
 
 use super::command::Topic;
-use crate::digest::{reps_text, statistics_text};
+use crate::digest::statistics_text;
 use crate::output::{columns, counted, shown};
 use crate::session::Session;
+use crate::structures::reps_text;
 
 fn listing(lines: Vec<String>, total: usize, nothing: &str) -> String {
     let more = (total > lines.len()).then(|| format!("and {} more", total - lines.len()));

@@ -1,38 +1,42 @@
 //! The page of `compare`.
 
 use super::details::{reps, stacked};
-use super::html::Html;
-use super::page::{Page, aside, folded, section, table};
+use super::html::{Html, html};
+use super::page::{Page, aside, capital, folded, section, table};
+use crate::comparison::{Comparison, Table, Timing};
 use crate::output::counted;
-use crate::timing::Timing;
 
-pub(crate) fn of_comparison(tables: &[(&str, Vec<Timing>)]) -> Page {
-    let part = |(model, timings): &(&str, Vec<Timing>)| {
-        let row = |it: &Timing| {
-            let bar = stacked([("", usize::from(it.rep == "auto"), it.share_of_slowest(timings))]);
-            vec![
-                Html::from(it.rep),
-                format!("{:.1}", 1e3 * it.seconds()).into(),
-                it.spread_text().into(),
-                bar,
-                it.remark(timings).to_string().into(),
-            ]
-        };
-        section(
-            model,
-            [
-                aside(format!(
-                    "{}, fingerprint {}",
-                    counted(timings[0].events, "event"),
-                    timings[0].fingerprint
-                )),
-                table("words", ["rep", "ms", "middle half", "", ""], timings.iter().map(row)),
-                folded(
-                    "What auto chose",
-                    timings.iter().filter(|it| it.rep == "auto").map(|auto| reps(&auto.structures)),
-                ),
-            ],
-        )
+pub(crate) fn of_comparison(comparisons: &[Comparison<'_>]) -> Page {
+    Page::new("The same run on each rep".into(), "Reps compared", comparisons.iter().map(of_model))
+}
+
+fn of_model(comparison: &Comparison<'_>) -> Html {
+    let timings = &comparison.calendar.timings;
+    let best = &timings[0];
+    let run = format!("{}, fingerprint {}", counted(best.events, "event"), best.fingerprint);
+    let auto = timings.iter().find(|timing| timing.rep == "auto");
+    let mut parts = vec![aside(run)];
+    parts.extend(comparison.tables().map(of_table));
+    parts.push(folded("What auto chose", auto.map(|auto| reps(&auto.structures))));
+    section(comparison.model, parts)
+}
+
+fn of_table(compared: &Table) -> Html {
+    let Table { varied, timings } = compared;
+    let row = |timing: &Timing| {
+        let colour = usize::from(timing.rep == "auto");
+        vec![
+            Html::from(varied.setting(timing.rep)),
+            format!("{:.1}", 1e3 * timing.seconds()).into(),
+            timing.spread_text().into(),
+            stacked([("", colour, timing.share_of_slowest(timings))]),
+            timing.remark(timings).into(),
+        ]
     };
-    Page::new("The same run on each rep".into(), "Reps compared", tables.iter().map(part))
+    html!(
+        "<h3>{}</h3>\n{}{}",
+        capital(varied.heading()),
+        table("words", ["rep", "ms", "middle half", "", ""], timings.iter().map(row)),
+        compared.advice().map(|advice| aside(format!("{}.", capital(&advice))))
+    )
 }

@@ -5,13 +5,14 @@ use super::chart::{Chart, Layer};
 use super::html::{Html, html};
 use super::page::{aside, capital, folded, table};
 use crate::caption::Caption;
+use crate::structures::costliest_first;
 use crate::study::Scenario;
 use crate::study::scenario::all_names;
 use chainsim_selector::Explanation;
 use chainsim_stats::{Bin, Histogram, Rounded};
 use indexmap::IndexSet;
 
-/// The most scenarios in one table, the most cells in all, and the most structures.
+/// The most scenarios in one table, the most cells in all, and the most families of structures.
 const COLUMNS: usize = 6;
 const MAX_CELLS: usize = 30_000;
 const MAX_STRUCTURES: usize = 36;
@@ -126,35 +127,61 @@ pub(super) fn stacked<'a>(parts: impl IntoIterator<Item = (&'a str, usize, f64)>
     html!("<div class=\"stack\">{}</div>", Html::from_iter(parts.into_iter().map(part)))
 }
 
-/// For each structure, a bar that shows its reps over its work.
+/// The reps of one structure with their shares of its work, or those of several with their shares of the number.
+fn rep_shares(structure: &Explanation) -> Vec<(&'static str, f64)> {
+    if structure.structures > 1 {
+        let counted: u64 = structure.reps.values().sum();
+        if counted == 0 {
+            return vec![(structure.rep, 1.0)];
+        }
+        let share = |(&rep, &count): (&&'static str, &u64)| (rep, count as f64 / counted as f64);
+        return structure.reps.iter().map(share).collect();
+    }
+    let work = structure.work.max(1);
+    let switches = structure.history.iter().map(|switch| (switch.from, switch.work));
+    let mut start = 0;
+    let share = |(rep, end): (&'static str, u64)| {
+        let stretch = end.saturating_sub(start);
+        start = end;
+        (rep, stretch as f64 / work as f64)
+    };
+    switches.chain([(structure.rep, work)]).map(share).collect()
+}
+
+/// For each family of structures, a bar that shows its reps.
 pub(super) fn reps(structures: &[Explanation]) -> Html {
+    let families = costliest_first(structures);
+    let (shown, rest) = families.split_at(families.len().min(MAX_STRUCTURES));
     let mut colours: IndexSet<&str> = IndexSet::new();
-    let row = |it: &Explanation| {
-        let (mut start, work) = (0, it.work.max(1));
-        let stretches =
-            it.history.iter().map(|switch| (switch.from, switch.work)).chain([(it.rep, work)]);
-        let parts = stretches.map(|(rep, end)| {
-            (
-                rep,
-                colours.insert_full(rep).0,
-                end.saturating_sub(std::mem::replace(&mut start, end)) as f64 / work as f64,
-            )
-        });
+    let row = |family: &Explanation| {
+        let shares = rep_shares(family).into_iter();
+        let parts = shares.map(|(rep, share)| (rep, colours.insert_full(rep).0, share));
+        let cost = (family.nanoseconds > 0.0).then(|| format!("{:.1}", family.nanoseconds / 1e6));
         vec![
-            Html::from(&it.name),
+            Html::from(&family.name),
+            family.structures.to_string().into(),
+            cost.into(),
             stacked(parts),
-            it.switches.to_string().into(),
-            it.chosen_by.to_string().into(),
+            family.switches.to_string().into(),
+            family.chosen_by.to_string().into(),
         ]
     };
-    let rows = table(
-        "words",
-        ["structure", "rep over the run", "switches", "chosen by"],
-        structures.iter().take(MAX_STRUCTURES).map(row),
-    );
-    let rest = (structures.len() > MAX_STRUCTURES)
-        .then(|| aside(format!("These are the first {MAX_STRUCTURES} of {}.", structures.len())));
-    [rows].into_iter().chain(rest).collect()
+    let headings =
+        ["structure", "how many", "about, ms", "rep over the run", "switches", "chosen by"];
+    let mut parts = vec![table("words", headings, shown.iter().map(row))];
+    if shown.iter().any(|family| family.structures > 1) {
+        parts.push(aside(
+            "The bar of several structures shows the reps on which they ended.".into(),
+        ));
+    }
+    if !rest.is_empty() {
+        parts.push(aside(format!(
+            "These are the {} costliest of {}.",
+            shown.len(),
+            families.len()
+        )));
+    }
+    parts.into_iter().collect()
 }
 
 #[cfg(test)]

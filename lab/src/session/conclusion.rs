@@ -3,7 +3,7 @@
 use super::Session;
 use crate::caveats::{Caveats, listed};
 use crate::curves::Grid;
-use crate::digest::{reps_text, statistics_text};
+use crate::digest::statistics_text;
 use crate::entity_log;
 use crate::experiment::{Source, frame_words};
 use crate::failure::Fallible;
@@ -13,6 +13,7 @@ use crate::output::{columns, counted, print, print_json, shown};
 use crate::parameter::values_to_json;
 use crate::report;
 use crate::report::RunAccount;
+use crate::structures::reps_text;
 use crate::study::Scenario;
 use chainsim_sim::Stop;
 use chainsim_stats::Rounded;
