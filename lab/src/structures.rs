@@ -120,8 +120,8 @@ mod tests {
     fn a_family_is_summed_up_and_ranked_by_its_whole_cost() {
         let structures = [
             line("gate 1", "array", 0.0, 5),
-            line("dock", "array", 0.0, 900),
             line("desk", "list", 50.0, 1000),
+            line("dock", "array", 0.0, 900),
             line("line 1", "slide", 20.0, 1),
             line("line 2", "chunked", 25.0, 1),
             line("line 3", "slide", 20.0, 1),
