@@ -144,6 +144,12 @@ impl<T, R: Choice> Chain<T, R> {
         self.inner.remove(position)
     }
 
+    /// The elements, if they lie in a ring that may be used directly: at its ends, and to read or replace.
+    #[inline(always)]
+    pub(crate) fn as_ring(&mut self) -> Option<&mut std::collections::VecDeque<T>> {
+        self.inner.as_ring()
+    }
+
     #[inline]
     pub(crate) fn swap_remove(&mut self, position: usize) -> Option<T> {
         self.inner.swap_remove(position)

@@ -51,7 +51,7 @@ impl RepId {
         match self {
             Self::Ladder => true,
             Self::CalendarQueue | Self::Instants | Self::Runs | Self::Near => is_calendar,
-            Self::Classes => !is_calendar,
+            Self::Classes | Self::DaryHeap | Self::Tree => !is_calendar,
             _ => false,
         }
     }

@@ -70,6 +70,14 @@ pub trait Sequence<T>: Default {
         }
     }
 
+    /// The elements, if they lie in a ring that may be used directly: at its ends, and to read or
+    /// replace. That is all that a plain queue needs, and saves it every test but one.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn as_ring(&mut self) -> Option<&mut VecDeque<T>> {
+        None
+    }
+
     /// LINK, which leaves `other` empty.
     #[doc(hidden)]
     fn link_from(&mut self, other: &mut Self) {
@@ -161,6 +169,29 @@ pub(crate) fn as_vector<T>(ring: &mut VecDeque<T>, edit: impl FnOnce(&mut Vec<T>
     let mut items = Vec::from(std::mem::take(ring));
     edit(&mut items);
     *ring = items.into();
+}
+
+/// Hands the `items` that fail `keep` to `receive`, in any order. The others keep their order.
+///
+/// Each batch is tested before any of it moves. The tests can then wait for memory side by side, and
+/// no branch depends on one.
+#[inline]
+pub(crate) fn sift<T>(items: &mut Vec<T>, mut keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
+    let mut kept = 0;
+    for start in (0..items.len()).step_by(u64::BITS as usize) {
+        let batch = &items[start..items.len().min(start + u64::BITS as usize)];
+        let mut stays = batch.iter().zip(0..).fold(0, |bits, (item, bit)| bits | u64::from(keep(item)) << bit);
+        if kept == start && stays.count_ones() as usize == batch.len() {
+            kept += batch.len();
+            continue;
+        }
+        while stays != 0 {
+            items.swap(kept, start + stays.trailing_zeros() as usize);
+            kept += 1;
+            stays &= stays - 1;
+        }
+    }
+    items.drain(kept..).for_each(receive);
 }
 
 /// Takes every element off the front. Those that pass `keep` go to the back, and the others to `receive`.

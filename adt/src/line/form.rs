@@ -4,7 +4,7 @@ use super::handled::Handled;
 use crate::{Chain, slots::Slots};
 use chainsim_reps::{Cell, End, Iter, IterMut, RepId};
 use chainsim_selector::{Choice, Explanation};
-use std::ops::Range;
+use std::{collections::VecDeque, ops::Range};
 
 pub(crate) enum Form<T, R: Choice> {
     Plain(Chain<T, R>),
@@ -28,6 +28,20 @@ macro_rules! forward {
     )*};
 }
 
+/// The same, for methods that are off the usual path.
+macro_rules! apart {
+    ($(fn $name:ident = $method:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(
+        #[cold]
+        #[inline(never)]
+        fn $name(&mut self, $($argument: $type),*) -> $result {
+            match self {
+                Self::Plain(chain) => chain.$method($($argument),*),
+                Self::Handled(handled) => handled.$method($($argument),*),
+            }
+        }
+    )*};
+}
+
 impl<T, R: Choice> Form<T, R> {
     forward! {
         [] .cells fn name() -> Option<&str>;
@@ -39,17 +53,56 @@ impl<T, R: Choice> Form<T, R> {
         [] fn position(test: impl FnMut(&T) -> bool) -> Option<usize>;
         [mut] fn select_mut(position: usize) -> Option<&mut T>;
         [mut] fn iter_mut() -> IterMut<'_, T>;
-        [mut] fn add(end: End, item: T) -> ();
-        [mut] fn sub(end: End) -> Option<T>;
         [mut] fn insert(position: usize, item: T) -> ();
         [mut] fn remove(position: usize) -> Option<T>;
-        [mut] fn swap_remove(position: usize) -> Option<T>;
         [mut] fn drain(positions: Range<usize>) -> Vec<T>;
         [mut] fn remove_marked(marks: &[bool]) -> Vec<T>;
         [mut] fn retain(keep: impl FnMut(&T) -> bool) -> ();
         [mut] fn detach(position: usize) -> Chain<T, R>;
         [mut] fn reserve(additional: usize) -> ();
         [mut] fn shrink_to_fit() -> ();
+    }
+
+    #[inline(always)]
+    fn as_ring(&mut self) -> Option<&mut VecDeque<T>> {
+        if let Self::Plain(chain) = self { chain.as_ring() } else { None }
+    }
+
+    /// All but the ring take one call. With more than one way around it, the compiler would load the
+    /// ring's fields again after each operation.
+    #[inline(always)]
+    pub(super) fn add(&mut self, end: End, item: T) {
+        match (self.as_ring(), end) {
+            (Some(ring), End::Front) => ring.push_front(item),
+            (Some(ring), End::Back) => ring.push_back(item),
+            (None, _) => self.add_apart(end, item),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn sub(&mut self, end: End) -> Option<T> {
+        match (self.as_ring(), end) {
+            (Some(ring), End::Front) => ring.pop_front(),
+            (Some(ring), End::Back) => ring.pop_back(),
+            (None, _) => self.sub_apart(end),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn swap_remove(&mut self, position: usize) -> Option<T> {
+        let Some(ring) = self.as_ring() else { return self.swap_remove_apart(position) };
+        if position >= ring.len() {
+            return None;
+        }
+        // The last element is among those that may be swapped, which saves an unpredictable branch.
+        ring.swap(position, ring.len() - 1);
+        ring.pop_back()
+    }
+
+    apart! {
+        fn add_apart = add(end: End, item: T) -> ();
+        fn sub_apart = sub(end: End) -> Option<T>;
+        fn swap_remove_apart = swap_remove(position: usize) -> Option<T>;
     }
 
     pub(super) fn as_handled(&self) -> Option<&Handled<T, R>> {
@@ -61,15 +114,22 @@ impl<T, R: Choice> Form<T, R> {
     }
 
     /// The second form. An element moves there once at most, so its push pays for that.
-    #[inline]
+    #[inline(always)]
     pub(super) fn handled(&mut self) -> &mut Handled<T, R> {
+        if let Self::Plain(_) = self {
+            self.make_cells();
+        }
+        self.as_handled_mut().expect("it has just taken that form")
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_cells(&mut self) {
         if let Self::Plain(chain) = self {
-            std::hint::cold_path();
             let mut cells = chain.empty_like();
             cells.extend(std::iter::from_fn(|| chain.sub(End::Front)).map(Cell::Plain));
             *self = Self::Handled(Box::new(Handled::new(cells, Slots::default())));
         }
-        self.as_handled_mut().expect("it has just taken that form")
     }
 
     pub(super) fn with_name(self, name: &str) -> Self {

@@ -1,7 +1,7 @@
 //! The elements of a queue that has given out a handle.
 //!
 //! An element that leaves from the middle leaves a hole, so that no other moves. Each cell then has a
-//! lasting number, which a handle's slot holds. Holes are closed once there are three to an element.
+//! lasting number, which a handle's slot holds. Holes are closed once they far outnumber the elements.
 
 use crate::slots::{Handle, Slots};
 use crate::{Chain, chain::out_of_range, shield::Shield};
@@ -9,9 +9,15 @@ use chainsim_reps::{Cell, End, Holes, Iter, IterMut};
 use chainsim_selector::Choice;
 use std::ops::Range;
 
-/// So many holes are not worth closing, and so many more for each element.
-const FEW_HOLES: usize = 32;
-const HOLES_EACH: usize = 3;
+/// So many holes are not worth closing.
+const FEW_HOLES: usize = 64;
+
+/// Up to this length, a queue has three holes to an element before it closes them. That saves time
+/// while they fit in the cache.
+const SHORT: usize = 4096;
+
+/// The number of a cell. Numbers wrap. A wider one would make each slot half as large again.
+pub(super) type Number = u32;
 
 const HAS_SLOT: &str = "the slot of a cell is in use";
 
@@ -20,14 +26,14 @@ pub(crate) struct Handled<T, R: Choice> {
     pub(super) cells: Chain<Cell<T>, R>,
     holes: Holes,
     /// The number of each handle's cell.
-    pub(super) slots: Slots<usize>,
-    /// The number of the first cell. Numbers wrap.
-    first: usize,
+    pub(super) slots: Slots<Number>,
+    /// The number of the first cell.
+    first: Number,
 }
 
 impl<T, R: Choice> Handled<T, R> {
     /// `cells` has no holes, and `slots` holds their indices.
-    pub(super) fn new(cells: Chain<Cell<T>, R>, slots: Slots<usize>) -> Self {
+    pub(super) fn new(cells: Chain<Cell<T>, R>, slots: Slots<Number>) -> Self {
         Self { cells, holes: Holes::default(), slots, first: 0 }
     }
 
@@ -38,12 +44,12 @@ impl<T, R: Choice> Handled<T, R> {
 
     #[inline]
     fn index_of(&self, handle: Handle) -> Option<usize> {
-        Some(self.slots.get(handle)?.wrapping_sub(self.first))
+        Some(self.slots.get(handle)?.wrapping_sub(self.first) as usize)
     }
 
     /// The position of the element in the cell with `number`.
-    pub(super) fn position_of_number(&self, number: usize) -> usize {
-        self.holes.position_of(number.wrapping_sub(self.first))
+    pub(super) fn position_of_number(&self, number: Number) -> usize {
+        self.holes.position_of(number.wrapping_sub(self.first) as usize)
     }
 
     /// `None` past the end.
@@ -53,14 +59,27 @@ impl<T, R: Choice> Handled<T, R> {
 
     #[inline]
     pub(super) fn push_with_handle(&mut self, item: T) -> Handle {
-        let handle = self.slots.insert(self.first.wrapping_add(self.cells.length()));
-        self.cells.add(End::Back, Cell::Handled(item, handle.slot));
+        let handle = self.slots.insert(self.first.wrapping_add(self.room_for_one()));
+        match self.cells.as_ring() {
+            Some(ring) => ring.push_back(Cell::Handled(item, handle.slot)),
+            None => self.add_cell(End::Back, Cell::Handled(item, handle.slot)),
+        }
         handle
     }
 
     #[inline]
     pub(super) fn cancel(&mut self, handle: Handle) -> Option<T> {
-        self.remove_at(self.index_of(handle)?)
+        let (index, length) = (self.index_of(handle)?, self.cells.length());
+        // The slot is freed before the cell has come from memory, which may take long.
+        self.slots.take(handle.slot);
+        match self.cells.as_ring() {
+            Some(ring) if index != 0 && index != length - 1 => {
+                let cell = std::mem::replace(ring.get_mut(index)?, Cell::Hole);
+                self.note_hole(index, length);
+                cell.into_item()
+            }
+            _ => self.take_cell(index)?.into_item(),
+        }
     }
 
     pub(super) fn by_handle(&self, handle: Handle) -> Option<&T> {
@@ -71,12 +90,12 @@ impl<T, R: Choice> Handled<T, R> {
         self.cells.select_mut(self.index_of(handle)?)?.item_mut()
     }
 
-    #[inline(never)]
+    #[inline]
     pub(super) fn add(&mut self, end: End, item: T) {
         self.add_cell(end, Cell::Plain(item));
     }
 
-    #[inline(never)]
+    #[inline]
     pub(super) fn sub(&mut self, end: End) -> Option<T> {
         let cell = self.sub_cell(end)?;
         self.trim(end);
@@ -93,6 +112,7 @@ impl<T, R: Choice> Handled<T, R> {
         self.cells.select_mut(self.index_at(position)?)?.item_mut()
     }
 
+    #[inline]
     pub(super) fn iter(&self) -> Iter<'_, T> {
         Iter::skipping(self.cells.iter(), &self.holes)
     }
@@ -116,6 +136,7 @@ impl<T, R: Choice> Handled<T, R> {
                 if self.holes.count() > 0 {
                     self.close_holes();
                 }
+                self.room_for_one();
                 self.cells.insert(position, Cell::Plain(item));
                 self.renumber(position..self.cells.length());
             }
@@ -127,7 +148,8 @@ impl<T, R: Choice> Handled<T, R> {
             let cell = self.cells.remove(position)?;
             return self.open(cell);
         }
-        self.remove_at(self.index_at(position)?)
+        let cell = self.take_cell(self.index_at(position)?)?;
+        self.open(cell)
     }
 
     pub(super) fn swap_remove(&mut self, position: usize) -> Option<T> {
@@ -135,7 +157,7 @@ impl<T, R: Choice> Handled<T, R> {
         let last = self.sub_cell(End::Back)?;
         let cell = self.cells.replace(index, last).unwrap_or_else(|last| last);
         if let Some(Cell::Handled(_, slot)) = self.cells.select(index) {
-            *self.slots.at_mut(*slot).expect(HAS_SLOT) = self.first.wrapping_add(index);
+            *self.slots.at_mut(*slot).expect(HAS_SLOT) = self.first.wrapping_add(index as Number);
         }
         self.trim(End::Back);
         self.open(cell)
@@ -157,7 +179,7 @@ impl<T, R: Choice> Handled<T, R> {
     #[inline(never)]
     fn close_holes(&mut self) {
         self.cells.retain(|cell| cell.item().is_some());
-        self.holes = Holes::default();
+        self.holes.clear(self.cells.length());
         self.renumber(0..self.cells.length());
     }
 
@@ -197,7 +219,7 @@ impl<T, R: Choice> Handled<T, R> {
         {
             self.slots.take(slot);
             let cell =
-                self.cells.select_mut(number.wrapping_sub(self.first)).expect("a slot has a cell");
+                self.cells.select_mut(number.wrapping_sub(self.first) as usize).expect("a slot has a cell");
             if let Cell::Handled(item, _) = std::mem::replace(cell, Cell::Hole) {
                 *cell = Cell::Plain(item);
             }
@@ -208,6 +230,7 @@ impl<T, R: Choice> Handled<T, R> {
     pub(super) fn take_over(&mut self, other: &mut Self) {
         let own = Vec::from_iter(std::iter::from_fn(|| self.cells.sub(End::Back)));
         self.cells.append(&mut other.cells);
+        self.room_for_one();
         self.holes = std::mem::take(&mut other.holes);
         let length = self.cells.length();
         for cell in own.into_iter().filter(|cell| cell.item().is_some()) {
@@ -222,10 +245,20 @@ impl<T, R: Choice> Handled<T, R> {
 
     pub(super) fn shrink_to_fit(&mut self) {
         self.close_holes();
+        self.holes = Holes::default();
         self.cells.shrink_to_fit();
     }
 
+    /// The number of cells, if there can be one more.
+    #[inline(always)]
+    fn room_for_one(&self) -> Number {
+        let length = Number::try_from(self.cells.length()).ok().filter(|&length| length < Number::MAX);
+        length.expect("a queue with handles holds fewer than 2^31 elements")
+    }
+
+    #[inline(never)]
     fn add_cell(&mut self, end: End, cell: Cell<T>) {
+        self.room_for_one();
         self.cells.add(end, cell);
         if end == End::Front {
             self.first = self.first.wrapping_sub(1);
@@ -268,18 +301,29 @@ impl<T, R: Choice> Handled<T, R> {
         }
     }
 
-    #[inline]
-    fn remove_at(&mut self, index: usize) -> Option<T> {
+    /// Takes out the cell at `index`. Its slot stays as it is.
+    #[inline(never)]
+    fn take_cell(&mut self, index: usize) -> Option<Cell<T>> {
         let length = self.cells.length();
         if index == 0 || index == length - 1 {
-            return self.sub(if index == 0 { End::Front } else { End::Back });
+            let end = if index == 0 { End::Front } else { End::Back };
+            let cell = self.sub_cell(end);
+            self.trim(end);
+            return cell;
         }
-        let cell = self.cells.replace(index, Cell::Hole).ok()?;
+        let cell = self.cells.replace(index, Cell::Hole).ok();
+        self.note_hole(index, length);
+        cell
+    }
+
+    /// The cell at `index`, of `length` cells, has become a hole.
+    #[inline(always)]
+    fn note_hole(&mut self, index: usize, length: usize) {
         self.holes.insert(index, length);
-        if self.holes.count() > HOLES_EACH * self.length() + FEW_HOLES {
+        let elements = length - self.holes.count();
+        if self.holes.count() > elements + 2 * elements.min(SHORT) + FEW_HOLES {
             self.close_holes();
         }
-        self.open(cell)
     }
 
     /// Tells the slots of the cells at `indices` where those now are.
@@ -289,7 +333,7 @@ impl<T, R: Choice> Handled<T, R> {
         }
         for (index, cell) in indices.clone().zip(self.cells.iter().skip(indices.start)) {
             if let Cell::Handled(_, slot) = cell {
-                *self.slots.at_mut(*slot).expect(HAS_SLOT) = self.first.wrapping_add(index);
+                *self.slots.at_mut(*slot).expect(HAS_SLOT) = self.first.wrapping_add(index as Number);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! The stored form of a chain, a queue and a stack: the elements in order, and any handles.
 
-use super::{Form, Queue, Stack, handled::Handled};
+use super::{Form, Queue, Stack, handled::{Handled, Number}};
 use crate::Chain;
 use crate::stored::{Listed, StoredSlots, extensible, stored_label};
 use chainsim_reps::Cell;
@@ -73,7 +73,7 @@ impl<'de, T: Deserialize<'de>, R: Choice> Deserialize<'de> for Queue<T, R> {
                 return Err("a handle has no element of its own".to_owned());
             };
             cells[position] = Cell::Handled(item, slot);
-            Ok(position)
+            Number::try_from(position).map_err(|_| "it is too long to have handles".to_owned())
         };
         let slots = handles.restore(attach).map_err(D::Error::custom)?;
         let handled = Handled::new(filled(name.as_deref(), cells), slots);

@@ -84,20 +84,28 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         let mut shield = Shield::default();
         let (handled, turns) = (&mut self.handled, &mut self.turns);
         self.chain.rewrite(|entries| {
-            let keys = shield.run(|| {
-                let pair = |entry| handles::pair(entry, handled.as_deref()).expect("none is void");
-                let keys = entries.iter().map(pair).map(|(key, item)| new_key(key, item));
-                Vec::from_iter(keys.inspect(assert_ordered))
+            let mut old_keys = Vec::with_capacity(entries.len());
+            shield.run(|| {
+                for entry in entries.iter_mut() {
+                    let (key, item) = handles::pair(entry, handled.as_deref()).expect("none is void");
+                    let key = new_key(key, item);
+                    assert_ordered(&key);
+                    old_keys.push(std::mem::replace(&mut entry.key, key));
+                }
             });
-            let Some(keys) = keys else { return };
+            if shield.has_caught() {
+                return entries.iter_mut().zip(old_keys).for_each(|(entry, key)| entry.key = key);
+            }
             *turns = Turns::centred(entries.len());
             let new_turns = turns.reserve(End::Back, entries.len());
-            for ((entry, key), turn) in entries.iter_mut().zip(keys).zip(new_turns) {
-                if let (Err(ticket), Some(handled)) = (entry.view(), handled.as_deref_mut()) {
-                    handled.slots.at_mut(ticket.slot).expect("none is void").key = key.clone();
+            let Some(handled) = handled else {
+                return entries.iter_mut().zip(new_turns).for_each(|(entry, turn)| entry.set_turn(turn));
+            };
+            for (entry, turn) in entries.iter_mut().zip(new_turns) {
+                handles::set_turn(entry, turn, Some(handled));
+                if let Err(ticket) = entry.view() {
+                    handled.slots.at_mut(ticket.slot).expect("none is void").key = entry.key.clone();
                 }
-                entry.key = key;
-                handles::set_turn(entry, turn, handled.as_deref_mut());
             }
         });
         shield.lower();

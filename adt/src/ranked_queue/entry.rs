@@ -87,10 +87,8 @@ impl<K, T, P> Entry<K, T, P> {
 
     #[inline(always)]
     pub(super) fn set_turn(&mut self, turn: Turn) {
-        self.stamp = match self.stamp.as_ticket() {
-            Some(ticket) => Stamp::ticket(turn, ticket.slot),
-            None => Stamp::plain(turn),
-        };
+        let bits = u64::from(turn) << 32 | u64::from(self.stamp.0.get() as u32);
+        self.stamp = Stamp(NonZeroU64::new(bits).expect("a turn is never 0"));
     }
 
     #[inline(always)]

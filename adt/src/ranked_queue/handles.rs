@@ -11,7 +11,11 @@ use crate::slots::{Handle, Slots};
 use chainsim_selector::Choice;
 
 /// So many void tickets are not worth a sweep.
-const FEW_VOIDS: usize = 64;
+const FEW_VOIDS: usize = 16;
+
+/// Up to this length, a queue has three void tickets to an element before it sweeps. That saves time
+/// while they fit in the cache.
+const SHORT: usize = 4096;
 
 #[derive(Clone)]
 pub(super) struct Held<K, T> {
@@ -23,7 +27,7 @@ pub(super) struct Held<K, T> {
 #[derive(Clone)]
 pub(super) struct Handled<K, T> {
     pub(super) slots: Slots<Held<K, T>>,
-    /// How many tickets are void. They are swept out once they outnumber the other entries.
+    /// How many tickets are void. They are swept out once they far outnumber the other entries.
     pub(super) voids: usize,
 }
 
@@ -206,7 +210,8 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         {
             self.release(void);
         }
-        if self.voids() > self.len() + FEW_VOIDS {
+        let length = self.len();
+        if self.voids() > length + 2 * length.min(SHORT) + FEW_VOIDS {
             self.sweep_voids();
         }
     }

@@ -148,7 +148,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     ///
     /// # Panics
     /// If `key` has no place in the order, as NaN has none. See [`try_push`](Self::try_push).
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn push(&mut self, key: K, item: T) {
         assert_ordered(&key);
@@ -170,7 +170,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     }
 
     /// Takes out the first element with its key, or gives `None` if there is none. Costs as `push`.
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<(K, T)> {
         let first = self.chain.take_first()?;
         if self.handled.is_some() {

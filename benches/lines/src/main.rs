@@ -1,6 +1,6 @@
 //! What a step on a waiting line costs, over its cost on the best structure for that job alone.
 //!
-//! Words as arguments select the rows whose names contain any of them. `--detail` adds the times
+//! Words as arguments select the rows whose names contain any of them, and numbers select lengths. `--detail` adds the times
 //! and our rep.
 
 mod harness;
@@ -46,8 +46,10 @@ fn print_summary(title: &str, cells: &[(&str, Cell)]) {
 }
 
 fn main() -> ExitCode {
-    let (flags, words): (Vec<_>, Vec<_>) =
+    let (flags, mut words): (Vec<_>, Vec<_>) =
         std::env::args().skip(1).partition(|argument| argument == "--detail");
+    let lengths = Vec::from_iter(words.iter().filter_map(|word| word.parse::<usize>().ok()));
+    words.retain(|word| word.parse::<usize>().is_err());
     let in_detail = !flags.is_empty();
     let is_selected = |row: &&Row| {
         let name = row.name.to_lowercase();
@@ -63,14 +65,15 @@ fn main() -> ExitCode {
     println!("\n| step | best peer | 10 | 1,000 | 100,000 |\n|{}", " --- |".repeat(5));
     let mut measured = Vec::new();
     for row in core.iter().chain(&further) {
-        let cells = Vec::from_iter(row.lengths.iter().map(|&length| measure(row, length)));
+        let wanted = row.lengths.iter().filter(|length| lengths.is_empty() || lengths.contains(length));
+        let cells = Vec::from_iter(wanted.map(|&length| measure(row, length)));
         print_row(row.name, &cells, in_detail);
         measured.extend(cells.into_iter().map(|cell| (row.name, cell)));
     }
 
     println!("\n| our time over the peer's | cells | geometric mean | worst cell |");
     println!("|{}", " --- |".repeat(4));
-    let core_cells = core.iter().map(|row| row.lengths.len()).sum();
+    let core_cells = measured.partition_point(|(name, _)| core.iter().any(|row| row.name == *name));
     print_summary(&format!("the core steps (first {} rows)", core.len()), &measured[..core_cells]);
     print_summary("all steps", &measured);
     ExitCode::SUCCESS

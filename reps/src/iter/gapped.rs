@@ -29,6 +29,15 @@ impl<T> Cell<T> {
         }
     }
 
+    /// As [`item`](Self::item), by value.
+    #[inline]
+    pub fn into_item(self) -> Option<T> {
+        match self {
+            Self::Hole => None,
+            Self::Plain(item) | Self::Handled(item, _) => Some(item),
+        }
+    }
+
     /// As [`item`](Self::item), open to change.
     #[inline]
     pub fn item_mut(&mut self) -> Option<&mut T> {
@@ -72,6 +81,7 @@ pub(crate) struct Gapped<'a, Cells> {
 }
 
 impl<'a, Cells: Cursor> Gapped<'a, Cells> {
+    #[inline]
     pub(super) fn new(cells: Cells, holes: &'a Holes) -> Self {
         let length = cells.left();
         Self { cells, holes, indices: 0..length, positions: 0..length - holes.count() }
@@ -85,6 +95,7 @@ impl<Cells: Cursor<Item: Open>> Cursor for Gapped<'_, Cells> {
         self.positions.len()
     }
 
+    #[inline]
     fn step(&mut self, end: End, skip: usize) -> Option<Self::Item> {
         let position = cursor::step(&mut self.positions, end, skip)?;
         // Most steps are to a near cell, which needs no search.

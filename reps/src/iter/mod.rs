@@ -19,7 +19,7 @@ pub(crate) use sliced::Rings;
 use crate::parts::holes::Holes;
 use crate::{End, list::rep::linked::Nodes};
 use gapped::Gapped;
-use sliced::{Sliced, Slices};
+use sliced::{Halves, Sliced, Slices};
 use std::collections::{VecDeque, vec_deque};
 use std::{fmt, iter::FusedIterator, ops::Range, slice, vec};
 
@@ -44,6 +44,8 @@ pub(crate) enum Stored<'a, T> {
     Ring(vec_deque::Iter<'a, T>),
     Listed(vec::IntoIter<&'a T>),
     Nodes(Nodes<'a, T>),
+    /// The usual form of a queue with handles, which needs no allocation.
+    Gapped(Gapped<'a, Halves<slice::Iter<'a, Cell<T>>>>),
 }
 
 impl<T> Clone for Stored<'_, T> {
@@ -53,6 +55,7 @@ impl<T> Clone for Stored<'_, T> {
             Self::Ring(items) => Self::Ring(items.clone()),
             Self::Listed(items) => Self::Listed(items.clone()),
             Self::Nodes(items) => Self::Nodes(items.clone()),
+            Self::Gapped(cells) => Self::Gapped(cells.clone()),
         }
     }
 }
@@ -66,6 +69,7 @@ impl<'a, T> Cursor for Stored<'a, T> {
             Self::Ring(items) => items.len(),
             Self::Listed(items) => items.len(),
             Self::Nodes(items) => items.left(),
+            Self::Gapped(cells) => cells.left(),
         }
     }
 
@@ -77,6 +81,7 @@ impl<'a, T> Cursor for Stored<'a, T> {
             Self::Ring(items) => cursor::step(items, end, skip),
             Self::Listed(items) => cursor::step(items, end, skip),
             Self::Nodes(items) => items.step(end, skip),
+            Self::Gapped(cells) => cells.step(end, skip),
         }
     }
 }
@@ -154,8 +159,15 @@ impl<'a, T> Iter<'a, T> {
 
     /// The elements in `cells`, whose holes are `holes`.
     #[doc(hidden)]
+    #[inline]
     pub fn skipping(cells: Iter<'a, Cell<T>>, holes: &'a Holes) -> Self {
-        Self::indirect(Indirect::Gapped(Gapped::new(cells.into_direct(), holes)))
+        if cells.0.middle.is_some() {
+            return Self::indirect(Indirect::Gapped(Gapped::new(cells.into_direct(), holes)));
+        }
+        // The first element is read here, since many a walk ends with it.
+        let mut cells = Gapped::new(Halves(cells.0.front, cells.0.back), holes);
+        let first = cells.step(End::Front, 0).map_or(&[][..], slice::from_ref);
+        Self(Sliced { front: first.iter(), ..Sliced::of(Source::Direct(Stored::Gapped(cells))) })
     }
 
     pub(crate) fn into_direct(self) -> Direct<'a, T> {
@@ -189,7 +201,7 @@ impl<'a, T> FromIterator<&'a T> for Iter<'a, T> {
 
 /// The traits of an iterator that wraps a [`Cursor`]. The cursor has a method `fold` too.
 macro_rules! chain_iterator {
-    ($name:ident, $item:ty) => {
+    ($name:ident, $item:ty $(, $more:item)*) => {
         impl<'a, T> Iterator for $name<'a, T> {
             type Item = $item;
 
@@ -207,6 +219,8 @@ macro_rules! chain_iterator {
             fn size_hint(&self) -> (usize, Option<usize>) {
                 (self.0.left(), Some(self.0.left()))
             }
+
+            $($more)*
 
             fn count(self) -> usize {
                 self.len()
@@ -247,4 +261,11 @@ macro_rules! chain_iterator {
 
 use chain_iterator;
 
-chain_iterator!(Iter, &'a T);
+chain_iterator!(
+    Iter,
+    &'a T,
+    #[inline]
+    fn position<F: FnMut(&'a T) -> bool>(&mut self, test: F) -> Option<usize> {
+        self.0.position(test)
+    }
+);

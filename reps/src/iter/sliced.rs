@@ -65,12 +65,30 @@ impl<'a, T, S: Slices<'a, T>> Sliced<'a, T, S> {
     }
 
     #[inline]
-    pub(super) fn fold<V>(mut self, mut value: V, mut combine: impl FnMut(V, &'a T) -> V) -> V {
+    pub(super) fn fold<V>(self, first: V, mut combine: impl FnMut(V, &'a T) -> V) -> V {
+        let mut value = self.front.fold(first, &mut combine);
+        if let Some(mut middle) = self.middle {
+            while let items @ [_, ..] = middle.take_slice(End::Front) {
+                value = items.iter().fold(value, &mut combine);
+            }
+        }
+        self.back.fold(value, combine)
+    }
+
+    #[inline]
+    pub(super) fn position(&mut self, mut test: impl FnMut(&'a T) -> bool) -> Option<usize> {
+        let mut passed = 0;
         loop {
-            value = std::mem::take(&mut self.front).fold(value, &mut combine);
+            let mut items = std::mem::take(&mut self.front);
+            let length = items.len();
+            if let Some(index) = items.position(&mut test) {
+                self.front = items;
+                return Some(passed + index);
+            }
+            passed += length;
             self.go_on(End::Front);
             if self.front.len() == 0 {
-                return value;
+                return None;
             }
         }
     }
@@ -106,6 +124,27 @@ impl<'a, T, S: Slices<'a, T>> Cursor for Sliced<'a, T, S> {
     #[inline(always)]
     fn step(&mut self, end: End, skip: usize) -> Option<&'a T> {
         if skip == 0 { self.next(end) } else { self.leap(end, skip) }
+    }
+}
+
+/// The elements of a ring, with no more to it than its two slices.
+#[derive(Clone)]
+pub(crate) struct Halves<I>(pub(super) I, pub(super) I);
+
+impl<I: DoubleEndedIterator + ExactSizeIterator> Cursor for Halves<I> {
+    type Item = I::Item;
+
+    #[inline]
+    fn left(&self) -> usize {
+        self.0.len() + self.1.len()
+    }
+
+    #[inline(always)]
+    fn step(&mut self, end: End, skip: usize) -> Option<I::Item> {
+        let Self(front, back) = self;
+        let (near, far) = if end == End::Front { (front, back) } else { (back, front) };
+        let beyond = skip.saturating_sub(near.len());
+        super::cursor::step(near, end, skip).or_else(|| super::cursor::step(far, end, beyond))
     }
 }
 

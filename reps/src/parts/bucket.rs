@@ -1,7 +1,7 @@
 //! An unsorted bucket, made of pooled blocks so that memory follows the number of elements.
 
 use super::moves::BATCH;
-use crate::threshold::threshold;
+use crate::{sequence::sift, threshold::threshold};
 
 /// A chain of more bytes than this is beyond the caches.
 const CACHE_BYTES: usize = threshold(4 << 20, 1024);
@@ -153,10 +153,10 @@ impl<T> Bucket<T> {
         // Most sweeps take few elements, so the blocks are refilled only once one is half empty.
         let mut is_thin = false;
         for block in &mut self.full {
-            block.extract_if(.., |item| !keep(item)).for_each(&mut receive);
+            sift(block, &mut keep, &mut receive);
             is_thin |= 2 * block.len() <= block.capacity();
         }
-        self.open.extract_if(.., |item| !keep(item)).for_each(receive);
+        sift(&mut self.open, keep, receive);
         if is_thin || (self.open.is_empty() && !self.full.is_empty()) {
             self.unload(pile);
             pool.recycle(pile, |block, pool| {

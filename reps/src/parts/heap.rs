@@ -9,7 +9,7 @@
 #![allow(unsafe_code)]
 
 use super::{checks::should_walk, moves::shift};
-use crate::{Keyed, Ranked};
+use crate::{Keyed, Ranked, sequence::sift};
 use std::{hint::select_unpredictable, mem::ManuallyDrop};
 
 /// A heap in a vector, with `D` children to a node. `D` is 2 or 4.
@@ -67,20 +67,19 @@ impl<'a, T: Keyed> Gap<'a, T> {
     /// saves an unpredictable branch on every level.
     #[inline(always)]
     fn sink<const D: usize>(mut self) {
-        let (top, length) = (self.index, self.cells.len());
+        let top = self.index;
         loop {
             let first = self.index.saturating_mul(D).saturating_add(1);
-            // SAFETY: every index is that of a child of the gap, and below the length.
+            let Some(children @ [_, ..]) = self.cells.get(first..) else { break };
+            let least = |a: &'_ T, b: &'_ T| select_unpredictable(b.precedes(a), b as *const T, a as *const T);
+            // SAFETY: every pointer is to a child of the gap.
             unsafe {
-                let cell = |index: usize| self.cells.get_unchecked(index);
-                let least = |a, b| select_unpredictable(cell(b).precedes(cell(a)), b, a);
-                let child = match length.saturating_sub(first) {
-                    0 => break,
-                    children if children < D => (first + 1..length).fold(first, least),
-                    _ if D == 2 => least(first, first + 1),
-                    _ => least(least(first, first + 1), least(first + 2, first + 3)),
+                let child = match children {
+                    [a, b, c, d, ..] if D == 4 => least(&*least(a, b), &*least(c, d)),
+                    [a, b, ..] if D == 2 => least(a, b),
+                    _ => children[1..].iter().fold(children.as_ptr(), |a, b| least(&*a, b)),
                 };
-                self.move_to(child);
+                self.move_to(first + child.offset_from_unsigned(children.as_ptr()));
             }
         }
         self.rise::<D>(top);
@@ -152,11 +151,8 @@ impl<T: Keyed, const D: usize> Ranked<T> for Heap<T, D> {
         self.0.iter().for_each(visit);
     }
 
-    fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
-        let mut kept = 0;
-        while let Some(item) = self.0.get(kept) {
-            if keep(item) { kept += 1 } else { receive(self.0.swap_remove(kept)) }
-        }
+    fn extract(&mut self, keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
+        sift(&mut self.0, keep, receive);
         (0..self.0.len().div_ceil(D)).rev().for_each(|top| self.sink(top));
         self.check();
     }

@@ -41,6 +41,16 @@ impl Holes {
         self.change(index, 1);
     }
 
+    /// All holes have been closed, which has left `length` cells. The bits are kept if they suit that.
+    pub fn clear(&mut self, length: usize) {
+        let mut words = std::mem::take(self).words;
+        if words.len() <= 1 + length {
+            words.fill(0);
+            self.first = (WORD * words.len() / 4) as isize;
+            self.words = words;
+        }
+    }
+
     /// The hole at `index` is about to leave.
     #[inline]
     pub fn remove(&mut self, index: usize) {

@@ -39,14 +39,7 @@ impl<T> Default for ArrayChain<T> {
 }
 
 impl<T> ArrayChain<T> {
-    /// The ring, once there is one. It lets the selector test for the usual case in one step.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn as_ring(&mut self) -> Option<&mut VecDeque<T>> {
-        if let Ring(ring) = self { Some(ring) } else { None }
-    }
-
-    /// The inline elements, until then.
+    /// The inline elements, until there is a ring.
     #[doc(hidden)]
     #[inline(always)]
     pub fn as_inline(&mut self) -> Option<&mut ArrayVec<T, INLINE>> {
@@ -131,17 +124,9 @@ impl<T> Sequence<T> for ArrayChain<T> {
         }
     }
 
-    #[inline]
-    fn swap_remove(&mut self, position: usize) -> Option<T> {
-        match self {
-            Ring(ring) if position < ring.len() => {
-                let last = ring.pop_back()?;
-                let Some(cell) = ring.get_mut(position) else { return Some(last) };
-                Some(std::mem::replace(cell, last))
-            }
-            Ring(_) => None,
-            Inline(items) => items.swap_pop(position),
-        }
+    #[inline(always)]
+    fn as_ring(&mut self) -> Option<&mut VecDeque<T>> {
+        if let Ring(ring) = self { Some(ring) } else { None }
     }
 
     fn link(&mut self, mut other: Self) {

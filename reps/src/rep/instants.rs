@@ -21,7 +21,9 @@ impl Rep for Instants {
 /// Each crowd is hashed in and out, and goes through a heap. In a short chain, crowds keep dying out.
 pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
     let founders = (1.0 - keys.crowded).max(4.0 / work.size().max(4.0));
-    work.unsorted(10.0 + founders * (40.0 + 0.6 * work.depth().powi(2)) + work.blur(keys))
+    // A line does not take its crowds over whole, as a calendar does.
+    let base = if keys.has_few_keys { 20.0 } else { 10.0 };
+    work.unsorted(base + founders * (40.0 + 0.6 * work.depth().powi(2)) + work.blur(keys))
 }
 
 const HINTS: usize = threshold(512, 4);

@@ -3,7 +3,7 @@ use crate::parts::checks::{are_in_order, should_walk};
 use crate::parts::moves::{BATCH, prefetch};
 use crate::parts::rung::Rung;
 use crate::parts::{front::Front, scale::Span, sorter::Sorter};
-use crate::threshold::threshold;
+use crate::{sequence::sift, threshold::threshold};
 use crate::{Keyed, Nanos, Origin, Ranked, Rep, Stamp, Stamped, Traits, Work, for_slow_path};
 
 /// A ladder queue, after Tang, Goh and Thng: rungs of unsorted buckets above a sorted front.
@@ -325,7 +325,7 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
 
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         self.front.extract(&mut keep, &mut receive);
-        self.inbox.extract_if(.., |item| !keep(item)).for_each(&mut receive);
+        sift(&mut self.inbox, &mut keep, &mut receive);
         self.waiting = 0;
         for rung in &mut self.rungs[..self.depth] {
             for bucket in &mut rung.buckets[rung.next..] {

@@ -86,6 +86,12 @@ macro_rules! link_and_detach {
 
 impl<T, R, C: Sequence<T>> Sequence<T> for Fixed<R, C> {
     forward_sequence!(inner, inline(always));
+
+    #[inline(always)]
+    fn as_ring(&mut self) -> Option<&mut std::collections::VecDeque<T>> {
+        self.chain.as_ring()
+    }
+
     link_and_detach!();
 }
 

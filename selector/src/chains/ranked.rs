@@ -145,7 +145,8 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     fn finish_sample(&mut self) {
         self.hand_over_counts();
         if let Some(driver) = self.selector.driver_mut() {
-            driver.sample.iter_mut().for_each(|sample| sample.count_keys(&self.store));
+            let is_sorted = self.store.pick().is_sorted();
+            driver.sample.iter_mut().for_each(|sample| sample.count_keys(&self.store, is_sorted));
             driver.finish(self.store.length());
         }
         self.obey();
@@ -195,8 +196,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 
     #[inline]
     fn has_to_sort(&self) -> bool {
-        !matches!(self.store.pick(), Pick::BuiltIn(rep) if rep.is_sorted())
-            && self.store.length() > SHORT
+        !self.store.pick().is_sorted() && self.length() > SHORT
     }
 
     /// Accounts for an edit or a seam that has been done, with `shorter` elements on one side.
@@ -229,7 +229,10 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
 impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
     #[inline]
     fn length(&self) -> usize {
-        if self.store.is_inline() { self.store.window.length() } else { self.store.length() }
+        if self.store.is_inline() {
+            return self.store.window.length();
+        }
+        inlined!(&self.store.other, chain => chain.length(), else self.store.length())
     }
 
     #[inline(always)]
@@ -396,7 +399,7 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
                 self.check(true);
             }
         }
-        self.store.rewrite(change);
+        if self.store.is_inline() { self.store.window.rewrite(change) } else { self.store.rewrite(change) }
     }
 
     fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
@@ -441,9 +444,9 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
             }
         }
         while other.length() > 0
-            && let Some(item) = other.store.pop()
+            && let Some(item) = other.store.window.pop().or_else(|| other.store.pop())
         {
-            self.insert_apart(item);
+            self.insert(item);
             if self.count() {
                 self.check(false);
             }

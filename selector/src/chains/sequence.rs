@@ -9,7 +9,7 @@ use crate::decide::{lessons::Group, pick::Pick, selector::Selector};
 use crate::measure::sample::{Mode, Part, Step};
 use crate::{Census, ChosenBy, Explanation, Label, Structure};
 use chainsim_reps::{Array, End, Iter, IterMut, Rep, RepId, Sequence};
-use std::fmt;
+use std::{collections::VecDeque, fmt};
 
 /// No rep does an edit faster than an array that moves this many bytes.
 const FREE_BYTES: usize = 1024;
@@ -136,39 +136,11 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
         self.note(step, is_due);
     }
 
-    /// ADD, if there is room inline.
+    /// Whether the elements lie inline, and how many more would.
     #[inline(always)]
-    pub(super) fn add_inline(&mut self, end: End, item: T) -> Result<(), T> {
-        if let (Bare(array), End::Back) = (&mut self.state, end)
-            && let Some(items) = array.as_inline()
-        {
-            return items.try_push(item).map_err(|full| full.element());
-        }
-        Err(item)
-    }
-
-    pub(super) fn is_inline(&mut self) -> bool {
-        if let Bare(array) = &mut self.state { array.as_inline().is_some() } else { false }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn add_apart(&mut self, end: End, item: T) {
-        match &mut self.state {
-            Bare(array) => array.add(end, item),
-            Counted(chain) => {
-                chain.add(end, item);
-                self.note_end(Step::Add(end));
-            }
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn sub_apart(&mut self, end: End) -> Option<T> {
-        let item = either!(&mut self.state, chain => chain.sub(end))?;
-        self.note_end(Step::Sub(end));
-        Some(item)
+    pub(super) fn room_inline(&mut self) -> Option<usize> {
+        let Bare(array) = &mut self.state else { return None };
+        array.as_inline().map(|items| items.remaining_capacity())
     }
 
     #[inline]
@@ -217,44 +189,28 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
     }
 
     #[inline(always)]
-    fn add(&mut self, end: End, item: T) {
-        if let Bare(array) = &mut self.state
-            && let Some(ring) = array.as_ring()
-        {
-            match end {
-                End::Front => ring.push_front(item),
-                End::Back => ring.push_back(item),
-            }
-        } else if let Err(item) = self.add_inline(end, item) {
-            self.add_apart(end, item);
-        }
+    fn as_ring(&mut self) -> Option<&mut VecDeque<T>> {
+        if let Bare(array) = &mut self.state { array.as_ring() } else { None }
     }
 
-    #[inline(always)]
-    fn sub(&mut self, end: End) -> Option<T> {
-        if let Bare(array) = &mut self.state
-            && let Some(ring) = array.as_ring()
-        {
-            match end {
-                End::Front => ring.pop_front(),
-                End::Back => ring.pop_back(),
+    #[inline]
+    fn add(&mut self, end: End, item: T) {
+        match &mut self.state {
+            Bare(array) => array.add(end, item),
+            Counted(chain) => {
+                chain.add(end, item);
+                self.note_end(Step::Add(end));
             }
-        } else if let Bare(array) = &mut self.state {
-            std::hint::cold_path();
-            array.sub(end)
-        } else {
-            self.sub_apart(end)
         }
     }
 
     #[inline]
-    fn swap_remove(&mut self, position: usize) -> Option<T> {
-        if let Bare(array) = &mut self.state {
-            return array.swap_remove(position);
-        }
-        self.count_read();
-        let item = either!(&mut self.state, chain => chain.swap_remove(position))?;
-        self.note_end(Step::Sub(End::Back));
+    fn sub(&mut self, end: End) -> Option<T> {
+        let item = match &mut self.state {
+            Bare(array) => return array.sub(end),
+            Counted(chain) => chain.sub(end)?,
+        };
+        self.note_end(Step::Sub(end));
         Some(item)
     }
 

@@ -35,14 +35,18 @@ impl<T, Own: Rep> AutoStack<T, Own> {
 
     #[cold]
     #[inline(never)]
-    fn push_otherwise(&mut self, item: T) {
-        if self.is_flat() {
-            self.flat.push(item);
-        } else if Self::CAN_BE_FLAT && self.chain.is_inline() {
+    fn push_apart(&mut self, item: T) {
+        if self.is_flat() || (Self::CAN_BE_FLAT && self.chain.room_inline() == Some(0)) {
             self.flat.extend(std::iter::from_fn(|| self.chain.sub(End::Front)).chain([item]));
         } else {
             self.chain.add(End::Back, item);
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn pop_apart(&mut self) -> Option<T> {
+        self.chain.sub(End::Back)
     }
 }
 
@@ -80,9 +84,7 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
         } else if Self::CAN_BE_FLAT && self.flat.len() != self.flat.capacity() {
             self.flat.push(item);
         } else {
-            std::hint::cold_path();
-            let refused = if self.is_flat() { Err(item) } else { self.chain.add_inline(end, item) };
-            refused.unwrap_or_else(|item| self.push_otherwise(item));
+            self.push_apart(item);
         }
     }
 
@@ -91,8 +93,10 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
         match end {
             End::Front => self.whole().sub(end),
             End::Back if self.flat.is_empty() => {
-                std::hint::cold_path();
-                self.chain.sub(end)
+                let item = self.pop_apart();
+                // The compiler then knows the length on both paths, and need not load it again.
+                self.flat.clear();
+                item
             }
             End::Back => self.flat.pop(),
         }
@@ -125,7 +129,7 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
     }
 
     fn reserve(&mut self, additional: usize) {
-        if self.is_flat() || (Self::CAN_BE_FLAT && self.chain.is_inline() && additional > 0) {
+        if self.is_flat() || (Self::CAN_BE_FLAT && self.chain.room_inline().is_some() && additional > 0) {
             self.flat.reserve(self.chain.length().saturating_add(additional));
             self.flat.extend(std::iter::from_fn(|| self.chain.sub(End::Front)));
         } else {

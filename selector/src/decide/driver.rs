@@ -273,6 +273,7 @@ impl Driver {
             calibration.spent += plain.get(plain.cheapest());
             (calibration.correct(plain, self.has_own()), *calibration)
         });
+        costs.add_dispatch(mode, &work);
         self.explanation.nanoseconds += costs.get(self.pick);
         if self.explanation.chosen_by == ChosenBy::Plan {
             costs.0[self.pick.index()] *= PLANNED;
@@ -296,9 +297,8 @@ impl Driver {
     }
 
     fn reason(&self, work: &Work, gain: f64, pick: Pick) -> String {
-        let is_sorted = matches!(pick, Pick::BuiltIn(rep) if rep.is_sorted());
         let cause = match (&self.explanation.profile, self.glances.last()) {
-            _ if is_sorted && work.reads + work.edits + work.seams + work.rewrites > 0.0 => {
+            _ if pick.is_sorted() && work.reads + work.edits + work.seams + work.rewrites > 0.0 => {
                 "it is often read or edited by position".to_owned()
             }
             _ if self.build.mode == Mode::Sequence => "it is used at its ends".to_owned(),

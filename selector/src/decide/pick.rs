@@ -26,6 +26,12 @@ impl Pick {
         Self::BuiltIn(if mode == Mode::Ranked { RepId::KEYED_REFUGE } else { RepId::PLACED_REFUGE })
     }
 
+    /// Whether a ranked chain on this rep is known to keep all its elements in order.
+    #[inline]
+    pub(crate) fn is_sorted(self) -> bool {
+        matches!(self, Self::BuiltIn(rep) if rep.is_sorted())
+    }
+
     pub(crate) fn index(self) -> usize {
         if let Self::BuiltIn(rep) = self { rep as usize } else { RepId::ALL.len() }
     }

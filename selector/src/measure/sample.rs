@@ -130,6 +130,7 @@ pub(crate) struct Sample {
     /// A glance has no keys, and is too short for a trial.
     pub(crate) is_glance: bool,
     pub(crate) has_few_keys: bool,
+    pub(crate) is_calendar: bool,
     /// The insertions of a glance, or the steps of another sample, that are still wanted.
     wanted: usize,
     edits: usize,
@@ -138,7 +139,7 @@ pub(crate) struct Sample {
 impl Sample {
     pub(crate) fn new(mode: Mode, size: usize) -> Self {
         let (keys, steps, wanted) = (Vec::new(), Vec::new(), Self::steps_for(size));
-        Self { mode, size, keys, steps, is_glance: false, has_few_keys: false, wanted, edits: 0 }
+        Self { mode, size, keys, steps, is_glance: false, has_few_keys: false, is_calendar: false, wanted, edits: 0 }
     }
 
     pub(crate) fn glance(size: usize) -> Self {
@@ -149,6 +150,7 @@ impl Sample {
     /// Copies the keys that a trial starts from.
     pub(crate) fn take_keys<T: Keyed>(&mut self, chain: &impl Ranked<T>, origin: Origin) {
         if !self.is_glance {
+            self.is_calendar = T::IS_EVENT;
             self.keys.clear();
             visit_some(chain, MAX_ELEMENTS, &mut |item| self.keys.push(Key::of(item, origin)));
         }
@@ -156,7 +158,7 @@ impl Sample {
 
     /// Finds out whether a line has few different keys. That takes the elements themselves, and a
     /// walk that is made only if ties have been seen.
-    pub(crate) fn count_keys<T: Keyed>(&mut self, chain: &impl Ranked<T>) {
+    pub(crate) fn count_keys<T: Keyed>(&mut self, chain: &impl Ranked<T>, is_sorted: bool) {
         if T::IS_EVENT
             || !self.is_glance
             || self.share(Likeness::Key).is_some_and(|ties| ties < 0.1)
@@ -164,12 +166,17 @@ impl Sample {
             return;
         }
         let mut different: Vec<&T> = Vec::new();
-        visit_some(chain, KEYS_COMPARED, &mut |item| {
-            let is_known = different.iter().any(|other| item.has_key_of(other) == Some(true));
+        let mut note = |item| {
+            let is_known = different.iter().any(|other| T::has_key_of(item, other) == Some(true));
             if !is_known && different.len() <= FEW_KEYS {
                 different.push(item);
             }
-        });
+        };
+        if is_sorted {
+            chain.iter().step_by(chain.length() / KEYS_COMPARED + 1).for_each(note);
+        } else {
+            visit_some(chain, KEYS_COMPARED, &mut note);
+        }
         self.has_few_keys = different.len() <= FEW_KEYS.min(chain.length() / 2);
     }
 

@@ -209,7 +209,7 @@ fn replay_ranked<const WORDS: usize>(
     let shift = move |place: f64| if least < 0.0 { (place - least).min(f64::MAX) } else { place };
     sample.keys.iter().for_each(|key| chain.insert_apart(Probe::new(shift(key.place), key.sketch)));
     // A calendar takes over whole crowds.
-    let (mut now, mut lane) = (0.0, Lane::default());
+    let (mut now, mut lane, is_calendar) = (0.0, Lane::default(), sample.is_calendar);
     Box::new(move |steps| {
         for &step in steps {
             match step {
@@ -217,6 +217,7 @@ fn replay_ranked<const WORDS: usize>(
                 Step::Insert(key) => {
                     chain.insert(Probe::new(shift(key.place) + now * 0.0, key.sketch))
                 }
+                Step::Pop(..) if !is_calendar => now = chain.pop().map_or(now, |first| first.place),
                 Step::Pop(..) => {
                     let first = lane.pop().or_else(|| chain.pop_with_crowd(&mut lane));
                     now = first.map_or(now, |first| first.place);
