@@ -46,13 +46,15 @@ impl RepId {
         matches!(self, Array | List | Chunked | Slide | Tree | Classes)
     }
 
-    /// Whether INSERT and SUB are so quick that a call would show, under a calendar or else under a line.
-    pub const fn is_inlined(self, is_calendar: bool) -> bool {
-        match self {
-            Self::Ladder => true,
-            Self::CalendarQueue | Self::Instants | Self::Runs | Self::Near => is_calendar,
-            Self::Classes | Self::DaryHeap | Self::Tree => !is_calendar,
-            _ => false,
+    /// The turn, from 1, in which a calendar or else a line tests for this rep. It is 0 where INSERT and
+    /// SUB cost so much that a call does not show. Each turn has three reps at most, since the compiler
+    /// would make a table of more, and jump through that.
+    pub const fn turn(self, is_calendar: bool) -> u8 {
+        match (self, is_calendar) {
+            (Self::Ladder, _) | (Self::Instants | Self::Runs, true) => 1,
+            (Self::Classes | Self::DaryHeap, false) => 1,
+            (Self::CalendarQueue, true) | (Self::Near, _) | (Self::Tree, false) => 2,
+            _ => 0,
         }
     }
 
@@ -64,7 +66,8 @@ impl RepId {
             Self::Tree | Self::Chunked | Self::CalendarQueue => 30.0,
             _ => 15.0,
         };
-        4000.0 + each * length as f64
+        let is_elaborate = matches!(self, Self::Instants | Self::Runs | Self::CalendarQueue);
+        (if is_elaborate { 8000.0 } else { 4000.0 }) + each * length as f64
     }
 }
 

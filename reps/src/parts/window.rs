@@ -381,7 +381,7 @@ impl<T: Keyed> Window<T> {
     #[inline(always)]
     fn insert_at(&mut self, before: usize, item: T) -> usize {
         let after = self.run()[before..].len();
-        if if before < after { self.head == self.start.as_ptr() } else { !self.has_room() } {
+        if !self.has_room() || (before < after && self.head == self.start.as_ptr()) {
             self.make_room_on_both_sides();
         }
         // SAFETY: there is now a free cell on the side that moves, and `before <= length`.

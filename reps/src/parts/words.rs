@@ -15,7 +15,7 @@ pub(crate) type Word = i64;
 pub(crate) const CELL: Word = 0xff;
 
 /// The most words in a row.
-pub(crate) const CAPACITY: usize = threshold(192, 20);
+pub(crate) const CAPACITY: usize = threshold(128, 24);
 
 /// How many words one round of the vector code moves.
 const BLOCK: usize = 8;
@@ -119,8 +119,9 @@ impl Words {
         place - BLOCK
     }
 
-    /// Each place keeps its word, takes the new one, or takes that of the place before it. Two
-    /// comparisons tell which, so the only unpredictable branch is the one that ends the loop.
+    /// Whole blocks move up by one place, until that of the new word. In that block each place keeps its
+    /// word, takes the new one, or takes that of the place before it, as two comparisons tell. So the
+    /// only unpredictable branch is the one that ends the loop.
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2,popcnt")]
     fn insert_with_vectors(&mut self, word: Word) -> usize {
@@ -128,31 +129,32 @@ impl Words {
             __m256i, _mm256_blendv_epi8, _mm256_castsi256_pd, _mm256_cmpgt_epi64,
             _mm256_loadu_si256, _mm256_movemask_pd, _mm256_set1_epi64x, _mm256_storeu_si256,
         };
-        let (new, limit) = (_mm256_set1_epi64x(word), _mm256_set1_epi64x(word | CELL));
-        let mut start = BLOCK + self.length / BLOCK * BLOCK;
+        // SAFETY: each slice has the four words of a vector.
+        let load = |words: &[Word]| unsafe { _mm256_loadu_si256(words[..4].as_ptr().cast()) };
+        // SAFETY: as above.
+        let store = |words: &mut [Word], vector| unsafe {
+            _mm256_storeu_si256(words[..4].as_mut_ptr().cast::<__m256i>(), vector);
+        };
+        let mut start = BLOCK + self.length.min(CAPACITY - 1) / BLOCK * BLOCK;
         self.length += 1;
-        loop {
-            // A block, with the place before it.
+        while start > BLOCK && self.places[start - 1] <= word | CELL {
             let places = &mut self.places[start - 1..start + BLOCK];
-            let is_last = places[0] > word | CELL || start == BLOCK;
-            let mut kept = 0;
-            for half in [4, 0] {
-                // SAFETY: each slice has the four words of a vector.
-                unsafe {
-                    let own = _mm256_loadu_si256(places[half + 1..][..4].as_ptr().cast());
-                    let before = _mm256_loadu_si256(places[half..][..4].as_ptr().cast());
-                    let keeps = _mm256_cmpgt_epi64(own, limit);
-                    let taken = _mm256_blendv_epi8(before, new, _mm256_cmpgt_epi64(before, limit));
-                    let target = places[half + 1..][..4].as_mut_ptr().cast::<__m256i>();
-                    _mm256_storeu_si256(target, _mm256_blendv_epi8(taken, own, keeps));
-                    kept = kept << 4 | _mm256_movemask_pd(_mm256_castsi256_pd(keeps));
-                }
-            }
-            if is_last {
-                return start - BLOCK + kept.count_ones() as usize;
-            }
+            let (lower, upper) = (load(places), load(&places[4..]));
+            store(&mut places[1..], lower);
+            store(&mut places[5..], upper);
             start -= BLOCK;
         }
+        let (new, limit) = (_mm256_set1_epi64x(word), _mm256_set1_epi64x(word | CELL));
+        let places = &mut self.places[start - 1..start + BLOCK];
+        let mut kept = 0;
+        for half in [4, 0] {
+            let (before, own) = (load(&places[half..]), load(&places[half + 1..]));
+            let keeps = _mm256_cmpgt_epi64(own, limit);
+            let taken = _mm256_blendv_epi8(before, new, _mm256_cmpgt_epi64(before, limit));
+            store(&mut places[half + 1..], _mm256_blendv_epi8(taken, own, keeps));
+            kept = kept << 4 | _mm256_movemask_pd(_mm256_castsi256_pd(keeps));
+        }
+        start - BLOCK + kept.count_ones() as usize
     }
 }
 

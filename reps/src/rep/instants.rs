@@ -20,7 +20,9 @@ impl Rep for Instants {
 
 /// Each crowd is hashed in and out, and goes through a heap. In a short chain, crowds keep dying out.
 pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
-    let founders = (1.0 - keys.crowded).max(4.0 / work.size().max(4.0));
+    // A glance meets some crowds for the first time that are not new. That shows where it meets few.
+    let strangers = 1.0 - keys.crowded;
+    let founders = strangers.min(4.0 * strangers * strangers).max(4.0 / work.size().max(4.0));
     // A line does not take its crowds over whole, as a calendar does.
     let base = if keys.has_few_keys { 20.0 } else { 10.0 };
     work.unsorted(base + founders * (40.0 + 0.6 * work.depth().powi(2)) + work.blur(keys))

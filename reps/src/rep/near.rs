@@ -3,7 +3,7 @@ use crate::parts::checks::{are_in_order, is_sorted, should_walk};
 use crate::parts::words::{CAPACITY, CELL, Word, Words, key};
 use crate::{Keyed, Nanos, Origin, Ranked, Rep, Stamp, Stamped, Traits, Work, for_slow_path};
 
-/// A window for the nearest 192 elements or fewer, in front of a [`Ladder`](crate::Ladder). The
+/// A window for the nearest 128 elements or fewer, in front of a [`Ladder`](crate::Ladder). The
 /// elements of the window stay in their cells, and only a word for each is kept sorted. A processor
 /// with AVX2 moves those words eight at a time.
 ///
@@ -29,8 +29,8 @@ pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
     work.unsorted(hold + 2.0 * work.blur(keys))
 }
 
-/// An empty window takes this many elements from the ladder, and a full one gives as many back.
-const BATCH: usize = CAPACITY / 3;
+/// An empty window takes this many elements from the ladder, and a full one keeps this many.
+const BATCH: usize = CAPACITY / 4;
 
 const IN_USE: &str = "the cell of a word holds an element";
 
@@ -99,7 +99,7 @@ impl<T: Keyed> NearChain<T> {
         let mut items = self.take_window();
         let position = items.partition_point(|other| other.precedes(&item));
         items.insert(position, item);
-        items.drain(CAPACITY - BATCH..).rev().for_each(|item| self.far.insert_apart(item));
+        items.drain(BATCH..).rev().for_each(|item| self.far.insert_apart(item));
         self.fill_window(items);
     }
 

@@ -251,7 +251,7 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         if window.takes_by_scan() {
             return window.insert(item);
         }
-        inlined!(other, chain => chain.insert(item), else {
+        inlined!(&mut *other, chain => chain.insert(item), else {
             if !T::IS_EVENT && window.is_tiny_with_room_in_front() {
                 window.scan_from_front(item);
             } else {

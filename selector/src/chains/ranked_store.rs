@@ -59,8 +59,15 @@ macro_rules! declare {
         macro_rules! inlined {
             ($other:expr, $chain:ident => $fast:expr, else $slow:expr) => {
                 match $other {
-                    $(Other::$rep($chain) if const { RepId::$rep.is_inlined(T::IS_EVENT) } => $fast,)*
-                    _ => $slow,
+                    $(Other::$rep($chain) if const { RepId::$rep.turn(T::IS_EVENT) == 1 } => $fast,)*
+                    _ => {
+                        // This keeps the two tests from being merged.
+                        std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
+                        match $other {
+                            $(Other::$rep($chain) if const { RepId::$rep.turn(T::IS_EVENT) == 2 } => $fast,)*
+                            _ => $slow,
+                        }
+                    }
                 }
             };
         }

@@ -258,9 +258,14 @@ impl Driver {
     /// Prices the work since the last time, and applies the rule.
     fn weigh(&mut self) {
         let (mode, Work { length, element_bytes, .. }) = (self.build.mode, self.work);
-        let work =
+        let mut work =
             std::mem::replace(&mut self.work, Work { length, element_bytes, ..Work::default() });
-        self.priced_at = length.max(1);
+        // A chain that fills and empties may be caught at its shortest.
+        let length = length.max(self.priced_at - self.priced_at / 4);
+        self.priced_at = length;
+        work.length = length;
+        // A calendar keeps the events for the present instant out of its chain.
+        work.insertions *= 1.0 - self.explanation.profile.as_ref().map_or(0.0, |seen| seen.present);
         if self.is_set() {
             if let Pick::BuiltIn(rep) = self.pick {
                 self.explanation.nanoseconds += Costs::on(rep, mode, &work, &self.glances);
@@ -378,6 +383,7 @@ impl Driver {
             self.glances.remove(0);
         }
         self.glances.push(keys);
+        if std::env::var_os("DBG").is_some() { eprintln!("  n={} w={} cr={:.2} rec={:.2} d={:.0} soon={:.2} asc={:.2} cl={:.2} sk={} pick={:?}", self.work.length, self.explanation.work, keys.crowded, keys.recurring, keys.delays, keys.soon, keys.ascending, keys.clumped, keys.is_skewed, self.pick); } // DBG
         let costs = Costs::of(self.build.mode, self.pick, &self.work, &[keys]);
         if self.pick != Pick::Own && !costs.contenders(&self.work).contains(&self.pick) {
             self.lookout.look_soon();

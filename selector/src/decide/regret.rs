@@ -7,7 +7,14 @@ use chainsim_reps::Nanos;
 /// For each of `N` reps, what the present one has cost beyond it. A regret never falls below zero, so
 /// a rep's good past does not excuse a bad present.
 #[derive(Debug)]
-pub(crate) struct Regrets<const N: usize>(Option<[Nanos; N]>);
+pub(crate) struct Regrets<const N: usize>(Option<Ledger<N>>);
+
+#[derive(Debug)]
+struct Ledger<const N: usize> {
+    regrets: [Nanos; N],
+    /// What the moves cost at the last stretch.
+    moves: [Nanos; N],
+}
 
 impl<const N: usize> Regrets<N> {
     pub(crate) const NONE: Self = Self(None);
@@ -21,10 +28,16 @@ impl<const N: usize> Regrets<N> {
         moves: &[Nanos; N],
     ) -> Option<usize> {
         // The first rep is only a guess, so it is owed no way back.
-        let regrets = self.0.get_or_insert(*moves);
-        for (regret, cost) in regrets.iter_mut().zip(costs) {
-            *regret = (*regret + costs[present] - cost).max(0.0);
+        let Ledger { regrets, moves: before } =
+            self.0.get_or_insert(Ledger { regrets: *moves, moves: *moves });
+        let rise = |rep: usize| (moves[rep] - before[rep]).max(0.0);
+        for (rep, regret) in regrets.iter_mut().enumerate() {
+            let saving = costs[present] - costs[rep];
+            // In a growing chain the move gets dearer with each wait, and that is regretted too.
+            let delay = if saving > 0.0 { rise(rep) + rise(present) } else { 0.0 };
+            *regret = (*regret + saving + delay).max(0.0);
         }
+        *before = *moves;
         regrets[present] = 0.0;
         let gain = |rep: usize| regrets[rep] - moves[rep];
         let best = (0..N).max_by(|&a, &b| gain(a).total_cmp(&gain(b)))?;

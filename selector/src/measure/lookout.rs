@@ -8,7 +8,7 @@ use chainsim_reps::Nanos;
 use std::time::Instant;
 
 /// The work between glances, at first and at most. A glance may walk the chain, so a long one rests longer.
-const FIRST_REST: u64 = 1 << 13;
+const FIRST_REST: u64 = 1 << 14;
 const LONGEST_REST: u64 = 1 << 17;
 const LENGTHS_OF_REST: u64 = 8;
 
@@ -57,7 +57,7 @@ impl Lookout {
     pub(crate) fn is_due(&mut self, work: u64, length: usize) -> bool {
         if work >= self.next {
             self.next = work + self.rest;
-            self.rest = (3 * self.rest).min(LONGEST_REST.max(LENGTHS_OF_REST * length as u64));
+            self.rest = (4 * self.rest).min(LONGEST_REST.max(LENGTHS_OF_REST * length as u64));
         } else if let Some(left) =
             self.jolt(work, length).and_then(|price| self.credit.checked_sub(price))
         {
@@ -101,7 +101,7 @@ impl Lookout {
 
     /// A glance has spoken against the present rep.
     pub(crate) fn look_soon(&mut self) {
-        self.rest = (self.rest / 9).max(FIRST_REST);
+        self.rest = (self.rest / 16).max(FIRST_REST);
         self.next = self.next.min(self.last.map_or(0, |(work, _)| work) + self.rest);
     }
 

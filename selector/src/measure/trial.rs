@@ -38,7 +38,7 @@ pub(crate) fn price(mode: Mode, work: &Work) -> Nanos {
     let is_edited = work.edits + work.seams > 0.0;
     let steps = if is_edited { 2 * MAX_EDITS } else { Sample::steps_for(work.length) };
     let filling = if mode == Mode::Ranked { 60.0 } else { 10.0 };
-    30.0 * steps as f64 + filling * work.length as f64
+    60.0 * steps as f64 + filling * work.length as f64
 }
 
 /// A chain of one rep that replays steps.
