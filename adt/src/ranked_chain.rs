@@ -159,7 +159,7 @@ impl<T: Keyed, R: Choice> RankedChain<T, R> {
 
     /// The elements in order. On a sorted rep the iterator is lazy, and its `nth` skips without
     /// reading. On another, making it costs a sort.
-    #[inline]
+    #[inline(always)]
     pub fn iter(&self) -> Iter<'_, T> {
         self.inner.iter()
     }

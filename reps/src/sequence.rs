@@ -176,11 +176,16 @@ pub(crate) fn as_vector<T>(ring: &mut VecDeque<T>, edit: impl FnOnce(&mut Vec<T>
 /// Each batch is tested before any of it moves. The tests can then wait for memory side by side, and
 /// no branch depends on one.
 #[inline]
-pub(crate) fn sift<T>(items: &mut Vec<T>, mut keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
+pub(crate) fn sift<T>(
+    items: &mut Vec<T>,
+    mut keep: impl FnMut(&T) -> bool,
+    receive: impl FnMut(T),
+) {
     let mut kept = 0;
     for start in (0..items.len()).step_by(u64::BITS as usize) {
         let batch = &items[start..items.len().min(start + u64::BITS as usize)];
-        let mut stays = batch.iter().zip(0..).fold(0, |bits, (item, bit)| bits | u64::from(keep(item)) << bit);
+        let mut stays =
+            batch.iter().zip(0..).fold(0, |bits, (item, bit)| bits | u64::from(keep(item)) << bit);
         if kept == start && stays.count_ones() as usize == batch.len() {
             kept += batch.len();
             continue;

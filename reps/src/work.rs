@@ -98,7 +98,10 @@ impl Work {
     pub(crate) fn unsorted(&self, hold: Nanos) -> Nanos {
         let sort = 40.0 + self.size() * (6.0 + 2.0 * self.depth());
         let rewrite = self.size() * (10.0 + hold);
-        hold * self.insertions + sort * self.reads + 20.0 * self.cancels + rewrite * self.rewrites
+        hold * self.insertions
+            + sort * self.reads
+            + (20.0 + 200.0 / self.size().max(10.0)) * self.cancels
+            + rewrite * self.rewrites
     }
 
     /// What a hold costs more on a rep with buckets, for the elements that share a place and so go

@@ -57,6 +57,11 @@ impl<P, T: TimePoint> Entry<P, T> {
     }
 
     #[inline(always)]
+    pub(super) fn key(&self) -> Event<(), T> {
+        Event::from_parts(self.time, self.turn.marked(false), ())
+    }
+
+    #[inline(always)]
     pub(super) fn priority(&self) -> Priority {
         self.turn.priority()
     }

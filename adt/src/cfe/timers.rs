@@ -165,7 +165,9 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
         if self.timers.as_ref()?.slots.dense.len() > MANY_SLOTS {
             self.fetch_ahead();
         }
-        self.timers.as_mut()?.slots.take(ticket.slot)
+        // The clock need not wait for the slot, as the ticket has the time too.
+        let event = self.timers.as_mut()?.slots.take(ticket.slot)?;
+        Some(entry.key().carrying(event.payload))
     }
 
     /// As [`release`](Self::release), for the entry that was first.

@@ -57,7 +57,7 @@ impl<T, R: Choice> Handled<T, R> {
         (position < self.length()).then(|| self.holes.index_of(position))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push_with_handle(&mut self, item: T) -> Handle {
         let handle = self.slots.insert(self.first.wrapping_add(self.room_for_one()));
         match self.cells.as_ring() {
@@ -67,7 +67,7 @@ impl<T, R: Choice> Handled<T, R> {
         handle
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn cancel(&mut self, handle: Handle) -> Option<T> {
         let (index, length) = (self.index_of(handle)?, self.cells.length());
         // The slot is freed before the cell has come from memory, which may take long.
@@ -218,8 +218,10 @@ impl<T, R: Choice> Handled<T, R> {
             Vec::from_iter(self.slots.values().map(|(slot, &number)| (slot, number)))
         {
             self.slots.take(slot);
-            let cell =
-                self.cells.select_mut(number.wrapping_sub(self.first) as usize).expect("a slot has a cell");
+            let cell = self
+                .cells
+                .select_mut(number.wrapping_sub(self.first) as usize)
+                .expect("a slot has a cell");
             if let Cell::Handled(item, _) = std::mem::replace(cell, Cell::Hole) {
                 *cell = Cell::Plain(item);
             }
@@ -252,7 +254,8 @@ impl<T, R: Choice> Handled<T, R> {
     /// The number of cells, if there can be one more.
     #[inline(always)]
     fn room_for_one(&self) -> Number {
-        let length = Number::try_from(self.cells.length()).ok().filter(|&length| length < Number::MAX);
+        let length =
+            Number::try_from(self.cells.length()).ok().filter(|&length| length < Number::MAX);
         length.expect("a queue with handles holds fewer than 2^31 elements")
     }
 
@@ -333,7 +336,8 @@ impl<T, R: Choice> Handled<T, R> {
         }
         for (index, cell) in indices.clone().zip(self.cells.iter().skip(indices.start)) {
             if let Cell::Handled(_, slot) = cell {
-                *self.slots.at_mut(*slot).expect(HAS_SLOT) = self.first.wrapping_add(index as Number);
+                *self.slots.at_mut(*slot).expect(HAS_SLOT) =
+                    self.first.wrapping_add(index as Number);
             }
         }
     }

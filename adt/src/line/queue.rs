@@ -37,14 +37,14 @@ impl<T, R: Choice> Queue<T, R> {
     ///
     /// O(1), amortised. While a handle is good, [`insert`](Self::insert) between the ends costs O(n).
     /// From the first handle on, [`split_off`](Self::split_off) costs the length of the part.
-    #[inline]
+    #[inline(always)]
     pub fn push_with_handle(&mut self, item: T) -> Handle {
         self.chain.handled().push_with_handle(item)
     }
 
     /// Takes out the element of `handle`, or gives `None` if that has left. The others keep their
     /// order. O(log n), amortised.
-    #[inline]
+    #[inline(always)]
     pub fn cancel(&mut self, handle: Handle) -> Option<T> {
         self.chain.as_handled_mut()?.cancel(handle)
     }

@@ -1,6 +1,9 @@
 //! The stored form of a chain, a queue and a stack: the elements in order, and any handles.
 
-use super::{Form, Queue, Stack, handled::{Handled, Number}};
+use super::{
+    Form, Queue, Stack,
+    handled::{Handled, Number},
+};
 use crate::Chain;
 use crate::stored::{Listed, StoredSlots, extensible, stored_label};
 use chainsim_reps::Cell;

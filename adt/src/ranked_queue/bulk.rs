@@ -87,7 +87,8 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
             let mut old_keys = Vec::with_capacity(entries.len());
             shield.run(|| {
                 for entry in entries.iter_mut() {
-                    let (key, item) = handles::pair(entry, handled.as_deref()).expect("none is void");
+                    let (key, item) =
+                        handles::pair(entry, handled.as_deref()).expect("none is void");
                     let key = new_key(key, item);
                     assert_ordered(&key);
                     old_keys.push(std::mem::replace(&mut entry.key, key));
@@ -99,12 +100,16 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
             *turns = Turns::centred(entries.len());
             let new_turns = turns.reserve(End::Back, entries.len());
             let Some(handled) = handled else {
-                return entries.iter_mut().zip(new_turns).for_each(|(entry, turn)| entry.set_turn(turn));
+                return entries
+                    .iter_mut()
+                    .zip(new_turns)
+                    .for_each(|(entry, turn)| entry.set_turn(turn));
             };
             for (entry, turn) in entries.iter_mut().zip(new_turns) {
                 handles::set_turn(entry, turn, Some(handled));
                 if let Err(ticket) = entry.view() {
-                    handled.slots.at_mut(ticket.slot).expect("none is void").key = entry.key.clone();
+                    handled.slots.at_mut(ticket.slot).expect("none is void").key =
+                        entry.key.clone();
                 }
             }
         });

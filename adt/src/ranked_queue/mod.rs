@@ -72,6 +72,7 @@ fn assert_ordered<K: PartialOrd>(key: &K) {
 
 impl<K: PartialOrd, T> RankedQueue<K, T> {
     /// An empty one, with ties first-in, which chooses its own rep. It allocates nothing.
+    #[inline]
     #[track_caller]
     pub fn new() -> Self {
         Self::default()
@@ -199,7 +200,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     }
 
     /// The element that [`pop`](Self::pop) would give. O(1).
-    #[inline]
+    #[inline(always)]
     pub fn peek(&self) -> Option<(&K, &T)> {
         self.pair(self.chain.first()?)
     }

@@ -159,7 +159,7 @@ impl<'a, T> Iter<'a, T> {
 
     /// The elements in `cells`, whose holes are `holes`.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn skipping(cells: Iter<'a, Cell<T>>, holes: &'a Holes) -> Self {
         if cells.0.middle.is_some() {
             return Self::indirect(Indirect::Gapped(Gapped::new(cells.into_direct(), holes)));
@@ -168,6 +168,15 @@ impl<'a, T> Iter<'a, T> {
         let mut cells = Gapped::new(Halves(cells.0.front, cells.0.back), holes);
         let first = cells.step(End::Front, 0).map_or(&[][..], slice::from_ref);
         Self(Sliced { front: first.iter(), ..Sliced::of(Source::Direct(Stored::Gapped(cells))) })
+    }
+
+    /// The same iterator, for one that has come from a call. That call needs it in memory; the copy lets
+    /// a path beside the call keep its own iterator in registers.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn copied_from_call(mut self) -> Self {
+        let (front, back) = (self.0.front.clone(), self.0.back.clone());
+        Self(Sliced { front, middle: self.0.middle.take(), back })
     }
 
     pub(crate) fn into_direct(self) -> Direct<'a, T> {
@@ -230,7 +239,7 @@ macro_rules! chain_iterator {
                 self.next_back()
             }
 
-            #[inline]
+            #[inline(always)]
             fn fold<V, F: FnMut(V, $item) -> V>(self, first: V, combine: F) -> V {
                 self.0.fold(first, combine)
             }

@@ -64,10 +64,11 @@ impl<'a, T, S: Slices<'a, T>> Sliced<'a, T, S> {
         take(self)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn fold<V>(self, first: V, mut combine: impl FnMut(V, &'a T) -> V) -> V {
         let mut value = self.front.fold(first, &mut combine);
         if let Some(mut middle) = self.middle {
+            std::hint::cold_path();
             while let items @ [_, ..] = middle.take_slice(End::Front) {
                 value = items.iter().fold(value, &mut combine);
             }

@@ -4,13 +4,14 @@
 //! half as long again.
 //!
 //! # Safety argument
-//! A [`Gap`] has read one element out of a slice, and `index` is the one cell without an element. No
-//! other cell is handed out as that one, and dropping the gap fills it, also after a panic.
+//! A [`Gap`] borrows the cells of a heap, of which exactly one holds no element. Its offset is a
+//! multiple of the size of an element, and lies within those cells. That cell is never read, and
+//! dropping the gap fills it, also after a panic.
 #![allow(unsafe_code)]
 
 use super::{checks::should_walk, moves::shift};
 use crate::{Keyed, Ranked, sequence::sift};
-use std::{hint::select_unpredictable, mem::ManuallyDrop};
+use std::{hint::select_unpredictable, marker::PhantomData, mem::ManuallyDrop};
 
 /// A heap in a vector, with `D` children to a node. `D` is 2 or 4.
 #[derive(Debug)]
@@ -22,43 +23,54 @@ impl<T, const D: usize> Default for Heap<T, D> {
     }
 }
 
-/// A cell of a heap whose element is held aside.
+/// A cell of a heap whose element is held aside. Offsets count bytes, since each level of a sink waits
+/// for the one before, and an index would add a multiplication to each.
 struct Gap<'a, T> {
-    cells: &'a mut [T],
-    index: usize,
+    first: *mut T,
+    bytes: usize,
+    offset: usize,
     item: ManuallyDrop<T>,
+    cells: PhantomData<&'a mut [T]>,
 }
 
 impl<'a, T: Keyed> Gap<'a, T> {
+    /// Holds the element at `index` aside.
     #[inline(always)]
     fn at(cells: &'a mut [T], index: usize) -> Self {
+        const { assert!(size_of::<T>() > 0, "elements without a size cannot have an order") };
         // SAFETY: the cell counts as empty from here on.
         let item = ManuallyDrop::new(unsafe { std::ptr::read(&cells[index]) });
-        Self { cells, index, item }
+        let (bytes, offset) = (size_of_val(cells), index * size_of::<T>());
+        Self { first: cells.as_mut_ptr(), bytes, offset, item, cells: PhantomData }
     }
 
-    /// Fills the gap from the cell `index`, which becomes the gap.
-    ///
     /// # Safety
-    /// That is another cell of the slice.
+    /// `offset` is that of a cell other than the gap. The same goes for `move_to`.
     #[inline(always)]
-    unsafe fn move_to(&mut self, index: usize) {
-        let cells = self.cells.as_mut_ptr();
-        // SAFETY: both are cells of the slice.
-        unsafe { shift(cells.add(index), cells.add(self.index)) };
-        self.index = index;
+    unsafe fn cell(&self, offset: usize) -> &T {
+        // SAFETY: that cell holds an element.
+        unsafe { &*self.first.byte_add(offset) }
+    }
+
+    /// Fills the gap from the cell at `offset`, which becomes the gap.
+    #[inline(always)]
+    unsafe fn move_to(&mut self, offset: usize) {
+        // SAFETY: both are cells of the heap.
+        unsafe { shift(self.first.byte_add(offset), self.first.byte_add(self.offset)) };
+        self.offset = offset;
     }
 
     #[inline(always)]
     fn rise<const D: usize>(mut self, top: usize) {
-        while self.index > top {
-            let parent = (self.index - 1) / D;
+        let mut index = self.offset / size_of::<T>();
+        while index > top {
+            index = (index - 1) / D;
             // SAFETY: the parent lies before the gap.
             unsafe {
-                if !self.item.precedes(self.cells.get_unchecked(parent)) {
+                if !self.item.precedes(self.cell(index * size_of::<T>())) {
                     return;
                 }
-                self.move_to(parent);
+                self.move_to(index * size_of::<T>());
             }
         }
     }
@@ -67,19 +79,23 @@ impl<'a, T: Keyed> Gap<'a, T> {
     /// saves an unpredictable branch on every level.
     #[inline(always)]
     fn sink<const D: usize>(mut self) {
-        let top = self.index;
-        loop {
-            let first = self.index.saturating_mul(D).saturating_add(1);
-            let Some(children @ [_, ..]) = self.cells.get(first..) else { break };
-            let least = |a: &'_ T, b: &'_ T| select_unpredictable(b.precedes(a), b as *const T, a as *const T);
-            // SAFETY: every pointer is to a child of the gap.
+        const { assert!(D == 2 || D == 4) };
+        let (size, top) = (size_of::<T>(), self.offset / size_of::<T>());
+        // Exactly the cells before this offset have a child.
+        let parents_end = (self.bytes - size).div_ceil(D);
+        while self.offset < parents_end {
+            let first = self.offset * D + size;
+            // SAFETY: every offset is that of a child of the gap, and lies within the cells.
             unsafe {
-                let child = match children {
-                    [a, b, c, d, ..] if D == 4 => least(&*least(a, b), &*least(c, d)),
-                    [a, b, ..] if D == 2 => least(a, b),
-                    _ => children[1..].iter().fold(children.as_ptr(), |a, b| least(&*a, b)),
+                let least = |a, b| select_unpredictable(self.cell(b).precedes(self.cell(a)), b, a);
+                let child = if self.bytes - first < D * size {
+                    (first + size..self.bytes).step_by(size).fold(first, least)
+                } else if D == 2 {
+                    least(first, first + size)
+                } else {
+                    least(least(first, first + size), least(first + 2 * size, first + 3 * size))
                 };
-                self.move_to(first + child.offset_from_unsigned(children.as_ptr()));
+                self.move_to(child);
             }
         }
         self.rise::<D>(top);
@@ -90,7 +106,7 @@ impl<T> Drop for Gap<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
         // SAFETY: the cell is empty, and the item is not used again.
-        unsafe { self.cells.as_mut_ptr().add(self.index).write(ManuallyDrop::take(&mut self.item)) }
+        unsafe { self.first.byte_add(self.offset).write(ManuallyDrop::take(&mut self.item)) }
     }
 }
 
@@ -102,8 +118,19 @@ impl<T: Keyed, const D: usize> Heap<T, D> {
 
     #[inline(never)]
     fn sink(&mut self, top: usize) {
-        const { assert!(D == 2 || D == 4) };
         Gap::at(&mut self.0, top).sink::<D>();
+    }
+
+    /// SUB at the front of a heap that is not empty.
+    #[inline(never)]
+    fn take_first(&mut self) -> T {
+        let mut first = self.0.pop().expect("there is an element");
+        if !self.0.is_empty() {
+            let mut gap = Gap::at(&mut self.0, 0);
+            std::mem::swap(&mut *gap.item, &mut first);
+            gap.sink::<D>();
+        }
+        first
     }
 
     #[inline(always)]
@@ -136,10 +163,10 @@ impl<T: Keyed, const D: usize> Ranked<T> for Heap<T, D> {
 
     #[inline]
     fn pop(&mut self) -> Option<T> {
-        let last = self.0.pop()?;
-        let Some(root) = self.0.first_mut() else { return Some(last) };
-        let first = std::mem::replace(root, last);
-        self.sink(0);
+        if self.0.is_empty() {
+            return None;
+        }
+        let first = self.take_first();
         self.check();
         Some(first)
     }

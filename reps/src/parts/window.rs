@@ -34,10 +34,11 @@ const MARGIN: usize = threshold(8, 1);
 /// The fewest free cells that a full window gains. Safety needs at least one.
 const MIN_SLACK: usize = threshold(4, 1);
 
-/// The most extra cells for a window that has slid to its end, by pushes and by insertions.
+/// The most extra cells for a window that has slid to its end, by pushes and by insertions. The
+/// second is beyond four to an element.
 /// Safety needs at least one.
 const PUSH_SLACK: usize = threshold(256, 4);
-const INSERT_SLACK: usize = threshold(512, 8);
+const INSERT_SLACK: usize = threshold(96, 4);
 
 /// The cells of a window that gets its first by an insertion. Safety needs at least two.
 const TINY: usize = threshold(4, 2);
@@ -185,7 +186,8 @@ impl<T> Window<T> {
             return self.reallocate(1, TINY - 1);
         }
         let has_slid = self.room() > 2 * length;
-        let slack = if has_slid { (2 * self.room()).min(INSERT_SLACK) } else { MIN_SLACK };
+        let slack =
+            if has_slid { (2 * self.room()).min(INSERT_SLACK + 4 * length) } else { MIN_SLACK };
         self.arrange(length / 4 + 1, length / 2 + slack);
     }
 
@@ -512,9 +514,28 @@ impl<T: Keyed> Ranked<T> for Window<T> {
 
     #[inline]
     fn take_equal(&mut self, probe: &T) -> Option<T> {
-        let position = self.run().partition_point(|item| item.precedes(probe));
-        self.run().get(position).filter(|item| !probe.precedes(item))?;
-        self.remove(position)
+        let (run, is_earlier) = (self.run(), |item: &T| item.precedes(probe));
+        let is_short = run.len() <= SHORT / 4;
+        let position = if is_short {
+            run.iter().filter(|item| is_earlier(item)).count()
+        } else {
+            run.partition_point(is_earlier)
+        };
+        run.get(position).filter(|item| !probe.precedes(item))?;
+        if !is_short {
+            return self.remove(position);
+        }
+        // SAFETY: `position` is in the run. Each cell up to the last but one is filled from itself or
+        // from the next, which closes the gap with no branch that depends on the position.
+        unsafe {
+            let item = self.head.add(position).read();
+            self.tail = self.tail.sub(1);
+            for index in 0..self.run().len() {
+                let moved = self.head.add(index + usize::from(index >= position)).read();
+                self.head.add(index).write(moved);
+            }
+            Some(item)
+        }
     }
 
     fn rewrite(&mut self, change: impl FnOnce(&mut [T])) {

@@ -23,11 +23,11 @@ impl Rep for CalendarQueue {
 
 /// Far timers go through the heap, and a long circle leaves the cache.
 pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
-    let skew = if keys.is_skewed { 4.0 } else { 0.0 };
+    let skew = if keys.is_skewed { 2.0 } else { 0.0 };
     // A clump falls on one day, and makes its list long.
     let clumps = 24.0 * keys.clumped * keys.clumped;
-    let length = 2.5 * (work.depth() - 7.0).max(0.0) + 3.0 * work.misses();
-    work.unsorted(28.5 + length + skew + clumps + 2.0 * work.blur(keys))
+    let length = 1.5 * (work.depth() - 7.0).max(0.0) + 3.0 * work.misses();
+    work.unsorted(26.0 + length + skew + clumps + 2.0 * work.blur(keys))
 }
 
 /// Days are numbered from the last resize, and do not wrap.

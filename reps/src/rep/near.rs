@@ -20,13 +20,14 @@ impl Rep for Near {
 
 /// What does not land in the window goes through the ladder, and then through the window too.
 pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
-    let vectors = if Words::has_vectors() { 1.0 } else { 4.0 };
+    let moves = if Words::has_vectors() { 1.0 } else { 1.8 } * work.size().sqrt();
     let hold = if work.length < CAPACITY * 3 / 4 {
-        18.0 + 0.07 * vectors * work.size() * (1.0 - keys.soon / 2.0)
+        (8.5 + 2.1 * moves).max(14.0)
     } else {
-        keys.soon * (18.0 + 4.0 * vectors) + (1.0 - keys.soon) * 32.0
+        let skew = if keys.is_skewed { 14.0 } else { 0.0 };
+        26.0 + 0.35 * keys.soon * moves + (1.0 - keys.soon) * skew
     };
-    work.unsorted(hold + 2.0 * work.blur(keys))
+    work.unsorted(hold + 6.0 * keys.crowded + 2.0 * work.blur(keys))
 }
 
 /// An empty window takes this many elements from the ladder, and a full one keeps this many.

@@ -20,7 +20,8 @@ pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
     let inside = (1.0 - keys.ascending).min(1.0 - keys.crowded / 2.0).max(0.03);
     let search = 8.0 + 4.0 * work.depth();
     let far = work.shift(work.size() / 4.0);
-    let hold = 8.0 + inside * (0.7 * work.size()).min(search + far * (1.0 - keys.soon).max(0.1));
+    let hold =
+        8.0 + inside * (3.0 + 0.65 * work.size()).min(search + far * (1.0 - keys.soon).max(0.1));
     let by_position = 3.0 * work.reads + work.shift(work.shifted) + work.seams * (40.0 + 2.0 * far);
     let rewrites = 6.0 * work.size() * work.rewrites;
     hold * work.insertions + by_position + (search / 2.0 + far) * work.cancels + rewrites

@@ -354,14 +354,14 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn iter(&self) -> Iter<'_, T> {
         if self.store.is_inline() {
             self.count_read();
             return self.store.window.iter();
         }
         self.count_read_apart();
-        self.store.iter()
+        self.store.iter().copied_from_call()
     }
 
     #[inline]
@@ -399,7 +399,11 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
                 self.check(true);
             }
         }
-        if self.store.is_inline() { self.store.window.rewrite(change) } else { self.store.rewrite(change) }
+        if self.store.is_inline() {
+            self.store.window.rewrite(change)
+        } else {
+            self.store.rewrite(change)
+        }
     }
 
     fn retain(&mut self, keep: impl FnMut(&T) -> bool) {

@@ -151,7 +151,7 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
     }
 }
 
-/// A walk costs much the same on every candidate, and is not counted.
+/// A walk counts as one read, since its further steps cost much the same on every candidate.
 impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
     #[inline]
     fn length(&self) -> usize {
@@ -170,9 +170,13 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
         either!(&mut self.state, chain => chain.select_mut(position))
     }
 
-    #[inline]
+    #[inline(always)]
     fn iter(&self) -> Iter<'_, T> {
-        either!(&self.state, chain => chain.iter())
+        self.count_read();
+        match &self.state {
+            Bare(array) => array.iter(),
+            Counted(chain) => chain.iter().copied_from_call(),
+        }
     }
 
     #[inline]
@@ -184,7 +188,7 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
     fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
         match &self.state {
             Bare(array) => array.position(test),
-            Counted(chain) => chain.iter().position(test),
+            Counted(_) => self.iter().position(test),
         }
     }
 

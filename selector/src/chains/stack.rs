@@ -129,7 +129,9 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
     }
 
     fn reserve(&mut self, additional: usize) {
-        if self.is_flat() || (Self::CAN_BE_FLAT && self.chain.room_inline().is_some() && additional > 0) {
+        if self.is_flat()
+            || (Self::CAN_BE_FLAT && self.chain.room_inline().is_some() && additional > 0)
+        {
             self.flat.reserve(self.chain.length().saturating_add(additional));
             self.flat.extend(std::iter::from_fn(|| self.chain.sub(End::Front)));
         } else {

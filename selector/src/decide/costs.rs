@@ -55,7 +55,8 @@ impl Costs {
 
     /// Adds what it costs to reach a rep that does not lie inline, which no trial sees.
     pub(crate) fn add_dispatch(&mut self, mode: Mode, work: &Work) {
-        let (inline, each) = if mode == Mode::Ranked { (RepId::Slide, 1.5) } else { (RepId::Array, 8.0) };
+        let (inline, each) =
+            if mode == Mode::Ranked { (RepId::Slide, 1.5) } else { (RepId::Array, 8.0) };
         for (index, cost) in self.0.iter_mut().enumerate() {
             *cost += if index == inline as usize { 0.0 } else { each * work.operations() };
         }

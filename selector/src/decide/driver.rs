@@ -20,7 +20,7 @@ const LONGEST_STRETCH: u64 = 8 * PERIOD as u64;
 const MOST_SHIFTED: f64 = 64.0;
 
 /// The keys of a chain this short do not matter.
-const TINY: usize = 8;
+const TINY: usize = 4;
 
 /// How many glances the costs are averaged over.
 const GLANCES: usize = 3;
@@ -264,6 +264,11 @@ impl Driver {
         let length = length.max(self.priced_at - self.priced_at / 4);
         self.priced_at = length;
         work.length = length;
+        if work.cancels > 0.0 && !self.pick.is_sorted() {
+            // On this rep a cancelled element stays for a while. On a sorted one the chain would be shorter.
+            let void = work.cancels / work.insertions.max(work.cancels);
+            work.length = (length as f64 / (1.0 + void)) as usize;
+        }
         // A calendar keeps the events for the present instant out of its chain.
         work.insertions *= 1.0 - self.explanation.profile.as_ref().map_or(0.0, |seen| seen.present);
         if self.is_set() {
@@ -318,8 +323,10 @@ impl Driver {
     fn order_trial(&mut self, work: &Work, costs: Costs, situation: Group) {
         let mut picks = costs.contenders(work);
         picks.extend(self.has_own().then_some(Pick::Own));
-        // A trial replays places, and so knows nothing of keys that differ where their places do not.
-        let is_faithful = self.glances.iter().all(|keys| keys.blurred < 0.5) || self.has_own();
+        // A trial replays places. It knows nothing of handles, or of keys that differ at one place.
+        let is_faithful = self.has_own()
+            || (10.0 * (work.cancels + work.rewrites * work.length as f64) <= work.insertions
+                && self.glances.iter().all(|keys| keys.blurred < 0.5));
         if trial::HAS_CLOCK && picks.len() > 1 && is_faithful && self.label.tuner().is_none() {
             self.contest = Some(Box::new((picks, costs, situation)));
             self.begin(Sample::new(self.build.mode, work.length));
@@ -383,7 +390,6 @@ impl Driver {
             self.glances.remove(0);
         }
         self.glances.push(keys);
-        if std::env::var_os("DBG").is_some() { eprintln!("  n={} w={} cr={:.2} rec={:.2} d={:.0} soon={:.2} asc={:.2} cl={:.2} sk={} pick={:?}", self.work.length, self.explanation.work, keys.crowded, keys.recurring, keys.delays, keys.soon, keys.ascending, keys.clumped, keys.is_skewed, self.pick); } // DBG
         let costs = Costs::of(self.build.mode, self.pick, &self.work, &[keys]);
         if self.pick != Pick::Own && !costs.contenders(&self.work).contains(&self.pick) {
             self.lookout.look_soon();

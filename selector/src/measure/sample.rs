@@ -139,7 +139,17 @@ pub(crate) struct Sample {
 impl Sample {
     pub(crate) fn new(mode: Mode, size: usize) -> Self {
         let (keys, steps, wanted) = (Vec::new(), Vec::new(), Self::steps_for(size));
-        Self { mode, size, keys, steps, is_glance: false, has_few_keys: false, is_calendar: false, wanted, edits: 0 }
+        Self {
+            mode,
+            size,
+            keys,
+            steps,
+            is_glance: false,
+            has_few_keys: false,
+            is_calendar: false,
+            wanted,
+            edits: 0,
+        }
     }
 
     pub(crate) fn glance(size: usize) -> Self {
