@@ -7,7 +7,7 @@ use crate::slots::{Handle, Slots};
 use crate::{Chain, chain::out_of_range, shield::Shield};
 use chainsim_reps::{Cell, End, Holes, Iter, IterMut};
 use chainsim_selector::Choice;
-use std::ops::Range;
+use std::{ops::Range, sync::OnceLock};
 
 /// So many holes are not worth closing.
 const FEW_HOLES: usize = 64;
@@ -24,7 +24,10 @@ const HAS_SLOT: &str = "the slot of a cell is in use";
 pub(crate) struct Handled<T, R: Choice> {
     /// Neither end is a hole.
     pub(super) cells: Chain<Cell<T>, R>,
-    holes: Holes,
+    holes: usize,
+    /// Where the holes are. It is made when a position is first asked for after holes have been closed,
+    /// so a queue that is used by handle alone does not pay for it.
+    map: OnceLock<Holes>,
     /// The number of each handle's cell.
     pub(super) slots: Slots<Number>,
     /// The number of the first cell.
@@ -34,12 +37,31 @@ pub(crate) struct Handled<T, R: Choice> {
 impl<T, R: Choice> Handled<T, R> {
     /// `cells` has no holes, and `slots` holds their indices.
     pub(super) fn new(cells: Chain<Cell<T>, R>, slots: Slots<Number>) -> Self {
-        Self { cells, holes: Holes::default(), slots, first: 0 }
+        Self { cells, holes: 0, map: OnceLock::new(), slots, first: 0 }
     }
 
     #[inline]
     pub(super) fn length(&self) -> usize {
-        self.cells.length() - self.holes.count()
+        self.cells.length() - self.holes
+    }
+
+    #[inline]
+    fn map(&self) -> &Holes {
+        self.map.get_or_init(|| {
+            let (mut map, length) = (Holes::default(), self.cells.length());
+            if self.holes > 0 {
+                let holes = self.cells.iter().enumerate().filter(|(_, cell)| cell.item().is_none());
+                holes.for_each(|(index, _)| map.insert(index, length));
+            }
+            map
+        })
+    }
+
+    /// No cell is a hole any longer.
+    fn forget_holes(&mut self) {
+        self.holes = 0;
+        self.map.take();
+        self.renumber(0..self.cells.length());
     }
 
     #[inline]
@@ -49,12 +71,12 @@ impl<T, R: Choice> Handled<T, R> {
 
     /// The position of the element in the cell with `number`.
     pub(super) fn position_of_number(&self, number: Number) -> usize {
-        self.holes.position_of(number.wrapping_sub(self.first) as usize)
+        self.map().position_of(number.wrapping_sub(self.first) as usize)
     }
 
     /// `None` past the end.
     fn index_at(&self, position: usize) -> Option<usize> {
-        (position < self.length()).then(|| self.holes.index_of(position))
+        (position < self.length()).then(|| self.map().index_of(position))
     }
 
     #[inline(always)]
@@ -114,16 +136,17 @@ impl<T, R: Choice> Handled<T, R> {
 
     #[inline]
     pub(super) fn iter(&self) -> Iter<'_, T> {
-        Iter::skipping(self.cells.iter(), &self.holes)
+        Iter::skipping(self.cells.iter(), self.map())
     }
 
     pub(super) fn iter_mut(&mut self) -> IterMut<'_, T> {
-        IterMut::skipping(self.cells.iter_mut(), &self.holes)
+        self.map();
+        IterMut::skipping(self.cells.iter_mut(), self.map.get().expect("it has just been made"))
     }
 
     pub(super) fn position(&self, mut test: impl FnMut(&T) -> bool) -> Option<usize> {
         let index = self.cells.position(|cell| cell.item().is_some_and(&mut test))?;
-        Some(self.holes.position_of(index))
+        Some(self.map().position_of(index))
     }
 
     #[track_caller]
@@ -133,7 +156,7 @@ impl<T, R: Choice> Handled<T, R> {
             (_, length) if position == length => self.add(End::Back, item),
             (0, _) => self.add(End::Front, item),
             _ => {
-                if self.holes.count() > 0 {
+                if self.holes > 0 {
                     self.close_holes();
                 }
                 self.room_for_one();
@@ -144,7 +167,7 @@ impl<T, R: Choice> Handled<T, R> {
     }
 
     pub(super) fn remove(&mut self, position: usize) -> Option<T> {
-        if self.slots.is_empty() && self.holes.count() == 0 {
+        if self.slots.is_empty() && self.holes == 0 {
             let cell = self.cells.remove(position)?;
             return self.open(cell);
         }
@@ -179,8 +202,7 @@ impl<T, R: Choice> Handled<T, R> {
     #[inline(never)]
     fn close_holes(&mut self) {
         self.cells.retain(|cell| cell.item().is_some());
-        self.holes.clear(self.cells.length());
-        self.renumber(0..self.cells.length());
+        self.forget_holes();
     }
 
     /// It closes all holes, too.
@@ -193,8 +215,7 @@ impl<T, R: Choice> Handled<T, R> {
             }
             stays
         });
-        self.holes = Holes::default();
-        self.renumber(0..self.cells.length());
+        self.forget_holes();
         shield.lower();
     }
 
@@ -234,6 +255,7 @@ impl<T, R: Choice> Handled<T, R> {
         self.cells.append(&mut other.cells);
         self.room_for_one();
         self.holes = std::mem::take(&mut other.holes);
+        self.map = std::mem::take(&mut other.map);
         let length = self.cells.length();
         for cell in own.into_iter().filter(|cell| cell.item().is_some()) {
             self.add_cell(End::Front, cell);
@@ -247,7 +269,6 @@ impl<T, R: Choice> Handled<T, R> {
 
     pub(super) fn shrink_to_fit(&mut self) {
         self.close_holes();
-        self.holes = Holes::default();
         self.cells.shrink_to_fit();
     }
 
@@ -256,7 +277,7 @@ impl<T, R: Choice> Handled<T, R> {
     fn room_for_one(&self) -> Number {
         let length =
             Number::try_from(self.cells.length()).ok().filter(|&length| length < Number::MAX);
-        length.expect("a queue with handles holds fewer than 2^31 elements")
+        length.expect("a queue with handles holds fewer than 2^30 elements")
     }
 
     #[inline(never)]
@@ -265,7 +286,7 @@ impl<T, R: Choice> Handled<T, R> {
         self.cells.add(end, cell);
         if end == End::Front {
             self.first = self.first.wrapping_sub(1);
-            self.holes.advance(-1);
+            self.map.get_mut().into_iter().for_each(|map| map.advance(-1));
         }
     }
 
@@ -274,19 +295,20 @@ impl<T, R: Choice> Handled<T, R> {
         let cell = self.cells.sub(end)?;
         if end == End::Front {
             self.first = self.first.wrapping_add(1);
-            self.holes.advance(1);
+            self.map.get_mut().into_iter().for_each(|map| map.advance(1));
         }
         Some(cell)
     }
 
     /// Takes the holes off an end.
     fn trim(&mut self, end: End) {
-        while self.holes.count() > 0 {
+        while self.holes > 0 {
             let index = if end == End::Front { 0 } else { self.cells.length() - 1 };
             if !matches!(self.cells.select(index), Some(Cell::Hole)) {
                 return;
             }
-            self.holes.remove(index);
+            self.holes -= 1;
+            self.map.get_mut().into_iter().for_each(|map| map.remove(index));
             self.sub_cell(end);
         }
     }
@@ -322,9 +344,10 @@ impl<T, R: Choice> Handled<T, R> {
     /// The cell at `index`, of `length` cells, has become a hole.
     #[inline(always)]
     fn note_hole(&mut self, index: usize, length: usize) {
-        self.holes.insert(index, length);
-        let elements = length - self.holes.count();
-        if self.holes.count() > elements + 2 * elements.min(SHORT) + FEW_HOLES {
+        self.holes += 1;
+        self.map.get_mut().into_iter().for_each(|map| map.insert(index, length));
+        let elements = length - self.holes;
+        if self.holes > elements + 2 * elements.min(SHORT) + FEW_HOLES {
             self.close_holes();
         }
     }
@@ -345,7 +368,6 @@ impl<T, R: Choice> Handled<T, R> {
 
 impl<T: Clone, R: Choice> Clone for Handled<T, R> {
     fn clone(&self) -> Self {
-        let (holes, slots) = (self.holes.clone(), self.slots.clone());
-        Self { cells: self.cells.copy(), holes, slots, first: self.first }
+        Self { cells: self.cells.copy(), map: OnceLock::new(), slots: self.slots.clone(), ..*self }
     }
 }

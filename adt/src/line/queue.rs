@@ -36,7 +36,8 @@ impl<T, R: Choice> Queue<T, R> {
     /// ```
     ///
     /// O(1), amortised. While a handle is good, [`insert`](Self::insert) between the ends costs O(n).
-    /// From the first handle on, [`split_off`](Self::split_off) costs the length of the part.
+    /// From the first handle on, [`split_off`](Self::split_off) costs the length of the part, and the
+    /// queue holds fewer than 2^30 elements.
     #[inline(always)]
     pub fn push_with_handle(&mut self, item: T) -> Handle {
         self.chain.handled().push_with_handle(item)

@@ -70,7 +70,7 @@ fn a_ranked_chain_has_the_ten_operations_on_every_rep() {
 #[test]
 fn a_ranked_chain_counts_its_own_work_and_follows_its_use() {
     let mut chain = RankedChain::new();
-    let mut ranks = (0..).map(Rank);
+    let mut ranks = (0u32..).map(|step| Rank(step.wrapping_mul(0x9e37_79b1)));
     let mut hold = |chain: &mut RankedChain<Rank>, end| {
         chain.insert(ranks.next().unwrap());
         if chain.length() > 3000 {
@@ -80,10 +80,10 @@ fn a_ranked_chain_counts_its_own_work_and_follows_its_use() {
     };
     // No trial is waited for, so these counts hold on any machine.
     assert!((0..3020).any(|_| hold(&mut chain, End::Back).contains("often read or edited")));
-    assert_eq!(chain.explain().rep, "chunked");
-    assert!((0..20_000).any(|_| {
+    assert_eq!(chain.explain().rep, "tree");
+    assert!((0..100_000).any(|_| {
         hold(&mut chain, End::Front);
-        chain.explain().rep != "chunked"
+        chain.explain().rep != "tree"
     }));
 }
 

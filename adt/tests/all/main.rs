@@ -5,6 +5,7 @@ mod crowds;
 mod guards;
 mod open;
 mod scripts;
+mod selection;
 mod stored;
 mod work;
 

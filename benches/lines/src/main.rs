@@ -65,7 +65,8 @@ fn main() -> ExitCode {
     println!("\n| step | best peer | 10 | 1,000 | 100,000 |\n|{}", " --- |".repeat(5));
     let mut measured = Vec::new();
     for row in core.iter().chain(&further) {
-        let wanted = row.lengths.iter().filter(|length| lengths.is_empty() || lengths.contains(length));
+        let wanted =
+            row.lengths.iter().filter(|length| lengths.is_empty() || lengths.contains(length));
         let cells = Vec::from_iter(wanted.map(|&length| measure(row, length)));
         print_row(row.name, &cells, in_detail);
         measured.extend(cells.into_iter().map(|cell| (row.name, cell)));

@@ -49,8 +49,9 @@ pub const PEERS: &[(&str, Timer)] = &[
 /// The fixed reps that come within 1.6 times the best in a short run. Only those can be the best.
 fn shortlist(workload: &Workload<f64>) -> Vec<(&'static str, Timer)> {
     let size = workload.start.len();
-    let is_quadratic =
-        |rep: RepId| matches!(rep, RepId::Array | RepId::List | RepId::Slide) && size > 1000;
+    let is_quadratic = |rep: RepId| {
+        matches!(rep, RepId::Array | RepId::List | RepId::Slide | RepId::Classes) && size > 1000
+    };
     let reps = RepId::ALL.iter().filter(|&&rep| !is_quadratic(rep));
     let screen = |rep: &RepId| {
         let timer = rep.visit(FixedTimer);

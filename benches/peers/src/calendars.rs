@@ -2,8 +2,14 @@
 
 use chainsim::{Cfe, Choice, Time};
 use std::cmp::{Ordering, Reverse};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub trait Calendar<P, T = f64>: Default {
+    /// An empty one that has learned nothing from those before it.
+    fn fresh() -> Self {
+        Self::default()
+    }
+
     fn put(&mut self, time: T, payload: P);
 
     /// Takes the first event of a calendar that has one.
@@ -16,6 +22,12 @@ pub trait Calendar<P, T = f64>: Default {
 }
 
 impl<P, T: Time, R: Choice> Calendar<P, T> for Cfe<P, T, R> {
+    /// Calendars of one name or place learn together, which would spare `auto` its selection.
+    fn fresh() -> Self {
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        Self::default().with_name(&MADE.fetch_add(1, Relaxed).to_string())
+    }
+
     #[inline(always)]
     fn put(&mut self, time: T, payload: P) {
         self.insert(time, payload).expect("a legal time");

@@ -45,7 +45,7 @@ impl Workload<f64> {
 
 impl<T: Copy + Add<Output = T>> Workload<T> {
     pub fn filled<P, C: Calendar<P, T>>(&self, payload: impl Fn(u64) -> P) -> C {
-        let mut calendar = C::default();
+        let mut calendar = C::fresh();
         self.start.iter().zip(0..).for_each(|(&time, index)| calendar.put(time, payload(index)));
         calendar
     }

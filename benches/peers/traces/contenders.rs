@@ -31,7 +31,7 @@ pub fn time(replay: Replay, trace: &Trace, notes: &mut Notes) -> (f64, &'static 
 
 #[inline(never)]
 pub fn ours<R: Choice>(operations: &[Operation], notes: &mut Notes) -> &'static str {
-    let (mut cfe, handles) = (Cfe::<Number, f64, R>::default(), notes.handles.as_mut_slice());
+    let (mut cfe, handles) = (Cfe::<Number, f64, R>::fresh(), notes.handles.as_mut_slice());
     for &Operation { action, priority, number, time } in operations {
         match action {
             Action::Insert => {

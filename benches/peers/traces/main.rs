@@ -39,7 +39,9 @@ fn measure(trace: &Trace, rounds: usize) -> Row {
     let run = |replay: Replay| time(replay, trace, &mut notes.borrow_mut());
     let is_long = trace.peak() > TOO_MANY_TO_SHIFT;
     let heat = |&rep: &RepId| match rep {
-        RepId::Array | RepId::List | RepId::Slide if is_long => (rep.name(), f64::INFINITY),
+        RepId::Array | RepId::List | RepId::Slide | RepId::Classes if is_long => {
+            (rep.name(), f64::INFINITY)
+        }
         _ => (rep.name(), run(rep.visit(Fixed)).0.min(run(rep.visit(Fixed)).0)),
     };
     let mut fixed: Vec<(&str, f64)> = RepId::ALL.iter().map(heat).collect();

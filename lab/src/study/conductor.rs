@@ -42,8 +42,6 @@ pub(crate) struct Progress {
     pub(crate) is_precise: bool,
     /// Whether some run has made all structures that the settings name.
     pub(crate) names: Option<Fallible>,
-    /// For each scenario: the user's settings, and what its last run has learned.
-    settings: Vec<Settings>,
     has_news: bool,
 }
 
@@ -87,15 +85,8 @@ impl<'a> Conductor<'a> {
         with: Arrangements<'a>,
     ) -> Self {
         let design = Design { replications, ..ledger.design.clone() };
-        let settings = vec![with.settings.clone(); experiments.len()];
-        let state = Progress {
-            ledger,
-            replications,
-            is_precise: true,
-            names: None,
-            settings,
-            has_news: false,
-        };
+        let state =
+            Progress { ledger, replications, is_precise: true, names: None, has_news: false };
         let is_buildable = vec![OnceLock::new(); experiments.len()];
         Self { with, design, experiments, is_buildable, progress: Mutex::new(state) }
     }
@@ -170,7 +161,7 @@ impl<'a> Conductor<'a> {
 
     /// Makes one run and enters it. Only bad input is an error, as it would spoil all runs alike.
     fn make(&self, turn: usize, scenario: usize, replication: u64) -> Fallible {
-        let survey = Survey::new(self.progress().settings[scenario].clone());
+        let survey = Survey::new(self.with.settings.clone());
         let rows = self.with.log.as_ref().map(StudyLog::rows);
         let made = survey.over(|| self.simulate(scenario, replication, rows.clone()));
         if let (Some(log), Some(rows), Ok(_) | Err(Failure::Run(_))) = (&self.with.log, rows, &made)
@@ -189,8 +180,7 @@ impl<'a> Conductor<'a> {
             let fresh = common.warnings.iter().filter(|_| replication >= FRESH);
             common.warnings = fresh.map(|it| format!("{scenario} {it}")).collect();
         }
-        let (lessons, mut progress) = (survey.lessons(), self.progress());
-        progress.settings[scenario] = lessons;
+        let mut progress = self.progress();
         if verdict.is_ok() && !matches!(progress.names, Some(Ok(()))) {
             progress.names = Some(survey.check_names().map_err(Failure::from));
         }

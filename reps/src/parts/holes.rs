@@ -11,7 +11,7 @@ pub struct Holes {
     /// The length is 0 or a power of two. Cells beyond the bits, on either side, are no holes.
     words: Vec<u64>,
     /// Entry `i` counts the holes in the `(i + 1) & !i` words that end with word `i`. It is made
-    /// when a position is first asked for, so a queue that is used by handle alone pays for the bits alone.
+    /// by the first search, so a queue that is only walked pays for the bits alone.
     tree: OnceLock<Vec<usize>>,
     /// The bit of the first cell.
     first: isize,
@@ -39,16 +39,6 @@ impl Holes {
             self.centre(length);
         }
         self.change(index, 1);
-    }
-
-    /// All holes have been closed, which has left `length` cells. The bits are kept if they suit that.
-    pub fn clear(&mut self, length: usize) {
-        let mut words = std::mem::take(self).words;
-        if words.len() <= 1 + length {
-            words.fill(0);
-            self.first = (WORD * words.len() / 4) as isize;
-            self.words = words;
-        }
     }
 
     /// The hole at `index` is about to leave.

@@ -39,13 +39,6 @@ impl<T> Default for ArrayChain<T> {
 }
 
 impl<T> ArrayChain<T> {
-    /// The inline elements, until there is a ring.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn as_inline(&mut self) -> Option<&mut ArrayVec<T, INLINE>> {
-        if let Inline(items) = self { Some(items) } else { None }
-    }
-
     #[cold]
     fn ring(&mut self) -> &mut VecDeque<T> {
         if let Inline(items) = self {

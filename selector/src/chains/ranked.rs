@@ -4,7 +4,7 @@ use super::ranked_store::{Other, Store, inlined};
 use crate::decide::driver::{Build, Driver, PERIOD};
 use crate::decide::{lessons::Group, pick::Pick, selector::Selector};
 use crate::measure::sample::{Mode, Part, Step};
-use crate::{Census, ChosenBy, Explanation, Label, Structure};
+use crate::{Census, Explanation, Label, Structure};
 use chainsim_reps::{End, Iter, Keyed, Lane, Ranked, Rep, RepId, for_slow_path};
 use std::sync::atomic::{AtomicI32, AtomicU32, Ordering::Relaxed};
 use std::{fmt, panic::Location};
@@ -55,12 +55,8 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
         if label.site().is_none() {
             return Self::over(Store::default(), Selector::default(), place);
         }
-        let start = Self::build().start(&label);
-        let pick = start.map_or(Pick::refuge(Mode::Ranked), |start| start.pick);
-        let chosen_by = start.map_or(ChosenBy::Selector, |start| start.chosen_by);
-        label.introduce(pick.name(Own::NAME), chosen_by);
-        let store = if start.is_some() { Store::new(pick) } else { Store::default() };
-        Self::over(store, Selector::new(label), place)
+        let (selector, start) = Selector::introduce(Self::build(), label);
+        Self::over(start.map_or_else(Store::default, Store::new), selector, place)
     }
 
     /// The rep of a chain that has no driver.
@@ -171,12 +167,6 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
         Some(first)
     }
 
-    /// Whether SUB must go through [`pop_apart`](Self::pop_apart).
-    #[inline(always)]
-    fn is_check_due(&mut self) -> bool {
-        *self.counts.countdown.get_mut() < 0
-    }
-
     #[inline(always)]
     fn count_read(&self) {
         self.counts.reads.store(self.counts.reads.load(Relaxed).wrapping_add(1), Relaxed);
@@ -224,6 +214,21 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     fn note_sweep(&mut self, length_before: usize) {
         self.record(Step::Sweep(Part::new(length_before - self.store.length(), length_before)));
     }
+}
+
+/// SUB at the front. Each arm unwraps for itself, or all would pass the element through memory as the
+/// last does.
+macro_rules! pop {
+    ($this:ident, $chain:ident => $pop:expr) => {
+        Some(if !$this.store.window.is_empty() {
+            $this.store.window.pop()?
+        } else if *$this.counts.countdown.get_mut() < 0 {
+            std::hint::cold_path();
+            $this.pop_apart(true)?
+        } else {
+            inlined!(&mut $this.store.other, $chain => $pop?, else $this.pop_apart(true)?)
+        })
+    };
 }
 
 impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
@@ -283,29 +288,14 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         }
     }
 
-    // Each arm unwraps for itself, or all would pass the element through memory as the last does.
     #[inline(always)]
     fn pop(&mut self) -> Option<T> {
-        Some(if !self.store.window.is_empty() {
-            self.store.window.pop()?
-        } else if self.is_check_due() {
-            std::hint::cold_path();
-            self.pop_apart(true)?
-        } else {
-            inlined!(&mut self.store.other, chain => chain.pop()?, else self.pop_apart(true)?)
-        })
+        pop!(self, chain => chain.pop())
     }
 
     #[inline(always)]
     fn pop_with_crowd(&mut self, lane: &mut Lane<T>) -> Option<T> {
-        Some(if !self.store.window.is_empty() {
-            self.store.window.pop()?
-        } else if self.is_check_due() {
-            std::hint::cold_path();
-            self.pop_apart(true)?
-        } else {
-            inlined!(&mut self.store.other, chain => chain.pop_with_crowd(lane)?, else self.pop_apart(true)?)
-        })
+        pop!(self, chain => chain.pop_with_crowd(lane))
     }
 
     #[inline]

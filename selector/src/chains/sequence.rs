@@ -7,7 +7,7 @@ use super::sequence_store::AnySequence;
 use crate::decide::driver::{Build, Driver};
 use crate::decide::{lessons::Group, pick::Pick, selector::Selector};
 use crate::measure::sample::{Mode, Part, Step};
-use crate::{Census, ChosenBy, Explanation, Label, Structure};
+use crate::{Census, Explanation, Label, Structure};
 use chainsim_reps::{Array, End, Iter, IterMut, Rep, RepId, Sequence};
 use std::{collections::VecDeque, fmt};
 
@@ -125,7 +125,7 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
     #[inline]
     fn note_edit(&mut self, step: fn(Part) -> Step, position: usize, length: usize) {
         let shorter = position.min(length - position);
-        if !(matches!(self.state, Bare(_)) && is_free::<T>(shorter)) {
+        if !(self.is_bare() && is_free::<T>(shorter)) {
             self.note_costly_edit(step(Part::new(position, length)), shorter, length);
         }
     }
@@ -136,11 +136,9 @@ impl<T, Own: Rep> AutoSequence<T, Own> {
         self.note(step, is_due);
     }
 
-    /// Whether the elements lie inline, and how many more would.
-    #[inline(always)]
-    pub(super) fn room_inline(&mut self) -> Option<usize> {
-        let Bare(array) = &mut self.state else { return None };
-        array.as_inline().map(|items| items.remaining_capacity())
+    /// Whether the elements lie in an array that nothing watches.
+    pub(super) fn is_bare(&self) -> bool {
+        matches!(self.state, Bare(_))
     }
 
     #[inline]
@@ -296,12 +294,9 @@ impl<T, Own: Rep> Structure for AutoSequence<T, Own> {
     fn labelled(label: Label) -> Self {
         let mut chain = Self { state: Bare(Default::default()), selector: Selector::default() };
         if label.site().is_some() || !Own::NAME.is_empty() {
-            let start = Self::build().start(&label);
-            let pick = start.map_or(Pick::refuge(Mode::Sequence), |start| start.pick);
-            let chosen_by = start.map_or(ChosenBy::Selector, |start| start.chosen_by);
-            label.introduce(pick.name(Own::NAME), chosen_by);
-            chain.selector = Selector::new(label);
-            chain.put_chain(AnySequence::new(pick));
+            let (selector, start) = Selector::introduce(Self::build(), label);
+            chain.selector = selector;
+            chain.put_chain(start.map_or_else(AnySequence::default, AnySequence::new));
         }
         chain
     }

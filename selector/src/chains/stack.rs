@@ -1,17 +1,23 @@
 //! The sequence that chooses its own rep, where it is used at the back.
 //!
 //! An array that is never taken from at the front need not be a ring, and a plain vector is a third
-//! faster. So a stack that outgrows its inline room moves to one, until an edit moves many elements.
+//! faster. So a stack that outgrows its inline room moves to one. An edit that moves many elements
+//! takes it back to the chain, until as many pushes as it has elements have paid for the next move.
 
 use super::sequence::{AutoSequence, is_free};
 use crate::{Explanation, Label, Structure};
 use chainsim_reps::{End, Iter, IterMut, Rep, RepId, Sequence};
+
+/// So many elements need no allocation in the chain.
+const INLINE: usize = 2;
 
 /// The elements lie in `flat` if it is in use, and otherwise in `chain`.
 #[derive(Debug)]
 pub struct AutoStack<T, Own: Rep> {
     flat: Vec<T>,
     chain: AutoSequence<T, Own>,
+    /// The pushes onto `chain` since its last edit.
+    pushes: usize,
 }
 
 impl<T, Own: Rep> AutoStack<T, Own> {
@@ -19,7 +25,7 @@ impl<T, Own: Rep> AutoStack<T, Own> {
     const CAN_BE_FLAT: bool = size_of::<T>() > 0;
 
     fn over(chain: AutoSequence<T, Own>) -> Self {
-        Self { flat: Vec::new(), chain }
+        Self { flat: Vec::new(), chain, pushes: 0 }
     }
 
     #[inline(always)]
@@ -30,17 +36,31 @@ impl<T, Own: Rep> AutoStack<T, Own> {
     /// The chain, with all elements in it.
     fn whole(&mut self) -> &mut AutoSequence<T, Own> {
         std::mem::take(&mut self.flat).into_iter().for_each(|item| self.chain.add(End::Back, item));
+        self.pushes = 0;
         &mut self.chain
     }
 
     #[cold]
     #[inline(never)]
     fn push_apart(&mut self, item: T) {
-        if self.is_flat() || (Self::CAN_BE_FLAT && self.chain.room_inline() == Some(0)) {
-            self.flat.extend(std::iter::from_fn(|| self.chain.sub(End::Front)).chain([item]));
+        self.pushes = self.pushes.saturating_add(1);
+        let is_due = (INLINE..self.pushes).contains(&self.chain.length());
+        if self.is_flat() || (is_due && self.flatten(1)) {
+            self.flat.push(item);
         } else {
             self.chain.add(End::Back, item);
         }
+    }
+
+    /// Moves to the vector, with room for `additional` more, if the rep allows that. Tells whether it did.
+    fn flatten(&mut self, additional: usize) -> bool {
+        let is_allowed = Self::CAN_BE_FLAT && self.chain.is_bare();
+        if is_allowed {
+            self.flat.reserve(self.chain.length().saturating_add(additional));
+            self.flat.extend(std::iter::from_fn(|| self.chain.sub(End::Front)));
+            self.chain.shrink_to_fit();
+        }
+        is_allowed
     }
 
     #[cold]
@@ -65,6 +85,7 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
         if self.is_flat() { self.flat.get_mut(position) } else { self.chain.select_mut(position) }
     }
 
+    #[inline]
     fn iter(&self) -> Iter<'_, T> {
         if self.is_flat() { self.flat.iter().into() } else { self.chain.iter() }
     }
@@ -129,12 +150,7 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
     }
 
     fn reserve(&mut self, additional: usize) {
-        if self.is_flat()
-            || (Self::CAN_BE_FLAT && self.chain.room_inline().is_some() && additional > 0)
-        {
-            self.flat.reserve(self.chain.length().saturating_add(additional));
-            self.flat.extend(std::iter::from_fn(|| self.chain.sub(End::Front)));
-        } else {
+        if additional > 0 && !self.flatten(additional) {
             self.chain.reserve(additional);
         }
     }
@@ -149,13 +165,19 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
     }
 
     fn link_from(&mut self, other: &mut Self) {
-        if self.is_flat() && other.is_flat() && other.flat.len() <= self.flat.len() {
-            return self.flat.append(&mut other.flat);
+        if self.is_flat() && other.length() <= self.flat.len() {
+            self.flat.append(&mut other.flat);
+            return self.flat.extend(std::iter::from_fn(|| other.chain.sub(End::Front)));
         }
         self.whole().link_from(other.whole());
     }
 
     fn detach(&mut self, position: usize) -> Self {
+        let count = self.flat.len().saturating_sub(position);
+        if self.is_flat() && is_free::<T>(count) {
+            let flat = self.flat.split_off(self.flat.len() - count);
+            return Self { flat, ..Self::over(self.chain.detach(0)) };
+        }
         Self::over(self.whole().detach(position))
     }
 }

@@ -36,7 +36,7 @@ const PLANNED: f64 = 0.5;
 /// What is known of a chain at compile time.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Build {
-    mode: Mode,
+    pub(crate) mode: Mode,
     element_bytes: usize,
     /// The name of the user's candidate; empty if there is none.
     pub(crate) own: &'static str,
@@ -228,7 +228,8 @@ impl Driver {
             self.period = self.period.min(PERIOD / 4);
             self.lookout.look_at(self.period.into());
         } else if lesson.keys.is_some() {
-            self.lookout.rest_first();
+            // Others have looked already, but this one's work may be of another kind.
+            self.lookout.look_at(4 * u64::from(PERIOD));
         }
         self.glances.extend(lesson.keys);
         let (Build { mode, .. }, length) = (self.build, self.work.length);
@@ -450,7 +451,7 @@ impl Driver {
 
     /// Tells the site what has been done, and obeys a request that is new.
     fn post(&mut self) {
-        let request = self.label.post(&self.explanation, &mut self.posted, self.pick);
+        let request = self.label.post(&self.explanation, &mut self.posted);
         if let Some(pick) = request.filter(|_| request != self.last_request) {
             self.last_request = request;
             self.set(pick);

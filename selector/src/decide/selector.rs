@@ -18,8 +18,16 @@ struct Kept {
 static NO_LABEL: Label = Label(None);
 
 impl Selector {
-    #[inline]
-    pub(crate) fn new(label: Label) -> Self {
+    /// The selector of a new chain with `label`, and the rep that the settings have that chain start on.
+    pub(crate) fn introduce(build: Build, label: Label) -> (Self, Option<Pick>) {
+        let pick = build.start(&label).map(|start| start.pick);
+        let selector = Self::new(label);
+        let rep = pick.unwrap_or(Pick::refuge(build.mode)).name(build.own);
+        selector.label().introduce(rep, selector.chosen_by(build));
+        (selector, pick)
+    }
+
+    fn new(label: Label) -> Self {
         Self(label.site().is_some().then(|| Box::new(Kept { label, driver: None })))
     }
 
@@ -43,7 +51,7 @@ impl Selector {
     pub(crate) fn begin(&mut self, build: Build, place: Group, pick: Pick) {
         let chosen_by = self.chosen_by(build);
         let kept = self.0.get_or_insert_default();
-        let group = kept.label.site().map_or(place, |site| site.group);
+        let group = kept.label.name().map_or(place, Group::named);
         kept.label.ensure(build.kind());
         kept.driver =
             Some(Box::new(Driver::new(build, kept.label.clone(), group, pick, chosen_by)));

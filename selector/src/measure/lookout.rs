@@ -109,9 +109,4 @@ impl Lookout {
     pub(crate) fn look_at(&mut self, work: u64) {
         self.next = work;
     }
-
-    /// Others have looked already.
-    pub(crate) fn rest_first(&mut self) {
-        self.next = FIRST_REST;
-    }
 }

@@ -7,7 +7,7 @@
 use super::lock::lock;
 #[cfg(feature = "settings")]
 use crate::Survey;
-use crate::decide::{lessons::Group, pick::Pick};
+use crate::decide::pick::Pick;
 use crate::{ChosenBy, Explanation, Kind, measure::trial::Timing};
 use std::panic::{Location, RefUnwindSafe};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -26,7 +26,6 @@ pub(crate) struct Start {
 pub(crate) struct Site {
     pub(crate) name: String,
     pub(crate) is_named: bool,
-    pub(crate) group: Group,
     pub(crate) start: Option<Start>,
     pub(crate) tuning: Option<Arc<dyn Tuner>>,
     /// Whether its chains must look for a [`Board::request`] at every insertion.
@@ -38,20 +37,8 @@ pub(crate) struct Site {
 
 impl Site {
     pub(crate) fn new(name: String, is_named: bool) -> Self {
-        // Each run has sites of its own, and learns for itself.
-        static MADE: AtomicU32 = AtomicU32::new(0);
-        let group = Group::default().and(MADE.fetch_add(1, Relaxed) as usize);
         let (chains, board) = Default::default();
-        Self {
-            name,
-            is_named,
-            group,
-            start: None,
-            tuning: None,
-            is_attentive: false,
-            chains,
-            board,
-        }
+        Self { name, is_named, start: None, tuning: None, is_attentive: false, chains, board }
     }
 }
 
@@ -89,7 +76,6 @@ pub(crate) struct Board {
     pub(crate) explanation: Option<Explanation>,
     /// The work of the busiest chain.
     most_work: u64,
-    pub(crate) lesson: Option<Start>,
     /// The length of the chain that changed last. Kept only where the site is attentive.
     pub(crate) length: usize,
     /// A rep set by hand, or `Some(None)` to select again.
@@ -129,7 +115,7 @@ impl Label {
         if let Some(label) = Survey::in_force(|survey| survey.site(kind, name.to_owned(), true)) {
             return label;
         }
-        Self(Some(Arc::new(Site { group: Group::named(name), ..Site::new(name.to_owned(), true) })))
+        Self(Some(Arc::new(Site::new(name.to_owned(), true))))
     }
 
     /// The label of an unnamed line whose place of creation is lost, as that of a stored one is.
@@ -195,12 +181,7 @@ impl Label {
 
     /// Brings the site up to date with one chain's `own` account, of which it has had `posted`. Gives
     /// the standing request.
-    pub(crate) fn post(
-        &self,
-        own: &Explanation,
-        posted: &mut Totals,
-        pick: Pick,
-    ) -> Option<Option<Pick>> {
+    pub(crate) fn post(&self, own: &Explanation, posted: &mut Totals) -> Option<Option<Pick>> {
         let board = &mut *lock(&self.site()?.board);
         let sum = board.explanation.get_or_insert_with(|| self.explanation(own.rep, own.chosen_by));
         let Explanation { work, switches, trials, nanoseconds, rep, .. } = *own;
@@ -225,8 +206,6 @@ impl Label {
                 sum.history.clone_from(&own.history);
                 sum.costs.clone_from(&own.costs);
             }
-            let is_learned = switches > 0 && own.chosen_by == ChosenBy::Selector;
-            board.lesson = is_learned.then_some(Start { pick, chosen_by: ChosenBy::Selector });
         }
         board.request
     }

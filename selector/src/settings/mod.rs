@@ -74,7 +74,6 @@ fn parse(part: &str) -> Result<(Target<'_>, Option<Pick>), String> {
 struct Said {
     set: Option<Option<Pick>>,
     planned: Option<Option<Start>>,
-    learned: Option<Start>,
 }
 
 impl Settings {
@@ -163,10 +162,6 @@ impl Settings {
         Lines::of(kind).filter(|&lines| matches!(self.lines[lines as usize], Some(Some(_))))
     }
 
-    pub(crate) fn learn(&mut self, name: &str, lesson: Start) {
-        self.about(name).learned = Some(lesson);
-    }
-
     fn about(&mut self, name: &str) -> &mut Said {
         self.structures.entry(name.to_owned()).or_default()
     }
@@ -176,9 +171,8 @@ impl Settings {
         let said = self.structures.get(name).copied().unwrap_or_default();
         let for_all = Lines::of(kind).map_or(self.calendars, |lines| self.lines[lines as usize]);
         match said.set.or(for_all) {
-            Some(Some(pick)) => Some(Start { pick, chosen_by: ChosenBy::Setting }),
-            Some(None) => said.learned,
-            None => said.planned.flatten().or(said.learned),
+            Some(pick) => pick.map(|pick| Start { pick, chosen_by: ChosenBy::Setting }),
+            None => said.planned.flatten(),
         }
     }
 

@@ -147,17 +147,6 @@ impl Survey {
         named.filter_map(posted).collect()
     }
 
-    /// These settings, with each structure starting where the selector has left it.
-    pub fn lessons(&self) -> Settings {
-        let mut settings = self.0.settings.clone();
-        for ((name, _), site) in lock(&self.0.sites).iter() {
-            if let Some(lesson) = lock(&site.board).lesson {
-                settings.learn(name, lesson);
-            }
-        }
-        settings
-    }
-
     /// What a [`tuning`](Self::tuning) survey has measured.
     pub fn plan(&self) -> Plan {
         self.0.tuning.as_ref().map_or_else(Plan::default, |tuning| tuning.plan())

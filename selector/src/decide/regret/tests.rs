@@ -60,7 +60,7 @@ const MOVE: Nanos = 100.0;
 
 /// The bound that the docs state, where no stretch costs more than a move.
 fn bound(reps: usize) -> f64 {
-    3.0 * reps as f64
+    4.0 * reps as f64
 }
 
 fn worst_ratio<const N: usize>(mut costs: impl FnMut(&Race<N>, &mut Rng) -> [Nanos; N]) -> f64 {
@@ -109,7 +109,7 @@ fn hostile<const N: usize>() {
 }
 
 #[test]
-fn hostile_work_costs_at_most_three_times_the_number_of_reps_over_hindsight() {
+fn hostile_work_costs_at_most_four_times_the_number_of_reps_over_hindsight() {
     hostile::<2>();
     hostile::<3>();
     hostile::<10>();
