@@ -20,7 +20,8 @@ macro_rules! structure_methods {
         }
 
         /// Moves to `rep` and stays there; with `None`, selects again. Gives `false`, and does
-        /// nothing, if the rep is a type parameter. O(n).
+        /// nothing, if the rep is a type parameter. A clone, or the structure under another name, does
+        /// not keep the setting. O(n).
         pub fn set_rep(&mut self, rep: Option<chainsim_reps::RepId>) -> bool {
             self.$($chain).+.set_rep(rep)
         }
@@ -60,7 +61,8 @@ macro_rules! chain_methods {
         }
 
         /// Moves to `rep` and stays there; with `None`, selects again. Gives `false`, and does
-        /// nothing, if the rep is a type parameter. O(n).
+        /// nothing, if the rep is a type parameter. A clone, or the structure under another name, does
+        /// not keep the setting. O(n).
         pub fn set_rep(&mut self, rep: Option<chainsim_reps::RepId>) -> bool {
             self.inner.set_rep(rep)
         }

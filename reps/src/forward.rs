@@ -47,6 +47,7 @@ macro_rules! forward_ranked {
             fn pop_early(&mut self) -> Option<T>;
             fn remove(&mut self, position: usize) -> Option<T>;
             fn take_equal(&mut self, probe: &T) -> Option<T>;
+            fn take_shifted(&mut self) -> usize;
             fn rewrite(&mut self, change: impl FnOnce(&mut [T])) -> ();
             fn retain(&mut self, keep: impl FnMut(&T) -> bool) -> ();
             fn extract(&mut self, keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) -> ();

@@ -170,6 +170,12 @@ pub trait Ranked<T: Keyed>: Default {
         None
     }
 
+    /// How many elements insertions have moved since the last call, on a rep whose price supposes none.
+    #[doc(hidden)]
+    fn take_shifted(&mut self) -> usize {
+        0
+    }
+
     /// Shows all elements to `change` in order, and then puts each where its new key belongs.
     /// `change` must not panic.
     #[doc(hidden)]

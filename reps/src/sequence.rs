@@ -166,9 +166,16 @@ pub(crate) fn partition_point(bound: usize, test: impl Fn(usize) -> bool) -> usi
 /// Edits a ring as a vector, whose sweeps are faster and drop what they remove in order.
 #[inline]
 pub(crate) fn as_vector<T>(ring: &mut VecDeque<T>, edit: impl FnOnce(&mut Vec<T>)) {
-    let mut items = Vec::from(std::mem::take(ring));
-    edit(&mut items);
-    *ring = items.into();
+    /// Puts the elements back, also if a destructor panics.
+    struct Loan<'a, T>(Vec<T>, &'a mut VecDeque<T>);
+
+    impl<T> Drop for Loan<'_, T> {
+        fn drop(&mut self) {
+            *self.1 = std::mem::take(&mut self.0).into();
+        }
+    }
+
+    edit(&mut Loan(std::mem::take(ring).into(), ring).0);
 }
 
 /// Hands the `items` that fail `keep` to `receive`, in any order. The others keep their order.

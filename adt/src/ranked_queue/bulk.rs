@@ -159,7 +159,8 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     /// handles are in use, it also costs the length of the part.
     #[must_use]
     pub fn split_off(&mut self, position: usize) -> Self {
-        let mut part = self.chain.detach(self.index_at(position));
+        let index = self.index_for_edit(position);
+        let mut part = self.chain.detach(index);
         if self
             .handled
             .as_ref()

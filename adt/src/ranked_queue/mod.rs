@@ -214,8 +214,9 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         }
     }
 
-    /// The element at `position`, or `None` past the end. O(log n) if done often, else O(n). If
-    /// keys have a destructor, it walks to `position` after a cancellation or a re-ranking.
+    /// The element at `position`, or `None` past the end. O(log n) if done often, else O(n). It may
+    /// have to walk to `position`, after cancellations or re-rankings that came while it was seldom called.
+    /// If keys have a destructor, that goes for all of those.
     pub fn get(&self, position: usize) -> Option<(&K, &T)> {
         self.pair(self.chain.select(self.index_at(position))?)
     }
@@ -235,7 +236,8 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     /// Takes out the element at `position`, or gives `None` past the end. O(log n) if done often, else
     /// O(n); and it may have to walk, as [`get`](Self::get) may.
     pub fn remove(&mut self, position: usize) -> Option<(K, T)> {
-        let entry = self.chain.remove(self.index_at(position))?;
+        let index = self.index_for_edit(position);
+        let entry = self.chain.remove(index)?;
         if self.handled.is_some() { self.redeem(entry) } else { entry.open().ok() }
     }
 
@@ -253,6 +255,16 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
             handled: self.handled.as_deref(),
             left: self.len(),
         }
+    }
+
+    /// As [`index_at`](Self::index_at). One sweep spares this edit a long walk, and all later ones.
+    #[inline]
+    fn index_for_edit(&mut self, position: usize) -> usize {
+        const SHORT_WALK: usize = 64;
+        if position > SHORT_WALK && !std::mem::needs_drop::<K>() {
+            self.sweep_voids();
+        }
+        self.index_at(position)
     }
 
     /// Where in the chain the element at `position` is. Past the end, that is past the end too.

@@ -43,6 +43,19 @@ impl Rep for Pile<()> {
 }
 
 #[test]
+fn a_destructor_that_panics_in_a_sweep_of_the_array_loses_no_other_element() {
+    struct Touchy(u32);
+    impl Drop for Touchy {
+        fn drop(&mut self) {
+            assert!(self.0 != 7, "the seventh is dropped");
+        }
+    }
+    let mut queue = Queue::from_iter((0..20).map(Touchy));
+    assert!(catch_unwind(AssertUnwindSafe(|| queue.retain(|item| item.0 != 7))).is_err());
+    assert!(queue.iter().map(|item| item.0).eq((0..20).filter(|&number| number != 7)));
+}
+
+#[test]
 #[should_panic(
     expected = "clock would go back from 2.0 to 1.0: its events are out of order. Either the rep \"pile\""
 )]

@@ -1,6 +1,6 @@
 //! The rep follows the work. Every choice here is by a wide margin, or comes before any trial could.
 
-use chainsim_adt::{Cfe, Queue, RankedQueue, Stack};
+use chainsim_adt::{Cfe, Queue, RankedQueue, Stack, Ties};
 use fastrand::Rng;
 
 fn long_line<K: PartialOrd>(mut key: impl FnMut(&mut Rng) -> K) -> RankedQueue<K, ()> {
@@ -29,6 +29,23 @@ fn the_keys_choose_among_buckets_classes_and_the_heap() {
     // These have four places, but thousands of keys.
     let explanation = long_line(|random| (random.u64(..4), deadline(random))).explain();
     assert!(explanation.history.iter().all(|switch| switch.to != "classes"), "{explanation:#}");
+}
+
+#[test]
+fn classes_serve_either_rule_for_ties_and_are_left_if_they_have_to_shift() {
+    let mut line = RankedQueue::new().with_ties(Ties::LastIn);
+    (0..30_000u32).for_each(|job| line.push(job % 3, job));
+    assert_eq!((line.explain().rep, line.explain().switches), ("classes", 1));
+    assert_eq!((line.pop(), line.pop_last()), (Some((0, 29_997)), Some((2, 2))));
+
+    // Keys without a place hide from a glance behind a backlog of one key.
+    let (mut line, mut random) = (RankedQueue::new(), Rng::with_seed(1));
+    (0..20_000).for_each(|_| line.push([u32::MAX], ()));
+    assert_eq!(line.explain().rep, "classes");
+    assert!((0..12_000).any(|_| {
+        line.push([random.u32(..)], ());
+        line.explain().rep != "classes"
+    }));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The iterator whose elements are open to change.
 
 use super::{Cell, Cursor, Source, chain_iterator, chunks::Chunks, cursor, gapped::Gapped};
+use crate::parts::node::{Body, Node};
 use crate::{End, parts::holes::Holes};
 use std::collections::{VecDeque, vec_deque};
 use std::{fmt, iter::FusedIterator, slice, vec};
@@ -15,7 +16,49 @@ enum Direct<'a, T> {
     Slice(slice::IterMut<'a, T>),
     Ring(vec_deque::IterMut<'a, T>),
     Listed(vec::IntoIter<&'a mut T>),
-    Rings(Box<Chunks<vec::IntoIter<&'a mut VecDeque<T>>, vec_deque::IterMut<'a, T>>>),
+    Rings(Box<Chunks<Row<'a, T>, vec_deque::IterMut<'a, T>>>),
+}
+
+/// The rings that a walk has not come to.
+enum Row<'a, T> {
+    Chunks(vec_deque::IterMut<'a, VecDeque<T>>),
+    /// Nodes of a tree, in order. Each is opened when the walk reaches it.
+    Nodes(VecDeque<&'a mut Node<T>>),
+}
+
+impl<'a, T> Row<'a, T> {
+    fn take_ring(&mut self, end: End) -> Option<&'a mut VecDeque<T>> {
+        let nodes = match self {
+            Self::Chunks(chunks) => return cursor::step(chunks, end, 0),
+            Self::Nodes(nodes) => nodes,
+        };
+        loop {
+            let node = if end == End::Front { nodes.pop_front()? } else { nodes.pop_back()? };
+            match &mut node.body {
+                Body::Leaf(ring) => return Some(ring),
+                Body::Branch(children) => match end {
+                    End::Front => {
+                        children.iter_mut().rev().for_each(|child| nodes.push_front(child))
+                    }
+                    End::Back => nodes.extend(children),
+                },
+            }
+        }
+    }
+}
+
+impl<'a, T> Iterator for Row<'a, T> {
+    type Item = &'a mut VecDeque<T>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.take_ring(End::Front)
+    }
+}
+
+impl<T> DoubleEndedIterator for Row<'_, T> {
+    fn next_back(&mut self) -> Option<Self::Item> {
+        self.take_ring(End::Back)
+    }
 }
 
 impl<'a, T> Cursor for Direct<'a, T> {
@@ -54,9 +97,18 @@ impl<'a, T> AnySource<'a, T> {
 }
 
 impl<'a, T> IterMut<'a, T> {
-    /// `length` counts the elements of all `rings`.
-    pub(crate) fn of_rings(rings: Vec<&'a mut VecDeque<T>>, length: usize) -> Self {
-        Self(Source::Direct(Direct::Rings(Box::new(Chunks::new(rings.into_iter(), length)))))
+    /// `length` counts the elements of all `chunks`.
+    pub(crate) fn of_chunks(chunks: &'a mut VecDeque<VecDeque<T>>, length: usize) -> Self {
+        Self::of_row(Row::Chunks(chunks.iter_mut()), length)
+    }
+
+    pub(crate) fn of_tree(root: &'a mut Node<T>) -> Self {
+        let length = root.length;
+        Self::of_row(Row::Nodes([root].into()), length)
+    }
+
+    fn of_row(row: Row<'a, T>, length: usize) -> Self {
+        Self(Source::Direct(Direct::Rings(Box::new(Chunks::new(row, length)))))
     }
 
     /// As [`Iter::skipping`](super::Iter::skipping).

@@ -135,13 +135,6 @@ impl<T> Node<T> {
         }
     }
 
-    pub(crate) fn list_leaves<'a>(&'a mut self, leaves: &mut Vec<&'a mut VecDeque<T>>) {
-        match &mut self.body {
-            Leaf(items) => leaves.push(items),
-            Branch(children) => children.iter_mut().for_each(|child| child.list_leaves(leaves)),
-        }
-    }
-
     /// INSERT, at the root. Full nodes are split on the way down, so that none has to be on the way up.
     #[inline]
     pub(crate) fn insert<R: Route<T>>(&mut self, mut route: R, item: T) {

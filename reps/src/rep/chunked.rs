@@ -256,7 +256,7 @@ impl<T> Sequence<T> for ChunkedChain<T> {
     }
 
     fn iter_mut(&mut self) -> IterMut<'_, T> {
-        IterMut::of_rings(self.chunks.iter_mut().collect(), self.length)
+        IterMut::of_chunks(&mut self.chunks, self.length)
     }
 
     fn position(&self, mut test: impl FnMut(&T) -> bool) -> Option<usize> {

@@ -1,6 +1,6 @@
 use crate::parts::checks::{is_sorted, should_walk};
 use crate::threshold::threshold;
-use crate::{Iter, Keyed, Nanos, Ranked, Rep, Stamp, Stamped, Traits, Work, for_slow_path};
+use crate::{End, Iter, Keyed, Nanos, Ranked, Rep, Stamp, Stamped, Traits, Work, for_slow_path};
 use crate::{iter::Rings, ranked::rank, sequence::as_vector};
 use std::collections::VecDeque;
 
@@ -42,6 +42,8 @@ pub struct ClassesChain<T> {
     /// A bit for each ring that is not empty.
     filled: u32,
     length: usize,
+    /// How many elements insertions have had to move.
+    shifted: usize,
 }
 
 impl<T> Default for ClassesChain<T> {
@@ -53,6 +55,7 @@ impl<T> Default for ClassesChain<T> {
             shares_low: [false; RINGS],
             filled: 0,
             length: 0,
+            shifted: 0,
         }
     }
 }
@@ -120,27 +123,54 @@ impl<T: Keyed> ClassesChain<T> {
 
     #[inline(never)]
     fn insert_otherwise(&mut self, item: T) {
-        let index = self.ring_for(&item);
-        let ring = &mut self.rings[index];
-        self.filled |= 1 << index;
-        if ring.back().is_none_or(|last| last.precedes(&item)) {
-            return ring.push_back(item);
+        let mut index = self.ring_for(&item);
+        // Where ties leave last in first out, an element leads the ring of its key.
+        let leads = |first: &T| item.has_key_of(first) == Some(true) && item.precedes(first);
+        let ring = &self.rings[index];
+        let offset = match (ring.front(), ring.back()) {
+            (Some(first), Some(last)) if item.precedes(last) && first.precedes(&item) => {
+                ring.partition_point(|other| other.precedes(&item))
+            }
+            (Some(first), _) if item.precedes(first) => 0,
+            _ => ring.len(),
+        };
+        if offset == ring.len() {
+            let next = (index + 1..self.count).find(|&next| !self.rings[next].is_empty());
+            let led = next.filter(|&next| leads(&self.rings[next][0]));
+            return self.add_to(
+                led.unwrap_or(index),
+                if led.is_some() { End::Front } else { End::Back },
+                item,
+            );
         }
-        if item.precedes(&ring[0]) && item.has_key_of(&ring[0]) == Some(true) {
-            return ring.push_front(item);
+        let is_leader = leads(&ring[offset]);
+        if is_leader && offset == 0 {
+            return self.add_to(index, End::Front, item);
         }
-        let offset = ring.partition_point(|other| other.precedes(&item));
-        let mut index = index;
         if self.count == RINGS {
             let Some(empty) = self.rings.iter().position(VecDeque::is_empty) else {
+                self.shifted += offset.min(self.rings[index].len() - offset);
                 return self.rings[index].insert(offset, item);
             };
             self.discard(empty);
             index -= usize::from(empty < index);
         }
-        self.split(index, offset, rank(&item));
-        self.rings[index].push_back(item);
-        self.note_filled();
+        if is_leader {
+            self.split(index, offset, rank(&self.rings[index][offset - 1]));
+            self.add_to(index + 1, End::Front, item);
+        } else {
+            self.split(index, offset, rank(&item));
+            self.add_to(index, End::Back, item);
+        }
+    }
+
+    #[inline(always)]
+    fn add_to(&mut self, index: usize, end: End, item: T) {
+        self.filled |= 1 << index;
+        match end {
+            End::Front => self.rings[index].push_front(item),
+            End::Back => self.rings[index].push_back(item),
+        }
     }
 
     /// Makes two rings of the one at `index`, the first with `offset` elements and room for `last_rank`.
@@ -153,12 +183,14 @@ impl<T: Keyed> ClassesChain<T> {
         self.shares_low[index + 1] = low == last_rank;
         self.count += 1;
         let [first, second, ..] = &mut self.rings[index..] else { unreachable!("there are two") };
+        self.shifted += offset.min(second.len() - offset);
         if 2 * offset <= second.len() {
             first.extend(second.drain(..offset));
         } else {
             first.extend(second.drain(offset..));
             std::mem::swap(first, second);
         }
+        self.note_filled();
     }
 
     #[inline(always)]
@@ -189,11 +221,10 @@ impl<T: Keyed> Ranked<T> for ClassesChain<T> {
     #[inline(always)]
     fn insert(&mut self, item: T) {
         let index = self.last_for(rank(&item));
-        let ring = &mut self.rings[index];
+        let ring = &self.rings[index];
         self.length += 1;
         if ring.back().map_or(!self.shares_low[index], |last| last.precedes(&item)) {
-            ring.push_back(item);
-            self.filled |= 1 << index;
+            self.add_to(index, End::Back, item);
         } else {
             self.insert_otherwise(for_slow_path(item));
         }
@@ -224,6 +255,10 @@ impl<T: Keyed> Ranked<T> for ClassesChain<T> {
         let item = self.rings[index].remove(offset);
         self.note_taken_from(index);
         item
+    }
+
+    fn take_shifted(&mut self) -> usize {
+        std::mem::take(&mut self.shifted)
     }
 
     fn take_equal(&mut self, probe: &T) -> Option<T> {

@@ -1,7 +1,7 @@
 use crate::parts::checks::{is_sorted, should_walk};
 use crate::parts::node::{Body, Node, Route, leaf_for, locate};
 use crate::{Iter, IterMut, Keyed, Nanos, Ranked, Rep, Sequence, Traits, Work};
-use crate::{iter::Rings, ranked::rank};
+use crate::{iter::Rings, ranked::rank, sequence::rotate_through};
 use std::collections::VecDeque;
 
 /// A B-tree whose leaves are short rings. Each node counts the elements beneath it, so an element can
@@ -32,7 +32,7 @@ pub(crate) fn placed_cost(work: &Work) -> Nanos {
 
 pub(crate) fn keyed_cost(work: &Work, _: &Traits) -> Nanos {
     let (edit, seam) = edit_and_seam(work);
-    let search = edit + 2.5 * work.depth() + work.misses();
+    let search = 6.0 + edit + 2.0 * work.depth() + work.misses();
     let rewrites = work.rewrites * work.size() * search;
     let by_position = 12.0 * work.reads + edit * work.edits + seam * work.seams;
     search * (work.insertions + 1.5 * work.cancels) + by_position + rewrites
@@ -175,12 +175,14 @@ impl<T> Sequence<T> for TreeChain<T> {
     }
 
     fn iter_mut(&mut self) -> IterMut<'_, T> {
-        let (length, mut leaves) = (self.0.length, Vec::new());
-        self.0.list_leaves(&mut leaves);
-        IterMut::of_rings(leaves, length)
+        IterMut::of_tree(&mut self.0)
     }
 
     fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+        // A destructor that panicked in a sweep would leave the counts wrong.
+        if std::mem::needs_drop::<T>() {
+            return rotate_through(self, keep, drop);
+        }
         self.sweep(|leaf| leaf.retain(&mut keep));
     }
 }

@@ -75,7 +75,7 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
         self.selector.driver_mut().expect("it has just got a driver")
     }
 
-    /// Hands the counts to the driver. Tells whether a read has called for a check.
+    /// Hands the counts to the driver. Tells whether something costly is among them.
     fn hand_over_counts(&mut self) -> bool {
         let period = self.driver().period as i32;
         let countdown = *self.counts.countdown.get_mut();
@@ -83,12 +83,14 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
         let insertions = (period - 1 - countdown - if is_urgent { URGENT } else { 0 }).max(0);
         let reads = std::mem::take(self.counts.reads.get_mut());
         let cancels = std::mem::take(&mut self.counts.cancels);
+        let shifted = self.store.take_shifted();
         let driver = self.driver();
+        driver.work.shifted += shifted as f64;
         driver.explanation.work += insertions as u64;
         driver.work.insertions += f64::from(insertions);
         driver.work.reads += f64::from(reads);
         driver.work.cancels += f64::from(cancels);
-        is_urgent
+        is_urgent || shifted > SHORT * PERIOD as usize
     }
 
     #[cold]
@@ -422,7 +424,7 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
     fn link_from(&mut self, other: &mut Self) {
         let is_free = |chain: &Self| !chain.selector.is_set(Self::build());
         if other.length() > self.length()
-            && ((is_free(self) && is_free(other)) || self.store.pick() == other.store.pick())
+            && (self.store.pick() == other.store.pick() || (is_free(self) && is_free(other)))
         {
             std::mem::swap(&mut self.store, &mut other.store);
             if self.selector.inherit(&mut other.selector, Self::build()) {

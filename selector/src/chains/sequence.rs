@@ -179,6 +179,7 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
 
     #[inline]
     fn iter_mut(&mut self) -> IterMut<'_, T> {
+        self.count_read();
         either!(&mut self.state, chain => chain.iter_mut())
     }
 
@@ -262,8 +263,8 @@ impl<T, Own: Rep> Sequence<T> for AutoSequence<T, Own> {
                 Some(pick) => other.put_chain(AnySequence::new(pick)),
                 None => other.put_chain(AnySequence::default()),
             }
-            // Only the shorter chain moves, unless the rep is set.
-            if added > length && !self.selector.is_set(Self::build()) {
+            // Only the shorter chain moves, unless a rep is set.
+            if added > length && !is_set && !self.selector.is_set(Self::build()) {
                 chain.move_to(more.pick());
             }
             chain.link(more);

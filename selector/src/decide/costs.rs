@@ -42,11 +42,7 @@ impl Costs {
     pub(crate) fn of(mode: Mode, present: Pick, work: &Work, glances: &[Traits]) -> Self {
         let mut costs = Self([Nanos::INFINITY; Pick::COUNT]);
         for (&rep, cost) in RepId::ALL.iter().zip(&mut costs.0) {
-            let is_candidate = match mode {
-                Mode::Ranked => rep.is_keyed_candidate(),
-                Mode::Sequence => rep.is_placed_candidate(),
-            };
-            if is_candidate || Pick::BuiltIn(rep) == present {
+            if Pick::BuiltIn(rep).is_candidate(mode) || Pick::BuiltIn(rep) == present {
                 *cost = Self::on(rep, mode, work, glances);
             }
         }

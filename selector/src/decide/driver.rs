@@ -442,7 +442,9 @@ impl Driver {
 
     /// Fixes the rep, or with `None` selects again.
     pub(crate) fn set(&mut self, pick: Option<Pick>) {
-        self.move_to(pick.unwrap_or(self.pick), "it was set by hand".into());
+        let mode = self.build.mode;
+        let fallback = if self.pick.is_candidate(mode) { self.pick } else { Pick::refuge(mode) };
+        self.move_to(pick.unwrap_or(fallback), "it was set by hand".into());
         self.explanation.chosen_by = pick.map_or(ChosenBy::Selector, |_| ChosenBy::Setting);
         self.sample = None;
         self.regrets = Regrets::NONE;

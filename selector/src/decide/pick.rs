@@ -32,6 +32,15 @@ impl Pick {
         matches!(self, Self::BuiltIn(rep) if rep.is_sorted())
     }
 
+    /// Whether the selector may choose this rep.
+    pub(crate) fn is_candidate(self, mode: Mode) -> bool {
+        match (self, mode) {
+            (Self::Own, _) => true,
+            (Self::BuiltIn(rep), Mode::Ranked) => rep.is_keyed_candidate(),
+            (Self::BuiltIn(rep), Mode::Sequence) => rep.is_placed_candidate(),
+        }
+    }
+
     pub(crate) fn index(self) -> usize {
         if let Self::BuiltIn(rep) = self { rep as usize } else { RepId::ALL.len() }
     }

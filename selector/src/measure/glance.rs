@@ -1,6 +1,6 @@
 //! Reads the traits of a workload from a few hundred of its operations.
 
-use super::sample::{Key, Likeness, Sample, Step};
+use super::sample::{FEW_KEYS, Key, Likeness, Sample, Step};
 use chainsim_reps::{Keyed, Traits, delay_kind};
 use hashbrown::HashTable;
 
@@ -80,6 +80,7 @@ pub(crate) fn traits(sample: &Sample, size: usize) -> Traits {
     let (mut crowds, mut kinds) = (Groups::new(), Groups::new());
     let [mut count, mut soon, mut ahead, mut ascending] = [0u32; 4];
     let mut greatest: Option<Key> = None;
+    let mut places = Vec::new();
     let (mut sum, mut exponents) = (0.0, 0);
     let mut is_crowded = [false; INSERTIONS];
     for ((key, now), is_crowded) in insertions(steps).zip(&mut is_crowded) {
@@ -87,6 +88,9 @@ pub(crate) fn traits(sample: &Sample, size: usize) -> Traits {
         *is_crowded = crowds.join(key.place.to_bits() ^ key.sketch >> 32, key);
         kinds.join(delay_kind(delay, key.bits()).into(), key);
         count += 1;
+        if places.len() <= FEW_KEYS && !places.contains(&key.place) {
+            places.push(key.place);
+        }
         soon += u32::from(delay < near);
         if greatest.is_none_or(|greatest| greatest.precedes(&key)) {
             greatest = Some(key);
@@ -106,13 +110,15 @@ pub(crate) fn traits(sample: &Sample, size: usize) -> Traits {
     // The first half only shows which crowds there are.
     let late = &is_crowded[count as usize / 2..count as usize];
     let count = f64::from(count.max(1));
-    let has_no_places = insertions(steps).all(|(key, _)| key.place == 0.0) && !sample.has_few_keys;
+    // The chain may hold a backlog of few keys behind a busy front of many.
+    let has_few_keys = sample.has_few_keys && places.len() <= FEW_KEYS;
+    let has_no_places = places == [0.0] && !has_few_keys;
     let blurred = sample.share(Likeness::Place).unwrap_or(has_no_places.into());
     // Where keys differ and places do not, the order of the places is not that of the elements.
     let trust = if has_no_places { 0.0 } else { 1.0 - blurred };
     Traits {
         blurred: if has_no_places { 1.0 } else { blurred },
-        has_few_keys: sample.has_few_keys,
+        has_few_keys,
         ascending: trust * f64::from(ascending) / count,
         crowded: late.iter().filter(|&&it| it).count() as f64 / late.len().max(1) as f64,
         // An empty sum is minus zero.

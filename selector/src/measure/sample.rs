@@ -15,7 +15,7 @@ const LONGEST_GLANCE: u64 = 4096;
 
 /// Keys are few if so many elements, from all along the chain, have no more different ones than this.
 const KEYS_COMPARED: usize = 48;
-const FEW_KEYS: usize = 6;
+pub(super) const FEW_KEYS: usize = 6;
 
 /// Whether a chain places its elements by position or by key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -187,7 +187,7 @@ impl Sample {
         } else {
             visit_some(chain, KEYS_COMPARED, &mut note);
         }
-        self.has_few_keys = different.len() <= FEW_KEYS.min(chain.length() / 2);
+        self.has_few_keys = (1..=FEW_KEYS.min(chain.length() / 2)).contains(&different.len());
     }
 
     /// The share of the pops with `likeness`, if there are any pops.
