@@ -177,6 +177,30 @@ impl<V> Slots<V> {
         Handle { slot: index, generation: slot.generation }
     }
 
+    /// Ends `handle`, and gives its value, unless it has ended before.
+    #[inline(always)]
+    pub(crate) fn remove(&mut self, handle: Handle) -> Option<V> {
+        match self.dense.get_mut(handle.slot as usize) {
+            // As `take`, but with one look at the slot.
+            Some(slot)
+                if slot.generation == handle.generation
+                    && slot.generation < u32::MAX - 1
+                    && self.used > self.least_used =>
+            {
+                let value = slot.value.take()?;
+                slot.generation += 1;
+                slot.next_free = std::mem::replace(&mut self.first_free, handle.slot);
+                self.used -= 1;
+                Some(value)
+            }
+            _ => {
+                std::hint::cold_path();
+                self.get(handle)?;
+                self.take(handle.slot)
+            }
+        }
+    }
+
     /// Empties a slot that is in use, which ends its handle.
     #[inline(always)]
     pub(crate) fn take(&mut self, index: SlotIndex) -> Option<V> {
@@ -273,7 +297,8 @@ mod tests {
             }
             while live.len() > target {
                 let (handle, value) = live.swap_remove(random.usize(..live.len()));
-                assert_eq!(slots.take(handle.slot), Some(value));
+                let taken = if random.bool() { slots.take(handle.slot) } else { slots.remove(handle) };
+                assert_eq!((taken, slots.remove(handle)), (Some(value), None));
                 ended.insert(handle);
             }
             assert!(live.iter().all(|(handle, value)| slots.get(*handle) == Some(value)));

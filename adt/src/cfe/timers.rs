@@ -89,11 +89,9 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     /// Takes an event out, and gives its payload; `None` once it has run or been cancelled. O(1).
     #[inline]
     pub fn cancel(&mut self, handle: Handle) -> Option<P> {
-        let slots = &mut self.timers.as_mut()?.slots;
-        slots.get(handle)?;
-        let event = slots.take(handle.slot);
+        let event = self.timers.as_mut()?.slots.remove(handle)?;
         self.note_void();
-        event.map(Event::into_payload)
+        Some(event.into_payload())
     }
 
     /// Moves an event to `time`, as a new insertion with the same priority and the same handle.

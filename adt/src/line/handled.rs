@@ -7,7 +7,7 @@ use crate::slots::{Handle, Slots};
 use crate::{Chain, chain::out_of_range, shield::Shield};
 use chainsim_reps::{Cell, End, Holes, Iter, IterMut};
 use chainsim_selector::Choice;
-use std::{ops::Range, sync::OnceLock};
+use std::{collections::VecDeque, ops::Range, sync::OnceLock};
 
 /// So many holes are not worth closing.
 const FEW_HOLES: usize = 64;
@@ -91,12 +91,11 @@ impl<T, R: Choice> Handled<T, R> {
 
     #[inline(always)]
     pub(super) fn cancel(&mut self, handle: Handle) -> Option<T> {
-        let (index, length) = (self.index_of(handle)?, self.cells.length());
-        // The slot is freed before the cell has come from memory, which may take long.
-        self.slots.take(handle.slot);
+        let index = self.slots.remove(handle)?.wrapping_sub(self.first) as usize;
         match self.cells.as_ring() {
-            Some(ring) if index != 0 && index != length - 1 => {
-                let cell = std::mem::replace(ring.get_mut(index)?, Cell::Hole);
+            Some(ring) if index != 0 && index + 1 < ring.len() => {
+                let length = ring.len();
+                let cell = std::mem::replace(&mut ring[index], Cell::Hole);
                 self.note_hole(index, length);
                 cell.into_item()
             }
@@ -120,7 +119,6 @@ impl<T, R: Choice> Handled<T, R> {
     #[inline]
     pub(super) fn sub(&mut self, end: End) -> Option<T> {
         let cell = self.sub_cell(end)?;
-        self.trim(end);
         self.open(cell)
     }
 
@@ -134,7 +132,7 @@ impl<T, R: Choice> Handled<T, R> {
         self.cells.select_mut(self.index_at(position)?)?.item_mut()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn iter(&self) -> Iter<'_, T> {
         Iter::skipping(self.cells.iter(), self.map())
     }
@@ -177,7 +175,7 @@ impl<T, R: Choice> Handled<T, R> {
 
     pub(super) fn swap_remove(&mut self, position: usize) -> Option<T> {
         let index = self.index_at(position)?;
-        let last = self.sub_cell(End::Back)?;
+        let last = self.cells.sub(End::Back)?;
         let cell = self.cells.replace(index, last).unwrap_or_else(|last| last);
         if let Some(Cell::Handled(_, slot)) = self.cells.select(index) {
             *self.slots.at_mut(*slot).expect(HAS_SLOT) = self.first.wrapping_add(index as Number);
@@ -201,7 +199,10 @@ impl<T, R: Choice> Handled<T, R> {
     #[cold]
     #[inline(never)]
     fn close_holes(&mut self) {
-        self.cells.retain(|cell| cell.item().is_some());
+        match self.cells.as_ring() {
+            Some(ring) => close_ring(ring),
+            None => self.cells.retain(|cell| cell.item().is_some()),
+        }
         self.forget_holes();
     }
 
@@ -290,26 +291,53 @@ impl<T, R: Choice> Handled<T, R> {
         }
     }
 
-    #[inline]
+    /// Takes out the cell at `end`, and the holes that follow it.
+    #[inline(always)]
     fn sub_cell(&mut self, end: End) -> Option<Cell<T>> {
         let cell = self.cells.sub(end)?;
         if end == End::Front {
-            self.first = self.first.wrapping_add(1);
-            self.map.get_mut().into_iter().for_each(|map| map.advance(1));
+            self.advance(1);
+        }
+        if self.holes > 0 {
+            self.trim(end);
         }
         Some(cell)
     }
 
+    /// So many cells have left at the front.
+    #[inline(always)]
+    fn advance(&mut self, count: usize) {
+        self.first = self.first.wrapping_add(count as Number);
+        self.map.get_mut().into_iter().for_each(|map| map.advance(count as isize));
+    }
+
     /// Takes the holes off an end.
+    #[inline(always)]
     fn trim(&mut self, end: End) {
-        while self.holes > 0 {
-            let index = if end == End::Front { 0 } else { self.cells.length() - 1 };
-            if !matches!(self.cells.select(index), Some(Cell::Hole)) {
-                return;
-            }
-            self.holes -= 1;
-            self.map.get_mut().into_iter().for_each(|map| map.remove(index));
-            self.sub_cell(end);
+        let is_hole = |cell: &mut Cell<T>| cell.item().is_none();
+        let before = self.cells.length();
+        match (self.cells.as_ring(), end) {
+            (Some(ring), End::Front) => while ring.pop_front_if(is_hole).is_some() {},
+            (Some(ring), End::Back) => while ring.pop_back_if(is_hole).is_some() {},
+            (None, _) => self.trim_chain(end),
+        }
+        let count = before - self.cells.length();
+        let start = if end == End::Front { 0 } else { before - count };
+        self.holes -= count;
+        if let Some(map) = self.map.get_mut() {
+            (start..start + count).for_each(|index| map.remove(index));
+        }
+        if end == End::Front {
+            self.advance(count);
+        }
+    }
+
+    #[inline(never)]
+    fn trim_chain(&mut self, end: End) {
+        while let Some(last) = self.cells.length().checked_sub(1)
+            && let Some(Cell::Hole) = self.cells.select(if end == End::Front { 0 } else { last })
+        {
+            self.cells.sub(end);
         }
     }
 
@@ -331,10 +359,7 @@ impl<T, R: Choice> Handled<T, R> {
     fn take_cell(&mut self, index: usize) -> Option<Cell<T>> {
         let length = self.cells.length();
         if index == 0 || index == length - 1 {
-            let end = if index == 0 { End::Front } else { End::Back };
-            let cell = self.sub_cell(end);
-            self.trim(end);
-            return cell;
+            return if index == 0 { self.sub_cell(End::Front) } else { self.sub_cell(End::Back) };
         }
         let cell = self.cells.replace(index, Cell::Hole).ok();
         self.note_hole(index, length);
@@ -364,6 +389,22 @@ impl<T, R: Choice> Handled<T, R> {
             }
         }
     }
+}
+
+/// As `retain`. Holes lie at random, so a branch for each cell would often be mispredicted.
+fn close_ring<T>(ring: &mut VecDeque<Cell<T>>) {
+    let cells = ring.make_contiguous();
+    let mut kept = 0;
+    for start in (0..cells.len()).step_by(u64::BITS as usize) {
+        let block = cells[start..].iter().take(u64::BITS as usize).rev();
+        let mut in_use = block.fold(0, |bits, cell| bits << 1 | u64::from(cell.item().is_some()));
+        while in_use != 0 {
+            cells.swap(kept, start + in_use.trailing_zeros() as usize);
+            kept += 1;
+            in_use &= in_use - 1;
+        }
+    }
+    ring.truncate(kept);
 }
 
 impl<T: Clone, R: Choice> Clone for Handled<T, R> {

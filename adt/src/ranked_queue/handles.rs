@@ -97,9 +97,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     /// Takes out the element of `handle` with its key, or gives `None` if that has left. Costs as
     /// [`pop`](Self::pop), amortised.
     pub fn cancel(&mut self, handle: Handle) -> Option<(K, T)> {
-        let slots = &mut self.handled.as_mut()?.slots;
-        slots.get(handle)?;
-        let Held { key, turn, item } = slots.take(handle.slot)?;
+        let Held { key, turn, item } = self.handled.as_mut()?.slots.remove(handle)?;
         Some((self.withdraw(key, Ticket { slot: handle.slot, turn }), item))
     }
 

@@ -1,9 +1,10 @@
 //! A walk along cells of which some are holes.
 
 use super::cursor::{self, Cursor};
+use super::sliced::Halves;
 use crate::parts::holes::Holes;
 use crate::{End, threshold::threshold};
-use std::ops::Range;
+use std::{ops::Range, slice};
 
 /// So many cells are looked at before a search for the next element.
 const NEAR: usize = threshold(64, 2);
@@ -85,6 +86,18 @@ impl<'a, Cells: Cursor> Gapped<'a, Cells> {
     pub(super) fn new(cells: Cells, holes: &'a Holes) -> Self {
         let length = cells.left();
         Self { cells, holes, indices: 0..length, positions: 0..length - holes.count() }
+    }
+}
+
+impl<'a, T> Gapped<'a, Halves<slice::Iter<'a, Cell<T>>>> {
+    /// Takes the element of the next cell, if that is in the first half and is no hole.
+    #[inline(always)]
+    pub(super) fn take_nearest(&mut self) -> Option<&'a T> {
+        let item = self.cells.0.as_slice().first()?.item()?;
+        self.cells.0.next();
+        self.indices.start += 1;
+        self.positions.start += 1;
+        Some(item)
     }
 }
 

@@ -138,7 +138,7 @@ impl<'a, T> Iter<'a, T> {
         Self(Sliced::of(Source::Direct(source)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of_ring(ring: &'a VecDeque<T>) -> Self {
         let (front, back) = ring.as_slices();
         Self(Sliced::of_slices(front, back))
@@ -157,16 +157,21 @@ impl<'a, T> Iter<'a, T> {
         Self(Sliced::of(Source::Indirect(Box::new(source))))
     }
 
+    #[inline(never)]
+    fn skipping_in_pieces(cells: Iter<'a, Cell<T>>, holes: &'a Holes) -> Self {
+        Self::indirect(Indirect::Gapped(Gapped::new(cells.into_direct(), holes)))
+    }
+
     /// The elements in `cells`, whose holes are `holes`.
     #[doc(hidden)]
     #[inline(always)]
     pub fn skipping(cells: Iter<'a, Cell<T>>, holes: &'a Holes) -> Self {
         if cells.0.middle.is_some() {
-            return Self::indirect(Indirect::Gapped(Gapped::new(cells.into_direct(), holes)));
+            return Self::skipping_in_pieces(cells, holes).copied_from_call();
         }
         // The first element is read here, since many a walk ends with it.
         let mut cells = Gapped::new(Halves(cells.0.front, cells.0.back), holes);
-        let first = cells.step(End::Front, 0).map_or(&[][..], slice::from_ref);
+        let first = cells.take_nearest().map_or(&[][..], slice::from_ref);
         Self(Sliced { front: first.iter(), ..Sliced::of(Source::Direct(Stored::Gapped(cells))) })
     }
 

@@ -173,7 +173,7 @@ impl<T> Sequence<T> for ArrayChain<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn iter(&self) -> Iter<'_, T> {
         match self {
             Ring(ring) => Iter::of_ring(ring),
