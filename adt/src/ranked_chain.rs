@@ -195,7 +195,11 @@ impl<T: Keyed, R: Choice> RankedChain<T, R> {
 
     /// Drops all elements, in order. O(n log n) at worst.
     pub fn clear(&mut self) {
-        while self.take_first().is_some() {}
+        if T::HAS_DESTRUCTOR {
+            while self.take_first().is_some() {}
+        } else {
+            self.sweep(|_| false);
+        }
     }
 
     /// Gives back spare memory now. A chain does that by itself, some time after a burst. O(n).

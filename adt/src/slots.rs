@@ -297,7 +297,8 @@ mod tests {
             }
             while live.len() > target {
                 let (handle, value) = live.swap_remove(random.usize(..live.len()));
-                let taken = if random.bool() { slots.take(handle.slot) } else { slots.remove(handle) };
+                let taken =
+                    if random.bool() { slots.take(handle.slot) } else { slots.remove(handle) };
                 assert_eq!((taken, slots.remove(handle)), (Some(value), None));
                 ended.insert(handle);
             }

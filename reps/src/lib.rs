@@ -22,17 +22,19 @@ pub use iter::Cell;
 pub use iter::{Iter, IterMut};
 pub use list::*;
 #[doc(hidden)]
-pub use parts::holes::Holes;
-#[doc(hidden)]
 pub use parts::moves::{for_slow_path, prefetch};
 #[doc(hidden)]
 pub use parts::ranking::{sort, sort_few};
 #[doc(hidden)]
 pub use parts::window::Window as Lane;
 #[doc(hidden)]
+pub use parts::{holes::Holes, listed::Listed};
+#[doc(hidden)]
 pub use ranked::Origin;
 pub use ranked::{Keyed, Ranked};
 pub use sequence::{End, Sequence};
+#[doc(hidden)]
+pub use sequence::{as_vector, sift};
 #[doc(hidden)]
 pub use shared::{SharedRanked, SharedSequence};
 pub use sorted::Sorted;

@@ -78,6 +78,13 @@ pub trait Sequence<T>: Default {
         None
     }
 
+    /// The elements, if they lie in a vector that may be used directly at its back.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn as_vec(&mut self) -> Option<&mut Vec<T>> {
+        None
+    }
+
     /// LINK, which leaves `other` empty.
     #[doc(hidden)]
     fn link_from(&mut self, other: &mut Self) {
@@ -165,7 +172,7 @@ pub(crate) fn partition_point(bound: usize, test: impl Fn(usize) -> bool) -> usi
 
 /// Edits a ring as a vector, whose sweeps are faster and drop what they remove in order.
 #[inline]
-pub(crate) fn as_vector<T>(ring: &mut VecDeque<T>, edit: impl FnOnce(&mut Vec<T>)) {
+pub fn as_vector<T>(ring: &mut VecDeque<T>, edit: impl FnOnce(&mut Vec<T>)) {
     /// Puts the elements back, also if a destructor panics.
     struct Loan<'a, T>(Vec<T>, &'a mut VecDeque<T>);
 
@@ -183,11 +190,7 @@ pub(crate) fn as_vector<T>(ring: &mut VecDeque<T>, edit: impl FnOnce(&mut Vec<T>
 /// Each batch is tested before any of it moves. The tests can then wait for memory side by side, and
 /// no branch depends on one.
 #[inline]
-pub(crate) fn sift<T>(
-    items: &mut Vec<T>,
-    mut keep: impl FnMut(&T) -> bool,
-    receive: impl FnMut(T),
-) {
+pub fn sift<T>(items: &mut Vec<T>, mut keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
     let mut kept = 0;
     for start in (0..items.len()).step_by(u64::BITS as usize) {
         let batch = &items[start..items.len().min(start + u64::BITS as usize)];

@@ -56,7 +56,9 @@ impl<T, R: Choice> Form<T, R> {
         [mut] fn insert(position: usize, item: T) -> ();
         [mut] fn remove(position: usize) -> Option<T>;
         [mut] fn drain(positions: Range<usize>) -> Vec<T>;
-        [mut] fn remove_marked(marks: &[bool]) -> Vec<T>;
+        [mut] fn remove_all(positions: &[usize]) -> Vec<T>;
+        [mut] fn add_all(items: impl Iterator<Item = T>) -> ();
+        [mut] fn clear() -> ();
         [mut] fn retain(keep: impl FnMut(&T) -> bool) -> ();
         [mut] fn detach(position: usize) -> Chain<T, R>;
         [mut] fn reserve(additional: usize) -> ();
@@ -171,28 +173,5 @@ impl<T: Clone, R: Choice> Clone for Form<T, R> {
             Self::Plain(chain) => Self::Plain(chain.copy()),
             Self::Handled(handled) => Self::Handled(handled.clone()),
         }
-    }
-}
-
-/// What a plain line does that takes more than one chain operation.
-impl<T, R: Choice> Chain<T, R> {
-    pub(super) fn drain(&mut self, positions: Range<usize>) -> Vec<T> {
-        if positions.start == 0 {
-            return positions.filter_map(|_| self.sub(End::Front)).collect();
-        }
-        let rest = (positions.end < self.length()).then(|| self.detach(positions.end));
-        let mut drained = Vec::from_iter(positions.filter_map(|_| self.sub(End::Back)));
-        drained.reverse();
-        rest.into_iter().for_each(|rest| self.link(rest));
-        drained
-    }
-
-    pub(super) fn remove_marked(&mut self, marks: &[bool]) -> Vec<T> {
-        let mut removed = Vec::new();
-        for &is_marked in marks {
-            let item = self.sub(End::Front);
-            if is_marked { removed.extend(item) } else { self.extend(item) }
-        }
-        removed
     }
 }

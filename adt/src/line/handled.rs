@@ -5,9 +5,9 @@
 
 use crate::slots::{Handle, Slots};
 use crate::{Chain, chain::out_of_range, shield::Shield};
-use chainsim_reps::{Cell, End, Holes, Iter, IterMut};
+use chainsim_reps::{Cell, End, Holes, Iter, IterMut, as_vector, sift};
 use chainsim_selector::Choice;
-use std::{collections::VecDeque, ops::Range, sync::OnceLock};
+use std::{ops::Range, sync::OnceLock};
 
 /// So many holes are not worth closing.
 const FEW_HOLES: usize = 64;
@@ -149,19 +149,20 @@ impl<T, R: Choice> Handled<T, R> {
 
     #[track_caller]
     pub(super) fn insert(&mut self, position: usize, item: T) {
-        match (position, self.length()) {
-            (_, length) if position > length => out_of_range(position, length),
-            (_, length) if position == length => self.add(End::Back, item),
-            (0, _) => self.add(End::Front, item),
-            _ => {
-                if self.holes > 0 {
-                    self.close_holes();
-                }
-                self.room_for_one();
-                self.cells.insert(position, Cell::Plain(item));
-                self.renumber(position..self.cells.length());
-            }
+        let length = self.length();
+        let Some(behind) = length.checked_sub(position) else { out_of_range(position, length) };
+        self.room_for_one();
+        if self.slots.is_empty() && self.holes == 0 && position > 0 {
+            return self.cells.insert(position, Cell::Plain(item));
         }
+        // The elements on the shorter side step out and in again, which closes the holes among them.
+        let (end, count) =
+            if position < behind { (End::Front, position) } else { (End::Back, behind) };
+        let passed = Vec::from_iter((0..count).filter_map(|_| self.sub_cell(end)));
+        self.add(end, item);
+        passed.into_iter().rev().for_each(|cell| self.add_cell(end, cell));
+        let start = if end == End::Front { 0 } else { self.cells.length() - count };
+        self.renumber(start..start + count);
     }
 
     pub(super) fn remove(&mut self, position: usize) -> Option<T> {
@@ -188,9 +189,9 @@ impl<T, R: Choice> Handled<T, R> {
         positions.clone().filter_map(|_| self.remove(positions.start)).collect()
     }
 
-    pub(super) fn remove_marked(&mut self, marks: &[bool]) -> Vec<T> {
-        let mut removed = Vec::new();
-        for position in (0..marks.len()).filter(|&position| marks[position]) {
+    pub(super) fn remove_all(&mut self, positions: &[usize]) -> Vec<T> {
+        let mut removed = Vec::with_capacity(positions.len());
+        for position in positions {
             removed.extend(self.remove(position - removed.len()));
         }
         removed
@@ -199,9 +200,10 @@ impl<T, R: Choice> Handled<T, R> {
     #[cold]
     #[inline(never)]
     fn close_holes(&mut self) {
+        let is_in_use = |cell: &Cell<T>| cell.item().is_some();
         match self.cells.as_ring() {
-            Some(ring) => close_ring(ring),
-            None => self.cells.retain(|cell| cell.item().is_some()),
+            Some(ring) => as_vector(ring, |cells| sift(cells, is_in_use, drop)),
+            None => self.cells.retain(is_in_use),
         }
         self.forget_holes();
     }
@@ -262,6 +264,14 @@ impl<T, R: Choice> Handled<T, R> {
             self.add_cell(End::Front, cell);
         }
         self.renumber(0..self.cells.length() - length);
+    }
+
+    pub(super) fn add_all(&mut self, items: impl Iterator<Item = T>) {
+        items.for_each(|item| self.add(End::Back, item));
+    }
+
+    pub(super) fn clear(&mut self) {
+        while self.sub(End::Front).is_some() {}
     }
 
     pub(super) fn reserve(&mut self, additional: usize) {
@@ -389,22 +399,6 @@ impl<T, R: Choice> Handled<T, R> {
             }
         }
     }
-}
-
-/// As `retain`. Holes lie at random, so a branch for each cell would often be mispredicted.
-fn close_ring<T>(ring: &mut VecDeque<Cell<T>>) {
-    let cells = ring.make_contiguous();
-    let mut kept = 0;
-    for start in (0..cells.len()).step_by(u64::BITS as usize) {
-        let block = cells[start..].iter().take(u64::BITS as usize).rev();
-        let mut in_use = block.fold(0, |bits, cell| bits << 1 | u64::from(cell.item().is_some()));
-        while in_use != 0 {
-            cells.swap(kept, start + in_use.trailing_zeros() as usize);
-            kept += 1;
-            in_use &= in_use - 1;
-        }
-    }
-    ring.truncate(kept);
 }
 
 impl<T: Clone, R: Choice> Clone for Handled<T, R> {

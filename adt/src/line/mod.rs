@@ -187,10 +187,15 @@ macro_rules! line {
             }
 
             /// Takes out all elements that pass `test`, which sees them oldest first. O(n).
-            pub fn remove_where(&mut self, test: impl FnMut(&T) -> bool) -> Vec<T> {
+            pub fn remove_where(&mut self, mut test: impl FnMut(&T) -> bool) -> Vec<T> {
                 // All tests come first, so that one that panics loses nothing.
-                let marks: Vec<bool> = self.iter().map(test).collect();
-                if marks.contains(&true) { self.chain.remove_marked(&marks) } else { Vec::new() }
+                let mut positions = Vec::new();
+                self.iter().enumerate().for_each(|(position, item)| {
+                    if test(item) {
+                        positions.push(position);
+                    }
+                });
+                self.chain.remove_all(&positions)
             }
 
             /// Takes out the element at `position`, or gives `None` past the end. The newest element
@@ -261,7 +266,7 @@ macro_rules! line {
 
             /// Drops all elements, oldest first. O(n).
             pub fn clear(&mut self) {
-                while self.chain.sub(End::Front).is_some() {}
+                self.chain.clear();
             }
 
             /// The elements, oldest first. The iterator is lazy, and its `nth` skips without reading.
@@ -271,6 +276,7 @@ macro_rules! line {
             }
 
             /// As [`iter`](Self::iter), open to change.
+            #[inline]
             pub fn iter_mut(&mut self) -> IterMut<'_, T> {
                 self.chain.iter_mut()
             }
@@ -332,7 +338,7 @@ macro_rules! line {
 
         impl<T, R: Choice> Extend<T> for $name<T, R> {
             fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) {
-                items.into_iter().for_each(|item| self.push(item));
+                self.chain.add_all(items.into_iter());
             }
         }
 

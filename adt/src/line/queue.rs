@@ -35,9 +35,9 @@ impl<T, R: Choice> Queue<T, R> {
     /// assert_eq!((line.by_handle(ben), line.get(1)), (None, Some(&"Cy")));
     /// ```
     ///
-    /// O(1), amortised. While a handle is good, [`insert`](Self::insert) between the ends costs O(n).
-    /// From the first handle on, [`split_off`](Self::split_off) costs the length of the part, and the
-    /// queue holds fewer than 2^30 elements.
+    /// O(1), amortised. While a handle is good, [`insert`](Self::insert) costs the distance to the
+    /// nearer end. From the first handle on, [`split_off`](Self::split_off) costs the length of the part,
+    /// and the queue holds fewer than 2^30 elements.
     #[inline(always)]
     pub fn push_with_handle(&mut self, item: T) -> Handle {
         self.chain.handled().push_with_handle(item)

@@ -181,6 +181,10 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
 
     /// Drops all elements, in order. O(n log n) at worst.
     pub fn clear(&mut self) {
+        if self.handled.is_none() {
+            return self.chain.clear();
+        }
+        // The order in which slots are freed decides the later handles.
         while self.pop().is_some() {}
     }
 

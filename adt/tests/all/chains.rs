@@ -93,3 +93,38 @@ fn a_ranked_chain_counts_its_own_work_and_follows_its_use() {
 fn a_debug_build_finds_tied_elements() {
     RankedChain::<_>::from_iter([Rank(1), Rank(1)]).pop();
 }
+
+#[test]
+fn a_stack_agrees_with_a_vector_on_many_elements_at_once() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let (mut stack, mut reference) = (chainsim_adt::Stack::new(), Vec::new());
+    for _ in 0..3000 {
+        let (position, count) = (random.usize(..=reference.len()), 1 << random.u32(..10));
+        match random.u8(..12) {
+            0..4 => {
+                let new = Vec::from_iter((0..count).map(|_| random.u32(..)));
+                stack.extend(new.iter().copied());
+                reference.extend(new);
+            }
+            4 => assert!(stack.drain(position..).eq(reference.drain(position..))),
+            5 => assert!(stack.drain(..position).eq(reference.drain(..position))),
+            6 => assert!(stack.drain(..).eq(reference.drain(..))),
+            7 => {
+                let leaves = |item: &u32| item.is_multiple_of(count);
+                let expected = Vec::from_iter(reference.extract_if(.., |item| leaves(item)));
+                assert_eq!(stack.remove_where(leaves), expected);
+            }
+            8 => {
+                stack.insert(position, count);
+                reference.insert(position, count);
+            }
+            9 => stack = stack.clone(),
+            10 => assert_eq!(stack.pop(), reference.pop()),
+            _ => {
+                stack.clear();
+                reference.clear();
+            }
+        }
+        assert!(stack.iter().eq(&reference));
+    }
+}

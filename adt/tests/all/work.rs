@@ -79,3 +79,15 @@ fn no_step_on_a_long_line_reads_all_of_it() {
     let costs = [by_handle, at_both_ends, reading_the_head, joining];
     assert!(costs.iter().all(|&cost| cost < 300), "{costs:?}");
 }
+
+#[test]
+fn a_line_that_is_only_read_sorts_once() {
+    let mut line = RankedQueue::new();
+    line.extend((0..LENGTH).map(|job| (Counted(job * 7919 % LENGTH), ())));
+    let before = COMPARISONS.get();
+    for position in 0..LENGTH {
+        assert_eq!(line.get(position as usize), Some((&Counted(position), &())));
+        assert_eq!(line.iter().nth(2), Some((&Counted(2), &())));
+    }
+    assert!(COMPARISONS.get() - before < 100 * LENGTH);
+}

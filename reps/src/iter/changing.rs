@@ -1,22 +1,26 @@
 //! The iterator whose elements are open to change.
 
-use super::{Cell, Cursor, Source, chain_iterator, chunks::Chunks, cursor, gapped::Gapped};
+use super::{Cell, Cursor, Source, chain_iterator, chunks::Chunks, cursor};
+use super::{gapped::Gapped, sliced::Halves};
 use crate::parts::node::{Body, Node};
 use crate::{End, parts::holes::Holes};
 use std::collections::{VecDeque, vec_deque};
 use std::{fmt, iter::FusedIterator, slice, vec};
 
 /// The elements of a sequence, in chain order and open to change.
-pub struct IterMut<'a, T>(AnySource<'a, T>);
+pub struct IterMut<'a, T>(Walk<'a, T>);
 
-type AnySource<'a, T> = Source<Direct<'a, T>, Gapped<'a, Direct<'a, Cell<T>>>>;
+/// All but slices lie in a box, so that a loop over slices can keep its state in registers.
+type Walk<'a, T> = Source<Halves<slice::IterMut<'a, T>>, Pieces<'a, T>>;
+
+type Pieces<'a, T> = Source<Direct<'a, T>, Gapped<'a, Direct<'a, Cell<T>>>>;
 
 /// The elements themselves, wherever a rep keeps them.
 enum Direct<'a, T> {
-    Slice(slice::IterMut<'a, T>),
+    Slices(Halves<slice::IterMut<'a, T>>),
     Ring(vec_deque::IterMut<'a, T>),
     Listed(vec::IntoIter<&'a mut T>),
-    Rings(Box<Chunks<Row<'a, T>, vec_deque::IterMut<'a, T>>>),
+    Rings(Chunks<Row<'a, T>, vec_deque::IterMut<'a, T>>),
 }
 
 /// The rings that a walk has not come to.
@@ -67,17 +71,17 @@ impl<'a, T> Cursor for Direct<'a, T> {
     #[inline]
     fn left(&self) -> usize {
         match self {
-            Self::Slice(items) => items.len(),
+            Self::Slices(items) => items.left(),
             Self::Ring(items) => items.len(),
             Self::Listed(items) => items.len(),
             Self::Rings(items) => items.left(),
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn step(&mut self, end: End, skip: usize) -> Option<&'a mut T> {
         match self {
-            Self::Slice(items) => cursor::step(items, end, skip),
+            Self::Slices(items) => items.step(end, skip),
             Self::Ring(items) => cursor::step(items, end, skip),
             Self::Listed(items) => cursor::step(items, end, skip),
             Self::Rings(items) => items.step(end, skip),
@@ -85,18 +89,26 @@ impl<'a, T> Cursor for Direct<'a, T> {
     }
 }
 
-impl<'a, T> AnySource<'a, T> {
+impl<'a, T> Walk<'a, T> {
     #[inline]
     fn fold<V>(self, first: V, combine: impl FnMut(V, &'a mut T) -> V) -> V {
         match self {
-            Self::Direct(Direct::Ring(items)) => items.fold(first, combine),
-            Self::Direct(Direct::Slice(items)) => items.fold(first, combine),
+            Self::Direct(Halves(front, back)) => front.chain(back).fold(first, combine),
             mut items => std::iter::from_fn(|| items.step(End::Front, 0)).fold(first, combine),
         }
     }
 }
 
 impl<'a, T> IterMut<'a, T> {
+    fn of(items: Direct<'a, T>) -> Self {
+        Self(Source::Indirect(Box::new(Source::Direct(items))))
+    }
+
+    #[inline(always)]
+    pub(crate) fn of_slices((front, back): (&'a mut [T], &'a mut [T])) -> Self {
+        Self(Source::Direct(Halves(front.iter_mut(), back.iter_mut())))
+    }
+
     /// `length` counts the elements of all `chunks`.
     pub(crate) fn of_chunks(chunks: &'a mut VecDeque<VecDeque<T>>, length: usize) -> Self {
         Self::of_row(Row::Chunks(chunks.iter_mut()), length)
@@ -108,35 +120,42 @@ impl<'a, T> IterMut<'a, T> {
     }
 
     fn of_row(row: Row<'a, T>, length: usize) -> Self {
-        Self(Source::Direct(Direct::Rings(Box::new(Chunks::new(row, length)))))
+        Self::of(Direct::Rings(Chunks::new(row, length)))
     }
 
     /// As [`Iter::skipping`](super::Iter::skipping).
     #[doc(hidden)]
     pub fn skipping(cells: IterMut<'a, Cell<T>>, holes: &'a Holes) -> Self {
-        let cells = match cells {
-            IterMut(Source::Direct(cells)) => cells,
-            cells => Direct::Listed(Vec::from_iter(cells).into_iter()),
+        let cells = match cells.0 {
+            Source::Direct(cells) => Direct::Slices(cells),
+            Source::Indirect(pieces) => match *pieces {
+                Source::Direct(cells) => cells,
+                mut cells => {
+                    let all = Vec::from_iter(std::iter::from_fn(|| cells.step(End::Front, 0)));
+                    Direct::Listed(all.into_iter())
+                }
+            },
         };
-        Self(Source::Indirect(Box::new(Gapped::new(cells, holes))))
+        Self(Source::Indirect(Box::new(Source::Indirect(Box::new(Gapped::new(cells, holes))))))
     }
 }
 
 impl<'a, T> From<slice::IterMut<'a, T>> for IterMut<'a, T> {
+    #[inline]
     fn from(items: slice::IterMut<'a, T>) -> Self {
-        Self(Source::Direct(Direct::Slice(items)))
+        Self::of_slices((items.into_slice(), &mut []))
     }
 }
 
 impl<'a, T> From<vec_deque::IterMut<'a, T>> for IterMut<'a, T> {
     fn from(items: vec_deque::IterMut<'a, T>) -> Self {
-        Self(Source::Direct(Direct::Ring(items)))
+        Self::of(Direct::Ring(items))
     }
 }
 
 impl<'a, T> FromIterator<&'a mut T> for IterMut<'a, T> {
     fn from_iter<I: IntoIterator<Item = &'a mut T>>(items: I) -> Self {
-        Self(Source::Direct(Direct::Listed(Vec::from_iter(items).into_iter())))
+        Self::of(Direct::Listed(Vec::from_iter(items).into_iter()))
     }
 }
 

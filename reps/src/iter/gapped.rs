@@ -74,7 +74,7 @@ impl<'a, T> Open for &'a mut Cell<T> {
 
 #[derive(Clone)]
 pub(crate) struct Gapped<'a, Cells> {
-    cells: Cells,
+    pub(super) cells: Cells,
     holes: &'a Holes,
     /// The cells that are left, and the positions of their elements.
     indices: Range<usize>,
@@ -90,11 +90,15 @@ impl<'a, Cells: Cursor> Gapped<'a, Cells> {
 }
 
 impl<'a, T> Gapped<'a, Halves<slice::Iter<'a, Cell<T>>>> {
-    /// Takes the element of the next cell, if that is in the first half and is no hole.
+    /// Takes the element of the next cell, unless that is a hole.
     #[inline(always)]
     pub(super) fn take_nearest(&mut self) -> Option<&'a T> {
-        let item = self.cells.0.as_slice().first()?.item()?;
-        self.cells.0.next();
+        let Halves(front, back) = &mut self.cells;
+        if front.len() == 0 {
+            std::mem::swap(front, back);
+        }
+        let item = front.as_slice().first()?.item()?;
+        front.next();
         self.indices.start += 1;
         self.positions.start += 1;
         Some(item)

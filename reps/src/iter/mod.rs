@@ -43,6 +43,7 @@ pub(crate) enum Stored<'a, T> {
     Rings(Rings<'a, T>, Range<usize>),
     Ring(vec_deque::Iter<'a, T>),
     Listed(vec::IntoIter<&'a T>),
+    References(slice::Iter<'a, &'a T>),
     Nodes(Nodes<'a, T>),
     /// The usual form of a queue with handles, which needs no allocation.
     Gapped(Gapped<'a, Halves<slice::Iter<'a, Cell<T>>>>),
@@ -54,6 +55,7 @@ impl<T> Clone for Stored<'_, T> {
             Self::Rings(chain, positions) => Self::Rings(*chain, positions.clone()),
             Self::Ring(items) => Self::Ring(items.clone()),
             Self::Listed(items) => Self::Listed(items.clone()),
+            Self::References(items) => Self::References(items.clone()),
             Self::Nodes(items) => Self::Nodes(items.clone()),
             Self::Gapped(cells) => Self::Gapped(cells.clone()),
         }
@@ -68,6 +70,7 @@ impl<'a, T> Cursor for Stored<'a, T> {
             Self::Rings(_, positions) => positions.len(),
             Self::Ring(items) => items.len(),
             Self::Listed(items) => items.len(),
+            Self::References(items) => items.len(),
             Self::Nodes(items) => items.left(),
             Self::Gapped(cells) => cells.left(),
         }
@@ -80,6 +83,7 @@ impl<'a, T> Cursor for Stored<'a, T> {
             }
             Self::Ring(items) => cursor::step(items, end, skip),
             Self::Listed(items) => cursor::step(items, end, skip),
+            Self::References(items) => cursor::step(items, end, skip).copied(),
             Self::Nodes(items) => items.step(end, skip),
             Self::Gapped(cells) => cells.step(end, skip),
         }
@@ -91,8 +95,20 @@ impl<'a, T> Slices<'a, T> for Stored<'a, T> {
     fn take_slice(&mut self, end: End) -> &'a [T] {
         match self {
             Self::Rings(chain, positions) => chain.take_slice(positions, end),
-            _ => self.step(end, 0).map_or(&[], slice::from_ref),
+            Self::References(items) => {
+                cursor::step(items, end, 0).map_or(&[], |item| slice::from_ref(item))
+            }
+            Self::Gapped(cells) if end == End::Front => {
+                let item = cells.take_nearest().or_else(|| cells.step_apart(end, 0));
+                item.map_or(&[], slice::from_ref)
+            }
+            _ => self.step_apart(end, 0).map_or(&[], slice::from_ref),
         }
+    }
+
+    #[inline]
+    fn as_cells(&self) -> Option<Halves<slice::Iter<'a, Cell<T>>>> {
+        if let Self::Gapped(gapped) = self { Some(gapped.cells.clone()) } else { None }
     }
 }
 
@@ -124,6 +140,11 @@ impl<'a, T> Slices<'a, T> for Source<Stored<'a, T>, Indirect<'a, T>> {
             Self::Indirect(items) => items.step(end, 0).map_or(&[], slice::from_ref),
         }
     }
+
+    #[inline]
+    fn as_cells(&self) -> Option<Halves<slice::Iter<'a, Cell<T>>>> {
+        if let Self::Direct(items) = self { items.as_cells() } else { None }
+    }
 }
 
 impl<T> Clone for Iter<'_, T> {
@@ -147,6 +168,10 @@ impl<'a, T> Iter<'a, T> {
     #[inline]
     pub(crate) fn of_rings(chain: Rings<'a, T>, length: usize) -> Self {
         Self::of(Stored::Rings(chain, 0..length))
+    }
+
+    pub(crate) fn of_references(items: &'a [&'a T]) -> Self {
+        Self::of(Stored::References(items.iter()))
     }
 
     pub(crate) fn of_nodes(nodes: Nodes<'a, T>) -> Self {
@@ -191,6 +216,15 @@ impl<'a, T> Iter<'a, T> {
             source => Stored::Listed(Vec::from_iter(Self(Sliced::of(source))).into_iter()),
         });
         Sliced { front, middle, back }
+    }
+}
+
+impl<'a, T> Iter<'a, T> {
+    /// Shows all elements to `visit` in order, as many at a time as lie side by side.
+    #[doc(hidden)]
+    #[inline]
+    pub fn for_each_slice(self, visit: impl FnMut(&'a [T])) {
+        self.0.for_each_slice(visit);
     }
 }
 

@@ -1,6 +1,6 @@
 //! A walk that reads whole slices where it can, so that most steps cost what a slice's do.
 
-use super::Cursor;
+use super::{Cell, Cursor};
 use crate::End;
 use crate::list::rep::{chunked::ChunkedChain, classes::ClassesChain};
 use crate::parts::node::Node;
@@ -11,6 +11,26 @@ use std::{ops::Range, slice};
 pub(crate) trait Slices<'a, T: 'a>: Cursor<Item = &'a T> {
     /// Takes one or more elements at `end`; none only if none is left.
     fn take_slice(&mut self, end: End) -> &'a [T];
+
+    /// The cells that are left, if the elements lie in cells of an array.
+    fn as_cells(&self) -> Option<Halves<slice::Iter<'a, Cell<T>>>>;
+
+    /// As [`Iterator::fold`].
+    #[inline]
+    fn fold<V>(mut self, first: V, mut combine: impl FnMut(V, &'a T) -> V) -> V
+    where
+        Self: Sized,
+    {
+        // Each slice would have one element.
+        if let Some(Halves(front, back)) = self.as_cells() {
+            return front.chain(back).filter_map(Cell::item).fold(first, combine);
+        }
+        let mut value = first;
+        while let items @ [_, ..] = self.take_slice(End::Front) {
+            value = items.iter().fold(value, &mut combine);
+        }
+        value
+    }
 }
 
 /// The elements of `front`, then those of `middle`, then those of `back`.
@@ -67,13 +87,23 @@ impl<'a, T, S: Slices<'a, T>> Sliced<'a, T, S> {
     #[inline(always)]
     pub(super) fn fold<V>(self, first: V, mut combine: impl FnMut(V, &'a T) -> V) -> V {
         let mut value = self.front.fold(first, &mut combine);
-        if let Some(mut middle) = self.middle {
+        if let Some(middle) = self.middle {
             std::hint::cold_path();
-            while let items @ [_, ..] = middle.take_slice(End::Front) {
-                value = items.iter().fold(value, &mut combine);
-            }
+            value = middle.fold(value, &mut combine);
         }
         self.back.fold(value, combine)
+    }
+
+    /// Shows all elements to `visit`, a slice at a time.
+    #[inline]
+    pub(super) fn for_each_slice(mut self, mut visit: impl FnMut(&'a [T])) {
+        loop {
+            visit(std::mem::take(&mut self.front).as_slice());
+            self.go_on(End::Front);
+            if self.front.len() == 0 {
+                return;
+            }
+        }
     }
 
     #[inline]

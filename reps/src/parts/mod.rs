@@ -7,6 +7,7 @@ pub(crate) mod checks;
 pub(crate) mod front;
 pub(crate) mod heap;
 pub(crate) mod holes;
+pub(crate) mod listed;
 pub(crate) mod moves;
 pub(crate) mod node;
 pub(crate) mod ranking;

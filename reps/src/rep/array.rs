@@ -184,7 +184,7 @@ impl<T> Sequence<T> for ArrayChain<T> {
     #[inline]
     fn iter_mut(&mut self) -> IterMut<'_, T> {
         match self {
-            Ring(ring) => ring.iter_mut().into(),
+            Ring(ring) => IterMut::of_slices(ring.as_mut_slices()),
             Inline(items) => items.iter_mut().into(),
         }
     }

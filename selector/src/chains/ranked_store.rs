@@ -1,7 +1,9 @@
 //! Where a self-selecting ranked chain keeps its elements.
 
 use crate::decide::pick::Pick;
-use chainsim_reps::{self as reps, Keyed, Lane as Window, Ranked, Rep, RepId, SharedRanked};
+use chainsim_reps::{
+    self as reps, Keyed, Lane as Window, Listed, Ranked, Rep, RepId, SharedRanked,
+};
 
 /// `slide` lies inline, and needs no dispatch: on any other rep the window is empty and has no room,
 /// which each operation finds out anyway.
@@ -15,7 +17,7 @@ macro_rules! declare {
         /// These chains lie in boxes, since a program may have a million that are short. The elements do not.
         pub(super) enum Other<T: Keyed, Own: Rep> {
             None,
-            $($rep(Box<<reps::$rep as Rep>::Ranked<T>>),)*
+            $($rep(Listed<T, <reps::$rep as Rep>::Ranked<T>, { RepId::$rep.is_sorted() }>),)*
             Own(Box<Own::Ranked<T>>),
             Shared(Box<SharedRanked<T>>),
             /// Any rep, on the path that sees every operation.
@@ -27,7 +29,7 @@ macro_rules! declare {
             pub(super) fn new(pick: Pick) -> Self {
                 Self::with(match pick {
                     Pick::BuiltIn(RepId::Slide) => Other::None,
-                    $(Pick::BuiltIn(RepId::$rep) => Other::$rep(Box::default()),)*
+                    $(Pick::BuiltIn(RepId::$rep) => Other::$rep(Listed::new(Default::default())),)*
                     Pick::BuiltIn(rep) => Other::Shared(Box::new(SharedRanked::new(rep))),
                     Pick::Own => Other::Own(Box::default()),
                 })
@@ -47,7 +49,7 @@ macro_rules! declare {
             fn detach_alike(&mut self, position: usize) -> Self {
                 Self::with(match &mut self.other {
                     Other::None => return Self { window: self.window.detach(position), other: Other::None },
-                    $(Other::$rep(chain) => Other::$rep(Box::new(chain.detach(position))),)*
+                    $(Other::$rep(chain) => Other::$rep(Listed::new(chain.detach(position))),)*
                     Other::Own(chain) => Other::Own(Box::new(chain.detach(position))),
                     Other::Shared(chain) => Other::Shared(Box::new(chain.detach(position))),
                     Other::Watched(store) => return store.detach_alike(position),

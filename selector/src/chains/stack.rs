@@ -90,12 +90,18 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
         if self.is_flat() { self.flat.iter().into() } else { self.chain.iter() }
     }
 
+    #[inline]
     fn iter_mut(&mut self) -> IterMut<'_, T> {
         if self.is_flat() { self.flat.iter_mut().into() } else { self.chain.iter_mut() }
     }
 
     fn position(&self, test: impl FnMut(&T) -> bool) -> Option<usize> {
         if self.is_flat() { self.flat.iter().position(test) } else { self.chain.position(test) }
+    }
+
+    #[inline(always)]
+    fn as_vec(&mut self) -> Option<&mut Vec<T>> {
+        self.is_flat().then_some(&mut self.flat)
     }
 
     #[inline(always)]

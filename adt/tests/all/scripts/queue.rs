@@ -12,7 +12,7 @@ struct Side {
 pub(super) fn run(script: &mut Script) {
     let (mut side, mut other, mut ids) = (Side::default(), Side::default(), 0..);
     while script.has_more() {
-        let operation = script.below(28);
+        let operation = script.below(30);
         let (count, mut dice) = script.burst(side.reference.len() + other.reference.len());
         if operation < 18 {
             (0..count).for_each(|_| side.step(operation, ids.next().unwrap(), &mut dice));
@@ -29,6 +29,9 @@ pub(super) fn run(script: &mut Script) {
             20 => {
                 script.walk(queues[0].iter(), reference.iter());
                 script.walk(queues[0].iter_mut(), reference.iter_mut());
+                let mut middle = Vec::new();
+                queues[0].iter().skip(1).for_each(|id| middle.push(*id));
+                assert_eq!(middle, reference.get(1..).unwrap_or_default());
                 assert_eq!(queues[0].position(passes), reference.iter().position(passes));
                 queues[0].shrink_to_fit();
             }
@@ -60,6 +63,19 @@ pub(super) fn run(script: &mut Script) {
                     .zip(&mut other.queues)
                     .for_each(|(queue, other)| other.append(queue));
                 moved = std::mem::take(reference);
+            }
+            28 => {
+                let new = Vec::from_iter(ids.by_ref().take(count));
+                both(queues, |queue| queue.extend(new.iter().copied()));
+                reference.extend(new);
+            }
+            29 if divisor % 2 == 0 => {
+                both(queues, Queue::clear);
+                reference.clear();
+            }
+            29 => {
+                let drained = both(queues, |queue| Vec::from_iter(queue.drain(..)));
+                assert_eq!(drained, std::mem::take(reference));
             }
             _ => {
                 std::mem::swap(&mut side, &mut other);

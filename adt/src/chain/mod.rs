@@ -1,5 +1,7 @@
 //! The chain whose elements are placed by position.
 
+mod bulk;
+
 use crate::line::IntoIter;
 use crate::{shield::Shield, structure::chain_methods};
 use chainsim_reps::{End, Iter, IterMut, Sequence};
@@ -182,7 +184,7 @@ impl<T, R: Choice> Chain<T, R> {
         T: Clone,
     {
         let mut copy = Self::labelled(self.inner.label().clone());
-        copy.extend(self.iter().cloned());
+        self.iter().for_each_slice(|items| copy.extend(items.iter().cloned()));
         copy
     }
 
@@ -193,6 +195,7 @@ impl<T, R: Choice> Chain<T, R> {
     }
 
     /// As [`iter`](Self::iter), open to change.
+    #[inline]
     pub fn iter_mut(&mut self) -> IterMut<'_, T> {
         self.inner.iter_mut()
     }
@@ -209,11 +212,6 @@ impl<T, R: Choice> Chain<T, R> {
         let mut shield = Shield::default();
         self.inner.retain(|item| shield.run(|| keep(item)).unwrap_or(true));
         shield.lower();
-    }
-
-    /// Drops all elements, from the front. O(n).
-    pub fn clear(&mut self) {
-        while self.sub(End::Front).is_some() {}
     }
 
     /// Makes room for `additional` more elements, on a rep that keeps them in one piece.
@@ -266,7 +264,7 @@ impl<T: Eq, R: Choice> Eq for Chain<T, R> {}
 
 impl<T, R: Choice> Extend<T> for Chain<T, R> {
     fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) {
-        items.into_iter().for_each(|item| self.add(End::Back, item));
+        self.add_all(items.into_iter());
     }
 }
 
@@ -284,7 +282,7 @@ impl<T, R: Choice> IntoIterator for Chain<T, R> {
     type IntoIter = IntoIter<T>;
 
     fn into_iter(mut self) -> IntoIter<T> {
-        IntoIter::of(std::iter::from_fn(|| self.sub(End::Front)).collect())
+        IntoIter::of(self.drain(0..self.length()))
     }
 }
 
