@@ -318,7 +318,8 @@ impl Driver {
             (Some(profile), _) if work.length > TINY => profile.pattern(),
             _ => "that suits its length".to_owned(),
         };
-        format!("{cause} ({gain:.1} times as fast)")
+        let decimals = if gain < 1.2 { 2 } else { 1 };
+        format!("{cause} ({gain:.decimals$} times as fast)")
     }
 
     fn order_trial(&mut self, work: &Work, costs: Costs, situation: Group) {
