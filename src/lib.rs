@@ -46,6 +46,7 @@ pub mod stats {
 #[doc = include_str!("../docs/recipes.md")]
 #[doc = include_str!("../docs/replacing.md")]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/search.md"))]
+#[doc = include_str!("../docs/selection.md")]
 #[doc = include_str!("../docs/statistics.md")]
 #[doc = include_str!("../docs/tutorial.md")]
 mod pages {}

@@ -135,6 +135,21 @@ fn short_lives_of_one_name_or_one_place_learn_together() {
 }
 
 #[test]
+fn a_lesson_is_of_a_whole_life_and_not_of_its_first_steps() {
+    let mut random = Rng::with_seed(1);
+    for _ in 0..30 {
+        let mut cfe = Cfe::named("growing");
+        for event in 0..1000 {
+            if event >= 400 {
+                cfe.pop();
+            }
+            cfe.insert_after(random.f64(), ()).unwrap();
+        }
+        assert_eq!(cfe.explain().switches, 0, "{:#}", cfe.explain());
+    }
+}
+
+#[test]
 fn broadcasts_among_far_timers_get_the_near_window() {
     let (mut cfe, mut random) = (Cfe::new(), Rng::with_seed(1));
     (0..300).for_each(|_| cfe.insert(random.f64(), true).unwrap());

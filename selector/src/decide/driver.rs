@@ -293,7 +293,9 @@ impl Driver {
         if let Some(pick) = better.map(Pick::at) {
             self.move_to(pick, self.reason(&work, costs.get(self.pick) / costs.get(pick), pick));
         }
-        if !self.glances.is_empty() || self.explanation.switches > 0 {
+        // The first steps of a growing chain tell nothing of its life.
+        let has_lived = self.explanation.work >= u64::from(PERIOD / 4);
+        if has_lived && (!self.glances.is_empty() || self.explanation.switches > 0) {
             self.group.with_lesson(|lesson| {
                 lesson.work = Some(work);
                 lesson.keys = self.glances.last().copied().or(lesson.keys);
