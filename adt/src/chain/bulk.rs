@@ -43,6 +43,7 @@ impl<T, R: Choice> Chain<T, R> {
         on_array!(self, items => items.extend(new), else new.for_each(|item| self.add(End::Back, item)));
     }
 
+    #[expect(clippy::useless_conversion, reason = "one of the two arrays is a vector already")]
     pub(crate) fn drain(&mut self, positions: Range<usize>) -> Vec<T> {
         if positions.len() == self.length() {
             on_array!(self, items => if 2 * items.len() >= items.capacity().max(LONG) {
