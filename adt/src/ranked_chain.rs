@@ -83,7 +83,7 @@ impl<T: Keyed, R: Choice> RankedChain<T, R> {
     /// # Panics
     /// In a debug build, unless the element precedes the next one. Then the two are tied, or
     /// [`place`](Keyed::place) falls somewhere along the order.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pop(&mut self) -> Option<T> {
         let first = self.take_first()?;
         debug_assert!(

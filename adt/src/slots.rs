@@ -164,7 +164,7 @@ impl<V> Slots<V> {
         self.at_mut(handle.slot)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn insert(&mut self, value: V) -> Handle {
         if self.first_free == NO_SLOT {
             self.add_slot();
@@ -178,7 +178,7 @@ impl<V> Slots<V> {
     }
 
     /// Ends `handle`, and gives its value, unless it has ended before.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn remove(&mut self, handle: Handle) -> Option<V> {
         match self.dense.get_mut(handle.slot as usize) {
             // As `take`, but with one look at the slot.
@@ -202,7 +202,7 @@ impl<V> Slots<V> {
     }
 
     /// Empties a slot that is in use, which ends its handle.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn take(&mut self, index: SlotIndex) -> Option<V> {
         if self.used <= self.least_used {
             self.cut_back();

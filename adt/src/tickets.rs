@@ -4,7 +4,7 @@ use chainsim_reps::End;
 
 /// Passes over `skip` elements at `end`, and gives the next. `resolve` gives `None` for a void ticket,
 /// and `left` counts the other entries.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn step<I: DoubleEndedIterator, V>(
     entries: &mut I,
     left: &mut usize,

@@ -129,7 +129,7 @@ fn is_finite<T: TimePoint>(time: T) -> bool {
 impl TimePoint for f64 {
     const FITS_A_WORD: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sort_bits(self, turn: u64) -> u128 {
         let rank = if self.compares_slowly() {
             std::hint::cold_path();
@@ -140,7 +140,7 @@ impl TimePoint for f64 {
         u128::from(rank) << 64 | u128::from(turn)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sorts_before(self, turn: u64, other: Self, other_turn: u64) -> bool {
         let (bits, other_bits) = (self.to_bits() as i64, other.to_bits() as i64);
         if bits & other_bits < 0 {
@@ -299,7 +299,7 @@ fn flaw<T: TimePoint>(delay: T) -> &'static str {
 }
 
 /// `time`, if it is legal while the clock reads `now`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn legal<T: TimePoint>(time: T, now: T) -> Result<T, TimeError<T>> {
     #[cold]
     fn judge<T: TimePoint>(time: T, now: T) -> Result<T, TimeError<T>> {

@@ -71,7 +71,7 @@ impl<P, T: TimePoint> Entry<P, T> {
         self.turn.serial()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn view(&self) -> Result<&Event<P, T>, Ticket> {
         const {
             assert!(offset_of!(Self, time) == offset_of!(Event<P, T>, time));

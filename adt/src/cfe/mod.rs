@@ -231,7 +231,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     /// # Panics
     /// If the clock would go back. Only a faulty rep, or a time whose [`Place`](crate::keys::Place) contradicts
     /// its order, can cause that.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pop(&mut self) -> Option<Event<P, T>> {
         let first = self.entries.pop()?;
         let event = self.redeem(first)?;
@@ -297,7 +297,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
         Event::from_parts(time, Turn::new(priority, self.next_serial), ())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn file(&mut self, entry: Entry<P, T>) {
         if entry.time().is_same_time(self.now) {
             std::hint::cold_path();
@@ -309,7 +309,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     }
 
     /// The rare work comes after an insertion, where no value has to be saved for its sake.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn count(&mut self) {
         self.next_serial += 1;
         if self.next_serial > LAST_SERIAL {

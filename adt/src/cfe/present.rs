@@ -50,7 +50,7 @@ impl<P, T: TimePoint, R: Choice> Entries<P, T, R> {
     }
 
     /// Takes the first entry, to whose time the clock must then go.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn pop(&mut self) -> Option<Entry<P, T>> {
         let Self { lane, chain, .. } = self;
         Some(if lane.is_empty() {
@@ -86,7 +86,7 @@ impl<P, T: TimePoint, R: Choice> Entries<P, T, R> {
     }
 
     /// For the latest entry, if it has the time of the clock.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn insert_now(&mut self, entry: Entry<P, T>) {
         let is_next = match self.lane.last() {
             Some(last) => last.priority() == entry.priority(),

@@ -32,7 +32,7 @@ impl<P, T> Timers<P, T> {
 }
 
 /// The event of `entry`; `None` for a void ticket.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn event_of<'a, P, T: TimePoint>(
     entry: &'a Entry<P, T>,
     timers: Option<&'a Timers<P, T>>,
@@ -141,7 +141,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
         Entry::ticket(key, slot)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn timers(&mut self) -> &mut Timers<P, T> {
         #[cold]
         #[inline(never)]
@@ -157,7 +157,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     }
 
     /// The event of an entry that has left the chain, and is not void.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn release(&mut self, entry: Entry<P, T>) -> Option<Event<P, T>> {
         let Err(ticket) = entry.view() else { return entry.into_event() };
         if self.timers.as_ref()?.slots.dense.len() > MANY_SLOTS {
@@ -169,7 +169,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     }
 
     /// As [`release`](Self::release), for the entry that was first.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn redeem(&mut self, first: Entry<P, T>) -> Option<Event<P, T>> {
         let event = self.release(first)?;
         if self.voids > 0 {
@@ -213,7 +213,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     }
 
     /// A ticket has become void.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn note_void(&mut self) {
         self.voids += 1;
         let timers = self.timers();

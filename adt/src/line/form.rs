@@ -14,7 +14,7 @@ pub(crate) enum Form<T, R: Choice> {
 /// Writes methods that both forms have. With `cells`, the second form's is that of its chain.
 macro_rules! forward {
     ($([$($mut:tt)?] $(.$cells:ident)? fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         #[track_caller]
         pub(super) fn $name(&$($mut)? self, $($argument: $type),*) -> $result {
             match self {
@@ -90,7 +90,7 @@ impl<T, R: Choice> Form<T, R> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn swap_remove(&mut self, position: usize) -> Option<T> {
         let Some(ring) = self.as_ring() else { return self.swap_remove_apart(position) };
         if position >= ring.len() {

@@ -79,7 +79,7 @@ impl<T, R: Choice> Handled<T, R> {
         (position < self.length()).then(|| self.map().index_of(position))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn push_with_handle(&mut self, item: T) -> Handle {
         let handle = self.slots.insert(self.first.wrapping_add(self.room_for_one()));
         match self.cells.as_ring() {
@@ -89,7 +89,7 @@ impl<T, R: Choice> Handled<T, R> {
         handle
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn cancel(&mut self, handle: Handle) -> Option<T> {
         let index = self.slots.remove(handle)?.wrapping_sub(self.first) as usize;
         match self.cells.as_ring() {
@@ -302,7 +302,7 @@ impl<T, R: Choice> Handled<T, R> {
     }
 
     /// Takes out the cell at `end`, and the holes that follow it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sub_cell(&mut self, end: End) -> Option<Cell<T>> {
         let cell = self.cells.sub(end)?;
         if end == End::Front {
@@ -322,7 +322,7 @@ impl<T, R: Choice> Handled<T, R> {
     }
 
     /// Takes the holes off an end.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn trim(&mut self, end: End) {
         let is_hole = |cell: &mut Cell<T>| cell.item().is_none();
         let before = self.cells.length();
@@ -377,7 +377,7 @@ impl<T, R: Choice> Handled<T, R> {
     }
 
     /// The cell at `index`, of `length` cells, has become a hole.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn note_hole(&mut self, index: usize, length: usize) {
         self.holes += 1;
         self.map.get_mut().into_iter().for_each(|map| map.insert(index, length));

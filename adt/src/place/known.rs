@@ -10,7 +10,7 @@
 use super::{Place, Question};
 use std::{any::TypeId, cmp::Reverse, time::Duration};
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn ask<K, Q: Question>(key: &K, question: Q) -> Option<Q::Answer> {
     macro_rules! try_each {
         ($($known:ty),*) => {$(

@@ -156,7 +156,7 @@ macro_rules! wide_integer {
                 Origin(self as u128)
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn distance_from(self, origin: Origin) -> f64 {
                 let origin = origin.0 as $integer;
                 let signed = |number: $integer| (number as $signed).wrapping_add($bias);

@@ -70,7 +70,7 @@ impl<K, T, P> Entry<K, T, P> {
         Self { key, stamp: Stamp::plain(turn), item: MaybeUninit::new(item), placing: PhantomData }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn ticket(key: K, Ticket { slot, turn }: Ticket) -> Self {
         Self {
             key,

@@ -38,7 +38,7 @@ impl<K, T> Default for Handled<K, T> {
 }
 
 /// The key and the element of `entry`; `None` for a void ticket.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn pair<'a, K, T, P>(
     entry: &'a Entry<K, T, P>,
     handled: Option<&'a Handled<K, T>>,

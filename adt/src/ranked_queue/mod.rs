@@ -171,7 +171,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     }
 
     /// Takes out the first element with its key, or gives `None` if there is none. Costs as `push`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pop(&mut self) -> Option<(K, T)> {
         let first = self.chain.take_first()?;
         if self.handled.is_some() {

@@ -45,7 +45,7 @@ impl Turns {
     }
 
     /// `None` if they have run out.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next(&mut self, end: End) -> Option<Turn> {
         if end == End::Front {
             self.low = self.low.checked_sub(1)?;
@@ -67,7 +67,7 @@ impl Ties {
 
 impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     /// The turn of an element that comes now.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn next_turn(&mut self) -> Turn {
         loop {
             if let Some(turn) = self.turns.next(self.ties.end()) {

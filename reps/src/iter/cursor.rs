@@ -19,7 +19,7 @@ pub(crate) trait Cursor {
 }
 
 /// [`Cursor::step`], for an iterator of the standard library.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn step<I: DoubleEndedIterator>(
     items: &mut I,
     end: End,

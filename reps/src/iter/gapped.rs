@@ -91,7 +91,7 @@ impl<'a, Cells: Cursor> Gapped<'a, Cells> {
 
 impl<'a, T> Gapped<'a, Halves<slice::Iter<'a, Cell<T>>>> {
     /// Takes the element of the next cell, unless that is a hole.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn take_nearest(&mut self) -> Option<&'a T> {
         let Halves(front, back) = &mut self.cells;
         if front.len() == 0 {

@@ -189,7 +189,7 @@ impl<'a, T> Iter<'a, T> {
 
     /// The elements in `cells`, whose holes are `holes`.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skipping(cells: Iter<'a, Cell<T>>, holes: &'a Holes) -> Self {
         if cells.0.middle.is_some() {
             return Self::skipping_in_pieces(cells, holes).copied_from_call();

@@ -58,7 +58,7 @@ impl<'a, T, S: Slices<'a, T>> Sliced<'a, T, S> {
     }
 
     /// Replaces the spent slice at `end` by the next one.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn go_on(&mut self, end: End) {
         let (near, far) = match end {
             End::Front => (&mut self.front, &mut self.back),
@@ -70,7 +70,7 @@ impl<'a, T, S: Slices<'a, T>> Sliced<'a, T, S> {
         };
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn next(&mut self, end: End) -> Option<&'a T> {
         let take = |walk: &mut Self| match end {
             End::Front => walk.front.next(),
@@ -84,7 +84,7 @@ impl<'a, T, S: Slices<'a, T>> Sliced<'a, T, S> {
         take(self)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn fold<V>(self, first: V, mut combine: impl FnMut(V, &'a T) -> V) -> V {
         let mut value = self.front.fold(first, &mut combine);
         if let Some(middle) = self.middle {

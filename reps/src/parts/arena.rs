@@ -32,7 +32,7 @@ impl<T, L> Default for Arena<T, L> {
 }
 
 impl<T, L: Copy> Arena<T, L> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn put(&mut self, item: T, links: L) -> Index {
         if self.free == NONE {
             self.grow(links);

@@ -49,7 +49,7 @@ impl<T> Pool<T> {
 
     /// Takes back the blocks of `pile`, each as soon as `empty` has emptied it, so that moving
     /// elements from bucket to bucket needs no extra memory.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn recycle(
         &mut self,
         pile: &mut Pile<T>,

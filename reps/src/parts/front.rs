@@ -32,7 +32,7 @@ impl<T> Default for Front<T> {
 
 impl<T: Keyed> Front<T> {
     /// Inserts, and tells whether the front has cost more than it would cost to take it apart.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn insert(&mut self, item: T) -> bool {
         let moves = if self.heap.first().is_some_and(|first| first.precedes(&item)) {
             self.insert_behind(item)
@@ -119,7 +119,7 @@ impl<T: Keyed> Front<T> {
     }
 
     /// For the end of an operation of the rep: within one, the window may be empty.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check(&self) {
         debug_assert!(!self.window.is_empty() || self.heap.is_empty(), "the window empties last");
         self.window.check();

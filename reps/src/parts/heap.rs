@@ -60,7 +60,7 @@ impl<'a, T: Keyed> Gap<'a, T> {
         self.offset = offset;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rise<const D: usize>(mut self, top: usize) {
         let mut index = self.offset / size_of::<T>();
         while index > top {
@@ -77,7 +77,7 @@ impl<'a, T: Keyed> Gap<'a, T> {
 
     /// Sinks to a leaf and rises again. The element nearly always belongs near the leaves, so this
     /// saves an unpredictable branch on every level.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sink<const D: usize>(mut self) {
         const { assert!(D == 2 || D == 4) };
         let (size, top) = (size_of::<T>(), self.offset / size_of::<T>());

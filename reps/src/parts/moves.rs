@@ -13,7 +13,7 @@ use std::ptr;
 ///
 /// # Safety
 /// As for [`ptr::copy_nonoverlapping`] of one element.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn shift<T>(from: *const T, to: *mut T) {
     type Word = MaybeUninit<usize>;
     // SAFETY: the words are aligned and cover the element exactly, and `MaybeUninit` carries padding
@@ -43,7 +43,7 @@ pub(crate) const BATCH: usize = threshold(256, 8);
 ///
 /// All cells are claimed before any is written. A store whose address is still being worked out
 /// would hold up the loads behind it, and so make the elements wait for each other.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn deal<T>(
     items: &mut Vec<T>,
     numbers: &[u16],
@@ -75,7 +75,7 @@ pub(crate) fn deal<T>(
 }
 
 /// Asks for the memory of `value`, which will soon be read.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn prefetch<T: ?Sized>(value: &T) {
     let start = ptr::from_ref(value).cast::<i8>();
     #[cfg(target_arch = "x86_64")]

@@ -56,7 +56,7 @@ pub(crate) trait Route<T>: Copy {
 }
 
 /// The child that holds `position`, and the position within it. `length` counts all elements.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn locate<T>(children: &[Node<T>], length: usize, position: usize) -> (usize, usize) {
     if 2 * position < length {
         let (mut index, mut offset) = (0, position);
@@ -124,7 +124,7 @@ impl<T> Node<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn first(&self) -> Option<&T> {
         let mut node = self;
         loop {

@@ -132,7 +132,7 @@ impl Span {
         span
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn with<T: Keyed>(self, item: &T) -> Self {
         let place = item.place_from(self.origin);
         Self {

@@ -76,7 +76,7 @@ impl<T: Keyed> Hole<T> {
     ///
     /// # Safety
     /// The cells from `head` up to the hole hold elements.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn sink(mut self, head: *mut T) -> *mut T {
         // SAFETY: the cell before the hole is one of those.
         unsafe {
@@ -133,7 +133,7 @@ impl<T> Window<T> {
     }
 
     /// Puts `item` behind the run, which it must follow.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, item: T) {
         if !self.has_room() {
             self.make_room();
@@ -209,7 +209,7 @@ impl<T> Window<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn take_last(&mut self) -> Option<T> {
         if self.is_empty() {
             return None;
@@ -223,7 +223,7 @@ impl<T> Window<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_first(&mut self) -> Option<T> {
         if self.is_empty() {
             return None;
@@ -331,7 +331,7 @@ impl<T: Keyed> Window<T> {
     ///
     /// # Panics
     /// If the cell before the run is not free.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn scan_from_front(&mut self, item: T) {
         assert!(self.head != self.start.as_ptr());
         // SAFETY: the cell before `head` joins the run as a hole, and the cells behind the hole, up
@@ -380,7 +380,7 @@ impl<T: Keyed> Window<T> {
     }
 
     /// Puts `item` behind the first `before` elements, and tells how many elements had to move.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn insert_at(&mut self, before: usize, item: T) -> usize {
         let after = self.run()[before..].len();
         if !self.has_room() || (before < after && self.head == self.start.as_ptr()) {
@@ -430,7 +430,7 @@ impl<T: Keyed> Window<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check(&self) {
         debug_assert!(
             [self.start.as_ptr(), self.head, self.tail, self.end].is_sorted(),

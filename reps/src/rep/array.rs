@@ -95,7 +95,7 @@ impl<T> Sequence<T> for ArrayChain<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, end: End, item: T) {
         match (&mut *self, end) {
             (Ring(ring), End::Back) => ring.push_back(item),
@@ -106,7 +106,7 @@ impl<T> Sequence<T> for ArrayChain<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sub(&mut self, end: End) -> Option<T> {
         match (self, end) {
             (Ring(ring), End::Front) => ring.pop_front(),

@@ -110,7 +110,7 @@ impl<T: Keyed> CalendarChain<T> {
     }
 
     /// Files `item`, and tells the strain.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn file(&mut self, item: T) -> usize {
         let day = self.scale.bucket(&item).max(self.today);
         if day - self.today >= self.lasts.len() as Day {
@@ -129,7 +129,7 @@ impl<T: Keyed> CalendarChain<T> {
         0
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn file_in_list(&mut self, item: T, slot: usize) -> usize {
         let last = self.lasts[slot];
         let is_last = !item.precedes(self.nodes.item(last));
@@ -195,7 +195,7 @@ impl<T: Keyed> CalendarChain<T> {
     }
 
     /// Finds the first busy day from the word after today's.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn search(&mut self) {
         if self.listed == 0 {
             self.first_day = NEVER;
@@ -258,7 +258,7 @@ impl<T: Keyed> CalendarChain<T> {
         self.take_first()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_first(&mut self) -> Option<T> {
         if self.first_day >= self.heap_day && self.heap_is_first() {
             return self.pop_heap();
@@ -280,7 +280,7 @@ impl<T: Keyed> CalendarChain<T> {
         Some(self.nodes.take(node))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check(&self) {
         debug_assert_eq!(self.first_day == NEVER, self.listed == 0, "a listed element has a day");
         debug_assert_eq!(self.heap_day == NEVER, self.heap.is_empty(), "so has the heap's first");
@@ -344,7 +344,7 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
         self.check();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pop(&mut self) -> Option<T> {
         self.account.pops += 1;
         if self.account.pops.is_multiple_of(REVIEW_PERIOD) {

@@ -61,7 +61,7 @@ impl<T> Default for ChunkedChain<T> {
 impl<T> ChunkedChain<T> {
     const CHUNK: usize = chunk_for(size_of::<T>());
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_invariants(&self) {
         debug_assert_eq!(self.chunks.len(), self.starts.len());
         if IS_SMALL && cfg!(debug_assertions) {

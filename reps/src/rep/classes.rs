@@ -109,7 +109,7 @@ impl<T: Keyed> ClassesChain<T> {
     }
 
     /// The ring where `item` belongs: the last that begins no later, or else the first that it may join.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn ring_for(&self, item: &T) -> usize {
         let mut index = self.last_for(rank(item));
         while self.shares_low[index]
@@ -193,7 +193,7 @@ impl<T: Keyed> ClassesChain<T> {
         self.note_filled();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check(&self) {
         if !should_walk(self.length) {
             return;
@@ -218,7 +218,7 @@ impl<T: Keyed> Ranked<T> for ClassesChain<T> {
         self.rings.get(self.filled.trailing_zeros() as usize)?.front()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn insert(&mut self, item: T) {
         let index = self.last_for(rank(&item));
         let ring = &self.rings[index];

@@ -145,7 +145,7 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
         self.crowds[self.roster.first()? as usize].window.select(position)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn insert(&mut self, item: T) {
         self.length += 1;
         let key = Crowd::of(item.sort_bits());
@@ -159,7 +159,7 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
         self.check();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pop(&mut self) -> Option<T> {
         let number = self.roster.first()?;
         let window = &mut self.crowds[number as usize].window;

@@ -238,7 +238,7 @@ impl<T: Keyed> LadderChain<T> {
         self.advance();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check(&self) {
         self.front.check();
         debug_assert!(
@@ -292,7 +292,7 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         self.front.window.select(position)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn insert(&mut self, item: T) {
         if self.takes_at_once(&item) {
             self.inbox.push(item);
@@ -302,7 +302,7 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         self.check();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pop(&mut self) -> Option<T> {
         let first = self.front.window.pop()?;
         if self.front.window.is_empty() {

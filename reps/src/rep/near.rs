@@ -75,7 +75,7 @@ impl<T: Keyed> NearChain<T> {
     }
 
     /// For an element that precedes the ladder, while the window has room.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn insert_near(&mut self, item: T) {
         let cell = self.free[self.words.length()];
         let key = key(item.place_from(self.origin));
@@ -116,7 +116,7 @@ impl<T: Keyed> NearChain<T> {
     }
 
     /// Fills the empty window with `count` elements, which `next` gives in order.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fill(&mut self, count: usize, mut next: impl FnMut(&mut LadderChain<T>) -> Option<T>) {
         for (position, word) in self.words.renew(count).iter_mut().rev().enumerate() {
             let item = next(&mut self.far).expect("there are that many");
@@ -134,7 +134,7 @@ impl<T: Keyed> NearChain<T> {
         self.fill(self.far.length().min(BATCH), LadderChain::pop);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check(&self) {
         debug_assert!(self.words.length() > 0 || self.length() == 0, "the window empties last");
         if should_walk(self.length()) {
@@ -157,7 +157,7 @@ impl<T: Keyed> Ranked<T> for NearChain<T> {
         self.words.least().map(|word| self.item(word))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn insert(&mut self, item: T) {
         if self.far.first().is_some_and(|first| first.precedes(&item)) {
             self.far.insert(item);
@@ -169,7 +169,7 @@ impl<T: Keyed> Ranked<T> for NearChain<T> {
         self.check();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pop(&mut self) -> Option<T> {
         let first = self.take_first()?;
         if self.words.length() == 0 {

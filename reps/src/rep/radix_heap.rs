@@ -91,7 +91,7 @@ impl<T: Keyed> RadixChain<T> {
         old.pile.into_iter().flatten().for_each(|item| self.insert_apart(item));
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fill_window(&mut self) {
         if self.front.promote() {
             return;
@@ -124,7 +124,7 @@ impl<T: Keyed> RadixChain<T> {
         self.pool.fit(0);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check(&self) {
         self.front.check();
         debug_assert!(

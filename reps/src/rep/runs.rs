@@ -225,7 +225,7 @@ impl<T: Keyed> RunsChain<T> {
     }
 
     /// Has delays count from `item`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn set_now(&mut self, item: &T) {
         // An element's place from its own origin is a constant, which the compiler can see.
         self.now = match own_origin(item) {
@@ -238,7 +238,7 @@ impl<T: Keyed> RunsChain<T> {
     }
 
     /// SUB at the front. If `is_due`, the element's time has come.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_first(&mut self, is_due: bool) -> Option<T> {
         let Head { item, run } = self.heads.take_last()?;
         self.length -= 1;
@@ -251,7 +251,7 @@ impl<T: Keyed> RunsChain<T> {
     }
 
     /// The head of a run has left.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn follow(&mut self, number: Number) {
         let run = &mut self.runs[number];
         if let Some(item) = run.rest.pop() {
@@ -267,7 +267,7 @@ impl<T: Keyed> RunsChain<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check(&self) {
         self.heads.check();
         debug_assert_eq!(self.heads.is_empty(), self.length == 0, "the heads empty last");
@@ -310,7 +310,7 @@ impl<T: Keyed> Ranked<T> for RunsChain<T> {
         self.heads.last().map(|head| &head.item)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn insert(&mut self, item: T) {
         self.length += 1;
         let kind = self.kind(&item);

@@ -81,7 +81,7 @@ struct ByKey;
 
 impl<T: Keyed> Route<T> for ByKey {
     /// Ranks settle most searches without a look at any element, which would be a cache miss.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn child(self, children: &[Node<T>], _: usize, item: &T) -> (usize, Self) {
         let (rank, later) = (rank(item), &children[1..]);
         let mut index = later.partition_point(|child| child.low < rank);

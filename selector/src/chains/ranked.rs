@@ -242,7 +242,7 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         inlined!(&self.store.other, chain => chain.length(), else self.store.length())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn first(&self) -> Option<&T> {
         if let Some(first) = self.store.window.first() {
             return Some(first);
@@ -252,7 +252,7 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn insert(&mut self, item: T) {
         let Store { window, other } = &mut self.store;
         if window.takes_by_scan() {
@@ -290,12 +290,12 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pop(&mut self) -> Option<T> {
         pop!(self, chain => chain.pop())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pop_with_crowd(&mut self, lane: &mut Lane<T>) -> Option<T> {
         pop!(self, chain => chain.pop_with_crowd(lane))
     }
@@ -346,7 +346,7 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn iter(&self) -> Iter<'_, T> {
         if self.store.is_inline() {
             self.count_read();

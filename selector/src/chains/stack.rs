@@ -104,7 +104,7 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
         self.is_flat().then_some(&mut self.flat)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, end: End, item: T) {
         if end == End::Front {
             self.whole().add(end, item);
@@ -115,7 +115,7 @@ impl<T, Own: Rep> Sequence<T> for AutoStack<T, Own> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sub(&mut self, end: End) -> Option<T> {
         match end {
             End::Front => self.whole().sub(end),

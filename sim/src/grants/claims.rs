@@ -65,10 +65,10 @@ pub(crate) fn prefetch(process: Slot, is_near: bool) {
 
 /// Makes a plain request of the running process, which needs no route, if the pool is simple. Tells
 /// whether it has been granted, and so accepted.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn submit_plainly(pool: PoolIndex, amount: f64) -> Option<(Key, bool)> {
     operate(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         |machine, now, courier| {
             let (terms, wakee) = (
                 Terms { amount, ..Terms::new(pool) },
@@ -95,11 +95,11 @@ pub(crate) fn accept_plainly(slot: Slot) -> bool {
 }
 
 /// Makes the request of a service. Gives an alarm that the caller must put in the calendar.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn submit_service(terms: &Terms, service: Service, site: Site) -> (Key, Option<Alarm>) {
     let owner = Party::Service(service);
     let (plainly, posted) = operate_and_post(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         |machine, now, courier| {
             terms.is_plain().then(
                 #[inline(always)]
@@ -209,7 +209,7 @@ pub(crate) fn adopt(key: Key, process: Key) {
 }
 
 /// Ends the claim of a guard.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn release(key: Key) {
     let is_done = operate(|machine, now, courier| match machine.claims.get(key) {
         Some(Claim { owner: Party::Process { tie: NONE, .. }, .. }) => {
@@ -331,10 +331,10 @@ pub(crate) fn deliver(slot: Slot) -> (Slot, bool) {
 
 /// The alarm of a service has rung. Gives the slot of its event, or none if the alarm is that of a
 /// tap; and an alarm that the caller must put in the calendar.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn end_service(slot: Slot) -> (Slot, Option<Alarm>) {
     operate_and_post(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         |machine, now, courier| {
             let Claim {
                 owner: Party::Service(Service { event, .. }),

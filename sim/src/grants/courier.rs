@@ -144,10 +144,10 @@ pub(crate) fn pool<V>(index: PoolIndex, work: impl FnOnce(&mut Pool) -> V) -> V 
 }
 
 /// Runs an operation of the machine, at the present time.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn operate<V>(work: impl FnOnce(&mut Machine<Party>, f64, &mut Courier) -> V) -> V {
     machine(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         |machine| {
             work(machine, clock(), &mut Courier { quiet: NONE, may_post: false, has_posted: false })
         },
@@ -155,7 +155,7 @@ pub(crate) fn operate<V>(work: impl FnOnce(&mut Machine<Party>, f64, &mut Courie
 }
 
 /// As [`operate`]. Gives the alarm of a service too, which the caller must put in the calendar next.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn operate_and_post<V>(
     work: impl FnOnce(&mut Machine<Party>, f64, &mut Courier) -> V,
 ) -> (V, Option<Alarm>) {
@@ -214,7 +214,7 @@ impl Courier {
 }
 
 impl Effects<Party> for Courier {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn granted(&mut self, slot: Slot, claim: &mut Claim<Party>) {
         match &mut claim.owner {
             Party::Process { .. } if self.quiet == ANY || self.quiet == slot => {}

@@ -13,7 +13,7 @@
 /// never dropped: each `Sim` takes out what it has put in.
 macro_rules! local {
     ($visibility:vis fn $access:ident($type:ty = $new:expr)) => {
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         #[allow(unsafe_code)]
         $visibility fn $access<V>(work: impl FnOnce(&$type) -> V) -> V {
             #[inline(always)]

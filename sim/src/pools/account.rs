@@ -96,7 +96,7 @@ impl Waits {
         self.replace_first(now, wait)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn replace_first(&mut self, now: f64, wait: f64) -> u64 {
         let (time, old) =
             (std::mem::replace(&mut self.time, now), std::mem::replace(&mut self.first, wait));

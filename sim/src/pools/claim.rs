@@ -264,7 +264,7 @@ impl<O: Owner> Claims<O> {
     }
 
     /// As [`add`](Self::add) and [`link_before`](Self::link_before), with each claim looked up once.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn add_before(
         &mut self,
         next: Slot,
@@ -290,7 +290,7 @@ impl<O: Owner> Claims<O> {
         self.all[slot as usize].vacate(slot, &mut self.free);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn unlink_and_forget(&mut self, slot: Slot) {
         let all = &mut self.all[..];
         let claim = &mut all[slot as usize];

@@ -10,7 +10,7 @@ use crate::parts::slab::{Key, NONE, Slot};
 impl<O: Owner> Machine<O> {
     /// Records and submits a [plain](Terms::is_plain) request, unless its pool or its line needs
     /// more thought. Tells whether it has been granted. No other claim is.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn submit_plainly(
         &mut self,
         terms: &Terms,
@@ -38,7 +38,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Makes the request of a claim that has just been recorded.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn submit(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
         let terms = self.claims[slot].terms;
         self.catch_up_on(terms.pool, now, effects);
@@ -165,7 +165,7 @@ impl<O: Owner> Machine<O> {
 
     /// Ends a claim at any stage: what it was granted comes back. A joint request that its owner has
     /// yet to see granted must go through [`end_jointly`](Self::end_jointly).
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn end(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
         let claim = &self.claims[slot];
         let (index, amount) = (claim.terms.pool, claim.terms.amount);
@@ -260,7 +260,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Ends a claim that is in no line.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn take_back(&mut self, slot: Slot, now: f64) {
         let held = self.claims[slot].holds();
         if held {
@@ -386,7 +386,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// There is `amount` more in a consumable pool or a gate.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn credit(
         &mut self,
         index: PoolIndex,
@@ -404,7 +404,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Uses up what a claim on a consumable pool or a gate was granted.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn collect(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) {
         let claim = &mut self.claims[slot];
         let Terms { pool: index, amount, .. } = claim.terms;
@@ -427,7 +427,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Uses up an amount at once, without a claim, if nobody waits and it fits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn consume_if_open(
         &mut self,
         terms: &Terms,
@@ -469,7 +469,7 @@ impl<O: Owner> Machine<O> {
     }
 
     /// Gives the partner.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn debit(&mut self, index: PoolIndex, amount: f64, now: f64) -> Option<PoolIndex> {
         let pool = self.pool(index);
         let Nature::Consumable { partner } = pool.nature else { return None };

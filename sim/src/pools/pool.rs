@@ -365,7 +365,7 @@ impl Pool {
         Roster { overtime: 0.0, ..self.roster }.capacity()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn note_contents(&mut self, now: f64) {
         let account = &mut self.account;
         match self.nature {

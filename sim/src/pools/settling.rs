@@ -9,7 +9,7 @@ use crate::parts::slab::{Key, NONE, Slot};
 
 impl<O: Owner> Machine<O> {
     /// Settles one pool that has changed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn settle_one(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
         let pool = &mut self.pools[index as usize];
         if pool.is_simple && pool.line.len() == 0 {

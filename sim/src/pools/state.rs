@@ -79,7 +79,7 @@ pub(crate) struct Machine<O> {
 }
 
 /// The one way to a grant. The claim is among the holders of its pool already.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn grant<O: Owner>(
     pool: &mut Pool,
     slot: Slot,

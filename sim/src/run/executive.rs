@@ -314,7 +314,7 @@ fn take_mark(alarm: Alarm) -> Option<Mark> {
     alarms(|alarms| alarms.unmark(alarm))
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn end_service<E>(events: &Events<E>, claim: Slot) -> Option<E> {
     let (mut event, posted) = claims::end_service(claim);
     if event == NONE {

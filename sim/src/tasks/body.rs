@@ -201,7 +201,7 @@ impl Spares {
     }
 
     /// With no destructor to call on the way, the future is built right in its block.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn house<F: Future<Output = ()> + 'static>(
         &mut self,
         future: ManuallyDrop<F>,

@@ -57,7 +57,7 @@ impl Tasks {
 
 impl Step {
     /// For a wake that has come up, with the number of its process. That may have ended meanwhile.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn woken(slot: Slot) -> (Option<Self>, u64) {
         let (step, number) = tasks(|tasks| {
             let entry = &mut tasks.entries[slot as usize];
@@ -73,7 +73,7 @@ impl Step {
     }
 
     /// For an alarm that has rung.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn roused(alarm: Alarm, owner: Slot) -> Option<Self> {
         let Some(step) = tasks(|tasks| tasks.enter(owner)) else {
             note_unseen(alarm);
@@ -84,7 +84,7 @@ impl Step {
     }
 
     /// Tells whether it has left the [turn's alarm](turn::alarm) for the caller to put in the calendar.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn run(self, mailbox: &Mailbox, task: &mut Context<'_>) -> bool {
         let Self { polling, process, flags } = self;
         mailbox.set_polled(process);
@@ -157,10 +157,10 @@ fn leave_with_care(sim: SimId, has_ended: bool) -> bool {
 }
 
 /// Its future has been dropped.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn finish(slot: Slot) {
     let is_plain = tasks(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         |tasks| {
             let entry = &mut tasks.entries[slot as usize];
             let is_plain = entry.extras & entry.scope == NONE && !entry.is_woken;

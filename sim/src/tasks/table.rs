@@ -103,7 +103,7 @@ impl Tasks {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn spawn<F: Future<Output = ()> + 'static>(
         &mut self,
         future: ManuallyDrop<F>,
@@ -168,7 +168,7 @@ impl Tasks {
 
     /// Has a process polled at this instant. Every wait checks for itself whether it is over, so
     /// a wake too many does no harm.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn wake(&mut self, key: Key) {
         if let Some(entry) = self.entries.get_mut(key.slot as usize)
             && entry.generation == key.generation

@@ -31,7 +31,7 @@ impl Timer {
         Some(Self(alarm))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn start(end: f64, priority: Priority, task: &Context<'_>) -> Self {
         let timer = Self(Alarm::new(end, Task::HoldOver, turn::waiter().slot));
         if turn::flags() & !IS_WARY == 0
@@ -105,7 +105,7 @@ impl Timer {
     }
 
     /// If it has not rung, it is left without a route.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_ring(self) -> bool {
         if self.is_the_turns(HAS_RUNG) {
             return true;

@@ -124,7 +124,7 @@ impl Stream {
     }
 
     /// Exponential with the given mean, which is one over the rate.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn exponential(self, mean: f64) -> f64 {
         let Id { sim, key } = self.0;

@@ -49,10 +49,10 @@ impl<T: 'static> Var<T> {
     }
 
     /// As [`with`](Self::with), in the current simulation, for `work` that runs none of the model's code.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn within<V>(self, work: impl FnOnce(&mut T) -> V) -> V {
         cells(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |cells| {
                 let cell = cells.values[self.0.key as usize].as_ref();
                 let cell = cell.and_then(|cell| cell.get::<RefCell<T>>());

@@ -208,7 +208,7 @@ impl Hold {
 impl Future for Hold {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
         let hold = self.get_mut();
         match hold.0 {

@@ -76,7 +76,7 @@ impl<T> Items<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn pop(&mut self) -> Option<T> {
         #[inline(never)]
         fn pop_otherwise<T>(order: &mut Order<T>) -> Option<T> {

@@ -84,11 +84,11 @@ impl<T: 'static> Store<T> {
     }
 
     /// Takes the item if there is room that nobody waits for, and tells whether it did.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deposit(self, key: f64, item: &mut Option<T>) -> bool {
         let index = self.contents.key;
         let is_open = operate(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |machine, now, courier| {
                 let Pool { nature, needs_claims, .. } = *machine.pool(index);
                 if let Nature::Consumable { partner: Some(room) } = nature {
@@ -155,7 +155,7 @@ impl<T> Putting<T> {
 impl<T> Future for Putting<T> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
         let put = self.get_mut();
         put.place.note_used();

@@ -160,7 +160,7 @@ impl Request<Units> {
 
     /// Makes the request from an event handler, for a whole service: the units are held for
     /// `duration` and given back, and then `done` happens. The service can be preempted.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn serve<E>(self, duration: f64, events: &Events<E>, done: E) -> Claim {
         note_used(self.site);

@@ -55,7 +55,7 @@ impl Place {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn note_made(site: Site) -> Place {
     let place = Place::of(site);
     sites(|sites| {

@@ -52,7 +52,7 @@ impl<K: Kind> Waiting<K> {
     }
 
     /// `None` if it needs more care. A process of its simulation polls it directly.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll_plainly(&mut self, task: &Context<'_>) -> Option<Poll<Key>> {
         match self.phase {
             Phase::Plain(pool, amount) if !Wakee::is_routed(task) => {
@@ -69,7 +69,7 @@ impl<K: Kind> Waiting<K> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll_grant(&mut self, task: &Context<'_>) -> Poll<Key> {
         let (key, is_new) = match &self.phase {
             Phase::New(terms) => (claims::submit(terms, claims::caller(task)), true),
@@ -153,7 +153,7 @@ impl<K: Kind> Waiting<K> {
 impl<K: Kind> Future for Waiting<K> {
     type Output = K::Output;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<K::Output> {
         let this = self.get_mut();
         let is_direct = turn::is_direct() && this.sim.is_current();
