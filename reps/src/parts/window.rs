@@ -515,27 +515,13 @@ impl<T: Keyed> Ranked<T> for Window<T> {
     #[inline]
     fn take_equal(&mut self, probe: &T) -> Option<T> {
         let (run, is_earlier) = (self.run(), |item: &T| item.precedes(probe));
-        let is_short = run.len() <= SHORT / 4;
-        let position = if is_short {
-            run.iter().filter(|item| is_earlier(item)).count()
+        let position = if run.len() <= SHORT / 4 {
+            run.iter().position(|item| !is_earlier(item))?
         } else {
             run.partition_point(is_earlier)
         };
         run.get(position).filter(|item| !probe.precedes(item))?;
-        if !is_short {
-            return self.remove(position);
-        }
-        // SAFETY: `position` is in the run. Each cell up to the last but one is filled from itself or
-        // from the next, which closes the gap with no branch that depends on the position.
-        unsafe {
-            let item = self.head.add(position).read();
-            self.tail = self.tail.sub(1);
-            for index in 0..self.run().len() {
-                let moved = self.head.add(index + usize::from(index >= position)).read();
-                self.head.add(index).write(moved);
-            }
-            Some(item)
-        }
+        self.remove(position)
     }
 
     fn rewrite(&mut self, change: impl FnOnce(&mut [T])) {
