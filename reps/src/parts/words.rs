@@ -17,8 +17,11 @@ pub(crate) const CELL: Word = 0xff;
 /// The most words in a row.
 pub(crate) const CAPACITY: usize = threshold(128, 24);
 
+/// The words in a vector.
+const LANES: usize = 4;
+
 /// How many words one round of the vector code moves.
-const BLOCK: usize = 8;
+const BLOCK: usize = 4 * LANES;
 
 /// Stands in every place that holds no word. No key is that low.
 const VACANT: Word = Word::MIN;
@@ -28,7 +31,7 @@ const VACANT: Word = Word::MIN;
 #[repr(C, align(64))]
 pub(crate) struct Words {
     /// A block of the greatest word, which ends every search; then the words; then vacant places.
-    places: [Word; BLOCK + CAPACITY + BLOCK],
+    places: [Word; BLOCK + CAPACITY + LANES],
     length: usize,
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "there is no vector code"))]
     has_vectors: bool,
@@ -36,7 +39,7 @@ pub(crate) struct Words {
 
 impl Default for Words {
     fn default() -> Self {
-        let mut places = [VACANT; BLOCK + CAPACITY + BLOCK];
+        let mut places = [VACANT; BLOCK + CAPACITY + LANES];
         places[..BLOCK].fill(Word::MAX);
         Self { places, length: 0, has_vectors: Self::has_vectors() }
     }
@@ -54,7 +57,7 @@ impl Words {
     /// Whether this processor runs the vector code.
     pub(crate) fn has_vectors() -> bool {
         #[cfg(target_arch = "x86_64")]
-        return is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt");
+        return is_x86_feature_detected!("avx2");
         #[cfg(not(target_arch = "x86_64"))]
         false
     }
@@ -119,42 +122,44 @@ impl Words {
         place - BLOCK
     }
 
-    /// Whole blocks move up by one place, until that of the new word. In that block each place keeps its
-    /// word, takes the new one, or takes that of the place before it, as two comparisons tell. So the
-    /// only unpredictable branch is the one that ends the loop.
+    /// Goes down the row by blocks, from its end. Each place keeps its word, takes the new one, or takes
+    /// that of the place before it, as two comparisons tell. So the only branch is the one that ends the
+    /// loop, and most insertions need one round.
     #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,popcnt")]
+    #[target_feature(enable = "avx2")]
     fn insert_with_vectors(&mut self, word: Word) -> usize {
         use std::arch::x86_64::{
-            __m256i, _mm256_blendv_epi8, _mm256_castsi256_pd, _mm256_cmpgt_epi64,
-            _mm256_loadu_si256, _mm256_movemask_pd, _mm256_set1_epi64x, _mm256_storeu_si256,
+            __m256i, _mm256_blendv_epi8, _mm256_cmpgt_epi64, _mm256_loadu_si256,
+            _mm256_set1_epi64x, _mm256_setzero_si256, _mm256_storeu_si256, _mm256_sub_epi64,
         };
-        // SAFETY: each slice has the four words of a vector.
-        let load = |words: &[Word]| unsafe { _mm256_loadu_si256(words[..4].as_ptr().cast()) };
+        // SAFETY: each slice has the words of a vector.
+        let load = |words: &[Word]| unsafe { _mm256_loadu_si256(words[..LANES].as_ptr().cast()) };
         // SAFETY: as above.
         let store = |words: &mut [Word], vector| unsafe {
-            _mm256_storeu_si256(words[..4].as_mut_ptr().cast::<__m256i>(), vector);
+            _mm256_storeu_si256(words[..LANES].as_mut_ptr().cast::<__m256i>(), vector);
         };
-        let mut start = BLOCK + self.length.min(CAPACITY - 1) / BLOCK * BLOCK;
+        let (new, limit) = (_mm256_set1_epi64x(word), _mm256_set1_epi64x(word | CELL));
+        // The first block ends with the vector that has the first vacant place.
+        let mut start = LANES + self.length.min(CAPACITY - 1) / LANES * LANES;
         self.length += 1;
-        while start > BLOCK && self.places[start - 1] <= word | CELL {
+        loop {
             let places = &mut self.places[start - 1..start + BLOCK];
-            let (lower, upper) = (load(places), load(&places[4..]));
-            store(&mut places[1..], lower);
-            store(&mut places[5..], upper);
+            let mut kept = _mm256_setzero_si256();
+            for offset in (0..BLOCK).step_by(LANES).rev() {
+                let (before, own) = (load(&places[offset..]), load(&places[offset + 1..]));
+                let keeps = _mm256_cmpgt_epi64(own, limit);
+                let taken = _mm256_blendv_epi8(before, new, _mm256_cmpgt_epi64(before, limit));
+                store(&mut places[offset + 1..], _mm256_blendv_epi8(taken, own, keeps));
+                // A mask that is set counts as -1.
+                kept = _mm256_sub_epi64(kept, keeps);
+            }
+            if places[0] > word | CELL {
+                let mut counts = [0; LANES];
+                store(&mut counts, kept);
+                return start + counts.iter().sum::<Word>() as usize - BLOCK;
+            }
             start -= BLOCK;
         }
-        let (new, limit) = (_mm256_set1_epi64x(word), _mm256_set1_epi64x(word | CELL));
-        let places = &mut self.places[start - 1..start + BLOCK];
-        let mut kept = 0;
-        for half in [4, 0] {
-            let (before, own) = (load(&places[half..]), load(&places[half + 1..]));
-            let keeps = _mm256_cmpgt_epi64(own, limit);
-            let taken = _mm256_blendv_epi8(before, new, _mm256_cmpgt_epi64(before, limit));
-            store(&mut places[half + 1..], _mm256_blendv_epi8(taken, own, keeps));
-            kept = kept << 4 | _mm256_movemask_pd(_mm256_castsi256_pd(keeps));
-        }
-        start - BLOCK + kept.count_ones() as usize
     }
 }
 

@@ -5,7 +5,7 @@ use crate::{Keyed, Nanos, Origin, Ranked, Rep, Stamp, Stamped, Traits, Work, for
 
 /// A window for the nearest 128 elements or fewer, in front of a [`Ladder`](crate::Ladder). The
 /// elements of the window stay in their cells, and only a word for each is kept sorted. A processor
-/// with AVX2 moves those words eight at a time.
+/// with AVX2 moves those words sixteen at a time.
 ///
 /// INSERT and SUB at the front cost as on the ladder. The other operations cost the defaults of
 /// [`Ranked`].
