@@ -43,7 +43,9 @@ pub fn ours<R: Choice>(operations: &[Operation], notes: &mut Notes) -> &'static 
             }
             Action::Pop => assert!(cfe.pop().is_some_and(|first| first.into_payload() == number)),
             Action::Cancel => {
-                assert!(handles[number as usize].and_then(|it| cfe.cancel(it)) == Some(number));
+                assert!(
+                    handles[number as usize].and_then(|handle| cfe.cancel(handle)) == Some(number)
+                );
             }
         }
     }

@@ -85,7 +85,9 @@ fn load(folder: &Path) -> Result<Vec<Trace>, String> {
     let entries = folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let entries = entries.map_err(|error| format!("{}: {error}", folder.display()))?;
     let mut paths = Vec::from_iter(entries.iter().map(std::fs::DirEntry::path));
-    paths.retain(|path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("trace")));
+    paths.retain(|path| {
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("trace"))
+    });
     if paths.is_empty() {
         let advice = "unpack any `.trace.xz` with `xz -dk`";
         return Err(format!("{} holds no `.trace` file; {advice}", folder.display()));
@@ -100,7 +102,7 @@ fn report(traces: &[Trace]) {
         &[&["ns for an event", "floor", "`auto`", "its rep", "best fixed rep"], &peers[..]]
             .concat(),
     );
-    let rows = Vec::from_iter(traces.iter().map(|it| measure(it, ROUNDS)).inspect(print_row));
+    let rows = Vec::from_iter(traces.iter().map(|trace| measure(trace, ROUNDS)).inspect(print_row));
     let spliced = measure(&Trace::spliced(traces), 7);
     print_row(&spliced);
 

@@ -63,14 +63,14 @@ impl Roster {
 
     /// The number of `crowd`. A new one gets an idle number, or else the next.
     pub(crate) fn enter(&mut self, crowd: Crowd) -> Number {
-        if let Some(listed) = self.table.find(crowd.hash(), |it| it.crowd() == crowd) {
+        if let Some(listed) = self.table.find(crowd.hash(), |listed| listed.crowd() == crowd) {
             return listed.number();
         }
         let number = self.idle.pop().unwrap_or_else(|| {
             Number::try_from(self.order.len()).expect("a chain has fewer than 2^32 crowds")
         });
         let listed = Listed(crowd.0 | u128::from(number));
-        self.table.insert_unique(crowd.hash(), listed, |it| it.crowd().hash());
+        self.table.insert_unique(crowd.hash(), listed, |listed| listed.crowd().hash());
         self.order.push(Reverse(listed));
         number
     }
@@ -79,8 +79,8 @@ impl Roster {
         if let Some(Reverse(first)) = self.order.pop() {
             _ = self
                 .table
-                .find_entry(first.crowd().hash(), |it| *it == first)
-                .map(|it| it.remove());
+                .find_entry(first.crowd().hash(), |listed| *listed == first)
+                .map(|entry| entry.remove());
             self.idle.push(first.number());
         }
     }
@@ -98,8 +98,9 @@ impl Roster {
     }
 
     pub(crate) fn retain(&mut self, keep: &dyn Fn(Number) -> bool) {
-        self.table.retain(|it| keep(it.number()));
-        self.idle.extend(self.order.iter().map(|it| it.0.number()).filter(|&it| !keep(it)));
-        self.order.retain(|it| keep(it.0.number()));
+        self.table.retain(|listed| keep(listed.number()));
+        let numbers = self.order.iter().map(|listed| listed.0.number());
+        self.idle.extend(numbers.filter(|&number| !keep(number)));
+        self.order.retain(|listed| keep(listed.0.number()));
     }
 }

@@ -20,7 +20,7 @@ impl Rep for Near {
 
 /// What does not land in the window goes through the ladder, and then through the window too.
 pub(crate) fn keyed_cost(work: &Work, keys: &Traits) -> Nanos {
-    let moves = if Words::has_vectors() { 1.0 } else { 1.8 } * work.size().sqrt();
+    let moves = if Words::has_vectors() { 0.85 } else { 1.8 } * work.size().sqrt();
     let hold = if work.length < CAPACITY * 3 / 4 {
         (8.5 + 2.1 * moves).max(14.0)
     } else {

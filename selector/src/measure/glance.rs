@@ -34,7 +34,7 @@ impl Groups {
     fn join(&mut self, word: u64, key: Key) -> bool {
         let hash =
             |word: u64| (word ^ word >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26);
-        let entry = self.0.entry(hash(word), |it| it.word == word, |it| hash(it.word));
+        let entry = self.0.entry(hash(word), |group| group.word == word, |group| hash(group.word));
         let group = entry.or_insert(Group { word, last: key, count: 1 }).into_mut();
         let follows = group.last.precedes(&key);
         if follows {
@@ -49,14 +49,16 @@ impl Groups {
 fn insertions(steps: &[Step]) -> impl Iterator<Item = (Key, f64)> {
     let start = steps.iter().position(|step| matches!(step, Step::Pop(..)));
     let mut now = 0.0;
-    steps[start.filter(|&it| it < INSERTIONS / 2).unwrap_or(0)..].iter().filter_map(move |&step| {
-        match step {
-            Step::Insert(key) => return Some((key, now)),
-            Step::Pop(place, _) => now = place,
-            _ => {}
-        }
-        None
-    })
+    steps[start.filter(|&start| start < INSERTIONS / 2).unwrap_or(0)..].iter().filter_map(
+        move |&step| {
+            match step {
+                Step::Insert(key) => return Some((key, now)),
+                Step::Pop(place, _) => now = place,
+                _ => {}
+            }
+            None
+        },
+    )
 }
 
 /// The mean distance between the elements that left, and the share that are clumped.
@@ -103,7 +105,8 @@ pub(crate) fn traits(sample: &Sample, size: usize) -> Traits {
             sum += delay;
         }
     }
-    let recurring = || kinds.0.iter().map(|it| f64::from(it.count)).filter(|&count| count > 1.0);
+    let recurring =
+        || kinds.0.iter().map(|kind| f64::from(kind.count)).filter(|&count| count > 1.0);
     let (recurred, pairs): (f64, f64) =
         (recurring().sum(), recurring().map(|count| count * (count - 1.0)).sum());
     let typical = f64::from_bits((exponents / u64::from(ahead.max(1))) << 32);
@@ -120,7 +123,8 @@ pub(crate) fn traits(sample: &Sample, size: usize) -> Traits {
         blurred: if has_no_places { 1.0 } else { blurred },
         has_few_keys,
         ascending: trust * f64::from(ascending) / count,
-        crowded: late.iter().filter(|&&it| it).count() as f64 / late.len().max(1) as f64,
+        crowded: late.iter().filter(|&&is_crowded| is_crowded).count() as f64
+            / late.len().max(1) as f64,
         // An empty sum is minus zero.
         recurring: recurred.abs() / count,
         delays: recurred * (recurred - 1.0).max(0.0) / pairs.max(1.0),

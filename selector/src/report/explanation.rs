@@ -190,7 +190,7 @@ impl fmt::Display for Profile {
             (self.ties, "tie with the one before"),
             (self.present, "are for the present instant"),
         ];
-        for (share, what) in shares.into_iter().filter(|it| it.0 >= 0.01) {
+        for (share, what) in shares.into_iter().filter(|&(share, _)| share >= 0.01) {
             write!(f, "; {:.0}% {what}", share * 100.0)?;
         }
         if self.spread.is_none() && self.crowded == 0.0 {

@@ -88,7 +88,7 @@ impl Tuner for Tuning {
         let findings = state.sites.entry(name.to_owned()).or_default();
         for timing in timings {
             let (rep, sum) = (timing.pick.name(own), weight * timing.median());
-            match findings.costs.iter_mut().find(|it| it.0 == rep) {
+            match findings.costs.iter_mut().find(|cost| cost.0 == rep) {
                 Some(known) => known.1 += sum,
                 None => findings.costs.push((rep, sum)),
             }

@@ -23,11 +23,13 @@ fn damaged(cause: impl fmt::Display) -> String {
 }
 
 fn integer(value: &DeValue<'_>) -> Option<i64> {
-    value.as_integer().and_then(|it| i64::from_str_radix(it.as_str(), it.radix()).ok())
+    value
+        .as_integer()
+        .and_then(|integer| i64::from_str_radix(integer.as_str(), integer.radix()).ok())
 }
 
 fn number(value: &DeValue<'_>) -> Option<f64> {
-    let float = value.as_float().and_then(|it| it.as_str().parse().ok());
+    let float = value.as_float().and_then(|float| float.as_str().parse().ok());
     float.or_else(|| Some(integer(value)? as f64))
 }
 
