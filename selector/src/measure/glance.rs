@@ -47,18 +47,17 @@ impl Groups {
 /// The insertions among `steps`, each with the place of the pop before it. Those before the first
 /// pop count only if there is none.
 fn insertions(steps: &[Step]) -> impl Iterator<Item = (Key, f64)> {
-    let start = steps.iter().position(|step| matches!(step, Step::Pop(..)));
+    let first_pop = steps.iter().position(|step| matches!(step, Step::Pop(..)));
+    let start = first_pop.filter(|&position| position < INSERTIONS / 2).unwrap_or(0);
     let mut now = 0.0;
-    steps[start.filter(|&start| start < INSERTIONS / 2).unwrap_or(0)..].iter().filter_map(
-        move |&step| {
-            match step {
-                Step::Insert(key) => return Some((key, now)),
-                Step::Pop(place, _) => now = place,
-                _ => {}
-            }
-            None
-        },
-    )
+    steps[start..].iter().filter_map(move |&step| {
+        match step {
+            Step::Insert(key) => return Some((key, now)),
+            Step::Pop(place, _) => now = place,
+            _ => {}
+        }
+        None
+    })
 }
 
 /// The mean distance between the elements that left, and the share that are clumped.
