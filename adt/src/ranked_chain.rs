@@ -308,6 +308,15 @@ impl<T: Keyed, R: Choice> RankedChain<T, R> {
         self.inner.pop_with_crowd(lane)
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn pop_with_crowd_if(
+        &mut self,
+        lane: &mut Lane<T>,
+        test: impl FnOnce(&T) -> bool,
+    ) -> Option<T> {
+        self.inner.pop_with_crowd_if(lane, test)
+    }
+
     #[inline]
     pub(crate) fn pop_early(&mut self) -> Option<T> {
         self.inner.pop_early()

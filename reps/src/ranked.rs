@@ -149,6 +149,17 @@ pub trait Ranked<T: Keyed>: Default {
         self.pop()
     }
 
+    /// As [`pop_with_crowd`](Self::pop_with_crowd), if the first element passes `test`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn pop_with_crowd_if(
+        &mut self,
+        lane: &mut Lane<T>,
+        test: impl FnOnce(&T) -> bool,
+    ) -> Option<T> {
+        if test(self.first()?) { self.pop_with_crowd(lane) } else { None }
+    }
+
     /// INSERT, for a caller that need not be fast and should be small.
     #[doc(hidden)]
     #[inline(never)]

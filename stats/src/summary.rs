@@ -143,6 +143,21 @@ impl TimeSummary {
         self
     }
 
+    /// As [`set`](Self::set), for a summary of which only the integral will be read.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn set_for_integral(&mut self, time: f64, value: f64) {
+        self.sums.first += (self.value - self.sums.origin) * (time - self.end);
+        self.end = time;
+        self.value = value;
+    }
+
+    /// Corrects the [`integral`](Self::integral). The variance and the extremes then mean nothing.
+    #[doc(hidden)]
+    pub fn add_to_integral(&mut self, change: f64) {
+        self.sums.first += change;
+    }
+
     /// The present value.
     #[inline]
     pub fn value(&self) -> f64 {

@@ -216,6 +216,34 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
         self.count();
     }
 
+    /// As [`pop`](Self::pop), if the first event passes `test`. That is given the event's time, and its
+    /// payload unless the event is cancellable.
+    #[doc(hidden)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn pop_if(&mut self, test: impl FnOnce(T, Option<&P>) -> bool) -> Option<Event<P, T>> {
+        let first = self.entries.pop_if(
+            #[inline(always)]
+            |first| test(first.time(), first.view().ok().map(Event::payload)),
+        )?;
+        self.go_to(first)
+    }
+
+    /// Inserts an event and pops that same event, and leaves the rep alone. `time` must be legal, later
+    /// than now, and earlier than all events. `None` if the event needs a real insertion after all.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn insert_and_pop(&mut self, time: T) -> Option<Event<(), T>> {
+        debug_assert!(self.check_time(time).is_ok() && time > self.now);
+        debug_assert!(self.first().is_none_or(|first| time < first.time));
+        if self.next_serial >= LAST_SERIAL {
+            return None;
+        }
+        let event = self.stamp(time, 0);
+        self.next_serial += 1;
+        self.now = time;
+        Some(event)
+    }
+
     /// Sets the clock back to `time`, where it stood before a `pop` whose event is not to count.
     #[doc(hidden)]
     #[inline]
@@ -234,6 +262,12 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pop(&mut self) -> Option<Event<P, T>> {
         let first = self.entries.pop()?;
+        self.go_to(first)
+    }
+
+    /// Brings the clock to the entry that was first, and gives its event.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn go_to(&mut self, first: Entry<P, T>) -> Option<Event<P, T>> {
         let event = self.redeem(first)?;
         if event.time < self.now {
             self.refuse_to_go_back(event.time);

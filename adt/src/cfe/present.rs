@@ -62,6 +62,19 @@ impl<P, T: TimePoint, R: Choice> Entries<P, T, R> {
         })
     }
 
+    /// As [`pop`](Self::pop), if the first entry passes `test`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn pop_if(
+        &mut self,
+        test: impl FnOnce(&Entry<P, T>) -> bool,
+    ) -> Option<Entry<P, T>> {
+        if T::FITS_A_WORD && self.lane.is_empty() {
+            return self.chain.pop_with_crowd_if(&mut self.lane, test);
+        }
+        std::hint::cold_path();
+        if test(self.first()?) { self.pop() } else { None }
+    }
+
     /// Takes the first entry, while the clock stays.
     #[inline(never)]
     pub(super) fn remove_first(&mut self) -> Option<Entry<P, T>> {

@@ -66,7 +66,7 @@ impl<T, R: Choice> Form<T, R> {
     }
 
     #[inline(always)]
-    fn as_ring(&mut self) -> Option<&mut VecDeque<T>> {
+    pub(super) fn as_ring(&mut self) -> Option<&mut VecDeque<T>> {
         if let Self::Plain(chain) = self { chain.as_ring() } else { None }
     }
 

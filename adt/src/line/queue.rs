@@ -66,3 +66,12 @@ impl<T, R: Choice> Queue<T, R> {
         Some(handled.position_of_number(*handled.slots.get(handle)?))
     }
 }
+
+impl<T, R: Choice> Queue<T, R> {
+    /// The elements, if they lie in a ring that may be used directly at its ends.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn as_ring(&mut self) -> Option<&mut std::collections::VecDeque<T>> {
+        self.chain.as_ring()
+    }
+}

@@ -65,6 +65,27 @@ fn agrees_with_a_map<P: Clone + PartialEq + Debug>(seed: u64, payload: impl Fn(u
                     timers.push((handle.unwrap(), key));
                 }
             }
+            (30..34, _) => {
+                // As a run loop does it: take an earlier event, or else go straight to a new one.
+                let mut is_first = true;
+                let popped = cfe.pop_if(|first, _| {
+                    is_first = time < first;
+                    first < time
+                });
+                let earlier = reference
+                    .first_entry()
+                    .filter(|first| first.key().0 < key.0)
+                    .map(|first| first.remove_entry());
+                now = earlier.as_ref().map_or(now, |(key, _)| f64::from_bits(key.0));
+                assert_eq!(
+                    popped.map(|event| event.into_payload()),
+                    earlier.map(|(_, payload)| payload)
+                );
+                if is_first && time > now {
+                    assert!(reference.keys().all(|first| first.0 > key.0));
+                    now = cfe.insert_and_pop(time).unwrap().time();
+                }
+            }
             (dice, _) => {
                 let (before, first) = (now, reference.pop_first());
                 now = first.as_ref().map_or(now, |(key, _)| f64::from_bits(key.0));

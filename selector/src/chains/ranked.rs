@@ -300,6 +300,18 @@ impl<T: Keyed, Own: Rep> Ranked<T> for AutoRanked<T, Own> {
         pop!(self, chain => chain.pop_with_crowd(lane))
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn pop_with_crowd_if(
+        &mut self,
+        lane: &mut Lane<T>,
+        test: impl FnOnce(&T) -> bool,
+    ) -> Option<T> {
+        if let Some(first) = self.store.window.first() {
+            return if test(first) { self.store.window.pop() } else { None };
+        }
+        if test(self.first()?) { self.pop_with_crowd(lane) } else { None }
+    }
+
     #[inline]
     fn pop_early(&mut self) -> Option<T> {
         self.pop_apart(false)
