@@ -44,6 +44,7 @@ pub mod stats {
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/job-logs.md"))]
 #[doc = include_str!("../docs/own-type.md")]
 #[doc = include_str!("../docs/recipes.md")]
+#[doc = include_str!("../docs/resources.md")]
 #[doc = include_str!("../docs/replacing.md")]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/search.md"))]
 #[doc = include_str!("../docs/selection.md")]

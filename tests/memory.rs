@@ -229,3 +229,37 @@ fn memory_and_stored_sizes_follow_what_is_pending_after_a_burst() {
         );
     }
 }
+
+#[test]
+fn a_store_for_each_of_many_entities_takes_under_a_thousand_bytes() {
+    // One more than a power of two, so that every table has the most room to spare.
+    const COUNT: isize = (1 << 14) + 1;
+    let _sim = Sim::new(1);
+    let start = BYTES.get();
+    for entity in 0..COUNT {
+        let inbox = Store::new(&format!("inbox {entity}"));
+        inbox.try_put(entity).unwrap();
+    }
+    let each = (BYTES.get() - start) / COUNT;
+    assert!(each < 1000, "{each} bytes");
+}
+
+#[test]
+fn stores_that_are_freed_take_no_memory() {
+    let mut sim = Sim::new(1);
+    sim.set_rep(Some(RepId::Slide));
+    spawn(async {
+        for customer in 0.. {
+            let name = format!("reply {customer}");
+            let reply = [Store::new, Store::unbuffered, |name: &str| Store::bounded(name, 1)]
+                [customer % 3](&name);
+            spawn(async move { reply.room().await.put(customer) });
+            assert_eq!(reply.batch(1).or_after(1.0).await, [customer]);
+            hold(1.0).await;
+            reply.free();
+        }
+    });
+    let [early, late] =
+        [300.0, 6000.0].map(|time| sim.run_until(time).map(drop).map(|()| BYTES.get()).unwrap());
+    assert!(late - early < 1000, "{early} grows to {late}");
+}

@@ -54,6 +54,58 @@ fn rush() -> Model {
     model.parameter(Parameter::count("jobs", 2, ""))
 }
 
+/// An entity that counts itself out, and then panics if it is faulty.
+struct Entity(chainsim::Watched, bool);
+
+impl Drop for Entity {
+    fn drop(&mut self) {
+        self.0.add(-1.0);
+        assert!(!self.1, "a faulty destructor");
+    }
+}
+
+fn mortal() -> Model {
+    let model = Model::new("mortal", "", |parameters| {
+        let (inside, shelf) = (chainsim::Watched::new("inside", 2.0), Store::new("shelf"));
+        let is_faulty = Stream::new("luck").chance(parameters.number("risk"));
+        let fails = parameters.count("fails") > 0;
+        spawn(async move {
+            shelf.put(Entity(inside, false)).await;
+            let _entity = Entity(inside, is_faulty);
+            assert!(!fails, "the first error");
+            hold(9.0).await;
+        });
+        Ok(())
+    });
+    model
+        .parameter(Parameter::number("risk", 0.0, ""))
+        .parameter(Parameter::count("fails", 0, ""))
+        .until(5.0)
+}
+
+fn a_destructor_that_panics_fails_only_its_own_run(folder: &tempfile::TempDir) {
+    assert_eq!(shell("mortal", folder, r#""$0" run && "$0" replicate --replications 3"#).0, 0);
+    let (code, out, _) =
+        shell("mortal", folder, r#""$0" replicate --replications 20 --set risk=0.3 --json"#);
+    let study: serde_json::Value = serde_json::from_str(&out).unwrap();
+    let failed = study["failures"].as_array().unwrap();
+    assert!(code == 1 && (1..20).contains(&failed.len()));
+    assert_eq!(study["estimates"]["mean_inside"]["count"], 20 - failed.len());
+    let (code, _, err) = shell("mortal", folder, failed[0]["command"].as_str().unwrap());
+    assert!(code == 1 && err.contains("a faulty destructor") && err.contains(file!()), "{err}");
+}
+
+fn the_first_error_is_printed_before_an_abort(folder: &tempfile::TempDir) {
+    let script =
+        r#"ulimit -c 0; RUST_BACKTRACE=0 "$0" run --seed 77 --set risk=1 --set fails=1; exit $?"#;
+    let (code, _, err) = shell("mortal", folder, script);
+    let (first, _) = err.split_once("a faulty destructor").unwrap();
+    assert!(
+        code == 134 && ["the first error", "77", file!()].iter().all(|text| first.contains(text)),
+        "{err}"
+    );
+}
+
 /// Uses the abstract types, and nothing else of chainsim.
 fn bare() -> ExitCode {
     let (mut cfe, mut queue) = (Cfe::new(), Queue::named("backlog"));
@@ -205,6 +257,7 @@ fn main() -> ExitCode {
         Ok("ticker") => studies::saveable().main(),
         Ok("triage") => studies::triage().main(),
         Ok("rush") => rush().main(),
+        Ok("mortal") => mortal().main(),
         Ok("bare") => bare(),
         _ => {
             let trials = trials![
@@ -213,6 +266,8 @@ fn main() -> ExitCode {
                 compare_fails_if_a_fingerprint_differs,
                 a_model_has_its_own_end_unless_one_is_given,
                 names_stay_text,
+                a_destructor_that_panics_fails_only_its_own_run,
+                the_first_error_is_printed_before_an_abort,
                 ties_gives_orders_that_replay_on_any_rep_and_any_number_of_threads,
                 any_program_can_be_tuned,
                 in_the_library_a_bad_setting_warns_once,

@@ -17,8 +17,32 @@ pub(crate) const GLANCE: Duration = Duration::from_millis(50);
 pub(crate) type Save<W> = fn(&Sim<W>) -> Result<Vec<u8>, CheckpointError>;
 
 pub(crate) struct Erased<W: World> {
-    pub(crate) sim: Sim<W>,
-    pub(crate) save: Option<Save<W>>,
+    /// `None` once it is closed.
+    sim: Option<Sim<W>>,
+    save: Option<Save<W>>,
+}
+
+const OPEN: &str = "a run is not used after it is closed";
+
+impl<W: World> Erased<W> {
+    pub(crate) fn new(sim: Sim<W>, save: Option<Save<W>>) -> Self {
+        Self { sim: Some(sim), save }
+    }
+
+    fn sim(&self) -> &Sim<W> {
+        self.sim.as_ref().expect(OPEN)
+    }
+
+    fn sim_mut(&mut self) -> &mut Sim<W> {
+        self.sim.as_mut().expect(OPEN)
+    }
+}
+
+/// A run that is dropped has failed or counts for nothing, so a panic of a destructor is no news.
+impl<W: World> Drop for Erased<W> {
+    fn drop(&mut self) {
+        _ = self.close();
+    }
 }
 
 pub(crate) type Choose = Box<dyn FnMut(&Tie<'_>) -> usize>;
@@ -35,29 +59,35 @@ macro_rules! run {
             fn results(&mut self) -> Result<Results, RunError>;
             fn save(&self) -> Result<Vec<u8>, String>;
             fn fingerprint(&self) -> String;
+            /// Drops the model. The run must not be used again.
+            fn close(&mut self) -> Result<(), RunError>;
             fn warm_up_until(&mut self, time: f64) -> Result<(), String>;
         }
 
         impl<W: World> Run for Erased<W> {
-            $(fn $read(&self $(, $a: $at)*) -> $got { self.sim.$read($($a),*) })*
-            $(fn $change(&mut self $(, $b: $bt)*) -> $out { self.sim.$change($($b),*) })*
+            $(fn $read(&self $(, $a: $at)*) -> $got { self.sim().$read($($a),*) })*
+            $(fn $change(&mut self $(, $b: $bt)*) -> $out { self.sim_mut().$change($($b),*) })*
 
             fn results(&mut self) -> Result<Results, RunError> {
-                self.sim.try_results()
+                self.sim().try_results()
             }
 
             fn save(&self) -> Result<Vec<u8>, String> {
-                self.sim.check_saveable().map_err(|error| error.to_string())?;
+                self.sim().check_saveable().map_err(|error| error.to_string())?;
                 let save = self.save.ok_or("the model was not made with `Model::with_saveable_world`")?;
-                save(&self.sim).map_err(|error| error.to_string())
+                save(self.sim()).map_err(|error| error.to_string())
+            }
+
+            fn close(&mut self) -> Result<(), RunError> {
+                self.sim.take().map_or(Ok(()), Sim::close)
             }
 
             fn fingerprint(&self) -> String {
-                self.sim.fingerprint().to_string()
+                self.sim().fingerprint().to_string()
             }
 
             fn warm_up_until(&mut self, time: f64) -> Result<(), String> {
-                self.sim.insist_on_warm_up(time).map_err(|error| error.to_string())
+                self.sim_mut().insist_on_warm_up(time).map_err(|error| error.to_string())
             }
         }
     };

@@ -38,8 +38,10 @@ impl Model {
         about: &str,
         build: impl Fn(&Parameters) -> Result<(), BadInput> + Send + Sync + 'static,
     ) -> Self {
-        <Sim>::note_builder(std::any::type_name_of_val(&build));
-        Self::with_world(name, about, move |parameters, _| build(parameters))
+        Self::with_world(name, about, move |parameters, _| {
+            <Sim>::note_builder(std::any::type_name_of_val(&build));
+            build(parameters)
+        })
     }
 
     /// A model with events or activities. `build` makes its world, and schedules its first events.
@@ -61,8 +63,7 @@ impl Model {
         W: World + Serialize + DeserializeOwned,
         W::Event: Clone + Serialize + DeserializeOwned,
     {
-        let load: Load =
-            |bytes| Ok(Box::new(Erased { sim: Sim::<W>::load(bytes)?, save: Some(Sim::save) }));
+        let load: Load = |bytes| Ok(Box::new(Erased::new(Sim::<W>::load(bytes)?, Some(Sim::save))));
         Self { load: Some(load), ..Self::assemble(name, about, build, Some(Sim::save)) }
     }
 
@@ -72,13 +73,13 @@ impl Model {
         build: impl Fn(&Parameters, &Events<W::Event>) -> Result<W, BadInput> + Send + Sync + 'static,
         save: Option<Save<W>>,
     ) -> Self {
-        <Sim>::note_builder(std::any::type_name_of_val(&build));
         let build: Build = Arc::new(move |parameters, seed| {
-            let sim = Sim::try_with_world(seed, |events| build(parameters, events))?;
-            Ok(Box::new(Erased {
-                sim: sim.map_err(|refusal| Failure::Usage(refusal.to_string()))?,
-                save,
-            }))
+            let sim = Sim::try_with_world(seed, |events| {
+                <Sim>::note_builder(std::any::type_name_of_val(&build));
+                build(parameters, events)
+            })?;
+            let sim = sim.map_err(|refusal| Failure::Usage(refusal.to_string()))?;
+            Ok(Box::new(Erased::new(sim, save)))
         });
         Self {
             name: name.to_owned(),

@@ -30,7 +30,7 @@ pub use observers::journal;
 pub use observers::pace::{Pace, WallClock};
 pub use observers::rules;
 pub use observers::rules::waiting::wait_until;
-pub use pools::pool::Preemption;
+pub use pools::policy::Preemption;
 pub use run::error::RunError;
 pub use run::outcome::{Outcome, Stop, Waiter};
 pub use run::sim::Sim;
@@ -53,10 +53,10 @@ pub use vocabulary::resource::breakdowns::Wear;
 pub use vocabulary::resource::eviction::Evicted;
 pub use vocabulary::resource::first::{first_of, shortest_line};
 pub use vocabulary::resource::gate::{Gate, Signal};
-pub use vocabulary::resource::goods::Room;
+pub use vocabulary::resource::get_put::Room;
+pub use vocabulary::resource::inspect::Claimant;
 pub use vocabulary::resource::joint::all_at_once;
 pub use vocabulary::resource::level::Level;
-pub use vocabulary::resource::look::Claimant;
 pub use vocabulary::resource::mixed::all_at_once_of;
 pub use vocabulary::resource::request::{Claim, Request};
 pub use vocabulary::resource::shared::SharedServer;
@@ -69,6 +69,8 @@ pub use vocabulary::var::Var;
 /// What a simulation has collected.
 pub mod collected {
     pub use crate::parts::collectors::{Tallied, Timed};
+    #[doc(hidden)]
+    pub use crate::parts::lookups::lookups;
     pub use crate::pools::account::{Shares, Usage};
     #[doc(hidden)]
     pub use crate::run::{gauges::Gauge, gauges::Reading, ties::Tie};
@@ -85,7 +87,7 @@ pub mod waits {
     pub use crate::vocabulary::resource::choosing::Choosing;
     pub use crate::vocabulary::resource::first::FirstOf;
     pub use crate::vocabulary::resource::gate::Pass;
-    pub use crate::vocabulary::resource::goods::{Get, Put};
+    pub use crate::vocabulary::resource::get_put::{Get, Put};
     pub use crate::vocabulary::resource::joint::{Joining, Joint};
     pub use crate::vocabulary::resource::kind::Kind;
     pub use crate::vocabulary::resource::mixed::{Mixed, Requests};

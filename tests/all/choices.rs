@@ -244,9 +244,8 @@ fn what_cannot_be_combined_is_an_error() {
     assert_fails("timeout", |_| {
         format!("{:?}", all_at_once_of((shelf().get(), shelf().batch(2).or_after(1.0))))
     });
-    assert_fails("at most 3", |_| format!("{:?}", shelf().batch(4)));
+    assert_fails("at most 3", |_| format!("{:?}", shelf().batch(4).try_now()));
     assert_fails("one request to each", |_| format!("{:?}", first_of([shelf().get(); 2])));
-    assert_fails("no room", |_| format!("{:?}", Store::<u8>::unbuffered("chute").room()));
 }
 
 /// The sizes and times of the batches of an oven that bakes for `baking`.

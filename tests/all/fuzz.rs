@@ -4,8 +4,8 @@
 
 use crate::checkpoints::{Works, works};
 use crate::support::Desk;
-use chainsim::{Sim, stats::Generator};
-use std::cell::Cell;
+use chainsim::{Sim, World, stats::Generator};
+use serde::{Serialize, de::DeserializeOwned};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::{Command, Stdio};
 
@@ -73,6 +73,14 @@ fn reseal(bytes: &mut [u8]) {
     }
 }
 
+/// Whether `text` tells of a panic in the library. A run reports that as an error, with its place. A
+/// mistake of the model is reported in the same way, with a place in the model.
+fn tells_of_a_fault(text: &str) -> bool {
+    let mut places = text.lines().filter_map(|line| line.trim_start().strip_prefix("at "));
+    let is_of_a_model = |place: &str| place.starts_with("src/") || place.starts_with("tests/");
+    text.contains("panicked") || places.any(|place| place.contains(".rs:") && !is_of_a_model(place))
+}
+
 /// Runs `line` in a shell, with `bytes` in `file`, and tells whether it succeeded; or what is
 /// wrong with how it ended.
 fn try_input(desk: &Desk, line: &str, bytes: &[u8]) -> Result<bool, String> {
@@ -82,7 +90,7 @@ fn try_input(desk: &Desk, line: &str, bytes: &[u8]) -> Result<bool, String> {
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_chainsim")]).current_dir(desk.path(""));
     let output = shell.env_remove("RUST_BACKTRACE").stdout(Stdio::null()).output().unwrap();
     let errors = String::from_utf8_lossy(&output.stderr);
-    let is_orderly = matches!(output.status.code(), Some(0..=2)) && !errors.contains("panicked");
+    let is_orderly = matches!(output.status.code(), Some(0..=2)) && !tells_of_a_fault(&errors);
     if is_orderly {
         Ok(output.status.success())
     } else {
@@ -186,30 +194,89 @@ fn checkpoints() {
     fuzz(line, include_bytes!("../samples/run-2-factory.bin"), &[]);
 }
 
-/// A simulation with every kind of thing in it. Whatever loads can be read, run and saved.
-#[test]
-fn simulations() {
+/// Loads `bytes`, and reads, runs and saves what they hold. Tells whether they loaded; or what went wrong.
+fn try_simulation<W>(bytes: &[u8]) -> Result<bool, String>
+where
+    W: World<Event: Clone + Serialize + DeserializeOwned> + Serialize + DeserializeOwned,
+{
+    let try_it = || {
+        let Ok(mut sim) = Sim::<W>::load(bytes) else { return Ok(false) };
+        for _ in 0..3 {
+            _ = (sim.statistics().to_string(), sim.save(), sim.remains(&chainsim::Stop::Count));
+            let errors = [sim.try_results().err(), sim.run_events(40).err()];
+            if let Some(error) = errors
+                .iter()
+                .flatten()
+                .map(ToString::to_string)
+                .find(|error| tells_of_a_fault(error))
+            {
+                return Err(error);
+            }
+        }
+        Ok(true)
+    };
+    catch_unwind(AssertUnwindSafe(try_it)).unwrap_or_else(|_| Err("a panic outside a run".into()))
+}
+
+/// Whatever loads of the mutants of a saved simulation can be read, run and saved.
+pub(crate) fn fuzz_simulation<W>(sample: &[u8], count: u64)
+where
+    W: World<Event: Clone + Serialize + DeserializeOwned> + Serialize + DeserializeOwned,
+{
+    let (mut loaded, mut failures) = (0, Vec::new());
+    for round in 0..count {
+        match try_simulation::<W>(&mutant(sample, round, "simulations")) {
+            Ok(is_loaded) => loaded += u64::from(is_loaded),
+            Err(failure) => failures.push(format!("round {round}: {failure}")),
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    // Damage to a number that may be anything must load, and damage to the structure must not.
+    assert!((1..count).contains(&loaded), "{loaded} loaded");
+}
+
+/// A simulation with every kind of thing in it.
+fn saved_works() -> Vec<u8> {
     let mut sim = works();
     sim.run_until(12.0).unwrap();
-    let sample = sim.save().unwrap();
-    drop(sim);
-    let loaded = Cell::new(0);
-    let fails = |&round: &u64| {
-        let try_it = || {
-            let Ok(mut sim) = Sim::<Works>::load(&mutant(&sample, round, "simulations")) else {
-                return;
-            };
-            loaded.set(loaded.get() + 1);
-            for _ in 0..3 {
-                _ = (sim.statistics().to_string(), sim.results(), sim.run_events(40), sim.save());
-                _ = sim.remains(&chainsim::Stop::Count);
-            }
-        };
-        catch_unwind(AssertUnwindSafe(try_it)).is_err()
+    sim.save().unwrap()
+}
+
+#[test]
+fn simulations() {
+    fuzz_simulation::<Works>(&saved_works(), 10 * rounds());
+}
+
+/// This reaches every count, such as those in a sketch of quantiles, wherever the sample has them.
+#[test]
+fn the_greatest_number_in_place_of_each_small_one() {
+    let sample = saved_works();
+    let failure = |at: usize| {
+        let mut bytes = sample.clone();
+        bytes.splice(at..=at, PIECES[0].iter().copied());
+        reseal(&mut bytes);
+        try_simulation::<Works>(&bytes).err().map(|failure| format!("byte {at}: {failure}"))
     };
-    // These put counts that overflow into a sketch of quantiles.
-    let findings = [9842, 19736];
-    assert_eq!(Vec::from_iter((0..10 * rounds()).chain(findings).filter(fails)), [0; 0]);
-    // Damage to a number that may be anything must load, and damage to the structure must not.
-    assert!((rounds()..9 * rounds()).contains(&loaded.get()), "{} loaded", loaded.get());
+    let failures = Vec::from_iter(
+        (32..sample.len()).filter(|&at| (1..128).contains(&sample[at])).filter_map(failure),
+    );
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn a_panic_of_the_library_within_a_run_is_seen() {
+    let error_of = |step: fn()| {
+        let mut sim = Sim::new(1);
+        chainsim::spawn(async move { step() });
+        sim.run().unwrap_err().to_string()
+    };
+    // The library finds this misuse so deep down that it has no line of the model to give.
+    assert!(tells_of_a_fault(&error_of(|| _ = chainsim::Storage::new("beds", 1)
+        .numbered()
+        .growing_to(1 << 30)
+        .with_timetable([(0.0, 1 << 30)])
+        .acquire()
+        .units(1 << 30)
+        .try_now())));
+    assert!(!tells_of_a_fault(&error_of(|| drop(chainsim::hold(-1.0)))));
 }

@@ -1,5 +1,5 @@
-//! Work that must grow in step with a model's size. Steps, polls and calls are counted, so nothing
-//! here is timed. Where a model cannot count the work, these check the results of a long line.
+//! Work that must grow in step with a model's size. Steps, polls, calls and the lookups in chainsim's
+//! own tables are counted, so nothing here is timed.
 
 use crate::scenes::*;
 use crate::support::at;
@@ -10,6 +10,18 @@ use std::future::poll_fn;
 fn assert_linear(cost: impl Fn(u32) -> u64) {
     let [small, large] = [100, 1000].map(cost);
     assert!(large <= 12 * small, "{small} grows to {large} at ten times the size");
+}
+
+/// For the lookups that `run` makes. A search in a tree may add its logarithm.
+#[track_caller]
+fn assert_lookups_nearly_linear(run: impl Fn(u32)) {
+    let [small, large] = [100, 1000].map(|size| {
+        let before = collected::lookups();
+        run(size);
+        collected::lookups() - before
+    });
+    assert_eq!(small > 0, cfg!(debug_assertions));
+    assert!(large <= 17 * small, "{small} lookups grow to {large} at ten times the size");
 }
 
 fn counted<F: Future>(polls: Var<u64>, wait: F) -> impl Future<Output = F::Output> {
@@ -107,7 +119,7 @@ fn a_put_wakes_only_the_chooser_that_it_serves() {
 #[test]
 fn small_requests_overtake_a_long_line_of_large_ones() {
     for [is_keyed] in switches() {
-        assert_linear(|size| {
+        assert_lookups_nearly_linear(|size| {
             let (mut sim, _, starts) = scene(|_, _| {
                 let (pool, starts) = (Storage::new("pool", 3).overtaking(), Var::new(Vec::new()));
                 // A unit stays taken until all the small ones are through, two at a time.
@@ -126,14 +138,13 @@ fn small_requests_overtake_a_long_line_of_large_ones() {
             run_out(&mut sim);
             let small = (0..size).map(|at| (size + at, at / 2));
             assert!(starts.get().into_iter().eq(small.chain((0..size).map(|at| (at, size + at)))));
-            sim.dispatched()
         });
     }
 }
 
 #[test]
 fn a_long_line_of_joint_requests_is_served_in_order() {
-    assert_linear(|size| {
+    assert_lookups_nearly_linear(|size| {
         let (mut sim, _, served) = scene(|_, _| {
             let ([a, b], served) = (["a", "b"].map(Facility::new), Var::new(0));
             for id in 0..size {
@@ -148,7 +159,6 @@ fn a_long_line_of_joint_requests_is_served_in_order() {
         });
         run_out(&mut sim);
         assert_eq!(served.get(), size);
-        sim.dispatched()
     });
 }
 
@@ -196,4 +206,69 @@ fn a_cancelled_hold_leaves_nothing_on_the_calendar() {
     assert!(sleepers.into_iter().all(Process::cancel));
     let steps = sim.dispatched();
     assert_eq!((sim.calendar(0).1, run_out(&mut sim).time, sim.dispatched()), (0, 1.0, steps));
+}
+
+#[test]
+fn many_puts_on_an_unbuffered_store_give_up() {
+    assert_lookups_nearly_linear(|size| {
+        let (mut sim, _, chute) = scene(|_, _| {
+            let chute = Store::unbuffered("chute");
+            for id in 0..size {
+                spawn(async move {
+                    assert_eq!(within(f64::from(1 + id * 37 % size), chute.put(id)).await, None)
+                });
+            }
+            chute
+        });
+        assert_eq!((run_out(&mut sim).time, chute.len()), (f64::from(size), 0));
+    });
+}
+
+#[test]
+fn many_givers_race_at_two_unbuffered_stores() {
+    assert_lookups_nearly_linear(|size| {
+        let (mut sim, _, chutes) = scene(|_, _| {
+            let [left, right] = ["left", "right"].map(Store::unbuffered);
+            for id in 0..size {
+                let chute = if id % 3 == 0 { left } else { right };
+                spawn(async move { _ = either(left.put(id), right.put(id)).await });
+                at(1.0, async move { assert_eq!(chute.get().await, id) });
+            }
+            [left, right]
+        });
+        assert_eq!((run_out(&mut sim).waiting_count, chutes.map(Store::len)), (0, [0; 2]));
+    });
+}
+
+#[test]
+fn one_process_holds_many_facilities_with_shares_and_waits_again_and_again() {
+    for [is_side_by_side] in switches() {
+        assert_lookups_nearly_linear(|size| {
+            let (mut sim, _, last) = scene(|_, _| {
+                let machines =
+                    Vec::from_iter((0..size).map(|_| Facility::new("machine").with_shares()));
+                let (blanks, last) = (Store::new("blanks"), machines[machines.len() - 1]);
+                (1..=size).for_each(|time| _ = at(time.into(), blanks.put(())));
+                spawn(async move {
+                    let mut guards = Vec::new();
+                    for machine in machines {
+                        guards.push(machine.acquire().await);
+                    }
+                    for _ in 0..size {
+                        if is_side_by_side {
+                            both(blanks.get(), hold(0.5)).await.0
+                        } else {
+                            blanks.get().await
+                        }
+                    }
+                });
+                last
+            });
+            run_out(&mut sim);
+            assert_eq!(
+                last.usage().shares.unwrap().starved,
+                Some(if is_side_by_side { 0.5 } else { 1.0 })
+            );
+        });
+    }
 }

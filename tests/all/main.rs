@@ -1,5 +1,6 @@
 //! The integration tests, in one binary: a file for each subject.
 
+mod batches;
 mod calendar;
 mod checkpoints;
 mod choices;
@@ -8,8 +9,10 @@ mod command_line;
 mod comparisons;
 mod console;
 mod curves;
+mod endings;
 mod fuzz;
 mod growth;
+mod handovers;
 mod job_logs;
 mod journal;
 mod lives;
@@ -40,3 +43,4 @@ mod support;
 mod ties;
 mod waiting;
 mod wakers;
+mod work;

@@ -287,7 +287,7 @@ fn an_amount_with_no_room_to_go_back_to_is_an_error() {
 }
 
 #[test]
-fn dropping_the_item_that_a_block_gave_is_an_error() {
+fn dropping_the_item_that_a_block_gave_is_a_warning() {
     for way in BREAKS {
         let (mut sim, _, place) = scene(|_, _| {
             let (bolts, nuts) = (stocked(Store::new("bolts"), [1]), Store::<u32>::new("nuts"));
@@ -295,7 +295,8 @@ fn dropping_the_item_that_a_block_gave_is_an_error() {
             way.after(4.0, both(fetch, nuts.get()));
             place
         });
-        assert_points_to(&sim.run_events(1000).unwrap_err(), &place);
+        let warnings = run_out(&mut sim).warnings;
+        assert!(warnings[0].contains(&place) && warnings[0].contains("is lost"), "{warnings:?}");
     }
 }
 

@@ -43,7 +43,8 @@ pub(crate) fn run(program: &Program<'_>, options: &RunOptions) -> Fallible {
         }
         session.head.origin.iter_mut().for_each(|origin| origin.has_ended = true);
         let saved = options.checkpoint.as_ref().map_or(Ok(()), |path| session.save(path));
-        session.conclude(stop).and(saved).and(names)
+        session.conclude(stop).and(saved).and(names)?;
+        Ok(session.run.close()?)
     })
 }
 

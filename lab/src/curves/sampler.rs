@@ -122,7 +122,9 @@ impl Sampler {
                 tabs.resize_with(tabs.len().max(index + 1), || None);
                 let tab = tabs[index]
                     .get_or_insert_with(|| Tab { name: name.to_owned(), ..Tab::default() });
-                tab.enter(([sum, weight], since), place);
+                if tab.name == name {
+                    tab.enter(([sum, weight], since), place);
+                }
             },
         );
     }

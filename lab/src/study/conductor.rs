@@ -156,6 +156,7 @@ impl<'a> Conductor<'a> {
         };
         let (finished, common) = Finished::of(&mut *run, stop)?;
         let track = sampler.and_then(|sampler| sampler.finish(&*run)).map(Box::new);
+        run.close()?;
         Ok(Some((Finished { track, ..finished }, common)))
     }
 

@@ -47,7 +47,7 @@ impl Subject<'_> {
                 Failure::Run(format!("the run has not ended after {events} events"))
             })?;
             let remains = run.remains(&stop);
-            Ok(Ending {
+            let ending = Ending {
                 results: run.results()?,
                 counters: if remains.is_cold { Vec::new() } else { remains.counters },
                 failure: None,
@@ -55,7 +55,9 @@ impl Subject<'_> {
                 awaited: BTreeSet::from_iter(remains.standstill.awaited),
                 events,
                 time: run.now(),
-            })
+            };
+            run.close()?;
+            Ok(ending)
         });
         match ending {
             Err(Failure::Run(cause)) => {

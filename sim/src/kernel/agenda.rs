@@ -2,6 +2,7 @@
 
 use super::alarms::{Alarm, alarms};
 use super::call::{Call, Due, Task};
+use super::context::set_clock;
 use crate::parts::slab::{Key, Slab, Slot};
 use chainsim_adt::{Cfe, Event, Fingerprint, Handle, Priority, TimeError};
 
@@ -51,16 +52,15 @@ pub(crate) fn alarm_of<E>(event: &Event<Due<E>>) -> Option<Alarm> {
 
 impl<E> Agenda<E> {
     pub(crate) fn new() -> Self {
-        let (fingerprint, specials, feeds) = Default::default();
         let cfe = Cfe::named("calendar");
         Self {
             cfe,
-            fingerprint,
+            fingerprint: Default::default(),
             dispatched: 0,
             instant_began: 0,
             background: 0,
-            specials,
-            feeds,
+            specials: Default::default(),
+            feeds: Default::default(),
             clone: None,
         }
     }
@@ -71,10 +71,34 @@ impl<E> Agenda<E> {
         self.dispatched += 1;
     }
 
+    /// Brings the clock to an event that has left the calendar, and counts that event.
+    #[inline(always)]
+    pub(crate) fn begin<P>(&mut self, event: &Event<P>) {
+        if set_clock(event.time()).to_bits() != event.time().to_bits() {
+            self.instant_began = self.dispatched;
+        }
+        self.count(event);
+    }
+
+    /// Runs a plain alarm at `time`, which is later than now and earlier than all events. Tells whether it could.
+    #[inline(always)]
+    pub(crate) fn skip_to(&mut self, time: f64) -> bool {
+        let Some(event) = self.cfe.insert_and_pop(time) else { return false };
+        set_clock(time);
+        self.instant_began = self.dispatched;
+        self.count(&event);
+        true
+    }
+
     /// For a plain alarm that is later than now.
     #[inline(always)]
     pub(crate) fn insert_posted(&mut self, alarm: Alarm) {
         self.cfe.insert_checked(alarm.time(), Due::Call(alarm.call()));
+    }
+
+    #[inline(never)]
+    pub(crate) fn insert_posted_apart(&mut self, alarm: Alarm) {
+        self.insert_posted(alarm);
     }
 
     /// `time` must be legal.
@@ -92,7 +116,12 @@ impl<E> Agenda<E> {
     /// Whether an event is pending that keeps a run alive.
     #[inline(never)]
     pub(crate) fn is_busy(&self) -> bool {
-        self.len() > self.background + alarms(|alarms| alarms.backgrounds())
+        self.foreground() > 0
+    }
+
+    /// How many such events there are.
+    pub(crate) fn foreground(&self) -> usize {
+        self.len().saturating_sub(self.background + alarms(|alarms| alarms.backgrounds()))
     }
 
     /// Whether the first event is beyond `limit`; or, in a run that `is_open` for want of a horizon, may
@@ -102,17 +131,24 @@ impl<E> Agenda<E> {
         let Some(first) = self.cfe.first() else { return true };
         let may_be_background = |call: Call| match call.task() {
             Task::Special | Task::Shift | Task::WarmUp => true,
-            _ => {
-                alarms(|it| it.backgrounds() > 0 && it.may_have_mark(Alarm::of(first.time(), call)))
-            }
+            _ => alarms(|alarms| {
+                alarms.backgrounds() > 0 && alarms.may_have_mark(Alarm::of(first.time(), call))
+            }),
         };
         first.time() > limit
             || (is_open && first.payload().call().is_some_and(may_be_background) && !self.is_busy())
     }
 
     /// Drops void events from the front.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn skip_voids(&mut self) {
+        if alarms(|alarms| alarms.voids()) > 0 {
+            self.drop_first_voids();
+        }
+    }
+
+    #[inline(never)]
+    fn drop_first_voids(&mut self) {
         while alarms(|alarms| alarms.voids()) > 0
             && let Some(alarm) = self.cfe.first().and_then(alarm_of)
             && alarms(|alarms| alarms.unmark_if_void(alarm))
@@ -134,7 +170,7 @@ impl<E> Agenda<E> {
         alarms(|alarms| {
             let left = self.cfe.len().saturating_sub(alarms.voids());
             let is_void =
-                |event: &Event<Due<E>>| alarm_of(event).is_some_and(|it| alarms.is_void(it));
+                |event: &Event<Due<E>>| alarm_of(event).is_some_and(|alarm| alarms.is_void(alarm));
             if self.cfe.len() > left {
                 self.cfe.sweep(is_void);
             }

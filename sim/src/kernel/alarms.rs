@@ -61,11 +61,15 @@ impl Hash for Alarm {
 
 /// Our own numbers need no defence against a choice of keys.
 #[derive(Default)]
-pub(crate) struct Mixer(u64);
+pub(crate) struct NumberHasher(u64);
 
-impl Hasher for Mixer {
+impl Hasher for NumberHasher {
     fn write(&mut self, bytes: &[u8]) {
         bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_usize(&mut self, word: usize) {
+        self.write_u64(word as u64);
     }
 
     fn write_u64(&mut self, word: u64) {
@@ -82,11 +86,11 @@ impl Hasher for Mixer {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Mark {
     Void,
-    /// It is to wake what has this slot, which those who set it give its meaning.
+    /// The alarm wakes the route with this slot, and not simply its process.
     Routed(Slot),
-    /// It keeps no run alive. The slot is as that of `Routed`, or none.
+    /// The alarm keeps no run alive. The slot is as that of `Routed`, or none.
     Background(Slot),
-    /// It has rung, and its wait has yet to be polled.
+    /// The alarm has rung, and its wait has yet to be polled.
     Rung,
 }
 
@@ -95,7 +99,7 @@ pub(crate) enum Mark {
 const CLASSES: usize = 512;
 
 pub(crate) struct Alarms {
-    marks: HashMap<Alarm, Mark, BuildHasherDefault<Mixer>>,
+    marks: HashMap<Alarm, Mark, BuildHasherDefault<NumberHasher>>,
     /// Empty until there is a mark.
     counts: Vec<u32>,
     voids: usize,
@@ -103,6 +107,12 @@ pub(crate) struct Alarms {
 }
 
 part!(pub(crate) fn alarms(Alarms));
+
+/// Whether `alarm` certainly has no mark. The test that most models stop at needs no store.
+#[inline(always)]
+pub(crate) fn is_unmarked(alarm: Alarm) -> bool {
+    alarms(|alarms| alarms.counts.is_empty()) || !alarms(|alarms| alarms.may_have_mark(alarm))
+}
 
 #[inline]
 fn class(alarm: Alarm) -> usize {
@@ -137,7 +147,10 @@ impl Alarms {
     }
 
     pub(crate) fn in_background(&self) -> impl Iterator<Item = Alarm> {
-        self.marks.iter().filter(|it| matches!(it.1, Mark::Background(_))).map(|it| *it.0)
+        self.marks
+            .iter()
+            .filter(|(_, mark)| matches!(mark, Mark::Background(_)))
+            .map(|(alarm, _)| *alarm)
     }
 
     #[inline]
@@ -145,7 +158,7 @@ impl Alarms {
         self.may_have_mark(alarm) && self.marks.get(&alarm) == Some(&Mark::Void)
     }
 
-    /// It must have none.
+    /// The alarm must have no mark yet.
     pub(crate) fn mark(&mut self, alarm: Alarm, mark: Mark) {
         if self.counts.is_empty() {
             self.counts.resize(CLASSES, 0);

@@ -1,7 +1,6 @@
 //! How any layer gets the run loop off its fast path, and what it may have to tell it.
 
 use super::context::{SimId, part};
-use crate::parts::slab::Key;
 use std::panic::Location;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -10,22 +9,28 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub(crate) type Site = &'static Location<'static>;
 
 /// The count of events at which the fast path ends. It is the one thing that the loop tests, and
-/// any thread may ring for it to end now.
+/// any thread may raise the flag for it to end now.
 #[derive(Default)]
-pub(crate) struct Bell(AtomicU64);
+pub(crate) struct PauseFlag(AtomicU64);
 
-impl Bell {
+impl PauseFlag {
     pub(crate) fn set(&self, count: u64) {
         self.0.store(count, Relaxed);
     }
 
     #[inline]
-    pub(crate) fn ring(&self) {
+    pub(crate) fn raise(&self) {
         self.set(0);
     }
 
+    /// Whether someone has raised the flag, where it was set to a count above zero.
     #[inline]
-    pub(crate) fn has_rung(&self, count: u64) -> bool {
+    pub(crate) fn is_requested(&self) -> bool {
+        self.is_raised(0)
+    }
+
+    #[inline]
+    pub(crate) fn is_raised(&self, count: u64) -> bool {
         count >= self.0.load(Relaxed)
     }
 }
@@ -34,14 +39,15 @@ impl Bell {
 pub(crate) struct Fault {
     pub(crate) message: String,
     pub(crate) site: Site,
-    pub(crate) process: Option<Key>,
+    /// The name of the process that was running.
+    pub(crate) process: Option<String>,
 }
 
 /// The most warnings that a simulation keeps.
 const WARNINGS: usize = 20;
 
 pub(crate) struct Attention {
-    bell: Option<Arc<Bell>>,
+    pause_flag: Option<Arc<PauseFlag>>,
     /// Whether observers want to know what happens.
     pub(crate) is_watched: bool,
     pub(crate) is_stopping: bool,
@@ -50,6 +56,8 @@ pub(crate) struct Attention {
     /// How often the run loop has left its fast path.
     pub(crate) pauses: u64,
     pub(crate) fault: Option<Fault>,
+    /// Faults that count at the end of the step unless they are withdrawn, each with a number to find it by.
+    pub(crate) suspicions: Vec<(u32, Fault)>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -58,25 +66,34 @@ part!(pub(crate) fn attention(Attention));
 impl Attention {
     const fn new() -> Self {
         Self {
-            bell: None,
+            pause_flag: None,
             is_watched: false,
             is_stopping: false,
             is_closing: false,
             pauses: 0,
             fault: None,
+            suspicions: Vec::new(),
             warnings: Vec::new(),
         }
     }
 
+    /// The first fault of the step that has ended.
+    pub(crate) fn take_fault(&mut self) -> Option<Fault> {
+        if self.fault.is_some() || self.suspicions.is_empty() {
+            return self.fault.take();
+        }
+        self.suspicions.drain(..).next().map(|(_, fault)| fault)
+    }
+
     /// Until the first run, nobody knows whether there will be an observer.
-    pub(crate) fn with_bell(bell: Arc<Bell>) -> Self {
-        Self { bell: Some(bell), is_watched: true, ..Self::new() }
+    pub(crate) fn with_pause_flag(pause_flag: Arc<PauseFlag>) -> Self {
+        Self { pause_flag: Some(pause_flag), is_watched: true, ..Self::new() }
     }
 }
 
 /// Has the run loop leave its fast path after the present step.
-pub(crate) fn ring() {
-    attention(|attention| attention.bell.iter().for_each(|bell| bell.ring()));
+pub(crate) fn request_pause() {
+    attention(|attention| attention.pause_flag.iter().for_each(|pause_flag| pause_flag.raise()));
 }
 
 /// Ends the run after the present event. It can be taken up again.
@@ -84,7 +101,7 @@ pub(crate) fn ring() {
 pub fn stop() {
     SimId::current();
     attention(|attention| attention.is_stopping = true);
-    ring();
+    request_pause();
 }
 
 #[inline]
@@ -97,7 +114,7 @@ pub(crate) fn is_closing() -> bool {
 pub(crate) fn fail(fault: Fault) {
     if !std::thread::panicking() {
         attention(|attention| _ = attention.fault.get_or_insert(fault));
-        ring();
+        request_pause();
     }
 }
 

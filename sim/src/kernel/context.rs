@@ -121,7 +121,7 @@ pub(crate) fn back_to_the_run() {
     }
 }
 
-pub(crate) const STRANGER: &str =
+pub(crate) const OTHER_SIMULATION: &str =
     "this handle belongs to another simulation than the one that is running";
 
 impl SimId {
@@ -237,19 +237,22 @@ impl SimId {
     #[inline]
     #[track_caller]
     pub(crate) fn reach(self) -> Visit {
-        if self.is_current() { Visit(Self::NONE) } else { self.reach_afar() }
+        if self.is_current() { Visit(Self::NONE) } else { self.reach_other() }
     }
 
     #[cold]
     #[inline(never)]
     #[track_caller]
-    fn reach_afar(self) -> Visit {
+    fn reach_other(self) -> Visit {
         let host = context(|context| {
             context.homes.borrow().iter().rfind(|home| home.id == self).map(|home| home.host)
         });
         let host =
             host.expect("this handle's simulation has been dropped, or is on another thread");
-        assert!(Self::running().is_none_or(|it| it == self || it == host), "{STRANGER}");
+        assert!(
+            Self::running().is_none_or(|running| running == self || running == host),
+            "{OTHER_SIMULATION}"
+        );
         let before = Self::current_or_none();
         self.switch_to();
         Visit(before)

@@ -2,11 +2,11 @@
 
 pub(crate) mod agenda;
 pub(crate) mod alarms;
-pub(crate) mod annex;
 pub(crate) mod attention;
 pub(crate) mod calendar;
 pub(crate) mod call;
 pub(crate) mod context;
+pub(crate) mod extension;
 pub(crate) mod local;
 pub(crate) mod order;
 pub(crate) mod ready;

@@ -80,7 +80,8 @@ pub(crate) fn remove(process: Slot) -> bool {
     }
     ready(|ready| {
         let mut rest = ready.rest.borrow_mut();
-        let removed = rest.iter().rposition(|&it| it == process).and_then(|at| rest.remove(at));
+        let removed =
+            rest.iter().rposition(|&other| other == process).and_then(|at| rest.remove(at));
         ready.has_rest.set(!rest.is_empty());
         removed.is_some()
     })

@@ -18,7 +18,7 @@ const HISTORY: usize = 10;
 
 pub(crate) enum Happening<'a> {
     Coming(Coming<'a>),
-    /// That step has been taken, or the run is taken up again.
+    /// The announced step has been taken, or the run is taken up again.
     Done,
     /// The instant is over, and the clock is about to go to `next`.
     Closing {
@@ -31,13 +31,13 @@ pub(crate) enum Happening<'a> {
 }
 
 pub(crate) struct Violation {
-    /// None for the fault of another observer.
+    /// The name of the rule. `None` for the fault of another observer.
     pub(crate) rule: Option<String>,
     pub(crate) message: String,
     pub(crate) history: Vec<(f64, String)>,
 }
 
-fn fault(message: String) -> Violation {
+pub(crate) fn fault(message: String) -> Violation {
     Violation { rule: None, message, history: Vec::new() }
 }
 
@@ -50,7 +50,7 @@ pub(crate) struct Trace {
 pub(crate) struct Observers {
     pub(crate) trace: Option<Trace>,
     /// By [`Role`](super::observer::Role).
-    pub(crate) seats: [Option<Box<dyn Observer>>; 3],
+    pub(crate) by_role: [Option<Box<dyn Observer>>; 3],
     /// The description of the step that the monitors have yet to see.
     step: String,
     pub(crate) history: VecDeque<(f64, String)>,
@@ -70,7 +70,7 @@ impl Observers {
     ) -> Result<bool, Violation> {
         match happening {
             Happening::Coming(step @ Coming { time, describe, .. }) => {
-                self.seats.iter_mut().flatten().for_each(|observer| observer.coming(&step));
+                self.by_role.iter_mut().flatten().for_each(|observer| observer.coming(&step));
                 if self.is_traced(time) || watch(|watch| watch.wants_descriptions()) {
                     self.step = describe();
                     self.note(time, self.step.clone());
@@ -81,37 +81,46 @@ impl Observers {
                 watch(|watch| watch.announced())
                     .into_iter()
                     .for_each(|text| self.note(clock(), text));
-                for seat in &mut self.seats {
-                    if seat.as_mut().map(|observer| observer.done()).transpose().map_err(fault)?
+                for place in &mut self.by_role {
+                    if place.as_mut().map(|observer| observer.done()).transpose().map_err(fault)?
                         == Some(false)
                     {
-                        *seat = None;
+                        *place = None;
                     }
                 }
                 let step = std::mem::take(&mut self.step);
                 let is_found = self.show(Moment::Step(&step), world)?;
                 self.trace.take_if(|trace| !(Bound::Unbounded, trace.window.1).contains(&clock()));
                 let is_watched = self.trace.is_some()
-                    || self.seats.iter().any(Option::is_some)
+                    || self.by_role.iter().any(Option::is_some)
                     || watch(|watch| !watch.monitors.is_empty());
                 attention(|attention| attention.is_watched = is_watched);
                 Ok(is_found)
             }
             Happening::Closing { next } => {
                 let is_found = self.show(Moment::Close { next }, world)?;
-                let mut seated = self.seats.iter_mut().flatten().filter(|_| !is_found);
-                seated
+                let mut observers = self.by_role.iter_mut().flatten().filter(|_| !is_found);
+                observers
                     .try_for_each(|observer| observer.closing(next))
                     .map(|()| is_found)
                     .map_err(fault)
             }
             Happening::Stopping { is_cut } => self
-                .seats
+                .by_role
                 .iter_mut()
                 .flatten()
-                .try_for_each(|it| it.stopping(is_cut))
+                .try_for_each(|observer| observer.stopping(is_cut))
                 .map(|()| false)
                 .map_err(fault),
+        }
+    }
+
+    /// The log, if nothing else watches.
+    pub(crate) fn lone_log(&mut self) -> Option<&mut dyn Observer> {
+        let has_rules = watch(|watch| !watch.monitors.is_empty());
+        match &mut self.by_role {
+            [Some(log), None, None] if self.trace.is_none() && !has_rules => Some(&mut **log),
+            _ => None,
         }
     }
 
@@ -130,7 +139,8 @@ impl Observers {
     }
 
     fn show(&mut self, moment: Moment<'_>, world: &dyn Any) -> Result<bool, Violation> {
-        let (mut violation, mut is_found) = (None, false);
+        let mut violation = None;
+        let mut is_found = false;
         observe(moment, world, self.paused_at.unwrap_or_else(clock), |purpose, finding| {
             is_found = true;
             match purpose {

@@ -11,7 +11,7 @@ pub(crate) struct Coming<'a> {
     pub(crate) time: f64,
     /// The process that takes it, if one does.
     pub(crate) process: Option<Slot>,
-    /// It is described only if someone wants that.
+    /// Describes the step, for an observer who wants that.
     pub(crate) describe: &'a dyn Fn() -> String,
 }
 
@@ -19,7 +19,8 @@ pub(crate) struct Coming<'a> {
 pub(crate) trait Observer {
     fn coming(&mut self, _step: &Coming<'_>) {}
 
-    /// That step has been taken, or the run is taken up again. Tells whether to keep this observer.
+    /// The announced step has been taken, or the run is taken up again. Tells whether to keep this
+    /// observer.
     fn done(&mut self) -> Result<bool, String>;
 
     /// The clock is about to go to `next`.

@@ -80,7 +80,7 @@ impl Observer for Pace {
         };
         let due = Duration::try_from_secs_f64((next - from) * self.factor)
             .ok()
-            .and_then(|it| it.checked_add(start));
+            .and_then(|duration| duration.checked_add(start));
         let due = due.ok_or_else(|| format!("at this pace, the time {next} would never come"))?;
         let now = wall.now();
         let late = now.saturating_sub(due);

@@ -2,6 +2,7 @@
 
 pub(crate) mod collectors;
 pub(crate) mod erased;
+pub(crate) mod lookups;
 pub(crate) mod named;
 pub(crate) mod slab;
 pub(crate) mod tree;

@@ -18,6 +18,10 @@ impl<T> Named<T> {
         self.values.len()
     }
 
+    pub(crate) fn has(&self, position: u32) -> bool {
+        (position as usize) < self.len()
+    }
+
     pub(crate) fn position(&self, name: &str) -> Option<u32> {
         self.names.get_index_of(name).map(|position| position as u32)
     }
@@ -45,6 +49,10 @@ impl<T> Named<T> {
 
     pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (&String, &mut T)> {
         self.names.iter().zip(&mut self.values)
+    }
+
+    pub(crate) fn into_values(self) -> impl Iterator<Item = T> {
+        self.values.into_iter()
     }
 
     /// The names, each with what `view` makes of its value.

@@ -12,6 +12,16 @@ pub(crate) fn if_any(slot: Slot) -> Option<Slot> {
     (slot != NONE).then_some(slot)
 }
 
+/// The entry for `slot` in a table that grows as it is used.
+#[inline]
+pub(crate) fn grown_to<T: Default>(table: &mut Vec<T>, slot: Slot) -> &mut T {
+    if slot as usize >= table.len() {
+        std::hint::cold_path();
+        table.resize_with(slot as usize + 1, T::default);
+    }
+    &mut table[slot as usize]
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Key {
     pub(crate) slot: Slot,
@@ -81,7 +91,8 @@ impl<T> Slab<T> {
 
     #[inline]
     pub(crate) fn remove(&mut self, slot: Slot) -> Option<T> {
-        let (generation, cell) = self.cells.get_mut(slot as usize).filter(|it| it.1.is_some())?;
+        let (generation, cell) =
+            self.cells.get_mut(slot as usize).filter(|(_, value)| value.is_some())?;
         *generation += 1;
         if is_reusable(*generation) {
             self.free.push(slot);

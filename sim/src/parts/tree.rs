@@ -2,6 +2,7 @@
 //! all that cannot match. A few lie in a plain vector, and more in a treap, where every
 //! operation is O(log n).
 
+use super::lookups::count_lookup;
 use super::slab::{NONE, Slot};
 use std::hint::select_unpredictable as select;
 
@@ -39,15 +40,17 @@ pub(crate) struct Tree<K, T> {
     nodes: Vec<Node<K, T>>,
     free: Vec<Link>,
     root: Link,
-    dice: u64,
+    random_state: u64,
 }
 
 impl<K: Ord + Copy> Tree<K, f64> {
     /// The total of the slots whose keys are less than `key`.
     #[inline]
     pub(crate) fn total_before(&self, key: K) -> f64 {
-        let own = |it: &(K, Slot, f64)| f64::from_bits(select(it.0 < key, it.2.to_bits(), 0));
-        let (mut at, mut total) = (self.root, self.few.iter().map(own).fold(0.0, f64::and));
+        let own =
+            |entry: &(K, Slot, f64)| f64::from_bits(select(entry.0 < key, entry.2.to_bits(), 0));
+        let mut at = self.root;
+        let mut total = self.few.iter().map(own).fold(0.0, f64::and);
         while let Some(node) = self.node(at) {
             at = if node.key < key {
                 total += self.with_subtree(node.own, node.left);
@@ -62,7 +65,7 @@ impl<K: Ord + Copy> Tree<K, f64> {
 
 impl<K: Ord + Copy, T: Total> Tree<K, T> {
     pub(crate) const fn new() -> Self {
-        Self { few: Vec::new(), nodes: Vec::new(), free: Vec::new(), root: NONE, dice: 1 }
+        Self { few: Vec::new(), nodes: Vec::new(), free: Vec::new(), root: NONE, random_state: 1 }
     }
 
     /// `key` must be new.
@@ -78,9 +81,9 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
     }
 
     fn plant(&mut self, key: K, slot: Slot, own: T) {
-        self.dice = self.dice.wrapping_mul(0xd134_2543_de82_ef95).wrapping_add(1);
+        self.random_state = self.random_state.wrapping_mul(0xd134_2543_de82_ef95).wrapping_add(1);
         let (left, right) = self.split(self.root, key);
-        let height = (self.dice >> 32) as u32;
+        let height = (self.random_state >> 32) as u32;
         let node = Node { key, slot, own, total: own, left: NONE, right: NONE, height };
         let link = self.free.pop().unwrap_or(self.nodes.len() as Link);
         match self.nodes.get_mut(link as usize) {
@@ -94,7 +97,7 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
     #[inline]
     pub(crate) fn remove(&mut self, key: K) {
         // Here and below, a branch on each of the few would be mispredicted.
-        let found = |found, (at, it): (usize, &(K, Slot, T))| select(it.0 == key, at, found);
+        let found = |found, (at, entry): (usize, &(K, Slot, T))| select(entry.0 == key, at, found);
         match self.few.iter().enumerate().fold(FEW, found) {
             FEW => self.root = self.edit(self.root, key, None),
             position => _ = self.few.swap_remove(position),
@@ -102,21 +105,24 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
     }
 
     pub(crate) fn set(&mut self, key: K, own: T) {
-        self.few.iter_mut().filter(|it| it.0 == key).for_each(|it| it.2 = own);
+        self.few.iter_mut().filter(|entry| entry.0 == key).for_each(|entry| entry.2 = own);
         self.root = self.edit(self.root, key, Some(own));
     }
 
     /// The first slot beyond `after` that passes `test`. That must also pass the total of any slots
     /// among which one passes.
     pub(crate) fn find(&self, after: Option<K>, test: impl Fn(T) -> bool) -> Option<(K, Slot)> {
-        let few = self.few.iter().filter(|it| after.is_none_or(|after| it.0 > after) && test(it.2));
-        few.map(|it| (it.0, it.1)).min().or_else(|| self.search(self.root, after, &test))
+        let few = self
+            .few
+            .iter()
+            .filter(|entry| after.is_none_or(|after| entry.0 > after) && test(entry.2));
+        few.map(|entry| (entry.0, entry.1)).min().or_else(|| self.search(self.root, after, &test))
     }
 
     pub(crate) fn first(&self) -> Option<Slot> {
-        let few = self.few.iter().map(|it| (it.0, it.1));
-        let least = few.reduce(|least, it| select(it.0 < least.0, it, least));
-        least.or_else(|| self.search(self.root, None, &|_| true)).map(|it| it.1)
+        let few = self.few.iter().map(|entry| (entry.0, entry.1));
+        let least = few.reduce(|least, entry| select(entry.0 < least.0, entry, least));
+        least.or_else(|| self.search(self.root, None, &|_| true)).map(|entry| entry.1)
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (K, Slot)> {
@@ -125,6 +131,7 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
     }
 
     fn node(&self, link: Link) -> Option<&Node<K, T>> {
+        count_lookup();
         self.nodes.get(link as usize)
     }
 
@@ -145,7 +152,9 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
     fn join(&mut self, left: Link, at: Link, right: Link) -> Link {
         let total = self.with_subtree(self.with_subtree(self.nodes[at as usize].own, left), right);
         let node = &mut self.nodes[at as usize];
-        (node.left, node.right, node.total) = (left, right, total);
+        node.left = left;
+        node.right = right;
+        node.total = total;
         at
     }
 
@@ -181,11 +190,13 @@ impl<K: Ord + Copy, T: Total> Tree<K, T> {
             return first.min(second);
         };
         if a.height >= b.height {
-            let (left, right) = (a.left, a.right);
+            let left = a.left;
+            let right = a.right;
             let right = self.merge(right, second);
             self.join(left, first, right)
         } else {
-            let (left, right) = (b.left, b.right);
+            let left = b.left;
+            let right = b.right;
             let left = self.merge(first, left);
             self.join(left, second, right)
         }
@@ -207,13 +218,18 @@ mod tests {
 
     #[test]
     fn it_agrees_with_a_sorted_vector() {
-        let mut dice = Generator::new(1, "tree");
+        let mut random_state = Generator::new(1, "tree");
         for keys in [1, 4, 30, 200] {
-            let (mut tree, mut sorted) = (Tree::new(), Vec::<(u32, u32, u32)>::new());
+            let mut tree = Tree::new();
+            let mut sorted = Vec::<(u32, u32, u32)>::new();
             let mut sums = Tree::new();
             for slot in 0..2000 {
-                let (key, value) = (dice.random_range(0..keys), dice.random_range(0..100));
-                match (sorted.binary_search_by_key(&key, |it| it.0), dice.random_range(0..3)) {
+                let key = random_state.random_range(0..keys);
+                let value = random_state.random_range(0..100);
+                match (
+                    sorted.binary_search_by_key(&key, |entry| entry.0),
+                    random_state.random_range(0..3),
+                ) {
                     (Err(_), 0) => tree.remove(key),
                     (Err(at), _) => {
                         tree.insert(key, slot, (value, value));
@@ -229,19 +245,25 @@ mod tests {
                     }
                 }
                 sums.remove(key);
-                if let Some(it) = sorted.iter().find(|it| it.0 == key) {
-                    sums.insert(key, it.1, f64::from(it.2));
+                if let Some(entry) = sorted.iter().find(|entry| entry.0 == key) {
+                    sums.insert(key, entry.1, f64::from(entry.2));
                 }
-                assert_eq!(tree.first(), sorted.first().map(|it| it.1));
-                assert!(tree.iter().eq(sorted.iter().map(|it| (it.0, it.1))));
+                assert_eq!(tree.first(), sorted.first().map(|entry| entry.1));
+                assert!(tree.iter().eq(sorted.iter().map(|entry| (entry.0, entry.1))));
                 assert!(tree.nodes.len() <= keys as usize, "nodes are used again");
 
-                let (key, least) = (dice.random_range(0..=keys), dice.random_range(0..110));
-                let before = sorted.iter().filter(|it| it.0 < key).map(|it| f64::from(it.2));
+                let key = random_state.random_range(0..=keys);
+                let least = random_state.random_range(0..110);
+                let before =
+                    sorted.iter().filter(|entry| entry.0 < key).map(|entry| f64::from(entry.2));
                 assert_eq!(sums.total_before(key), before.sum::<f64>());
                 for after in [None, Some(key)] {
-                    let first = sorted.iter().find(|it| Some(it.0) > after && it.2 >= least);
-                    assert_eq!(tree.find(after, |it| it.1 >= least), first.map(|it| (it.0, it.1)));
+                    let first =
+                        sorted.iter().find(|entry| Some(entry.0) > after && entry.2 >= least);
+                    assert_eq!(
+                        tree.find(after, |totals| totals.1 >= least),
+                        first.map(|entry| (entry.0, entry.1))
+                    );
                 }
             }
         }
@@ -250,7 +272,7 @@ mod tests {
     #[test]
     fn keys_that_come_in_order_leave_it_shallow() {
         fn depth(tree: &Tree<u32, f64>, at: u32) -> u32 {
-            tree.node(at).map_or(0, |it| 1 + depth(tree, it.left).max(depth(tree, it.right)))
+            tree.node(at).map_or(0, |node| 1 + depth(tree, node.left).max(depth(tree, node.right)))
         }
         let mut tree = Tree::new();
         (0..4096).for_each(|key| tree.insert(key, key, 1.0));

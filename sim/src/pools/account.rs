@@ -1,5 +1,6 @@
 //! The statistics that every resource keeps by itself.
 
+use super::kind::{Kind, Supply};
 use crate::parts::collectors::{Tallied, Timed};
 use chainsim_stats::TimeSummary;
 
@@ -27,7 +28,7 @@ pub struct Usage {
     pub evicted: u64,
     /// How its time was spent, if it [keeps that](crate::Storage::with_shares).
     pub shares: Option<Shares>,
-    /// It serves all at once, so its contents are jobs, and it has no line.
+    /// The resource serves all at once, so its contents are jobs, and it has no line.
     pub(crate) is_shared: bool,
 }
 
@@ -51,7 +52,6 @@ pub struct Shares {
 }
 
 impl Shares {
-    /// In the order of the [gauges](Account::gauges).
     pub(crate) fn named(self) -> [(&'static str, Option<f64>); 6] {
         let Self { busy, idle, blocked, starved, down, off_shift } = self;
         [
@@ -98,8 +98,8 @@ impl Waits {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn replace_first(&mut self, now: f64, wait: f64) -> u64 {
-        let (time, old) =
-            (std::mem::replace(&mut self.time, now), std::mem::replace(&mut self.first, wait));
+        let time = std::mem::replace(&mut self.time, now);
+        let old = std::mem::replace(&mut self.first, wait);
         if !old.is_nan() {
             self.tallied.record(time, old);
         }
@@ -166,28 +166,34 @@ pub(crate) struct Account {
     pub(crate) contents: Timed,
     pub(crate) line: Timed,
     pub(crate) waits: Waits,
-    /// The capacity, or the units in use while those are more.
-    pub(crate) offered: TimeSummary,
+    /// The capacity, or the units in use while those are more. `None` where units are not held.
+    pub(crate) offered: Option<Box<TimeSummary>>,
     pub(crate) balked: u64,
     pub(crate) reneged: u64,
     pub(crate) evicted: u64,
-    /// What a tap measures: the units in each of the [`Shares`], or the share of the cores of a shared
-    /// server that are in use.
-    pub(crate) gauges: Vec<TimeSummary>,
 }
 
 impl Account {
-    pub(crate) fn new(now: f64, contents: f64, offered: f64, is_detailed: bool) -> Self {
+    /// The account of a new pool.
+    pub(crate) fn of(kind: Kind, now: f64, capacity: f64, is_detailed: bool) -> Self {
+        let contents =
+            if matches!(kind.supply(), Supply::Consumable { .. }) { capacity } else { 0.0 };
+        let offered =
+            (kind.supply() == Supply::Reusable).then(|| Box::new(TimeSummary::new(now, capacity)));
         Self {
             contents: Timed::new(now, contents, is_detailed),
             line: Timed::new(now, 0.0, is_detailed),
             waits: Waits::new(Tallied::new(is_detailed)),
-            offered: TimeSummary::new(now, offered),
+            offered,
             balked: 0,
             reneged: 0,
             evicted: 0,
-            gauges: Vec::new(),
         }
+    }
+
+    /// The units that were there; none where units are not held.
+    pub(crate) fn offered(&self) -> TimeSummary {
+        self.offered.as_deref().copied().unwrap_or(TimeSummary::new(self.line.start(), 0.0))
     }
 
     pub(crate) fn add_details(&mut self) {
@@ -195,16 +201,6 @@ impl Account {
         self.waits.tallied.add_details();
         self.contents.add_details();
         self.line.add_details();
-    }
-
-    pub(super) fn shares(&self, now: f64) -> Option<Shares> {
-        let times = <&[TimeSummary; 6]>::try_from(&self.gauges[..])
-            .ok()?
-            .map(|it| it.until(now).integral().max(0.0));
-        let total: f64 = times.iter().sum();
-        let [busy, idle, blocked, starved, down, off_shift] =
-            times.map(|time| (total > 0.0).then(|| time / total));
-        Some(Shares { busy, idle, blocked, starved, down, off_shift })
     }
 
     /// Whether nothing has come or gone since its averages began.
@@ -215,14 +211,16 @@ impl Account {
     pub(crate) fn restart_averages(&mut self, now: f64) {
         self.contents.reset(now);
         self.line.reset(now);
-        for summary in self.gauges.iter_mut().chain([&mut self.offered]) {
-            *summary = TimeSummary::new(now, summary.value());
+        if let Some(offered) = &mut self.offered {
+            **offered = TimeSummary::new(now, offered.value());
         }
     }
 
     pub(crate) fn forget_requests(&mut self) {
         self.waits.commit();
         self.waits.tallied.reset();
-        (self.balked, self.reneged, self.evicted) = (0, 0, 0);
+        self.balked = 0;
+        self.reneged = 0;
+        self.evicted = 0;
     }
 }

@@ -4,12 +4,12 @@
 //! *head* is the part that its owner knows. It takes over the terms of the part that is served, and
 //! is an ordinary claim from then on.
 
-use super::claim::{Owner, Stage, Terms};
-use super::deed::Deed;
+use super::claim::{Ownership, Stage, Terms};
 use super::state::{Effects, Machine};
+use super::tap::ClaimEvent;
 use crate::parts::slab::{NONE, Slot};
 
-impl<O: Owner> Machine<O> {
+impl<O: Ownership> Machine<O> {
     /// Makes one request of claims on different pools that have just been recorded, with their count
     /// in their terms. The first is the head.
     pub(crate) fn submit_alternatives(
@@ -32,13 +32,20 @@ impl<O: Owner> Machine<O> {
     }
 
     pub(crate) fn enqueue_alternative(&mut self, part: Slot) {
-        self.chooser = Some(Self::choose);
         self.link(self.claims[part].terms.pool);
         self.enqueue(part);
     }
 
+    /// Takes a single claim out of its line, to be granted. Gives the claim to grant.
+    #[inline]
+    pub(super) fn take_from_line(&mut self, slot: Slot) -> Slot {
+        self.dequeue(slot);
+        if self.claims[slot].terms.alternatives > 0 { self.choose(slot) } else { slot }
+    }
+
     /// `called` has left its line to be served. An earlier part goes before it, if it is free to. Ends the
     /// others, and gives the head.
+    #[inline(never)]
     fn choose(&mut self, called: Slot) -> Slot {
         let is_head = |part: &Slot| !self.claims[*part].history.is_counted;
         let head = self.claims.parts(called).find(is_head).expect("it has a head");
@@ -58,17 +65,19 @@ impl<O: Owner> Machine<O> {
             self.dequeue(part);
             self.touch(self.claims[part].terms.pool);
         }
-        let [won, lost] = [winner, head].map(|it| (self.claims[it].terms, self.claims[it].order));
+        let [won, lost] =
+            [winner, head].map(|slot| (self.claims[slot].terms, self.claims[slot].order));
         (self.claims[winner].terms, self.claims[winner].order) = lost;
         let claim = &mut self.claims[head];
         (claim.terms, claim.order) = won;
         for part in parts.into_iter().filter(|&part| part != head) {
             self.claims[part].stage = Stage::Ended;
-            self.tell(part, Deed::Passed);
+            self.tell(part, ClaimEvent::Passed);
             self.claims.forget(part);
         }
         let claim = &mut self.claims[head];
-        (claim.sibling, claim.terms.alternatives) = (NONE, 0);
+        claim.sibling = NONE;
+        claim.terms.alternatives = 0;
         head
     }
 }

@@ -4,7 +4,7 @@
 //! is *eligible* if each of its parts can be met and has no blocker ahead. It is granted when no
 //! other eligible request is ahead of it in any of its lines.
 
-use super::claim::{Owner, Place, PoolIndex, Terms};
+use super::claim::{Ownership, Place, PoolIndex, Terms};
 use super::joints::Need;
 use super::line::Demand;
 use super::pool::Pool;
@@ -14,30 +14,33 @@ use std::cmp::Reverse;
 
 /// The first blocker of a searchable line.
 fn blocker(pool: &Pool) -> Option<Place> {
-    let blocks =
-        |it: Demand| !pool.fits(it.most) && it.most > pool.reach() + pool.evictable_by(it.weakest);
+    let blocks = |demand: Demand| {
+        !pool.fits(demand.most) && demand.most > pool.reach() + pool.evictable_by(demand.weakest)
+    };
     (!pool.policy.allows_overtaking).then(|| pool.line.find(None, blocks))?.map(|found| found.0)
 }
 
 /// Whether a claim may be about to evict from a pool where joint requests wait.
 pub(super) fn may_evict_amid_joints(pool: &Pool) -> bool {
-    let may_evict = |it: Demand| {
-        let prey = pool.evictable_by(it.strongest);
-        prey > 0.0 && it.least <= pool.reach() + prey
+    let may_evict = |demand: Demand| {
+        let evictable = pool.evictable_by(demand.strongest);
+        evictable > 0.0 && demand.least <= pool.reach() + evictable
     };
-    pool.joints > 0 && pool.policy.preemption.is_some() && pool.line.find(None, may_evict).is_some()
+    pool.waiters.joints > 0
+        && pool.policy.preemption.is_some()
+        && pool.line.find(None, may_evict).is_some()
 }
 
 fn is_ahead(place: Place, limit: Option<Place>) -> bool {
     limit.is_none_or(|limit| place < limit)
 }
 
-impl<O: Owner> Machine<O> {
+impl<O: Ownership> Machine<O> {
     /// The part, in this line, of the first request that is eligible.
     #[inline]
     pub(super) fn first_eligible(&mut self, index: PoolIndex) -> Option<Slot> {
-        let pool = &self.pools[index as usize];
-        if pool.joints == 0 && !pool.policy.allows_overtaking {
+        let pool = &self.pools[index];
+        if pool.waiters.joints == 0 && !pool.policy.allows_overtaking {
             let may_meet = pool.reach() > 0.0 || pool.policy.preemption.is_some();
             return may_meet
                 .then(|| pool.line.first())?
@@ -47,12 +50,15 @@ impl<O: Owner> Machine<O> {
     }
 
     fn search(&mut self, index: PoolIndex) -> Option<Slot> {
-        let pool = &self.pools[index as usize];
-        let (mut after, mut limit, mut best) = (None, blocker(pool), None);
+        let pool = &self.pools[index];
+        let mut after = None;
+        let mut limit = blocker(pool);
+        let mut best = None;
         loop {
-            let pool = &self.pools[index as usize];
-            let can_meet = |it: Demand| {
-                pool.fits(it.least) || it.least <= pool.reach() + pool.evictable_by(it.strongest)
+            let pool = &self.pools[index];
+            let can_meet = |demand: Demand| {
+                pool.fits(demand.least)
+                    || demand.least <= pool.reach() + pool.evictable_by(demand.strongest)
             };
             let found = pool.line.find(after, can_meet).filter(|found| is_ahead(found.0, limit));
             let Some((place, slot)) = found else { return best };
@@ -60,7 +66,8 @@ impl<O: Owner> Machine<O> {
                 return Some(slot);
             }
             if let Some(member) = self.first_of_class(slot, limit) {
-                (best, limit) = (Some(member), Some(self.claims[member].place()));
+                best = Some(member);
+                limit = Some(self.claims[member].place());
             }
             after = Some(place);
         }
@@ -68,22 +75,17 @@ impl<O: Owner> Machine<O> {
 
     /// The first eligible member, ahead of `limit` in this line, of the class that `head` leads there.
     fn first_of_class(&mut self, head: Slot, limit: Option<Place>) -> Option<Slot> {
-        let (slot, index) = (self.claims[head].mark as Slot, self.claims[head].terms.pool);
+        let slot = self.claims[head].mark as Slot;
+        let index = self.claims[head].terms.pool;
         let class = &self.joints.classes[slot];
-        let is_short = |need: &&Need| !self.pools[need.0 as usize].fits(f64::from_bits(need.1));
-        if let Some(&bed) = class.needs.iter().find(is_short) {
-            (self.joint_moves().put_to_sleep)(
-                &mut self.joints,
-                slot,
-                bed,
-                &mut self.pools,
-                &self.claims,
-            );
+        let is_short = |need: &&Need| !self.pools[need.0].fits(f64::from_bits(need.1));
+        if let Some(&short_of) = class.needs.iter().find(is_short) {
+            self.joints.set_aside_class(slot, short_of, &mut self.pools, &self.claims);
             return None;
         }
         let claims = &self.claims;
         let limit_of = |pool: PoolIndex| {
-            if pool == index { limit } else { blocker(&self.pools[pool as usize]) }
+            if pool == index { limit } else { blocker(&self.pools[pool]) }
         };
         let is_blocked =
             |&part: &Slot| !is_ahead(claims[part].place(), limit_of(claims[part].terms.pool));
@@ -94,7 +96,7 @@ impl<O: Owner> Machine<O> {
         let ahead = members.range(..limit_of(pool)?).map(|(_, &part)| part);
         let eligible = ahead.filter(|&part| !claims.parts(part).any(|part| is_blocked(&part)));
         let here = eligible
-            .filter_map(|part| claims.parts(part).find(|&it| claims[it].terms.pool == index));
+            .filter_map(|part| claims.parts(part).find(|&other| claims[other].terms.pool == index));
         here.min_by_key(|&part| claims[part].place())
     }
 
@@ -104,7 +106,7 @@ impl<O: Owner> Machine<O> {
             if self.claims[slot].waits_jointly() { self.claims[slot].sibling } else { NONE };
         while part != slot && part != NONE {
             if let Some(first) =
-                self.first_eligible(self.claims[part].terms.pool).filter(|&it| it != part)
+                self.first_eligible(self.claims[part].terms.pool).filter(|&first| first != part)
             {
                 return Some(first);
             }
@@ -131,7 +133,7 @@ impl<O: Owner> Machine<O> {
         let mut best = None;
         for index in self.linked.clone() {
             let Some(slot) =
-                (self.pool(index).joints > 0).then(|| self.first_eligible(index)).flatten()
+                (self.pool(index).waiters.joints > 0).then(|| self.first_eligible(index)).flatten()
             else {
                 continue;
             };
@@ -151,25 +153,26 @@ impl<O: Owner> Machine<O> {
         let count = if self.claims[slot].waits_jointly() { usize::MAX } else { 1 };
         let mut pools =
             self.claims.parts(slot).take(count).map(|part| self.claims[part].terms.pool);
-        pools.find(|&index| self.pools[index as usize].is_closed())
+        pools.find(|&index| self.pools[index].is_closed())
     }
 
     fn place_for(&self, terms: &Terms) -> Place {
-        let sign = if self.pools[terms.pool as usize].policy.is_lifo { -1 } else { 1 };
+        let sign = if self.pools[terms.pool].policy.is_lifo { -1 } else { 1 };
         Place { priority: terms.priority, rank: terms.rank, order: sign * (self.counter + 1) }
     }
 
     /// Whether a claim at `place` would be the first in its line.
     pub(super) fn would_lead(&self, index: PoolIndex, place: Place) -> bool {
-        is_ahead(place, self.pools[index as usize].line.first().map(|it| self.claims[it].place()))
+        is_ahead(place, self.pools[index].line.first().map(|first| self.claims[first].place()))
     }
 
-    /// Whether nobody in a line with choosy claims has a call on what is free.
+    /// Whether nobody in a line with claims that have filters has a call on what is free.
     #[cold]
-    pub(super) fn may_pass_choosers(&mut self, index: PoolIndex) -> bool {
-        let (pool, claims) = (&mut self.pools[index as usize], &self.claims);
-        let mut is_clear = pool.asking == NONE;
-        if pool.has_batches {
+    pub(super) fn may_pass_filtered(&mut self, index: PoolIndex) -> bool {
+        let pool = &mut self.pools[index];
+        let claims = &self.claims;
+        let mut is_clear = pool.waiters.asking == NONE;
+        if pool.waiters.has_batches {
             pool.line.visit(claims, |slot| {
                 is_clear &= claims[slot].terms.amount == 1.0;
                 is_clear
@@ -180,21 +183,21 @@ impl<O: Owner> Machine<O> {
 
     /// Whether a new request would be granted at once, leaving aside the end of the instant.
     pub(crate) fn would_grant(&mut self, terms: &Terms) -> bool {
-        let pool = &self.pools[terms.pool as usize];
+        let pool = &self.pools[terms.pool];
         if !pool.can_meet(terms) || pool.line.len() == 0 {
             return pool.can_meet(terms);
         }
         let place = self.place_for(terms);
-        if pool.choosers > 0 {
-            self.may_pass_choosers(terms.pool)
-        } else if pool.joints == 0 {
+        if pool.waiters.filtered > 0 {
+            self.may_pass_filtered(terms.pool)
+        } else if pool.waiters.joints == 0 {
             pool.policy.allows_overtaking || self.would_lead(terms.pool, place)
         } else {
             (pool.policy.allows_overtaking && pool.policy.grants_late)
                 || is_ahead(place, blocker(pool))
                     && is_ahead(
                         place,
-                        self.first_eligible(terms.pool).map(|it| self.claims[it].place()),
+                        self.first_eligible(terms.pool).map(|first| self.claims[first].place()),
                     )
         }
     }
@@ -202,40 +205,42 @@ impl<O: Owner> Machine<O> {
     /// Whether a new request would have to wait, and with `longest` or more others. Where grants
     /// come at the end of the instant, those who will get one then do not count.
     pub(super) fn would_balk(&mut self, terms: &Terms, longest: usize) -> bool {
-        let pool = &self.pools[terms.pool as usize];
+        let pool = &self.pools[terms.pool];
         if pool.line.len() < longest {
             return false;
         }
         if !pool.policy.grants_late {
             return !self.would_grant(terms);
         }
-        if pool.fits(pool.demand + terms.amount) {
+        if pool.fits(pool.waiters.demand + terms.amount) {
             return false;
         }
-        let (mut free, mut left, place) = (pool.free(), pool.line.len(), self.place_for(terms));
+        let mut free = pool.free();
+        let mut left = pool.line.len();
+        let place = self.place_for(terms);
         let enough = pool.free() + pool.evictable_by(i32::MAX);
         let index = terms.pool;
         let can_meet = |pool: &Pool, terms: &Terms, free: f64| {
             terms.amount
-                <= free + if terms.is_polite { 0.0 } else { pool.evictable_by(terms.priority) }
+                <= free + if terms.never_evicts { 0.0 } else { pool.evictable_by(terms.priority) }
         };
         // The verdict on the new request, once its place has come.
-        let (mut is_met, mut is_blocked) = (None, false);
+        let mut is_met = None;
+        let mut is_blocked = false;
         self.visit_line(index, &mut |pools, claims, slot| {
-            let pool = &pools[index as usize];
+            let pool = &pools[index];
             if is_met.is_none() && place < claims[slot].place() {
                 is_met = Some(can_meet(pool, terms, free));
                 is_blocked = !pool.policy.allows_overtaking;
             }
-            let fits = |part: Slot| {
-                pools[claims[part].terms.pool as usize].fits(claims[part].terms.amount)
-            };
+            let fits = |part: Slot| pools[claims[part].terms.pool].fits(claims[part].terms.amount);
             if is_blocked || is_met == Some(true) {
                 return false;
             } else if !can_meet(pool, &claims[slot].terms, free) {
                 is_blocked = !pool.policy.allows_overtaking;
             } else if !claims[slot].waits_jointly() || claims.parts(slot).all(fits) {
-                (free, left) = (free - claims[slot].terms.amount, left - 1);
+                free -= claims[slot].terms.amount;
+                left -= 1;
             }
             !is_blocked && pool.free() - free < enough
         });

@@ -1,5 +1,6 @@
 //! A claim, from its request until it is given back; and the table of all claims.
 
+use crate::parts::lookups::count_lookup;
 use crate::parts::slab::{Key, NONE, Slot, if_any, is_reusable, new_slot};
 use chainsim_adt::Priority;
 use std::cmp::Ordering;
@@ -17,18 +18,21 @@ pub(crate) struct Terms {
     pub(crate) pool: PoolIndex,
     pub(crate) priority: Priority,
     pub(crate) amount: f64,
-    /// Its key, or else minus its priority.
+    /// The request's key, or else minus its priority.
     pub(crate) rank: f64,
     pub(crate) has_key: bool,
-    /// It evicts nobody.
-    pub(crate) is_polite: bool,
+    /// The request evicts nobody.
+    pub(crate) never_evicts: bool,
     /// See [`RETURNING`].
     pub(crate) returns_first: bool,
-    /// It takes only an item that it likes, so it has to be asked.
-    pub(crate) is_choosy: bool,
+    /// The request takes only an item that passes its test, so its owner has to be asked.
+    pub(crate) has_filter: bool,
     /// In how many lines its request stands, if any one of them will do; or zero.
     pub(crate) alternatives: u32,
 }
+
+// A waiting process has two copies of its terms, in its future and in its claim, so their size counts.
+const _: () = assert!(size_of::<Terms>() <= 32);
 
 impl Terms {
     #[inline]
@@ -39,9 +43,9 @@ impl Terms {
             amount: 1.0,
             rank: 0.0,
             has_key: false,
-            is_polite: false,
+            never_evicts: false,
             returns_first: false,
-            is_choosy: false,
+            has_filter: false,
             alternatives: 0,
         }
     }
@@ -56,13 +60,14 @@ impl Terms {
 
     #[inline]
     pub(crate) fn set_key(&mut self, key: f64) {
-        (self.rank, self.has_key) = (key, true);
+        self.rank = key;
+        self.has_key = true;
     }
 
     /// Whether it has no reason to stand anywhere but last.
     #[inline]
     pub(crate) fn is_plain(&self) -> bool {
-        (self.priority == 0) & (self.rank == 0.0) & !self.is_choosy
+        (self.priority == 0) & (self.rank == 0.0) & !self.has_filter
     }
 }
 
@@ -96,30 +101,32 @@ pub(crate) enum Stage {
     /// The slot holds no claim.
     Free,
     Waiting,
-    /// It has its amount, but its owner has yet to see that.
+    /// The claim has its amount, but its owner has yet to see that.
     Granted,
     Held,
-    /// It is over, but its slot is kept until it is forgotten.
+    /// The claim is over, but its slot is kept until it is forgotten.
     Ended,
 }
 
 /// Whom a claim belongs to. The machine only carries it, and asks this one thing.
-pub(crate) trait Owner: Copy + Default {
+pub(crate) trait Ownership: Copy + Default {
     /// Whether its work can be suspended.
     fn is_evictable(&self) -> bool;
 }
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct History {
-    /// Its wait is in the statistics.
+    /// The claim's wait is in the statistics.
     pub(crate) is_counted: bool,
-    /// Its owner has seen a grant.
+    /// The owner has seen a grant.
     pub(crate) is_seen: bool,
     pub(crate) was_evicted: bool,
-    /// It stands at [`RETURNING`].
+    /// The claim stands at [`RETURNING`].
     pub(crate) is_returning: bool,
-    /// It holds units of a crew whose shift is over.
+    /// The claim holds units of a crew whose shift is over.
     pub(crate) is_overtime: bool,
+    /// The claim waits, but has left its line for a moment.
+    pub(crate) is_paused: bool,
 }
 
 #[derive(Clone)]
@@ -132,7 +139,8 @@ pub(crate) struct Claim<O> {
     /// While it waits: its ticket in a ranked line, or its class if it waits jointly. After a grant:
     /// the entry of its wait.
     pub(super) mark: u64,
-    /// Its neighbours in the ring of its pool. In a free slot, `next` is the next free one.
+    /// The claim's neighbours in the list of its pool, or none. In a free slot, `next` is the next free
+    /// one.
     pub(super) previous: Slot,
     pub(super) next: Slot,
     /// The next part of its joint request, or its next alternative, in a circle; or none.
@@ -142,7 +150,7 @@ pub(crate) struct Claim<O> {
     pub(crate) stage: Stage,
 }
 
-impl<O: Owner> Claim<O> {
+impl<O: Ownership> Claim<O> {
     pub(crate) fn vacant(generation: u32) -> Self {
         Self {
             terms: Terms::new(NONE),
@@ -161,13 +169,19 @@ impl<O: Owner> Claim<O> {
 
     #[inline]
     fn begin(&mut self, terms: &Terms, owner: O, now: f64, order: i64) {
-        (self.terms, self.owner, self.since, self.order) = (*terms, owner, now, order);
-        (self.sibling, self.history, self.stage) = (NONE, History::default(), Stage::Waiting);
+        self.terms = *terms;
+        self.owner = owner;
+        self.since = now;
+        self.order = order;
+        self.sibling = NONE;
+        self.history = History::default();
+        self.stage = Stage::Waiting;
     }
 
     #[inline]
     fn vacate(&mut self, slot: Slot, free: &mut Slot) {
-        (self.stage, self.generation) = (Stage::Free, self.generation + 1);
+        self.stage = Stage::Free;
+        self.generation += 1;
         if is_reusable(self.generation) {
             self.next = std::mem::replace(free, slot);
         }
@@ -181,10 +195,11 @@ impl<O: Owner> Claim<O> {
         }
     }
 
-    /// Its owner sees that it has been granted.
+    /// The owner sees that the claim has been granted.
     #[inline]
     pub(crate) fn accept(&mut self) {
-        (self.stage, self.history.is_seen) = (Stage::Held, true);
+        self.stage = Stage::Held;
+        self.history.is_seen = true;
     }
 
     /// Whether it has its amount.
@@ -203,6 +218,13 @@ impl<O: Owner> Claim<O> {
     }
 }
 
+/// The two ends of a list that is threaded through claims. Both are none in an empty list.
+#[derive(Clone, Copy)]
+pub(super) struct List {
+    pub(super) first: Slot,
+    pub(super) last: Slot,
+}
+
 #[derive(Clone)]
 pub(crate) struct Claims<O> {
     all: Vec<Claim<O>>,
@@ -210,7 +232,7 @@ pub(crate) struct Claims<O> {
     tickets: u64,
 }
 
-impl<O: Owner> Claims<O> {
+impl<O: Ownership> Claims<O> {
     pub(crate) const fn new() -> Self {
         Self { all: Vec::new(), free: NONE, tickets: 1 << 63 }
     }
@@ -240,8 +262,8 @@ impl<O: Owner> Claims<O> {
     }
 
     /// A slot that is free, and is no longer listed so.
-    #[inline]
-    pub(super) fn take_slot(&mut self) -> (Slot, &mut Claim<O>) {
+    #[inline(always)]
+    fn take_slot(&mut self) -> (Slot, &mut Claim<O>) {
         if self.free as usize >= self.all.len() {
             self.grow();
         }
@@ -255,7 +277,7 @@ impl<O: Owner> Claims<O> {
         self.all.push(Claim::vacant(0));
     }
 
-    /// Makes a claim that waits from `now`, and is in no ring yet.
+    /// Makes a claim that waits from `now`, and is in no list yet.
     #[inline]
     pub(super) fn add(&mut self, terms: &Terms, owner: O, now: f64, order: i64) -> Key {
         let (slot, claim) = self.take_slot();
@@ -263,11 +285,11 @@ impl<O: Owner> Claims<O> {
         Key { slot, generation: claim.generation }
     }
 
-    /// As [`add`](Self::add) and [`link_before`](Self::link_before), with each claim looked up once.
+    /// As [`add`](Self::add), and links the claim in at the end of `list`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn add_before(
+    pub(super) fn add_last(
         &mut self,
-        next: Slot,
+        list: &mut List,
         terms: &Terms,
         owner: O,
         now: f64,
@@ -276,12 +298,16 @@ impl<O: Owner> Claims<O> {
         if self.free as usize >= self.all.len() {
             self.grow();
         }
-        let (all, slot) = (&mut self.all[..], self.free);
-        let previous = std::mem::replace(&mut all[next as usize].previous, slot);
-        all[previous as usize].next = slot;
+        let all = &mut self.all[..];
+        let slot = self.free;
+        let previous = std::mem::replace(&mut list.last, slot);
+        match all.get_mut(previous as usize) {
+            Some(claim) => claim.next = slot,
+            None => list.first = slot,
+        }
         let claim = &mut all[slot as usize];
-        self.free = claim.next;
-        (claim.previous, claim.next) = (previous, next);
+        self.free = std::mem::replace(&mut claim.next, NONE);
+        claim.previous = previous;
         claim.begin(terms, owner, now, order);
         (Key { slot, generation: claim.generation }, claim)
     }
@@ -291,13 +317,31 @@ impl<O: Owner> Claims<O> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn unlink_and_forget(&mut self, slot: Slot) {
-        let all = &mut self.all[..];
-        let claim = &mut all[slot as usize];
-        let (previous, next) = (claim.previous, claim.next);
+    pub(super) fn unlink_and_forget(&mut self, list: &mut List, slot: Slot) {
+        let claim = &mut self.all[slot as usize];
+        let Claim { previous, next, .. } = *claim;
         claim.vacate(slot, &mut self.free);
-        all[previous as usize].next = next;
+        self.join(list, previous, next);
+    }
+
+    /// As [`unlink_and_forget`](Self::unlink_and_forget), for a holder with `waiter` somewhere behind it. Gives
+    /// that waiter.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn replace_holder(
+        &mut self,
+        list: &mut List,
+        holder: Slot,
+        waiter: Slot,
+    ) -> &mut Claim<O> {
+        let all = &mut self.all[..];
+        let Claim { previous, next, .. } = all[holder as usize];
+        all[holder as usize].vacate(holder, &mut self.free);
         all[next as usize].previous = previous;
+        match all.get_mut(previous as usize) {
+            Some(claim) => claim.next = next,
+            None => list.first = next,
+        }
+        &mut all[waiter as usize]
     }
 
     /// The claim of `key`, unless it has been forgotten.
@@ -305,6 +349,10 @@ impl<O: Owner> Claims<O> {
     pub(crate) fn get(&self, key: Key) -> Option<&Claim<O>> {
         let claim = self.all.get(key.slot as usize)?;
         (claim.generation == key.generation && claim.stage != Stage::Free).then_some(claim)
+    }
+
+    pub(crate) fn key(&self, slot: Slot) -> Key {
+        Key { slot, generation: self[slot].generation }
     }
 
     pub(crate) fn all(&self) -> &[Claim<O>] {
@@ -318,31 +366,39 @@ impl<O: Owner> Claims<O> {
 
     /// `slot` and the other parts of its joint request.
     pub(crate) fn parts(&self, slot: Slot) -> impl Iterator<Item = Slot> {
-        let next = move |&at: &Slot| Some(self[at].sibling).filter(|&it| it != slot && it != NONE);
+        let next = move |&at: &Slot| {
+            Some(self[at].sibling).filter(|&sibling| sibling != slot && sibling != NONE)
+        };
         std::iter::successors(Some(slot), next)
     }
 
     /// Takes a claim out of the circle of its joint request.
-    pub(super) fn part_company(&mut self, slot: Slot) {
+    pub(super) fn leave_siblings(&mut self, slot: Slot) {
         let last = self.parts(slot).last().unwrap_or(slot);
         let next = std::mem::replace(&mut self[slot].sibling, NONE);
         self[last].sibling = if next == last { NONE } else { next };
     }
 
-    #[inline]
-    pub(super) fn link_before(&mut self, slot: Slot, next: Slot) {
+    /// Makes two claims neighbours. Either may be none, which stands for an end of `list`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn join(&mut self, list: &mut List, previous: Slot, next: Slot) {
         let all = &mut self.all[..];
-        let previous = std::mem::replace(&mut all[next as usize].previous, slot);
-        all[previous as usize].next = slot;
-        (all[slot as usize].previous, all[slot as usize].next) = (previous, next);
+        *all.get_mut(previous as usize).map_or(&mut list.first, |claim| &mut claim.next) = next;
+        *all.get_mut(next as usize).map_or(&mut list.last, |claim| &mut claim.previous) = previous;
+    }
+
+    /// Links a claim in before `next`, or last if that is none.
+    #[inline]
+    pub(super) fn link_before(&mut self, list: &mut List, slot: Slot, next: Slot) {
+        let previous = self.all.get(next as usize).map_or(list.last, |claim| claim.previous);
+        self.join(list, previous, slot);
+        self.join(list, slot, next);
     }
 
     #[inline]
-    pub(super) fn unlink(&mut self, slot: Slot) {
-        let all = &mut self.all[..];
-        let Claim { previous, next, .. } = all[slot as usize];
-        all[previous as usize].next = next;
-        all[next as usize].previous = previous;
+    pub(super) fn unlink(&mut self, list: &mut List, slot: Slot) {
+        let Claim { previous, next, .. } = self[slot];
+        self.join(list, previous, next);
     }
 }
 
@@ -351,6 +407,7 @@ impl<O> Index<Slot> for Claims<O> {
 
     #[inline]
     fn index(&self, slot: Slot) -> &Claim<O> {
+        count_lookup();
         &self.all[slot as usize]
     }
 }
@@ -358,6 +415,7 @@ impl<O> Index<Slot> for Claims<O> {
 impl<O> IndexMut<Slot> for Claims<O> {
     #[inline]
     fn index_mut(&mut self, slot: Slot) -> &mut Claim<O> {
+        count_lookup();
         &mut self.all[slot as usize]
     }
 }

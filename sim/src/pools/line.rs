@@ -1,11 +1,11 @@
 //! The claims of one pool: those that hold, and the line of those that wait.
 //!
-//! The holders lie in a ring that is threaded through the claims. So does a line in plain order of
+//! The holders lie in a list that is threaded through the claims. So does a line in plain order of
 //! arrival, right behind them: a grant then only moves the border. A line takes another form once
 //! someone has a reason to be anywhere but last, or it has to be searched.
 
-use super::claim::{Claim, Claims, Owner, Place, Stage};
-use crate::parts::slab::Slot;
+use super::claim::{Claim, Claims, List, Ownership, Place, Stage};
+use crate::parts::slab::{NONE, Slot, if_any};
 use crate::parts::tree::{Total, Tree};
 use chainsim_adt::{Priority, RankedQueue};
 
@@ -21,9 +21,9 @@ pub(super) struct Demand {
 }
 
 impl Demand {
-    fn of<O: Owner>(claim: &Claim<O>, is_candidate: bool) -> Self {
+    fn of<O: Ownership>(claim: &Claim<O>, is_candidate: bool) -> Self {
         let most = claim.terms.amount;
-        let weakest = if claim.terms.is_polite { Priority::MIN } else { claim.terms.priority };
+        let weakest = if claim.terms.never_evicts { Priority::MIN } else { claim.terms.priority };
         let (least, strongest) =
             if is_candidate { (most, weakest) } else { (f64::NAN, Priority::MIN) };
         Self { least, strongest, most, weakest }
@@ -59,7 +59,7 @@ fn rank_of(Place { priority, rank, order }: Place) -> Rank {
     (rough, rank, order)
 }
 
-/// Its first ticket is never void.
+/// The waiting claims of a ranked line. The first ticket is never void.
 #[derive(Clone)]
 struct Tickets {
     queue: RankedQueue<Rank, Ticket>,
@@ -75,42 +75,46 @@ enum Form {
 
 #[derive(Clone)]
 pub(crate) struct Line {
-    /// A slot without a claim, where the ring begins and ends.
-    anchor: Slot,
-    /// The first in the ring that waits, or the anchor.
+    /// The holders, and behind them a plain line.
+    pub(super) list: List,
+    /// The first in the list that waits, or none.
     front: Slot,
     length: u32,
     form: Form,
 }
 
-fn is_valid<O: Owner>(claims: &Claims<O>, ticket: &Ticket) -> bool {
+fn is_valid<O: Ownership>(claims: &Claims<O>, ticket: &Ticket) -> bool {
     let claim = &claims[ticket.claim];
     claim.stage == Stage::Waiting && claim.mark == ticket.number
 }
 
 impl Tickets {
     #[inline(never)]
-    fn push(&mut self, rank: Rank, ticket: Ticket) {
-        self.queue.push(rank, ticket);
+    fn push(&mut self, priority: Priority, rank: f64, order: i64, ticket: Ticket) {
+        // Passed as one value, the place would go through memory, and stall.
+        self.queue.push(rank_of(Place { priority, rank, order }), ticket);
     }
 
     #[inline]
-    fn issue<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>) {
+    fn issue<O: Ownership>(&mut self, slot: Slot, claims: &mut Claims<O>) {
         let number = claims.new_ticket();
         let claim = &mut claims[slot];
         claim.mark = number;
-        self.push(rank_of(claim.place()), Ticket { claim: slot, number: claim.mark });
+        let Place { priority, rank, order } = claim.place();
+        self.push(priority, rank, order, Ticket { claim: slot, number });
     }
 
     #[inline]
-    fn cancel<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>, waiting: usize) {
+    fn cancel<O: Ownership>(&mut self, slot: Slot, claims: &mut Claims<O>, waiting: usize) {
         claims[slot].mark = 0;
         if self.void == 0 && self.queue.peek().is_some_and(|(_, first)| first.claim == slot) {
             self.queue.pop();
             return;
         }
         self.void += 1;
-        while self.void > 0 && self.queue.peek().is_some_and(|(_, it)| !is_valid(claims, it)) {
+        while self.void > 0
+            && self.queue.peek().is_some_and(|(_, ticket)| !is_valid(claims, ticket))
+        {
             self.queue.pop();
             self.void -= 1;
         }
@@ -122,20 +126,8 @@ impl Tickets {
 }
 
 impl Line {
-    pub(super) fn new<O: Owner>(claims: &mut Claims<O>) -> Self {
-        let (anchor, claim) = claims.take_slot();
-        (claim.previous, claim.next) = (anchor, anchor);
-        Self { anchor, front: anchor, length: 0, form: Form::Plain }
-    }
-
-    /// A stand-in, for while the line itself is being visited.
-    pub(super) fn detached(&self) -> Self {
-        Self { form: Form::Plain, front: self.anchor, length: 0, anchor: self.anchor }
-    }
-
-    #[inline]
-    pub(crate) fn anchor(&self) -> Slot {
-        self.anchor
+    pub(super) fn new() -> Self {
+        Self { list: List { first: NONE, last: NONE }, front: NONE, length: 0, form: Form::Plain }
     }
 
     #[inline]
@@ -149,7 +141,7 @@ impl Line {
     }
 
     #[inline]
-    pub(super) fn first(&self) -> Option<Slot> {
+    pub(crate) fn first(&self) -> Option<Slot> {
         match &self.form {
             Form::Plain => self.first_plainly(),
             Form::Ranked(tickets) => tickets.queue.peek().map(|(_, ticket)| ticket.claim),
@@ -157,13 +149,19 @@ impl Line {
         }
     }
 
-    /// This and the next two are for a line that is plain.
+    /// This and the next three are for a line that is plain.
     #[inline]
     pub(super) fn first_plainly(&self) -> Option<Slot> {
-        (self.front != self.anchor).then_some(self.front)
+        if_any(self.front)
     }
 
-    /// A claim has been linked in right before the anchor, and waits.
+    /// The first claim that waits, or none.
+    #[inline]
+    pub(super) fn front(&self) -> Slot {
+        self.front
+    }
+
+    /// A claim has been linked in last, and waits.
     #[inline]
     pub(super) fn count_last(&mut self, slot: Slot) {
         self.front = std::hint::select_unpredictable(self.length == 0, slot, self.front);
@@ -173,16 +171,17 @@ impl Line {
     /// The `first` becomes a holder.
     #[inline]
     pub(super) fn advance_plainly<O>(&mut self, first: &Claim<O>) {
-        (self.front, self.length) = (first.next, self.length - 1);
+        self.front = first.next;
+        self.length -= 1;
     }
 
     /// `name` is for the queue that it may need.
     #[inline]
-    pub(super) fn join<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>, name: &str) {
+    pub(super) fn join<O: Ownership>(&mut self, slot: Slot, claims: &mut Claims<O>, name: &str) {
         if self.is_plain() {
-            let last = claims[self.anchor].previous;
+            let last = self.list.last;
             if self.length == 0 || claims[last].place() < claims[slot].place() {
-                claims.link_before(slot, self.anchor);
+                claims.link_before(&mut self.list, slot, NONE);
                 return self.count_last(slot);
             }
             let tickets = Tickets { queue: RankedQueue::named(name), void: 0 };
@@ -201,12 +200,12 @@ impl Line {
 
     /// The claim is then neither in the line nor among the holders.
     #[inline]
-    pub(super) fn leave<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>) {
+    pub(super) fn leave<O: Ownership>(&mut self, slot: Slot, claims: &mut Claims<O>) {
         self.length -= 1;
         match &mut self.form {
             Form::Plain => {
                 self.front = if self.front == slot { claims[slot].next } else { self.front };
-                claims.unlink(slot);
+                claims.unlink(&mut self.list, slot);
             }
             Form::Ranked(tickets) => tickets.cancel(slot, claims, self.length as usize),
             Form::Searchable(tree) => tree.remove(claims[slot].place()),
@@ -214,37 +213,39 @@ impl Line {
     }
 
     #[inline]
-    pub(super) fn add_holder<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>) {
-        claims.link_before(slot, self.front);
+    pub(super) fn add_holder<O: Ownership>(&mut self, slot: Slot, claims: &mut Claims<O>) {
+        claims.link_before(&mut self.list, slot, self.front);
     }
 
     /// The holders, in the order of their grants.
-    pub(crate) fn holders<'a, O: Owner>(
+    pub(crate) fn holders<'a, O: Ownership>(
         &self,
         claims: &'a Claims<O>,
     ) -> impl Iterator<Item = Slot> + use<'a, O> {
         let front = self.front;
-        let after = move |slot: Slot| Some(claims[slot].next).filter(|&next| next != front);
-        std::iter::successors(after(self.anchor), move |&slot| after(slot))
+        let holder = move |slot: Slot| (slot != front).then_some(slot);
+        std::iter::successors(holder(self.list.first), move |&slot| holder(claims[slot].next))
     }
 
-    pub(super) fn make_searchable<O: Owner>(&mut self, claims: &mut Claims<O>) {
+    pub(super) fn make_searchable<O: Ownership>(&mut self, claims: &mut Claims<O>) {
         if !matches!(self.form, Form::Searchable(_)) {
             self.reform(Form::Searchable(Box::new(Tree::new())), claims);
         }
     }
 
     #[cold]
-    fn reform<O: Owner>(&mut self, form: Form, claims: &mut Claims<O>) {
+    fn reform<O: Ownership>(&mut self, form: Form, claims: &mut Claims<O>) {
         let mut waiting = Vec::new();
         self.visit(claims, |slot| {
             waiting.push(slot);
             true
         });
         if self.is_plain() {
-            waiting.iter().for_each(|&slot| claims.unlink(slot));
+            waiting.iter().for_each(|&slot| claims.unlink(&mut self.list, slot));
         }
-        (self.form, self.front, self.length) = (form, self.anchor, 0);
+        self.form = form;
+        self.front = NONE;
+        self.length = 0;
         waiting.into_iter().for_each(|slot| self.join(slot, claims, ""));
     }
 
@@ -258,23 +259,27 @@ impl Line {
         tree.find(after, test)
     }
 
-    pub(super) fn set_candidate<O: Owner>(&mut self, claim: &Claim<O>, is_candidate: bool) {
+    pub(super) fn set_candidate<O: Ownership>(&mut self, claim: &Claim<O>, is_candidate: bool) {
         if let Form::Searchable(tree) = &mut self.form {
             tree.set(claim.place(), Demand::of(claim, is_candidate));
         }
     }
 
     /// The claim behind `slot`. A ranked line has to become searchable for that.
-    pub(super) fn after<O: Owner>(&mut self, slot: Slot, claims: &mut Claims<O>) -> Option<Slot> {
+    pub(super) fn after<O: Ownership>(
+        &mut self,
+        slot: Slot,
+        claims: &mut Claims<O>,
+    ) -> Option<Slot> {
         if self.is_plain() {
-            return Some(claims[slot].next).filter(|&next| next != self.anchor);
+            return if_any(claims[slot].next);
         }
         self.make_searchable(claims);
         self.find(Some(claims[slot].place()), |_| true).map(|(_, slot)| slot)
     }
 
     /// Shows `go_on` the claims that wait, in order, until it gives `false`. The rest cost nothing.
-    pub(crate) fn visit<O: Owner>(
+    pub(crate) fn visit<O: Ownership>(
         &mut self,
         claims: &Claims<O>,
         mut go_on: impl FnMut(Slot) -> bool,
@@ -282,13 +287,17 @@ impl Line {
         self.visit_with(claims, &mut go_on);
     }
 
-    /// It is compiled once for all callers.
+    /// This form of the walk is compiled once for all callers.
     #[inline(never)]
-    fn visit_with<O: Owner>(&mut self, claims: &Claims<O>, go_on: &mut dyn FnMut(Slot) -> bool) {
+    fn visit_with<O: Ownership>(
+        &mut self,
+        claims: &Claims<O>,
+        go_on: &mut dyn FnMut(Slot) -> bool,
+    ) {
         match &mut self.form {
             Form::Plain => {
                 let mut slot = self.front;
-                while slot != self.anchor && go_on(slot) {
+                while slot != NONE && go_on(slot) {
                     slot = claims[slot].next;
                 }
             }
@@ -303,7 +312,7 @@ impl Line {
                         break;
                     }
                 }
-                seen.into_iter().rev().for_each(|(rank, ticket)| tickets.push(rank, ticket));
+                seen.into_iter().rev().for_each(|(rank, ticket)| tickets.queue.push(rank, ticket));
             }
             Form::Searchable(tree) => _ = tree.iter().all(|(_, slot)| go_on(slot)),
         }

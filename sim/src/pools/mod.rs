@@ -8,16 +8,25 @@ pub(crate) mod account;
 pub(crate) mod alternatives;
 pub(crate) mod choice;
 pub(crate) mod claim;
-pub(crate) mod deed;
-pub(crate) mod foresight;
+pub(crate) mod ending;
 pub(crate) mod joints;
+pub(crate) mod kind;
 pub(crate) mod line;
-pub(crate) mod machine;
+pub(crate) mod lookahead;
+pub(crate) mod path;
+pub(crate) mod plain;
+pub(crate) mod policy;
 pub(crate) mod pool;
+pub(crate) mod requesting;
 pub(crate) mod roster;
 pub(crate) mod settling;
 pub(crate) mod shifts;
+pub(crate) mod slack;
 pub(crate) mod state;
+pub(crate) mod stock;
+pub(crate) mod table;
+pub(crate) mod tap;
+pub(crate) mod tapping;
 
 #[cfg(test)]
 mod reference;

@@ -1,10 +1,10 @@
 //! Changes of capacity: by hand, by shift, by a change of crew and by a breakdown.
 
-use super::claim::{Owner, PoolIndex};
+use super::claim::{Ownership, PoolIndex};
 use super::state::{Effects, Machine};
 use crate::parts::slab::NONE;
 
-impl<O: Owner> Machine<O> {
+impl<O: Ownership> Machine<O> {
     /// Changes a capacity, and evicts if the pool says so. It is yet to be settled.
     fn apply_capacity(
         &mut self,
@@ -14,12 +14,13 @@ impl<O: Owner> Machine<O> {
         effects: &mut impl Effects<O>,
     ) {
         let pool = self.pool(index);
-        (pool.roster.scheduled, pool.largest) = (capacity, pool.largest.max(capacity));
+        pool.roster.scheduled = capacity;
+        pool.largest = pool.largest.max(capacity);
         pool.capacity = pool.roster.capacity();
         let excess = -pool.free();
         match pool.policy.shrinking.filter(|_| excess > 0.0) {
             Some(work) => self.evict(index, excess, (work, NONE), now, effects),
-            None => self.rouse(index),
+            None => self.recheck_joints(index),
         }
     }
 
@@ -42,12 +43,12 @@ impl<O: Owner> Machine<O> {
         now: f64,
         effects: &mut impl Effects<O>,
     ) {
-        let pool = &mut self.pools[index as usize];
+        let pool = &mut self.pools[index];
         if pool.policy.has_overtime() && std::mem::replace(&mut pool.roster.changed, now) != now {
             pool.roster.overtime = pool.in_use;
             for slot in Vec::from_iter(pool.line.holders(&self.claims)) {
                 // Evicting it would free no unit of the new crew.
-                self.shelter(slot);
+                self.pools[index].unlist_evictable(&self.claims[slot]);
                 self.claims[slot].history.is_overtime = true;
             }
         }
@@ -62,12 +63,12 @@ impl<O: Owner> Machine<O> {
         now: f64,
         effects: &mut impl Effects<O>,
     ) {
-        let others = if self.pool(index).has_parts() { self.linked.len() } else { 0 };
+        let others = if self.pool(index).waiters.has_parts() { self.linked.len() } else { 0 };
         for position in 0..others {
             let other = self.linked[position];
             let pool = self.pool(other);
             if let Some(shifts) =
-                pool.shifts.as_ref().filter(|_| pool.has_parts() && other != index)
+                pool.shifts.as_ref().filter(|_| pool.waiters.has_parts() && other != index)
                 && shifts.shift(shifts.ended).0 <= now
             {
                 let capacity = shifts.shift(shifts.ended + 1).1;
@@ -87,18 +88,19 @@ impl<O: Owner> Machine<O> {
 
     /// Takes all units of a pool away until its [`repair`](Self::repair). Breakdowns may overlap.
     pub(crate) fn break_down(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
-        let pool = &mut self.pools[index as usize];
+        let pool = &mut self.pools[index];
         pool.roster.outages += 1;
         for slot in Vec::from_iter(pool.line.holders(&self.claims)) {
             let claim = &mut self.claims[slot];
             if claim.owner.is_evictable() && std::mem::take(&mut claim.history.is_overtime) {
-                self.pools[index as usize].roster.overtime -= claim.terms.amount;
-                self.expose(slot);
+                self.pools[index].roster.overtime -= claim.terms.amount;
+                self.pools[index].list_evictable(slot, &self.claims[slot]);
             }
         }
         let pool = self.pool(index);
         pool.capacity = pool.roster.capacity();
-        if let (Some(work), need) = (pool.policy.breaking, pool.in_use) {
+        if let Some(work) = pool.policy.breaking {
+            let need = pool.in_use;
             self.evict(index, need, (work, NONE), now, effects);
         }
         self.settle_one(index, now, effects);
@@ -108,7 +110,8 @@ impl<O: Owner> Machine<O> {
     pub(crate) fn repair(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
         let pool = self.pool(index);
         pool.roster.outages -= 1;
-        (pool.capacity, pool.idle) = (pool.roster.capacity(), 0);
+        pool.capacity = pool.roster.capacity();
+        pool.idle = 0;
         self.settle_one(index, now, effects);
     }
 }

@@ -1,39 +1,30 @@
 //! Granting what can be granted. All changes of an operation are applied first, and then it settles.
 
 use super::choice::may_evict_amid_joints;
-use super::claim::{Owner, PoolIndex, RETURNING, Stage};
-use super::deed::{Deed, News};
-use super::pool::Preemption;
-use super::state::{Effects, Machine, grant};
+use super::claim::{Ownership, PoolIndex, RETURNING, Stage};
+use super::policy::Preemption;
+use super::state::{Effects, Machine};
+use super::tap::ClaimEvent;
 use crate::parts::slab::{Key, NONE, Slot};
 
-impl<O: Owner> Machine<O> {
+impl<O: Ownership> Machine<O> {
     /// Settles one pool that has changed.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn settle_one(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
-        let pool = &mut self.pools[index as usize];
-        if pool.is_simple && pool.line.len() == 0 {
+        let pool = &mut self.pools[index];
+        if !pool.path.is_simple() {
+            self.settle_apart(index, now, effects);
+        } else if pool.line.len() == 0 {
             pool.note_contents(now);
         } else {
-            self.settle_apart(index, now, effects);
+            self.settle_simply(index, now, effects);
         }
     }
 
     #[inline(never)]
     fn settle_apart(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
-        let pool = &mut self.pools[index as usize];
-        if pool.is_simple {
-            while let Some(first) = pool.line.first_plainly()
-                && let claim = &mut self.claims[first]
-                && claim.terms.amount <= pool.free()
-            {
-                pool.line.advance_plainly(claim);
-                (pool.idle, self.waiting) = (0, self.waiting - 1);
-                grant(pool, first, claim, now, effects);
-            }
-            pool.note_simple_line(now);
-            pool.note_contents(now);
-        } else if pool.is_linked {
+        let pool = &mut self.pools[index];
+        if pool.settling.is_linked {
             self.touch(index);
             self.settle(now, effects);
         } else {
@@ -47,17 +38,17 @@ impl<O: Owner> Machine<O> {
     /// Settles all pools that have been touched.
     #[inline(never)]
     pub(super) fn settle(&mut self, now: f64, effects: &mut impl Effects<O>) {
-        if self.dirty.iter().any(|&index| self.pools[index as usize].is_linked) {
+        if self.dirty.iter().any(|&index| self.pools[index].settling.is_linked) {
             self.take_up_held_back();
             self.take_up_stalled();
-            if self.dirty.iter().any(|&index| may_evict_amid_joints(&self.pools[index as usize])) {
+            if self.dirty.iter().any(|&index| may_evict_amid_joints(&self.pools[index])) {
                 self.serve_by_urgency(now, effects);
             }
         }
         let mut position = 0;
         while let Some(&index) = self.dirty.get(position) {
             self.serve(index, now, effects);
-            self.pool(index).is_dirty = false;
+            self.pool(index).settling.is_dirty = false;
             position += 1;
         }
         while let Some(index) = self.dirty.pop() {
@@ -65,12 +56,56 @@ impl<O: Owner> Machine<O> {
         }
     }
 
-    /// Those that were held back changed first, so they are settled first.
+    /// Settles what a joint holder has given back so far.
+    #[inline]
+    pub(crate) fn catch_up(&mut self, now: f64, effects: &mut impl Effects<O>) {
+        if !self.held_back.is_empty() {
+            self.take_up_held_back();
+            self.settle(now, effects);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn catch_up_on(
+        &mut self,
+        index: PoolIndex,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        if !self.held_back.is_empty()
+            && (self.pool(index).settling.is_linked || self.held_back.contains(&index))
+        {
+            self.catch_up(now, effects);
+        }
+    }
+
+    /// The end of the instant has come for a pool that grants late; and if joint requests wait there,
+    /// for all pools at which such requests wait.
+    pub(crate) fn close_instant(
+        &mut self,
+        index: PoolIndex,
+        now: f64,
+        effects: &mut impl Effects<O>,
+    ) {
+        self.pool(index).settling.is_deferred = false;
+        let has_joints = |other: &PoolIndex| self.pools[*other].waiters.joints > 0;
+        let linked = if has_joints(&index) { &self.linked[..] } else { &[] };
+        let opened =
+            Vec::from_iter([index].into_iter().chain(linked.iter().copied().filter(has_joints)));
+        for &index in &opened {
+            self.pool(index).settling.is_open = true;
+            self.touch(index);
+        }
+        self.settle(now, effects);
+        opened.into_iter().for_each(|index| self.pool(index).settling.is_open = false);
+    }
+
+    /// The pools that were held back changed first, so they are settled first.
     pub(super) fn take_up_held_back(&mut self) {
         while let Some(index) = self.held_back.pop() {
             self.dirty.retain(|&other| other != index);
             self.dirty.insert(0, index);
-            self.pool(index).is_dirty = true;
+            self.pool(index).settling.is_dirty = true;
         }
     }
 
@@ -85,7 +120,7 @@ impl<O: Owner> Machine<O> {
         let pool = self.pool(index);
         pool.note_line(now);
         pool.note_contents(now);
-        self.report(News::Settled(index));
+        self.tell_settled(index);
     }
 
     fn serve(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
@@ -93,24 +128,25 @@ impl<O: Owner> Machine<O> {
         if pool.line.len() == 0 {
             return;
         }
-        if pool.choosers > 0 {
-            if pool.asking == NONE && pool.must_ask {
-                self.go_round(index, None, now, effects);
+        if pool.waiters.filtered > 0 {
+            if pool.waiters.asking == NONE && pool.waiters.must_ask {
+                self.serve_with_filters(index, None, now, effects);
             }
             return;
         }
         if pool.is_closed() {
             self.defer(index, effects);
-            if self.pool(index).joints == 0 {
+            if self.pool(index).waiters.joints == 0 {
                 return;
             }
         }
         while let Some(first) = self.first_eligible(index) {
-            if self.pool(index).joints == 0 && !self.pool(index).is_closed() {
-                let first = self.call_up(first);
+            let pool = self.pool(index);
+            if pool.waiters.joints == 0 && !pool.is_closed() {
+                pool.idle = 0;
+                let first = self.take_from_line(first);
                 self.make_room(first, now, effects);
                 self.admit(first, now, effects);
-                self.pool(index).idle = 0;
                 continue;
             }
             let leader = match self.leader(first) {
@@ -130,7 +166,7 @@ impl<O: Owner> Machine<O> {
     /// comes first matters only in a circle, and where an eviction frees more than it needs.
     fn serve_by_urgency(&mut self, now: f64, effects: &mut impl Effects<O>) -> bool {
         let mut has_granted = false;
-        while let Some(next) = self.foremost().filter(|&it| self.closed_pool(it).is_none()) {
+        while let Some(next) = self.foremost().filter(|&slot| self.closed_pool(slot).is_none()) {
             self.grant_from_line(next, NONE, now, effects);
             has_granted = true;
         }
@@ -138,7 +174,7 @@ impl<O: Owner> Machine<O> {
     }
 
     fn defer(&mut self, index: PoolIndex, effects: &mut impl Effects<O>) {
-        if !std::mem::replace(&mut self.pool(index).is_settling, true) {
+        if !std::mem::replace(&mut self.pool(index).settling.is_deferred, true) {
             effects.defer(index);
         }
     }
@@ -152,7 +188,7 @@ impl<O: Owner> Machine<O> {
         effects: &mut impl Effects<O>,
     ) {
         // A joint request at which a line has stalled may lose a part by this, and so its turn.
-        if self.pool(self.claims[slot].terms.pool).joints > 0 {
+        if self.pool(self.claims[slot].terms.pool).waiters.joints > 0 {
             self.take_up_stalled();
         }
         let mut admit = |machine: &mut Self, part: Slot| {
@@ -168,14 +204,14 @@ impl<O: Owner> Machine<O> {
             self.dequeue_jointly(slot);
             self.each_part(slot, admit);
         } else {
-            let slot = self.call_up(slot);
+            let slot = self.take_from_line(slot);
             admit(self, slot);
         }
     }
 
-    /// Goes down a line with choosy claims from `next` on, for as long as there is anything to give.
+    /// Goes down a line with claims that have filters from `next` on, for as long as there is anything to give.
     /// It grants to those who take any item, and stops to ask the others.
-    pub(super) fn go_round(
+    pub(super) fn serve_with_filters(
         &mut self,
         index: PoolIndex,
         mut next: Option<Slot>,
@@ -183,15 +219,15 @@ impl<O: Owner> Machine<O> {
         effects: &mut impl Effects<O>,
     ) {
         let pool = self.pool(index);
-        if std::mem::take(&mut pool.must_ask) {
+        if std::mem::take(&mut pool.waiters.must_ask) {
             next = pool.line.first();
         }
         while let Some(slot) =
-            next.filter(|&it| self.pools[index as usize].fits(self.claims[it].terms.amount))
+            next.filter(|&slot| self.pools[index].fits(self.claims[slot].terms.amount))
         {
-            let pool = &mut self.pools[index as usize];
-            if self.claims[slot].terms.is_choosy {
-                pool.asking = slot;
+            let pool = &mut self.pools[index];
+            if self.claims[slot].terms.has_filter {
+                pool.waiters.asking = slot;
                 return effects.ask(Key { slot, generation: self.claims[slot].generation });
             }
             next = pool.line.after(slot, &mut self.claims);
@@ -221,23 +257,24 @@ impl<O: Owner> Machine<O> {
         effects: &mut impl Effects<O>,
     ) {
         let is_outranked = by != NONE && self.claims[by].terms.priority >= RETURNING;
-        for victim in self.pools[index as usize].victims(need, &self.claims) {
+        for victim in self.pools[index].victims(need, &self.claims) {
             self.dismiss(victim, now);
             self.pool(index).account.evicted += 1;
             let claim = &mut self.claims[victim];
-            (claim.stage, claim.history.was_evicted) = (Stage::Waiting, true);
+            claim.stage = Stage::Waiting;
+            claim.history.was_evicted = true;
             claim.history.is_returning = claim.terms.returns_first && is_outranked;
             let is_lost = work.ends(claim);
             effects.evicted(victim, claim, work);
-            self.tell(victim, Deed::Evicted { by, is_lost });
+            self.tell(victim, ClaimEvent::Evicted { by, is_lost });
             if is_lost {
                 self.take_back(victim, now);
-                self.claims.part_company(victim);
+                self.claims.leave_siblings(victim);
                 self.claims.forget(victim);
             } else {
                 self.enqueue(victim);
             }
         }
-        self.rouse(index);
+        self.recheck_joints(index);
     }
 }

@@ -46,6 +46,26 @@ impl Shifts {
         self.period().is_finite()
     }
 
+    /// The longest time for which a cycle keeps at least `amount` without a break.
+    pub(crate) fn longest_stretch(&self, amount: f64) -> f64 {
+        if self.cycle.iter().all(|&(_, capacity)| capacity >= amount) {
+            return f64::INFINITY;
+        }
+        let mut longest: f64 = 0.0;
+        let mut start = 0.0;
+        // A stretch may run over the end of the cycle.
+        for offset in [0.0, self.period()] {
+            for &(end, capacity) in self.cycle.iter() {
+                if capacity >= amount {
+                    longest = longest.max(offset + end - start);
+                } else {
+                    start = offset + end;
+                }
+            }
+        }
+        longest
+    }
+
     /// Whether a change is yet to come.
     pub(crate) fn goes_on(&self) -> bool {
         self.shift(self.ended).0.is_finite()

@@ -1,6 +1,7 @@
 //! Events as traces, errors and the console show them.
 
-use crate::grants::courier::{Party, machine};
+use crate::grants::owner::Owner;
+use crate::grants::resources::machine;
 use crate::kernel::agenda::{Agenda, Special};
 use crate::kernel::call::{Due, Task};
 use crate::kernel::context::clock;
@@ -23,16 +24,16 @@ pub(super) fn describe<E: Debug>(specials: &Slab<Special<E>>, due: &Due<E>) -> S
     // A checkpoint with a good checksum may still have been tampered with, so no slot is trusted.
     let slot = call.slot();
     let parked = |slot| specials.at(slot).map(|special| format!("{:?}", special.event));
-    let pool = || machine(|machine| Some(machine.pools.get(slot as usize)?.name.clone()));
+    let pool = || machine(|machine| Some(machine.pools.get(slot)?.name.clone()));
     let of_claim = |slot: Slot| {
         let (owner, pool) = machine(|machine| {
             let claim = machine.claims.all().get(slot as usize)?;
-            Some((claim.owner, machine.pools.get(claim.terms.pool as usize)?.name.clone()))
+            Some((claim.owner, machine.pools.get(claim.terms.pool)?.name.clone()))
         })?;
         match owner {
-            Party::Service(service) => parked(service.event),
-            Party::Sharer(event) => parked(event),
-            Party::Event(event) if call.task() == Task::Granted => parked(event),
+            Owner::Service(service) => parked(service.event),
+            Owner::Sharer(event) => parked(event),
+            Owner::Event(event) if call.task() == Task::Granted => parked(event),
             _ => Some(format!("timer of {pool}")),
         }
     };
@@ -63,9 +64,13 @@ pub(super) fn next_step<E: Debug>(agenda: &Agenda<E>) -> Option<(f64, String)> {
 pub(super) fn next_process<E>(agenda: &Agenda<E>) -> Option<Slot> {
     match order::next(agenda) {
         Next::Step(process) => Some(process),
-        Next::Calendar => {
-            let call = agenda.cfe.first()?.payload().call()?;
-            matches!(call.task(), Task::Wake | Task::HoldOver).then_some(call.slot())
-        }
+        Next::Calendar => process_of(agenda.cfe.first()?.payload()),
     }
+}
+
+/// The process that takes a step for an event, if one does.
+#[inline]
+pub(super) fn process_of<E>(due: &Due<E>) -> Option<Slot> {
+    let call = due.call()?;
+    matches!(call.task(), Task::Wake | Task::HoldOver).then_some(call.slot())
 }

@@ -1,24 +1,29 @@
 //! All of a simulation but its world: the parts of each layer, and what the run loop keeps.
 
+use super::closing;
 use super::error::RunError;
-use super::nesting::Nest;
-use crate::grants::courier::{Asks, Resources};
-use crate::grants::vigil::Vigil;
+use super::nesting::Nesting;
+use super::panics;
+use crate::grants::effects::Asks;
+use crate::grants::keep_alive::KeepAlive;
+use crate::grants::resources::Resources;
+use crate::grants::stock::Stocks;
 use crate::kernel::agenda::Agenda;
 use crate::kernel::alarms::Alarms;
-use crate::kernel::annex::Annexes;
-use crate::kernel::attention::{Attention, Bell, attention};
+use crate::kernel::attention::{Attention, PauseFlag};
 use crate::kernel::calendar::Calendar;
-use crate::kernel::context::{Part, SimId};
+use crate::kernel::context::{Part, SimId, Visit};
+use crate::kernel::extension::Extensions;
 use crate::kernel::ready::Ready;
 use crate::observers::hook::Observers;
 use crate::observers::rules::watch::Watch;
 use crate::parts::named::Named;
+use crate::tasks::forks::Forks;
 use crate::tasks::listeners::Listeners;
 use crate::tasks::remote::Mailbox;
 use crate::tasks::route::Routes;
 use crate::tasks::scope::Scopes;
-use crate::tasks::step::{self, Stepper};
+use crate::tasks::step::Stepper;
 use crate::tasks::table::Tasks;
 use crate::tasks::turn::Turn;
 use crate::vocabulary::events::Events;
@@ -28,14 +33,14 @@ use crate::vocabulary::measure::handles::Measures;
 use crate::vocabulary::measure::results::Formulas;
 use crate::vocabulary::resource::unawaited::Sites;
 use crate::vocabulary::stream::Streams;
-use crate::vocabulary::var::{Cells, cells};
+use crate::vocabulary::var::Cells;
 use chainsim_stats::Seed;
 use std::{cell::RefCell, rc::Rc, sync::Arc};
 
 pub(crate) struct Engine<E> {
     pub(crate) id: SimId,
     pub(crate) events: Events<E>,
-    pub(super) bell: Arc<Bell>,
+    pub(super) pause_flag: Arc<PauseFlag>,
     pub(super) mailbox: Arc<Mailbox>,
     /// The last instant with activities, and how many.
     pub(crate) firings: (f64, u64),
@@ -47,20 +52,23 @@ pub(crate) struct Engine<E> {
     pub(super) arbiter: Option<Box<dyn FnMut()>>,
     /// A run stops where the clock would go beyond this.
     pub(super) pause: f64,
-    pub(super) vigil: Vigil,
-    pub(super) nest: Option<Nest>,
+    pub(super) keep_alive: KeepAlive,
+    pub(super) nesting: Option<Nesting>,
     pub(crate) failure: Option<RunError>,
+    /// Set as the simulation begins to be dropped, which has made it the current one.
+    pub(super) closing: Option<Visit>,
 }
 
 impl<E: 'static> Engine<E> {
     pub(crate) fn new(seed: Seed) -> Self {
-        let (id, agenda) = (SimId::new(), Rc::new(RefCell::new(Agenda::new())));
-        let bell = Arc::new(Bell::default());
-        let mailbox = Mailbox::new(id, bell.clone());
+        let id = SimId::new();
+        let agenda = Rc::new(RefCell::new(Agenda::new()));
+        let pause_flag = Arc::new(PauseFlag::default());
+        let mailbox = Mailbox::new(id, pause_flag.clone());
         let parts: Vec<Box<dyn Part>> = vec![
-            Box::new(Attention::with_bell(bell.clone())),
+            Box::new(Attention::with_pause_flag(pause_flag.clone())),
             Box::new(Calendar::of(agenda.clone())),
-            Box::new(Annexes::new()),
+            Box::new(Extensions::new()),
             Box::new(Ready::new()),
             Box::new(Alarms::new()),
             Box::new(Turn::new()),
@@ -69,8 +77,10 @@ impl<E: 'static> Engine<E> {
             Box::new(Routes::new()),
             Box::new(Listeners::new()),
             Box::new(Scopes::new()),
+            Box::new(Forks::new()),
             Box::new(Resources::new()),
             Box::new(Asks::new()),
+            Box::new(Stocks::new()),
             Box::new(Streams::of(seed, Named::new())),
             Box::new(Measures::new()),
             Box::new(Formulas::new()),
@@ -84,7 +94,7 @@ impl<E: 'static> Engine<E> {
         Self {
             id,
             events: Events(agenda, id),
-            bell,
+            pause_flag,
             mailbox,
             firings: (0.0, 0),
             instant_limit: 10_000_000,
@@ -92,9 +102,10 @@ impl<E: 'static> Engine<E> {
             observers: Observers::default(),
             arbiter: None,
             pause: f64::INFINITY,
-            vigil: Vigil::default(),
-            nest: Nest::here(),
+            keep_alive: KeepAlive::default(),
+            nesting: Nesting::here(),
             failure: None,
+            closing: None,
         }
     }
 }
@@ -112,12 +123,21 @@ impl<E> Drop for Engine<E> {
             }
         }
 
-        let _leaving = Leaving(&self.events);
-        if let Some(_visit) = self.id.visit() {
-            attention(|attention| attention.is_closing = true);
-            step::end_all();
-            // Values and events may hold guards, or clones of `events` that would keep it alive.
-            drop(cells(|cells| std::mem::take(&mut cells.values)));
+        let _closing = self.closing.take().or_else(|| self.id.visit());
+        let leaving = Leaving(&self.events);
+        let panic = self.id.visit().and_then(|_visit| closing::close(&self.events));
+        drop(leaving);
+        panics::tell_first(None);
+        // A run that has failed has told of its first error, which is the one that counts.
+        if let Some(panic) = panic.filter(|_| self.failure.is_none() && !std::thread::panicking()) {
+            std::panic::resume_unwind(panic);
         }
+    }
+}
+
+impl<E> Engine<E> {
+    /// The latest time of an event that may run before the next pause.
+    pub(super) fn limit(&self, horizon: Option<f64>) -> f64 {
+        horizon.map_or(self.pause, |horizon| horizon.min(self.pause))
     }
 }

@@ -1,5 +1,6 @@
 //! How a run fails.
 
+use super::panics::{self, Caught};
 use crate::kernel::attention::{Fault, attention};
 use crate::kernel::context::{SimId, clock};
 use crate::observers::hook::Violation;
@@ -7,9 +8,7 @@ use crate::tasks::table::tasks;
 use crate::tasks::turn;
 use crate::vocabulary::stream::streams;
 use chainsim_stats::Seed;
-use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
-use std::{fmt, sync::Once};
+use std::fmt;
 
 /// Why a run failed, with what it takes to find the cause and to repeat it.
 #[derive(Clone, PartialEq)]
@@ -26,49 +25,20 @@ struct Failure {
     history: Vec<(f64, String)>,
 }
 
-thread_local! {
-    static LOCATION: Cell<Option<String>> = const { Cell::new(None) };
-}
-
-/// Only a hook learns where a panic was. Ours keeps quiet about those that a run will report, unless
-/// a full backtrace is asked for, and hands all others to the hook that was there before.
-fn install_hook() {
-    static ONCE: Once = Once::new();
-    ONCE.call_once(|| {
-        let previous = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            let is_ours = cfg!(panic = "unwind") && SimId::running().is_some();
-            if is_ours {
-                _ = LOCATION
-                    .try_with(|location| location.set(info.location().map(ToString::to_string)));
-            }
-            if !is_ours || std::env::var_os("RUST_BACKTRACE").is_some_and(|level| level == "full") {
-                previous(info);
-            }
-        }));
-    });
-}
-
 /// Runs `work` with `sim` as the current and running simulation, and turns a panic into an error.
 pub(crate) fn guard<V>(sim: SimId, work: impl FnOnce() -> V) -> Result<V, RunError> {
-    install_hook();
     let _visit = sim.enter();
     let outer = SimId::set_running(Some(sim));
-    // The caller marks the simulation as failed, so that nothing half done is used again.
-    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    let result = panics::catch(streams(|streams| streams.seed()), work);
     SimId::set_running(outer);
     if !sim.is_current() {
         sim.switch_to();
     }
-    result.map_err(|payload| {
-        let text = payload
-            .downcast_ref::<&str>()
-            .copied()
-            .or(payload.downcast_ref::<String>().map(String::as_str));
-        let mut error = RunError::new(text.unwrap_or("the model panicked").to_owned());
-        error.0.location = LOCATION.take();
+    result.map_err(|Caught { message, location }| {
+        let mut error = RunError::new(message);
+        error.0.location = location;
         turn::end();
-        attention(|attention| attention.fault.take()).map_or(error, RunError::of_fault)
+        attention(|attention| attention.take_fault()).map_or(error, RunError::of_fault)
     })
 }
 
@@ -86,17 +56,30 @@ impl RunError {
         }))
     }
 
+    pub(super) fn of_closing(Caught { message, location }: Caught, seed: Seed, time: f64) -> Self {
+        let message = format!("a destructor panicked as the simulation was dropped: {message}");
+        Self(Box::new(Failure {
+            message,
+            seed,
+            time,
+            process: None,
+            location,
+            rule: None,
+            history: Vec::new(),
+        }))
+    }
+
     pub(super) fn of_fault(Fault { message, site, process }: Fault) -> Self {
         let mut error = Self::new(message);
-        error.0.process =
-            process.and_then(|it| tasks(|tasks| tasks.is_alive(it).then(|| tasks.name(it))));
+        error.0.process = process;
         error.0.location = Some(site.to_string());
         error
     }
 
     pub(super) fn of_violation(Violation { rule, message, history }: Violation) -> Self {
         let mut error = Self::new(message);
-        (error.0.rule, error.0.history) = (rule, history);
+        error.0.rule = rule;
+        error.0.history = history;
         error
     }
 

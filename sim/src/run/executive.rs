@@ -1,31 +1,35 @@
 //! The run loop. Its fast path knows only the calendar and the ready processes. All else happens
-//! when it pauses, which any layer can ask for by ringing the bell.
+//! when it pauses, which any layer can ask for by raising the pause flag.
 
 use super::describe::{next_process, next_step};
 use super::engine::Engine;
 use super::error::RunError;
+use super::logged;
 use super::outcome::Stop;
+use super::steps::{Bounds, Rung, take_steps};
 use super::world::World;
-use crate::grants::courier::operate;
-use crate::grants::{asks, claims, shifts, taps};
+use crate::grants::filters;
+use crate::grants::futile;
+use crate::grants::handlers;
+use crate::grants::resources::{machine, operate};
+use crate::grants::shifts;
+use crate::grants::taps::timers;
 use crate::kernel::agenda::{Agenda, alarm_of};
 use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::attention::attention;
 use crate::kernel::call::{Call, Due, Task};
 use crate::kernel::context::{clock, set_clock};
 use crate::kernel::order::{self, Next};
-use crate::kernel::ready;
 use crate::observers::hook::Happening;
 use crate::observers::observer::Coming;
-use crate::parts::slab::{NONE, Slot, if_any};
-use crate::tasks::lent::Lent;
-use crate::tasks::step::{self, Step};
-use crate::tasks::table::{CROWD, tasks};
+use crate::parts::slab::{NONE, Slot};
+use crate::tasks::step::Step;
+use crate::tasks::table::tasks;
 use crate::tasks::turn;
 use crate::vocabulary::events::Events;
 use crate::vocabulary::measure::window;
 use crate::vocabulary::resource::unawaited::forget_set_up;
-use chainsim_adt::{Event, Priority};
+use chainsim_adt::Event;
 
 /// The most events between two pauses, which notice a crowd, or that void events have come to
 /// outnumber the others as those ran out.
@@ -34,6 +38,8 @@ const STRETCH: u64 = 1 << 14;
 /// What to do after a pause.
 enum Decision {
     Dispatch,
+    /// As `Dispatch`, up to this count of events, with only the log to tell of each step.
+    DispatchLogged(u64),
     LookAgain,
     Stop(Stop),
 }
@@ -56,6 +62,11 @@ impl<W: World> Executive<'_, W> {
         loop {
             match self.decide(horizon, last)? {
                 Decision::Dispatch => dispatch(self.world, self.engine, horizon),
+                Decision::DispatchLogged(last) => {
+                    logged::dispatch(self.engine, horizon, last, |engine| {
+                        dispatch(self.world, engine, horizon)
+                    })?
+                }
                 Decision::LookAgain => {}
                 Decision::Stop(stop) => {
                     return self
@@ -81,11 +92,11 @@ impl<W: World> Executive<'_, W> {
         if !self.engine.id.is_current() {
             self.engine.id.switch_to();
         }
-        operate(|machine, now, courier| machine.catch_up(now, courier));
-        asks::resolve();
+        operate(|machine, now, effects| machine.catch_up(now, effects));
+        filters::resolve();
         self.engine.mailbox.deliver();
-        attention(|attention| attention.fault.take())
-            .map_or(Ok(()), |it| Err(RunError::of_fault(it)))
+        attention(|attention| attention.take_fault())
+            .map_or(Ok(()), |fault| Err(RunError::of_fault(fault)))
     }
 
     fn tell(&mut self, happening: Happening<'_>) -> Result<bool, RunError> {
@@ -135,16 +146,25 @@ impl<W: World> Executive<'_, W> {
                 self.runaway(&next_step(&self.engine.events.0.borrow()).unwrap_or_default().1)
             );
         }
-        (self.engine.is_scan_due, self.engine.observers.paused_at) = (true, None);
+        self.engine.is_scan_due = true;
+        self.engine.observers.paused_at = None;
         let is_arbitrated = self.engine.arbiter.as_mut().map(|arbitrate| arbitrate()).is_some();
         if is_watched {
             let agenda = self.engine.events.0.clone();
             let describe = || next_step(&agenda.borrow()).unwrap_or_default().1;
-            let (time, process) = (first.unwrap_or_default(), next_process(&agenda.borrow()));
+            let time = first.unwrap_or_default();
+            let process = next_process(&agenda.borrow());
             self.tell(Happening::Coming(Coming { time, process, describe: &describe }))?;
         }
-        let is_wary = is_watched || is_arbitrated || !W::ACTIVITIES.is_empty() || asks::are_open();
-        self.engine.bell.set(if is_wary { 0 } else { last.min(self.next_pause()) });
+        let pauses_each_step = is_arbitrated
+            || !W::ACTIVITIES.is_empty()
+            || filters::are_open()
+            || (horizon.is_none() && machine(|machine| futile::is_review_due(machine)));
+        if is_watched && !pauses_each_step && self.engine.observers.lone_log().is_some() {
+            return Ok(Decision::DispatchLogged(last.min(self.next_pause())));
+        }
+        let pause = if pauses_each_step || is_watched { 0 } else { last.min(self.next_pause()) };
+        self.engine.pause_flag.set(pause);
         Ok(Decision::Dispatch)
     }
 
@@ -168,8 +188,8 @@ impl<W: World> Executive<'_, W> {
         if self.scan(is_watched)? {
             return Ok(Some(Decision::LookAgain));
         }
-        let is_busy = horizon.is_some() || self.engine.events.agenda().is_busy();
-        let is_alive = is_busy || self.engine.vigil.goes_on();
+        let is_busy = horizon.is_some() || is_busy(&self.engine.events.agenda());
+        let is_alive = is_busy || self.engine.keep_alive.goes_on();
         let next = first.filter(|_| is_alive).into_iter().chain(horizon).reduce(f64::min);
         let Some(next) = next else { return Ok(Some(Decision::Stop(Stop::Idle))) };
         if next > self.engine.pause {
@@ -222,87 +242,70 @@ impl<W: World> Executive<'_, W> {
     }
 }
 
+/// Whether an event is pending that keeps a run alive, at the end of an instant.
+fn is_busy<E>(agenda: &Agenda<E>) -> bool {
+    let futile =
+        machine(
+            |machine| if futile::is_review_due(machine) { futile::alarm_count(machine) } else { 0 },
+        );
+    agenda.foreground() > futile
+}
+
 /// Runs the next event, and further ones for as long as nothing but the calendar has a say.
 #[inline(never)]
 fn dispatch<W: World>(world: &mut W, engine: &Engine<W::Event>, horizon: Option<f64>) {
-    let (events, bell, mailbox) = (&engine.events, &*engine.bell, &*engine.mailbox);
-    let (waker, cell) = (Lent::new(&engine.mailbox), &*events.0);
-    let (mut task, mut agenda) = (waker.context(), cell.borrow_mut());
+    let events = &engine.events;
+    let pause_flag = &*engine.pause_flag;
+    let cell = &*events.0;
+    let mut agenda = cell.borrow_mut();
     let start = agenda.dispatched;
-    let limit = horizon.map_or(engine.pause, |horizon| horizon.min(engine.pause));
+    let limit = engine.limit(horizon);
+    let bounds = Bounds { limit, is_open: horizon.is_none() };
     let may_end_early = limit < f64::INFINITY || tasks(|tasks| tasks.has_background);
-    let is_crowded = tasks(|tasks| tasks.peak()) > CROWD && agenda.len() > CROWD;
     loop {
-        let has_posted = match order::next(&agenda) {
-            Next::Step(process) => {
-                ready::drop_first();
-                let (step, number) = Step::woken(process);
-                agenda.count(&Event::new(clock(), ()).with_priority(number as Priority));
+        'step: {
+            if let Next::Step(_) = order::next(&agenda) {
                 drop(agenda);
-                if let Some(step) = step { step.run(mailbox, &mut task) } else { false }
+                break 'step take_steps(engine, bounds, None);
             }
-            Next::Calendar => 'event: {
-                if (may_end_early || agenda.background > 0)
-                    && agenda.dispatched > start
-                    && agenda.may_end(limit, horizon.is_none())
-                {
-                    return;
-                }
-                let Some(event) = agenda.cfe.pop() else { return };
-                let alarm = alarm_of(&event);
-                let mark = alarm
-                    .filter(|&it| alarms(|alarms| alarms.may_have_mark(it)))
-                    .and_then(take_mark);
-                if mark == Some(Mark::Void) {
-                    agenda.cfe.turn_back(clock());
-                    drop(agenda);
-                    break 'event false;
-                }
-                if set_clock(event.time()).to_bits() != event.time().to_bits() {
-                    agenda.instant_began = agenda.dispatched;
-                }
-                agenda.count(&event);
-                let time = event.time();
-                let event = match event.into_payload() {
-                    Due::Event(event) => {
-                        drop(agenda);
-                        Some(event)
-                    }
-                    Due::Call(call) if call.task() == Task::HoldOver => {
-                        if is_crowded {
-                            look_ahead(&agenda);
-                        }
-                        drop(agenda);
-                        let owner = match mark {
-                            Some(Mark::Routed(it) | Mark::Background(it)) if it != NONE => {
-                                step::follow(it)
-                            }
-                            _ => call.slot(),
-                        };
-                        let Some(step) = Step::roused(Alarm::of(time, call), owner) else {
-                            break 'event false;
-                        };
-                        break 'event step.run(mailbox, &mut task);
-                    }
-                    Due::Call(call) => {
-                        drop(agenda);
-                        match call.task() {
-                            Task::Served => end_service(events, call.slot()),
-                            _ => answer(engine, call),
-                        }
-                    }
-                };
-                if let Some(event) = event {
-                    world.handle(event, events);
-                }
-                false
+            if (may_end_early || agenda.background > 0)
+                && agenda.dispatched > start
+                && agenda.may_end(limit, bounds.is_open)
+            {
+                return;
             }
-        };
-        agenda = cell.borrow_mut();
-        if has_posted {
-            agenda.insert_posted(turn::alarm());
+            let Some(event) = agenda.cfe.pop() else { return };
+            let alarm = alarm_of(&event);
+            let mark = alarm
+                .filter(|&alarm| alarms(|alarms| alarms.may_have_mark(alarm)))
+                .and_then(take_mark);
+            if mark == Some(Mark::Void) {
+                agenda.cfe.turn_back(clock());
+                break 'step drop(agenda);
+            }
+            agenda.begin(&event);
+            drop(agenda);
+            let time = event.time();
+            let event = match event.into_payload() {
+                Due::Event(event) => Some(event),
+                Due::Call(call) => match call.task() {
+                    Task::HoldOver => {
+                        break 'step take_steps(
+                            engine,
+                            bounds,
+                            Some(Rung { alarm: Alarm::of(time, call), mark }),
+                        );
+                    }
+                    Task::Served => end_service(events, call.slot()),
+                    _ => answer(engine, call),
+                },
+            };
+            if let Some(event) = event {
+                world.handle(event, events);
+            }
         }
-        if bell.has_rung(agenda.dispatched) {
+        agenda = cell.borrow_mut();
+        if pause_flag.is_raised(agenda.dispatched) {
             return;
         }
     }
@@ -316,9 +319,9 @@ fn take_mark(alarm: Alarm) -> Option<Mark> {
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn end_service<E>(events: &Events<E>, claim: Slot) -> Option<E> {
-    let (mut event, posted) = claims::end_service(claim);
+    let (mut event, posted) = handlers::end_service(claim);
     if event == NONE {
-        event = if_any(taps::ring(claim))?;
+        event = timers::expire(claim)?;
     }
     let mut agenda = events.agenda();
     if let Some(alarm) = posted {
@@ -330,30 +333,29 @@ fn end_service<E>(events: &Events<E>, claim: Slot) -> Option<E> {
 /// Carries out one of the rarer events of the executive. That may give an event of the model.
 #[inline(never)]
 fn answer<E>(engine: &Engine<E>, call: Call) -> Option<E> {
-    let (events, slot) = (&engine.events, call.slot());
+    let events = &engine.events;
+    let slot = call.slot();
     match call.task() {
         Task::HoldOver | Task::Served => unreachable!("the fast path sees to alarms"),
         Task::Wake => {
-            let has_posted = Step::woken(slot)
-                .0?
-                .run(&engine.mailbox, &mut Lent::new(&engine.mailbox).context());
+            let has_posted = Step::woken(slot).0?.run(&engine.mailbox);
             if has_posted {
-                events.agenda().insert_posted(turn::alarm());
+                events.agenda().insert_posted_apart(turn::alarm());
             }
         }
         // A model of processes can have no event, so it needs none of that code.
         Task::Special if size_of::<Option<E>>() == 0 => {}
         Task::Special => return Some(events.take_special(slot)),
         Task::Granted => {
-            let (event, stands) = claims::deliver(slot);
+            let (event, stands) = handlers::deliver(slot);
             let event = events.agenda().unpark(event);
             return stands.then_some(event);
         }
-        Task::Settle => operate(|machine, now, courier| machine.close_instant(slot, now, courier)),
+        Task::Settle => operate(|machine, now, effects| machine.close_instant(slot, now, effects)),
         Task::Shift => {
             events.agenda().background -= 1;
-            let is_busy = events.agenda().is_busy();
-            shifts::change(slot, is_busy);
+            let foreground = events.agenda().foreground();
+            shifts::change(slot, foreground > machine(|machine| futile::alarm_count(machine)));
         }
         Task::WarmUp => {
             events.agenda().background -= 1;
@@ -361,17 +363,4 @@ fn answer<E>(engine: &Engine<E>, call: Call) -> Option<E> {
         }
     }
     None
-}
-
-/// Asks for the memory of the processes whose holds end soon: first an entry, and some events later
-/// the future that it leads to.
-#[inline(never)]
-fn look_ahead<E>(agenda: &Agenda<E>) {
-    for (position, is_near) in [(4, false), (1, true)] {
-        let call = agenda.cfe.foresee(position).and_then(Due::call);
-        if let Some(call) = call.filter(|call| call.task() == Task::HoldOver) {
-            tasks(|tasks| tasks.prefetch(call.slot(), is_near));
-            claims::prefetch(call.slot(), is_near);
-        }
-    }
 }

@@ -2,8 +2,9 @@
 
 use super::sim::Sim;
 use super::world::World;
-use crate::grants::courier::machine;
-use crate::pools::pool::Nature;
+use crate::grants::resources::machine;
+use crate::grants::taps::processor_sharing::core_time;
+use crate::pools::kind::{Kind, Supply};
 use crate::vocabulary::measure::handles::measures;
 use chainsim_stats::{Summary, TimeSummary};
 
@@ -21,7 +22,7 @@ pub enum Gauge {
     Line,
     /// The waits for it that have ended.
     Wait,
-    /// Its units in use, whose weight is those that were there.
+    /// The units in use, weighed against the units that were there.
     Utilisation,
     /// What a store or a level holds.
     Contents,
@@ -35,9 +36,9 @@ pub enum Gauge {
 pub struct Reading<'a> {
     /// Of which kind it is.
     pub gauge: Gauge,
-    /// Tells it from others of that kind, and counts from 0.
+    /// Tells it from others of that kind. A store may get the index of one that has been freed.
     pub index: usize,
-    /// That of the collector or the resource.
+    /// The name of the collector or the resource.
     pub name: &'a str,
     /// Of the observations, or over time.
     pub sum: f64,
@@ -84,24 +85,34 @@ impl<W: World> Sim<W> {
             }
         });
         machine(|machine| {
-            for (index, pool) in
-                machine.pools.iter().filter(|it| it.is_listed).take(most).enumerate()
-            {
-                let (account, mut give) =
-                    (&pool.account, |gauge, sums| give(gauge, index, &pool.name, sums));
-                let contents = timed(&account.contents);
-                if let [cores] = &account.gauges[..] {
-                    give(Gauge::Utilisation, timed(cores));
-                    give(Gauge::Jobs, contents);
-                    continue;
-                } else if pool.nature == Nature::Reusable {
-                    give(Gauge::Utilisation, (contents.0, timed(&account.offered).0, contents.2));
-                } else if pool.nature != Nature::Gate && !pool.is_unbuffered {
-                    give(Gauge::Contents, contents);
+            let listed = machine.pools.indexed().filter(|(_, pool)| pool.kind.is_listed());
+            for (index, pool) in listed.take(most) {
+                let account = &pool.account;
+                let mut give = |gauge, sums| give(gauge, index as usize, &pool.name, sums);
+                let contents @ (in_use, _, since) = timed(&account.contents);
+                match pool.kind {
+                    Kind::SharedServer => {
+                        let cores = core_time(index);
+                        give(
+                            Gauge::Utilisation,
+                            (timed(&cores.busy).0, timed(&cores.there).0, since),
+                        );
+                        give(Gauge::Jobs, contents);
+                        continue;
+                    }
+                    kind if kind.supply() == Supply::Reusable => {
+                        give(Gauge::Utilisation, (in_use, timed(&account.offered()).0, since))
+                    }
+                    kind if kind.has_contents() => give(Gauge::Contents, contents),
+                    _ => {}
                 }
                 give(Gauge::Line, timed(&account.line));
                 let mut waits = account.waits.tallied.summary;
-                account.waits.recent().filter(|it| !it.is_nan()).for_each(|it| waits.record(it));
+                account
+                    .waits
+                    .recent()
+                    .filter(|wait| !wait.is_nan())
+                    .for_each(|wait| waits.record(wait));
                 give(Gauge::Wait, tallied(&waits));
             }
         });

@@ -6,7 +6,7 @@ use super::remains::Remains;
 use super::sim::Sim;
 use super::standstill::Standstill;
 use super::world::World;
-use crate::grants::courier::machine;
+use crate::grants::resources::machine;
 use crate::kernel::attention::warn;
 use crate::kernel::call::{Due, Task};
 use crate::kernel::context::{SimId, clock};
@@ -25,7 +25,8 @@ impl<W: World> Sim<W> {
     pub fn calendar(&self, count: usize) -> (Vec<(f64, String)>, usize) {
         let _visit = self.visit();
         self.engine.events.agenda().skip_voids();
-        let (agenda, ready) = (self.engine.events.0.borrow(), ready::all());
+        let agenda = self.engine.events.0.borrow();
+        let ready = ready::all();
         let total = agenda.len() + ready.len();
         // The next event alone needs no sort.
         if count <= 1 {
@@ -49,8 +50,9 @@ impl<W: World> Sim<W> {
         let _visit = self.visit();
         let mut doings: BTreeMap<Slot, Vec<String>> =
             tasks(|tasks| tasks.alive().take(count).map(|slot| (slot, Vec::new())).collect());
-        let mut note =
-            |process: Slot, doing: String| _ = doings.get_mut(&process).map(|it| it.push(doing));
+        let mut note = |process: Slot, doing: String| {
+            _ = doings.get_mut(&process).map(|known| known.push(doing))
+        };
         for (process, waiter) in waiters(usize::MAX).0 {
             note(process.slot, format!("waits for {}", waiter.what));
         }
@@ -78,7 +80,7 @@ impl<W: World> Sim<W> {
         let of_resource = || {
             let (resource, value) = name.rsplit_once('.')?;
             machine(|machine| {
-                let pool = machine.pools.iter().find(|pool| pool.name == resource)?;
+                let pool = machine.pools.iter().find(|pool| *pool.name == *resource)?;
                 match value {
                     "in_use" | "contents" => Some(pool.account.contents.value()),
                     "waiting" => Some(pool.line.len() as f64),
@@ -97,7 +99,10 @@ impl<W: World> Sim<W> {
     #[doc(hidden)]
     pub fn remains(&self, stop: &Stop) -> Remains {
         let _visit = self.visit();
-        Remains::current(Standstill::current(&self.engine.events.0.borrow(), *stop == Stop::Idle))
+        Remains::current(
+            Standstill::current(&self.engine.events.0.borrow(), *stop == Stop::Idle),
+            self.is_over(stop),
+        )
     }
 
     /// Puts `warning` in the outcomes of the current simulation.

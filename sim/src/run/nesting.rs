@@ -4,8 +4,8 @@
 //! again. Code that was written for a thread of its own may not know that, so a guest refuses to run
 //! if the host has been given something in between that was likely meant for the guest.
 
-use crate::grants::courier::machine;
-use crate::kernel::attention::{attention, ring};
+use crate::grants::resources::machine;
+use crate::kernel::attention::{attention, request_pause};
 use crate::kernel::context::SimId;
 use crate::observers::rules::watch::watch;
 use crate::tasks::table::tasks;
@@ -18,9 +18,11 @@ use crate::vocabulary::var::cells;
 /// How many things have been declared in the current simulation.
 fn census() -> u64 {
     let counts = [
-        machine(|machine| machine.pools.len()),
+        machine(|machine| machine.pools.end() as usize),
         streams(|streams| streams.sources.len()),
-        measures(|it| it.tallies.len() + it.watched.len() + it.counters.len()),
+        measures(|measures| {
+            measures.tallies.len() + measures.watched.len() + measures.counters.len()
+        }),
         formulas(|formulas| formulas.0.len()),
         knobs(|knobs| knobs.0.len()),
         cells(|cells| cells.values.len()),
@@ -40,20 +42,20 @@ impl Mark {
     fn of(host: SimId) -> Option<Self> {
         let _visit = host.visit()?;
         // The host's run loop then pauses after this step, and takes the thread back.
-        ring();
+        request_pause();
         Some(Self { pauses: attention(|attention| attention.pauses), census: census() })
     }
 }
 
-pub(super) struct Nest {
+pub(super) struct Nesting {
     host: SimId,
     /// How the host stood when declarations last stopped going to the guest.
     mark: Option<Mark>,
-    /// Its model has been declared after `Sim::new`. `None` until its first run shows that.
+    /// The model has been declared after `Sim::new`. `None` until its first run shows that.
     pub(super) is_declared_openly: Option<bool>,
 }
 
-impl Nest {
+impl Nesting {
     /// `None` if no run is in progress.
     pub(super) fn here() -> Option<Self> {
         let host = SimId::running()?;

@@ -1,6 +1,7 @@
 //! How a run ended.
 
-use crate::grants::courier::{Party, machine};
+use crate::grants::owner::Owner;
+use crate::grants::resources::machine;
 use crate::kernel::context::clock;
 use crate::observers::rules::monitor::{Monitor, Obligation, Purpose};
 use crate::observers::rules::watch::watch;
@@ -21,17 +22,17 @@ const LISTED_HOLDERS: usize = 8;
 pub enum Stop {
     /// Nothing was left to do but background events. Whoever still waits would wait for ever.
     Idle,
-    /// It reached its time.
+    /// The run reached its time.
     Time,
-    /// It ran its count of events.
+    /// The run took its count of events.
     Count,
-    /// Its predicate held.
+    /// The run's predicate held.
     Predicate,
-    /// Its real time was up.
+    /// The run's real time was up.
     Budget,
     /// The model called [`stop`](crate::stop), or used up its termination count.
     Requested,
-    /// It reached the breakpoint with this name.
+    /// The run reached the breakpoint with this name.
     Breakpoint(String),
 }
 
@@ -72,9 +73,9 @@ fn name_of(process: Key) -> String {
     tasks(|tasks| tasks.name(process))
 }
 
-fn party(owner: Party) -> (Key, String) {
+fn owner_name(owner: Owner) -> (Key, String) {
     match owner {
-        Party::Process { wakee, .. } => (wakee.process, name_of(wakee.process)),
+        Owner::Process { wake_target, .. } => (wake_target.process, name_of(wake_target.process)),
         _ => (Key::NONE, "an event".into()),
     }
 }
@@ -84,18 +85,19 @@ fn party(owner: Party) -> (Key, String) {
 pub(super) fn waiters(most: usize) -> (Vec<(Key, Waiter)>, usize) {
     let mut list = Vec::new();
     let mut count = machine(|machine| {
-        let (wanted, claims) = (most.min(machine.waiting), &machine.claims);
+        let wanted = most.min(machine.waiting);
+        let claims = &machine.claims;
         for pool in machine.pools.iter_mut().filter(|pool| pool.line.len() > 0) {
             if list.len() >= wanted {
                 break;
             }
             let holders = pool.line.holders(claims).take(LISTED_HOLDERS);
-            let holders = Vec::from_iter(holders.map(|slot| party(claims[slot].owner).1));
+            let holders = Vec::from_iter(holders.map(|slot| owner_name(claims[slot].owner).1));
             pool.line.visit(claims, |slot| {
-                let (process, who) = party(claims[slot].owner);
+                let (process, who) = owner_name(claims[slot].owner);
                 list.push((
                     process,
-                    Waiter { who, what: pool.name.clone(), holders: holders.clone() },
+                    Waiter { who, what: pool.name.to_string(), holders: holders.clone() },
                 ));
                 list.len() < wanted
             });
@@ -124,7 +126,7 @@ pub(super) fn waiters(most: usize) -> (Vec<(Key, Waiter)>, usize) {
             if let Purpose::Wake(wait) = &monitor.purpose
                 && let Some(wait) = wait.upgrade()
             {
-                add(wait.wakee.get().process, &|| "a condition".into());
+                add(wait.wake_target.get().process, &|| "a condition".into());
                 count += 1;
             }
         }
@@ -133,8 +135,8 @@ pub(super) fn waiters(most: usize) -> (Vec<(Key, Waiter)>, usize) {
 }
 
 impl Outcome {
-    /// That of the current simulation, whose run has just ended with `stop`.
-    pub(super) fn current(stop: Stop) -> Self {
+    /// The outcome of the current simulation, whose run has just ended with `stop`.
+    pub(super) fn current(stop: Stop, is_over: bool) -> Self {
         let (waiting, waiting_count) = waiters(LISTED);
         watch(|watch| {
             let open = || watch.monitors.iter().flat_map(Monitor::obligations);
@@ -145,7 +147,7 @@ impl Outcome {
                 waiting_count,
                 open: open().take(LISTED).collect(),
                 open_count: open().count(),
-                warnings: super::remains::warnings(),
+                warnings: super::remains::warnings(is_over),
             }
         })
     }

@@ -1,9 +1,13 @@
 //! What the results of a run leave out.
 
 use super::standstill::{Standstill, is_growing};
-use crate::grants::courier::machine;
+use crate::grants::futile;
+use crate::grants::owner::Owner;
+use crate::grants::resources::machine;
 use crate::kernel::attention::attention;
+use crate::pools::kind::Kind;
 use crate::pools::pool::Pool;
+use crate::pools::state::Machine;
 use crate::vocabulary::measure::handles::measures;
 use crate::vocabulary::measure::window::pending_warm_up;
 use crate::vocabulary::resource::unawaited::warn_of_unawaited;
@@ -11,7 +15,7 @@ use crate::vocabulary::resource::unawaited::warn_of_unawaited;
 /// The most lines that an outcome warns of.
 const LISTED: usize = 5;
 
-/// Those who still wait at one resource.
+/// The requests that still wait at one resource.
 #[derive(Clone, Debug, PartialEq)]
 #[doc(hidden)]
 pub struct Backlog {
@@ -27,7 +31,7 @@ pub struct Backlog {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[doc(hidden)]
 pub struct Remains {
-    /// It has ended within its warm-up.
+    /// The run has ended within its warm-up.
     pub is_cold: bool,
     /// The lines that are not empty.
     pub backlogs: Vec<Backlog>,
@@ -39,15 +43,46 @@ pub struct Remains {
     pub counters: Vec<String>,
 }
 
-fn of_the_model() -> Vec<String> {
+/// What is stuck at a pool without being in its line, if anything.
+fn stuck_at(machine: &Machine<Owner>, pool: &Pool) -> Option<String> {
+    let name = &pool.name;
+    if pool.kind == Kind::SharedServer && pool.on_duty() == 0.0 && pool.in_use > 0.0 {
+        return Some(format!(
+            "the run ended with no cores at {name:?}, where the jobs left number {}",
+            pool.in_use
+        ));
+    }
+    let batch = &machine.claims[pool.line.first().filter(|_| pool.waiters.has_batches)?];
+    let size = batch.terms.amount;
+    let advice = if batch.owner.is_background() {
+        "its taker is in the background, and so keeps no run alive"
+    } else {
+        "`or_after` gives a batch a timeout"
+    };
+    let count = pool.free();
+    let (items, wait) = if count == 1.0 { ("item", "waits") } else { ("items", "wait") };
+    (count >= 1.0 && size > count)
+        .then(|| format!("{count} {items} in {name:?} still {wait} for a batch to fill; {advice}"))
+}
+
+/// `is_over` says that nothing but background events is left.
+fn of_the_model(is_over: bool) -> Vec<String> {
     let mut warnings = attention(|attention| attention.warnings.clone());
     warn_of_unawaited(&mut warnings);
+    machine(|machine| {
+        warnings.extend(futile::warnings(machine).into_iter().take(LISTED));
+        if is_over {
+            warnings.extend(
+                machine.pools.iter().filter_map(|pool| stuck_at(machine, pool)).take(LISTED),
+            );
+        }
+    });
     warnings
 }
 
 /// The warnings for an outcome of the current simulation.
-pub(super) fn warnings() -> Vec<String> {
-    let mut warnings = of_the_model();
+pub(super) fn warnings(is_over: bool) -> Vec<String> {
+    let mut warnings = of_the_model(is_over);
     if let Some(end) = pending_warm_up() {
         warnings.push(format!(
             "the run ended within its warm-up, which lasts until {end}, so no result has a value"
@@ -55,9 +90,15 @@ pub(super) fn warnings() -> Vec<String> {
         return warnings;
     }
     machine(|machine| {
-        let pools = if machine.waiting == 0 { &[] } else { &machine.pools[..] };
-        for pool in pools.iter().filter(|pool| is_growing(pool)).take(LISTED) {
-            let (name, length) = (&pool.name, pool.line.len());
+        for pool in machine
+            .pools
+            .iter()
+            .take_while(|_| machine.waiting > 0)
+            .filter(|pool| is_growing(pool))
+            .take(LISTED)
+        {
+            let name = &pool.name;
+            let length = pool.line.len();
             warnings.push(format!(
                 "the line of {name} has grown to {length}, and its mean_wait leaves out those {length} still waiting; if it never settles, its means depend on the length of the run"
             ));
@@ -67,22 +108,27 @@ pub(super) fn warnings() -> Vec<String> {
 }
 
 impl Remains {
-    /// Those of the current simulation.
-    pub(super) fn current(standstill: Standstill) -> Self {
+    /// The remains of the current simulation.
+    pub(super) fn current(standstill: Standstill, is_over: bool) -> Self {
         let backlog = |pool: &Pool| Backlog {
-            resource: pool.name.clone(),
+            resource: pool.name.to_string(),
             waiting: pool.line.len() as u64,
             is_growing: is_growing(pool),
         };
         Self {
             is_cold: pending_warm_up().is_some(),
             backlogs: machine(|machine| {
-                let lines = machine.pools.iter().filter(|it| it.is_listed && it.line.len() > 0);
+                let lines = machine
+                    .pools
+                    .iter()
+                    .filter(|pool| pool.kind.is_listed() && pool.line.len() > 0);
                 lines.map(backlog).collect()
             }),
             standstill,
-            warnings: of_the_model(),
-            counters: measures(|it| it.counters.iter().map(|(name, _)| name.clone()).collect()),
+            warnings: of_the_model(is_over),
+            counters: measures(|measures| {
+                measures.counters.iter().map(|(name, _)| name.clone()).collect()
+            }),
         }
     }
 }

@@ -4,13 +4,12 @@ use super::engine::Engine;
 use super::error::{self, RunError};
 use super::executive::Executive;
 use super::outcome::{Outcome, Stop};
+use super::panics;
 use super::world::World;
-
 use crate::kernel::calendar::schedule_in_background;
 use crate::kernel::call::Call;
 use crate::kernel::context::Visit;
 use crate::kernel::order::OPENING;
-
 use crate::observers::rules::behaviour::Behaviour;
 use crate::observers::rules::monitor::{Monitor, Purpose};
 use crate::observers::rules::watch::{start, watch};
@@ -24,7 +23,6 @@ use crate::vocabulary::stream::streams;
 use chainsim_adt::{Fingerprint, TimeError};
 use chainsim_stats::Seed;
 use std::fmt;
-
 use std::time::{Duration, Instant};
 
 /// A simulation: a clock, a calendar, a [`World`], and all that the model declares.
@@ -64,8 +62,8 @@ impl Sim {
     #[inline(never)]
     fn open(seed: Seed) -> Self {
         let mut sim = Self::with_world(seed, |_| ());
-        if let Some(nest) = &mut sim.engine.nest {
-            nest.is_declared_openly = None;
+        if let Some(nesting) = &mut sim.engine.nesting {
+            nesting.is_declared_openly = None;
             sim.engine.id.switch_to();
         }
         sim
@@ -76,21 +74,18 @@ impl<W: World> Sim<W> {
     /// A simulation with the world that `build` makes. That declares the model, and schedules its
     /// first events.
     pub fn with_world(seed: impl Into<Seed>, build: impl FnOnce(&Events<W::Event>) -> W) -> Self {
-        Self::note_builder(std::any::type_name_of_val(&build));
         let engine = Engine::new(seed.into());
         let _visit = engine.id.enter();
+        note_builder(std::any::type_name_of_val(&build), true);
         let world = build(&engine.events);
         world.rules().into_iter().for_each(|rule| start(rule.monitor(true)));
         Self::of(world, engine)
     }
 
-    /// Keeps the blocks within the function with `path` from being named after it.
+    /// Keeps the blocks within the function with `path` from being named after it, in the current simulation.
     #[doc(hidden)]
     pub fn note_builder(path: &'static str) {
-        // A block within a closure is told without that.
-        if !path.ends_with('}') {
-            note_builder(path);
-        }
+        note_builder(path, false);
     }
 
     pub(crate) fn of(world: W, engine: Engine<W::Event>) -> Self {
@@ -123,7 +118,8 @@ impl<W: World> Sim<W> {
         &mut self,
         work: impl FnOnce(&mut W, &Events<W::Event>) -> V,
     ) -> Result<V, RunError> {
-        (self.engine.is_scan_due, self.engine.observers.paused_at) = (true, None);
+        self.engine.is_scan_due = true;
+        self.engine.observers.paused_at = None;
         self.guarded(|run| {
             let result = work(run.world, &run.engine.events);
             run.clear_up().map(|()| result)
@@ -221,7 +217,8 @@ impl<W: World> Sim<W> {
         horizon: Option<f64>,
         budget: Duration,
     ) -> Result<Stop, RunError> {
-        let (start, mut count) = (Instant::now(), 1);
+        let start = Instant::now();
+        let mut count = 1;
         loop {
             let before = start.elapsed();
             match self.advance(horizon, count)? {
@@ -241,9 +238,12 @@ impl<W: World> Sim<W> {
         if let Some(failure) = &self.engine.failure {
             return Err(failure.clone());
         }
-        let (id, Self { world, engine, .. }) = (self.engine.id, self);
-        let refusal =
-            engine.nest.as_mut().and_then(|nest| id.visit().and_then(|_visit| nest.check().err()));
+        let id = self.engine.id;
+        let Self { world, engine, .. } = self;
+        let refusal = engine
+            .nesting
+            .as_mut()
+            .and_then(|nesting| id.visit().and_then(|_visit| nesting.check().err()));
         let result = error::guard(id, || match refusal {
             Some(refusal) => Err(RunError::new(refusal)),
             None => work(&mut Executive { world, engine }),
@@ -251,7 +251,7 @@ impl<W: World> Sim<W> {
         result.flatten().inspect_err(|failure| {
             engine.failure = Some(failure.clone());
             // A log and a trace end with the step that has failed.
-            _ = error::guard(id, || engine.observers.seats = Default::default());
+            _ = error::guard(id, || engine.observers.by_role = Default::default());
         })
     }
 
@@ -267,14 +267,16 @@ impl<W: World> Sim<W> {
     /// If `time` is in the past or not finite.
     pub fn warm_up_until(&mut self, time: f64) -> Result<(), TimeError> {
         let _visit = self.visit();
-        self.open_window(time, END_OF_WARM_UP).map(|()| measures(|it| it.warm_up.expect(time)))
+        self.open_window(time, END_OF_WARM_UP)
+            .map(|()| measures(|measures| measures.warm_up.expect(time)))
     }
 
     /// As [`warm_up_until`](Self::warm_up_until), and the end of an earlier one does not stand for it.
     #[doc(hidden)]
     pub fn insist_on_warm_up(&mut self, time: f64) -> Result<(), TimeError> {
         let _visit = self.visit();
-        self.warm_up_until(time).map(|()| measures(|it| it.warm_up = WarmUp::Until(time)))
+        self.warm_up_until(time)
+            .map(|()| measures(|measures| measures.warm_up = WarmUp::Until(time)))
     }
 
     /// Has time averages begin at `time`, if nothing has happened to them by then.
@@ -298,7 +300,8 @@ impl<W: World> Sim<W> {
 
     /// Starts all streams afresh from `seed`, as to fork a loaded simulation.
     pub fn reseed(&mut self, seed: impl Into<Seed>) {
-        let (seed, _visit) = (seed.into(), self.visit());
+        let seed = seed.into();
+        let _visit = self.visit();
         streams(|streams| streams.reseed(seed));
     }
 
@@ -326,7 +329,40 @@ impl<W: World> Sim<W> {
     #[doc(hidden)]
     pub fn outcome(&self, stop: Stop) -> Outcome {
         let _visit = self.visit();
-        Outcome::current(stop)
+        let is_over = self.is_over(&stop);
+        Outcome::current(stop, is_over)
+    }
+
+    /// Whether a run that has ended with `stop` has nothing but background events left.
+    pub(super) fn is_over(&self, stop: &Stop) -> bool {
+        *stop == Stop::Idle || (*stop == Stop::Time && !self.engine.events.0.borrow().is_busy())
+    }
+
+    /// When the next event or step of a process is due; `None` if there is none. A background event counts.
+    ///
+    /// ```
+    /// # use chainsim_sim::{Sim, hold, spawn};
+    /// let mut sim = Sim::new(1);
+    /// spawn(hold(4.0));
+    /// sim.run_until(1.0)?;
+    /// assert_eq!(sim.next_time(), Some(4.0));
+    /// # Ok::<(), chainsim_sim::RunError>(())
+    /// ```
+    pub fn next_time(&self) -> Option<f64> {
+        let _visit = self.visit();
+        self.engine.events.next_time_here()
+    }
+
+    /// Drops the simulation with all that the model owns, as `drop` does.
+    ///
+    /// # Errors
+    /// If a destructor of the model panics, where `drop` would pass that panic on.
+    pub fn close(mut self) -> Result<(), RunError> {
+        self.engine.failure = None;
+        let seed = self.seed();
+        let time = self.now();
+        panics::catch(seed, || drop(self))
+            .map_err(|caught| RunError::of_closing(caught, seed, time))
     }
 
     /// The world.
@@ -386,8 +422,11 @@ impl<W: World> Sim<W> {
 /// A log ends while its sink can still reach the simulation, and before the world gives anything back.
 impl<W: World> Drop for Sim<W> {
     fn drop(&mut self) {
-        let _visit = self.engine.id.visit();
-        self.engine.observers.seats = Default::default();
+        // The world and the engine drop next, with this simulation still the current one.
+        self.engine.closing = self.engine.id.visit();
+        panics::tell_first(self.engine.failure.as_ref().map(ToString::to_string));
+        self.engine.observers.by_role = Default::default();
+        self.engine.observers.trace = None;
     }
 }
 

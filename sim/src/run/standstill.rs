@@ -1,8 +1,9 @@
 //! Who will never be served: all who wait once nothing is left to do, and processes that wait for one
 //! another while the rest of the model goes on.
 
-use crate::grants::courier::{Party, machine};
-use crate::grants::vigil::{has_waiter, matters};
+use crate::grants::owner::Owner;
+use crate::grants::resources::machine;
+use crate::grants::waiters::{has_waiter, matters};
 use crate::kernel::agenda::Agenda;
 use crate::kernel::call::Task;
 use crate::kernel::context::clock;
@@ -10,7 +11,9 @@ use crate::kernel::ready;
 use crate::observers::rules::monitor::{Monitor, Purpose};
 use crate::observers::rules::watch::watch;
 use crate::parts::slab::Slot;
-use crate::pools::pool::{Nature, Pool};
+use crate::pools::claim::PoolIndex;
+use crate::pools::kind::{Supply, Verb};
+use crate::pools::pool::Pool;
 use crate::tasks::listeners::listeners;
 use crate::tasks::table::tasks;
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,7 +22,7 @@ use std::collections::{BTreeMap, BTreeSet};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[doc(hidden)]
 pub struct Standstill {
-    /// Those in a deadlock.
+    /// The resources in a deadlock.
     pub deadlock: Vec<String>,
     /// What is awaited with nothing left to do. Idle servers end so, but so may a deadlock.
     pub awaited: Vec<String>,
@@ -29,13 +32,14 @@ pub struct Standstill {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Node {
     Process(Slot),
-    Pool(usize),
+    Pool(PoolIndex),
 }
 
 /// One that has ended has handed on what it held.
-fn process(owner: Party) -> Option<Node> {
-    let Party::Process { wakee, .. } = owner else { return None };
-    tasks(|tasks| tasks.is_alive(wakee.process)).then_some(Node::Process(wakee.process.slot))
+fn process(owner: Owner) -> Option<Node> {
+    let Owner::Process { wake_target, .. } = owner else { return None };
+    tasks(|tasks| tasks.is_alive(wake_target.process))
+        .then_some(Node::Process(wake_target.process.slot))
 }
 
 const JOIN: &str = "the end of a process";
@@ -48,16 +52,16 @@ fn other_waits() -> Vec<String> {
         (tasks(|tasks| tasks.idlers(0).1 > 0), "activation, a promise or a foreign future"),
         (watch(|watch| watch.monitors.iter().any(is_wait)), "a condition"),
     ];
-    kinds.into_iter().filter(|it| it.0).map(|it| it.1.to_owned()).collect()
+    kinds.into_iter().filter(|&(is_given, _)| is_given).map(|(_, kind)| kind.to_owned()).collect()
 }
 
 /// The names of the pools that `test` picks, where a run waits for someone in line; each once.
-fn names(test: impl Fn(usize, &Pool) -> bool) -> Vec<String> {
+fn names(test: impl Fn(PoolIndex, &Pool) -> bool) -> Vec<String> {
     machine(|machine| {
         let mut names = BTreeSet::new();
-        for index in 0..machine.pools.len() {
-            if test(index, &machine.pools[index]) && has_waiter(machine, index as Slot, &matters) {
-                names.insert(machine.pools[index].name.clone());
+        for index in machine.pools.indices(|pool| pool.line.len() > 0) {
+            if test(index, &machine.pools[index]) && has_waiter(machine, index, &matters) {
+                names.insert(machine.pools[index].name.to_string());
             }
         }
         Vec::from_iter(names)
@@ -65,7 +69,7 @@ fn names(test: impl Fn(usize, &Pool) -> bool) -> Vec<String> {
 }
 
 impl Standstill {
-    /// That of the current simulation. `is_idle` says that its run has ended for want of events.
+    /// The standstill of the current simulation. `is_idle` says that its run has ended for want of events.
     pub(super) fn current<E>(agenda: &Agenda<E>, is_idle: bool) -> Self {
         let others = other_waits();
         if others.is_empty() && machine(|machine| machine.waiting) == 0 {
@@ -75,15 +79,17 @@ impl Standstill {
         let is_over = is_idle
             || (!agenda.is_busy()
                 && ready::all().is_empty()
-                && names(|_, pool| pool.shifts.as_ref().is_some_and(|it| it.goes_on())).is_empty()
-                && agenda
-                    .pending()
-                    .all(|it| it.payload().call().is_some_and(|it| serves_nobody(it.task()))));
-        if is_over && !names(|_, pool| pool.nature == Nature::Reusable).is_empty() {
+                && names(|_, pool| pool.shifts.as_ref().is_some_and(|shifts| shifts.goes_on()))
+                    .is_empty()
+                && agenda.pending().all(|event| {
+                    event.payload().call().is_some_and(|call| serves_nobody(call.task()))
+                }));
+        if is_over && !names(|_, pool| pool.supply == Supply::Reusable).is_empty() {
             return Self { deadlock: names(|_, _| true), awaited: Vec::new() };
         }
-        let stuck =
-            Some(stuck(agenda, may_jam)).filter(|it| !it.is_empty()).unwrap_or_else(|| jam(agenda));
+        let stuck = Some(stuck(agenda, may_jam))
+            .filter(|pools| !pools.is_empty())
+            .unwrap_or_else(|| jam(agenda));
         let mut deadlock = names(|index, _| stuck.contains(&Node::Pool(index)));
         deadlock.extend((deadlock.is_empty() && !stuck.is_empty()).then(|| JOIN.into()));
         let is_awaited = is_over && deadlock.is_empty();
@@ -110,27 +116,25 @@ pub(super) fn is_growing(pool: &Pool) -> bool {
 /// Whether it has granted nothing in the second half of the run, and no shift or gate explains that.
 fn is_dead(pool: &Pool) -> bool {
     let last = pool.account.waits.last_time().unwrap_or(pool.account.line.summary.start());
-    last <= 0.5 * clock() && pool.shifts.is_none() && pool.nature != Nature::Gate
+    last <= 0.5 * clock() && pool.shifts.is_none() && pool.supply != Supply::Gate
 }
 
 /// Who will fill or empty a store cannot be known. So one that is dead counts as stuck too, if that has
 /// a line for units or for room grow to the end.
 fn jam<E>(agenda: &Agenda<E>) -> BTreeSet<Node> {
     let piled = machine(|machine| {
-        let pools = machine.pools.iter().enumerate();
-        let is_piled = |&(index, pool): &(usize, &Pool)| {
-            !pool.nature.is_contents(index as Slot) && is_dead(pool) && is_growing(pool)
-        };
-        Vec::from_iter(pools.filter(is_piled).map(|it| Node::Pool(it.0)))
+        let is_piled =
+            |pool: &Pool| pool.kind.verb() != Verb::Take && is_dead(pool) && is_growing(pool);
+        Vec::from_iter(machine.pools.indices(is_piled).into_iter().map(Node::Pool))
     });
     if piled.is_empty() {
         return BTreeSet::new();
     }
-    let stuck = stuck(agenda, |pool, holders, waiters| match pool.nature {
-        Nature::Consumable { .. } => is_dead(pool),
+    let stuck = stuck(agenda, |pool, holders, waiters| match pool.supply {
+        Supply::Consumable { .. } => is_dead(pool),
         _ => may_jam(pool, holders, waiters),
     });
-    if piled.iter().any(|it| stuck.contains(it)) { stuck } else { BTreeSet::new() }
+    if piled.iter().any(|index| stuck.contains(index)) { stuck } else { BTreeSet::new() }
 }
 
 /// The processes that wait only for pools and processes that are stuck, and the pools that `may_jam` and
@@ -141,11 +145,14 @@ fn stuck<E>(
 ) -> BTreeSet<Node> {
     // For each node, those that it may free.
     let mut frees: BTreeMap<Node, Vec<Node>> = BTreeMap::new();
-    let (mut stuck, mut free) = (BTreeSet::new(), Vec::new());
+    let mut stuck = BTreeSet::new();
+    let mut free = Vec::new();
     machine(|machine| {
         let claims = &machine.claims;
-        for (index, pool) in machine.pools.iter_mut().enumerate().filter(|it| it.1.line.len() > 0) {
-            let (node, mut waiters) = (Node::Pool(index), Vec::new());
+        for index in machine.pools.indices(|pool| pool.line.len() > 0) {
+            let pool = &mut machine.pools[index];
+            let node = Node::Pool(index);
+            let mut waiters = Vec::new();
             pool.line.visit(claims, |slot| {
                 waiters.extend(process(claims[slot].owner));
                 true
@@ -153,9 +160,9 @@ fn stuck<E>(
             let holders: Option<BTreeSet<Node>> =
                 pool.line.holders(claims).map(|slot| process(claims[slot].owner)).collect();
             match holders.filter(|holders| may_jam(pool, holders, &waiters)) {
-                Some(holders) => {
-                    holders.into_iter().for_each(|it| frees.entry(it).or_default().push(node))
-                }
+                Some(holders) => holders
+                    .into_iter()
+                    .for_each(|holder| frees.entry(holder).or_default().push(node)),
                 None => free.push(node),
             }
             stuck.extend(waiters.iter().copied().chain([node]));
@@ -181,16 +188,16 @@ fn stuck<E>(
 
 /// Whether only its `holders` can let the line of `pool` move.
 fn may_jam(pool: &Pool, holders: &BTreeSet<Node>, waiters: &[Node]) -> bool {
-    let may_grow = pool.shifts.as_ref().is_some_and(|it| it.goes_on())
+    let may_grow = pool.shifts.as_ref().is_some_and(|shifts| shifts.goes_on())
         && (pool.in_use < pool.largest || pool.policy.changes_crews);
     // A holder who asks again has often handed its guard to a helper, which does not show here. That
     // counts only once the grants have dried up; and for a lone holder, only if others suffer for long.
     let waits = &pool.account.waits;
     let is_dry = waits.last_time().is_none_or(|last| last < 0.9 * clock());
     let is_clear = match holders.len() {
-        1 => is_dead(pool) && waiters.iter().any(|it| !holders.contains(it)),
+        1 => is_dead(pool) && waiters.iter().any(|waiter| !holders.contains(waiter)),
         _ => is_dry,
     };
-    let is_doubtful = waiters.iter().any(|it| holders.contains(it)) && !is_clear;
-    pool.nature == Nature::Reusable && !holders.is_empty() && !may_grow && !is_doubtful
+    let is_doubtful = waiters.iter().any(|waiter| holders.contains(waiter)) && !is_clear;
+    pool.supply == Supply::Reusable && !holders.is_empty() && !may_grow && !is_doubtful
 }

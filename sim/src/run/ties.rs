@@ -24,7 +24,7 @@ pub struct Tie<'a> {
     pub time: f64,
     /// How many they are. The one at position 0 would come next as a rule.
     pub count: usize,
-    /// They are so many that all are put in order before the first is taken.
+    /// The tied steps are so many that all are put in order before the first is taken.
     pub is_crowd: bool,
     /// Describes the one at a position.
     pub describe: &'a dyn Fn(usize) -> String,
@@ -62,12 +62,12 @@ impl Arbiter {
             .borrow()
             .cfe
             .first()
-            .is_some_and(|it| it.time() == clock() && it.priority() > PLAIN)
+            .is_some_and(|first| first.time() == clock() && first.priority() > PLAIN)
         {
             file_ready();
         }
         let agenda = &mut *agenda.borrow_mut();
-        let Some(time) = agenda.cfe.first().filter(|it| is_free(it)).map(Event::time) else {
+        let Some(time) = agenda.cfe.first().filter(|first| is_free(first)).map(Event::time) else {
             return;
         };
         if let (true, left @ 1..) = (self.crowd.0 == time, &mut self.crowd.1) {
@@ -96,8 +96,8 @@ impl<W: World> Sim<W> {
     /// fingerprint is then another one, whatever it chooses.
     #[doc(hidden)]
     pub fn arbitrate(&mut self, choose: Choose) {
-        let (mut arbiter, events) =
-            (Arbiter { choose, crowd: (0.0, 0) }, self.engine.events.clone());
+        let mut arbiter = Arbiter { choose, crowd: (0.0, 0) };
+        let events = self.engine.events.clone();
         self.engine.arbiter = Some(Box::new(move || arbiter.arbitrate(&events.0)));
     }
 }

@@ -16,9 +16,10 @@ use std::ops::RangeBounds;
 impl<W: World> Sim<W> {
     /// The one that it replaces goes first.
     fn set_observer(&mut self, role: Role, make: impl FnOnce() -> Option<Box<dyn Observer>>) {
-        let (_visit, seat) = (self.visit(), &mut self.engine.observers.seats[role as usize]);
-        *seat = None;
-        *seat = make();
+        let _visit = self.visit();
+        let place = &mut self.engine.observers.by_role[role as usize];
+        *place = None;
+        *place = make();
         attention(|attention| attention.is_watched = true);
     }
 
@@ -42,7 +43,8 @@ impl<W: World> Sim<W> {
         Ok(())
     }
 
-    /// As [`log_to`](Self::log_to), with each row as a value.
+    /// As [`log_to`](Self::log_to), with each row as a value. `sink` may read the simulation or
+    /// [`stop`](crate::stop) it, but should not change the model.
     pub fn log(&mut self, sink: impl FnMut(&Entry) + 'static) {
         self.set_observer(Role::Log, || Some(Box::new(Log::new(Box::new(sink)))));
     }

@@ -78,7 +78,7 @@ pub(super) struct Stored<Calendar, E> {
     specials: Slots<Special<E>>,
 }
 
-/// It must have neither feeds nor void events.
+/// The agenda must have neither feeds nor void events.
 pub(super) fn store<E>(live: &Agenda<E>) -> Stored<&Cfe<call::Due<E>>, &E> {
     let cells =
         live.specials.cells.iter().map(|(generation, special)| (*generation, special.as_ref()));
@@ -112,8 +112,9 @@ pub(super) fn load<E: Clone>(
     instant_began: u64,
 ) -> Option<Agenda<E>> {
     let Stored { cfe, fingerprint, dispatched, background, specials } = stored;
-    let background =
-        usize::try_from(background).ok().filter(|&it| it <= cfe.len() && specials.adds_up())?;
+    let background = usize::try_from(background)
+        .ok()
+        .filter(|&count| count <= cfe.len() && specials.adds_up())?;
     let Slots { cells, free } =
         specials.map(|_, Special { event, role, is_background, handle }| {
             let role = match role {
@@ -124,7 +125,8 @@ pub(super) fn load<E: Clone>(
             };
             agenda::Special { event, role, is_background, handle }
         });
-    let (specials, feeds) = (Slab { cells, free }, Vec::new());
+    let specials = Slab { cells, free };
+    let feeds = Vec::new();
     Some(Agenda {
         instant_began,
         cfe,

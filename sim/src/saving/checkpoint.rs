@@ -1,15 +1,20 @@
 //! Saving a simulation, and loading it again.
 //!
 //! The content is postcard: the [`Head`], the [`Model`], from version 2 on the [`Sequel`], from
-//! version 3 on the [`Supplement`], then the agenda and the world. From version 4 on, a calendar or a
-//! queue among those may have an extension for its handles. A simulation is saved in the earliest
-//! version, from 2 on, that can hold it.
+//! version 3 on the [`Supplement`], from version 5 on the [`Addendum`], then the agenda and the world.
+//! From version 4 on, a calendar or a queue among those may have an extension for its handles. A
+//! simulation is saved in the earliest version, from 2 on, that can hold it.
 
+use super::addendum::Addendum;
 use super::model::{Memory, Model};
 use super::resources::Resources;
 use super::supplement::Supplement;
+use super::verify;
 use super::{agenda, version_1};
-use crate::grants::courier::{Party, machine, operate};
+use crate::grants::filters;
+use crate::grants::owner::Owner;
+use crate::grants::resources::{machine, operate};
+use crate::grants::stock::stock_of;
 use crate::kernel::attention::attention;
 use crate::kernel::context::{clock, set_clock};
 use crate::observers::rules::moment::Entity;
@@ -30,15 +35,19 @@ use chainsim_stats::Seed;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 const FORMAT: Format =
-    Format { magic: b"chainsim state\n\0", name: "saved simulation", version: 4 };
+    Format { magic: b"chainsim state\n\0", name: "saved simulation", version: 5 };
 
 /// The bytes of a file, with room for its head, and their version.
 fn encode(
     front: &impl Serialize,
     supplement: &Supplement,
+    addendum: &Addendum,
     back: &impl Serialize,
 ) -> postcard::Result<(Vec<u8>, u32)> {
     let mut bytes = postcard::to_extend(front, vec![0; Format::HEAD])?;
+    if !addendum.is_empty() {
+        return Ok((postcard::to_extend(&(supplement, addendum, back), bytes)?, 5));
+    }
     let after_front = bytes.len();
     if !supplement.is_empty() {
         bytes = postcard::to_extend(supplement, bytes)?;
@@ -94,7 +103,8 @@ fn obstacle() -> Option<String> {
             "a suspended `async` process cannot be saved, and {name} is one; only event and activity models can"
         ));
     }
-    if let Some(name) = formulas(|formulas| formulas.0.iter().next().map(|it| it.0.clone())) {
+    if let Some(name) = formulas(|formulas| formulas.0.iter().next().map(|(name, _)| name.clone()))
+    {
         return Some(format!(
             "the result {name:?} is a closure, which cannot be saved; give it in `World::results`"
         ));
@@ -115,7 +125,8 @@ impl<W: World> Sim<W> {
     pub fn check_saveable(&self) -> Result<(), CheckpointError> {
         let _visit = self.visit();
         let has_feed = self.engine.events.agenda().feeds.iter().any(Option::is_some);
-        let has_failed = self.engine.failure.is_some() || attention(|it| it.fault.is_some());
+        let has_failed =
+            self.engine.failure.is_some() || attention(|attention| attention.fault.is_some());
         let obstacle = obstacle()
             .or(has_feed.then(|| {
                 "a feed of events cannot be saved; keep the source's position in the world".into()
@@ -124,14 +135,16 @@ impl<W: World> Sim<W> {
         obstacle.map_or(Ok(()), |cause| Err(CheckpointError(cause)))
     }
 
-    /// It is the current simulation.
+    /// The simulation must be the current one.
     fn head(&self) -> (Head, Sequel) {
         let instant_began = self.engine.events.agenda().instant_began;
         let Engine { instant_limit, is_scan_due, firings, ref observers, .. } = self.engine;
         watch(|watch| {
-            let monitors = || watch.monitors.iter().filter_map(|it| Some((rule_name(it)?, it)));
-            let rules =
-                monitors().map(|(name, it)| (name.clone(), Memory::store(&it.memory))).collect();
+            let monitors =
+                || watch.monitors.iter().filter_map(|monitor| Some((rule_name(monitor)?, monitor)));
+            let rules = monitors()
+                .map(|(name, monitor)| (name.clone(), Memory::store(&monitor.memory)))
+                .collect();
             let sequel = Sequel {
                 paused_at: observers.paused_at,
                 firings,
@@ -172,13 +185,18 @@ where
     pub fn save(&self) -> Result<Vec<u8>, CheckpointError> {
         self.check_saveable()?;
         let _visit = self.visit();
-        operate(|machine, now, courier| machine.catch_up(now, courier));
+        operate(|machine, now, effects| machine.catch_up(now, effects));
+        filters::resolve();
         self.engine.events.agenda().sweep();
-        let ((head, sequel), agenda) = (self.head(), self.engine.events.0.borrow());
-        let (front, supplement) =
-            ((head, Model::current(Resources::current()), sequel), Supplement::current());
+        let (head, sequel) = self.head();
+        let agenda = self.engine.events.0.borrow();
+        let resources = Resources::current();
+        let supplement = Supplement::current();
+        let addendum = Addendum::current(&resources.inferred_kinds(&supplement));
+        let front = (head, Model::current(resources), sequel);
         cells(|cells| cells.saved = Some(Default::default()));
-        let encoded = encode(&front, &supplement, &(agenda::store(&agenda), &self.world));
+        let encoded =
+            encode(&front, &supplement, &addendum, &(agenda::store(&agenda), &self.world));
         cells(|cells| cells.saved = None);
         let (mut bytes, version) = encoded
             .map_err(|error| CheckpointError(format!("the world cannot be serialised: {error}")))?;
@@ -219,30 +237,47 @@ where
             ((resources, Vec::new()), is_detailed, take(&mut content)?)
         };
         let supplement = if version >= 3 { take(&mut content)? } else { Supplement::default() };
-        resources.install(&supplement, is_detailed)?;
+        let addendum = if version >= 5 { take(&mut content)? } else { Addendum::default() };
+        resources.install(&supplement, &addendum, is_detailed)?;
         // Statistics that cannot be read must fail here, and not at the end of a long run.
         Results::of(&Statistics::current());
-        let (agenda, world) =
-            (agenda::load(take(&mut content)?, head.instant_began)?, take::<W>(&mut content)?);
-        (content.is_empty() && agenda.cfe.now() == head.now).then_some(())?;
+        let agenda = agenda::load(take(&mut content)?, head.instant_began)?;
+        let world = take::<W>(&mut content)?;
+        let is_sound = content.is_empty() && agenda.cfe.now() == head.now;
+        if !is_sound {
+            return None;
+        }
         for (slot, timer) in timers {
             let end = agenda.cfe.get(timer)?.time();
             machine(|machine| {
-                if let Party::Service(service) = &mut machine.claims[slot].owner {
+                if let Owner::Service(service) = &mut machine.claims[slot].owner {
                     service.time = end;
                 }
             });
         }
+        for (&index, arrivals) in supplement.arrivals().chain(&addendum.arrivals) {
+            let are_past = arrivals.iter().all(|time| (0.0..=head.now).contains(time));
+            if !are_past || stock_of(index).is_some_and(|stock| !stock.restore_arrivals(arrivals)) {
+                return None;
+            }
+        }
+        if !verify::is_sound(&agenda) {
+            return None;
+        }
         if agenda.background > 0 {
-            let end = agenda.pending().find(|it| it.payload().call() == Some(END_OF_WARM_UP));
+            let end = agenda.pending().find(|event| event.payload().call() == Some(END_OF_WARM_UP));
             end.inspect(|end| measures(|measures| measures.warm_up.expect(end.time())));
         }
         *engine.events.agenda() = agenda;
         engine.instant_limit = head.instant_limit;
-        (engine.is_scan_due, engine.firings) = (head.is_scan_due, sequel.firings);
-        (engine.observers.paused_at, engine.observers.history) =
-            (sequel.paused_at, sequel.history.into());
-        attention(|it| (it.is_stopping, it.warnings) = (sequel.is_stopping, sequel.warnings));
+        engine.is_scan_due = head.is_scan_due;
+        engine.firings = sequel.firings;
+        engine.observers.paused_at = sequel.paused_at;
+        engine.observers.history = sequel.history.into();
+        attention(|attention| {
+            attention.is_stopping = sequel.is_stopping;
+            attention.warnings = sequel.warnings;
+        });
         tasks(|tasks| tasks.spawned = sequel.spawned);
         let occurrences =
             sequel.occurrences.into_iter().map(|(name, entity)| (name.into(), entity));
@@ -254,8 +289,11 @@ where
         set_clock(sequel.paused_at.unwrap_or(head.now));
         for (rule, (name, memory)) in rules.into_iter().zip(head.rules) {
             let mut monitor = rule.monitor(true);
-            (rule_name(&monitor) == Some(&name) && monitor.recall(memory.load(), &world))
-                .then_some(())?;
+            let is_sound =
+                rule_name(&monitor) == Some(&name) && monitor.recall(memory.load(), &world);
+            if !is_sound {
+                return None;
+            }
             monitor.latecomer = usize::try_from(latecomers.next().unwrap_or(0)).ok()?;
             watch(|watch| watch.monitors.push(monitor));
         }

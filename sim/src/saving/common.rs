@@ -2,7 +2,7 @@
 
 use crate::parts::collectors::{self, Details};
 use crate::parts::slab::{self, Slot};
-use crate::pools::pool;
+use crate::pools::policy;
 use chainsim_stats::{Histogram, Quantiles, Series, Summary, TimeSummary};
 use serde::{Deserialize, Serialize};
 
@@ -62,10 +62,13 @@ impl<T> Slots<T> {
 
     /// Whether each free slot is empty, and listed once.
     pub(super) fn adds_up(&self) -> bool {
-        let mut is_taken =
-            Vec::from_iter(self.cells.iter().map(|it| it.1.is_some() || it.0 == u32::MAX));
+        let mut is_taken = Vec::from_iter(
+            self.cells.iter().map(|(generation, value)| value.is_some() || *generation == u32::MAX),
+        );
         let frees = |&slot: &Slot| {
-            is_taken.get_mut(slot as usize).is_some_and(|it| !std::mem::replace(it, true))
+            is_taken
+                .get_mut(slot as usize)
+                .is_some_and(|is_taken| !std::mem::replace(is_taken, true))
         };
         self.free.iter().all(frees)
     }
@@ -79,12 +82,12 @@ enum Preemption {
 }
 
 stored_as!(
-    pool::Preemption,
+    policy::Preemption,
     Preemption,
     |live| match live {
-        pool::Preemption::Resume => Preemption::Resume,
-        pool::Preemption::Restart => Preemption::Restart,
-        pool::Preemption::Abort => Preemption::Abort,
+        policy::Preemption::Resume => Preemption::Resume,
+        policy::Preemption::Restart => Preemption::Restart,
+        policy::Preemption::Abort => Preemption::Abort,
     },
     |stored| match stored {
         Preemption::Resume => Self::Resume,

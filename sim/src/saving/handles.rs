@@ -2,22 +2,29 @@
 //! and joins the one that loads it. These forms are the same in every version.
 
 use super::common::{Key, stored_as};
+use crate::grants::offers::State;
+use crate::grants::resources::machine;
 use crate::kernel::context::{Id, SimId};
+use crate::parts::erased::Token;
+use crate::parts::slab;
+use crate::pools::claim::PoolIndex;
+use crate::pools::kind::{Kind, Supply};
 use crate::vocabulary::events::{self, EventHandle};
-use crate::vocabulary::knob::Knob;
-use crate::vocabulary::measure::handles::{Counter, Tally, Watched};
+use crate::vocabulary::knob::{Knob, knobs};
+use crate::vocabulary::measure::handles::{Counter, Tally, Watched, measures};
 use crate::vocabulary::measure::results::Results;
 use crate::vocabulary::resource::batch::Batch;
 use crate::vocabulary::resource::gate::{Gate, Pass, Signal};
-use crate::vocabulary::resource::goods::{Get, Put};
-use crate::vocabulary::resource::items::{Items, Order};
+use crate::vocabulary::resource::get_put::{Get, Put};
+use crate::vocabulary::resource::items::{Item, Items, Offered, Order, Ranked};
+use crate::vocabulary::resource::items_handle::ItemsHandle;
 use crate::vocabulary::resource::level::Level;
 use crate::vocabulary::resource::request::Claim;
 use crate::vocabulary::resource::shared::SharedServer;
 use crate::vocabulary::resource::storage::{Facility, Storage};
 use crate::vocabulary::resource::store::Store;
 use crate::vocabulary::resource::units::Units;
-use crate::vocabulary::stream::Stream;
+use crate::vocabulary::stream::{Stream, streams};
 use crate::vocabulary::var::{Var, boxed, cells};
 use chainsim_adt::{Queue, RankedQueue, Ties};
 use indexmap::IndexMap;
@@ -58,10 +65,6 @@ mod stored {
         ($($name:ident)*) => {$(
             #[derive(Serialize, Deserialize)]
             pub(super) struct $name(pub(super) Joined<u32>);
-
-            super::stored_as!(super::$name, $name, |live| $name(super::store(live.0)), |stored| {
-                Self(super::load(stored.0))
-            });
         )*};
     }
 
@@ -127,17 +130,70 @@ mod stored {
     }
 }
 
+/// Refuses a handle to something that its simulation lacks.
+fn check<E: Error>(is_there: bool, what: &str) -> Result<(), E> {
+    if is_there {
+        Ok(())
+    } else {
+        Err(E::custom(format_args!("a {what} is unknown to its simulation")))
+    }
+}
+
+fn kind_at(index: PoolIndex) -> Option<Kind> {
+    machine(|machine| Some(machine.pools.get(index)?.kind))
+}
+
+/// Gives each handle the form of a number, which must pass its test when it is read.
+macro_rules! numbered {
+    ($($name:ident: |$key:ident| $is_there:expr;)*) => {$(
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                stored::$name(store(self.0)).serialize(serializer)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let id: Id = load(stored::$name::deserialize(deserializer)?.0);
+                let $key = id.key;
+                check($is_there, stringify!($name)).map(|()| Self(id))
+            }
+        }
+    )*};
+}
+
+numbered! {
+    Stream: |key| streams(|streams| streams.sources.has(key));
+    Knob: |key| knobs(|knobs| knobs.0.has(key));
+    Tally: |key| measures(|measures| measures.tallies.has(key));
+    Watched: |key| measures(|measures| measures.watched.has(key));
+    Counter: |key| measures(|measures| measures.counters.has(key));
+    Storage: |key| kind_at(key).is_some_and(|kind| kind.supply() == Supply::Reusable);
+    Gate: |key| kind_at(key) == Some(Kind::Gate);
+    Signal: |key| kind_at(key) == Some(Kind::Signal);
+    SharedServer: |key| kind_at(key) == Some(Kind::SharedServer);
+}
+
 stored_as!(Facility, stored::Facility, |live| stored::Facility(live.0), |stored| Self(stored.0));
 stored_as!(Units, stored::Units, |_| stored::Units, |_| Self);
 stored_as!(Pass, stored::Pass, |_| stored::Pass, |_| Self);
 stored_as!(Results, IndexMap<String, Option<f64>>, |live| live.0.clone(), Self);
 
-stored_as!(
-    Level,
-    stored::Level,
-    |live| stored::Level { contents: store(live.contents), room: store(live.room) },
-    |stored| Self { contents: load(stored.contents), room: load(stored.room) }
-);
+impl Serialize for Level {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        stored::Level { contents: store(self.contents), room: store(self.room) }
+            .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Level {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let stored = stored::Level::deserialize(deserializer)?;
+        let level = Self { contents: load(stored.contents), room: load(stored.room) };
+        check(kind_at(level.contents.key) == Some(Kind::Amount { room: level.room.key }), "Level")
+            .map(|()| level)
+    }
+}
 
 stored_as!(
     EventHandle,
@@ -146,10 +202,13 @@ stored_as!(
         events::Target::Plain(handle) => stored::Target::Plain(handle),
         events::Target::Special(key) => stored::Target::Special(key.into()),
     }),
-    |stored| Self(match stored.0 {
-        stored::Target::Plain(handle) => events::Target::Plain(handle),
-        stored::Target::Special(key) => events::Target::Special(key.into()),
-    })
+    |stored| Self(
+        match stored.0 {
+            stored::Target::Plain(handle) => events::Target::Plain(handle),
+            stored::Target::Special(key) => events::Target::Special(key.into()),
+        },
+        SimId::current_or_none()
+    )
 );
 
 /// As [`stored_as`], for a handle that leads to the items of a store.
@@ -176,11 +235,70 @@ with_items!(Batch, |live| stored::Batch(live.items, live.timeout), |stored| Self
     timeout: stored.1
 });
 with_items!(Put, |live| stored::Put(live.0), |stored| Self(stored.0));
-with_items!(
-    Store,
-    |live| stored::Store { contents: store(live.contents), items: live.items },
-    |stored| Self { contents: load(stored.contents), items: stored.items }
-);
+
+impl<T: Serialize + 'static> Serialize for Store<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        stored::Store { contents: store(self.contents), items: self.items }.serialize(serializer)
+    }
+}
+
+impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for Store<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let stored = stored::Store::<ItemsHandle<T>>::deserialize(deserializer)?;
+        let store = Self { contents: load(stored.contents), items: stored.items };
+        if store.items.var.0.key != FREED {
+            check(
+                matches!(
+                    kind_at(store.contents.key),
+                    Some(Kind::Items { .. } | Kind::Offers { .. })
+                ),
+                "Store",
+            )?;
+            store.items.register(store.contents.key);
+        }
+        Ok(store)
+    }
+}
+
+/// The number that stands for the items of a store that has been freed.
+const FREED: u32 = u32::MAX;
+
+impl<T: Serialize + 'static> Serialize for ItemsHandle<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let _visit = self.var.0.sim.reach();
+        if self.is_freed() {
+            (FREED, None::<Items<T>>).serialize(serializer)
+        } else {
+            self.var.serialize(serializer)
+        }
+    }
+}
+
+impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for ItemsHandle<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (Number(id), items): (_, Option<Items<T>>) = Deserialize::deserialize(deserializer)?;
+        if id.key == FREED {
+            return Ok(Self { var: Var(id, PhantomData), token: Token::BLANK });
+        }
+        // Outside a checkpoint, the items may replace those of a store that has handles.
+        let token = Self::loaded(Var(id, PhantomData)).token;
+        let items = items.map(|items: Items<T>| items.with_token(token));
+        fill(id, items).map(|var| Self { var, token })
+    }
+}
+
+/// An item is stored without its time of arrival, which earlier versions lack.
+impl<T: Serialize> Serialize for Item<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.value.serialize(serializer)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Item<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        T::deserialize(deserializer).map(Self::new)
+    }
+}
 
 impl<K: Serialize> Serialize for Claim<K> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -190,7 +308,8 @@ impl<K: Serialize> Serialize for Claim<K> {
 
 impl<'de, K: Deserialize<'de>> Deserialize<'de> for Claim<K> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        stored::Claim::deserialize(deserializer).map(|it| Self { id: load(it.id), kind: it.kind })
+        stored::Claim::deserialize(deserializer)
+            .map(|claim| Self { id: load(claim.id), kind: claim.kind })
     }
 }
 
@@ -198,13 +317,14 @@ impl<T: Serialize> Serialize for Items<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let stored = match &self.order {
             Order::Plain(queue) => stored::Items::Plain(queue),
-            Order::Offered(offers) => stored::Items::Offered(
-                offers.iter().map(|(giver, item)| ((*giver).into(), item)).collect(),
-            ),
-            Order::Ranked(queue) => stored::Items::Ranked(stored::RankedQueue {
-                name: queue.name().map(str::to_owned),
+            Order::Offered(offered) => {
+                let offer = |slot| (offered.offers.giver(slot).into(), offered.item(slot));
+                stored::Items::Offered(offered.offers.in_order().map(offer).collect())
+            }
+            Order::Ranked(ranked) => stored::Items::Ranked(stored::RankedQueue {
+                name: ranked.queue.name().map(str::to_owned),
                 ties: Ties::FirstIn,
-                items: queue.iter().map(|(rank, item)| (rank.0, item)).collect(),
+                items: ranked.queue.iter().map(|(rank, item)| (rank.0, item)).collect(),
             }),
         };
         stored.serialize(serializer)
@@ -213,11 +333,18 @@ impl<T: Serialize> Serialize for Items<T> {
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Items<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let stored = match stored::Items::<Queue<T>, T>::deserialize(deserializer)? {
+        let stored = match stored::Items::<Queue<Item<T>>, Item<T>>::deserialize(deserializer)? {
             stored::Items::Plain(queue) => return Ok(Self::new(Order::Plain(queue))),
             stored::Items::Offered(offers) => {
-                let offers = offers.into_iter().map(|(giver, item)| (giver.into(), item));
-                return Ok(Self::new(Order::Offered(offers.collect())));
+                let mut offered = Offered::new();
+                for (giver, item) in offers {
+                    let offer = offered.add(giver.into(), item.value);
+                    offered.offers.set_state(offer.slot, State::Open);
+                    if offered.offers.giver(offer.slot) == slab::Key::NONE {
+                        offered.offers.note_accepted(offer);
+                    }
+                }
+                return Ok(Self::new(Order::Offered(offered)));
             }
             stored::Items::Ranked(stored) => stored,
         };
@@ -225,14 +352,15 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Items<T> {
         for (number, (key, item)) in (0..).zip(stored.items) {
             queue.try_push((key, number), item).map_err(|_| D::Error::custom("a key is NaN"))?;
         }
-        Ok(Self::new(Order::Ranked(Box::new(queue))))
+        Ok(Self::new(Order::Ranked(Ranked::new(queue))))
     }
 }
 
 /// A number, and the value if this is the first handle to it in a checkpoint.
 impl<T: Serialize + 'static> Serialize for Var<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (key, _visit) = (self.0.key, self.0.sim.reach());
+        let key = self.0.key;
+        let _visit = self.0.sim.reach();
         let (number, is_first) = cells(|cells| {
             cells.saved.as_mut().map_or((key as usize, true), |saved| saved.insert_full(key))
         });
@@ -248,7 +376,7 @@ impl<'de> Deserialize<'de> for Number {
         let id: Id = load(Joined::<u32>::deserialize(deserializer)?);
         let is_known = cells(|cells| {
             cells.values.extend((id.key as usize == cells.values.len()).then_some(None));
-            (id.key as usize) < cells.values.len()
+            (id.key as usize) < cells.values.len() || id.key == FREED
         });
         let unknown = || D::Error::custom("a variable is unknown to its simulation");
         is_known.then_some(Self(id)).ok_or_else(unknown)
@@ -258,11 +386,21 @@ impl<'de> Deserialize<'de> for Number {
 impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for Var<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (Number(id), value): (Number, Option<T>) = Deserialize::deserialize(deserializer)?;
-        if let Some(value) = value {
-            drop(cells(|cells| {
-                std::mem::replace(&mut cells.values[id.key as usize], boxed(value))
-            }));
-        }
-        Ok(Self(id, PhantomData))
+        fill(id, value)
     }
+}
+
+/// Gives a variable its value, if that comes with this handle. Otherwise the value is there already, or
+/// is being read.
+fn fill<T: 'static, E: Error>(id: Id, value: Option<T>) -> Result<Var<T>, E> {
+    let var = Var(id, PhantomData);
+    let is_filled = cells(|cells| cells.values.get(id.key as usize).map(Option::is_some));
+    check(is_filled.is_some_and(|is_filled| !is_filled || var.cell_if_any().is_some()), "Var")?;
+    match (value, var.cell_if_any()) {
+        // The handles that have been read so far must go on sharing the value.
+        (Some(value), Some(cell)) => drop(cell.replace(value)),
+        (Some(value), None) => cells(|cells| cells.values[id.key as usize] = boxed(value)),
+        (None, _) => {}
+    }
+    Ok(var)
 }

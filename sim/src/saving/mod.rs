@@ -2,11 +2,14 @@
 //! live one, so a live type can change without touching a format. A change to a type in this folder
 //! needs a new version, and a way to read the old one.
 
+mod addendum;
 mod agenda;
 pub(crate) mod checkpoint;
 mod common;
 mod handles;
+mod kinds;
 mod model;
 mod resources;
 mod supplement;
+mod verify;
 mod version_1;

@@ -37,12 +37,12 @@ pub(super) struct Model<R> {
 }
 
 impl<R> Model<R> {
-    /// That of the current simulation.
+    /// The model of the current simulation.
     pub(super) fn current(resources: R) -> Self {
-        let source = |it: &stream::Source| Source {
-            generator: it.generator.clone(),
-            ahead: it.ahead,
-            used: it.used as u64,
+        let source = |source: &stream::Source| Source {
+            generator: source.generator.clone(),
+            ahead: source.ahead,
+            used: source.used as u64,
         };
         Self {
             seed: streams(|streams| streams.seed()),

@@ -1,17 +1,26 @@
 //! The stored resources of version 2: pools and claims. Lines and indexes follow from those.
 
+use super::addendum::Addendum;
 use super::common::Slots;
+use super::kinds::{Nature, Options, are_paired, infer};
 use super::supplement::Supplement;
-use crate::grants::courier::{self, Party, Service, resources};
+use crate::grants::owner::{Owner, Service};
+use crate::grants::resources::{self as live, resources, room_name};
+use crate::grants::taps::{handovers, vacancies};
 use crate::kernel::context::clock;
 use crate::parts::collectors::{Tallied, Timed};
 use crate::parts::slab::{NONE, Slot};
 use crate::pools::account::{Account, Waits};
 use crate::pools::claim::{self, Claims, History, PoolIndex, Terms};
-use crate::pools::pool::{self, Policy, Preemption, Slack};
+use crate::pools::kind::{Kind, Supply};
+use crate::pools::path::TapSet;
+use crate::pools::policy::Policy;
+use crate::pools::pool;
 use crate::pools::shifts;
+use crate::pools::slack::Slack;
 use crate::pools::state::Machine;
-use crate::tasks::route::Wakee;
+use crate::tasks::forks;
+use crate::tasks::route::WakeTarget;
 use chainsim_adt::Priority;
 use chainsim_stats::TimeSummary;
 use serde::{Deserialize, Serialize};
@@ -24,24 +33,6 @@ pub(super) struct Resources {
     pub(super) counter: u64,
     /// How many pools have each name.
     pub(super) names: Vec<(String, u32)>,
-}
-
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) enum Nature {
-    Reusable,
-    Consumable { partner: Option<PoolIndex> },
-    Gate,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Options {
-    pub(super) is_lifo: bool,
-    pub(super) allows_overtaking: bool,
-    pub(super) grants_late: bool,
-    pub(super) preemption: Option<Preemption>,
-    pub(super) shrinking: Option<Preemption>,
-    pub(super) collects_itself: bool,
-    pub(super) is_unlisted: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -100,7 +91,7 @@ pub(super) enum Stage {
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) enum Owner {
+pub(super) enum StoredOwner {
     Nobody,
     EndedProcess,
     Event(Slot),
@@ -120,11 +111,11 @@ pub(super) struct Claim {
     pub(super) amount: f64,
     pub(super) priority: Priority,
     pub(super) key: Option<f64>,
-    pub(super) is_polite: bool,
+    pub(super) never_evicts: bool,
     pub(super) returns_first: bool,
-    pub(super) is_choosy: bool,
+    pub(super) has_filter: bool,
     pub(super) stage: Stage,
-    pub(super) owner: Owner,
+    pub(super) owner: StoredOwner,
     pub(super) since: f64,
     pub(super) order: i64,
     /// The next part of its joint request, in a circle.
@@ -136,34 +127,35 @@ pub(super) struct Claim {
 }
 
 impl Claim {
-    fn store(live: &claim::Claim<Party>, machine: &Machine<Party>) -> Option<Self> {
+    fn store(live: &claim::Claim<Owner>, machine: &Machine<Owner>) -> Option<Self> {
         let stage = match live.stage {
             claim::Stage::Free => return None,
             claim::Stage::Waiting => Stage::Waiting,
-            claim::Stage::Granted => {
-                Stage::Granted(machine.recent_position(live, clock()).map(|it| it as u32))
-            }
+            claim::Stage::Granted => Stage::Granted(
+                machine.recent_position(live, clock()).map(|position| position as u32),
+            ),
             claim::Stage::Held => Stage::Held,
             claim::Stage::Ended => Stage::Ended,
         };
         let owner = match live.owner {
-            Party::Nobody => Owner::Nobody,
-            Party::Process { .. } => Owner::EndedProcess,
-            Party::Event(event) => Owner::Event(event),
-            Party::Sharer(event) => Owner::Sharer(event),
-            Party::Service(Service { event, alarm, whole, time }) => {
-                Owner::Service { event, whole, time, is_timed: alarm.is_some() }
+            Owner::Nobody => StoredOwner::Nobody,
+            Owner::Process { .. } => StoredOwner::EndedProcess,
+            Owner::Event(event) => StoredOwner::Event(event),
+            Owner::Sharer(event) => StoredOwner::Sharer(event),
+            Owner::Service(Service { event, alarm, whole, time }) => {
+                StoredOwner::Service { event, whole, time, is_timed: alarm.is_some() }
             }
         };
-        let (terms, history) = (live.terms, live.history);
+        let terms = live.terms;
+        let history = live.history;
         Some(Self {
             pool: terms.pool,
             amount: terms.amount,
             priority: terms.priority,
             key: terms.has_key.then_some(terms.rank),
-            is_polite: terms.is_polite,
+            never_evicts: terms.never_evicts,
             returns_first: terms.returns_first,
-            is_choosy: terms.is_choosy,
+            has_filter: terms.has_filter,
             stage,
             owner,
             since: live.since,
@@ -176,11 +168,12 @@ impl Claim {
         })
     }
 
-    fn load(&self, generation: u32) -> claim::Claim<Party> {
-        let Self { amount, is_polite, returns_first, is_choosy, .. } = *self;
+    fn load(&self, generation: u32) -> claim::Claim<Owner> {
+        let Self { amount, never_evicts, returns_first, has_filter, .. } = *self;
         let Self { is_counted, is_seen, was_evicted, is_returning, .. } = *self;
         let mut live = claim::Claim::vacant(generation);
-        live.terms = Terms { amount, is_polite, returns_first, is_choosy, ..Terms::new(self.pool) };
+        live.terms =
+            Terms { amount, never_evicts, returns_first, has_filter, ..Terms::new(self.pool) };
         live.terms.set_priority(self.priority);
         self.key.into_iter().for_each(|key| live.terms.set_key(key));
         live.stage = match self.stage {
@@ -190,18 +183,19 @@ impl Claim {
             Stage::Ended => claim::Stage::Ended,
         };
         live.owner = match self.owner {
-            Owner::Nobody => Party::Nobody,
-            Owner::EndedProcess => Party::of(Wakee::NONE),
-            Owner::Event(event) => Party::Event(event),
-            Owner::Sharer(event) => Party::Sharer(event),
-            Owner::Service { event, whole, time, is_timed } => {
-                Party::Service(Service { event, alarm: is_timed.then_some(0), whole, time })
+            StoredOwner::Nobody => Owner::Nobody,
+            StoredOwner::EndedProcess => Owner::of(WakeTarget::NONE),
+            StoredOwner::Event(event) => Owner::Event(event),
+            StoredOwner::Sharer(event) => Owner::Sharer(event),
+            StoredOwner::Service { event, whole, time, is_timed } => {
+                Owner::Service(Service { event, alarm: is_timed.then_some(0), whole, time })
             }
         };
-        (live.since, live.order, live.sibling) =
-            (self.since, self.order, self.sibling.unwrap_or(NONE));
+        live.since = self.since;
+        live.order = self.order;
+        live.sibling = self.sibling.unwrap_or(NONE);
         live.history =
-            History { is_counted, is_seen, was_evicted, is_returning, is_overtime: false };
+            History { is_counted, is_seen, was_evicted, is_returning, ..History::default() };
         live
     }
 
@@ -210,23 +204,50 @@ impl Claim {
     }
 }
 
+/// Room without a bound has no statistics that anyone can read. So while it has no claims, it need not exist.
+fn is_needless(kind: Kind, has_claims: bool) -> bool {
+    matches!(kind, Kind::ItemRoom { is_bounded: false, .. }) && !has_claims
+}
+
 impl Pool {
-    fn store(live: &pool::Pool, claims: &Claims<Party>) -> Self {
+    fn store_all(machine: &Machine<Owner>) -> Vec<Self> {
+        let mut stored = Vec::from_iter((0..machine.pools.end()).map(|_| None));
+        for (index, live) in machine.pools.indexed() {
+            if !is_needless(live.kind, live.in_use > 0.0 || live.line.len() > 0) {
+                stored[index as usize] = Some(Self::store(live, &machine.claims));
+            }
+            if let Kind::Items { room, is_bounded: false } = live.kind {
+                let kind = Kind::ItemRoom { items: index, is_bounded: false };
+                stored[room as usize].get_or_insert_with(|| Self::unused(room_name(live), kind));
+            }
+        }
+        stored
+            .into_iter()
+            .map(|pool| pool.unwrap_or_else(|| Self::unused(String::new(), Kind::Signal)))
+            .collect()
+    }
+
+    /// What is stored for a pool that does not exist.
+    fn unused(name: String, kind: Kind) -> Self {
+        let account = Account::of(kind, 0.0, f64::INFINITY, false);
+        let pool = pool::Pool::new(name.into(), kind, f64::INFINITY, account, TapSet::default());
+        Self::store(&pool, &Claims::new())
+    }
+
+    fn store(live: &pool::Pool, claims: &Claims<Owner>) -> Self {
         let Policy { is_lifo, allows_overtaking, grants_late, preemption, shrinking, .. } =
             live.policy;
-        let (collects_itself, is_unlisted) = (live.collects_itself, !live.is_listed);
-        let Account { contents, line, mut waits, offered, balked, reneged, evicted, .. } =
+        let collects_itself = live.kind.collects_itself();
+        let is_unlisted = !live.kind.is_listed();
+        let Account { contents, line, mut waits, balked, reneged, evicted, .. } =
             live.account.clone();
+        let offered = live.account.offered();
         if waits.time != clock() {
             waits.commit();
         }
         Self {
-            name: live.name.clone(),
-            nature: match live.nature {
-                pool::Nature::Reusable => Nature::Reusable,
-                pool::Nature::Consumable { partner } => Nature::Consumable { partner },
-                pool::Nature::Gate => Nature::Gate,
-            },
+            name: live.name.to_string(),
+            nature: live.kind.into(),
             capacity: live.capacity,
             in_use: live.in_use,
             largest: live.largest,
@@ -241,16 +262,16 @@ impl Pool {
                 is_unlisted,
             },
             holders: live.line.holders(claims).collect(),
-            is_settling: live.is_settling,
-            shifts: live.shifts.as_ref().map(|it| {
+            is_settling: live.settling.is_deferred,
+            shifts: live.shifts.as_ref().map(|shifts| {
                 (
                     Shifts {
-                        cycle: it.cycle.to_vec(),
-                        start: it.start,
-                        ended: it.ended,
+                        cycle: shifts.cycle.to_vec(),
+                        start: shifts.start,
+                        ended: shifts.ended,
                         idle: live.idle,
                     },
-                    it.lingering,
+                    shifts.lingering,
                 )
             }),
             recent: waits.recent().collect(),
@@ -269,30 +290,19 @@ impl Pool {
     /// Adds it with its holders, and gives how many shifts have been idle.
     fn load(
         self,
+        kind: Kind,
         claims: &Slots<Claim>,
         supplement: &Supplement,
-        machine: &mut Machine<Party>,
+        machine: &mut Machine<Owner>,
     ) -> Option<u64> {
         let Statistics { contents, line, waits, offered, balked, reneged, evicted } =
             self.statistics;
         let mut waits = Waits::new(waits);
         let entries = Vec::from_iter(self.recent.iter().map(|&wait| waits.record(clock(), wait)));
-        let nature = match self.nature {
-            Nature::Reusable => pool::Nature::Reusable,
-            Nature::Consumable { partner } => pool::Nature::Consumable { partner },
-            Nature::Gate => pool::Nature::Gate,
-        };
-        let account = Account {
-            contents,
-            line,
-            waits,
-            offered,
-            balked,
-            reneged,
-            evicted,
-            gauges: Vec::new(),
-        };
-        let index = machine.add_pool(self.name, nature, self.capacity, account);
+        let offered = (kind.supply() == Supply::Reusable).then(|| Box::new(offered));
+        let account = Account { contents, line, waits, offered, balked, reneged, evicted };
+        let index = machine.pools.reserve();
+        machine.add_pool(index, self.name.into(), kind, self.capacity, account);
         let Options { is_lifo, allows_overtaking, grants_late, preemption, shrinking, .. } =
             self.options;
         machine.set_policy(
@@ -316,10 +326,9 @@ impl Pool {
             machine.restore_holder(slot, entry);
         }
         let live = machine.pool(index);
-        (live.in_use, live.largest, live.is_settling) =
-            (self.in_use, self.largest, self.is_settling);
-        (live.collects_itself, live.is_listed) =
-            (self.options.collects_itself, !self.options.is_unlisted);
+        live.in_use = self.in_use;
+        live.largest = self.largest;
+        live.settling.is_deferred = self.is_settling;
         let Some((Shifts { cycle, start, ended, idle }, lingering)) = self.shifts else {
             return Some(0);
         };
@@ -333,27 +342,46 @@ impl Pool {
     }
 }
 
+/// Takes up the unbuffered stores of the current simulation.
+fn follow_handovers() {
+    let kinds = resources(|live| {
+        Vec::from_iter(live.machine.pools.indexed().map(|(index, pool)| (index, pool.kind)))
+    });
+    for (index, kind) in kinds.into_iter().filter(|(_, kind)| kind.is_handover()) {
+        forks::track();
+        if let Kind::Vacancies { offers } = kind {
+            vacancies::restore(offers, index);
+        }
+        handovers::follow(index);
+    }
+}
+
 impl Resources {
-    /// Those of the current simulation.
+    /// The resources of the current simulation.
     pub(super) fn current() -> Self {
-        resources(|courier::Resources { machine, names, .. }| {
-            let cells =
-                machine.claims.all().iter().map(|it| (it.generation, Claim::store(it, machine)));
-            // A loaded pool takes the next free slot as its anchor, and so gets back the same one.
-            let anchors = machine.pools.iter().map(|pool| pool.line.anchor());
-            let mut free = Vec::from_iter(anchors.chain(machine.claims.free_slots()));
+        resources(|live::Resources { machine, names, .. }| {
+            let cells = machine
+                .claims
+                .all()
+                .iter()
+                .map(|claim| (claim.generation, Claim::store(claim, machine)));
+            let mut free = Vec::from_iter(machine.claims.free_slots());
             free.reverse();
             Self {
-                pools: machine
-                    .pools
-                    .iter()
-                    .map(|pool| Pool::store(pool, &machine.claims))
-                    .collect(),
+                pools: Pool::store_all(machine),
                 claims: Slots { cells: cells.collect(), free },
                 counter: machine.counter as u64,
-                names: names.clone().into_iter().collect(),
+                names: names.iter().map(|(name, &count)| (name.to_string(), count)).collect(),
             }
         })
+    }
+
+    /// The kinds that its pools have by their options and their order.
+    pub(super) fn inferred_kinds(&self, supplement: &Supplement) -> Vec<Kind> {
+        let infer = |(index, pool): (PoolIndex, &Pool)| {
+            infer(index, pool.nature, &pool.options, supplement)
+        };
+        (0..).zip(&self.pools).map(infer).collect()
     }
 
     fn claim(&self, slot: Slot) -> Option<&Claim> {
@@ -368,18 +396,20 @@ impl Resources {
     fn is_sound(&self) -> bool {
         let mut holders = BTreeSet::new();
         let are_pools_sound = (0..).zip(&self.pools).all(|(index, pool)| {
-            let is_its =
-                |slot: Slot| self.claim(slot).is_some_and(|it| it.pool == index && it.holds());
+            let is_its = |slot: Slot| {
+                self.claim(slot).is_some_and(|claim| claim.pool == index && claim.holds())
+            };
             pool.holders.iter().all(|&slot| is_its(slot) && holders.insert(slot))
                 && pool.shifts.as_ref().is_none_or(|(shifts, _)| !shifts.cycle.is_empty())
         });
-        let (mut orders, mut siblings) = (BTreeSet::new(), BTreeSet::new());
-        let waits_jointly = |it: &Claim| it.stage == Stage::Waiting && !it.was_evicted;
+        let mut orders = BTreeSet::new();
+        let mut siblings = BTreeSet::new();
+        let waits_jointly = |claim: &Claim| claim.stage == Stage::Waiting && !claim.was_evicted;
         let is_claim_sound = |(slot, claim): (Slot, &Claim)| {
-            let is_like = |it: &Claim| {
-                it.sibling.is_some()
-                    && it.pool != claim.pool
-                    && waits_jointly(it) == waits_jointly(claim)
+            let is_like = |other: &Claim| {
+                other.sibling.is_some()
+                    && other.pool != claim.pool
+                    && waits_jointly(other) == waits_jointly(claim)
             };
             (claim.pool as usize) < self.pools.len()
                 && claim.amount > 0.0
@@ -387,20 +417,28 @@ impl Resources {
                 && claim.order.unsigned_abs() <= self.counter
                 && orders.insert(claim.order.unsigned_abs())
                 && claim.holds() == holders.contains(&slot)
-                && claim
-                    .sibling
-                    .is_none_or(|it| self.claim(it).is_some_and(is_like) && siblings.insert(it))
+                && claim.sibling.is_none_or(|sibling| {
+                    self.claim(sibling).is_some_and(is_like) && siblings.insert(sibling)
+                })
         };
         are_pools_sound && self.claims.adds_up() && self.each_claim().all(is_claim_sound)
     }
 
     /// Gives them to the current simulation, whose clock has been set.
-    pub(super) fn install(self, supplement: &Supplement, is_detailed: bool) -> Option<()> {
-        self.is_sound().then_some(())?;
+    pub(super) fn install(
+        self,
+        supplement: &Supplement,
+        addendum: &Addendum,
+        is_detailed: bool,
+    ) -> Option<()> {
+        let kinds = addendum.kinds(self.inferred_kinds(supplement))?;
+        if !self.is_sound() || !are_paired(&kinds) {
+            return None;
+        }
         let load = |(generation, claim): &(u32, Option<Claim>)| {
             claim
                 .as_ref()
-                .map_or_else(|| claim::Claim::vacant(*generation), |it| it.load(*generation))
+                .map_or_else(|| claim::Claim::vacant(*generation), |claim| claim.load(*generation))
         };
         let mut machine = Machine::new();
         machine.claims =
@@ -409,19 +447,27 @@ impl Resources {
         machine.counter = i64::try_from(self.counter).ok()?;
         let waiting = self.each_claim().filter(|(_, claim)| claim.stage == Stage::Waiting);
         let mut waiting = Vec::from_iter(waiting.map(|(slot, _)| slot));
-        let idle: Vec<u64> = self
-            .pools
-            .into_iter()
-            .map(|it| it.load(&self.claims, supplement, &mut machine))
-            .collect::<Option<_>>()?;
+        let claimed = BTreeSet::from_iter(
+            self.each_claim()
+                .filter(|(_, claim)| claim.stage != Stage::Ended)
+                .map(|(_, claim)| claim.pool),
+        );
+        let mut idle = Vec::new();
+        for ((index, pool), kind) in (0..).zip(self.pools).zip(kinds) {
+            match kind.filter(|&kind| !is_needless(kind, claimed.contains(&index))) {
+                Some(kind) => idle.push(pool.load(kind, &self.claims, supplement, &mut machine)?),
+                None if claimed.contains(&index) => return None,
+                None => _ = machine.pools.reserve(),
+            }
+        }
         let has_links = supplement.link(&mut machine)?;
         waiting.sort_unstable_by_key(|&slot| machine.claims[slot].place());
         let (joint, single): (Vec<Slot>, _) =
-            waiting.into_iter().partition(|&it| machine.claims[it].waits_jointly());
+            waiting.into_iter().partition(|&slot| machine.claims[slot].waits_jointly());
         for slot in single {
             let Terms { pool, amount, .. } = machine.claims[slot].terms;
             let pool = machine.pool(pool);
-            pool.has_batches |= amount > 1.0 && pool.nature != pool::Nature::Reusable;
+            pool.waiters.has_batches |= amount > 1.0 && pool.supply != Supply::Reusable;
             if machine.claims[slot].terms.alternatives > 0 {
                 machine.enqueue_alternative(slot)
             } else {
@@ -438,9 +484,12 @@ impl Resources {
         }
         machine.pools.iter_mut().zip(idle).for_each(|(pool, idle)| pool.idle = idle);
         resources(|live| {
-            (live.machine, live.is_detailed) = (machine, is_detailed);
-            live.names = self.names.into_iter().collect();
+            live.machine = machine;
+            live.is_detailed = is_detailed;
+            live.names = self.names.into_iter().map(|(name, count)| (name.into(), count)).collect();
         });
-        supplement.install()
+        supplement.install()?;
+        follow_handovers();
+        addendum.install()
     }
 }

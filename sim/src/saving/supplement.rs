@@ -1,18 +1,22 @@
 //! What version 3 stores of resources beyond version 2, for those that have any of it.
 
-use crate::grants::batches::{self, Batching, Batchings};
-use crate::grants::courier::{Party, machine, resources};
-use crate::grants::numbers::{self, Numberings};
-use crate::grants::shares;
-use crate::grants::sharing::{self, Server, Servers};
+use crate::grants::owner::Owner;
+use crate::grants::resources::{machine, resources};
+use crate::grants::stock::stock_of;
+use crate::grants::taps::batch_timeouts::{self, Batching, Batchings};
+use crate::grants::taps::processor_sharing::{self, CoreTime, Server, Servers};
+use crate::grants::taps::time_states;
+use crate::grants::taps::unit_numbers::{self, Numberings};
 use crate::kernel::alarms::Alarm;
-use crate::kernel::annex::annex;
 use crate::kernel::call::Task;
+use crate::kernel::extension::extension;
 use crate::parts::slab::{Key, Slot};
 use crate::pools::claim::{Claims, PoolIndex, Stage};
-use crate::pools::pool::{Nature, Policy, Pool, Preemption, Roster};
+use crate::pools::kind::{Kind, Supply};
+use crate::pools::policy::{Policy, Preemption};
+use crate::pools::pool::{Pool, Roster};
 use crate::pools::state::Machine;
-use crate::vocabulary::resource::eviction::watch_losses;
+use crate::vocabulary::resource::losses::watch_losses;
 use chainsim_stats::TimeSummary;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -74,11 +78,14 @@ fn map<V, W>(all: &BTreeMap<u32, V>, convert: impl Fn(&V) -> W) -> BTreeMap<u32,
 }
 
 impl Equipment {
-    fn of(pool: &Pool) -> Option<Self> {
-        let (Policy { breaking, changes_crews, .. }, is_unbuffered) =
-            (pool.policy, pool.is_unbuffered);
-        let (Roster { scheduled, overtime, changed, outages }, gauges) =
-            (pool.roster, pool.account.gauges.clone());
+    fn of(index: PoolIndex, pool: &Pool) -> Option<Self> {
+        let Policy { breaking, changes_crews, .. } = pool.policy;
+        let is_unbuffered = matches!(pool.kind, Kind::Offers { .. });
+        let Roster { scheduled, overtime, changed, outages } = pool.roster;
+        let gauges = match pool.kind {
+            Kind::SharedServer => vec![processor_sharing::core_time(index).busy],
+            _ => time_states::gauges(index).map_or(Vec::new(), Vec::from),
+        };
         let has_timetable = pool.shifts.as_ref().is_some_and(|shifts| !shifts.repeats());
         let has_some = pool.policy.aborts()
             || has_timetable
@@ -99,42 +106,60 @@ impl Equipment {
 }
 
 impl Supplement {
-    /// That of the current simulation.
+    /// The supplement of the current simulation.
     pub(super) fn current() -> Self {
         let numbers = |held: &Vec<usize>| held.iter().map(|&number| number as u32).collect();
-        let batches = |it: &Batching| Batches {
-            arrivals: it.arrivals.clone().into(),
-            timeouts: it.timeouts.clone(),
-            due: store(it.alarm),
+        let batches = |index: PoolIndex, batching: &Batching| Batches {
+            arrivals: stock_of(index).map_or(Vec::new(), |stock| stock.arrivals()),
+            timeouts: batching.timeouts.clone(),
+            due: store(batching.alarm),
         };
-        let jobs = |it: &Server| Jobs {
-            served: it.served,
-            since: it.since,
-            ends: it.ends.clone(),
-            due: store(it.alarm),
+        let jobs = |server: &Server| Jobs {
+            served: server.served,
+            since: server.since,
+            ends: server.ends.clone(),
+            due: store(server.alarm),
         };
         machine(|machine| {
             let claims = || (0..).zip(machine.claims.all());
             let waiting = claims().filter(|(_, claim)| claim.stage == Stage::Waiting);
             Self {
-                pools: (0..)
-                    .zip(&machine.pools)
-                    .filter_map(|(index, pool)| Some((index, Equipment::of(pool)?)))
+                pools: machine
+                    .pools
+                    .indexed()
+                    .filter_map(|(index, pool)| Some((index, Equipment::of(index, pool)?)))
                     .collect(),
                 alternatives: waiting
-                    .filter(|it| it.1.terms.alternatives > 0)
-                    .map(|it| it.0)
+                    .filter(|(_, claim)| claim.terms.alternatives > 0)
+                    .map(|(slot, _)| slot)
                     .collect(),
                 overtime: claims()
-                    .filter(|it| it.1.holds() && it.1.history.is_overtime)
-                    .map(|it| it.0)
+                    .filter(|(_, claim)| claim.holds() && claim.history.is_overtime)
+                    .map(|(slot, _)| slot)
                     .collect(),
                 links: machine.links(),
-                numbers: annex(|Numberings(all)| map(all, |it| map(&it.held, numbers))),
-                batches: annex(|Batchings(all)| map(all, batches)),
-                jobs: annex(|Servers(all)| map(all, jobs)),
+                numbers: extension(|Numberings(all)| {
+                    map(all, |numbering| map(&numbering.held, numbers))
+                }),
+                batches: extension(|Batchings(all)| {
+                    all.iter().map(|(&index, state)| (index, batches(index, state))).collect()
+                }),
+                jobs: extension(|Servers(all)| map(all, jobs)),
             }
         })
+    }
+
+    /// When the items of each store with timed batches came.
+    pub(super) fn arrivals(&self) -> impl Iterator<Item = (&PoolIndex, &Vec<f64>)> {
+        self.batches.iter().map(|(index, batches)| (index, &batches.arrivals))
+    }
+
+    pub(super) fn is_shared_server(&self, index: PoolIndex) -> bool {
+        self.jobs.contains_key(&index)
+    }
+
+    pub(super) fn is_unbuffered(&self, index: PoolIndex) -> bool {
+        self.pools.get(&index).is_some_and(|pool| pool.is_unbuffered)
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -142,13 +167,14 @@ impl Supplement {
     }
 
     /// The first step of loading, before any claim is in a pool.
-    pub(super) fn mark(&self, claims: &mut Claims<Party>) -> Option<()> {
+    pub(super) fn mark(&self, claims: &mut Claims<Owner>) -> Option<()> {
         for &slot in &self.alternatives {
             claims.all().get(slot as usize).filter(|claim| claim.stage == Stage::Waiting)?;
-            claims
-                .parts(slot)
-                .all(|part| self.alternatives.binary_search(&part).is_ok())
-                .then_some(())?;
+            let is_sound =
+                claims.parts(slot).all(|part| self.alternatives.binary_search(&part).is_ok());
+            if !is_sound {
+                return None;
+            }
             claims[slot].terms.alternatives = claims.parts(slot).count() as u32;
         }
         self.overtime.iter().try_for_each(|&slot| {
@@ -161,79 +187,92 @@ impl Supplement {
     }
 
     /// The second, for each pool before it gets its holders.
-    pub(super) fn equip(&self, index: PoolIndex, machine: &mut Machine<Party>) {
+    pub(super) fn equip(&self, index: PoolIndex, machine: &mut Machine<Owner>) {
         let Some(stored) = self.pools.get(&index) else { return };
-        let Equipment {
-            breaking,
-            changes_crews,
-            is_unbuffered,
-            scheduled,
-            overtime,
-            changed,
-            outages,
-            ..
-        } = *stored;
+        let Equipment { breaking, changes_crews, scheduled, overtime, changed, outages, .. } =
+            *stored;
         let pool = machine.pool(index);
-        (pool.is_unbuffered, pool.needs_claims) = (is_unbuffered, is_unbuffered);
+
         pool.roster = Roster { scheduled, overtime, changed, outages };
-        pool.account.gauges.clone_from(&stored.gauges);
+
         let policy = Policy { breaking, changes_crews, ..pool.policy };
         machine.set_policy(index, policy);
     }
 
     /// The third, before any claim is in line. Tells whether there were any.
-    pub(super) fn link(&self, machine: &mut Machine<Party>) -> Option<bool> {
+    pub(super) fn link(&self, machine: &mut Machine<Owner>) -> Option<bool> {
         let (linked, stalled) = &self.links;
-        linked.iter().chain(stalled).all(|&it| (it as usize) < machine.pools.len()).then_some(())?;
+        let is_sound =
+            linked.iter().chain(stalled).all(|&index| machine.pools.get(index).is_some());
+        if !is_sound {
+            return None;
+        }
         machine.restore_links(linked, stalled);
         Some(!linked.is_empty())
     }
 
     /// The last, once the machine is that of the current simulation.
     pub(super) fn install(&self) -> Option<()> {
-        let nature =
-            |index: PoolIndex| machine(|machine| Some(machine.pools.get(index as usize)?.nature));
+        let nature = |index: PoolIndex| machine(|machine| Some(machine.pools.get(index)?.supply));
         for (&index, stored) in &self.pools {
             nature(index).filter(|_| stored.outages < 1 << 20)?;
-            resources(|it| it.breakers.extend((0..stored.outages).map(|_| (index, Key::NONE))));
+            resources(|resources| {
+                resources.breakdowns.extend((0..stored.outages).map(|_| (index, Key::NONE)))
+            });
             watch_losses(index, machine(|machine| machine.pool(index).policy));
-            if stored.gauges.len() == 6 {
-                shares::start(index);
-                // Counting the holders one by one has moved the gauges.
-                machine(|machine| machine.pool(index).account.gauges.clone_from(&stored.gauges));
+            if let Ok(gauges) = stored.gauges[..].try_into() {
+                time_states::start(index, Some(gauges));
             }
         }
         for (&index, held) in &self.numbers {
-            let is_sound =
-                held.values().flatten().all(|&number| f64::from(number) < 16.0 * numbers::MOST);
+            let is_sound = held
+                .values()
+                .flatten()
+                .all(|&number| f64::from(number) < 16.0 * unit_numbers::MOST);
             nature(index).filter(|_| is_sound)?;
-            numbers::start(
+            unit_numbers::start(
                 index,
                 map(held, |held| held.iter().map(|&number| number as usize).collect()),
             );
         }
-        for (&index, Batches { arrivals, timeouts, due }) in &self.batches {
-            nature(index).filter(|nature| matches!(nature, Nature::Consumable { .. }))?;
-            machine(|machine| machine.pool(index).capacity == arrivals.len() as f64)
-                .then_some(())?;
-            let (arrivals, timeouts) = (arrivals.clone().into(), timeouts.clone());
-            batches::start(index, Batching { arrivals, timeouts, alarm: load(*due) });
+        for (&index, Batches { timeouts, due, .. }) in &self.batches {
+            let waits_here = |&slot: &Slot| {
+                machine(|machine| {
+                    machine.claims.all().get(slot as usize).is_some_and(|claim| {
+                        claim.stage == Stage::Waiting && claim.terms.pool == index
+                    })
+                })
+            };
+            let is_sound = timeouts.keys().all(waits_here)
+                && timeouts.values().all(|timeout| timeout.is_finite());
+            nature(index)
+                .filter(|nature| is_sound && matches!(nature, Supply::Consumable { .. }))?;
+            batch_timeouts::start(
+                index,
+                Batching { timeouts: timeouts.clone(), alarm: load(*due) },
+            );
         }
         for (&index, &Jobs { served, since, ref ends, due }) in &self.jobs {
-            nature(index).filter(|&nature| nature == Nature::Reusable)?;
-            let holders = machine(|it| {
-                BTreeSet::from_iter(it.pools[index as usize].line.holders(&it.claims))
+            nature(index).filter(|&nature| nature == Supply::Reusable)?;
+            let holders = machine(|machine| {
+                BTreeSet::from_iter(machine.pools[index].line.holders(&machine.claims))
             });
             let is_open = |pool: &Pool| {
-                pool.free() == sharing::ROOM - ends.len() as f64
+                pool.free() == processor_sharing::ROOM - ends.len() as f64
                     && pool.policy == Policy::default()
                     && pool.shifts.is_none()
             };
-            (ends.keys().eq(&holders) && machine(|machine| is_open(machine.pool(index))))
-                .then_some(())?;
-            sharing::start(
+            let is_sound = ends.keys().eq(&holders)
+                && ends.values().chain([&served, &since]).all(|value| value.is_finite())
+                && machine(|machine| is_open(machine.pool(index)));
+            if !is_sound {
+                return None;
+            }
+            let Equipment { scheduled, gauges, .. } = self.pools.get(&index)?;
+            let idle = Server::new(CoreTime::steady(*scheduled, *gauges.first()?));
+            processor_sharing::start(
                 index,
-                Server { served, since, ends: ends.clone(), alarm: load(due), ..Server::default() },
+                Server { served, since, ends: ends.clone(), alarm: load(due), ..idle },
             );
         }
         Some(())

@@ -1,10 +1,11 @@
 //! The stored resources of version 1, and how they become those of version 2.
 
 use super::common::{Key, Slots};
-use super::resources::{self, Nature, Options, Shifts, Statistics};
+use super::kinds::{Nature, Options};
+use super::resources::{self, Shifts, Statistics};
 use crate::parts::slab::Slot;
 use crate::pools::claim::PoolIndex;
-use crate::pools::pool::Slack;
+use crate::pools::slack::Slack;
 use chainsim_adt::{Handle, Priority};
 use serde::Deserialize;
 
@@ -47,7 +48,7 @@ enum Stage {
 }
 
 #[derive(Deserialize)]
-enum Owner {
+enum StoredOwner {
     Nobody,
     Process { _key: Key },
     Event(Slot),
@@ -59,9 +60,9 @@ struct Claim {
     pool: PoolIndex,
     amount: f64,
     stage: Stage,
-    owner: Owner,
+    owner: StoredOwner,
     priority: Priority,
-    /// Its key, or else minus its priority.
+    /// The request's key, or else minus its priority.
     rank: f64,
     order: i64,
     _ticket: u64,
@@ -86,12 +87,17 @@ pub(super) type Timer = (Slot, Handle);
 impl Claim {
     fn migrate(self, slot: Slot, timers: &mut Vec<Timer>) -> resources::Claim {
         let owner = match self.owner {
-            Owner::Nobody => resources::Owner::Nobody,
-            Owner::Process { .. } => resources::Owner::EndedProcess,
-            Owner::Event(event) => resources::Owner::Event(event),
-            Owner::Service { event, whole, left, timer } => {
+            StoredOwner::Nobody => resources::StoredOwner::Nobody,
+            StoredOwner::Process { .. } => resources::StoredOwner::EndedProcess,
+            StoredOwner::Event(event) => resources::StoredOwner::Event(event),
+            StoredOwner::Service { event, whole, left, timer } => {
                 timers.extend(timer.map(|timer| (slot, timer)));
-                resources::Owner::Service { event, whole, time: left, is_timed: timer.is_some() }
+                resources::StoredOwner::Service {
+                    event,
+                    whole,
+                    time: left,
+                    is_timed: timer.is_some(),
+                }
             }
         };
         resources::Claim {
@@ -99,9 +105,9 @@ impl Claim {
             amount: self.amount,
             priority: self.priority,
             key: (self.rank != -f64::from(self.priority)).then_some(self.rank),
-            is_polite: !self.preempts,
+            never_evicts: !self.preempts,
             returns_first: false,
-            is_choosy: false,
+            has_filter: false,
             stage: match self.stage {
                 Stage::Waiting => resources::Stage::Waiting,
                 Stage::Granted => resources::Stage::Held,
@@ -149,10 +155,11 @@ impl Pool {
 impl Resources {
     /// The ends of the services are yet to be read from their timers.
     pub(super) fn migrate(self) -> (resources::Resources, Vec<Timer>) {
-        let (mut holders, mut timers) = (vec![Vec::new(); self.pools.len()], Vec::new());
+        let mut holders = vec![Vec::new(); self.pools.len()];
+        let mut timers = Vec::new();
         let claims = self.claims.map(|slot, claim| {
             if matches!(claim.stage, Stage::Granted | Stage::Announced) {
-                holders.get_mut(claim.pool as usize).into_iter().for_each(|it| it.push(slot));
+                holders.get_mut(claim.pool as usize).into_iter().for_each(|slots| slots.push(slot));
             }
             claim.migrate(slot, &mut timers)
         });

@@ -7,12 +7,12 @@
 //! A block is an allocation of `Kind::layout` that begins with a [`Header`]. One [`Body`] or one
 //! shelf of [`Spares`] owns it. The header says what else is in it:
 //!
-//! - `Some(kind)` with `kind.is_live`: a future of the type that `kind` was made for;
-//! - `Some(kind)` otherwise: nothing;
-//! - `None`: one [`Polling`] has the sole use of it, and will put a kind back.
+//! - a `kind` that `is_live`: a future of the type that `kind` was made for;
+//! - another `kind`: nothing.
 //!
+//! While the header `is_entered`, one [`Polling`] has the sole use of the block, and will clear that flag.
 //! So a future is never polled or dropped twice at once, whatever the code within it does to its
-//! own `Body`: a `Body` that is dropped while the header is `None` leaks its block, as it does if a
+//! own `Body`: a `Body` that is dropped while it is entered leaks its block, as it does if a
 //! `Polling` is forgotten. The kind changes to the empty one before the future's destructor runs,
 //! so a panic there cannot lead to a second drop. A future never moves, and its block is freed or
 //! used again only after it has been dropped, as `Pin` demands. Futures are `'static`, and the raw
@@ -31,7 +31,10 @@ const GRAIN: usize = 16;
 const SHELVES: usize = 64;
 const SPARES: usize = 64;
 
-type Header = Cell<Option<&'static Kind>>;
+struct Header {
+    kind: Cell<&'static Kind>,
+    is_entered: Cell<bool>,
+}
 
 #[repr(C)]
 struct Block<F> {
@@ -40,7 +43,7 @@ struct Block<F> {
 }
 
 struct Kind {
-    /// Each takes over from a [`Polling`] of this kind.
+    /// Each is for the [`Polling`] of a block of this kind.
     poll: unsafe fn(NonNull<Header>, &mut Context<'_>) -> Poll<()>,
     end: unsafe fn(NonNull<Header>),
     type_name: fn() -> &'static str,
@@ -63,15 +66,8 @@ impl<F: Future<Output = ()> + 'static> Block<F> {
         is_live: true,
     };
 
-    const EMPTY: Kind = Kind {
-        poll: |block, _| {
-            drop(Polling { block, kind: &Self::EMPTY });
-            Poll::Ready(())
-        },
-        end: |block| drop(Polling { block, kind: &Self::EMPTY }),
-        is_live: false,
-        ..Self::LIVE
-    };
+    const EMPTY: Kind =
+        Kind { poll: |_, _| Poll::Ready(()), end: |_| (), is_live: false, ..Self::LIVE };
 
     /// # Safety
     /// `block` is a `Block<F>`.
@@ -81,13 +77,11 @@ impl<F: Future<Output = ()> + 'static> Block<F> {
     }
 
     /// # Safety
-    /// `block` is that of a [`Polling`] of the kind `Self::LIVE`, which has been forgotten.
+    /// `block` is of the kind `Self::LIVE`, and the caller is its [`Polling`].
     unsafe fn poll(block: NonNull<Header>, task: &mut Context<'_>) -> Poll<()> {
-        let polling = Polling { block, kind: &Self::LIVE };
-        // SAFETY: so there is a future, which is pinned, and which `polling` has the sole use of.
+        // SAFETY: so there is a future, which is pinned, and which the caller has the sole use of.
         unsafe {
             std::task::ready!(Pin::new_unchecked(&mut *Self::future(block)).poll(task));
-            std::mem::forget(polling);
             Self::end(block);
         }
         Poll::Ready(())
@@ -97,9 +91,11 @@ impl<F: Future<Output = ()> + 'static> Block<F> {
     /// As [`poll`](Self::poll).
     #[inline]
     unsafe fn end(block: NonNull<Header>) {
-        let _polling = Polling { block, kind: &Self::EMPTY };
         // SAFETY: as there; and the new kind keeps everyone from using the future again.
-        unsafe { Self::future(block).drop_in_place() }
+        unsafe {
+            block.as_ref().kind.set(&Self::EMPTY);
+            Self::future(block).drop_in_place();
+        }
     }
 }
 
@@ -122,12 +118,11 @@ impl Body {
     /// The right to poll it, unless that is out already.
     #[inline]
     pub(super) fn enter(&self) -> Option<Polling> {
-        Some(Polling { block: self.0, kind: self.header().take()? })
+        (!self.header().is_entered.replace(true)).then(|| Polling(self.0))
     }
 
-    /// `None` while it is being polled.
-    pub(super) fn type_name(&self) -> Option<&'static str> {
-        self.header().get().map(|kind| (kind.type_name)())
+    pub(super) fn type_name(&self) -> &'static str {
+        (self.header().kind.get().type_name)()
     }
 
     /// Asks for its first few lines of memory.
@@ -145,41 +140,42 @@ impl Body {
 
 impl Drop for Body {
     fn drop(&mut self) {
-        let Some(layout) = self.header().get().map(|kind| kind.layout) else { return };
-        self.enter().into_iter().for_each(Polling::end);
+        let layout = self.header().kind.get().layout;
+        let Some(polling) = self.enter() else { return };
+        polling.end();
         // SAFETY: it owns the block, which has this layout and is now empty.
         unsafe { dealloc(self.0.as_ptr().cast(), layout) }
     }
 }
 
 /// The sole use of a future. It borrows nothing, so the table can change while the future runs.
-pub(crate) struct Polling {
-    block: NonNull<Header>,
-    kind: &'static Kind,
-}
+pub(crate) struct Polling(NonNull<Header>);
 
 impl Polling {
+    #[inline]
+    fn header(&self) -> &Header {
+        // SAFETY: a block is not freed or shelved while it is entered.
+        unsafe { self.0.as_ref() }
+    }
+
     /// Runs it until its next wait. At its end it is dropped.
     #[inline]
-    pub(super) fn poll(self, task: &mut Context<'_>) -> Poll<()> {
-        let this = ManuallyDrop::new(self);
+    pub(super) fn poll(&mut self, task: &mut Context<'_>) -> Poll<()> {
         // SAFETY: the function is that of its own kind.
-        unsafe { (this.kind.poll)(this.block, task) }
+        unsafe { (self.header().kind.get().poll)(self.0, task) }
     }
 
     /// Drops it wherever it is.
     pub(super) fn end(self) {
-        let this = ManuallyDrop::new(self);
         // SAFETY: as above.
-        unsafe { (this.kind.end)(this.block) }
+        unsafe { (self.header().kind.get().end)(self.0) }
     }
 }
 
 impl Drop for Polling {
     #[inline]
     fn drop(&mut self) {
-        // SAFETY: a block is not freed or shelved while its header is `None`.
-        unsafe { self.block.as_ref() }.set(Some(self.kind));
+        self.header().is_entered.set(false);
     }
 }
 
@@ -202,7 +198,7 @@ impl Spares {
 
     /// With no destructor to call on the way, the future is built right in its block.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn house<F: Future<Output = ()> + 'static>(
+    pub(super) fn allocate_for<F: Future<Output = ()> + 'static>(
         &mut self,
         future: ManuallyDrop<F>,
     ) -> Body {
@@ -211,7 +207,8 @@ impl Spares {
         // SAFETY: the block is ours alone, and has at least the size and alignment of `Block<F>`.
         unsafe {
             Block::<F>::future(block).write(ManuallyDrop::into_inner(future));
-            block.write(Cell::new(Some(&Block::<F>::LIVE)));
+            block
+                .write(Header { kind: Cell::new(&Block::<F>::LIVE), is_entered: Cell::new(false) });
         }
         Body(block)
     }
@@ -228,7 +225,8 @@ impl Spares {
     /// Keeps or frees the block of a future that has ended.
     #[inline]
     pub(super) fn keep(&mut self, body: Body) {
-        let kind = body.header().get().filter(|kind| !kind.is_live);
+        let Header { kind, is_entered } = body.header();
+        let kind = Some(kind.get()).filter(|kind| !kind.is_live && !is_entered.get());
         let Some(shelf) = kind.and_then(|kind| self.0.get_mut(kind.shelf)) else { return };
         // SAFETY: as in `take`.
         let count = shelf.map_or(0, |top| unsafe { top.as_ref() }.count);

@@ -3,18 +3,21 @@
 //! The type of an `async fn` and that of a block right within a plain function have names of one
 //! form. So a block is told by its depth, or by a function around it that is known to be plain.
 
-use std::sync::{Mutex, PoisonError};
+use crate::kernel::extension::{extension, extension_if_any};
 
 const CLOSURE: &str = "::{{closure}}";
 
-/// The paths of the functions that build models.
-static BUILDERS: Mutex<Vec<&'static str>> = Mutex::new(Vec::new());
+/// The paths of the functions that are known not to be `async`, as they have built the model.
+#[derive(Default)]
+struct Builders(Vec<&'static str>);
 
-/// The function with `path` is not `async`.
-pub(crate) fn note_builder(path: &'static str) {
-    let mut builders = BUILDERS.lock().unwrap_or_else(PoisonError::into_inner);
-    if !builders.contains(&path) {
-        builders.push(path);
+/// The function with `path` builds the current simulation. With `and_parent`, the function that it is
+/// declared in counts too: that cannot be `async`, or the path would show it.
+pub(crate) fn note_builder(path: &'static str, and_parent: bool) {
+    // A block within a closure is told without that.
+    if !path.ends_with('}') {
+        let parent = path.rsplit_once("::").filter(|_| and_parent).map(|(parent, _)| parent);
+        extension(|Builders(all)| all.extend([path].into_iter().chain(parent)));
     }
 }
 
@@ -30,17 +33,15 @@ fn last_word(path: &str) -> &str {
 }
 
 fn is_plain(function: &str) -> bool {
-    // A test runs on a thread that is named after it.
-    let is_thread = |name: &str| function.strip_suffix(name).is_some_and(|it| it.ends_with("::"));
     function.ends_with(CLOSURE)
         || function.ends_with("::main")
         || function.ends_with("::World>::handle")
-        || std::thread::current().name().is_some_and(is_thread)
-        || BUILDERS.lock().unwrap_or_else(PoisonError::into_inner).contains(&function)
+        || extension_if_any::<Builders>()
+            .is_some_and(|builders| builders.borrow().0.contains(&function))
 }
 
 /// The kind of a process whose future has the type `path`.
-pub(super) fn kind_of(path: &'static str) -> &'static str {
+pub(crate) fn kind_of(path: &'static str) -> &'static str {
     // A wrapper, such as a box, stands for the `async` code within it.
     let mut path = path;
     while path.ends_with('>') && path.trim_end_matches('>').ends_with(CLOSURE) {
@@ -60,7 +61,7 @@ mod tests {
 
     #[test]
     fn functions_give_their_names_and_blocks_do_not() {
-        note_builder("bank::build");
+        note_builder("bank::build", false);
         for (path, kind) in [
             ("bank::customer::{{closure}}", "customer"),
             ("bank::customer<u8, alloc::vec::Vec<u8>>::{{closure}}", "customer"),
@@ -71,7 +72,6 @@ mod tests {
             ("bank::main::{{closure}}", "process"),
             ("bank::build::{{closure}}", "process"),
             ("<bank::Bank as chainsim_sim::run::world::World>::handle::{{closure}}", "process"),
-            (std::any::type_name_of_val(&async {}), "process"),
         ] {
             assert_eq!(kind_of(path), kind, "{path}");
         }

@@ -2,7 +2,7 @@
 //! that they hold is its key and a mailbox.
 
 use super::table::tasks;
-use crate::kernel::attention::Bell;
+use crate::kernel::attention::PauseFlag;
 use crate::kernel::context::SimId;
 use crate::parts::slab::Key;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -12,7 +12,7 @@ use std::task::{Wake, Waker};
 /// Takes the wakes that come while its simulation is not the waking thread's current one.
 pub(crate) struct Mailbox {
     sim: SimId,
-    bell: Arc<Bell>,
+    pause_flag: Arc<PauseFlag>,
     /// The key of the process that is being polled.
     polled: AtomicU64,
     has_mail: AtomicBool,
@@ -20,9 +20,14 @@ pub(crate) struct Mailbox {
 }
 
 impl Mailbox {
-    pub(crate) fn new(sim: SimId, bell: Arc<Bell>) -> Arc<Self> {
-        let (polled, has_mail, mail) = Default::default();
-        Arc::new(Self { sim, bell, polled, has_mail, mail })
+    pub(crate) fn new(sim: SimId, pause_flag: Arc<PauseFlag>) -> Arc<Self> {
+        Arc::new(Self {
+            sim,
+            pause_flag,
+            polled: Default::default(),
+            has_mail: Default::default(),
+            mail: Default::default(),
+        })
     }
 
     #[inline]
@@ -57,7 +62,7 @@ impl Mailbox {
             mail.push(process);
         }
         self.has_mail.store(true, Relaxed);
-        self.bell.ring();
+        self.pause_flag.raise();
     }
 
     /// Wakes those who have mail. Its simulation is the current one.

@@ -4,7 +4,7 @@
 //! `FuturesUnordered` does, that waker must be woken too. It is kept here, as the wait's *route*.
 //! Wakers are the model's code, so nothing of this layer is borrowed while they run.
 
-use super::lent::is_lent;
+use super::borrowed_waker::is_borrowed;
 use super::table::tasks;
 use super::turn;
 use crate::kernel::context::part;
@@ -23,24 +23,24 @@ impl Routes {
 
 /// Whom to wake when a wait is over. The wait must [`close`](Self::close) it.
 #[derive(Clone, Copy)]
-pub(crate) struct Wakee {
+pub(crate) struct WakeTarget {
     pub(crate) process: Key,
     pub(crate) route: Slot,
 }
 
-impl Wakee {
+impl WakeTarget {
     pub(crate) const NONE: Self = Self { process: Key::NONE, route: NONE };
 
     /// For a wait of `process` that is being polled with `task`.
     #[inline]
     pub(crate) fn new(process: Key, task: &Context<'_>) -> Self {
-        Self { process, route: if is_lent(task) { NONE } else { open(process, task.waker()) } }
+        Self { process, route: if is_borrowed(task) { NONE } else { open(process, task.waker()) } }
     }
 
     /// Whether a wait that is polled with `task` needs a route.
     #[inline]
     pub(crate) fn is_routed(task: &Context<'_>) -> bool {
-        !is_lent(task)
+        !is_borrowed(task)
     }
 
     /// For the wait that is being polled with `task` and will give `Pending`, in place of this one.

@@ -1,23 +1,23 @@
 //! Running a process until its next wait, and ending it.
 
 use super::body::Polling;
-use super::lent::Lent;
+use super::borrowed_waker::BorrowedWaker;
+use super::forks;
 use super::listeners::{Topic, tell};
 use super::remote::Mailbox;
-use super::route::{self, Wakee};
+use super::route::{self, WakeTarget};
 use super::scope;
 use super::table::{Tasks, fail, tasks};
 use super::timer;
 use super::turn::{
-    self, Flags, HAS_CAUSES, HAS_POSTED, HAS_RUNG, IS_CANCELLED, IS_PARKED, IS_PROBE, IS_WARY, Turn,
+    self, Flags, HAS_EVICTABLE_GUARD, HAS_POSTED, HAS_RUNG, IS_CANCELLED, IS_PARKED, IS_PROBE, Turn,
 };
 use crate::kernel::alarms::{Alarm, Mark, alarms};
-use crate::kernel::attention::Site;
+use crate::kernel::attention::{Site, warn};
 use crate::kernel::calendar::schedule;
-use crate::kernel::context::{Part, STRANGER, SimId, back_to_the_run, part};
+use crate::kernel::context::{OTHER_SIMULATION, Part, SimId, back_to_the_run, part};
 use crate::kernel::order::PLAIN;
 use crate::parts::slab::{Key, NONE, Slot, if_any};
-use std::panic::{catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::task::Context;
 
@@ -50,8 +50,8 @@ impl Tasks {
     #[inline]
     fn enter(&mut self, slot: Slot) -> Option<Step> {
         let entry = &self.entries[slot as usize];
-        let (process, flags) = (Key { slot, generation: entry.generation }, entry.flags);
-        Some(Step { polling: entry.body.as_ref()?.enter()?, process, flags })
+        let process = Key { slot, generation: entry.generation };
+        Some(Step { polling: entry.body.as_ref()?.enter()?, process, flags: entry.flags })
     }
 }
 
@@ -74,7 +74,7 @@ impl Step {
 
     /// For an alarm that has rung.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn roused(alarm: Alarm, owner: Slot) -> Option<Self> {
+    pub(crate) fn for_alarm(alarm: Alarm, owner: Slot) -> Option<Self> {
         let Some(step) = tasks(|tasks| tasks.enter(owner)) else {
             note_unseen(alarm);
             return None;
@@ -83,25 +83,79 @@ impl Step {
         Some(Self { flags: step.flags | HAS_RUNG, ..step })
     }
 
-    /// Tells whether it has left the [turn's alarm](turn::alarm) for the caller to put in the calendar.
+    /// Makes it the turn of the process.
+    #[inline(always)]
+    pub(crate) fn begin(self, mailbox: &Mailbox) -> Running {
+        mailbox.set_polled(self.process);
+        turn::begin(self.process, self.flags);
+        Running(self.polling)
+    }
+
+    /// Takes the step. Tells what [`Running::leave`] does.
+    pub(crate) fn run(self, mailbox: &Arc<Mailbox>) -> bool {
+        self.begin(mailbox).run(mailbox)
+    }
+}
+
+/// A process whose turn it is.
+pub(crate) struct Running(Polling);
+
+/// The flags of the turn that the run loop must see to. If the process has left another simulation
+/// current, they are that one's flags, and fit no usual case.
+#[inline(always)]
+fn flags() -> Flags {
+    turn::flags() & !HAS_EVICTABLE_GUARD
+}
+
+impl Running {
+    /// Runs the process until its next wait, and tells whether it has ended instead.
+    #[inline(always)]
+    pub(crate) fn poll(&mut self, task: &mut Context<'_>) -> bool {
+        self.0.poll(task).is_ready()
+    }
+
+    /// Takes the step, and ends the turn. Tells what [`leave`](Self::leave) does.
+    #[inline(never)]
+    pub(crate) fn run(mut self, mailbox: &Arc<Mailbox>) -> bool {
+        let has_ended = self.poll(&mut BorrowedWaker::new(mailbox).context());
+        if !has_ended && self.is_holding() {
+            self.leave_holding();
+            return true;
+        }
+        self.leave(has_ended, mailbox)
+    }
+
+    /// Whether it waits for the [turn's alarm](turn::alarm), which is not in the calendar yet, and nothing
+    /// else is unusual.
+    #[inline(always)]
+    pub(crate) fn is_holding(&self) -> bool {
+        flags() == POSTED
+    }
+
+    /// The clock has come to the alarm that it is holding for.
+    #[inline(always)]
+    pub(crate) fn ring(&self) {
+        turn::set_flags(turn::flags() ^ POSTED ^ HAS_RUNG);
+    }
+
+    /// Ends the turn of a process that is holding. The caller must put its alarm in the calendar.
+    #[inline(always)]
+    pub(crate) fn leave_holding(self) {
+        turn::end();
+    }
+
+    /// Ends its turn. Tells whether the caller must put the turn's alarm in the calendar.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn run(self, mailbox: &Mailbox, task: &mut Context<'_>) -> bool {
-        let Self { polling, process, flags } = self;
-        mailbox.set_polled(process);
-        turn::begin(process, flags);
-        let has_ended = polling.poll(task).is_ready();
-        // If it has left another simulation current, these are that one's flags, and none fit.
-        match (has_ended, turn::flags() & !IS_WARY) {
-            (false, POSTED) => {
-                turn::end();
-                return true;
-            }
-            (false, IS_PARKED) => turn::end(),
-            (true, 0) => {
-                turn::end();
-                finish(turn::process().slot);
-            }
-            _ => return leave_with_care(mailbox.sim(), has_ended),
+    pub(crate) fn leave(self, has_ended: bool, mailbox: &Mailbox) -> bool {
+        let flags = flags();
+        drop(self);
+        if has_ended && flags == 0 {
+            turn::end();
+            finish(turn::process().slot);
+        } else if !has_ended && flags == IS_PARKED {
+            turn::end();
+        } else {
+            return leave_slowly(mailbox.sim(), has_ended);
         }
         false
     }
@@ -125,7 +179,7 @@ fn note_unseen(alarm: Alarm) {
 
 /// Tells what [`Step::run`] does.
 #[inline(never)]
-fn leave_with_care(sim: SimId, has_ended: bool) -> bool {
+fn leave_slowly(sim: SimId, has_ended: bool) -> bool {
     if !sim.is_current() {
         sim.switch_to();
     }
@@ -141,10 +195,11 @@ fn leave_with_care(sim: SimId, has_ended: bool) -> bool {
         return false;
     }
     let is_alive = tasks(|tasks| {
-        let has_routes =
-            |tasks: &mut Tasks| tasks.extras_if_any(process).is_some_and(|it| it.routes > 0);
-        let is_stray = !(turn::has(IS_PARKED) || has_routes(tasks));
-        tasks.set_stray(process.slot, is_stray);
+        let has_routes = |tasks: &mut Tasks| {
+            tasks.extras_if_any(process).is_some_and(|extras| extras.routes > 0)
+        };
+        let waits_on_foreign = !(turn::has(IS_PARKED) || has_routes(tasks));
+        tasks.set_waits_on_foreign(process.slot, waits_on_foreign);
         tasks.is_alive(process)
     });
     if !is_alive {
@@ -156,40 +211,53 @@ fn leave_with_care(sim: SimId, has_ended: bool) -> bool {
     has_posted
 }
 
-/// Its future has been dropped.
+/// Ends a process whose future has been dropped.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn finish(slot: Slot) {
     let is_plain = tasks(
         #[cfg_attr(not(debug_assertions), inline(always))]
         |tasks| {
             let entry = &mut tasks.entries[slot as usize];
-            let is_plain = entry.extras & entry.scope == NONE && !entry.is_woken;
+            let is_plain = entry.extras & entry.scope == NONE
+                && !entry.is_woken
+                && tasks.end_observer.is_none();
+            let body = entry.body.take();
             entry.is_alive = false;
-            entry.body.take().into_iter().for_each(|body| tasks.spares.keep(body));
             if is_plain {
-                tasks.free(slot);
+                entry.vacate(slot, &mut tasks.free);
             }
+            body.into_iter().for_each(|body| tasks.spares.keep(body));
             is_plain
         },
     );
     if !is_plain {
-        finish_with_care(slot);
+        finish_slowly(slot);
     }
 }
 
 #[inline(never)]
-fn finish_with_care(slot: Slot) {
-    if tasks(|tasks| tasks.entries[slot as usize].extras) != NONE {
-        if tasks(|tasks| tasks.extras(slot).posts) != [NONE; 3] {
-            [Topic::End, Topic::Activation, Topic::Interrupt]
-                .into_iter()
-                .for_each(|topic| tell(topic, slot));
+fn finish_slowly(slot: Slot) {
+    let has_extras = tasks(|tasks| tasks.entries[slot as usize].extras) != NONE;
+    if has_extras {
+        let first_waits = tasks(|tasks| tasks.extras(slot).first_waits);
+        for topic in [Topic::End, Topic::Activation, Topic::Interrupt] {
+            if first_waits[topic as usize] != NONE {
+                tell(topic, slot);
+            }
         }
-        tasks(|tasks| tasks.on_end).inspect(|on_end| on_end(slot));
-        tasks(|tasks| {
-            tasks.drop_causes.filter(|_| tasks.entries[slot as usize].flags & HAS_CAUSES != 0)
-        })
-        .inspect(|drop_causes| drop_causes(slot));
+    }
+    if let Some(observer) = tasks(|tasks| tasks.end_observer.clone()) {
+        observer.borrow_mut().process_ended(slot);
+    }
+    // They are the model's, so they drop last, with nothing borrowed.
+    let causes = tasks(|tasks| tasks.take_causes(slot));
+    if has_extras {
+        if let Some(cause) = causes.as_ref().and_then(|causes| causes.front()) {
+            warn(format!(
+                "a process ended without taking the cause that was sent to it at {}; only an `interruptible` wait takes one",
+                cause.site
+            ));
+        }
         tasks(|tasks| tasks.drop_extras(slot));
     }
     if let Some(scope) = if_any(tasks(|tasks| tasks.entries[slot as usize].scope)) {
@@ -211,8 +279,10 @@ fn drop_body(slot: Slot) {
     impl Drop for Ending {
         fn drop(&mut self) {
             if self.0.is_current() || self.0.switch_to() {
+                let causes = tasks(|tasks| tasks.take_causes(self.1));
                 stepper(|stepper| stepper.cancelling -= 1);
                 finish(self.1);
+                drop(causes);
             }
         }
     }
@@ -241,22 +311,12 @@ pub(crate) fn cancel(process: Key) -> bool {
     was_alive
 }
 
-/// Drops all processes, while their destructors can still reach the simulation. The first panic of
-/// one waits for the others, since a second within its unwinding would abort the program.
-pub(crate) fn end_all() {
-    let all: Vec<Key> = tasks(|tasks| tasks.alive().map(|slot| tasks.key(slot)).collect());
-    let panics = all.into_iter().filter_map(|process| catch_unwind(|| cancel(process)).err());
-    if let Some(first) = panics.reduce(|first, _| first).filter(|_| !std::thread::panicking()) {
-        resume_unwind(first);
-    }
-}
-
 /// Polls a process right now, though it has not been woken, so that one of its waits can run code
 /// that borrows from it. That is no step, and nothing else in the process is due to move.
 ///
 /// If it has a step to take first, or no run is in progress, it is woken, and this gives `false`.
-pub(crate) fn probe(wakee: Wakee) -> bool {
-    let Wakee { process, route } = wakee;
+pub(crate) fn probe(wake_target: WakeTarget) -> bool {
+    let WakeTarget { process, route } = wake_target;
     if !tasks(|tasks| tasks.is_alive(process)) {
         return true;
     }
@@ -266,20 +326,22 @@ pub(crate) fn probe(wakee: Wakee) -> bool {
         is_idle.then(|| tasks.enter(process.slot))?
     });
     let Some((step, mailbox)) = step.zip(stepper(|stepper| stepper.mailbox.clone())) else {
-        wakee.wake();
+        wake_target.wake();
         return false;
     };
     if route != NONE {
         route::wake_quietly(process.slot, route);
     }
-    let (mut outer, polled) = (Turn::new(), mailbox.polled());
+    let mut outer = Turn::new();
+    let polled = mailbox.polled();
     outer.swap();
-    scope::apart(|| {
+    let poll = || {
         let step = Step { flags: step.flags | IS_PROBE, ..step };
-        if step.run(&mailbox, &mut Lent::new(&mailbox).context()) {
+        if step.run(&mailbox) {
             schedule(turn::alarm().time(), PLAIN, turn::alarm().call());
         }
-    });
+    };
+    scope::apart(|| forks::apart(poll));
     outer.swap();
     mailbox.set_polled(polled);
     // The prober may have been cancelled from within.
@@ -291,14 +353,14 @@ pub(crate) fn probe(wakee: Wakee) -> bool {
 
 /// For a wait on something of `sim`, which was asked for at `site`. Only its own run may poll that.
 #[inline]
-pub(crate) fn demand_own(sim: SimId, site: Site) {
+pub(crate) fn check_same_simulation(sim: SimId, site: Site) {
     #[cold]
     fn look_closer(sim: SimId, site: Site) {
         back_to_the_run();
         // Outside a run, it becomes the current one, as it would by running.
         if !sim.is_current() && (SimId::running().is_some() || !sim.switch_to()) {
-            fail(site, STRANGER.into());
-            panic!("{STRANGER}");
+            fail(site, OTHER_SIMULATION.into());
+            panic!("{OTHER_SIMULATION}");
         }
     }
     if !sim.is_current() {

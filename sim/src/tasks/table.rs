@@ -2,18 +2,19 @@
 
 use super::body::{Body, Spares};
 use super::names::kind_of;
-use super::turn::{self, Flags, HAS_CAUSES, HAS_PRIORITY, IS_BACKGROUND, IS_STRAY, IS_WARY};
+use super::turn::{
+    self, Flags, HAS_CAUSES, HAS_EVICTABLE_GUARD, HAS_PRIORITY, IS_BACKGROUND, WAITS_ON_FOREIGN,
+};
 use crate::kernel::attention::{self, Fault, Site};
 use crate::kernel::calendar::schedule;
 use crate::kernel::call::Task;
-use crate::kernel::context::clock;
-use crate::kernel::context::part;
+use crate::kernel::context::{SimId, clock, part};
 use crate::kernel::order::PLAIN;
 use crate::kernel::ready;
-use crate::parts::slab::{Key, NONE, Slab, Slot, is_reusable, new_slot};
+use crate::parts::slab::{Key, NONE, Slab, Slot, if_any, is_reusable, new_slot};
 use chainsim_adt::Priority;
-
 use std::mem::ManuallyDrop;
+use std::{any::Any, cell::RefCell, collections::VecDeque, rc::Rc};
 
 pub(crate) struct Entry {
     pub(super) body: Option<Body>,
@@ -22,30 +23,59 @@ pub(crate) struct Entry {
     pub(super) generation: u32,
     /// The slot of its [`Extras`], which few processes need.
     pub(super) extras: Slot,
-    /// Its own scope, or none.
+    /// The process's own scope, or none.
     pub(super) scope: Slot,
     pub(super) is_alive: bool,
     /// A wake is on its way. An entry that has ended keeps its slot until that has passed.
     pub(super) is_woken: bool,
-    /// Those that each of its turns begins with.
+    /// The flags that each turn of the process begins with.
     pub(super) flags: Flags,
 }
 
+impl Entry {
+    /// Puts the entry at the head of the `free` list.
+    #[inline(always)]
+    pub(super) fn vacate(&mut self, slot: Slot, free: &mut Slot) {
+        self.generation += 1;
+        if is_reusable(self.generation) {
+            self.number = std::mem::replace(free, slot).into();
+        }
+    }
+}
+
 pub(crate) struct Extras {
-    pub(crate) name: Option<Box<str>>,
+    name: Option<Box<str>>,
     /// For each topic, the first who listens for it, or none.
-    pub(super) posts: [Slot; 3],
+    pub(super) first_waits: [Slot; 3],
     /// How many of its waits have a waker other than its own.
     pub(super) routes: u32,
-    /// Its position among the idlers, or none.
-    roll: u32,
+    /// The process's position among the idlers, or none.
+    list_position: u32,
     /// How many interruptible waits it is in.
     pub(crate) listeners: u32,
     pub(crate) is_interrupted: bool,
+    /// The interrupts with causes that the process has yet to take. Boxed, as few processes get any.
+    pub(crate) causes: Option<Box<Causes>>,
     is_passive: bool,
     /// How many promises it waits for.
     promises: u32,
     priority: Priority,
+}
+
+/// In the order of their sending.
+pub(crate) type Causes = VecDeque<Cause>;
+
+/// Why a process is interrupted.
+pub(crate) struct Cause {
+    pub(crate) value: Box<dyn Any>,
+    /// For messages.
+    pub(crate) type_name: &'static str,
+    /// Where the interrupt was sent.
+    pub(crate) site: Site,
+}
+
+pub(crate) trait EndObserver {
+    fn process_ended(&mut self, process: Slot);
 }
 
 /// So many processes no longer fit the cache.
@@ -53,20 +83,20 @@ pub(crate) const CROWD: usize = 4096;
 
 pub(crate) struct Tasks {
     pub(super) entries: Vec<Entry>,
-    free: Slot,
+    pub(super) free: Slot,
     extras: Slab<Extras>,
-    /// The processes that are passive or stray, or wait for a promise, in no order.
+    /// The processes that are passive, or wait for a promise or a foreign future, in no order.
     idlers: Vec<Slot>,
     pub(crate) spawned: u64,
-    /// Its wakes are ignored, as it is about to be polled.
+    /// The process whose wakes are ignored, as it is about to be polled.
     pub(super) muted: Slot,
     pub(super) spares: Spares,
     /// Some process has been put in the background.
     pub(crate) has_background: bool,
-    /// Is told of the end of each process that has extras.
-    pub(crate) on_end: Option<fn(Slot)>,
-    /// Likewise for each that [has causes](HAS_CAUSES).
-    pub(crate) drop_causes: Option<fn(Slot)>,
+    /// Some process has been given a name.
+    pub(crate) has_names: bool,
+    /// Whoever is told of the end of each process.
+    pub(crate) end_observer: Option<Rc<RefCell<dyn EndObserver>>>,
 }
 
 part!(pub(crate) fn tasks(Tasks));
@@ -75,11 +105,12 @@ part!(pub(crate) fn tasks(Tasks));
 fn add_extras(all: &mut Slab<Extras>) -> Slot {
     let extras = Extras {
         name: None,
-        posts: [NONE; 3],
+        first_waits: [NONE; 3],
         routes: 0,
-        roll: NONE,
+        list_position: NONE,
         listeners: 0,
         is_interrupted: false,
+        causes: None,
         is_passive: false,
         promises: 0,
         priority: PLAIN,
@@ -98,8 +129,8 @@ impl Tasks {
             muted: NONE,
             spares: Spares::new(),
             has_background: false,
-            on_end: None,
-            drop_causes: None,
+            has_names: false,
+            end_observer: None,
         }
     }
 
@@ -111,12 +142,14 @@ impl Tasks {
         if self.free == NONE {
             self.grow();
         }
-        let (slot, entry) = (self.free, &mut self.entries[self.free as usize]);
+        let slot = self.free;
+        let entry = &mut self.entries[self.free as usize];
         // A free entry has no body to drop.
-        std::mem::forget(entry.body.replace(self.spares.house(future)));
+        std::mem::forget(entry.body.replace(self.spares.allocate_for(future)));
         self.spawned += 1;
         self.free = std::mem::replace(&mut entry.number, self.spawned) as Slot;
-        (entry.is_alive, entry.is_woken) = (true, true);
+        entry.is_alive = true;
+        entry.is_woken = true;
         ready::push(slot);
         Key { slot, generation: entry.generation }
     }
@@ -139,11 +172,7 @@ impl Tasks {
     /// Frees the slot of a process that has ended, and has neither extras nor a wake on its way.
     #[inline]
     pub(super) fn free(&mut self, slot: Slot) {
-        let entry = &mut self.entries[slot as usize];
-        entry.generation += 1;
-        if is_reusable(entry.generation) {
-            entry.number = std::mem::replace(&mut self.free, slot).into();
-        }
+        self.entries[slot as usize].vacate(slot, &mut self.free);
     }
 
     #[inline]
@@ -193,7 +222,7 @@ impl Tasks {
         self.extras(process).priority
     }
 
-    /// It holds for the steps that are not in the calendar yet. `process` must be alive.
+    /// The priority holds for the steps that are not in the calendar yet. `process` must be alive.
     pub(crate) fn set_priority(&mut self, process: Key, priority: Priority) {
         self.extras(process.slot).priority = priority;
         self.set_flag(process, HAS_PRIORITY, priority != PLAIN);
@@ -241,24 +270,33 @@ impl Tasks {
         let entry = &mut self.entries[process as usize];
         let was_its = entry.scope == scope;
         if was_its {
-            (entry.scope, entry.flags) = (NONE, entry.flags & !IS_WARY);
+            entry.scope = NONE;
+            entry.flags &= !HAS_EVICTABLE_GUARD;
         }
         was_its
     }
 
+    #[inline]
+    pub(crate) fn take_causes(&mut self, process: Slot) -> Option<Box<Causes>> {
+        let extras = if_any(self.entries[process as usize].extras)?;
+        self.extras[extras].causes.take()
+    }
+
     pub(super) fn drop_extras(&mut self, process: Slot) {
-        let roll = self.extras(process).roll;
-        if roll != NONE {
-            self.leave_the_roll(roll);
+        let list_position = self.extras(process).list_position;
+        if list_position != NONE {
+            self.remove_idler(list_position);
         }
         let entry = &mut self.entries[process as usize];
-        entry.flags &= !(IS_STRAY | IS_BACKGROUND | HAS_PRIORITY | HAS_CAUSES);
+        entry.flags &= !(WAITS_ON_FOREIGN | IS_BACKGROUND | HAS_PRIORITY | HAS_CAUSES);
         self.extras.remove(std::mem::replace(&mut entry.extras, NONE));
     }
 
     #[inline]
     pub(crate) fn is_passive(&self, process: Slot) -> bool {
-        self.extras.at(self.entries[process as usize].extras).is_some_and(|it| it.is_passive)
+        self.extras
+            .at(self.entries[process as usize].extras)
+            .is_some_and(|extras| extras.is_passive)
     }
 
     /// Tells whether it was passive.
@@ -266,26 +304,26 @@ impl Tasks {
     pub(crate) fn set_passive(&mut self, process: Slot, is_passive: bool) -> bool {
         let was_passive = std::mem::replace(&mut self.extras(process).is_passive, is_passive);
         if was_passive != is_passive {
-            self.call_the_roll(process);
+            self.update_idlers(process);
         }
         was_passive
     }
 
     #[inline]
-    pub(super) fn set_stray(&mut self, process: Slot, is_stray: bool) {
+    pub(super) fn set_waits_on_foreign(&mut self, process: Slot, waits_on_foreign: bool) {
         let entry = &mut self.entries[process as usize];
-        if (entry.flags & IS_STRAY != 0) != is_stray {
-            entry.flags ^= IS_STRAY;
-            self.call_the_roll(process);
+        if (entry.flags & WAITS_ON_FOREIGN != 0) != waits_on_foreign {
+            entry.flags ^= WAITS_ON_FOREIGN;
+            self.update_idlers(process);
         }
     }
 
-    /// It begins or ends a wait for a promise.
+    /// A process begins or ends a wait for a promise.
     pub(crate) fn count_promise(&mut self, process: Key, change: i32) {
         if self.is_alive(process) {
             let promises = &mut self.extras(process.slot).promises;
             *promises = promises.wrapping_add_signed(change);
-            self.call_the_roll(process.slot);
+            self.update_idlers(process.slot);
         }
     }
 
@@ -299,25 +337,25 @@ impl Tasks {
     }
 
     #[inline]
-    fn call_the_roll(&mut self, process: Slot) {
+    fn update_idlers(&mut self, process: Slot) {
         let count = self.idlers.len() as u32;
-        let is_stray = self.entries[process as usize].flags & IS_STRAY != 0;
-        let Extras { roll, is_passive, promises, .. } = self.extras(process);
-        let is_idle = is_stray | *is_passive | (*promises > 0);
-        if is_idle && *roll == NONE {
-            *roll = count;
+        let waits_on_foreign = self.entries[process as usize].flags & WAITS_ON_FOREIGN != 0;
+        let Extras { list_position, is_passive, promises, .. } = self.extras(process);
+        let is_idle = waits_on_foreign | *is_passive | (*promises > 0);
+        if is_idle && *list_position == NONE {
+            *list_position = count;
             self.idlers.push(process);
-        } else if !is_idle && *roll != NONE {
-            let position = std::mem::replace(roll, NONE);
-            self.leave_the_roll(position);
+        } else if !is_idle && *list_position != NONE {
+            let position = std::mem::replace(list_position, NONE);
+            self.remove_idler(position);
         }
     }
 
     #[inline]
-    fn leave_the_roll(&mut self, position: u32) {
+    fn remove_idler(&mut self, position: u32) {
         self.idlers.swap_remove(position as usize);
         if let Some(&moved) = self.idlers.get(position as usize) {
-            self.extras(moved).roll = position;
+            self.extras(moved).list_position = position;
         }
     }
 
@@ -332,26 +370,43 @@ impl Tasks {
         self.entries[process as usize].number
     }
 
-    /// The name that the model has given it, if any. `None` once it has ended.
-    pub(crate) fn given_name(&self, key: Key) -> Option<Option<&str>> {
-        let entry = self
-            .entries
-            .get(key.slot as usize)
-            .filter(|it| it.generation == key.generation && it.body.is_some())?;
-        Some(self.extras.at(entry.extras).and_then(|extras| extras.name.as_deref()))
+    /// Gives a process that is alive a name.
+    pub(crate) fn set_name(&mut self, process: Slot, name: Box<str>) {
+        self.has_names = true;
+        self.extras(process).name = Some(name);
     }
 
-    /// Its name without its number, and whether that was given.
+    /// The name that the model has given a process that has yet to be finished.
+    #[inline]
+    pub(crate) fn name_if_any(&self, process: Slot) -> Option<&str> {
+        self.extras.at(self.entries[process as usize].extras)?.name.as_deref()
+    }
+
+    /// The name that the model has given it, if any. `None` once it has ended.
+    #[inline]
+    pub(crate) fn given_name(&self, key: Key) -> Option<Option<&str>> {
+        let entry = self.entries.get(key.slot as usize)?;
+        if entry.generation != key.generation || entry.body.is_none() {
+            return None;
+        }
+        Some(self.name_if_any(key.slot))
+    }
+
+    /// The name of a process without its number, and whether the model gave that name.
     pub(crate) fn kind(&self, key: Key) -> Option<(&str, bool)> {
         let given = self.given_name(key)?;
-        let path = self.entries[key.slot as usize].body.as_ref()?.type_name().unwrap_or_default();
-        Some((given.unwrap_or_else(|| kind_of(path)), given.is_some()))
+        Some((given.unwrap_or_else(|| kind_of(self.type_name(key.slot))), given.is_some()))
+    }
+
+    /// The name of the type of its future. It is empty once that has been dropped.
+    pub(crate) fn type_name(&self, process: Slot) -> &'static str {
+        self.entries[process as usize].body.as_ref().map_or("", Body::type_name)
     }
 
     pub(crate) fn name(&self, key: Key) -> String {
         match self.kind(key) {
             Some((kind, false)) => format!("{kind} #{}", self.number(key.slot)),
-            kind => kind.map_or("an ended process", |it| it.0).into(),
+            kind => kind.map_or("an ended process", |(name, _)| name).into(),
         }
     }
 
@@ -372,5 +427,20 @@ impl Tasks {
 /// Fails the run after the present step, for a mistake of the model at `site`.
 #[cold]
 pub(crate) fn fail(site: Site, message: String) {
-    attention::fail(Fault { message, site, process: turn::running() });
+    attention::fail(fault(site, message));
+}
+
+pub(crate) fn fault(site: Site, message: String) -> Fault {
+    let process = turn::running().map(|process| tasks(|tasks| tasks.name(process)));
+    Fault { message, site, process }
+}
+
+/// As [`fail`], where the code cannot go on. Outside a run it only panics.
+#[cold]
+pub(crate) fn refuse(site: Site, message: String) -> ! {
+    if SimId::running().is_none() {
+        panic!("{message}\n  at {site}");
+    }
+    fail(site, message.clone());
+    panic!("{message}")
 }

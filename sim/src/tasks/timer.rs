@@ -1,8 +1,11 @@
 //! A process's wait for an alarm.
 
-use super::route::{self, Wakee};
+use super::route::{self, WakeTarget};
 use super::table::tasks;
-use super::turn::{self, HAS_POSTED, HAS_PRIORITY, HAS_RUNG, IS_BACKGROUND, IS_PARKED, IS_WARY};
+use super::turn::{
+    self, HAS_EVICTABLE_GUARD, HAS_MARKED, HAS_POSTED, HAS_PRIORITY, HAS_RUNG, IS_BACKGROUND,
+    IS_PARKED,
+};
 use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::calendar::{cancel_alarm, schedule};
 use crate::kernel::call::Task;
@@ -12,17 +15,17 @@ use crate::parts::slab::NONE;
 use chainsim_adt::Priority;
 use std::task::Context;
 
-/// It must be polled to its end, or cancelled.
+/// A timer must be polled to its end, or cancelled.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Timer(Alarm);
 
 impl Timer {
-    /// Starts a plain one by way of the run loop, if nothing about the turn is unusual.
+    /// Starts a plain one by way of the run loop, if nothing about the turn is unusual. `duration` must be
+    /// too short to overflow any clock.
     #[inline]
     pub(crate) fn post(duration: f64, task: &Context<'_>) -> Option<Self> {
         let end = clock() + duration;
-        let is_ahead = end > clock() && end < f64::INFINITY;
-        if turn::flags() != 0 || Wakee::is_routed(task) || !is_ahead {
+        if turn::flags() != 0 || WakeTarget::is_routed(task) || end <= clock() {
             return None;
         }
         let alarm = Alarm::new(end, Task::HoldOver, turn::process().slot);
@@ -34,17 +37,21 @@ impl Timer {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn start(end: f64, priority: Priority, task: &Context<'_>) -> Self {
         let timer = Self(Alarm::new(end, Task::HoldOver, turn::waiter().slot));
-        if turn::flags() & !IS_WARY == 0
+        let flags = turn::flags();
+        if flags & !HAS_EVICTABLE_GUARD == 0
             && priority == PLAIN
             && end > clock()
             && end < f64::INFINITY
         {
             turn::set_alarm(timer.0);
-            turn::set(HAS_POSTED, true);
+            turn::set_flags(flags | HAS_POSTED | IS_PARKED);
+            if WakeTarget::is_routed(task) {
+                timer.mark(true, task);
+            }
         } else {
             timer.file(priority);
+            timer.park(task);
         }
-        timer.park(task);
         timer
     }
 
@@ -57,6 +64,10 @@ impl Timer {
         schedule(self.end(), priority, self.0.call());
     }
 
+    pub(crate) fn alarm(self) -> Alarm {
+        self.0
+    }
+
     #[inline]
     pub(crate) fn end(self) -> f64 {
         self.0.time()
@@ -65,9 +76,9 @@ impl Timer {
     /// Ends it if its time has come, in a turn with nothing else unusual.
     #[inline]
     pub(crate) fn has_plainly_rung(self) -> bool {
-        let has_rung = turn::flags() == HAS_RUNG
-            && turn::alarm().call == self.0.call
-            && turn::alarm().time == self.0.time;
+        let rung = turn::alarm();
+        let has_rung =
+            turn::flags() == HAS_RUNG && (rung.call ^ self.0.call) | (rung.time ^ self.0.time) == 0;
         if has_rung {
             turn::set_flags(0);
         }
@@ -122,7 +133,7 @@ impl Timer {
         let process = turn::waiter();
         turn::park();
         // The model may have handed it to another process.
-        let is_routed = Wakee::is_routed(task) || process.slot != self.0.call().slot();
+        let is_routed = WakeTarget::is_routed(task) || process.slot != self.0.call().slot();
         if is_routed | turn::has(IS_BACKGROUND) {
             self.mark(is_routed, task);
         }
@@ -134,6 +145,7 @@ impl Timer {
         let mark =
             if turn::has(IS_BACKGROUND) { Mark::Background(route) } else { Mark::Routed(route) };
         alarms(|alarms| alarms.mark(self.0, mark));
+        turn::set(HAS_MARKED, turn::has(HAS_POSTED));
     }
 }
 
@@ -149,4 +161,9 @@ pub(super) fn file_posted() {
         turn::set(HAS_POSTED, false);
         schedule(turn::alarm().time(), PLAIN, turn::alarm().call());
     }
+}
+
+/// The end of a hold that the running process has begun, if that is not in the calendar yet.
+pub(crate) fn posted_end() -> Option<f64> {
+    turn::has(HAS_POSTED).then(|| turn::alarm().time())
 }

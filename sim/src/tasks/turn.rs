@@ -7,12 +7,13 @@ use crate::kernel::context::{Part, back_to_the_run};
 use crate::kernel::local::local;
 use crate::parts::slab::Key;
 use std::cell::Cell;
+use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 use std::task::Poll;
 
 pub(crate) type Flags = u16;
 
 /// No process is being polled.
-pub(super) const IS_NOBODY: Flags = 1;
+pub(super) const NO_PROCESS: Flags = 1;
 /// The turn's alarm has rung, and its wait has yet to see that.
 pub(super) const HAS_RUNG: Flags = 2;
 /// The process waits for something that the outcome can tell of.
@@ -20,14 +21,14 @@ pub(super) const IS_PARKED: Flags = 4;
 /// The turn's alarm is for the run loop to put in the calendar, which saves a call through a pointer.
 pub(super) const HAS_POSTED: Flags = 8;
 /// A branch of a combinator is being polled.
-pub(crate) const IS_INSIDE: Flags = 16;
+pub(crate) const IN_COMBINATOR: Flags = 16;
 /// The process has a guard that can be evicted.
-pub(super) const IS_WARY: Flags = 32;
+pub(super) const HAS_EVICTABLE_GUARD: Flags = 32;
 pub(super) const IS_CANCELLED: Flags = 64;
 /// The poll is no step: it only lets a wait answer a question.
 pub(super) const IS_PROBE: Flags = 128;
 /// The process has been waiting for nothing that chainsim knows of.
-pub(super) const IS_STRAY: Flags = 256;
+pub(super) const WAITS_ON_FOREIGN: Flags = 256;
 /// The alarms of the process keep no run alive.
 pub(crate) const IS_BACKGROUND: Flags = 512;
 /// The steps of the process have a priority of their own.
@@ -35,9 +36,14 @@ pub(crate) const HAS_PRIORITY: Flags = 1024;
 /// Interrupts with causes are queued for the process.
 pub(crate) const HAS_CAUSES: Flags = 2048;
 
+/// The alarm that has been posted may have a mark.
+pub(super) const HAS_MARKED: Flags = 4096;
+
 #[repr(C)]
 pub(crate) struct Turn {
-    flags: Cell<Flags>,
+    /// Atomic only so that it is always stored whole. The compiler would set a flag by storing one byte, and
+    /// the next load of the word would stall.
+    flags: AtomicU16,
     /// The two words of an alarm. They lie apart, or they would be moved as one vector, which stalls.
     time: Cell<u64>,
     process: Cell<u64>,
@@ -49,7 +55,7 @@ local!(fn turn(Turn = Turn::new()));
 impl Turn {
     pub(crate) const fn new() -> Self {
         Self {
-            flags: Cell::new(IS_NOBODY),
+            flags: AtomicU16::new(NO_PROCESS),
             process: Cell::new(0),
             time: Cell::new(0),
             call: Cell::new(0),
@@ -60,7 +66,8 @@ impl Turn {
 impl Part for Turn {
     fn swap(&mut self) {
         turn(|turn| {
-            turn.flags.swap(&self.flags);
+            let flags = std::mem::replace(self.flags.get_mut(), turn.flags.load(Relaxed));
+            turn.flags.store(flags, Relaxed);
             turn.process.swap(&self.process);
             turn.time.swap(&self.time);
             turn.call.swap(&self.call);
@@ -70,12 +77,12 @@ impl Part for Turn {
 
 #[inline]
 pub(super) fn flags() -> Flags {
-    turn(|turn| turn.flags.get())
+    turn(|turn| turn.flags.load(Relaxed))
 }
 
 #[inline]
 pub(super) fn set_flags(flags: Flags) {
-    turn(|turn| turn.flags.set(flags));
+    turn(|turn| turn.flags.store(flags, Relaxed));
 }
 
 #[inline]
@@ -91,7 +98,7 @@ pub(crate) fn set(flag: Flags, is_set: bool) {
 /// Whether a process is being polled, and not within a combinator of ours.
 #[inline]
 pub(crate) fn is_direct() -> bool {
-    !has(IS_NOBODY | IS_INSIDE)
+    !has(NO_PROCESS | IN_COMBINATOR)
 }
 
 /// The process that is being polled, for code that knows that there is one.
@@ -102,7 +109,7 @@ pub(crate) fn process() -> Key {
 
 #[inline]
 pub(crate) fn running() -> Option<Key> {
-    (!has(IS_NOBODY)).then(process)
+    (!has(NO_PROCESS)).then(process)
 }
 
 /// As [`running`], for a wait.
@@ -143,7 +150,10 @@ pub(crate) fn alarm() -> Alarm {
 
 #[inline]
 pub(super) fn set_alarm(alarm: Alarm) {
-    turn(|turn| (turn.time.set(alarm.time), turn.call.set(alarm.call)));
+    turn(|turn| {
+        turn.time.set(alarm.time);
+        turn.call.set(alarm.call);
+    });
 }
 
 #[inline]
@@ -154,5 +164,5 @@ pub(super) fn begin(process: Key, flags: Flags) {
 
 #[inline]
 pub(crate) fn end() {
-    set_flags(IS_NOBODY);
+    set_flags(NO_PROCESS);
 }

@@ -3,11 +3,13 @@
 use crate::kernel::agenda::{Agenda, Role, Special};
 use crate::kernel::calendar::file_ready;
 use crate::kernel::call::Due;
-use crate::kernel::context::{STRANGER, SimId, clock};
+use crate::kernel::context::{OTHER_SIMULATION, SimId, clock};
 use crate::kernel::ready;
 use crate::parts::slab::{Key, Slot};
+use crate::tasks::timer;
 use chainsim_adt::{Handle, Priority, TimeError};
 use std::cell::{RefCell, RefMut};
+use std::hash::{Hash, Hasher};
 use std::{fmt, rc::Rc};
 
 /// Schedules the events of a [`World`](crate::World). A process that schedules events takes a clone.
@@ -16,9 +18,30 @@ use std::{fmt, rc::Rc};
 /// names the calling line.
 pub struct Events<E>(pub(crate) Rc<RefCell<Agenda<E>>>, pub(crate) SimId);
 
-/// Names an event that can be cancelled or rescheduled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct EventHandle(pub(crate) Target);
+/// Names an event that can be cancelled or rescheduled. Giving it to another simulation is an error.
+#[derive(Clone, Copy)]
+pub struct EventHandle(pub(crate) Target, pub(crate) SimId);
+
+/// The number of a simulation differs from run to run, so it must show nowhere.
+impl fmt::Debug for EventHandle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("EventHandle").field(&self.0).finish()
+    }
+}
+
+impl PartialEq for EventHandle {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl Eq for EventHandle {}
+
+impl Hash for EventHandle {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Target {
@@ -80,14 +103,41 @@ impl<E> Events<E> {
     #[inline]
     #[track_caller]
     pub(crate) fn park(&self, sim: SimId, event: E) -> Slot {
-        self.demand(sim);
+        self.check_sim(sim);
         self.agenda().park(event)
     }
 
     #[inline]
     #[track_caller]
-    pub(crate) fn demand(&self, sim: SimId) {
-        assert!(sim == self.1, "{STRANGER}, or than these events");
+    pub(crate) fn check_sim(&self, sim: SimId) {
+        assert!(sim == self.1, "{OTHER_SIMULATION}, or than these events");
+    }
+
+    /// A handle that was read where there was no simulation belongs to any.
+    #[inline]
+    #[track_caller]
+    fn check_own(&self, handle: EventHandle) {
+        assert!(
+            handle.1 == self.1 || handle.1 == SimId::NONE,
+            "this event handle belongs to another simulation"
+        );
+    }
+
+    /// When the next event or step of a process is due; `None` if there is none. A background event counts.
+    #[track_caller]
+    pub fn next_time(&self) -> Option<f64> {
+        let _visit = self.1.reach();
+        self.next_time_here()
+    }
+
+    /// As [`next_time`](Self::next_time), in the current simulation.
+    pub(crate) fn next_time_here(&self) -> Option<f64> {
+        let mut agenda = self.agenda();
+        agenda.skip_voids();
+        let first = agenda.cfe.first().map(|event| event.time());
+        ready::first()
+            .map(|_| clock())
+            .or(first.into_iter().chain(timer::posted_end()).reduce(f64::min))
     }
 
     /// Schedules `event` for `delay` from now.
@@ -121,7 +171,9 @@ impl<E> Events<E> {
 
     /// Takes an event out, and gives it back; `None` once it has run or been cancelled.
     #[inline]
+    #[track_caller]
     pub fn cancel(&self, handle: EventHandle) -> Option<E> {
+        self.check_own(handle);
         let mut agenda = self.agenda();
         match handle.0 {
             Target::Plain(handle) => match agenda.cfe.cancel(handle)? {
@@ -142,13 +194,15 @@ impl<E> Events<E> {
     /// there. Gives `false` if it has run or been cancelled.
     #[track_caller]
     pub fn reschedule(&self, handle: EventHandle, time: f64) -> bool {
+        self.check_own(handle);
         let agenda = &mut *self.opened(|_| time);
         let time = or_fault(agenda.cfe.check_time(time));
         let handle = match handle.0 {
             Target::Plain(handle) => Some(handle),
             Target::Special(key) => agenda.specials.get_mut(key).and_then(|special| {
                 if let Role::Periodic { start, tick, .. } = &mut special.role {
-                    (*start, *tick) = (time, 0);
+                    *start = time;
+                    *tick = 0;
                 }
                 special.handle
             }),
@@ -174,7 +228,9 @@ impl<E> Events<E> {
     ///
     /// # Errors
     /// If the old one has run or been cancelled, gives `event` back.
+    #[track_caller]
     pub fn replace(&self, handle: EventHandle, event: E) -> Result<E, E> {
+        self.check_own(handle);
         let agenda = &mut *self.agenda();
         let pending = match handle.0 {
             Target::Plain(handle) => match agenda.cfe.payload_mut(handle) {
@@ -229,7 +285,9 @@ impl<E> Events<E> {
     }
 
     /// When an event is due; `None` once it has run or been cancelled.
+    #[track_caller]
     pub fn time_of(&self, handle: EventHandle) -> Option<f64> {
+        self.check_own(handle);
         let agenda = &mut *self.agenda();
         let handle = agenda.handle_of(handle.0)?;
         agenda.cfe.get(handle).map(|event| event.time())
@@ -346,7 +404,7 @@ impl<E> Schedule<'_, E> {
             priority,
             Due::Event(event),
         );
-        EventHandle(Target::Plain(or_fault(handle)))
+        EventHandle(Target::Plain(or_fault(handle)), events.1)
     }
 
     /// As [`after`](Self::after), with a handle.
@@ -366,7 +424,8 @@ impl<E> Schedule<'_, E> {
     {
         assert!(period > 0.0, "the period {period} is not positive");
         self.events.agenda().clone = Some(E::clone);
-        let (start, priority) = (self.time_after(period), self.priority);
+        let start = self.time_after(period);
+        let priority = self.priority;
         self.special(start, Role::Periodic { start, period, tick: 0, priority })
     }
 
@@ -382,6 +441,6 @@ impl<E> Schedule<'_, E> {
         let mut agenda = events.opened(|_| time);
         let time = or_fault(agenda.cfe.check_time(time));
         let key = agenda.specials.insert(Special { event, role, is_background, handle: None });
-        EventHandle(Target::Special(or_fault(agenda.arm(key.slot, time, priority))))
+        EventHandle(Target::Special(or_fault(agenda.arm(key.slot, time, priority))), events.1)
     }
 }

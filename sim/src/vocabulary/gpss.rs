@@ -92,7 +92,7 @@ impl Drop for Stay {
 /// it still holds comes back.
 #[derive(Debug)]
 pub struct Transaction {
-    /// Its rank in every line from here on; higher goes first.
+    /// The transaction's rank in every line from here on; higher goes first.
     pub priority: Priority,
     mark: f64,
     held: Vec<(Storage, Guard)>,

@@ -31,7 +31,7 @@ impl Knob {
         Some(Self(Id { sim, key: key? }))
     }
 
-    /// Its value.
+    /// The present value.
     #[inline]
     #[track_caller]
     pub fn get(self) -> f64 {

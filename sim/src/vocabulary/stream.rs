@@ -61,7 +61,8 @@ impl Source {
         // A local copy can stay in registers.
         let mut generator = self.generator.clone();
         self.ahead.iter_mut().for_each(|draw| *draw = generator.exponential(1.0));
-        (self.generator, self.used) = (generator, 1);
+        self.generator = generator;
+        self.used = 1;
         self.ahead[0]
     }
 

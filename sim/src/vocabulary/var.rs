@@ -9,6 +9,8 @@ use std::{cell::RefCell, fmt, marker::PhantomData, rc::Rc};
 /// each value travels with the first handle to it.
 pub(crate) struct Cells {
     pub(crate) values: Vec<Option<Erased>>,
+    /// The places of the items of stores that have been freed. Only stores use them again.
+    pub(crate) freed: Vec<u32>,
     /// While a checkpoint is written: the values that are in it already, in the order that gives
     /// them their numbers there.
     pub(crate) saved: Option<IndexSet<u32>>,
@@ -18,7 +20,7 @@ part!(pub(crate) fn cells(Cells));
 
 impl Cells {
     pub(crate) const fn new() -> Self {
-        Self { values: Vec::new(), saved: None }
+        Self { values: Vec::new(), freed: Vec::new(), saved: None }
     }
 }
 
@@ -40,24 +42,18 @@ impl<T: 'static> Var<T> {
         Self(Id::declare(|| cells(declare)), PhantomData)
     }
 
+    /// The value, if there is one of this type. Its simulation is the current one.
+    #[inline]
+    pub(crate) fn cell_if_any(self) -> Option<Rc<RefCell<T>>> {
+        cells(|cells| cells.values.get(self.0.key as usize)?.as_ref()?.share())
+    }
+
     #[inline]
     #[track_caller]
     pub(crate) fn cell(self) -> Rc<RefCell<T>> {
         let _visit = self.0.sim.reach();
-        let cell = cells(|cells| cells.values.get(self.0.key as usize)?.as_ref()?.share());
-        cell.expect("a handle has the type of its value")
-    }
-
-    /// As [`with`](Self::with), in the current simulation, for `work` that runs none of the model's code.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn within<V>(self, work: impl FnOnce(&mut T) -> V) -> V {
-        cells(
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            |cells| {
-                let cell = cells.values[self.0.key as usize].as_ref();
-                let cell = cell.and_then(|cell| cell.get::<RefCell<T>>());
-                work(&mut cell.expect("a handle has the type of its value").borrow_mut())
-            },
+        self.cell_if_any().expect(
+            "this `Var` has been dropped with its simulation; declare it before the `Var` whose destructor uses it",
         )
     }
 

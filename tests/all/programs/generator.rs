@@ -1,5 +1,6 @@
 //! Makes a program from a seed. Times are small and mostly whole, so that ties abound.
 
+use super::pairs::{Instant, Pair, PairCall};
 use super::profile::{Feature, Feature::*, Profile};
 use super::program::*;
 use chainsim::Preemption::{Restart, Resume};
@@ -18,6 +19,7 @@ pub(super) fn generate(profile: &Profile, seed: u64) -> Program {
         stores: [None, Some(1 + maker.roll(3))],
         levels: [(maker.roll(6) as f64, f64::INFINITY), (maker.roll(5) as f64, 4.0)],
         do_levels_overtake: maker.maybe(Overtaking, 0.3),
+        has_pairs: profile.has(Pairs),
         processes: (0..processes).map(|_| (maker.roll(8) as f64, maker.steps(3, 4))).collect(),
         calls: (0..2 * calls).map(|_| (maker.roll(12) as f64, maker.call())).collect(),
     }
@@ -64,8 +66,10 @@ impl Maker<'_> {
             overtakes: self.maybe(Overtaking, 0.3),
             grants_late: self.maybe(LateGrants, 0.4),
             preemption,
-            // Work that is longer than any shift would start over for ever.
-            shrinking: shrinking.map(|mode| if shifts.is_empty() { mode } else { Resume }),
+            // Work that is longer than any shift starts over for ever, which the programs' own log cannot follow.
+            shrinking: shrinking.map(|mode| {
+                if shifts.is_empty() || self.profile.has(Pairs) { mode } else { Resume }
+            }),
             shifts,
             roster: [0.6, 0.5, 0.7, 0.2].map(|chance| self.maybe(Rosters, chance)),
         }
@@ -125,6 +129,9 @@ impl Maker<'_> {
         self.pick(|it| {
             let (profile, process, storage) = (it.profile, it.roll(16), it.any_storage());
             let has = |feature| profile.has(feature);
+            if it.maybe(Pairs, 0.5) {
+                return Some(Action::Pair(it.instant()));
+            }
             if it.maybe(Rosters, 0.2) {
                 return Some(Action::Outage(storage, it.delay()));
             }
@@ -180,6 +187,9 @@ impl Maker<'_> {
         let profile = self.profile;
         let has = |feature| profile.has(feature);
         let (nests, below) = (|feature| depth > 0 && has(feature), depth.saturating_sub(1));
+        if self.maybe(Pairs, 0.4) {
+            return Some(Step::Pair(self.pair_step(depth)));
+        }
         if self.maybe(Words, 0.3) {
             return Some(self.word(depth));
         }
@@ -231,7 +241,44 @@ impl Maker<'_> {
         }
     }
 
+    fn instant(&mut self) -> Instant {
+        let chute = self.roll(2);
+        match self.roll(9) {
+            0..=2 => Instant::TryGive(chute),
+            3 => Instant::TryTake(chute),
+            4 | 5 => Instant::SetCores(self.roll(4) as u64),
+            6 => Instant::Shelve,
+            7 => Instant::Unshelve,
+            _ => Instant::Visit,
+        }
+    }
+
+    fn pair_step(&mut self, depth: usize) -> Pair {
+        let (chute, delay) = (self.roll(2), self.delay());
+        match self.roll(15) {
+            0 => Pair::Give(chute),
+            1..=3 => Pair::GiveEither(chute),
+            4 => Pair::GiveToRoom(chute, [0.0, delay][self.roll(2)]),
+            5 | 6 => Pair::Take(chute),
+            7 | 8 => Pair::TakeEither(chute),
+            9 => Pair::TakeWhere(chute, self.roll(2) as u64),
+            10 => Pair::TakeBatch(chute, 1 + self.roll(3), delay),
+            11 => Pair::TakeWhile(chute, delay),
+            12 | 13 => Pair::Work(delay),
+            _ => Pair::Carry(self.body(depth)),
+        }
+    }
+
     fn call(&mut self) -> Rc<Call> {
+        if self.maybe(Pairs, 0.4) {
+            let (chute, delay) = (self.roll(2), self.delay());
+            return Rc::new(Call::Pair(match self.roll(4) {
+                0 => PairCall::Offer(chute),
+                1 => PairCall::Take(chute),
+                2 => PairCall::Serve(delay),
+                _ => PairCall::Post(delay),
+            }));
+        }
         Rc::new(match self.roll(10) {
             0..=2 => Call::Do(self.action(2)),
             3 | 4 if self.profile.has(Joints) => Call::Joint(self.pair(), self.errand()),

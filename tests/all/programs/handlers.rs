@@ -81,6 +81,7 @@ impl Plant {
     pub(super) fn call(self: &Rc<Self>, call: &Call, events: &Events<Act>) {
         match *call {
             Call::Do(ref action) => self.apply(action),
+            Call::Pair(ref call) => self.call_pair(call, events),
             Call::Then(ask, ref errand) => self.then(ask, errand, events),
             Call::Serve(ask, ref errand) => {
                 let Some(request) = self.terms(self.units(ask), ask) else { return };

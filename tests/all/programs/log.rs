@@ -63,6 +63,24 @@ impl Log {
         Ticket(self, self.add(Entry::Asked(line, amount, way)))
     }
 
+    pub(super) fn arrival_of(&self, item: u64) -> Option<f64> {
+        let entries = self.entries.borrow();
+        entries
+            .iter()
+            .find(|(_, entry)| matches!(*entry, Entry::Put(_, put) if put == item))
+            .map(|(time, _)| *time)
+    }
+
+    /// When the oldest item came that a store has had at this instant.
+    pub(super) fn oldest_arrival(&self, store: usize) -> Option<f64> {
+        let entries = self.entries.borrow();
+        let has_left = |item| {
+            entries.iter().any(|(time, entry)| *entry == Entry::Got(store, item) && *time < now())
+        };
+        let is_there = |entry: &Entry| matches!(*entry, Entry::Put(at, item) if at == store && !has_left(item));
+        entries.iter().find(|(_, entry)| is_there(entry)).map(|(time, _)| *time)
+    }
+
     pub(super) fn lines(&self) -> Vec<String> {
         let entries = self.entries.borrow();
         let line = |(at, (time, entry)): (usize, &(f64, Entry))| format!("{at}: {time} {entry:?}");

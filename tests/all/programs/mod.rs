@@ -11,6 +11,7 @@ mod generator;
 mod handlers;
 mod journal;
 mod log;
+mod pairs;
 mod plant;
 mod processes;
 mod profile;
@@ -44,14 +45,18 @@ fn summary(Run { sim, plant }: &Run) -> String {
 fn digest() {
     let Some(path) = env::var_os("CHAINSIM_DIGEST") else { return };
     let mut text = String::new();
-    for profile in SIMPLE.iter().chain(TANGLED) {
+    for profile in SIMPLE.iter().chain(TANGLED).chain(RICH) {
         for seed in 0..rounds() {
             let mut run = Run::new(&generate(profile, seed));
+            // Half of the programs have a log, which takes them along other paths.
+            let rows = if seed % 2 == 1 { journal::attach(&mut run) } else { Default::default() };
             let end = match run.sim.run_events(STEP_LIMIT) {
                 Ok(outcome) => format!("{:?}", outcome.stop),
                 Err(error) => format!("{:?}", error.message()),
             };
-            text += &format!("{}\t{seed}\t{}\t{end}\n", profile.name, summary(&run));
+            let rows = String::from_iter(rows.borrow().iter().map(|row| format!("{row}\n")));
+            let rows = crc32fast::hash(rows.as_bytes());
+            text += &format!("{}\t{seed}\t{}\t{end}\t{rows:08x}\n", profile.name, summary(&run));
         }
     }
     std::fs::write(path, text).unwrap();

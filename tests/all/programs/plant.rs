@@ -1,6 +1,7 @@
 //! The resources of a program, and what processes and handlers both do with them.
 
 use super::log::{Entry, Log};
+use super::pairs::Pairs;
 use super::program::*;
 use crate::scenes::{Stage, act};
 use chainsim::waits::{Kind, Units};
@@ -9,12 +10,15 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 pub(super) struct Plant {
+    /// Each joint request that may have an item reserved holds a clone.
+    pub(super) joint_takers: Rc<()>,
     pub(super) storages: Vec<Storage>,
     pub(super) stores: [Store<u64>; 2],
     pub(super) levels: [Level; 2],
     pub(super) chute: Store<()>,
     pub(super) cpu: SharedServer,
     pub(super) fragile: Facility,
+    pub(super) pairs: Option<Pairs>,
     are_breakable: Vec<bool>,
     pub(super) bounds: [Option<usize>; 2],
     pub(super) gate: Gate,
@@ -109,9 +113,11 @@ impl Plant {
             storages: program.storages.iter().enumerate().map(storage).collect(),
             stores: std::array::from_fn(store),
             levels: std::array::from_fn(level),
+            joint_takers: Rc::default(),
             chute: Store::unbuffered("chute"),
             cpu: SharedServer::new("cpu", 2),
             fragile: Facility::new("fragile").preemptive(Preemption::Abort),
+            pairs: program.has_pairs.then(Pairs::new),
             are_breakable: program.storages.iter().map(|it| it.roster[0]).collect(),
             bounds: program.stores,
             gate: Gate::new("gate"),
@@ -192,6 +198,7 @@ impl Plant {
             Action::Outage(..) => {}
             Action::Cause(number) => tell(self.process(number).interrupt_with(number)),
             Action::Hurry(number, priority) => _ = self.process(number).priority(priority),
+            Action::Pair(instant) => self.do_at_once(instant),
             Action::Open => self.gate.open(),
             Action::Close => self.gate.close(),
             Action::Fire => self.signal.fire(),

@@ -104,17 +104,41 @@ impl Plant {
             &Step::Mixed(ask, store, level, ref body) => {
                 let parts =
                     (self.stores[store].get(), self.units(ask), self.levels[level].take(1.0));
+                let waiting = self.joint_takers.clone();
                 let (item, _guard, ()) = all_at_once_of(parts).await;
+                drop(waiting);
                 log.add(Entry::Got(store, item));
                 log.add(Entry::Changed(level, -1.0));
                 perform(body).await;
             }
             &Step::Batch(at, size, timeout) => {
                 let size = size.min(self.bounds[at].unwrap_or(size));
+                let asked = now();
+                let is_alone = self.stores[at].waiters().is_empty()
+                    && Rc::strong_count(&self.joint_takers) == 1;
+                let (requests, was_there) =
+                    (self.stores[at].usage().waits.count(), self.stores[at].items());
+                let oldest =
+                    was_there.iter().filter_map(|&item| log.arrival_of(item)).reduce(f64::min);
                 let items = self.stores[at].batch(size).or_after(timeout).await;
+                // If nobody else has got anything meanwhile, the oldest item has stayed.
+                if is_alone
+                    && self.stores[at].usage().waits.count() == requests + 1
+                    && was_there.iter().all(|item| items.contains(item))
+                {
+                    assert!(
+                        oldest.is_none_or(|oldest| now() <= asked.max(oldest + timeout)),
+                        "a batch leaves late"
+                    );
+                }
                 assert!(
                     items.len() == size
                         || (timeout.is_finite() && (1..size).contains(&items.len()))
+                );
+                let is_due = |oldest: f64| oldest + timeout <= now();
+                assert!(
+                    items.len() == size || log.oldest_arrival(at).is_none_or(is_due),
+                    "a batch leaves early"
                 );
                 items.into_iter().for_each(|item| _ = log.add(Entry::Got(at, item)));
             }
@@ -138,6 +162,7 @@ impl Plant {
                 assert_eq!(guard.units(), u64::from(result.is_ok()));
                 tell(&format!("has {:?}", result.map_err(|it| it.remaining)));
             }
+            Step::Pair(pair) => self.do_pair(who, pair).await,
             Step::Passivate => {
                 passivate().await;
                 tell("is active");

@@ -45,6 +45,8 @@ pub(super) enum Feature {
     /// `first_of`, mixed joint requests, batches, hand-overs, shared servers, aborts, causes, and the
     /// priorities of processes.
     Words,
+    /// Races at unbuffered stores, cores that change, stores that are freed, and values with destructors.
+    Pairs,
 }
 
 #[derive(Debug)]
@@ -102,5 +104,18 @@ pub(super) const RICH: &[Profile] = &[
     profile(
         "all_words",
         &[LINES, GOODS, LIVES, RANKS, TANGLES, TREES, &[Handlers, Gathering, Rosters, Words]],
+    ),
+    profile("handovers", &[RANKS, TREES, &[Processes, Handlers, Timeouts, Breaks, Pairs]]),
+    profile(
+        "all_pairs",
+        &[
+            LINES,
+            GOODS,
+            LIVES,
+            RANKS,
+            TANGLES,
+            TREES,
+            &[Handlers, Gathering, Rosters, Words, Pairs],
+        ],
     ),
 ];

@@ -1,5 +1,6 @@
 //! A model as data. Resources are named by their positions.
 
+use super::pairs::{Instant, Pair, PairCall};
 use chainsim::Preemption;
 use std::rc::Rc;
 
@@ -11,6 +12,7 @@ pub(super) struct Program {
     /// The amount and the capacity of each level. The first has no bound.
     pub(super) levels: [(f64, f64); 2],
     pub(super) do_levels_overtake: bool,
+    pub(super) has_pairs: bool,
     /// Each with its time of arrival.
     pub(super) processes: Vec<(f64, Steps)>,
     pub(super) calls: Vec<(f64, Rc<Call>)>,
@@ -92,6 +94,7 @@ pub(super) enum Step {
     Share(f64),
     /// Does the steps under a guard that a higher priority aborts.
     Abortable(i32, Steps),
+    Pair(Pair),
 }
 
 /// What takes no time. A process is named by its number, modulo how many have been spawned.
@@ -113,6 +116,7 @@ pub(super) enum Action {
     Outage(usize, f64),
     Cause(usize),
     Hurry(usize, i32),
+    Pair(Instant),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -128,6 +132,7 @@ pub(super) enum Call {
     Then(Ask, Errand),
     Serve(Ask, Errand),
     Joint([Ask; 2], Errand),
+    Pair(PairCall),
 }
 
 /// What becomes of a handler's claim. The delays count from the request.

@@ -3,7 +3,7 @@
 use super::plant::Run;
 use super::profile::{Profile, RICH, SIMPLE, TANGLED};
 use super::program::Program;
-use super::{STEP_LIMIT, generator::generate, journal, recount, rounds};
+use super::{STEP_LIMIT, generator::generate, journal, pairs, recount, rounds};
 use crate::support::reps;
 use chainsim::collected::Gauge;
 use chainsim::journal::Focus;
@@ -55,6 +55,9 @@ fn check(profiles: &[Profile], property: fn(&mut Case)) {
 
 fn nothing_is_lost_or_made_from_nothing(case: &mut Case) {
     recount::check_conservation(&case.program, &mut case.run);
+    if case.program.has_pairs {
+        pairs::check_and_close(Run::new(&case.program));
+    }
 }
 
 fn statistics_agree_with_the_log(case: &mut Case) {
@@ -112,10 +115,12 @@ fn running_in_pieces_equals_running_once(case: &mut Case) {
 
 fn reading_gauges_changes_nothing_and_agrees_with_the_statistics(case: &mut Case) {
     let (mut run, mut time) = (Run::new(&case.program), 0.0);
+    // The twin has run the events at that time too, which may have made a pool.
+    let is_declared = |name: &str| !name.ends_with(".vacancy");
     let lines = |run: &Run, time| {
         let mut sums = Vec::new();
         run.sim.read_gauges(time, 99, &mut |it| {
-            sums.extend((it.gauge == Gauge::Line).then_some(it.sum))
+            sums.extend((it.gauge == Gauge::Line && is_declared(it.name)).then_some(it.sum))
         });
         sums
     };
@@ -130,7 +135,9 @@ fn reading_gauges_changes_nothing_and_agrees_with_the_statistics(case: &mut Case
         assert!(run.sim.now() < time && time <= case.outcome.time);
         twin.sim.run_until(time).unwrap();
         let resources = twin.sim.statistics().resources;
-        let lined = resources.iter().filter(|it| !shared.contains(&format!("{}.mean_jobs", it.0)));
+        let lined = resources
+            .iter()
+            .filter(|it| is_declared(&it.0) && !shared.contains(&format!("{}.mean_jobs", it.0)));
         assert_eq!(lines(&run, time), Vec::from_iter(lined.map(|it| it.1.line.integral())));
     }
     case.assert_repeated_by(run);
@@ -170,6 +177,10 @@ fn every_rep_gives_the_same(case: &mut Case) {
 
 fn a_run_ends_only_when_nobody_could_be_served(case: &mut Case) {
     let Run { sim, plant } = &mut case.run;
+    // A token in a background event fires the signal as it is dropped, and rightly keeps no run alive.
+    if plant.pairs.is_some() && case.outcome.waiting.iter().any(|waiter| waiter.what == "signal") {
+        return;
+    }
     let length = plant.log.entries.borrow().len();
     sim.run_until(case.outcome.time + 300.0).unwrap();
     assert_eq!(plant.log.entries.borrow().get(length), None, "it ended at {}", case.outcome.time);

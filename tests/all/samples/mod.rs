@@ -8,6 +8,7 @@
 
 mod annulled;
 mod claims;
+mod depots;
 mod evictions;
 mod handles;
 mod lines;
@@ -148,6 +149,13 @@ fn save_at_every_step<W: Sample>() {
     assert_eq!(ending(sim), ending(W::build()));
 }
 
+#[cfg(target_os = "linux")]
+fn fuzz<W: Sample>() {
+    for moment in W::MOMENTS {
+        crate::fuzz::fuzz_simulation::<W>(&saved_at(moment), 5 * crate::fuzz::rounds());
+    }
+}
+
 /// It replaces no file, since those of a release can never be made again.
 fn write_samples<W: Sample>() {
     let version = version_of(&W::build().save().unwrap());
@@ -171,6 +179,12 @@ macro_rules! tests_of {
         #[test]
         fn saving_and_loading_after_every_step_changes_nothing() {
             super::save_at_every_step::<$world>();
+        }
+
+        #[test]
+        #[cfg(target_os = "linux")]
+        fn its_mutants_are_refused_or_run() {
+            super::fuzz::<$world>();
         }
 
         #[test]

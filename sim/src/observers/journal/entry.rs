@@ -1,25 +1,27 @@
 //! One thing that happened to one entity.
 
+use crate::pools::kind::Verb;
 use chainsim_stats::Rounded;
+use std::ops::Deref;
 use std::{fmt, rc::Rc};
 
 /// What happened.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Act {
-    /// It takes its first step.
+    /// The entity takes its first step.
     Start,
-    /// It asks for a resource.
+    /// The entity asks for a resource.
     Request,
-    /// It gets what it asked for, at first or after an eviction.
+    /// The entity gets what it asked for, at first or after an eviction.
     Grant,
-    /// It gives units back.
+    /// The entity gives units back.
     Release,
-    /// It leaves a line, or does not join it.
+    /// The entity leaves a line, or does not join it.
     GiveUp,
-    /// It loses its units, and stands in line again unless its work is aborted.
+    /// The entity loses its units, and stands in line again unless its work is aborted.
     Evict,
-    /// It ends, or is cancelled.
+    /// The entity ends, or is cancelled.
     End,
     /// The model has called [`mark`](super::mark).
     Mark,
@@ -28,7 +30,7 @@ pub enum Act {
 }
 
 impl Act {
-    /// Its word in the column `event`.
+    /// The word in the column `event`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Start => "start",
@@ -44,13 +46,28 @@ impl Act {
     }
 }
 
-/// What is done with a resource, which decides the words.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Use {
-    Hold,
-    Take,
-    Put,
-    Pass,
+/// A rare text of an entry. Its pointer is thin, so that an entry is copied without a call.
+#[derive(Clone, PartialEq)]
+pub(super) struct Text(Rc<String>);
+
+impl<T: Into<String>> From<T> for Text {
+    fn from(text: T) -> Self {
+        Self(Rc::new(text.into()))
+    }
+}
+
+impl Deref for Text {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Debug for Text {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
 }
 
 /// A row of the log. It prints as a sentence, without its time.
@@ -69,27 +86,27 @@ pub struct Entry {
     pub units: Option<f64>,
     /// The number of the request, which its rows share.
     pub request: Option<u64>,
-    pub(super) note: Option<Rc<str>>,
-    pub(super) value: Option<Rc<str>>,
-    pub(super) usage: Use,
+    pub(super) note: Option<Text>,
+    pub(super) value: Option<Text>,
+    pub(super) verb: Verb,
     /// When the request was made.
     pub(super) since: f64,
 }
 
 impl Entry {
+    #[inline(always)]
     pub(super) fn new(time: f64, entity: i64, kind: Rc<str>, event: Act) -> Self {
-        let (resource, units, request, note, value) = Default::default();
         Self {
             time,
             entity,
             kind,
             event,
-            resource,
-            units,
-            request,
-            note,
-            value,
-            usage: Use::Hold,
+            resource: None,
+            units: None,
+            request: None,
+            note: None,
+            value: None,
+            verb: Verb::Hold,
             since: time,
         }
     }
@@ -109,7 +126,7 @@ impl Entry {
         self.note.as_deref()
     }
 
-    /// That of an attribute.
+    /// The value of an attribute.
     pub fn value(&self) -> Option<&str> {
         self.value.as_deref()
     }
@@ -126,30 +143,31 @@ impl Entry {
     /// The name of the resource, with a room counting as its store.
     pub(super) fn place(&self) -> Option<&str> {
         let name = self.resource()?;
-        Some(name.strip_suffix(".room").filter(|_| self.usage == Use::Put).unwrap_or(name))
+        Some(name.strip_suffix(".room").filter(|_| self.verb == Verb::Put).unwrap_or(name))
     }
 }
 
 impl fmt::Display for Entry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (who, note) = (self.who(), self.note().unwrap_or_default());
-        let (verb, link) = match (self.event, self.usage) {
+        let who = self.who();
+        let note = self.note().unwrap_or_default();
+        let (verb, link) = match (self.event, self.verb) {
             (Act::Start, _) => return write!(f, "{who} starts"),
             (Act::End, _) => return write!(f, "{who} ends"),
             (Act::Mark, _) => return write!(f, "{who}: {note}"),
             (Act::Attribute, _) => {
                 return write!(f, "{who} has {note} = {}", self.value().unwrap_or_default());
             }
-            (Act::Request, Use::Hold) => ("waits for", ""),
-            (Act::Request, Use::Take) => ("waits to take", "from "),
-            (Act::Request, Use::Put) => ("waits to put", "into "),
-            (Act::Request, Use::Pass) => ("waits", "at "),
-            (Act::Grant, Use::Hold) => ("gets", ""),
-            (Act::Grant, Use::Take) => ("takes", "from "),
-            (Act::Grant, Use::Put) => ("puts", "into "),
-            (Act::Grant, Use::Pass) => ("passes", ""),
-            (Act::Release, Use::Take) => ("leaves", "in "),
-            (Act::Release, Use::Put) => ("frees room", "in "),
+            (Act::Request, Verb::Hold) => ("waits for", ""),
+            (Act::Request, Verb::Take) => ("waits to take", "from "),
+            (Act::Request, Verb::Put) => ("waits to put", "into "),
+            (Act::Request, Verb::Pass) => ("waits", "at "),
+            (Act::Grant, Verb::Hold) => ("gets", ""),
+            (Act::Grant, Verb::Take) => ("takes", "from "),
+            (Act::Grant, Verb::Put) => ("puts", "into "),
+            (Act::Grant, Verb::Pass) => ("passes", ""),
+            (Act::Release, Verb::Take) => ("leaves", "in "),
+            (Act::Release, Verb::Put) => ("frees room", "in "),
             (Act::Release, _) => ("gives back", ""),
             (Act::GiveUp, _) => ("gives up", "at "),
             (Act::Evict, _) => ("is evicted", "from "),

@@ -1,14 +1,15 @@
 //! How a reader gets its entries.
 
 use super::entry::{Act, Entry};
-use super::recorder::{Note, Recorder, end_process, hear};
-use crate::grants::courier::machine;
-use crate::grants::taps::Tap;
-use crate::kernel::annex::shared_annex;
+use super::recorder::{Note, Recorder};
+use crate::grants::resources::machine;
+use crate::grants::taps::attach::{Rank, attach, detach};
 use crate::kernel::attention::attention;
 use crate::kernel::context::SimId;
+use crate::kernel::extension::shared_extension;
 use crate::observers::observer::Role;
 use crate::parts::slab::Slot;
+use crate::pools::tap::View;
 use crate::tasks::table::tasks;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -21,11 +22,12 @@ pub(super) struct Inbox {
 }
 
 impl Inbox {
-    /// Its first entries tell of all that is under way.
+    /// The first entries in a new inbox tell of all that is under way.
     pub(super) fn open(role: Role) -> Self {
-        let (role, recorder) = (role as usize, shared_annex::<Recorder>());
-        Tap::Journal.attach(hear, None);
-        tasks(|tasks| tasks.on_end = Some(end_process));
+        let role = role as usize;
+        let recorder = shared_extension::<Recorder>();
+        attach::<Recorder>(Rank::Journal, None);
+        tasks(|tasks| tasks.end_observer = Some(recorder.clone()));
         machine(|machine| {
             let recorder = &mut *recorder.borrow_mut();
             // The other reader must hear of those that are yet to start, too.
@@ -35,28 +37,48 @@ impl Inbox {
             if attention(|attention| attention.pauses) > 0 {
                 recorder.early.clear();
             }
-            recorder.take_stock(machine);
+            recorder.enter_what_is_under_way(&View {
+                pools: &mut machine.pools,
+                claims: &machine.claims,
+            });
             recorder.inboxes[1 - role].clone_from(&others[1 - role]);
         });
         Self { sim: SimId::current_or_none(), role, recorder }
     }
 
-    /// A step is about to be taken. Gives the start of an entry of its process, if it has one.
-    pub(super) fn begin_step(&self, process: Option<Slot>) -> Option<Entry> {
+    /// A step is about to be taken, perhaps by a process.
+    #[inline]
+    pub(super) fn begin_step(&self, process: Option<Slot>) {
         let recorder = &mut *self.recorder.borrow_mut();
         recorder.latest = None;
-        Some(
-            recorder
-                .process(tasks(|tasks| process.map(|slot| tasks.key(slot)))?)?
-                .entry(0.0, Act::Mark),
-        )
+        if let Some(slot) = process {
+            recorder.process_at(slot);
+        }
     }
 
-    /// Changes what is new for `spare`, which is empty.
-    pub(super) fn take(&self, spare: &mut Vec<Note>) {
-        self.recorder.borrow_mut().inboxes[self.role]
-            .iter_mut()
-            .for_each(|inbox| std::mem::swap(inbox, spare));
+    /// The start of an entry of a process, unless that has ended.
+    pub(super) fn entry_of(&self, process: Slot) -> Option<Entry> {
+        let process = tasks(|tasks| tasks.key(process));
+        Some(self.recorder.borrow_mut().process(process)?.entry(0.0, Act::Mark))
+    }
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.recorder.borrow().inboxes[self.role].as_ref().is_none_or(Vec::is_empty)
+    }
+
+    /// Moves what is new to the end of `rows`. Tells whether a new entry may undo a grant.
+    #[inline]
+    pub(super) fn take(&self, rows: &mut Vec<Note>) -> bool {
+        let recorder = &mut *self.recorder.borrow_mut();
+        if let Some(inbox) = &mut recorder.inboxes[self.role] {
+            if rows.is_empty() {
+                std::mem::swap(inbox, rows)
+            } else if !inbox.is_empty() {
+                rows.append(inbox)
+            }
+        }
+        std::mem::take(&mut recorder.has_undoing[self.role])
     }
 }
 
@@ -65,9 +87,10 @@ impl Drop for Inbox {
         let recorder = &mut *self.recorder.borrow_mut();
         recorder.inboxes[self.role] = None;
         if let Some(_visit) = self.sim.visit().filter(|_| !recorder.is_on()) {
-            Tap::Journal.detach();
-            tasks(|tasks| tasks.on_end = None);
-            (recorder.processes, recorder.claims) = Default::default();
+            detach(Rank::Journal);
+            tasks(|tasks| tasks.end_observer = None);
+            recorder.processes = Vec::new();
+            recorder.claims = Vec::new();
         }
     }
 }

@@ -5,12 +5,14 @@
 
 use super::entry::{Act, Entry};
 use super::inbox::Inbox;
-use super::recorder::{Fate, Note};
-use crate::grants::courier::machine;
+use super::recorder::{Finality, Note};
+use crate::grants::owner::Owner;
+use crate::grants::resources::machine;
 use crate::kernel::context::clock;
 use crate::observers::observer::{Coming, Observer, Role};
-use crate::pools::claim::Stage;
-use std::collections::{BTreeMap, VecDeque};
+use crate::parts::slab::Key;
+use crate::pools::claim::{Claim, Stage};
+use std::collections::BTreeMap;
 use std::io;
 
 pub(crate) trait Sink {
@@ -30,19 +32,22 @@ impl<F: FnMut(&Entry)> Sink for F {
 
 pub(crate) struct Log {
     inbox: Inbox,
-    fresh: Vec<Note>,
-    held: VecDeque<Option<Note>>,
-    /// How many rows have left `held`.
-    passed: usize,
-    /// By request, the number of each grant in `held`.
+    /// The rows that have left the inbox. The first `written` of them are done with.
+    rows: Vec<Note>,
+    written: usize,
+    /// By request, the position of each grant in `rows`. It is filled only when a grant is taken back.
     grants: BTreeMap<Option<u64>, usize>,
+    /// The position of the first row that `grants` has yet to take in.
+    indexed: usize,
     sink: Box<dyn Sink>,
 }
 
-fn is_open(entry: &Entry, fate: Fate) -> bool {
-    let is_unseen =
-        |key| machine(|it| it.claims.get(key).is_some_and(|claim| claim.stage == Stage::Granted));
-    matches!(fate, Fate::Tentative(key) if entry.time == clock() && is_unseen(key))
+#[inline(always)]
+fn is_open(entry: &Entry, finality: Finality) -> bool {
+    let Finality::Tentative(key) = finality else { return false };
+    let is_unseen = |claim: &Claim<Owner>| claim.stage == Stage::Granted;
+    entry.time == clock()
+        && machine(|machine| machine.claims.get(Key::from_bits(key)).is_some_and(is_unseen))
 }
 
 fn unwritten(cause: io::Error) -> String {
@@ -51,42 +56,61 @@ fn unwritten(cause: io::Error) -> String {
 
 impl Log {
     pub(crate) fn new(sink: Box<dyn Sink>) -> Self {
-        let (fresh, held, grants) = Default::default();
-        Self { inbox: Inbox::open(Role::Log), fresh, held, passed: 0, grants, sink }
+        let inbox = Inbox::open(Role::Log);
+        Self { inbox, rows: Vec::new(), written: 0, grants: BTreeMap::new(), indexed: 0, sink }
+    }
+
+    /// Strikes out the grants that later rows show to be none.
+    #[cold]
+    fn undo_grants(&mut self) {
+        for position in self.indexed.max(self.written)..self.rows.len() {
+            let (Entry { request, event, .. }, finality) = self.rows[position];
+            if let Finality::Tentative(_) = finality {
+                self.grants.insert(request, position);
+            } else if finality == Finality::Undoing {
+                self.rows[position].1 = Finality::Final;
+                let Some(grant) =
+                    self.grants.remove(&request).filter(|&grant| grant >= self.written)
+                else {
+                    continue;
+                };
+                self.rows[grant].1 = Finality::Undone;
+                if event == Act::Evict {
+                    self.rows[position].1 = Finality::Undone;
+                } else {
+                    self.rows[position].0.event = Act::GiveUp;
+                }
+            }
+        }
+        self.indexed = self.rows.len();
     }
 
     /// Writes the rows up to the first that `must_wait`.
-    fn write(&mut self, must_wait: impl Fn(&Entry, Fate) -> bool) -> io::Result<()> {
-        self.inbox.take(&mut self.fresh);
-        let may_be_undone = self.fresh.iter().any(|note| note.1 == Fate::Undoing);
-        for (mut entry, fate) in self.fresh.drain(..) {
-            if self.held.is_empty() && !may_be_undone && !must_wait(&entry, fate) {
-                self.sink.write(&entry)?;
-                continue;
-            } else if let Fate::Tentative(_) = fate {
-                self.grants.insert(entry.request, self.passed + self.held.len());
-            } else if fate == Fate::Undoing
-                && let Some(grant) = self.grants.remove(&entry.request)
-            {
-                self.held[grant - self.passed] = None;
-                if entry.event == Act::Evict {
-                    continue;
-                }
-                entry.event = Act::GiveUp;
-            }
-            self.held.push_back(Some((entry, fate)));
+    #[inline(always)]
+    fn write(&mut self, must_wait: impl Fn(&Entry, Finality) -> bool) -> io::Result<()> {
+        if self.inbox.take(&mut self.rows) {
+            self.undo_grants();
         }
-        while let Some(note) =
-            self.held.pop_front_if(|note| !note.as_ref().is_some_and(|it| must_wait(&it.0, it.1)))
-        {
-            self.passed += 1;
-            let Some((entry, _)) = note else { continue };
-            if entry.event == Act::Grant
-                && self.grants.get(&entry.request) == Some(&(self.passed - 1))
-            {
-                self.grants.remove(&entry.request);
+        while let Some((entry, finality)) = self.rows.get(self.written) {
+            if must_wait(entry, *finality) {
+                break;
             }
-            self.sink.write(&entry)?;
+            self.written += 1;
+            if *finality != Finality::Undone {
+                self.sink.write(entry)?;
+            }
+        }
+        if self.written == self.rows.len() {
+            self.rows.clear();
+        } else if self.written > self.rows.len() / 2 + 64 {
+            self.rows.drain(..self.written);
+        } else {
+            return Ok(());
+        }
+        self.written = 0;
+        if self.indexed > 0 {
+            self.grants.clear();
+            self.indexed = 0;
         }
         Ok(())
     }
@@ -98,11 +122,14 @@ impl Observer for Log {
     }
 
     fn done(&mut self) -> Result<bool, String> {
+        if self.rows.is_empty() && self.inbox.is_empty() {
+            return Ok(true);
+        }
         self.write(is_open).map(|()| true).map_err(unwritten)
     }
 
     fn stopping(&mut self, is_cut: bool) -> Result<(), String> {
-        self.write(|entry, fate| is_cut && is_open(entry, fate))
+        self.write(|entry, finality| is_cut && is_open(entry, finality))
             .and_then(|()| self.sink.flush())
             .map_err(unwritten)
     }

@@ -1,11 +1,11 @@
 //! The model's own rows.
 
 use super::entry::{Act, Entry};
-use super::recorder::{Fate, Recorder, actor};
-use crate::grants::courier::machine;
-use crate::kernel::annex::annex;
+use super::recorder::{Finality, Recorder, actor};
+use crate::grants::resources::machine;
 use crate::kernel::attention::{attention, is_closing};
 use crate::kernel::context::clock;
+use crate::kernel::extension::extension;
 use std::fmt::Display;
 
 /// Adds a row of the model's own to the log and the trace, such as "triaged". It belongs to the running
@@ -29,17 +29,20 @@ pub fn attribute(name: &str, value: impl Display) {
 
 #[cold]
 fn annotate(event: Act, name: &str, value: Option<&dyn Display>) {
-    let (is_on, is_early) = (annex(|it: &mut Recorder| it.is_on()), attention(|it| it.pauses == 0));
+    let is_on = extension(|recorder: &mut Recorder| recorder.is_on());
+    let is_early = attention(|attention| attention.pauses == 0);
     if is_closing() || !(is_on || is_early) {
         return;
     }
     // That is the model's code, so nothing is borrowed.
-    let (note, value) = (Some(name.into()), value.map(|value| value.to_string().into()));
+    let note = Some(name.into());
+    let value = value.map(|value| value.to_string().into());
     let latest = machine(|machine| machine.counter);
-    annex(|recorder: &mut Recorder| {
+    extension(|recorder: &mut Recorder| {
         if is_on {
             let entry = recorder.present().entry(clock(), event);
-            recorder.post(Entry { note, value, ..entry }, Fate::Final);
+            let entry = Entry { note, value, ..entry };
+            recorder.post(Finality::Final, || entry.clone());
         } else {
             let entry =
                 actor(-latest, if latest == 0 { "model" } else { "event" }).entry(clock(), event);

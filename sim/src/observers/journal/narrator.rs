@@ -37,12 +37,13 @@ impl Focus {
     }
 
     fn admits(&self, entry: &Entry) -> bool {
-        let is_who = |it: &String| {
-            **it == *entry.kind
-                || it.trim_start_matches('#').parse() == Ok(entry.entity)
-                || it.replace(' ', "") == entry.who().replace(' ', "")
+        let is_who = |name: &String| {
+            **name == *entry.kind
+                || name.trim_start_matches('#').parse() == Ok(entry.entity)
+                || name.replace(' ', "") == entry.who().replace(' ', "")
         };
-        let is_where = |it: &String| [entry.place(), entry.resource.as_deref()].contains(&Some(it));
+        let is_where =
+            |name: &String| [entry.place(), entry.resource.as_deref()].contains(&Some(name));
         (self.entities.is_empty() || self.entities.iter().any(is_who))
             && (self.resources.is_empty() || self.resources.iter().any(is_where))
     }
@@ -79,15 +80,17 @@ impl Narrator {
         let is_under_event = matches!(step, Some(Step::Event));
         let indent = if is_under_event { "  " } else { "" };
         if let Some(Step::Of(process)) = step
-            && self.fresh.iter().all(|it| it.0.entity != process.entity)
+            && self.fresh.iter().all(|(entry, _)| entry.entity != process.entity)
             && self.focus.admits(&process)
         {
             (self.sink)(clock(), &format!("{} wakes", process.who()));
         }
         for (at, (entry, _)) in self.fresh.iter().enumerate() {
             // A request that needs no wait is told by its answer, and a handler's has no life of its own.
-            let mut own = self.fresh[at + 1..].iter().map(|note| &note.0).skip_while(|it| {
-                it.entity != entry.entity && it.event != Act::Request && it.event != Act::Start
+            let mut own = self.fresh[at + 1..].iter().map(|note| &note.0).skip_while(|next| {
+                next.entity != entry.entity
+                    && next.event != Act::Request
+                    && next.event != Act::Start
             });
             let is_answer = |next: &Entry| {
                 next.event != Act::Request
@@ -109,7 +112,8 @@ impl Narrator {
 
 impl Observer for Narrator {
     fn coming(&mut self, step: &Coming<'_>) {
-        self.step = match self.inbox.begin_step(step.process) {
+        self.inbox.begin_step(step.process);
+        self.step = match step.process.and_then(|process| self.inbox.entry_of(process)) {
             Some(process) => self.focus.window.contains(&step.time).then_some(Step::Of(process)),
             None if step.process.is_none() && self.tells_all(step.time) => {
                 (self.sink)(step.time, &(step.describe)());

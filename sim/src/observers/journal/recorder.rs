@@ -1,31 +1,37 @@
 //! Turns what the pools and the processes do into entries, for the log and the narrator.
 
-use super::entry::{Act, Entry, Use};
-use crate::grants::courier::Party;
-use crate::kernel::annex::annex;
+use super::entry::{Act, Entry, Text};
+use crate::grants::owner::Owner;
+use crate::grants::taps::attach::Rank;
+use crate::grants::taps::unit_numbers;
+use crate::kernel::alarms::NumberHasher;
 use crate::kernel::attention::is_closing;
 use crate::kernel::context::clock;
-use crate::parts::slab::{Key, NONE, Slot, if_any};
+use crate::parts::slab::{Key, NONE, Slot, grown_to, if_any};
 use crate::pools::claim::{PoolIndex, Stage};
-use crate::pools::deed::{Deed, News};
-use crate::pools::pool::Nature;
-use crate::pools::state::Machine;
-use crate::tasks::table::tasks;
+use crate::pools::kind::Verb;
+use crate::pools::tap::{ClaimEvent, Tap, View};
+use crate::tasks::names::kind_of;
+use crate::tasks::table::{EndObserver, tasks};
 use crate::tasks::turn;
+use hashbrown::HashMap;
 use std::cell::{Cell, RefCell};
+use std::hash::BuildHasherDefault;
 use std::rc::Rc;
 
 /// Whether an entry is final.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Fate {
+pub(super) enum Finality {
     Final,
-    /// It is the grant of this claim, which may yet turn out to be none.
-    Tentative(Key),
-    /// It shows that the grant before it was none.
+    /// The entry is a grant that may yet turn out to be none, with the bits of its claim's key.
+    Tentative(u64),
+    /// The entry shows that the grant before it was none.
     Undoing,
+    /// The entry is left out of the log, as it belongs to a grant that was none.
+    Undone,
 }
 
-pub(super) type Note = (Entry, Fate);
+pub(super) type Note = (Entry, Finality);
 
 pub(super) struct Actor {
     entity: i64,
@@ -34,11 +40,12 @@ pub(super) struct Actor {
     open: Cell<u32>,
 }
 
-pub(super) fn actor(entity: i64, kind: &str) -> Rc<Actor> {
+pub(super) fn actor(entity: i64, kind: impl Into<Rc<str>>) -> Rc<Actor> {
     Rc::new(Actor { entity, kind: RefCell::new(kind.into()), open: Cell::new(0) })
 }
 
 impl Actor {
+    #[inline(always)]
     pub(super) fn entry(&self, time: f64, event: Act) -> Entry {
         Entry::new(time, self.entity, self.kind.borrow().clone(), event)
     }
@@ -48,10 +55,14 @@ impl Actor {
 pub(super) struct Recorder {
     /// By [`Role`], what each reader has yet to see.
     pub(super) inboxes: [Option<Vec<Note>>; 2],
-    /// These two by slot.
+    /// For each reader, whether its inbox has an entry that undoes a grant.
+    pub(super) has_undoing: [bool; 2],
+    /// The kinds of the processes that have no name, by the addresses of the names of their types.
+    kinds: HashMap<*const str, Rc<str>, BuildHasherDefault<NumberHasher>>,
+    /// The actor of each process by its slot; and below, of each claim.
     pub(super) processes: Vec<Option<Rc<Actor>>>,
     pub(super) claims: Vec<Option<Rc<Actor>>>,
-    names: Vec<Rc<str>>,
+
     /// The latest request that a handler has made in this step.
     pub(super) latest: Option<(Slot, Rc<Actor>)>,
     is_undoing: bool,
@@ -60,19 +71,31 @@ pub(super) struct Recorder {
     pub(super) early: Vec<Entry>,
 }
 
-fn cell<T>(table: &mut Vec<Option<T>>, slot: Slot) -> &mut Option<T> {
-    table.resize_with(table.len().max(slot as usize + 1), || None);
-    &mut table[slot as usize]
+/// Which units a grant is of, if its storage is numbered.
+#[inline]
+fn unit_note(view: &View<'_, Owner>, slot: Slot) -> Option<Text> {
+    let index = view.claims[slot].terms.pool;
+    if !view.pools[index].path.taps.has(Rank::UnitNumbers as u8) {
+        return None;
+    }
+    let numbers = Vec::from_iter(unit_numbers::of(index, slot)?.iter().map(usize::to_string));
+    let word = if numbers.len() == 1 { "unit" } else { "units" };
+    Some(format!("{word} {}", numbers.join(" ")).into())
 }
 
-fn usage_of(machine: &Machine<Party>, index: PoolIndex) -> Use {
-    match machine.pools[index as usize].nature {
-        Nature::Reusable => Use::Hold,
-        nature if nature.is_contents(index) => Use::Take,
-        Nature::Consumable { .. } => Use::Put,
-        Nature::Gate if index > 0 && machine.pools[index as usize - 1].is_unbuffered => Use::Put,
-        Nature::Gate => Use::Pass,
-    }
+/// `entry`, for so many units of a pool.
+#[inline(always)]
+fn at(view: &View<'_, Owner>, index: PoolIndex, units: f64, entry: Entry) -> Entry {
+    let pool = &view.pools[index];
+    Entry { resource: Some(pool.name.clone()), units: Some(units), verb: pool.kind.verb(), ..entry }
+}
+
+#[inline(always)]
+fn of_claim(view: &View<'_, Owner>, slot: Slot, actor: &Actor, event: Act) -> Entry {
+    let claim = &view.claims[slot];
+    let time = if event == Act::Request { claim.since } else { clock() };
+    let entry = at(view, claim.terms.pool, claim.terms.amount, actor.entry(time, event));
+    Entry { request: Some(claim.order.unsigned_abs()), since: claim.since, ..entry }
 }
 
 impl Recorder {
@@ -80,42 +103,74 @@ impl Recorder {
         self.inboxes.iter().any(Option::is_some)
     }
 
-    pub(super) fn post(&mut self, entry: Entry, fate: Fate) {
-        match &mut self.inboxes {
-            [Some(only), None] | [None, Some(only)] => only.push((entry, fate)),
-            both => both.iter_mut().flatten().for_each(|inbox| inbox.push((entry.clone(), fate))),
+    /// Each reader's entry is made right in its inbox. A copy would stall the processor.
+    #[inline(always)]
+    pub(super) fn post(&mut self, finality: Finality, make: impl Fn() -> Entry) {
+        for inbox in self.inboxes.iter_mut().flatten() {
+            inbox.extend(std::iter::once_with(
+                #[inline(always)]
+                || (make(), finality),
+            ));
         }
     }
 
-    /// It starts, if it is new.
-    pub(super) fn process(&mut self, process: Key) -> Option<Rc<Actor>> {
-        tasks(|tasks| {
-            let given = tasks.given_name(process)?;
-            if let Some(known) = cell(&mut self.processes, process.slot).clone() {
-                if let Some(kind) = given.filter(|&it| **known.kind.borrow() != *it) {
-                    // As a rule it has just named itself.
-                    known.kind.replace(kind.into());
-                    let unread = self
-                        .inboxes
-                        .iter_mut()
-                        .flatten()
-                        .flatten()
-                        .filter(|it| it.0.entity == known.entity);
-                    unread.for_each(|(entry, _)| entry.kind = known.kind.borrow().clone());
+    /// The actor of a process. A process that is new to the log gets its `start` row.
+    #[inline]
+    pub(super) fn process(&mut self, process: Key) -> Option<&Rc<Actor>> {
+        let is_named = tasks(|tasks| tasks.given_name(process).map(|name| name.is_some()))?;
+        if grown_to(&mut self.processes, process.slot).is_none() {
+            self.start(process);
+        } else if is_named {
+            self.rename(process);
+        }
+        self.processes[process.slot as usize].as_ref()
+    }
+
+    /// As [`process`](Self::process), for whichever process has a slot now.
+    #[inline(always)]
+    pub(super) fn process_at(&mut self, slot: Slot) -> Option<&Rc<Actor>> {
+        let is_known = matches!(self.processes.get(slot as usize), Some(Some(_)));
+        if is_known && !tasks(|tasks| tasks.has_names) {
+            return self.processes[slot as usize].as_ref();
+        }
+        self.process(tasks(|tasks| tasks.key(slot)))
+    }
+
+    fn start(&mut self, process: Key) {
+        let new = tasks(|tasks| {
+            let kind = match tasks.name_if_any(process.slot) {
+                Some(name) => Rc::from(name),
+                None => {
+                    let path = tasks.type_name(process.slot);
+                    self.kinds.entry(path).or_insert_with(|| kind_of(path).into()).clone()
                 }
-                return Some(known);
-            }
-            let new = actor(tasks.number(process.slot).cast_signed(), tasks.kind(process)?.0);
-            self.post(new.entry(clock(), Act::Start), Fate::Final);
-            // Only the end of a process with extras is told.
-            tasks.extras(process.slot);
-            Some(cell(&mut self.processes, process.slot).insert(new).clone())
-        })
+            };
+            actor(tasks.number(process.slot).cast_signed(), kind)
+        });
+        self.post(Finality::Final, || new.entry(clock(), Act::Start));
+        self.processes[process.slot as usize] = Some(new);
+    }
+
+    /// For a process that has a name. If that is new, the process has as a rule just named itself.
+    fn rename(&mut self, process: Key) {
+        let Some(known) = &self.processes[process.slot as usize] else { return };
+        let kind = tasks(|tasks| {
+            tasks
+                .given_name(process)?
+                .filter(|&name| **known.kind.borrow() != *name)
+                .map(Rc::<str>::from)
+        });
+        let Some(kind) = kind else { return };
+        let unread = self.inboxes.iter_mut().flatten().flatten();
+        for (entry, _) in unread.filter(|(entry, _)| entry.entity == known.entity) {
+            entry.kind = kind.clone();
+        }
+        known.kind.replace(kind);
     }
 
     /// Whoever acts just now.
     pub(super) fn present(&mut self) -> Rc<Actor> {
-        let process = turn::running().and_then(|process| self.process(process));
+        let process = turn::running().and_then(|process| self.process(process).cloned());
         process
             .or_else(|| Some(self.latest.as_ref()?.1.clone()))
             .unwrap_or_else(|| actor(0, "model"))
@@ -123,119 +178,115 @@ impl Recorder {
 
     fn handlers_request(&mut self, number: u64, time: f64) -> Rc<Actor> {
         let new = actor(-number.cast_signed(), "event");
-        self.post(new.entry(time, Act::Start), Fate::Final);
+        self.post(Finality::Final, || new.entry(time, Act::Start));
         new
     }
 
-    fn at(
-        &mut self,
-        machine: &Machine<Party>,
-        index: PoolIndex,
-        units: f64,
-        entry: Entry,
-    ) -> Entry {
-        let unnamed = &machine.pools[self.names.len()..];
-        self.names.extend(unnamed.iter().map(|pool| pool.name.as_str().into()));
-        let resource = Some(self.names[index as usize].clone());
-        Entry { resource, units: Some(units), usage: usage_of(machine, index), ..entry }
-    }
-
-    fn of_claim(
-        &mut self,
-        machine: &Machine<Party>,
-        slot: Slot,
-        actor: &Actor,
-        event: Act,
-    ) -> Entry {
-        let claim = &machine.claims[slot];
-        let time = if event == Act::Request { claim.since } else { clock() };
-        let entry =
-            self.at(machine, claim.terms.pool, claim.terms.amount, actor.entry(time, event));
-        Entry { request: Some(claim.order.unsigned_abs()), since: claim.since, ..entry }
-    }
-
-    fn request(&mut self, machine: &Machine<Party>, slot: Slot, actor: Rc<Actor>) {
-        let (entry, lines) = (
-            self.of_claim(machine, slot, &actor, Act::Request),
-            machine.claims[slot].terms.alternatives,
-        );
+    fn request(&mut self, view: &View<'_, Owner>, slot: Slot, actor: Rc<Actor>) {
+        let lines = view.claims[slot].terms.alternatives;
         self.post(
-            Entry { note: (lines > 0).then(|| format!("1 of {lines}").into()), ..entry },
-            Fate::Final,
+            Finality::Final,
+            #[inline(always)]
+            || Entry {
+                note: (lines > 0).then(|| format!("1 of {lines}").into()),
+                ..of_claim(view, slot, &actor, Act::Request)
+            },
         );
         actor.open.set(actor.open.get() + 1);
-        *cell(&mut self.claims, slot) = Some(actor);
+        *grown_to(&mut self.claims, slot) = Some(actor);
     }
 
     /// Who makes the request of a new claim.
-    fn requester(&mut self, machine: &Machine<Party>, slot: Slot) -> Rc<Actor> {
-        if let Some(process) = turn::running().and_then(|process| self.process(process)) {
+    fn requester(&mut self, view: &View<'_, Owner>, slot: Slot) -> Rc<Actor> {
+        if let Some(process) =
+            turn::running().and_then(|process| self.process_at(process.slot).cloned())
+        {
             return process;
         }
-        let claim = &machine.claims[slot];
+        let claim = &view.claims[slot];
         // The first part of a request is given its event once all parts have been made.
         let is_first_part = |first: Slot| {
-            claim.terms.alternatives > 0
-                || matches!(machine.claims[first].owner, Party::Event(NONE))
+            claim.terms.alternatives > 0 || matches!(view.claims[first].owner, Owner::Event(NONE))
         };
         let whole = self
             .latest
             .take()
-            .filter(|it| matches!(claim.owner, Party::Nobody) && is_first_part(it.0));
+            .filter(|&(first, _)| matches!(claim.owner, Owner::Nobody) && is_first_part(first));
         let whole = whole
             .unwrap_or_else(|| (slot, self.handlers_request(claim.order.unsigned_abs(), clock())));
         self.latest.insert(whole).1.clone()
     }
 
-    fn follow(&mut self, machine: &Machine<Party>, slot: Slot, deed: Deed) {
-        if deed == Deed::Requested {
-            let actor = self.requester(machine, slot);
-            return self.request(machine, slot, actor);
+    fn follow(&mut self, view: &View<'_, Owner>, slot: Slot, change: ClaimEvent) {
+        if change == ClaimEvent::Requested {
+            let actor = self.requester(view, slot);
+            return self.request(view, slot, actor);
         }
-        let Some(actor) = cell(&mut self.claims, slot).clone() else { return };
-        let claim = &machine.claims[slot];
-        let mut fate =
-            if std::mem::take(&mut self.is_undoing) { Fate::Undoing } else { Fate::Final };
-        let (event, note): (Option<Act>, Option<Rc<str>>) = match deed {
-            Deed::Requested | Deed::Adopted | Deed::Collected | Deed::Reduced(0.0) => (None, None),
-            Deed::Retracted => return self.is_undoing = true,
-            Deed::Granted => {
-                fate = Fate::Tentative(Key { slot, generation: claim.generation });
-                (Some(Act::Grant), None)
+        let Some(actor) = grown_to(&mut self.claims, slot).clone() else { return };
+        let claim = &view.claims[slot];
+        let mut finality =
+            if std::mem::take(&mut self.is_undoing) { Finality::Undoing } else { Finality::Final };
+        let (event, note): (Option<Act>, Option<Text>) = match change {
+            ClaimEvent::Requested
+            | ClaimEvent::Adopted
+            | ClaimEvent::Collected
+            | ClaimEvent::Reduced(0.0) => (None, None),
+            ClaimEvent::Retracted => {
+                self.has_undoing = [true; 2];
+                return self.is_undoing = true;
             }
-            Deed::Evicted { by, .. } => {
-                let by = if_any(by).and_then(|by| cell(&mut self.claims, by).clone());
+            ClaimEvent::Granted => {
+                finality =
+                    Finality::Tentative(Key { slot, generation: claim.generation }.to_bits());
+                (Some(Act::Grant), unit_note(view, slot))
+            }
+            ClaimEvent::Evicted { by, .. } => {
+                let by = if_any(by).and_then(|by| grown_to(&mut self.claims, by).clone());
                 (
                     Some(Act::Evict),
                     by.map(|by| format!("by {}", by.entry(0.0, Act::Evict).who()).into()),
                 )
             }
-            Deed::Reduced(_) | Deed::Ended { held: true } => (Some(Act::Release), None),
-            Deed::Ended { .. } if !claim.history.is_counted => (Some(Act::GiveUp), None),
-            Deed::Ended { .. } if claim.history.was_evicted => {
+            ClaimEvent::Reduced(_) | ClaimEvent::Ended { held: true } => (Some(Act::Release), None),
+            ClaimEvent::Ended { .. } if !claim.history.is_counted => (Some(Act::GiveUp), None),
+            ClaimEvent::Ended { .. } if claim.history.was_evicted => {
                 (Some(Act::GiveUp), Some("evicted".into()))
             }
-            Deed::Ended { .. } | Deed::Passed => (Some(Act::GiveUp), Some("elsewhere".into())),
+            ClaimEvent::Ended { .. } | ClaimEvent::Passed => {
+                (Some(Act::GiveUp), Some("elsewhere".into()))
+            }
         };
         if let Some(event) = event {
-            let entry = self.of_claim(machine, slot, &actor, event);
-            let units = if let Deed::Reduced(units) = deed { Some(units) } else { entry.units };
-            self.post(Entry { note, units, ..entry }, fate);
+            let units =
+                if let ClaimEvent::Reduced(units) = change { units } else { claim.terms.amount };
+            self.post(
+                finality,
+                #[inline(always)]
+                || Entry {
+                    note: note.clone(),
+                    units: Some(units),
+                    ..of_claim(view, slot, &actor, event)
+                },
+            );
         }
-        if matches!(deed, Deed::Ended { .. } | Deed::Passed | Deed::Collected) {
-            *cell(&mut self.claims, slot) = None;
+        if matches!(change, ClaimEvent::Ended { .. } | ClaimEvent::Passed | ClaimEvent::Collected) {
+            *grown_to(&mut self.claims, slot) = None;
             if actor.open.replace(actor.open.get() - 1) == 1 && actor.entity < 0 {
-                self.post(actor.entry(clock(), Act::End), Fate::Final);
+                self.post(Finality::Final, || actor.entry(clock(), Act::End));
             }
         }
     }
 
-    fn balk(&mut self, machine: &Machine<Party>, index: PoolIndex, units: f64) {
+    fn balk(&mut self, view: &View<'_, Owner>, index: PoolIndex, units: f64) {
         self.latest = None;
         let actor = self.present();
-        let request = self.at(machine, index, units, actor.entry(clock(), Act::Request));
-        self.post(request.clone(), Fate::Final);
-        self.post(Entry { event: Act::GiveUp, note: Some("balk".into()), ..request }, Fate::Final);
+        let request = at(view, index, units, actor.entry(clock(), Act::Request));
+        self.post(Finality::Final, || request.clone());
+        self.post(Finality::Final, || Entry {
+            event: Act::GiveUp,
+            note: Some("balk".into()),
+            ..request.clone()
+        });
     }
 
     pub(super) fn start_all(&mut self) {
@@ -245,14 +296,15 @@ impl Recorder {
     }
 
     /// Enters all that is under way, as if it began now.
-    pub(super) fn take_stock(&mut self, machine: &Machine<Party>) {
-        let stocked = (0..)
-            .zip(&machine.pools)
-            .filter(|&(index, pool)| pool.capacity > 0.0 && usage_of(machine, index) == Use::Take);
+    pub(super) fn enter_what_is_under_way(&mut self, view: &View<'_, Owner>) {
+        let stocked = view
+            .pools
+            .indexed()
+            .filter(|(_, pool)| pool.capacity > 0.0 && pool.kind.verb() == Verb::Take);
         let mut claims = Vec::from_iter(
             (0..)
-                .zip(machine.claims.all())
-                .filter(|it| it.1.holds() || it.1.stage == Stage::Waiting),
+                .zip(view.claims.all())
+                .filter(|(_, claim)| claim.holds() || claim.stage == Stage::Waiting),
         );
         claims.sort_by_key(|(_, claim)| claim.order.unsigned_abs());
         let known = std::mem::take(&mut self.claims);
@@ -260,57 +312,64 @@ impl Recorder {
         self.start_all();
 
         for &(slot, claim) in &claims {
-            let process = claim.owner.process().and_then(|process| self.process(process));
+            let process = claim.owner.process().and_then(|process| self.process(process).cloned());
             let whole =
-                machine.claims.parts(slot).find_map(|part| cell(&mut self.claims, part).clone());
+                view.claims.parts(slot).find_map(|part| grown_to(&mut self.claims, part).clone());
             let number =
-                known.get(slot as usize).and_then(Option::as_ref).filter(|it| it.entity < 0);
-            let number = number.map_or(claim.order.unsigned_abs(), |it| it.entity.unsigned_abs());
+                known.get(slot as usize).and_then(Option::as_ref).filter(|actor| actor.entity < 0);
+            let number =
+                number.map_or(claim.order.unsigned_abs(), |actor| actor.entity.unsigned_abs());
             let actor =
                 process.or(whole).unwrap_or_else(|| self.handlers_request(number, claim.since));
-            self.request(machine, slot, actor);
+            self.request(view, slot, actor);
         }
         claims
             .iter()
-            .filter(|it| it.1.holds())
-            .for_each(|&(slot, _)| self.follow(machine, slot, Deed::Granted));
+            .filter(|(_, claim)| claim.holds())
+            .for_each(|&(slot, _)| self.follow(view, slot, ClaimEvent::Granted));
         for (index, pool) in stocked {
-            let entry = self.at(
-                machine,
-                index,
-                pool.capacity,
-                actor(0, "model").entry(clock(), Act::Release),
-            );
-            self.post(Entry { note: Some("initial".into()), ..entry }, Fate::Final);
+            let entry =
+                at(view, index, pool.capacity, actor(0, "model").entry(clock(), Act::Release));
+            self.post(Finality::Final, || Entry { note: Some("initial".into()), ..entry.clone() });
         }
-        self.early.clone().into_iter().for_each(|entry| self.post(entry, Fate::Final));
+        self.early
+            .clone()
+            .into_iter()
+            .for_each(|entry| self.post(Finality::Final, || entry.clone()));
     }
 }
 
-pub(super) fn hear(machine: &mut Machine<Party>, news: News) {
-    if is_closing() || matches!(news, News::Settled(_)) {
-        return;
-    }
-    annex(|recorder: &mut Recorder| match news {
-        News::Of(slot, deed) => recorder.follow(machine, slot, deed),
-        News::Balked(index, units) => recorder.balk(machine, index, units),
-        News::Returned(index, units) => {
-            let entry = recorder.present().entry(clock(), Act::Release);
-            let entry = recorder.at(machine, index, units, entry);
-            recorder.post(entry, Fate::Final);
+impl Tap<Owner> for Recorder {
+    fn claim_changed(&mut self, view: View<'_, Owner>, slot: Slot, event: ClaimEvent) {
+        if !is_closing() {
+            self.follow(&view, slot, event);
         }
-        News::Settled(_) => {}
-    });
+    }
+
+    fn balked(&mut self, view: View<'_, Owner>, pool: PoolIndex, amount: f64) {
+        if !is_closing() {
+            self.balk(&view, pool, amount);
+        }
+    }
+
+    fn returned(&mut self, view: View<'_, Owner>, pool: PoolIndex, amount: f64) {
+        if !is_closing() {
+            let entry = self.present().entry(clock(), Act::Release);
+            let entry = at(&view, pool, amount, entry);
+            self.post(Finality::Final, || entry.clone());
+        }
+    }
 }
 
-pub(super) fn end_process(process: Slot) {
-    annex(|recorder: &mut Recorder| {
-        if let Some(actor) = cell(&mut recorder.processes, process).take().filter(|_| !is_closing())
+impl EndObserver for Recorder {
+    fn process_ended(&mut self, process: Slot) {
+        if let Some(actor) = grown_to(&mut self.processes, process).take().filter(|_| !is_closing())
         {
             // It may have named itself in its last step.
-            let given = tasks(|tasks| tasks.extras(process).name.take());
-            given.inspect(|name| _ = actor.kind.replace((**name).into()));
-            recorder.post(actor.entry(clock(), Act::End), Fate::Final);
+            if let Some(name) = tasks(|tasks| tasks.name_if_any(process).map(Rc::from)) {
+                actor.kind.replace(name);
+            }
+            self.post(Finality::Final, || actor.entry(clock(), Act::End));
         }
-    });
+    }
 }

@@ -3,7 +3,6 @@
 use super::entry::Entry;
 use super::log::Sink;
 use chainsim_files::inert;
-
 use std::io::{self, Write};
 
 /// What the rows of one run have beside their entries.

@@ -7,7 +7,7 @@ use super::behaviour::Behaviour;
 use super::moment::{Entity, Moment};
 use super::program::{Cell, Program};
 use crate::parts::slab::Slot;
-use crate::tasks::route::Wakee;
+use crate::tasks::route::WakeTarget;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::{any::Any, fmt, rc::Weak};
@@ -43,14 +43,14 @@ impl fmt::Display for Obligation {
 
 /// A process's wait for a behaviour.
 pub(crate) struct Expectation {
-    pub(crate) wakee: std::cell::Cell<Wakee>,
+    pub(crate) wake_target: std::cell::Cell<WakeTarget>,
     pub(super) has_come: std::cell::Cell<bool>,
 }
 
 impl Expectation {
     pub(crate) fn end(&self) {
         self.has_come.set(true);
-        self.wakee.get().wake();
+        self.wake_target.get().wake();
     }
 }
 
@@ -100,8 +100,6 @@ pub(crate) struct Monitor {
     pub(crate) memory: Memory,
     /// How many occurrences of the present event came before this monitor did.
     pub(crate) latecomer: usize,
-    /// [`Self::take_in`], by a way that leaves it out of a program without monitors.
-    pub(crate) observe: fn(&mut Self, Moment<'_>, &dyn Any, f64) -> Option<Finding>,
     judge: Judge,
     is_per_entity: bool,
     is_fresh: bool,
@@ -122,7 +120,8 @@ impl Judge {
         let Some((answer, _, may_precede)) = self.answer else { return is_triggered };
         let answer = readings[answer];
         if answer.holds {
-            (track.owed, track.is_answered_now) = (None, may_precede);
+            track.owed = None;
+            track.is_answered_now = may_precede;
         }
         if is_triggered && !track.is_answered_now && !(answer.holds && answer.is_lasting) {
             track.owed = Some(track.owed.map_or((now, 1), |(since, count)| (since, count + 1)));
@@ -151,7 +150,7 @@ impl Monitor {
             purpose,
             memory,
             latecomer: 0,
-            observe: Self::take_in,
+
             judge: Judge { program, subject, answer },
             is_per_entity,
             is_fresh: true,
@@ -175,7 +174,12 @@ impl Monitor {
     }
 
     /// Takes in a moment, and gives the first finding of it.
-    fn take_in(&mut self, moment: Moment<'_>, world: &dyn Any, now: f64) -> Option<Finding> {
+    pub(super) fn take_in(
+        &mut self,
+        moment: Moment<'_>,
+        world: &dyn Any,
+        now: f64,
+    ) -> Option<Finding> {
         let is_new = std::mem::take(&mut self.is_fresh);
         // The step that started it is not the next of its kind.
         let moment =

@@ -95,7 +95,8 @@ impl Program {
                 }
             };
             let reading = &mut self.readings[position];
-            (reading.holds, reading.fires) = (holds, holds && !cell.held);
+            reading.holds = holds;
+            reading.fires = holds && !cell.held;
             cell.held = holds && reading.is_lasting;
         }
         &self.readings

@@ -4,7 +4,7 @@ use super::behaviour::{Behaviour, state};
 use super::monitor::{Expectation, Monitor, Purpose};
 use super::watch::start;
 use crate::kernel::context::SimId;
-use crate::tasks::route::Wakee;
+use crate::tasks::route::WakeTarget;
 use crate::vocabulary::events::Events;
 use crate::vocabulary::process::handle::Process;
 use std::future::poll_fn;
@@ -23,13 +23,13 @@ pub async fn wait_until(condition: impl Fn() -> bool + 'static) {
     }
 }
 
-/// Its monitor stops when it is dropped.
+/// Stops the monitor of a wait when it is dropped.
 struct Expecting(SimId, Rc<Expectation>);
 
 impl Drop for Expecting {
     fn drop(&mut self) {
         if let Some(_visit) = self.0.visit() {
-            self.1.wakee.get().close();
+            self.1.wake_target.get().close();
         }
     }
 }
@@ -38,7 +38,8 @@ impl Behaviour {
     /// Waits for its next moment. Only what happens from now on counts, but a state that holds
     /// already ends the wait at this instant.
     pub async fn happens(self) {
-        let expectation = Expectation { wakee: Cell::new(Wakee::NONE), has_come: Cell::new(false) };
+        let expectation =
+            Expectation { wake_target: Cell::new(WakeTarget::NONE), has_come: Cell::new(false) };
         let Expecting(sim, expectation) = &Expecting(Process::waiter().0.sim, Rc::new(expectation));
         start(Monitor::new(Purpose::Wake(Rc::downgrade(expectation)), &self, None, false));
         poll_fn(|task| {
@@ -46,7 +47,7 @@ impl Behaviour {
                 return Poll::Ready(());
             }
             let _visit = sim.reach();
-            expectation.wakee.set(expectation.wakee.get().renewed(task));
+            expectation.wake_target.set(expectation.wake_target.get().renewed(task));
             Poll::Pending
         })
         .await;

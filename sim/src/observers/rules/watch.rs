@@ -3,7 +3,7 @@
 use super::behaviour::Name;
 use super::moment::{Entity, Moment};
 use super::monitor::{Finding, Monitor, Purpose};
-use crate::kernel::attention::{attention, ring};
+use crate::kernel::attention::{attention, request_pause};
 use crate::kernel::context::{SimId, part, set_clock};
 use std::{any::Any, borrow::Cow};
 
@@ -65,7 +65,7 @@ pub(crate) fn start(mut monitor: Monitor) {
         watch.monitors.push(monitor);
     });
     attention(|attention| attention.is_watched = true);
-    ring();
+    request_pause();
 }
 
 /// Shows a moment to all monitors, and after a step, the occurrences of that step too. Calls `found`
@@ -89,7 +89,7 @@ pub(crate) fn observe(
             .chain(announced.map(|(name, entity)| Moment::Occurrence(name, *entity)));
         for moment in moments {
             let now = set_clock(as_of);
-            let finding = (monitor.observe)(monitor, moment, world, now);
+            let finding = monitor.take_in(moment, world, now);
             set_clock(now);
             if let Some(finding) = finding {
                 found(&monitor.purpose, finding);

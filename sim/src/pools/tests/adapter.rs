@@ -2,15 +2,19 @@
 
 use super::script::{Change, Plan, Step};
 use super::view::View;
+use crate::parts::erased::{Sealed, Token};
 use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::account::Account;
-use crate::pools::claim::{Claim, Owner, PoolIndex, Terms};
-use crate::pools::pool::{Nature, Preemption};
+use crate::pools::claim::{Claim, Ownership, PoolIndex, Terms};
+use crate::pools::kind::Kind;
+use crate::pools::policy::Preemption;
 use crate::pools::reference::{self, Event, Id};
 use crate::pools::shifts::Shifts;
-use crate::pools::state::Prospect;
-use crate::pools::state::{Effects, Machine};
+use crate::pools::state::{Effects, Grants, Machine, Prospect};
+use crate::pools::tap::{self, ClaimEvent, Tap};
+use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
+use std::rc::Rc;
 
 #[derive(Clone, Copy, Default)]
 struct Tag {
@@ -19,7 +23,7 @@ struct Tag {
     declines: bool,
 }
 
-impl Owner for Tag {
+impl Ownership for Tag {
     fn is_evictable(&self) -> bool {
         self.is_evictable
     }
@@ -33,11 +37,13 @@ struct Outbox {
     is_held_back: bool,
 }
 
-impl Effects<Tag> for Outbox {
+impl Grants<Tag> for Outbox {
     fn granted(&mut self, _: Slot, claim: &mut Claim<Tag>) {
         self.events.entry(claim.terms.pool).or_default().push(Event::Granted(claim.owner.id));
     }
+}
 
+impl Effects<Tag> for Outbox {
     fn evicted(&mut self, _: Slot, claim: &mut Claim<Tag>, work: Preemption) {
         self.events.entry(claim.terms.pool).or_default().push(Event::Evicted(claim.owner.id, work));
     }
@@ -55,6 +61,23 @@ impl Effects<Tag> for Outbox {
     }
 }
 
+/// A tap that keeps what it has been told: for each claim, its pool and whether it holds.
+#[derive(Default)]
+struct Told(BTreeMap<Slot, (PoolIndex, bool)>);
+
+impl Tap<Tag> for Told {
+    fn claim_changed(&mut self, view: tap::View<'_, Tag>, slot: Slot, event: ClaimEvent) {
+        let pool = view.claims[slot].terms.pool;
+        match event {
+            ClaimEvent::Requested => assert!(self.0.insert(slot, (pool, false)).is_none()),
+            ClaimEvent::Granted => assert!(!self.0.insert(slot, (pool, true)).unwrap().1),
+            ClaimEvent::Evicted { .. } => assert!(self.0.insert(slot, (pool, false)).unwrap().1),
+            _ if event.is_last() => assert!(self.0.remove(&slot).is_some()),
+            _ => {}
+        }
+    }
+}
+
 pub(super) struct Adapter {
     machine: Machine<Tag>,
     out: Outbox,
@@ -64,22 +87,35 @@ pub(super) struct Adapter {
     slots: BTreeMap<Id, Slot>,
     /// For each request with alternatives, the part in each pool. Its head stands for the one that is served.
     heads: BTreeMap<usize, Vec<(PoolIndex, Id)>>,
+    token: Token<()>,
+    told: Option<Rc<RefCell<Told>>>,
 }
 
 impl Adapter {
     /// Declares the pools in `order`, which is also that of their changes of shift.
-    pub(super) fn new(plans: &[Plan], order: &[usize]) -> Self {
+    pub(super) fn new(plans: &[Plan], order: &[usize], is_tapped: bool) -> Self {
         let index_of = |pool| order.iter().position(|&it| it == pool).unwrap() as PoolIndex;
         let mut machine = Machine::new();
+        let (items, token) = Sealed::new(Rc::new(()));
+        let told = is_tapped.then(Rc::<RefCell<Told>>::default);
+        told.iter().for_each(|tap| machine.attach(0, tap.clone(), None));
         for plan in order.iter().map(|&pool| &plans[pool]) {
             let capacity = f64::from(plan.capacity);
-            let (nature, contents, offered) = match plan.partner.map(index_of) {
-                None => (Nature::Reusable, 0.0, capacity),
-                partner => (Nature::Consumable { partner }, capacity, 0.0),
+            let index = machine.pools.reserve();
+            let kind = match plan.partner.map(index_of) {
+                Some(room) => Kind::Amount { room },
+                None if plan.is_store => Kind::Items { room: NONE, is_bounded: false },
+                None => Kind::Units,
             };
-            let account = Account::new(0.0, contents, offered, false);
-            let index = machine.add_pool("pool".into(), nature, capacity, account);
+            machine.add_pool(
+                index,
+                "pool".into(),
+                kind,
+                capacity,
+                Account::of(kind, 0.0, capacity, false),
+            );
             machine.set_policy(index, plan.policy);
+            machine.set_items(index, items.clone());
             if !plan.shifts.is_empty() {
                 let cycle = plan.shifts.iter().map(|it| (it.0.into(), it.1.into())).collect();
                 machine.pool(index).shifts = Some(Box::new(Shifts::new(0.0, cycle)));
@@ -94,19 +130,26 @@ impl Adapter {
             indices,
             slots: BTreeMap::new(),
             heads: BTreeMap::new(),
+            token,
+            told,
         }
     }
 
-    /// Leaves choosy claims to [`answer`](Self::answer).
+    /// Leaves claims that have filters to [`answer`](Self::answer).
     pub(super) fn take(&mut self, step: &Step) {
-        let Self { machine, out, indices, slots, heads, .. } = self;
+        let Self { machine, out, indices, slots, heads, token, .. } = self;
         let now = self.now;
         let terms_of = |claim: &reference::Claim| {
             let mut terms = Terms::new(indices[claim.pool]);
             terms.set_priority(claim.priority);
             claim.key.inspect(|&key| terms.set_key(key.into()));
-            let is_choosy = matches!(step, Step::Choose(_));
-            Terms { amount: claim.amount.into(), is_polite: claim.is_polite, is_choosy, ..terms }
+            let has_filter = matches!(step, Step::Choose(_));
+            Terms {
+                amount: claim.amount.into(),
+                never_evicts: claim.never_evicts,
+                has_filter,
+                ..terms
+            }
         };
         let tag = |&reference::Claim { id, is_evictable, declines, .. }| Tag {
             id,
@@ -137,8 +180,11 @@ impl Adapter {
             Step::Submit(parts) => {
                 if let [only] = &parts[..]
                     && terms_of(only).is_plain()
-                    && let Some((key, _)) =
-                        machine.submit_plainly(&terms_of(only), tag(only), now, out)
+                    && let Some((key, _)) = machine
+                        .submit_plainly::<false>(&terms_of(only), tag(only), now, out)
+                        .or_else(|| {
+                            machine.submit_plainly::<true>(&terms_of(only), tag(only), now, out)
+                        })
                 {
                     slots.insert(only.id, key.slot);
                 } else {
@@ -192,6 +238,8 @@ impl Adapter {
             Step::Credit(pool, _, pleased) | Step::Offer(pool, pleased) => {
                 pleased.iter().for_each(|id| machine.claims[slots[id]].owner.declines = false);
                 match *step {
+                    Step::Credit(_, 1, _)
+                        if machine.put_plainly(indices[*pool], *token, now, out, |()| true) => {}
                     Step::Credit(_, it, _) => machine.credit(indices[*pool], it.into(), now, out),
                     _ => machine.offer(indices[*pool], now, out),
                 }
@@ -199,7 +247,10 @@ impl Adapter {
             Step::Collect(id) => machine.collect(slots[id], now, out),
             Step::Consume(claim) => {
                 let terms = terms_of(claim);
-                if !machine.consume_if_open(&terms, now, out)
+                let is_taken = claim.amount == 1
+                    && machine.get_plainly(terms.pool, *token, now, |()| Some(())).is_some();
+                if !is_taken
+                    && !machine.consume_if_open(&terms, now, out)
                     && machine.pool(terms.pool).line.len() == 0
                     && let Some(key) = machine.try_submit(&terms, tag(claim), now, out)
                 {
@@ -218,7 +269,7 @@ impl Adapter {
         }
     }
 
-    /// Has one choosy claim answer, and tells whether any was due.
+    /// Has one claim with a filter answer, and tells whether any was due.
     pub(super) fn answer(&mut self) -> bool {
         let Some(key) = self.out.asked.pop_front() else { return false };
         if self.machine.is_asked(key) {
@@ -245,7 +296,7 @@ impl Adapter {
     /// Takes the events so far.
     pub(super) fn view(&mut self, pool: usize) -> View {
         let (index, claims) = (self.indices[pool], &self.machine.claims);
-        let pool = &self.machine.pools[index as usize];
+        let pool = &self.machine.pools[index];
         let mut line = Vec::new();
         // A visit sweeps out void tickets, which the next steps should meet.
         pool.line.clone().visit(claims, |slot| {
@@ -253,6 +304,15 @@ impl Adapter {
             true
         });
         assert_eq!(pool.line.len(), line.len());
+        if let Some(told) = &self.told {
+            let count =
+                |holds| told.borrow().0.values().filter(|&&state| state == (index, holds)).count();
+            assert_eq!(
+                [count(false), count(true)],
+                [line.len(), pool.line.holders(claims).count()],
+                "as told"
+            );
+        }
         let part = |id: Id| {
             self.heads
                 .get(&id.0)
@@ -271,7 +331,7 @@ impl Adapter {
             in_use: pool.in_use,
             noted_line: (1e6 * account.line.value()).round().abs(),
             noted_contents: account.contents.value(),
-            noted_offer: account.offered.value(),
+            noted_offer: account.offered().value(),
             waits: (waits.count(), waits.sum().round()),
             balked: account.balked,
             reneged: account.reneged,

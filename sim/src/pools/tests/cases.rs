@@ -2,7 +2,7 @@
 
 use super::script::{Change, Plan, Step};
 use super::trial::Trial;
-use crate::pools::pool::{Policy, Preemption};
+use crate::pools::policy::{Policy, Preemption};
 use crate::pools::reference::Claim;
 
 fn pool(capacity: i32, policy: Policy) -> Plan {
@@ -12,8 +12,13 @@ fn pool(capacity: i32, policy: Policy) -> Plan {
 /// From a pool and an amount for each part.
 fn request(number: usize, priority: i32, parts: &[(usize, i32)]) -> Step {
     let is_joint = parts.len() > 1;
-    let common =
-        Claim { priority, is_joint, is_polite: is_joint, is_evictable: true, ..Claim::default() };
+    let common = Claim {
+        priority,
+        is_joint,
+        never_evicts: is_joint,
+        is_evictable: true,
+        ..Claim::default()
+    };
     let claim = |(part, &(pool, amount))| Claim { id: (number, part), pool, amount, ..common };
     Step::Submit(parts.iter().enumerate().map(claim).collect())
 }

@@ -24,6 +24,11 @@ fn any_mix_of_options_means_what_the_reference_says() {
 }
 
 #[test]
+fn the_plain_paths_do_what_the_reference_says() {
+    search(Profile::Plain, 4, 150, |trial, _| trial.step());
+}
+
+#[test]
 fn joint_requests_take_turns_as_the_reference_says() {
     search(Profile::Tangled, 4, 150, |trial, _| trial.step());
 }

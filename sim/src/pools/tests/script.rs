@@ -1,6 +1,6 @@
 //! Random pools, and random steps that are legal in them.
 
-use crate::pools::pool::{Policy, Preemption};
+use crate::pools::policy::{Policy, Preemption};
 use crate::pools::reference::{Claim, Id, Reference};
 use chainsim_stats::Generator;
 use rand::RngExt;
@@ -25,8 +25,10 @@ pub(super) enum Profile {
     Levels,
     /// Contents and room, from which any amount is taken.
     Level,
-    /// Contents and room, with choosy claims.
+    /// Contents and room, with claims that have filters.
     Store,
+    /// Units and a store without a bound, with no options, so that the plain paths last.
+    Plain,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -34,6 +36,8 @@ pub(super) struct Plan {
     pub(super) capacity: i32,
     pub(super) policy: Policy,
     pub(super) partner: Option<usize>,
+    /// It is used up, though it has no partner.
+    pub(super) is_store: bool,
     /// The duration and the capacity of each.
     pub(super) shifts: Vec<(i32, i32)>,
 }
@@ -59,7 +63,7 @@ pub(super) enum Change {
 #[derive(Clone, Debug)]
 pub(super) enum Step {
     Submit(Vec<Claim>),
-    /// A choosy request, which looks at the items first if it is its turn.
+    /// A request with a filter, which looks at the items first if it is its turn.
     Choose(Claim),
     Try(Claim),
     Balk(Claim, usize),
@@ -75,7 +79,7 @@ pub(super) enum Step {
     Close(usize),
     /// The next instant, with its changes of shift.
     Tick,
-    /// With the choosy claims that like what has come.
+    /// With the claims that have filters that like what has come.
     Credit(usize, i32, Vec<Id>),
     Offer(usize, Vec<Id>),
     Collect(Id),
@@ -87,7 +91,7 @@ pub(super) enum Step {
 pub(super) struct Script {
     pub(super) plans: Vec<Plan>,
     profile: Profile,
-    dice: Generator,
+    generator: Generator,
     requests: usize,
     /// How often in a hundred a request has each. Many scripts lack some, to stay on the fast paths.
     priorities: i32,
@@ -98,15 +102,16 @@ pub(super) struct Script {
 
 impl Script {
     pub(super) fn new(profile: Profile, seed: u64) -> Self {
-        let mut dice = Generator::new(seed, &format!("{profile:?}"));
-        let mut often = |shares: [i32; 3]| shares[dice.random_range(0..3)];
+        let mut generator = Generator::new(seed, &format!("{profile:?}"));
+        let mut often = |shares: [i32; 3]| shares[generator.random_range(0..3)];
         let (priorities, joints) = match profile {
             Profile::Tangled | Profile::Surging => (often([40, 80, 80]), often([40, 60, 80])),
+            Profile::Plain => (often([0, 0, 2]), 0),
             Profile::Level | Profile::Store => (often([0, 10, 70]), 0),
             Profile::Alternative | Profile::Levels => (often([0, 30, 80]), 50),
             _ => (often([0, 30, 80]), often([0, 10, 50])),
         };
-        let keys = often([0, 0, 50]);
+        let keys = often([0, 0, if profile == Profile::Plain { 0 } else { 50 }]);
         let largest = if matches!(profile, Profile::Store | Profile::Alternative) {
             1
         } else {
@@ -115,7 +120,7 @@ impl Script {
         let mut script = Self {
             plans: Vec::new(),
             profile,
-            dice,
+            generator,
             requests: 0,
             priorities,
             keys,
@@ -140,40 +145,43 @@ impl Script {
                 script.storages(2, 4).into_iter().map(plain).collect()
             }
             Profile::Tangled | Profile::Surging => script.storages(3, 5),
+            Profile::Plain => [false, true]
+                .map(|is_store| Plan { capacity: script.capacity(), is_store, ..Plan::default() })
+                .into(),
             Profile::Crowded => script.storages(1, 2),
             Profile::Mixed | Profile::Shifting | Profile::Rostered => script.storages(1, 4),
         };
         script
     }
 
-    fn roll(&mut self, least: i32, most: i32) -> i32 {
-        self.dice.random_range(least..=most)
+    fn between(&mut self, least: i32, most: i32) -> i32 {
+        self.generator.random_range(least..=most)
     }
 
     pub(super) fn chance(&mut self, percent: i32) -> bool {
-        self.roll(0, 99) < percent
+        self.between(0, 99) < percent
     }
 
     fn pick<T: Copy>(&mut self, among: impl IntoIterator<Item = T>) -> Option<T> {
         let among = Vec::from_iter(among);
-        (!among.is_empty()).then(|| among[self.dice.random_range(0..among.len())])
+        (!among.is_empty()).then(|| among[self.generator.random_range(0..among.len())])
     }
 
     pub(super) fn shuffled<T>(&mut self, mut items: Vec<T>) -> Vec<T> {
-        (1..items.len()).for_each(|at| items.swap(at, self.dice.random_range(0..=at)));
+        (1..items.len()).for_each(|at| items.swap(at, self.generator.random_range(0..=at)));
         items
     }
 
     fn storages(&mut self, least: i32, most: i32) -> Vec<Plan> {
         let [lifo, overtaking, late, preemption, shrinking] =
-            [(); 5].map(|()| 35 * self.roll(0, 2));
+            [(); 5].map(|()| 35 * self.between(0, 2));
         let is_rostered = self.profile == Profile::Rostered;
         let shifts = if self.profile == Profile::Shifting || is_rostered {
             80
         } else {
-            35 * self.roll(0, 2)
+            35 * self.between(0, 2)
         };
-        let count = self.roll(least, most);
+        let count = self.between(least, most);
         let plan = |_| {
             let policy = Policy {
                 is_lifo: self.chance(lifo),
@@ -184,13 +192,15 @@ impl Script {
                 breaking: (is_rostered && self.chance(70)).then(|| self.mode(Preemption::Resume)),
                 changes_crews: is_rostered && self.chance(60),
             };
-            let length = if self.chance(shifts) { self.roll(1, 3) } else { 0 };
+            let length = if self.chance(shifts) { self.between(1, 3) } else { 0 };
             let shifts = match self.profile {
-                Profile::Surging => vec![(3, 0), (1, self.roll(self.largest, 2 * self.largest))],
-                _ => Vec::from_iter((0..length).map(|_| (self.roll(1, 2), self.capacity()))),
+                Profile::Surging => {
+                    vec![(3, 0), (1, self.between(self.largest, 2 * self.largest))]
+                }
+                _ => Vec::from_iter((0..length).map(|_| (self.between(1, 2), self.capacity()))),
             };
             let capacity = shifts.first().map_or(self.capacity().max(1), |it| it.1);
-            Plan { capacity, policy, partner: None, shifts }
+            Plan { capacity, policy, shifts, ..Plan::default() }
         };
         (0..count).map(plan).collect()
     }
@@ -203,22 +213,22 @@ impl Script {
         let allows_overtaking = self.profile != Profile::Store && self.chance(40);
         let policy = Policy { allows_overtaking, ..Policy::default() };
         let plan =
-            |it| Plan { capacity: self.capacity(), policy, partner: Some(it), shifts: vec![] };
+            |it| Plan { capacity: self.capacity(), policy, partner: Some(it), ..Plan::default() };
         [1, 0].map(plan).into()
     }
 
     fn capacity(&mut self) -> i32 {
-        self.roll(0, 2 * self.largest + 1)
+        self.between(0, 2 * self.largest + 1)
     }
 
     fn claim(&mut self, pool: usize, part: usize) -> Claim {
         Claim {
             id: (self.requests, part),
             pool,
-            amount: self.roll(1, self.largest),
-            priority: if self.chance(self.priorities) { self.roll(-1, 3) } else { 0 },
-            key: self.chance(self.keys).then(|| self.roll(-3, 3)),
-            is_polite: self.chance(15),
+            amount: self.between(1, self.largest),
+            priority: if self.chance(self.priorities) { self.between(-1, 3) } else { 0 },
+            key: self.chance(self.keys).then(|| self.between(-3, 3)),
+            never_evicts: self.chance(15),
             is_evictable: self.chance(85),
             ..Claim::default()
         }
@@ -235,7 +245,7 @@ impl Script {
         let part = |at| Claim {
             is_joint: !is_alternative,
             is_alternative,
-            is_polite: true,
+            never_evicts: true,
             ..self.claim(pools[at], at)
         };
         let mut parts = Vec::from_iter((0..count).map(part));
@@ -257,11 +267,12 @@ impl Script {
 
     fn attempt(&mut self, state: &Reference, deferred: &[usize]) -> Option<Step> {
         let pools = self.shuffled(Vec::from_iter(0..self.plans.len()));
-        let (pool, Plan { policy, partner, .. }) = (pools[0], self.plans[pools[0]].clone());
+        let pool = pools[0];
+        let Plan { policy, partner, is_store, .. } = self.plans[pool];
         let crowd = match self.profile {
             // It fills and drains by turns, so that void tickets come to outnumber the others.
             Profile::Crowded => [90, 2][self.requests / 250 % 2],
-            Profile::Shifting => 5,
+            Profile::Shifting | Profile::Plain => 5,
             _ => 4 * pools.len(),
         };
         if self.chance(if state.claims.len() < crowd { 55 } else { 10 }) {
@@ -274,20 +285,21 @@ impl Script {
                 Step::BreakDown(pool)
             });
         }
-        let amount = self.roll(1, self.largest);
-        match self.roll(0, 19) {
+        let amount = self.between(1, self.largest);
+        match self.between(0, 19) {
             0 => Some(Step::Try(self.claim(pool, 0))),
             // Ahead of the end of the instant, the machine only estimates evictions and joint grants.
             1 if policy.grants_late && (policy.preemption.is_some() || state.has_joints(pool)) => {
                 None
             }
-            1 => Some(Step::Balk(self.claim(pool, 0), self.roll(0, 3) as usize)),
+            1 => Some(Step::Balk(self.claim(pool, 0), self.between(0, 3) as usize)),
             2..=5 => Some(self.pick(deferred.iter().copied()).map_or(Step::Tick, Step::Close)),
             6 if self.profile == Profile::Surging => None,
+            6 | 9 | 10 if is_store => Some(Step::Credit(pool, amount, Vec::new())),
             6 if partner.is_none() => Some(Step::SetCapacity(pool, self.capacity())),
             6 => {
-                let choosers = state.line(pool).into_iter().filter(|it| it.declines);
-                let pleased = choosers.map(|it| it.id).filter(|_| self.chance(50)).collect();
+                let filtered = state.line(pool).into_iter().filter(|it| it.declines);
+                let pleased = filtered.map(|it| it.id).filter(|_| self.chance(50)).collect();
                 let is_scarce = state.pools[pool].capacity < 3 && self.chance(50);
                 Some(if is_scarce {
                     Step::Credit(pool, amount, pleased)
@@ -295,7 +307,7 @@ impl Script {
                     Step::Offer(pool, pleased)
                 })
             }
-            7 if partner.is_some() => Some(Step::Consume(self.claim(pool, 0))),
+            7 if partner.is_some() || is_store => Some(Step::Consume(self.claim(pool, 0))),
             8 if partner.is_some() => Some(Step::PutBack(0, amount)),
             _ => self.step_of_a_claim(state),
         }
@@ -306,13 +318,16 @@ impl Script {
         let claim = *self.pick(state.claims.iter().filter(|it| it.holds || !must_hold))?;
         let parts = || state.claims.iter().filter(|it| it.id.0 == claim.id.0);
         let mut ids = self.shuffled(parts().map(|it| it.id).collect());
-        let is_consumable = self.plans[claim.pool].partner.is_some();
-        Some(match self.roll(0, 9) {
+        let is_consumable =
+            self.plans[claim.pool].partner.is_some() || self.plans[claim.pool].is_store;
+        Some(match self.between(0, 9) {
             _ if claim.is_alternative => Step::Withdraw(ids),
-            0 if self.priorities > 0 => Step::Amend(claim.id, Change::Priority(self.roll(-1, 3))),
-            1 if self.keys > 0 => Step::Amend(claim.id, Change::Key(self.roll(-3, 3))),
+            0 if self.priorities > 0 => {
+                Step::Amend(claim.id, Change::Priority(self.between(-1, 3)))
+            }
+            1 if self.keys > 0 => Step::Amend(claim.id, Change::Key(self.between(-3, 3))),
             2 if claim.is_seen && claim.amount > 1 && !is_consumable => {
-                Step::Amend(claim.id, Change::Amount(self.roll(1, claim.amount - 1)))
+                Step::Amend(claim.id, Change::Amount(self.between(1, claim.amount - 1)))
             }
             0..=5 if !claim.is_seen && parts().all(|it| it.holds) => Step::Accept(ids),
             0..=7 if claim.holds && is_consumable && (claim.is_seen || ids.len() == 1) => {
@@ -320,7 +335,7 @@ impl Script {
             }
             _ if !claim.is_seen && ids.len() > 1 => Step::Withdraw(ids),
             _ => {
-                ids.truncate(if self.chance(75) { 3 } else { self.roll(1, 2) as usize });
+                ids.truncate(if self.chance(75) { 3 } else { self.between(1, 2) as usize });
                 Step::Release(ids)
             }
         })

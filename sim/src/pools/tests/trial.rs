@@ -1,5 +1,5 @@
 //! One script, played by the reference and by two machines. The second machine has its pools and
-//! the parts of each request in another order, which must change nothing.
+//! the parts of each request in another order, and often a tap, which must change nothing.
 
 use super::adapter::Adapter;
 use super::script::{Change, Plan, Profile, Script, Step};
@@ -85,16 +85,20 @@ impl Trial {
     }
 
     fn of(name: String, mut script: Script) -> Self {
-        let pool = |&Plan { capacity, policy, partner, .. }| Pool {
+        let pool = |&Plan { capacity, policy, partner, is_store, .. }| Pool {
             capacity,
             policy,
             partner,
+            is_store,
             ..Pool::default()
         };
         let pools = script.plans.iter().map(pool).collect();
         let order = Vec::from_iter(0..script.plans.len());
-        let machines =
-            [order.clone(), script.shuffled(order)].map(|it| Adapter::new(&script.plans, &it));
+        let (other_order, is_tapped) = (script.shuffled(order.clone()), script.chance(50));
+        let machines = [
+            Adapter::new(&script.plans, &order, false),
+            Adapter::new(&script.plans, &other_order, is_tapped),
+        ];
         let reference = Reference { pools, ..Reference::default() };
         Self { name, script, reference, machines, last: None }
     }

@@ -36,6 +36,7 @@ impl View {
             reference.claims.iter().filter(|it| it.id.0 == claim.id.0).count() as f64
         };
         let share = |claim: &&Claim| if claim.is_alternative { 1.0 / parts(claim) } else { 1.0 };
+        let is_consumable = pool.partner.is_some() || pool.is_store;
         let live = reference.claims.iter().filter(|it| it.pool == index);
         let waits = live.filter_map(|it| Some(it.served? - it.since)).chain(pool.waits.clone());
         Self {
@@ -44,8 +45,8 @@ impl View {
             capacity,
             in_use,
             noted_line: (1e6 * reference.line(index).iter().map(share).sum::<f64>()).round().abs(),
-            noted_contents: if pool.partner.is_some() { capacity } else { in_use },
-            noted_offer: if pool.partner.is_some() { 0.0 } else { capacity.max(in_use) },
+            noted_contents: if is_consumable { capacity } else { in_use },
+            noted_offer: if is_consumable { 0.0 } else { capacity.max(in_use) },
             line,
             waits: waits.fold((0, 0.0), |(count, sum), wait| (count + 1, sum + f64::from(wait))),
             balked: pool.balked,

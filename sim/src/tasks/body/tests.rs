@@ -46,11 +46,11 @@ impl<T> Future for Brief<T> {
 
 type Ending = fn(&Body);
 
-fn house(spares: &mut Spares, future: impl Future<Output = ()> + 'static) -> Body {
-    spares.house(ManuallyDrop::new(future))
+fn allocate_for(spares: &mut Spares, future: impl Future<Output = ()> + 'static) -> Body {
+    spares.allocate_for(ManuallyDrop::new(future))
 }
 
-fn run(polling: Polling) -> Poll<()> {
+fn run(mut polling: Polling) -> Poll<()> {
     polling.poll(&mut Context::from_waker(Waker::noop()))
 }
 
@@ -86,7 +86,7 @@ fn a_future_of_any_shape_is_dropped_once_however_it_ends() {
         for (end, drops) in endings {
             for is_offered in [false, true] {
                 let mut spares = Spares::new();
-                let body = house(&mut spares, Brief(load, Counted));
+                let body = allocate_for(&mut spares, Brief(load, Counted));
                 end(&body);
                 assert_eq!(DROPS.get(), drops);
                 if is_offered {
@@ -113,7 +113,7 @@ fn a_future_of_any_shape_is_dropped_once_however_it_ends() {
 #[test]
 fn a_future_stays_in_place_while_its_body_moves() {
     fn check<T: Copy + PartialEq + std::fmt::Debug + 'static>(load: T) {
-        let body = house(&mut Spares::new(), async move {
+        let body = allocate_for(&mut Spares::new(), async move {
             let copy = load;
             let (reference, address) = (&copy, (&raw const copy).addr());
             pause().await;
@@ -129,30 +129,30 @@ fn a_future_stays_in_place_while_its_body_moves() {
 
 #[test]
 fn a_body_that_has_ended_can_be_polled_and_ended_again() {
-    let body = house(&mut Spares::new(), Brief((), Counted));
+    let body = allocate_for(&mut Spares::new(), Brief((), Counted));
     for _ in 0..2 {
         assert!(poll(&body).is_ready());
         body.enter().unwrap().end();
     }
-    assert!(body.type_name().unwrap().contains("Brief"));
+    assert!(body.type_name().contains("Brief"));
     drop(body);
     assert_eq!(DROPS.take(), 1);
 }
 
 #[test]
 fn only_one_polling_is_out_at_a_time() {
-    let body = house(&mut Spares::new(), pending());
+    let body = allocate_for(&mut Spares::new(), pending());
     let polling = body.enter().unwrap();
-    assert!(body.enter().is_none() && body.type_name().is_none());
+    assert!(body.enter().is_none());
     drop(polling);
-    assert!(poll(&body).is_pending() && body.type_name().is_some());
+    assert!(poll(&body).is_pending());
 }
 
 #[test]
 fn a_panic_in_a_poll_leaves_the_future_to_its_body() {
     let counted = Counted;
     let future = poll_fn(move |_| panic!("with {}", size_of_val(&counted)));
-    let body = house(&mut Spares::new(), future);
+    let body = allocate_for(&mut Spares::new(), future);
     assert!(panics(|| _ = poll(&body)));
     assert!(DROPS.get() == 0 && body.enter().is_some());
     drop(body);
@@ -165,13 +165,13 @@ fn a_panic_in_a_destructor_leads_to_no_second_drop() {
     let endings: [Ending; 2] = [|body| _ = poll(body), |body| body.enter().unwrap().end()];
     let mut spares = Spares::new();
     for end in endings {
-        let body = house(&mut spares, bomb());
+        let body = allocate_for(&mut spares, bomb());
         assert!(panics(|| end(&body)));
         assert!(poll(&body).is_ready());
         spares.keep(body);
         assert_eq!((DROPS.take(), shelved(&spares)), (1, 1));
     }
-    let body = house(&mut spares, bomb());
+    let body = allocate_for(&mut spares, bomb());
     let block = body.0;
     assert!(panics(|| drop(body)));
     // The panic has leaked the block.
@@ -189,7 +189,7 @@ fn a_body_that_is_dropped_or_kept_from_within_leaks_its_block() {
             let body = own.take().unwrap();
             if is_kept { shelves.borrow_mut().keep(body) } else { drop(body) }
         });
-        let body = house(&mut spares.borrow_mut(), async move {
+        let body = allocate_for(&mut spares.borrow_mut(), async move {
             let (_counted, text) = (Counted, String::from("intact"));
             let _let_go = is_in_destructor.then_some(let_go);
             pause().await;
@@ -215,7 +215,7 @@ fn a_body_that_is_dropped_or_kept_from_within_leaks_its_block() {
 #[test]
 fn a_forgotten_polling_keeps_its_block_from_being_freed_or_used_again() {
     let mut spares = Spares::new();
-    let body = house(&mut spares, Brief(1_u64, Counted));
+    let body = allocate_for(&mut spares, Brief(1_u64, Counted));
     let (block, forgotten) = (body.0, ManuallyDrop::new(body.enter().unwrap()));
     spares.keep(body);
     assert_eq!((DROPS.get(), shelved(&spares)), (0, 0));
@@ -227,20 +227,20 @@ fn a_forgotten_polling_keeps_its_block_from_being_freed_or_used_again() {
 #[test]
 fn a_block_is_used_again_by_any_type_of_its_size() {
     let mut spares = Spares::new();
-    let first = house(&mut spares, Brief([1_u8; 9], Counted));
+    let first = allocate_for(&mut spares, Brief([1_u8; 17], Counted));
     let block = first.0;
     assert!(poll(&first).is_ready());
     spares.keep(first);
 
-    let smaller = house(&mut spares, Brief([2_u8; 8], Counted));
-    let larger = house(&mut spares, Brief([3_u8; 25], Counted));
-    let longer = house(&mut spares, Brief([4_u8; 24], Counted));
+    let smaller = allocate_for(&mut spares, Brief([2_u8; 16], Counted));
+    let larger = allocate_for(&mut spares, Brief([3_u8; 33], Counted));
+    let longer = allocate_for(&mut spares, Brief([4_u8; 32], Counted));
     assert!(smaller.0 != block && larger.0 != block && longer.0 == block);
     assert!(poll(&longer).is_ready());
     spares.keep(longer);
 
-    let stricter = house(&mut spares, Brief(5_u128, Counted));
-    assert!(stricter.0 == block && stricter.type_name().unwrap().contains("u128"));
+    let stricter = allocate_for(&mut spares, Brief([5_u128; 2], Counted));
+    assert!(stricter.0 == block && stricter.type_name().contains("u128"));
     assert!(poll(&stricter).is_ready());
     drop((smaller, larger, stricter));
     assert_eq!(DROPS.take(), 5);
@@ -251,7 +251,7 @@ fn a_full_shelf_takes_no_more() {
     let mut spares = Spares::new();
     for _ in 0..2 {
         let bodies =
-            Vec::from_iter((0..3 * SPARES).map(|it| house(&mut spares, Brief(it, Counted))));
+            Vec::from_iter((0..3 * SPARES).map(|it| allocate_for(&mut spares, Brief(it, Counted))));
         assert_eq!(shelved(&spares), 0);
         for body in bodies {
             assert!(poll(&body).is_ready());

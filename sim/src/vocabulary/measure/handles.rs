@@ -1,6 +1,6 @@
 //! Tallies, watched values and counters. For each, asking for a name again gives the same one.
 
-use crate::grants::courier::resources;
+use crate::grants::resources::resources;
 use crate::kernel::attention::warn;
 use crate::kernel::context::{Id, clock, part};
 use crate::parts::collectors::{Tallied, Timed};
@@ -88,6 +88,19 @@ macro_rules! collector {
             #[inline(always)]
             #[track_caller]
             fn with<V>(self, work: impl FnOnce(&mut $collector) -> V) -> V {
+                if !self.0.sim.is_current() {
+                    return self.with_other(work);
+                }
+                measures(
+                    #[inline(always)]
+                    |measures| work(&mut measures.$field[self.0.key]),
+                )
+            }
+
+            #[cold]
+            #[inline(never)]
+            #[track_caller]
+            fn with_other<V>(self, work: impl FnOnce(&mut $collector) -> V) -> V {
                 let _visit = self.0.sim.reach();
                 measures(|measures| work(&mut measures.$field[self.0.key]))
             }
@@ -96,10 +109,11 @@ macro_rules! collector {
             /// bins again changes nothing; other bins start empty.
             #[track_caller]
             pub fn with_histogram(self, low: f64, width: f64, bins: usize) -> Self {
-                let is_kept = |it: &Histogram| it.has_bins(low, width, bins);
+                let is_kept = |histogram: &Histogram| histogram.has_bins(low, width, bins);
                 if !self.with(|collector| collector.histogram().is_some_and(is_kept)) {
                     let histogram = Histogram::new(low, width, bins);
-                    let old = self.with(|it| it.details().histogram.replace(histogram));
+                    let old =
+                        self.with(|collector| collector.details().histogram.replace(histogram));
                     if old.is_some_and(|old| !old.is_adaptive() && old.total() > 0.0) {
                         let site = std::panic::Location::caller();
                         warn(format!("a histogram got other bins, and lost its counts, at {site}"));
@@ -135,10 +149,10 @@ impl Tally {
     #[track_caller]
     pub fn new(name: &str) -> Self {
         Self(Id::declare(|| {
-            measures(|it| {
-                it.tallies.declare(name, || {
-                    it.watched.get(name).inspect(|_| warn_of_namesakes(name));
-                    Tallied::new(it.is_detailed)
+            measures(|measures| {
+                measures.tallies.declare(name, || {
+                    measures.watched.get(name).inspect(|_| warn_of_namesakes(name));
+                    Tallied::new(measures.is_detailed)
                 })
             })
         }))
@@ -156,7 +170,10 @@ impl Tally {
     #[track_caller]
     pub fn record(self, value: f64) {
         let value = finite(value);
-        self.with(|tallied| tallied.record(clock(), value));
+        self.with(
+            #[inline(always)]
+            move |tallied| tallied.record(clock(), value),
+        );
     }
 
     /// All that has been collected so far.
@@ -178,10 +195,10 @@ impl Watched {
     pub fn new(name: &str, value: f64) -> Self {
         let value = finite(value);
         Self(Id::declare(|| {
-            measures(|it| {
-                it.watched.declare(name, || {
-                    it.tallies.get(name).inspect(|_| warn_of_namesakes(name));
-                    Timed::new(clock(), value, it.is_detailed)
+            measures(|measures| {
+                measures.watched.declare(name, || {
+                    measures.tallies.get(name).inspect(|_| warn_of_namesakes(name));
+                    Timed::new(clock(), value, measures.is_detailed)
                 })
             })
         }))
@@ -234,7 +251,11 @@ impl Counter {
     #[track_caller]
     pub fn add(self, count: u64) {
         let _visit = self.0.sim.reach();
-        measures(|measures| measures.counters[self.0.key] += count);
+        let fits = measures(|measures| {
+            let total = &mut measures.counters[self.0.key];
+            total.checked_add(count).map(|sum| *total = sum).is_some()
+        });
+        assert!(fits, "a counter cannot count beyond 2^64");
     }
 
     /// The count.

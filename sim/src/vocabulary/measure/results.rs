@@ -97,7 +97,10 @@ impl Results {
 
     pub(crate) fn of(statistics: &Statistics) -> Self {
         let mut results = Self::default();
-        statistics.tallies.iter().for_each(|(name, it)| results.add_tallied("", name, it));
+        statistics
+            .tallies
+            .iter()
+            .for_each(|(name, tallied)| results.add_tallied("", name, tallied));
         for (name, timed) in &statistics.watched {
             results.add(&format!("mean_{name}"), timed.mean());
         }

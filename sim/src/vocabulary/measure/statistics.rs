@@ -1,7 +1,7 @@
 //! A snapshot of all that has been collected, and its tables.
 
 use super::handles::measures;
-use crate::grants::courier::machine;
+use crate::grants::resources::machine;
 use crate::kernel::context::clock;
 use crate::parts::collectors::{Tallied, Timed};
 use crate::pools::account::Usage;
@@ -22,11 +22,13 @@ pub struct Statistics {
 }
 
 impl Statistics {
-    /// Those of the current simulation.
+    /// The statistics of the current simulation.
     pub(crate) fn current() -> Self {
         let resources = machine(|machine| {
-            let listed = machine.pools.iter().filter(|pool| pool.is_listed);
-            listed.map(|pool| (pool.name.clone(), pool.usage(clock()))).collect()
+            let listed = machine.pools.indexed().filter(|(_, pool)| pool.kind.is_listed());
+            listed
+                .map(|(index, pool)| (pool.name.to_string(), machine.usage(index, clock())))
+                .collect()
         });
         measures(|measures| Self {
             tallies: measures.tallies.list(Tallied::clone),
@@ -73,10 +75,13 @@ fn table<const N: usize>(
 
 impl fmt::Display for Statistics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mut text, count) = (Vec::new(), |count: u64| Some(count as f64));
+        let mut text = Vec::new();
+        let count = |count: u64| Some(count as f64);
         let held = self.resources.iter().filter_map(|(name, usage)| {
             let contents = usage.contents.as_ref()?;
-            let (mean, most, now) = (contents.mean(), Some(contents.max()), Some(contents.value()));
+            let mean = contents.mean();
+            let most = Some(contents.max());
+            let now = Some(contents.value());
             Some((
                 name.clone(),
                 [usage.capacity, usage.utilisation, mean, most, now, count(usage.evicted)],
@@ -90,7 +95,8 @@ impl fmt::Display for Statistics {
         );
         let lines =
             self.resources.iter().map(|(name, Usage { waits, line, balked, reneged, .. })| {
-                let (most, now) = (Some(line.max()), Some(line.value()));
+                let most = Some(line.max());
+                let now = Some(line.value());
                 (
                     name.clone(),
                     [
@@ -110,19 +116,28 @@ impl fmt::Display for Statistics {
             ["ENTRIES", "MEAN WAIT", "MEAN LENGTH", "MAXIMUM", "NOW", "BALKED", "RENEGED"],
             lines,
         );
-        let tallies = self.tallies.iter().map(|(name, it)| {
-            (name.clone(), [count(it.count()), it.mean(), it.deviation(), it.min(), it.max()])
-        });
-        table(&mut text, "TALLY", ["ENTRIES", "MEAN", "DEVIATION", "MINIMUM", "MAXIMUM"], tallies);
-        let watched = self.watched.iter().map(|(name, it)| {
+        let tallies = self.tallies.iter().map(|(name, tallied)| {
             (
                 name.clone(),
                 [
-                    it.mean(),
-                    it.variance().map(f64::sqrt),
-                    Some(it.min()),
-                    Some(it.max()),
-                    Some(it.value()),
+                    count(tallied.count()),
+                    tallied.mean(),
+                    tallied.deviation(),
+                    tallied.min(),
+                    tallied.max(),
+                ],
+            )
+        });
+        table(&mut text, "TALLY", ["ENTRIES", "MEAN", "DEVIATION", "MINIMUM", "MAXIMUM"], tallies);
+        let watched = self.watched.iter().map(|(name, timed)| {
+            (
+                name.clone(),
+                [
+                    timed.mean(),
+                    timed.variance().map(f64::sqrt),
+                    Some(timed.min()),
+                    Some(timed.max()),
+                    Some(timed.value()),
                 ],
             )
         });
@@ -131,15 +146,16 @@ impl fmt::Display for Statistics {
             &mut text,
             "COUNTER",
             ["COUNT"],
-            self.counters.iter().map(|(name, it)| (name.clone(), [count(*it)])),
+            self.counters.iter().map(|(name, total)| (name.clone(), [count(*total)])),
         );
-        let tallied = self.tallies.iter().map(|(name, it)| (name, it.histogram()));
+        let tallied = self.tallies.iter().map(|(name, tallied)| (name, tallied.histogram()));
         for (name, histogram) in
-            tallied.chain(self.watched.iter().map(|(name, it)| (name, it.histogram())))
+            tallied.chain(self.watched.iter().map(|(name, timed)| (name, timed.histogram())))
         {
             // Those that the model did not ask for are long, and meant for charts.
             let histogram = histogram.filter(|histogram| !histogram.is_adaptive());
-            let (total, mut sum) = (histogram.map_or(0.0, |histogram| histogram.total()), 0.0);
+            let total = histogram.map_or(0.0, |histogram| histogram.total());
+            let mut sum = 0.0;
             let bins = histogram.into_iter().flat_map(|histogram| histogram.bins()).map(|bin| {
                 sum += bin.weight;
                 let percent = |weight: f64| (total > 0.0).then(|| 100.0 * weight / total);

@@ -1,7 +1,7 @@
 //! From when on statistics count: after a warm-up, or from the first arrival.
 
 use super::handles::{WarmUp, measures};
-use crate::grants::courier::machine;
+use crate::grants::resources::machine;
 use crate::kernel::call::{Call, Task};
 use crate::kernel::context::{SimId, clock};
 
@@ -27,14 +27,15 @@ pub(crate) fn pending_warm_up() -> Option<f64> {
 pub fn restart_time_averages() {
     SimId::current();
     measures(|measures| measures.watched.iter_mut().for_each(|(_, timed)| timed.reset(clock())));
-    machine(|it| it.pools.iter_mut().for_each(|pool| pool.account.restart_averages(clock())));
+    machine(|machine| machine.restart_averages(clock()));
 }
 
 /// Carries out one of the two events.
 pub(crate) fn open(call: Call) {
     if call == ONSET {
-        let is_still = measures(|it| it.watched.iter().all(|(_, timed)| timed.duration() == 0.0))
-            && machine(|it| it.pools.iter().all(|pool| pool.account.is_still()));
+        let is_still =
+            measures(|measures| measures.watched.iter().all(|(_, timed)| timed.duration() == 0.0))
+                && machine(|machine| machine.pools.iter().all(|pool| pool.account.is_still()));
         if is_still {
             restart_time_averages();
         }
@@ -49,5 +50,5 @@ pub(crate) fn open(call: Call) {
         measures.tallies.iter_mut().for_each(|(_, tallied)| tallied.reset());
         measures.counters.iter_mut().for_each(|(_, count)| *count = 0);
     });
-    machine(|it| it.pools.iter_mut().for_each(|pool| pool.account.forget_requests()));
+    machine(|machine| machine.pools.iter_mut().for_each(|pool| pool.account.forget_requests()));
 }

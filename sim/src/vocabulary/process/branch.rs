@@ -1,20 +1,21 @@
 //! A wait within a combinator.
 
-use super::haul::{self, Haul, Polling};
+use super::taken::{self, Polling, Taken};
 use crate::kernel::context::back_to_the_run;
-use crate::tasks::scope::BranchScope;
+use crate::tasks::branch_scope::BranchScope;
+use crate::vocabulary::resource::unawaited::giving_up;
 use pin_project_lite::pin_project;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
 /// Whether the guards that a branch takes concern it alone.
-pub(crate) trait Enclosure: Default {
+pub(crate) trait BranchContext: Default {
     fn poll_within<V>(&mut self, poll: impl FnOnce() -> V) -> V;
     fn finish(&mut self);
 }
 
 /// For a branch that has no work beside it.
-impl Enclosure for () {
+impl BranchContext for () {
     #[inline]
     fn poll_within<V>(&mut self, poll: impl FnOnce() -> V) -> V {
         poll()
@@ -23,7 +24,7 @@ impl Enclosure for () {
     fn finish(&mut self) {}
 }
 
-impl Enclosure for BranchScope {
+impl BranchContext for BranchScope {
     #[inline]
     fn poll_within<V>(&mut self, poll: impl FnOnce() -> V) -> V {
         self.poll_within(poll)
@@ -36,20 +37,20 @@ impl Enclosure for BranchScope {
 
 pub(crate) enum Progress<V> {
     Pending,
-    /// It has finished, and keeps its output until it is [delivered](Branch::deliver).
+    /// The wait has finished, and keeps its output until it is [delivered](Branch::deliver).
     Kept,
     Ready(V),
 }
 
-/// Tells of a haul that is dropped with its branch.
+/// Warns of what a branch has taken, if that is dropped with the branch.
 #[derive(Debug, Default)]
-struct Unspent(Option<Haul>);
+struct TakenGuard(Option<Taken>);
 
-impl Drop for Unspent {
+impl Drop for TakenGuard {
     #[inline]
     fn drop(&mut self) {
-        if let Some(haul) = self.0 {
-            haul.abandon(None);
+        if let Some(taken) = self.0 {
+            taken.abandon(false);
         }
     }
 }
@@ -61,14 +62,14 @@ pin_project! {
         #[pin]
         wait: Option<F>,
         scope: S,
-        haul: Unspent,
+        taken: TakenGuard,
     }
 }
 
-impl<F: Future, S: Enclosure> Branch<F, S> {
+impl<F: Future, S: BranchContext> Branch<F, S> {
     #[inline]
     pub(crate) fn new(wait: impl IntoFuture<IntoFuture = F>) -> Self {
-        Self { wait: Some(wait.into_future()), scope: S::default(), haul: Unspent(None) }
+        Self { wait: Some(wait.into_future()), scope: S::default(), taken: TakenGuard(None) }
     }
 
     /// A wait that is ready is dropped at once.
@@ -81,14 +82,14 @@ impl<F: Future, S: Enclosure> Branch<F, S> {
         let mut this = self.project();
         let wait = this.wait.as_mut().as_pin_mut().expect("a wait is not polled after its end");
         back_to_the_run();
-        let polling = Polling::begin(may_keep.then_some(&*wait), &mut this.haul.0);
+        let polling = Polling::begin(may_keep.then_some(&*wait), &mut this.taken.0);
         let poll = this.scope.poll_within(|| {
             let poll = wait.poll(task);
             // The branch may have made a simulation of its own.
             back_to_the_run();
             poll
         });
-        let is_kept = polling.end(&mut this.haul.0);
+        let is_kept = polling.end(&mut this.taken.0);
         match poll {
             Poll::Pending if is_kept => Progress::Kept,
             Poll::Pending => Progress::Pending,
@@ -99,13 +100,14 @@ impl<F: Future, S: Enclosure> Branch<F, S> {
         }
     }
 
-    /// Its output is on its way to the code around, and with that its guards and its haul.
+    /// The branch's output is on its way to the code around, and with that its guards and what it has
+    /// taken.
     #[inline]
     pub(crate) fn finish(self: Pin<&mut Self>) {
         let this = self.project();
         this.scope.finish();
-        if let Some(haul) = this.haul.0.take() {
-            haul::note(Some(haul));
+        if let Some(taken) = this.taken.0.take() {
+            taken::note(Some(taken));
         }
     }
 
@@ -124,16 +126,18 @@ impl<F: Future, S: Enclosure> Branch<F, S> {
         output
     }
 
+    /// The branch's output is dropped, and nobody has seen it.
+    pub(crate) fn lose_output(self: Pin<&mut Self>) {
+        if let Some(taken) = self.project().taken.0.take() {
+            taken.abandon(true);
+        }
+    }
+}
+
+impl<F, S: BranchContext> Branch<F, S> {
     /// Withdraws its wait.
     #[inline]
     pub(crate) fn give_up(mut self: Pin<&mut Self>) {
-        self.set(Self { wait: None, scope: S::default(), haul: Unspent(None) });
-    }
-
-    /// Its output is dropped, and nobody has seen it.
-    pub(crate) fn lose_output(self: Pin<&mut Self>) {
-        if let Some(haul) = self.project().haul.0.take() {
-            haul.abandon(Some(std::any::type_name::<F::Output>()));
-        }
+        giving_up(|| self.set(Self { wait: None, scope: S::default(), taken: TakenGuard(None) }));
     }
 }

@@ -1,8 +1,9 @@
 //! Waiting for all of several things, side by side.
 
 use super::branch::{Branch, Progress};
-use super::haul;
+use super::taken;
 use super::wake_set::WakeSet;
+use crate::tasks::forks::{self, Fork};
 use pin_project_lite::pin_project;
 use std::future::{Future, IntoFuture};
 use std::pin::Pin;
@@ -11,7 +12,7 @@ use std::task::{Context, Poll};
 pin_project! {
     /// A branch, which may have finished before the others.
     struct Member<F: Future> {
-        // Dropped first, since it may be a guard that is tied to the branch.
+        // Dropped first, since it may be a guard that is bound to the branch.
         output: Option<F::Output>,
         #[pin]
         branch: Branch<F>,
@@ -35,10 +36,16 @@ impl<F: Future> Member<F> {
 
     /// Tells whether it has finished.
     #[inline]
-    fn advance(self: Pin<&mut Self>, task: &mut Context<'_>) -> bool {
+    fn advance(
+        self: Pin<&mut Self>,
+        combinator: usize,
+        branch: usize,
+        task: &mut Context<'_>,
+    ) -> bool {
         let this = self.project();
         if !*this.is_over {
-            match this.branch.poll(task, true) {
+            let fork = Fork { combinator, branch, is_race: false };
+            match forks::within(fork, || this.branch.poll(task, true)) {
                 Progress::Pending => return false,
                 Progress::Kept => {}
                 Progress::Ready(output) => *this.output = Some(output),
@@ -70,8 +77,12 @@ impl<A: Future, B: Future> Future for Both<A, B> {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
+        // A combinator within a branch may begin where this one does, but it never holds this flag.
+        let address = std::ptr::from_ref(&self.first.is_over).addr();
         let this = self.as_mut().project();
-        if !(this.first.advance(task) & this.second.advance(task)) || haul::takes_offer(&*self) {
+        if !(this.first.advance(address, 0, task) & this.second.advance(address, 1, task))
+            || taken::takes_offer(&*self)
+        {
             return Poll::Pending;
         }
         let this = self.project();
@@ -103,12 +114,13 @@ impl<F: Future> Future for AllOf<F> {
 
     fn poll(mut self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
         let Self { members, woken, open } = &mut *self;
+        let address = members.as_ptr().addr();
         woken.find(task, |position, task| {
             let member = members[position].as_mut();
-            *open -= usize::from(!member.is_over && member.advance(task));
+            *open -= usize::from(!member.is_over && member.advance(address, position, task));
             None::<()>
         });
-        if *open > 0 || haul::takes_offer(&*self) {
+        if *open > 0 || taken::takes_offer(&*self) {
             return Poll::Pending;
         }
         Poll::Ready(

@@ -1,7 +1,6 @@
 //! Starting processes, and acting on them.
 
-use crate::grants::background;
-use crate::kernel::attention::ring;
+use crate::kernel::attention::request_pause;
 use crate::kernel::context::{Id, SimId};
 use crate::kernel::order::{OPENING, SETTLING};
 use crate::parts::slab::Key;
@@ -42,7 +41,8 @@ impl Drop for Passive {
 /// Waits until the process is [activated](Process::activate).
 pub async fn passivate() {
     let passive = Passive(Process::waiter().0);
-    let (slot, mut listening) = (passive.0.key.slot, Listening::default());
+    let slot = passive.0.key.slot;
+    let mut listening = Listening::default();
     tasks(|tasks| tasks.set_passive(slot, true));
     poll_fn(|task| {
         let _visit = passive.0.sim.reach();
@@ -76,14 +76,13 @@ impl Process {
     /// Gives it a name for traces and errors, in place of its function's.
     #[track_caller]
     pub fn named(self, name: impl Into<String>) -> Self {
-        let (name, _visit) = (name.into().into_boxed_str(), self.0.sim.reach());
-        tasks(|tasks| {
-            tasks.is_alive(self.0.key).then(|| tasks.extras(self.0.key.slot).name = Some(name))
-        });
+        let name = name.into().into_boxed_str();
+        let _visit = self.0.sim.reach();
+        tasks(|tasks| tasks.is_alive(self.0.key).then(|| tasks.set_name(self.0.key.slot, name)));
         self
     }
 
-    /// Its name, as traces and errors give it.
+    /// The process's name, as traces and errors give it.
     #[track_caller]
     pub fn name(self) -> String {
         let _visit = self.0.sim.reach();
@@ -97,7 +96,8 @@ impl Process {
     /// holds or repairs.
     #[track_caller]
     pub fn background(self) -> Self {
-        let (key, _visit) = (self.0.key, self.0.sim.reach());
+        let key = self.0.key;
+        let _visit = self.0.sim.reach();
         tasks(|tasks| {
             if tasks.is_alive(key) {
                 tasks.has_background = true;
@@ -106,8 +106,8 @@ impl Process {
                 (turn::running() != Some(key)).then(|| tasks.wake(key));
             }
         });
-        background::expect();
-        ring();
+
+        request_pause();
         self
     }
 
@@ -115,7 +115,8 @@ impl Process {
     /// default is 0. A hold that has begun keeps its priority, and requests have their own.
     #[track_caller]
     pub fn priority(self, priority: Priority) -> Self {
-        let (key, _visit) = (self.0.key, self.0.sim.reach());
+        let key = self.0.key;
+        let _visit = self.0.sim.reach();
         let priority = priority.clamp(SETTLING + 1, OPENING - 1);
         tasks(|tasks| tasks.is_alive(key).then(|| tasks.set_priority(key, priority)));
         self
@@ -131,10 +132,11 @@ impl Process {
     /// Waits until it has ended or been cancelled.
     #[track_caller]
     pub fn join(self) -> impl Future<Output = ()> {
-        let (site, mut listening) = (std::panic::Location::caller(), Listening::default());
+        let site = std::panic::Location::caller();
+        let mut listening = Listening::default();
         poll_fn(move |task| {
             turn::waiter();
-            step::demand_own(self.0.sim, site);
+            step::check_same_simulation(self.0.sim, site);
             if !tasks(|tasks| tasks.is_alive(self.0.key)) {
                 listening = Listening::default();
                 return Poll::Ready(());
@@ -148,9 +150,10 @@ impl Process {
     /// Ends its [`passivate`]. Gives `false`, and does nothing, if it is not passive.
     #[track_caller]
     pub fn activate(self) -> bool {
-        let (key, _visit) = (self.0.key, self.0.sim.reach());
-        let is_passive = tasks(|it| {
-            it.is_alive(key) && it.is_passive(key.slot) && it.set_passive(key.slot, false)
+        let key = self.0.key;
+        let _visit = self.0.sim.reach();
+        let is_passive = tasks(|tasks| {
+            tasks.is_alive(key) && tasks.is_passive(key.slot) && tasks.set_passive(key.slot, false)
         });
         if is_passive {
             self.nudge(Topic::Activation);

@@ -1,14 +1,17 @@
 //! Letting time pass.
 
-use super::haul;
+use super::remaining::{self, Remaining};
+use super::taken;
+use crate::grants::taps::time_states::{self, WorkId};
 use crate::kernel::attention::is_closing;
 use crate::kernel::calendar::time_after;
-use crate::kernel::context::{Id, STRANGER, SimId, back_to_the_run, clock, now};
+use crate::kernel::context::{Id, OTHER_SIMULATION, SimId, back_to_the_run, clock, now};
 use crate::kernel::order::{PLAIN, TIMING_OUT};
+use crate::tasks::forks;
 use crate::tasks::timer::Timer;
-use crate::tasks::{scope, turn};
+use crate::tasks::turn;
+use crate::tasks::works;
 use crate::vocabulary::events::or_fault;
-use std::cell::Cell;
 use std::task::{Context, Poll};
 use std::{future::Future, pin::Pin};
 
@@ -25,15 +28,17 @@ pub fn hold(duration: f64) -> Hold {
 
     #[cold]
     #[track_caller]
-    fn check(duration: f64) {
+    fn check(duration: f64) -> f64 {
         SimId::current();
         or_fault(time_after(duration));
+        -duration.abs()
     }
     // The bits of a negative number or of NaN are greater.
-    if duration.to_bits() >= SHORT.to_bits() {
-        check(duration);
-    }
-    Hold(Phase::Plain(duration))
+    Hold(Phase::Plain(if duration.to_bits() < SHORT.to_bits() {
+        duration
+    } else {
+        check(duration)
+    }))
 }
 
 /// Waits until `time`, which must not be in the past. An eviction does not delay it.
@@ -71,11 +76,14 @@ enum Purpose {
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
 enum Phase {
-    /// New work, with its duration. It has a case of its own, which the compiler can fold.
+    /// New work, with its duration. A duration that might overflow the clock has a minus sign, which keeps it
+    /// from being posted.
     Plain(f64),
-    /// With its end for a date, and otherwise its duration.
+    /// A hold that has yet to begin, with its end if that is a date, and otherwise with its duration.
     New(Purpose, f64),
     Over,
+    /// Work that began outside any combinator, with nothing unusual about its process.
+    Posted(SimId, Timer),
     Timed(Purpose, SimId, Timer),
     /// Work that an eviction can stop.
     Working(Id, Timer),
@@ -83,30 +91,14 @@ enum Phase {
     Stopped(Id, f64),
 }
 
-thread_local! {
-    /// What was left of the last hold that was dropped.
-    static REMAINING: Cell<f64> = const { Cell::new(0.0) };
-}
-
-/// What was left of the last hold that `drop` drops; zero if it drops none.
-pub(crate) fn remaining_after(drop: impl FnOnce()) -> f64 {
-    REMAINING.set(0.0);
-    drop();
-    REMAINING.get()
-}
-
-/// A wait that is being dropped had `left` to do.
-pub(crate) fn note_remaining(left: f64) {
-    REMAINING.set(left);
-}
-
 impl Hold {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn begin(&mut self, time: f64, task: &Context<'_>) {
         let purpose = if let Phase::New(purpose, _) = self.0 { purpose } else { Purpose::Work };
-        let (process, sim) = (turn::waiter(), SimId::current_or_none());
+        let process = turn::waiter();
+        let sim = SimId::current_or_none();
         if purpose == Purpose::Work
-            && let Some((key, is_stopped)) = scope::begin_work(process, time, task)
+            && let Some((key, is_stopped)) = works::begin_work(process, time, task)
         {
             return self.go_on(Id { sim, key }, time, is_stopped, task);
         }
@@ -118,7 +110,7 @@ impl Hold {
     /// Stops or starts its timer, after the evictions that there have been.
     fn follow(&mut self, work: Id, task: &Context<'_>) {
         // What is left of it, where that is not what its timer says.
-        let (is_stopped, restart) = scope::attend_work(work.key, task, |work| {
+        let (is_stopped, restart) = works::attend_work(work.key, task, |work| {
             let whole = std::mem::take(&mut work.restarts).then_some(work.whole);
             (work.stops > 0, work.missed().or(whole))
         });
@@ -143,43 +135,80 @@ impl Hold {
         };
     }
 
-    /// That of its first poll, until it is over.
+    /// The simulation of the hold's first poll, until the hold is over.
     #[inline]
     fn sim(&self) -> Option<SimId> {
         match self.0 {
             Phase::Plain(_) | Phase::New(..) | Phase::Over => None,
-            Phase::Timed(_, sim, _)
+            Phase::Posted(sim, _)
+            | Phase::Timed(_, sim, _)
             | Phase::Working(Id { sim, .. }, _)
             | Phase::Stopped(Id { sim, .. }, _) => Some(sim),
         }
     }
 
+    /// `None` unless it is under way. A timeout is no work.
+    #[inline]
+    fn work_id(&self) -> Option<WorkId> {
+        match self.0 {
+            Phase::Timed(Purpose::Work | Purpose::Date, _, timer) => {
+                Some(WorkId::Timed(timer.alarm().time, timer.alarm().call))
+            }
+            Phase::Working(work, _) | Phase::Stopped(work, _) => Some(WorkId::Bound(work.key)),
+            _ => None,
+        }
+    }
+
     /// Tells whether it is over.
     #[inline(never)]
-    fn poll_with_care(&mut self, task: &Context<'_>) -> bool {
+    fn poll_slowly(&mut self, task: &Context<'_>) -> bool {
         if let Some(sim) = self.sim().filter(|sim| !sim.is_current()) {
             back_to_the_run();
-            assert!(sim.is_current(), "{STRANGER}");
+            assert!(sim.is_current(), "{OTHER_SIMULATION}");
         }
+        if forks::is_tracked() { self.poll_tracked(task) } else { self.advance(task) }
+    }
+
+    /// For a model in which someone may ask what runs beside a wait.
+    #[inline(never)]
+    fn poll_tracked(&mut self, task: &Context<'_>) -> bool {
+        let is_new = matches!(self.0, Phase::Plain(_) | Phase::New(..));
+        let work_id = self.work_id();
+        let is_over = self.advance(task);
+        if is_new {
+            self.work_id().into_iter().for_each(time_states::begin_work);
+        } else if is_over {
+            work_id.into_iter().for_each(time_states::end_work);
+        }
+        is_over
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn advance(&mut self, task: &Context<'_>) -> bool {
         match self.0 {
-            Phase::Plain(time) | Phase::New(_, time) => self.begin(time, task),
-            Phase::Timed(_, _, timer) if timer.poll(task) => self.0 = Phase::Over,
+            Phase::Plain(time) | Phase::New(_, time) => {
+                self.begin(time.abs(), task);
+                return false;
+            }
+            Phase::Posted(_, timer) | Phase::Timed(_, _, timer) if timer.poll(task) => {
+                self.0 = Phase::Over
+            }
             Phase::Working(work, timer) if timer.poll(task) => {
-                if scope::is_behind(work.key) {
+                if works::is_behind(work.key) {
                     self.0 = Phase::Stopped(work, 0.0);
                     self.follow(work, task);
                 } else {
-                    scope::end_work(work.key);
+                    works::end_work(work.key);
                     self.0 = Phase::Over;
                 }
             }
             Phase::Working(work, _) | Phase::Stopped(work, _) => self.follow(work, task),
-            Phase::Timed(..) | Phase::Over => {}
+            Phase::Posted(..) | Phase::Timed(..) | Phase::Over => {}
         }
         let is_over = matches!(self.0, Phase::Over);
         if is_over {
             // Whatever the branch had taken has been put to use.
-            haul::note(None);
+            taken::note(None);
         }
         is_over
     }
@@ -189,19 +218,28 @@ impl Hold {
         let Some(_visit) = self.sim().and_then(SimId::visit).filter(|_| !is_closing()) else {
             return;
         };
+        if let Some(work_id) = self.work_id().filter(|_| forks::is_tracked()) {
+            time_states::end_work(work_id);
+        }
         let cancel = |timer: Timer| timer.cancel().then(|| timer.end() - clock());
         let (left, work) = match self.0 {
             Phase::Timed(Purpose::Timeout, _, timer) => {
                 timer.cancel();
                 return;
             }
-            Phase::Timed(_, _, timer) => (cancel(timer), None),
+            Phase::Timed(Purpose::Date, _, timer) => {
+                return remaining::note(Remaining {
+                    work: None,
+                    date: Some(cancel(timer).unwrap_or(0.0)),
+                });
+            }
+            Phase::Posted(_, timer) | Phase::Timed(_, _, timer) => (cancel(timer), None),
             Phase::Working(work, timer) => (cancel(timer), Some(work.key)),
             Phase::Stopped(work, left) => (Some(left), Some(work.key)),
             Phase::Plain(_) | Phase::New(..) | Phase::Over => return,
         };
-        let restart = work.and_then(scope::end_work);
-        note_remaining(left.map_or(0.0, |left| restart.unwrap_or(left)));
+        let restart = work.and_then(works::end_work);
+        remaining::note(Remaining::of_work(left.map_or(0.0, |left| restart.unwrap_or(left))));
     }
 }
 
@@ -214,18 +252,18 @@ impl Future for Hold {
         match hold.0 {
             Phase::Plain(duration) => {
                 if let Some(timer) = Timer::post(duration, task) {
-                    hold.0 = Phase::Timed(Purpose::Work, SimId::current_or_none(), timer);
+                    hold.0 = Phase::Posted(SimId::current_or_none(), timer);
                     return Poll::Pending;
                 }
             }
-            Phase::Timed(_, _, timer) if timer.has_plainly_rung() => {
+            Phase::Posted(_, timer) if timer.has_plainly_rung() => {
                 hold.0 = Phase::Over;
                 return Poll::Ready(());
             }
             _ => {}
         }
         std::hint::cold_path();
-        if hold.poll_with_care(task) { Poll::Ready(()) } else { Poll::Pending }
+        if hold.poll_slowly(task) { Poll::Ready(()) } else { Poll::Pending }
     }
 }
 

@@ -2,44 +2,31 @@
 
 use super::branch::{Branch, Progress};
 use super::handle::Process;
-use super::hold::remaining_after;
-use crate::kernel::annex::annex;
+use super::remaining::remaining_after;
 use crate::kernel::attention::Site;
 use crate::kernel::context::Id;
-use crate::parts::slab::{Key, Slot};
+use crate::parts::slab::Key;
 use crate::tasks::listeners::{Listening, Topic};
-use crate::tasks::table::{fail, tasks};
+use crate::tasks::table::{Cause, fail, tasks};
 use crate::tasks::turn::{self, HAS_CAUSES};
 use pin_project_lite::pin_project;
-use std::any::{Any, type_name};
+use std::any::type_name;
 use std::future::{Future, IntoFuture};
 use std::pin::Pin;
 use std::task::{Context, Poll};
-use std::{collections::BTreeMap, collections::VecDeque, marker::PhantomData, panic::Location};
+use std::{marker::PhantomData, panic::Location};
 
 /// A wait was broken off by [`Process::interrupt`] or [`Process::interrupt_with`].
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[error("interrupted, with {remaining} remaining")]
 #[non_exhaustive]
 pub struct Interrupted<C = ()> {
-    /// What was left of the hold that the process was in; zero if it was in none.
+    /// What was left of the hold that the process was in; zero if it was in none. Of holds side by
+    /// side, that is the longest in `both` or `all_of`, and the shortest in `either` or `any_of`. A
+    /// [`hold_until`](crate::hold_until) counts only if there is no other hold.
     pub remaining: f64,
     /// The cause, if it had one and the wait [asked for that](Interruptible::with_cause).
     pub cause: Option<C>,
-}
-
-struct Cause {
-    value: Box<dyn Any>,
-    type_name: &'static str,
-}
-
-/// For each process that has some.
-#[derive(Default)]
-struct Causes(BTreeMap<Slot, VecDeque<Cause>>);
-
-fn drop_causes(process: Slot) {
-    // They are the model's, so nothing is borrowed as they drop.
-    drop(annex(|Causes(all)| all.remove(&process)));
 }
 
 impl Process {
@@ -47,14 +34,15 @@ impl Process {
     /// interrupts queue, and each breaks off one wait. Gives `false` if it has ended.
     #[track_caller]
     pub fn interrupt_with<C: 'static>(self, cause: C) -> bool {
-        let (key, _visit) = (self.0.key, self.0.sim.reach());
+        let key = self.0.key;
+        let _visit = self.0.sim.reach();
         if !self.is_alive() {
             return false;
         }
-        let cause = Cause { value: Box::new(cause), type_name: type_name::<C>() };
-        annex(|Causes(all)| all.entry(key.slot).or_default().push_back(cause));
+        let cause =
+            Cause { value: Box::new(cause), type_name: type_name::<C>(), site: Location::caller() };
         let is_listening = tasks(|tasks| {
-            tasks.drop_causes = Some(drop_causes);
+            tasks.extras(key.slot).causes.get_or_insert_default().push_back(cause);
             tasks.set_flag(key, HAS_CAUSES, true);
             tasks.extras(key.slot).listeners > 0
         });
@@ -107,22 +95,23 @@ impl Listener {
 
     #[cold]
     fn take_queued(&self) -> Option<Cause> {
-        let (key, _visit) = (self.process.key, self.process.sim.reach());
+        let key = self.process.key;
+        let _visit = self.process.sim.reach();
         tasks(|tasks| {
-            tasks.extras_if_any(key).filter(|extras| self.depth >= extras.listeners).map(drop)
-        })?;
-        annex(|Causes(all)| {
-            let mut queue = all.remove(&key.slot)?;
-            let cause = queue.pop_front();
-            tasks(|tasks| tasks.set_flag(key, HAS_CAUSES, !queue.is_empty()));
-            all.extend((!queue.is_empty()).then_some((key.slot, queue)));
+            let extras =
+                tasks.extras_if_any(key).filter(|extras| self.depth >= extras.listeners)?;
+            let causes = extras.causes.as_mut()?;
+            let cause = causes.pop_front();
+            let has_more = !causes.is_empty();
+            tasks.set_flag(key, HAS_CAUSES, has_more);
             cause
         })
     }
 
     /// If there is no interrupt, it listens for one.
     fn take_interrupt(&mut self, task: &Context<'_>) -> bool {
-        let (Id { key, sim }, depth) = (self.process, self.depth);
+        let Id { key, sim } = self.process;
+        let depth = self.depth;
         let _visit = sim.reach();
         let is_taken = tasks(|tasks| {
             let extras = tasks.extras_if_any(key)?;
@@ -212,7 +201,7 @@ impl<F: Future, C: 'static> Future for WithCause<F, C> {
 
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
-        let open = |Cause { value, type_name: given }| {
+        let open = |Cause { value, type_name: given, .. }| {
             let misfit = |_| -> Box<C> {
                 let expected = type_name::<C>();
                 let message = format!(
@@ -223,7 +212,9 @@ impl<F: Future, C: 'static> Future for WithCause<F, C> {
             };
             *value.downcast().unwrap_or_else(misfit)
         };
-        turn::racing(|| this.wait.poll_for_cause(task))
-            .map_err(|it| Interrupted { remaining: it.remaining, cause: it.cause.map(open) })
+        turn::racing(|| this.wait.poll_for_cause(task)).map_err(|interrupted| Interrupted {
+            remaining: interrupted.remaining,
+            cause: interrupted.cause.map(open),
+        })
     }
 }

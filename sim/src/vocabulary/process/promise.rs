@@ -2,7 +2,7 @@
 
 use super::handle::Process;
 use crate::kernel::context::SimId;
-use crate::tasks::route::Wakee;
+use crate::tasks::route::WakeTarget;
 use crate::tasks::table::tasks;
 use crate::tasks::{step, turn};
 use std::cell::{Cell, OnceCell, RefCell};
@@ -20,7 +20,7 @@ struct Shared<T> {
     sim: SimId,
     value: OnceCell<T>,
     /// By their numbers, which count up.
-    waiters: RefCell<BTreeMap<u64, Wakee>>,
+    waiters: RefCell<BTreeMap<u64, WakeTarget>>,
     count: Cell<u64>,
 }
 
@@ -28,15 +28,15 @@ struct Shared<T> {
 struct Place<T> {
     promise: Promise<T>,
     number: u64,
-    wakee: Wakee,
+    wake_target: WakeTarget,
 }
 
 impl<T> Drop for Place<T> {
     fn drop(&mut self) {
         self.promise.0.waiters.borrow_mut().remove(&self.number);
         if let Some(_visit) = self.promise.0.sim.visit() {
-            self.wakee.close();
-            tasks(|tasks| tasks.count_promise(self.wakee.process, -1));
+            self.wake_target.close();
+            tasks(|tasks| tasks.count_promise(self.wake_target.process, -1));
         }
     }
 }
@@ -45,8 +45,12 @@ impl<T> Promise<T> {
     /// One that has no value yet.
     #[track_caller]
     pub fn new() -> Self {
-        let (value, waiters, count) = Default::default();
-        Self(Rc::new(Shared { sim: SimId::current(), value, waiters, count }))
+        Self(Rc::new(Shared {
+            sim: SimId::current(),
+            value: Default::default(),
+            waiters: Default::default(),
+            count: Default::default(),
+        }))
     }
 
     /// Gives it its value, and wakes those who wait, in their order.
@@ -57,10 +61,10 @@ impl<T> Promise<T> {
     pub fn fulfil(&self, value: T) {
         let _visit = self.0.sim.reach();
         assert!(self.0.value.set(value).is_ok(), "this promise has been fulfilled already");
-        self.0.waiters.take().into_values().for_each(Wakee::wake);
+        self.0.waiters.take().into_values().for_each(WakeTarget::wake);
     }
 
-    /// Its value, if it has one.
+    /// The value, once the promise has one.
     pub fn get(&self) -> Option<&T> {
         self.0.value.get()
     }
@@ -71,21 +75,25 @@ impl<T> Promise<T> {
     where
         T: Clone,
     {
-        let (promise, site, mut place) = (self.clone(), Location::caller(), None::<Place<T>>);
+        let promise = self.clone();
+        let site = Location::caller();
+        let mut place = None::<Place<T>>;
         poll_fn(move |task| {
             if let Some(value) = promise.get() {
                 place = None;
                 return Poll::Ready(value.clone());
             }
-            let (Process(process), shared) = (Process::waiter(), &promise.0);
-            step::demand_own(shared.sim, site);
-            let number = place
-                .take()
-                .map_or_else(|| shared.count.replace(shared.count.get() + 1), |it| it.number);
-            let wakee = Wakee::new(process.key, task);
-            shared.waiters.borrow_mut().insert(number, wakee);
+            let Process(process) = Process::waiter();
+            let shared = &promise.0;
+            step::check_same_simulation(shared.sim, site);
+            let number = place.take().map_or_else(
+                || shared.count.replace(shared.count.get() + 1),
+                |waiter| waiter.number,
+            );
+            let wake_target = WakeTarget::new(process.key, task);
+            shared.waiters.borrow_mut().insert(number, wake_target);
             tasks(|tasks| tasks.count_promise(process.key, 1));
-            place = Some(Place { promise: promise.clone(), number, wakee });
+            place = Some(Place { promise: promise.clone(), number, wake_target });
             turn::park();
             Poll::Pending
         })

@@ -1,11 +1,13 @@
 //! Waiting for the first of several things. The others are dropped, which withdraws them.
 
-use super::branch::{Branch, Enclosure, Progress};
-use super::haul;
+use super::branch::{Branch, BranchContext, Progress};
 use super::hold::{Hold, timeout};
+use super::remaining;
+use super::taken;
 use super::wake_set::WakeSet;
+use crate::tasks::forks::{self, Fork};
 use crate::tasks::turn;
-use crate::vocabulary::resource::unawaited::{Place, note_made};
+use crate::vocabulary::resource::unawaited::{Unused, note_made, note_used};
 use pin_project_lite::pin_project;
 use std::future::{Future, IntoFuture};
 use std::pin::Pin;
@@ -22,12 +24,12 @@ pub enum Either<A, B> {
 
 /// Ends the poll of a race that its `winner` has won. If that keeps its output, so does the race.
 #[inline]
-fn conclude<F: Future, S: Enclosure>(
+fn conclude<F: Future, S: BranchContext>(
     winner: Pin<&mut Branch<F, S>>,
     progress: Progress<F::Output>,
 ) -> Poll<F::Output> {
     let Progress::Ready(output) = progress else {
-        haul::keep();
+        taken::keep();
         return Poll::Pending;
     };
     winner.finish();
@@ -43,6 +45,18 @@ pin_project! {
         second: Branch<B>,
         has_first_lost: bool,
     }
+
+    impl<A, B> PinnedDrop for Race<A, B> {
+        fn drop(this: Pin<&mut Self>) {
+            if remaining::is_measured() {
+                let mut race = this.project();
+                remaining::note_race(2, |position| match position {
+                    0 => race.first.as_mut().give_up(),
+                    _ => race.second.as_mut().give_up(),
+                });
+            }
+        }
+    }
 }
 
 impl<A: Future, B: Future> Future for Race<A, B> {
@@ -51,18 +65,20 @@ impl<A: Future, B: Future> Future for Race<A, B> {
     #[inline]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
         turn::racing(|| {
-            let may_keep = haul::is_inside() && haul::is_offered(&*self);
+            let may_keep = taken::is_in_combinator() && taken::is_offered(&*self);
+            let combinator = std::ptr::from_ref(&self.has_first_lost).addr();
+            let fork = |branch| Fork { combinator, branch, is_race: true };
             let mut race = self.project();
             let first = if *race.has_first_lost {
                 Progress::Pending
             } else {
-                race.first.as_mut().poll(task, may_keep)
+                forks::within(fork(0), || race.first.as_mut().poll(task, may_keep))
             };
             if !matches!(first, Progress::Pending) {
                 race.second.give_up();
                 return conclude(race.first, first).map(Either::First);
             }
-            let second = race.second.as_mut().poll(task, may_keep);
+            let second = forks::within(fork(1), || race.second.as_mut().poll(task, may_keep));
             if matches!(second, Progress::Pending) {
                 return Poll::Pending;
             }
@@ -88,7 +104,7 @@ pin_project! {
         #[pin]
         wait: Branch<F, ()>,
         timer: Option<Hold>,
-        place: Place,
+        made_at: Unused,
     }
 }
 
@@ -98,9 +114,9 @@ impl<F: Future> Future for Within<F> {
     #[inline]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
         turn::racing(|| {
-            let may_keep = haul::is_inside() && haul::is_offered(&*self);
+            let may_keep = taken::is_in_combinator() && taken::is_offered(&*self);
             let mut this = self.project();
-            this.place.note_used();
+            note_used(this.made_at.0);
             let progress = this.wait.as_mut().poll(task, may_keep);
             if !matches!(progress, Progress::Pending) {
                 *this.timer = None;
@@ -122,7 +138,9 @@ impl<F: Future> Future for Within<F> {
 #[track_caller]
 pub fn within<F: IntoFuture>(patience: f64, wait: F) -> impl Future<Output = Option<F::Output>> {
     let timer = if patience == f64::INFINITY { None } else { Some(timeout(patience)) };
-    Within { wait: Branch::new(wait), timer, place: note_made(std::panic::Location::caller()) }
+    let site = std::panic::Location::caller();
+    note_made(site);
+    Within { wait: Branch::new(wait), timer, made_at: Unused(site) }
 }
 
 struct AnyOf<F> {
@@ -132,15 +150,28 @@ struct AnyOf<F> {
     winner: Option<usize>,
 }
 
+impl<F> Drop for AnyOf<F> {
+    fn drop(&mut self) {
+        if remaining::is_measured() {
+            remaining::note_race(self.waits.len(), |position| {
+                self.waits[position].as_mut().give_up()
+            });
+        }
+    }
+}
+
 impl<F: Future> Future for AnyOf<F> {
     type Output = (usize, F::Output);
 
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
         turn::racing(|| {
-            let may_keep = haul::is_inside() && haul::is_offered(&*self);
+            let may_keep = taken::is_in_combinator() && taken::is_offered(&*self);
             let Self { waits, woken, winner } = self.get_mut();
             let mut poll = |position: usize, task: &mut Context<'_>| {
-                let progress = waits[position].as_mut().poll(task, may_keep);
+                let fork =
+                    Fork { combinator: waits.as_ptr().addr(), branch: position, is_race: true };
+                let progress =
+                    forks::within(fork, || waits[position].as_mut().poll(task, may_keep));
                 (!matches!(progress, Progress::Pending)).then_some((position, progress))
             };
             let found = match *winner {

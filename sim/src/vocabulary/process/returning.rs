@@ -10,13 +10,13 @@ use std::{fmt, ops::Deref, pin::Pin, rc::Rc};
 /// As [`spawn`], for a process whose value those who [join](Returning::join) it get.
 #[track_caller]
 pub fn spawn_returning<F: Future + 'static>(body: F) -> Returning<F::Output> {
-    let tray = Rc::new(Tray { value: RefCell::new(None), copy: Cell::new(None) });
-    Returning { process: spawn(Serving { body, tray: tray.clone() }), tray }
+    let outbox = Rc::new(Outbox { value: RefCell::new(None), copy: Cell::new(None) });
+    Returning { process: spawn(Returner { body, outbox: outbox.clone() }), outbox }
 }
 
 type Copier<T> = fn(&T) -> T;
 
-struct Tray<T> {
+struct Outbox<T> {
     value: RefCell<Option<T>>,
     /// Known once a handle has been cloned, so that a value for one need not be `Clone`.
     copy: Cell<Option<Copier<T>>>,
@@ -24,19 +24,19 @@ struct Tray<T> {
 
 pin_project! {
     /// Not an `async` block, which would hold the body twice, and hide its name.
-    struct Serving<F: Future> {
+    struct Returner<F: Future> {
         #[pin]
         body: F,
-        tray: Rc<Tray<F::Output>>,
+        outbox: Rc<Outbox<F::Output>>,
     }
 }
 
-impl<F: Future> Future for Serving<F> {
+impl<F: Future> Future for Returner<F> {
     type Output = ();
 
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
         let this = self.project();
-        this.body.poll(task).map(|value| *this.tray.value.borrow_mut() = Some(value))
+        this.body.poll(task).map(|value| *this.outbox.value.borrow_mut() = Some(value))
     }
 }
 
@@ -44,7 +44,7 @@ impl<F: Future> Future for Serving<F> {
 /// last clone.
 pub struct Returning<T> {
     process: Process,
-    tray: Rc<Tray<T>>,
+    outbox: Rc<Outbox<T>>,
 }
 
 impl<T> Returning<T> {
@@ -72,12 +72,13 @@ impl<T> Returning<T> {
     /// Waits until it has ended, and gives its value; `None` if it was cancelled.
     #[track_caller]
     pub fn join(self) -> impl Future<Output = Option<T>> {
-        let (end, tray) = (self.process.join(), self.tray);
+        let end = self.process.join();
+        let outbox = self.outbox;
         async move {
             end.await;
-            match tray.copy.get().filter(|_| Rc::strong_count(&tray) > 1) {
-                Some(copy) => tray.value.borrow().as_ref().map(copy),
-                None => tray.value.take(),
+            match outbox.copy.get().filter(|_| Rc::strong_count(&outbox) > 1) {
+                Some(copy) => outbox.value.borrow().as_ref().map(copy),
+                None => outbox.value.take(),
             }
         }
     }
@@ -93,8 +94,8 @@ impl<T> Deref for Returning<T> {
 
 impl<T: Clone> Clone for Returning<T> {
     fn clone(&self) -> Self {
-        self.tray.copy.set(Some(T::clone));
-        Self { process: self.process, tray: self.tray.clone() }
+        self.outbox.copy.set(Some(T::clone));
+        Self { process: self.process, outbox: self.outbox.clone() }
     }
 }
 

@@ -1,22 +1,23 @@
 //! The request for several items of a store at once.
 
-use super::goods::handles;
-use super::items::Items;
-use super::kind::{Finish, Goods, Granted, Kind};
+use super::get_put::handles;
+use super::items_handle::{FREED, ItemsHandle, release_giver};
+use super::kind::{Finish, Granted, Kind};
+use super::oversized::largest_request;
 use super::request::Request;
 use super::store::Store;
-use crate::grants::batches;
-use crate::grants::courier::{machine, operate, pool};
-use crate::kernel::annex::annex;
+use crate::grants::claims;
+use crate::grants::resources::{machine, pool};
+use crate::grants::taps::batch_timeouts;
 use crate::kernel::calendar::time_after;
+use crate::kernel::extension::extension;
 use crate::parts::slab::{Slab, Slot};
 use crate::pools::claim::PoolIndex;
 use crate::vocabulary::events::or_fault;
-use crate::vocabulary::var::Var;
 
 /// The [`Kind`] of a request for a batch of items.
 pub struct Batch<T> {
-    pub(crate) items: Var<Items<T>>,
+    pub(crate) items: ItemsHandle<T>,
     pub(crate) timeout: Option<f64>,
 }
 
@@ -29,45 +30,33 @@ impl<T: 'static> Store<T> {
     /// as the store can hold.
     ///
     /// # Panics
-    /// If `size` is none, or more than the store can hold.
+    /// If `size` is none. A batch of more than the store can hold fails the run, unless it goes
+    /// straight to a [`first_of`](crate::first_of) with a larger store.
     #[track_caller]
     pub fn batch(self, size: usize) -> Request<Batch<T>> {
-        let mut request = Request::new(self.contents, Batch { items: self.items, timeout: None });
-        let _visit = self.contents.sim.reach();
-        let is_unbuffered = pool(self.contents.key, |pool| {
-            pool.has_batches = true;
-            pool.is_unbuffered
-        });
-        let most = if is_unbuffered {
-            f64::INFINITY
-        } else {
-            pool(self.contents.key + 1, |room| room.largest)
-        };
-        assert!(
-            size > 0 && (size as f64 <= most || size == usize::MAX),
-            "a batch of {size} can never be met: it must be above 0 and at most {most}"
-        );
-        request.terms.amount = most.min(size as f64);
-        request
+        let _visit = self.reach();
+        pool(self.contents.key, |pool| pool.waiters.has_batches = true);
+        let most =
+            if size == usize::MAX { largest_request(self.contents.key) } else { f64::INFINITY };
+        Request::new(self.contents, Batch { items: self.items, timeout: None })
+            .of_amount(most.min(size as f64))
     }
 }
 
 impl<T: 'static> Request<Batch<T>> {
-    /// Takes what there is, once the first of those items has been in the store for `timeout`. That
-    /// may be infinite. The time runs out after the events of its instant.
-    ///
-    /// Items count as having come no earlier than the store's first such request, and as leaving in
-    /// their order of arrival.
+    /// Takes what there is, once the oldest item has been in the store for `timeout`. That may be
+    /// infinite. The time runs out after the events of its instant.
     #[track_caller]
     pub fn or_after(mut self, timeout: f64) -> Self {
         let _visit = self.sim.reach();
         self.kind.timeout = Some(timeout).filter(|&timeout| timeout != f64::INFINITY);
         if self.kind.timeout.is_some() {
             or_fault(time_after(timeout));
-            batches::start(self.terms.pool, batches::Batching::default());
+            assert!(!self.kind.is_freed(), "{FREED}");
+            batch_timeouts::start(self.terms.pool, batch_timeouts::Batching::default());
         }
         // This changes nothing in a store, but keeps the wait off the path that knows no timeout.
-        self.terms.is_polite = true;
+        self.terms.never_evicts = true;
         self
     }
 }
@@ -77,49 +66,46 @@ impl<T: 'static> Request<Batch<T>> {
 struct Bundles(Slab<Vec<Slot>>);
 
 fn unbundle(bundle: Slot) -> Vec<Slot> {
-    annex(|Bundles(all)| all.remove(bundle)).expect("the batch is aside")
+    extension(|Bundles(all)| all.remove(bundle)).expect("the batch is aside")
 }
 
-/// Uses the claim up, and gives its size.
-fn collect(Granted(claim): Granted) -> usize {
-    let size = machine(|machine| machine.claims[claim.key.slot].terms.amount);
-    operate(|machine, now, courier| machine.collect(claim.key.slot, now, courier));
-    size as usize
+fn size_of_batch(claim: Slot) -> usize {
+    machine(|machine| machine.claims[claim].terms.amount as usize)
 }
-
-const RESERVED: &str = "items are reserved for each granted claim";
 
 impl<T: 'static> Kind for Batch<T> {}
 
 impl<T: 'static> Finish for Batch<T> {
     type Output = Vec<T>;
 
-    fn finish(self, claim: Granted) -> Vec<T> {
-        (0..collect(claim))
-            .map(|_| self.items.within(Items::pop))
-            .collect::<Option<_>>()
-            .expect(RESERVED)
+    fn finish(self, Granted(claim): Granted) -> Vec<T> {
+        let pop = |_| self.items.pop();
+        let (items, givers): (_, Vec<_>) = (0..size_of_batch(claim.key.slot)).map(pop).unzip();
+        claims::collect(claim.key.slot);
+        givers.into_iter().for_each(release_giver);
+        items
+    }
+
+    fn is_freed(&self) -> bool {
+        self.items.is_freed()
     }
 
     fn timeout(self) -> Option<f64> {
         self.timeout
     }
 
-    fn goods(self, _: PoolIndex) -> Option<Goods> {
-        Some(Goods(Some(std::any::type_name::<T>)))
+    fn takes_stock(self, _: PoolIndex) -> bool {
+        true
     }
 
-    fn keep(self, claim: Granted) -> Slot {
-        let set_aside = |_| self.items.within(|items| items.set_aside(|_| true)).expect(RESERVED);
-        let bundle = (0..collect(claim)).map(set_aside).collect();
-        annex(|Bundles(all)| all.insert(bundle).slot)
+    fn keep(self, Granted(claim): Granted) -> Slot {
+        let bundle = (0..size_of_batch(claim.key.slot)).map(|_| self.items.set_aside()).collect();
+        claims::collect(claim.key.slot);
+        extension(|Bundles(all)| all.insert(bundle).slot)
     }
 
     fn hand_over(self, bundle: Slot) -> Vec<T> {
-        unbundle(bundle)
-            .into_iter()
-            .map(|aside| self.items.within(|items| items.hand_over(aside)))
-            .collect()
+        unbundle(bundle).into_iter().map(|aside| self.items.hand_over(aside)).collect()
     }
 
     fn restore(self, bundle: Slot) {

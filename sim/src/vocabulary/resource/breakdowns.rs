@@ -1,13 +1,13 @@
 //! Breakdowns and repairs, and the shares of time that they and other delays take.
 
 use super::storage::{Facility, Storage};
-use crate::grants::courier::{operate, resources};
-use crate::grants::shares::{self, Meter, Meters};
-use crate::kernel::annex::annex;
+use crate::grants::resources::{operate, resources};
+use crate::grants::taps::meter::Meter;
+use crate::grants::taps::time_states;
 use crate::kernel::context::{Id, clock};
 use crate::parts::slab::{Key, Slot};
-use crate::pools::pool::Preemption;
-use crate::tasks::route::Wakee;
+use crate::pools::policy::Preemption;
+use crate::tasks::route::WakeTarget;
 use crate::tasks::table::fail;
 use crate::tasks::{step, turn};
 use crate::vocabulary::process::handle::spawn;
@@ -34,7 +34,7 @@ macro_rules! options {
         pub fn with_shares(self) -> Self {
             self.configure(|_| ());
             let (pool, _visit) = self.reach();
-            shares::start(pool.key);
+            time_states::start(pool.key, None);
             self
         }
 
@@ -75,7 +75,9 @@ impl Storage {
 
     #[track_caller]
     fn start_breakdowns(&self, wear: Wear, mut up: Draw, mut repair: Draw) {
-        let (this, site, (_, _visit)) = (*self, Location::caller(), self.reach());
+        let this = *self;
+        let site = Location::caller();
+        let (_, _visit) = self.reach();
         let valid = move |time: f64| {
             let is_valid = time >= 0.0 && time.is_finite();
             if !is_valid {
@@ -110,8 +112,10 @@ impl Storage {
             self.with(|pool| pool.policy.breaking.is_some()),
             "a resource must be declared `breakable` to break down"
         );
-        resources(|resources| resources.breakers.push((key, turn::running().unwrap_or(Key::NONE))));
-        operate(|machine, now, courier| machine.break_down(key, now, courier));
+        resources(|resources| {
+            resources.breakdowns.push((key, turn::running().unwrap_or(Key::NONE)))
+        });
+        operate(|machine, now, effects| machine.break_down(key, now, effects));
     }
 
     /// Ends a breakdown.
@@ -123,14 +127,14 @@ impl Storage {
         let (Id { key, .. }, _visit) = self.reach();
         assert!(self.is_down(), "a resource that is not down cannot be repaired");
         resources(|resources| {
-            let (breakers, own) =
-                (&mut resources.breakers, (key, turn::running().unwrap_or(Key::NONE)));
-            let position = breakers.iter().position(|&it| it == own);
+            let breakdowns = &mut resources.breakdowns;
+            let own = (key, turn::running().unwrap_or(Key::NONE));
+            let position = breakdowns.iter().position(|&breakdown| breakdown == own);
             position
-                .or_else(|| breakers.iter().position(|it| it.0 == key))
-                .map(|at| breakers.remove(at))
+                .or_else(|| breakdowns.iter().position(|&(pool, _)| pool == key))
+                .map(|at| breakdowns.remove(at))
         });
-        operate(|machine, now, courier| machine.repair(key, now, courier));
+        operate(|machine, now, effects| machine.repair(key, now, effects));
     }
 
     /// Whether it has broken down, and is yet to be repaired.
@@ -147,14 +151,15 @@ impl Storage {
     pub fn busy_for(&self, time: f64) -> impl Future<Output = ()> + use<> {
         assert!(time >= 0.0 && time.is_finite(), "a resource cannot be busy for {time}");
         assert!(
-            self.with(|pool| !pool.account.gauges.is_empty()),
+            self.with(|_| time_states::is_metered(self.0.key)),
             "`busy_for` needs a resource `with_shares`"
         );
-        let (pool, site) = (self.0, Location::caller());
+        let pool = self.0;
+        let site = Location::caller();
         let mut wearing = Wearing { pool, goal: time, place: None, rate: 0.0, timer: None };
         poll_fn(move |task| {
             turn::waiter();
-            step::demand_own(pool.sim, site);
+            step::check_same_simulation(pool.sim, site);
             let poll = wearing.poll(task);
             if poll.is_ready() {
                 wearing.timer = None;
@@ -178,15 +183,13 @@ struct Wearing {
 
 impl Wearing {
     fn meter<V>(&self, work: impl FnOnce(&mut Meter) -> V) -> V {
-        annex(|meters: &mut Meters| {
-            work(meters.of_pools.get_mut(&self.pool.key).expect("it keeps its shares"))
-        })
+        time_states::watch(self.pool.key, work)
     }
 
     fn leave(&mut self) {
-        let wakee =
+        let wake_target =
             self.place.take().and_then(|place| self.meter(|meter| meter.watchers.remove(place)));
-        wakee.into_iter().for_each(Wakee::close);
+        wake_target.into_iter().for_each(WakeTarget::close);
     }
 
     fn poll(&mut self, task: &mut Context<'_>) -> Poll<()> {
@@ -208,8 +211,8 @@ impl Wearing {
             // It was put aside, and has missed a pause.
             self.timer = Some(hold_until(clock() + left / self.rate));
         }
-        let wakee = Wakee::NONE.renewed(task);
-        self.place = Some(self.meter(|meter| meter.watchers.insert(wakee).slot));
+        let wake_target = WakeTarget::NONE.renewed(task);
+        self.place = Some(self.meter(|meter| meter.watchers.insert(wake_target).slot));
         Poll::Pending
     }
 }

@@ -1,17 +1,19 @@
 //! The request for an item of one's own liking.
 
-use super::goods::Get;
+use super::get_put::Get;
 use super::kind::{Finish, Kept};
 use super::request::Request;
-use super::unawaited::note_used;
-use crate::grants::courier::{machine, operate};
-use crate::grants::parts::demand_no_mix;
-use crate::grants::{asks, claims};
+use super::unawaited::{note_dropped, note_used};
+use crate::grants::claims;
+use crate::grants::compound::check_no_filter_with_parts;
+use crate::grants::filters;
+use crate::grants::release;
+use crate::grants::resources::machine;
 use crate::kernel::attention::is_closing;
 use crate::kernel::context::Id;
 use crate::parts::slab::{Key, Slot};
 use crate::tasks::{step, turn};
-use crate::vocabulary::process::haul::{self, Haul};
+use crate::vocabulary::process::taken::{self, Taken};
 use chainsim_adt::Priority;
 use std::task::{Context, Poll, ready};
 use std::{fmt, pin::Pin};
@@ -28,7 +30,7 @@ pub struct Choosing<T: 'static, F> {
 enum Phase {
     New,
     Waiting(Key),
-    /// It has been granted the item that is aside.
+    /// The request has been granted the item that is aside.
     Chosen(Key, Slot),
     Kept(Slot),
     Over,
@@ -39,7 +41,7 @@ impl<T, F> Unpin for Choosing<T, F> {}
 
 impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
     pub(super) fn new(mut request: Request<Get<T>>, test: F) -> Self {
-        request.terms.is_choosy = true;
+        request.terms.has_filter = true;
         Self { request, test, phase: Phase::New }
     }
 
@@ -59,8 +61,9 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
     /// As [`Request::unless_waiting`].
     #[track_caller]
     pub fn unless_waiting(mut self, longest: usize) -> Option<Self> {
-        let (terms, _visit) = (self.request.terms, self.request.sim.reach());
-        asks::resolve_for(terms.pool);
+        let terms = self.request.terms;
+        let _visit = self.request.begin();
+        filters::resolve_for(terms.pool);
         let may_balk = machine(|machine| machine.pool(terms.pool).line.len() >= longest);
         let mut likes_one = || self.request.kind.0.with(|items| items.has(&mut self.test));
         let balks = may_balk && !(machine(|machine| machine.would_grant(&terms)) && likes_one());
@@ -76,7 +79,7 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
     pub fn try_now(mut self) -> Option<T> {
         let _visit = self.request.sim.reach();
         let (key, aside) = self.choose_at_once()?;
-        operate(|machine, now, courier| machine.collect(key.slot, now, courier));
+        claims::collect(key.slot);
         Some(self.request.kind.hand_over(aside))
     }
 
@@ -87,7 +90,8 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
     fn choose_at_once(&mut self) -> Option<(Key, Slot)> {
         let Request { terms, site, .. } = self.request;
         note_used(site);
-        asks::resolve_for(terms.pool);
+        self.request.check_usable();
+        filters::resolve_for(terms.pool);
         let aside = machine(|machine| machine.would_grant(&terms)).then(|| self.choose())??;
         let key = claims::try_submit(&terms, site).expect("a test does not use its own store");
         Some((key, aside))
@@ -100,24 +104,24 @@ impl<T, F: FnMut(&T) -> bool> Choosing<T, F> {
                 Some((key, aside)) => Phase::Chosen(key, aside),
                 None => Phase::Waiting(claims::submit(&self.request.terms, claims::caller(task))),
             };
-            demand_no_mix(self.request.terms.pool, self.request.site);
+            check_no_filter_with_parts(self.request.terms.pool, self.request.site);
             if let Phase::Chosen(key, _) = self.phase
                 && turn::is_probe()
             {
-                asks::wake_after_probe(key);
+                filters::wake_after_probe(key);
             }
         }
         while let Phase::Waiting(key) = self.phase
-            && asks::is_asked(key)
+            && filters::is_asked(key)
         {
             let choice = self.choose();
             self.phase = choice.map_or(self.phase, |aside| Phase::Chosen(key, aside));
-            asks::answer(key, choice.is_some());
+            filters::answer(key, choice.is_some());
         }
         match self.phase {
             Phase::Chosen(key, aside) if !turn::is_probe() => {
                 claims::accept(key.slot, self.request.site);
-                operate(|machine, now, courier| machine.collect(key.slot, now, courier));
+                claims::collect(key.slot);
                 Poll::Ready(aside)
             }
             Phase::Waiting(key) | Phase::Chosen(key, _) => {
@@ -135,35 +139,36 @@ impl<T, F: FnMut(&T) -> bool> Future for Choosing<T, F> {
 
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<T> {
         let this = self.get_mut();
-        let Request { sim, terms, kind, site } = this.request;
-        step::demand_own(sim, site);
+        let Request { sim, terms, kind, site, .. } = this.request;
+        step::check_same_simulation(sim, site);
         let pool = Id { sim, key: terms.pool };
-        haul::note_request(pool);
+        taken::note_request(pool);
         let aside = ready!(this.poll_choice(task));
-        if haul::takes_offer(this) {
+        if taken::takes_offer(this) {
             this.phase = Phase::Kept(aside);
             return Poll::Pending;
         }
         this.phase = Phase::Over;
-        haul::note(Some(Haul { pool, site, item: Some(std::any::type_name::<T>) }));
+        taken::note(Some(Taken { pool, site }));
         Poll::Ready(kind.hand_over(aside))
     }
 }
 
 impl<T, F> Drop for Choosing<T, F> {
     fn drop(&mut self) {
-        let Request { sim, terms, kind, site } = self.request;
+        let Request { sim, terms, kind, site, .. } = self.request;
         let Some(_visit) = sim.visit().filter(|_| !is_closing()) else { return };
         match self.phase {
-            Phase::Waiting(key) => _ = claims::withdraw(key),
+            Phase::Waiting(key) => _ = release::withdraw(key),
             Phase::Chosen(key, aside) => {
                 kind.restore(aside);
-                claims::withdraw(key);
+                release::withdraw(key);
             }
             Phase::Kept(aside) => {
                 Kept { pool: terms.pool, amount: 1.0, aside }.give_back(kind, site)
             }
-            Phase::New | Phase::Over => {}
+            Phase::New => note_dropped(site),
+            Phase::Over => {}
         }
     }
 }

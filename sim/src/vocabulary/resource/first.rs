@@ -1,14 +1,17 @@
 //! Choosing among resources: the one that comes first, or the one with the shortest line.
 
-use super::joint::demand_combinable;
+use super::joint::check_combinable;
 use super::kind::{Granted, Kind};
 use super::request::{Claim, Request};
 use super::storage::Storage;
-use super::unawaited::note_used;
+use super::unawaited::{note_dropped, note_used};
 use super::units::Units;
 use crate::grants::claims;
-use crate::grants::courier::{Party, Service, machine};
-use crate::grants::parts::submit_alternatives;
+use crate::grants::compound::submit_alternatives;
+use crate::grants::handlers;
+use crate::grants::owner::{Owner, Service};
+use crate::grants::release;
+use crate::grants::resources::machine;
 use crate::kernel::context::Id;
 use crate::parts::slab::{Key, NONE};
 use crate::pools::claim::Terms;
@@ -42,11 +45,14 @@ pub fn shortest_line<R: Into<Storage> + Copy>(resources: impl IntoIterator<Item 
 /// given up, that is one renege, at the first.
 ///
 /// # Panics
-/// If there is no request, or two go to one resource.
+/// If there is no request, or two go to one resource. A request for more than its resource can ever
+/// have is passed over, and is an error only if all are such.
 #[track_caller]
 pub fn first_of<K: Kind>(requests: impl IntoIterator<Item = Request<K>>) -> FirstOf<K> {
     let requests = Vec::from_iter(requests);
-    demand_combinable(&Vec::from_iter(requests.iter().map(Request::part)));
+    check_combinable(&Vec::from_iter(requests.iter().map(Request::unchecked_part)));
+    let _visit = requests[0].sim.reach();
+    requests.iter().for_each(|request| request.size.excuse(&request.terms, request.site));
     FirstOf { requests, claim: None }
 }
 
@@ -60,12 +66,19 @@ pub struct FirstOf<K: Kind> {
 }
 
 impl<K: Kind> FirstOf<K> {
-    fn submit(&self, owner: Party) -> Key {
+    fn submit(&self, owner: Owner) -> Key {
         self.requests.iter().for_each(|request| note_used(request.site));
-        let terms = Vec::from_iter(self.requests.iter().map(|request| request.terms));
-        terms
-            .iter()
-            .for_each(|terms: &Terms| claims::demand_fit(terms, owner, self.requests[0].site));
+
+        let is_possible = |request: &&Request<K>| {
+            request.kind.is_freed() || !request.size.is_too_large(&request.terms)
+        };
+        let possible = Vec::from_iter(self.requests.iter().filter(is_possible));
+        let checked = if possible.is_empty() { &[&self.requests[0]][..] } else { &possible };
+        checked.iter().for_each(|request| request.check_usable());
+        let terms = Vec::from_iter(possible.iter().map(|request| request.terms));
+        terms.iter().for_each(|terms: &Terms| {
+            handlers::check_abortable(terms, owner, self.requests[0].site)
+        });
         submit_alternatives(&terms, owner, self.requests[0].site)
     }
 }
@@ -76,8 +89,8 @@ impl FirstOf<Units> {
     pub fn then<E>(self, events: &Events<E>, event: impl FnOnce(Claim) -> E) -> Claim {
         let sim = self.requests[0].sim;
         let visit = sim.reach();
-        events.demand(sim);
-        let claim = Claim { id: Id { sim, key: self.submit(Party::Event(NONE)) }, kind: Units };
+        events.check_sim(sim);
+        let claim = Claim { id: Id { sim, key: self.submit(Owner::Event(NONE)) }, kind: Units };
         drop(visit);
         claim.announce_with(events, event(claim));
         claim
@@ -91,7 +104,7 @@ impl FirstOf<Units> {
         or_fault(events.agenda().cfe.time_after(duration));
         let service =
             Service { event: events.park(sim, done), alarm: None, whole: duration, time: duration };
-        Claim { id: Id { sim, key: self.submit(Party::Service(service)) }, kind: Units }
+        Claim { id: Id { sim, key: self.submit(Owner::Service(service)) }, kind: Units }
     }
 }
 
@@ -101,15 +114,18 @@ impl<K: Kind> Future for FirstOf<K> {
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.get_mut();
         let Request { sim, site, .. } = this.requests[0];
-        step::demand_own(sim, site);
+        step::check_same_simulation(sim, site);
         let key = this.claim.unwrap_or_else(|| this.submit(claims::caller(task)));
         let index = machine(|machine| machine.claims[key.slot].terms.pool);
-        let position =
-            this.requests.iter().position(|it| it.terms.pool == index).expect("it is one of them");
+        let position = this
+            .requests
+            .iter()
+            .position(|request| request.terms.pool == index)
+            .expect("it is one of them");
         let request = this.requests[position];
         if claims::accept(key.slot, request.site) {
             this.claim = None;
-            request.note_haul();
+            request.note_taken();
             return Poll::Ready((position, request.kind.finish(Granted(Id { sim, key }))));
         }
         if this.claim.replace(key).is_none() {
@@ -123,10 +139,11 @@ impl<K: Kind> Future for FirstOf<K> {
 
 impl<K: Kind> Drop for FirstOf<K> {
     fn drop(&mut self) {
+        self.requests.iter().for_each(|request| note_dropped(request.site));
         if let Some(key) = self.claim
             && let Some(_visit) = self.requests[0].sim.visit()
         {
-            claims::withdraw(key);
+            release::withdraw(key);
         }
     }
 }

@@ -1,13 +1,15 @@
 //! Gates and signals.
 
-use super::kind::{Finish, Goods, Granted, Kind, Unmade};
+use super::kind::{Finish, Granted, Kind, Unmade};
 use super::request::Request;
-use crate::grants::courier::{add_pool, operate, pool};
-use crate::kernel::context::{Id, clock};
+use crate::grants::claims;
+use crate::grants::resources::{add_pool, operate, pool, usage};
+use crate::kernel::context::Id;
 use crate::parts::slab::Slot;
 use crate::pools::account::Usage;
 use crate::pools::claim::PoolIndex;
-use crate::pools::pool::{Nature, Pool};
+use crate::pools::kind::{Kind as PoolKind, Verb};
+use crate::pools::pool::Pool;
 
 /// The [`Kind`] of a request that gives nothing to hold: to pass a gate, or to change a level.
 #[derive(Clone, Copy, Debug)]
@@ -20,27 +22,19 @@ impl Finish for Pass {
 
     #[inline]
     fn finish(self, Granted(claim): Granted) {
-        operate(|machine, now, courier| machine.collect(claim.key.slot, now, courier));
+        claims::collect(claim.key.slot);
     }
 
-    #[inline]
-    fn shortcut(self, Unmade(terms): Unmade<'_>) -> Option<()> {
-        operate(|machine, now, courier| machine.consume_if_open(terms, now, courier)).then_some(())
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn shortcut(self, Unmade { pool, amount }: Unmade) -> Option<()> {
+        claims::consume_if_open(pool, amount).then_some(())
     }
 
-    /// Only a take from a level has any.
-    fn goods(self, index: PoolIndex) -> Option<Goods> {
-        pool(index, |pool| pool.nature).is_contents(index).then_some(Goods(None))
+    fn takes_stock(self, index: PoolIndex) -> bool {
+        pool(index, |pool| pool.kind.verb() == Verb::Take)
     }
 
     fn hand_over(self, _: Slot) {}
-}
-
-#[track_caller]
-fn add_gate(name: &str, is_listed: bool) -> Id {
-    let gate = Id::declare(|| add_pool(name, Nature::Gate, 0.0));
-    pool(gate.key, |pool| (pool.collects_itself, pool.is_listed) = (true, is_listed));
-    gate
 }
 
 /// Holds everyone up while it is closed.
@@ -51,7 +45,7 @@ impl Gate {
     /// A gate that is closed.
     #[track_caller]
     pub fn new(name: &str) -> Self {
-        Self(add_gate(name, true))
+        Self(Id::declare(|| add_pool(name, PoolKind::Gate, 0.0)))
     }
 
     #[track_caller]
@@ -71,7 +65,7 @@ impl Gate {
     #[track_caller]
     pub fn open(self) {
         let _visit = self.0.sim.reach();
-        operate(|machine, now, courier| machine.credit(self.0.key, f64::INFINITY, now, courier));
+        operate(|machine, now, effects| machine.credit(self.0.key, f64::INFINITY, now, effects));
     }
 
     /// Closes it.
@@ -95,7 +89,8 @@ impl Gate {
     /// What it has collected up to now.
     #[track_caller]
     pub fn usage(self) -> Usage {
-        self.with(|pool| pool.usage(clock()))
+        let _visit = self.0.sim.reach();
+        usage(self.0.key)
     }
 }
 
@@ -108,7 +103,7 @@ impl Signal {
     /// A new signal.
     #[track_caller]
     pub fn new(name: &str) -> Self {
-        Self(add_gate(name, false))
+        Self(Id::declare(|| add_pool(name, PoolKind::Signal, 0.0)))
     }
 
     /// A request to be woken when it next fires.
@@ -122,6 +117,6 @@ impl Signal {
     #[track_caller]
     pub fn fire(self) {
         let _visit = self.0.sim.reach();
-        operate(|machine, now, courier| machine.pulse(self.0.key, now, courier));
+        operate(|machine, now, effects| machine.pulse(self.0.key, now, effects));
     }
 }

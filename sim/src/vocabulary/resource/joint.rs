@@ -5,10 +5,12 @@ use super::request::{Claim, Request};
 use super::unawaited::note_used;
 use super::units::{Guard, Units};
 use crate::grants::claims;
-use crate::grants::courier::{Party, machine};
-use crate::grants::parts::{Keys, submit_jointly};
+use crate::grants::compound::{Keys, submit_jointly};
+use crate::grants::owner::Owner;
+use crate::grants::release;
+use crate::grants::resources::machine;
 use crate::kernel::attention::Site;
-use crate::kernel::context::{Id, STRANGER, SimId};
+use crate::kernel::context::{Id, OTHER_SIMULATION, SimId};
 use crate::parts::slab::NONE;
 use crate::pools::claim::Terms;
 use crate::tasks::step;
@@ -22,23 +24,29 @@ use std::task::{Context, Poll};
 pub(super) struct Part {
     pub(super) sim: SimId,
     terms: Terms,
-    site: Site,
+    pub(super) site: Site,
     is_timed: bool,
 }
 
 impl<K: Kind> Request<K> {
     /// As a part, which evicts nobody.
+    #[track_caller]
     pub(super) fn part(&self) -> Part {
-        let terms = Terms { is_polite: true, ..self.terms };
+        let _visit = self.begin();
+        self.unchecked_part()
+    }
+
+    pub(super) fn unchecked_part(&self) -> Part {
+        let terms = Terms { never_evicts: true, ..self.terms };
         Part { sim: self.sim, terms, site: self.site, is_timed: self.kind.timeout().is_some() }
     }
 }
 
 #[track_caller]
-pub(super) fn demand_combinable(parts: &[Part]) {
+pub(super) fn check_combinable(parts: &[Part]) {
     assert!(
         parts.iter().all(|part| part.sim == parts[0].sim),
-        "{STRANGER}, or than another part of this request"
+        "{OTHER_SIMULATION}, or than another part of this request"
     );
     let mut pools =
         smallvec::SmallVec::<[u32; 8]>::from_iter(parts.iter().map(|part| part.terms.pool));
@@ -53,7 +61,7 @@ pub(super) fn demand_combinable(parts: &[Part]) {
     );
 }
 
-fn submit(parts: &[Part], owner: impl FnMut(usize) -> Party) -> Keys {
+fn submit(parts: &[Part], owner: impl FnMut(usize) -> Owner) -> Keys {
     parts.iter().for_each(|part| note_used(part.site));
     submit_jointly(parts.iter().map(|part| part.terms), owner, parts[0].site)
 }
@@ -61,20 +69,21 @@ fn submit(parts: &[Part], owner: impl FnMut(usize) -> Party) -> Keys {
 /// Gives the claim that must be given the event, and the keys of all.
 #[track_caller]
 pub(super) fn submit_for_event<E>(parts: &[Part], events: &Events<E>) -> (Claim, Keys) {
-    let (sim, _visit) = (parts[0].sim, parts[0].sim.reach());
-    events.demand(sim);
-    let keys = submit(parts, |part| if part == 0 { Party::Event(NONE) } else { Party::Nobody });
+    let sim = parts[0].sim;
+    let _visit = parts[0].sim.reach();
+    events.check_sim(sim);
+    let keys = submit(parts, |part| if part == 0 { Owner::Event(NONE) } else { Owner::Nobody });
     (Claim { id: Id { sim, key: keys[0] }, kind: Units }, keys)
 }
 
 /// The claims of a process's joint request, which are withdrawn when it is dropped.
 #[derive(Debug, Default)]
-pub(super) struct Gathering(Option<(SimId, Keys)>);
+pub(super) struct JointClaims(Option<(SimId, Keys)>);
 
-impl Gathering {
+impl JointClaims {
     /// Gives the claims once all are granted, and accepted.
     pub(super) fn poll(&mut self, parts: &[Part], task: &Context<'_>) -> Poll<Keys> {
-        step::demand_own(parts[0].sim, parts[0].site);
+        step::check_same_simulation(parts[0].sim, parts[0].site);
         let (_, keys) =
             self.0.get_or_insert_with(|| (parts[0].sim, submit(parts, |_| claims::caller(task))));
         if !machine(|machine| keys.iter().all(|key| machine.claims[key.slot].holds())) {
@@ -88,12 +97,12 @@ impl Gathering {
     }
 }
 
-impl Drop for Gathering {
+impl Drop for JointClaims {
     fn drop(&mut self) {
         if let Some((sim, keys)) = &self.0
             && let Some(_visit) = sim.visit()
         {
-            claims::withdraw(keys[0]);
+            release::withdraw(keys[0]);
         }
     }
 }
@@ -109,7 +118,7 @@ impl Drop for Gathering {
 #[track_caller]
 pub fn all_at_once<const N: usize>(requests: [Request<Units>; N]) -> Joint<N> {
     let parts = requests.map(|request| request.part());
-    demand_combinable(&parts);
+    check_combinable(&parts);
     Joint(parts)
 }
 
@@ -137,7 +146,8 @@ impl<const N: usize> IntoFuture for Joint<N> {
     type IntoFuture = Joining<N>;
 
     fn into_future(self) -> Joining<N> {
-        Joining { joint: self, gathering: Gathering::default() }
+        self.0.iter().for_each(|part| note_used(part.site));
+        Joining { joint: self, claims: JointClaims::default() }
     }
 }
 
@@ -146,15 +156,15 @@ impl<const N: usize> IntoFuture for Joint<N> {
 #[must_use = "a wait does nothing until it is awaited"]
 pub struct Joining<const N: usize> {
     joint: Joint<N>,
-    gathering: Gathering,
+    claims: JointClaims,
 }
 
 impl<const N: usize> Future for Joining<N> {
     type Output = [Guard; N];
 
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<[Guard; N]> {
-        let Self { joint: Joint(parts), gathering } = self.get_mut();
+        let Self { joint: Joint(parts), claims } = self.get_mut();
         let guard = |key| Units.finish(Granted(Id { sim: parts[0].sim, key }));
-        gathering.poll(parts, task).map(|keys| std::array::from_fn(|part| guard(keys[part])))
+        claims.poll(parts, task).map(|keys| std::array::from_fn(|part| guard(keys[part])))
     }
 }

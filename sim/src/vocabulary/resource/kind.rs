@@ -1,11 +1,14 @@
 //! What tells one kind of request from another: what its grant becomes.
 
-use crate::grants::courier::{machine, operate};
+use super::items_handle::FREED;
+use super::oversized::Size;
+use crate::grants::claims;
+use crate::grants::resources::{machine, operate};
 use crate::kernel::attention::{Site, is_closing};
 use crate::kernel::context::Id;
 use crate::parts::slab::{Key, Slot};
 use crate::pools::claim::{PoolIndex, Terms};
-use crate::tasks::table::fail;
+use crate::tasks::table::{fail, refuse};
 use std::fmt::Debug;
 
 /// What is requested: units of a storage, an item of a store, and so on.
@@ -19,10 +22,25 @@ pub trait Finish: Sized {
     /// Turns a granted claim into that.
     fn finish(self, claim: Granted) -> Self::Output;
 
-    /// Gives it without a claim, where that can be done at once.
+    /// Whether requests of this kind often have to wait, so that the code for that is worth inlining.
+    const OFTEN_WAITS: bool = false;
+
+    /// Gives the output at once, in the commonest case. This is inlined, and any simulation may be current.
     #[inline]
-    fn shortcut(self, _request: Unmade<'_>) -> Option<Self::Output> {
+    fn take_plainly(self, _pool: PoolIndex) -> Option<Self::Output> {
         None
+    }
+
+    /// Gives the output without a claim, where that can be done at once.
+    #[inline]
+    fn shortcut(self, _request: Unmade) -> Option<Self::Output> {
+        None
+    }
+
+    /// Whether the request is to a store that has been freed.
+    #[inline]
+    fn is_freed(&self) -> bool {
+        false
     }
 
     /// After how long it makes do with less.
@@ -31,14 +49,14 @@ pub trait Finish: Sized {
         None
     }
 
-    /// What it takes out of `pool` for good, if anything. Only then are the next three called.
-    fn goods(self, _pool: PoolIndex) -> Option<Goods> {
-        None
+    /// Whether it takes something out of `pool` for good. Only then are the next three called.
+    fn takes_stock(self, _pool: PoolIndex) -> bool {
+        false
     }
 
     /// As [`finish`](Self::finish), but it keeps the output aside.
     fn keep(self, claim: Granted) -> Slot {
-        operate(|machine, now, courier| machine.collect(claim.0.key.slot, now, courier));
+        claims::collect(claim.0.key.slot);
         0
     }
 
@@ -49,15 +67,23 @@ pub trait Finish: Sized {
     fn restore(self, _aside: Slot) {}
 }
 
-#[derive(Debug)]
-pub struct Unmade<'a>(pub(super) &'a Terms);
+#[derive(Clone, Copy, Debug)]
+pub struct Unmade {
+    pub(super) pool: PoolIndex,
+    pub(super) amount: f64,
+}
 
 #[derive(Debug)]
 pub struct Granted(pub(super) Id<Key>);
 
-/// The name of the type of the items, or none for an amount.
-#[derive(Clone, Copy, Debug)]
-pub struct Goods(pub(super) Option<fn() -> &'static str>);
+/// Fails the run at `site` if a request can never be met.
+#[inline]
+pub(super) fn check_usable(terms: &Terms, size: Size, kind: impl Finish, site: Site) {
+    if kind.is_freed() {
+        refuse(site, FREED.into());
+    }
+    size.check(terms, site);
+}
 
 /// What has been taken for good, but not yet handed to the model.
 #[derive(Clone, Copy, Debug)]
@@ -68,7 +94,7 @@ pub(super) struct Kept {
 }
 
 impl Kept {
-    /// Its wait, which was asked for at `site`, has been given up.
+    /// The wait, which was asked for at `site`, has been given up.
     pub(super) fn give_back(self, kind: impl Finish, site: Site) {
         if is_closing() {
             return;
@@ -79,6 +105,6 @@ impl Kept {
             return fail(site, format!("what this request took from {name:?} is lost: {cause}"));
         }
         kind.restore(self.aside);
-        operate(|machine, now, courier| machine.put_back(self.pool, self.amount, now, courier));
+        operate(|machine, now, effects| machine.put_back(self.pool, self.amount, now, effects));
     }
 }

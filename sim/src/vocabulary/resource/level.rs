@@ -2,20 +2,12 @@
 
 use super::gate::Pass;
 use super::request::Request;
-use crate::grants::courier::{add_pool, machine, pool};
-use crate::kernel::context::{Id, clock};
+use crate::grants::resources::{add_pool_at, machine, pool, reserve_pools, room_name, usage};
+use crate::kernel::context::Id;
 use crate::pools::account::Usage;
-use crate::pools::claim::PoolIndex;
-use crate::pools::pool::{Nature, Policy, Slack};
-
-/// Adds the pool of the room beside the pool `contents`. Each feeds the other.
-pub(super) fn add_room(contents: PoolIndex, amount: f64) -> PoolIndex {
-    let name = pool(contents, |pool| format!("{}.room", pool.name));
-    let room = add_pool(&name, Nature::Consumable { partner: Some(contents) }, amount);
-    pool(contents, |pool| pool.nature = Nature::Consumable { partner: Some(room) });
-    pool(room, |pool| pool.is_listed = amount.is_finite());
-    room
-}
+use crate::pools::kind::Kind;
+use crate::pools::policy::Policy;
+use crate::pools::slack::Slack;
 
 /// An amount of something that is not counted in pieces, such as fuel in a tank.
 ///
@@ -36,24 +28,27 @@ impl Level {
     pub fn new(name: &str, amount: f64, capacity: f64) -> Self {
         let is_valid = capacity > 0.0 && amount.is_finite() && (0.0..=capacity).contains(&amount);
         assert!(is_valid, "the level {name:?} cannot hold {amount} of {capacity}");
-        let contents = Id::declare(|| add_pool(name, Nature::Consumable { partner: None }, amount));
-        let room = Id::declare(|| add_room(contents.key, capacity - amount));
-        for index in [contents.key, room.key] {
+        let Id { sim, key: [contents, room] } = Id::declare(reserve_pools);
+        add_pool_at(contents, name, Kind::Amount { room }, amount);
+        let kind = Kind::AmountRoom { amount: contents, is_bounded: capacity.is_finite() };
+        add_pool_at(room, &pool(contents, |pool| room_name(pool)), kind, capacity - amount);
+        for index in [contents, room] {
             machine(|machine| {
-                let (pool, mut slack) = (machine.pool(index), Slack::for_capacity(capacity));
-                (pool.largest, pool.collects_itself) = (capacity, true);
+                let pool = machine.pool(index);
+                let mut slack = Slack::for_capacity(capacity);
+                pool.largest = capacity;
                 slack.allow_for(pool.capacity, amount);
                 machine.set_slack(index, slack);
             });
         }
-        Self { contents, room }
+        Self { contents: Id { sim, key: contents }, room: Id { sim, key: room } }
     }
 
     /// Lets a request that fits pass those ahead that do not.
     #[track_caller]
     pub fn overtaking(self) -> Self {
-        let (policy, _visit) =
-            (Policy { allows_overtaking: true, ..Policy::default() }, self.room.sim.reach());
+        let policy = Policy { allows_overtaking: true, ..Policy::default() };
+        let _visit = self.room.sim.reach();
         for Id { key, .. } in [self.contents, self.room] {
             machine(|machine| machine.set_policy(key, policy));
         }
@@ -63,7 +58,8 @@ impl Level {
     /// A request to take `amount` out, all at once.
     ///
     /// # Panics
-    /// If that is not positive, or exceeds the capacity.
+    /// If that is not positive. A request for more than the capacity fails the run, unless it goes
+    /// straight to a [`first_of`](crate::first_of) with a larger level.
     #[inline]
     #[track_caller]
     pub fn take(self, amount: f64) -> Request<Pass> {
@@ -91,6 +87,6 @@ impl Level {
     #[track_caller]
     pub fn usage(self) -> Usage {
         let _visit = self.contents.sim.reach();
-        pool(self.contents.key, |pool| pool.usage(clock()))
+        usage(self.contents.key)
     }
 }

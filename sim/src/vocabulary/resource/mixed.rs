@@ -1,8 +1,9 @@
 //! Joint requests whose parts are of different kinds.
 
-use super::joint::{Gathering, Part, demand_combinable, submit_for_event};
+use super::joint::{JointClaims, Part, check_combinable, submit_for_event};
 use super::kind::{Granted, Kind};
 use super::request::{Claim, Request};
+use super::unawaited::Unused;
 use crate::kernel::context::{Id, SimId};
 use crate::parts::slab::Key;
 use crate::vocabulary::events::Events;
@@ -20,8 +21,9 @@ use std::task::{Context, Poll};
 /// If two go to one resource, or one is a batch with a timeout.
 #[track_caller]
 pub fn all_at_once_of<R: Requests>(requests: R) -> Mixed<R> {
-    demand_combinable(&requests.parts().0);
-    Mixed { requests, gathering: Gathering::default() }
+    check_combinable(&requests.parts().0);
+    let unused = requests.parts().0.iter().map(|part| Unused(part.site)).collect();
+    Mixed { requests, claims: JointClaims::default(), _unused: unused }
 }
 
 /// A tuple of two to eight requests.
@@ -57,7 +59,7 @@ macro_rules! tuples {
             }
 
             fn finish(self, Keys(sim, keys): Keys<'_>) -> Self::Outputs {
-                $(self.$at.note_haul();)*
+                $(self.$at.note_taken();)*
                 ($(self.$at.kind.finish(Granted(Id { sim, key: keys[$at] })),)*)
             }
 
@@ -83,7 +85,8 @@ tuples! {
 #[must_use = "a request does nothing until it is awaited or given an event"]
 pub struct Mixed<R> {
     requests: R,
-    gathering: Gathering,
+    claims: JointClaims,
+    _unused: SmallVec<[Unused; 8]>,
 }
 
 impl<R: Requests> Mixed<R> {
@@ -102,8 +105,8 @@ impl<R: Requests> Future for Mixed<R> {
     type Output = R::Outputs;
 
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<R::Outputs> {
-        let Self { requests, gathering } = self.get_mut();
+        let Self { requests, claims, .. } = self.get_mut();
         let Parts(parts) = requests.parts();
-        gathering.poll(&parts, task).map(|keys| requests.finish(Keys(parts[0].sim, &keys)))
+        claims.poll(&parts, task).map(|keys| requests.finish(Keys(parts[0].sim, &keys)))
     }
 }

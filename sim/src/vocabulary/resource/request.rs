@@ -1,21 +1,24 @@
 //! A request to any resource, and the ways to make it: from a process, or from an event handler.
 
-use super::kind::Goods;
-use super::kind::{Granted, Kind};
+use super::kind::{Granted, Kind, check_usable};
+use super::oversized::{Size, never_met};
 use super::unawaited::{note_made, note_used};
 use super::units::Units;
 use super::waiting::Waiting;
-use crate::grants::asks;
-use crate::grants::batches;
 use crate::grants::claims;
-use crate::grants::courier::{Party, Service, machine, operate, pool};
-use crate::grants::parts::Keys;
+use crate::grants::compound::Keys;
+use crate::grants::filters;
+use crate::grants::handlers;
+use crate::grants::owner::{Owner, Service};
+use crate::grants::release;
+use crate::grants::resources::{machine, operate};
+use crate::grants::taps::batch_timeouts;
 use crate::kernel::attention::Site;
-use crate::kernel::context::{Id, SimId};
+use crate::kernel::context::{Id, SimId, Visit};
 use crate::parts::slab::{Key, NONE};
-use crate::pools::claim::{PoolIndex, Stage, Terms};
+use crate::pools::claim::{Stage, Terms};
 use crate::vocabulary::events::{Events, or_fault};
-use crate::vocabulary::process::haul::{self, Haul};
+use crate::vocabulary::process::taken::{self, Taken};
 use chainsim_adt::Priority;
 use std::fmt;
 use std::future::IntoFuture;
@@ -44,6 +47,7 @@ pub(super) fn valid_key(key: f64) -> f64 {
 pub struct Request<K: Kind> {
     pub(super) sim: SimId,
     pub(crate) terms: Terms,
+    pub(super) size: Size,
     pub(super) kind: K,
     pub(super) site: Site,
 }
@@ -53,18 +57,16 @@ impl<K: Kind> Request<K> {
     #[track_caller]
     pub(super) fn new(pool: Id, kind: K) -> Self {
         note_made(Location::caller());
-        Self { sim: pool.sim, terms: Terms::new(pool.key), kind, site: Location::caller() }
+        let terms = Terms::new(pool.key);
+        Self { sim: pool.sim, terms, size: Size::Possible, kind, site: Location::caller() }
     }
 
-    /// It is about to give its output, as a part of a request that cannot give that back.
-    pub(super) fn note_haul(&self) {
-        if haul::is_inside()
-            && let Some(Goods(item)) = self.kind.goods(self.terms.pool)
-        {
-            haul::note(Some(Haul {
+    /// The request is about to give its output, as a part of a request that cannot give that back.
+    pub(super) fn note_taken(&self) {
+        if taken::is_in_combinator() && self.kind.takes_stock(self.terms.pool) {
+            taken::note(Some(Taken {
                 pool: Id { sim: self.sim, key: self.terms.pool },
                 site: self.site,
-                item,
             }));
         }
     }
@@ -72,20 +74,38 @@ impl<K: Kind> Request<K> {
     #[inline]
     #[track_caller]
     pub(super) fn of_amount(mut self, amount: f64) -> Self {
-        #[cold]
-        #[track_caller]
-        fn refuse(index: PoolIndex, amount: f64) -> ! {
-            let (name, largest) = pool(index, |pool| (pool.name.clone(), pool.largest));
-            panic!(
-                "a request for {amount} of {name:?} can never be met: it must be above 0 and at most {largest}"
-            )
-        }
         let _visit = self.sim.reach();
-        if !(amount > 0.0 && amount <= pool(self.terms.pool, |pool| pool.largest).min(f64::MAX)) {
-            refuse(self.terms.pool, amount);
-        }
+        assert!(amount > 0.0 && amount.is_finite(), "{}", never_met(self.terms.pool, amount));
         self.terms.amount = amount;
+        self.size = Size::of(&self.terms, self.site);
         self
+    }
+
+    /// The request is about to be made, in its simulation, which becomes the current one for a while.
+    #[inline]
+    #[track_caller]
+    pub(super) fn begin(&self) -> Visit {
+        let visit = self.sim.reach();
+        self.check_usable();
+        visit
+    }
+
+    #[inline]
+    pub(super) fn check_usable(&self) {
+        check_usable(&self.terms, self.size, self.kind, self.site);
+    }
+
+    /// The terms, for a verdict at once. A batch whose timeout has run out makes do with what there is.
+    fn terms_now(&self) -> Terms {
+        filters::resolve_for(self.terms.pool);
+        let overdue = self
+            .kind
+            .timeout()
+            .and_then(|timeout| batch_timeouts::overdue(self.terms.pool, timeout));
+        Terms {
+            amount: overdue.map_or(self.terms.amount, |free| free.min(self.terms.amount)),
+            ..self.terms
+        }
     }
 
     /// Stands ahead of requests with a lower priority, and may evict them. The default is 0.
@@ -107,9 +127,9 @@ impl<K: Kind> Request<K> {
     /// Gives `None`, and counts a balk, if the request would have to wait behind `longest` or more.
     #[track_caller]
     pub fn unless_waiting(self, longest: usize) -> Option<Self> {
-        let visit = self.sim.reach();
-        asks::resolve_for(self.terms.pool);
-        if operate(|machine, now, courier| machine.balks(&self.terms, longest, now, courier)) {
+        let visit = self.begin();
+        let terms = self.terms_now();
+        if operate(|machine, now, effects| machine.balks(&terms, longest, now, effects)) {
             drop(visit);
             note_used(self.site);
             return None;
@@ -121,8 +141,8 @@ impl<K: Kind> Request<K> {
     #[track_caller]
     pub fn try_now(self) -> Option<K::Output> {
         note_used(self.site);
-        let _visit = self.sim.reach();
-        let key = claims::try_submit(&self.terms, self.site)?;
+        let _visit = self.begin();
+        let key = claims::try_submit(&self.terms_now(), self.site)?;
         Some(self.kind.finish(Granted(Id { sim: self.sim, key })))
     }
 
@@ -131,10 +151,10 @@ impl<K: Kind> Request<K> {
     #[track_caller]
     pub fn then<E>(self, events: &Events<E>, event: impl FnOnce(Claim<K>) -> E) -> Claim<K> {
         note_used(self.site);
-        let visit = self.sim.reach();
-        events.demand(self.sim);
-        let key = claims::submit(&self.terms, Party::Event(NONE));
-        self.kind.timeout().inspect(|&timeout| batches::time(key.slot, timeout));
+        let visit = self.begin();
+        events.check_sim(self.sim);
+        let key = claims::submit(&self.terms, Owner::Event(NONE));
+        self.kind.timeout().inspect(|&timeout| batch_timeouts::time(key.slot, timeout));
         drop(visit);
         let claim = Claim { id: Id { sim: self.sim, key }, kind: self.kind };
         claim.announce_with(events, event(claim));
@@ -146,7 +166,8 @@ impl Request<Units> {
     /// Asks for `units` in place of one. They are granted all at once.
     ///
     /// # Panics
-    /// If that is none, or more than the storage can ever have.
+    /// If that is none. A request for more than the storage can ever have fails the run, unless it goes
+    /// straight to a [`first_of`](crate::first_of) with a larger storage.
     #[track_caller]
     pub fn units(self, units: u64) -> Self {
         self.of_amount(units as f64)
@@ -154,7 +175,7 @@ impl Request<Units> {
 
     /// Evicts nobody, whatever its priority.
     pub fn without_preempting(mut self) -> Self {
-        self.terms.is_polite = true;
+        self.terms.never_evicts = true;
         self
     }
 
@@ -164,11 +185,11 @@ impl Request<Units> {
     #[track_caller]
     pub fn serve<E>(self, duration: f64, events: &Events<E>, done: E) -> Claim {
         note_used(self.site);
-        let _visit = self.sim.reach();
+        let _visit = self.begin();
         or_fault(events.agenda().cfe.time_after(duration));
         let event = events.park(self.sim, done);
         let service = Service { event, alarm: None, whole: duration, time: duration };
-        let (key, posted) = claims::submit_service(&self.terms, service, self.site);
+        let (key, posted) = handlers::submit_service(&self.terms, service, self.site);
         if let Some(alarm) = posted {
             events.agenda().insert_posted(alarm);
         }
@@ -183,7 +204,7 @@ impl<K: Kind> IntoFuture for Request<K> {
     #[inline]
     fn into_future(self) -> Waiting<K> {
         note_used(self.site);
-        Waiting::new(self.sim, self.terms, self.kind, self.site)
+        Waiting::new(self.sim, self.terms, self.size, self.kind, self.site)
     }
 }
 
@@ -195,7 +216,7 @@ pub struct Claim<K = Units> {
     pub(crate) kind: K,
 }
 
-/// It is short, since traces print the events that carry it.
+/// The text is short, since traces print the events that carry it.
 impl<K> fmt::Debug for Claim<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Claim").field(&self.id.key.to_bits()).finish()
@@ -210,7 +231,7 @@ impl<K: Kind> Claim<K> {
         // The closure that made the event may have withdrawn the claim.
         if machine(|machine| machine.claims.get(self.id.key).is_some()) {
             let parked = events.park(self.id.sim, event);
-            machine(|machine| machine.claims[self.id.key.slot].owner = Party::Event(parked));
+            machine(|machine| machine.claims[self.id.key.slot].owner = Owner::Event(parked));
         }
     }
 
@@ -219,7 +240,7 @@ impl<K: Kind> Claim<K> {
     pub fn is_waiting(self) -> bool {
         let _visit = self.id.sim.reach();
         machine(|machine| {
-            machine.claims.get(self.id.key).is_some_and(|it| it.stage == Stage::Waiting)
+            machine.claims.get(self.id.key).is_some_and(|claim| claim.stage == Stage::Waiting)
         })
     }
 
@@ -229,7 +250,7 @@ impl<K: Kind> Claim<K> {
     pub fn withdraw(self) -> bool {
         let sim = self.id.sim;
         let visit = if SimId::running().is_some() { Some(sim.reach()) } else { sim.visit() };
-        visit.is_some() && claims::withdraw(self.id.key)
+        visit.is_some() && release::withdraw(self.id.key)
     }
 
     /// Takes what was granted, once its event has come: the item of a store, room in one, or a
@@ -247,7 +268,8 @@ impl<K: Kind> Claim<K> {
     fn granted(self) -> Granted {
         let holds = machine(|machine| {
             let claim = machine.claims.get(self.id.key);
-            let holds = claim.is_some_and(|it| it.holds() && !matches!(it.owner, Party::Event(_)));
+            let holds =
+                claim.is_some_and(|claim| claim.holds() && !matches!(claim.owner, Owner::Event(_)));
             holds.then(|| machine.claims[self.id.key.slot].accept()).is_some()
         });
         assert!(holds, "this claim holds nothing: it has not been granted, or has ended");
@@ -271,7 +293,7 @@ impl<K: Kind> Claim<K> {
     #[track_caller]
     fn amend(self, change: impl Fn(&mut Terms)) {
         let _visit = self.id.sim.reach();
-        operate(|machine, now, courier| {
+        operate(|machine, now, effects| {
             let Some(claim) = machine.claims.get(self.id.key) else { return };
             let count = claim.terms.alternatives.max(1) as usize;
             let key_of = |slot| Key { slot, generation: machine.claims[slot].generation };
@@ -280,7 +302,7 @@ impl<K: Kind> Claim<K> {
             // The head comes last, as it takes over from a part that its new place has got served.
             for part in parts.into_iter().rev() {
                 if machine.claims.get(part).is_some() {
-                    machine.amend(part.slot, &change, now, courier);
+                    machine.amend(part.slot, &change, now, effects);
                 }
             }
         });
@@ -295,6 +317,6 @@ impl Claim<Units> {
     #[track_caller]
     pub fn release(self) {
         let _visit = self.id.sim.reach();
-        claims::withdraw(self.granted().0.key);
+        release::withdraw(self.granted().0.key);
     }
 }

@@ -1,19 +1,29 @@
 //! A server that works on all its jobs at once.
 
 use super::request::Claim;
-use super::unawaited::{note_made, note_used};
+use super::unawaited::{note_dropped, note_made, note_used};
 use super::units::Units;
-use crate::grants::courier::{Party, add_pool, machine, pool};
-use crate::grants::{claims, sharing};
-use crate::kernel::attention::{Site, is_closing};
+use crate::grants::claims;
+use crate::grants::owner::Owner;
+use crate::grants::release;
+use crate::grants::resources::{add_pool, machine, pool, usage};
+use crate::grants::taps::processor_sharing;
+use crate::grants::taps::processor_sharing::{CoreTime, Server};
+use crate::grants::taps::time_states::{self, WorkId};
+use crate::kernel::attention::{Site, is_closing, warn};
 use crate::kernel::calendar::time_after;
 use crate::kernel::context::{Id, clock};
 use crate::parts::slab::Key;
 use crate::pools::account::Usage;
-use crate::pools::pool::Nature;
+use crate::pools::kind::Kind;
+use crate::tasks::bindings;
+use crate::tasks::bindings::EvictionCount;
+use crate::tasks::forks;
 use crate::tasks::{step, turn};
 use crate::vocabulary::events::{Events, or_fault};
-use crate::vocabulary::process::{haul, hold::note_remaining};
+use crate::vocabulary::process::remaining::{self, Remaining};
+use crate::vocabulary::process::taken;
+use chainsim_stats::TimeSummary;
 use std::task::{Context, Poll};
 use std::{panic::Location, pin::Pin};
 
@@ -30,21 +40,20 @@ impl SharedServer {
     /// If there are none.
     #[track_caller]
     pub fn new(name: &str, cores: u64) -> Self {
-        let server = Self(Id::declare(|| add_pool(name, Nature::Reusable, sharing::ROOM)));
-        sharing::start(server.0.key, sharing::Server::default());
+        assert!(cores > 0, "a shared server needs a core to begin with");
+        let server =
+            Self(Id::declare(|| add_pool(name, Kind::SharedServer, processor_sharing::ROOM)));
+        let idle = CoreTime::steady(1.0, TimeSummary::new(clock(), 0.0));
+        processor_sharing::start(server.0.key, Server::new(idle));
         server.set_cores(cores);
         server
     }
 
-    /// Changes the number of cores.
-    ///
-    /// # Panics
-    /// If there are none.
+    /// Changes the number of cores. With none, its jobs stand still.
     #[track_caller]
     pub fn set_cores(self, cores: u64) {
-        assert!(cores > 0, "a shared server needs a core");
         let _visit = self.0.sim.reach();
-        sharing::set_cores(self.0.key, cores as f64);
+        processor_sharing::set_cores(self.0.key, cores as f64);
     }
 
     /// Waits until it has done `work`, the time that the job would take alone. If the wait is given up,
@@ -54,19 +63,21 @@ impl SharedServer {
     /// If that is negative or not finite.
     #[track_caller]
     pub fn work(self, work: f64) -> impl Future<Output = ()> {
-        let (site, _visit) = (Location::caller(), self.0.sim.reach());
+        let site = Location::caller();
+        let _visit = self.0.sim.reach();
         or_fault(time_after(work));
         note_made(site);
-        Working { server: self.0, work, site, claim: None }
+        Working { server: self.0, work, site, claim: None, guards: Vec::new() }
     }
 
     /// As [`work`](Self::work), from an event handler: `done` happens at its end, unless the claim is
     /// [withdrawn](Claim::withdraw).
     #[track_caller]
     pub fn serve<E>(self, work: f64, events: &Events<E>, done: E) -> Claim {
-        let (Id { sim, key }, _visit) = (self.0, self.0.sim.reach());
+        let Id { sim, key } = self.0;
+        let _visit = self.0.sim.reach();
         or_fault(time_after(work));
-        let key = sharing::submit(key, work, Party::Sharer(events.park(sim, done)));
+        let key = processor_sharing::submit(key, work, Owner::Sharer(events.park(sim, done)));
         Claim { id: Id { sim, key }, kind: Units }
     }
 
@@ -81,7 +92,7 @@ impl SharedServer {
     #[track_caller]
     pub fn usage(self) -> Usage {
         let _visit = self.0.sim.reach();
-        pool(self.0.key, |pool| pool.usage(clock()))
+        usage(self.0.key)
     }
 }
 
@@ -90,9 +101,26 @@ struct Working {
     work: f64,
     site: Site,
     claim: Option<Key>,
+    /// The guards around it that can be evicted.
+    guards: Vec<EvictionCount>,
 }
 
 impl Working {
+    /// The job is over, or is given up.
+    fn finish(&mut self) {
+        if let Some(claim) = self.claim.filter(|_| forks::is_tracked()) {
+            time_states::end_work(WorkId::Job(claim.to_bits()));
+        }
+        for guard in
+            std::mem::take(&mut self.guards).into_iter().filter_map(bindings::site_if_evicted)
+        {
+            warn(format!(
+                "the guard from {guard} was evicted during the shared work at {}, which went on all the same; an eviction stops only holds",
+                self.site
+            ));
+        }
+    }
+
     fn open_claim(&self) -> Option<Key> {
         self.claim.filter(|&key| machine(|machine| machine.claims.get(key).is_some()))
     }
@@ -102,16 +130,22 @@ impl Future for Working {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<()> {
-        step::demand_own(self.server.sim, self.site);
+        step::check_same_simulation(self.server.sim, self.site);
         if self.claim.is_none() {
             note_used(self.site);
-            self.claim = Some(sharing::submit(self.server.key, self.work, claims::caller(task)));
+            let claim = processor_sharing::submit(self.server.key, self.work, claims::caller(task));
+            self.claim = Some(claim);
+            self.guards = bindings::guards_around();
+            if forks::is_tracked() {
+                time_states::begin_work(WorkId::Job(claim.to_bits()));
+            }
             turn::park();
         } else if let Some(key) = self.open_claim() {
             claims::renew(key.slot, task);
         } else {
+            self.finish();
             // As after a hold, whatever the branch had taken has been put to use.
-            haul::note(None);
+            taken::note(None);
             return Poll::Ready(());
         }
         Poll::Pending
@@ -120,11 +154,12 @@ impl Future for Working {
 
 impl Drop for Working {
     fn drop(&mut self) {
-        if let Some(_visit) = self.server.sim.visit().filter(|_| !is_closing())
-            && let Some(key) = self.open_claim()
-        {
-            note_remaining(sharing::left(self.server.key, key.slot));
-            claims::withdraw(key);
+        let Some(_visit) = self.server.sim.visit().filter(|_| !is_closing()) else { return };
+        note_dropped(self.site);
+        self.finish();
+        if let Some(key) = self.open_claim() {
+            remaining::note(Remaining::of_work(processor_sharing::left(self.server.key, key.slot)));
+            release::withdraw(key);
         }
     }
 }

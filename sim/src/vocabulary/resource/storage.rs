@@ -1,14 +1,18 @@
 //! Resources of units that are held and given back.
 
-use super::eviction::watch_losses;
+use super::losses::watch_losses;
 use super::request::{Request, valid_key};
 use super::units::Units;
-use crate::grants::courier::{Party, add_pool, machine, operate, pool};
-use crate::grants::{numbers, shifts};
-use crate::kernel::context::{Id, STRANGER, Visit, clock};
+use crate::grants::owner::Owner;
+use crate::grants::resources::{add_pool, machine, operate, pool, usage};
+use crate::grants::shifts;
+use crate::grants::taps::unit_numbers;
+use crate::kernel::context::{Id, OTHER_SIMULATION, Visit, clock};
 use crate::pools::account::Usage;
 use crate::pools::claim::Terms;
-use crate::pools::pool::{Nature, Policy, Pool, Preemption};
+use crate::pools::kind::Kind;
+use crate::pools::policy::{Policy, Preemption};
+use crate::pools::pool::Pool;
 use crate::pools::shifts::Shifts;
 use crate::vocabulary::process::handle::Process;
 use chainsim_adt::Priority;
@@ -112,7 +116,7 @@ impl Storage {
     /// A storage of `capacity` units. Zero is legal.
     #[track_caller]
     pub fn new(name: &str, capacity: u64) -> Self {
-        Self(Id::declare(|| add_pool(name, Nature::Reusable, capacity as f64)))
+        Self(Id::declare(|| add_pool(name, Kind::Units, capacity as f64)))
     }
 
     #[inline]
@@ -133,7 +137,8 @@ impl Storage {
             self.in_use() == 0 && self.waiting() == 0,
             "a resource must get its options before it is used"
         );
-        let (mut policy, _visit) = (self.with(|pool| pool.policy), self.0.sim.reach());
+        let mut policy = self.with(|pool| pool.policy);
+        let _visit = self.0.sim.reach();
         change(&mut policy);
         machine(|machine| machine.set_policy(self.0.key, policy));
         watch_losses(self.0.key, policy);
@@ -152,7 +157,7 @@ impl Storage {
     fn start_timetable(&self, changes: Vec<(f64, f64)>) {
         let _visit = self.0.sim.reach();
         let is_valid = changes.is_sorted_by(|a, b| a.0 < b.0)
-            && changes.iter().all(|it| it.0 >= clock() && it.0.is_finite());
+            && changes.iter().all(|&(time, _)| time >= clock() && time.is_finite());
         assert!(is_valid, "the times of a timetable must rise, and be finite and not in the past");
         let (capacity, later) = match changes.split_first() {
             Some((&(time, capacity), later)) if time == clock() => (capacity, later),
@@ -188,12 +193,12 @@ impl Storage {
     pub fn numbered(self) -> Self {
         self.configure(|_| ());
         assert!(
-            self.with(|pool| pool.largest <= numbers::MOST),
+            self.with(|pool| pool.largest <= unit_numbers::MOST),
             "a numbered storage has at most {} units",
-            numbers::MOST
+            unit_numbers::MOST
         );
         let _visit = self.0.sim.reach();
-        numbers::start(self.0.key, Default::default());
+        unit_numbers::start(self.0.key, Default::default());
         self
     }
 
@@ -215,8 +220,8 @@ impl Storage {
     #[track_caller]
     pub fn set_capacity(&self, capacity: u64) {
         let _visit = self.0.sim.reach();
-        operate(|machine, now, courier| {
-            machine.set_capacity(self.0.key, capacity as f64, now, courier)
+        operate(|machine, now, effects| {
+            machine.set_capacity(self.0.key, capacity as f64, now, effects)
         });
     }
 
@@ -267,24 +272,25 @@ impl Storage {
     #[track_caller]
     fn amend(&self, Process(process): Process, change: impl FnOnce(&mut Terms)) -> bool {
         let _visit = self.0.sim.reach();
-        assert!(process.sim == self.0.sim, "{STRANGER}, or than this resource");
-        operate(|machine, now, courier| {
+        assert!(process.sim == self.0.sim, "{OTHER_SIMULATION}, or than this resource");
+        operate(|machine, now, effects| {
             let mut found = None;
-            machine.pools[self.0.key as usize].line.visit(&machine.claims, |slot| {
+            machine.pools[self.0.key].line.visit(&machine.claims, |slot| {
                 let owner = machine.claims[slot].owner;
                 found =
-                    matches!(owner, Party::Process { wakee, .. } if wakee.process == process.key)
+                    matches!(owner, Owner::Process { wake_target, .. } if wake_target.process == process.key)
                         .then_some(slot);
                 found.is_none()
             });
-            found.map(|slot| machine.amend(slot, change, now, courier)).is_some()
+            found.map(|slot| machine.amend(slot, change, now, effects)).is_some()
         })
     }
 
     /// What it has collected up to now.
     #[track_caller]
     pub fn usage(&self) -> Usage {
-        self.with(|pool| pool.usage(clock()))
+        let _visit = self.0.sim.reach();
+        usage(self.0.key)
     }
 }
 

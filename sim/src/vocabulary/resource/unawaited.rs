@@ -16,6 +16,8 @@ pub(crate) struct Sites {
     /// Every outcome looks through these two, which is quick for bytes.
     is_made: Cell<[bool; PLACES]>,
     is_used: Cell<[bool; PLACES]>,
+    /// A combinator is dropping a branch, which it need never have polled.
+    is_giving_up: Cell<bool>,
 }
 
 local!(fn sites(Sites = Sites::new()));
@@ -26,6 +28,7 @@ impl Sites {
             made: Cell::new([None; PLACES]),
             is_made: Cell::new([false; PLACES]),
             is_used: Cell::new([false; PLACES]),
+            is_giving_up: Cell::new(false),
         }
     }
 }
@@ -70,6 +73,33 @@ pub(crate) fn note_used(site: Site) {
     Place::of(site).note_used();
 }
 
+/// Runs `give_up`, which drops a branch of a combinator. The waits in that branch count as awaited.
+#[inline]
+pub(crate) fn giving_up(give_up: impl FnOnce()) {
+    let before = sites(|sites| sites.is_giving_up.replace(true));
+    give_up();
+    sites(|sites| sites.is_giving_up.set(before));
+}
+
+/// A wait that was made at `site` is dropped, perhaps before its first poll.
+#[inline]
+pub(crate) fn note_dropped(site: Site) {
+    if sites(|sites| sites.is_giving_up.get()) {
+        note_used(site);
+    }
+}
+
+/// Calls [`note_dropped`] for a wait that has no destructor of its own.
+#[derive(Debug)]
+pub(crate) struct Unused(pub(crate) Site);
+
+impl Drop for Unused {
+    #[inline]
+    fn drop(&mut self) {
+        note_dropped(self.0);
+    }
+}
+
 /// A request from before the first run is made to be handed on, and may well never be reached.
 pub(crate) fn forget_set_up() {
     sites(|sites| sites.is_made.set([false; PLACES]));
@@ -78,8 +108,8 @@ pub(crate) fn forget_set_up() {
 /// Adds a warning for each line whose requests have all been left unused.
 pub(crate) fn warn_of_unawaited(warnings: &mut Vec<String>) {
     sites(|sites| {
-        let (is_made, is_used) =
-            (sites.is_made.as_array_of_cells(), sites.is_used.as_array_of_cells());
+        let is_made = sites.is_made.as_array_of_cells();
+        let is_used = sites.is_used.as_array_of_cells();
         let is_left = |place: usize| is_made[place].get() & !is_used[place].get();
         if (0..PLACES).fold(false, |is_any, place| is_any | is_left(place)) {
             for site in (0..PLACES)

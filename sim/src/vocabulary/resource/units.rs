@@ -1,9 +1,11 @@
 //! Units that are held and given back.
 
 use super::kind::{Finish, Granted, Kind};
+use super::losses::drop_empty_guard;
 use crate::grants::claims;
-use crate::grants::courier::{machine, operate};
-use crate::kernel::context::Id;
+use crate::grants::release;
+use crate::grants::resources::{machine, operate};
+use crate::kernel::context::{Id, SimId};
 use crate::parts::slab::Key;
 use crate::tasks::turn;
 use std::marker::PhantomData;
@@ -17,18 +19,30 @@ impl Kind for Units {}
 impl Finish for Units {
     type Output = Guard;
 
+    const OFTEN_WAITS: bool = true;
+
     #[inline]
     fn finish(self, claim: Granted) -> Guard {
-        Guard(claim.0, PhantomData)
+        Guard { sim: claim.0.sim, claim: claim.0.key.to_bits(), _thread: PhantomData }
     }
 }
 
 /// Units that are held. They come back when it is dropped.
 #[derive(Debug)]
 #[must_use = "the units come back as soon as the guard is dropped"]
-pub struct Guard(pub(super) Id<Key>, PhantomData<*const ()>);
+pub struct Guard {
+    sim: SimId,
+    /// The bits of its claim's key. Stored in halves, they would stall the move that follows.
+    claim: u64,
+    _thread: PhantomData<*const ()>,
+}
 
 impl Guard {
+    #[inline(always)]
+    pub(super) fn id(&self) -> Id<Key> {
+        Id { sim: self.sim, key: Key::from_bits(self.claim) }
+    }
+
     /// Gives the units back. It is `drop` by a clearer name.
     #[inline]
     pub fn release(self) {}
@@ -36,9 +50,9 @@ impl Guard {
     /// How many units it holds.
     #[track_caller]
     pub fn units(&self) -> u64 {
-        let _visit = self.0.sim.reach();
+        let _visit = self.sim.reach();
         machine(|machine| {
-            machine.claims.get(self.0.key).map_or(0, |claim| claim.terms.amount as u64)
+            machine.claims.get(self.id().key).map_or(0, |claim| claim.terms.amount as u64)
         })
     }
 
@@ -48,14 +62,15 @@ impl Guard {
     /// If it holds fewer.
     #[track_caller]
     pub fn release_some(&mut self, units: u64) {
-        let (held, _visit) = (self.units(), self.0.sim.reach());
+        let held = self.units();
+        let _visit = self.sim.reach();
         assert!(units <= held, "{units} units cannot be released: {held} are held");
         if units == held {
-            claims::withdraw(self.0.key);
+            release::withdraw(self.id().key);
         } else {
-            let slot = self.0.key.slot;
-            operate(|machine, now, courier| {
-                machine.amend(slot, |it| it.amount -= units as f64, now, courier)
+            let slot = self.id().key.slot;
+            operate(|machine, now, effects| {
+                machine.amend(slot, |terms| terms.amount -= units as f64, now, effects)
             });
         }
     }
@@ -63,15 +78,16 @@ impl Guard {
     /// Makes it the guard of the process, or the branch, that calls this. An eviction then stops the
     /// holds that begin here, and no longer those of whoever took it.
     ///
-    /// Call it on a guard that has been handed over, if its resource can evict. Without that, an
-    /// eviction fails the run when the receiver drops the guard.
+    /// Call it on a guard that has been handed over, if its resource can evict or keeps its
+    /// [shares](crate::Storage::with_shares). Without that, an eviction fails the run when the receiver
+    /// drops the guard, and the shares follow the giver, with a warning.
     ///
     /// # Panics
     /// Outside a process.
     #[track_caller]
     pub fn adopt(&self) {
-        let _visit = self.0.sim.reach();
-        claims::adopt(self.0.key, turn::running().expect("only a process can adopt a guard"));
+        let _visit = self.sim.reach();
+        claims::adopt(self.id().key, turn::running().expect("only a process can adopt a guard"));
     }
 }
 
@@ -79,11 +95,15 @@ impl Drop for Guard {
     #[inline]
     fn drop(&mut self) {
         #[cold]
-        fn release_afar(Id { sim, key }: Id<Key>) {
+        fn release_in_other(Id { sim, key }: Id<Key>) {
             if let Some(_visit) = sim.visit() {
-                claims::withdraw(key);
+                release::withdraw(key);
             }
         }
-        if self.0.sim.is_current() { claims::release(self.0.key) } else { release_afar(self.0) }
+        if !self.sim.is_current() {
+            release_in_other(self.id());
+        } else if !release::release(self.id().key) {
+            drop_empty_guard(self.id().key);
+        }
     }
 }
