@@ -94,7 +94,7 @@ pub(super) struct Adapter {
 impl Adapter {
     /// Declares the pools in `order`, which is also that of their changes of shift.
     pub(super) fn new(plans: &[Plan], order: &[usize], is_tapped: bool) -> Self {
-        let index_of = |pool| order.iter().position(|&it| it == pool).unwrap() as PoolIndex;
+        let index_of = |pool| order.iter().position(|&other| other == pool).unwrap() as PoolIndex;
         let mut machine = Machine::new();
         let (items, token) = Sealed::new(Rc::new(()));
         let told = is_tapped.then(Rc::<RefCell<Told>>::default);
@@ -117,7 +117,8 @@ impl Adapter {
             machine.set_policy(index, plan.policy);
             machine.set_items(index, items.clone());
             if !plan.shifts.is_empty() {
-                let cycle = plan.shifts.iter().map(|it| (it.0.into(), it.1.into())).collect();
+                let cycle =
+                    plan.shifts.iter().map(|shift| (shift.0.into(), shift.1.into())).collect();
                 machine.pool(index).shifts = Some(Box::new(Shifts::new(0.0, cycle)));
                 machine.note_shifts(index);
             }
@@ -158,20 +159,20 @@ impl Adapter {
         };
         match step {
             Step::Submit(parts) if parts[0].is_alternative => {
-                let record = |it| {
+                let record = |part| {
                     machine
                         .record(
-                            &Terms { alternatives: parts.len() as u32, ..terms_of(it) },
-                            tag(it),
+                            &Terms { alternatives: parts.len() as u32, ..terms_of(part) },
+                            tag(part),
                             now,
                         )
                         .slot
                 };
                 let new = Vec::from_iter(parts.iter().map(record));
-                slots.extend(parts.iter().map(|it| (it.id, new[0])));
+                slots.extend(parts.iter().map(|part| (part.id, new[0])));
                 heads.insert(
                     parts[0].id.0,
-                    Vec::from_iter(parts.iter().map(|it| (indices[it.pool], it.id))),
+                    Vec::from_iter(parts.iter().map(|part| (indices[part.pool], part.id))),
                 );
                 machine.submit_alternatives(&new, now, out);
             }
@@ -188,9 +189,9 @@ impl Adapter {
                 {
                     slots.insert(only.id, key.slot);
                 } else {
-                    let record = |it| machine.record(&terms_of(it), tag(it), now).slot;
+                    let record = |part| machine.record(&terms_of(part), tag(part), now).slot;
                     let new = Vec::from_iter(parts.iter().map(record));
-                    slots.extend(parts.iter().map(|it| it.id).zip(new.iter().copied()));
+                    slots.extend(parts.iter().map(|part| part.id).zip(new.iter().copied()));
                     match new[..] {
                         [only] => machine.submit(only, now, out),
                         _ => machine.submit_jointly(&new, now, out),
@@ -218,11 +219,11 @@ impl Adapter {
                 };
                 machine.amend(slots[id], change, now, out);
             }
-            &Step::SetCapacity(pool, it) => {
-                machine.set_capacity(indices[pool], it.into(), now, out)
+            &Step::SetCapacity(pool, capacity) => {
+                machine.set_capacity(indices[pool], capacity.into(), now, out)
             }
             &Step::Close(pool) => {
-                out.deferred.retain(|&it| it != indices[pool]);
+                out.deferred.retain(|&index| index != indices[pool]);
                 machine.close_instant(indices[pool], now, out);
             }
             Step::Tick => {
@@ -240,7 +241,9 @@ impl Adapter {
                 match *step {
                     Step::Credit(_, 1, _)
                         if machine.put_plainly(indices[*pool], *token, now, out, |()| true) => {}
-                    Step::Credit(_, it, _) => machine.credit(indices[*pool], it.into(), now, out),
+                    Step::Credit(_, amount, _) => {
+                        machine.credit(indices[*pool], amount.into(), now, out)
+                    }
                     _ => machine.offer(indices[*pool], now, out),
                 }
             }
@@ -281,7 +284,7 @@ impl Adapter {
 
     pub(super) fn deferred(&self) -> Vec<usize> {
         (0..self.indices.len())
-            .filter(|&it| self.out.deferred.contains(&self.indices[it]))
+            .filter(|&pool| self.out.deferred.contains(&self.indices[pool]))
             .collect()
     }
 
@@ -316,14 +319,17 @@ impl Adapter {
         let part = |id: Id| {
             self.heads
                 .get(&id.0)
-                .map_or(id, |parts| parts.iter().find(|it| it.0 == index).unwrap().1)
+                .map_or(id, |parts| parts.iter().find(|part| part.0 == index).unwrap().1)
         };
         let events = self.out.events.remove(&index).unwrap_or_default();
         let (account, waits) = (&pool.account, pool.account.waits.read());
         View {
             events: events
                 .into_iter()
-                .map(|it| if let Event::Granted(id) = it { Event::Granted(part(id)) } else { it })
+                .map(|event| match event {
+                    Event::Granted(id) => Event::Granted(part(id)),
+                    other => other,
+                })
                 .collect(),
             line,
             holders: pool.line.holders(claims).map(|slot| part(claims[slot].owner.id)).collect(),

@@ -45,7 +45,7 @@ pub(super) struct Plan {
 impl Plan {
     /// The capacity of the shift that begins at `time`, if one does.
     pub(super) fn shift_at(&self, time: i32) -> Option<i32> {
-        let mut offset = time.checked_rem(self.shifts.iter().map(|it| it.0).sum())?;
+        let mut offset = time.checked_rem(self.shifts.iter().map(|shift| shift.0).sum())?;
         self.shifts.iter().find_map(|&(duration, capacity)| {
             offset -= duration;
             (offset == -duration).then_some(capacity)
@@ -133,14 +133,14 @@ impl Script {
                 let later = script
                     .partners()
                     .into_iter()
-                    .map(|it| Plan { partner: it.partner.map(|it| it + 2), ..it });
+                    .map(|plan| Plan { partner: plan.partner.map(|index| index + 2), ..plan });
                 script.partners().into_iter().chain(later).collect()
             }
             Profile::Alternative => {
-                let plain = |it: Plan| Plan {
+                let plain = |plan: Plan| Plan {
                     shifts: Vec::new(),
-                    policy: Policy { is_lifo: it.policy.is_lifo, ..Policy::default() },
-                    ..it
+                    policy: Policy { is_lifo: plan.policy.is_lifo, ..Policy::default() },
+                    ..plan
                 };
                 script.storages(2, 4).into_iter().map(plain).collect()
             }
@@ -199,7 +199,7 @@ impl Script {
                 }
                 _ => Vec::from_iter((0..length).map(|_| (self.between(1, 2), self.capacity()))),
             };
-            let capacity = shifts.first().map_or(self.capacity().max(1), |it| it.1);
+            let capacity = shifts.first().map_or(self.capacity().max(1), |shift| shift.1);
             Plan { capacity, policy, shifts, ..Plan::default() }
         };
         (0..count).map(plan).collect()
@@ -212,8 +212,12 @@ impl Script {
     fn partners(&mut self) -> Vec<Plan> {
         let allows_overtaking = self.profile != Profile::Store && self.chance(40);
         let policy = Policy { allows_overtaking, ..Policy::default() };
-        let plan =
-            |it| Plan { capacity: self.capacity(), policy, partner: Some(it), ..Plan::default() };
+        let plan = |partner| Plan {
+            capacity: self.capacity(),
+            policy,
+            partner: Some(partner),
+            ..Plan::default()
+        };
         [1, 0].map(plan).into()
     }
 
@@ -298,8 +302,8 @@ impl Script {
             6 | 9 | 10 if is_store => Some(Step::Credit(pool, amount, Vec::new())),
             6 if partner.is_none() => Some(Step::SetCapacity(pool, self.capacity())),
             6 => {
-                let filtered = state.line(pool).into_iter().filter(|it| it.declines);
-                let pleased = filtered.map(|it| it.id).filter(|_| self.chance(50)).collect();
+                let filtered = state.line(pool).into_iter().filter(|claim| claim.declines);
+                let pleased = filtered.map(|claim| claim.id).filter(|_| self.chance(50)).collect();
                 let is_scarce = state.pools[pool].capacity < 3 && self.chance(50);
                 Some(if is_scarce {
                     Step::Credit(pool, amount, pleased)
@@ -315,9 +319,9 @@ impl Script {
 
     fn step_of_a_claim(&mut self, state: &Reference) -> Option<Step> {
         let must_hold = self.chance(if self.profile == Profile::Crowded { 10 } else { 50 });
-        let claim = *self.pick(state.claims.iter().filter(|it| it.holds || !must_hold))?;
-        let parts = || state.claims.iter().filter(|it| it.id.0 == claim.id.0);
-        let mut ids = self.shuffled(parts().map(|it| it.id).collect());
+        let claim = *self.pick(state.claims.iter().filter(|claim| claim.holds || !must_hold))?;
+        let parts = || state.claims.iter().filter(|other| other.id.0 == claim.id.0);
+        let mut ids = self.shuffled(parts().map(|part| part.id).collect());
         let is_consumable =
             self.plans[claim.pool].partner.is_some() || self.plans[claim.pool].is_store;
         Some(match self.between(0, 9) {
@@ -329,7 +333,7 @@ impl Script {
             2 if claim.is_seen && claim.amount > 1 && !is_consumable => {
                 Step::Amend(claim.id, Change::Amount(self.between(1, claim.amount - 1)))
             }
-            0..=5 if !claim.is_seen && parts().all(|it| it.holds) => Step::Accept(ids),
+            0..=5 if !claim.is_seen && parts().all(|part| part.holds) => Step::Accept(ids),
             0..=7 if claim.holds && is_consumable && (claim.is_seen || ids.len() == 1) => {
                 Step::Collect(claim.id)
             }

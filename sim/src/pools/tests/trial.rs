@@ -36,7 +36,7 @@ fn play(reference: &mut Reference, plans: &[Plan], step: &Step) {
         Step::Tick => {
             reference.now += 1;
             for (pool, plan) in plans.iter().enumerate() {
-                plan.shift_at(reference.now).inspect(|&it| reference.begin_shift(pool, it));
+                plan.shift_at(reference.now).inspect(|&shift| reference.begin_shift(pool, shift));
             }
         }
         Step::Credit(pool, amount, ref pleased) => {
@@ -132,7 +132,7 @@ impl Trial {
             assert_eq!(self.machines[0].view(pool), view, "pool {pool}");
             assert_eq!(self.machines[1].view(pool), view, "pool {pool}, in another order");
         }
-        let waiting = self.reference.claims.iter().filter(|it| !it.holds).count();
+        let waiting = self.reference.claims.iter().filter(|claim| !claim.holds).count();
         assert_eq!(self.machines.each_ref().map(Adapter::waiting), [waiting; 2]);
     }
 
@@ -146,10 +146,10 @@ impl Trial {
 
     /// Compares what the machine foresees with playing the shifts out, if the instant is over.
     pub(super) fn foresee(&mut self) {
-        if self.machines.iter().any(|it| !it.deferred().is_empty()) {
+        if self.machines.iter().any(|machine| !machine.deferred().is_empty()) {
             return;
         }
-        let waits = |id| self.reference.claims.iter().any(|it| it.id == id && !it.holds);
+        let waits = |id| self.reference.claims.iter().any(|claim| claim.id == id && !claim.holds);
         let mut future = self.reference.clone();
         // All cycles repeat together within 60.
         let served = (0..130).find_map(|_| {
@@ -164,7 +164,7 @@ impl Trial {
             match machine.prospect(waits) {
                 Prospect::Served(time) => {
                     assert!(
-                        may_err || served.is_some_and(|it| it <= time),
+                        may_err || served.is_some_and(|served| served <= time),
                         "{served:?}, not {time}"
                     );
                 }
@@ -195,11 +195,13 @@ impl Trial {
         for pool in 0..script.plans.len() {
             let View { line, holders, capacity, .. } = machine.view(pool);
             reference.pools[pool].capacity = capacity as i32;
-            reference.claims.retain_mut(|it| {
-                it.holds |= holders.contains(&it.id);
-                it.pool != pool || holders.contains(&it.id) || line.contains(&it.id)
+            reference.claims.retain_mut(|claim| {
+                claim.holds |= holders.contains(&claim.id);
+                claim.pool != pool || holders.contains(&claim.id) || line.contains(&claim.id)
             });
-            assert!(reference.free(pool) >= 0 && reference.holders(pool).all(|it| !it.declines));
+            assert!(
+                reference.free(pool) >= 0 && reference.holders(pool).all(|holder| !holder.declines)
+            );
         }
         if !is_due {
             assert_eq!(finish_instant(reference), [], "all have answered");

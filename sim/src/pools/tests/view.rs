@@ -27,21 +27,22 @@ impl View {
     pub(super) fn of(reference: &mut Reference, index: usize) -> Self {
         let events = std::mem::take(&mut reference.pools[index].events);
         let pool = &reference.pools[index];
-        let line = Vec::from_iter(reference.line(index).iter().map(|it| it.id));
+        let line = Vec::from_iter(reference.line(index).iter().map(|claim| claim.id));
         let (capacity, in_use) = (
             reference.capacity(index).into(),
             (reference.capacity(index) - reference.free(index)).into(),
         );
         let parts = |claim: &Claim| {
-            reference.claims.iter().filter(|it| it.id.0 == claim.id.0).count() as f64
+            reference.claims.iter().filter(|other| other.id.0 == claim.id.0).count() as f64
         };
         let share = |claim: &&Claim| if claim.is_alternative { 1.0 / parts(claim) } else { 1.0 };
         let is_consumable = pool.partner.is_some() || pool.is_store;
-        let live = reference.claims.iter().filter(|it| it.pool == index);
-        let waits = live.filter_map(|it| Some(it.served? - it.since)).chain(pool.waits.clone());
+        let live = reference.claims.iter().filter(|claim| claim.pool == index);
+        let waits =
+            live.filter_map(|claim| Some(claim.served? - claim.since)).chain(pool.waits.clone());
         Self {
             events,
-            holders: reference.holders(index).map(|it| it.id).collect(),
+            holders: reference.holders(index).map(|holder| holder.id).collect(),
             capacity,
             in_use,
             noted_line: (1e6 * reference.line(index).iter().map(share).sum::<f64>()).round().abs(),

@@ -250,8 +250,9 @@ fn a_block_is_used_again_by_any_type_of_its_size() {
 fn a_full_shelf_takes_no_more() {
     let mut spares = Spares::new();
     for _ in 0..2 {
-        let bodies =
-            Vec::from_iter((0..3 * SPARES).map(|it| allocate_for(&mut spares, Brief(it, Counted))));
+        let bodies = Vec::from_iter(
+            (0..3 * SPARES).map(|number| allocate_for(&mut spares, Brief(number, Counted))),
+        );
         assert_eq!(shelved(&spares), 0);
         for body in bodies {
             assert!(poll(&body).is_ready());
