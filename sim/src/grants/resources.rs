@@ -37,9 +37,7 @@ impl Resources {
             breakdowns: Vec::new(),
         }
     }
-}
 
-impl Resources {
     /// `name`, with a number if other pools have it.
     fn unique_name(&mut self, name: &str, kind: Kind) -> Rc<str> {
         let Some(count) = self.names.get_mut(name) else {

@@ -27,7 +27,7 @@ pub(crate) fn has_waiter(
     machine.visit_line(index, &mut |pools, claims, slot| {
         let lacks_stock = |part: Slot| {
             let terms = claims[part].terms;
-            let pool = &pools[claims[part].terms.pool];
+            let pool = &pools[terms.pool];
             pool.supply != Supply::Reusable && !pool.fits(terms.amount)
         };
         let is_stalled = claims[slot].waits_jointly()

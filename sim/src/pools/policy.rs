@@ -35,7 +35,7 @@ pub(crate) struct Policy {
 }
 
 impl Policy {
-    pub(super) fn evicts(self) -> bool {
+    pub(crate) fn evicts(self) -> bool {
         self.preemption.or(self.shrinking).or(self.breaking).is_some()
     }
 

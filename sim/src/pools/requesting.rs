@@ -26,9 +26,10 @@ impl<O: Ownership> Machine<O> {
         let has_batches = pool.waiters.has_batches;
         pool.waiters.must_ask = pool.waiters.asking != NONE || has_batches;
         let can_meet = pool.can_meet(&terms);
-        let is_orderly = !(pool.settling.is_linked | pool.policy.grants_late | terms.has_filter);
+        let is_decided_here =
+            !(pool.settling.is_linked | pool.policy.grants_late | terms.has_filter);
         if can_meet
-            && is_orderly
+            && is_decided_here
             && pool.waiters.filtered == 0
             && self.would_lead(terms.pool, self.claims[slot].place())
         {

@@ -128,6 +128,18 @@ impl<O: Ownership> Machine<O> {
         self.pools.put(index, Pool::new(name, kind, capacity, account, self.taps.on_all));
     }
 
+    /// Takes away a pool that has neither claims nor shifts. Its index may be vacant already.
+    pub(crate) fn free_pool(&mut self, index: PoolIndex) -> Option<Box<Pool>> {
+        let pool = self.pools.free(index)?;
+        self.taps.for_each(pool.path.taps, |tap| tap.freed(index));
+        if pool.settling.is_linked {
+            self.linked.retain(|&other| other != index);
+            self.stalled.retain(|&other| other != index);
+        }
+        self.held_back.retain(|&other| other != index);
+        Some(pool)
+    }
+
     #[inline]
     pub(crate) fn pool(&mut self, index: PoolIndex) -> &mut Pool {
         &mut self.pools[index]

@@ -3,7 +3,6 @@
 use super::account::Usage;
 use super::claim::{Ownership, PoolIndex};
 use super::path::TapSet;
-use super::pool::Pool;
 use super::state::Machine;
 use super::tap::{ClaimEvent, Expiry, SharedTap, Tap, View};
 use crate::parts::slab::Slot;
@@ -83,18 +82,6 @@ impl<O: Ownership> Machine<O> {
 
     pub(crate) fn tell_returned(&mut self, index: PoolIndex, amount: f64) {
         self.tell_taps(index, |tap, view| tap.returned(view, index, amount));
-    }
-
-    /// Takes away a pool that has neither claims nor shifts. Its index may be vacant already.
-    pub(crate) fn free_pool(&mut self, index: PoolIndex) -> Option<Box<Pool>> {
-        let pool = self.pools.free(index)?;
-        self.taps.for_each(pool.path.taps, |tap| tap.freed(index));
-        if pool.settling.is_linked {
-            self.linked.retain(|&other| other != index);
-            self.stalled.retain(|&other| other != index);
-        }
-        self.held_back.retain(|&other| other != index);
-        Some(pool)
     }
 
     /// Asks the tap that has set a timer for a claim what is to happen.

@@ -19,6 +19,9 @@ use crate::pools::state::Machine;
 use crate::vocabulary::var::cells;
 use std::collections::BTreeSet;
 
+/// No real run counts so far, and a count below this has room to go on without overflow.
+const COUNT_LIMIT: u64 = 1 << 60;
+
 fn is_amount(amount: f64) -> bool {
     amount >= 0.0 && amount.is_finite()
 }
@@ -32,7 +35,7 @@ fn is_pool_sound(machine: &Machine<Owner>, index: u32, pool: &Pool) -> bool {
             && ends().is_sorted()
             && shifts.cycle.iter().all(|&(_, capacity)| is_amount(capacity))
             && is_amount(shifts.start)
-            && shifts.ended.max(shifts.lingering).max(pool.idle) < 1 << 60
+            && shifts.ended.max(shifts.lingering).max(pool.idle) < COUNT_LIMIT
             && pool.kind == Kind::Units
     });
     let are_items_there =
@@ -53,10 +56,9 @@ fn is_pool_sound(machine: &Machine<Owner>, index: u32, pool: &Pool) -> bool {
         && are_items_there
         && (stock_of(index).is_none() || are_givers_sound.is_some() == pool.kind.is_handover())
         && are_givers_sound.unwrap_or(true)
-        && (pool.kind == Kind::Units
-            || pool.policy.preemption.or(pool.policy.shrinking).or(pool.policy.breaking).is_none())
+        && (pool.kind == Kind::Units || !pool.policy.evicts())
         && (pool.kind != Kind::SharedServer || is_amount(pool.roster.scheduled))
-        && pool.account.balked.max(pool.account.reneged).max(pool.account.evicted) < 1 << 60
+        && pool.account.balked.max(pool.account.reneged).max(pool.account.evicted) < COUNT_LIMIT
 }
 
 /// The slot of the model's event that a claim keeps.
@@ -112,7 +114,7 @@ fn are_calls_sound<E>(machine: &Machine<Owner>, agenda: &Agenda<E>) -> bool {
                         && match agenda.specials[slot].role {
                             Role::Periodic { start, period, tick, .. } => {
                                 period > 0.0
-                                    && tick < 1 << 60
+                                    && tick < COUNT_LIMIT
                                     && start + (tick + 1) as f64 * period >= event.time()
                             }
                             Role::Once | Role::Fed(_) => true,
@@ -144,9 +146,9 @@ pub(super) fn is_sound<E>(agenda: &Agenda<E>) -> bool {
     let is_whole = cells(|cells| cells.values.iter().all(Option::is_some));
     is_whole
         && is_amount(clock())
-        && agenda.dispatched < 1 << 60
+        && agenda.dispatched < COUNT_LIMIT
         && machine(|machine| {
-            machine.counter < 1 << 60
+            machine.counter < COUNT_LIMIT.cast_signed()
                 && machine.pools.indexed().all(|(index, pool)| is_pool_sound(machine, index, pool))
                 && machine.claims.all().iter().all(|claim| is_claim_sound(machine, claim))
                 && are_calls_sound(machine, agenda)

@@ -124,9 +124,13 @@ impl Tap<Owner> for Handovers {
     }
 }
 
+fn is_followed(index: PoolIndex) -> bool {
+    pool(index, |pool| pool.path.taps.has(Rank::Handovers as u8))
+}
+
 /// Follows a pool of an unbuffered store from now on.
 pub(crate) fn follow(index: PoolIndex) {
-    if !pool(index, |pool| pool.path.taps.has(Rank::Handovers as u8)) {
+    if !is_followed(index) {
         attach::<Handovers>(Rank::Handovers, Some(index));
         machine(|machine| machine.tell_settled(index));
     }
@@ -172,8 +176,7 @@ pub(crate) fn note_wait(claim: Key, offer: Option<Key>) {
 
 /// Puts an offer that is paused into its store, unless a rival is being taken.
 pub(crate) fn open(store: PoolIndex, giver: Key, offer: Key) {
-    let is_followed = pool(store, |pool| pool.path.taps.has(Rank::Handovers as u8));
-    if is_followed {
+    if is_followed(store) {
         if extension(|handovers: &mut Handovers| handovers.is_beaten(giver.slot)) {
             return;
         }

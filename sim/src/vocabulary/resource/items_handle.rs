@@ -29,6 +29,7 @@ impl<T> Copy for ItemsHandle<T> {}
 
 pub(super) const FREED: &str = "this store has been freed";
 
+const IN_USE: &str = "a store is used within its own test or view";
 const RESERVED: &str = "an item is reserved for each granted claim";
 
 impl<T: 'static> ItemsHandle<T> {
@@ -101,15 +102,14 @@ impl<T: 'static> ItemsHandle<T> {
     /// For `work` that runs none of the model's code.
     #[inline]
     pub(super) fn within<V>(self, work: impl FnOnce(&mut Items<T>) -> V) -> V {
-        self.try_within(|items| Some(work(items)))
-            .expect("a store is used within its own test or view")
+        self.try_within(|items| Some(work(items))).expect(IN_USE)
     }
 
     /// For `work` that runs the model's code.
     #[track_caller]
     pub(super) fn with<V>(self, work: impl FnOnce(&mut Items<T>) -> V) -> V {
         let cell = self.cell().expect(FREED);
-        let mut items = cell.try_borrow_mut().expect("a store is used within its own test or view");
+        let mut items = cell.try_borrow_mut().expect(IN_USE);
         work(&mut items)
     }
 
