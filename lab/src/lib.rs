@@ -1,49 +1,38 @@
-//! What runs a model: the command line, job logs, comparisons, studies, searches, checkpoints,
-//! reports and the console.
+//! What runs a model: job logs, comparisons, studies, searches, checkpoints, reports and the command line.
+//!
+//! The modules are layers. Each uses only those above it here.
 
-mod assignments;
-mod caption;
-mod caveats;
-mod checkpoint;
-mod cli;
-mod commands;
-mod comparison;
-mod console;
-mod curves;
-mod digest;
-mod entity_log;
-mod erased;
-mod experiment;
-mod failure;
-mod gain;
-mod job_log;
-mod legend;
-pub mod library;
-mod lineage;
+mod text;
+
+mod input;
+
 mod model;
-mod options;
-mod output;
-mod outset;
-mod parameter;
-mod parameters;
-mod program;
-mod report;
-mod rounding;
-mod search;
-mod session;
-mod signals;
-mod stopwatch;
-mod stored;
-mod structures;
+
+mod store;
+
+mod curves;
+
 mod study;
-mod sweeps;
-mod targets;
-mod text_table;
+
+mod search;
+
 mod ties;
 
-pub use cli::main_of;
-pub use failure::BadInput;
-pub use job_log::{Job, JobColumn, JobLog};
-pub use model::Model;
-pub use parameter::Parameter;
-pub use parameters::Parameters;
+mod run;
+
+mod comparison;
+
+mod tuning;
+
+mod report;
+
+pub mod library;
+
+mod cli;
+
+pub use cli::dispatch::main_of;
+pub use input::job_log::{Job, JobColumn, JobLog};
+pub use model::definition::Model;
+pub use model::parameter::Parameter;
+pub use model::parameters::Parameters;
+pub use text::failure::BadInput;

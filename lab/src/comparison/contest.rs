@@ -1,11 +1,13 @@
 //! Runs the rounds of a comparison.
 
+use super::timing::Timing;
+use super::varied::Varied;
 use super::watchdog::watch;
-use super::{Comparison, Table, Timing, Varied};
-use crate::erased::Run;
-use crate::experiment::Experiment;
-use crate::failure::Fallible;
-use crate::options::CompareOptions;
+use super::{Comparison, Table};
+use crate::cli::options::CompareOptions;
+use crate::model::erased::Run;
+use crate::model::experiment::Experiment;
+use crate::text::failure::Fallible;
 use chainsim_reps::RepId;
 use chainsim_selector::{Settings, Survey};
 use chainsim_sim::Stop;

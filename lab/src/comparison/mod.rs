@@ -1,15 +1,14 @@
 //! The same run with the calendar, or a class of lines, on each rep.
 
-mod contest;
-mod timing;
-mod varied;
+pub(crate) mod contest;
+pub(crate) mod timing;
+pub(crate) mod varied;
 mod watchdog;
 
-pub(crate) use contest::Contest;
-pub(crate) use timing::Timing;
-pub(crate) use varied::Varied;
+use timing::Timing;
+use varied::Varied;
 
-use crate::output::quoted;
+use crate::text::words::quoted;
 
 /// All that was timed of one model.
 #[derive(Debug)]

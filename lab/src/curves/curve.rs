@@ -2,8 +2,9 @@
 
 use super::settling::{Settling, harmful, judge};
 use super::track::{Slot, Slots, Track};
-use crate::caption::Caption;
-use crate::legend::{Legend, words};
+use crate::model::legend::Legend;
+use crate::text::caption::Caption;
+use crate::text::words::words;
 use chainsim_sim::collected::Gauge;
 use chainsim_stats::{Estimate, Rounded};
 use indexmap::IndexMap;

@@ -1,6 +1,6 @@
 //! Into which periods a run is cut.
 
-use crate::failure::{Fallible, usage};
+use crate::text::failure::{Fallible, usage};
 
 /// About the most periods that are picked, and the most that may be asked for.
 const USUAL_PERIODS: f64 = 60.0;

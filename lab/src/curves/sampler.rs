@@ -2,8 +2,8 @@
 
 use super::grid::{Grid, Rhythm};
 use super::track::{GAUGES, Slots, Track};
-use crate::erased::Run;
-use crate::rounding::gap;
+use crate::model::erased::Run;
+use crate::text::rounding::gap;
 use chainsim_sim::collected::{Gauge, Reading};
 use chainsim_sim::{RunError, Stop};
 use std::time::{Duration, Instant};

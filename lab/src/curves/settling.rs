@@ -4,8 +4,9 @@
 //! alone gives such a cut too, so it is drawn back to where the runs show that the start really differs.
 
 use super::curve::{OverTime, Sheet};
-use crate::caveats::{Caveats, bracketed, listed};
-use crate::legend::Legend;
+use crate::model::legend::Legend;
+use crate::text::caveats::Caveats;
+use crate::text::words::{bracketed, listed};
 use chainsim_sim::collected::Gauge;
 use chainsim_stats::{Rounded, Summary};
 use std::ops::Range;

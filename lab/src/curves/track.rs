@@ -1,6 +1,6 @@
 //! What one run had in each period.
 
-use crate::stored;
+use crate::store::forms;
 use chainsim_sim::collected::Gauge;
 
 /// In the order of their stored numbers.
@@ -40,7 +40,7 @@ pub(crate) struct Track {
     pub(super) gauges: Vec<(Gauge, String, Slots)>,
 }
 
-impl From<&Track> for stored::Track {
+impl From<&Track> for forms::Track {
     fn from(&Track { origin, end, period, phase, ref clock, ref gauges }: &Track) -> Self {
         let slots = |it: &Slots| (it.periods.clone(), it.phases.clone());
         let number = |gauge: &Gauge| GAUGES.iter().take_while(|&it| it != gauge).count() as u8;
@@ -52,7 +52,7 @@ impl From<&Track> for stored::Track {
 impl Track {
     /// `None` if it is damaged.
     pub(crate) fn load(
-        stored::Track { origin, end, period, phase, clock, gauges }: stored::Track,
+        forms::Track { origin, end, period, phase, clock, gauges }: forms::Track,
     ) -> Option<Self> {
         let slots = |(periods, phases): (Vec<Slot>, Vec<Slot>)| {
             (periods.len().max(phases.len()) <= 1024).then_some(Slots { periods, phases })

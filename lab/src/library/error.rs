@@ -1,6 +1,6 @@
 //! How a call fails.
 
-use crate::failure::Failure;
+use crate::text::failure::Failure;
 use std::fmt;
 
 /// Why there is no answer, in the words of the command line.

@@ -9,10 +9,13 @@ mod shared;
 mod study;
 mod ties;
 
-pub use crate::curves::{Curve, Period, Settling};
-pub use crate::search::{Candidate, Decision};
-pub use crate::study::{Findings, Scenario};
-pub use crate::ties::{Movement, Tie, TieFailure, TieFindings};
+pub use crate::curves::curve::{Curve, Period};
+pub use crate::curves::settling::Settling;
+pub use crate::search::decision::{Candidate, Decision};
+pub use crate::study::findings::Findings;
+pub use crate::study::scenario::Scenario;
+pub use crate::ties::blame::Tie;
+pub use crate::ties::explore::{Movement, TieFailure, TieFindings};
 pub use error::Error;
 pub use search::Search;
 pub use study::Study;

@@ -1,10 +1,13 @@
 //! `search` as a call.
 
+use super::error::Error;
 use super::shared::{keeping, list, printing, save, setup};
-use super::{Candidate, Decision, Error, Scenario};
-use crate::options::SearchOptions;
-use crate::program::Program;
-use crate::{Model, report, search};
+use crate::cli::options::SearchOptions;
+use crate::model::definition::Model;
+use crate::model::program::Program;
+use crate::report::search::of_search;
+use crate::search::decision::{Candidate, Decision};
+use crate::study::scenario::Scenario;
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -73,7 +76,7 @@ impl Search<'_> {
     pub fn run(mut self) -> Result<Decision, Error> {
         let periods = self.options.periods;
         let found = self.options.setup.complete(&self.reading, periods).and_then(|()| {
-            search::conduct(
+            crate::search::conduct::conduct(
                 &Program::of(self.model),
                 &self.options,
                 &AtomicBool::new(false),
@@ -148,7 +151,7 @@ impl Decision {
     /// # Errors
     /// If that fails, or `path` is a file of another kind.
     pub fn write_report(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        save(&report::of_search(self, self.question.as_deref()), path.as_ref())
+        save(&of_search(self, self.question.as_deref()), path.as_ref())
     }
 }
 

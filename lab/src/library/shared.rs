@@ -1,10 +1,13 @@
 //! What the three kinds of call have in common.
 
-use super::Error;
-use crate::failure::{Fallible, usage};
-use crate::options::{Periods, Setup, span, time};
-use crate::report::Page;
-use crate::targets::{self, Kind};
+use super::error::Error;
+use crate::cli::options::{Periods, Setup, span, time};
+use crate::input::job_log::conventions::Conventions;
+use crate::model::assignments::check_name;
+use crate::report::page::Page;
+use crate::store::outputs;
+use crate::store::outputs::Kind;
+use crate::text::failure::{Fallible, usage};
 use std::fmt::Display;
 use std::path::Path;
 
@@ -153,20 +156,18 @@ impl Setup {
         check("end of a run", self.until, time)?;
         check("warm-up", self.warm_up, time)?;
         check("period", periods.period, span)?;
-        self.own_scenarios
-            .keys()
-            .try_for_each(|name| crate::assignments::check_name(name).or_else(usage))?;
+        self.own_scenarios.keys().try_for_each(|name| check_name(name).or_else(usage))?;
         if self.input.is_none() && !reading.is_empty() {
             return usage("there are options for reading a job log, but no input");
         }
-        self.conventions = crate::job_log::Conventions::from_words(reading).or_else(usage)?;
+        self.own_conventions = Some(Conventions::from_words(reading).or_else(usage)?);
         Ok(())
     }
 }
 
 /// Writes `page` to `path`, unless a file of another kind is there.
 pub(super) fn save(page: &Page, path: &Path) -> Result<(), Error> {
-    targets::check(&[(Kind::Page, Some(&path.to_owned()))], [], false)
+    outputs::check(&[(Kind::Page, Some(&path.to_owned()))], [], false)
         .and_then(|()| page.save(path))
         .map_err(Error::new)
 }

@@ -1,11 +1,14 @@
 //! `replicate` as a call.
 
+use super::error::Error;
 use super::shared::{keeping, list, printing, save, setup};
-use super::{Error, Findings, Scenario};
-use crate::commands::replicate::conduct;
-use crate::options::ReplicateOptions;
-use crate::program::Program;
-use crate::{Model, report};
+use crate::cli::commands::replicate::conduct;
+use crate::cli::options::ReplicateOptions;
+use crate::model::definition::Model;
+use crate::model::program::Program;
+use crate::report::study::of_study;
+use crate::study::findings::Findings;
+use crate::study::scenario::Scenario;
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -108,7 +111,7 @@ impl Findings {
     /// # Errors
     /// If that fails, or `path` is a file of another kind.
     pub fn write_report(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        save(&report::of_study(self, self.question.as_deref()), path.as_ref())
+        save(&of_study(self, self.question.as_deref()), path.as_ref())
     }
 }
 

@@ -1,10 +1,12 @@
 //! `ties` as a call.
 
+use super::error::Error;
 use super::shared::{printing, setup};
-use super::{Error, Movement, Tie, TieFailure, TieFindings};
-use crate::Model;
-use crate::options::{Periods, TiesOptions};
-use crate::program::Program;
+use crate::cli::options::{Periods, TiesOptions};
+use crate::model::definition::Model;
+use crate::model::program::Program;
+use crate::ties::blame::Tie;
+use crate::ties::explore::{Movement, TieFailure, TieFindings};
 
 /// A check of whether results hang on the order of simultaneous events, from [`Model::ties`].
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! The range, the ticks and the title of an axis.
 
-use crate::rounding::twelve_digits;
+use crate::text::rounding::twelve_digits;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use std::ops::Range;
 

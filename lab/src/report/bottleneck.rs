@@ -3,11 +3,11 @@
 use super::html::{Html, html};
 use super::page::{aside, bar, capital, folded, number, paragraph, section, table, table_of_parts};
 use super::side_by_side::split;
-use crate::caption::Caption;
-use crate::curves::{Curve, Period};
-use crate::legend::{Legend, words};
-use crate::study::Scenario;
-use crate::study::scenario::Load;
+use crate::curves::curve::{Curve, Period};
+use crate::model::legend::Legend;
+use crate::study::scenario::{Load, Scenario};
+use crate::text::caption::Caption;
+use crate::text::words::{counted, words};
 
 /// The rows that are not folded away.
 const OPEN: usize = 8;
@@ -115,10 +115,7 @@ fn resources(scenario: &Scenario, legend: &Legend) -> Html {
     let remark = has_shares.then(|| aside("Working is a share of the time on duty. Blocked is waiting to hand on, and starved is waiting for work.".into()));
     [
         part(&open),
-        folded(
-            &format!("The other {}", crate::output::counted(rest.len() as u64, "resource")),
-            [part(&rest)],
-        ),
+        folded(&format!("The other {}", counted(rest.len() as u64, "resource")), [part(&rest)]),
         remark.into(),
     ]
     .into_iter()

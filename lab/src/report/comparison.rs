@@ -3,8 +3,9 @@
 use super::details::{reps, stacked};
 use super::html::{Html, html};
 use super::page::{Page, aside, capital, folded, section, table};
-use crate::comparison::{Comparison, Table, Timing};
-use crate::output::counted;
+use crate::comparison::timing::Timing;
+use crate::comparison::{Comparison, Table};
+use crate::text::words::counted;
 
 pub(crate) fn of_comparison(comparisons: &[Comparison<'_>]) -> Page {
     Page::new("The same run on each rep".into(), "Reps compared", comparisons.iter().map(of_model))

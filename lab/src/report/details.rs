@@ -4,10 +4,10 @@ use super::axis::{Axis, Ticks};
 use super::chart::{Chart, Layer};
 use super::html::{Html, html};
 use super::page::{aside, capital, folded, table};
-use crate::caption::Caption;
-use crate::structures::costliest_first;
-use crate::study::Scenario;
-use crate::study::scenario::all_names;
+use crate::model::structures::costliest_first;
+use crate::study::scenario::{Scenario, all_names};
+use crate::text::caption::Caption;
+use crate::text::words::shown;
 use chainsim_selector::Explanation;
 use chainsim_stats::{Bin, Histogram, Rounded};
 use indexmap::IndexSet;
@@ -25,11 +25,8 @@ pub(super) fn all_results(scenarios: &[Scenario]) -> Html {
     let part = |scenarios: &[Scenario]| {
         let cell = |scenario: &Scenario, name: &str| {
             let Some(estimate) = scenario.estimate(name) else { return html!("–") };
-            let text = if scenario.runs.0 == 1 {
-                crate::output::shown(estimate.mean)
-            } else {
-                estimate.to_string()
-            };
+            let text =
+                if scenario.runs.0 == 1 { shown(estimate.mean) } else { estimate.to_string() };
             html!(
                 "<span class=\"n\">{}</span>{}",
                 text,

@@ -4,19 +4,13 @@
 mod axis;
 mod bottleneck;
 mod chart;
-mod comparison;
+pub(crate) mod comparison;
 mod details;
 mod html;
 mod over_time;
-mod page;
-mod run;
+pub(crate) mod page;
+pub(crate) mod run;
 mod scatter;
-mod search;
+pub(crate) mod search;
 mod side_by_side;
-mod study;
-
-pub(crate) use comparison::of_comparison;
-pub(crate) use page::{Page, is_page};
-pub(crate) use run::{RunAccount, of_run};
-pub(crate) use search::of_search;
-pub(crate) use study::of_study;
+pub(crate) mod study;

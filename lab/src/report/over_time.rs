@@ -4,11 +4,10 @@ use super::axis::{Axis, Ticks};
 use super::chart::{Chart, Layer, STYLES};
 use super::html::{Html, html};
 use super::page::{aside, capital, folded, grid, paragraph, section};
-use crate::curves::{Curve, Period};
-use crate::legend::{Legend, split_result, words};
-use crate::output::counted;
-use crate::study::Scenario;
-use crate::study::scenario::{is_stock, main_curves};
+use crate::curves::curve::{Curve, Period};
+use crate::model::legend::{Legend, split_result};
+use crate::study::scenario::{Scenario, is_stock, main_curves};
+use crate::text::words::{counted, words};
 use chainsim_stats::Rounded;
 use indexmap::IndexSet;
 

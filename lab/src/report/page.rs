@@ -1,13 +1,14 @@
 //! The frame that all pages share, and the plain parts within it.
 
 use super::html::{Html, html};
-use crate::caption::Caption;
-use crate::caveats::Caveats;
-use crate::failure::{Fallible, unwritten};
-use crate::legend::Legend;
-use crate::options::PageOptions;
-use crate::output::tell;
-use crate::parameter::Values;
+use crate::cli::options::PageOptions;
+use crate::model::legend::Legend;
+use crate::model::parameter::Values;
+use crate::text::caption::Caption;
+use crate::text::caveats::Caveats;
+use crate::text::failure::{Fallible, unwritten};
+use crate::text::output::tell;
+use crate::text::words::counted;
 use chainsim_stats::Estimate;
 use indexmap::IndexSet;
 use std::path::Path;
@@ -129,7 +130,7 @@ pub(super) fn warnings(caveats: &Caveats) -> Html {
         html!("<p class=\"warning\"><strong>Warning:</strong> {}</p>\n", prose(text))
     };
     let (open, rest) = caveats.warnings.split_at(caveats.warnings.len().min(OPEN_WARNINGS));
-    let summary = crate::output::counted(rest.len() as u64, "more warning");
+    let summary = counted(rest.len() as u64, "more warning");
     open.iter().map(one).chain([folded(&summary, rest.iter().map(one))]).collect()
 }
 

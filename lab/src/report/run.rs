@@ -2,16 +2,16 @@
 
 use super::html::Html;
 use super::over_time::Timeline;
-use super::page::{self, Page, aside, card, cards, folded, grid, section, table};
+use super::page::{Page, aside, card, cards, folded, grid, section, table};
 use super::study::statement;
-use super::{bottleneck, details};
-use crate::Model;
-use crate::caption::Caption;
-use crate::caveats::Caveats;
-use crate::digest::{SERIES, Subject, subjects};
-use crate::legend::{Legend, split_result, words};
-use crate::study::Scenario;
-use crate::study::scenario::{all_names, crowded};
+use super::{bottleneck, details, page};
+use crate::model::definition::Model;
+use crate::model::legend::{Legend, split_result};
+use crate::model::series::{SERIES, Subject, subjects};
+use crate::study::scenario::{Scenario, all_names, crowded};
+use crate::text::caption::Caption;
+use crate::text::caveats::Caveats;
+use crate::text::words::words;
 use chainsim_selector::Explanation;
 use chainsim_sim::collected::Statistics;
 

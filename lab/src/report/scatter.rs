@@ -4,10 +4,11 @@ use super::axis::{Axis, Ticks};
 use super::chart::{BOLD, Chart, FAINT, Layer, Point, STYLES, Style};
 use super::html::Html;
 use super::page::{capital, grid};
-use crate::caption::Caption;
-use crate::legend::words;
-use crate::output::counted;
-use crate::search::{Candidate, Decision, Limit, Rank};
+use crate::search::decision::{Candidate, Decision};
+use crate::search::problem::Limit;
+use crate::search::race::Rank;
+use crate::text::caption::Caption;
+use crate::text::words::{counted, words};
 use chainsim_stats::Estimate;
 
 /// A chart goes up to this many times its limit. Overloaded settings would flatten all that matters.

@@ -4,10 +4,13 @@ use super::axis::Axis;
 use super::chart::{Chart, Layer, STYLES};
 use super::html::{Html, html};
 use super::page::{aside, bar, capital, folded, grid, number, section, table, table_of_parts};
-use crate::caption::Caption;
-use crate::legend::{in_words, words};
-use crate::parameter::Values;
-use crate::study::{Design, Findings, Scenario};
+use crate::model::legend::in_words;
+use crate::model::parameter::Values;
+use crate::study::design::Design;
+use crate::study::findings::Findings;
+use crate::study::scenario::Scenario;
+use crate::text::caption::Caption;
+use crate::text::words::words;
 use indexmap::{IndexMap, IndexSet};
 
 /// The rows that are not folded away.

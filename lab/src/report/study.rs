@@ -3,14 +3,14 @@
 use super::chart::STYLES;
 use super::html::{Html, html};
 use super::over_time::Timeline;
-use super::page::{self, Page, aside, capital, card, cards, folded, grid, number, section};
-use super::side_by_side::{self, OPEN, axis_of, by_scenario, split};
-use super::{bottleneck, details};
-use crate::caveats::{bracketed, listed};
-use crate::legend::words;
-use crate::output::counted;
-use crate::study::scenario::highlighted;
-use crate::study::{Design, Findings, Scenario};
+use super::page::{Page, aside, capital, card, cards, folded, grid, number, section};
+use super::side_by_side::{OPEN, axis_of, by_scenario, split};
+use super::{bottleneck, details, page, side_by_side};
+use crate::model::legend::Legend;
+use crate::study::design::Design;
+use crate::study::findings::Findings;
+use crate::study::scenario::{Scenario, highlighted};
+use crate::text::words::{bracketed, counted, listed, words};
 use chainsim_stats::Histogram;
 
 pub(super) const INTERVALS: &str = "A figure after ± is a 95% interval. It covers the chance in the simulation, not errors in the model or its data.";
@@ -24,11 +24,7 @@ pub(super) fn and(items: impl IntoIterator<Item = String>) -> String {
 }
 
 /// What the `main` results of one scenario are, in a line.
-pub(super) fn statement(
-    scenario: &Scenario,
-    main: &[&str],
-    legend: &crate::legend::Legend,
-) -> Html {
+pub(super) fn statement(scenario: &Scenario, main: &[&str], legend: &Legend) -> Html {
     let known = main.iter().find_map(|name| {
         Some((legend.caption(name), scenario.estimate(name).filter(|it| it.mean.is_some())?))
     });

@@ -3,12 +3,18 @@
 use super::course::Course;
 use super::decision::Decision;
 use super::problem::Problem;
-use crate::failure::{Failure, Fallible, usage};
-use crate::options::SearchOptions;
-use crate::output::{counted, progress};
-use crate::program::Program;
-use crate::study::{Arrangements, Conductor, Ledger, Maker, REFUSED, Shard, uptake};
-use crate::targets::{self, Kind};
+use crate::cli::options::SearchOptions;
+use crate::model::program::Program;
+use crate::store::outputs;
+use crate::store::outputs::Kind;
+use crate::store::provenance::this_program;
+use crate::study::ledger::{Ledger, Maker};
+use crate::study::resume;
+use crate::study::runner::{Arrangements, Conductor, REFUSED};
+use crate::study::shard::Shard;
+use crate::text::failure::{Failure, Fallible, usage};
+use crate::text::output::progress;
+use crate::text::words::counted;
 use indicatif::ProgressBar;
 use std::sync::atomic::AtomicBool;
 
@@ -23,14 +29,12 @@ pub(crate) fn conduct<C>(
     let (settings, (problem, design, experiments)) =
         (speed.settings()?, Problem::new(program, options)?);
     let outputs = [(Kind::Study, checkpoint.as_ref()), (Kind::Page, options.page.report.as_ref())];
-    targets::check(&outputs, setup.inputs().chain(&speed.plan), program.is_forced)?;
-    let maker = Maker {
-        program: checkpoint.as_ref().and_then(|_| crate::lineage::this_program()),
-        ..Maker::default()
-    };
+    outputs::check(&outputs, setup.inputs().chain(&speed.plan), program.is_forced)?;
+    let maker =
+        Maker { program: checkpoint.as_ref().and_then(|_| this_program()), ..Maker::default() };
     let mut ledger = Ledger::new(design.clone(), Shard::WHOLE, maker);
     checkpoint.iter().try_for_each(|path| {
-        uptake::of_checkpoint(&mut ledger, path, &experiments, program.is_forced)
+        resume::of_checkpoint(&mut ledger, path, &experiments, program.is_forced)
     })?;
     let is_shown = program.word.is_some();
     let with = Arrangements {

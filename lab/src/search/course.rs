@@ -3,10 +3,12 @@
 use super::evidence::Sample;
 use super::problem::Problem;
 use super::race::{Race, Rank, Round};
-use crate::failure::Fallible;
-use crate::output::{counted, tell};
-use crate::study::design::FRESH;
-use crate::study::{Conductor, Design, Finished, Ledger, REFUSED, Verdict};
+use crate::study::design::{Design, FRESH};
+use crate::study::ledger::{Finished, Ledger, Verdict};
+use crate::study::runner::{Conductor, REFUSED};
+use crate::text::failure::Fallible;
+use crate::text::output::tell;
+use crate::text::words::{counted, listed};
 use indexmap::IndexSet;
 use indicatif::ProgressBar;
 use std::collections::BTreeMap;
@@ -96,10 +98,7 @@ impl<'a> Course<'a> {
             if cause.starts_with(REFUSED) { cause.clone() } else { format!("a run fails: {cause}") }
         })?;
         if !run.standstill.deadlock.is_empty() {
-            return Err(format!(
-                "a run ends in deadlock at {}",
-                crate::caveats::listed(&run.standstill.deadlock)
-            ));
+            return Err(format!("a run ends in deadlock at {}", listed(&run.standstill.deadlock)));
         } else if run.is_cold {
             return Err("a run ends within its warm-up".into());
         }

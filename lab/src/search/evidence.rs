@@ -4,7 +4,7 @@
 //! at some twenty times, as its runs grow by a factor. So all looks together mislead about once in a
 //! hundred times, and that only for a setting that lies right on the line.
 
-use crate::rounding::gap;
+use crate::text::rounding::gap;
 use chainsim_stats::Summary;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use std::sync::OnceLock;

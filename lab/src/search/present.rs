@@ -1,10 +1,11 @@
 //! A decision in words, as text and as JSON. None holds a timing, so each is the same on any machine.
 
-use super::{Candidate, Decision, Limit, Rank};
-use crate::caveats::{bracketed, kind_of, listed};
-use crate::output::counted;
-use crate::parameter::values_to_json;
-use crate::text_table::TextTable;
+use super::decision::{Candidate, Decision};
+use super::problem::Limit;
+use super::race::Rank;
+use crate::model::parameter::values_to_json;
+use crate::text::table::TextTable;
+use crate::text::words::{bracketed, counted, kind_of, listed};
 use chainsim_stats::{Estimate, Rounded};
 use indexmap::{IndexMap, IndexSet};
 use serde_json::json;

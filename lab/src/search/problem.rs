@@ -1,18 +1,18 @@
 //! What a search is asked: the settings, the objective and the limits.
 
 use super::evidence::Bound;
-use super::expression::{self, Linear};
-use crate::assignments::split_assignment;
-use crate::caption::Caption;
-use crate::experiment::Experiment;
-use crate::failure::{Failure, Fallible, unknown, usage};
-use crate::legend::Legend;
-use crate::options::SearchOptions;
-use crate::parameter::{Value, Values};
-use crate::program::Program;
-use crate::study::Design;
-use crate::study::design::{MAX_RUNS, MAX_SETTINGS};
-use crate::sweeps::{combinations, crossed, expand};
+use super::expression;
+use super::expression::Linear;
+use crate::cli::options::SearchOptions;
+use crate::model::assignments::{Assignments, split_assignment};
+use crate::model::experiment::Experiment;
+use crate::model::legend::Legend;
+use crate::model::parameter::{Value, Values};
+use crate::model::program::Program;
+use crate::model::sweeps::{combinations, crossed, expand};
+use crate::study::design::{Design, MAX_RUNS, MAX_SETTINGS};
+use crate::text::caption::Caption;
+use crate::text::failure::{Failure, Fallible, unknown, usage};
 use indexmap::IndexSet;
 
 const LEAST_BUDGET: u64 = 10;
@@ -106,7 +106,7 @@ fn space<'a>(
 ) -> Fallible<(Design, Vec<Experiment<'a>>)> {
     let SearchOptions { setup, over, .. } = options;
     let (model, mut fixed) = (program.model(setup.model.as_deref())?, setup.assignments()?);
-    let mut open = crate::assignments::Assignments::new();
+    let mut open = Assignments::new();
     for text in over {
         let (name, values) = split_assignment(text)
             .or_else(|_| usage(format!("`--over {text}` must have the form NAME=LOW..HIGH")))?;

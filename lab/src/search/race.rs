@@ -6,7 +6,7 @@
 //! replications, so they are compared run by run.
 
 use super::evidence::{Bound, Sample};
-use crate::rounding::{gap, twelve_digits};
+use crate::text::rounding::{gap, twelve_digits};
 use chainsim_stats::Summary;
 
 /// The runs of a setting at its first look.

@@ -1,9 +1,9 @@
 //! From finished runs to estimates.
 
-use super::{Finished, Ledger, Verdict};
-use crate::assignments::split_assignment;
-use crate::curves::OverTime;
-use crate::failure::{Fallible, unknown, usage};
+use super::ledger::{Finished, Ledger, Verdict};
+use crate::curves::curve::OverTime;
+use crate::model::assignments::split_assignment;
+use crate::text::failure::{Fallible, unknown, usage};
 use chainsim_stats::Estimate;
 use indexmap::IndexSet;
 use std::collections::BTreeMap;

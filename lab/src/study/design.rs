@@ -1,14 +1,15 @@
 //! What a study runs.
 
-use crate::curves::Grid;
-use crate::experiment::{Experiment, Source, frame_words};
-use crate::failure::{Failure, Fallible, usage};
-use crate::legend::{Legend, in_words};
-use crate::options::{Periods, ReplicateOptions, Setup};
-use crate::parameter::Values;
-use crate::program::{Program, command_line};
-use crate::sweeps::{combinations, crossed, expand};
-use crate::{Model, stored};
+use crate::cli::options::{Periods, ReplicateOptions, Setup};
+use crate::curves::grid::Grid;
+use crate::model::definition::Model;
+use crate::model::experiment::{Experiment, Source, frame_words};
+use crate::model::legend::{Legend, in_words};
+use crate::model::parameter::Values;
+use crate::model::program::{Program, command_line};
+use crate::model::sweeps::{combinations, crossed, expand};
+use crate::store::forms;
+use crate::text::failure::{Failure, Fallible, usage};
 use chainsim_stats::Seed;
 use indexmap::IndexSet;
 
@@ -295,7 +296,7 @@ impl Design {
     }
 }
 
-impl From<&Design> for stored::Design {
+impl From<&Design> for forms::Design {
     fn from(design: &Design) -> Self {
         Self {
             model: design.model.clone(),
@@ -313,7 +314,7 @@ impl From<&Design> for stored::Design {
     }
 }
 
-impl From<&Design> for stored::Framing {
+impl From<&Design> for forms::Framing {
     fn from(design: &Design) -> Self {
         Self {
             names: design.names.clone(),
@@ -327,7 +328,7 @@ impl From<&Design> for stored::Framing {
 
 impl Design {
     /// `None` if it is damaged.
-    pub(super) fn load(design: stored::Design, framing: Option<stored::Framing>) -> Option<Self> {
+    pub(super) fn load(design: forms::Design, framing: Option<forms::Framing>) -> Option<Self> {
         let (names, legend, grid, recipe, is_search) =
             framing.map_or_else(Default::default, |it| {
                 let grid = it.grid.map(|[period, cycle, seconds]| Grid { period, cycle, seconds });

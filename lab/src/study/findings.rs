@@ -1,11 +1,14 @@
 //! A finished study, and all that must be said with it.
 
-use super::scenario::{all_names, crowded};
-use super::{Analysis, Ledger, Scenario, omissions};
-use crate::caveats::{Caveats, kind_of};
-use crate::curves::advise;
-use crate::failure::Failure;
-use crate::program::Program;
+use super::analysis::Analysis;
+use super::ledger::Ledger;
+use super::omissions;
+use super::scenario::{Scenario, all_names, crowded};
+use crate::curves::settling::advise;
+use crate::model::program::Program;
+use crate::text::caveats::Caveats;
+use crate::text::failure::Failure;
+use crate::text::words::kind_of;
 use serde_json::json;
 use std::collections::HashMap;
 

@@ -1,6 +1,6 @@
 //! Which shard `--shard auto` means, by the variables of Open MPI, MPICH and Slurm.
 
-use super::Shard;
+use super::shard::Shard;
 
 /// The tasks of a Slurm job array that is one even range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

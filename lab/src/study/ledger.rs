@@ -1,12 +1,14 @@
 //! The finished runs of a study. Its file serves as a shard and as a checkpoint: postcard, in the
 //! envelope of `chainsim_files`.
 
-use super::{Array, Design, Shard};
-use crate::curves::Track;
-use crate::erased::Run;
-use crate::failure::{Fallible, bad_file, unwritten};
-use crate::lineage::{Digest, Opening, Standing, results_of};
-use crate::stored;
+use super::design::Design;
+use super::launch::Array;
+use super::shard::Shard;
+use crate::curves::track::Track;
+use crate::model::erased::Run;
+use crate::store::forms;
+use crate::store::provenance::{Digest, Opening, Standing, results_of};
+use crate::text::failure::{Fallible, bad_file, unwritten};
 use chainsim_files::Format;
 use chainsim_sim::Stop;
 use chainsim_sim::collected::{Backlog, Standstill};
@@ -72,11 +74,11 @@ impl Finished {
         Ok((finished, Common { counters, warnings }))
     }
 
-    fn store(&self) -> (stored::Finished<'_>, stored::Ending) {
+    fn store(&self) -> (forms::Finished<'_>, forms::Ending) {
         let Self {
             ref fingerprint, ref standing, open, is_cold, ref backlogs, ref standstill, ..
         } = *self;
-        let ending = stored::Ending {
+        let ending = forms::Ending {
             extent: standing.extent,
             is_cold,
             backlogs: backlogs
@@ -86,15 +88,15 @@ impl Finished {
             deadlock: standstill.deadlock.clone(),
             awaited: standstill.awaited.clone(),
         };
-        (stored::Finished { fingerprint, results: standing.results.iter().collect(), open }, ending)
+        (forms::Finished { fingerprint, results: standing.results.iter().collect(), open }, ending)
     }
 
     fn load(
-        finished: stored::Finished<'_>,
-        ending: stored::Ending,
+        finished: forms::Finished<'_>,
+        ending: forms::Ending,
         track: Option<Box<Track>>,
     ) -> Self {
-        let stored::Ending { extent, is_cold, backlogs, deadlock, awaited } = ending;
+        let forms::Ending { extent, is_cold, backlogs, deadlock, awaited } = ending;
         let backlog = |(resource, waiting, is_growing)| Backlog { resource, waiting, is_growing };
         Self {
             fingerprint: finished.fingerprint.to_owned(),
@@ -150,16 +152,16 @@ impl Ledger {
 
     fn decode(mut rest: &[u8], version: u32) -> Option<Self> {
         let is_old = version == 1;
-        let ledger: stored::Ledger = take(&mut rest)?;
+        let ledger: forms::Ledger = take(&mut rest)?;
         let shard = Shard::try_from(ledger.shard).ok()?;
-        let stored::Context { program, openings, array, counters, warnings } =
+        let forms::Context { program, openings, array, counters, warnings } =
             if is_old { Default::default() } else { take(&mut rest)? };
         let framing = if version < 3 { None } else { Some(take(&mut rest)?) };
         let design = Design::load(ledger.design, framing)?;
         let next = |_| {
-            let run: stored::Run<'_> = take(&mut rest)?;
+            let run: forms::Run<'_> = take(&mut rest)?;
             let ending = if is_old { Default::default() } else { take(&mut rest)? };
-            let track: Option<stored::Track> = if version < 3 { None } else { take(&mut rest)? };
+            let track: Option<forms::Track> = if version < 3 { None } else { take(&mut rest)? };
             let track = track.map_or(Some(None), |it| Track::load(it).map(Box::new).map(Some))?;
             let belongs = run.scenario < design.scenarios.len() as u64
                 && run.replication < design.replications
@@ -177,27 +179,27 @@ impl Ledger {
 
     fn encode(&self) -> postcard::Result<Vec<u8>> {
         let Self { design, shard, maker, common, runs } = self;
-        let ledger = stored::Ledger {
+        let ledger = forms::Ledger {
             design: design.into(),
             shard: (*shard).into(),
             runs: runs.len() as u64,
         };
-        let context = stored::Context {
+        let context = forms::Context {
             program: maker.program,
             openings: maker.openings.iter().map(|it| it.as_ref().map(Into::into)).collect(),
             array: maker.array.map(|it| [it.first, it.step, it.tasks]),
             counters: common.counters.clone(),
             warnings: common.warnings.clone(),
         };
-        let start = postcard::to_stdvec(&(ledger, context, stored::Framing::from(design)))?;
+        let start = postcard::to_stdvec(&(ledger, context, forms::Framing::from(design)))?;
         runs.iter().try_fold(start, |bytes, (&(scenario, replication), verdict)| {
             let track =
-                verdict.as_ref().ok().and_then(|it| it.track.as_deref()).map(stored::Track::from);
+                verdict.as_ref().ok().and_then(|it| it.track.as_deref()).map(forms::Track::from);
             let (verdict, ending) = match verdict.as_ref().map(Finished::store) {
                 Ok((finished, ending)) => (Ok(finished), ending),
                 Err(cause) => (Err(cause.as_str()), Default::default()),
             };
-            let run = stored::Run { scenario: scenario as u64, replication, verdict };
+            let run = forms::Run { scenario: scenario as u64, replication, verdict };
             postcard::to_extend(&(run, ending, track), bytes)
         })
     }

@@ -1,8 +1,10 @@
 //! What the estimates of a study leave out, or take in unseen.
 
-use super::{Analysis, Shard, Verdict};
-use crate::caveats::{Caveats, bracketed, listed};
-use crate::output::counted;
+use super::analysis::Analysis;
+use super::ledger::Verdict;
+use super::shard::Shard;
+use crate::text::caveats::Caveats;
+use crate::text::words::{bracketed, counted, listed};
 use chainsim_stats::Rounded;
 use indexmap::IndexMap;
 use std::collections::{BTreeMap, BTreeSet};

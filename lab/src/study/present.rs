@@ -1,12 +1,13 @@
 //! A study as tables, as JSON or as CSV. None holds a timing, so each is the same on any machine.
 
-use super::{Findings, Scenario};
-use crate::failure::{Failure, Fallible};
-use crate::options::StudyOutput;
-use crate::output::{print, print_json, tell};
-use crate::parameter::{Value, values_to_json};
-use crate::program::Program;
-use crate::report;
+use super::findings::Findings;
+use super::scenario::Scenario;
+use crate::cli::options::StudyOutput;
+use crate::model::parameter::{Value, values_to_json};
+use crate::model::program::Program;
+use crate::report::study::of_study;
+use crate::text::failure::{Failure, Fallible};
+use crate::text::output::{print, print_json, tell};
 use chainsim_files::inert;
 use indexmap::IndexSet;
 use serde_json::json;
@@ -43,7 +44,7 @@ impl Findings {
         self.deadlocks
             .first()
             .inspect(|it| tell(format_args!("  repeat a deadlock with: {}", it.command)));
-        output.page.write(|question| report::of_study(self, question)).and(printed)
+        output.page.write(|question| of_study(self, question)).and(printed)
     }
 
     pub(crate) fn as_json(&self, has_curves: bool) -> serde_json::Value {

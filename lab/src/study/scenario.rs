@@ -1,9 +1,12 @@
 //! What has been found for one scenario.
 
-use super::Analysis;
-use crate::curves::{Curve, OverTime, Settling, Track};
-use crate::legend::{split_result, words};
-use crate::parameter::{Value, Values};
+use super::analysis::Analysis;
+use crate::curves::curve::{Curve, OverTime};
+use crate::curves::settling::Settling;
+use crate::curves::track::Track;
+use crate::model::legend::split_result;
+use crate::model::parameter::{Value, Values};
+use crate::text::words::words;
 use chainsim_sim::Results;
 use chainsim_stats::{Estimate, Summary};
 use indexmap::{IndexMap, IndexSet};

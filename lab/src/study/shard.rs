@@ -1,6 +1,6 @@
 //! Which part of a study this process makes.
 
-use crate::stored;
+use crate::store::forms;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -58,16 +58,16 @@ impl fmt::Display for Shard {
     }
 }
 
-impl From<Shard> for stored::Shard {
+impl From<Shard> for forms::Shard {
     fn from(Shard { index, count }: Shard) -> Self {
         Self { index, count }
     }
 }
 
-impl TryFrom<stored::Shard> for Shard {
+impl TryFrom<forms::Shard> for Shard {
     type Error = String;
 
-    fn try_from(shard: stored::Shard) -> Result<Self, String> {
+    fn try_from(shard: forms::Shard) -> Result<Self, String> {
         Self::new(shard.index, shard.count)
     }
 }

@@ -7,7 +7,7 @@
 
 use super::order::Order;
 use super::trial::{Ending, Subject};
-use crate::failure::Fallible;
+use crate::text::failure::Fallible;
 use chainsim_sim::collected;
 use indexmap::IndexSet;
 use std::collections::BTreeSet;

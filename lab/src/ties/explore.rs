@@ -3,11 +3,11 @@
 use super::blame::{Inquiry, Tie};
 use super::order::Order;
 use super::trial::{Ending, Subject};
-use crate::caveats::kind_of;
-use crate::failure::{Failure, Fallible, usage};
-use crate::options::TiesOptions;
-use crate::output::progress;
-use crate::program::Program;
+use crate::cli::options::TiesOptions;
+use crate::model::program::Program;
+use crate::text::failure::{Failure, Fallible, usage};
+use crate::text::output::progress;
+use crate::text::words::kind_of;
 use chainsim_stats::{Seed, Summary};
 use indexmap::{IndexMap, IndexSet};
 use indicatif::ProgressBar;

@@ -1,11 +1,7 @@
 //! Whether a result hangs on the order of simultaneous events.
 
-mod blame;
-mod explore;
-mod order;
-mod present;
-mod trial;
-
-pub use blame::Tie;
-pub use explore::{Movement, TieFailure, TieFindings};
-pub(crate) use order::Order;
+pub(crate) mod blame;
+pub(crate) mod explore;
+pub(crate) mod order;
+pub(crate) mod present;
+pub(crate) mod trial;

@@ -1,6 +1,6 @@
 //! An order of simultaneous events, in a form that fits a command line.
 
-use crate::erased::Choose;
+use crate::model::erased::Choose;
 use chainsim_stats::Generator;
 use std::collections::BTreeMap;
 use std::{cell::Cell, fmt, rc::Rc};

@@ -1,10 +1,10 @@
 //! What other orders have shown, as text and as JSON.
 
-use super::{Movement, Order, TieFindings};
-use crate::caveats::listed;
-use crate::failure::Failure;
-use crate::output::{counted, shown};
-use crate::text_table::TextTable;
+use super::explore::{Movement, TieFindings};
+use super::order::Order;
+use crate::text::failure::Failure;
+use crate::text::table::TextTable;
+use crate::text::words::{counted, listed, shown};
 use chainsim_stats::Rounded;
 use serde_json::json;
 

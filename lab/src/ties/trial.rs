@@ -1,9 +1,9 @@
 //! One run under some order, and whether it has come to the same as another.
 
-use crate::caveats::listed;
-use crate::erased::Choose;
-use crate::experiment::Experiment;
-use crate::failure::{Failure, Fallible};
+use crate::model::erased::Choose;
+use crate::model::experiment::Experiment;
+use crate::text::failure::{Failure, Fallible};
+use crate::text::words::listed;
 use chainsim_selector::{Settings, Survey};
 use chainsim_sim::{Results, Stop};
 use chainsim_stats::Seed;

@@ -1,0 +1,62 @@
+//! `reps` and `models`.
+
+use crate::model::definition::Model;
+use crate::model::parameter::Parameter;
+use crate::model::program::Program;
+use crate::text::columns::columns;
+use crate::text::failure::Fallible;
+use crate::text::output::{print, print_json};
+use chainsim_reps::RepId;
+use serde_json::json;
+
+pub(crate) fn reps(program: &Program<'_>) -> Fallible {
+    let reps = RepId::ALL.iter();
+    if program.wants_json {
+        return print_json(
+            &reps.map(|rep| json!({ "name": rep.name(), "about": rep.summary() })).collect(),
+        );
+    }
+    print(columns("", &Vec::from_iter(reps.map(|rep| [rep.name().into(), rep.summary().into()]))))
+}
+
+pub(crate) fn models(program: &Program<'_>) -> Fallible {
+    if program.wants_json {
+        return print_json(&program.models.iter().map(model_json).collect());
+    }
+    print(Vec::from_iter(program.models.iter().map(model_text)).join("\n"))
+}
+
+fn model_json(model: &Model) -> serde_json::Value {
+    let parameter = |it: &Parameter| json!({ "name": it.name, "default": it.default.to_json(), "about": it.about, "choices": it.choices, "adjustable": it.is_adjustable });
+    let parameters: Vec<serde_json::Value> = model.parameters.iter().map(parameter).collect();
+    json!({ "name": model.name, "about": model.legend.about, "parameters": parameters, "input": model.input, "until": model.until,
+        "warm_up": model.warm_up, "cycle": model.cycle, "time_unit": model.legend.time_unit, "key_results": model.legend.keys_json() })
+}
+
+fn model_text(model: &Model) -> String {
+    let row = |it: &Parameter| {
+        let range =
+            Vec::from_iter(it.bounds.iter().map(ToString::to_string).chain(it.choices.clone()));
+        let range =
+            if range.is_empty() { String::new() } else { format!(" ({})", range.join(", ")) };
+        let adjustable = if it.is_adjustable { " (adjustable)" } else { "" };
+        [format!("{}={}", it.name, it.default), format!("{}{range}{adjustable}", it.about)]
+    };
+    let input = model.input.iter().map(|about| ["--input FILE".into(), about.clone()]);
+    let until = model.until.map(|time| [format!("--until {time}"), "when a run ends".into()]);
+    let warm_up =
+        model.warm_up.map(|time| [format!("--warm-up {time}"), "when its results begin".into()]);
+    let unit = model.legend.time_unit.iter().map(|unit| ["time".into(), format!("is in {unit}")]);
+    let keys = model
+        .legend
+        .keys
+        .iter()
+        .map(|(name, it)| [name.clone(), format!("a key result: {}", it.plain_heading())]);
+    let until = until.into_iter().chain(warm_up).chain(unit).chain(keys);
+    format!(
+        "{}: {}\n{}",
+        model.name,
+        model.legend.about,
+        columns("  ", &Vec::from_iter(input.chain(model.parameters.iter().map(row)).chain(until)))
+    )
+}

@@ -1,0 +1,122 @@
+//! The entry to the command line.
+
+use super::options::{
+    CompareOptions, MergeOptions, ReplicateOptions, RunOptions, SearchOptions, TiesOptions,
+    TuneOptions,
+};
+use super::reading::ReadingOptions;
+use crate::model::definition::Model;
+use crate::model::program::Program;
+use crate::text::words::listed;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use std::process::ExitCode;
+
+const EXIT_CODES: &str = "Results go to standard output, progress and warnings to standard error.\n\
+                          Exit codes: 0 for success, 1 for a run that failed, 2 for bad usage or input.";
+
+/// Discrete-event simulation with a calendar that picks its own data structure
+#[derive(Parser)]
+#[command(name = "chainsim", version, after_help = EXIT_CODES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    json: bool,
+    /// Write over a file of another kind, or start afresh in spite of a checkpoint
+    #[arg(long, global = true)]
+    force: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List the reps
+    Reps,
+    /// List the models, their parameters and the defaults
+    Models,
+    /// Make one run
+    Run(RunOptions),
+    /// Make the same run with the calendar and the lines on each rep and on `auto`, and check that all agree
+    Compare(CompareOptions),
+    /// Measure every rep on a model or on any program, and write a plan
+    Tune(TuneOptions),
+    /// Make independent runs, and give estimates with 95% intervals
+    Replicate(ReplicateOptions),
+    /// Join the shards of a study
+    Merge(MergeOptions),
+    /// Find the cheapest setting that meets limits on results, or the one with the best result
+    Search(SearchOptions),
+    /// Check whether a result hangs on the order of simultaneous events
+    Ties(TiesOptions),
+}
+
+impl Model {
+    /// Runs the command that the program was called with, on this model. Return it from `main`.
+    #[must_use = "return it from `main`, so that a failure shows in the exit code"]
+    pub fn main(self) -> ExitCode {
+        obey(&[self], true)
+    }
+}
+
+/// As [`Model::main`], for a program with several models, whose commands name one.
+#[must_use = "return it from `main`, so that a failure shows in the exit code"]
+pub fn main_of(models: impl IntoIterator<Item = Model>) -> ExitCode {
+    obey(&Vec::from_iter(models), false)
+}
+
+fn obey(models: &[Model], is_single: bool) -> ExitCode {
+    let mut definition = Cli::command();
+    if let ([model], true) = (models, is_single) {
+        definition = definition.name(model.name.clone()).about(model.legend.about.clone());
+        for command in ["run", "compare", "tune", "replicate", "search", "ties"] {
+            definition = definition.mut_subcommand(command, |command| {
+                command.mut_args(|arg| {
+                    let id = arg.get_id().as_str();
+                    let is_of_input = id == "input" || ReadingOptions::IDS.contains(&id);
+                    let is_useless =
+                        arg.get_id() == "model" || (is_of_input && model.input.is_none());
+                    if is_useless { arg.hide(true) } else { arg }
+                })
+            });
+        }
+    }
+    let parsed = definition.clone().try_get_matches().and_then(|it| Cli::from_arg_matches(&it));
+    let Cli { command, json, force } = parsed.unwrap_or_else(|mut error| {
+        if let Some(hint) = hint(&error, &definition, models) {
+            error.remove(ContextKind::SuggestedArg);
+            error.remove(ContextKind::Usage);
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![hint.into()]));
+        }
+        error.exit()
+    });
+    let word = Some(std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned());
+    let program = Program { models, is_single, word, wants_json: json, is_forced: force };
+    let result = match command {
+        Command::Reps => super::commands::list::reps(&program),
+        Command::Models => super::commands::list::models(&program),
+        Command::Run(options) => super::commands::run::run(&program, &options),
+        Command::Compare(options) => super::commands::compare::compare(&program, &options),
+        Command::Tune(options) => super::commands::tune::tune(&program, &options),
+        Command::Replicate(options) => super::commands::replicate::replicate(&program, &options),
+        Command::Search(options) => super::commands::search::search(&program, &options),
+        Command::Ties(options) => super::commands::ties::ties(&program, &options),
+        Command::Merge(options) => super::commands::merge::merge(&program, &options),
+    };
+    result.err().map_or(ExitCode::SUCCESS, |failure| failure.tell().into())
+}
+
+/// What was likely meant by an unknown option that is a parameter, or belongs to another command.
+fn hint(error: &clap::Error, definition: &clap::Command, models: &[Model]) -> Option<String> {
+    let option = error.get(ContextKind::InvalidArg)?.to_string();
+    let name = option.strip_prefix("--").filter(|_| error.kind() == ErrorKind::UnknownArgument)?;
+    let parameter = name.replace('-', "_");
+    if models.iter().any(|model| model.find(&parameter).is_ok()) {
+        return Some(format!("to give that parameter a value, write `--set {parameter}=VALUE`"));
+    }
+    let owners = definition
+        .get_subcommands()
+        .filter(|it| it.get_arguments().any(|arg| arg.get_long() == Some(name)));
+    let owners = listed(owners.map(|it| format!("`{}`", it.get_name())));
+    (!owners.is_empty()).then(|| format!("`{option}` is an option of {owners}"))
+}

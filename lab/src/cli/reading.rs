@@ -1,0 +1,62 @@
+//! The options that say how to read the file of `--input`.
+
+use crate::input::job_log::conventions::{Conventions, DateOrder, Decimal, Role, named_column};
+use clap::{Args, ValueEnum};
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum DecimalOption {
+    Point,
+    Comma,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum DatesOption {
+    /// Day, month, year
+    Dmy,
+    /// Month, day, year
+    Mdy,
+    /// Year, month, day
+    Ymd,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+pub(crate) struct ReadingOptions {
+    /// Which column of the input is the arrival, service, end, units or date. NAME may add a unit, as in "service=length (min)"
+    #[arg(long, value_name = "ROLE=NAME", value_parser = column, requires = "input")]
+    column: Vec<(Role, String)>,
+    /// Leave out the rows of the input that cannot be read, and count them
+    #[arg(long, requires = "input")]
+    skip_bad_rows: bool,
+    /// The decimal mark in the input, where it does not show
+    #[arg(long, value_name = "MARK", requires = "input")]
+    decimal: Option<DecimalOption>,
+    /// The order of day, month and year in the input, where it does not show
+    #[arg(long, value_name = "ORDER", requires = "input")]
+    dates: Option<DatesOption>,
+}
+
+fn column(text: &str) -> Result<(Role, String), &'static str> {
+    let column = text.split_once('=').and_then(|(role, name)| named_column(role, name).ok());
+    column.ok_or("it must be ROLE=NAME, where ROLE is arrival, service, end, units or date")
+}
+
+impl ReadingOptions {
+    /// The ids of these options.
+    pub(crate) const IDS: &[&str] = &["column", "skip_bad_rows", "decimal", "dates"];
+
+    pub(crate) fn conventions(&self) -> Conventions {
+        Conventions {
+            columns: self.column.iter().cloned().collect(),
+            skip_bad_rows: self.skip_bad_rows,
+            decimal: self.decimal.map(|mark| match mark {
+                DecimalOption::Point => Decimal::Point,
+                DecimalOption::Comma => Decimal::Comma,
+            }),
+            dates: self.dates.map(|order| match order {
+                DatesOption::Dmy => DateOrder::Dmy,
+                DatesOption::Mdy => DateOrder::Mdy,
+                DatesOption::Ymd => DateOrder::Ymd,
+            }),
+        }
+    }
+}

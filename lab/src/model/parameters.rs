@@ -1,0 +1,114 @@
+//! The values of a model's parameters for one run, and its input.
+
+use super::parameter::{Value, Values};
+use crate::input::job_log::JobLog;
+use crate::input::job_log::conventions::Conventions;
+use crate::text::failure::{BadInput, unknown};
+use crate::text::output::{tell, warn};
+use chainsim_sim::{Knob, Sim};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+/// The file of `--input`. All runs of a command share one reading of it.
+#[derive(Debug)]
+pub(crate) struct Input {
+    pub(crate) path: PathBuf,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) conventions: Conventions,
+    pub(crate) log: OnceLock<Result<JobLog, String>>,
+}
+
+/// The CRC-32 of an input, and the options that say how to read it.
+pub(crate) type Signature = (u32, Vec<String>);
+
+impl Input {
+    pub(crate) fn signature(&self) -> Signature {
+        (crc32fast::hash(&self.bytes), self.conventions.words())
+    }
+}
+
+/// The values of a model's parameters for one run, and its input.
+///
+/// Each reader panics if the model has declared no such parameter of that kind.
+#[derive(Clone, Debug)]
+pub struct Parameters {
+    pub(crate) values: Values,
+    pub(crate) input: Option<Arc<Input>>,
+}
+
+impl Parameters {
+    #[cold]
+    #[track_caller]
+    fn misread(&self, reader: &str, name: &str) -> ! {
+        let kind = match self.values.get(name) {
+            Some(Value::Count(_)) => "count",
+            Some(Value::Number(_)) => "number",
+            Some(Value::Choice(_)) => "choice",
+            None => {
+                panic!("{}", unknown("parameter", name, self.values.keys().map(String::as_str)))
+            }
+        };
+        panic!("the parameter {name:?} is a {kind}, so read it with `{kind}`, not with `{reader}`")
+    }
+
+    /// The value of a [`Parameter::count`](crate::Parameter::count).
+    #[track_caller]
+    pub fn count(&self, name: &str) -> u64 {
+        let Some(&Value::Count(count)) = self.values.get(name) else { self.misread("count", name) };
+        count
+    }
+
+    /// The value of a [`Parameter::number`](crate::Parameter::number), or of a count.
+    #[track_caller]
+    pub fn number(&self, name: &str) -> f64 {
+        let Some(number) = self.values.get(name).and_then(Value::as_number) else {
+            self.misread("number", name)
+        };
+        number
+    }
+
+    /// The value of a [`Parameter::choice`](crate::Parameter::choice).
+    #[track_caller]
+    pub fn choice(&self, name: &str) -> &str {
+        let Some(Value::Choice(choice)) = self.values.get(name) else {
+            self.misread("choice", name)
+        };
+        choice
+    }
+
+    /// The changing value of an [adjustable](crate::Parameter::adjustable) number.
+    #[track_caller]
+    pub fn knob(&self, name: &str) -> Knob {
+        Knob::new(name, self.number(name))
+    }
+
+    fn file(&self) -> Result<&Input, BadInput> {
+        Ok(self.input.as_deref().ok_or("this model needs `--input FILE`")?)
+    }
+
+    /// The path and the content of the file of `--input`, for a model that reads a format of its own.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn input(&self) -> Result<(&Path, &[u8]), BadInput> {
+        self.file().map(|input| (input.path.as_path(), input.bytes.as_slice()))
+    }
+
+    /// The file of `--input`, read as a job log. The first call tells the user how it was read.
+    ///
+    /// # Errors
+    /// If there is none, or something in it is wrong or ambiguous.
+    pub fn job_log(&self) -> Result<&JobLog, BadInput> {
+        let Input { path, bytes, conventions, log } = self.file()?;
+        let log = log.get_or_init(|| {
+            JobLog::parse(&path.display().to_string(), bytes, conventions).inspect(|log| {
+                tell(&log.account);
+                log.warnings.iter().for_each(warn);
+            })
+        });
+        let log = log.as_ref().map_err(Clone::clone)?;
+        // So they reach each run's JSON, report and checkpoint.
+        log.warnings.iter().for_each(|warning| <Sim>::warn(warning));
+        Ok(log)
+    }
+}

@@ -1,0 +1,244 @@
+//! The checkpoint of one run: in the envelope of `chainsim_files`, a [`forms::Head`] in postcard, from
+//! version 2 on an optional [`forms::Origin`], and then the simulation as `Sim::save` gives it.
+
+use super::forms;
+use super::provenance::{Digest, Opening, is_this_program, this_program};
+use crate::model::definition::Model;
+use crate::model::erased::Run;
+use crate::model::experiment::{Experiment, Source};
+use crate::model::parameter::Values;
+use crate::text::failure::{Failure, Fallible, bad_file, unwritten};
+use chainsim_files::Format;
+use chainsim_stats::Seed;
+use std::path::Path;
+
+pub(crate) const FORMAT: Format =
+    Format { magic: b"chainsim run\n\0\0\0", name: "checkpoint of a run", version: 2 };
+const MAX_BYTES: u64 = 16 << 30;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Head {
+    pub(crate) model: String,
+    pub(crate) values: Values,
+    pub(crate) warm_up: Option<f64>,
+    /// The model has asked to stop, so resuming must not carry it further.
+    pub(crate) has_stopped: bool,
+    /// A run that began in version 1 has none.
+    pub(crate) origin: Option<Origin>,
+}
+
+/// How a run began.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    /// The last program that is known to have its model.
+    pub(crate) program: Option<Digest>,
+    values: Values,
+    seed: Seed,
+    /// The last end that it was given.
+    pub(crate) until: Option<f64>,
+    warm_up: Option<f64>,
+    pub(crate) source: Option<Source>,
+    pub(crate) opening: Option<Opening>,
+    /// Since then it has been forked, or given other values or another warm-up.
+    pub(crate) is_altered: bool,
+    /// It has kept series and histograms from its start.
+    pub(crate) is_detailed: bool,
+    /// The last command on it came to its end.
+    pub(crate) has_ended: bool,
+    /// A checksum of that command and of the file that it resumed, if that was another one.
+    pub(crate) resumption: Option<u32>,
+}
+
+/// Whether a stored run is of this program's model.
+pub(crate) enum Kinship {
+    Same,
+    Other(String),
+    Unknown(String),
+}
+
+impl Origin {
+    pub(crate) fn new(experiment: &Experiment<'_>, seed: Seed, is_detailed: bool) -> Self {
+        Self {
+            program: this_program(),
+            values: experiment.parameters.values.clone(),
+            seed,
+            until: experiment.until,
+            warm_up: experiment.warm_up,
+            source: experiment.source(),
+            opening: None,
+            is_altered: false,
+            is_detailed,
+            has_ended: false,
+            resumption: None,
+        }
+    }
+
+    /// Whether both are one run, if their model is the same.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let key = |it: &Self| (it.seed, it.warm_up, it.source.clone().map(|it| it.signature));
+        key(self) == key(other) && self.values == other.values && !self.is_altered
+    }
+
+    /// Makes the opening again if need be, with the input at `input` or else where it was.
+    pub(crate) fn kinship(&self, model: &Model, input: Option<&Path>) -> Kinship {
+        if is_this_program(self.program) {
+            return Kinship::Same;
+        }
+        let Some(stored) = &self.opening else {
+            return Kinship::Unknown("it has no record of its start".into());
+        };
+        let input = self.source.as_ref().map(|source| source.read(input)).transpose();
+        let restore = |input| Experiment::restore(model, &self.values, None, self.warm_up, input);
+        match input
+            .and_then(restore)
+            .map(|it| Opening::make(&it, self.seed, stored.horizon, stored.count))
+        {
+            Err(cause) => Kinship::Unknown(cause.to_string()),
+            Ok(Err(cause)) => Kinship::Other(format!("it now fails: {cause}")),
+            Ok(Ok(again)) => {
+                stored.standing.difference(&again.standing).map_or(Kinship::Same, Kinship::Other)
+            }
+        }
+    }
+}
+
+impl From<&Origin> for forms::Origin {
+    fn from(origin: &Origin) -> Self {
+        let Origin {
+            program,
+            ref values,
+            seed,
+            until,
+            warm_up,
+            ref source,
+            ref opening,
+            is_altered,
+            is_detailed,
+            has_ended,
+            resumption,
+        } = *origin;
+        let (values, opening) = (values.into(), opening.as_ref().map(Into::into));
+        let source = source.clone().map(|it| (it.path, it.signature));
+        Self {
+            program,
+            values,
+            seed,
+            until,
+            warm_up,
+            source,
+            opening,
+            is_altered,
+            is_detailed,
+            has_ended,
+            resumption,
+        }
+    }
+}
+
+impl From<forms::Origin> for Origin {
+    fn from(origin: forms::Origin) -> Self {
+        let forms::Origin {
+            program,
+            values,
+            seed,
+            until,
+            warm_up,
+            source,
+            opening,
+            is_altered,
+            is_detailed,
+            has_ended,
+            resumption,
+        } = origin;
+        let (values, opening) = (values.into(), opening.map(Into::into));
+        let source = source.map(|(path, signature)| Source { path, signature });
+        Self {
+            program,
+            values,
+            seed,
+            until,
+            warm_up,
+            source,
+            opening,
+            is_altered,
+            is_detailed,
+            has_ended,
+            resumption,
+        }
+    }
+}
+
+pub(crate) fn write(path: &Path, head: &Head, run: &dyn Run) -> Fallible {
+    let state = run.save().map_err(|cause| unwritten(path, cause))?;
+    let Head { ref model, ref values, warm_up, has_stopped, ref origin } = *head;
+    let head = forms::Head { model: model.clone(), values: values.into(), warm_up, has_stopped };
+    let head = postcard::to_stdvec(&(head, origin.as_ref().map(forms::Origin::from)))
+        .map_err(|cause| unwritten(path, cause))?;
+    chainsim_files::replace(path, &[&FORMAT.head(&[&head, &state]), &head, &state])
+        .map_err(|cause| unwritten(path, cause))
+}
+
+/// A checkpoint that has been read. Loading it makes its simulation the current one.
+pub(crate) struct Checkpoint {
+    pub(crate) head: Head,
+    bytes: Vec<u8>,
+    /// Where the simulation begins.
+    start: usize,
+}
+
+impl Checkpoint {
+    pub(crate) fn read(path: &Path, model: &Model) -> Fallible<Self> {
+        let bytes = FORMAT.read(path, MAX_BYTES).map_err(|cause| bad_file(path, cause))?;
+        let (head, start) = Self::decode(&bytes).ok_or_else(|| bad_file(path, "it is damaged"))?;
+        if head.model != model.name {
+            let cause = format!("it is a checkpoint of {:?}, not of {:?}", head.model, model.name);
+            return Err(bad_file(path, cause));
+        }
+        Ok(Self { head, bytes, start })
+    }
+
+    fn decode(bytes: &[u8]) -> Option<(Head, usize)> {
+        let (head, rest) = postcard::take_from_bytes(&bytes[Format::HEAD..]).ok()?;
+        let (origin, rest): (Option<forms::Origin>, _) = if Format::version_of(bytes) == 1 {
+            (None, rest)
+        } else {
+            postcard::take_from_bytes(rest).ok()?
+        };
+        let forms::Head { model, values, warm_up, has_stopped } = head;
+        let head = Head {
+            model,
+            values: values.into(),
+            warm_up,
+            has_stopped,
+            origin: origin.map(Into::into),
+        };
+        Some((head, bytes.len() - rest.len()))
+    }
+
+    /// Tells it from other files.
+    pub(crate) fn envelope(&self) -> &[u8] {
+        &self.bytes[..Format::HEAD]
+    }
+
+    /// `path` is where it was read.
+    pub(crate) fn load(self, path: &Path, model: &Model) -> Fallible<(Head, Box<dyn Run>)> {
+        let load = model
+            .load
+            .ok_or_else(|| bad_file(path, "this model cannot be loaded from a checkpoint"))?;
+        Ok((self.head, load(&self.bytes[self.start..]).map_err(|cause| bad_file(path, cause))?))
+    }
+}
+
+/// Finds out before a long run whether its checkpoints will be of use.
+pub(crate) fn rehearse(model: &Model, run: &dyn Run) -> Fallible {
+    let refuse = |cause: String| {
+        let advice = "`replicate --checkpoint` keeps the finished replications of any model";
+        Failure::Usage(format!("this run cannot have checkpoints: {cause}. {advice}"))
+    };
+    let state = run.save().map_err(refuse)?;
+    // Types that save but do not load show in a small state as well as in a large one.
+    match model.load.filter(|_| state.len() < 1 << 20).map(|load| load(&state)) {
+        Some(Err(_)) => Err(refuse("its world does not load again; serde's `untagged`, `flatten` and `skip_serializing_if` cause that".into())),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,7 @@
+//! The files that the lab writes and reads back.
+
+pub(crate) mod checkpoint;
+pub(crate) mod entity_log;
+pub(crate) mod forms;
+pub(crate) mod outputs;
+pub(crate) mod provenance;

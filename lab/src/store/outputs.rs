@@ -1,0 +1,103 @@
+//! The files that commands write, and what they must spare.
+
+use super::checkpoint;
+use crate::report::page::is_page;
+use crate::text::failure::{Fallible, bad_file, unwritten, usage};
+use crate::text::output::tell;
+use chainsim_selector::Plan;
+use chainsim_sim::journal::Layout;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// What a command writes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kind {
+    Log,
+    Page,
+    Plan,
+    Run,
+    Study,
+}
+
+/// The first bytes of a file that holds something. `None` for any other path.
+fn start_of(path: &Path) -> Option<Vec<u8>> {
+    let (length, mut start) = (path.metadata().ok().filter(|it| it.is_file())?.len(), Vec::new());
+    _ = std::fs::File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start));
+    (length > start.len() as u64 || !start.trim_ascii().is_empty()).then_some(start)
+}
+
+impl Kind {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Log => "log",
+            Self::Page => "report",
+            Self::Plan => "plan",
+            Self::Run => checkpoint::FORMAT.name,
+            Self::Study => crate::study::ledger::FORMAT.name,
+        }
+    }
+
+    /// Whether `path` holds an earlier output of this kind, whole or not.
+    pub(crate) fn is_in(self, path: &Path) -> bool {
+        start_of(path).is_some_and(|start| match self {
+            Self::Log => start.starts_with(Layout::default().header().trim_end().as_bytes()),
+            Self::Page => is_page(&start),
+            Self::Plan => start.starts_with(b"# A chainsim plan") || Plan::load(path).is_ok(),
+            Self::Run => start.starts_with(checkpoint::FORMAT.magic),
+            Self::Study => start.starts_with(crate::study::ledger::FORMAT.magic),
+        })
+    }
+}
+
+/// Finds out before long work whether the `outputs` can be written, and would spare the `inputs`, one
+/// another, and unless `is_forced` any file of another kind.
+pub(crate) fn check<'a>(
+    outputs: &[(Kind, Option<&PathBuf>)],
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    is_forced: bool,
+) -> Fallible {
+    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let mut taken = Vec::from_iter(inputs.into_iter().map(|path| real(path)));
+    for (kind, path) in outputs.iter().filter_map(|&(kind, path)| Some((kind, path?))) {
+        chainsim_files::check_writable(path).map_err(|cause| bad_file(path, cause))?;
+        let shown = path.display();
+        if taken.contains(&real(path)) {
+            return usage(format!(
+                "{shown} would be overwritten, but is in use for something else"
+            ));
+        }
+        if !is_forced && start_of(path).is_some() && !kind.is_in(path) {
+            return usage(format!(
+                "{shown} would be overwritten, but is not a chainsim {}; name another file, remove it, or give the command `--force`",
+                kind.name()
+            ));
+        }
+        taken.push(real(path));
+    }
+    Ok(())
+}
+
+/// Renames the file at `path`, which `holds` something, and says so. The name changes at its start, so
+/// that a pattern such as `study.*` does not catch it.
+pub(crate) fn set_aside(path: &Path, holds: &str) -> Fallible {
+    // A link must go on pointing at the output.
+    let path =
+        &if path.is_symlink() { path.canonicalize().unwrap_or(path.into()) } else { path.into() };
+    let aside = |number: u64| {
+        let mut name = std::ffi::OsString::from(if number == 1 {
+            "old-".into()
+        } else {
+            format!("old{number}-")
+        });
+        name.push(path.file_name().unwrap_or_default());
+        path.with_file_name(name)
+    };
+    let aside = (1..).map(aside).find(|it| it.symlink_metadata().is_err()).unwrap_or_default();
+    std::fs::rename(path, &aside).map_err(|cause| unwritten(&aside, cause))?;
+    tell(format_args!(
+        "{} holds {holds}, so it is moved aside to {}",
+        path.display(),
+        aside.display()
+    ));
+    Ok(())
+}

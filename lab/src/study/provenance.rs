@@ -1,0 +1,180 @@
+//! Keeps the runs of different models apart.
+
+use super::design::Design;
+use super::ledger::Ledger;
+use crate::model::experiment::Experiment;
+use crate::model::program::Program;
+use crate::store::provenance::{OPENING_EVENTS, Opening, Standing, is_quantile, is_this_program};
+use crate::text::failure::{Fallible, bad_file};
+use crate::text::output::{tell, warn};
+use chainsim_selector::{Settings, Survey};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// One run is always repeated. An edit may show only in some, so more follow within these limits.
+const MAX_REPEATS: usize = 64;
+const BUDGET: Duration = Duration::from_secs(2);
+
+/// Each shard of version 1 may be of another model, and there may be thousands.
+const BUDGET_FOR_OLD_SHARDS: Duration = Duration::from_secs(30);
+
+/// The most scenarios that have an opening.
+const MAX_OPENINGS: usize = 4;
+
+/// The start of replication 0 in the first scenario, the last, and some between.
+pub(crate) fn openings(design: &Design, experiments: &[Experiment<'_>]) -> Vec<Option<Opening>> {
+    let count = experiments.len().min(MAX_OPENINGS);
+    let open = |number: usize| {
+        let scenario = number * (experiments.len() - 1) / (count - 1).max(1);
+        // A warm-up would hide the results.
+        let experiment = Experiment { warm_up: None, ..experiments[scenario].clone() };
+        Opening::make(&experiment, design.seed_of(scenario, 0), experiment.until, OPENING_EVENTS)
+            .ok()
+    };
+    (0..count).map(open).collect()
+}
+
+/// Makes runs of `stored` again, and gives the first difference.
+fn repeat(
+    stored: &Ledger,
+    path: &Path,
+    experiments: &[Experiment<'_>],
+    start: Instant,
+) -> Option<String> {
+    if is_this_program(stored.maker.program) {
+        return None;
+    }
+    let mut runs = Vec::from_iter(stored.finished());
+    runs.sort_by_key(|&((scenario, replication), _)| (replication, scenario));
+    if !runs.is_empty() {
+        tell(format_args!(
+            "another program made {}, so some of its runs are repeated as a check",
+            path.display()
+        ));
+    }
+    let most = MAX_REPEATS.max(experiments.len());
+    let wanted = runs
+        .into_iter()
+        .take(most)
+        .enumerate()
+        .take_while(|it| it.0 == 0 || start.elapsed() < BUDGET);
+    wanted.into_iter().find_map(|(_, ((scenario, replication), finished))| {
+        let experiment = &experiments[scenario];
+        let again = Survey::new(Settings::default()).over(|| -> Fallible<Standing> {
+            let mut run = experiment.start(stored.design.seed_of(scenario, replication))?;
+            // An edit may have made it endless.
+            run.advance(
+                experiment.until,
+                finished
+                    .standing
+                    .extent
+                    .map_or(u64::MAX, |it| it.0.saturating_mul(2).max(OPENING_EVENTS)),
+            )?;
+            Ok(Standing::of(&mut *run)?)
+        });
+        let difference = again.map_or_else(
+            |it| Some(format!("it now fails: {it}")),
+            |it| finished.standing.difference(&it),
+        );
+        Some(format!("when replication {replication} is repeated, {}", difference?))
+    })
+}
+
+/// Says what the runs of version 1 in `stored` lack.
+pub(crate) fn tell_of_old_runs(stored: &Ledger) {
+    let Some((_, old)) = stored.finished().find(|(_, run)| run.standing.extent.is_none()) else {
+        return;
+    };
+    tell("note: runs from a file of version 1 do not record who was left waiting");
+    if old.standing.results.iter().any(|(name, _)| is_quantile(name)) {
+        warn("the quantiles of runs from a file of version 1 may be one rank too low");
+    }
+}
+
+/// Fails unless the `experiments` give the runs of the checkpoint `stored`.
+pub(crate) fn check_checkpoint(
+    stored: &Ledger,
+    path: &Path,
+    experiments: &[Experiment<'_>],
+) -> Fallible {
+    repeat(stored, path, experiments, Instant::now()).map_or(Ok(()), |difference| {
+        Err(bad_file(path, format!("the model has changed since it was written: {difference}")))
+    })
+}
+
+/// Fails if the `shards`, which have one design, come from different models.
+pub(crate) fn check_shards(program: &Program<'_>, shards: &[(&Path, Ledger)]) -> Fallible {
+    let mixed = |path: &Path, other: &Path, difference: &str| {
+        Err(bad_file(
+            path,
+            format!("it comes from a different model than {}: {difference}", other.display()),
+        ))
+    };
+    let (first_path, first) = &shards[0];
+    let is_one_program = shards.iter().all(|it| it.1.maker.program == first.maker.program)
+        && first.maker.program.is_some();
+    let mut with_openings = shards.iter().filter(|it| !it.1.maker.openings.is_empty());
+    if let Some((base_path, base)) = with_openings.next() {
+        for (path, shard) in with_openings {
+            let pairs = base.maker.openings.iter().zip(&shard.maker.openings);
+            let difference = pairs
+                .into_iter()
+                .find_map(|(a, b)| a.as_ref()?.standing.difference(&b.as_ref()?.standing));
+            match difference {
+                Some(difference) if shard.maker.program == base.maker.program => {
+                    warn(format_args!(
+                        "the model does not repeat itself, or reads something that differs between the shards: at the start of a run in {} and in {}, {difference}",
+                        base_path.display(),
+                        path.display()
+                    ))
+                }
+                Some(difference) => {
+                    return mixed(
+                        path,
+                        base_path,
+                        &format!("at the start of the same run, {difference}"),
+                    );
+                }
+                None => {}
+            }
+        }
+    }
+    if is_one_program || shards.len() == 1 {
+        return Ok(());
+    }
+    let unchecked = |cause: &str| {
+        let checked = if shards.iter().all(|it| it.1.maker.program.is_some()) {
+            "only the start of a run is"
+        } else {
+            "nothing is"
+        };
+        warn(format_args!(
+            "the shards may come from different programs, and {checked} compared, since {cause}"
+        ));
+        Ok(())
+    };
+    let experiments = match first.design.experiments(program) {
+        Ok(experiments) => experiments,
+        Err(cause) => return unchecked(&format!("this program cannot repeat their runs: {cause}")),
+    };
+    let (start, mut seen, mut ours, mut foreign) = (Instant::now(), Vec::new(), None, None);
+    for (path, shard) in shards.iter().filter(|it| it.1.finished().next().is_some()) {
+        if shard.maker.program.is_none() && start.elapsed() > BUDGET_FOR_OLD_SHARDS {
+            warn(
+                "some shards of version 1 are not checked against the model, as their runs take too long",
+            );
+        } else if !shard.maker.program.is_some_and(|digest| seen.contains(&digest)) {
+            seen.extend(shard.maker.program);
+            match repeat(shard, path, &experiments, start) {
+                Some(difference) => foreign = Some((path, difference)),
+                None => ours = Some(path),
+            }
+        }
+        if let Some((ours, (path, difference))) = ours.zip(foreign.as_ref()) {
+            return mixed(path, ours, difference);
+        }
+    }
+    foreign.map_or(Ok(()), |_| {
+        unchecked(&format!("this program's model is not that of {}", first_path.display()))
+    })
+}

@@ -1,0 +1,55 @@
+//! Numbers, names and lists as they stand in a sentence.
+
+use chainsim_stats::Rounded;
+
+/// The most items that one sentence names.
+const LISTED: usize = 8;
+
+/// As "1 run" or "2 runs".
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// One word for a shell.
+pub(crate) fn quoted(word: &str) -> String {
+    if !word.is_empty()
+        && word.chars().all(|at| at.is_ascii_alphanumeric() || "-_=./,:".contains(at))
+    {
+        return word.to_owned();
+    }
+    shlex::try_quote(&word.replace('\0', "")).unwrap_or_default().into_owned()
+}
+
+/// A result for a reader.
+pub(crate) fn shown(value: Option<f64>) -> String {
+    value.map_or("no value".into(), |value| Rounded(value).to_string())
+}
+
+/// The first few of `items`, with commas.
+pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+    let mut items = items.into_iter();
+    let first = Vec::from_iter(items.by_ref().take(LISTED).map(|it| it.to_string())).join(", ");
+    match items.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
+}
+
+/// The `label` of a scenario or a setting, as one among others with commas between.
+pub(crate) fn bracketed(label: &str) -> String {
+    if label.contains(", ") { format!("({label})") } else { label.to_owned() }
+}
+
+/// What is the same in the messages of one fault at other times, or for other numbers.
+pub(crate) fn kind_of(message: &str) -> String {
+    message
+        .lines()
+        .next()
+        .unwrap_or_default()
+        .replace(|it: char| it.is_ascii_digit() || it == '.', "")
+}
+
+/// A name from a program as plain words.
+pub(crate) fn words(name: &str) -> String {
+    name.replace('_', " ")
+}

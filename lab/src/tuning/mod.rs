@@ -1,0 +1,4 @@
+//! Measures every rep on a model or a program, and makes a plan.
+
+pub(crate) mod gain;
+pub(crate) mod stopwatch;
