@@ -4,8 +4,6 @@
 
 mod text;
 
-mod input;
-
 mod model;
 
 mod store;
@@ -30,9 +28,8 @@ pub mod library;
 
 mod cli;
 
+pub use chainsim_input::{BadInput, Job, JobColumn, JobLog};
 pub use cli::dispatch::main_of;
-pub use input::job_log::{Job, JobColumn, JobLog};
 pub use model::definition::Model;
 pub use model::parameter::Parameter;
 pub use model::parameters::Parameters;
-pub use text::failure::BadInput;

@@ -1,9 +1,9 @@
 //! The options of the commands.
 
 use super::reading::ReadingOptions;
-use crate::input::job_log::conventions::Conventions;
 use crate::model::assignments::Scenarios;
 use crate::ties::order::Order;
+use chainsim_input::Conventions;
 use clap::{ArgGroup, Args};
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 

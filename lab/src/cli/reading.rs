@@ -1,6 +1,6 @@
 //! The options that say how to read the file of `--input`.
 
-use crate::input::job_log::conventions::{Conventions, DateOrder, Decimal, Role, named_column};
+use chainsim_input::{Conventions, DateOrder, Decimal, Role, named_column};
 use clap::{Args, ValueEnum};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

@@ -2,12 +2,12 @@
 
 use super::error::Error;
 use crate::cli::options::{Periods, Setup, span, time};
-use crate::input::job_log::conventions::Conventions;
 use crate::model::assignments::check_name;
 use crate::report::page::Page;
 use crate::store::outputs;
 use crate::store::outputs::Kind;
 use crate::text::failure::{Fallible, usage};
+use chainsim_input::Conventions;
 use std::fmt::Display;
 use std::path::Path;
 

@@ -8,15 +8,15 @@ use super::parameters::{Input, Parameters, Signature};
 use crate::cli::options::{Setup, Speed};
 use crate::curves::grid::Grid;
 use crate::curves::sampler::Sampler;
-use crate::input::job_log::conventions::Conventions;
 use crate::text::failure::{Failure, Fallible, bad_file, usage};
+use chainsim_input::Conventions;
 use chainsim_selector::Settings;
 use chainsim_stats::Seed;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 fn read_input(path: &Path, conventions: Conventions) -> Fallible<Arc<Input>> {
-    let bytes = chainsim_files::read(path, crate::input::job_log::unpack::MAX_BYTES)
+    let bytes = chainsim_files::read(path, chainsim_input::MAX_BYTES)
         .map_err(|cause| bad_file(path, cause))?;
     Ok(Arc::new(Input { path: path.to_owned(), bytes, conventions, log: Default::default() }))
 }
@@ -155,7 +155,8 @@ impl<'a> Experiment<'a> {
 
     /// The first arrival of its job log, if that goes by a clock such as Unix time.
     pub(crate) fn distant_start(&self) -> Option<f64> {
-        self.parameters.input.as_ref()?.log.get()?.as_ref().ok()?.distant_start()
+        let reading = self.parameters.input.as_ref()?.log.get()?.as_ref().ok()?;
+        Some(reading.log.jobs()[0].arrival).filter(|&first| first >= 1e8)
     }
 
     pub(crate) fn sampler(&self, grid: Grid, run: &dyn Run) -> Sampler {

@@ -1,10 +1,12 @@
 //! The values of a model's parameters for one run, and its input.
 
 use super::parameter::{Value, Values};
-use crate::input::job_log::JobLog;
-use crate::input::job_log::conventions::Conventions;
-use crate::text::failure::{BadInput, unknown};
+use crate::text::failure::unknown;
 use crate::text::output::{tell, warn};
+use chainsim_input::BadInput;
+use chainsim_input::Conventions;
+use chainsim_input::JobLog;
+use chainsim_input::{Reading, read_job_log};
 use chainsim_sim::{Knob, Sim};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -15,7 +17,7 @@ pub(crate) struct Input {
     pub(crate) path: PathBuf,
     pub(crate) bytes: Vec<u8>,
     pub(crate) conventions: Conventions,
-    pub(crate) log: OnceLock<Result<JobLog, String>>,
+    pub(crate) log: OnceLock<Result<Reading, String>>,
 }
 
 /// The CRC-32 of an input, and the options that say how to read it.
@@ -101,7 +103,7 @@ impl Parameters {
     pub fn job_log(&self) -> Result<&JobLog, BadInput> {
         let Input { path, bytes, conventions, log } = self.file()?;
         let log = log.get_or_init(|| {
-            JobLog::parse(&path.display().to_string(), bytes, conventions).inspect(|log| {
+            read_job_log(&path.display().to_string(), bytes, conventions).inspect(|log| {
                 tell(&log.account);
                 log.warnings.iter().for_each(warn);
             })
@@ -109,6 +111,6 @@ impl Parameters {
         let log = log.as_ref().map_err(Clone::clone)?;
         // So they reach each run's JSON, report and checkpoint.
         log.warnings.iter().for_each(|warning| <Sim>::warn(warning));
-        Ok(log)
+        Ok(&log.log)
     }
 }

@@ -1,24 +1,10 @@
 //! Numbers, names and lists as they stand in a sentence.
 
+pub(crate) use chainsim_input::{counted, quoted};
 use chainsim_stats::Rounded;
 
 /// The most items that one sentence names.
 const LISTED: usize = 8;
-
-/// As "1 run" or "2 runs".
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// One word for a shell.
-pub(crate) fn quoted(word: &str) -> String {
-    if !word.is_empty()
-        && word.chars().all(|at| at.is_ascii_alphanumeric() || "-_=./,:".contains(at))
-    {
-        return word.to_owned();
-    }
-    shlex::try_quote(&word.replace('\0', "")).unwrap_or_default().into_owned()
-}
 
 /// A result for a reader.
 pub(crate) fn shown(value: Option<f64>) -> String {

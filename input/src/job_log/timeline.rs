@@ -10,7 +10,7 @@ use super::heading::Unit;
 use super::reader::{Harvest, Omitted};
 use super::roles::{Field, Roles};
 use super::table::{Layout, Table};
-use crate::text::words::counted;
+use crate::words::counted;
 use chainsim_stats::Rounded;
 use jiff::SignedDuration;
 

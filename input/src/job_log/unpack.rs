@@ -3,7 +3,7 @@
 use std::io::Read;
 
 /// The most that an input may hold, packed or unpacked.
-pub(crate) const MAX_BYTES: u64 = 256 << 20;
+pub const MAX_BYTES: u64 = 256 << 20;
 
 const OTHER_PACKINGS: [(&[u8], &str); 3] =
     [(b"BZh91AY", "bzip2"), (b"\xfd7zXZ\0", "xz"), (b"\x28\xb5\x2f\xfd", "zstd")];

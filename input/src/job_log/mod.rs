@@ -2,7 +2,7 @@
 
 mod calendar;
 mod cells;
-mod column;
+pub(crate) mod column;
 pub(crate) mod conventions;
 mod date;
 mod flaw;
@@ -18,10 +18,10 @@ mod timeline;
 pub(crate) mod unpack;
 mod zone;
 
-pub use column::JobColumn;
+use column::JobColumn;
 
-use crate::text::failure::BadInput;
-use crate::text::words::counted;
+use crate::error::BadInput;
+use crate::words::counted;
 use cells::Omission;
 use chainsim_sim::Sim;
 use chainsim_stats::Rounded;
@@ -50,7 +50,7 @@ pub struct Job {
 }
 
 /// The jobs of a CSV file, or of one in the Standard Workload Format.
-/// [`Parameters::job_log`](crate::Parameters::job_log) reads one.
+/// `Parameters::job_log` reads one.
 #[derive(Clone)]
 pub struct JobLog {
     source: String,
@@ -81,8 +81,7 @@ impl JobLog {
     /// The column called `name`, in any letter case. It is read once, for all runs.
     ///
     /// ```no_run
-    /// # fn build(parameters: &chainsim_lab::Parameters) -> Result<(), chainsim_lab::BadInput> {
-    /// let log = parameters.job_log()?;
+    /// # fn build(log: &chainsim_input::JobLog) -> Result<(), chainsim_input::BadInput> {
     /// let (class, priority) = (log.column("class")?, log.column("priority")?);
     /// for job in log.jobs() {
     ///     println!("{} has the priority {}", class.text(job), priority.number(job)?);
@@ -133,11 +132,6 @@ impl JobLog {
         Ok(())
     }
 
-    /// The first arrival, if the arrivals count from a distant past, as Unix times do.
-    pub(crate) fn distant_start(&self) -> Option<f64> {
-        Some(self.jobs[0].arrival).filter(|&first| first >= 1e8)
-    }
-
     pub(crate) fn parse(
         source: &str,
         bytes: &[u8],
@@ -178,6 +172,30 @@ impl JobLog {
             text,
         })
     }
+}
+
+/// A job log, and what the user should know of how it was read.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    /// The jobs.
+    pub log: JobLog,
+    /// Which columns, units and rows were taken.
+    pub account: String,
+    /// What may have been misread.
+    pub warnings: Vec<String>,
+}
+
+/// Reads the `bytes` of a file whose name in messages is `source`.
+///
+/// # Errors
+/// Says where something in the file is wrong or ambiguous.
+pub fn read_job_log(
+    source: &str,
+    bytes: &[u8],
+    conventions: &Conventions,
+) -> Result<Reading, String> {
+    let log = JobLog::parse(source, bytes, conventions)?;
+    Ok(Reading { account: log.account.clone(), warnings: log.warnings.clone(), log })
 }
 
 impl fmt::Debug for JobLog {

@@ -5,7 +5,7 @@ use super::conventions::Decimal;
 use super::flaw::complaint;
 use super::number::Numbers;
 use super::table::{Layout, Table};
-use crate::text::failure::BadInput;
+use crate::error::BadInput;
 use std::ops::ControlFlow;
 
 /// One column of a job log, such as a class or a priority. [`JobLog::column`](super::JobLog::column)

@@ -1,20 +1,26 @@
 //! How to read what a job log leaves open.
 
-use crate::text::words::quoted;
+use crate::words::quoted;
 use std::collections::BTreeMap;
 use std::fmt;
 
 /// One of a few values, each of which a user names with a word.
-pub(crate) trait Keyword: Copy + PartialEq + 'static {
+pub trait Keyword: Copy + PartialEq + 'static {
     /// What such a value is, for a message.
     const KIND: &'static str;
+    /// Each value with its word.
     const WORDS: &'static [(Self, &'static str)];
 
+    /// The word for this value.
     fn word(self) -> &'static str {
         let entry = Self::WORDS.iter().find(|(value, _)| *value == self);
         entry.map_or("", |(_, word)| word)
     }
 
+    /// The value that `text` names, in any letter case.
+    ///
+    /// # Errors
+    /// Lists the words, if `text` is none of them.
     fn from_word(text: &str) -> Result<Self, String> {
         let entry = Self::WORDS.iter().find(|(_, word)| word.eq_ignore_ascii_case(text.trim()));
         entry.map(|(value, _)| *value).ok_or_else(|| {
@@ -24,9 +30,12 @@ pub(crate) trait Keyword: Copy + PartialEq + 'static {
     }
 }
 
+/// The mark between the whole part of a number and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Decimal {
+pub enum Decimal {
+    /// As in 1.5.
     Point,
+    /// As in 1,5.
     Comma,
 }
 
@@ -36,10 +45,14 @@ impl Keyword for Decimal {
         &[(Self::Point, "point"), (Self::Comma, "comma")];
 }
 
+/// The order of the parts of a date.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DateOrder {
+pub enum DateOrder {
+    /// Day, month, year.
     Dmy,
+    /// Month, day, year.
     Mdy,
+    /// Year, month, day.
     Ymd,
 }
 
@@ -51,11 +64,16 @@ impl Keyword for DateOrder {
 
 /// What a column means. Stored work lists its columns in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Role {
+pub enum Role {
+    /// When a job arrived.
     Arrival,
+    /// How long it was served.
     Service,
+    /// When its service ended.
     End,
+    /// How many servers it held.
     Units,
+    /// The date of an arrival that is only a time of day.
     Date,
 }
 
@@ -78,17 +96,19 @@ impl fmt::Display for Role {
 
 /// How to read what a file leaves open.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Conventions {
+pub struct Conventions {
     /// The name of the column that the user has given for a role. The name may add a unit.
-    pub(crate) columns: BTreeMap<Role, String>,
+    pub columns: BTreeMap<Role, String>,
     /// Rows that cannot be read are left out and counted.
-    pub(crate) skip_bad_rows: bool,
-    pub(crate) decimal: Option<Decimal>,
-    pub(crate) dates: Option<DateOrder>,
+    pub skip_bad_rows: bool,
+    /// The decimal mark, for a file that does not show it.
+    pub decimal: Option<Decimal>,
+    /// The order of dates, for a file that does not show it.
+    pub dates: Option<DateOrder>,
 }
 
 /// Checks the words with which a user gives `role` to the column `name`.
-pub(crate) fn named_column(role: &str, name: &str) -> Result<(Role, String), String> {
+pub fn named_column(role: &str, name: &str) -> Result<(Role, String), String> {
     let role = Role::from_word(role)?;
     match name.trim() {
         "" => Err(format!("the column for {role} needs a name")),
@@ -102,7 +122,7 @@ impl Conventions {
     }
 
     /// The options that give these conventions, in one fixed order. Files store this form.
-    pub(crate) fn words(&self) -> Vec<String> {
+    pub fn words(&self) -> Vec<String> {
         let decimal = self.decimal.map(|mark| format!("--decimal={}", mark.word()));
         let dates = self.dates.map(|order| format!("--dates={}", order.word()));
         let columns = self.columns.iter().map(|(role, name)| format!("--column={role}={name}"));
@@ -111,7 +131,7 @@ impl Conventions {
     }
 
     /// The reverse of [`words`](Self::words).
-    pub(crate) fn from_words(words: &[String]) -> Result<Self, String> {
+    pub fn from_words(words: &[String]) -> Result<Self, String> {
         let mut conventions = Self::default();
         for word in words {
             match word.split_once('=').unwrap_or((word, "")) {
