@@ -28,8 +28,10 @@ pub mod library;
 
 mod cli;
 
+mod entry;
+
 pub use chainsim_input::{BadInput, Job, JobColumn, JobLog};
-pub use cli::dispatch::main_of;
+pub use entry::main_of;
 pub use model::definition::Model;
 pub use model::parameter::Parameter;
 pub use model::parameters::Parameters;

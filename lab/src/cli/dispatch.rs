@@ -1,16 +1,23 @@
 //! The entry to the command line.
 
+use super::commands::{compare, list, replicate, run, search, ties, tune};
 use super::options::{
     CompareOptions, MergeOptions, ReplicateOptions, RunOptions, SearchOptions, TiesOptions,
     TuneOptions,
 };
+use super::program::{Naming, Program};
 use super::reading::ReadingOptions;
+use super::terminal::Terminal;
+use crate::model::caller::Caller;
 use crate::model::definition::Model;
-use crate::model::program::Program;
+use crate::model::invocation::Invocation;
+use crate::text::failure::Failure;
+use crate::text::observer::Observer;
 use crate::text::words::listed;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 const EXIT_CODES: &str = "Results go to standard output, progress and warnings to standard error.\n\
                           Exit codes: 0 for success, 1 for a run that failed, 2 for bad usage or input.";
@@ -51,23 +58,10 @@ enum Command {
     Ties(TiesOptions),
 }
 
-impl Model {
-    /// Runs the command that the program was called with, on this model. Return it from `main`.
-    #[must_use = "return it from `main`, so that a failure shows in the exit code"]
-    pub fn main(self) -> ExitCode {
-        obey(&[self], true)
-    }
-}
-
-/// As [`Model::main`], for a program with several models, whose commands name one.
-#[must_use = "return it from `main`, so that a failure shows in the exit code"]
-pub fn main_of(models: impl IntoIterator<Item = Model>) -> ExitCode {
-    obey(&Vec::from_iter(models), false)
-}
-
-fn obey(models: &[Model], is_single: bool) -> ExitCode {
+/// Runs the command that the program was called with.
+pub(crate) fn dispatch(models: Vec<Model>, naming: Naming) -> ExitCode {
     let mut definition = Cli::command();
-    if let ([model], true) = (models, is_single) {
+    if let ([model], Naming::Implied) = (&models[..], naming) {
         definition = definition.name(model.name.clone()).about(model.legend.about.clone());
         for command in ["run", "compare", "tune", "replicate", "search", "ties"] {
             definition = definition.mut_subcommand(command, |command| {
@@ -83,27 +77,44 @@ fn obey(models: &[Model], is_single: bool) -> ExitCode {
     }
     let parsed = definition.clone().try_get_matches().and_then(|it| Cli::from_arg_matches(&it));
     let Cli { command, json, force } = parsed.unwrap_or_else(|mut error| {
-        if let Some(hint) = hint(&error, &definition, models) {
+        if let Some(hint) = hint(&error, &definition, &models) {
             error.remove(ContextKind::SuggestedArg);
             error.remove(ContextKind::Usage);
             error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![hint.into()]));
         }
         error.exit()
     });
-    let word = Some(std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned());
-    let program = Program { models, is_single, word, wants_json: json, is_forced: force };
-    let result = match command {
-        Command::Reps => super::commands::list::reps(&program),
-        Command::Models => super::commands::list::models(&program),
-        Command::Run(options) => super::commands::run::run(&program, &options),
-        Command::Compare(options) => super::commands::compare::compare(&program, &options),
-        Command::Tune(options) => super::commands::tune::tune(&program, &options),
-        Command::Replicate(options) => super::commands::replicate::replicate(&program, &options),
-        Command::Search(options) => super::commands::search::search(&program, &options),
-        Command::Ties(options) => super::commands::ties::ties(&program, &options),
-        Command::Merge(options) => super::commands::merge::merge(&program, &options),
+    let terminal = Arc::new(Terminal::with_progress());
+    let caller = Caller {
+        observer: terminal.clone(),
+        invocation: Invocation {
+            program: Some(
+                std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned(),
+            ),
+            names_model: naming == Naming::Required,
+        },
+        is_forced: force,
+        interrupt: Arc::default(),
     };
-    result.err().map_or(ExitCode::SUCCESS, |failure| failure.tell().into())
+    let models = models.into_iter().map(Arc::new).collect();
+    let program = Program { models, naming, wants_json: json, terminal, caller };
+    let result = match command {
+        Command::Reps => list::reps(&program),
+        Command::Models => list::models(&program),
+        Command::Run(options) => run::run(&program, &options),
+        Command::Compare(options) => compare::compare(&program, &options),
+        Command::Tune(options) => tune::tune_command(&program, &options),
+        Command::Replicate(options) => replicate::replicate_command(&program, &options),
+        Command::Search(options) => search::search(&program, &options),
+        Command::Ties(options) => ties::ties(&program, &options),
+        Command::Merge(options) => replicate::merge_command(&program, &options),
+    };
+    let Err(failure) = result else { return ExitCode::SUCCESS };
+    program.terminal.tell(&format!("error: {failure}"));
+    ExitCode::from(match failure {
+        Failure::Run(_) => 1,
+        Failure::Usage(_) => 2,
+    })
 }
 
 /// What was likely meant by an unknown option that is a parameter, or belongs to another command.

@@ -1,16 +1,15 @@
 //! The options of the commands.
 
 use super::reading::ReadingOptions;
-use crate::model::assignments::Scenarios;
+use crate::model::times::{check_span, check_time};
 use crate::ties::order::Order;
-use chainsim_input::Conventions;
 use clap::{ArgGroup, Args};
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 
 /// What is run.
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "The model")]
-pub(crate) struct Setup {
+pub(crate) struct SetupOptions {
     /// One of `models`
     #[arg(help_heading = None)]
     pub(crate) model: Option<String>,
@@ -23,9 +22,6 @@ pub(crate) struct Setup {
     /// Take only this [scenarios.NAME] of the parameter file
     #[arg(long, value_name = "NAME")]
     pub(crate) scenario: Vec<String>,
-    /// Those of a call of the library.
-    #[arg(skip)]
-    pub(crate) own_scenarios: Scenarios,
     /// The seed of all random streams [default: 1]
     #[arg(long, value_name = "N")]
     pub(crate) seed: Option<u64>,
@@ -40,20 +36,11 @@ pub(crate) struct Setup {
     pub(crate) input: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) reading: ReadingOptions,
-    /// Those of a call of the library.
-    #[arg(skip)]
-    pub(crate) own_conventions: Option<Conventions>,
 }
 
-impl Setup {
-    pub(crate) fn conventions(&self) -> Conventions {
-        self.own_conventions.clone().unwrap_or_else(|| self.reading.conventions())
-    }
-}
-
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Speed (no result depends on these)")]
-pub(crate) struct Speed {
+pub(crate) struct SpeedOptions {
     /// A rep for all calendars; or a list with ranked:REP, plain:REP or STRUCTURE=REP [default: $CHAINSIM_REP, or auto]
     #[arg(long, value_name = "NAME|auto")]
     pub(crate) rep: Option<String>,
@@ -109,11 +96,11 @@ pub(crate) struct RunOptions {
     #[arg(long, requires = "resume")]
     pub(crate) fork: bool,
     #[command(flatten)]
-    pub(crate) periods: Periods,
+    pub(crate) periods: PeriodOptions,
     #[command(flatten)]
-    pub(crate) setup: Setup,
+    pub(crate) setup: SetupOptions,
     #[command(flatten)]
-    pub(crate) speed: Speed,
+    pub(crate) speed: SpeedOptions,
 }
 
 #[derive(Args, Debug)]
@@ -128,9 +115,9 @@ pub(crate) struct CompareOptions {
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
     #[command(flatten)]
-    pub(crate) setup: Setup,
+    pub(crate) setup: SetupOptions,
     #[command(flatten)]
-    pub(crate) speed: Speed,
+    pub(crate) speed: SpeedOptions,
 }
 
 #[derive(Args, Debug)]
@@ -142,13 +129,13 @@ pub(crate) struct TuneOptions {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "10")]
     pub(crate) budget: Duration,
     #[command(flatten)]
-    pub(crate) setup: Setup,
+    pub(crate) setup: SetupOptions,
     /// A program that uses chainsim's types. It is run up to eleven times, with no input and its output discarded
     #[arg(last = true, help_heading = None, conflicts_with_all = ["model", "set", "parameters", "scenario", "seed", "until", "warm_up", "input"])]
     pub(crate) command: Vec<OsString>,
 }
 
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug)]
 #[command(group = ArgGroup::new("length").args(["replications", "precision"]).required(true).multiple(true))]
 pub(crate) struct ReplicateOptions {
     /// How many runs of each scenario; with `--precision`, the most, which is 10000 by default
@@ -189,14 +176,14 @@ pub(crate) struct ReplicateOptions {
     #[command(flatten)]
     pub(crate) output: StudyOutput,
     #[command(flatten)]
-    pub(crate) periods: Periods,
+    pub(crate) periods: PeriodOptions,
     #[command(flatten)]
-    pub(crate) setup: Setup,
+    pub(crate) setup: SetupOptions,
     #[command(flatten)]
-    pub(crate) speed: Speed,
+    pub(crate) speed: SpeedOptions,
 }
 
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug)]
 pub(crate) struct StudyOutput {
     /// Print tidy CSV on standard output: a row for each result of each replication
     #[arg(long, conflicts_with = "json")]
@@ -208,7 +195,7 @@ pub(crate) struct StudyOutput {
     pub(crate) page: PageOptions,
 }
 
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug)]
 pub(crate) struct PageOptions {
     /// Write a self-contained page with the answer, charts and any warnings
     #[arg(long, value_name = "FILE.html")]
@@ -218,15 +205,15 @@ pub(crate) struct PageOptions {
     pub(crate) question: Option<String>,
 }
 
-#[derive(Args, Clone, Copy, Debug, Default)]
+#[derive(Args, Clone, Copy, Debug)]
 pub(crate) struct Cores {
     /// [default: one for each core]
     #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) threads: Option<u16>,
 }
 
-#[derive(Args, Clone, Copy, Debug, Default)]
-pub(crate) struct Periods {
+#[derive(Args, Clone, Copy, Debug)]
+pub(crate) struct PeriodOptions {
     /// The length of a period in curves over time [default: a round one, for up to 64 in a run]
     #[arg(long, value_name = "TIME", value_parser = span)]
     pub(crate) period: Option<f64>,
@@ -235,7 +222,7 @@ pub(crate) struct Periods {
     pub(crate) cycle: Option<f64>,
 }
 
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug)]
 #[command(group = ArgGroup::new("aim").args(["minimise", "maximise"]).required(true))]
 pub(crate) struct SearchOptions {
     /// A parameter to choose, from a range with both ends, or from a list; several are crossed
@@ -264,14 +251,14 @@ pub(crate) struct SearchOptions {
     #[command(flatten)]
     pub(crate) page: PageOptions,
     #[command(flatten)]
-    pub(crate) periods: Periods,
+    pub(crate) periods: PeriodOptions,
     #[command(flatten)]
-    pub(crate) setup: Setup,
+    pub(crate) setup: SetupOptions,
     #[command(flatten)]
-    pub(crate) speed: Speed,
+    pub(crate) speed: SpeedOptions,
 }
 
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug)]
 pub(crate) struct TiesOptions {
     /// The most orders to try; if there are more, this many are sampled [default: 20 to 1000, by the length of a run]
     #[arg(long, value_name = "N")]
@@ -282,9 +269,9 @@ pub(crate) struct TiesOptions {
     #[command(flatten)]
     pub(crate) cores: Cores,
     #[command(flatten)]
-    pub(crate) setup: Setup,
+    pub(crate) setup: SetupOptions,
     #[command(flatten)]
-    pub(crate) speed: Speed,
+    pub(crate) speed: SpeedOptions,
 }
 
 #[derive(Args, Debug)]
@@ -297,15 +284,11 @@ pub(crate) struct MergeOptions {
 }
 
 pub(crate) fn time(text: &str) -> Result<f64, String> {
-    let time = text.trim().parse().ok().filter(|time: &f64| time.is_finite() && *time >= 0.0);
-    time.map(|time| time + 0.0).ok_or_else(|| "it must be a finite number from 0 up".into())
+    check_time(text.trim().parse().unwrap_or(f64::NAN))
 }
 
-pub(crate) fn span(text: &str) -> Result<f64, String> {
-    time(text)
-        .ok()
-        .filter(|&span| span > 1e-290)
-        .ok_or_else(|| "it must be a finite number above 0".into())
+fn span(text: &str) -> Result<f64, String> {
+    check_span(text.trim().parse().unwrap_or(f64::NAN))
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

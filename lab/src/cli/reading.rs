@@ -19,7 +19,7 @@ enum DatesOption {
     Ymd,
 }
 
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug)]
 pub(crate) struct ReadingOptions {
     /// Which column of the input is the arrival, service, end, units or date. NAME may add a unit, as in "service=length (min)"
     #[arg(long, value_name = "ROLE=NAME", value_parser = column, requires = "input")]

@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 /// How long further signals are taken as echoes of the first. Schedulers and `mpirun` send several.
 const GRACE: Duration = Duration::from_secs(3);
 
-/// A flag that one of `signals` raises. Once it has been up for some seconds, as when a model is stuck
+/// Has each of the `signals` raise `flag`. Once it has been up for some seconds, as when a model is stuck
 /// in one event, another signal ends the program as usual.
-pub(crate) fn flag_on(signals: &[i32]) -> Fallible<Arc<AtomicBool>> {
-    let [flag, is_overdue] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
+pub(crate) fn raise_on(signals: &[i32], flag: &Arc<AtomicBool>) -> Fallible {
+    let is_overdue = Arc::new(AtomicBool::new(false));
     let trouble = |error| Failure::Run(format!("cannot catch signals: {error}"));
     for &signal in signals {
         signal_hook::flag::register_conditional_default(signal, is_overdue.clone())
@@ -28,5 +28,5 @@ pub(crate) fn flag_on(signals: &[i32]) -> Fallible<Arc<AtomicBool>> {
         }
     };
     std::thread::Builder::new().stack_size(1 << 16).spawn(watch).map_err(trouble)?;
-    Ok(flag)
+    Ok(())
 }

@@ -1,12 +1,12 @@
 //! Runs the rounds of a comparison.
 
+use super::table::{Comparison, Table};
 use super::timing::Timing;
 use super::varied::Varied;
 use super::watchdog::watch;
-use super::{Comparison, Table};
-use crate::cli::options::CompareOptions;
 use crate::model::erased::Run;
 use crate::model::experiment::Experiment;
+use crate::model::speed::Speed;
 use crate::text::failure::Fallible;
 use chainsim_reps::RepId;
 use chainsim_selector::{Settings, Survey};
@@ -60,28 +60,42 @@ struct Allowance {
 }
 
 /// Is told the share of a comparison that is done, and what runs next.
-type Progress<'a> = &'a dyn Fn(f64, &str);
+type ShareDone<'a> = &'a dyn Fn(f64, &str);
 
-pub(crate) struct Contest<'a, 'b> {
-    pub(crate) experiment: Experiment<'a>,
-    pub(crate) settings: &'b Settings,
-    pub(crate) options: &'b CompareOptions,
+/// What a comparison is asked to do.
+#[derive(Clone, Debug)]
+pub(crate) struct ComparisonSpec {
+    pub(crate) seed: u64,
+    /// The time for the rounds of each rep.
+    pub(crate) budget: Option<Duration>,
+    /// Queues, stacks and ranked queues are varied too, and not just the calendar.
+    pub(crate) varies_lines: bool,
+    /// A setting for a structure that the model lacks is refused.
+    pub(crate) checks_names: bool,
+    pub(crate) speed: Speed,
 }
 
-impl<'a> Contest<'a, '_> {
+pub(crate) struct Contest<'a> {
+    pub(crate) experiment: Experiment,
+    /// Those that the `speed` of the specification gives.
+    pub(crate) settings: &'a Settings,
+    pub(crate) spec: &'a ComparisonSpec,
+}
+
+impl Contest<'_> {
     /// Varies the calendar, and then each class of lines that the model has made.
-    pub(crate) fn hold(&self, progress: Progress<'_>) -> Fallible<Comparison<'a>> {
+    pub(crate) fn hold(&self, progress: ShareDone<'_>) -> Fallible<Comparison> {
         progress(0.0, "auto");
         let choice = Choice::auto(Varied::Calendar);
         let survey = self.survey(choice)?;
         let auto = self.run_under(&survey, choice, u64::MAX)?;
-        if self.options.setup.model.is_some() {
+        if self.spec.checks_names {
             survey.check_names()?;
         }
         let patience = (5 * auto.spent).max(Duration::from_secs(1));
-        let allowance = Allowance { budget: self.options.budget.unwrap_or(patience), patience };
+        let allowance = Allowance { budget: self.spec.budget.unwrap_or(patience), patience };
         let mut classes = Vec::new();
-        if !self.options.no_lines {
+        if self.spec.varies_lines {
             classes.extend(survey.has_ranked_lines().then_some(Varied::Ranked));
             classes.extend(survey.has_plain_lines().then_some(Varied::Plain));
         }
@@ -99,7 +113,7 @@ impl<'a> Contest<'a, '_> {
             auto.timing.agrees = is_same_run(&auto.timing, &reference);
             lines.push(table(1 + lines.len(), auto)?);
         }
-        Ok(Comparison { model: &self.experiment.model.name, calendar, lines })
+        Ok(Comparison { model: self.experiment.model.name.clone(), calendar, lines })
     }
 
     /// Times each rep against `auto`, and checks it against the whole run `reference`.
@@ -108,7 +122,7 @@ impl<'a> Contest<'a, '_> {
         auto: Entrant,
         reference: &Timing,
         allowance: Allowance,
-        progress: Progress<'_>,
+        progress: ShareDone<'_>,
     ) -> Fallible<Table> {
         let varied = auto.choice.varied;
         let reps = self.reps(varied);
@@ -146,7 +160,7 @@ impl<'a> Contest<'a, '_> {
 
     /// The reps to try. One rep by name narrows the comparison to that.
     fn reps(&self, varied: Varied) -> Vec<RepId> {
-        match self.options.speed.rep.as_ref().and_then(|rep| rep.parse().ok()) {
+        match self.spec.speed.rep.as_ref().and_then(|rep| rep.parse().ok()) {
             Some(only) => vec![only],
             None => RepId::ALL.iter().copied().filter(|&rep| varied.admits(rep)).collect(),
         }
@@ -233,7 +247,7 @@ impl<'a> Contest<'a, '_> {
 
     fn survey(&self, choice: Choice) -> Fallible<Survey> {
         let mut settings = self.settings.clone();
-        if self.options.speed.plan.is_none() {
+        if self.spec.speed.plan.is_none() {
             settings = settings.with_reps("auto")?.with_reps(&choice.varied.setting("auto"))?;
         }
         if let Some(rep) = choice.rep {
@@ -247,7 +261,7 @@ impl<'a> Contest<'a, '_> {
     }
 
     fn build(&self, survey: &Survey, choice: Choice) -> Fallible<Box<dyn Run>> {
-        let mut run = survey.over(|| self.experiment.start(self.options.setup.seed().into()))?;
+        let mut run = survey.over(|| self.experiment.start(self.spec.seed.into()))?;
         if choice.varied == Varied::Calendar && choice.rep.is_some() {
             run.set_rep(choice.rep);
         }
@@ -262,7 +276,7 @@ impl<'a> Contest<'a, '_> {
         elapsed: Duration,
         is_stopped: bool,
     ) -> Timing {
-        let own = self.options.speed.rep.clone().or_else(|| std::env::var("CHAINSIM_REP").ok());
+        let own = self.spec.speed.rep.clone().or_else(|| std::env::var("CHAINSIM_REP").ok());
         Timing {
             rep: choice.rep_name(),
             setting: choice.varied.setting_after(&own.unwrap_or_default(), choice.rep_name()),

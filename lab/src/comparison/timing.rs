@@ -1,5 +1,6 @@
 //! One row of a comparison, and what its rounds can tell.
 
+use chainsim_adt::Fingerprint;
 use chainsim_selector::Explanation;
 
 /// A rep that is at most this much slower than the best ties with it.
@@ -20,7 +21,7 @@ pub(crate) struct Timing {
     /// The seconds of each round. There is at least one.
     pub(crate) rounds: Vec<f64>,
     pub(crate) events: u64,
-    pub(crate) fingerprint: String,
+    pub(crate) fingerprint: Fingerprint,
     /// It was stopped at the time budget.
     pub(crate) is_stopped: bool,
     pub(crate) agrees: bool,
@@ -131,7 +132,7 @@ mod tests {
             setting: rep.into(),
             rounds: rounds.to_vec(),
             events: 10_000,
-            fingerprint: String::new(),
+            fingerprint: Fingerprint::default(),
             is_stopped: false,
             agrees: true,
             structures: Vec::new(),

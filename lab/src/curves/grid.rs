@@ -1,5 +1,6 @@
 //! Into which periods a run is cut.
 
+use crate::model::definition::Model;
 use crate::text::failure::{Fallible, usage};
 
 /// About the most periods that are picked, and the most that may be asked for.
@@ -27,6 +28,30 @@ pub(crate) struct Grid {
     pub(crate) cycle: Option<f64>,
     /// Those in the unit of time.
     pub(crate) seconds: Option<f64>,
+}
+
+/// The periods that the user asks for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Periods {
+    pub(crate) period: Option<f64>,
+    pub(crate) cycle: Option<f64>,
+}
+
+impl Periods {
+    pub(crate) fn grid(self, model: &Model, until: Option<f64>) -> Fallible<Grid> {
+        // A log may begin decades after time zero, so the length of its run is not known.
+        let until = until.filter(|&until| model.input.is_none() || until < 1e8);
+        let grid = Grid {
+            period: self.period,
+            cycle: self.cycle.or(model.cycle),
+            seconds: model.legend.seconds(),
+        };
+        // A cycle that only the model asks for must not stand in the way of a command.
+        grid.check(until).or_else(|refusal| match self.cycle {
+            None if model.cycle.is_some() => Grid { cycle: None, ..grid }.check(until),
+            _ => Err(refusal),
+        })
+    }
 }
 
 /// How one run is read.

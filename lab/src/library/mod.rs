@@ -4,10 +4,10 @@
 //! results. None writes to standard output, or catches a signal. Warnings go to standard error.
 
 mod error;
-mod search;
+pub(crate) mod search;
 mod shared;
-mod study;
-mod ties;
+pub(crate) mod study;
+pub(crate) mod ties;
 
 pub use crate::curves::curve::{Curve, Period};
 pub use crate::curves::settling::Settling;

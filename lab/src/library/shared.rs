@@ -1,113 +1,184 @@
 //! What the three kinds of call have in common.
 
 use super::error::Error;
-use crate::cli::options::{Periods, Setup, span, time};
-use crate::model::assignments::check_name;
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
+use crate::model::setup::{Assignment, Setup};
 use crate::report::page::Page;
 use crate::store::outputs;
 use crate::store::outputs::Kind;
-use crate::text::failure::{Fallible, usage};
-use chainsim_input::Conventions;
+use crate::study::design::MAX_SETTINGS;
+use crate::text::failure::{Failure, Fallible, usage};
 use std::fmt::Display;
 use std::path::Path;
+use std::sync::Arc;
 
-/// Gives a builder the options that say what is run. It has `options` with a `setup` and `cores`.
+/// What a call has beside its specification.
+#[derive(Clone, Debug)]
+pub(super) struct Call<'a> {
+    pub(super) model: &'a Model,
+    pub(super) caller: Caller,
+    /// The question at the head of its report.
+    pub(super) question: Option<String>,
+    /// Why the first bad option is refused. A builder cannot fail, so `run` tells it.
+    refusal: Option<Failure>,
+}
+
+impl<'a> Call<'a> {
+    pub(super) fn new(model: &'a Model, caller: Caller) -> Self {
+        Self { model, caller, question: None, refusal: None }
+    }
+
+    /// The value of an option, unless it is refused.
+    pub(super) fn accept<T>(&mut self, option: Result<T, impl Display>) -> Option<T> {
+        option
+            .inspect_err(|cause| _ = self.refusal.get_or_insert(Failure::Usage(cause.to_string())))
+            .ok()
+    }
+
+    /// A `time` that passes `check`, as the `role` that a message names.
+    pub(super) fn accept_time(
+        &mut self,
+        role: &str,
+        time: f64,
+        check: fn(f64) -> Result<f64, String>,
+    ) -> Option<f64> {
+        self.accept(check(time).map_err(|cause| format!("the {role} cannot be {time}: {cause}")))
+    }
+
+    /// The `values` for the parameter `name`. Each may itself be a list, as on the command line.
+    pub(super) fn list(
+        &self,
+        name: &str,
+        values: impl IntoIterator<Item = impl Display>,
+    ) -> Assignment {
+        let name = name.trim();
+        // One too many is enough for a refusal, and a range may be endless.
+        let texts = values.into_iter().take(MAX_SETTINGS + 1).map(|value| value.to_string());
+        let values = texts.flat_map(|text| self.model.split_list(name, &text)).collect();
+        Assignment { name: name.to_owned(), values }
+    }
+
+    /// Checks the options as a whole, and gives the model in a form that threads can keep.
+    pub(super) fn begin(&self, setup: &Setup) -> Fallible<Arc<Model>> {
+        if let Some(refusal) = &self.refusal {
+            return Err(refusal.clone());
+        }
+        if setup.input.is_none() && setup.conventions != Default::default() {
+            return usage("there are options for reading a job log, but no input");
+        }
+        Ok(Arc::new(self.model.clone()))
+    }
+}
+
+/// Gives a builder the options that say what is run. It has a `call`, and a `spec` with a `setup` and `threads`.
 macro_rules! setup {
     () => {
         /// Gives a parameter a value, as `--set` does.
         pub fn set(mut self, name: &str, value: impl std::fmt::Display) -> Self {
-            self.options.setup.set.push(format!("{name}={value}"));
+            let name = name.trim().to_owned();
+            self.spec
+                .setup
+                .assignments
+                .push(crate::model::setup::Assignment { name, values: vec![value.to_string()] });
             self
         }
 
         /// Reads parameters, and any scenarios, from a TOML file.
         pub fn parameters(mut self, path: impl Into<std::path::PathBuf>) -> Self {
-            self.options.setup.parameters = Some(path.into());
+            self.spec.setup.parameter_file = Some(path.into());
             self
         }
 
         /// Takes only the scenario `name`, as `--scenario` does.
         pub fn pick_scenario(mut self, name: &str) -> Self {
-            self.options.setup.scenario.push(name.to_owned());
+            self.spec.setup.picked_scenarios.push(name.to_owned());
             self
         }
 
         /// The seed of all random streams. The default is 1.
         pub fn seed(mut self, seed: u64) -> Self {
-            self.options.setup.seed = Some(seed);
+            self.spec.setup.seed = Some(seed);
             self
         }
 
         /// Ends each run at `time`.
         pub fn until(mut self, time: f64) -> Self {
-            self.options.setup.until = Some(time);
+            self.spec.setup.until =
+                self.call.accept_time("end of a run", time, crate::model::times::check_time);
             self
         }
 
         /// Forgets all statistics at `time`.
         pub fn warm_up(mut self, time: f64) -> Self {
-            self.options.setup.warm_up = Some(time);
+            self.spec.setup.warm_up =
+                self.call.accept_time("warm-up", time, crate::model::times::check_time);
             self
         }
 
         /// The model's input, such as a job log.
         pub fn input(mut self, path: impl Into<std::path::PathBuf>) -> Self {
-            self.options.setup.input = Some(path.into());
+            self.spec.setup.input = Some(path.into());
             self
         }
 
         /// Which column of a job log is the `arrival`, `service`, `end`, `units` or `date`.
         pub fn column(mut self, role: &str, name: &str) -> Self {
-            self.reading.push(format!("--column={role}={name}"));
+            let column = self.call.accept(chainsim_input::named_column(role, name));
+            self.spec.setup.conventions.columns.extend(column);
             self
         }
 
         /// Leaves out the rows of a job log that cannot be read, and counts them.
         pub fn skip_bad_rows(mut self) -> Self {
-            self.reading.push("--skip-bad-rows".into());
+            self.spec.setup.conventions.skip_bad_rows = true;
             self
         }
 
         /// The `order` of a job log's dates, where it does not show: `dmy`, `mdy` or `ymd`.
         pub fn dates(mut self, order: &str) -> Self {
-            self.reading.push(format!("--dates={order}"));
+            self.spec.setup.conventions.dates =
+                self.call.accept(chainsim_input::Keyword::from_word(order));
             self
         }
 
         /// A job log's decimal `mark`, where it does not show: `point` or `comma`.
         pub fn decimal(mut self, mark: &str) -> Self {
-            self.reading.push(format!("--decimal={mark}"));
+            self.spec.setup.conventions.decimal =
+                self.call.accept(chainsim_input::Keyword::from_word(mark));
             self
         }
 
         /// How many threads make runs, up to 1,024. The default, and 0, is one for each core. No result
         /// depends on it.
         pub fn threads(mut self, count: usize) -> Self {
-            self.options.cores.threads = Some(count.min(1024) as u16);
+            self.spec.threads.0 = count.min(1024) as u16;
             self
         }
     };
 }
 pub(super) use setup;
 
-/// Gives a builder the options for long work and for curves. Its `options` have a `checkpoint` and `periods`.
+/// Gives a builder the options for long work and for curves. Its `spec` has `periods`, and it has a method `checkpoint_mut`.
 macro_rules! keeping {
     () => {
         /// Keeps finished runs in the file at `path`, and takes up those that are there.
         pub fn checkpoint(mut self, path: impl Into<std::path::PathBuf>) -> Self {
-            self.options.checkpoint = Some(path.into());
+            *self.checkpoint_mut() =
+                Some(crate::store::outputs::Checkpointing { path: path.into(), every: None });
             self
         }
 
         /// The length of a period in curves over time.
         pub fn period(mut self, length: f64) -> Self {
-            self.options.periods.period = Some(length);
+            self.spec.periods.period =
+                self.call.accept_time("period", length, crate::model::times::check_span);
             self
         }
 
         /// The question at the head of its report.
         pub fn question(mut self, text: &str) -> Self {
-            self.question = Some(text.to_owned());
+            self.call.question = Some(text.to_owned());
             self
         }
     };
@@ -131,39 +202,6 @@ macro_rules! printing {
     };
 }
 pub(super) use printing;
-
-/// As `a,b,c`.
-pub(super) fn list(values: impl IntoIterator<Item = impl Display>) -> String {
-    // One too many is enough for a refusal, and a range may be endless.
-    Vec::from_iter(
-        values.into_iter().take(crate::study::design::MAX_SETTINGS + 1).map(|it| it.to_string()),
-    )
-    .join(",")
-}
-
-impl Setup {
-    /// Checks what the command line would have, and takes the options for `reading` the input.
-    pub(super) fn complete(&mut self, reading: &[String], periods: Periods) -> Fallible {
-        let check =
-            |name: &str, value: Option<f64>, parse: fn(&str) -> Result<f64, String>| match value
-                .map(|it| parse(&it.to_string()))
-            {
-                Some(Err(cause)) => {
-                    usage(format!("the {name} cannot be {}: {cause}", value.unwrap_or_default()))
-                }
-                _ => Ok(()),
-            };
-        check("end of a run", self.until, time)?;
-        check("warm-up", self.warm_up, time)?;
-        check("period", periods.period, span)?;
-        self.own_scenarios.keys().try_for_each(|name| check_name(name).or_else(usage))?;
-        if self.input.is_none() && !reading.is_empty() {
-            return usage("there are options for reading a job log, but no input");
-        }
-        self.own_conventions = Some(Conventions::from_words(reading).or_else(usage)?);
-        Ok(())
-    }
-}
 
 /// Writes `page` to `path`, unless a file of another kind is there.
 pub(super) fn save(page: &Page, path: &Path) -> Result<(), Error> {

@@ -1,45 +1,49 @@
 //! `replicate` as a call.
 
 use super::error::Error;
-use super::shared::{keeping, list, printing, save, setup};
-use crate::cli::commands::replicate::conduct;
-use crate::cli::options::ReplicateOptions;
+use super::shared::{Call, keeping, printing, save, setup};
+use crate::model::caller::Caller;
 use crate::model::definition::Model;
-use crate::model::program::Program;
+use crate::model::parameter_file::check_name;
 use crate::report::study::of_study;
+use crate::store::outputs::Checkpointing;
 use crate::study::findings::Findings;
+use crate::study::precision::Precision;
+use crate::study::replicate::replicate;
 use crate::study::scenario::Scenario;
+use crate::study::spec::StudySpec;
+use crate::text::caveats::Warnings;
 use std::fmt::Display;
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
 
 /// Replications of one or more scenarios, from [`Model::study`].
 #[derive(Clone, Debug)]
 #[must_use = "it does nothing until `run`"]
 pub struct Study<'a> {
-    model: &'a Model,
-    options: ReplicateOptions,
-    reading: Vec<String>,
-    question: Option<String>,
+    call: Call<'a>,
+    spec: StudySpec,
 }
 
-impl Model {
-    /// Begins a study with so many `replications` of each scenario.
-    pub fn study(&self, replications: u64) -> Study<'_> {
-        let mut options =
-            ReplicateOptions { replications: Some(replications), ..ReplicateOptions::default() };
-        options.output.over_time = true;
-        Study { model: self, options, reading: Vec::new(), question: None }
+impl<'a> Study<'a> {
+    pub(crate) fn new(model: &'a Model, replications: u64, caller: Caller) -> Self {
+        let spec = StudySpec {
+            replications: Some(replications),
+            wants_curves: true,
+            ..StudySpec::default()
+        };
+        Self { call: Call::new(model, caller), spec }
     }
-}
 
-impl Study<'_> {
+    fn checkpoint_mut(&mut self) -> &mut Option<Checkpointing> {
+        &mut self.spec.files.checkpoint
+    }
+
     setup!();
     keeping!();
 
     /// Makes a scenario for each of the `values`, such as `2..=6`. Several sweeps are crossed.
     pub fn sweep(mut self, name: &str, values: impl IntoIterator<Item = impl Display>) -> Self {
-        self.options.sweep.push(format!("{name}={}", list(values)));
+        self.spec.sweeps.push(self.call.list(name, values));
         self
     }
 
@@ -47,14 +51,15 @@ impl Study<'_> {
     pub fn add_scenario(mut self, name: &str, values: &[(&str, &dyn Display)]) -> Self {
         let values =
             values.iter().map(|(name, value)| ((*name).to_owned(), vec![value.to_string()]));
-        self.options.setup.own_scenarios.insert(name.to_owned(), values.collect());
+        self.call.accept(check_name(name));
+        self.spec.setup.added_scenarios.insert(name.to_owned(), values.collect());
         self
     }
 
     /// Stops before all replications are made, once the half-width of `result` is at most `width` in
     /// each scenario. That is a number, or a share of the mean such as `"2%"`.
     pub fn precision(mut self, result: &str, width: impl Display) -> Self {
-        self.options.precision.push(format!("{result}={width}"));
+        self.spec.precisions.extend(self.call.accept(Precision::new(result, &width.to_string())));
         self
     }
 
@@ -62,28 +67,23 @@ impl Study<'_> {
     ///
     /// # Errors
     /// For bad input, and if any run fails. A [checkpoint](Self::checkpoint) keeps the others.
-    pub fn run(mut self) -> Result<Findings, Error> {
-        let periods = self.options.periods;
-        let found = self.options.setup.complete(&self.reading, periods).and_then(|()| {
-            conduct(
-                &Program::of(self.model),
-                &self.options,
-                &AtomicBool::new(false),
-                |mut findings, _, _| {
-                    findings.take_advice();
-                    findings.caveats.tell();
-                    findings.question = self.question.clone();
-                    findings.failure().map_or(Ok(findings), Err)
-                },
-            )
+    pub fn run(self) -> Result<Findings, Error> {
+        let Self { call, spec } = self;
+        let model = call.begin(&spec.setup).map_err(Error::new)?;
+        let completed = replicate(&model, &spec, &call.caller).map_err(Error::new)?;
+        let findings = completed.conclude(|mut findings| {
+            findings.take_advice();
+            findings.caveats.warn(&*call.caller.observer);
+            findings.question = call.question;
+            findings.failure().map_or(Ok(findings), Err)
         });
-        found.map_err(Error::new)
+        findings.map_err(Error::new)
     }
 }
 
 impl Findings {
     fn text(&self) -> String {
-        self.tables() + &self.caveats.paragraph()
+        self.tables() + &self.caveats.paragraph(Warnings::Included)
     }
 
     /// In the order in which they were given. There is at least one.
@@ -103,7 +103,9 @@ impl Findings {
 
     /// As `replicate --json --over-time` prints it.
     pub fn to_json(&self) -> String {
-        format!("{:#}", self.as_json(true))
+        let mut bytes = Vec::new();
+        self.write_json(true, &mut bytes).expect("a vector takes any JSON");
+        String::from_utf8(bytes).expect("JSON is text")
     }
 
     /// Writes the page of `--report`.

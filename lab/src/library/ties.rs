@@ -1,41 +1,37 @@
 //! `ties` as a call.
 
 use super::error::Error;
-use super::shared::{printing, setup};
-use crate::cli::options::{Periods, TiesOptions};
+use super::shared::{Call, printing, setup};
+use crate::model::caller::Caller;
 use crate::model::definition::Model;
-use crate::model::program::Program;
 use crate::ties::blame::Tie;
-use crate::ties::explore::{Movement, TieFailure, TieFindings};
+use crate::ties::explore::{Movement, TieFailure, TieFindings, explore_ties};
+use crate::ties::spec::TiesSpec;
 
 /// A check of whether results hang on the order of simultaneous events, from [`Model::ties`].
 #[derive(Clone, Debug)]
 #[must_use = "it does nothing until `run`"]
 pub struct TieCheck<'a> {
-    model: &'a Model,
-    options: TiesOptions,
-    reading: Vec<String>,
+    call: Call<'a>,
+    spec: TiesSpec,
 }
 
-impl Model {
-    /// Begins a check of one run under other orders of the events that tie in time and priority.
-    pub fn ties(&self) -> TieCheck<'_> {
-        TieCheck { model: self, options: TiesOptions::default(), reading: Vec::new() }
+impl<'a> TieCheck<'a> {
+    pub(crate) fn new(model: &'a Model, caller: Caller) -> Self {
+        Self { call: Call::new(model, caller), spec: TiesSpec::default() }
     }
-}
 
-impl TieCheck<'_> {
     setup!();
 
     /// The most orders to try. If there are more, this many are sampled.
     pub fn orders(mut self, count: u64) -> Self {
-        self.options.orders = Some(count);
+        self.spec.orders = Some(count);
         self
     }
 
     /// Checks this replication of a study. The default is 0.
     pub fn replication(mut self, number: u64) -> Self {
-        self.options.replication = Some(number);
+        self.spec.replication = Some(number);
         self
     }
 
@@ -43,11 +39,11 @@ impl TieCheck<'_> {
     ///
     /// # Errors
     /// For bad input, for a model that does not repeat itself, and if the run fails in every order.
-    pub fn run(mut self) -> Result<TieFindings, Error> {
-        let checked = self.options.setup.complete(&self.reading, Periods::default());
-        let found =
-            checked.and_then(|()| TieFindings::explore(&Program::of(self.model), &self.options));
-        found.and_then(|it| it.failure().map_or(Ok(it), Err)).map_err(Error::new)
+    pub fn run(self) -> Result<TieFindings, Error> {
+        let Self { call, spec } = self;
+        let model = call.begin(&spec.setup).map_err(Error::new)?;
+        let findings = explore_ties(&model, &spec, &call.caller).map_err(Error::new)?;
+        findings.failure().map_or(Ok(findings), |failure| Err(Error::new(failure)))
     }
 }
 

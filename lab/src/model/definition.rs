@@ -1,4 +1,4 @@
-//! A model as the command line knows it.
+//! A model with its name, its parameters and the function that builds a run.
 
 use super::erased::{Erased, Run, Save};
 use super::legend::Legend;
@@ -173,6 +173,12 @@ impl Model {
             .iter()
             .find(|parameter| parameter.name == name)
             .ok_or_else(|| unknown("parameter", name, known))
+    }
+
+    /// The values in a `list` for the parameter `name`. An unknown name is refused later, with its scenario.
+    pub(crate) fn split_list(&self, name: &str, list: &str) -> Vec<String> {
+        self.find(name)
+            .map_or_else(|_| vec![list.to_owned()], |parameter| parameter.split_list(list))
     }
 
     pub(crate) fn defaults(&self) -> Values {

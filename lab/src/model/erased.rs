@@ -1,6 +1,6 @@
 //! A simulation with the type of its world erased, so that the commands are compiled once.
 
-use chainsim_adt::TimeError;
+use chainsim_adt::{Fingerprint, TimeError};
 use chainsim_reps::RepId;
 use chainsim_sim::collected::{Reading, Remains, Statistics, Tie};
 use chainsim_sim::journal::{Focus, Layout};
@@ -12,7 +12,7 @@ use std::io;
 use std::time::Duration;
 
 /// How long a run goes before it looks up, for its progress bar and for signals.
-pub(crate) const GLANCE: Duration = Duration::from_millis(50);
+pub(crate) const SLICE: Duration = Duration::from_millis(50);
 
 pub(crate) type Save<W> = fn(&Sim<W>) -> Result<Vec<u8>, CheckpointError>;
 
@@ -58,8 +58,7 @@ macro_rules! run {
             $(fn $change(&mut self $(, $b: $bt)*) -> $out;)*
             fn results(&mut self) -> Result<Results, RunError>;
             fn save(&self) -> Result<Vec<u8>, String>;
-            fn fingerprint(&self) -> String;
-            /// Drops the model. The run must not be used again.
+                        /// Drops the model. The run must not be used again.
             fn close(&mut self) -> Result<(), RunError>;
             fn warm_up_until(&mut self, time: f64) -> Result<(), String>;
         }
@@ -82,10 +81,6 @@ macro_rules! run {
                 self.sim.take().map_or(Ok(()), Sim::close)
             }
 
-            fn fingerprint(&self) -> String {
-                self.sim().fingerprint().to_string()
-            }
-
             fn warm_up_until(&mut self, time: f64) -> Result<(), String> {
                 self.sim_mut().insist_on_warm_up(time).map_err(|error| error.to_string())
             }
@@ -96,6 +91,7 @@ macro_rules! run {
 run! {
     fn now(&self) -> f64;
     fn seed(&self) -> Seed;
+    fn fingerprint(&self) -> Fingerprint;
     fn dispatched(&self) -> u64;
     fn statistics(&self) -> Statistics;
     fn outcome(&self, stop: Stop) -> Outcome;

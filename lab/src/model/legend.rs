@@ -1,7 +1,6 @@
 //! What a model says of itself for a reader: its unit of time, and what its results are called.
 
 use super::parameter::Value;
-use crate::store::forms;
 use crate::text::caption::Caption;
 use crate::text::failure::unknown;
 use crate::text::words::words;
@@ -202,32 +201,6 @@ impl Legend {
             self.keys.keys().filter(|key| !names.is_empty() && !names.contains(key.as_str()));
         let say = |key: &String| unknown("result", key, names.iter().copied());
         missing.map(|key| format!("a key result is missing: {}", say(key))).collect()
-    }
-}
-
-impl From<&Legend> for forms::Legend {
-    fn from(Legend { about, time_unit, keys, parameters }: &Legend) -> Self {
-        let key = |(name, it): (&String, &Caption)| {
-            (name.clone(), it.label.clone(), it.unit.clone(), it.is_share)
-        };
-        Self {
-            about: about.clone(),
-            time_unit: time_unit.clone(),
-            keys: keys.iter().map(key).collect(),
-            parameters: parameters.clone().into_iter().collect(),
-        }
-    }
-}
-
-impl From<forms::Legend> for Legend {
-    fn from(forms::Legend { about, time_unit, keys, parameters }: forms::Legend) -> Self {
-        let key = |(name, label, unit, is_share)| (name, Caption { label, unit, is_share });
-        Self {
-            about,
-            time_unit,
-            keys: keys.into_iter().map(key).collect(),
-            parameters: parameters.into_iter().collect(),
-        }
     }
 }
 

@@ -1,13 +1,18 @@
 //! Models, their parameters and scenarios, and how a run of one is started.
 
-pub(crate) mod assignments;
+pub(crate) mod caller;
 pub(crate) mod definition;
 pub(crate) mod erased;
 pub(crate) mod experiment;
+pub(crate) mod input;
+pub(crate) mod invocation;
 pub(crate) mod legend;
 pub(crate) mod parameter;
+pub(crate) mod parameter_file;
 pub(crate) mod parameters;
-pub(crate) mod program;
 pub(crate) mod series;
+pub(crate) mod setup;
+pub(crate) mod speed;
 pub(crate) mod structures;
 pub(crate) mod sweeps;
+pub(crate) mod times;

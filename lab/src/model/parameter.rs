@@ -1,6 +1,5 @@
 //! The parameters that a model declares.
 
-use crate::store::forms;
 use crate::text::failure::unknown;
 use indexmap::IndexMap;
 use std::fmt;
@@ -35,28 +34,6 @@ impl Value {
 
 pub(crate) fn values_to_json(values: &Values) -> serde_json::Value {
     values.iter().map(|(name, value)| (name.as_str(), value.to_json())).collect()
-}
-
-impl From<&Values> for forms::Values {
-    fn from(values: &Values) -> Self {
-        let store = |value: &Value| match value {
-            Value::Count(count) => forms::Value::Count(*count),
-            Value::Number(number) => forms::Value::Number(*number),
-            Value::Choice(choice) => forms::Value::Choice(choice.clone()),
-        };
-        Self(values.iter().map(|(name, value)| (name.clone(), store(value))).collect())
-    }
-}
-
-impl From<forms::Values> for Values {
-    fn from(values: forms::Values) -> Self {
-        let load = |value| match value {
-            forms::Value::Count(count) => Value::Count(count),
-            forms::Value::Number(number) => Value::Number(number),
-            forms::Value::Choice(choice) => Value::Choice(choice),
-        };
-        values.0.into_iter().map(|(name, value)| (name, load(value))).collect()
-    }
 }
 
 impl fmt::Display for Value {
@@ -172,6 +149,11 @@ impl Parameter {
     /// through [`Parameters::knob`](crate::Parameters::knob).
     pub fn adjustable(self) -> Self {
         Self { is_adjustable: true, ..self }
+    }
+
+    /// The values in a list with commas.
+    pub(crate) fn split_list(&self, list: &str) -> Vec<String> {
+        list.split(',').map(str::to_owned).collect()
     }
 
     pub(crate) fn parse(&self, text: &str) -> Result<Value, String> {

@@ -1,33 +1,13 @@
 //! The values of a model's parameters for one run, and its input.
 
+use super::input::Input;
 use super::parameter::{Value, Values};
 use crate::text::failure::unknown;
-use crate::text::output::{tell, warn};
 use chainsim_input::BadInput;
-use chainsim_input::Conventions;
 use chainsim_input::JobLog;
-use chainsim_input::{Reading, read_job_log};
 use chainsim_sim::{Knob, Sim};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
-
-/// The file of `--input`. All runs of a command share one reading of it.
-#[derive(Debug)]
-pub(crate) struct Input {
-    pub(crate) path: PathBuf,
-    pub(crate) bytes: Vec<u8>,
-    pub(crate) conventions: Conventions,
-    pub(crate) log: OnceLock<Result<Reading, String>>,
-}
-
-/// The CRC-32 of an input, and the options that say how to read it.
-pub(crate) type Signature = (u32, Vec<String>);
-
-impl Input {
-    pub(crate) fn signature(&self) -> Signature {
-        (crc32fast::hash(&self.bytes), self.conventions.words())
-    }
-}
+use std::path::Path;
+use std::sync::Arc;
 
 /// The values of a model's parameters for one run, and its input.
 ///
@@ -101,16 +81,9 @@ impl Parameters {
     /// # Errors
     /// If there is none, or something in it is wrong or ambiguous.
     pub fn job_log(&self) -> Result<&JobLog, BadInput> {
-        let Input { path, bytes, conventions, log } = self.file()?;
-        let log = log.get_or_init(|| {
-            read_job_log(&path.display().to_string(), bytes, conventions).inspect(|log| {
-                tell(&log.account);
-                log.warnings.iter().for_each(warn);
-            })
-        });
-        let log = log.as_ref().map_err(Clone::clone)?;
+        let reading = self.file()?.job_log().map_err(Clone::clone)?;
         // So they reach each run's JSON, report and checkpoint.
-        log.warnings.iter().for_each(|warning| <Sim>::warn(warning));
-        Ok(&log.log)
+        reading.warnings.iter().for_each(|warning| <Sim>::warn(warning));
+        Ok(&reading.log)
     }
 }

@@ -1,8 +1,8 @@
 //! From ranges and lists of values to all their combinations.
 
-use super::assignments::Assignments;
 use super::definition::Model;
 use super::parameter::Value;
+use super::parameter_file::Assignments;
 use crate::text::failure::{Failure, Fallible, usage};
 
 /// The numbers of `LOW..HIGH` or `LOW..HIGH:STEP`, with both ends, unless they are more than `most`.

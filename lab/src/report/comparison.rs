@@ -3,15 +3,15 @@
 use super::details::{reps, stacked};
 use super::html::{Html, html};
 use super::page::{Page, aside, capital, folded, section, table};
+use crate::comparison::table::{Comparison, Table};
 use crate::comparison::timing::Timing;
-use crate::comparison::{Comparison, Table};
 use crate::text::words::counted;
 
-pub(crate) fn of_comparison(comparisons: &[Comparison<'_>]) -> Page {
+pub(crate) fn of_comparison(comparisons: &[Comparison]) -> Page {
     Page::new("The same run on each rep".into(), "Reps compared", comparisons.iter().map(of_model))
 }
 
-fn of_model(comparison: &Comparison<'_>) -> Html {
+fn of_model(comparison: &Comparison) -> Html {
     let timings = &comparison.calendar.timings;
     let best = &timings[0];
     let run = format!("{}, fingerprint {}", counted(best.events, "event"), best.fingerprint);
@@ -19,7 +19,7 @@ fn of_model(comparison: &Comparison<'_>) -> Html {
     let mut parts = vec![aside(run)];
     parts.extend(comparison.tables().map(of_table));
     parts.push(folded("What auto chose", auto.map(|auto| reps(&auto.structures))));
-    section(comparison.model, parts)
+    section(&comparison.model, parts)
 }
 
 fn of_table(compared: &Table) -> Html {

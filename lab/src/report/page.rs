@@ -1,28 +1,19 @@
 //! The frame that all pages share, and the plain parts within it.
 
 use super::html::{Html, html};
-use crate::cli::options::PageOptions;
 use crate::model::legend::Legend;
 use crate::model::parameter::Values;
+use crate::store::formats::PAGE_POLICY;
 use crate::text::caption::Caption;
 use crate::text::caveats::Caveats;
 use crate::text::failure::{Fallible, unwritten};
-use crate::text::output::tell;
 use crate::text::words::counted;
 use chainsim_stats::Estimate;
 use indexmap::IndexSet;
 use std::path::Path;
 
-/// No page loads or runs anything.
-const POLICY: &str = r#"<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"#;
-
 /// More warnings than this would push the results off the first screen.
 const OPEN_WARNINGS: usize = 3;
-
-/// Whether a file that begins with `start` is one of our pages.
-pub(crate) fn is_page(start: &[u8]) -> bool {
-    start.starts_with(b"<!doctype html>") && String::from_utf8_lossy(start).contains(POLICY)
-}
 
 #[derive(Debug)]
 pub(crate) struct Page(Html);
@@ -34,7 +25,7 @@ impl Page {
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              {}\n<title>{}</title>\n<style>\n{}</style>\n<main>\n<p class=\"subject\">{}</p>\n<h1>{}</h1>\n{}</main>\n</html>\n",
-            Html::trusted(POLICY.into()),
+            Html::trusted(PAGE_POLICY.into()),
             title,
             Html::trusted(include_str!("style.css").into()),
             subject,
@@ -46,17 +37,6 @@ impl Page {
     pub(crate) fn save(&self, path: &Path) -> Fallible {
         chainsim_files::replace(path, &[self.0.to_string().as_bytes()])
             .map_err(|cause| unwritten(path, cause))
-    }
-
-    pub(crate) fn write(&self, path: &Path) -> Fallible {
-        self.save(path).inspect(|()| tell(format_args!("wrote {}", path.display())))
-    }
-}
-
-impl PageOptions {
-    /// Writes the page that `make` gives for the user's question, if one is asked for.
-    pub(crate) fn write(&self, make: impl FnOnce(Option<&str>) -> Page) -> Fallible {
-        self.report.as_ref().map_or(Ok(()), |path| make(self.question.as_deref()).write(path))
     }
 }
 

@@ -5,32 +5,15 @@ use super::over_time::Timeline;
 use super::page::{Page, aside, card, cards, folded, grid, section, table};
 use super::study::statement;
 use super::{bottleneck, details, page};
-use crate::model::definition::Model;
 use crate::model::legend::{Legend, split_result};
 use crate::model::series::{SERIES, Subject, subjects};
+use crate::run::summary::RunSummary;
 use crate::study::scenario::{Scenario, all_names, crowded};
 use crate::text::caption::Caption;
-use crate::text::caveats::Caveats;
 use crate::text::words::words;
-use chainsim_selector::Explanation;
-use chainsim_sim::collected::Statistics;
 
 /// The most distributions that are drawn, apart from those with bins of the model's own.
 const DISTRIBUTIONS: usize = 6;
-
-/// A run that has ended.
-pub(crate) struct RunAccount<'a> {
-    pub(crate) model: &'a Model,
-    pub(crate) scenario: Scenario,
-    pub(crate) end: f64,
-    pub(crate) warm_up: Option<f64>,
-    pub(crate) facts: Vec<(&'static str, String)>,
-    pub(crate) caveats: &'a Caveats,
-    /// `None` within a warm-up.
-    pub(crate) statistics: Option<&'a Statistics>,
-    pub(crate) structures: &'a [Explanation],
-    pub(crate) command: Option<String>,
-}
 
 /// Those of the main results and the busiest resources, and those that the model has asked for.
 fn distributions(
@@ -69,19 +52,13 @@ fn distributions(
     folded("Distributions", [grid(ranked.into_iter().filter_map(figure).take(own + DISTRIBUTIONS))])
 }
 
-pub(crate) fn of_run(account: RunAccount<'_>, question: Option<&str>) -> Page {
-    let RunAccount {
-        model,
-        mut scenario,
-        end,
-        warm_up,
-        mut facts,
-        caveats,
-        statistics,
-        structures,
-        command,
-    } = account;
-    let (legend, subjects) = (&model.legend, statistics.map(subjects).unwrap_or_default());
+pub(crate) fn of_run(summary: &RunSummary, question: Option<&str>) -> Page {
+    let &RunSummary { ref model, warm_up, ref caveats, ref structures, ref command, seed, .. } =
+        summary;
+    let legend = &model.legend;
+    let subjects = summary.statistics.as_ref().map(subjects).unwrap_or_default();
+    let end = summary.outcome.time;
+    let mut scenario = summary.scenario.clone();
     let plain = scenario.clone();
     for subject in &subjects {
         let same = scenario.estimates.get_mut(&subject.result).filter(|it| it.mean == subject.mean);
@@ -101,10 +78,13 @@ pub(crate) fn of_run(account: RunAccount<'_>, question: Option<&str>) -> Page {
     } else {
         ""
     };
-    facts.extend([
+    let facts = vec![
+        ("Seed", seed.to_string().replace("seed ", "")),
+        ("Events", format!("{}, with the fingerprint {}", summary.events, summary.fingerprint)),
+        ("End", summary.ending()),
         ("Length of the run", legend.span(end)),
         ("Warm-up", warm_up.filter(|&it| it > 0.0).map_or("none".into(), |it| legend.span(it))),
-    ]);
+    ];
     let own_question = format!(
         "What happened in one run of {}?",
         if plain.label.is_empty() { &model.name } else { &plain.label }

@@ -59,7 +59,7 @@ fn floor(findings: &Findings, name: &str) -> f64 {
     let is_negative = findings
         .ledger
         .finished()
-        .any(|it| it.1.standing.results.get(name).is_some_and(|it| it < 0.0));
+        .any(|(_, run)| run.result(name).is_some_and(|value| value < 0.0));
     if is_negative { f64::NEG_INFINITY } else { 0.0 }
 }
 

@@ -129,8 +129,8 @@ pub(super) fn facts(design: &Design) -> Vec<(&'static str, String)> {
 pub(super) fn spread(findings: &Findings, main: &[&str]) -> Html {
     let figure = |name: &&str| {
         let (observations, mut histogram) =
-            (findings.analysis().observations(0, name), Histogram::adaptive());
-        observations.values().for_each(|&value| histogram.record(value));
+            (Vec::from_iter(findings.analysis().observations(0, name)), Histogram::adaptive());
+        observations.iter().for_each(|&(_, value)| histogram.record(value));
         details::distribution(&histogram, &findings.ledger.design.legend.caption(name), "the runs")
             .filter(|_| observations.len() >= 20)
     };

@@ -1,144 +1,129 @@
-//! One run of the `run` command, from its start or its checkpoint to its printed result.
+//! A run that is under way. It can be advanced piece by piece, changed and saved.
 
-use super::start::Outset;
-use crate::cli::options::RunOptions;
+use super::spec::RunSpec;
+use super::start::{Request, Start};
 use crate::curves::sampler::Sampler;
+use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
 use crate::model::experiment::single_value;
-use crate::model::program::Program;
 use crate::store::checkpoint::Head;
 use crate::store::provenance::{OPENING_EVENTS, Opening, Standing};
 use crate::store::{checkpoint, entity_log};
 use crate::text::failure::{Failure, Fallible, unwritten, usage};
-use crate::text::output::tell;
 use crate::ties::order::Order;
 use chainsim_selector::Survey;
-use chainsim_sim::journal::{Focus, Layout};
+use chainsim_sim::journal::Layout;
 use chainsim_sim::{Knob, Stop};
-use chainsim_stats::{Rounded, Seed};
+use chainsim_stats::Rounded;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 use std::{cell::Cell, rc::Rc};
 
 pub(crate) struct Session<'a> {
-    pub(crate) program: &'a Program<'a>,
-    pub(crate) options: &'a RunOptions,
-    pub(crate) model: &'a Model,
+    pub(crate) model: &'a Arc<Model>,
+    pub(crate) spec: &'a RunSpec,
+    pub(crate) caller: &'a Caller,
     pub(crate) survey: Survey,
     pub(crate) head: Head,
     pub(crate) run: Box<dyn Run>,
-    pub(crate) owns_checkpoint: bool,
+    pub(super) owns_checkpoint: bool,
     /// When it began to keep series and histograms, if that was not at its start.
     pub(super) details_from: Option<f64>,
     pub(super) has_traced: Rc<Cell<bool>>,
-    /// Those of `--order`.
+    /// How many picks of `--order` have met no tie.
     pub(super) unmade_picks: Rc<Cell<usize>>,
-    /// Reads the curves for a report, if there is one and no console moves the run.
+    /// Reads the curves, if any are wanted.
     pub(super) sampler: Option<Sampler>,
     /// The time spent simulating.
-    pub(crate) elapsed: Duration,
-}
-
-impl RunOptions {
-    pub(crate) fn wants_details(&self) -> bool {
-        self.statistics || self.page.report.is_some()
-    }
-
-    /// That of the trace, if there is one.
-    pub(crate) fn window(&self) -> Option<(f64, f64)> {
-        let has_filter = !self.trace_entity.is_empty() || !self.trace_resource.is_empty();
-        self.trace.or(has_filter.then_some((0.0, f64::INFINITY)))
-    }
-
-    pub(crate) fn focus(&self, (from, to): (f64, f64)) -> Focus {
-        let focus = self.trace_entity.iter().fold(Focus::during(from..=to), Focus::entity);
-        self.trace_resource.iter().fold(focus, |focus, name| focus.resource(name))
-    }
-
-    pub(crate) fn seed_from(&self, seed: u64) -> Seed {
-        let (seed, replication) = (self.setup.seed.unwrap_or(seed), self.replication.unwrap_or(0));
-        if self.antithetic {
-            Seed::antithetic(seed, replication)
-        } else {
-            Seed::new(seed, replication)
-        }
-    }
+    pub(super) elapsed: Duration,
 }
 
 impl<'a> Session<'a> {
     /// `survey` must be in force.
     pub(crate) fn open(
-        program: &'a Program<'a>,
-        options: &'a RunOptions,
+        model: &'a Arc<Model>,
+        spec: &'a RunSpec,
+        caller: &'a Caller,
         survey: Survey,
     ) -> Fallible<Self> {
-        let model = program.model(options.setup.model.as_deref())?;
-        let Outset { head, run, owns_checkpoint, is_resumed, start } =
-            Outset::find(model, options, program.is_forced)?;
-        let (elapsed, details_from) = (Duration::ZERO, None);
+        let Start { head, run, owns_checkpoint, is_resumed, first_arrival } =
+            Request { model, spec, caller }.start()?;
         let mut session = Self {
-            program,
-            options,
             model,
+            spec,
+            caller,
             survey,
             head,
             run,
             owns_checkpoint,
-            elapsed,
-            details_from,
+            details_from: None,
             has_traced: Rc::default(),
             unmade_picks: Rc::default(),
             sampler: None,
+            elapsed: Duration::ZERO,
         };
         if is_resumed {
             session.reconcile()?;
         }
-        if options.wants_details() {
+        if spec.wants_details {
             let had_them = session.head.origin.as_ref().is_some_and(|origin| origin.is_detailed);
             session.details_from = Some(session.run.now()).filter(|&now| now > 0.0 && !had_them);
             session.run.collect_details();
         }
-        if let Some((choose, unmade)) = options.order.as_ref().map(Order::checked_chooser) {
+        if let Some((choose, unmade)) = spec.order.as_ref().map(Order::checked_chooser) {
             session.run.arbitrate(choose);
             session.unmade_picks = unmade;
         }
-        if options.page.report.is_some() && !options.console {
-            let (until, warm_up) = (session.until(), session.head.warm_up);
-            let grid = options.periods.grid(model, until)?;
-            session.sampler = Some(Sampler::new(grid, &*session.run, start, until, warm_up));
+        if spec.wants_curves {
+            let until = session.until();
+            let grid = spec.periods.grid(model, until)?;
+            session.sampler =
+                Some(Sampler::new(grid, &*session.run, first_arrival, until, session.head.warm_up));
         }
-        if let Some(window) = options.window() {
-            let has_told = session.has_traced.clone();
-            let sink = move |time: f64, text: &str| {
-                has_told.set(true);
-                tell(format_args!("{time}: {text}"));
-            };
-            session.run.narrate(options.focus(window), Box::new(sink));
+        if let Some(window) = spec.trace.window() {
+            session.begin_trace(window);
         }
-        if let Some(path) = &options.log {
-            let before = format!(
-                "what happened before time {}, where the run is taken up",
-                Rounded(session.run.now())
-            );
-            let file = entity_log::create(path, (session.run.dispatched() > 0).then_some(&before))?;
-            let layout =
-                Layout { replication: session.run.seed().replication, ..Layout::default() };
-            session.run.log_as(Box::new(file), layout).map_err(|cause| unwritten(path, cause))?;
+        if let Some(path) = &spec.log {
+            session.begin_log(path)?;
         }
         Ok(session)
     }
 
-    /// Holds the options against a checkpoint. They may repeat it, but not contradict it unnoticed.
+    fn begin_trace(&mut self, window: (f64, f64)) {
+        let has_traced = self.has_traced.clone();
+        let observer = self.caller.observer.clone();
+        let sink = move |time: f64, text: &str| {
+            has_traced.set(true);
+            observer.tell(&format!("{time}: {text}"));
+        };
+        self.run.narrate(self.spec.trace.focus(window), Box::new(sink));
+    }
+
+    fn begin_log(&mut self, path: &Path) -> Fallible {
+        let lacks = (self.run.dispatched() > 0).then(|| {
+            format!(
+                "what happened before time {}, where the run is taken up",
+                Rounded(self.run.now())
+            )
+        });
+        let file = entity_log::create(path, lacks.as_deref(), &*self.caller.observer)?;
+        let layout = Layout { replication: self.run.seed().replication, ..Layout::default() };
+        self.run.log_as(Box::new(file), layout).map_err(|cause| unwritten(path, cause))
+    }
+
+    /// Holds the specification against a checkpoint, which it may repeat, but not contradict it unnoticed.
     fn reconcile(&mut self) -> Fallible {
-        let (options, stored) = (self.options, self.run.seed());
-        let asked = options.seed_from(stored.seed);
-        let names_a_run = options.replication.is_some() || options.antithetic;
-        if options.fork && asked == stored {
+        let spec = self.spec;
+        let stored = self.run.seed();
+        let asked = spec.seed_or(stored.seed);
+        let names_a_run = spec.replication.is_some() || spec.is_antithetic;
+        if spec.is_fork && asked == stored {
             return usage(format!(
                 "a fork needs other streams than those of {stored}: give `--seed` or `--replication`"
             ));
-        } else if options.fork {
+        } else if spec.is_fork {
             self.run.reseed(asked);
             self.mark_altered();
         } else if asked.seed != stored.seed || (names_a_run && asked != stored) {
@@ -146,13 +131,13 @@ impl<'a> Session<'a> {
                 "the checkpoint has {stored}; add `--fork` to go on with other streams"
             ));
         }
-        for (name, texts) in &options.setup.assignments()? {
+        for (name, texts) in &spec.setup.only_scenario(&*self.caller.observer)? {
             let value = single_value(self.model, name, texts)?;
             if self.head.values.get(name) != Some(&value) {
                 self.adjust(name, &value.to_string()).map_err(Failure::Usage)?;
             }
         }
-        if let Some(time) = options.setup.warm_up.filter(|&time| Some(time) != self.head.warm_up) {
+        if let Some(time) = spec.setup.warm_up.filter(|&time| Some(time) != self.head.warm_up) {
             self.run
                 .warm_up_until(time)
                 .map_err(|cause| Failure::Usage(format!("`--warm-up`: {cause}")))?;
@@ -170,7 +155,7 @@ impl<'a> Session<'a> {
 
     /// When the run ends, if it has not ended by itself.
     pub(crate) fn until(&self) -> Option<f64> {
-        self.options.setup.until.or(self.model.until)
+        self.spec.setup.until.or(self.model.until)
     }
 
     /// Changes a parameter in mid-run, if the model allows that.

@@ -4,16 +4,17 @@ use super::evidence::Sample;
 use super::problem::Problem;
 use super::race::{Race, Rank, Round};
 use crate::study::design::{Design, FRESH};
-use crate::study::ledger::{Finished, Ledger, Verdict};
-use crate::study::runner::{Conductor, REFUSED};
+use crate::study::finished::{Finished, RunFailure, Verdict};
+use crate::study::ledger::Ledger;
+use crate::study::runner::Runner;
+use crate::study::runs::RunId;
 use crate::text::failure::Fallible;
-use crate::text::output::tell;
+use crate::text::observer::Progress;
 use crate::text::words::{counted, listed};
 use indexmap::IndexSet;
-use indicatif::ProgressBar;
 use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::Range;
-use std::time::{Duration, Instant};
 
 /// The least runs that confirm a winner, where the budget has them.
 const CONFIRMING: u64 = 100;
@@ -26,13 +27,34 @@ const OVERTAKEN: f64 = 0.3;
 /// A setting is barred if a result has no two values in so many runs.
 const SILENT: u64 = 20;
 
-/// How often progress is told where there is no terminal for a bar.
-const NEWS: Duration = Duration::from_secs(5);
-
 /// Why a setting cannot win.
 #[derive(Clone, Debug)]
+pub(super) enum Cause {
+    Failure(RunFailure),
+    /// At these resources.
+    Deadlock(Vec<String>),
+    EndsInWarmUp,
+    /// For the measure that is written so.
+    NoValue(String),
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Failure(refusal @ RunFailure::Refused(_)) => refusal.fmt(f),
+            Self::Failure(failure) => write!(f, "a run fails: {failure}"),
+            Self::Deadlock(resources) => {
+                write!(f, "a run ends in deadlock at {}", listed(resources))
+            }
+            Self::EndsInWarmUp => f.write_str("a run ends within its warm-up"),
+            Self::NoValue(measure) => write!(f, "its runs give no value for {measure}"),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(super) struct Flaw {
-    pub(super) cause: String,
+    pub(super) cause: Cause,
     /// That which shows it.
     pub(super) replication: u64,
 }
@@ -45,9 +67,9 @@ pub(super) struct Confirmed {
 }
 
 /// Where a search stands. Settings go by their place among those that are allowed.
-pub(super) struct Course<'a> {
-    pub(super) problem: &'a Problem,
-    pub(super) design: &'a Design,
+pub(super) struct Course {
+    pub(super) problem: Problem,
+    pub(super) design: Design,
     pub(super) race: Race,
     pub(super) flaws: BTreeMap<usize, Flaw>,
     /// Those that count, whether they were made or taken up.
@@ -60,18 +82,14 @@ pub(super) struct Course<'a> {
     pub(super) has_names: bool,
     /// Two runs of one setting have differed.
     is_random: bool,
-    told_at: Option<Instant>,
 }
 
-impl<'a> Course<'a> {
-    /// If it `is_shown`, it tells of its progress.
-    pub(super) fn new(problem: &'a Problem, design: &'a Design, is_shown: bool) -> Self {
+impl Course {
+    pub(super) fn new(problem: Problem, design: Design) -> Self {
         let cost = |&at: &usize| {
             problem.objective.exact(&design.scenarios[at]).map(|it| problem.sign() * it)
         };
         Self {
-            problem,
-            design,
             race: Race::new(
                 problem.allowed.iter().map(cost),
                 problem.limits.iter().map(|it| it.bound).collect(),
@@ -83,7 +101,8 @@ impl<'a> Course<'a> {
             is_interrupted: false,
             has_names: false,
             is_random: false,
-            told_at: is_shown.then(Instant::now),
+            problem,
+            design,
         }
     }
 
@@ -93,29 +112,25 @@ impl<'a> Course<'a> {
         ledger: &Ledger,
         at: usize,
         verdict: &Verdict,
-    ) -> Result<Vec<Option<f64>>, String> {
-        let run = verdict.as_ref().map_err(|cause| {
-            if cause.starts_with(REFUSED) { cause.clone() } else { format!("a run fails: {cause}") }
-        })?;
-        if !run.standstill.deadlock.is_empty() {
-            return Err(format!("a run ends in deadlock at {}", listed(&run.standstill.deadlock)));
-        } else if run.is_cold {
-            return Err("a run ends within its warm-up".into());
+    ) -> Result<Vec<Option<f64>>, Cause> {
+        let run = verdict.as_ref().map_err(|failure| Cause::Failure(failure.clone()))?;
+        let leftovers = run.leftovers();
+        if !leftovers.standstill.deadlock.is_empty() {
+            return Err(Cause::Deadlock(leftovers.standstill.deadlock.clone()));
+        }
+        if leftovers.is_cold {
+            return Err(Cause::EndsInWarmUp);
         }
         let value = |name: &str| match self.design.scenarios[self.problem.allowed[at]].get(name) {
             Some(value) => value.as_number(),
-            None => run.standing.results.get(name).or(ledger
-                .common
-                .counters
-                .contains(name)
-                .then_some(0.0)),
+            None => run.result(name).or(ledger.common.counters.contains(name).then_some(0.0)),
         };
         let mut values = Vec::from_iter(self.problem.measures().map(|it| it.linear.value(value)));
         values[0] = values[0].map(|it| self.problem.sign() * it);
         Ok(values)
     }
 
-    fn bar(&mut self, at: usize, cause: String, replication: u64) {
+    fn bar(&mut self, at: usize, cause: Cause, replication: u64) {
         self.race.entries[at].is_barred = true;
         self.flaws.entry(at).or_insert(Flaw { cause, replication });
     }
@@ -123,20 +138,22 @@ impl<'a> Course<'a> {
     /// Makes those of `runs` that the ledger lacks, and gives what each shows; `None` if it is interrupted.
     fn make(
         &mut self,
-        conductor: &Conductor<'_>,
+        runner: &Runner,
         runs: &[(usize, u64)],
     ) -> Fallible<Option<Vec<Vec<Option<f64>>>>> {
-        let keys = Vec::from_iter(
-            runs.iter().map(|&(at, replication)| (self.problem.allowed[at], replication)),
-        );
+        let keys =
+            Vec::from_iter(runs.iter().map(|&(at, replication)| RunId {
+                scenario: self.problem.allowed[at],
+                replication,
+            }));
         let missing = Vec::from_iter(
-            keys.iter().copied().filter(|run| !conductor.progress().ledger.runs.contains_key(run)),
+            keys.iter().copied().filter(|&run| !runner.record().ledger.runs.contains(run)),
         );
-        conductor.with.bar.inc((keys.len() - missing.len()) as u64);
-        conductor.make_all(missing, 0)?;
-        let ledger = &conductor.progress().ledger;
+        runner.caller.observer.progress(Progress::Done((keys.len() - missing.len()) as u64));
+        runner.make_all(missing, 0)?;
+        let ledger = &runner.record().ledger;
         let Some(verdicts) =
-            keys.iter().map(|run| ledger.runs.get(run)).collect::<Option<Vec<&Verdict>>>()
+            keys.iter().map(|&run| ledger.runs.get(run)).collect::<Option<Vec<&Verdict>>>()
         else {
             self.is_interrupted = true;
             return Ok(None);
@@ -146,12 +163,10 @@ impl<'a> Course<'a> {
             runs.iter().zip(&verdicts).filter_map(|(run, it)| Some((run.0, it.as_ref().ok()?))),
         );
         let differ = |[(one, a), (other, b)]: &[(usize, &Finished); 2]| {
-            one == other
-                && (a.fingerprint != b.fingerprint || a.standing.results != b.standing.results)
+            one == other && (a.fingerprint != b.fingerprint || a.results().ne(b.results()))
         };
         self.is_random |= sound.array_windows().any(differ);
-        let results =
-            verdicts.iter().flat_map(|it| it.as_ref()).flat_map(|run| run.standing.results.iter());
+        let results = verdicts.iter().flat_map(|it| it.as_ref()).flat_map(|run| run.results());
         let known = IndexSet::from_iter(results.take_while(|_| !self.has_names).map(|it| it.0));
         if !self.has_names && verdicts.iter().any(|it| it.is_ok()) {
             self.problem.check_names(&self.design.scenarios[0], &known)?;
@@ -167,12 +182,12 @@ impl<'a> Course<'a> {
     }
 
     /// Makes as much of a `round` as keeps the runs within `most`. Tells whether it made any.
-    fn play(&mut self, conductor: &Conductor<'_>, round: Round, most: u64) -> Fallible<bool> {
+    fn play(&mut self, runner: &Runner, round: Round, most: u64) -> Fallible<bool> {
         let wanted = round
             .iter()
             .flat_map(|&(at, runs)| (self.race.entries[at].runs..runs).map(move |it| (at, it)));
         let runs = Vec::from_iter(wanted.take(most.saturating_sub(self.runs) as usize));
-        let Some(observations) = self.make(conductor, &runs)?.filter(|it| !it.is_empty()) else {
+        let Some(observations) = self.make(runner, &runs)?.filter(|it| !it.is_empty()) else {
             return Ok(false);
         };
         self.race.record(runs.iter().map(|it| it.0).zip(&observations), true);
@@ -184,18 +199,14 @@ impl<'a> Course<'a> {
                 .zip(&entry.samples)
                 .find(|it| entry.runs >= SILENT && it.1.count() < 2);
             if let Some((measure, _)) = silent {
-                self.bar(at, format!("its runs give no value for {}", measure.text), 0);
+                self.bar(at, Cause::NoValue(measure.text.clone()), 0);
             }
         }
-        self.tell_progress(&conductor.with.bar);
+        runner.caller.observer.progress(Progress::Standing(&|| self.standing()));
         Ok(true)
     }
 
-    fn tell_progress(&mut self, bar: &ProgressBar) {
-        let is_due = self.told_at.is_some_and(|time| time.elapsed() >= NEWS);
-        if bar.is_hidden() && !is_due {
-            return;
-        }
+    fn standing(&self) -> String {
         let leader = self.race.leader();
         let open = self
             .race
@@ -205,20 +216,21 @@ impl<'a> Course<'a> {
             .count();
         let leader =
             leader.map_or("nothing".into(), |at| self.design.label(self.problem.allowed[at]));
-        let news =
-            format!("{leader} leads, with {} in doubt", counted(open as u64, "other setting"));
-        if bar.is_hidden() {
-            tell(format_args!(
-                "after {} of at most {} runs, {news}",
-                self.runs, self.problem.budget
-            ));
-            self.told_at = Some(Instant::now());
-        }
-        bar.set_message(news);
+        format!("{leader} leads, with {} in doubt", counted(open as u64, "other setting"))
+    }
+
+    /// Why the model has refused a setting, if no setting has had a run that finished.
+    pub(super) fn refusal_of_all(&self) -> Option<&str> {
+        let mut causes = self.flaws.values().map(|flaw| &flaw.cause);
+        let refusal = causes.find_map(|cause| match cause {
+            Cause::Failure(RunFailure::Refused(cause)) => Some(cause.as_str()),
+            _ => None,
+        });
+        refusal.filter(|_| !self.has_names)
     }
 
     /// Gives the leader runs that had no part in its choice. From then on they count as evidence too.
-    fn confirm(&mut self, conductor: &Conductor<'_>, at: usize) -> Fallible {
+    fn confirm(&mut self, runner: &Runner, at: usize) -> Fallible {
         // Some are kept back, as another may have to take its place.
         let most = (self.problem.budget - self.runs) * 3 / 4;
         let least = if self.is_random && self.race.has_a_constant() {
@@ -234,11 +246,11 @@ impl<'a> Course<'a> {
         let first = FRESH * (1 + self.attempts.iter().filter(|&&it| it == at).count() as u64);
         let (replications, label) =
             (first..first + count, self.design.label(self.problem.allowed[at]));
-        conductor.with.bar.set_message(format!("confirming {label}"));
+        runner.caller.observer.progress(Progress::Stage(&format!("confirming {label}")));
         let runs = Vec::from_iter(
             replications.clone().filter(|_| count > 1).map(|replication| (at, replication)),
         );
-        if let Some(observations) = self.make(conductor, &runs)?.filter(|it| !it.is_empty()) {
+        if let Some(observations) = self.make(runner, &runs)?.filter(|it| !it.is_empty()) {
             let sample =
                 |measure: usize| observations.iter().filter_map(|values| values[measure]).collect();
             let samples = (0..=self.problem.limits.len()).map(sample).collect();
@@ -275,9 +287,9 @@ impl<'a> Course<'a> {
         self.confirmed.as_ref().map(|it| it.at).or_else(|| self.race.leader())
     }
 
-    pub(super) fn run(&mut self, conductor: &Conductor<'_>) -> Fallible {
+    pub(super) fn run(&mut self, runner: &Runner) -> Fallible {
         let budget = self.problem.budget;
-        self.play(conductor, self.race.probes(), budget * 3 / 4)?;
+        self.play(runner, self.race.probes(), budget * 3 / 4)?;
         loop {
             let (before, left) = (self.runs, budget - self.runs);
             let shares = if self.attempts.is_empty() {
@@ -288,13 +300,13 @@ impl<'a> Course<'a> {
                 [25, 30]
             };
             let [contest, telling] = shares.map(|percent| before + left * percent / 100);
-            while self.play(conductor, self.race.contest(), contest)?
-                || self.play(conductor, self.race.courtesies(), telling)?
+            while self.play(runner, self.race.contest(), contest)?
+                || self.play(runner, self.race.courtesies(), telling)?
             {}
             if let Some(leader) =
                 self.race.leader().filter(|_| !self.is_interrupted && !self.holds())
             {
-                self.confirm(conductor, leader)?;
+                self.confirm(runner, leader)?;
             }
             let is_done = self.holds() && (!self.is_ample() || self.race.contest().is_empty());
             if is_done || self.runs == before || self.is_interrupted {
@@ -303,12 +315,5 @@ impl<'a> Course<'a> {
                 return Ok(());
             }
         }
-    }
-}
-
-impl Problem {
-    /// The race takes the lowest objective.
-    pub(super) fn sign(&self) -> f64 {
-        if self.is_maximum { -1.0 } else { 1.0 }
     }
 }

@@ -4,15 +4,17 @@ use super::course::{Confirmed, Course};
 use super::evidence::Sample;
 use super::problem::{Limit, Problem};
 use super::race::{RUNNERS_UP, Rank};
+use crate::model::invocation::Invocation;
 use crate::model::parameter::{Value, Values};
-use crate::model::program::Program;
 use crate::study::design::Design;
 use crate::study::findings::Findings;
 use crate::study::ledger::{Ledger, Maker};
+use crate::study::runs::RunId;
+use crate::study::scenario::Scenario;
 use crate::study::shard::Shard;
 use crate::text::caveats::Caveats;
 use crate::text::failure::Failure;
-use crate::text::words::{counted, listed};
+use crate::text::words::{bracketed, counted, listed};
 use chainsim_stats::Estimate;
 use std::ops::Range;
 
@@ -113,10 +115,10 @@ pub struct Decision {
     pub(crate) question: Option<String>,
 }
 
-impl Course<'_> {
+impl Course {
     fn candidate(
         &self,
-        program: &Program<'_>,
+        invocation: &Invocation,
         at: usize,
         rank: Rank,
         leader: Option<usize>,
@@ -138,7 +140,7 @@ impl Course<'_> {
             estimate
         });
         values.retain(|name, _| self.design.swept.contains(name));
-        let command = |replication| self.design.command(program, scenario, replication);
+        let command = |replication| self.design.command(invocation, scenario, replication);
         Candidate {
             label: self.design.label(scenario),
             values,
@@ -152,12 +154,12 @@ impl Course<'_> {
                 .map(|it| signed(&self.race.differences(at, it))),
             is_sure: self.race.is_sure(at)
                 && fresh.is_none_or(|it| self.race.slack_of(&it.samples) >= 0.0),
-            flaw: self.flaws.get(&at).map(|it| (it.cause.clone(), command(it.replication))),
+            flaw: self.flaws.get(&at).map(|it| (it.cause.to_string(), command(it.replication))),
         }
     }
 
     /// The fresh runs of the winner, numbered from zero.
-    fn confirmation(&self, program: &Program<'_>, whole: &Ledger) -> Option<Findings> {
+    fn confirmation(&self, invocation: &Invocation, whole: &Ledger) -> Option<Findings> {
         let Confirmed { at, replications: Range { start, end }, .. } = *self.confirmed.as_ref()?;
         let (scenario, replications) = (self.problem.allowed[at], end - start);
         let scenarios = vec![self.design.scenarios[scenario].clone()];
@@ -169,12 +171,14 @@ impl Course<'_> {
             ..self.design.clone()
         };
         let mut ledger = Ledger::new(design, Shard::WHOLE, Maker::default());
-        let runs = whole.runs.range((scenario, start)..(scenario, end));
-        ledger.runs.extend(runs.map(|(run, verdict)| ((0, run.1 - start), verdict.clone())));
+        for (replication, verdict) in whole.runs.of(scenario, start..end) {
+            ledger
+                .runs
+                .insert(RunId { scenario: 0, replication: replication - start }, verdict.clone());
+        }
         // A checkpoint may hold runs that this search has not needed, so only its own counters count.
         let named = self.problem.results(&self.design.scenarios[0]);
-        let is_given =
-            |name: &str| ledger.finished().any(|it| it.1.standing.results.get(name).is_some());
+        let is_given = |name: &str| ledger.finished().any(|it| it.1.result(name).is_some());
         ledger.common.counters = whole
             .common
             .counters
@@ -182,10 +186,9 @@ impl Course<'_> {
             .filter(|it| named.contains(it.as_str()) || is_given(it))
             .cloned()
             .collect();
-        let own =
-            whole.common.warnings.iter().filter_map(|it| it.strip_prefix(&format!("{scenario} ")));
-        ledger.common.warnings = own.map(str::to_owned).collect();
-        let mut findings = Findings::of(program, ledger, false, true);
+        let own = whole.common.warnings.iter().filter(|warning| warning.scenario == Some(scenario));
+        ledger.common.warnings = own.cloned().collect();
+        let mut findings = Findings::of(invocation, ledger, false, true);
         findings.take_advice();
         Some(findings)
     }
@@ -215,19 +218,29 @@ impl Course<'_> {
     /// What the winner's runs await at a standstill, though some runs of other settings do not.
     fn suspect_waits(&self, whole: &Ledger) -> Option<String> {
         let Confirmed { at, replications, .. } = self.confirmed.as_ref()?;
-        let own =
-            whole.runs.get(&(self.problem.allowed[*at], replications.start))?.as_ref().ok()?;
+        let own = whole
+            .runs
+            .get(RunId { scenario: self.problem.allowed[*at], replication: replications.start })?
+            .as_ref()
+            .ok()?;
         let firsts = (0..self.race.entries.len()).filter(|&at| self.race.entries[at].runs > 0);
-        let mut firsts =
-            firsts.filter_map(|at| whole.runs.get(&(self.problem.allowed[at], 0))?.as_ref().ok());
-        let is_usual = firsts
-            .all(|it| !it.standstill.awaited.is_empty() || !it.standstill.deadlock.is_empty());
-        Some(listed(&own.standstill.awaited)).filter(|it| !it.is_empty() && !is_usual)
+        let mut firsts = firsts.filter_map(|at| {
+            whole
+                .runs
+                .get(RunId { scenario: self.problem.allowed[at], replication: 0 })?
+                .as_ref()
+                .ok()
+        });
+        let is_usual = firsts.all(|it| {
+            !it.leftovers().standstill.awaited.is_empty()
+                || !it.leftovers().standstill.deadlock.is_empty()
+        });
+        Some(listed(&own.leftovers().standstill.awaited)).filter(|it| !it.is_empty() && !is_usual)
     }
 }
 
 impl Decision {
-    pub(super) fn of(program: &Program<'_>, course: &Course<'_>, ledger: &Ledger) -> Self {
+    pub(super) fn of(invocation: &Invocation, course: &Course, ledger: &Ledger) -> Self {
         let Course { problem, design, race, .. } = course;
         let leader = course.winner();
         let ranks = race.ranks(leader);
@@ -238,7 +251,7 @@ impl Decision {
             order.filter(|&at| race.entries[at].runs > 0).chain(course.flaws.keys().copied()),
         );
         let candidates = Vec::from_iter(
-            order.iter().map(|&at| course.candidate(program, at, ranks[at], leader)),
+            order.iter().map(|&at| course.candidate(invocation, at, ranks[at], leader)),
         );
         let all = |test: &dyn Fn(&Candidate) -> bool| {
             Vec::from_iter((0..candidates.len()).filter(|&at| test(&candidates[at])))
@@ -260,10 +273,10 @@ impl Decision {
         }
         let nearest =
             race.by_nearness().first().and_then(|at| order.iter().position(|it| it == at));
-        let confirmation = course.confirmation(program, ledger);
+        let confirmation = course.confirmation(invocation, ledger);
         let mut decision = Self {
-            problem: (*problem).clone(),
-            design: (*design).clone(),
+            problem: problem.clone(),
+            design: design.clone(),
             best,
             runners_up: runners_up.into_iter().filter(is_hopeful).take(RUNNERS_UP).collect(),
             undecided,
@@ -277,13 +290,58 @@ impl Decision {
             is_settled,
             question: None,
             is_partial: course.is_interrupted,
-            command: design.whole_command(program, vec![format!("--budget={}", problem.budget)]),
+            command: design.whole_command(invocation, vec![format!("--budget={}", problem.budget)]),
         };
         let own = decision.own_caveats(course.suspect_waits(ledger));
         let of_runs = std::mem::replace(&mut decision.caveats, own);
         decision.caveats.notes.extend(course.pooled_proofs());
         decision.caveats.join(of_runs);
         decision
+    }
+
+    /// The winner, with the estimates of its fresh runs. `None` if nothing was found to be feasible.
+    pub fn best(&self) -> Option<&Candidate> {
+        self.best.map(|at| &self.candidates[at])
+    }
+
+    /// All results of the winner's fresh runs, and their curves.
+    pub fn confirmation(&self) -> Option<&Scenario> {
+        self.confirmation.as_ref().map(|it| &it.scenarios[0])
+    }
+
+    /// Whether the answer is shown. If not, the budget ran out, and it is only the likeliest.
+    pub fn is_settled(&self) -> bool {
+        self.is_settled
+    }
+
+    /// Up to three that seem feasible, the best first.
+    pub fn runners_up(&self) -> impl Iterator<Item = &Candidate> {
+        self.runners_up.iter().map(|&at| &self.candidates[at])
+    }
+
+    /// Those that could not be told from the winner; or from a feasible one, if there is no winner.
+    pub fn undecided(&self) -> impl Iterator<Item = &Candidate> {
+        self.undecided.iter().map(|&at| &self.candidates[at])
+    }
+
+    /// The one that comes nearest to the limits, if there is no winner.
+    pub fn nearest(&self) -> Option<&Candidate> {
+        self.nearest.map(|at| &self.candidates[at])
+    }
+
+    /// Those that cannot win, each with its [failure](Candidate::failure).
+    pub fn failures(&self) -> impl Iterator<Item = &Candidate> {
+        self.flawed().map(|it| it.0)
+    }
+
+    /// How many runs it has taken in all.
+    pub fn runs(&self) -> u64 {
+        self.runs
+    }
+
+    /// What may make the answer mislead, and which settings could not win.
+    pub fn warnings(&self) -> &[String] {
+        &self.caveats.warnings
     }
 
     pub(crate) fn flawed(&self) -> impl Iterator<Item = (&Candidate, &str, &str)> {
@@ -318,6 +376,28 @@ impl Decision {
         Some(format!(
             "the best lies at the end of a range, at {edges}; a wider one may hold a better setting"
         ))
+    }
+
+    /// What could not be told apart.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        let name = |at: &usize| bracketed(&self.candidates[*at].label);
+        let (others, budget) = (
+            listed(self.undecided.iter().map(name)),
+            format!("within the budget of {} runs", self.problem.budget),
+        );
+        let Some(best) = self.best else {
+            return (!others.is_empty())
+                .then(|| format!("{others} can't be told apart from a feasible setting {budget}"));
+        };
+        let is_near = !self.candidates[best].is_sure && !self.problem.limits.is_empty();
+        let safe = self.undecided.iter().find(|&&at| is_near && self.candidates[at].is_sure);
+        let safe = safe.map(|at| format!("; {} is the safe choice", name(at))).unwrap_or_default();
+        let near = is_near
+            .then(|| format!("{} is too near a limit to be sure that it meets it", name(&best)));
+        let apart = (!others.is_empty())
+            .then(|| format!("{} and {others} can't be told apart", name(&best)));
+        let doubts = Vec::from_iter(near.into_iter().chain(apart)).join(", so ");
+        (!doubts.is_empty()).then(|| format!("{doubts} {budget}{safe}"))
     }
 
     fn own_caveats(&self, suspect_waits: Option<String>) -> Caveats {

@@ -13,18 +13,6 @@ use serde_json::json;
 /// The most undecided or failed settings that the text spells out.
 const LISTED: usize = 8;
 
-impl Limit {
-    pub(crate) fn text(&self) -> String {
-        let sign = if self.bound.is_upper { "<" } else { ">" };
-        format!(
-            "{} {sign}{} {}",
-            self.measure.text,
-            if self.bound.is_strict { "" } else { "=" },
-            Rounded(self.bound.value)
-        )
-    }
-}
-
 impl Decision {
     /// Where a candidate stands, in a few words.
     pub(crate) fn standing(&self, at: usize) -> &'static str {
@@ -69,28 +57,6 @@ impl Decision {
         Vec::from_iter(IndexSet::<usize>::from_iter(
             self.best.iter().chain(&self.nearest).chain(others).copied(),
         ))
-    }
-
-    /// What could not be told apart.
-    pub(crate) fn doubt(&self) -> Option<String> {
-        let name = |at: &usize| bracketed(&self.candidates[*at].label);
-        let (others, budget) = (
-            listed(self.undecided.iter().map(name)),
-            format!("within the budget of {} runs", self.problem.budget),
-        );
-        let Some(best) = self.best else {
-            return (!others.is_empty())
-                .then(|| format!("{others} can't be told apart from a feasible setting {budget}"));
-        };
-        let is_near = !self.candidates[best].is_sure && !self.problem.limits.is_empty();
-        let safe = self.undecided.iter().find(|&&at| is_near && self.candidates[at].is_sure);
-        let safe = safe.map(|at| format!("; {} is the safe choice", name(at))).unwrap_or_default();
-        let near = is_near
-            .then(|| format!("{} is too near a limit to be sure that it meets it", name(&best)));
-        let apart = (!others.is_empty())
-            .then(|| format!("{} and {others} can't be told apart", name(&best)));
-        let doubts = Vec::from_iter(near.into_iter().chain(apart)).join(", so ");
-        (!doubts.is_empty()).then(|| format!("{doubts} {budget}{safe}"))
     }
 
     /// How much was run.

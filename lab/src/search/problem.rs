@@ -3,17 +3,21 @@
 use super::evidence::Bound;
 use super::expression;
 use super::expression::Linear;
-use crate::cli::options::SearchOptions;
-use crate::model::assignments::{Assignments, split_assignment};
+use super::spec::{Aim, SearchSpec};
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
 use crate::model::experiment::Experiment;
 use crate::model::legend::Legend;
 use crate::model::parameter::{Value, Values};
-use crate::model::program::Program;
+use crate::model::parameter_file::Assignments;
+use crate::model::setup::Assignment;
 use crate::model::sweeps::{combinations, crossed, expand};
 use crate::study::design::{Design, MAX_RUNS, MAX_SETTINGS};
 use crate::text::caption::Caption;
 use crate::text::failure::{Failure, Fallible, unknown, usage};
+use chainsim_stats::Rounded;
 use indexmap::IndexSet;
+use std::sync::Arc;
 
 const LEAST_BUDGET: u64 = 10;
 const MAX_LIMITS: usize = 100;
@@ -63,6 +67,18 @@ pub(crate) struct Problem {
     pub(crate) budget: u64,
 }
 
+impl Limit {
+    pub(crate) fn text(&self) -> String {
+        let sign = if self.bound.is_upper { "<" } else { ">" };
+        format!(
+            "{} {sign}{} {}",
+            self.measure.text,
+            if self.bound.is_strict { "" } else { "=" },
+            Rounded(self.bound.value)
+        )
+    }
+}
+
 fn refusal(text: &str, cause: impl std::fmt::Display) -> Failure {
     Failure::Usage(format!("cannot use {:?}: {cause}", String::from_iter(text.chars().take(100))))
 }
@@ -100,20 +116,17 @@ fn limit(text: &str) -> Fallible<Limit> {
 }
 
 /// The design with a scenario for each setting, and their experiments.
-fn space<'a>(
-    program: &'a Program<'_>,
-    options: &SearchOptions,
-) -> Fallible<(Design, Vec<Experiment<'a>>)> {
-    let SearchOptions { setup, over, .. } = options;
-    let (model, mut fixed) = (program.model(setup.model.as_deref())?, setup.assignments()?);
+fn space(
+    model: &Arc<Model>,
+    spec: &SearchSpec,
+    caller: &Caller,
+) -> Fallible<(Design, Vec<Experiment>)> {
+    let setup = &spec.setup;
+    let mut fixed = setup.only_scenario(&*caller.observer)?;
     let mut open = Assignments::new();
-    for text in over {
-        let (name, values) = split_assignment(text)
-            .or_else(|_| usage(format!("`--over {text}` must have the form NAME=LOW..HIGH")))?;
-        let is_set = setup.set.iter().any(|it| split_assignment(it).is_ok_and(|it| it.0 == name));
-        if open.insert(name.to_owned(), values.split(',').map(str::to_owned).collect()).is_some()
-            || is_set
-        {
+    for Assignment { name, values } in &spec.over {
+        let is_set = setup.assignments.iter().any(|assignment| assignment.name == *name);
+        if open.insert(name.clone(), values.clone()).is_some() || is_set {
             return usage(format!("{name} is given twice; it takes one `--over`, and no `--set`"));
         }
         fixed.shift_remove(name);
@@ -134,7 +147,7 @@ fn space<'a>(
             "the space is too large: it has {least}{count:.0} settings, and a search takes at most {MAX_SETTINGS}. Narrow the ranges, or begin with a step, as in NAME=10..200:10"
         ));
     }
-    let input = setup.read_input()?;
+    let input = setup.read_input(caller)?;
     let experiment = |own| {
         Experiment::new(
             model,
@@ -143,36 +156,26 @@ fn space<'a>(
             input.clone(),
         )
     };
-    let experiments: Vec<Experiment<'_>> =
+    let experiments: Vec<Experiment> =
         crossed(&open).into_iter().map(experiment).collect::<Fallible<_>>()?;
-    let given = [
-        ("over", over.clone()),
-        ("minimise", Vec::from_iter(options.minimise.clone())),
-        ("maximise", Vec::from_iter(options.maximise.clone())),
-        ("subject-to", options.subject_to.clone()),
-    ];
-    let given = given
-        .into_iter()
-        .flat_map(|(option, texts)| texts.into_iter().map(move |it| format!("--{option}={it}")));
-    let recipe =
-        program.opening("search", &model.name).into_iter().chain(setup.value_words()).chain(given);
     let design = Design {
         swept: open.into_keys().collect(),
         replications: u64::MAX,
-        recipe: Some(recipe.filter(|_| program.word.is_some()).collect()),
+        recipe: Some(caller.invocation.recipe("search", &model.name, spec.words())),
         is_search: true,
-        ..Design::of(&experiments, setup, options.periods)?
+        ..Design::of(&experiments, setup.seed(), spec.periods)?
     };
     Ok((design, experiments))
 }
 
 impl Problem {
-    pub(super) fn new<'a>(
-        program: &'a Program<'_>,
-        options: &SearchOptions,
-    ) -> Fallible<(Self, Design, Vec<Experiment<'a>>)> {
-        let (Some(text), false) =
-            (options.minimise.as_ref().or(options.maximise.as_ref()), options.over.is_empty())
+    pub(super) fn new(
+        model: &Arc<Model>,
+        spec: &SearchSpec,
+        caller: &Caller,
+    ) -> Fallible<(Self, Design, Vec<Experiment>)> {
+        let Some(&Aim { expression: ref text, is_maximum }) =
+            spec.aim.as_ref().filter(|_| !spec.over.is_empty())
         else {
             return usage(
                 "a search needs a parameter to go over, and something to minimise or to maximise",
@@ -181,13 +184,13 @@ impl Problem {
         let linear = expression::expression(text).map_err(|cause| refusal(text, cause))?;
         if linear.terms.is_empty() {
             return Err(refusal(text, "it names no result or parameter"));
-        } else if options.subject_to.len() > MAX_LIMITS {
+        } else if spec.limits.len() > MAX_LIMITS {
             return usage(format!("a search has at most {MAX_LIMITS} limits"));
         }
         let objective = Measure { text: text.trim().to_owned(), linear };
         let limits: Vec<Limit> =
-            options.subject_to.iter().map(|text| limit(text)).collect::<Fallible<_>>()?;
-        let (design, experiments) = space(program, options)?;
+            spec.limits.iter().map(|text| limit(text)).collect::<Fallible<_>>()?;
+        let (design, experiments) = space(model, spec, caller)?;
         let first = &design.scenarios[0];
         for measure in limits.iter().map(|it| &it.measure).chain([&objective]) {
             if let Some(name) = measure
@@ -212,16 +215,21 @@ impl Problem {
         };
         let allowed =
             Vec::from_iter((0..experiments.len()).filter(|&at| keeps(&design.scenarios[at])));
-        let budget = options.budget.unwrap_or((40 * allowed.len() as u64).clamp(4000, 100_000));
+        let budget = spec.budget.unwrap_or((40 * allowed.len() as u64).clamp(4000, 100_000));
         if !(LEAST_BUDGET..=MAX_RUNS).contains(&budget) {
             return usage(format!("the budget must be from {LEAST_BUDGET} to {MAX_RUNS} runs"));
         }
-        let (is_exact, is_maximum) = (objective.is_exact(first), options.minimise.is_none());
+        let is_exact = objective.is_exact(first);
         Ok((
             Self { objective, is_maximum, is_exact, limits, rules, allowed, budget },
             design,
             experiments,
         ))
+    }
+
+    /// The race takes the lowest objective.
+    pub(super) fn sign(&self) -> f64 {
+        if self.is_maximum { -1.0 } else { 1.0 }
     }
 
     /// The objective, and then what each limit is on.

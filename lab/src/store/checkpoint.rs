@@ -1,19 +1,22 @@
 //! The checkpoint of one run: in the envelope of `chainsim_files`, a [`forms::Head`] in postcard, from
 //! version 2 on an optional [`forms::Origin`], and then the simulation as `Sim::save` gives it.
 
+use super::conversions::{load_source, store_source};
+use super::formats::{Damaged, RUN_FORMAT, take};
 use super::forms;
 use super::provenance::{Digest, Opening, is_this_program, this_program};
+use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
-use crate::model::experiment::{Experiment, Source};
+use crate::model::experiment::Experiment;
+use crate::model::input::Source;
 use crate::model::parameter::Values;
 use crate::text::failure::{Failure, Fallible, bad_file, unwritten};
 use chainsim_files::Format;
 use chainsim_stats::Seed;
 use std::path::Path;
+use std::sync::Arc;
 
-pub(crate) const FORMAT: Format =
-    Format { magic: b"chainsim run\n\0\0\0", name: "checkpoint of a run", version: 2 };
 const MAX_BYTES: u64 = 16 << 30;
 
 #[derive(Clone, Debug)]
@@ -50,14 +53,14 @@ pub(crate) struct Origin {
 }
 
 /// Whether a stored run is of this program's model.
-pub(crate) enum Kinship {
+pub(crate) enum Provenance {
     Same,
     Other(String),
     Unknown(String),
 }
 
 impl Origin {
-    pub(crate) fn new(experiment: &Experiment<'_>, seed: Seed, is_detailed: bool) -> Self {
+    pub(crate) fn new(experiment: &Experiment, seed: Seed, is_detailed: bool) -> Self {
         Self {
             program: this_program(),
             values: experiment.parameters.values.clone(),
@@ -80,91 +83,69 @@ impl Origin {
     }
 
     /// Makes the opening again if need be, with the input at `input` or else where it was.
-    pub(crate) fn kinship(&self, model: &Model, input: Option<&Path>) -> Kinship {
+    pub(crate) fn provenance(
+        &self,
+        model: &Arc<Model>,
+        input: Option<&Path>,
+        caller: &Caller,
+    ) -> Provenance {
         if is_this_program(self.program) {
-            return Kinship::Same;
+            return Provenance::Same;
         }
         let Some(stored) = &self.opening else {
-            return Kinship::Unknown("it has no record of its start".into());
+            return Provenance::Unknown("it has no record of its start".into());
         };
-        let input = self.source.as_ref().map(|source| source.read(input)).transpose();
+        let input = self.source.as_ref().map(|source| source.read(input, caller)).transpose();
         let restore = |input| Experiment::restore(model, &self.values, None, self.warm_up, input);
         match input
             .and_then(restore)
             .map(|it| Opening::make(&it, self.seed, stored.horizon, stored.count))
         {
-            Err(cause) => Kinship::Unknown(cause.to_string()),
-            Ok(Err(cause)) => Kinship::Other(format!("it now fails: {cause}")),
-            Ok(Ok(again)) => {
-                stored.standing.difference(&again.standing).map_or(Kinship::Same, Kinship::Other)
-            }
+            Err(cause) => Provenance::Unknown(cause.to_string()),
+            Ok(Err(cause)) => Provenance::Other(format!("it now fails: {cause}")),
+            Ok(Ok(again)) => stored
+                .standing
+                .difference(&again.standing)
+                .map_or(Provenance::Same, Provenance::Other),
         }
     }
 }
 
 impl From<&Origin> for forms::Origin {
     fn from(origin: &Origin) -> Self {
-        let Origin {
-            program,
-            ref values,
-            seed,
-            until,
-            warm_up,
-            ref source,
-            ref opening,
-            is_altered,
-            is_detailed,
-            has_ended,
-            resumption,
-        } = *origin;
-        let (values, opening) = (values.into(), opening.as_ref().map(Into::into));
-        let source = source.clone().map(|it| (it.path, it.signature));
         Self {
-            program,
-            values,
-            seed,
-            until,
-            warm_up,
-            source,
-            opening,
-            is_altered,
-            is_detailed,
-            has_ended,
-            resumption,
+            program: origin.program,
+            values: (&origin.values).into(),
+            seed: origin.seed,
+            until: origin.until,
+            warm_up: origin.warm_up,
+            source: origin.source.as_ref().map(store_source),
+            opening: origin.opening.as_ref().map(Into::into),
+            is_altered: origin.is_altered,
+            is_detailed: origin.is_detailed,
+            has_ended: origin.has_ended,
+            resumption: origin.resumption,
         }
     }
 }
 
-impl From<forms::Origin> for Origin {
-    fn from(origin: forms::Origin) -> Self {
-        let forms::Origin {
-            program,
-            values,
-            seed,
-            until,
-            warm_up,
-            source,
-            opening,
-            is_altered,
-            is_detailed,
-            has_ended,
-            resumption,
-        } = origin;
-        let (values, opening) = (values.into(), opening.map(Into::into));
-        let source = source.map(|(path, signature)| Source { path, signature });
-        Self {
-            program,
-            values,
-            seed,
-            until,
-            warm_up,
-            source,
-            opening,
-            is_altered,
-            is_detailed,
-            has_ended,
-            resumption,
-        }
+impl TryFrom<forms::Origin> for Origin {
+    type Error = Damaged;
+
+    fn try_from(origin: forms::Origin) -> Result<Self, Damaged> {
+        Ok(Self {
+            program: origin.program,
+            values: origin.values.into(),
+            seed: origin.seed,
+            until: origin.until,
+            warm_up: origin.warm_up,
+            source: origin.source.map(load_source).transpose()?,
+            opening: origin.opening.map(Into::into),
+            is_altered: origin.is_altered,
+            is_detailed: origin.is_detailed,
+            has_ended: origin.has_ended,
+            resumption: origin.resumption,
+        })
     }
 }
 
@@ -174,7 +155,7 @@ pub(crate) fn write(path: &Path, head: &Head, run: &dyn Run) -> Fallible {
     let head = forms::Head { model: model.clone(), values: values.into(), warm_up, has_stopped };
     let head = postcard::to_stdvec(&(head, origin.as_ref().map(forms::Origin::from)))
         .map_err(|cause| unwritten(path, cause))?;
-    chainsim_files::replace(path, &[&FORMAT.head(&[&head, &state]), &head, &state])
+    chainsim_files::replace(path, &[&RUN_FORMAT.head(&[&head, &state]), &head, &state])
         .map_err(|cause| unwritten(path, cause))
 }
 
@@ -188,8 +169,8 @@ pub(crate) struct Checkpoint {
 
 impl Checkpoint {
     pub(crate) fn read(path: &Path, model: &Model) -> Fallible<Self> {
-        let bytes = FORMAT.read(path, MAX_BYTES).map_err(|cause| bad_file(path, cause))?;
-        let (head, start) = Self::decode(&bytes).ok_or_else(|| bad_file(path, "it is damaged"))?;
+        let bytes = RUN_FORMAT.read(path, MAX_BYTES).map_err(|cause| bad_file(path, cause))?;
+        let (head, start) = Self::decode(&bytes).map_err(|cause| bad_file(path, cause))?;
         if head.model != model.name {
             let cause = format!("it is a checkpoint of {:?}, not of {:?}", head.model, model.name);
             return Err(bad_file(path, cause));
@@ -197,22 +178,14 @@ impl Checkpoint {
         Ok(Self { head, bytes, start })
     }
 
-    fn decode(bytes: &[u8]) -> Option<(Head, usize)> {
-        let (head, rest) = postcard::take_from_bytes(&bytes[Format::HEAD..]).ok()?;
-        let (origin, rest): (Option<forms::Origin>, _) = if Format::version_of(bytes) == 1 {
-            (None, rest)
-        } else {
-            postcard::take_from_bytes(rest).ok()?
-        };
-        let forms::Head { model, values, warm_up, has_stopped } = head;
-        let head = Head {
-            model,
-            values: values.into(),
-            warm_up,
-            has_stopped,
-            origin: origin.map(Into::into),
-        };
-        Some((head, bytes.len() - rest.len()))
+    fn decode(bytes: &[u8]) -> Result<(Head, usize), Damaged> {
+        let mut rest = &bytes[Format::HEAD..];
+        let forms::Head { model, values, warm_up, has_stopped } = take(&mut rest)?;
+        let origin: Option<forms::Origin> =
+            if Format::version_of(bytes) == 1 { None } else { take(&mut rest)? };
+        let origin = origin.map(Origin::try_from).transpose()?;
+        let head = Head { model, values: values.into(), warm_up, has_stopped, origin };
+        Ok((head, bytes.len() - rest.len()))
     }
 
     /// Tells it from other files.

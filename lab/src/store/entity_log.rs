@@ -2,7 +2,7 @@
 
 use super::outputs::{Kind, set_aside};
 use crate::text::failure::{Fallible, unwritten};
-use crate::text::output::warn;
+use crate::text::observer::Observer;
 use chainsim_sim::journal::Layout;
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -16,21 +16,21 @@ use tempfile::SpooledTempFile;
 const IN_MEMORY: usize = 1 << 20;
 
 /// Begins a log. One that `lacks` some of the work says so, and spares an earlier one that may have it.
-pub(crate) fn create(path: &Path, lacks: Option<&str>) -> Fallible<File> {
+pub(crate) fn create(path: &Path, lacks: Option<&str>, observer: &dyn Observer) -> Fallible<File> {
     if let Some(lacks) = lacks {
         if Kind::Log.is_in(path) {
-            set_aside(path, "an earlier log")?;
+            set_aside(path, "an earlier log", observer)?;
         }
-        warn(format_args!("{} leaves out {lacks}", path.display()));
+        observer.warn(&format!("{} leaves out {lacks}", path.display()));
     }
     File::create(path).map_err(|cause| unwritten(path, cause))
 }
 
 /// Says why a finished log has no rows, if it has none.
-pub(crate) fn explain_if_empty(path: &Path) {
+pub(crate) fn explain_if_empty(path: &Path, observer: &dyn Observer) {
     let is_short = path.metadata().is_ok_and(|it| it.is_file() && it.len() < 200);
     if is_short && std::fs::read_to_string(path).is_ok_and(|text| text.lines().count() == 1) {
-        warn(format_args!(
+        observer.warn(&format!(
             "{} has no rows, as no process has run and no resource was asked for",
             path.display()
         ));
@@ -88,13 +88,13 @@ impl StudyLog {
     }
 
     /// Takes in the rows of the run whose turn it is, or will be. Every turn must come here.
-    pub(crate) fn add(&self, turn: usize, rows: &Rows) -> Fallible {
+    pub(crate) fn add(&self, turn: usize, rows: &Rows, observer: &dyn Observer) -> Fallible {
         let queue = &mut *self.queue.lock().unwrap_or_else(PoisonError::into_inner);
         let failed = |cause| unwritten(&self.path, cause);
         if queue.file.is_none() {
             queue
                 .file
-                .insert(create(&self.path, self.lacks.as_deref())?)
+                .insert(create(&self.path, self.lacks.as_deref(), observer)?)
                 .write_all(self.header.as_bytes())
                 .map_err(failed)?;
         }
@@ -131,6 +131,7 @@ impl Queue {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::text::observer::Silent;
 
     #[test]
     fn runs_stand_in_their_turns_however_they_end() {
@@ -141,7 +142,7 @@ mod tests {
         for turn in [2, 4, 0, 1, 6, 3, 5, 8, 7] {
             let mut rows = log.rows();
             rows.write_all(text(turn).as_bytes()).unwrap();
-            log.add(turn, &rows).unwrap();
+            log.add(turn, &rows, &Silent).unwrap();
         }
         let expected = log.header.clone() + &String::from_iter((0..9).map(text));
         assert!(std::fs::read_to_string(&log.path).unwrap() == expected);

@@ -81,6 +81,9 @@ pub(crate) struct Opening {
     pub(crate) extent: Option<(u64, f64)>,
 }
 
+/// The path of an input, its CRC-32, and the options that say how to read it.
+pub(crate) type Source = (String, (u32, Vec<String>));
+
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Origin {
     /// The length and the CRC-32 of the executable.
@@ -90,8 +93,7 @@ pub(crate) struct Origin {
     pub(crate) seed: chainsim_stats::Seed,
     pub(crate) until: Option<f64>,
     pub(crate) warm_up: Option<f64>,
-    /// The path of the input, its CRC-32, and the options that say how to read it.
-    pub(crate) source: Option<(String, (u32, Vec<String>))>,
+    pub(crate) source: Option<Source>,
     pub(crate) opening: Option<Opening>,
     pub(crate) is_altered: bool,
     pub(crate) is_detailed: bool,
@@ -106,6 +108,7 @@ pub(crate) struct Context {
     /// The first task of the job array, the step, and the number of tasks.
     pub(crate) array: Option<[u64; 3]>,
     pub(crate) counters: BTreeSet<String>,
+    /// In a search, each begins with the number of its setting and a space.
     pub(crate) warnings: BTreeSet<String>,
 }
 

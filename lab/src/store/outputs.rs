@@ -1,13 +1,21 @@
 //! The files that commands write, and what they must spare.
 
-use super::checkpoint;
-use crate::report::page::is_page;
+use super::formats::{PAGE_POLICY, RUN_FORMAT, STUDY_FORMAT};
 use crate::text::failure::{Fallible, bad_file, unwritten, usage};
-use crate::text::output::tell;
+use crate::text::observer::Observer;
 use chainsim_selector::Plan;
 use chainsim_sim::journal::Layout;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+/// Where finished work is kept while more is done.
+#[derive(Clone, Debug)]
+pub(crate) struct Checkpointing {
+    pub(crate) path: PathBuf,
+    /// The real time between two saves. Each kind of work has its own default.
+    pub(crate) every: Option<Duration>,
+}
 
 /// What a command writes.
 #[derive(Clone, Copy, Debug)]
@@ -32,8 +40,8 @@ impl Kind {
             Self::Log => "log",
             Self::Page => "report",
             Self::Plan => "plan",
-            Self::Run => checkpoint::FORMAT.name,
-            Self::Study => crate::study::ledger::FORMAT.name,
+            Self::Run => RUN_FORMAT.name,
+            Self::Study => STUDY_FORMAT.name,
         }
     }
 
@@ -41,10 +49,13 @@ impl Kind {
     pub(crate) fn is_in(self, path: &Path) -> bool {
         start_of(path).is_some_and(|start| match self {
             Self::Log => start.starts_with(Layout::default().header().trim_end().as_bytes()),
-            Self::Page => is_page(&start),
+            Self::Page => {
+                start.starts_with(b"<!doctype html>")
+                    && String::from_utf8_lossy(&start).contains(PAGE_POLICY)
+            }
             Self::Plan => start.starts_with(b"# A chainsim plan") || Plan::load(path).is_ok(),
-            Self::Run => start.starts_with(checkpoint::FORMAT.magic),
-            Self::Study => start.starts_with(crate::study::ledger::FORMAT.magic),
+            Self::Run => start.starts_with(RUN_FORMAT.magic),
+            Self::Study => start.starts_with(STUDY_FORMAT.magic),
         })
     }
 }
@@ -79,7 +90,7 @@ pub(crate) fn check<'a>(
 
 /// Renames the file at `path`, which `holds` something, and says so. The name changes at its start, so
 /// that a pattern such as `study.*` does not catch it.
-pub(crate) fn set_aside(path: &Path, holds: &str) -> Fallible {
+pub(crate) fn set_aside(path: &Path, holds: &str, observer: &dyn Observer) -> Fallible {
     // A link must go on pointing at the output.
     let path =
         &if path.is_symlink() { path.canonicalize().unwrap_or(path.into()) } else { path.into() };
@@ -94,7 +105,7 @@ pub(crate) fn set_aside(path: &Path, holds: &str) -> Fallible {
     };
     let aside = (1..).map(aside).find(|it| it.symlink_metadata().is_err()).unwrap_or_default();
     std::fs::rename(path, &aside).map_err(|cause| unwritten(&aside, cause))?;
-    tell(format_args!(
+    observer.tell(&format!(
         "{} holds {holds}, so it is moved aside to {}",
         path.display(),
         aside.display()

@@ -100,7 +100,7 @@ pub(crate) struct Opening {
 
 impl Opening {
     pub(crate) fn make(
-        experiment: &Experiment<'_>,
+        experiment: &Experiment,
         seed: Seed,
         horizon: Option<f64>,
         count: u64,

@@ -1,19 +1,22 @@
 //! What a study runs.
 
-use crate::cli::options::{Periods, ReplicateOptions, Setup};
-use crate::curves::grid::Grid;
+use crate::curves::grid::{Grid, Periods};
+use crate::model::caller::Caller;
 use crate::model::definition::Model;
-use crate::model::experiment::{Experiment, Source, frame_words};
+use crate::model::experiment::{Experiment, length_words};
+use crate::model::input::Source;
+use crate::model::invocation::{Invocation, command_line};
 use crate::model::legend::{Legend, in_words};
 use crate::model::parameter::Values;
-use crate::model::program::{Program, command_line};
-use crate::model::sweeps::{combinations, crossed, expand};
+use crate::store::conversions::{load_source, store_source};
+use crate::store::formats::Damaged;
 use crate::store::forms;
-use crate::text::failure::{Failure, Fallible, usage};
+use crate::text::failure::{Fallible, usage};
 use chainsim_stats::Seed;
 use indexmap::IndexSet;
+use std::sync::Arc;
 
-const MAX_SCENARIOS: usize = 1000;
+pub(super) const MAX_SCENARIOS: usize = 1000;
 const MAX_REPLICATIONS: u64 = 1_000_000;
 pub(crate) const MAX_SETTINGS: usize = 10_000;
 pub(crate) const MAX_RUNS: u64 = 10_000_000;
@@ -47,30 +50,9 @@ pub(crate) struct Design {
     pub(crate) is_search: bool,
 }
 
-impl Periods {
-    pub(crate) fn grid(self, model: &Model, until: Option<f64>) -> Fallible<Grid> {
-        // A log may begin decades after time zero, so the length of its run is not known.
-        let until = until.filter(|&it| model.input.is_none() || it < 1e8);
-        let grid = Grid {
-            period: self.period,
-            cycle: self.cycle.or(model.cycle),
-            seconds: model.legend.seconds(),
-        };
-        // A cycle that only the model asks for must not stand in the way of a command.
-        grid.check(until).or_else(|refusal| match self.cycle {
-            None if model.cycle.is_some() => Grid { cycle: None, ..grid }.check(until),
-            _ => Err(refusal),
-        })
-    }
-}
-
 impl Design {
     /// That of one replication of the `experiments`, of which there must be one.
-    pub(crate) fn of(
-        experiments: &[Experiment<'_>],
-        setup: &Setup,
-        periods: Periods,
-    ) -> Fallible<Self> {
+    pub(crate) fn of(experiments: &[Experiment], seed: u64, periods: Periods) -> Fallible<Self> {
         let first @ Experiment { model, until, warm_up, .. } = &experiments[0];
         Ok(Self {
             model: model.name.clone(),
@@ -78,7 +60,7 @@ impl Design {
             names: Vec::new(),
             swept: Vec::new(),
             replications: 1,
-            seed: setup.seed(),
+            seed,
             is_antithetic: false,
             is_independent: false,
             until: *until,
@@ -91,66 +73,21 @@ impl Design {
         })
     }
 
-    /// The design that `options` ask for, and an experiment for each of its scenarios.
-    pub(crate) fn new<'a>(
-        program: &'a Program<'_>,
-        options: &ReplicateOptions,
-    ) -> Fallible<(Self, Vec<Experiment<'a>>)> {
-        let setup = &options.setup;
-        let (model, scenarios) =
-            (program.model(setup.model.as_deref())?, setup.scenarios(&options.sweep)?);
-        let (mut experiments, mut names, mut swept) = (Vec::new(), Vec::new(), IndexSet::new());
-        let input = setup.read_input()?;
-        for (name, mut assignments) in scenarios {
-            let within = |failure: Failure| match failure {
-                Failure::Usage(cause) if !name.is_empty() => {
-                    Failure::Usage(format!("in the scenario {name:?}: {cause}"))
-                }
-                failure => failure,
-            };
-            expand(model, &mut assignments, MAX_SCENARIOS).map_err(within)?;
-            if experiments.len() as f64 + combinations(&assignments) > MAX_SCENARIOS as f64 {
-                return usage(format!("a study has at most {MAX_SCENARIOS} scenarios"));
-            }
-            swept.extend(assignments.iter().filter(|it| it.1.len() > 1).map(|it| it.0.clone()));
-            for single in crossed(&assignments) {
-                experiments
-                    .push(Experiment::new(model, setup, &single, input.clone()).map_err(within)?);
-                names.extend((!name.is_empty()).then(|| name.clone()));
-            }
-        }
-        let sweeps = options.sweep.iter().map(|it| format!("--sweep={it}"));
-        let recipe = program
-            .opening("replicate", &model.name)
-            .into_iter()
-            .chain(setup.value_words())
-            .chain(sweeps);
-        let design = Self {
-            names,
-            swept: Vec::from_iter(swept),
-            replications: options.replications.unwrap_or(10_000),
-            is_antithetic: options.antithetic,
-            is_independent: options.independent,
-            recipe: Some(recipe.filter(|_| program.word.is_some()).collect()),
-            ..Self::of(&experiments, setup, options.periods)?
-        };
-        design.check().map_or_else(usage, |()| Ok((design, experiments)))
-    }
-
-    /// An experiment for each scenario, if `program` has the model and can find the input.
-    pub(crate) fn experiments<'a>(
+    /// An experiment for each scenario, if the model is among the `models` and the input can be found.
+    pub(crate) fn experiments(
         &self,
-        program: &'a Program<'_>,
-    ) -> Fallible<Vec<Experiment<'a>>> {
-        let model = program.models.iter().find(|model| model.name == self.model);
+        models: &[Arc<Model>],
+        caller: &Caller,
+    ) -> Fallible<Vec<Experiment>> {
+        let model = models.iter().find(|model| model.name == self.model);
         let Some(model) = model else { return usage(format!("it has no model {:?}", self.model)) };
-        let input = self.source.as_ref().map(|source| source.read(None)).transpose()?;
+        let input = self.source.as_ref().map(|source| source.read(None, caller)).transpose()?;
         let restore =
             |values| Experiment::restore(model, values, self.until, self.warm_up, input.clone());
         self.scenarios.iter().map(restore).collect()
     }
 
-    fn check(&self) -> Result<(), String> {
+    pub(super) fn check(&self) -> Result<(), String> {
         if self.is_antithetic && !self.replications.is_multiple_of(2) {
             return Err(
                 "antithetic runs come in pairs, so the number of replications must be even".into(),
@@ -208,7 +145,7 @@ impl Design {
     /// Its command, with `words` among the options; `None` for a call of the library.
     pub(crate) fn whole_command(
         &self,
-        program: &Program<'_>,
+        invocation: &Invocation,
         words: Vec<String>,
     ) -> Option<String> {
         // Older files hold only sweeps, whose values are all crossed.
@@ -222,7 +159,7 @@ impl Design {
                 )
             };
             let fixed = self.scenarios[0].keys().filter(|name| !self.swept.contains(name));
-            program
+            invocation
                 .opening("replicate", &self.model)
                 .into_iter()
                 .chain(fixed.chain(&self.swept).map(option))
@@ -234,17 +171,21 @@ impl Design {
         all.extend(self.is_antithetic.then(|| "--antithetic".into()));
         all.extend(self.is_independent.then(|| "--independent".into()));
         all.extend(self.grid.iter().flat_map(|grid| grid.words()));
-        Some(command_line(all.into_iter().chain(frame_words(
-            self.until,
-            self.warm_up,
-            self.source.as_ref(),
-        ))))
+        all.extend(self.frame_words());
+        Some(command_line(all))
+    }
+
+    /// The options that give the length of a run, its warm-up and its input.
+    fn frame_words(&self) -> Vec<String> {
+        let mut words = length_words(self.until, self.warm_up);
+        words.extend(self.source.iter().flat_map(Source::words));
+        words
     }
 
     /// The command that repeats one run.
     pub(crate) fn command(
         &self,
-        program: &Program<'_>,
+        invocation: &Invocation,
         scenario: usize,
         replication: u64,
     ) -> String {
@@ -256,8 +197,8 @@ impl Design {
         words.extend(
             self.scenarios[scenario].iter().map(|(name, value)| format!("--set={name}={value}")),
         );
-        words.extend(frame_words(self.until, self.warm_up, self.source.as_ref()));
-        program.run_command(&self.model, words)
+        words.extend(self.frame_words());
+        invocation.run_command(&self.model, words)
     }
 
     /// The first thing in which the runs of `other` would differ from these, their number aside.
@@ -298,6 +239,7 @@ impl Design {
 
 impl From<&Design> for forms::Design {
     fn from(design: &Design) -> Self {
+        let (input_path, input) = design.source.as_ref().map(store_source).unzip();
         Self {
             model: design.model.clone(),
             scenarios: design.scenarios.iter().map(Into::into).collect(),
@@ -308,8 +250,8 @@ impl From<&Design> for forms::Design {
             is_independent: design.is_independent,
             until: design.until,
             warm_up: design.warm_up,
-            input: design.source.clone().map(|source| source.signature),
-            input_path: design.source.clone().map(|source| source.path),
+            input,
+            input_path,
         }
     }
 }
@@ -327,8 +269,10 @@ impl From<&Design> for forms::Framing {
 }
 
 impl Design {
-    /// `None` if it is damaged.
-    pub(super) fn load(design: forms::Design, framing: Option<forms::Framing>) -> Option<Self> {
+    pub(super) fn load(
+        design: forms::Design,
+        framing: Option<forms::Framing>,
+    ) -> Result<Self, Damaged> {
         let (names, legend, grid, recipe, is_search) =
             framing.map_or_else(Default::default, |it| {
                 let grid = it.grid.map(|[period, cycle, seconds]| Grid { period, cycle, seconds });
@@ -345,16 +289,14 @@ impl Design {
             is_independent: design.is_independent,
             until: design.until,
             warm_up: design.warm_up,
-            source: design
-                .input
-                .zip(design.input_path)
-                .map(|(signature, path)| Source { path, signature }),
+            source: design.input_path.zip(design.input).map(load_source).transpose()?,
             legend,
             grid,
             recipe,
             is_search,
         };
-        (design.check().is_ok() && [0, design.scenarios.len()].contains(&design.names.len()))
-            .then_some(design)
+        let is_sound =
+            design.check().is_ok() && [0, design.scenarios.len()].contains(&design.names.len());
+        if is_sound { Ok(design) } else { Err(Damaged) }
     }
 }

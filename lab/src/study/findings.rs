@@ -2,10 +2,10 @@
 
 use super::analysis::Analysis;
 use super::ledger::Ledger;
-use super::omissions;
+use super::omissions::caveats_of;
 use super::scenario::{Scenario, all_names, crowded};
-use crate::curves::settling::advise;
-use crate::model::program::Program;
+use crate::curves::advice::advise;
+use crate::model::invocation::Invocation;
 use crate::text::caveats::Caveats;
 use crate::text::failure::Failure;
 use crate::text::words::kind_of;
@@ -53,7 +53,7 @@ pub struct Findings {
 impl Findings {
     /// Of as many replications as the design of `ledger` has.
     pub(crate) fn of(
-        program: &Program<'_>,
+        invocation: &Invocation,
         ledger: Ledger,
         is_partial: bool,
         has_curves: bool,
@@ -61,8 +61,8 @@ impl Findings {
         let (design, mut failures, mut deadlocks) = (&ledger.design, Vec::new(), Vec::new());
         let analysis = Analysis { ledger: &ledger, replications: design.replications };
         for (scenario, replication, verdict) in analysis.all_runs() {
-            let command = || design.command(program, scenario, replication);
-            match verdict.as_ref().map(|run| &run.standstill.deadlock) {
+            let command = || design.command(invocation, scenario, replication);
+            match verdict.as_ref().map(|run| &run.leftovers().standstill.deadlock) {
                 Ok(what) if what.is_empty() => {}
                 Ok(what) => deadlocks.push(Mishap {
                     scenario,
@@ -73,30 +73,30 @@ impl Findings {
                 Err(what) => failures.push(Mishap {
                     scenario,
                     replication,
-                    what: what.clone(),
+                    what: what.to_string(),
                     command: command(),
                 }),
             }
         }
         let scenarios =
             Vec::from_iter(analysis.scenarios().map(|it| Scenario::of(analysis, it, has_curves)));
-        let mut caveats = omissions::caveats(analysis);
+        let mut caveats = caveats_of(analysis);
         caveats.warnings.extend(design.legend.missing_keys(&all_names(&scenarios)));
         let settlings = scenarios.iter().filter_map(|it| Some((it.name(), it.over_time.as_ref()?)));
         let mut advice = advise(settlings, design.warm_up, &design.legend);
         if has_curves
-            && ledger.finished().any(|(run, it)| {
-                it.track.is_none()
-                    && design.is_tracked(run.1)
-                    && it.standing.extent.is_none_or(|it| it.1 > 0.0)
+            && ledger.finished().any(|(id, run)| {
+                run.track().is_none()
+                    && design.is_tracked(id.replication)
+                    && run.extent().is_none_or(|(_, time)| time > 0.0)
             })
         {
             advice
                 .notes
                 .push("some runs have no curves over time, as they come from an older file".into());
         }
-        let command =
-            design.whole_command(program, vec![format!("--replications={}", design.replications)]);
+        let command = design
+            .whole_command(invocation, vec![format!("--replications={}", design.replications)]);
         Self {
             ledger,
             scenarios,
@@ -109,6 +109,11 @@ impl Findings {
             failures,
             deadlocks,
         }
+    }
+
+    /// The command that repeats the first run that ended in deadlock.
+    pub(crate) fn deadlock_command(&self) -> Option<&str> {
+        self.deadlocks.first().map(|deadlock| deadlock.command.as_str())
     }
 
     pub(crate) fn take_advice(&mut self) {

@@ -2,14 +2,21 @@
 
 pub(crate) mod analysis;
 pub(crate) mod design;
+pub(crate) mod export;
 pub(crate) mod findings;
+pub(crate) mod finished;
 pub(crate) mod launch;
 pub(crate) mod ledger;
+pub(crate) mod merge;
 pub(crate) mod omissions;
-pub(crate) mod present;
+pub(crate) mod precision;
 pub(crate) mod provenance;
+pub(crate) mod replicate;
 pub(crate) mod resume;
 pub(crate) mod runner;
+pub(crate) mod runs;
 pub(crate) mod scenario;
 pub(crate) mod shard;
-pub(crate) mod table;
+pub(crate) mod spec;
+pub(crate) mod text;
+pub(crate) mod threads;

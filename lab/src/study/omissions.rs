@@ -1,7 +1,7 @@
 //! What the estimates of a study leave out, or take in unseen.
 
 use super::analysis::Analysis;
-use super::ledger::Verdict;
+use super::finished::Verdict;
 use super::shard::Shard;
 use crate::text::caveats::Caveats;
 use crate::text::words::{bracketed, counted, listed};
@@ -12,10 +12,12 @@ use std::collections::{BTreeMap, BTreeSet};
 /// The most scenarios that get sentences of their own.
 const TOLD: usize = 12;
 
-pub(crate) fn caveats(analysis: Analysis<'_>) -> Caveats {
+pub(crate) fn caveats_of(analysis: Analysis<'_>) -> Caveats {
     let (ledger, design) = (analysis.ledger, &analysis.ledger.design);
-    let mut caveats =
-        Caveats { warnings: ledger.common.warnings.iter().cloned().collect(), notes: Vec::new() };
+    let mut caveats = Caveats {
+        warnings: ledger.common.warnings.iter().map(|warning| warning.text.clone()).collect(),
+        notes: Vec::new(),
+    };
     let (made, missing) = (analysis.all_runs().count(), analysis.missing());
     if missing > 0 {
         caveats.warnings.push(format!(
@@ -26,7 +28,7 @@ pub(crate) fn caveats(analysis: Analysis<'_>) -> Caveats {
     let stuck = analysis
         .all_runs()
         .filter_map(|it| it.2.as_ref().ok())
-        .flat_map(|run| &run.standstill.deadlock);
+        .flat_map(|run| &run.leftovers().standstill.deadlock);
     let stuck = listed(BTreeSet::from_iter(stuck));
     let mut tell = |is_hit: fn(&Verdict) -> bool, what: &str| {
         let hits = Vec::from_iter(analysis.all_runs().filter(|it| is_hit(it.2)).map(|it| it.0));
@@ -48,15 +50,15 @@ pub(crate) fn caveats(analysis: Analysis<'_>) -> Caveats {
     };
     tell(Result::is_err, "failed, and the estimates leave them out");
     tell(
-        |it| it.as_ref().is_ok_and(|run| !run.standstill.deadlock.is_empty()),
+        |it| it.as_ref().is_ok_and(|run| !run.leftovers().standstill.deadlock.is_empty()),
         &format!("ended in deadlock at {stuck}, and the estimates include them"),
     );
     tell(
-        |it| it.as_ref().is_ok_and(|run| run.is_cold),
+        |it| it.as_ref().is_ok_and(|run| run.leftovers().is_cold),
         "ended within the warm-up, and give no results",
     );
     tell(
-        |it| it.as_ref().is_ok_and(|run| run.open > 0),
+        |it| it.as_ref().is_ok_and(|run| run.leftovers().open > 0),
         "ended with obligations of rules still open",
     );
     if ledger.shard != Shard::WHOLE {
@@ -106,15 +108,22 @@ fn of_scenario<'a>(
     waiting: &mut BTreeMap<&'a str, f64>,
 ) -> Caveats {
     let runs = Vec::from_iter(
-        analysis.runs(scenario).filter_map(|it| it.1.as_ref().ok()).filter(|it| !it.is_cold),
+        analysis
+            .runs(scenario)
+            .filter_map(|it| it.1.as_ref().ok())
+            .filter(|run| !run.leftovers().is_cold),
     );
     let (mut caveats, mut lines) = (Caveats::default(), BTreeMap::<&str, Left>::new());
     // Version 1 has no record of these.
-    let (known, mut sound) = (runs.iter().filter(|it| it.standing.extent.is_some()), 0);
+    let (known, mut sound) = (runs.iter().filter(|run| run.extent().is_some()), 0);
     for run in known.clone() {
-        sound += usize::from(run.standstill.deadlock.is_empty());
-        run.standstill.awaited.iter().for_each(|name| lines.entry(name).or_default().awaited += 1);
-        for backlog in &run.backlogs {
+        sound += usize::from(run.leftovers().standstill.deadlock.is_empty());
+        run.leftovers()
+            .standstill
+            .awaited
+            .iter()
+            .for_each(|name| lines.entry(name).or_default().awaited += 1);
+        for backlog in &run.leftovers().backlogs {
             let (left, waiting) =
                 (lines.entry(&backlog.resource).or_default(), backlog.waiting as f64);
             left.waiting += waiting;
@@ -141,7 +150,7 @@ fn of_scenario<'a>(
         *most = most.max(left.waiting / total as f64);
     }
     let mut given: IndexMap<&str, usize> = IndexMap::new();
-    for (name, value) in runs.iter().flat_map(|run| run.standing.results.iter()) {
+    for (name, value) in runs.iter().flat_map(|run| run.results()) {
         *given.entry(name).or_default() += usize::from(value.is_some());
     }
     given.retain(|&name, count| {

@@ -2,13 +2,16 @@
 
 use super::design::Design;
 use super::ledger::Ledger;
+use super::runs::RunId;
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
 use crate::model::experiment::Experiment;
-use crate::model::program::Program;
 use crate::store::provenance::{OPENING_EVENTS, Opening, Standing, is_quantile, is_this_program};
 use crate::text::failure::{Fallible, bad_file};
-use crate::text::output::{tell, warn};
+use crate::text::observer::Observer;
 use chainsim_selector::{Settings, Survey};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// One run is always repeated. An edit may show only in some, so more follow within these limits.
@@ -22,7 +25,7 @@ const BUDGET_FOR_OLD_SHARDS: Duration = Duration::from_secs(30);
 const MAX_OPENINGS: usize = 4;
 
 /// The start of replication 0 in the first scenario, the last, and some between.
-pub(crate) fn openings(design: &Design, experiments: &[Experiment<'_>]) -> Vec<Option<Opening>> {
+pub(crate) fn openings(design: &Design, experiments: &[Experiment]) -> Vec<Option<Opening>> {
     let count = experiments.len().min(MAX_OPENINGS);
     let open = |number: usize| {
         let scenario = number * (experiments.len() - 1) / (count - 1).max(1);
@@ -38,16 +41,17 @@ pub(crate) fn openings(design: &Design, experiments: &[Experiment<'_>]) -> Vec<O
 fn repeat(
     stored: &Ledger,
     path: &Path,
-    experiments: &[Experiment<'_>],
+    experiments: &[Experiment],
     start: Instant,
+    observer: &dyn Observer,
 ) -> Option<String> {
     if is_this_program(stored.maker.program) {
         return None;
     }
     let mut runs = Vec::from_iter(stored.finished());
-    runs.sort_by_key(|&((scenario, replication), _)| (replication, scenario));
+    runs.sort_by_key(|(run, _)| (run.replication, run.scenario));
     if !runs.is_empty() {
-        tell(format_args!(
+        observer.tell(&format!(
             "another program made {}, so some of its runs are repeated as a check",
             path.display()
         ));
@@ -58,36 +62,33 @@ fn repeat(
         .take(most)
         .enumerate()
         .take_while(|it| it.0 == 0 || start.elapsed() < BUDGET);
-    wanted.into_iter().find_map(|(_, ((scenario, replication), finished))| {
+    wanted.into_iter().find_map(|(_, (RunId { scenario, replication }, finished))| {
         let experiment = &experiments[scenario];
         let again = Survey::new(Settings::default()).over(|| -> Fallible<Standing> {
             let mut run = experiment.start(stored.design.seed_of(scenario, replication))?;
             // An edit may have made it endless.
             run.advance(
                 experiment.until,
-                finished
-                    .standing
-                    .extent
-                    .map_or(u64::MAX, |it| it.0.saturating_mul(2).max(OPENING_EVENTS)),
+                finished.extent().map_or(u64::MAX, |it| it.0.saturating_mul(2).max(OPENING_EVENTS)),
             )?;
             Ok(Standing::of(&mut *run)?)
         });
         let difference = again.map_or_else(
             |it| Some(format!("it now fails: {it}")),
-            |it| finished.standing.difference(&it),
+            |it| finished.standing().difference(&it),
         );
         Some(format!("when replication {replication} is repeated, {}", difference?))
     })
 }
 
 /// Says what the runs of version 1 in `stored` lack.
-pub(crate) fn tell_of_old_runs(stored: &Ledger) {
-    let Some((_, old)) = stored.finished().find(|(_, run)| run.standing.extent.is_none()) else {
+pub(crate) fn tell_of_old_runs(stored: &Ledger, observer: &dyn Observer) {
+    let Some((_, old)) = stored.finished().find(|(_, run)| run.extent().is_none()) else {
         return;
     };
-    tell("note: runs from a file of version 1 do not record who was left waiting");
-    if old.standing.results.iter().any(|(name, _)| is_quantile(name)) {
-        warn("the quantiles of runs from a file of version 1 may be one rank too low");
+    observer.tell("note: runs from a file of version 1 do not record who was left waiting");
+    if old.names().any(is_quantile) {
+        observer.warn("the quantiles of runs from a file of version 1 may be one rank too low");
     }
 }
 
@@ -95,15 +96,21 @@ pub(crate) fn tell_of_old_runs(stored: &Ledger) {
 pub(crate) fn check_checkpoint(
     stored: &Ledger,
     path: &Path,
-    experiments: &[Experiment<'_>],
+    experiments: &[Experiment],
+    observer: &dyn Observer,
 ) -> Fallible {
-    repeat(stored, path, experiments, Instant::now()).map_or(Ok(()), |difference| {
+    repeat(stored, path, experiments, Instant::now(), observer).map_or(Ok(()), |difference| {
         Err(bad_file(path, format!("the model has changed since it was written: {difference}")))
     })
 }
 
 /// Fails if the `shards`, which have one design, come from different models.
-pub(crate) fn check_shards(program: &Program<'_>, shards: &[(&Path, Ledger)]) -> Fallible {
+pub(crate) fn check_shards(
+    shards: &[(&Path, Ledger)],
+    models: &[Arc<Model>],
+    caller: &Caller,
+) -> Fallible {
+    let observer = &*caller.observer;
     let mixed = |path: &Path, other: &Path, difference: &str| {
         Err(bad_file(
             path,
@@ -122,7 +129,7 @@ pub(crate) fn check_shards(program: &Program<'_>, shards: &[(&Path, Ledger)]) ->
                 .find_map(|(a, b)| a.as_ref()?.standing.difference(&b.as_ref()?.standing));
             match difference {
                 Some(difference) if shard.maker.program == base.maker.program => {
-                    warn(format_args!(
+                    observer.warn(&format!(
                         "the model does not repeat itself, or reads something that differs between the shards: at the start of a run in {} and in {}, {difference}",
                         base_path.display(),
                         path.display()
@@ -148,24 +155,24 @@ pub(crate) fn check_shards(program: &Program<'_>, shards: &[(&Path, Ledger)]) ->
         } else {
             "nothing is"
         };
-        warn(format_args!(
+        observer.warn(&format!(
             "the shards may come from different programs, and {checked} compared, since {cause}"
         ));
         Ok(())
     };
-    let experiments = match first.design.experiments(program) {
+    let experiments = match first.design.experiments(models, caller) {
         Ok(experiments) => experiments,
         Err(cause) => return unchecked(&format!("this program cannot repeat their runs: {cause}")),
     };
     let (start, mut seen, mut ours, mut foreign) = (Instant::now(), Vec::new(), None, None);
     for (path, shard) in shards.iter().filter(|it| it.1.finished().next().is_some()) {
         if shard.maker.program.is_none() && start.elapsed() > BUDGET_FOR_OLD_SHARDS {
-            warn(
+            observer.warn(
                 "some shards of version 1 are not checked against the model, as their runs take too long",
             );
         } else if !shard.maker.program.is_some_and(|digest| seen.contains(&digest)) {
             seen.extend(shard.maker.program);
-            match repeat(shard, path, &experiments, start) {
+            match repeat(shard, path, &experiments, start, observer) {
                 Some(difference) => foreign = Some((path, difference)),
                 None => ours = Some(path),
             }

@@ -1,10 +1,16 @@
 //! What a result leaves out, for the text, the JSON and the report alike.
 
-use super::output::warn;
+use super::observer::Observer;
 use super::words::listed;
 use chainsim_sim::collected::{Remains, Statistics};
 use chainsim_sim::{Outcome, Stop};
-use std::io::IsTerminal;
+
+/// Whether the text of a result repeats its warnings. A terminal shows them from standard error anyway.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Warnings {
+    Included,
+    LeftOut,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Caveats {
@@ -47,20 +53,19 @@ impl Caveats {
         caveats
     }
 
-    /// Its lines for standard output. A terminal gets the warnings from standard error instead.
-    pub(crate) fn text(&self) -> String {
-        let is_shown = std::io::stdout().is_terminal() && std::io::stderr().is_terminal();
-        let warnings =
-            self.warnings.iter().filter(|_| !is_shown).map(|it| format!("warning: {it}\n"));
-        self.notes.iter().map(|it| format!("note: {it}\n")).chain(warnings).collect()
+    /// A line for each note, and for each warning if `warnings` says so.
+    pub(crate) fn text(&self, warnings: Warnings) -> String {
+        let mut text = String::from_iter(self.notes.iter().map(|note| format!("note: {note}\n")));
+        if warnings == Warnings::Included {
+            text.extend(self.warnings.iter().map(|warning| format!("warning: {warning}\n")));
+        }
+        text
     }
 
     /// As [`text`](Self::text), to stand behind a table.
-    pub(crate) fn paragraph(&self) -> String {
-        Some(self.text())
-            .filter(|it| !it.is_empty())
-            .map(|it| format!("\n{it}"))
-            .unwrap_or_default()
+    pub(crate) fn paragraph(&self, warnings: Warnings) -> String {
+        let text = self.text(warnings);
+        if text.is_empty() { text } else { format!("\n{text}") }
     }
 
     pub(crate) fn join(&mut self, other: Self) {
@@ -77,7 +82,7 @@ impl Caveats {
         }
     }
 
-    pub(crate) fn tell(&self) {
-        self.warnings.iter().for_each(warn);
+    pub(crate) fn warn(&self, observer: &dyn Observer) {
+        self.warnings.iter().for_each(|warning| observer.warn(warning));
     }
 }

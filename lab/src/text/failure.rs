@@ -1,6 +1,5 @@
-//! How a command fails.
+//! How work fails.
 
-use super::output::tell;
 use chainsim_selector::SettingError;
 use chainsim_sim::RunError;
 use std::{fmt::Display, path::Path};
@@ -13,14 +12,6 @@ pub(crate) enum Failure {
     /// A run that failed: exit 1.
     #[error("{0}")]
     Run(String),
-}
-
-impl Failure {
-    /// Prints it, and gives the exit code.
-    pub(crate) fn tell(&self) -> u8 {
-        tell(format_args!("error: {self}"));
-        if matches!(self, Self::Usage(_)) { 2 } else { 1 }
-    }
 }
 
 pub(crate) type Fallible<T = ()> = Result<T, Failure>;

@@ -4,7 +4,7 @@ pub(crate) mod caption;
 pub(crate) mod caveats;
 pub(crate) mod columns;
 pub(crate) mod failure;
-pub(crate) mod output;
+pub(crate) mod observer;
 pub(crate) mod rounding;
 pub(crate) mod table;
 pub(crate) mod words;

@@ -115,13 +115,13 @@ impl Follower {
 }
 
 pub(super) struct Inquiry<'a> {
-    subject: &'a Subject<'a>,
+    subject: &'a Subject,
     usual: &'a Ending,
     script: Script,
 }
 
 impl<'a> Inquiry<'a> {
-    pub(super) fn new(subject: &'a Subject<'a>, usual: &'a Ending) -> Fallible<Self> {
+    pub(super) fn new(subject: &'a Subject, usual: &'a Ending) -> Fallible<Self> {
         let script = Rc::new(RefCell::new(Vec::new()));
         let own = script.clone();
         subject.run(Some(Box::new(move |tie| {

@@ -2,16 +2,19 @@
 
 use super::blame::{Inquiry, Tie};
 use super::order::Order;
+use super::spec::TiesSpec;
 use super::trial::{Ending, Subject};
-use crate::cli::options::TiesOptions;
-use crate::model::program::Program;
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
+use crate::model::experiment::{Experiment, length_words};
+use crate::model::input::Source;
 use crate::text::failure::{Failure, Fallible, usage};
-use crate::text::output::progress;
+use crate::text::observer::{Observer, Progress};
 use crate::text::words::kind_of;
 use chainsim_stats::{Seed, Summary};
 use indexmap::{IndexMap, IndexSet};
-use indicatif::ProgressBar;
 use rayon::prelude::*;
+use std::sync::Arc;
 use std::{cell::RefCell, rc::Rc};
 
 const MAX_ORDERS: u64 = 100_000;
@@ -90,7 +93,7 @@ struct Trial {
     widths: Vec<usize>,
 }
 
-impl Subject<'_> {
+impl Subject {
     /// It keeps the widths of as many ties as there may be `orders`.
     fn try_order(&self, order: Order, orders: usize) -> Fallible<Trial> {
         let (mut choose, seen) = (order.chooser(), Rc::new(RefCell::new((0, Vec::new()))));
@@ -105,16 +108,28 @@ impl Subject<'_> {
         Ok(Trial { order, ending, ties, widths })
     }
 
-    fn try_all(&self, orders: Vec<Order>, kept: usize, bar: &ProgressBar) -> Fallible<Vec<Trial>> {
-        bar.inc_length(orders.len() as u64);
+    fn try_all(
+        &self,
+        orders: Vec<Order>,
+        kept: usize,
+        observer: &dyn Observer,
+    ) -> Fallible<Vec<Trial>> {
+        observer.progress(Progress::Planned(orders.len() as u64));
         orders
             .into_par_iter()
-            .map(|order| self.try_order(order, kept).inspect(|_| bar.inc(1)))
+            .map(|order| {
+                self.try_order(order, kept).inspect(|_| observer.progress(Progress::Done(1)))
+            })
             .collect()
     }
 
     /// Adds to `trials`, which has the usual one, up to `most` in all. Tells whether that is every order.
-    fn explore(&self, trials: &mut Vec<Trial>, most: usize, bar: &ProgressBar) -> Fallible<bool> {
+    fn explore(
+        &self,
+        trials: &mut Vec<Trial>,
+        most: usize,
+        observer: &dyn Observer,
+    ) -> Fallible<bool> {
         let mut done = 0;
         let mut is_few =
             trials[0].widths.iter().map(|&it| it as f64).product::<f64>() <= most as f64;
@@ -137,7 +152,7 @@ impl Subject<'_> {
                 && trials[done..].iter().all(|it| it.ties == it.widths.len() as u64);
             done = trials.len();
             if is_few {
-                trials.extend(self.try_all(children, most, bar)?);
+                trials.extend(self.try_all(children, most, observer)?);
             }
         }
         if !is_few {
@@ -148,7 +163,7 @@ impl Subject<'_> {
             let seed = self.seed.seed.wrapping_sub(1).wrapping_mul(MAX_ORDERS);
             let sample =
                 (trials.len()..most).map(|number| Order::Random(seed.wrapping_add(number as u64)));
-            trials.extend(self.try_all(sample.collect(), 0, bar)?);
+            trials.extend(self.try_all(sample.collect(), 0, observer)?);
         }
         Ok(is_few)
     }
@@ -227,52 +242,66 @@ fn mishaps(trials: &[Trial]) -> Vec<TieFailure> {
     kinds.into_values().collect()
 }
 
-impl TieFindings {
-    pub(crate) fn explore(program: &Program<'_>, options: &TiesOptions) -> Fallible<Self> {
-        let TiesOptions { setup, speed, .. } = options;
-        if options.orders.is_some_and(|most| !(2..=MAX_ORDERS).contains(&most)) {
-            return usage(format!("the number of orders must be from 2 to {MAX_ORDERS}"));
+pub(crate) fn explore_ties(
+    model: &Arc<Model>,
+    spec: &TiesSpec,
+    caller: &Caller,
+) -> Fallible<TieFindings> {
+    if spec.orders.is_some_and(|most| !(2..=MAX_ORDERS).contains(&most)) {
+        return usage(format!("the number of orders must be from 2 to {MAX_ORDERS}"));
+    }
+    let settings = spec.speed.settings()?;
+    let experiment = Experiment::single(model, &spec.setup, caller)?;
+    let seed = Seed::new(spec.setup.seed(), spec.replication.unwrap_or(0));
+    let mut options = spec.setup.value_words();
+    options.push(format!("--seed={}", seed.seed));
+    options.extend(spec.replication.map(|number| format!("--replication={number}")));
+    options.extend(length_words(experiment.until, experiment.warm_up));
+    options.extend(experiment.source().iter().flat_map(Source::words));
+    let command = caller.invocation.run_command(&model.name, options);
+    let subject = Subject { experiment, seed, settings, most_events: u64::MAX };
+    let _underway = caller.observer.begin(Some(0));
+    spec.threads.pool()?.install(|| subject.findings(spec.orders, command, &*caller.observer))
+}
+
+impl Subject {
+    /// `command` repeats the run in its usual order.
+    fn findings(
+        mut self,
+        orders: Option<u64>,
+        command: String,
+        observer: &dyn Observer,
+    ) -> Fallible<TieFindings> {
+        let plain = self.run(None)?;
+        let most = orders.unwrap_or((WORK / plain.events.max(1)).clamp(20, 1000)) as usize;
+        // A run that fails early says little of how long a sound one is.
+        let least_events = if plain.failure.is_some() { 100 * WORK } else { WORK / 2 };
+        self.most_events = plain.events.saturating_mul(20).max(least_events);
+        let mut trials = vec![self.try_order(Order::USUAL, most)?];
+        if trials[0].ending.differs_from(&plain) {
+            return Err(Failure::Run(
+                "the model does not repeat itself even in the usual order; it may read the wall clock, the order of a hash map or an unseeded generator".into(),
+            ));
         }
-        let (settings, model) = (speed.settings()?, program.model(setup.model.as_deref())?);
-        let (experiment, seed) =
-            (setup.experiment(model)?, Seed::new(setup.seed(), options.replication.unwrap_or(0)));
-        let own = [format!("--seed={}", seed.seed)]
-            .into_iter()
-            .chain(options.replication.map(|it| format!("--replication={it}")));
-        let command = program.run_command(
-            &model.name,
-            setup.value_words().into_iter().chain(own).chain(experiment.frame_words()),
-        );
-        let mut subject = Subject { experiment, seed, settings, most_events: u64::MAX };
-        let bar = if program.word.is_some() { progress(Some(0)) } else { ProgressBar::hidden() };
-        options.cores.pool()?.install(|| {
-            let plain = subject.run(None)?;
-            let most = options.orders.unwrap_or((WORK / plain.events.max(1)).clamp(20, 1000)) as usize;
-            // A run that fails early says little of how long a sound one is.
-            subject.most_events = plain.events.saturating_mul(20).max(if plain.failure.is_some() { 100 * WORK } else { WORK / 2 });
-            let mut trials = vec![subject.try_order(Order::USUAL, most)?];
-            if trials[0].ending.differs_from(&plain) {
-                return Err(Failure::Run("the model does not repeat itself even in the usual order; it may read the wall clock, the order of a hash map or an unseeded generator".into()));
-            }
-            let is_exhaustive = subject.explore(&mut trials, most, &bar)?;
-            let usual = &trials[0].ending;
-            let differing = Vec::from_iter(trials.iter().filter(|it| it.ending.differs_from(usual)));
-            bar.set_message("looking for the first tie that matters");
-            let (movements, steady) = subject.movements(&trials)?;
-            Ok(Self {
-                model: model.name.clone(),
-                seed,
-                ties: trials[0].ties,
-                orders: trials.len(),
-                differing: differing.len(),
-                is_exhaustive,
-                movements,
-                steady,
-                mishaps: mishaps(&trials),
-                first: if differing.is_empty() { None } else { subject.first_tie(usual, &differing)? },
-                command,
-                failure: usual.failure.clone().filter(|_| differing.is_empty()),
-            })
+        let is_exhaustive = self.explore(&mut trials, most, observer)?;
+        let usual = &trials[0].ending;
+        let differing =
+            Vec::from_iter(trials.iter().filter(|trial| trial.ending.differs_from(usual)));
+        observer.progress(Progress::Stage("looking for the first tie that matters"));
+        let (movements, steady) = self.movements(&trials)?;
+        Ok(TieFindings {
+            model: self.experiment.model.name.clone(),
+            seed: self.seed,
+            ties: trials[0].ties,
+            orders: trials.len(),
+            differing: differing.len(),
+            is_exhaustive,
+            movements,
+            steady,
+            mishaps: mishaps(&trials),
+            first: if differing.is_empty() { None } else { self.first_tie(usual, &differing)? },
+            command,
+            failure: usual.failure.clone().filter(|_| differing.is_empty()),
         })
     }
 }

@@ -4,4 +4,5 @@ pub(crate) mod blame;
 pub(crate) mod explore;
 pub(crate) mod order;
 pub(crate) mod present;
+pub(crate) mod spec;
 pub(crate) mod trial;

@@ -25,15 +25,15 @@ pub(super) struct Ending {
 
 /// The run whose ties are checked.
 #[derive(Clone)]
-pub(super) struct Subject<'a> {
-    pub(super) experiment: Experiment<'a>,
+pub(super) struct Subject {
+    pub(super) experiment: Experiment,
     pub(super) seed: Seed,
     pub(super) settings: Settings,
     /// Another order may never end.
     pub(super) most_events: u64,
 }
 
-impl Subject<'_> {
+impl Subject {
     /// Only bad input is an error.
     pub(super) fn run(&self, choose: Option<Choose>) -> Fallible<Ending> {
         let mut events = 0;

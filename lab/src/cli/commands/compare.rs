@@ -1,166 +1,88 @@
 //! `compare`.
 
 use crate::cli::options::CompareOptions;
-use crate::comparison::contest::Contest;
-use crate::comparison::timing::Timing;
-use crate::comparison::varied::Varied;
-use crate::comparison::{Comparison, Table};
-use crate::model::assignments::Assignments;
+use crate::cli::program::{Naming, Program};
+use crate::cli::terminal::{print, print_json};
+use crate::comparison::contest::{ComparisonSpec, Contest};
+use crate::comparison::present::{comparison_rows, comparison_text};
+use crate::comparison::table::Comparison;
 use crate::model::experiment::Experiment;
-use crate::model::program::Program;
+use crate::model::setup::Setup;
 use crate::report::comparison::of_comparison;
 use crate::store::outputs;
 use crate::store::outputs::Kind;
-use crate::text::columns::{bar, columns};
 use crate::text::failure::{Failure, Fallible, usage};
-use crate::text::output::{print, print_json, progress, tell};
-use crate::text::words::counted;
-use serde_json::{Value, json};
+use crate::text::observer::{Observer, Progress};
 
-/// The steps of the progress bar for each model.
+/// The steps of progress for each model.
 const STEPS: u64 = 100;
 
-/// The experiments to compare: that of the named model, or of all that can run.
-fn experiments<'a>(
-    program: &'a Program<'_>,
-    options: &CompareOptions,
-) -> Fallible<Vec<Experiment<'a>>> {
-    let setup = &options.setup;
-    if setup.model.is_some() || program.is_single {
-        return Ok(vec![setup.experiment(program.model(setup.model.as_deref())?)?]);
-    }
-    let (assignments, input) = (setup.assignments()?, setup.read_input()?);
-    if let Some(name) =
-        assignments.keys().find(|name| program.models.iter().all(|model| model.find(name).is_err()))
-    {
+/// An experiment for each model of the program that can run with `setup`.
+fn of_all_models(program: &Program, setup: &Setup) -> Fallible<Vec<Experiment>> {
+    let assignments = setup.only_scenario(&*program.terminal)?;
+    let input = setup.read_input(&program.caller)?;
+    let is_unknown = |name: &&String| program.models.iter().all(|model| model.find(name).is_err());
+    if let Some(name) = assignments.keys().find(is_unknown) {
         return usage(format!("no model has a parameter {name:?}; see `models`"));
     }
     let mut experiments = Vec::new();
-    for model in program.models {
-        let own: Assignments =
-            assignments.clone().into_iter().filter(|(name, _)| model.find(name).is_ok()).collect();
-        match (&model.input, &input) {
-            (Some(_), None) => {
-                tell(format_args!("{} is left out, as it needs `--input`", model.name))
-            }
-            (needs, input) => experiments.push(Experiment::new(
-                model,
-                setup,
-                &own,
-                input.clone().filter(|_| needs.is_some()),
-            )?),
+    for model in &program.models {
+        if model.input.is_some() && input.is_none() {
+            program.terminal.tell(&format!("{} is left out, as it needs `--input`", model.name));
+            continue;
         }
+        let mut own = assignments.clone();
+        own.retain(|name, _| model.find(name).is_ok());
+        let input = input.clone().filter(|_| model.input.is_some());
+        experiments.push(Experiment::new(model, setup, &own, input)?);
     }
     Ok(experiments)
 }
 
-pub(crate) fn compare(program: &Program<'_>, options: &CompareOptions) -> Fallible {
-    let CompareOptions { setup, speed, .. } = options;
-    let settings = speed.settings()?;
+pub(crate) fn compare(program: &Program, options: &CompareOptions) -> Fallible {
+    let Program { caller, terminal, .. } = program;
+    let name = options.setup.model.as_deref();
+    let setup = options.setup.spec()?;
+    let spec = ComparisonSpec {
+        seed: setup.seed(),
+        budget: options.budget,
+        varies_lines: !options.no_lines,
+        checks_names: name.is_some(),
+        speed: options.speed.spec(),
+    };
+    let settings = spec.speed.settings()?;
     let outputs = [(Kind::Page, options.report.as_ref())];
-    outputs::check(&outputs, setup.inputs().chain(&speed.plan), program.is_forced)?;
-    let experiments = experiments(program, options)?;
-    let bar = progress(Some(STEPS * experiments.len() as u64));
-    let mut comparisons: Vec<Comparison<'_>> = Vec::new();
+    outputs::check(&outputs, setup.inputs().chain(&spec.speed.plan), caller.is_forced)?;
+    let experiments = if name.is_some() || program.naming == Naming::Implied {
+        vec![Experiment::single(program.model(name)?, &setup, caller)?]
+    } else {
+        of_all_models(program, &setup)?
+    };
+    let underway = caller.observer.begin(Some(STEPS * experiments.len() as u64));
+    let mut comparisons: Vec<Comparison> = Vec::new();
     for experiment in experiments {
-        let model = experiment.model.name.as_str();
+        let model = experiment.model.name.clone();
         let before = STEPS * comparisons.len() as u64;
-        let contest = Contest { experiment, settings: &settings, options };
+        let contest = Contest { experiment, settings: &settings, spec: &spec };
         let comparison = contest.hold(&|done, what| {
-            bar.set_message(format!("{model} on {what}"));
-            bar.set_position(before + (done * STEPS as f64) as u64);
+            terminal.progress(Progress::Stage(&format!("{model} on {what}")));
+            terminal.progress(Progress::Reached(before + (done * STEPS as f64) as u64));
         })?;
         if !program.wants_json {
             let gap = if comparisons.is_empty() { "" } else { "\n" };
-            bar.suspend(|| print(format_args!("{gap}{}", text(&comparison))))?;
+            terminal.above_bar(|| print(format_args!("{gap}{}", comparison_text(&comparison))))?;
         }
         comparisons.push(comparison);
     }
-    drop(bar);
+    drop(underway);
     if program.wants_json {
-        print_json(&comparisons.iter().flat_map(json_rows).collect())?;
+        print_json(&comparisons.iter().flat_map(comparison_rows).collect())?;
     }
-    options.report.iter().try_for_each(|path| of_comparison(&comparisons).write(path))?;
+    program.write_report(options.report.as_deref(), &|| of_comparison(&comparisons))?;
     let differing = Vec::from_iter(comparisons.iter().flat_map(Comparison::differing));
     if differing.is_empty() {
         return Ok(());
     }
     let cause = "A model must not read the wall clock, a hash map's order or an unseeded generator";
     Err(Failure::Run(format!("the fingerprint differs for {}. {cause}", differing.join(", "))))
-}
-
-/// A row for each rep of the calendar. Programs count those rows and index them by `rep`, so the
-/// rows of the lines lie inside that of `auto`, the calendar that they ran with.
-fn json_rows(comparison: &Comparison<'_>) -> Vec<Value> {
-    let row = |table: &Table, timing: &Timing| {
-        let best = &table.timings[0];
-        json!({
-            "model": comparison.model,
-            "rep": timing.rep,
-            "seconds": timing.seconds(),
-            "spread": timing.spread(),
-            "rounds": timing.rounds.len(),
-            "tied": timing.is_tied(&table.timings),
-            "fingerprint": (!timing.is_stopped).then_some(&timing.fingerprint),
-            "events": timing.events,
-            "stopped": timing.is_stopped,
-            "varied": table.varied.word(),
-            "setting": timing.setting,
-            "winner": timing.is_winner(&table.timings),
-            "projected_seconds": timing.projected(best.events),
-            "on_course": timing.is_on_course(best),
-        })
-    };
-    let mut lines = Vec::new();
-    for table in &comparison.lines {
-        lines.extend(table.timings.iter().map(|timing| row(table, timing)));
-    }
-    let calendar_row = |timing: &Timing| {
-        let mut row = row(&comparison.calendar, timing);
-        if timing.rep == "auto" {
-            row["lines"] = json!(lines);
-        }
-        row
-    };
-    comparison.calendar.timings.iter().map(calendar_row).collect()
-}
-
-fn text(comparison: &Comparison<'_>) -> String {
-    let best = &comparison.calendar.timings[0];
-    let mut text = format!(
-        "{}: {}, fingerprint {}{}\n",
-        comparison.model,
-        counted(best.events, "event"),
-        best.fingerprint,
-        if comparison.differing().is_empty() { " on every rep" } else { "" },
-    );
-    for table in comparison.tables() {
-        if table.varied != Varied::Calendar {
-            text += &format!(" {}:\n", table.varied.heading());
-        }
-        text += &table_text(table);
-        text.extend(table.advice().map(|advice| format!("  {advice}\n")));
-    }
-    text
-}
-
-fn table_text(table: &Table) -> String {
-    let timings = &table.timings;
-    let row = |timing: &Timing| {
-        let time = format!("{:8.1} ms", 1e3 * timing.seconds());
-        let ratio = if timing.is_stopped {
-            String::new()
-        } else {
-            format!("{:5.2}x", timing.seconds() / timings[0].seconds())
-        };
-        [
-            table.varied.setting(timing.rep),
-            time,
-            ratio,
-            timing.spread_text(),
-            format!("{:16}", bar(timing.share_of_slowest(timings), 16)),
-            timing.remark(timings),
-        ]
-    };
-    columns("  ", &Vec::from_iter(timings.iter().map(row)))
 }

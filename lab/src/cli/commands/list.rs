@@ -1,15 +1,15 @@
 //! `reps` and `models`.
 
+use crate::cli::program::Program;
+use crate::cli::terminal::{print, print_json};
 use crate::model::definition::Model;
 use crate::model::parameter::Parameter;
-use crate::model::program::Program;
 use crate::text::columns::columns;
 use crate::text::failure::Fallible;
-use crate::text::output::{print, print_json};
 use chainsim_reps::RepId;
 use serde_json::json;
 
-pub(crate) fn reps(program: &Program<'_>) -> Fallible {
+pub(crate) fn reps(program: &Program) -> Fallible {
     let reps = RepId::ALL.iter();
     if program.wants_json {
         return print_json(
@@ -19,11 +19,11 @@ pub(crate) fn reps(program: &Program<'_>) -> Fallible {
     print(columns("", &Vec::from_iter(reps.map(|rep| [rep.name().into(), rep.summary().into()]))))
 }
 
-pub(crate) fn models(program: &Program<'_>) -> Fallible {
+pub(crate) fn models(program: &Program) -> Fallible {
     if program.wants_json {
-        return print_json(&program.models.iter().map(model_json).collect());
+        return print_json(&program.models.iter().map(|model| model_json(model)).collect());
     }
-    print(Vec::from_iter(program.models.iter().map(model_text)).join("\n"))
+    print(Vec::from_iter(program.models.iter().map(|model| model_text(model))).join("\n"))
 }
 
 fn model_json(model: &Model) -> serde_json::Value {

@@ -2,7 +2,6 @@
 
 pub(crate) mod compare;
 pub(crate) mod list;
-pub(crate) mod merge;
 pub(crate) mod replicate;
 pub(crate) mod run;
 pub(crate) mod search;

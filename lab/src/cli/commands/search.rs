@@ -1,23 +1,27 @@
 //! `search`.
 
-use crate::cli::options::SearchOptions;
-use crate::cli::signals::flag_on;
-use crate::model::program::Program;
+use crate::cli::options::{PageOptions, SearchOptions};
+use crate::cli::program::Program;
+use crate::cli::signals::raise_on;
+use crate::cli::terminal::{print, print_json, printed_warnings};
 use crate::report::search::of_search;
+use crate::search::find::find_best;
 use crate::text::failure::{Failure, Fallible};
-use crate::text::output::{print, print_json};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-pub(crate) fn search(program: &Program<'_>, options: &SearchOptions) -> Fallible {
-    let is_interrupted = flag_on(&[SIGINT, SIGTERM])?;
-    crate::search::conduct::conduct(program, options, &is_interrupted, |decision| {
-        let reported = options.page.write(|question| of_search(&decision, question));
+pub(crate) fn search(program: &Program, options: &SearchOptions) -> Fallible {
+    raise_on(&[SIGINT, SIGTERM], &program.caller.interrupt)?;
+    let model = program.model(options.setup.model.as_deref())?;
+    let PageOptions { report, question } = &options.page;
+    find_best(model, &options.spec(model)?, &program.caller)?.conclude(|decision| {
+        let reported =
+            program.write_report(report.as_deref(), &|| of_search(&decision, question.as_deref()));
         if program.wants_json {
             print_json(&decision.as_json())?;
         } else {
-            print(decision.text())?;
+            print(decision.tables() + &decision.caveats.paragraph(printed_warnings()))?;
         }
-        decision.caveats.tell();
+        decision.caveats.warn(&*program.terminal);
         reported?;
         if decision.is_partial {
             return Err(Failure::Run("interrupted, so the result is partial".into()));

@@ -1,13 +1,14 @@
 //! `ties`.
 
 use crate::cli::options::TiesOptions;
-use crate::model::program::Program;
+use crate::cli::program::Program;
+use crate::cli::terminal::{print, print_json};
 use crate::text::failure::Fallible;
-use crate::text::output::{print, print_json};
-use crate::ties::explore::TieFindings;
+use crate::ties::explore::explore_ties;
 
-pub(crate) fn ties(program: &Program<'_>, options: &TiesOptions) -> Fallible {
-    let found = TieFindings::explore(program, options)?;
+pub(crate) fn ties(program: &Program, options: &TiesOptions) -> Fallible {
+    let model = program.model(options.setup.model.as_deref())?;
+    let found = explore_ties(model, &options.spec()?, &program.caller)?;
     if program.wants_json {
         print_json(&found.as_json())?
     } else {

@@ -1,4 +1,4 @@
-//! Keeps the layers of `src/lib.rs` in order, and import cycles out.
+//! Keeps the layers of each crate in the order of its `src/lib.rs`, and import cycles out.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -216,13 +216,41 @@ fn read(folder: &Path, prefix: &str, sources: &mut Sources) {
     }
 }
 
-#[test]
-fn the_crate_keeps_its_layers() {
+fn sources_of(folder: &str) -> Sources {
     let mut sources = Sources::new();
-    read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), "", &mut sources);
-    let faults = faults(&sources);
-    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
-    assert!(uses(&sources, &mut BTreeSet::new()).len() > sources.len() / 2, "few paths were found");
+    read(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).join("src"), "", &mut sources);
+    sources
+}
+
+#[test]
+fn every_crate_keeps_its_layers() {
+    let mut all = Vec::new();
+    for folder in ["sim", "lab"] {
+        let sources = sources_of(folder);
+        all.extend(faults(&sources).iter().map(|fault| format!("{folder}: {fault}")));
+        let users = uses(&sources, &mut BTreeSet::new()).len();
+        assert!(users >= sources.len() / 4, "few paths were found in {folder}");
+    }
+    assert!(all.is_empty(), "\n{}", all.join("\n"));
+}
+
+#[test]
+fn only_the_command_line_prints_or_knows_its_libraries() {
+    let libraries = ["clap", "indicatif", "rustyline", "signal_hook"];
+    let outside = ["print", "println", "eprint", "eprintln", "stdin", "stdout", "stderr", "exit"];
+    let mut users = BTreeSet::new();
+    for folder in ["input", "lab"] {
+        for (file, text) in sources_of(folder) {
+            // A method of that name sets up a child process.
+            let is_use = |pair: &[&str]| {
+                pair[0] != "." && (libraries.contains(&pair[1]) || outside.contains(&pair[1]))
+            };
+            if tokens(&text).windows(2).any(is_use) {
+                users.insert(format!("{folder}/{}", module_of(&file)[0]));
+            }
+        }
+    }
+    assert_eq!(Vec::from_iter(users), ["lab/cli"]);
 }
 
 /// The faults of a made-up crate whose layers each have the files `a.rs` and `b.rs`.

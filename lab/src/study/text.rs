@@ -122,7 +122,7 @@ impl Findings {
     }
 
     /// Each main curve as a line of bars; and for one scenario, its numbers too.
-    pub(super) fn over_time_text(&self) -> String {
+    pub(crate) fn over_time_text(&self) -> String {
         let (names, mut text) = (main_curves(&self.scenarios, &self.main_results()), String::new());
         let span = |from: f64, to: f64| format!("{} to {}", Rounded(from), Rounded(to));
         let legend = &self.ledger.design.legend;
@@ -164,9 +164,13 @@ impl Findings {
                         .curve(name)
                         .and_then(|it| it.telling().get(at))
                         .map(|it| it.estimate);
-                    estimate.filter(|it| it.count > 0).map_or("-".into(), |it| {
-                        it.to_string().replace(" (one observation, so no interval)", "")
-                    })
+                    match estimate.filter(|estimate| estimate.count > 0) {
+                        None => "-".into(),
+                        Some(Estimate { mean: Some(mean), half_width: None, .. }) => {
+                            Rounded(mean).to_string()
+                        }
+                        Some(estimate) => estimate.to_string(),
+                    }
                 };
                 table.row(&span(period.from, period.to), names.iter().map(cell));
             }

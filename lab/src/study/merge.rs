@@ -1,41 +1,35 @@
-//! `merge`.
+//! Joins the shards of a study.
 
-use crate::cli::options::MergeOptions;
-use crate::model::program::Program;
-use crate::store::outputs;
-use crate::store::outputs::Kind;
-use crate::study::findings::Findings;
-use crate::study::ledger::{Ledger, Maker};
-use crate::study::provenance;
-use crate::study::shard::Shard;
+use super::findings::Findings;
+use super::ledger::{Ledger, Maker};
+use super::provenance;
+use super::runs::RunId;
+use super::shard::Shard;
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
 use crate::text::failure::{Fallible, bad_file, usage};
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
-pub(crate) fn merge(program: &Program<'_>, options: &MergeOptions) -> Fallible {
-    let MergeOptions { files, output } = options;
-    // A pattern such as `study.*` also catches the reports of the shards, and that of an earlier merge.
-    let files = Vec::from_iter(files.iter().filter(|path| !Kind::Page.is_in(path)));
-    outputs::check(
-        &[(Kind::Page, output.page.report.as_ref())],
-        files.iter().copied(),
-        program.is_forced,
-    )?;
-    let shards: Vec<(&Path, Ledger)> = files
-        .iter()
-        .map(|path| Ok((path.as_path(), Ledger::read(path)?)))
-        .collect::<Fallible<_>>()?;
+/// The study whose shards are the `files`. Their runs are checked against one of the `models`, if need be.
+pub(crate) fn merge(
+    files: &[&Path],
+    models: &[Arc<Model>],
+    wants_curves: bool,
+    caller: &Caller,
+) -> Fallible<Findings> {
+    let shards: Vec<(&Path, Ledger)> =
+        files.iter().map(|&path| Ok((path, Ledger::read(path)?))).collect::<Fallible<_>>()?;
     check_fit(&shards)?;
-    provenance::check_shards(program, &shards)?;
+    provenance::check_shards(&shards, models, caller)?;
     let mut whole = Ledger::new(shards[0].1.design.clone(), Shard::WHOLE, Maker::default());
     for (_, shard) in shards {
-        whole.runs.extend(shard.runs);
+        whole.runs.take_from(shard.runs, |_, _| true);
         whole.common.join(shard.common);
     }
-    provenance::tell_of_old_runs(&whole);
-    let mut findings = Findings::of(program, whole, false, output.wants_curves());
-    findings.present(program, output)?;
-    findings.failure().map_or(Ok(()), Err)
+    provenance::tell_of_old_runs(&whole, &*caller.observer);
+    Ok(Findings::of(&caller.invocation, whole, false, wants_curves))
 }
 
 /// Fails unless the `shards` are all those of one study, each whole and once.
@@ -74,7 +68,7 @@ fn check_fit(shards: &[(&Path, Ledger)]) -> Fallible {
                 path.display()
             ));
         }
-        if let Some((_, replication)) = part.missing(replications).next() {
+        if let Some(RunId { replication, .. }) = part.missing(replications).next() {
             return Err(bad_file(
                 path,
                 format!("the shard {shard} is unfinished: it lacks replication {replication}"),

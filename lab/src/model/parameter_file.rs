@@ -1,9 +1,7 @@
-//! The values that the user gives parameters: in a file, in named scenarios, and with `--set` or `--sweep`.
+//! A TOML file with values of parameters, and named scenarios.
 
-use crate::cli::options::Setup;
-use crate::text::failure::{Fallible, bad_file, unknown, usage};
-use crate::text::output::warn;
-use crate::text::words::listed;
+use crate::text::failure::{Fallible, bad_file};
+use crate::text::observer::Observer;
 use indexmap::IndexMap;
 use std::path::Path;
 
@@ -15,11 +13,6 @@ pub(crate) type Assignments = IndexMap<String, Vec<String>>;
 
 /// By name, in the user's order.
 pub(crate) type Scenarios = IndexMap<String, Assignments>;
-
-pub(crate) fn split_assignment(text: &str) -> Fallible<(&str, &str)> {
-    let parts = text.split_once('=').map(|(name, value)| (name.trim(), value));
-    parts.map_or_else(|| usage(format!("{text:?} must have the form NAME=VALUE")), Ok)
-}
 
 fn assignments_of(table: &toml::Table) -> Result<Assignments, String> {
     let plain = |name: &str, value: &toml::Value| match value {
@@ -112,81 +105,17 @@ fn parse(text: &str) -> Result<(Assignments, Scenarios), String> {
     Ok((assignments_of(&table)?, scenarios))
 }
 
-fn read(path: &Path) -> Fallible<(Assignments, Scenarios)> {
+/// The values at the top of the file, and its scenarios.
+pub(crate) fn read_parameters(
+    path: &Path,
+    observer: &dyn Observer,
+) -> Fallible<(Assignments, Scenarios)> {
     let text = chainsim_files::read_text(path, MAX_BYTES).map_err(|cause| bad_file(path, cause))?;
     let (top, scenarios) = parse(&text).map_err(|cause| bad_file(path, cause))?;
     if top.is_empty() && scenarios.is_empty() {
-        warn(format_args!("{} sets no parameter", path.display()));
+        observer.warn(&format!("{} sets no parameter", path.display()));
     }
     Ok((top, scenarios))
-}
-
-impl Setup {
-    /// The values of each scenario that is asked for; or of one whose name is empty. `--set` goes over
-    /// the file, `sweeps` go over that, and the scenarios of a call of the library go over all.
-    pub(crate) fn scenarios(&self, sweeps: &[String]) -> Fallible<Scenarios> {
-        let (top, mut named) =
-            self.parameters.as_deref().map(read).transpose()?.unwrap_or_default();
-        named.extend(self.own_scenarios.clone());
-        if let Some(name) = self.scenario.iter().find(|name| !named.contains_key(*name)) {
-            return usage(unknown("scenario", name, named.keys().map(String::as_str)));
-        } else if !self.scenario.is_empty() {
-            named = self.scenario.iter().map(|name| (name.clone(), named[name].clone())).collect();
-        }
-        let mut given = Assignments::new();
-        for (text, is_sweep) in
-            self.set.iter().map(|it| (it, false)).chain(sweeps.iter().map(|it| (it, true)))
-        {
-            let (name, value) = split_assignment(text)?;
-            let values = if is_sweep {
-                value.split(',').map(str::to_owned).collect()
-            } else {
-                vec![value.to_owned()]
-            };
-            // A later `--set` is the usual way to overrule a script, but a sweep is seldom meant to.
-            if let Some(lost) = given.insert(name.to_owned(), values).filter(|_| is_sweep) {
-                warn(format_args!(
-                    "{name} is given twice; {text} goes over {name}={}",
-                    lost.join(",")
-                ));
-            }
-            let is_overruled = |(scenario, own): (&String, &Assignments)| {
-                own.contains_key(name) && !self.own_scenarios.contains_key(scenario)
-            };
-            if named.len() > 1 && named.iter().any(is_overruled) {
-                warn(format_args!(
-                    "{text} goes over the scenarios' own values of {name}, so they no longer differ in it"
-                ));
-            }
-        }
-        if named.is_empty() {
-            named.insert(String::new(), Assignments::new());
-        }
-        let whole = |(name, own): (String, Assignments)| {
-            let last = self.own_scenarios.get(&name).cloned().unwrap_or_default();
-            (name, top.clone().into_iter().chain(own).chain(given.clone()).chain(last).collect())
-        };
-        Ok(named.into_iter().map(whole).collect())
-    }
-
-    /// The values of the only scenario that is asked for.
-    pub(crate) fn assignments(&self) -> Fallible<Assignments> {
-        let mut scenarios = self.scenarios(&[])?;
-        if scenarios.len() > 1 {
-            let names = listed(scenarios.keys().map(|name| format!("{name:?}")));
-            return usage(format!(
-                "only `replicate` takes several scenarios; pick one of {names} with `--scenario NAME`"
-            ));
-        }
-        Ok(scenarios.pop().unwrap_or_default().1)
-    }
-
-    /// The options that give these values again.
-    pub(crate) fn value_words(&self) -> Vec<String> {
-        let file = self.parameters.iter().map(|path| format!("--parameters={}", path.display()));
-        let chosen = self.scenario.iter().map(|name| format!("--scenario={name}"));
-        file.chain(chosen).chain(self.set.iter().map(|it| format!("--set={it}"))).collect()
-    }
 }
 
 #[cfg(test)]

@@ -1,0 +1,186 @@
+//! Turns the options of the commands into the specifications that the layers beneath take.
+
+use super::options::{
+    Cores, PeriodOptions, ReplicateOptions, RunOptions, SearchOptions, SetupOptions, SpeedOptions,
+    StudyOutput, TiesOptions,
+};
+use crate::curves::grid::Periods;
+use crate::model::definition::Model;
+use crate::model::setup::{Assignment, Setup};
+use crate::model::speed::Speed;
+use crate::run::spec::{RunSpec, Trace};
+use crate::search::spec::{Aim, SearchSpec};
+use crate::store::outputs::Checkpointing;
+use crate::study::launch::Launch;
+use crate::study::precision::Precision;
+use crate::study::shard::Shard;
+use crate::study::spec::{Sharding, StudyFiles, StudySpec};
+use crate::study::threads::Threads;
+use crate::text::failure::{Failure, Fallible, usage};
+use crate::ties::spec::TiesSpec;
+use std::path::PathBuf;
+use std::time::Duration;
+
+fn split_assignment(text: &str) -> Option<(&str, &str)> {
+    text.split_once('=').map(|(name, value)| (name.trim(), value))
+}
+
+fn malformed(text: &str) -> Failure {
+    Failure::Usage(format!("{text:?} must have the form NAME=VALUE"))
+}
+
+/// Reads `NAME=A,B,...` for a parameter of `model`.
+fn list(model: &Model, text: &str) -> Option<Assignment> {
+    let (name, values) = split_assignment(text)?;
+    Some(Assignment { name: name.to_owned(), values: model.split_list(name, values) })
+}
+
+fn checkpointing(path: &Option<PathBuf>, every: Option<Duration>) -> Option<Checkpointing> {
+    path.clone().map(|path| Checkpointing { path, every })
+}
+
+impl SetupOptions {
+    pub(crate) fn spec(&self) -> Fallible<Setup> {
+        let assignment = |text: &String| {
+            let (name, value) = split_assignment(text).ok_or_else(|| malformed(text))?;
+            Ok(Assignment { name: name.to_owned(), values: vec![value.to_owned()] })
+        };
+        Ok(Setup {
+            parameter_file: self.parameters.clone(),
+            picked_scenarios: self.scenario.clone(),
+            assignments: self.set.iter().map(assignment).collect::<Fallible<_>>()?,
+            added_scenarios: Default::default(),
+            seed: self.seed,
+            until: self.until,
+            warm_up: self.warm_up,
+            input: self.input.clone(),
+            conventions: self.reading.conventions(),
+        })
+    }
+}
+
+impl SpeedOptions {
+    pub(crate) fn spec(&self) -> Speed {
+        Speed { rep: self.rep.clone(), plan: self.plan.clone() }
+    }
+}
+
+impl PeriodOptions {
+    fn spec(self) -> Periods {
+        Periods { period: self.period, cycle: self.cycle }
+    }
+}
+
+impl Cores {
+    fn spec(self) -> Threads {
+        Threads(self.threads.unwrap_or(0))
+    }
+}
+
+impl StudyOutput {
+    pub(crate) fn wants_curves(&self) -> bool {
+        self.over_time || self.page.report.is_some()
+    }
+}
+
+impl RunOptions {
+    pub(crate) fn spec(&self) -> Fallible<RunSpec> {
+        let has_report = self.page.report.is_some();
+        Ok(RunSpec {
+            setup: self.setup.spec()?,
+            replication: self.replication,
+            is_antithetic: self.antithetic,
+            order: self.order.clone(),
+            checkpoint: checkpointing(&self.checkpoint, self.checkpoint_every),
+            resume: self.resume.clone(),
+            is_fork: self.fork,
+            trace: Trace {
+                window: self.trace,
+                entities: self.trace_entity.clone(),
+                resources: self.trace_resource.clone(),
+            },
+            log: self.log.clone(),
+            wants_details: self.statistics || has_report,
+            wants_curves: has_report && !self.console,
+            periods: self.periods.spec(),
+            is_interactive: self.console,
+        })
+    }
+}
+
+impl ReplicateOptions {
+    pub(crate) fn spec(&self, model: &Model, launch: Option<Launch>) -> Fallible<StudySpec> {
+        let sweep = |text: &String| list(model, text).ok_or_else(|| malformed(text));
+        let precision = |text: &String| match split_assignment(text) {
+            Some((result, width)) => Precision::new(result, width),
+            None => usage(format!("the precision {text:?} must name a result, as in mean_wait=2%")),
+        };
+        Ok(StudySpec {
+            setup: self.setup.spec()?,
+            sweeps: self.sweep.iter().map(sweep).collect::<Fallible<_>>()?,
+            replications: self.replications,
+            precisions: self.precision.iter().map(precision).collect::<Fallible<_>>()?,
+            is_antithetic: self.antithetic,
+            is_independent: self.independent,
+            periods: self.periods.spec(),
+            wants_curves: self.output.wants_curves(),
+            sharding: self.sharding(launch)?,
+            files: StudyFiles {
+                out: self.out.clone(),
+                checkpoint: checkpointing(&self.checkpoint, self.checkpoint_every),
+                resume: self.resume.clone(),
+                log: self.log.clone(),
+                report: self.output.page.report.clone(),
+            },
+            speed: self.speed.spec(),
+            threads: self.cores.spec(),
+        })
+    }
+
+    fn sharding(&self, launch: Option<Launch>) -> Fallible<Sharding> {
+        match (self.shard.as_deref(), launch) {
+            (None, _) => Ok(Sharding::Whole),
+            (Some("auto"), Some(launch)) => Ok(Sharding::Launched(launch)),
+            (Some("auto"), None) => usage(
+                "`--shard auto` finds neither a rank of Open MPI, MPICH or `srun`, nor a Slurm job array; give K/N",
+            ),
+            (Some(text), _) => Shard::parse(text).map(Sharding::Given).map_err(Failure::Usage),
+        }
+    }
+}
+
+impl SearchOptions {
+    pub(crate) fn spec(&self, model: &Model) -> Fallible<SearchSpec> {
+        let choice = |text: &String| {
+            let refusal =
+                || Failure::Usage(format!("`--over {text}` must have the form NAME=LOW..HIGH"));
+            list(model, text).ok_or_else(refusal)
+        };
+        let expression = self.minimise.clone().or_else(|| self.maximise.clone());
+        Ok(SearchSpec {
+            setup: self.setup.spec()?,
+            over: self.over.iter().map(choice).collect::<Fallible<_>>()?,
+            aim: expression
+                .map(|expression| Aim { expression, is_maximum: self.minimise.is_none() }),
+            limits: self.subject_to.clone(),
+            budget: self.budget,
+            periods: self.periods.spec(),
+            checkpoint: checkpointing(&self.checkpoint, self.checkpoint_every),
+            report: self.page.report.clone(),
+            speed: self.speed.spec(),
+            threads: self.cores.spec(),
+        })
+    }
+}
+
+impl TiesOptions {
+    pub(crate) fn spec(&self) -> Fallible<TiesSpec> {
+        Ok(TiesSpec {
+            setup: self.setup.spec()?,
+            orders: self.orders,
+            replication: self.replication,
+            speed: self.speed.spec(),
+            threads: self.cores.spec(),
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! What is run: the values of the parameters, the seed, the length of a run and its input.
+
+use super::caller::Caller;
+use super::input::Input;
+use super::parameter_file::{Assignments, Scenarios, read_parameters};
+use crate::text::failure::{Fallible, unknown, usage};
+use crate::text::observer::Observer;
+use crate::text::words::listed;
+use chainsim_input::Conventions;
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// The values that the user gives one parameter, as texts that the parameter has yet to check.
+#[derive(Clone, Debug)]
+pub(crate) struct Assignment {
+    pub(crate) name: String,
+    /// Several are a sweep. The text of a number may be a range.
+    pub(crate) values: Vec<String>,
+}
+
+impl fmt::Display for Assignment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}={}", self.name, self.values.join(","))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Setup {
+    pub(crate) parameter_file: Option<PathBuf>,
+    /// The names of the scenarios to take. If there are none, all are taken.
+    pub(crate) picked_scenarios: Vec<String>,
+    /// These go over the file, the later over the earlier.
+    pub(crate) assignments: Vec<Assignment>,
+    /// Scenarios beside those of the file. Their values go over all others.
+    pub(crate) added_scenarios: Scenarios,
+    pub(crate) seed: Option<u64>,
+    pub(crate) until: Option<f64>,
+    pub(crate) warm_up: Option<f64>,
+    pub(crate) input: Option<PathBuf>,
+    pub(crate) conventions: Conventions,
+}
+
+impl Setup {
+    pub(crate) fn seed(&self) -> u64 {
+        self.seed.unwrap_or(1)
+    }
+
+    /// The files that are read.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        self.input.iter().chain(&self.parameter_file)
+    }
+
+    pub(crate) fn read_input(&self, caller: &Caller) -> Fallible<Option<Arc<Input>>> {
+        self.input.as_deref().map(|path| Input::read(path, &self.conventions, caller)).transpose()
+    }
+
+    /// The name and the values of each scenario that is asked for; or of one whose name is empty.
+    /// The `sweeps` go over the assignments. A scenario is put together only when the iterator comes to
+    /// it, as a small file can describe more than the memory holds.
+    pub(crate) fn scenarios(
+        &self,
+        sweeps: &[Assignment],
+        observer: &dyn Observer,
+    ) -> Fallible<impl ExactSizeIterator<Item = (String, Assignments)>> {
+        let (top, named) = self.named_scenarios(observer)?;
+        let given = self.given(sweeps, &named, observer);
+        Ok(named.into_iter().map(move |(name, own)| {
+            let added = self.added_scenarios.get(&name).cloned().unwrap_or_default();
+            let whole = top.clone().into_iter().chain(own).chain(given.clone()).chain(added);
+            (name, whole.collect())
+        }))
+    }
+
+    /// The values at the top of the file, and the scenarios that are asked for. There is at least one.
+    fn named_scenarios(&self, observer: &dyn Observer) -> Fallible<(Assignments, Scenarios)> {
+        let (top, mut named) = match &self.parameter_file {
+            Some(path) => read_parameters(path, observer)?,
+            None => Default::default(),
+        };
+        named.extend(self.added_scenarios.clone());
+        let picked = &self.picked_scenarios;
+        if let Some(name) = picked.iter().find(|name| !named.contains_key(*name)) {
+            return usage(unknown("scenario", name, named.keys().map(String::as_str)));
+        }
+        if !picked.is_empty() {
+            named = picked.iter().map(|name| (name.clone(), named[name].clone())).collect();
+        }
+        if named.is_empty() {
+            named.insert(String::new(), Assignments::new());
+        }
+        Ok((top, named))
+    }
+
+    /// The values that go over those of the `named` scenarios.
+    fn given(
+        &self,
+        sweeps: &[Assignment],
+        named: &Scenarios,
+        observer: &dyn Observer,
+    ) -> Assignments {
+        let mut given = Assignments::new();
+        for (position, assignment) in self.assignments.iter().chain(sweeps).enumerate() {
+            let name = &assignment.name;
+            let earlier = given.insert(name.clone(), assignment.values.clone());
+            // A later `--set` is the usual way to overrule a script, but a sweep is seldom meant to.
+            let is_sweep = position >= self.assignments.len();
+            if is_sweep && let Some(lost) = earlier {
+                let lost = lost.join(",");
+                observer
+                    .warn(&format!("{name} is given twice; {assignment} goes over {name}={lost}"));
+            }
+            let is_overruled = |(scenario, own): (&String, &Assignments)| {
+                own.contains_key(name) && !self.added_scenarios.contains_key(scenario)
+            };
+            if named.len() > 1 && named.iter().any(is_overruled) {
+                observer.warn(&format!(
+                    "{assignment} goes over the scenarios' own values of {name}, so they no longer differ in it"
+                ));
+            }
+        }
+        given
+    }
+
+    /// The values of the only scenario that is asked for.
+    pub(crate) fn only_scenario(&self, observer: &dyn Observer) -> Fallible<Assignments> {
+        let (top, named) = self.named_scenarios(observer)?;
+        let given = self.given(&[], &named, observer);
+        if named.len() > 1 {
+            let names = listed(named.keys().map(|name| format!("{name:?}")));
+            return usage(format!(
+                "only `replicate` takes several scenarios; pick one of {names} with `--scenario NAME`"
+            ));
+        }
+        Ok(top.into_iter().chain(named.into_values().flatten()).chain(given).collect())
+    }
+
+    /// The options that give these values again.
+    pub(crate) fn value_words(&self) -> Vec<String> {
+        let file =
+            self.parameter_file.iter().map(|path| format!("--parameters={}", path.display()));
+        let picked = self.picked_scenarios.iter().map(|name| format!("--scenario={name}"));
+        let assigned = self.assignments.iter().map(|assignment| format!("--set={assignment}"));
+        file.chain(picked).chain(assigned).collect()
+    }
+}

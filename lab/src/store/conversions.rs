@@ -1,0 +1,67 @@
+//! Between the types of a model and their stored forms.
+
+use super::formats::Damaged;
+use super::forms;
+use crate::model::input::{Signature, Source};
+use crate::model::legend::Legend;
+use crate::model::parameter::{Value, Values};
+use crate::text::caption::Caption;
+use chainsim_input::Conventions;
+
+impl From<&Values> for forms::Values {
+    fn from(values: &Values) -> Self {
+        let store = |value: &Value| match value {
+            Value::Count(count) => forms::Value::Count(*count),
+            Value::Number(number) => forms::Value::Number(*number),
+            Value::Choice(choice) => forms::Value::Choice(choice.clone()),
+        };
+        Self(values.iter().map(|(name, value)| (name.clone(), store(value))).collect())
+    }
+}
+
+impl From<forms::Values> for Values {
+    fn from(values: forms::Values) -> Self {
+        let load = |value| match value {
+            forms::Value::Count(count) => Value::Count(count),
+            forms::Value::Number(number) => Value::Number(number),
+            forms::Value::Choice(choice) => Value::Choice(choice),
+        };
+        values.0.into_iter().map(|(name, value)| (name, load(value))).collect()
+    }
+}
+
+impl From<&Legend> for forms::Legend {
+    fn from(Legend { about, time_unit, keys, parameters }: &Legend) -> Self {
+        let key = |(name, caption): (&String, &Caption)| {
+            (name.clone(), caption.label.clone(), caption.unit.clone(), caption.is_share)
+        };
+        Self {
+            about: about.clone(),
+            time_unit: time_unit.clone(),
+            keys: keys.iter().map(key).collect(),
+            parameters: parameters.clone().into_iter().collect(),
+        }
+    }
+}
+
+impl From<forms::Legend> for Legend {
+    fn from(forms::Legend { about, time_unit, keys, parameters }: forms::Legend) -> Self {
+        let key = |(name, label, unit, is_share)| (name, Caption { label, unit, is_share });
+        Self {
+            about,
+            time_unit,
+            keys: keys.into_iter().map(key).collect(),
+            parameters: parameters.into_iter().collect(),
+        }
+    }
+}
+
+pub(crate) fn store_source(source: &Source) -> forms::Source {
+    let Signature { checksum, conventions } = &source.signature;
+    (source.path.clone(), (*checksum, conventions.words()))
+}
+
+pub(crate) fn load_source((path, (checksum, words)): forms::Source) -> Result<Source, Damaged> {
+    let conventions = Conventions::from_words(&words).map_err(|_| Damaged)?;
+    Ok(Source { path, signature: Signature { checksum, conventions } })
+}

@@ -1,0 +1,251 @@
+//! Makes a study, or one shard of it.
+
+use super::analysis::Analysis;
+use super::design::{Design, MAX_SCENARIOS};
+use super::findings::Findings;
+use super::launch::{Array, Sibling};
+use super::ledger::{Ledger, Maker};
+use super::precision::Precision;
+use super::runner::{Arrangements, Completed, Runner, interrupted_and_kept};
+use super::shard::Shard;
+use super::spec::{Sharding, StudySpec};
+use super::{provenance, resume};
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
+use crate::model::experiment::Experiment;
+use crate::model::sweeps::{combinations, crossed, expand};
+use crate::store::entity_log::{StudyLog, explain_if_empty};
+use crate::store::outputs;
+use crate::store::outputs::{Kind, set_aside};
+use crate::store::provenance::this_program;
+use crate::text::failure::{Failure, Fallible, usage};
+use crate::text::observer::{Observer, Progress};
+use crate::text::words::counted;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// How many shards are looked for, to learn how an earlier array was numbered.
+const MAX_SIBLINGS: u64 = 256;
+
+/// Fewer runs give an interval too shaky to stop by.
+const FIRST_BATCH: u64 = 10;
+
+const DEFAULT_MOST_REPLICATIONS: u64 = 10_000;
+
+pub(crate) fn replicate(
+    model: &Arc<Model>,
+    spec: &StudySpec,
+    caller: &Caller,
+) -> Fallible<Completed<Findings>> {
+    let settings = spec.speed.settings()?;
+    let (design, experiments) = design(model, spec, caller)?;
+    let most = design.replications;
+    let (shard, array) = own_shard(spec, &design)?;
+    let files = spec.files_of(shard.index);
+    let checkpoint = files.checkpoint.as_ref().map(|checkpoint| &checkpoint.path);
+    let outputs = [
+        (Kind::Study, files.out.as_ref()),
+        (Kind::Study, checkpoint),
+        (Kind::Page, files.report.as_ref()),
+        (Kind::Log, files.log.as_ref()),
+    ];
+    outputs::check(&outputs, spec.setup.inputs().chain(&spec.speed.plan), caller.is_forced)?;
+    outputs::check(&outputs[2..], &files.resume, caller.is_forced)?;
+
+    let is_stored = files.out.is_some() || checkpoint.is_some();
+    let maker = Maker {
+        program: if is_stored { this_program() } else { None },
+        openings: if shard.count > 1 {
+            provenance::openings(&design, &experiments)
+        } else {
+            Vec::new()
+        },
+        array,
+    };
+    let mut ledger = Ledger::new(design, shard, maker);
+    if let Some(path) = &files.resume {
+        resume::take_up(&mut ledger, path, &experiments, &*caller.observer)?;
+    }
+    if let Some(path) = checkpoint.filter(|&path| files.resume.as_ref() != Some(path)) {
+        resume::take_up_checkpoint(&mut ledger, path, &experiments, caller)?;
+    }
+    let taken_up = ledger.runs.len() as u64;
+    let log_lacks = (taken_up > 0).then(|| format!("the {} taken up", counted(taken_up, "run")));
+    let with = Arrangements {
+        threads: spec.threads,
+        settings,
+        checkpoint: files.checkpoint.clone(),
+        log: files.log.clone().map(|path| StudyLog::new(path, experiments.len() > 1, log_lacks)),
+        // Whoever takes up a file may ask for them.
+        keeps_curves: spec.wants_curves || is_stored,
+    };
+    let runner = Runner::new(experiments, ledger, with, caller);
+    let batches = Arc::new(Batches {
+        precisions: spec.precisions.clone(),
+        most,
+        reached: AtomicU64::new(most),
+    });
+    let work = Arc::clone(&batches);
+    let Completed { answer, stored, structures } =
+        runner.supervise(0, move |runner| work.make(runner))?;
+
+    let is_precise = answer.unwrap_or(spec.precisions.is_empty());
+    let replications = batches.reached.load(Relaxed);
+    let mut ledger = runner.take_ledger();
+    let is_partial =
+        ledger.missing(replications).next().is_some() || (caller.is_interrupted() && !is_precise);
+    if is_partial && checkpoint.is_some() && stored.is_ok() {
+        return Err(interrupted_and_kept(&ledger));
+    }
+    if is_partial && ledger.runs.is_empty() {
+        return Err(Failure::Run("interrupted before any run had finished".into()));
+    }
+    ledger.runs.truncate(replications);
+    ledger.design.replications = replications;
+    if let Some(path) = &files.log {
+        explain_if_empty(path, &*caller.observer);
+    }
+    let written = files
+        .out
+        .iter()
+        .try_for_each(|path| write_shard(&ledger, path, is_partial, &*caller.observer));
+    let mut findings = Findings::of(&caller.invocation, ledger, is_partial, spec.wants_curves);
+    findings.asked = spec.precisions.iter().map(|precision| precision.result.clone()).collect();
+    if !is_precise {
+        let count = counted(replications, "replication");
+        findings.caveats.warnings.push(format!("the precision is not reached after {count}"));
+    }
+    Ok(Completed { answer: findings, stored: stored.and(written), structures })
+}
+
+/// The design that `spec` asks for, and an experiment for each of its scenarios.
+fn design(
+    model: &Arc<Model>,
+    spec: &StudySpec,
+    caller: &Caller,
+) -> Fallible<(Design, Vec<Experiment>)> {
+    let setup = &spec.setup;
+    let scenarios = setup.scenarios(&spec.sweeps, &*caller.observer)?;
+    let input = setup.read_input(caller)?;
+    let mut experiments = Vec::new();
+    let mut names = Vec::new();
+    let mut swept = indexmap::IndexSet::new();
+    for (name, mut assignments) in scenarios {
+        let within = |failure: Failure| match failure {
+            Failure::Usage(cause) if !name.is_empty() => {
+                Failure::Usage(format!("in the scenario {name:?}: {cause}"))
+            }
+            failure => failure,
+        };
+        expand(model, &mut assignments, MAX_SCENARIOS).map_err(within)?;
+        if experiments.len() as f64 + combinations(&assignments) > MAX_SCENARIOS as f64 {
+            return usage(format!("a study has at most {MAX_SCENARIOS} scenarios"));
+        }
+        let lists = assignments.iter().filter(|(_, values)| values.len() > 1);
+        swept.extend(lists.map(|(parameter, _)| parameter.clone()));
+        for single in crossed(&assignments) {
+            experiments
+                .push(Experiment::new(model, setup, &single, input.clone()).map_err(within)?);
+            names.extend((!name.is_empty()).then(|| name.clone()));
+        }
+    }
+    let mut options = setup.value_words();
+    options.extend(spec.sweeps.iter().map(|sweep| format!("--sweep={sweep}")));
+    let design = Design {
+        names,
+        swept: Vec::from_iter(swept),
+        replications: spec.replications.unwrap_or(DEFAULT_MOST_REPLICATIONS),
+        is_antithetic: spec.is_antithetic,
+        is_independent: spec.is_independent,
+        recipe: Some(caller.invocation.recipe("replicate", &model.name, options)),
+        ..Design::of(&experiments, setup.seed(), spec.periods)?
+    };
+    design.check().map_err(Failure::Usage)?;
+    Ok((design, experiments))
+}
+
+/// The replications of a study, in batches that are fixed in advance. So the stop does not depend on the threads.
+struct Batches {
+    precisions: Vec<Precision>,
+    most: u64,
+    /// The replications of all batches that have begun.
+    reached: AtomicU64,
+}
+
+impl Batches {
+    /// Tells whether the precisions are met.
+    fn make(&self, runner: &Runner) -> Fallible<bool> {
+        let first = FIRST_BATCH << u32::from(runner.record().ledger.design.is_antithetic);
+        let mut count = if self.precisions.is_empty() { self.most } else { self.most.min(first) };
+        let mut turns = 0;
+        loop {
+            self.reached.store(count, Relaxed);
+            let runs = Vec::from_iter(runner.record().ledger.missing(count));
+            let length = runs.len();
+            runner.caller.observer.progress(Progress::Planned(length as u64));
+            runner.make_all(runs, turns)?;
+            turns += length;
+            let record = runner.record();
+            let analysis = Analysis { ledger: &record.ledger, replications: count };
+            let is_hopeless = analysis.runs(0).all(|(_, verdict)| verdict.is_err());
+            let mut is_precise = true;
+            for precision in &self.precisions {
+                is_precise &= precision.is_met(analysis)?;
+            }
+            if is_precise || is_hopeless || count == self.most || runner.caller.is_interrupted() {
+                return Ok(is_precise);
+            }
+            count = (count + count / 4).next_multiple_of(2).min(self.most);
+        }
+    }
+}
+
+/// The ledger at `path`, if it is of the study of `design`.
+fn of_same_study(path: &Path, design: &Design) -> Option<Ledger> {
+    if !Kind::Study.is_in(path) {
+        return None;
+    }
+    Ledger::read(path).ok().filter(|stored| design.difference(&stored.design).is_none())
+}
+
+/// The shard that this process makes, and the job array that numbers it.
+fn own_shard(spec: &StudySpec, design: &Design) -> Fallible<(Shard, Option<Array>)> {
+    let sibling = || {
+        let files = (0..MAX_SIBLINGS).map(|index| spec.files_of(index));
+        let mut paths =
+            files.flat_map(|files| [files.out, files.checkpoint.map(|checkpoint| checkpoint.path)]);
+        let stored = paths.find_map(|path| of_same_study(&path?, design))?;
+        let array =
+            stored.maker.array.filter(|_| stored.design.replications == design.replications);
+        Some(Sibling { shard: stored.shard, array })
+    };
+    match spec.sharding {
+        Sharding::Whole => Ok((Shard::WHOLE, None)),
+        Sharding::Given(shard) => Ok((shard, None)),
+        Sharding::Launched(launch) => launch.shard(sibling).map_err(Failure::Usage),
+    }
+}
+
+/// Writes over an earlier output, unless that is work which this one lacks.
+fn write_shard(
+    ledger: &Ledger,
+    path: &Path,
+    is_partial: bool,
+    observer: &dyn Observer,
+) -> Fallible {
+    let has_more = |other: &Ledger| other.finished().any(|(run, _)| !ledger.runs.contains(run));
+    match of_same_study(path, &ledger.design) {
+        Some(other) if has_more(&other) => set_aside(
+            path,
+            &format!("other runs of this study, as shard {}", other.shard),
+            observer,
+        )?,
+        None if is_partial && Kind::Study.is_in(path) => set_aside(path, "earlier runs", observer)?,
+        _ => {}
+    }
+    ledger.write(path)?;
+    let rest = if is_partial { ", unfinished; `--resume` takes it up" } else { "" };
+    observer.tell(&format!("wrote shard {} to {}{rest}", ledger.shard, path.display()));
+    Ok(())
+}
