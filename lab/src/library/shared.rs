@@ -1,14 +1,14 @@
 //! What the three kinds of call have in common.
 
-use super::error::Error;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::setup::{Assignment, Setup};
 use crate::report::page::Page;
-use crate::store::outputs;
 use crate::store::outputs::Kind;
+use crate::store::outputs;
 use crate::study::design::MAX_SETTINGS;
 use crate::text::failure::{Failure, Fallible, usage};
+use super::error::Error;
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;
@@ -55,7 +55,12 @@ impl<'a> Call<'a> {
         let name = name.trim();
         // One too many is enough for a refusal, and a range may be endless.
         let texts = values.into_iter().take(MAX_SETTINGS + 1).map(|value| value.to_string());
-        let values = texts.flat_map(|text| self.model.split_list(name, &text)).collect();
+        let is_choice =
+            |text: &str| self.model.find(name).is_ok_and(|parameter| parameter.has_choice(text));
+        let split = |text: String| {
+            if is_choice(&text) { vec![text] } else { self.model.split_list(name, &text) }
+        };
+        let values = texts.flat_map(split).collect();
         Assignment { name: name.to_owned(), values }
     }
 

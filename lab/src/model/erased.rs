@@ -91,6 +91,7 @@ macro_rules! run {
 run! {
     fn now(&self) -> f64;
     fn seed(&self) -> Seed;
+    fn has_streams(&self) -> bool;
     fn fingerprint(&self) -> Fingerprint;
     fn dispatched(&self) -> u64;
     fn statistics(&self) -> Statistics;

@@ -1,5 +1,6 @@
 //! A model with values for all its parameters, which is ready to start a run.
 
+use crate::text::failure::{Failure, Fallible, usage};
 use super::caller::Caller;
 use super::definition::Model;
 use super::erased::Run;
@@ -8,7 +9,6 @@ use super::parameter::{Value, Values};
 use super::parameter_file::Assignments;
 use super::parameters::Parameters;
 use super::setup::Setup;
-use crate::text::failure::{Failure, Fallible, usage};
 use chainsim_stats::Seed;
 use std::sync::Arc;
 
@@ -40,6 +40,11 @@ fn parameters(
     assignments: &Assignments,
     input: Option<Arc<Input>>,
 ) -> Fallible<Parameters> {
+    for parameter in
+        model.parameters.iter().filter(|parameter| !assignments.contains_key(&parameter.name))
+    {
+        parameter.check_default().map_err(Failure::Usage)?;
+    }
     let mut values = model.defaults();
     for (name, texts) in assignments {
         values.insert(name.clone(), single_value(model, name, texts)?);

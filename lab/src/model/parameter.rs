@@ -151,9 +151,56 @@ impl Parameter {
         Self { is_adjustable: true, ..self }
     }
 
-    /// The values in a list with commas.
+    fn choice_called(&self, text: &str) -> Option<&String> {
+        self.choices.iter().find(|choice| choice.trim().eq_ignore_ascii_case(text.trim()))
+    }
+
+    pub(crate) fn has_choice(&self, text: &str) -> bool {
+        self.choice_called(text).is_some()
+    }
+
+    /// The values in a list with commas. A comma that is part of a choice does not split it, unless the
+    /// parts are choices too.
     pub(crate) fn split_list(&self, list: &str) -> Vec<String> {
-        list.split(',').map(str::to_owned).collect()
+        let parts = Vec::from_iter(list.split(','));
+        let longest =
+            self.choices.iter().map(|choice| choice.split(',').count()).max().unwrap_or(1);
+        // For each part, where the first value from there on ends, if all that follows can be read as choices.
+        let mut ends = vec![None; parts.len()];
+        for start in (0..parts.len()).rev() {
+            let is_choice = |&end: &usize| {
+                ends.get(end).is_none_or(Option::is_some)
+                    && self.has_choice(&parts[start..end].join(","))
+            };
+            ends[start] = (start + 1..=parts.len().min(start + longest)).find(is_choice);
+        }
+        let mut values = Vec::new();
+        let mut start = 0;
+        while start < parts.len() {
+            // Where the list has a fault, the choices before it stay whole, so that the refusal names the fault.
+            let is_choice = |&end: &usize| self.has_choice(&parts[start..end].join(","));
+            let whole = || (start + 1..=parts.len().min(start + longest)).rfind(is_choice);
+            let end = ends[start].or_else(whole).unwrap_or(start + 1);
+            values.push(parts[start..end].join(","));
+            start = end;
+        }
+        values
+    }
+
+    /// Fails if the default lies outside the bounds.
+    pub(crate) fn check_default(&self) -> Result<(), String> {
+        let Some(number) = self.default.as_number() else { return Ok(()) };
+        let name = &self.name;
+        match self.bounds.iter().find(|bound| !bound.admits(number)) {
+            Some(bound) => Err(format!(
+                "the default of {name} is {}, but {name} must be {bound}",
+                self.default
+            )),
+            None if !number.is_finite() => {
+                Err(format!("the default of {name} is {number}, but {name} must be finite"))
+            }
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn parse(&self, text: &str) -> Result<Value, String> {
@@ -171,7 +218,7 @@ impl Parameter {
         };
         let value = match self.default {
             Value::Choice(_) => {
-                let choice = self.choices.iter().find(|choice| choice.eq_ignore_ascii_case(text));
+                let choice = self.choice_called(text);
                 let known = self.choices.iter().map(String::as_str);
                 return choice
                     .cloned()

@@ -1,9 +1,5 @@
 //! What a search has decided.
 
-use super::course::{Confirmed, Course};
-use super::evidence::Sample;
-use super::problem::{Limit, Problem};
-use super::race::{RUNNERS_UP, Rank};
 use crate::model::invocation::Invocation;
 use crate::model::parameter::{Value, Values};
 use crate::study::design::Design;
@@ -15,6 +11,10 @@ use crate::study::shard::Shard;
 use crate::text::caveats::Caveats;
 use crate::text::failure::Failure;
 use crate::text::words::{bracketed, counted, listed};
+use super::course::{Confirmed, Course};
+use super::evidence::Sample;
+use super::problem::{Limit, Problem};
+use super::race::{RUNNERS_UP, Rank};
 use chainsim_stats::Estimate;
 use std::ops::Range;
 
@@ -188,7 +188,7 @@ impl Course {
             .collect();
         let own = whole.common.warnings.iter().filter(|warning| warning.scenario == Some(scenario));
         ledger.common.warnings = own.cloned().collect();
-        let mut findings = Findings::of(invocation, ledger, false, true);
+        let mut findings = Findings::of(invocation, ledger, Vec::new(), false, true);
         findings.take_advice();
         Some(findings)
     }

@@ -1,10 +1,10 @@
 //! From finished runs to estimates.
 
+use crate::curves::curve::OverTime;
 use super::finished::{Finished, Verdict};
 use super::ledger::Ledger;
 use super::runs::RunId;
-use crate::curves::curve::OverTime;
-use chainsim_stats::Estimate;
+use chainsim_stats::{Estimate, Summary};
 use indexmap::IndexSet;
 
 /// The first `replications` of a ledger.
@@ -95,8 +95,29 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    /// The value that more than half of the observations of a result have, if there is one.
+    pub(crate) fn usual_value(self, scenario: usize, name: &str) -> Option<f64> {
+        let values = || self.observations(scenario, name).map(|(_, value)| value);
+        // Boyer and Moore's vote finds the only possible candidate.
+        let mut candidate = None;
+        let mut lead = 0_u64;
+        for value in values() {
+            if lead == 0 {
+                candidate = Some(value);
+            }
+            lead = if candidate == Some(value) { lead + 1 } else { lead - 1 };
+        }
+        candidate.filter(|&candidate| {
+            2 * values().filter(|&value| value == candidate).count() > values().count()
+        })
+    }
+
+    pub(crate) fn summary(self, scenario: usize, name: &str) -> Summary {
+        self.observations(scenario, name).map(|(_, value)| value).collect()
+    }
+
     pub(crate) fn estimate(self, scenario: usize, name: &str) -> Estimate {
-        Estimate::of(self.observations(scenario, name).map(|(_, value)| value))
+        Estimate::from(&self.summary(scenario, name))
     }
 
     /// A scenario less the one that is its `base`, run by run.

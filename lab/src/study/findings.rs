@@ -1,14 +1,15 @@
 //! A finished study, and all that must be said with it.
 
-use super::analysis::Analysis;
-use super::ledger::Ledger;
-use super::omissions::caveats_of;
-use super::scenario::{Scenario, all_names, crowded};
 use crate::curves::advice::advise;
 use crate::model::invocation::Invocation;
 use crate::text::caveats::Caveats;
 use crate::text::failure::Failure;
 use crate::text::words::kind_of;
+use super::analysis::Analysis;
+use super::ledger::Ledger;
+use super::omissions::caveats_of;
+use super::rarities::rarities;
+use super::scenario::{Scenario, all_names, crowded};
 use serde_json::json;
 use std::collections::HashMap;
 
@@ -55,6 +56,7 @@ impl Findings {
     pub(crate) fn of(
         invocation: &Invocation,
         ledger: Ledger,
+        asked: Vec<String>,
         is_partial: bool,
         has_curves: bool,
     ) -> Self {
@@ -82,6 +84,7 @@ impl Findings {
             Vec::from_iter(analysis.scenarios().map(|it| Scenario::of(analysis, it, has_curves)));
         let mut caveats = caveats_of(analysis);
         caveats.warnings.extend(design.legend.missing_keys(&all_names(&scenarios)));
+        caveats.join(rarities(analysis, &asked));
         let settlings = scenarios.iter().filter_map(|it| Some((it.name(), it.over_time.as_ref()?)));
         let mut advice = advise(settlings, design.warm_up, &design.legend);
         if has_curves
@@ -100,7 +103,7 @@ impl Findings {
         Self {
             ledger,
             scenarios,
-            asked: Vec::new(),
+            asked,
             is_partial,
             caveats,
             advice,

@@ -132,16 +132,29 @@ impl Finished {
         let extras = Extras { leftovers: run.leftovers, track: run.track.map(Box::new) };
         Self::new(
             run.fingerprint,
-            &Vec::from_iter(run.results.iter()),
+            &Vec::from_iter(run.results.with_infinite()),
             Some(run.extent),
             extras,
             shared,
         )
     }
 
-    /// The value of the result `name`, if the run has given one.
+    /// The value of the result `name`, if the run has given a finite one.
     pub(crate) fn result(&self, name: &str) -> Option<f64> {
-        Some(self.values[self.names.get_index_of(name)?]).filter(|value| value.is_finite())
+        self.unbounded_result(name).filter(|value| value.is_finite())
+    }
+
+    /// As [`result`](Self::result), but the value may be infinite.
+    pub(crate) fn unbounded_result(&self, name: &str) -> Option<f64> {
+        Some(self.values[self.names.get_index_of(name)?]).filter(|value| !value.is_nan())
+    }
+
+    /// The names of the results that are infinite.
+    pub(crate) fn infinite_results(&self) -> impl Iterator<Item = &str> {
+        self.names()
+            .zip(&self.values)
+            .filter(|(_, value)| value.is_infinite())
+            .map(|(name, _)| name)
     }
 
     pub(crate) fn results(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
@@ -184,7 +197,8 @@ impl Finished {
             deadlock: standstill.deadlock.clone(),
             awaited: standstill.awaited.clone(),
         };
-        (forms::Finished { fingerprint, results: self.results().collect(), open }, ending)
+        let results = self.names().map(|name| (name, self.unbounded_result(name))).collect();
+        (forms::Finished { fingerprint, results, open }, ending)
     }
 
     pub(super) fn load(

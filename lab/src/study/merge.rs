@@ -1,13 +1,13 @@
 //! Joins the shards of a study.
 
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
+use crate::text::failure::{Fallible, bad_file, usage};
 use super::findings::Findings;
 use super::ledger::{Ledger, Maker};
 use super::provenance;
 use super::runs::RunId;
 use super::shard::Shard;
-use crate::model::caller::Caller;
-use crate::model::definition::Model;
-use crate::text::failure::{Fallible, bad_file, usage};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
@@ -29,7 +29,7 @@ pub(crate) fn merge(
         whole.common.join(shard.common);
     }
     provenance::tell_of_old_runs(&whole, &*caller.observer);
-    Ok(Findings::of(&caller.invocation, whole, false, wants_curves))
+    Ok(Findings::of(&caller.invocation, whole, Vec::new(), false, wants_curves))
 }
 
 /// Fails unless the `shards` are all those of one study, each whole and once.

@@ -11,6 +11,7 @@ pub(crate) mod merge;
 pub(crate) mod omissions;
 pub(crate) mod precision;
 pub(crate) mod provenance;
+pub(crate) mod rarities;
 pub(crate) mod replicate;
 pub(crate) mod resume;
 pub(crate) mod runner;

@@ -1,7 +1,16 @@
 //! When a study has made enough runs.
 
-use super::analysis::Analysis;
 use crate::text::failure::{Fallible, unknown, usage};
+use crate::text::rounding::gap;
+use super::analysis::Analysis;
+
+use chainsim_stats::Estimate;
+
+/// What has not happened in n runs has a chance below this over n, with 95% confidence: the rule of three.
+const UNSEEN: f64 = 3.0;
+
+/// A result that never varies counts as exact once an outcome of 1 run in 200 would have shown.
+const ENOUGH_EQUAL: u64 = 200 * UNSEEN as u64;
 
 /// How narrow the interval of a result must become.
 #[derive(Clone, Debug)]
@@ -33,21 +42,53 @@ impl Precision {
         }
     }
 
-    /// Whether every scenario has it.
-    pub(crate) fn is_met(&self, analysis: Analysis<'_>) -> Fallible<bool> {
+    /// Whether every scenario has it. `is_random` tells whether the runs of a scenario can differ at all.
+    pub(crate) fn is_met(
+        &self,
+        analysis: Analysis<'_>,
+        is_random: &dyn Fn(usize) -> bool,
+    ) -> Fallible<bool> {
         let names = analysis.all_names();
         if !names.is_empty() && !names.contains(self.result.as_str()) {
-            return usage(unknown("result", &self.result, names));
+            let hint = "a collector that only some runs use counts here if `build` declares it";
+            return usage(format!("{}\n  {hint}", unknown("result", &self.result, names)));
         }
-        Ok(analysis.scenarios().all(|scenario| {
-            let estimate = analysis.estimate(scenario, &self.result);
-            let most = match self.half_width {
-                HalfWidth::Absolute(most) => most,
-                HalfWidth::Relative(percentage) => {
-                    estimate.mean.unwrap_or(0.0).abs() / 100.0 * percentage
-                }
-            };
-            estimate.half_width.is_some_and(|half_width| half_width <= most)
-        }))
+        Ok(analysis.scenarios().all(|scenario| self.is_met_in(analysis, scenario, is_random)))
+    }
+
+    fn is_met_in(
+        &self,
+        analysis: Analysis<'_>,
+        scenario: usize,
+        is_random: &dyn Fn(usize) -> bool,
+    ) -> bool {
+        let summary = analysis.summary(scenario, &self.result);
+        let Estimate { mean: Some(mean), half_width: Some(half_width), count, .. } =
+            Estimate::from(&summary)
+        else {
+            return false;
+        };
+        if analysis
+            .finished(scenario)
+            .any(|(_, run)| run.unbounded_result(&self.result).is_some_and(f64::is_infinite))
+        {
+            return false;
+        }
+        let most = match self.half_width {
+            HalfWidth::Absolute(most) => most,
+            HalfWidth::Relative(percentage) => mean.abs() / 100.0 * percentage,
+        };
+        let range = summary.max().zip(summary.min()).map_or(0.0, |(max, min)| gap(max, min));
+        if range == 0.0 {
+            // No number of zeros shows that a rare loss is within a share of zero.
+            return !is_random(scenario) || (count >= ENOUGH_EQUAL && most > 0.0);
+        }
+        if half_width > most {
+            return false;
+        }
+        // Where most runs give one value, the variance rests on the few others, and is often too small.
+        // So the width must also hold for the outcomes that those runs could have missed.
+        let is_lumpy = analysis.usual_value(scenario, &self.result).is_some();
+        !is_lumpy || half_width.hypot(UNSEEN * range / count as f64) <= most
     }
 }

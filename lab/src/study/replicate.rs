@@ -1,5 +1,16 @@
 //! Makes a study, or one shard of it.
 
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
+use crate::model::experiment::Experiment;
+use crate::model::sweeps::{combinations, crossed, expand};
+use crate::store::entity_log::{StudyLog, explain_if_empty};
+use crate::store::outputs::{Kind, set_aside};
+use crate::store::outputs;
+use crate::store::provenance::this_program;
+use crate::text::failure::{Failure, Fallible, usage};
+use crate::text::observer::{Observer, Progress};
+use crate::text::words::counted;
 use super::analysis::Analysis;
 use super::design::{Design, MAX_SCENARIOS};
 use super::findings::Findings;
@@ -10,17 +21,6 @@ use super::runner::{Arrangements, Completed, Runner, interrupted_and_kept};
 use super::shard::Shard;
 use super::spec::{Sharding, StudySpec};
 use super::{provenance, resume};
-use crate::model::caller::Caller;
-use crate::model::definition::Model;
-use crate::model::experiment::Experiment;
-use crate::model::sweeps::{combinations, crossed, expand};
-use crate::store::entity_log::{StudyLog, explain_if_empty};
-use crate::store::outputs;
-use crate::store::outputs::{Kind, set_aside};
-use crate::store::provenance::this_program;
-use crate::text::failure::{Failure, Fallible, usage};
-use crate::text::observer::{Observer, Progress};
-use crate::text::words::counted;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -110,8 +110,9 @@ pub(crate) fn replicate(
         .out
         .iter()
         .try_for_each(|path| write_shard(&ledger, path, is_partial, &*caller.observer));
-    let mut findings = Findings::of(&caller.invocation, ledger, is_partial, spec.wants_curves);
-    findings.asked = spec.precisions.iter().map(|precision| precision.result.clone()).collect();
+    let asked = spec.precisions.iter().map(|precision| precision.result.clone()).collect();
+    let mut findings =
+        Findings::of(&caller.invocation, ledger, asked, is_partial, spec.wants_curves);
     if !is_precise {
         let count = counted(replications, "replication");
         findings.caveats.warnings.push(format!("the precision is not reached after {count}"));
@@ -191,7 +192,7 @@ impl Batches {
             let is_hopeless = analysis.runs(0).all(|(_, verdict)| verdict.is_err());
             let mut is_precise = true;
             for precision in &self.precisions {
-                is_precise &= precision.is_met(analysis)?;
+                is_precise &= precision.is_met(analysis, &|scenario| runner.is_random(scenario))?;
             }
             if is_precise || is_hopeless || count == self.most || runner.caller.is_interrupted() {
                 return Ok(is_precise);

@@ -1,10 +1,5 @@
 //! Makes the runs of a study or a search on all threads, and keeps them safe meanwhile.
 
-use super::design::{Design, FRESH};
-use super::finished::{Ended, Finished, RunFailure, SharedNames};
-use super::ledger::{Common, Ledger, ModelWarning};
-use super::runs::RunId;
-use super::threads::Threads;
 use crate::curves::sampler::Sampler;
 use crate::model::caller::Caller;
 use crate::model::erased::{Run, SLICE};
@@ -14,6 +9,11 @@ use crate::store::outputs::Checkpointing;
 use crate::text::failure::{Failure, Fallible, usage};
 use crate::text::observer::Progress;
 use crate::text::words::counted;
+use super::design::{Design, FRESH};
+use super::finished::{Ended, Finished, RunFailure, SharedNames};
+use super::ledger::{Common, Ledger, ModelWarning};
+use super::runs::RunId;
+use super::threads::Threads;
 use chainsim_selector::{Settings, Survey};
 use chainsim_sim::Stop;
 use chainsim_sim::journal::Layout;
@@ -77,6 +77,8 @@ pub(crate) struct Runner {
     experiments: Vec<Experiment>,
     /// For each scenario, whether `build` takes any seed.
     is_buildable: Vec<OnceLock<bool>>,
+    /// For each scenario, whether its runs draw random numbers.
+    is_random: Vec<OnceLock<bool>>,
     record: Mutex<Record>,
 }
 
@@ -93,6 +95,7 @@ impl Runner {
             with,
             design: ledger.design.clone(),
             is_buildable: vec![OnceLock::new(); experiments.len()],
+            is_random: vec![OnceLock::new(); experiments.len()],
             experiments,
             record: Mutex::new(Record {
                 ledger,
@@ -155,9 +158,20 @@ impl Runner {
             }
         };
         let mut ended = Ended::of(&mut *run, stop)?;
+        // A run without a stream is the same for every seed, so any one run tells.
+        self.is_random[id.scenario].get_or_init(|| run.has_streams());
         ended.track = sampler.and_then(|sampler| sampler.finish(&*run));
         run.close()?;
         Ok(Some(ended))
+    }
+
+    /// Whether the runs of a scenario can differ. If all its runs were taken up from a file, one is made again.
+    pub(crate) fn is_random(&self, scenario: usize) -> bool {
+        if self.is_random[scenario].get().is_none() {
+            let survey = Survey::new(self.with.settings.clone());
+            _ = survey.over(|| self.simulate(RunId { scenario, replication: 0 }, None));
+        }
+        self.is_random[scenario].get().is_none_or(|&is_random| is_random)
     }
 
     /// Makes one run and enters it. Only bad input is an error, as it would spoil all runs alike.

@@ -16,6 +16,7 @@ use crate::parts::slab::Slot;
 use crate::tasks::table::tasks;
 use crate::vocabulary::knob::knobs;
 use crate::vocabulary::measure::handles::measures;
+use crate::vocabulary::stream::streams;
 use chainsim_reps::RepId;
 use std::collections::BTreeMap;
 
@@ -103,6 +104,13 @@ impl<W: World> Sim<W> {
             Standstill::current(&self.engine.events.0.borrow(), *stop == Stop::Idle),
             self.is_over(stop),
         )
+    }
+
+    /// Whether the model has declared a stream. If it has not, its run is the same for every seed.
+    #[doc(hidden)]
+    pub fn has_streams(&self) -> bool {
+        let _visit = self.visit();
+        streams(|streams| streams.sources.iter().next().is_some())
     }
 
     /// Puts `warning` in the outcomes of the current simulation.

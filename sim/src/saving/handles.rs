@@ -177,7 +177,7 @@ numbered! {
 stored_as!(Facility, stored::Facility, |live| stored::Facility(live.0), |stored| Self(stored.0));
 stored_as!(Units, stored::Units, |_| stored::Units, |_| Self);
 stored_as!(Pass, stored::Pass, |_| stored::Pass, |_| Self);
-stored_as!(Results, IndexMap<String, Option<f64>>, |live| live.0.clone(), Self);
+stored_as!(Results, IndexMap<String, Option<f64>>, |live| live.finite(), Self);
 
 impl Serialize for Level {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -6,11 +6,25 @@ use crate::parts::collectors::Tallied;
 use crate::parts::named::Named;
 use crate::pools::account::Usage;
 use indexmap::IndexMap;
+use std::fmt;
 use std::rc::Rc;
 
 /// The results of a run, in a stable order. One that has no value, as the mean of nothing, is `None`.
-#[derive(Clone, Debug, Default, PartialEq)]
+// An infinite value is kept, so that a search can hold it against a limit.
+#[derive(Clone, Default)]
 pub struct Results(pub(crate) IndexMap<String, Option<f64>>);
+
+impl PartialEq for Results {
+    fn eq(&self, other: &Self) -> bool {
+        self.finite() == other.finite()
+    }
+}
+
+impl fmt::Debug for Results {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Results").field(&self.finite()).finish()
+    }
+}
 
 type Formula = Rc<dyn Fn() -> Option<f64>>;
 
@@ -41,17 +55,27 @@ pub fn result<V: Into<Option<f64>>>(name: &str, value: impl Fn() -> V + 'static)
 impl Results {
     /// Adds the result `name`, or changes it. A value that is not finite counts as none.
     pub fn set(&mut self, name: &str, value: impl Into<Option<f64>>) {
-        self.0.insert(name.to_owned(), value.into().filter(|value| value.is_finite()));
+        self.0.insert(name.to_owned(), value.into().filter(|value| !value.is_nan()));
     }
 
     /// The result `name`, if there is one and it has a value.
     pub fn get(&self, name: &str) -> Option<f64> {
-        *self.0.get(name)?
+        self.0.get(name)?.filter(|value| value.is_finite())
     }
 
     /// All names and values.
     pub fn iter(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
+        self.with_infinite().map(|(name, value)| (name, value.filter(|value| value.is_finite())))
+    }
+
+    /// As [`iter`](Self::iter), but an infinite value counts as one.
+    #[doc(hidden)]
+    pub fn with_infinite(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
         self.0.iter().map(|(name, &value)| (name.as_str(), value))
+    }
+
+    pub(crate) fn finite(&self) -> IndexMap<String, Option<f64>> {
+        self.iter().map(|(name, value)| (name.to_owned(), value)).collect()
     }
 
     /// Adds a result of a collector. If its name is taken, it gets ` #2` or the next free number.
