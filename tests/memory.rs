@@ -263,3 +263,21 @@ fn stores_that_are_freed_take_no_memory() {
         [300.0, 6000.0].map(|time| sim.run_until(time).map(drop).map(|()| BYTES.get()).unwrap());
     assert!(late - early < 1000, "{early} grows to {late}");
 }
+
+#[cfg(feature = "lab")]
+#[test]
+fn a_study_keeps_about_a_hundred_bytes_for_a_run() {
+    let model = Model::new("tosses", "", |_| {
+        Counter::new("heads").add(Stream::new("coin").chance(0.5).into());
+        Ok(())
+    });
+    // Other threads have made the runs, so this one counts what it frees.
+    let bytes = |runs: u64| {
+        let findings = model.study(runs).run().unwrap();
+        let before = BYTES.get();
+        drop(findings);
+        before - BYTES.get()
+    };
+    let for_a_run = (bytes(6400) - bytes(640)) / (6400 - 640);
+    assert!((40..100).contains(&for_a_run), "{for_a_run}");
+}

@@ -33,7 +33,7 @@ impl Format {
     /// The cause. A foreign file is refused by its first bytes.
     pub fn read(&self, path: &Path, limit: u64) -> Result<Vec<u8>, String> {
         let is_ours = |start: &[u8]| self.magic.starts_with(start);
-        let bytes = crate::read_if(path, limit, self.magic.len(), is_ours)
+        let bytes = crate::read::read_if(path, limit, self.magic.len(), is_ours)
             .map_err(|error| error.to_string())?;
         self.open(&bytes)?;
         Ok(bytes)

@@ -184,3 +184,19 @@ fn the_library_reads_a_job_log_with_the_options_of_the_command_line() {
     assert!(study.clone().dates("dym").run().unwrap_err().to_string().contains("dmy, mdy, ymd"));
     study.dates("mdy").dates("dmy").skip_bad_rows().run().unwrap();
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_that_describes_too_many_scenarios_is_refused_in_little_memory() {
+    let desk = Desk::new();
+    let values = Vec::from_iter((1..=100_000).map(|value| value.to_string())).join(",");
+    let scenarios = String::from_iter((0..5000).map(|number| format!("[scenarios.s{number}]\n")));
+    desk.write("many.toml", format!("customers = [{values}]\n{scenarios}"));
+    // A copy of the list for each scenario would take 28 GB.
+    for (command, cause) in
+        [("replicate --replications 2", "at most 1000"), ("run", "several scenarios")]
+    {
+        desk.shell(&format!("ulimit -v 1000000; chainsim {command} mm1 --parameters many.toml"))
+            .assert_refused(cause);
+    }
+}

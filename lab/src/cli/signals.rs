@@ -1,12 +1,59 @@
 //! Signals that ask a command to wind up.
 
 use crate::text::failure::{Failure, Fallible};
+use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// How long further signals are taken as echoes of the first. Schedulers and `mpirun` send several.
 const GRACE: Duration = Duration::from_secs(3);
+
+/// The further signals that end a program by default, and that a lost terminal or a scheduler sends.
+#[cfg(unix)]
+const WARNINGS_OF_AN_END: &[i32] = {
+    use signal_hook::consts::{SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU};
+    &[SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU]
+};
+
+#[cfg(not(unix))]
+const WARNINGS_OF_AN_END: &[i32] = &[signal_hook::consts::SIGBREAK];
+
+/// Has signals raise `flag`, so that the work winds up. Work that `has_checkpoint` heeds more of them.
+pub(crate) fn wind_up_on_signals(flag: &Arc<AtomicBool>, has_checkpoint: bool) -> Fallible {
+    let mut signals = vec![SIGTERM];
+    if has_checkpoint {
+        signals.extend(WARNINGS_OF_AN_END);
+    }
+    signals.retain(|&signal| !is_ignored(signal));
+    // A script ignores this one in each of its background jobs, unasked. `kill -INT` must work there too.
+    signals.push(SIGINT);
+    raise_on(&signals, flag)
+}
+
+/// Whether the program was started with `signal` ignored, as `nohup` does it.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    match mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
+        Some(mask) => mask >> (signal - 1) & 1 == 1,
+        None => child_survives(signal),
+    }
+}
+
+/// To ask the system takes `unsafe` code. But a child inherits what is ignored, and so can try it out.
+#[cfg(unix)]
+fn child_survives(signal: i32) -> bool {
+    let script = format!("ulimit -c 0; kill -{signal} $$");
+    let shell = std::process::Command::new("/bin/sh").args(["-c", &script]).output();
+    shell.is_ok_and(|shell| shell.status.success())
+}
+
+#[cfg(not(unix))]
+fn is_ignored(_: i32) -> bool {
+    false
+}
 
 /// Has each of the `signals` raise `flag`. Once it has been up for some seconds, as when a model is stuck
 /// in one event, another signal ends the program as usual.
@@ -29,4 +76,16 @@ pub(crate) fn raise_on(signals: &[i32], flag: &Arc<AtomicBool>) -> Fallible {
     };
     std::thread::Builder::new().stack_size(1 << 16).spawn(watch).map_err(trouble)?;
     Ok(())
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_child_dies_of_a_signal_that_is_not_ignored() {
+        assert!(!child_survives(signal_hook::consts::SIGUSR2));
+        // This one does nothing by default.
+        assert!(child_survives(signal_hook::consts::SIGWINCH));
+    }
 }

@@ -196,9 +196,6 @@ impl Parameter {
                 "the default of {name} is {}, but {name} must be {bound}",
                 self.default
             )),
-            None if !number.is_finite() => {
-                Err(format!("the default of {name} is {number}, but {name} must be finite"))
-            }
             None => Ok(()),
         }
     }

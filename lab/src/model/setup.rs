@@ -1,12 +1,13 @@
 //! What is run: the values of the parameters, the seed, the length of a run and its input.
 
-use crate::text::failure::{Fallible, unknown, usage};
-use crate::text::observer::Observer;
-use crate::text::words::listed;
 use super::caller::Caller;
 use super::input::Input;
 use super::parameter_file::{Assignments, Scenarios, read_parameters};
+use crate::text::failure::{Fallible, unknown, usage};
+use crate::text::observer::Observer;
+use crate::text::words::listed;
 use chainsim_input::Conventions;
+use indexmap::IndexMap;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -62,13 +63,17 @@ impl Setup {
         &self,
         sweeps: &[Assignment],
         observer: &dyn Observer,
-    ) -> Fallible<impl ExactSizeIterator<Item = (String, Assignments)>> {
+    ) -> Fallible<impl Iterator<Item = (String, Assignments)>> {
         let (top, named) = self.named_scenarios(observer)?;
         let given = self.given(sweeps, &named, observer);
         Ok(named.into_iter().map(move |(name, own)| {
-            let added = self.added_scenarios.get(&name).cloned().unwrap_or_default();
-            let whole = top.clone().into_iter().chain(own).chain(given.clone()).chain(added);
-            (name, whole.collect())
+            let added = self.added_scenarios.get(&name).into_iter().flatten();
+            // Only the values that hold in the end are copied.
+            let whole =
+                IndexMap::<_, _>::from_iter(top.iter().chain(&own).chain(&given).chain(added));
+            let whole =
+                whole.into_iter().map(|(name, values)| (name.clone(), values.clone())).collect();
+            (name, whole)
         }))
     }
 

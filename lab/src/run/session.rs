@@ -1,17 +1,19 @@
 //! A run that is under way. It can be advanced piece by piece, changed and saved.
 
+use super::spec::RunSpec;
+use super::start::{Request, Start};
 use crate::curves::sampler::Sampler;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
 use crate::model::experiment::single_value;
 use crate::store::checkpoint::Head;
+use crate::store::outputs::Checkpointing;
 use crate::store::provenance::{OPENING_EVENTS, Opening, Standing};
 use crate::store::{checkpoint, entity_log};
 use crate::text::failure::{Failure, Fallible, unwritten, usage};
 use crate::ties::order::Order;
-use super::spec::RunSpec;
-use super::start::{Request, Start};
+use chainsim_files::Lock;
 use chainsim_selector::Survey;
 use chainsim_sim::journal::Layout;
 use chainsim_sim::{Knob, Stop};
@@ -38,6 +40,7 @@ pub(crate) struct Session<'a> {
     pub(super) sampler: Option<Sampler>,
     /// The time spent simulating.
     pub(super) elapsed: Duration,
+    _checkpoint_lock: Option<Lock>,
 }
 
 impl<'a> Session<'a> {
@@ -48,6 +51,7 @@ impl<'a> Session<'a> {
         caller: &'a Caller,
         survey: Survey,
     ) -> Fallible<Self> {
+        let lock = spec.checkpoint.as_ref().map(Checkpointing::lock).transpose()?;
         let Start { head, run, owns_checkpoint, is_resumed, first_arrival } =
             Request { model, spec, caller }.start()?;
         let mut session = Self {
@@ -63,6 +67,7 @@ impl<'a> Session<'a> {
             unmade_picks: Rc::default(),
             sampler: None,
             elapsed: Duration::ZERO,
+            _checkpoint_lock: lock,
         };
         if is_resumed {
             session.reconcile()?;

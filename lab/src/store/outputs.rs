@@ -1,8 +1,9 @@
 //! The files that commands write, and what they must spare.
 
+use super::formats::{PAGE_POLICY, RUN_FORMAT, STUDY_FORMAT};
 use crate::text::failure::{Fallible, bad_file, unwritten, usage};
 use crate::text::observer::Observer;
-use super::formats::{PAGE_POLICY, RUN_FORMAT, STUDY_FORMAT};
+use chainsim_files::{Lock, check_replaceable, check_writable, resolve};
 use chainsim_selector::Plan;
 use chainsim_sim::journal::Layout;
 use std::io::Read;
@@ -17,6 +18,15 @@ pub(crate) struct Checkpointing {
     pub(crate) every: Option<Duration>,
 }
 
+impl Checkpointing {
+    /// Keeps other commands off the file, as each would write over the work of the other.
+    pub(crate) fn lock(&self) -> Fallible<Lock> {
+        Lock::take(&self.path).map_err(|cause| {
+            bad_file(&self.path, format!("{cause}; wait for it to end, or name another checkpoint"))
+        })
+    }
+}
+
 /// What a command writes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
@@ -29,7 +39,8 @@ pub(crate) enum Kind {
 
 /// The first bytes of a file that holds something. `None` for any other path.
 fn start_of(path: &Path) -> Option<Vec<u8>> {
-    let (length, mut start) = (path.metadata().ok().filter(|it| it.is_file())?.len(), Vec::new());
+    let length = path.metadata().ok().filter(std::fs::Metadata::is_file)?.len();
+    let mut start = Vec::new();
     _ = std::fs::File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start));
     (length > start.len() as u64 || !start.trim_ascii().is_empty()).then_some(start)
 }
@@ -67,12 +78,13 @@ pub(crate) fn check<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
     is_forced: bool,
 ) -> Fallible {
-    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let mut taken = Vec::from_iter(inputs.into_iter().map(|path| real(path)));
+    let mut taken = Vec::from_iter(inputs.into_iter().map(|path| resolve(path)));
     for (kind, path) in outputs.iter().filter_map(|&(kind, path)| Some((kind, path?))) {
-        chainsim_files::check_writable(path).map_err(|cause| bad_file(path, cause))?;
+        // A log grows while the work goes on. The others are written whole.
+        let check = if matches!(kind, Kind::Log) { check_writable } else { check_replaceable };
+        check(path).map_err(|cause| bad_file(path, cause))?;
         let shown = path.display();
-        if taken.contains(&real(path)) {
+        if taken.contains(&resolve(path)) {
             return usage(format!(
                 "{shown} would be overwritten, but is in use for something else"
             ));
@@ -83,7 +95,7 @@ pub(crate) fn check<'a>(
                 kind.name()
             ));
         }
-        taken.push(real(path));
+        taken.push(resolve(path));
     }
     Ok(())
 }
@@ -103,7 +115,7 @@ pub(crate) fn set_aside(path: &Path, holds: &str, observer: &dyn Observer) -> Fa
         name.push(path.file_name().unwrap_or_default());
         path.with_file_name(name)
     };
-    let aside = (1..).map(aside).find(|it| it.symlink_metadata().is_err()).unwrap_or_default();
+    let aside = (1..).map(aside).find(|name| name.symlink_metadata().is_err()).unwrap_or_default();
     std::fs::rename(path, &aside).map_err(|cause| unwritten(&aside, cause))?;
     observer.tell(&format!(
         "{} holds {holds}, so it is moved aside to {}",

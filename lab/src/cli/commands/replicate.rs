@@ -2,11 +2,11 @@
 
 use crate::cli::options::{MergeOptions, ReplicateOptions, StudyOutput};
 use crate::cli::program::Program;
-use crate::cli::signals::raise_on;
+use crate::cli::signals::wind_up_on_signals;
 use crate::cli::terminal::{print, print_with, printed_warnings};
 use crate::report::study::of_study;
-use crate::store::outputs::Kind;
 use crate::store::outputs;
+use crate::store::outputs::Kind;
 use crate::study::findings::Findings;
 use crate::study::launch::Launch;
 use crate::study::merge::merge;
@@ -15,11 +15,10 @@ use crate::text::caveats::Caveats;
 use crate::text::failure::{Failure, Fallible};
 use crate::text::observer::Observer;
 use crate::text::words::counted;
-use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
 
 pub(crate) fn replicate_command(program: &Program, options: &ReplicateOptions) -> Fallible {
-    raise_on(&[SIGINT, SIGTERM], &program.caller.interrupt)?;
+    wind_up_on_signals(&program.caller.interrupt, options.checkpoint.is_some())?;
     let model = program.model(options.setup.model.as_deref())?;
     let launch = Launch::find(|name| std::env::var(name).ok());
     let spec = options.spec(model, launch)?;

@@ -3,16 +3,15 @@
 use crate::cli::console::dialogue::converse;
 use crate::cli::options::{PageOptions, RunOptions};
 use crate::cli::program::Program;
-use crate::cli::signals::raise_on;
+use crate::cli::signals::wind_up_on_signals;
 use crate::cli::terminal::{print, print_json, printed_warnings};
 use crate::report::run::of_run;
 use crate::run::session::Session;
 use crate::run::summary::{RunSummary, Sections};
-use crate::store::outputs::Kind;
 use crate::store::outputs;
+use crate::store::outputs::Kind;
 use crate::text::failure::Fallible;
 use chainsim_selector::Survey;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 pub(crate) fn run(program: &Program, options: &RunOptions) -> Fallible {
     let caller = &program.caller;
@@ -34,7 +33,7 @@ pub(crate) fn run(program: &Program, options: &RunOptions) -> Fallible {
             return converse(&mut session, program, options, &show);
         }
         if options.checkpoint.is_some() {
-            raise_on(&[SIGINT, SIGTERM], &caller.interrupt)?;
+            wind_up_on_signals(&caller.interrupt, true)?;
         }
         session.finish()?.conclude(show)?;
         Ok(session.run.close()?)

@@ -2,15 +2,14 @@
 
 use crate::cli::options::{PageOptions, SearchOptions};
 use crate::cli::program::Program;
-use crate::cli::signals::raise_on;
+use crate::cli::signals::wind_up_on_signals;
 use crate::cli::terminal::{print, print_json, printed_warnings};
 use crate::report::search::of_search;
 use crate::search::find::find_best;
 use crate::text::failure::{Failure, Fallible};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 pub(crate) fn search(program: &Program, options: &SearchOptions) -> Fallible {
-    raise_on(&[SIGINT, SIGTERM], &program.caller.interrupt)?;
+    wind_up_on_signals(&program.caller.interrupt, options.checkpoint.is_some())?;
     let model = program.model(options.setup.model.as_deref())?;
     let PageOptions { report, question } = &options.page;
     find_best(model, &options.spec(model)?, &program.caller)?.conclude(|decision| {

@@ -1,5 +1,6 @@
 //! The plan file: a rep for each structure, measured ahead of a long run.
 
+mod cpu;
 mod format;
 
 use crate::SettingError;
@@ -32,14 +33,8 @@ pub struct PlanEntry {
 /// An empty plan for this machine.
 impl Default for Plan {
     fn default() -> Self {
-        Self { cpu: Some(this_cpu()), structures: IndexMap::new() }
+        Self { cpu: Some(cpu::this_cpu()), structures: IndexMap::new() }
     }
-}
-
-fn this_cpu() -> String {
-    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
-    format!("{} ({})", model.map_or("unknown", |(_, name)| name.trim()), std::env::consts::ARCH)
 }
 
 fn refusal(path: &Path, cause: impl std::fmt::Display) -> SettingError {
@@ -58,8 +53,10 @@ impl Plan {
     }
 
     pub(crate) fn check_machine(&self, path: &Path) -> Result<(), SettingError> {
-        let here = this_cpu();
-        let Some(there) = self.cpu.as_ref().filter(|&there| *there != here) else { return Ok(()) };
+        let here = cpu::this_cpu();
+        let Some(there) = self.cpu.as_ref().filter(|&there| !cpu::is_this_cpu(there)) else {
+            return Ok(());
+        };
         let advice = "tune again, or delete its `cpu` line";
         Err(refusal(
             path,
