@@ -75,7 +75,8 @@ pub(crate) fn dispatch(models: Vec<Model>, naming: Naming) -> ExitCode {
             });
         }
     }
-    let parsed = definition.clone().try_get_matches().and_then(|it| Cli::from_arg_matches(&it));
+    let parsed =
+        definition.clone().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches));
     let Cli { command, json, force } = parsed.unwrap_or_else(|mut error| {
         if let Some(hint) = hint(&error, &definition, &models) {
             error.remove(ContextKind::SuggestedArg);
@@ -127,7 +128,7 @@ fn hint(error: &clap::Error, definition: &clap::Command, models: &[Model]) -> Op
     }
     let owners = definition
         .get_subcommands()
-        .filter(|it| it.get_arguments().any(|arg| arg.get_long() == Some(name)));
-    let owners = listed(owners.map(|it| format!("`{}`", it.get_name())));
+        .filter(|command| command.get_arguments().any(|arg| arg.get_long() == Some(name)));
+    let owners = listed(owners.map(|command| format!("`{}`", command.get_name())));
     (!owners.is_empty()).then(|| format!("`{option}` is an option of {owners}"))
 }

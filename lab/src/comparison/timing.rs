@@ -180,7 +180,8 @@ mod tests {
 
     #[test]
     fn a_lead_counts_only_if_it_is_large_and_steady() {
-        let (tie, win) = (["tied for first"; 2], ["winner", ""]);
+        let tie = ["tied for first"; 2];
+        let win = ["winner", ""];
         assert_eq!(remarks(&[1.0; 5], &[1.02; 5]), tie);
         assert_eq!(remarks(&[1.0; 5], &[1.05; 5]), win);
         assert_eq!(remarks(&[1.0; 5], &[1.2, 0.9, 1.3, 0.95, 1.2]), tie);

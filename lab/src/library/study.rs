@@ -93,7 +93,7 @@ impl Findings {
 
     /// The one with this [name](Scenario::name).
     pub fn scenario(&self, name: &str) -> Option<&Scenario> {
-        self.scenarios.iter().find(|it| it.name() == name)
+        self.scenarios.iter().find(|scenario| scenario.name() == name)
     }
 
     /// What may make a result mislead, such as a deadlock or a line that keeps growing.

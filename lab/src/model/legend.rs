@@ -36,7 +36,7 @@ pub(crate) fn split_result(name: &str) -> Option<(&str, &str)> {
             || ["mean_wait", "p50_wait", "p90_wait", "p99_wait"].contains(&measure)
             || measure.starts_with("share_")
     };
-    name.rsplit_once('.').filter(|it| is_measure(it.1))
+    name.rsplit_once('.').filter(|(_, measure)| is_measure(measure))
 }
 
 /// Values of parameters for a reader, as "day doctors = 3, gap = 2". Lines break only between them.
@@ -67,10 +67,11 @@ impl Legend {
             let unit = UNITS.iter().find(|unit| unit.0 >= own && span * own >= count * unit.0)?;
             Some((unit.0 / own, unit.2[0]))
         });
-        let own = self.known_unit().and_then(|own| UNITS.iter().find(|it| it.0 == own.0));
+        let own =
+            self.known_unit().and_then(|own| UNITS.iter().find(|(seconds, ..)| *seconds == own.0));
         longer.unwrap_or((
             1.0,
-            own.map(|it| it.2[0]).or(self.time_unit.as_deref()).unwrap_or("time units"),
+            own.map(|(_, _, words)| words[0]).or(self.time_unit.as_deref()).unwrap_or("time units"),
         ))
     }
 
@@ -89,8 +90,8 @@ impl Legend {
 
     /// How long each run lasts, and what of it counts.
     pub(crate) fn extent(&self, until: Option<f64>, warm_up: Option<f64>) -> String {
-        let length =
-            until.map_or("until its work is done".into(), |it| format!("for {}", self.span(it)));
+        let length = until
+            .map_or("until its work is done".into(), |time| format!("for {}", self.span(time)));
         match warm_up.filter(|&time| time > 0.0) {
             Some(time) => format!("{length}, with a warm-up of {}", self.span(time)),
             None => format!("{length}, with no warm-up"),
@@ -113,7 +114,7 @@ impl Legend {
         }
         let Some((resource, measure)) = split_result(name) else {
             let percentile =
-                name.split_once('_').filter(|it| ["p50", "p90", "p99"].contains(&it.0));
+                name.split_once('_').filter(|(rank, _)| ["p50", "p90", "p99"].contains(rank));
             let label = match percentile {
                 Some((rank, of)) => format!("{}, {}th percentile", words(of), &rank[1..]),
                 None => words(name),
@@ -146,12 +147,13 @@ impl Legend {
     ) -> Vec<&'a str> {
         let keys = self.keys.keys().map(String::as_str);
         let mut main = IndexSet::<&str>::from_iter(
-            asked.into_iter().chain(keys).filter(|it| names.contains(it)),
+            asked.into_iter().chain(keys).filter(|name| names.contains(name)),
         );
         if !self.keys.keys().any(|key| names.contains(&**key)) {
             let find = |measure| {
-                names.iter().find(|it| {
-                    split_result(it).is_some_and(|it| Some(it) == crowded.zip(Some(measure)))
+                names.iter().find(|name| {
+                    split_result(name)
+                        .is_some_and(|parts| Some(parts) == crowded.zip(Some(measure)))
                 })
             };
             // One that keeps its shares may be held all the time, and hardly work.
@@ -159,8 +161,10 @@ impl Legend {
                 None => [find("mean_wait"), find("utilisation")],
                 busy => [busy, None],
             };
-            let mut own = Vec::from_iter(names.iter().filter(|it| split_result(it).is_none()));
-            own.sort_by_key(|name| ["p50_", "p90_", "p99_"].iter().any(|it| name.starts_with(it)));
+            let mut own = Vec::from_iter(names.iter().filter(|name| split_result(name).is_none()));
+            own.sort_by_key(|name| {
+                ["p50_", "p90_", "p99_"].iter().any(|prefix| name.starts_with(prefix))
+            });
             let (first, rest) =
                 own.split_at(own.len().min(STAND_INS - of_crowded.iter().flatten().count()));
             let others = names
@@ -188,9 +192,9 @@ impl Legend {
     }
 
     pub(crate) fn keys_json(&self) -> serde_json::Value {
-        let key = |(name, it): (&String, &Caption)| {
-            let unit = Some(&it.unit).filter(|unit| !it.is_share && !unit.is_empty());
-            serde_json::json!({ "name": name, "label": it.label, "unit": unit, "share": it.is_share })
+        let key = |(name, caption): (&String, &Caption)| {
+            let unit = Some(&caption.unit).filter(|unit| !caption.is_share && !unit.is_empty());
+            serde_json::json!({ "name": name, "label": caption.label, "unit": unit, "share": caption.is_share })
         };
         self.keys.iter().map(key).collect()
     }

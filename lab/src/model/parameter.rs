@@ -92,7 +92,8 @@ impl fmt::Display for Bound {
 
 impl Parameter {
     fn new(name: &str, default: Value, about: &str) -> Self {
-        let (name, about) = (name.to_owned(), about.to_owned());
+        let name = name.to_owned();
+        let about = about.to_owned();
         Self { name, about, default, choices: Vec::new(), is_adjustable: false, bounds: Vec::new() }
     }
 
@@ -201,7 +202,8 @@ impl Parameter {
     }
 
     pub(crate) fn parse(&self, text: &str) -> Result<Value, String> {
-        let (name, text) = (&self.name, text.trim());
+        let name = &self.name;
+        let text = text.trim();
         let number = text.replace('_', "").parse::<f64>().ok().filter(|number| number.is_finite());
         let refusal = |kind: &str| {
             let advice = match text {

@@ -49,9 +49,12 @@ pub(crate) fn check_name(name: &str) -> Result<(), String> {
     let is_fit = !name.trim().is_empty()
         && name.chars().count() <= MAX_NAME
         && !name.contains(char::is_control);
-    is_fit.then_some(()).ok_or_else(|| {
-        format!("the name of a scenario must be one line of 1 to {MAX_NAME} characters")
-    })
+    if !is_fit {
+        return Err(format!(
+            "the name of a scenario must be one line of 1 to {MAX_NAME} characters"
+        ));
+    }
+    Ok(())
 }
 
 /// The values at the top of the file `text`, and its scenarios.
@@ -72,8 +75,9 @@ fn parse(text: &str) -> Result<(Assignments, Scenarios), String> {
         format!("{}{hint}", cause.to_string().trim_end())
     };
     let mut table: toml::Table = text.parse().map_err(explain)?;
-    let is_list_of_tables =
-        |it: &toml::Value| it.as_array().is_some_and(|it| it.iter().any(toml::Value::is_table));
+    let is_list_of_tables = |value: &toml::Value| {
+        value.as_array().is_some_and(|list| list.iter().any(toml::Value::is_table))
+    };
     if table.get("scenarios").is_some_and(is_list_of_tables) {
         return Err("a scenario begins with a line [scenarios.NAME]".into());
     }
@@ -83,8 +87,8 @@ fn parse(text: &str) -> Result<(Assignments, Scenarios), String> {
     };
     table.remove("scenarios");
     let spanned = toml::de::DeTable::parse(text).map_err(explain)?;
-    let spanned = spanned.get_ref().get("scenarios").and_then(|it| it.get_ref().as_table());
-    let mut names = Vec::from_iter(spanned.into_iter().flat_map(|it| it.keys()));
+    let spanned = spanned.get_ref().get("scenarios").and_then(|value| value.get_ref().as_table());
+    let mut names = Vec::from_iter(spanned.into_iter().flat_map(|table| table.keys()));
     names.sort_by_key(|name| name.span().start);
     let mut scenarios = Scenarios::new();
     for name in names.into_iter().map(|name| &**name.get_ref()) {

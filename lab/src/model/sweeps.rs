@@ -8,13 +8,16 @@ use crate::text::failure::{Failure, Fallible, usage};
 /// The numbers of `LOW..HIGH` or `LOW..HIGH:STEP`, with both ends, unless they are more than `most`.
 fn expand_range(text: &str, most: usize) -> Result<Vec<String>, String> {
     let text = text.trim();
-    let (range, step) = text.split_once(':').map_or((text, None), |it| (it.0, Some(it.1)));
-    let number =
-        |text: &str| text.trim().replace('_', "").parse::<f64>().ok().filter(|it| it.abs() < 9e15);
+    let (range, step) =
+        text.split_once(':').map_or((text, None), |(range, step)| (range, Some(step)));
+    let number = |text: &str| {
+        text.trim().replace('_', "").parse::<f64>().ok().filter(|value| value.abs() < 9e15)
+    };
     let ends =
         range.split_once("..=").or(range.split_once("..")).filter(|_| !range.contains("..."));
-    let Some(((low, high), size)) =
-        ends.and_then(|it| number(it.0).zip(number(it.1))).zip(step.map_or(Some(1.0), number))
+    let Some(((low, high), size)) = ends
+        .and_then(|(low, high)| number(low).zip(number(high)))
+        .zip(step.map_or(Some(1.0), number))
     else {
         return Err(format!("{text:?} must be a range such as 2..6, or with a step 0.5..0.9:0.1"));
     };
@@ -30,7 +33,8 @@ fn expand_range(text: &str, most: usize) -> Result<Vec<String>, String> {
         ));
     }
     // Steps of a tenth must give 0.3, not its neighbour.
-    let places = |it: f64| it.to_string().split_once('.').map_or(0, |it| it.1.len());
+    let places =
+        |number: f64| number.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len());
     let places = places(low).max(places(size));
     Ok((0..count as usize)
         .map(|at| format!("{:.places$}", (low + at as f64 * size) + 0.0))
@@ -79,7 +83,7 @@ mod tests {
 
     #[test]
     fn a_range_has_both_ends_and_round_steps() {
-        let values = |text| expand_range(text, 10).map(|it| it.join(" "));
+        let values = |text| expand_range(text, 10).map(|values| values.join(" "));
         for (text, expected) in [
             ("2..6", "2 3 4 5 6"),
             (" 2 ..= 3", "2 3"),

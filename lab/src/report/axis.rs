@@ -28,14 +28,14 @@ fn step(least: f64, ticks: Ticks) -> f64 {
     let power = 10f64.powf(least.log10().floor());
     let decimal = [1.0, 2.0, 5.0, 10.0]
         .into_iter()
-        .map(|it| it * power)
-        .find(|&it| it >= least * (1.0 - 1e-9))
+        .map(|digit| digit * power)
+        .find(|&step| step >= least * (1.0 - 1e-9))
         .unwrap_or(least);
     match ticks {
         Ticks::Whole => decimal.max(1.0),
         Ticks::Dozens if least > 0.5 => [1.0, 2.0, 3.0, 4.0, 6.0, 12.0, 24.0]
             .into_iter()
-            .find(|&it| it >= least)
+            .find(|&hours| hours >= least)
             .unwrap_or(decimal),
         _ => decimal,
     }
@@ -43,9 +43,10 @@ fn step(least: f64, ticks: Ticks) -> f64 {
 
 /// The least and the greatest, unless there is none that an axis could show.
 fn extremes(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
-    let (low, high) = values
-        .into_iter()
-        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), it| (low.min(it), high.max(it)));
+    let (low, high) =
+        values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
+            (low.min(value), high.max(value))
+        });
     let is_flat = high - low <= 1e-9 * low.abs().max(high.abs()).max(1e-90);
     let air = if is_flat { (0.1 * high.abs()).max(f64::from(high.abs() < 1e-90)) } else { 0.0 };
     (low <= high && low > -1e100 && high < 1e100)
@@ -73,8 +74,8 @@ impl Axis {
         // The caption names the resource.
         let measure = label
             .rsplit_once(": ")
-            .filter(|it| !it.1.is_empty())
-            .map(|it| super::page::capital(it.1));
+            .filter(|(_, measure)| !measure.is_empty())
+            .map(|(_, measure)| super::page::capital(measure));
         let label = measure.as_deref().unwrap_or(label);
         let room = MAX_TITLE - unit.chars().count();
         let title = match cut(label, room) {
@@ -89,7 +90,7 @@ impl Axis {
         let length = self.title.chars().count();
         let (first, second) =
             cut(&self.title, if length > LINE { (length / 2 + 5).min(LINE) } else { LINE });
-        [first, second].into_iter().filter(|it| !it.is_empty()).collect()
+        [first, second].into_iter().filter(|line| !line.is_empty()).collect()
     }
 
     pub(super) fn span(&self) -> f64 {
@@ -120,8 +121,8 @@ impl Axis {
         title: &str,
     ) -> Option<Self> {
         let (low, high) = extremes(values)?;
-        let (air, count) =
-            (air * (high - low), if low.abs().max(high.abs()) < 1e4 { 8.0 } else { 4.0 });
+        let air = air * (high - low);
+        let count = if low.abs().max(high.abs()) < 1e4 { 8.0 } else { 4.0 };
         let air = if ticks == Ticks::Whole && high - low < 1.0 { 0.5 } else { air };
         Some(Self::new(low - air..high + air, step((high - low) / count, ticks), title))
     }
@@ -130,12 +131,15 @@ impl Axis {
     pub(super) fn of_values(mut values: Vec<f64>, title: &str) -> Option<Self> {
         values.sort_by(f64::total_cmp);
         values.dedup();
-        let ticks =
-            if values.iter().all(|it| it.fract() == 0.0) { Ticks::Whole } else { Ticks::Decimal };
+        let ticks = if values.iter().all(|value| value.fract() == 0.0) {
+            Ticks::Whole
+        } else {
+            Ticks::Decimal
+        };
         let axis = Self::level(values.iter().copied(), 0.05, ticks, title)?;
-        let widest = values.iter().map(|&it| label(it).len()).max()? as f64;
+        let widest = values.iter().map(|&value| label(value).len()).max()? as f64;
         let have_room =
-            values.windows(2).all(|it| it[1] - it[0] > (widest + 1.0) / 44.0 * axis.span());
+            values.windows(2).all(|pair| pair[1] - pair[0] > (widest + 1.0) / 44.0 * axis.span());
         Some(if have_room { Self { ticks: values, ..axis } } else { axis })
     }
 }

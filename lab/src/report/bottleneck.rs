@@ -17,26 +17,28 @@ fn longest<'a>(loads: &[Load<'a>]) -> Option<Load<'a>> {
         .iter()
         .rev()
         .copied()
-        .filter(|it| it.length() > 0.0)
+        .filter(|load| load.length() > 0.0)
         .max_by(|a, b| a.length().total_cmp(&b.length()))
 }
 
 /// A sentence or two on the bottleneck of a `scenario`, if it has resources.
 pub(super) fn verdict(scenario: &Scenario) -> Option<Html> {
     let loads = scenario.loads();
-    let (busiest, share) = (loads.first()?, Caption::of_share(""));
-    let (name, busy) = (words(busiest.name), share.show(busiest.busy));
+    let busiest = loads.first()?;
+    let share = Caption::of_share("");
+    let name = words(busiest.name);
+    let busy = share.show(busiest.busy);
     if loads.len() == 1 {
         return Some(html!("The utilisation of <strong>{}</strong> is {}.", name, busy));
     }
     let total: f64 = loads.iter().map(Load::length).sum();
-    let waiting = longest(&loads).map(|it| {
-        let part = format!("{:.0}%", 100.0 * it.length() / total);
-        match it.name == busiest.name {
+    let waiting = longest(&loads).map(|load| {
+        let part = format!("{:.0}%", 100.0 * load.length() / total);
+        match load.name == busiest.name {
             true => html!(" It also has the longest line, with {} of all waiting.", part),
             false => html!(
                 " The longest line is at <strong>{}</strong>, with {} of all waiting.",
-                words(it.name),
+                words(load.name),
                 part
             ),
         }
@@ -68,23 +70,26 @@ fn outline(periods: &[Period], top: f64) -> Html {
 }
 
 fn resources(scenario: &Scenario, legend: &Legend) -> Html {
-    let (loads, wait) = (scenario.loads(), Caption::new("Mean wait", legend.short_unit()));
+    let loads = scenario.loads();
+    let wait = Caption::new("Mean wait", legend.short_unit());
     let line =
         |load: &Load<'_>| scenario.curve(&format!("{}.mean_line", load.name)).map(Curve::telling);
     let top = loads
         .iter()
         .filter_map(line)
         .flatten()
-        .filter_map(|it| it.estimate.mean)
+        .filter_map(|period| period.estimate.mean)
         .fold(0.0, f64::max);
     let share =
         |load: &Load<'_>, state: &str| scenario.estimate(&format!("{}.share_{state}", load.name));
-    let occurs =
-        |state: &&str| loads.iter().any(|it| share(it, state).and_then(|it| it.mean) > Some(0.0));
+    let occurs = |state: &&str| {
+        loads.iter().any(|load| share(load, state).and_then(|estimate| estimate.mean) > Some(0.0))
+    };
     let states = Vec::from_iter(["blocked", "starved", "down"].into_iter().filter(occurs));
     let has_lines = states.is_empty() || longest(&loads).is_some();
     let row = |load: &Load<'_>| {
-        let (percent, name) = (Caption::of_share(""), Html::from(words(load.name)));
+        let percent = Caption::of_share("");
+        let name = Html::from(words(load.name));
         let start = [name, number(&percent, Some(load.busy)), bar(load.busy, (0.0, 1.0))];
         let lines = [number(&Caption::new("", ""), load.line), number(&wait, load.wait)]
             .into_iter()
@@ -92,7 +97,7 @@ fn resources(scenario: &Scenario, legend: &Legend) -> Html {
         let over_time = (top > 0.0).then(|| line(load).map(|periods| outline(periods, top)).into());
         start
             .into_iter()
-            .chain(states.iter().map(|it| number(&percent, share(load, it))))
+            .chain(states.iter().map(|state| number(&percent, share(load, state))))
             .chain(lines)
             .chain(over_time)
             .collect()
@@ -101,16 +106,17 @@ fn resources(scenario: &Scenario, legend: &Legend) -> Html {
         ["Resource", if states.is_empty() { "Utilisation (%)" } else { "Working (%)" }, ""]
             .map(String::from),
     );
-    headings.extend(states.iter().map(|it| format!("{} (%)", capital(it))));
+    headings.extend(states.iter().map(|state| format!("{} (%)", capital(state))));
     headings.extend(["Mean line".into(), wait.heading()].into_iter().filter(|_| has_lines));
     headings.extend((top > 0.0).then(|| "Line over time".into()));
     let part = |loads: &[Load<'_>]| table("loads", &headings, loads.iter().map(row));
     // The longest line is never folded away.
     let is_open = |(at, load): &(usize, &Load<'_>)| {
-        *at < OPEN || longest(&loads).is_some_and(|it| it.name == load.name)
+        *at < OPEN || longest(&loads).is_some_and(|crowded| crowded.name == load.name)
     };
     let (open, rest): (Vec<_>, Vec<_>) = loads.iter().enumerate().partition(is_open);
-    let [open, rest] = [open, rest].map(|it| Vec::from_iter(it.into_iter().map(|it| *it.1)));
+    let [open, rest] =
+        [open, rest].map(|rows| Vec::from_iter(rows.into_iter().map(|(_, load)| *load)));
     let has_shares = !states.is_empty();
     let remark = has_shares.then(|| aside("Working is a share of the time on duty. Blocked is waiting to hand on, and starved is waiting for work.".into()));
     [
@@ -124,7 +130,7 @@ fn resources(scenario: &Scenario, legend: &Legend) -> Html {
 
 pub(super) fn of(scenarios: &[Scenario], legend: &Legend) -> Html {
     let [first, rest @ ..] = scenarios else { return Html::default() };
-    let count = scenarios.iter().map(|it| it.loads().len()).max().unwrap_or(0);
+    let count = scenarios.iter().map(|scenario| scenario.loads().len()).max().unwrap_or(0);
     let heading = if count > 1 { "The bottleneck" } else { "The load" };
     if rest.is_empty() {
         let lead = verdict(first).filter(|_| count > 1).map(paragraph);
@@ -132,40 +138,42 @@ pub(super) fn of(scenarios: &[Scenario], legend: &Legend) -> Html {
     }
     let cells = |scenario: &Scenario| {
         let loads = scenario.loads();
-        let (busiest, longest) = (loads.first()?, longest(&loads));
-        let [busy, crowded] = [Some(*busiest), longest]
-            .map(|it| (count > 1).then(|| it.map_or(html!("none"), |it| words(it.name).into())));
+        let busiest = loads.first()?;
+        let longest = longest(&loads);
+        let [busy, crowded] = [Some(*busiest), longest].map(|load| {
+            (count > 1).then(|| load.map_or(html!("none"), |load| words(load.name).into()))
+        });
         let used =
             [number(&Caption::of_share(""), Some(busiest.busy)), bar(busiest.busy, (0.0, 1.0))];
         Some(
             busy.into_iter()
                 .chain(used)
                 .chain(crowded)
-                .chain([number(&Caption::new("", ""), longest.and_then(|it| it.line))])
+                .chain([number(&Caption::new("", ""), longest.and_then(|load| load.line))])
                 .collect(),
         )
     };
     let headings = ["Busiest", "Utilisation (%)", "", "Longest line", "Mean line"]
         .into_iter()
         .enumerate()
-        .filter(|it| count > 1 || it.0 % 3 > 0)
-        .map(|it| it.1);
+        .filter(|(position, _)| count > 1 || position % 3 > 0)
+        .map(|(_, heading)| heading);
     let part = |scenarios: &[Scenario]| {
         table_of_parts(
             "loads",
             headings.clone().map(String::from),
-            scenarios.iter().filter_map(|it| Some((&it.parts[..], cells(it)?))),
+            scenarios.iter().filter_map(|scenario| Some((&scenario.parts[..], cells(scenario)?))),
         )
     };
     let (open, rest) = split(scenarios);
     let lead = verdict(first)
         .filter(|_| count > 1)
-        .map(|it| paragraph(html!("<em>{}</em> — {}", &first.title, it)));
+        .map(|sentence| paragraph(html!("<em>{}</em> — {}", &first.title, sentence)));
     let each = scenarios
         .iter()
         .take(OPEN)
         .filter(|_| count > 1)
-        .map(|it| html!("<h3>{}</h3>\n{}", &it.title, resources(it, legend)));
+        .map(|scenario| html!("<h3>{}</h3>\n{}", &scenario.title, resources(scenario, legend)));
     section(
         heading,
         [

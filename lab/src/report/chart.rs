@@ -114,7 +114,9 @@ type Context<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>
 
 impl Chart {
     fn paint(&self, chart: &mut Context<'_, '_>, layer: &Layer) -> Option<()> {
-        let (x, y, area) = (&self.x.range, &self.y.range, chart.plotting_area());
+        let x = &self.x.range;
+        let y = &self.y.range;
+        let area = chart.plotting_area();
         let text = |text: &str, at: Point, (right, up): (i32, i32), side: HPos| {
             let style = font(&INK, 11.5).pos(Pos::new(side, VPos::Center));
             area.draw(
@@ -126,8 +128,8 @@ impl Chart {
             Layer::Band(style, ends) => {
                 let outline = ends
                     .iter()
-                    .map(|it| (it.0, it.1.1))
-                    .chain(ends.iter().rev().map(|it| (it.0, it.1.0)));
+                    .map(|&(place, (_, high))| (place, high))
+                    .chain(ends.iter().rev().map(|&(place, (low, _))| (place, low)));
                 area.draw(&Polygon::new(Vec::from_iter(outline), style.colour.mix(0.17)))
             }
             Layer::Whiskers(style, ends) => ends.iter().try_for_each(|&(at, (low, high))| {
@@ -137,10 +139,9 @@ impl Chart {
                 area.draw(&PathElement::new(points.clone(), style.colour.stroke_width(5)))
             }
             Layer::Marks(style, points) => points.iter().try_for_each(|&point| {
-                let corners = style
-                    .shape
-                    .iter()
-                    .map(|it| (it.0 * style.size * ZOOM / 10, it.1 * style.size * ZOOM / 10));
+                let corners = style.shape.iter().map(|(across, down)| {
+                    (across * style.size * ZOOM / 10, down * style.size * ZOOM / 10)
+                });
                 area.draw(
                     &(EmptyElement::at(point)
                         + Polygon::new(Vec::from_iter(corners), style.colour)),
@@ -171,13 +172,16 @@ impl Chart {
             Layer::Label(point, name) => {
                 let is_left = point.0 - x.start > 0.2 * self.x.span();
                 // It keeps clear of the axis, and of a limit.
-                let clearance =
-                    |line: f64| Some(point.1 - line).filter(|it| it.abs() < 0.05 * self.y.span());
+                let clearance = |line: f64| {
+                    Some(point.1 - line).filter(|distance| distance.abs() < 0.05 * self.y.span())
+                };
                 let rule = self.layers.iter().find_map(|layer| match layer {
                     Layer::Rule(height, _) => clearance(*height),
                     _ => None,
                 });
-                let up = clearance(y.start).or(rule).map_or(0, |it| if it < 0.0 { -9 } else { 9 });
+                let up = clearance(y.start)
+                    .or(rule)
+                    .map_or(0, |distance| if distance < 0.0 { -9 } else { 9 });
                 let (right, side) = if is_left { (-12, HPos::Right) } else { (12, HPos::Left) };
                 text(name, *point, (right, up), side)
             }
@@ -191,7 +195,7 @@ impl Chart {
             let area =
                 SVGBackend::with_string(&mut svg, ((SIZE.0 * ZOOM) as u32, (SIZE.1 * ZOOM) as u32))
                     .into_drawing_area();
-            let widest = self.y.ticks.iter().map(|&it| label(it).len()).max()? as i32;
+            let widest = self.y.ticks.iter().map(|&tick| label(tick).len()).max()? as i32;
             let mut builder = ChartBuilder::on(&area);
             builder
                 .margin_top(17 * ZOOM)

@@ -79,20 +79,20 @@ pub(super) fn answer(lead: Html, more: impl IntoIterator<Item = Html>) -> Html {
 
 /// Nothing, if its `parts` are all empty.
 pub(super) fn section(heading: &str, parts: impl IntoIterator<Item = Html>) -> Html {
-    let body = Some(Html::from_iter(parts)).filter(|it| !it.is_empty());
+    let body = Some(Html::from_iter(parts)).filter(|body| !body.is_empty());
     body.map(|body| html!("<section><h2>{}</h2>\n{}</section>\n", heading, body)).into()
 }
 
 /// As [`section`], closed until the reader opens it.
 pub(super) fn folded(summary: &str, parts: impl IntoIterator<Item = Html>) -> Html {
-    let body = Some(Html::from_iter(parts)).filter(|it| !it.is_empty());
+    let body = Some(Html::from_iter(parts)).filter(|body| !body.is_empty());
     body.map(|body| html!("<details><summary>{}</summary>\n{}</details>\n", summary, body)).into()
 }
 
 pub(super) fn grid(figures: impl IntoIterator<Item = Html>) -> Html {
     Some(Html::from_iter(figures))
-        .filter(|it| !it.is_empty())
-        .map(|it| html!("<div class=\"grid\">{}</div>\n", it))
+        .filter(|figures| !figures.is_empty())
+        .map(|figures| html!("<div class=\"grid\">{}</div>\n", figures))
         .into()
 }
 
@@ -123,7 +123,9 @@ pub(super) fn notes(caveats: &Caveats) -> Html {
 
 /// A mean and its interval in a cell, without the unit, which the heading has.
 pub(super) fn number(caption: &Caption, estimate: Option<Estimate>) -> Html {
-    let Some((mean, half)) = estimate.map(|it| caption.digits(it)) else { return html!("–") };
+    let Some((mean, half)) = estimate.map(|estimate| caption.digits(estimate)) else {
+        return html!("–");
+    };
     html!(
         "<span class=\"n\">{}</span>{}",
         mean.replacen('-', "−", usize::from(mean.starts_with('-'))),
@@ -169,16 +171,17 @@ pub(super) fn table_of_parts<'a>(
     let rows = Vec::from_iter(rows);
     let Some(&(first, _)) = rows.first() else { return Html::default() };
     let keys = |parts: &[(String, String)]| match parts.len() {
-        ..=3 => Vec::from_iter(parts.iter().map(|it| Html::from(&it.1))),
-        _ => vec![Vec::from_iter(parts.iter().map(|it| &*it.1)).join(" · ").into()],
+        ..=3 => Vec::from_iter(parts.iter().map(|(_, value)| Html::from(value))),
+        _ => vec![Vec::from_iter(parts.iter().map(|(_, value)| value.as_str())).join(" · ").into()],
     };
-    let names = Vec::from_iter(first.iter().map(|it| (String::new(), capital(&it.0))));
-    let (names, headings) = (keys(&names), headings.into_iter().map(Html::from));
+    let names = Vec::from_iter(first.iter().map(|(name, _)| (String::new(), capital(name))));
+    let names = keys(&names);
+    let headings = headings.into_iter().map(Html::from);
     keyed_table(
         class,
         names.len(),
         names.into_iter().chain(headings),
-        rows.into_iter().map(|it| [keys(it.0), it.1].concat()),
+        rows.into_iter().map(|(parts, cells)| [keys(parts), cells].concat()),
     )
 }
 
@@ -188,8 +191,8 @@ fn keyed_table(
     headings: impl IntoIterator<Item = impl Into<Html>>,
     rows: impl IntoIterator<Item = Vec<Html>>,
 ) -> Html {
-    let heading = |(at, it): (usize, Html)| {
-        html!("<th scope=\"col\"{}>{}</th>", (at < keys).then(|| html!(" class=\"key\"")), it)
+    let heading = |(at, text): (usize, Html)| {
+        html!("<th scope=\"col\"{}>{}</th>", (at < keys).then(|| html!(" class=\"key\"")), text)
     };
     let headings = Vec::from_iter(headings.into_iter().map(Into::into).enumerate().map(heading));
     // A few columns across the whole page would lie too far apart to read.
@@ -206,7 +209,7 @@ fn keyed_table(
     let row = |cells: Vec<Html>| {
         html!("<tr>{}</tr>\n", Html::from_iter(cells.into_iter().enumerate().map(cell)))
     };
-    let rows = Some(Html::from_iter(rows.into_iter().map(row))).filter(|it| !it.is_empty());
+    let rows = Some(Html::from_iter(rows.into_iter().map(row))).filter(|rows| !rows.is_empty());
     let whole = |rows| {
         html!(
             "<div class=\"scroll\"><table class=\"{}\"{}>\n<thead><tr>{}</tr></thead>\n{}</table></div>\n",
@@ -223,12 +226,12 @@ fn keyed_table(
 pub(super) fn bar(estimate: Estimate, (low, high): (f64, f64)) -> Html {
     let Some(mean) = estimate.mean else { return Html::default() };
     let span = |from: f64, to: f64| {
-        let [from, to] = [from, to].map(|it| ((it - low) / (high - low)).clamp(0.0, 1.0));
+        let [from, to] = [from, to].map(|value| ((value - low) / (high - low)).clamp(0.0, 1.0));
         html!("left:{};width:{}", Html::percent(from), Html::percent(to - from))
     };
     let whisker = estimate
         .half_width
-        .filter(|&it| it > 0.0)
+        .filter(|&half| half > 0.0)
         .map(|half| html!("<i style=\"{}\"></i>", span(mean - half, mean + half)));
     html!(
         "<div class=\"meter\"><span style=\"{}\"></span>{}</div>",
@@ -256,7 +259,7 @@ pub(super) fn colophon(
     let fact = |(name, value): (&str, String)| html!("<dt>{}</dt><dd>{}</dd>", name, value);
     let parameter = |name: &String| {
         let values = IndexSet::<String>::from_iter(
-            scenarios.iter().filter_map(|it| Some(it.get(name)?.to_string())),
+            scenarios.iter().filter_map(|values| Some(values.get(name)?.to_string())),
         );
         let values = match values.len() {
             count @ 9.. => {
@@ -266,7 +269,8 @@ pub(super) fn colophon(
         };
         vec![html!("<code>{}</code>", name), values.into(), legend.parameters.get(name).into()]
     };
-    let command = command.map(|it| html!("<p>This command repeats it:</p>\n{}", command_line(it)));
+    let command =
+        command.map(|command| html!("<p>This command repeats it:</p>\n{}", command_line(command)));
     section(
         "How this was made",
         [

@@ -25,7 +25,7 @@ pub(super) fn split(scenarios: &[Scenario]) -> (&[Scenario], &[Scenario]) {
 pub(super) fn axis_of(findings: &Findings) -> Option<&str> {
     let values = |name: &str| {
         IndexSet::<u64>::from_iter(
-            findings.scenarios.iter().filter_map(|it| Some(it.number(name)?.to_bits())),
+            findings.scenarios.iter().filter_map(|scenario| Some(scenario.number(name)?.to_bits())),
         )
         .len()
     };
@@ -37,17 +37,19 @@ pub(super) fn axis_of(findings: &Findings) -> Option<&str> {
         .rev()
         .max_by_key(|name| values(name))
         .filter(|name| values(name) > 1)?;
-    Some(name.as_str()).filter(|name| series(findings, name).values().all(|it| it.len() > 1))
+    Some(name.as_str())
+        .filter(|name| series(findings, name).values().all(|members| members.len() > 1))
 }
 
 /// The scenarios that differ only in `axis`, by what else they have.
 fn series<'a>(findings: &'a Findings, axis: &str) -> IndexMap<String, Vec<&'a Scenario>> {
-    let (design, mut series) = (&findings.ledger.design, IndexMap::<String, Vec<&Scenario>>::new());
+    let design = &findings.ledger.design;
+    let mut series = IndexMap::<String, Vec<&Scenario>>::new();
     for (at, scenario) in findings.scenarios.iter().enumerate() {
         series.entry(design.title(at, Some(axis))).or_default().push(scenario);
     }
-    series.values_mut().for_each(|it| {
-        it.sort_by(|a, b| {
+    series.values_mut().for_each(|members| {
+        members.sort_by(|a, b| {
             a.number(axis).partial_cmp(&b.number(axis)).unwrap_or(std::cmp::Ordering::Equal)
         })
     });
@@ -69,12 +71,14 @@ fn curves(
     axis: &str,
     series: &[(&String, &Vec<&Scenario>)],
 ) -> Option<Html> {
-    let (mut layers, mut places, mut heights) = (Vec::new(), Vec::new(), Vec::new());
+    let mut layers = Vec::new();
+    let mut places = Vec::new();
+    let mut heights = Vec::new();
     for ((_, scenarios), style) in series.iter().zip(STYLES) {
-        let point = |it: &&Scenario| {
-            let estimate = it.estimate(name)?;
+        let point = |scenario: &&Scenario| {
+            let estimate = scenario.estimate(name)?;
             Some((
-                it.number(axis)?,
+                scenario.number(axis)?,
                 caption.scale() * estimate.mean?,
                 caption.scale() * estimate.half_width.unwrap_or(0.0),
             ))
@@ -93,9 +97,9 @@ fn curves(
                 ),
             )
         }));
-        let points = Vec::from_iter(points.iter().map(|it| (it.0, it.1)));
-        places.extend(points.iter().map(|it| it.0));
-        heights.extend(ends.iter().flat_map(|it| [it.1.0, it.1.1]));
+        let points = Vec::from_iter(points.iter().map(|&(x, y, ..)| (x, y)));
+        places.extend(points.iter().map(|&(x, ..)| x));
+        heights.extend(ends.iter().flat_map(|&(_, (low, high))| [low, high]));
         let marks = points.iter().copied().step_by(points.len().div_ceil(40).max(1)).collect();
         layers.extend([
             Layer::Line(style, points),
@@ -103,18 +107,19 @@ fn curves(
             Layer::Marks(style, marks),
         ]);
     }
-    let (x, y) = (
-        Axis::of_values(places, &capital(&words(axis)))?,
-        Axis::upright(heights, &capital(&caption.heading()))?,
-    );
+    let x = Axis::of_values(places, &capital(&words(axis)))?;
+    let y = Axis::upright(heights, &capital(&caption.heading()))?;
     let legend = Vec::from_iter(
-        STYLES.into_iter().zip(series.iter().map(|it| it.0.clone())).filter(|it| !it.1.is_empty()),
+        STYLES
+            .into_iter()
+            .zip(series.iter().map(|&(name, _)| name.clone()))
+            .filter(|(_, name)| !name.is_empty()),
     );
     let curve = |(_, scenarios): &(&String, &Vec<&Scenario>)| {
         let others = scenarios[0]
             .label
             .split(", ")
-            .filter(|it| it.split_once('=').is_none_or(|it| it.0 != axis));
+            .filter(|part| part.split_once('=').is_none_or(|(parameter, _)| parameter != axis));
         format!("{name} by {axis} {}", Vec::from_iter(others).join(", "))
     };
     let described = Vec::from_iter(series.iter().map(curve)).join("; ");
@@ -134,17 +139,17 @@ fn bars(
 ) -> Html {
     let ends = all
         .iter()
-        .filter_map(|it| it.estimate(name))
-        .filter_map(|it| Some((it.mean?, it.half_width.unwrap_or(0.0))));
+        .filter_map(|scenario| scenario.estimate(name))
+        .filter_map(|estimate| Some((estimate.mean?, estimate.half_width.unwrap_or(0.0))));
     let range = ends.fold((0.0, 0.0), |(low, high): (f64, f64), (mean, half)| {
         (low.min(mean - half).max(floor), high.max(mean + half))
     });
-    let row = |it: &Scenario| {
-        let estimate = it.estimate(name);
+    let row = |scenario: &Scenario| {
+        let estimate = scenario.estimate(name);
         html!(
             "<tr><th scope=\"row\">{}</th><td>{}</td><td>{}</td></tr>\n",
-            &it.title,
-            estimate.map(|it| bar(it, range)),
+            &scenario.title,
+            estimate.map(|estimate| bar(estimate, range)),
             number(caption, estimate)
         )
     };
@@ -165,20 +170,21 @@ pub(super) fn by_scenario(
 ) -> Html {
     let captions =
         Vec::from_iter(main.iter().map(|name| findings.ledger.design.legend.caption(name)));
-    let cells = |it: &Scenario| {
-        main.iter().zip(&captions).map(|(name, caption)| cell(it, name, caption)).collect()
+    let cells = |scenario: &Scenario| {
+        main.iter().zip(&captions).map(|(name, caption)| cell(scenario, name, caption)).collect()
     };
     table_of_parts(
         "numbers",
-        captions.iter().map(|it| capital(&it.heading())),
-        scenarios.iter().map(|it| (&it.parts[..], cells(it))),
+        captions.iter().map(|caption| capital(&caption.heading())),
+        scenarios.iter().map(|scenario| (&scenario.parts[..], cells(scenario))),
     )
 }
 
 fn difference(scenario: &Scenario, name: &str, caption: &Caption) -> Html {
-    let difference = scenario.difference(name).map(|it| scenario.tidied(name, it));
-    let sign =
-        difference.filter(|it| it.half_width.is_some() && !it.covers(0.0)).and_then(|it| it.mean);
+    let difference = scenario.difference(name).map(|difference| scenario.tidied(name, difference));
+    let sign = difference
+        .filter(|difference| difference.half_width.is_some() && !difference.covers(0.0))
+        .and_then(|difference| difference.mean);
     match sign {
         Some(mean) if mean > 0.0 => {
             html!("▲\u{a0}+{}", number(caption, difference))
@@ -196,11 +202,11 @@ fn definitions(design: &Design) -> Html {
     };
     let row = |(at, (&name, &values)): (usize, (&&String, &&Values))| {
         let is_told = |name: &String| match at {
-            0 => named.values().any(|it| is_changed(it, name)),
+            0 => named.values().any(|values| is_changed(values, name)),
             _ => is_changed(values, name),
         };
-        let own = Some(in_words(values.iter().filter(|it| is_told(it.0))));
-        own.filter(|it| !it.is_empty()).map(|own| vec![Html::from(name), own.into()])
+        let own = Some(in_words(values.iter().filter(|(name, _)| is_told(name))));
+        own.filter(|text| !text.is_empty()).map(|own| vec![Html::from(name), own.into()])
     };
     table(
         "words",

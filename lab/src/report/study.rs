@@ -26,41 +26,47 @@ pub(super) fn and(items: impl IntoIterator<Item = String>) -> String {
 /// What the `main` results of one scenario are, in a line.
 pub(super) fn statement(scenario: &Scenario, main: &[&str], legend: &Legend) -> Html {
     let known = main.iter().find_map(|name| {
-        Some((legend.caption(name), scenario.estimate(name).filter(|it| it.mean.is_some())?))
+        Some((
+            legend.caption(name),
+            scenario.estimate(name).filter(|estimate| estimate.mean.is_some())?,
+        ))
     });
-    known.map_or(html!("There are no results."), |(caption, it)| {
-        html!("{}: <strong>{}</strong>", capital(&caption.phrase()), caption.show(it))
+    known.map_or(html!("There are no results."), |(caption, estimate)| {
+        html!("{}: <strong>{}</strong>", capital(&caption.phrase()), caption.show(estimate))
     })
 }
 
 /// Where the result `name` is lowest and highest, unless chance could explain that.
 fn contrast(findings: &Findings, name: &str) -> Option<Html> {
-    let (scenarios, caption) = (&findings.scenarios, findings.ledger.design.legend.caption(name));
+    let scenarios = &findings.scenarios;
+    let caption = findings.ledger.design.legend.caption(name);
     let means = Vec::from_iter(
-        scenarios.iter().enumerate().filter_map(|(at, it)| Some((at, it.estimate(name)?.mean?))),
+        scenarios
+            .iter()
+            .enumerate()
+            .filter_map(|(at, scenario)| Some((at, scenario.estimate(name)?.mean?))),
     );
-    let (low, high) = (
-        means.iter().min_by(|a, b| a.1.total_cmp(&b.1))?.0,
-        means.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?.0,
-    );
+    let low = means.iter().min_by(|a, b| a.1.total_cmp(&b.1))?.0;
+    let high = means.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?.0;
     // The extremes of many differ more by chance than two given ones do.
     let widths = 1.0 + 0.25 * (means.len() as f64 - 1.0).ln().max(0.0);
     let is_clear = |a: usize, b: usize, widths: f64| {
         let difference = scenarios[a].tidied(name, findings.analysis().difference(a, b, name));
         difference.mean.zip(difference.half_width).map(|(mean, half)| mean.abs() > widths * half)
     };
-    let (label, value) = (capital(&caption.phrase()), |at: usize| {
-        scenarios[at].estimate(name).map(|it| caption.show(it))
-    });
+    let label = capital(&caption.phrase());
+    let value = |at: usize| scenarios[at].estimate(name).map(|estimate| caption.show(estimate));
     let told =
         |at: usize| html!("<strong>{}</strong> with <em>{}</em>", value(at), &scenarios[at].title);
     let is_one_sweep = axis_of(findings).is_some()
         && findings.ledger.design.swept.len() == 1
         && findings.ledger.design.names.is_empty();
     let is_steady = means.is_sorted_by(|a, b| a.1 <= b.1) || means.is_sorted_by(|a, b| a.1 >= b.1);
-    let lacking =
-        scenarios.iter().filter(|it| it.estimate(name).is_none_or(|it| it.mean.is_none()));
-    let lacking = Some(listed(lacking.map(|it| bracketed(&it.title)))).filter(|it| !it.is_empty());
+    let lacking = scenarios
+        .iter()
+        .filter(|scenario| scenario.estimate(name).is_none_or(|estimate| estimate.mean.is_none()));
+    let lacking = Some(listed(lacking.map(|scenario| bracketed(&scenario.title))))
+        .filter(|titles| !titles.is_empty());
     let finding = match is_clear(high, low, widths) {
         _ if means.len() == 1 => html!("{}: {}.", label, told(low)),
         Some(false) => {
@@ -82,7 +88,7 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
             let rivals = |(which, own): (&str, usize)| {
                 let rivals = means
                     .iter()
-                    .map(|it| it.0)
+                    .map(|&(position, _)| position)
                     .filter(|&at| at != own && is_clear(at, own, 1.0) == Some(false));
                 match &Vec::from_iter(rivals)[..] {
                     [] => Html::default(),
@@ -105,7 +111,7 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
     Some(html!(
         "{}{}",
         finding,
-        lacking.map(|it| html!(" It has <strong>no value</strong> with <em>{}</em>.", it))
+        lacking.map(|titles| html!(" It has <strong>no value</strong> with <em>{}</em>.", titles))
     ))
 }
 
@@ -119,7 +125,7 @@ pub(super) fn facts(design: &Design) -> Vec<(&'static str, String)> {
     let mut facts = vec![
         ("Seed", design.seed.to_string()),
         ("Length of a run", design.until.map_or("until its work is done".into(), time)),
-        ("Warm-up", design.warm_up.filter(|&it| it > 0.0).map_or("none".into(), time)),
+        ("Warm-up", design.warm_up.filter(|&time| time > 0.0).map_or("none".into(), time)),
     ];
     facts.extend(design.source.as_ref().map(|source| ("Input", source.path.clone())));
     facts
@@ -128,15 +134,15 @@ pub(super) fn facts(design: &Design) -> Vec<(&'static str, String)> {
 /// How the `main` results of the first scenario vary from run to run.
 pub(super) fn spread(findings: &Findings, main: &[&str]) -> Html {
     let figure = |name: &&str| {
-        let (observations, mut histogram) =
-            (Vec::from_iter(findings.analysis().observations(0, name)), Histogram::adaptive());
+        let observations = Vec::from_iter(findings.analysis().observations(0, name));
+        let mut histogram = Histogram::adaptive();
         observations.iter().for_each(|&(_, value)| histogram.record(value));
         details::distribution(&histogram, &findings.ledger.design.legend.caption(name), "the runs")
             .filter(|_| observations.len() >= 20)
     };
     let place = Some(&findings.scenarios[0].title)
-        .filter(|it| !it.is_empty())
-        .map(|it| format!(", with {it}"));
+        .filter(|title| !title.is_empty())
+        .map(|title| format!(", with {title}"));
     folded(
         &format!("From run to run{}", place.unwrap_or_default()),
         [grid(main.iter().filter_map(figure))],
@@ -144,23 +150,26 @@ pub(super) fn spread(findings: &Findings, main: &[&str]) -> Html {
 }
 
 pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
-    let (design, main) = (&findings.ledger.design, findings.main_results());
+    let design = &findings.ledger.design;
+    let main = findings.main_results();
     let highlighted = |count| highlighted(&findings.scenarios, main.first().copied(), count);
     let scenarios = &if findings.scenarios.len() > OPEN + 2 {
         highlighted(OPEN)
     } else {
         findings.scenarios.clone()
     }[..];
-    let (mut caveats, has_intervals) =
-        (findings.caveats.clone(), scenarios[0].runs.0 > scenarios[0].runs.1);
+    let mut caveats = findings.caveats.clone();
+    let has_intervals = scenarios[0].runs.0 > scenarios[0].runs.1;
     caveats.warnings.extend((!has_intervals).then(|| {
         "one replication gives no interval, so any figure or difference here may be chance".into()
     }));
     let intervals = if has_intervals { INTERVALS } else { "" };
-    let (legend, runs) = (&design.legend, counted(scenarios[0].runs.0, "run"));
+    let legend = &design.legend;
+    let runs = counted(scenarios[0].runs.0, "run");
     let (own_question, answer, results, runs) = if let [only] = scenarios {
         let card = |name: &&str| {
-            only.estimate(name).map(|it| card(&legend.caption(name), it, only.basis(it)))
+            only.estimate(name)
+                .map(|estimate| card(&legend.caption(name), estimate, only.basis(estimate)))
         };
         let question = format!(
             "How does {} perform?",
@@ -176,20 +185,21 @@ pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
         let question = match design.names.is_empty() {
             true => format!(
                 "How do the results change with {}?",
-                and(design.swept.iter().map(|it| words(it)))
+                and(design.swept.iter().map(|name| words(name)))
             ),
             false => format!("How do the {} scenarios compare?", scenarios.len()),
         };
         let mut contrasts = main.iter().filter_map(|name| contrast(findings, name));
-        let cell = |it: &Scenario, name: &str, caption: &_| {
+        let cell = |scenario: &Scenario, name: &str, caption: &_| {
             html!(
                 "{}{}",
-                number(caption, it.estimate(name)),
-                it.estimate(name).and_then(|estimate| it.basis(estimate)).map(aside)
+                number(caption, scenario.estimate(name)),
+                scenario.estimate(name).and_then(|estimate| scenario.basis(estimate)).map(aside)
             )
         };
         let (open, rest) = split(scenarios);
-        let [open_rows, more] = [open, rest].map(|it| by_scenario(findings, it, &main, cell));
+        let [open_rows, more] =
+            [open, rest].map(|scenarios| by_scenario(findings, scenarios, &main, cell));
         let results = [open_rows, folded(&format!("The other {} scenarios", rest.len()), [more])]
             .into_iter()
             .collect();

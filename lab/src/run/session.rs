@@ -228,7 +228,8 @@ impl<'a> Session<'a> {
         budget: Duration,
     ) -> Fallible<Stop> {
         let is_opening = self.head.origin.is_some() && self.run.dispatched() < OPENING_EVENTS;
-        let (start, mut sampler) = (Instant::now(), self.sampler.take());
+        let start = Instant::now();
+        let mut sampler = self.sampler.take();
         let piece = |run: &mut dyn Run, horizon| {
             if !is_opening {
                 return run.advance_within(horizon, budget);

@@ -78,7 +78,9 @@ impl Origin {
 
     /// Whether both are one run, if their model is the same.
     pub(crate) fn is_like(&self, other: &Self) -> bool {
-        let key = |it: &Self| (it.seed, it.warm_up, it.source.clone().map(|it| it.signature));
+        let key = |origin: &Self| {
+            (origin.seed, origin.warm_up, origin.source.clone().map(|source| source.signature))
+        };
         key(self) == key(other) && self.values == other.values && !self.is_altered
     }
 
@@ -99,7 +101,7 @@ impl Origin {
         let restore = |input| Experiment::restore(model, &self.values, None, self.warm_up, input);
         match input
             .and_then(restore)
-            .map(|it| Opening::make(&it, self.seed, stored.horizon, stored.count))
+            .map(|experiment| Opening::make(&experiment, self.seed, stored.horizon, stored.count))
         {
             Err(cause) => Provenance::Unknown(cause.to_string()),
             Ok(Err(cause)) => Provenance::Other(format!("it now fails: {cause}")),

@@ -28,7 +28,7 @@ pub(crate) fn create(path: &Path, lacks: Option<&str>, observer: &dyn Observer) 
 
 /// Says why a finished log has no rows, if it has none.
 pub(crate) fn explain_if_empty(path: &Path, observer: &dyn Observer) {
-    let is_short = path.metadata().is_ok_and(|it| it.is_file() && it.len() < 200);
+    let is_short = path.metadata().is_ok_and(|file| file.is_file() && file.len() < 200);
     if is_short && std::fs::read_to_string(path).is_ok_and(|text| text.lines().count() == 1) {
         observer.warn(&format!(
             "{} has no rows, as no process has run and no resource was asked for",
@@ -75,8 +75,10 @@ struct Queue {
 
 impl StudyLog {
     pub(crate) fn new(path: PathBuf, has_scenarios: bool, lacks: Option<String>) -> Self {
-        let is_device = path.metadata().is_ok_and(|it| !it.is_file()) || path.starts_with("/dev");
-        let beside = std::path::absolute(&path).ok().and_then(|it| Some(it.parent()?.to_owned()));
+        let is_device =
+            path.metadata().is_ok_and(|target| !target.is_file()) || path.starts_with("/dev");
+        let beside =
+            std::path::absolute(&path).ok().and_then(|path| Some(path.parent()?.to_owned()));
         let folder = beside.filter(|_| !is_device).unwrap_or_else(std::env::temp_dir);
         let header =
             Layout { scenario: has_scenarios.then(String::new), ..Layout::default() }.header();

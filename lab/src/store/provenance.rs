@@ -26,7 +26,9 @@ pub(crate) fn this_program() -> Option<Digest> {
         // The first stays the running program when a build replaces the file.
         let file = std::fs::File::open("/proc/self/exe");
         let mut file = file.or_else(|_| std::fs::File::open(std::env::current_exe()?)).ok()?;
-        let (mut length, mut checksum, mut piece) = (0, crc32fast::Hasher::new(), vec![0; 1 << 16]);
+        let mut length = 0;
+        let mut checksum = crc32fast::Hasher::new();
+        let mut piece = vec![0; 1 << 16];
         while let count @ 1.. = file.read(&mut piece).ok()? {
             checksum.update(&piece[..count]);
             length += count as u64;
@@ -57,7 +59,7 @@ fn is_near(a: f64, b: f64) -> bool {
 pub(crate) fn is_quantile(name: &str) -> bool {
     ["p50_", "p90_", "p99_"]
         .iter()
-        .any(|it| name.starts_with(it) || name.contains(&format!(".{it}")))
+        .any(|prefix| name.starts_with(prefix) || name.contains(&format!(".{prefix}")))
 }
 
 impl Standing {
@@ -69,7 +71,8 @@ impl Standing {
     pub(crate) fn difference(&self, other: &Self) -> Option<String> {
         let is_old = self.extent.is_none();
         let of_result = |(name, _): (&str, _)| {
-            let (ours, theirs) = (self.results.get(name), other.results.get(name));
+            let ours = self.results.get(name);
+            let theirs = other.results.get(name);
             let is_same = ours.zip(theirs).map_or(ours == theirs, |(a, b)| is_near(a, b));
             let is_excused = is_old && is_quantile(name);
             (!is_same && !is_excused).then(|| {

@@ -56,7 +56,10 @@ impl Design {
         let first @ Experiment { model, until, warm_up, .. } = &experiments[0];
         Ok(Self {
             model: model.name.clone(),
-            scenarios: experiments.iter().map(|it| it.parameters.values.clone()).collect(),
+            scenarios: experiments
+                .iter()
+                .map(|experiment| experiment.parameters.values.clone())
+                .collect(),
             names: Vec::new(),
             swept: Vec::new(),
             replications: 1,
@@ -95,7 +98,7 @@ impl Design {
         }
         if self.is_search {
             let is_sane = (1..=MAX_SETTINGS).contains(&self.scenarios.len());
-            return is_sane.then_some(()).ok_or_else(|| "it has too many settings".into());
+            return if is_sane { Ok(()) } else { Err("it has too many settings".into()) };
         }
         if !(1..=MAX_REPLICATIONS).contains(&self.replications) {
             return Err(format!("a study has from 1 to {MAX_REPLICATIONS} replications"));
@@ -137,8 +140,9 @@ impl Design {
     /// As [`label`](Self::label), in words for a report, and perhaps `without` one parameter.
     pub(crate) fn title(&self, scenario: usize, without: Option<&str>) -> String {
         let is_told = |name: &String| self.swept.contains(name) && Some(name.as_str()) != without;
-        let swept = Some(in_words(self.scenarios[scenario].iter().filter(|it| is_told(it.0))))
-            .filter(|it| !it.is_empty());
+        let swept =
+            Some(in_words(self.scenarios[scenario].iter().filter(|(name, _)| is_told(name))))
+                .filter(|text| !text.is_empty());
         Vec::from_iter(self.names.get(scenario).cloned().into_iter().chain(swept)).join(", ")
     }
 
@@ -151,7 +155,8 @@ impl Design {
         // Older files hold only sweeps, whose values are all crossed.
         let rebuilt = || {
             let option = |name: &String| {
-                let values = self.scenarios.iter().filter_map(|it| Some(it.get(name)?.to_string()));
+                let values =
+                    self.scenarios.iter().filter_map(|values| Some(values.get(name)?.to_string()));
                 let values = Vec::from_iter(IndexSet::<String>::from_iter(values)).join(",");
                 format!(
                     "--{}={name}={values}",
@@ -166,7 +171,7 @@ impl Design {
                 .collect()
         };
         let mut all =
-            Some(self.recipe.clone().unwrap_or_else(rebuilt)).filter(|it| !it.is_empty())?;
+            Some(self.recipe.clone().unwrap_or_else(rebuilt)).filter(|words| !words.is_empty())?;
         all.extend(words.into_iter().chain([format!("--seed={}", self.seed)]));
         all.extend(self.is_antithetic.then(|| "--antithetic".into()));
         all.extend(self.is_independent.then(|| "--independent".into()));
@@ -261,7 +266,7 @@ impl From<&Design> for forms::Framing {
         Self {
             names: design.names.clone(),
             legend: (&design.legend).into(),
-            grid: design.grid.map(|it| [it.period, it.cycle, it.seconds]),
+            grid: design.grid.map(|grid| [grid.period, grid.cycle, grid.seconds]),
             recipe: design.recipe.clone(),
             is_search: design.is_search,
         }
@@ -274,9 +279,10 @@ impl Design {
         framing: Option<forms::Framing>,
     ) -> Result<Self, Damaged> {
         let (names, legend, grid, recipe, is_search) =
-            framing.map_or_else(Default::default, |it| {
-                let grid = it.grid.map(|[period, cycle, seconds]| Grid { period, cycle, seconds });
-                (it.names, it.legend.into(), grid, it.recipe, it.is_search)
+            framing.map_or_else(Default::default, |framing| {
+                let grid =
+                    framing.grid.map(|[period, cycle, seconds]| Grid { period, cycle, seconds });
+                (framing.names, framing.legend.into(), grid, framing.recipe, framing.is_search)
             });
         let design = Self {
             model: design.model,

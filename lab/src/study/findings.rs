@@ -19,14 +19,14 @@ const ALIKE: usize = 3;
 
 /// A run that went wrong in the way `T`, and the command that repeats it.
 #[derive(Clone, Debug)]
-pub(super) struct Mishap<T> {
+pub(super) struct FaultyRun<T> {
     scenario: usize,
     replication: u64,
     what: T,
     pub(super) command: String,
 }
 
-impl<T: serde::Serialize> Mishap<T> {
+impl<T: serde::Serialize> FaultyRun<T> {
     pub(super) fn as_json(&self, key: &str) -> serde_json::Value {
         json!({ "scenario": self.scenario, "replication": self.replication, key: self.what, "command": self.command })
     }
@@ -47,8 +47,8 @@ pub struct Findings {
     pub(crate) command: Option<String>,
     /// That which a call of the library gives its report.
     pub(crate) question: Option<String>,
-    pub(super) failures: Vec<Mishap<String>>,
-    pub(super) deadlocks: Vec<Mishap<Vec<String>>>,
+    pub(super) failures: Vec<FaultyRun<String>>,
+    pub(super) deadlocks: Vec<FaultyRun<Vec<String>>>,
 }
 
 impl Findings {
@@ -60,19 +60,21 @@ impl Findings {
         is_partial: bool,
         has_curves: bool,
     ) -> Self {
-        let (design, mut failures, mut deadlocks) = (&ledger.design, Vec::new(), Vec::new());
+        let design = &ledger.design;
+        let mut failures = Vec::new();
+        let mut deadlocks = Vec::new();
         let analysis = Analysis { ledger: &ledger, replications: design.replications };
         for (scenario, replication, verdict) in analysis.all_runs() {
             let command = || design.command(invocation, scenario, replication);
             match verdict.as_ref().map(|run| &run.leftovers().standstill.deadlock) {
                 Ok(what) if what.is_empty() => {}
-                Ok(what) => deadlocks.push(Mishap {
+                Ok(what) => deadlocks.push(FaultyRun {
                     scenario,
                     replication,
                     what: what.clone(),
                     command: command(),
                 }),
-                Err(what) => failures.push(Mishap {
+                Err(what) => failures.push(FaultyRun {
                     scenario,
                     replication,
                     what: what.to_string(),
@@ -80,12 +82,15 @@ impl Findings {
                 }),
             }
         }
-        let scenarios =
-            Vec::from_iter(analysis.scenarios().map(|it| Scenario::of(analysis, it, has_curves)));
+        let scenarios = Vec::from_iter(
+            analysis.scenarios().map(|position| Scenario::of(analysis, position, has_curves)),
+        );
         let mut caveats = caveats_of(analysis);
         caveats.warnings.extend(design.legend.missing_keys(&all_names(&scenarios)));
         caveats.join(rarities(analysis, &asked));
-        let settlings = scenarios.iter().filter_map(|it| Some((it.name(), it.over_time.as_ref()?)));
+        let settlings = scenarios
+            .iter()
+            .filter_map(|scenario| Some((scenario.name(), scenario.over_time.as_ref()?)));
         let mut advice = advise(settlings, design.warm_up, &design.legend);
         if has_curves
             && ledger.finished().any(|(id, run)| {
@@ -140,15 +145,15 @@ impl Findings {
     /// The first runs that failed in each way, if any did.
     pub(crate) fn failure(&self) -> Option<Failure> {
         let mut counts: HashMap<String, usize> = HashMap::new();
-        let is_early = |it: &&Mishap<String>| {
-            let count = counts.entry(kind_of(&it.what)).or_default();
+        let is_early = |failure: &&FaultyRun<String>| {
+            let count = counts.entry(kind_of(&failure.what)).or_default();
             *count += 1;
             *count <= ALIKE
         };
-        let told = self.failures.iter().filter(is_early).take(LISTED).map(|it| {
+        let told = self.failures.iter().filter(is_early).take(LISTED).map(|failure| {
             format!(
                 "\nreplication {}: {}\n  repeat it with: {}",
-                it.replication, it.what, it.command
+                failure.replication, failure.what, failure.command
             )
         });
         let summary = format!(

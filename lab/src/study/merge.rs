@@ -37,7 +37,8 @@ fn check_fit(shards: &[(&Path, Ledger)]) -> Fallible {
     let Some((first_path, first)) = shards.first() else {
         return usage("those files are reports, not shards");
     };
-    let (count, replications) = (first.shard.count, first.design.replications);
+    let count = first.shard.count;
+    let replications = first.design.replications;
     let mut seen: BTreeMap<u64, &Path> = BTreeMap::new();
     for (path, part) in shards {
         let Ledger { design, shard, .. } = part;

@@ -13,12 +13,14 @@ use std::collections::{BTreeMap, BTreeSet};
 const TOLD: usize = 12;
 
 pub(crate) fn caveats_of(analysis: Analysis<'_>) -> Caveats {
-    let (ledger, design) = (analysis.ledger, &analysis.ledger.design);
+    let ledger = analysis.ledger;
+    let design = &analysis.ledger.design;
     let mut caveats = Caveats {
         warnings: ledger.common.warnings.iter().map(|warning| warning.text.clone()).collect(),
         notes: Vec::new(),
     };
-    let (made, missing) = (analysis.all_runs().count(), analysis.missing());
+    let made = analysis.all_runs().count();
+    let missing = analysis.missing();
     if missing > 0 {
         caveats.warnings.push(format!(
             "these results are partial: the study was interrupted after {made} of {} runs, and quick runs may be over-represented",
@@ -27,16 +29,21 @@ pub(crate) fn caveats_of(analysis: Analysis<'_>) -> Caveats {
     }
     let stuck = analysis
         .all_runs()
-        .filter_map(|it| it.2.as_ref().ok())
+        .filter_map(|(_, _, verdict)| verdict.as_ref().ok())
         .flat_map(|run| &run.leftovers().standstill.deadlock);
     let stuck = listed(BTreeSet::from_iter(stuck));
     let mut tell = |is_hit: fn(&Verdict) -> bool, what: &str| {
-        let hits = Vec::from_iter(analysis.all_runs().filter(|it| is_hit(it.2)).map(|it| it.0));
+        let hits = Vec::from_iter(
+            analysis
+                .all_runs()
+                .filter(|(_, _, verdict)| is_hit(verdict))
+                .map(|(scenario, _, _)| scenario),
+        );
         let scenarios = BTreeSet::from_iter(hits.iter().copied());
         let place = (scenarios.len() < design.scenarios.len()).then(|| {
             format!(
                 "; they are of {}",
-                listed(scenarios.iter().map(|&it| bracketed(&design.label(it))))
+                listed(scenarios.iter().map(|&scenario| bracketed(&design.label(scenario))))
             )
         });
         caveats.warnings.extend((!hits.is_empty()).then(|| {
@@ -50,21 +57,22 @@ pub(crate) fn caveats_of(analysis: Analysis<'_>) -> Caveats {
     };
     tell(Result::is_err, "failed, and the estimates leave them out");
     tell(
-        |it| it.as_ref().is_ok_and(|run| !run.leftovers().standstill.deadlock.is_empty()),
+        |verdict| verdict.as_ref().is_ok_and(|run| !run.leftovers().standstill.deadlock.is_empty()),
         &format!("ended in deadlock at {stuck}, and the estimates include them"),
     );
     tell(
-        |it| it.as_ref().is_ok_and(|run| run.leftovers().is_cold),
+        |verdict| verdict.as_ref().is_ok_and(|run| run.leftovers().is_cold),
         "ended within the warm-up, and give no results",
     );
     tell(
-        |it| it.as_ref().is_ok_and(|run| run.leftovers().open > 0),
+        |verdict| verdict.as_ref().is_ok_and(|run| run.leftovers().open > 0),
         "ended with obligations of rules still open",
     );
     if ledger.shard != Shard::WHOLE {
         caveats.notes.push(format!("these are the runs of shard {} alone", ledger.shard));
     }
-    let (mut own, mut waiting) = (Caveats::default(), BTreeMap::new());
+    let mut own = Caveats::default();
+    let mut waiting = BTreeMap::new();
     for scenario in analysis.scenarios() {
         let place = match design.label(scenario) {
             label if label.is_empty() => label,
@@ -72,10 +80,10 @@ pub(crate) fn caveats_of(analysis: Analysis<'_>) -> Caveats {
             label => format!("in the scenario \"{label}\", "),
         };
         let Caveats { warnings, notes } = of_scenario(analysis, scenario, &mut waiting);
-        own.warnings.extend(warnings.into_iter().map(|it| format!("{place}{it}")));
-        own.notes.extend(notes.into_iter().map(|it| format!("{place}{it}")));
+        own.warnings.extend(warnings.into_iter().map(|warning| format!("{place}{warning}")));
+        own.notes.extend(notes.into_iter().map(|note| format!("{place}{note}")));
     }
-    let mut waiting = Vec::from_iter(waiting.into_iter().filter(|it| it.1 > 0.0));
+    let mut waiting = Vec::from_iter(waiting.into_iter().filter(|(_, mean)| *mean > 0.0));
     waiting.sort_by(|a, b| b.1.total_cmp(&a.1));
     let waiting =
         listed(waiting.iter().map(|(name, mean)| format!("{} at {name}", Rounded::roughly(*mean))));
@@ -110,12 +118,14 @@ fn of_scenario<'a>(
     let runs = Vec::from_iter(
         analysis
             .runs(scenario)
-            .filter_map(|it| it.1.as_ref().ok())
+            .filter_map(|(_, verdict)| verdict.as_ref().ok())
             .filter(|run| !run.leftovers().is_cold),
     );
-    let (mut caveats, mut lines) = (Caveats::default(), BTreeMap::<&str, Left>::new());
+    let mut caveats = Caveats::default();
+    let mut lines = BTreeMap::<&str, Left>::new();
     // Version 1 has no record of these.
-    let (known, mut sound) = (runs.iter().filter(|run| run.extent().is_some()), 0);
+    let known = runs.iter().filter(|run| run.extent().is_some());
+    let mut sound = 0;
     for run in known.clone() {
         sound += usize::from(run.leftovers().standstill.deadlock.is_empty());
         run.leftovers()
@@ -124,8 +134,8 @@ fn of_scenario<'a>(
             .iter()
             .for_each(|name| lines.entry(name).or_default().awaited += 1);
         for backlog in &run.leftovers().backlogs {
-            let (left, waiting) =
-                (lines.entry(&backlog.resource).or_default(), backlog.waiting as f64);
+            let left = lines.entry(&backlog.resource).or_default();
+            let waiting = backlog.waiting as f64;
             left.waiting += waiting;
             if backlog.is_growing {
                 left.growing = (left.growing.0 + 1, left.growing.1 + waiting);
@@ -133,18 +143,18 @@ fn of_scenario<'a>(
         }
     }
     let total = known.count();
-    let (of_all, mean) = (counted(total as u64, "run"), |sum: f64, count: usize| {
-        Rounded::roughly(sum / count as f64)
-    });
-    let growing = lines.iter().filter(|it| it.1.growing.0 > 0).map(
+    let of_all = counted(total as u64, "run");
+    let mean = |sum: f64, count: usize| Rounded::roughly(sum / count as f64);
+    let growing = lines.iter().filter(|(_, left)| left.growing.0 > 0).map(
         |(name, Left { growing: (count, sum), .. })| {
             format!("{name} in {count} of {of_all}, to {} on average", mean(*sum, *count))
         },
     );
     // A server that idles at the end does so in every run.
-    let stuck = lines.iter().filter(|it| (1..sound).contains(&it.1.awaited));
+    let stuck = lines.iter().filter(|(_, left)| (1..sound).contains(&left.awaited));
     let stuck = stuck.map(|(name, left)| format!("{name} in {} of {of_all}", left.awaited));
-    let idle = lines.iter().filter(|it| sound > 0 && it.1.awaited == sound).map(|it| it.0);
+    let idle =
+        lines.iter().filter(|(_, left)| sound > 0 && left.awaited == sound).map(|(name, _)| name);
     for (&name, left) in &lines {
         let most = waiting.entry(name).or_default();
         *most = most.max(left.waiting / total as f64);

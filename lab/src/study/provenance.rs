@@ -61,7 +61,7 @@ fn repeat(
         .into_iter()
         .take(most)
         .enumerate()
-        .take_while(|it| it.0 == 0 || start.elapsed() < BUDGET);
+        .take_while(|(position, _)| *position == 0 || start.elapsed() < BUDGET);
     wanted.into_iter().find_map(|(_, (RunId { scenario, replication }, finished))| {
         let experiment = &experiments[scenario];
         let again = Survey::new(Settings::default()).over(|| -> Fallible<Standing> {
@@ -69,13 +69,15 @@ fn repeat(
             // An edit may have made it endless.
             run.advance(
                 experiment.until,
-                finished.extent().map_or(u64::MAX, |it| it.0.saturating_mul(2).max(OPENING_EVENTS)),
+                finished
+                    .extent()
+                    .map_or(u64::MAX, |(events, _)| events.saturating_mul(2).max(OPENING_EVENTS)),
             )?;
             Ok(Standing::of(&mut *run)?)
         });
         let difference = again.map_or_else(
-            |it| Some(format!("it now fails: {it}")),
-            |it| finished.standing().difference(&it),
+            |failure| Some(format!("it now fails: {failure}")),
+            |standing| finished.standing().difference(&standing),
         );
         Some(format!("when replication {replication} is repeated, {}", difference?))
     })
@@ -118,9 +120,9 @@ pub(crate) fn check_shards(
         ))
     };
     let (first_path, first) = &shards[0];
-    let is_one_program = shards.iter().all(|it| it.1.maker.program == first.maker.program)
+    let is_one_program = shards.iter().all(|(_, shard)| shard.maker.program == first.maker.program)
         && first.maker.program.is_some();
-    let mut with_openings = shards.iter().filter(|it| !it.1.maker.openings.is_empty());
+    let mut with_openings = shards.iter().filter(|(_, shard)| !shard.maker.openings.is_empty());
     if let Some((base_path, base)) = with_openings.next() {
         for (path, shard) in with_openings {
             let pairs = base.maker.openings.iter().zip(&shard.maker.openings);
@@ -150,7 +152,7 @@ pub(crate) fn check_shards(
         return Ok(());
     }
     let unchecked = |cause: &str| {
-        let checked = if shards.iter().all(|it| it.1.maker.program.is_some()) {
+        let checked = if shards.iter().all(|(_, shard)| shard.maker.program.is_some()) {
             "only the start of a run is"
         } else {
             "nothing is"
@@ -164,8 +166,11 @@ pub(crate) fn check_shards(
         Ok(experiments) => experiments,
         Err(cause) => return unchecked(&format!("this program cannot repeat their runs: {cause}")),
     };
-    let (start, mut seen, mut ours, mut foreign) = (Instant::now(), Vec::new(), None, None);
-    for (path, shard) in shards.iter().filter(|it| it.1.finished().next().is_some()) {
+    let start = Instant::now();
+    let mut seen = Vec::new();
+    let mut ours = None;
+    let mut foreign = None;
+    for (path, shard) in shards.iter().filter(|(_, shard)| shard.finished().next().is_some()) {
         if shard.maker.program.is_none() && start.elapsed() > BUDGET_FOR_OLD_SHARDS {
             observer.warn(
                 "some shards of version 1 are not checked against the model, as their runs take too long",

@@ -44,10 +44,12 @@ impl Load<'_> {
 
 impl Scenario {
     pub(crate) fn of(analysis: Analysis<'_>, scenario: usize, has_curves: bool) -> Self {
-        let (design, names) = (&analysis.ledger.design, analysis.names(scenario));
+        let design = &analysis.ledger.design;
+        let names = analysis.names(scenario);
         let difference = |&name: &&str| (name.to_owned(), analysis.difference(scenario, 0, name));
         let named = design.names.get(scenario).map(|name| ("scenario".to_owned(), name.clone()));
-        let swept = design.scenarios[scenario].iter().filter(|it| design.swept.contains(it.0));
+        let swept =
+            design.scenarios[scenario].iter().filter(|(name, _)| design.swept.contains(name));
         let parts = named
             .into_iter()
             .chain(swept.map(|(name, value)| (words(name), value.to_string())))
@@ -121,45 +123,48 @@ impl Scenario {
 
     /// Whether its curves settle, and when.
     pub fn settling(&self) -> &Settling {
-        self.over_time.as_ref().map_or(&Settling::Unknown, |it| &it.settling)
+        self.over_time.as_ref().map_or(&Settling::Unknown, |over_time| &over_time.settling)
     }
 
     /// A `difference` in the result `name` as a reader should see it: zero, if it is mere rounding.
     pub(crate) fn tidied(&self, name: &str, mut difference: Estimate) -> Estimate {
-        let least = 1e-12 * self.estimate(name).and_then(|it| it.mean).unwrap_or(0.0).abs();
+        let least =
+            1e-12 * self.estimate(name).and_then(|estimate| estimate.mean).unwrap_or(0.0).abs();
         if difference
             .mean
-            .is_some_and(|it| it.abs() + difference.half_width.unwrap_or(0.0) <= least)
+            .is_some_and(|mean| mean.abs() + difference.half_width.unwrap_or(0.0) <= least)
         {
-            (difference.mean, difference.half_width) =
-                (Some(0.0), difference.half_width.map(|_| 0.0));
+            difference.mean = Some(0.0);
+            difference.half_width = difference.half_width.map(|_| 0.0);
         }
         difference
     }
 
     /// As "from 3 of 8 runs", for an `estimate` that is not of all.
     pub(crate) fn basis(&self, estimate: Estimate) -> Option<String> {
-        let (used, all) = (self.runs.1 * estimate.count, self.runs.0);
+        let used = self.runs.1 * estimate.count;
+        let all = self.runs.0;
         (1..all).contains(&used).then(|| format!("from {used} of {all} runs"))
     }
 
     /// Its resources that have a utilisation, the busiest first.
     pub(crate) fn loads(&self) -> Vec<Load<'_>> {
         let utilised = self.estimates.iter().filter_map(|(result, &utilisation)| {
-            let (name, _) = split_result(result).filter(|it| it.1 == "utilisation")?;
+            let (name, _) =
+                split_result(result).filter(|(_, measure)| *measure == "utilisation")?;
             let of = |measure: &str| self.estimate(&format!("{name}.{measure}"));
             let held = ["share_busy", "share_blocked", "share_starved"]
-                .map(|it| of(it).and_then(|it| it.mean));
+                .map(|measure| of(measure).and_then(|estimate| estimate.mean));
             // Shares are of all the time, and a utilisation is of the time on duty.
             let factor = held
                 .into_iter()
                 .sum::<Option<f64>>()
-                .filter(|&it| it > 0.0)
+                .filter(|&sum| sum > 0.0)
                 .zip(utilisation.mean)
-                .map(|it| it.1 / it.0);
+                .map(|(held, utilisation)| utilisation / held);
             let (mut busy, factor) = of("share_busy").zip(factor).unwrap_or((utilisation, 1.0));
-            (busy.mean, busy.half_width) =
-                (Some(busy.mean? * factor), busy.half_width.map(|it| it * factor));
+            busy.mean = Some(busy.mean? * factor);
+            busy.half_width = busy.half_width.map(|half| half * factor);
             Some(Load { name, busy, line: of("mean_line"), wait: of("mean_wait") })
         });
         let mut loads = Vec::from_iter(utilised);
@@ -172,7 +177,7 @@ impl Scenario {
 
 /// The results of any of the `scenarios`.
 pub(crate) fn all_names(scenarios: &[Scenario]) -> IndexSet<&str> {
-    scenarios.iter().flat_map(|it| it.estimates.keys()).map(String::as_str).collect()
+    scenarios.iter().flat_map(|scenario| scenario.estimates.keys()).map(String::as_str).collect()
 }
 
 /// The `scenarios` with `count` of them first that stand for all: the first, those with the least and the
@@ -183,21 +188,25 @@ pub(crate) fn highlighted(
     count: usize,
 ) -> Vec<Scenario> {
     let means = || {
-        scenarios.iter().enumerate().filter_map(|(at, it)| Some((at, it.estimate(result?)?.mean?)))
+        scenarios
+            .iter()
+            .enumerate()
+            .filter_map(|(at, scenario)| Some((at, scenario.estimate(result?)?.mean?)))
     };
     let extremes =
         [means().min_by(|a, b| a.1.total_cmp(&b.1)), means().max_by(|a, b| a.1.total_cmp(&b.1))];
     let spread = (1..count).map(|part| part * (scenarios.len() - 1) / (count - 1));
-    let (even, odd): (Vec<_>, Vec<_>) = spread.rev().enumerate().partition(|it| it.0 % 2 == 0);
+    let (even, odd): (Vec<_>, Vec<_>) =
+        spread.rev().enumerate().partition(|(turn, _)| turn % 2 == 0);
     let wanted = [0]
         .into_iter()
-        .chain(extremes.into_iter().flatten().map(|it| it.0))
-        .chain(even.into_iter().chain(odd).map(|it| it.1));
+        .chain(extremes.into_iter().flatten().map(|(position, _)| position))
+        .chain(even.into_iter().chain(odd).map(|(_, position)| position));
     let mut first = IndexSet::<usize>::from_iter(wanted);
     first.truncate(count);
     let (first, rest): (Vec<_>, Vec<_>) =
-        scenarios.iter().enumerate().partition(|it| first.contains(&it.0));
-    first.into_iter().chain(rest).map(|it| it.1.clone()).collect()
+        scenarios.iter().enumerate().partition(|(position, _)| first.contains(position));
+    first.into_iter().chain(rest).map(|(_, scenario)| scenario.clone()).collect()
 }
 
 /// The resource at which most waiting is done in all `scenarios`; or else the busiest.
@@ -206,35 +215,44 @@ pub(crate) fn crowded(scenarios: &[Scenario]) -> Option<&str> {
     scenarios
         .iter()
         .flat_map(Scenario::loads)
-        .for_each(|it| *lines.entry(it.name).or_default() += it.length());
-    lines.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0)
+        .for_each(|load| *lines.entry(load.name).or_default() += load.length());
+    lines.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(name, _)| name)
 }
 
 /// Whether a result is the model's own, or what a store holds. Its room says just the opposite.
 pub(crate) fn is_stock(name: &str) -> bool {
-    split_result(name).is_none_or(|it| it.1 == "mean_contents" && !it.0.ends_with(".room"))
+    split_result(name).is_none_or(|(resource, measure)| {
+        measure == "mean_contents" && !resource.ends_with(".room")
+    })
 }
 
 /// The curves that a reader sees first: the line, the wait and the utilisation of the crowded resource,
 /// and those of the `main` results. Others take the place of those that never move.
 pub(crate) fn main_curves(scenarios: &[Scenario], main: &[&str]) -> Vec<String> {
     let measures = ["mean_line", "mean_jobs", "mean_wait", "utilisation"];
-    let of_resource =
-        crowded(scenarios).into_iter().flat_map(|name| measures.map(|it| format!("{name}.{it}")));
+    let of_resource = crowded(scenarios)
+        .into_iter()
+        .flat_map(|name| measures.map(|measure| format!("{name}.{measure}")));
     let wanted =
-        IndexSet::<String>::from_iter(of_resource.chain(main.iter().map(|&it| it.to_owned())));
+        IndexSet::<String>::from_iter(of_resource.chain(main.iter().map(|&name| name.to_owned())));
     // A machine that a process keeps for good has no line, and is always in use.
     let moves = |name: &String| {
-        let periods = scenarios.iter().filter_map(|it| it.curve(name)).flat_map(Curve::telling);
-        let means = Summary::from_iter(periods.filter_map(|it| it.estimate.mean));
+        let periods =
+            scenarios.iter().filter_map(|scenario| scenario.curve(name)).flat_map(Curve::telling);
+        let means = Summary::from_iter(periods.filter_map(|period| period.estimate.mean));
         means.min() < means.max()
     };
     let mut names = Vec::from_iter(wanted.into_iter().filter(moves));
-    let others =
-        scenarios.iter().find_map(|it| it.over_time.as_ref()).into_iter().flat_map(|it| &it.curves);
-    let (stocks, rest): (Vec<&String>, Vec<&String>) =
-        others.map(|it| it.0).filter(|it| !names.contains(it)).partition(|it| is_stock(it));
+    let others = scenarios
+        .iter()
+        .find_map(|scenario| scenario.over_time.as_ref())
+        .into_iter()
+        .flat_map(|over_time| &over_time.curves);
+    let (stocks, rest): (Vec<&String>, Vec<&String>) = others
+        .map(|(name, _)| name)
+        .filter(|name| !names.contains(name))
+        .partition(|name| is_stock(name));
     let room = if names.len() < 3 { 4 - names.len() } else { 0 };
-    names.extend(stocks.into_iter().chain(rest).filter(|it| moves(it)).take(room).cloned());
+    names.extend(stocks.into_iter().chain(rest).filter(|name| moves(name)).take(room).cloned());
     names
 }

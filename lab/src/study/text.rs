@@ -23,18 +23,24 @@ impl Scenario {
 
     /// With a star if the interval leaves out zero.
     fn difference_cell(&self, name: &str) -> String {
-        let difference = self.difference(name).map(|it| self.tidied(name, it));
+        let difference = self.difference(name).map(|difference| self.tidied(name, difference));
         let cell = self.cell(difference);
         let sign =
-            if difference.and_then(|it| it.mean).is_some_and(|it| it > 0.0) { "+" } else { "" };
-        let is_clear = difference.is_some_and(|it| it.half_width.is_some() && !it.covers(0.0));
+            if difference.and_then(|difference| difference.mean).is_some_and(|mean| mean > 0.0) {
+                "+"
+            } else {
+                ""
+            };
+        let is_clear = difference
+            .is_some_and(|difference| difference.half_width.is_some() && !difference.covers(0.0));
         format!("{sign}{cell}{}", if is_clear { " *" } else { "" })
     }
 }
 
 fn sparks(periods: &[Period], (low, high): (f64, f64)) -> String {
     let spark = |chunk: &[Period]| {
-        let Some(mean) = chunk.iter().filter_map(|it| it.estimate.mean).reduce(f64::max) else {
+        let Some(mean) = chunk.iter().filter_map(|period| period.estimate.mean).reduce(f64::max)
+        else {
             return ' ';
         };
         ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█']
@@ -47,8 +53,8 @@ impl Findings {
     fn headline(&self) -> String {
         let design = &self.ledger.design;
         let pairs = if design.is_antithetic { " in antithetic pairs" } else { "" };
-        let (count, partial) =
-            (self.scenarios[0].runs.0, if self.is_partial { " (partial)" } else { "" });
+        let count = self.scenarios[0].runs.0;
+        let partial = if self.is_partial { " (partial)" } else { "" };
         let each = match self.scenarios.len() {
             1 => String::new(),
             count => format!(" of each of {count} scenarios"),
@@ -84,19 +90,20 @@ impl Findings {
 
     /// The main results with a row for each scenario, and the others with a column for each.
     fn of_several(&self) -> String {
-        let (main, scenarios) = (self.main_results(), &self.scenarios);
+        let main = self.main_results();
+        let scenarios = &self.scenarios;
         let by_scenario = |scenarios: &[Scenario],
                            names: &[&str],
                            cell: &dyn Fn(&Scenario, &str) -> String| {
             let mut table = TextTable::default();
             table.heading("", names.iter().map(|name| self.ledger.design.legend.label_of(name)));
             table.heading("", names.iter().map(|&name| name.to_owned()));
-            scenarios
-                .iter()
-                .for_each(|it| table.row(&it.label, names.iter().map(|name| cell(it, name))));
+            scenarios.iter().for_each(|scenario| {
+                table.row(&scenario.label, names.iter().map(|name| cell(scenario, name)))
+            });
             table.to_string()
         };
-        let estimate = |it: &Scenario, name: &str| it.cell(it.estimate(name));
+        let estimate = |scenario: &Scenario, name: &str| scenario.cell(scenario.estimate(name));
         let mut text = format!(
             "\n{}\ndifference from {}, run by run; * is clear of zero\n{}",
             by_scenario(scenarios, &main, &estimate),
@@ -107,10 +114,10 @@ impl Findings {
             Vec::from_iter(all_names(scenarios).into_iter().filter(|name| !main.contains(name)));
         if others.len() > scenarios.len() {
             let mut table = TextTable::default();
-            table.heading("", scenarios.iter().map(|it| it.label.clone()));
-            others
-                .iter()
-                .for_each(|name| table.row(name, scenarios.iter().map(|it| estimate(it, name))));
+            table.heading("", scenarios.iter().map(|scenario| scenario.label.clone()));
+            others.iter().for_each(|name| {
+                table.row(name, scenarios.iter().map(|scenario| estimate(scenario, name)))
+            });
             text += &format!("\nother results; `--json` has their differences\n{table}");
         } else if !others.is_empty() {
             text += &format!(
@@ -123,7 +130,8 @@ impl Findings {
 
     /// Each main curve as a line of bars; and for one scenario, its numbers too.
     pub(crate) fn over_time_text(&self) -> String {
-        let (names, mut text) = (main_curves(&self.scenarios, &self.main_results()), String::new());
+        let names = main_curves(&self.scenarios, &self.main_results());
+        let mut text = String::new();
         let span = |from: f64, to: f64| format!("{} to {}", Rounded(from), Rounded(to));
         let legend = &self.ledger.design.legend;
         let in_words = |period: &Period, all: &[Period]| {
@@ -135,18 +143,26 @@ impl Findings {
         };
         for name in &names {
             let curves = Vec::from_iter(
-                self.scenarios.iter().filter_map(|it| Some((it, it.curve(name)?.telling()))),
+                self.scenarios
+                    .iter()
+                    .filter_map(|scenario| Some((scenario, scenario.curve(name)?.telling()))),
             );
-            let means = || curves.iter().flat_map(|it| it.1).filter_map(|it| it.estimate.mean);
+            let means = || {
+                curves
+                    .iter()
+                    .flat_map(|&(_, periods)| periods)
+                    .filter_map(|period| period.estimate.mean)
+            };
             let range = (means().fold(0.0, f64::min), means().fold(0.0, f64::max));
             let row = |&(scenario, periods): &(&Scenario, &[Period])| {
-                let known = periods.iter().rev().filter_map(|it| Some((it.estimate.mean?, it)));
-                let peak = known
-                    .max_by(|a, b| a.0.total_cmp(&b.0))
-                    .map(|(_, it)| format!("peak {} at {}", it.estimate, in_words(it, periods)));
+                let known =
+                    periods.iter().rev().filter_map(|period| Some((period.estimate.mean?, period)));
+                let peak = known.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, period)| {
+                    format!("peak {} at {}", period.estimate, in_words(period, periods))
+                });
                 [scenario.label.clone(), sparks(periods, range), peak.unwrap_or_default()]
             };
-            let has_cycle = curves[0].0.curve(name).is_some_and(|it| !it.cycle().is_empty());
+            let has_cycle = curves[0].0.curve(name).is_some_and(|curve| !curve.cycle().is_empty());
             let over = if has_cycle { "a typical cycle" } else { "the run" };
             text += &format!(
                 "\n{name} over {over}\n{}",
@@ -154,7 +170,7 @@ impl Findings {
             );
         }
         if let ([scenario], Some(first)) =
-            (&self.scenarios[..], names.first().and_then(|it| self.scenarios[0].curve(it)))
+            (&self.scenarios[..], names.first().and_then(|name| self.scenarios[0].curve(name)))
         {
             let mut table = TextTable::default();
             table.heading("time", names.iter().cloned());
@@ -162,8 +178,8 @@ impl Findings {
                 let cell = |name: &String| {
                     let estimate = scenario
                         .curve(name)
-                        .and_then(|it| it.telling().get(at))
-                        .map(|it| it.estimate);
+                        .and_then(|curve| curve.telling().get(at))
+                        .map(|period| period.estimate);
                     match estimate.filter(|estimate| estimate.count > 0) {
                         None => "-".into(),
                         Some(Estimate { mean: Some(mean), half_width: None, .. }) => {

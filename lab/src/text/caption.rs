@@ -4,9 +4,11 @@ use chainsim_stats::{Estimate, Rounded};
 
 /// With a narrow space between thousands, from five digits on.
 fn grouped(number: &str) -> String {
-    let (mut text, sign) = (number.to_owned(), usize::from(number.starts_with('-')));
-    let end =
-        number[sign..].find(|it: char| !it.is_ascii_digit()).map_or(number.len(), |at| at + sign);
+    let mut text = number.to_owned();
+    let sign = usize::from(number.starts_with('-'));
+    let end = number[sign..]
+        .find(|letter: char| !letter.is_ascii_digit())
+        .map_or(number.len(), |at| at + sign);
     (sign + 1..end)
         .rev()
         .skip(2)
@@ -43,7 +45,7 @@ impl Caption {
         match self.label.rsplit_once(": ") {
             Some((resource, "utilisation")) => format!("utilisation of {resource}"),
             Some((resource, what))
-                if ["mean ", "wait, ", "time "].iter().any(|it| what.starts_with(it)) =>
+                if ["mean ", "wait, ", "time "].iter().any(|start| what.starts_with(start)) =>
             {
                 format!("{what} at {resource}")
             }
@@ -77,10 +79,8 @@ impl Caption {
                 let least = if mean.abs() < 30.0 * half { 2.95 } else { 0.95 };
                 let power = (half / least).log10().floor();
                 // Whole numbers stay whole for as long as they are short.
-                let (places, step) = (
-                    (-power).max(0.0) as usize,
-                    10f64.powf(if half < 300.0 { power.min(0.0) } else { power }),
-                );
+                let places = (-power).max(0.0) as usize;
+                let step = 10f64.powf(if half < 300.0 { power.min(0.0) } else { power });
                 let show = |value: f64| {
                     grouped(&format!("{:.places$}", (value / step).round() * step + 0.0))
                 };

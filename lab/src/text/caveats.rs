@@ -39,13 +39,13 @@ impl Caveats {
         let is_unused = |usage: &chainsim_sim::collected::Usage| {
             usage.waits.count() >= 10 && usage.utilisation == Some(0.0)
         };
-        caveats.warnings.extend(statistics.resources.iter().filter(|it| is_unused(&it.1)).take(5).map(|(name, _)| {
+        caveats.warnings.extend(statistics.resources.iter().filter(|(_, usage)| is_unused(usage)).take(5).map(|(name, _)| {
             format!("{name} was never held for any time; `let _ = ...` drops a guard at once, so give it a name")
         }));
-        let waiting = Vec::from_iter(backlogs.iter().filter(|it| !it.is_growing && !is_cold));
+        let waiting = Vec::from_iter(backlogs.iter().filter(|line| !line.is_growing && !is_cold));
         if !waiting.is_empty() {
             let waiting =
-                listed(waiting.iter().map(|it| format!("{} at {}", it.waiting, it.resource)));
+                listed(waiting.iter().map(|line| format!("{} at {}", line.waiting, line.resource)));
             caveats
                 .notes
                 .push(format!("the waits leave out those still waiting at the end: {waiting}"));

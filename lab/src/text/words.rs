@@ -14,7 +14,7 @@ pub(crate) fn shown(value: Option<f64>) -> String {
 /// The first few of `items`, with commas.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     let mut items = items.into_iter();
-    let first = Vec::from_iter(items.by_ref().take(LISTED).map(|it| it.to_string())).join(", ");
+    let first = Vec::from_iter(items.by_ref().take(LISTED).map(|item| item.to_string())).join(", ");
     match items.count() {
         0 => first,
         more => format!("{first} and {more} more"),
@@ -32,7 +32,7 @@ pub(crate) fn kind_of(message: &str) -> String {
         .lines()
         .next()
         .unwrap_or_default()
-        .replace(|it: char| it.is_ascii_digit() || it == '.', "")
+        .replace(|letter: char| letter.is_ascii_digit() || letter == '.', "")
 }
 
 /// A name from a program as plain words.

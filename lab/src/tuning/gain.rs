@@ -111,7 +111,8 @@ mod tests {
 
     #[test]
     fn a_difference_that_every_run_shows_counts_despite_the_noise() {
-        let (slow, fast) = ([2.0, 1.6, 3.0], [1.0, 1.5, 0.8]);
+        let slow = [2.0, 1.6, 3.0];
+        let fast = [1.0, 1.5, 0.8];
         assert_eq!(verdict(&slow, &fast), "a gain: 2.00 times as fast");
         assert_eq!(verdict(&fast, &slow), "no gain: 2.00 times as slow");
         assert_eq!(verdict(&slow[..2], &fast[..2]), "too few runs to tell");

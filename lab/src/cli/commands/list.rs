@@ -27,31 +27,33 @@ pub(crate) fn models(program: &Program) -> Fallible {
 }
 
 fn model_json(model: &Model) -> serde_json::Value {
-    let parameter = |it: &Parameter| json!({ "name": it.name, "default": it.default.to_json(), "about": it.about, "choices": it.choices, "adjustable": it.is_adjustable });
+    let parameter = |parameter: &Parameter| json!({ "name": parameter.name, "default": parameter.default.to_json(), "about": parameter.about, "choices": parameter.choices, "adjustable": parameter.is_adjustable });
     let parameters: Vec<serde_json::Value> = model.parameters.iter().map(parameter).collect();
     json!({ "name": model.name, "about": model.legend.about, "parameters": parameters, "input": model.input, "until": model.until,
         "warm_up": model.warm_up, "cycle": model.cycle, "time_unit": model.legend.time_unit, "key_results": model.legend.keys_json() })
 }
 
 fn model_text(model: &Model) -> String {
-    let row = |it: &Parameter| {
-        let range =
-            Vec::from_iter(it.bounds.iter().map(ToString::to_string).chain(it.choices.clone()));
+    let row = |parameter: &Parameter| {
+        let range = Vec::from_iter(
+            parameter.bounds.iter().map(ToString::to_string).chain(parameter.choices.clone()),
+        );
         let range =
             if range.is_empty() { String::new() } else { format!(" ({})", range.join(", ")) };
-        let adjustable = if it.is_adjustable { " (adjustable)" } else { "" };
-        [format!("{}={}", it.name, it.default), format!("{}{range}{adjustable}", it.about)]
+        let adjustable = if parameter.is_adjustable { " (adjustable)" } else { "" };
+        [
+            format!("{}={}", parameter.name, parameter.default),
+            format!("{}{range}{adjustable}", parameter.about),
+        ]
     };
     let input = model.input.iter().map(|about| ["--input FILE".into(), about.clone()]);
     let until = model.until.map(|time| [format!("--until {time}"), "when a run ends".into()]);
     let warm_up =
         model.warm_up.map(|time| [format!("--warm-up {time}"), "when its results begin".into()]);
     let unit = model.legend.time_unit.iter().map(|unit| ["time".into(), format!("is in {unit}")]);
-    let keys = model
-        .legend
-        .keys
-        .iter()
-        .map(|(name, it)| [name.clone(), format!("a key result: {}", it.plain_heading())]);
+    let keys = model.legend.keys.iter().map(|(name, caption)| {
+        [name.clone(), format!("a key result: {}", caption.plain_heading())]
+    });
     let until = until.into_iter().chain(warm_up).chain(unit).chain(keys);
     format!(
         "{}: {}\n{}",

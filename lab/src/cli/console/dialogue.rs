@@ -61,7 +61,8 @@ pub(crate) fn converse(
         has_ended: false,
         failure: None,
     };
-    let (mut input, mut refused) = (Input::open(), 0);
+    let mut input = Input::open();
+    let mut refused = 0;
     if matches!(input, Input::Terminal(_)) {
         program.terminal.tell("`help` lists the commands");
     }
@@ -107,8 +108,9 @@ impl Console<'_, '_> {
                 comparisons
                     .iter()
                     .try_for_each(|comparison| self.value(&comparison.value).map(drop))?;
-                let holds = |it: &Comparison| {
-                    <Sim>::value(&it.value).is_some_and(|value| (it.relation)(&value, &it.limit))
+                let holds = |comparison: &Comparison| {
+                    <Sim>::value(&comparison.value)
+                        .is_some_and(|value| (comparison.relation)(&value, &comparison.limit))
                 };
                 self.add_breakpoint(&text, state(move || comparisons.iter().all(holds)))
             }
@@ -220,13 +222,14 @@ impl Console<'_, '_> {
         }
         let end = self.session.until();
         let horizon = time.into_iter().chain(end).reduce(f64::min);
-        let (mut shown, stop) = (String::new(), &mut None);
+        let mut shown = String::new();
+        let stop = &mut None;
         let last = self.session.run.dispatched().saturating_add(count);
         let is_paused = &self.program.caller.interrupt;
         is_paused.store(false, Relaxed);
         while stop.is_none() && !is_paused.swap(false, Relaxed) {
-            let (before, is_shown) =
-                (self.session.run.dispatched(), count <= SHOWN_STEPS && !self.is_tracing);
+            let before = self.session.run.dispatched();
+            let is_shown = count <= SHOWN_STEPS && !self.is_tracing;
             let next = self.session.run.calendar(usize::from(is_shown)).0.pop();
             let piece = match count {
                 u64::MAX => self.session.advance_within(horizon, SLICE),
@@ -242,8 +245,8 @@ impl Console<'_, '_> {
                 Ok(Stop::Budget | Stop::Count) if after < last => None,
                 Ok(stop) => Some(stop),
                 Err(failure) => {
-                    (self.has_ended, self.failure) =
-                        (true, Some(Failure::Run("the run failed".into())));
+                    self.has_ended = true;
+                    self.failure = Some(Failure::Run("the run failed".into()));
                     return Err(format!("{shown}{failure}"));
                 }
             };

@@ -28,7 +28,8 @@ impl Input {
                 Err(_) => return None,
             },
             Self::Pipe => {
-                let (mut stdin, mut bytes) = (io::stdin().lock(), Vec::new());
+                let mut stdin = io::stdin().lock();
+                let mut bytes = Vec::new();
                 (&mut stdin)
                     .take(MAX_LINE_BYTES as u64 + 1)
                     .read_until(b'\n', &mut bytes)
