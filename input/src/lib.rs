@@ -6,11 +6,19 @@ mod error;
 
 mod words;
 
+mod keyword;
+
+mod table;
+
 mod job_log;
 
 pub use error::BadInput;
 pub use job_log::column::JobColumn;
-pub use job_log::conventions::{Conventions, DateOrder, Decimal, Keyword, Role, named_column};
-pub use job_log::unpack::MAX_BYTES;
-pub use job_log::{Job, JobLog, Reading, read_job_log};
+pub use job_log::conventions::{Conventions, Role, named_column};
+pub use job_log::job::Job;
+pub use job_log::log::{JobLog, Reading, read_job_log};
+pub use keyword::Keyword;
+pub use table::date::DateOrder;
+pub use table::number::Decimal;
+pub use table::unpack::MAX_BYTES;
 pub use words::{counted, quoted};

@@ -14,3 +14,15 @@ pub fn quoted(word: &str) -> String {
     }
     shlex::try_quote(&word.replace('\0', "")).unwrap_or_default().into_owned()
 }
+
+/// Text from a file, in quotes, short, and with nothing that a terminal would obey.
+pub(crate) fn cited(text: &str) -> String {
+    format!("{:?}", String::from_iter(text.chars().take(40)))
+}
+
+/// Names from a file, each cited. A long list is cut short.
+pub(crate) fn cited_list(names: &[&str]) -> String {
+    const LISTED: usize = 40;
+    let list = Vec::from_iter(names.iter().take(LISTED).map(|name| cited(name))).join(", ");
+    if names.len() > LISTED { format!("{list} and {} more", names.len() - LISTED) } else { list }
+}

@@ -11,7 +11,8 @@ fn replay(content: impl AsRef<[u8]>, name: &str, options: &[&str]) -> Output {
 }
 
 fn figures(output: &Output) -> [f64; 3] {
-    ["jobs", "mean_wait", "last_departure"].map(|it| output.json()["results"][it].as_f64().unwrap())
+    ["jobs", "mean_wait", "last_departure"]
+        .map(|name| output.json()["results"][name].as_f64().unwrap())
 }
 
 pub(crate) fn gzip(text: &[u8]) -> Vec<u8> {
@@ -71,6 +72,18 @@ fn each_shape_gives_the_result_of_a_hand_calculation() {
         ("no,arrival,service\n1,0,2\n2,1,2\nTotal,1,4\n", &[], [2.0, 0.5, 4.0]),
         ("no,arrival,service\n#17,0,2\n# away, back soon\n#18,1,2\n", &[], [2.0, 0.5, 4.0]),
         (SWF, &["--set=servers=4"], [2.0, 10.0, 150.0]),
+        ("arrival,out\n2025-08-01 09:00 CT,09:20 CT\n", &["--column=end=out"], [1.0, 0.0, 1200.0]),
+        (
+            "arrival,on,off\n0,0,8\n3,8,10\n",
+            &["--column=start=on", "--column=end=off"],
+            [2.0, 2.5, 10.0],
+        ),
+        ("{\"arrival\":0,\"service\":8}\n{\"service\":2,\"arrival\":3}\n", &[], [2.0, 2.5, 10.0]),
+        (
+            "JobID|Submit|Elapsed|NCPUS\n4|2025-08-01T09:00:00|00:01:00|2\n4.0|2025-08-01T09:00:00|00:01:00|2\n5|2025-08-01T09:00:20|00:00:10|1\n",
+            &["--set=servers=2"],
+            [2.0, 20.0, 70.0],
+        ),
     ];
     for &(log, options, expected) in cases {
         assert_eq!(figures(&replay(log, "log", options)), expected, "{log}");
@@ -128,7 +141,7 @@ fn a_load_that_the_servers_could_never_carry_is_warned_of() {
     let log =
         format!("arrival,service\n{}", String::from_iter((0..100).map(|at| format!("{at},9\n"))));
     let [one, ten] =
-        ["--set=servers=1", "--set=servers=10"].map(|it| replay(&log, "log", &[it]).json());
+        ["--set=servers=1", "--set=servers=10"].map(|option| replay(&log, "log", &[option]).json());
     assert!(one["warnings"][0].as_str().unwrap().contains("9.09 is absurdly high for 1 server"));
     assert!(ten["warnings"].is_null());
 }
@@ -144,6 +157,21 @@ fn the_option_that_a_refusal_shows_mends_it() {
         figures(&desk.shell(&format!("chainsim run replay --json --input log {options}"))),
         [2.0, 45.0, 180.0]
     );
+}
+
+#[test]
+fn a_hint_keeps_the_wait_that_a_log_shows() {
+    let desk = Desk::new();
+    desk.write("log", "start_time,submit_time,end_time\n0,0,8\n8,3,10\n");
+    let refusal = desk.run("run replay --input log");
+    let options = refusal.err.split('`').nth(1).unwrap();
+    let run = desk.shell(&format!("chainsim run replay --json --input log {options}"));
+    assert_eq!(figures(&run), [2.0, 2.5, 10.0]);
+}
+
+#[test]
+fn only_a_workbook_has_sheets() {
+    replay("arrival,service\n0,1\n", "log", &["--sheet=May"]).assert_refused("it is no workbook");
 }
 
 #[test]

@@ -1,66 +1,11 @@
 //! How to read what a job log leaves open.
 
+use crate::keyword::Keyword;
+use crate::table::date::DateOrder;
+use crate::table::number::Decimal;
 use crate::words::quoted;
 use std::collections::BTreeMap;
 use std::fmt;
-
-/// One of a few values, each of which a user names with a word.
-pub trait Keyword: Copy + PartialEq + 'static {
-    /// What such a value is, for a message.
-    const KIND: &'static str;
-    /// Each value with its word.
-    const WORDS: &'static [(Self, &'static str)];
-
-    /// The word for this value.
-    fn word(self) -> &'static str {
-        let entry = Self::WORDS.iter().find(|(value, _)| *value == self);
-        entry.map_or("", |(_, word)| word)
-    }
-
-    /// The value that `text` names, in any letter case.
-    ///
-    /// # Errors
-    /// Lists the words, if `text` is none of them.
-    fn from_word(text: &str) -> Result<Self, String> {
-        let entry = Self::WORDS.iter().find(|(_, word)| word.eq_ignore_ascii_case(text.trim()));
-        entry.map(|(value, _)| *value).ok_or_else(|| {
-            let words = Vec::from_iter(Self::WORDS.iter().map(|(_, word)| *word)).join(", ");
-            format!("the {} cannot be {text:?}; it is one of {words}", Self::KIND)
-        })
-    }
-}
-
-/// The mark between the whole part of a number and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Decimal {
-    /// As in 1.5.
-    Point,
-    /// As in 1,5.
-    Comma,
-}
-
-impl Keyword for Decimal {
-    const KIND: &'static str = "decimal mark";
-    const WORDS: &'static [(Self, &'static str)] =
-        &[(Self::Point, "point"), (Self::Comma, "comma")];
-}
-
-/// The order of the parts of a date.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DateOrder {
-    /// Day, month, year.
-    Dmy,
-    /// Month, day, year.
-    Mdy,
-    /// Year, month, day.
-    Ymd,
-}
-
-impl Keyword for DateOrder {
-    const KIND: &'static str = "order of dates";
-    const WORDS: &'static [(Self, &'static str)] =
-        &[(Self::Dmy, "dmy"), (Self::Mdy, "mdy"), (Self::Ymd, "ymd")];
-}
 
 /// What a column means. Stored work lists its columns in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,6 +14,8 @@ pub enum Role {
     Arrival,
     /// How long it was served.
     Service,
+    /// When its service began.
+    Start,
     /// When its service ended.
     End,
     /// How many servers it held.
@@ -82,6 +29,7 @@ impl Keyword for Role {
     const WORDS: &'static [(Self, &'static str)] = &[
         (Self::Arrival, "arrival"),
         (Self::Service, "service"),
+        (Self::Start, "start"),
         (Self::End, "end"),
         (Self::Units, "units"),
         (Self::Date, "date"),
@@ -105,6 +53,8 @@ pub struct Conventions {
     pub decimal: Option<Decimal>,
     /// The order of dates, for a file that does not show it.
     pub dates: Option<DateOrder>,
+    /// The sheet of a workbook: its name, or its number from 1 if no sheet has that name.
+    pub sheet: Option<String>,
 }
 
 /// Checks the words with which a user gives `role` to the column `name`.
@@ -121,13 +71,18 @@ impl Conventions {
         self.columns.get(&role).map(String::as_str)
     }
 
+    pub(super) fn names(&self, role: Role) -> bool {
+        self.columns.contains_key(&role)
+    }
+
     /// The options that give these conventions, in one fixed order. Files store this form.
     pub fn words(&self) -> Vec<String> {
         let decimal = self.decimal.map(|mark| format!("--decimal={}", mark.word()));
         let dates = self.dates.map(|order| format!("--dates={}", order.word()));
         let columns = self.columns.iter().map(|(role, name)| format!("--column={role}={name}"));
         let skip = self.skip_bad_rows.then(|| "--skip-bad-rows".into());
-        decimal.into_iter().chain(dates).chain(columns).chain(skip).collect()
+        let sheet = self.sheet.as_ref().map(|name| format!("--sheet={name}"));
+        decimal.into_iter().chain(dates).chain(columns).chain(skip).chain(sheet).collect()
     }
 
     /// The reverse of [`words`](Self::words).
@@ -141,6 +96,7 @@ impl Conventions {
                     let (role, name) = column.split_once('=').unwrap_or((column, ""));
                     conventions.columns.extend([named_column(role, name)?]);
                 }
+                ("--sheet", name) => conventions.sheet = Some(name.to_owned()),
                 ("--skip-bad-rows", "") => conventions.skip_bad_rows = true,
                 _ => return Err(format!("{word} is no option for reading a job log")),
             }
@@ -151,6 +107,6 @@ impl Conventions {
 
 /// The option that gives `role` to the column `name`, quoted for a shell.
 pub(super) fn column_option(role: Role, name: &str) -> String {
-    let name: String = name.chars().filter(|letter| !letter.is_control()).take(60).collect();
+    let name: String = name.chars().filter(|letter| !letter.is_control()).take(200).collect();
     format!("--column {}", quoted(&format!("{role}={name}")))
 }

@@ -1,50 +1,68 @@
-//! Rows that are no jobs: remarks, totals, the header again; and quotes that swallow rows.
+//! Rows that are no jobs: remarks, totals, and the header again.
 
-use super::heading::{Heading, plain};
-use super::roles::{Field, Roles};
-use super::table::{Layout, Row, Table, bare};
-
-fn is_figure(cell: &str) -> bool {
-    cell.starts_with(|at: char| at.is_ascii_digit() || at == '.')
-}
+use super::field::Field;
+use super::roles::Roles;
+use crate::table::heading::{Heading, plain};
+use crate::table::row::{Row, is_figure};
+use crate::table::rows::Header;
 
 /// Whether the row is the header again, with the same units.
-pub(super) fn is_header(row: &Row<'_>, table: &Table, roles: &Roles) -> bool {
-    let both =
-        |field: Field| (Heading::new(row.cell(field.position)), &table.headings[field.position]);
-    let ((arrival, first), (length, second)) = (both(roles.arrival), both(roles.length));
+pub(super) fn is_header(row: &Row<'_>, header: &Header, roles: &Roles) -> bool {
+    let in_row = |field: Field| Heading::new(row.cell(field.position));
+    let in_header = |field: Field| &header.headings[field.position];
+    let arrival = in_row(roles.arrival);
     !arrival.stem.is_empty()
-        && (&arrival.stem, arrival.unit, length.unit) == (&first.stem, first.unit, second.unit)
+        && arrival.stem == in_header(roles.arrival).stem
+        && arrival.unit == in_header(roles.arrival).unit
+        && in_row(roles.length).unit == in_header(roles.length).unit
 }
 
 /// A remark begins with `#`. So do a job's name and a spreadsheet's error, which are none.
-pub(super) fn is_remark(row: &Row<'_>, table: &Table, roles: &Roles) -> bool {
+pub(super) fn is_remark(row: &Row<'_>, header: &Header, roles: &Roles) -> bool {
     let Some(rest) = row.cell(0).strip_prefix('#') else { return false };
-    let figures =
-        [roles.arrival, roles.length].iter().filter(|it| is_figure(row.cell(it.position))).count();
+    let times = [roles.arrival, roles.length];
+    let figures = times.iter().filter(|field| is_figure(row.cell(field.position))).count();
     let is_prose = rest.contains(char::is_whitespace) || row.has_space_before(1);
-    let is_code = rest.starts_with(|at: char| !at.is_whitespace())
+    let is_code = rest.starts_with(|letter: char| !letter.is_whitespace())
         && !rest.contains(char::is_lowercase)
         && rest.contains(char::is_alphanumeric);
     match figures {
         0 => {
             !is_code
-                && (is_prose || roles.arrival.position == 0 || row.width() < table.headings.len())
+                && (is_prose || roles.arrival.position == 0 || row.width() < header.headings.len())
         }
         1 => !is_code && is_prose,
         _ => false,
     }
 }
 
+/// The service of some jobs.
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    jobs: u64,
+    service: f64,
+}
+
+impl Sum {
+    fn add(&mut self, service: f64) {
+        self.jobs += 1;
+        self.service += service;
+    }
+
+    fn is(self, service: f64) -> bool {
+        self.jobs > 1 && (service - self.service).abs() <= 1e-6 * self.service
+    }
+}
+
 /// Tells rows of totals from jobs, one row after the other.
 #[derive(Default)]
 pub(super) struct Totals {
-    /// The count and the service of the jobs since the last total, and of all.
-    sums: [(u64, f64); 2],
+    since_last_total: Sum,
+    overall: Sum,
     /// Whether the last job began with a figure, so that a label stands out.
     has_numbered_jobs: bool,
-    /// How many jobs are called "Total", and whether the last one is.
-    so_called: (u64, bool),
+    jobs_called_total: u64,
+    is_last_called_total: bool,
 }
 
 impl Totals {
@@ -64,21 +82,22 @@ impl Totals {
         let is_total = match service {
             None => (has_word || is_statistic) && !is_figure(row.cell(roles.arrival.position)),
             Some(service) => {
-                let is_sum =
-                    |&(count, sum): &(u64, f64)| count > 1 && (service - sum).abs() <= 1e-6 * sum;
+                let is_sum = || self.since_last_total.is(service) || self.overall.is(service);
                 let stands_out =
                     has_word || label == "sum" || (self.has_numbered_jobs && !is_numbered);
-                let follows_total = self.sums[0].0 == 0 && self.sums[1].0 > 0;
-                (stands_out && self.sums.iter().any(is_sum)) || (is_statistic && follows_total)
+                let follows_total = self.since_last_total.jobs == 0 && self.overall.jobs > 0;
+                (stands_out && is_sum()) || (is_statistic && follows_total)
             }
         };
         if is_total {
-            (self.sums[0], self.so_called.1) = ((0, 0.0), false);
+            self.since_last_total = Sum::default();
+            self.is_last_called_total = false;
         } else if let Some(service) = service {
-            let is_so_called = matches!(&*label, "total" | "totals" | "grandtotal")
+            self.is_last_called_total = matches!(&*label, "total" | "totals" | "grandtotal")
                 && !roles.arrival.is_temporal();
-            self.so_called = (self.so_called.0 + u64::from(is_so_called), is_so_called);
-            self.sums = self.sums.map(|(count, sum)| (count + 1, sum + service));
+            self.jobs_called_total += u64::from(self.is_last_called_total);
+            self.since_last_total.add(service);
+            self.overall.add(service);
             self.has_numbered_jobs = is_numbered;
         }
         is_total
@@ -86,41 +105,6 @@ impl Totals {
 
     /// A last row that alone is called "Total" is one, even if it does not add up.
     pub(super) fn is_last_job_one(&self) -> bool {
-        self.so_called == (1, true) && self.sums[1].0 > 1
+        self.is_last_called_total && self.jobs_called_total == 1 && self.overall.jobs > 1
     }
-}
-
-/// Fails if a quote in `row` has made one cell of several rows, as ditto marks do.
-pub(super) fn check_quotes(row: &Row<'_>, table: &Table, roles: &Roles) -> Result<(), String> {
-    let (Some(lines), Layout::Delimited(delimiter)) = (row.lines, table.layout) else {
-        return Ok(());
-    };
-    let Some((position, cell)) = row.first_broken() else { return Ok(()) };
-    let cells = |line| str::split(line, char::from(delimiter));
-    // Prose has a space after its commas, where the rows have none.
-    let is_spaced = (1..=position).any(|position| row.has_space_before(position));
-    let has_figure = |line, position: usize| {
-        let is_prose = |cell: &str| cell.starts_with(' ') && !is_spaced;
-        cells(line).nth(position).is_some_and(|cell| is_figure(bare(cell)) && !is_prose(cell))
-    };
-    let is_lone = cell.trim_start_matches(' ').starts_with(['\n', delimiter.into()]);
-    let is_row = |&line: &_| {
-        let (width, has_job) = (
-            cells(line).count(),
-            [roles.arrival, roles.length].iter().all(|it| has_figure(line, it.position)),
-        );
-        (has_job && width > position) || (is_lone && width >= table.headings.len())
-    };
-    let is_open = lines.bytes().filter(|&byte| byte == b'"').count() % 2 == 1
-        && cell.trim_end().contains('\n');
-    let cause = match lines.lines().filter(is_row).nth(1) {
-        _ if is_open => "a quote is never closed",
-        None if !is_remark(row, table, roles) => return Ok(()),
-        _ => "a stray quote swallows the rows below it",
-    };
-    Err(format!(
-        "line {}, column {}: {cause}; remove it, or write a quote as \"\"\"\"",
-        row.line,
-        position + 1
-    ))
 }

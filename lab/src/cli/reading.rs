@@ -21,9 +21,12 @@ enum DatesOption {
 
 #[derive(Args, Clone, Debug, Default)]
 pub(crate) struct ReadingOptions {
-    /// Which column of the input is the arrival, service, end, units or date. NAME may add a unit, as in "service=length (min)"
+    /// Which column of the input is the arrival, service, start, end, units or date. NAME may add a unit, as in "service=length (min)"
     #[arg(long, value_name = "ROLE=NAME", value_parser = column, requires = "input")]
     column: Vec<(Role, String)>,
+    /// Which sheet of a workbook to read, by its name or its number
+    #[arg(long, value_name = "NAME", requires = "input")]
+    sheet: Option<String>,
     /// Leave out the rows of the input that cannot be read, and count them
     #[arg(long, requires = "input")]
     skip_bad_rows: bool,
@@ -37,16 +40,17 @@ pub(crate) struct ReadingOptions {
 
 fn column(text: &str) -> Result<(Role, String), &'static str> {
     let column = text.split_once('=').and_then(|(role, name)| named_column(role, name).ok());
-    column.ok_or("it must be ROLE=NAME, where ROLE is arrival, service, end, units or date")
+    column.ok_or("it must be ROLE=NAME, where ROLE is arrival, service, start, end, units or date")
 }
 
 impl ReadingOptions {
     /// The ids of these options.
-    pub(crate) const IDS: &[&str] = &["column", "skip_bad_rows", "decimal", "dates"];
+    pub(crate) const IDS: &[&str] = &["column", "sheet", "skip_bad_rows", "decimal", "dates"];
 
     pub(crate) fn conventions(&self) -> Conventions {
         Conventions {
             columns: self.column.iter().cloned().collect(),
+            sheet: self.sheet.clone(),
             skip_bad_rows: self.skip_bad_rows,
             decimal: self.decimal.map(|mark| match mark {
                 DecimalOption::Point => Decimal::Point,

@@ -1,23 +1,6 @@
-use super::*;
+//! Logs in CSV.
 
-/// `options` are split by bars.
-fn parse(text: &str, options: &str) -> Result<JobLog, String> {
-    let words =
-        Vec::from_iter(options.split('|').filter(|it| !it.is_empty()).map(|it| format!("--{it}")));
-    JobLog::parse("log", text.as_bytes(), &Conventions::from_words(&words).unwrap())
-}
-
-fn read_with(text: &str, options: &str) -> Result<Vec<(f64, f64, u64)>, String> {
-    Ok(parse(text, options)?
-        .jobs()
-        .iter()
-        .map(|job| (job.arrival, job.service, job.units))
-        .collect())
-}
-
-fn read(text: &str) -> Result<Vec<(f64, f64, u64)>, String> {
-    read_with(text, "")
-}
+use crate::support::*;
 
 #[test]
 fn every_way_of_saving_reads_alike() {
@@ -124,8 +107,9 @@ fn each_way_of_writing_a_moment_gives_the_same_gap() {
         ("28/02/26 23:50", "01/03/26 00:10"),
         ("2026-02-28 23:50", "2026-02-28 24:00:00|600"),
     ] {
-        let (second, gap) =
-            second.split_once('|').map_or((second, 1200.0), |it| (it.0, it.1.parse().unwrap()));
+        let (second, gap) = second
+            .split_once('|')
+            .map_or((second, 1200.0), |(text, gap)| (text, gap.parse().unwrap()));
         let text = format!("arrival;service\n{first};1\n{second};1\n");
         assert_eq!(read(&text), Ok(vec![(0.0, 1.0, 1), (gap, 1.0, 1)]), "{text}");
     }
@@ -174,7 +158,7 @@ fn units_ends_and_dates_of_their_own_come_to_seconds() {
 fn an_end_has_its_own_date_if_there_is_one() {
     let text = "Arrival Date,Arrival Time,Out Date,Out Time\n2026-03-02,09:00,2026-03-04,08:00\n";
     assert_eq!(read_with(text, "column=end=out time"), Ok(vec![(0.0, 47.0 * 3600.0, 1)]));
-    let log = parse(&text.replace("Out Date", "Left on"), "column=end=out time").unwrap();
+    let log = parse(text.replace("Out Date", "Left on"), "column=end=out time").unwrap();
     assert!(log.warnings[0].contains("if \"Left on\" has their dates"));
 }
 
@@ -182,9 +166,9 @@ fn an_end_has_its_own_date_if_there_is_one() {
 fn unix_times_of_any_fineness_are_known() {
     let seconds = Ok(vec![(1_750_000_000.0, 60.0, 1), (1_750_000_090.0, 30.0, 1)]);
     for zeros in ["", "000", "000000", "000000000"] {
-        let [a, b, c, d] = [0, 60, 90, 120].map(|it| format!("{}{zeros}", 1_750_000_000 + it));
-        assert_eq!(read(&format!("arrival,service (s)\n{a},60\n{c},30\n")), seconds);
-        assert_eq!(read_with(&format!("arrival,to\n{a},{b}\n{c},{d}\n"), "column=end=to"), seconds);
+        let [a, b, c, d] = [0, 60, 90, 120].map(|time| format!("{}{zeros}", 1_750_000_000 + time));
+        assert_eq!(read(format!("arrival,service (s)\n{a},60\n{c},30\n")), seconds);
+        assert_eq!(read_with(format!("arrival,to\n{a},{b}\n{c},{d}\n"), "column=end=to"), seconds);
     }
     assert_eq!(read("arrival,service\n1750000000000,6e4\n1750000090000,3e4\n").unwrap()[1].1, 3e4);
 }
@@ -192,7 +176,7 @@ fn unix_times_of_any_fineness_are_known() {
 #[test]
 fn no_row_is_lost_unseen() {
     let count = |rows: &str, options| {
-        read_with(&format!("id,arrival,service,note\n{rows}"), options).map(|it| it.len())
+        read_with(format!("id,arrival,service,note\n{rows}"), options).map(|jobs| jobs.len())
     };
     for (rows, jobs) in [
         ("1,0,1,\"two\nlines, 5, 6\"\n2,1,1,\n", 2),
@@ -230,7 +214,7 @@ fn no_row_is_lost_unseen() {
     }
     for bad in ["#N/A,1", "#WERT!,#WERT!", "####,1", "# a,\"b\n2,1\n# a,\"b"] {
         assert!(
-            read(&format!("arrival,service\n0,1\n{bad}\n")).unwrap_err().contains("line 3"),
+            read(format!("arrival,service\n0,1\n{bad}\n")).unwrap_err().contains("line 3"),
             "{bad}"
         );
     }
@@ -248,7 +232,7 @@ fn what_is_ambiguous_is_never_skipped() {
         ("5,3", "|column=units=cpus", "no column \"cpus\""),
     ] {
         let error =
-            read_with(&format!("arrival,service\n{rows}\n"), &format!("skip-bad-rows{options}"))
+            read_with(format!("arrival,service\n{rows}\n"), &format!("skip-bad-rows{options}"))
                 .unwrap_err();
         assert!(error.contains(message), "{rows} gave {error}");
     }
@@ -256,7 +240,7 @@ fn what_is_ambiguous_is_never_skipped() {
 
 #[test]
 fn what_looks_wrong_is_warned_of() {
-    let warnings = |text: &str| parse(text, "").unwrap().warnings.join("\n");
+    let warnings = |text: &str| warnings_with(text, "");
     for (text, warning) in [
         ("arrival,service\n46083.375,162\n46083.376,78\n", "day numbers"),
         (
@@ -297,5 +281,18 @@ fn what_looks_wrong_is_warned_of() {
         "Date,Arrival,Service,Service (min)\n2026-01-01,8:00,sales,9\n2026-01-02,7:00,loans,9\n",
     ] {
         assert_eq!(warnings(text), "");
+    }
+}
+
+#[test]
+fn a_well_quoted_line_that_looks_like_a_job_is_text() {
+    let log = |rows: &str| format!("arrival,service,note\n{rows}");
+    for rows in ["0,1,\"tried\n2,3,4 in turn\"\n5,2,\n", "0,1,\"a\n2,3,b\n4,5,c\"\n5,2,\"d, e\"\n"]
+    {
+        assert_eq!(read(log(rows)), Ok(vec![(0.0, 1.0, 1), (5.0, 2.0, 1)]));
+        assert_says(&warnings_with(log(rows), ""), "looks like a job in 1 row (line 2)");
+    }
+    for rows in ["0,1,\"a\n2,3,\"b\n", "0,1,\"a\n2,3,\"\n"] {
+        assert_refused(log(rows), "", "line 2, column 3: a stray quote");
     }
 }

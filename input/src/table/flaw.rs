@@ -1,20 +1,18 @@
 //! What can be wrong with a cell.
 
+use crate::words::cited;
+
 /// The rest of a sentence that begins with the cell's text.
 #[derive(Clone, Debug)]
-pub(super) enum Flaw {
+pub(crate) enum Flaw {
     /// It cannot be read, so its row may be skipped.
     Bad(&'static str),
     /// It can be read in two ways. Skipping such rows would bend the log, so the user must choose.
     Ambiguous(String),
 }
 
-/// Text from a file, in quotes, short, and with nothing that a terminal would obey.
-pub(super) fn cited(text: &str) -> String {
-    format!("{:?}", String::from_iter(text.chars().take(40)))
-}
-
-pub(super) fn complaint(
+/// Says that the cell at `position` of a line, in the column `name`, has `text`, and what is wrong with it.
+pub(crate) fn complaint(
     line: u64,
     position: usize,
     name: impl std::fmt::Display,
@@ -25,7 +23,7 @@ pub(super) fn complaint(
 }
 
 impl Flaw {
-    pub(super) fn cause(&self) -> &str {
+    pub(crate) fn cause(&self) -> &str {
         match self {
             Self::Bad(cause) => cause,
             Self::Ambiguous(cause) => cause,

@@ -37,7 +37,7 @@ const AMERICAN: [(&str, &str); 4] = [
 ];
 
 #[derive(Clone, Debug)]
-pub(super) enum Zone {
+pub(crate) enum Zone {
     Absent,
     Known(TimeZone),
     /// An abbreviation with several meanings, or none that we know. It does no harm if it is the only one.
@@ -60,7 +60,7 @@ fn offset(text: &str) -> Option<i32> {
 
 impl Zone {
     /// From what follows the time of day. A name behind an offset adds nothing.
-    pub(super) fn read(text: &str) -> Option<Self> {
+    pub(crate) fn read(text: &str) -> Option<Self> {
         let fixed = |seconds| {
             Some(Self::Known(jiff::tz::Offset::from_seconds(seconds).ok()?.to_time_zone()))
         };
@@ -69,22 +69,25 @@ impl Zone {
             return Some(Self::Absent);
         }
         let first = text.split(['(', '[']).next()?.replace(char::is_whitespace, "").to_uppercase();
-        let name = &first
-            [..first.len() - first.trim_start_matches(|at: char| at.is_ascii_alphabetic()).len()];
+        let name = &first[..first.len()
+            - first.trim_start_matches(|letter: char| letter.is_ascii_alphabetic()).len()];
         match &first[name.len()..] {
             rest if rest.starts_with('/') => TimeZone::get(text).ok().map(Self::Known),
-            "" if let Some(place) = AMERICAN.iter().find(|it| it.0 == name) => {
-                TimeZone::get(place.1).ok().map(Self::Known)
+            "" if let Some((_, place)) = AMERICAN.iter().find(|(short, _)| *short == name) => {
+                TimeZone::get(place).ok().map(Self::Known)
             }
             "" => {
-                match ABBREVIATIONS.iter().find(|it| it.1.split(' ').any(|known| known == name)) {
+                match ABBREVIATIONS
+                    .iter()
+                    .find(|(_, names)| names.split(' ').any(|known| known == name))
+                {
                     Some((minutes, _)) => fixed(60 * minutes),
                     None => ((2..=5).contains(&name.len()) && name.ends_with('T'))
                         .then_some(Self::Unknown),
                 }
             }
             rest if matches!(name, "" | "UTC" | "GMT" | "UT" | "Z") => {
-                fixed(offset(rest.trim_end_matches(|at: char| at.is_ascii_alphabetic()))?)
+                fixed(offset(rest.trim_end_matches(|letter: char| letter.is_ascii_alphabetic()))?)
             }
             _ => None,
         }

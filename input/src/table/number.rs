@@ -1,12 +1,28 @@
 //! Numbers with either decimal mark, and with or without marks between their thousands.
 
-use super::conventions::Decimal;
 use super::flaw::Flaw;
-use super::heading::Unit;
+use super::layout::Layout;
+use super::row::Value;
+use crate::keyword::Keyword;
+
+/// The mark between the whole part of a number and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decimal {
+    /// As in 1.5.
+    Point,
+    /// As in 1,5.
+    Comma,
+}
+
+impl Keyword for Decimal {
+    const KIND: &'static str = "decimal mark";
+    const WORDS: &'static [(Self, &'static str)] =
+        &[(Self::Point, "point"), (Self::Comma, "comma")];
+}
 
 /// How the numbers of one file are written.
 #[derive(Clone, Debug)]
-pub(super) struct Numbers {
+pub(crate) struct Numbers {
     given: Option<Decimal>,
     /// Whether some value can be read only with a decimal point; and only with a decimal comma.
     shown: [bool; 2],
@@ -14,8 +30,8 @@ pub(super) struct Numbers {
 }
 
 /// The value of `text` if its decimal mark is `decimal`, and any other marks split it into thousands.
-fn read_as(text: &str, decimal: Decimal) -> Option<f64> {
-    let (mark, other) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+pub(super) fn read_as(text: &str, decimal: Decimal) -> Option<f64> {
+    let [mark, other] = if decimal == Decimal::Point { ['.', ','] } else { [',', '.'] };
     let (sign, digits) = text
         .strip_prefix(['-', '\u{2212}'])
         .map_or((1.0, text.strip_prefix('+').unwrap_or(text)), |digits| (-1.0, digits));
@@ -31,7 +47,9 @@ fn read_as(text: &str, decimal: Decimal) -> Option<f64> {
         return None;
     }
     let groups = [first].into_iter().chain(groups);
-    if rest.contains(other) || !groups.clone().flat_map(str::bytes).all(|it| it.is_ascii_digit()) {
+    if rest.contains(other)
+        || !groups.clone().flat_map(str::bytes).all(|byte| byte.is_ascii_digit())
+    {
         return None;
     }
     let value: f64 = if is_grouped || rest.starts_with(',') {
@@ -43,12 +61,13 @@ fn read_as(text: &str, decimal: Decimal) -> Option<f64> {
 }
 
 impl Numbers {
-    pub(super) fn new(has_semicolons: bool, given: Option<Decimal>) -> Self {
-        Self { given, shown: [false; 2], has_semicolons }
+    pub(crate) fn new(layout: &Layout, given: Option<Decimal>) -> Self {
+        Self { given, shown: [false; 2], has_semicolons: *layout == Layout::Delimited(b';') }
     }
 
-    pub(super) fn learn(&mut self, text: &str) {
-        if text.contains(['.', ',']) {
+    /// One value can show how all others are meant, so every value comes here before any is read.
+    pub(crate) fn learn(&mut self, Value { text, is_number }: Value<'_>) {
+        if !is_number && text.contains(['.', ',']) {
             match [Decimal::Point, Decimal::Comma].map(|decimal| read_as(text, decimal).is_some()) {
                 [true, false] => self.shown[0] = true,
                 [false, true] => self.shown[1] = true,
@@ -70,12 +89,13 @@ impl Numbers {
     }
 
     /// A finite number of either sign.
-    pub(super) fn read_signed(&self, text: &str) -> Result<f64, Flaw> {
+    pub(crate) fn read_signed(&self, Value { text, is_number }: Value<'_>) -> Result<f64, Flaw> {
         if text.is_empty() {
             return Err(Flaw::Bad("is empty"));
         }
         let value = match self.given {
             _ if text.bytes().all(|byte| byte.is_ascii_digit()) => text.parse().ok(),
+            _ if is_number => read_as(text, Decimal::Point),
             Some(decimal) => read_as(text, decimal),
             None => match (read_as(text, Decimal::Point), read_as(text, Decimal::Comma)) {
                 (Some(point), Some(comma)) if point != comma => match self.mark_for(text) {
@@ -95,57 +115,14 @@ impl Numbers {
     }
 
     /// A finite number from zero up.
-    pub(super) fn read(&self, text: &str) -> Result<f64, Flaw> {
-        let value = self.read_signed(text)?;
+    pub(crate) fn read(&self, cell: Value<'_>) -> Result<f64, Flaw> {
+        let value = self.read_signed(cell)?;
         if value < 0.0 { Err(Flaw::Bad("is negative")) } else { Ok(value) }
     }
 
-    pub(super) fn read_count(&self, text: &str) -> Result<u64, Flaw> {
-        let value = self.read(text)?;
+    pub(crate) fn read_count(&self, cell: Value<'_>) -> Result<u64, Flaw> {
+        let value = self.read(cell)?;
         let is_count = value.fract() == 0.0 && (1.0..1e15).contains(&value);
         if is_count { Ok(value as u64) } else { Err(Flaw::Bad("is not a whole number from 1 up")) }
     }
-}
-
-/// The seconds of a duration such as 1:30:00 or `2 days 01:30:00`. Of two parts, the first is in `unit`.
-/// Without a colon, `unit` is a packed one.
-pub(super) fn duration(text: &str, unit: Option<Unit>) -> Result<f64, Flaw> {
-    const NEITHER: Flaw = Flaw::Bad("is neither a number nor hours:minutes:seconds");
-    let number = |part: &str| {
-        let value = read_as(part, if part.contains(',') { Decimal::Comma } else { Decimal::Point });
-        value.filter(|_| part.starts_with(|at: char| at.is_ascii_digit()))
-    };
-    if !text.contains(':') {
-        let clock = super::date::digits(text, 6)
-            .map(|it| if unit == Some(Unit::HHMM) { 100 * it } else { it });
-        let parts = clock.map(|it| [it / 10_000, it / 100 % 100, it % 100].map(f64::from));
-        let Some([hours, minutes @ ..60.0, seconds @ ..60.0]) = parts else { return Err(NEITHER) };
-        return Ok(3600.0 * hours + 60.0 * minutes + seconds);
-    }
-    let days = [" days", " day", "-"].iter().find_map(|mark| text.split_once(mark));
-    // .NET puts a point between the days and the hours.
-    let days = days.or(text.split_once('.').filter(|it| it.1.contains(':')));
-    let (days, clock) = days.unwrap_or(("0", text));
-    let days = number(days).filter(|&days| days < 1e9).ok_or(NEITHER)?;
-    let mut parts = clock.trim_start_matches([',', ' ']).split(':').map(number);
-    let seconds = match [(); 4].map(|()| parts.next()) {
-        [
-            Some(Some(hours @ ..1e9)),
-            Some(Some(minutes @ ..60.0)),
-            Some(Some(seconds @ ..60.0)),
-            None,
-        ] => 3600.0 * hours + 60.0 * minutes + seconds,
-        [Some(Some(whole @ ..1e9)), Some(Some(part @ ..60.0)), None, None] => match unit {
-            Some(Unit::HOURS | Unit::HHMM) => 3600.0 * whole + 60.0 * part,
-            Some(Unit::MINUTES) => 60.0 * whole + part,
-            _ => {
-                let advice =
-                    "add (hh:mm) or (mm:ss) to the column's name, in the file or in `--column`";
-                let cause = format!("may be hours and minutes, or minutes and seconds; {advice}");
-                return Err(Flaw::Ambiguous(cause));
-            }
-        },
-        _ => return Err(NEITHER),
-    };
-    Ok(Unit::DAYS.to_seconds(days) + seconds)
 }

@@ -1,20 +1,37 @@
 //! How the dates of one file are written. One date can show how all others are meant.
 
-use super::conventions::{DateOrder, Keyword};
-use super::date::{ORDERS, Written, day_number, is_dummy};
+use super::date::{DateOrder, ORDERS, Written, day_number, is_dummy};
 use super::flaw::Flaw;
 use super::zone::Zone;
+use crate::keyword::Keyword;
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
-pub(super) const EPOCH: Date = jiff::civil::date(1970, 1, 1);
+pub(crate) const EPOCH: Date = jiff::civil::date(1970, 1, 1);
 
 /// A date and a time as a distance from 1970. Without a zone, clock changes are unknown.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Moment {
-    pub(super) since_epoch: SignedDuration,
-    pub(super) has_date: bool,
-    pub(super) has_zone: bool,
+pub(crate) struct Moment {
+    pub(crate) since_epoch: SignedDuration,
+    /// The date as it is written, in the zone of the cell.
+    pub(crate) date: Option<Date>,
+    pub(crate) has_zone: bool,
+    /// The seconds that its zone is ahead of UTC.
+    pub(crate) offset: i32,
+    /// In the hour that comes twice when the clocks go back, the seconds until it comes again; else 0.
+    pub(crate) until_repeat: i32,
+}
+
+impl Moment {
+    /// So much `time` after the midnight that begins `date`, in no zone.
+    pub(crate) fn local(date: Option<Date>, time: SignedDuration) -> Self {
+        let since_epoch = date.unwrap_or(EPOCH).duration_since(EPOCH) + time;
+        Self { since_epoch, date, has_zone: false, offset: 0, until_repeat: 0 }
+    }
+
+    pub(crate) fn has_date(self) -> bool {
+        self.date.is_some()
+    }
 }
 
 /// What the file's dates say of one order.
@@ -32,7 +49,7 @@ impl Evidence {
 }
 
 #[derive(Default)]
-pub(super) struct Calendar {
+pub(crate) struct Calendar {
     given: Option<DateOrder>,
     evidence: [Evidence; 3],
     /// Most rows repeat the date and the zone of the row before.
@@ -42,7 +59,7 @@ pub(super) struct Calendar {
 }
 
 impl Calendar {
-    pub(super) fn new(given: Option<DateOrder>) -> Self {
+    pub(crate) fn new(given: Option<DateOrder>) -> Self {
         Self { given, ..Self::default() }
     }
 
@@ -68,7 +85,7 @@ impl Calendar {
         Some(&self.last_zone.as_ref()?.1)
     }
 
-    pub(super) fn learn(&mut self, text: &str) {
+    pub(crate) fn learn(&mut self, text: &str) {
         let Some(written) = Written::split(text) else { return };
         self.zone(written.zone);
         let readings = self.readings(&written);
@@ -88,7 +105,8 @@ impl Calendar {
         }
         let [dmy, mdy, ymd] = self.evidence;
         // A year of two digits seldom comes first. That is in question only if it brings the dates much closer.
-        let others = [dmy, mdy].into_iter().filter(|it| !it.is_refuted).map(Evidence::hours).min();
+        let others =
+            [dmy, mdy].into_iter().filter(|order| !order.is_refuted).map(Evidence::hours).min();
         let is_closer = others.is_none_or(|hours| 4 * ymd.hours() < hours);
         let may_be_ymd = !ymd.is_refuted && (is_closer || written.is_packed());
         match [!dmy.is_refuted, !mdy.is_refuted, may_be_ymd] {
@@ -120,29 +138,34 @@ impl Calendar {
     }
 
     /// The date of a cell, whatever time may follow it.
-    pub(super) fn read_date(&mut self, text: &str) -> Result<Date, Flaw> {
+    pub(crate) fn read_date(&mut self, text: &str) -> Result<Date, Flaw> {
         day_number(text).map_or_else(|| self.date(&split(text)?), Ok)
     }
 
     /// A cell without a date of its own is on `day`.
-    pub(super) fn read(&mut self, text: &str, day: Option<Date>) -> Result<Moment, Flaw> {
+    pub(crate) fn read(&mut self, text: &str, day: Option<Date>) -> Result<Moment, Flaw> {
         let written = split(text)?;
         let own = (!written.day.is_empty()).then(|| self.date(&written)).transpose()?;
         let date = own.filter(|&own| day.is_none() || !is_dummy(own)).or(day);
-        let local = date.unwrap_or(EPOCH).duration_since(EPOCH) + written.time.unwrap_or_default();
+        let local = Moment::local(date, written.time.unwrap_or_default()).since_epoch;
         let has_several_zones = self.has_several_zones;
-        let offset = match self.zone(written.zone).ok_or(Flaw::Bad("is not a valid time"))? {
+        let [offset, later_offset] = match self
+            .zone(written.zone)
+            .ok_or(Flaw::Bad("is not a valid time"))?
+        {
             Zone::Unknown if has_several_zones => {
                 let cause = "has a zone that is unknown or has several meanings, beside other zones; write its offset, as in +05:30";
                 return Err(Flaw::Ambiguous(cause.into()));
             }
-            Zone::Absent | Zone::Unknown => 0,
-            Zone::Known(zone) => offset_at(zone, local).ok_or(Flaw::Bad("is not a valid time"))?,
+            Zone::Absent | Zone::Unknown => [0, 0],
+            Zone::Known(zone) => offsets_at(zone, local).ok_or(Flaw::Bad("is not a valid time"))?,
         };
         Ok(Moment {
             since_epoch: local - SignedDuration::from_secs(offset.into()),
-            has_date: date.is_some(),
+            date,
             has_zone: !written.zone.is_empty(),
+            offset,
+            until_repeat: offset - later_offset,
         })
     }
 }
@@ -154,14 +177,15 @@ fn split(text: &str) -> Result<Written<'_>, Flaw> {
     Written::split(text).ok_or(Flaw::Bad("is not a valid time"))
 }
 
-/// The seconds that `zone` is ahead of UTC at a `local` time. An hour that comes twice counts as the first.
-fn offset_at(zone: &jiff::tz::TimeZone, local: SignedDuration) -> Option<i32> {
+/// The seconds that `zone` is ahead of UTC at a `local` time: when that first comes, and when it last does.
+fn offsets_at(zone: &jiff::tz::TimeZone, local: SignedDuration) -> Option<[i32; 2]> {
     use jiff::tz::AmbiguousOffset::{Fold, Gap, Unambiguous};
     if let Ok(offset) = zone.to_fixed_offset() {
-        return Some(offset.seconds());
+        return Some([offset.seconds(); 2]);
     }
     let time = EPOCH.at(0, 0, 0, 0).checked_add(local).ok()?;
-    let (Unambiguous { offset } | Gap { before: offset, .. } | Fold { before: offset, .. }) =
-        zone.to_ambiguous_timestamp(time).offset();
-    Some(offset.seconds())
+    Some(match zone.to_ambiguous_timestamp(time).offset() {
+        Unambiguous { offset } | Gap { before: offset, .. } => [offset.seconds(); 2],
+        Fold { before, after } => [before.seconds(), after.seconds()],
+    })
 }

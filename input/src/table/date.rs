@@ -1,6 +1,6 @@
 //! One cell as a date, a time of day or both, in the forms that programs and spreadsheets write.
 
-use super::conventions::DateOrder;
+use crate::keyword::Keyword;
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
@@ -21,11 +21,28 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-pub(super) const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
+/// The order of the parts of a date.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DateOrder {
+    /// Day, month, year.
+    Dmy,
+    /// Month, day, year.
+    Mdy,
+    /// Year, month, day.
+    Ymd,
+}
+
+impl Keyword for DateOrder {
+    const KIND: &'static str = "order of dates";
+    const WORDS: &'static [(Self, &'static str)] =
+        &[(Self::Dmy, "dmy"), (Self::Mdy, "mdy"), (Self::Ymd, "ymd")];
+}
+
+pub(crate) const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
 
 /// What a cell looks like. The earlier ones make better arrivals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Shape {
+pub(crate) enum Shape {
     Moment,
     Time,
     /// A date in digits alone, with or without a time.
@@ -36,18 +53,18 @@ pub(super) enum Shape {
 }
 
 impl Shape {
-    pub(super) fn has_date(self) -> bool {
+    pub(crate) fn has_date(self) -> bool {
         matches!(self, Self::Moment | Self::Packed | Self::Date)
     }
 }
 
 /// A spreadsheet gives a bare time a date at the start of its calendar.
-pub(super) fn is_dummy(date: Date) -> bool {
+pub(crate) fn is_dummy(date: Date) -> bool {
     (1899..=1904).contains(&date.year())
 }
 
 /// The date that a spreadsheet means by a number such as 46083.
-pub(super) fn day_number(text: &str) -> Option<Date> {
+pub(crate) fn day_number(text: &str) -> Option<Date> {
     let number = digits(text, 5).filter(|number| (30_000..60_000).contains(number))?;
     jiff::civil::date(1899, 12, 30)
         .checked_add(SignedDuration::from_hours(24 * i64::from(number)))
@@ -55,32 +72,55 @@ pub(super) fn day_number(text: &str) -> Option<Date> {
 }
 
 /// Six digits count as a date only if one `is_expected`.
-pub(super) fn shape(text: &str, is_expected: bool) -> Shape {
+pub(crate) fn shape(text: &str, is_expected: bool) -> Shape {
     let written = Written::split(text);
-    let has_date = |it: &Written<'_>| ORDERS.iter().any(|&order| it.date(order).is_some());
-    let has_dummy =
-        |it: &Written<'_>| ORDERS.iter().any(|&order| it.date(order).is_some_and(is_dummy));
-    let is_number = text.contains(|at: char| at.is_ascii_digit())
-        && !text.contains(|at: char| at == ':' || (at.is_alphabetic() && !matches!(at, 'e' | 'E')))
+    let dates =
+        |written: Written<'_>| ORDERS.map(|order| written.date(order)).into_iter().flatten();
+    let has_date = |written| dates(written).next().is_some();
+    let has_dummy = |written| dates(written).any(is_dummy);
+    let is_number = text.contains(|letter: char| letter.is_ascii_digit())
+        && !text.contains(|letter: char| {
+            letter == ':' || (letter.is_alphabetic() && !matches!(letter, 'e' | 'E'))
+        })
         && text.matches(['-', '/']).count() < 2;
     match written {
-        Some(it) if it.is_packed() && has_date(&it) && (is_expected || it.day.len() == 8) => {
+        Some(parts)
+            if parts.is_packed() && has_date(parts) && (is_expected || parts.day.len() == 8) =>
+        {
             Shape::Packed
         }
-        Some(it) if it.time.is_some() && (it.day.is_empty() || has_dummy(&it)) => Shape::Time,
-        Some(it) if text.contains(':') && !it.day.is_empty() => Shape::Moment,
-        Some(it) if !it.is_packed() && has_date(&it) => Shape::Date,
+        Some(parts) if parts.time.is_some() && (parts.day.is_empty() || has_dummy(parts)) => {
+            Shape::Time
+        }
+        Some(parts) if text.contains(':') && !parts.day.is_empty() => Shape::Moment,
+        Some(parts) if !parts.is_packed() && has_date(parts) => Shape::Date,
         _ if is_number => Shape::Number,
-        _ if text.starts_with(|at: char| at.is_ascii_digit()) && text.contains(':') => Shape::Time,
-        _ if text.starts_with(|at: char| at.is_ascii_digit()) && text.contains(['-', '/']) => {
+        _ if text.starts_with(|letter: char| letter.is_ascii_digit()) && text.contains(':') => {
+            Shape::Time
+        }
+        _ if text.starts_with(|letter: char| letter.is_ascii_digit())
+            && text.contains(['-', '/']) =>
+        {
             Shape::Date
         }
         _ => Shape::Text,
     }
 }
 
+/// The commonest of the `shapes` of a column's cells, and among equals the first. Text does not count.
+pub(crate) fn commonest(mut shapes: Vec<Shape>) -> Shape {
+    shapes.retain(|&shape| shape != Shape::Text);
+    let count = |shape: &&Shape| shapes.iter().filter(|other| other == shape).count();
+    shapes.iter().rev().max_by_key(count).copied().unwrap_or(Shape::Text)
+}
+
+/// Whether a cell has a time of day other than midnight, which is what programs add to a bare date.
+pub(crate) fn has_time(text: &str) -> bool {
+    Written::split(text).and_then(|written| written.time).is_some_and(|time| !time.is_zero())
+}
+
 /// The value of from one to `most` digits.
-pub(super) fn digits(text: &str, most: usize) -> Option<u32> {
+pub(crate) fn digits(text: &str, most: usize) -> Option<u32> {
     let add = |sum: u32, byte: u8| byte.is_ascii_digit().then(|| 10 * sum + u32::from(byte - b'0'));
     text.bytes()
         .try_fold(0, |sum, byte| add(sum, byte).filter(|_| text.len() <= most))
@@ -96,31 +136,33 @@ fn leading_digits(text: &str) -> (&str, &str) {
 fn named(names: &[&str], word: &str) -> Option<usize> {
     let fits =
         |name: &&str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    (word.len() >= 3 && word.starts_with(char::is_alphabetic))
-        .then(|| names.iter().position(fits))?
+    if word.len() < 3 || !word.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    names.iter().position(fits)
 }
 
 /// The parts of a cell.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Written<'a> {
+pub(crate) struct Written<'a> {
     /// The date, or nothing.
-    pub(super) day: &'a str,
+    pub(crate) day: &'a str,
     /// A year that stands apart at the end, as in `Mon Mar 2 09:00:00 CET 2026`.
-    pub(super) year: &'a str,
+    pub(crate) year: &'a str,
     /// From midnight.
-    pub(super) time: Option<SignedDuration>,
-    pub(super) zone: &'a str,
+    pub(crate) time: Option<SignedDuration>,
+    pub(crate) zone: &'a str,
 }
 
 impl<'a> Written<'a> {
     /// `None` if its time is not valid.
-    pub(super) fn split(text: &'a str) -> Option<Self> {
-        let text = text.strip_prefix('[').and_then(|it| it.strip_suffix(']')).unwrap_or(text);
+    pub(crate) fn split(text: &'a str) -> Option<Self> {
+        let text = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
         let Some(colon) = text.find(':').filter(|&colon| !text[..colon].contains(['+', 'Z']))
         else {
             return Self::unpack(text);
         };
-        let before = text[..colon].trim_end_matches(|at: char| at.is_ascii_digit()).len();
+        let before = text[..colon].trim_end_matches(|letter: char| letter.is_ascii_digit()).len();
         // Web servers put a colon between the year and the hour.
         let (day, clock) = if colon - before == 4 {
             (&text[..colon], &text[colon + 1..])
@@ -129,10 +171,11 @@ impl<'a> Written<'a> {
         };
         let day = day
             .strip_suffix('T')
-            .filter(|day| day.ends_with(|at: char| at.is_ascii_digit()))
+            .filter(|day| day.ends_with(|letter: char| letter.is_ascii_digit()))
             .unwrap_or(day);
-        let day =
-            day.trim_end_matches(|at: char| matches!(at, ',' | '_' | '-') || at.is_whitespace());
+        let day = day.trim_end_matches(|letter: char| {
+            matches!(letter, ',' | '_' | '-') || letter.is_whitespace()
+        });
         let (hours, rest) = clock.split_once(':')?;
         let (minutes, rest) = leading_digits(rest);
         let (seconds, rest) = rest.strip_prefix(':').map_or(("0", rest), leading_digits);
@@ -151,7 +194,7 @@ impl<'a> Written<'a> {
         };
         let seconds = if clock.len() == 4 { "0" } else { clock.get(4..6)? };
         let mut written = Self::with_time(day, [&clock[..2], &clock[2..4], seconds], rest)?;
-        if let Some(thousandths) = clock.get(6..).filter(|it| !it.is_empty()) {
+        if let Some(thousandths) = clock.get(6..).filter(|rest| !rest.is_empty()) {
             let thousandths = digits(thousandths, 3).filter(|_| thousandths.len() == 3)?;
             written.time = Some(written.time? + SignedDuration::from_millis(thousandths.into()));
         }
@@ -169,7 +212,7 @@ impl<'a> Written<'a> {
         let half = [("AM", 0), ("A.M.", 0), ("A. M.", 0), ("PM", 12), ("P.M.", 12), ("P. M.", 12)]
             .into_iter()
             .find(|(mark, _)| {
-                rest.get(..mark.len()).is_some_and(|it| it.eq_ignore_ascii_case(mark))
+                rest.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark))
             })
             .filter(|(mark, _)| !rest[mark.len()..].starts_with(char::is_lowercase));
         let (hours, rest) = match half {
@@ -191,7 +234,7 @@ impl<'a> Written<'a> {
         is_valid.then_some(Self { day, year, time: Some(time), zone })
     }
 
-    pub(super) fn is_packed(&self) -> bool {
+    pub(crate) fn is_packed(&self) -> bool {
         matches!(self.day.len(), 6 | 8) && self.day.bytes().all(|byte| byte.is_ascii_digit())
     }
 
@@ -205,7 +248,7 @@ impl<'a> Written<'a> {
         }
         if let Some(at) = day
             .find(char::is_alphabetic)
-            .filter(|_| day.bytes().all(|it| it.is_ascii_alphanumeric()))
+            .filter(|_| day.bytes().all(|byte| byte.is_ascii_alphanumeric()))
         {
             // As in 02MAR2026.
             return Some([&day[..at], day.get(at..at + 3)?, &day[at + 3..]]);
@@ -217,7 +260,7 @@ impl<'a> Written<'a> {
     }
 
     /// Its date, if its parts are in `order`. A year of four digits or a month's name overrules that.
-    pub(super) fn date(&self, order: DateOrder) -> Option<Date> {
+    pub(crate) fn date(&self, order: DateOrder) -> Option<Date> {
         let [first, second, third] = self.parts()?;
         let is_word = |part: &str| part.starts_with(char::is_alphabetic);
         let (year, month, day) = match order {
@@ -236,8 +279,10 @@ impl<'a> Written<'a> {
             _ => return None,
         };
         let month = digits(month, 2).or_else(|| Some(named(&MONTHS, month)? as u32 + 1))?;
-        let day =
-            ["st", "nd", "rd", "th"].iter().find_map(|it| day.strip_suffix(it)).unwrap_or(day);
+        let day = ["st", "nd", "rd", "th"]
+            .iter()
+            .find_map(|ending| day.strip_suffix(ending))
+            .unwrap_or(day);
         Date::new(year as i16, month as i8, digits(day, 2)? as i8).ok()
     }
 }
