@@ -261,8 +261,12 @@ impl<'a> Cells<'a> {
             _ => self.number(cell, self.roles.unit_of(field)).map(Point::Number),
         };
         let began = began.map_err(at(field))?;
+        let is_timed = is_moment || self.roles.unit_of(field).is_some();
         let is_early = match (arrived, began) {
-            (Point::Number(arrived), Point::Number(began)) => began < arrived,
+            // A start in seconds cannot be compared with an arrival that has no unit.
+            (Point::Number(arrived), Point::Number(began)) => {
+                began < arrived && is_timed == self.roles.arrival.unit.is_some()
+            }
             (Point::Moment(arrived), Point::Moment(began)) => {
                 began.since_epoch < arrived.since_epoch
             }
@@ -271,7 +275,6 @@ impl<'a> Cells<'a> {
         if is_early {
             self.seen.early_starts.add(row.line);
         }
-        let is_timed = is_moment || self.roles.unit_of(field).is_some();
         self.seen.has_timed_service |= is_timed;
         self.seen.has_bare_service |= !is_timed && matches!(arrived, Point::Moment(_));
         Ok(began)

@@ -138,6 +138,7 @@ impl<'a> Hints<'a> {
         let most = |numbers: &[f64]| numbers.iter().copied().fold(0.0, f64::max);
         let [earlier, later] = [other, start].map(numbers);
         !earlier.is_empty()
+            && !later.is_empty()
             && earlier.iter().zip(&later).all(|(earlier, later)| earlier <= later)
             && 4.0 * most(&earlier) > most(&later)
     }

@@ -4,6 +4,7 @@ use super::conventions::Role;
 use super::rejection::Omission;
 use crate::table::date::Shape;
 use crate::table::flaw::complaint;
+use crate::table::heading::{Heading, plain};
 use crate::table::layout::Layout;
 use crate::table::row::Row;
 use crate::table::rows::Header;
@@ -14,8 +15,13 @@ pub(super) const COMMAND: &str = "sacct -P -X --format=JobID,Submit,Start,End,El
 
 /// The column that has the first of `names` that is there.
 fn position(header: &Header, names: &[&str]) -> Option<usize> {
+    // In another layout, `job_id` is more likely from another program.
+    let is_loose = has_own_layout(header);
     let called = |name: &&str| {
-        header.headings.iter().position(|heading| heading.text.eq_ignore_ascii_case(name))
+        let fits = |heading: &Heading| {
+            if is_loose { &heading.stem } else { &heading.text }.eq_ignore_ascii_case(name)
+        };
+        header.headings.iter().position(fits)
     };
     names.iter().find_map(called)
 }
@@ -36,7 +42,7 @@ pub(super) fn field_of(header: &Header, role: Role) -> Option<usize> {
 
 /// The unit of a column of elapsed times that has this `name` and `shape`.
 pub(super) fn unit_of(name: &str, shape: Shape) -> Option<Unit> {
-    match (name.to_lowercase().as_str(), shape) {
+    match (plain(name).as_str(), shape) {
         ("elapsedraw", _) => Some(Unit::SECONDS),
         // Its form is `[DD-[HH:]]MM:SS`.
         ("elapsed", Shape::Time) => Some(Unit::MINUTES),
@@ -58,6 +64,9 @@ pub(super) fn is_format_of(header: &Header) -> bool {
     let has = |role| field_of(header, role).is_some();
     let has_state = || position(header, &["State"]).is_some();
     let has_times = || has(Role::Arrival) && (has(Role::Service) || has(Role::End));
+    if header.headings.iter().any(|heading| heading.stem.starts_with("arrival")) {
+        return false;
+    }
     match (id_position(header).is_some(), has_own_layout(header)) {
         (true, true) => has(Role::Arrival) || has(Role::Service) || has_state(),
         (true, false) => has_times() && (has(Role::Units) || has_state()),
@@ -111,9 +120,11 @@ impl Screen {
 
     /// A step is `71.batch` or `71.0`. The task `72_3` of an array and the component `73+1` are jobs.
     fn is_step(&mut self, id: &str) -> bool {
-        // A spreadsheet may have made 71.0 of every id.
+        // Other ids have a point too: a spreadsheet's 71.0, and 71.host from PBS.
         let is_step = id.split_once('.').is_some_and(|(job, step)| {
-            self.has_own_layout || job == self.last_job || step.starts_with(char::is_alphabetic)
+            job == self.last_job
+                || matches!(step, "batch" | "extern" | "interactive")
+                || (self.has_own_layout && step.starts_with(|letter: char| letter.is_ascii_digit()))
         });
         if !is_step {
             id.clone_into(&mut self.last_job);

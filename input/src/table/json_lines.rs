@@ -24,13 +24,42 @@ fn filled_lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
     (1..).zip(lines).filter(move |(_, line)| is_filled(line))
 }
 
+/// `line` with `null` for `NaN` and `Infinity`. They are no JSON, but Python writes them for missing numbers.
+fn without_non_numbers(line: &str) -> Cow<'_, str> {
+    const WORDS: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
+    if !line.contains("NaN") && !line.contains("Infinity") {
+        return Cow::Borrowed(line);
+    }
+    let mut mended = String::new();
+    let mut is_in_string = false;
+    let mut letters = line.chars();
+    loop {
+        let rest = letters.as_str();
+        if !is_in_string && let Some(after) = WORDS.iter().find_map(|word| rest.strip_prefix(word))
+        {
+            mended += "null";
+            letters = after.chars();
+            continue;
+        }
+        let Some(letter) = letters.next() else { return Cow::Owned(mended) };
+        mended.push(letter);
+        match letter {
+            '"' => is_in_string = !is_in_string,
+            '\\' => mended.extend(letters.next()),
+            _ => {}
+        }
+    }
+}
+
 /// Whether at least half of the first lines are objects. One alone may be the title of a CSV file.
 pub(super) fn is_format_of(text: &str) -> bool {
     let mut lines = 0;
     let mut objects = 0;
     for (_, line) in filled_lines(text).take(SAMPLE) {
         lines += 1;
-        if line.starts_with('{') && serde_json::from_str::<IgnoredAny>(line).is_ok() {
+        if line.starts_with('{')
+            && serde_json::from_str::<IgnoredAny>(&without_non_numbers(line)).is_ok()
+        {
             objects += 1;
         }
     }
@@ -53,7 +82,7 @@ pub(super) fn read(text: &str) -> Result<(Vec<String>, Grid), String> {
         reader.name.clear();
         reader.depth = 0;
         reader.next_column = 0;
-        if let Err(error) = reader.object(line) {
+        if let Err(error) = reader.object(&without_non_numbers(line)) {
             let cause = if error.is_eof() { "is cut short" } else { "is not one JSON object" };
             reader.grid.abandon_row();
             reader.push(0, &format!("the line {cause}"), Kind::Fault);

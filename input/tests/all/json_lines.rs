@@ -48,6 +48,16 @@ fn a_bad_line_is_named_and_can_be_skipped() {
 }
 
 #[test]
+fn pythons_missing_numbers_are_empty() {
+    let text = r#"{"arrival": 0, "service": 1, "a": NaN, "b": [-Infinity], "note": "\"NaN"}"#;
+    let log = parse(text, "").unwrap().log;
+    assert_eq!(
+        ["a", "note"].map(|name| log.column(name).unwrap().text(&log.jobs()[0])),
+        ["", "\"NaN"]
+    );
+}
+
+#[test]
 fn a_job_that_adds_up_is_no_total() {
     let text = r#"{"id": 1, "arrival": 0, "service": 1}
         {"id": 2, "arrival": 1, "service": 2}

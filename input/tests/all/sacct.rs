@@ -35,7 +35,12 @@ fn without(position: usize) -> String {
 #[test]
 fn only_jobs_that_ran_and_ended_count() {
     let jobs = Ok(vec![(0.0, 93_600.0, 1536), (10.0, 90.0, 2), (20.0, 0.0, 4)]);
-    let forms = [BARS.into(), BARS.replace('\n', "|\n"), BARS.replace('|', ",")];
+    let forms = [
+        BARS.into(),
+        BARS.replace('\n', "|\n"),
+        BARS.replace('|', ","),
+        BARS.replace("JobID", "Job ID"),
+    ];
     for text in forms.into_iter().chain([2, 3, 4].map(without)) {
         assert_eq!(read(&text), jobs, "{text}");
     }
@@ -72,5 +77,8 @@ fn a_missing_column_is_asked_for() {
 #[test]
 fn ids_with_a_point_are_no_steps_in_another_log() {
     let text = "JobID,Submit,Elapsed,State\n1.0,0,5,done\n2.0,1,6,done\n";
-    assert_eq!(read(text), Ok(vec![(0.0, 5.0, 1), (1.0, 6.0, 1)]));
+    let own = "job_id|arrival|service|state\n1.1|0|5|RUNNING\n1.2|1|6|PENDING\n";
+    for text in [text, &text.replace(".0", ".host").replace(',', "|"), own] {
+        assert_eq!(read(text), Ok(vec![(0.0, 5.0, 1), (1.0, 6.0, 1)]), "{text}");
+    }
 }

@@ -9,6 +9,7 @@ use crate::table::foreign;
 use crate::table::grid::Grid;
 use crate::table::unpack::Allowance;
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 /// How many sheets a workbook may have, and how many parts one part may refer to.
 const MAX_PARTS: usize = 10_000;
@@ -91,6 +92,10 @@ impl<'a> Workbook<'a> {
         let main = main_part(&mut archive)?;
         archive.check_size()?;
         let parts = relationships(&mut archive, &main)?;
+        let mut positions = HashMap::new();
+        for (position, part) in parts.iter().enumerate() {
+            positions.insert(part.id.clone(), position);
+        }
         let mut shared = Shared::default();
         let mut sheets = Vec::new();
         let mut listed = 0;
@@ -108,7 +113,7 @@ impl<'a> Workbook<'a> {
                     let id = sheet.get("id").unwrap_or_default();
                     let name = sheet.get("name").unwrap_or_default().into_owned();
                     // Charts have sheets of their own, and modules of macros have no part.
-                    match parts.iter().find(|part| part.id == id) {
+                    match positions.get(&*id).map(|&position| &parts[position]) {
                         Some(found) if found.kind == "worksheet" => {
                             sheets.push(Sheet { name, part: found.part.clone() });
                         }
