@@ -17,6 +17,7 @@ const MAYBE_SPAN: &str = "length latency response turnaround wall walltime cpu t
 const GAP: &str = "interarriv inter gap since between delta to until";
 const TIME: &str = "time timestamp stamp date datetime ts t when at day utc gmt local epoch unix";
 const PLANNED: &str = "sched plan planned expect estimat due deadline limit requested req target predict max avg average mean timeout updat modif last";
+const NEUTRAL: &str = "job task call of in length raw";
 const LIMIT: &str = "requested req limit timeout estimat";
 const NO_TIME: &str = "id no nr num number count code type status by rate restart name node host station lat lon lng latitude longitude byte token size";
 const UNITS: &str = "cpu ncpu core proc nproc processor node nnode gpu resources servers slot";
@@ -89,6 +90,8 @@ fn meaning(heading: &Heading, words: &[String], shape: Shape) -> Meaning {
             }
         }
         _ if is_span && (has(WAIT) || has(ARRIVAL) || has(START)) => Meaning::Wait,
+        _ if may_be_span && has("speed") => Meaning::Wait,
+        _ if has("startup") => Meaning::ExtraWork,
         _ if !is_span && has(END) => Meaning::End,
         _ if has(START) => Meaning::Start,
         _ if has(ARRIVAL) => Meaning::Arrival,
@@ -96,6 +99,7 @@ fn meaning(heading: &Heading, words: &[String], shape: Shape) -> Meaning {
         _ if has(WAIT) => Meaning::Wait,
         _ if has(LIMIT) && !has("at") => Meaning::Other,
         _ if has(EXTRA_WORK) => Meaning::ExtraWork,
+        _ if has("length") && has(WORK) => Meaning::Work,
         _ if has("length") && heading.unit.is_some() => Meaning::Span,
         _ if has(MAYBE_SPAN) => Meaning::MaybeSpan,
         _ if has(WORK) && (is_timed || is_span) => Meaning::Work,
@@ -121,7 +125,16 @@ pub(super) fn clues(headings: &[Heading], sample: &[Vec<String>]) -> Vec<Clue> {
         let is_planned = words.iter().any(|word| is_among(word, PLANNED));
         let is_only_time =
             is_among(&heading.stem, TIME) || words.iter().all(|word| is_among(word, TIME));
-        let is_vague = meaning == Meaning::Time && shape != Shape::Moment && !is_only_time;
+        let is_of_work = |word: &String| {
+            [WORK, SPAN, TIME, NEUTRAL].iter().any(|clues| is_among(word, clues))
+                || Heading::new(word).unit.is_some()
+        };
+        let is_vague = match meaning {
+            Meaning::Time => shape != Shape::Moment && !is_only_time,
+            // `gpu_busy_seconds` is only a part of the work, and `service_charge_per_hour` is none.
+            Meaning::Work => !words.iter().all(is_of_work),
+            _ => false,
+        };
         // A start and an end of this kind belong to the wait, and not to the service.
         let is_of_wait =
             meaning != Meaning::Arrival && words.iter().any(|word| is_among(word, WAIT));

@@ -147,12 +147,15 @@ impl<'a> Hints<'a> {
         let mut likely = self.with(&[Meaning::Arrival, Meaning::Time]);
         let starts = self.with(&[Meaning::Start]);
         let named = self.with(&[Meaning::Arrival]);
+        if named.is_empty() && starts.iter().any(|start| start.shape == Shape::Time) {
+            likely.retain(|clue| clue.shape != Shape::Date);
+        }
         // `timestamp` beside `start` may be when the row was written.
         let mut sure = only(&likely).filter(|_| starts.is_empty() || !named.is_empty());
         if let Some(start) = only(&starts).filter(|_| named.is_empty()) {
             let others = self.with(&[Meaning::Other]);
             likely.extend(others.into_iter().filter(|&other| self.precedes(other, start)));
-            likely.retain(|clue| start.shape != Shape::Time || clue.shape != Shape::Date);
+
             let may_have_waited = !self.with(&[Meaning::Wait]).is_empty()
                 || self.candidates.dialect == Dialect::Sacct
                 || self.candidates.conventions.names(Role::Start);
@@ -188,8 +191,7 @@ impl<'a> Hints<'a> {
     }
 
     fn suggest_service(&mut self) {
-        let mut work = self.with(&[Meaning::Work]);
-        work.retain(|clue| clue.is_clear);
+        let work = self.with(&[Meaning::Work]);
         let spans = self.with(&[Meaning::Span]);
         let starts = self.with(&[Meaning::Start]);
         let ends = self.with(&[Meaning::End]);
@@ -201,7 +203,9 @@ impl<'a> Hints<'a> {
         if let Some(work) = only(&work).filter(|_| !is_split) {
             return self.pick(Role::Service, work);
         }
-        if let (Some(start), Some(end), Some(_)) = (only(&starts), only(&ends), self.arrival) {
+        if let (Some(start), Some(end), Some(_)) = (only(&starts), only(&ends), self.arrival)
+            && (start.shape == Shape::Number) == (end.shape == Shape::Number)
+        {
             self.pick(Role::Start, start);
             return self.pick(Role::End, end);
         }

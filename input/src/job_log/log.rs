@@ -50,7 +50,8 @@ impl JobLog {
     ///
     /// ```no_run
     /// # fn build(log: &chainsim_input::JobLog) -> Result<(), chainsim_input::BadInput> {
-    /// let (class, priority) = (log.column("class")?, log.column("priority")?);
+    /// let class = log.column("class")?;
+    /// let priority = log.column("priority")?;
     /// for job in log.jobs() {
     ///     println!("{} has the priority {}", class.text(job), priority.number(job)?);
     /// }

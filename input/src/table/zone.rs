@@ -54,7 +54,8 @@ fn offset(text: &str) -> Option<i32> {
         || digits.split_at_checked(if digits.len() > 2 { digits.len() - 2 } else { digits.len() });
     let (hours, minutes) = digits.split_once(':').or_else(packed)?;
     let number = |part: &str| super::date::digits(part, 2).map(|number| number as i32);
-    let (hours, minutes) = (number(hours)?, if minutes.is_empty() { 0 } else { number(minutes)? });
+    let hours = number(hours)?;
+    let minutes = if minutes.is_empty() { 0 } else { number(minutes)? };
     (hours < 24 && minutes < 60).then_some(sign * 60 * (60 * hours + minutes))
 }
 
