@@ -48,6 +48,7 @@ fn a_bad_option_is_refused_when_the_study_runs() {
         (model.study(1).dates("dym"), "one of dmy, mdy, ymd"),
         (model.study(1).column("colour", "A"), "one of arrival"),
         (model.study(1).skip_bad_rows(), "no input"),
+        (model.study(1).sheet("March"), "no input"),
     ] {
         let error = study.run().unwrap_err();
         assert!(error.is_bad_input() && error.to_string().contains(cause), "{error}");

@@ -146,8 +146,8 @@ mod tests {
 
     #[test]
     fn one_disturbed_round_moves_neither_the_median_nor_the_spread() {
-        let it = timing("auto", &[15.0, 3.0, 1.0, 2.0, 4.0]);
-        assert_eq!((it.seconds(), it.spread()), (3.0, [2.0, 4.0]));
+        let auto = timing("auto", &[15.0, 3.0, 1.0, 2.0, 4.0]);
+        assert_eq!((auto.seconds(), auto.spread()), (3.0, [2.0, 4.0]));
         assert_eq!(timing("auto", &[1.0, 2.0]).seconds(), 1.5);
     }
 

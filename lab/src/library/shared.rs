@@ -127,10 +127,16 @@ macro_rules! setup {
             self
         }
 
-        /// Which column of a job log is the `arrival`, `service`, `end`, `units` or `date`.
+        /// Which column of a job log is the `arrival`, `service`, `start`, `end`, `units` or `date`.
         pub fn column(mut self, role: &str, name: &str) -> Self {
             let column = self.call.accept(chainsim_input::named_column(role, name));
             self.spec.setup.conventions.columns.extend(column);
+            self
+        }
+
+        /// Reads the sheet `name` of a workbook.
+        pub fn sheet(mut self, name: &str) -> Self {
+            self.spec.setup.conventions.sheet = Some(name.to_owned());
             self
         }
 
