@@ -136,3 +136,18 @@ fn mirrored_draws_are_negatively_correlated() {
     }
     assert_near(pairs.coefficient(), 1.0 - std::f64::consts::PI.powi(2) / 6.0, 0.01);
 }
+
+#[test]
+fn a_model_passes_on_the_error_of_a_distribution() {
+    let mean = |shape: f64| {
+        let model = chainsim::Model::new("gamma", "", move |_| {
+            let gamma = rand_distr::Gamma::new(shape, 2.0)?;
+            let stream = Stream::new("draws");
+            (0..1000).for_each(|_| chainsim::Tally::new("draw").record(stream.sample(gamma)));
+            Ok(())
+        });
+        model.study(4).run().map(|found| found.scenarios()[0].estimate("mean_draw").unwrap().mean)
+    };
+    assert_near(mean(2.5).unwrap(), 5.0, 0.03);
+    assert!(mean(-1.0).unwrap_err().to_string().contains("shape"));
+}
