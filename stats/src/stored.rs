@@ -119,7 +119,38 @@ pub(crate) struct Sketch {
     pub(crate) zero_count: u64,
 }
 
-/// It is the same in every sketch, but for how a machine rounds the logarithm.
+/// The `offset` of a [`Config`] has no use in the sketch, so it tells whether values are appended.
+pub(crate) const PLAIN_SKETCH: i32 = 2764;
+const SKETCH_WITH_VALUES: i32 = -1;
+
+/// Where the bins do not imply the observed values, those follow the bins of `store`: the bits and the
+/// count of each value, and then the number of values. An empty list says that none are kept.
+impl Sketch {
+    pub(crate) fn append_values(&mut self, counts: impl Iterator<Item = (f64, u64)>) {
+        let words = &mut self.store.bins;
+        let bins = words.len();
+        words.extend(counts.flat_map(|(value, count)| [value.to_bits(), count]));
+        words.push((words.len() - bins) as u64 / 2);
+        self.config.offset = SKETCH_WITH_VALUES;
+    }
+
+    /// Removes what [`append_values`](Self::append_values) has added. `None` if the sketch is plain.
+    pub(crate) fn take_values(&mut self) -> Result<Option<Vec<(f64, u64)>>, Damage> {
+        if self.config.offset != SKETCH_WITH_VALUES {
+            return Ok(None);
+        }
+        self.config.offset = PLAIN_SKETCH;
+        let words = &mut self.store.bins;
+        let Some(length) = words.pop().filter(|&length| length <= words.len() as u64 / 2) else {
+            return Err("the values of a sketch of quantiles are cut short");
+        };
+        let values = words.split_off(words.len() - 2 * length as usize);
+        let pairs = values.as_chunks().0.iter();
+        Ok(Some(pairs.map(|&[bits, count]| (f64::from_bits(bits), count)).collect()))
+    }
+}
+
+/// It is the same in every plain sketch, but for how a machine rounds the logarithm.
 #[derive(PartialEq, Serialize, Deserialize)]
 pub(crate) struct Config {
     pub(crate) max_num_bins: u32,

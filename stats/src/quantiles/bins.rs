@@ -96,6 +96,11 @@ impl Bins {
         index.map_or(self.high, |index| self.start + index as i32)
     }
 
+    /// The key and the count of each bin that is not empty.
+    pub(super) fn counts(&self) -> impl Iterator<Item = (i32, u64)> {
+        (self.start..).zip(self.window.iter().copied()).filter(|&(_, count)| count > 0)
+    }
+
     fn is_sound(&self) -> bool {
         let Self { ref window, start, low, high, total, is_collapsed } = *self;
         if total == 0 {
