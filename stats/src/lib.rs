@@ -3,6 +3,7 @@
 //! Every collector takes constant memory, and reading one never changes it.
 
 mod correlation;
+mod doubt;
 mod empirical;
 mod estimate;
 mod generator;
@@ -16,6 +17,7 @@ mod summary;
 mod variates;
 
 pub use correlation::Correlation;
+pub use doubt::BatchDoubt;
 pub use empirical::{Discrete, Interpolated};
 pub use estimate::Estimate;
 pub use generator::{Generator, Sampling, Seed};

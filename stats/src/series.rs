@@ -1,5 +1,6 @@
 //! A bounded time series, and what it tells of one long run: its warm-up and its interval.
 
+use crate::doubt::{self, BatchDoubt};
 use crate::stored::{self, Damage};
 use crate::{Estimate, Summary};
 use serde::{Deserialize, Serialize};
@@ -84,14 +85,45 @@ impl Series {
     }
 
     /// The mean of one long run with an interval, from 20 batch means. It is sound once the
-    /// warm-up is cut off and a batch is much longer than the model's memory. It leaves out what does
-    /// not fill a batch.
+    /// warm-up is cut off and a batch is much longer than the model's memory, which
+    /// [`batch_doubt`](Self::batch_doubt) checks. It leaves out what does not fill a batch.
     pub fn batch_means(&self) -> Estimate {
-        let length = self.batch_length();
-        let mean =
-            |batch: &[Point]| batch.iter().map(|point| point.mean).sum::<f64>() / length as f64;
-        // What does not fill a batch is left out at the start, which is the least typical part.
-        Estimate::of(self.points.rchunks_exact(length).take(BATCHES).map(mean))
+        Estimate::of(self.means_of(self.batch_length()).take(BATCHES))
+    }
+
+    /// Why the interval of [`batch_means`](Self::batch_means) may cover the true mean much less often
+    /// than 95 times in 100. `None` if the series gives no reason to think so.
+    ///
+    /// ```
+    /// use chainsim_stats::{BatchDoubt, Series};
+    ///
+    /// let mut rising = Series::default();
+    /// (0..2000).map(f64::from).for_each(|time| rising.record(time, time));
+    /// assert_eq!(rising.batch_doubt(), Some(BatchDoubt::TooShort));
+    /// ```
+    pub fn batch_doubt(&self) -> Option<BatchDoubt> {
+        if self.points.len() < BATCHES {
+            return Some(BatchDoubt::TooFew);
+        }
+        let means = |length: usize| Vec::from_iter(self.means_of(length));
+        if doubt::is_constant(&means(1)) {
+            return Some(BatchDoubt::Constant);
+        }
+        // Twenty means are too few to show a correlation, so all shorter batches are tested too.
+        let mut lengths = (0..=self.batch_length().ilog2()).map(|power| 1 << power);
+        if lengths.any(|length| doubt::is_correlated(&means(length), length == 1)) {
+            return Some(BatchDoubt::TooShort);
+        }
+        doubt::is_skewed(&means(self.batch_length())).then_some(BatchDoubt::Skewed)
+    }
+
+    /// The means of batches of `length` points, from the last to the first. What does not fill a
+    /// batch is left out at the start, which is the least typical part.
+    fn means_of(&self, length: usize) -> impl Iterator<Item = f64> {
+        let mean = move |batch: &[Point]| {
+            batch.iter().map(|point| point.mean).sum::<f64>() / length as f64
+        };
+        self.points.rchunks_exact(length).map(mean)
     }
 
     /// The end of the warm-up by MSER-5: the cut that gives the rest the least standard error.

@@ -1,6 +1,6 @@
 //! Collectors, in a simulation and on their own.
 
-use crate::support::{assert_near, at};
+use crate::support::{Desk, assert_near, at};
 use chainsim::stats::*;
 use chainsim::*;
 
@@ -192,4 +192,105 @@ fn batch_means_cover_the_mean_of_a_correlated_series() {
         series.batch_means().covers(0.0)
     };
     assert!((930..=970).contains(&(0..1000).filter(covers).count()));
+}
+
+#[test]
+fn a_percentile_of_whole_numbers_meets_a_limit_that_it_equals() {
+    // After the warm-up come 1 to 5 nineteen times each, and 9 five times. So the 90th of 100 is 5.
+    let model = Model::new("days", "", |_| {
+        let days = Tally::new("days").with_quantiles();
+        days.record(std::f64::consts::PI);
+        at(2.0, async move {
+            (0..95).for_each(|number| days.record(f64::from(1 + number % 5)));
+            (0..5).for_each(|_| days.record(9.0));
+        });
+        Ok(())
+    });
+    let found = model.study(3).warm_up(1.0).run().unwrap();
+    let p90 = found.scenarios()[0].estimate("p90_days").unwrap();
+    assert_eq!((p90.mean, p90.half_width), (Some(5.0), Some(0.0)));
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Idle;
+
+impl World for Idle {
+    type Event = ();
+
+    fn handle(&mut self, (): (), _: &Events<()>) {}
+}
+
+#[test]
+fn exact_quantiles_outlast_a_checkpoint() {
+    let sim = Sim::with_world(1, |_| Idle);
+    let record = |values: [f64; 2]| {
+        values.into_iter().for_each(|value| Tally::new("days").with_quantiles().record(value));
+    };
+    record([366.0, 365.0]);
+    let resumed = Sim::<Idle>::load(&sim.save().unwrap()).unwrap();
+    record([1.0, 999.0]);
+    assert_eq!(resumed.results().get("p50_days"), Some(365.0));
+}
+
+/// The waits of an M/M/1 queue with services of mean 1, by Lindley's recursion.
+fn waits(seed: u64, load: f64, customers: u32) -> Series {
+    let mut random = Generator::new(seed, "queue");
+    let mut series = Series::default();
+    let mut wait = 0.0;
+    for customer in 0..customers {
+        series.record(customer.into(), wait);
+        wait = (wait + random.exponential(1.0) - random.exponential(1.0 / load)).max(0.0);
+    }
+    series
+}
+
+#[test]
+fn batch_means_cover_the_mean_wait_or_are_in_doubt() {
+    // The load, the customers, and the most of 100 runs that may be in doubt.
+    for (load, customers, most) in [(0.9, 2000, 100), (0.7, 500, 100), (0.5, 10_000, 10)] {
+        let runs = Vec::from_iter((0..100).map(|seed| waits(seed, load, customers)));
+        let trusted = Vec::from_iter(runs.iter().filter(|series| series.batch_doubt().is_none()));
+        let misses = |series: &&&Series| !series.batch_means().covers(load / (1.0 - load));
+        let missed = trusted.iter().filter(misses).count();
+        assert!(
+            missed <= 9 && trusted.len() >= 100 - most,
+            "{load}: {missed} of {}",
+            trusted.len()
+        );
+    }
+}
+
+#[test]
+fn independent_data_are_in_doubt_only_if_few_constant_or_rare() {
+    let doubt = |count: u32, value: &mut dyn FnMut(u32) -> f64| {
+        let mut series = Series::default();
+        (0..count).for_each(|step| series.record(step.into(), value(step)));
+        series.batch_doubt()
+    };
+    let mut random = Generator::new(1, "values");
+    let doubts = (0..100).filter_map(|_| doubt(1000, &mut |_| random.exponential(1.0)));
+    assert!(doubts.count() <= 5);
+    assert_eq!(doubt(99, &mut |_| random.uniform()), Some(BatchDoubt::TooFew));
+    assert_eq!(doubt(1000, &mut |_| 0.1), Some(BatchDoubt::Constant));
+    assert_eq!(doubt(1000, &mut |step| f64::from(step == 300)), Some(BatchDoubt::Skewed));
+}
+
+#[test]
+fn the_doubt_about_batches_is_told_wherever_their_interval_is() {
+    const DOUBT: &str = "the batches are too short";
+    let desk = Desk::new();
+    let page = || String::from_utf8(desk.read("page")).unwrap();
+    let short = "run mm1 --set arrival_rate=0.9 --set service_rate=1 --set customers=2000";
+    let shown = desk.run(&format!("{short} --statistics --report page"));
+    assert!(shown.out.contains(DOUBT) && shown.err.contains(DOUBT));
+    assert!(page().contains(DOUBT) && !page().contains("A figure after ±"));
+    assert!(!desk.run(short).err.contains(DOUBT));
+    let console = desk.run_with(
+        &format!("{short} --statistics --console"),
+        "until 2000\nshow statistics\nquit\n",
+    );
+    assert!(console.out.contains(DOUBT), "{}", console.out);
+    let long = "run mm1 --set arrival_rate=0.3 --set service_rate=1 --set customers=20000";
+    assert!(!desk.run(&format!("{long} --statistics --report page")).out.contains(DOUBT));
+    assert!(page().contains("A figure after ±"));
 }

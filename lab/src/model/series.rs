@@ -1,9 +1,9 @@
 //! What a run has collected, laid out for a reader.
 
 use crate::text::columns::columns;
-use crate::text::words::shown;
+use crate::text::words::{listed, shown};
 use chainsim_sim::collected::{Statistics, Tallied, Timed};
-use chainsim_stats::{Histogram, Series};
+use chainsim_stats::{BatchDoubt, Histogram, Series};
 
 /// A collector, with whatever details it has.
 pub(crate) struct Subject<'a> {
@@ -19,44 +19,60 @@ pub(crate) struct Subject<'a> {
 }
 
 /// The columns of [`Subject::row`].
-pub(crate) const SERIES: [&str; 4] =
-    ["series", "mean, 95% interval", "batch means cover", "warm-up (MSER-5)"];
+pub(crate) const SERIES: [&str; 5] = [
+    "series",
+    "mean, 95% interval",
+    "batch means cover",
+    "warm-up (MSER-5)",
+    "doubt about the interval",
+];
 
-/// That of a collector, and that of its mean.
+/// The name of a collector, and that of its mean.
 fn names(resource: Option<&str>, name: &str) -> [String; 2] {
-    let prefix = resource.map(|it| format!("{it}.")).unwrap_or_default();
+    let prefix = resource.map(|resource| format!("{resource}.")).unwrap_or_default();
     [format!("{prefix}{name}"), format!("{prefix}mean_{name}")]
 }
 
 impl<'a> Subject<'a> {
-    fn tallied(resource: Option<&str>, name: &str, it: &'a Tallied) -> Self {
+    fn tallied(resource: Option<&str>, name: &str, tallied: &'a Tallied) -> Self {
         let [name, result] = names(resource, name);
         Self {
             name,
             result,
             is_timed: false,
-            mean: it.mean(),
-            weight: it.count() as f64,
-            series: it.series(),
-            histogram: it.histogram(),
+            mean: tallied.mean(),
+            weight: tallied.count() as f64,
+            series: tallied.series(),
+            histogram: tallied.histogram(),
         }
     }
 
-    fn timed(resource: Option<&str>, name: &str, it: &'a Timed) -> Self {
+    fn timed(resource: Option<&str>, name: &str, timed: &'a Timed) -> Self {
         let [name, result] = names(resource, name);
         Self {
             name,
             result,
             is_timed: true,
-            mean: it.mean(),
-            weight: it.duration(),
-            series: it.series(),
-            histogram: it.histogram(),
+            mean: timed.mean(),
+            weight: timed.duration(),
+            series: timed.series(),
+            histogram: timed.histogram(),
         }
     }
 
+    /// The doubt about its interval. `None` if there is none, or no interval.
+    pub(crate) fn doubt(&self) -> Option<BatchDoubt> {
+        let series = self.series?;
+        series.batch_means().half_width.and(series.batch_doubt())
+    }
+
+    /// Whether it has an interval that is likely to be too narrow. That of a constant is mostly right.
+    pub(crate) fn has_short_batches(&self) -> bool {
+        self.doubt().is_some_and(|doubt| doubt != BatchDoubt::Constant)
+    }
+
     /// What its series says of one run. The mean is that of the result, and the batches give the interval.
-    pub(crate) fn row(&self) -> Option<[String; 4]> {
+    pub(crate) fn row(&self) -> Option<[String; 5]> {
         let series = self.series?;
         let mut estimate = series.batch_means();
         estimate.mean = self.mean;
@@ -68,19 +84,40 @@ impl<'a> Subject<'a> {
             ),
         };
         let warm_up = series.warm_up().map_or("too short to tell".into(), |time| shown(Some(time)));
-        Some([self.name.clone(), mean, cover, warm_up])
+        let doubt = self.doubt().map_or("none".into(), |doubt| doubt.to_string());
+        Some([self.name.clone(), mean, cover, warm_up, doubt])
     }
 }
 
 pub(crate) fn subjects(statistics: &Statistics) -> Vec<Subject<'_>> {
-    let tallies = statistics.tallies.iter().map(|(name, it)| Subject::tallied(None, name, it));
-    let watched = statistics.watched.iter().map(|(name, it)| Subject::timed(None, name, it));
-    let resources = statistics.resources.iter().flat_map(|(name, it)| {
-        let contents = it.contents.as_ref().map(|it| Subject::timed(Some(name), "contents", it));
-        let waits = Subject::tallied(Some(name), "wait", &it.waits);
-        [waits, Subject::timed(Some(name), "line", &it.line)].into_iter().chain(contents)
-    });
-    tallies.chain(watched).chain(resources).collect()
+    let mut subjects = Vec::new();
+    for (name, tallied) in &statistics.tallies {
+        subjects.push(Subject::tallied(None, name, tallied));
+    }
+    for (name, timed) in &statistics.watched {
+        subjects.push(Subject::timed(None, name, timed));
+    }
+    for (name, usage) in &statistics.resources {
+        subjects.push(Subject::tallied(Some(name), "wait", &usage.waits));
+        subjects.push(Subject::timed(Some(name), "line", &usage.line));
+        if let Some(contents) = &usage.contents {
+            subjects.push(Subject::timed(Some(name), "contents", contents));
+        }
+    }
+    subjects
+}
+
+/// A warning that names the series whose batches are too short, if there are any.
+pub(crate) fn short_batches_warning(statistics: &Statistics) -> Option<String> {
+    let mut doubtful = subjects(statistics);
+    doubtful.retain(Subject::has_short_batches);
+    if doubtful.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "the batches are too short for a 95% interval of {}, so the true means may lie well outside; run longer, cut off a warm-up, or use `replicate`",
+        listed(doubtful.iter().map(|subject| &subject.name))
+    ))
 }
 
 /// The tables, and what each series says of this one run.

@@ -1,13 +1,13 @@
-//! What a page folds away: every result, distributions, and the reps.
+//! The parts of a page that are folded away: every result, distributions, and the reps.
 
-use crate::model::structures::costliest_first;
-use crate::study::scenario::{Scenario, all_names};
-use crate::text::caption::Caption;
-use crate::text::words::shown;
 use super::axis::{Axis, Ticks};
 use super::chart::{Chart, Layer};
 use super::html::{Html, html};
 use super::page::{aside, capital, folded, table};
+use crate::model::structures::costliest_first;
+use crate::study::scenario::{Scenario, all_names};
+use crate::text::caption::Caption;
+use crate::text::words::shown;
 use chainsim_selector::Explanation;
 use chainsim_stats::{Bin, Histogram, Rounded};
 use indexmap::IndexSet;
@@ -30,17 +30,18 @@ pub(super) fn all_results(scenarios: &[Scenario]) -> Html {
             html!(
                 "<span class=\"n\">{}</span>{}",
                 text,
-                scenario.basis(estimate).map(|it| format!(" ({it})"))
+                scenario.basis(estimate).map(|basis| format!(" ({basis})"))
             )
         };
         let row = |name: &&str| {
             [html!("<code>{}</code>", *name)]
                 .into_iter()
-                .chain(scenarios.iter().map(|it| cell(it, name)))
+                .chain(scenarios.iter().map(|scenario| cell(scenario, name)))
                 .collect()
         };
-        let headings =
-            scenarios.iter().map(|it| if it.label.is_empty() { "Value" } else { &it.label });
+        let headings = scenarios
+            .iter()
+            .map(|scenario| if scenario.label.is_empty() { "Value" } else { &scenario.label });
         table("numbers", ["Result"].into_iter().chain(headings), names.iter().map(row))
     };
     let shown = scenarios.len().min((MAX_CELLS / names.len().max(1)).max(1));
@@ -83,18 +84,18 @@ pub(super) fn distribution(histogram: &Histogram, caption: &Caption, whole: &str
         };
         (
             (low * caption.scale(), high * caption.scale()),
-            100.0 * bins.iter().map(|it| it.weight).sum::<f64>() / total,
+            100.0 * bins.iter().map(|bin| bin.weight).sum::<f64>() / total,
         )
     };
     let bars = Vec::from_iter(bins.chunks(size.max(1)).map(bar));
     let ticks = if is_whole { Ticks::Whole } else { Ticks::Decimal };
     let x = Axis::level(
-        bars.iter().flat_map(|it| [it.0.0, it.0.1]),
+        bars.iter().flat_map(|&((low, high), _)| [low, high]),
         0.01,
         ticks,
         &capital(&caption.heading()),
     )?;
-    let y = Axis::upright(bars.iter().map(|it| it.1), &format!("Share of {whole} (%)"))?;
+    let y = Axis::upright(bars.iter().map(|&(_, share)| share), &format!("Share of {whole} (%)"))?;
     let outside = |bin: &Bin| {
         let place = if bin.low.is_finite() {
             format!("at {} or above", caption.show_exact(bin.low))
@@ -106,7 +107,7 @@ pub(super) fn distribution(histogram: &Histogram, caption: &Caption, whole: &str
     let remark = (!beyond.is_empty()).then(|| {
         format!("Not drawn: {}.", Vec::from_iter(beyond.iter().map(outside)).join(", and "))
     });
-    let layers = vec![Layer::Bars(bars.into_iter().filter(|it| it.1 > 0.0).collect())];
+    let layers = vec![Layer::Bars(bars.into_iter().filter(|&(_, share)| share > 0.0).collect())];
     Some(Chart { x, y, layers }.figure(&capital(&caption.label), &[], remark))
 }
 

@@ -1,13 +1,13 @@
 //! Curves over time, with the scenarios laid over one another.
 
-use crate::curves::curve::{Curve, Period};
-use crate::model::legend::{Legend, split_result};
-use crate::study::scenario::{Scenario, is_stock, main_curves};
-use crate::text::words::{counted, words};
 use super::axis::{Axis, Ticks};
 use super::chart::{Chart, Layer, STYLES};
 use super::html::{Html, html};
 use super::page::{aside, capital, folded, grid, paragraph, section};
+use crate::curves::curve::{Curve, Period};
+use crate::model::legend::{Legend, split_result};
+use crate::study::scenario::{Scenario, is_stock, main_curves};
+use crate::text::words::{counted, words};
 use chainsim_stats::Rounded;
 use indexmap::IndexSet;
 
@@ -27,81 +27,87 @@ struct View {
 const RUN: View = View { part: Curve::periods, is_cycle: false };
 const CYCLE: View = View { part: Curve::cycle, is_cycle: true };
 
+/// The section of a page that has the curves.
 pub(super) struct Timeline<'a> {
     pub(super) scenarios: &'a [Scenario],
     pub(super) legend: &'a Legend,
     pub(super) warm_up: Option<f64>,
 }
 
+/// The points of the `periods` that have a mean, where `x` gives the place of each.
+fn means(
+    periods: &[Period],
+    x: impl Fn(&Period) -> f64,
+    y: impl Fn(f64) -> f64,
+) -> Vec<(f64, f64)> {
+    periods.iter().filter_map(|period| Some((x(period), y(period.estimate.mean?)))).collect()
+}
+
+/// As [`means`], with both ends of each interval.
+fn intervals(
+    periods: &[Period],
+    x: impl Fn(&Period) -> f64,
+    y: impl Fn(f64) -> f64,
+) -> Vec<(f64, (f64, f64))> {
+    let interval = |period: &Period| {
+        let (mean, half) = period.estimate.mean.zip(period.estimate.half_width)?;
+        Some((x(period), (y(mean - half), y(mean + half))))
+    };
+    periods.iter().filter_map(interval).collect()
+}
+
 impl Timeline<'_> {
     fn figure(&self, name: &str, scenarios: &[Scenario], view: View) -> Option<Html> {
-        let curves = scenarios
-            .iter()
-            .zip(STYLES)
-            .filter_map(|(it, style)| Some((it, style, (view.part)(it.curve(name)?))));
+        let has_mean = |period: &Period| period.estimate.mean.is_some();
         let curves =
-            Vec::from_iter(curves.filter(|it| it.2.iter().any(|it| it.estimate.mean.is_some())));
-        let caption = curves.first()?.0.curve(name)?.caption(name, self.legend);
-        let all = || curves.iter().flat_map(|it| it.2);
+            Vec::from_iter(scenarios.iter().zip(STYLES).filter_map(|(scenario, style)| {
+                let periods = (view.part)(scenario.curve(name)?);
+                periods.iter().any(has_mean).then_some((scenario, style, periods))
+            }));
+        let (first, ..) = curves.first()?;
+        let caption = first.curve(name)?.caption(name, self.legend);
+        let all = || curves.iter().flat_map(|&(_, _, periods)| periods);
+        let start = all().map(|period| period.from).reduce(f64::min)?;
         // A clock such as Unix time says nothing to a reader.
-        let origin =
-            all().map(|it| it.from).reduce(f64::min).filter(|&it| it >= 1e8).unwrap_or(0.0);
+        let origin = if start >= 1e8 { start } else { 0.0 };
         let (length, unit) =
-            self.legend.unit_for(all().map(|it| it.to - origin).reduce(f64::max)?, 3.0);
-        let is_positive = all().all(|it| it.estimate.mean.is_none_or(|mean| mean >= 0.0));
-        let is_share =
-            caption.is_share && all().all(|it| it.estimate.mean.is_none_or(|mean| mean <= 1.0));
-        let end = |value: f64| {
-            caption.scale()
-                * value.max(if is_positive { 0.0 } else { f64::MIN }).min(if is_share {
-                    1.0
-                } else {
-                    f64::MAX
-                })
-        };
-        let (mut bands, mut lines, mut heights) = (Vec::new(), Vec::new(), Vec::new());
+            self.legend.unit_for(all().map(|period| period.to - origin).reduce(f64::max)?, 3.0);
+        let all_means = || all().filter_map(|period| period.estimate.mean);
+        let floor = if all_means().all(|mean| mean >= 0.0) { 0.0 } else { f64::MIN };
+        let is_share = caption.is_share && all_means().all(|mean| mean <= 1.0);
+        let ceiling = if is_share { 1.0 } else { f64::MAX };
+        let place = |period: &Period| (period.from.midpoint(period.to) - origin) / length;
+        let height = |value: f64| caption.scale() * value.max(floor).min(ceiling);
+        let mut bands = Vec::new();
+        let mut lines = Vec::new();
+        let mut line_heights = Vec::new();
+        let mut band_heights = Vec::new();
         for (number, &(_, style, periods)) in curves.iter().enumerate() {
             let every = periods.len().div_ceil(MARKS);
+            let first_mark = (number * every / curves.len() + every / 3) % every;
             // A period with no observation is a gap, and not a line across it.
-            for stretch in
-                periods.split(|it| it.estimate.mean.is_none()).filter(|it| !it.is_empty())
-            {
-                let x = |it: &Period| (it.from.midpoint(it.to) - origin) / length;
-                let points = Vec::from_iter(
-                    stretch.iter().filter_map(|it| Some((x(it), end(it.estimate.mean?)))),
-                );
-                let ends = stretch.iter().filter_map(|it| {
-                    it.estimate
-                        .mean
-                        .zip(it.estimate.half_width)
-                        .map(|(mean, half)| (x(it), (end(mean - half), end(mean + half))))
-                });
-                let ends = Vec::from_iter(ends);
-                heights.extend(
-                    points
-                        .iter()
-                        .map(|it| (it.1, 0.0))
-                        .chain(ends.iter().flat_map(|it| [(0.0, it.1.0), (0.0, it.1.1)])),
-                );
-                let is_marked = |at: usize| {
-                    stretch.len() == 1
-                        || (curves.len() > 1
-                            && at % every == (number * every / curves.len() + every / 3) % every)
+            let stretches = periods.split(|period| !has_mean(period));
+            for stretch in stretches.filter(|stretch| !stretch.is_empty()) {
+                let points = means(stretch, place, height);
+                let ends = intervals(stretch, place, height);
+                line_heights.extend(points.iter().map(|&(_, mean)| mean));
+                band_heights.extend(ends.iter().flat_map(|&(_, (low, high))| [low, high]));
+                let marks = match (stretch.len(), curves.len()) {
+                    (1, _) => points.clone(),
+                    (_, 1) => Vec::new(),
+                    _ => points.iter().copied().skip(first_mark).step_by(every).collect(),
                 };
-                let marks = points
-                    .iter()
-                    .enumerate()
-                    .filter(|it| is_marked(it.0))
-                    .map(|it| *it.1)
-                    .collect();
-                bands.extend((!ends.is_empty()).then_some(Layer::Band(style, ends)));
+                if !ends.is_empty() {
+                    bands.push(Layer::Band(style, ends));
+                }
                 lines.extend([Layer::Line(style, points), Layer::Marks(style, marks)]);
             }
         }
         // The band of a period with two observations must not flatten all else.
-        let reach = 1.6 * heights.iter().map(|it| it.0.abs()).fold(0.0, f64::max);
+        let reach = 1.6 * line_heights.iter().map(|mean| mean.abs()).fold(0.0, f64::max);
+        let band_heights = band_heights.iter().map(|end| end.clamp(-reach, reach));
         let y = Axis::upright(
-            heights.iter().flat_map(|it| [it.0, it.1.clamp(-reach, reach)]),
+            line_heights.iter().copied().chain(band_heights),
             &capital(&caption.heading()),
         )?;
         let title = match (view.is_cycle, self.legend.time_unit.is_some()) {
@@ -113,17 +119,20 @@ impl Timeline<'_> {
         };
         let ticks = if unit == "hours" { Ticks::Dozens } else { Ticks::Decimal };
         let x = Axis::level(
-            all().flat_map(|it| [it.from, it.to]).map(|it| (it - origin) / length),
+            all().flat_map(|period| [period.from, period.to]).map(|time| (time - origin) / length),
             0.0,
             ticks,
             &title,
         )?;
         let shade = self
             .warm_up
-            .filter(|&it| it > origin && !view.is_cycle)
-            .map(|it| Layer::Shade((it - origin) / length, "warm-up"));
+            .filter(|&end| end > origin && !view.is_cycle)
+            .map(|end| Layer::Shade((end - origin) / length, "warm-up"));
         let series = Vec::from_iter(
-            curves.iter().filter(|_| self.scenarios.len() > 1).map(|it| (it.1, it.0.title.clone())),
+            curves
+                .iter()
+                .filter(|_| self.scenarios.len() > 1)
+                .map(|&(scenario, style, _)| (style, scenario.title.clone())),
         );
         Some(Chart { x, y, layers: shade.into_iter().chain(bands).chain(lines).collect() }.figure(
             &capital(&caption.label),
@@ -134,17 +143,17 @@ impl Timeline<'_> {
 
     /// When the curve `name` of the first scenario is high, if that stands out from chance.
     fn peak(&self, name: &str, view: View) -> Option<Html> {
-        let (scenario, curve) = self.scenarios.iter().find_map(|it| Some((it, it.curve(name)?)))?;
-        let (periods, caption) = ((view.part)(curve), curve.caption(name, self.legend));
+        let (scenario, curve) =
+            self.scenarios.iter().find_map(|scenario| Some((scenario, scenario.curve(name)?)))?;
+        let periods = (view.part)(curve);
+        let caption = curve.caption(name, self.legend);
         let mean = |period: &Period| period.estimate.mean.unwrap_or(0.0);
         let (at, top) =
             periods.iter().enumerate().max_by(|a, b| mean(a.1).total_cmp(&mean(b.1)))?;
         let usual = periods.iter().map(mean).sum::<f64>() / periods.len() as f64;
         let is_high = |period: &&Period| mean(period) >= usual.midpoint(mean(top));
-        let (first, last) = (
-            periods[..=at].iter().rev().take_while(is_high).last()?,
-            periods[at..].iter().take_while(is_high).last()?,
-        );
+        let first = periods[..=at].iter().rev().take_while(is_high).last()?;
+        let last = periods[at..].iter().take_while(is_high).last()?;
         let (length, unit) = self.legend.unit_for(periods[periods.len() - 1].to, 3.0);
         let [from, to] = [first.from, last.to].map(|time| Rounded::roughly(time / length));
         let place = if self.scenarios.len() > 1 {
@@ -156,8 +165,8 @@ impl Timeline<'_> {
             Some((resource, "mean_line")) => format!("The line at {} is longest", words(resource)),
             _ => format!("“{}” is highest", capital(&caption.label)),
         };
-        let (when, whole) =
-            (format!("{from} to {to} {unit}"), if view.is_cycle { "cycle" } else { "run" });
+        let when = format!("{from} to {to} {unit}");
+        let whole = if view.is_cycle { "cycle" } else { "run" };
         let stands_out =
             mean(top) - 1.5 * top.estimate.half_width? > 1.25 * usual && periods[0].from < 1e8;
         stands_out.then(|| {
@@ -185,42 +194,41 @@ impl Timeline<'_> {
         folded(
             summary,
             [
-                grid(all.take(MAX_FOLDED).filter_map(|it| self.figure(it.0, it.1, view))),
+                grid(
+                    all.take(MAX_FOLDED).filter_map(|(name, group)| self.figure(name, group, view)),
+                ),
                 rest.into(),
             ],
         )
     }
 
     pub(super) fn section(&self, main: &[&str]) -> Html {
-        let (names, groups) = (
-            main_curves(self.scenarios, main),
-            Vec::from_iter(self.scenarios.chunks(STYLES.len())),
-        );
-        let Some((first, over_time)) =
-            names.first().zip(self.scenarios.iter().find_map(|it| it.over_time.as_ref()))
-        else {
+        let names = main_curves(self.scenarios, main);
+        let groups = Vec::from_iter(self.scenarios.chunks(STYLES.len()));
+        let mut over_times =
+            self.scenarios.iter().flat_map(|scenario| &scenario.over_time).peekable();
+        let (Some(first), Some(&over_time)) = (names.first(), over_times.peek()) else {
             return Html::default();
         };
-        let has_cycle = over_time.curves.values().any(|it| !it.cycle().is_empty());
-        let (view, (open, rest)) =
-            (if has_cycle { CYCLE } else { RUN }, names.split_at(names.len().min(4)));
+        let has_cycle = over_time.curves.values().any(|curve| !curve.cycle().is_empty());
+        let view = if has_cycle { CYCLE } else { RUN };
+        let (open, rest) = names.split_at(names.len().min(4));
         let charts =
             |view: View| grid(open.iter().filter_map(|name| self.figure(name, groups[0], view)));
-        let all =
-            self.scenarios.iter().flat_map(|it| &it.over_time).flat_map(|it| it.curves.keys());
+        let all = over_times.flat_map(|over_time| over_time.curves.keys());
         let mut others = Vec::from_iter(
             IndexSet::<&String>::from_iter(rest.iter().chain(all))
                 .into_iter()
-                .filter(|it| !open.contains(it))
+                .filter(|name| !open.contains(name))
                 .cloned(),
         );
         // The lines of the busiest resources come first, and a few stand for the rest.
         let loads = self.scenarios[0].loads();
         let rank = |name: &String| {
-            loads.iter().position(|it| name.strip_prefix(it.name) == Some(".mean_line"))
+            loads.iter().position(|load| name.strip_prefix(load.name) == Some(".mean_line"))
         };
         others.retain(|name| {
-            rest.contains(name) || is_stock(name) || rank(name).is_some_and(|it| it < 6)
+            rest.contains(name) || is_stock(name) || rank(name).is_some_and(|rank| rank < 6)
         });
         others.truncate(12);
         let basis = match over_time.runs {

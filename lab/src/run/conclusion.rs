@@ -1,16 +1,17 @@
 //! Gathers the summary of a run that has ended.
 
+use super::session::Session;
+use super::spec::RunSpec;
+use super::summary::RunSummary;
 use crate::curves::grid::Grid;
 use crate::model::experiment::length_words;
 use crate::model::input::input_words;
+use crate::model::series::short_batches_warning;
 use crate::store::entity_log::explain_if_empty;
 use crate::study::scenario::Scenario;
 use crate::text::caveats::Caveats;
 use crate::text::failure::Fallible;
 use crate::text::words::listed;
-use super::session::Session;
-use super::spec::RunSpec;
-use super::summary::RunSummary;
 use chainsim_sim::Stop;
 use chainsim_sim::collected::Statistics;
 use chainsim_stats::Rounded;
@@ -73,6 +74,9 @@ impl Session<'_> {
             caveats.warnings.push(format!(
                 "series and histograms may begin as late as time {time}, where the run was resumed; for whole ones, give `--statistics` from its start"
             ));
+        }
+        if self.spec.wants_details && !remains.is_cold {
+            caveats.warnings.extend(short_batches_warning(&statistics));
         }
         self.explain_empty_outputs(&statistics);
         let track = self.sampler.take().and_then(|sampler| sampler.finish(&*self.run));
