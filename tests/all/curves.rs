@@ -235,3 +235,56 @@ fn a_log_in_unix_time_has_its_curves_from_its_first_arrival() {
         .clone();
     assert_eq!(Vec::from_iter(line.iter().map(|it| it["mean"].as_f64().unwrap())), [0.5, 0.5, 0.0]);
 }
+
+/// An M/M/1 queue with services of mean 1, which starts with a `backlog` of customers.
+fn line(load: f64, backlog: u32) -> Model {
+    Model::new("line", "", move |_| {
+        let desk = Facility::new("desk");
+        let [arrivals, services] = ["arrivals", "services"].map(Stream::new);
+        let customer = move || async move {
+            let _turn = desk.acquire().await;
+            hold(services.exponential(1.0)).await;
+        };
+        (0..backlog).for_each(|_| _ = spawn(customer()));
+        spawn(async move {
+            loop {
+                hold(arrivals.exponential(1.0 / load)).await;
+                spawn(customer());
+            }
+        });
+        Ok(())
+    })
+}
+
+#[test]
+fn a_backlog_that_has_not_drained_takes_longer_runs() {
+    // It drains by 1 - load in a unit of time, and meanwhile the waits rise as fast as the clock.
+    for (load, until) in [(0.5, 100.0), (0.5, 300.0), (0.8, 300.0), (0.95, 80.0)] {
+        let found = line(load, 100).study(20).until(until).run().unwrap();
+        assert!(matches!(found.scenarios()[0].settling(), Settling::NotYet { .. }), "{found}");
+        let warnings = found.warnings().join("\n");
+        assert!(warnings.contains("run longer") && !warnings.contains("no warm-up helps"));
+    }
+    let drained = only(line(0.5, 100).study(10).until(1500.0));
+    assert!(matches!(drained.settling(), Settling::After { time: 150.0..=400.0, .. }));
+    let overloaded = only(line(1.3, 100).study(20).until(300.0));
+    assert!(matches!(overloaded.settling(), Settling::Never { .. }));
+}
+
+#[test]
+fn a_heavy_load_has_not_settled_in_runs_shorter_than_its_memory() {
+    // The line relaxes in about 1 / (1 - sqrt(load))^2, which is 1,560 at 0.95 and 12 at 0.5.
+    for (runs, seed) in [(5, 1), (10, 2), (30, 3), (150, 4)] {
+        let found = line(0.95, 0).study(runs).seed(seed).until(1000.0).run().unwrap();
+        assert!(
+            matches!(
+                found.scenarios()[0].settling(),
+                Settling::NotYet { .. } | Settling::Perhaps { needs_longer_runs: true, .. }
+            ),
+            "{found}"
+        );
+        assert!(found.to_string().contains("run longer"));
+    }
+    let light = only(line(0.5, 0).study(10).until(1000.0));
+    assert!(matches!(light.settling(), Settling::After { .. }), "{:?}", light.settling());
+}

@@ -1,11 +1,118 @@
 //! What the curves of a study say of its warm-up and of the length of its runs.
 
+use super::curve::OverTime;
+use super::settling::{LEAST_PERIODS, LEAST_RUNS, Settling};
 use crate::model::legend::Legend;
 use crate::text::caveats::Caveats;
 use crate::text::words::{bracketed, listed};
-use super::curve::OverTime;
-use super::settling::{LEAST_PERIODS, LEAST_RUNS, Settling};
 use chainsim_stats::Rounded;
+
+/// The scenarios of a study, sorted by how they settle.
+#[derive(Default)]
+struct Verdicts<'a> {
+    count: usize,
+    /// The label of each scenario that never settles, with the result that grows.
+    growing: Vec<(&'a str, &'a str)>,
+    /// The same for each that has not settled yet.
+    moving: Vec<(&'a str, &'a str)>,
+    /// The first result that rises and falls.
+    varying: Option<&'a str>,
+    /// The longest warm-up that any needs.
+    longest_warm_up: Option<f64>,
+    /// The labels of those whose means are biased by the warm-up that they had.
+    biased: Vec<&'a str>,
+    need_more_runs: bool,
+    need_longer_runs: bool,
+}
+
+impl<'a> Verdicts<'a> {
+    fn add(&mut self, label: &'a str, over_time: &'a OverTime, warm_up: f64) {
+        self.count += 1;
+        if over_time.least_warm_up > warm_up {
+            self.biased.push(label);
+        }
+        if let Settling::Perhaps { needs_longer_runs, .. } = over_time.settling {
+            self.need_longer_runs |= needs_longer_runs;
+            self.need_more_runs |= !needs_longer_runs;
+        }
+        match &over_time.settling {
+            Settling::After { time } | Settling::Perhaps { time, .. } => {
+                self.longest_warm_up = Some(self.longest_warm_up.unwrap_or(0.0).max(*time));
+            }
+            Settling::Never { result } => self.growing.push((label, result)),
+            Settling::NotYet { result } => self.moving.push((label, result)),
+            Settling::Varies { result } => self.varying = self.varying.or(Some(result)),
+            Settling::Unknown => {}
+        }
+    }
+
+    fn are_all_level(&self) -> bool {
+        self.growing.is_empty() && self.moving.is_empty()
+    }
+
+    /// The start of a sentence about the scenarios with these `labels`.
+    fn place(&self, labels: impl Iterator<Item = &'a str>) -> String {
+        match self.count {
+            1 => String::new(),
+            _ => format!("with {}, ", listed(labels.map(bracketed))),
+        }
+    }
+
+    fn warn_of_movement(&self, caveats: &mut Caveats) {
+        if let Some((_, name)) = self.growing.first() {
+            let place = self.place(self.growing.iter().map(|&(label, _)| label));
+            caveats.warnings.push(format!(
+                "{place}the model never settles: {name} is still growing when the runs end, so the means depend on the length of a run, and no warm-up helps"
+            ));
+        }
+        if let Some((_, name)) = self.moving.first() {
+            let place = self.place(self.moving.iter().map(|&(label, _)| label));
+            caveats.warnings.push(format!(
+                "{place}the runs are too short: {name} is still on the move when they end, so the means depend on the length of a run; run longer, to see whether and where it levels off"
+            ));
+        }
+    }
+
+    /// Advice for those that are or seem level from `time` on, and had the warm-up `given`.
+    fn advise_on_warm_up(&self, time: f64, given: f64, legend: &Legend, caveats: &mut Caveats) {
+        let curves = if self.are_all_level() { "the curves" } else { "the other scenarios" };
+        let option = format!("`--warm-up {}`", Rounded(time));
+        let settle = format!("{curves} settle after {}", legend.span(time));
+        let so_far = if time > given {
+            format!("; so far, the suggested warm-up is at least {option}")
+        } else {
+            String::new()
+        };
+        let note = if self.need_longer_runs {
+            format!(
+                "{curves} change so slowly that the runs are too short to tell whether they settle, so run longer{so_far}"
+            )
+        } else if self.need_more_runs {
+            format!(
+                "{curves} are too noisy to tell whether they settle, which takes more replications{so_far}"
+            )
+        } else if time == 0.0 {
+            format!("{curves} are level from the start, so they need no warm-up")
+        } else if given >= time {
+            format!("{settle}, so the warm-up is long enough")
+        } else if given <= 0.0 {
+            format!(
+                "{settle}; unless the real system starts like the model, the suggested warm-up is {option}"
+            )
+        } else if self.biased.is_empty() {
+            format!(
+                "{settle}; the suggested warm-up is {option}, though that would move no mean beyond its interval"
+            )
+        } else {
+            let place = self.place(self.biased.iter().copied());
+            caveats.warnings.push(format!(
+                "{place}the warm-up is too short, and biases the means: {settle}, so the suggested one is {option}"
+            ));
+            return;
+        };
+        caveats.notes.push(note);
+    }
+}
 
 /// What to tell of the `scenarios`, each with its label, whose runs had a `warm_up`.
 pub(crate) fn advise<'a>(
@@ -13,59 +120,24 @@ pub(crate) fn advise<'a>(
     warm_up: Option<f64>,
     legend: &Legend,
 ) -> Caveats {
-    let (mut never, mut varies, mut longest, mut count) = (Vec::new(), None, None::<f64>, 0);
-    let (mut is_rough, mut harmed) = (false, Vec::new());
-    for (label, OverTime { settling, least_warm_up, .. }) in scenarios {
-        count += 1;
-        harmed.extend((*least_warm_up > warm_up.unwrap_or(0.0)).then_some(label));
-        is_rough |= matches!(settling, Settling::Perhaps { .. });
-        match settling {
-            Settling::After { time } | Settling::Perhaps { time } => {
-                longest = Some(longest.unwrap_or(0.0).max(*time))
-            }
-            Settling::Never { result: name } => never.push((label, name)),
-            Settling::Varies { result: name } => _ = varies.get_or_insert(name),
-            Settling::Unknown => {}
-        }
+    let warm_up = warm_up.unwrap_or(0.0);
+    let mut verdicts = Verdicts::default();
+    for (label, over_time) in scenarios {
+        verdicts.add(label, over_time, warm_up);
     }
     let mut caveats = Caveats::default();
-    let place = |labels: &[&str]| match count {
-        1 => String::new(),
-        _ => format!("with {}, ", listed(labels.iter().map(|it| bracketed(it)))),
-    };
-    if let Some((_, name)) = never.first() {
-        let place = place(&Vec::from_iter(never.iter().map(|it| it.0)));
-        caveats.warnings.push(format!(
-            "{place}the model never settles: {name} is still on the move when the runs end, so the means depend on the length of a run, and no warm-up helps"
-        ));
-    }
-    let others = if never.is_empty() { "the curves" } else { "the other scenarios" };
-    match (varies, longest, warm_up.unwrap_or(0.0)) {
-        (Some(name), ..) => caveats.notes.push(format!(
+    verdicts.warn_of_movement(&mut caveats);
+    if let Some(name) = verdicts.varying {
+        caveats.notes.push(format!(
             "“{}” rises and falls over the run, so its mean hides the peaks, and no warm-up is suggested",
             legend.caption(name).phrase()
-        )),
-        (_, Some(time), given) if is_rough => {
-            let least = (time > given).then(|| format!("; so far, the suggested warm-up is at least `--warm-up {}`", Rounded(time)));
-            caveats.notes.push(format!("{others} are too noisy to tell whether they settle, which takes more replications{}", least.unwrap_or_default()));
-        }
-        (_, Some(0.0), _) => caveats.notes.push(format!("{others} are level from the start, so they need no warm-up")),
-        (_, Some(time), given) => {
-            let (start, option) = (format!("{others} settle after {}", legend.span(time)), Rounded(time));
-            if given >= time {
-                caveats.notes.push(format!("{start}, so the warm-up is long enough"));
-            } else if given > 0.0 && harmed.is_empty() {
-                caveats.notes.push(format!("{start}; the suggested warm-up is `--warm-up {option}`, though that would move no mean beyond its interval"));
-            } else if given > 0.0 {
-                caveats.warnings.push(format!("{}the warm-up is too short, and biases the means: {start}, so the suggested one is `--warm-up {option}`", place(&harmed)));
-            } else {
-                caveats.notes.push(format!("{start}; unless the real system starts like the model, the suggested warm-up is `--warm-up {option}`"));
-            }
-        }
-        (_, None, _) if never.is_empty() && count > 0 => {
-            caveats.notes.push(format!("a warm-up can be suggested from {LEAST_RUNS} runs and {LEAST_PERIODS} periods on"));
-        }
-        _ => {}
+        ));
+    } else if let Some(time) = verdicts.longest_warm_up {
+        verdicts.advise_on_warm_up(time, warm_up, legend, &mut caveats);
+    } else if verdicts.are_all_level() && verdicts.count > 0 {
+        caveats.notes.push(format!(
+            "a warm-up can be suggested from {LEAST_RUNS} runs and {LEAST_PERIODS} periods on"
+        ));
     }
     caveats
 }

@@ -1,11 +1,11 @@
 //! From the tracks of many runs to curves with bands.
 
+use super::settling::{Course, Settling, judge};
+use super::sheet::Sheet;
+use super::track::{Slot, Slots, Track};
 use crate::model::legend::Legend;
 use crate::text::caption::Caption;
 use crate::text::words::words;
-use super::settling::{Settling, harmful, judge};
-use super::sheet::Sheet;
-use super::track::{Slot, Slots, Track};
 use chainsim_sim::collected::Gauge;
 use chainsim_stats::Estimate;
 use indexmap::IndexMap;
@@ -51,8 +51,10 @@ impl Curve {
     pub(crate) fn caption(&self, name: &str, legend: &Legend) -> Caption {
         match self.gauge {
             Gauge::Counter => {
-                let unit =
-                    Some(legend.short_unit()).filter(|it| !it.is_empty()).unwrap_or("unit of time");
+                let unit = match legend.short_unit() {
+                    "" => "unit of time",
+                    unit => unit,
+                };
                 Caption::new(words(name), &format!("per {}", unit.replace("days", "day")))
             }
             _ => legend.caption(name),
@@ -84,62 +86,84 @@ pub(crate) struct OverTime {
     pub(super) least_warm_up: f64,
 }
 
+/// One gauge in the runs of a scenario.
+struct Readings<'a> {
+    gauge: Gauge,
+    /// The track of each run, with the number of its independent observation.
+    tracks: &'a [(u64, &'a Track)],
+    /// The slots of each run. `None` if the run does not have the gauge.
+    slots: Vec<Option<&'a Slots>>,
+}
+
+impl Readings<'_> {
+    /// A sheet of `count` slots, each of which joins `joined` ones from that `part` of a track.
+    fn sheet(
+        &self,
+        part: fn(&Slots) -> &[Slot],
+        count: usize,
+        joined: impl Fn(&Track) -> usize,
+    ) -> Sheet {
+        let mut rows: IndexMap<u64, Vec<[f64; 2]>> = IndexMap::new();
+        for (&(number, track), &sums) in self.tracks.iter().zip(&self.slots) {
+            let row = rows.entry(number).or_insert_with(|| vec![[0.0; 2]; count]);
+            let joined = joined(track);
+            // A run that never declares a counter has counted nothing all the while.
+            let weights = if self.gauge == Gauge::Counter { Some(&track.clock) } else { sums };
+            for (side, slots) in [sums, weights].into_iter().enumerate() {
+                for (index, slot) in slots.map_or(&[][..], part).iter().enumerate() {
+                    if let Some(total) = row.get_mut(index / joined) {
+                        total[side] += f64::from(slot[side]);
+                    }
+                }
+            }
+        }
+        Sheet(rows.into_values().collect())
+    }
+}
+
+/// The first `count` slots of a `sheet`, where `edge` gives the time at which each begins.
+fn periods_of(sheet: &Sheet, count: usize, edge: impl Fn(usize) -> f64) -> Vec<Period> {
+    let period = |index: usize| Period {
+        from: edge(index),
+        to: edge(index + 1),
+        estimate: sheet.estimate(index..index + 1),
+    };
+    (0..count).map(period).collect()
+}
+
 impl OverTime {
     /// `tracks` are in order, each with the number of its independent observation. `None` if there are none.
     pub(crate) fn of(tracks: &[(u64, &Track)]) -> Option<Self> {
-        let (_, coarsest) = tracks.iter().max_by(|a, b| a.1.period.total_cmp(&b.1.period))?;
-        let Track { origin, period, .. } = **coarsest;
-        let mut ends = Vec::from_iter(tracks.iter().map(|it| it.1.end));
+        let all = || tracks.iter().map(|&(_, track)| track);
+        let &Track { origin, period, .. } = all().max_by(|a, b| a.period.total_cmp(&b.period))?;
+        let time = |periods: usize| origin + periods as f64 * period;
+        let mut ends = Vec::from_iter(all().map(|track| track.end));
         ends.sort_by(f64::total_cmp);
-        let (end, early_end) = (ends[ends.len() / 2], ends[ends.len() / 10]);
+        let end = ends[ends.len() / 2];
+        let early_end = ends[ends.len() / 10];
         let count = (((end - origin) / period - 1e-9).ceil() as usize).min(1024);
-        let whole = (((early_end - origin) / period + 1e-9) as usize).min(count);
-        let (phases, phase) =
-            tracks.iter().map(|it| (it.1.clock.phases.len(), it.1.phase)).max_by_key(|it| it.0)?;
+        let completed = (((early_end - origin) / period + 1e-9) as usize).min(count);
+        let cyclic = all().max_by_key(|track| track.clock.phases.len())?;
+        let phases = cyclic.clock.phases.len();
 
         let mut found: IndexMap<(Gauge, &str), Vec<Option<&Slots>>> = IndexMap::new();
-        for (at, (_, track)) in tracks.iter().enumerate() {
+        for (run, track) in all().enumerate() {
             for (gauge, name, slots) in &track.gauges {
-                found.entry((*gauge, name)).or_insert_with(|| vec![None; tracks.len()])[at]
-                    .get_or_insert(slots);
+                let runs = found.entry((*gauge, name)).or_insert_with(|| vec![None; tracks.len()]);
+                runs[run].get_or_insert(slots);
             }
         }
-        let (mut curves, mut sheets) = (IndexMap::new(), Vec::new());
-        for ((gauge, name), own) in found {
-            let sheet = |part: fn(&Slots) -> &[Slot], count: usize, is_joined: bool| {
-                let mut rows: IndexMap<u64, Vec<[f64; 2]>> = IndexMap::new();
-                for (&(number, track), slots) in tracks.iter().zip(&own) {
-                    let row = rows.entry(number).or_insert_with(|| vec![[0.0; 2]; count]);
-                    let factor =
-                        if is_joined { (period / track.period).round() as usize } else { 1 };
-                    // A run that never declares a counter has counted nothing all the while.
-                    let weights = if gauge == Gauge::Counter { Some(&track.clock) } else { *slots };
-                    for (side, slots) in [*slots, weights].into_iter().enumerate() {
-                        for (at, slot) in slots.map_or(&[][..], part).iter().enumerate() {
-                            row.get_mut(at / factor)
-                                .into_iter()
-                                .for_each(|it| it[side] += f64::from(slot[side]));
-                        }
-                    }
-                }
-                Sheet(rows.into_values().collect())
-            };
-            let (over_run, over_cycle) =
-                (sheet(|it| &it.periods, count, true), sheet(|it| &it.phases, phases, false));
-            let spans = |sheet: &Sheet, count: usize, origin: f64, length: f64, end: f64| {
-                let edge = |at: usize| (origin + at as f64 * length).min(end);
-                (0..count)
-                    .map(|at| Period {
-                        from: edge(at),
-                        to: edge(at + 1),
-                        estimate: sheet.estimate(at..at + 1),
-                    })
-                    .collect()
-            };
+        let mut curves = IndexMap::new();
+        let mut sheets = Vec::new();
+        for ((gauge, name), slots) in found {
+            let readings = Readings { gauge, tracks, slots };
+            let joined = |track: &Track| (period / track.period).round() as usize;
+            let over_run = readings.sheet(|slots| &slots.periods, count, joined);
+            let over_cycle = readings.sheet(|slots| &slots.phases, phases, |_| 1);
             let curve = Curve {
                 gauge,
-                periods: spans(&over_run, count, origin, period, end),
-                phases: spans(&over_cycle, phases, 0.0, phase, f64::INFINITY),
+                periods: periods_of(&over_run, count, |index| time(index).min(end)),
+                phases: periods_of(&over_cycle, phases, |index| index as f64 * cyclic.phase),
             };
             // As among the results, the later of two namesakes gets a number.
             let name = result_name(gauge, name);
@@ -147,30 +171,46 @@ impl OverTime {
             sheets.push((name.clone(), gauge, over_run));
             curves.insert(name, curve);
         }
-        let settling = judge(&sheets, whole, |count| origin + count as f64 * period);
-        let cut =
-            if matches!(settling, Settling::After { .. }) { harmful(&sheets, whole) } else { 0 };
-        let least_warm_up = if cut > 0 { origin + cut as f64 * period } else { 0.0 };
+        let courses = Vec::from_iter(sheets.iter().map(|(name, gauge, sheet)| Course {
+            name,
+            gauge: *gauge,
+            sheet,
+            periods: completed,
+        }));
+        let settling = judge(&courses, time);
+        let cut = match settling {
+            Settling::After { .. } => courses.iter().map(Course::least_cut).max().unwrap_or(0),
+            _ => 0,
+        };
+        let least_warm_up = if cut > 0 { time(cut) } else { 0.0 };
         Some(Self { runs: tracks.len(), curves, settling, least_warm_up })
     }
 
     pub(crate) fn to_json(&self) -> serde_json::Value {
-        let list = |periods: &[Period]| {
-            let item = |it: &Period| json!({ "from": it.from, "to": it.to, "mean": it.estimate.mean, "half_width": it.estimate.half_width });
-            Vec::from_iter(periods.iter().map(item))
-        };
+        let item = |Period { from, to, estimate }: &Period| json!({ "from": from, "to": to, "mean": estimate.mean, "half_width": estimate.half_width });
         let all = |part: fn(&Curve) -> &[Period]| {
-            let curves = self.curves.iter().filter(|it| !part(it.1).is_empty());
+            let curves = self.curves.iter().filter(|(_, curve)| !part(curve).is_empty());
             serde_json::Map::from_iter(
-                curves.map(|(name, curve)| (name.clone(), list(part(curve)).into())),
+                curves.map(|(name, curve)| (name.clone(), part(curve).iter().map(item).collect())),
             )
         };
         let (settles, warm_up) = match self.settling {
             Settling::After { time } => (Some(true), Some(time)),
             Settling::Never { .. } | Settling::Varies { .. } => (Some(false), None),
-            Settling::Perhaps { time } => (None, Some(time)),
-            Settling::Unknown => (None, None),
+            Settling::Perhaps { time, .. } => (None, Some(time)),
+            Settling::NotYet { .. } | Settling::Unknown => (None, None),
         };
-        json!({ "runs": self.runs, "settles": settles, "suggested_warm_up": warm_up, "curves": all(Curve::periods), "cycle_curves": all(Curve::cycle) })
+        let needs_longer_runs = matches!(
+            self.settling,
+            Settling::NotYet { .. } | Settling::Perhaps { needs_longer_runs: true, .. }
+        );
+        json!({
+            "runs": self.runs,
+            "settles": settles,
+            "suggested_warm_up": warm_up,
+            "needs_longer_runs": needs_longer_runs,
+            "curves": all(Curve::periods),
+            "cycle_curves": all(Curve::cycle),
+        })
     }
 }

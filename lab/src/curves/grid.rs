@@ -20,13 +20,13 @@ const ROUND_SECONDS: [f64; 20] = [
     21_600., 43_200., 86_400., 172_800.,
 ];
 
-/// What the user and the model have asked for.
+/// The period and the cycle that the user and the model have asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Grid {
     pub(crate) period: Option<f64>,
     /// The length of a pattern that repeats.
     pub(crate) cycle: Option<f64>,
-    /// Those in the unit of time.
+    /// The seconds in the model's unit of time.
     pub(crate) seconds: Option<f64>,
 }
 
@@ -54,16 +54,16 @@ impl Periods {
     }
 }
 
-/// How one run is read.
+/// The times at which one run is read.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Rhythm {
+pub(super) struct Schedule {
     /// The time between two readings.
     pub(super) step: f64,
     /// The steps in a period.
     pub(super) stride: u64,
     /// The steps in a cycle; zero if there is none.
     pub(super) phases: u64,
-    /// At this many periods, neighbours are joined.
+    /// The number of periods at which neighbours are joined.
     pub(super) capacity: usize,
 }
 
@@ -102,8 +102,8 @@ impl Grid {
     fn round_up(self, least: f64) -> f64 {
         let decimal = |least: f64| {
             // Parsed, so that it is the same with any C library.
-            let exponent =
-                format!("{least:e}").split_once('e').map_or("0".into(), |it| it.1.to_owned());
+            let text = format!("{least:e}");
+            let exponent = text.split_once('e').map_or("0", |(_, exponent)| exponent);
             let spans =
                 [1, 2, 5, 10].map(|digit| format!("{digit}e{exponent}").parse().unwrap_or(least));
             spans.into_iter().find(|&span| span >= least).unwrap_or(least)
@@ -126,12 +126,12 @@ impl Grid {
     }
 
     /// For a run of `length`. `None` if that is unknown, and nothing else decides.
-    pub(super) fn rhythm(self, length: Option<f64>) -> Option<Rhythm> {
-        let plain = |step, capacity| Rhythm { step, stride: 1, phases: 0, capacity };
+    pub(super) fn schedule(self, length: Option<f64>) -> Option<Schedule> {
+        let plain = |step, capacity| Schedule { step, stride: 1, phases: 0, capacity };
         let Some(cycle) = self.cycle else {
             let usual = length
-                .filter(|&it| it > 1e-290)
-                .map(|it| plain(self.round_up(it / USUAL_PERIODS), 64));
+                .filter(|&length| length > 1e-290)
+                .map(|length| plain(self.round_up(length / USUAL_PERIODS), 64));
             return self.period.map(|period| plain(period, 1024)).or(usual);
         };
         let step = self.step_of(cycle);
@@ -142,16 +142,16 @@ impl Grid {
             None => phases,
         };
         let capacity = if length.is_some() { 256 } else { 64 };
-        Some(Rhythm { step, stride: (stride as u64).max(1), phases: phases as u64, capacity })
+        Some(Schedule { step, stride: (stride as u64).max(1), phases: phases as u64, capacity })
     }
 
     /// For a run of unknown length whose clock first moves by `gap`. Periods are an hour, or the unit of
     /// time, times a power of two. So those of two runs always fit into one another.
-    pub(super) fn open_rhythm(self, gap: f64) -> Rhythm {
+    pub(super) fn open_schedule(self, gap: f64) -> Schedule {
         let base = self.seconds.map_or(1.0, |unit| 3600.0 / unit);
         let factor = (gap / base / 64.0).clamp(1e-280, 1e280);
         let step = base * f64::from_bits(factor.to_bits() & f64::INFINITY.to_bits());
-        Rhythm { step, stride: 1, phases: 0, capacity: 64 }
+        Schedule { step, stride: 1, phases: 0, capacity: 64 }
     }
 }
 
@@ -161,16 +161,16 @@ mod tests {
 
     #[test]
     fn periods_are_round_in_the_models_unit() {
-        let rhythm = |seconds, cycle, length| {
-            let rhythm = Grid { period: None, cycle, seconds }.rhythm(Some(length)).unwrap();
-            (rhythm.step, rhythm.stride, rhythm.phases)
+        let schedule = |seconds, cycle, length| {
+            let schedule = Grid { period: None, cycle, seconds }.schedule(Some(length)).unwrap();
+            (schedule.step, schedule.stride, schedule.phases)
         };
-        assert_eq!(rhythm(None, None, 1000.0), (20.0, 1, 0));
-        assert_eq!(rhythm(None, None, 0.06), (0.001, 1, 0));
-        assert_eq!(rhythm(Some(60.0), None, 1440.0), (30.0, 1, 0));
-        assert_eq!(rhythm(Some(3600.0), None, 8760.0), (240.0, 1, 0));
-        assert_eq!(rhythm(Some(60.0), Some(1440.0), 43_200.0), (60.0, 24, 24));
-        assert_eq!(rhythm(Some(3600.0), Some(168.0), 336.0), (4.0, 1, 42));
-        assert_eq!(rhythm(None, Some(7.0), 7000.0), (1.0, 7 * 17, 7));
+        assert_eq!(schedule(None, None, 1000.0), (20.0, 1, 0));
+        assert_eq!(schedule(None, None, 0.06), (0.001, 1, 0));
+        assert_eq!(schedule(Some(60.0), None, 1440.0), (30.0, 1, 0));
+        assert_eq!(schedule(Some(3600.0), None, 8760.0), (240.0, 1, 0));
+        assert_eq!(schedule(Some(60.0), Some(1440.0), 43_200.0), (60.0, 24, 24));
+        assert_eq!(schedule(Some(3600.0), Some(168.0), 336.0), (4.0, 1, 42));
+        assert_eq!(schedule(None, Some(7.0), 7000.0), (1.0, 7 * 17, 7));
     }
 }

@@ -1,4 +1,4 @@
-//! What one run had in each period.
+//! The sums of one run in each period.
 
 use crate::store::forms;
 use chainsim_sim::collected::Gauge;
@@ -42,10 +42,14 @@ pub(crate) struct Track {
 
 impl From<&Track> for forms::Track {
     fn from(&Track { origin, end, period, phase, ref clock, ref gauges }: &Track) -> Self {
-        let slots = |it: &Slots| (it.periods.clone(), it.phases.clone());
-        let number = |gauge: &Gauge| GAUGES.iter().take_while(|&it| it != gauge).count() as u8;
-        let gauges = gauges.iter().map(|it| (number(&it.0), it.1.clone(), slots(&it.2))).collect();
-        Self { origin, end, period, phase, clock: slots(clock), gauges }
+        let stored = |slots: &Slots| (slots.periods.clone(), slots.phases.clone());
+        let number =
+            |gauge: &Gauge| GAUGES.iter().take_while(|&other| other != gauge).count() as u8;
+        let gauges = gauges
+            .iter()
+            .map(|(gauge, name, slots)| (number(gauge), name.clone(), stored(slots)))
+            .collect();
+        Self { origin, end, period, phase, clock: stored(clock), gauges }
     }
 }
 
@@ -60,10 +64,13 @@ impl Track {
         let gauge = |(number, name, own): (u8, String, _)| {
             Some((*GAUGES.get(usize::from(number))?, name, slots(own)?))
         };
-        let is_sound = [origin, end, period, phase].iter().all(|it| it.is_finite())
+        let is_sound = [origin, end, period, phase].iter().all(|time| time.is_finite())
             && period > 0.0
             && phase > 0.0;
-        let gauges = gauges.into_iter().map(gauge).collect::<Option<_>>().filter(|_| is_sound)?;
+        if !is_sound {
+            return None;
+        }
+        let gauges = gauges.into_iter().map(gauge).collect::<Option<_>>()?;
         Some(Self { origin, end, period, phase, clock: slots(clock)?, gauges })
     }
 }
