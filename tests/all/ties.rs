@@ -212,3 +212,92 @@ fn a_bundled_model_is_checked_and_a_stale_order_is_told() {
     assert!(desk.run("run mm1 --set customers=50 --order 9:7").err.contains("does not have"));
     desk.run("run mm1 --order backwards").assert_refused("as `ties` has given it");
 }
+
+/// From `time` on, `report` gets the first or the second of two `values`, by the order of a tie.
+fn one_of(time: f64, values: [f64; 2], report: impl FnOnce(f64) + 'static) {
+    let is_late = Var::new(false);
+    at(time, async move { report(values[usize::from(is_late.get())]) });
+    at(time, async move { is_late.set(true) });
+}
+
+fn moved(found: &TieFindings) -> Vec<&str> {
+    found.movements().iter().map(|movement| movement.result.as_str()).collect()
+}
+
+#[test]
+fn a_tiny_result_differs_whatever_the_clock_and_the_other_results() {
+    for time in [0.0, 1.0, 1e4, 1.75e9] {
+        for values in [[1e-15, 3e-15], [0.0, 1e-15], [2e-9, 2.1e-9], [1e-200, 2e-200]] {
+            let found = check(move || {
+                Tally::new("amount").record(1e6);
+                one_of(time, values, |value| {
+                    result("risk", move || value);
+                    Tally::new("risk").record(value);
+                });
+            });
+            assert_eq!(moved(&found), ["mean_risk", "risk"], "{values:?} at {time}");
+        }
+    }
+}
+
+/// Adds the `amounts` in any order, and gives `record` each of them.
+fn add_up(amounts: [f64; 4], record: fn(f64)) {
+    let total = Var::new(0.0);
+    result("total", move || total.get());
+    result("third", move || total.get() / 3.0);
+    for amount in amounts {
+        spawn(async move {
+            total.set(total.get() + amount);
+            record(amount);
+        });
+    }
+}
+
+#[test]
+fn large_amounts_that_cancel_do_not_differ_but_a_cent_among_them_does() {
+    let tally: fn(f64) = |amount| Tally::new("amount").record(amount);
+    for amounts in [
+        [1_000_000.1, -1_000_000.2, 999_999.7, -999_999.6],
+        [1_000_000.1, -1_000_000.3, 999_999.9, -999_999.4],
+        [1_000_000.1, -1e6, -0.3, 0.2],
+        [1e9 + 0.1, -1e9, 0.7, 1e-3],
+    ] {
+        let found = check(move || add_up(amounts, tally));
+        assert!(!found.differs() && found.orders() == 24, "{amounts:?}: {found}");
+    }
+    let untallied = check(|| add_up([1_000_000.1, -1_000_000.3, 999_999.9, -999_999.4], |_| {}));
+    assert!(!untallied.differs(), "{untallied}");
+    let cent = check(move || {
+        tally(1_000_000.1);
+        one_of(1.0, [-1e6, -1_000_000.01], move |amount| {
+            tally(amount);
+            result("total", move || 1_000_000.1 + amount);
+        });
+    });
+    assert_eq!(moved(&cent), ["mean_amount", "total"]);
+}
+
+#[test]
+fn a_wait_in_unix_time_differs_by_a_millisecond_and_not_by_rounding() {
+    const START: f64 = 1.75e9;
+    let differs = |ends: [f64; 2]| {
+        let found = check(move || {
+            let desk = Facility::new("desk");
+            one_of(START, ends, move |end| {
+                restart_time_averages();
+                job("first", desk, 0.0, end - START);
+                at(0.125, async move {
+                    let _turn = desk.acquire().await;
+                    let wait = now() - (START + 0.125);
+                    Tally::new("wait").record(wait);
+                    result("minutes", move || wait / 60.0);
+                });
+            });
+        });
+        found.differs()
+    };
+    for end in [START + 0.125, START + 0.7] {
+        assert!(!differs([end, end.next_up()]), "{end}");
+        assert!(differs([end, end + 0.001]), "{end}");
+    }
+}

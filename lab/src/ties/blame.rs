@@ -5,9 +5,9 @@
 //! a run takes another order up to some tie and then *follows* the usual one, by the names of the steps.
 //! Bisection finds the tie from which on that no longer gives the usual results.
 
-use crate::text::failure::Fallible;
 use super::order::Order;
 use super::trial::{Ending, Subject};
+use crate::text::failure::Fallible;
 use chainsim_sim::collected;
 use indexmap::IndexSet;
 use std::collections::BTreeSet;
@@ -41,6 +41,7 @@ pub struct Tie {
 /// The step that the usual order takes at each tie, with its time.
 type Script = Rc<Vec<(f64, String)>>;
 
+/// A chooser that keeps to the usual order, by the names of the steps.
 struct Follower {
     script: Script,
     /// The first of the script that is neither past nor used, and the used ones behind it.
@@ -52,34 +53,26 @@ struct Follower {
 
 /// Processes get their numbers as they are spawned, so those may be swapped too.
 fn kind(step: &str) -> &str {
-    step.rsplit_once(" #").map_or(step, |it| it.0)
+    step.rsplit_once(" #").map_or(step, |(kind, _)| kind)
 }
 
 impl Follower {
     /// The position among `steps` that the script takes first, and its place in that.
     fn find(&self, time: f64, steps: &[String]) -> Option<(usize, usize)> {
-        let ahead = self
-            .script
-            .iter()
-            .enumerate()
-            .skip(self.next)
-            .take(MAX_WIDTH)
-            .take_while(|it| it.1.0 == time);
-        let mut ahead = ahead.filter(|it| !self.used.contains(&it.0));
-        let like = |(place, (_, wanted)): (usize, &(f64, String)), is_exact: bool| {
-            Some((
-                steps.iter().position(|it| {
-                    if is_exact { it == wanted } else { kind(it) == kind(wanted) }
-                })?,
-                place,
-            ))
+        let ahead = self.script.iter().enumerate().skip(self.next).take(MAX_WIDTH);
+        let mut ahead = ahead
+            .take_while(|(_, (at, _))| *at == time)
+            .filter(|(place, _)| !self.used.contains(place))
+            .map(|(place, (_, wanted))| (place, wanted));
+        let same = |(place, wanted): (usize, &String)| {
+            Some((steps.iter().position(|step| step == wanted)?, place))
+        };
+        let alike = |(place, wanted): (usize, &String)| {
+            Some((steps.iter().position(|step| kind(step) == kind(wanted))?, place))
         };
         match steps {
-            [_] => ahead
-                .clone()
-                .find_map(|it| like(it, true))
-                .or_else(|| ahead.find_map(|it| like(it, false))),
-            _ => ahead.find_map(|it| like(it, true).or_else(|| like(it, false))),
+            [_] => ahead.clone().find_map(same).or_else(|| ahead.find_map(alike)),
+            _ => ahead.find_map(|entry| same(entry).or_else(|| alike(entry))),
         }
     }
 
@@ -92,7 +85,7 @@ impl Follower {
         while self
             .script
             .get(self.next)
-            .is_some_and(|it| self.used.remove(&self.next) || it.0 < tie.time)
+            .is_some_and(|&(time, _)| self.used.remove(&self.next) || time < tie.time)
         {
             self.next += 1;
         }
@@ -100,12 +93,12 @@ impl Follower {
             self.steps =
                 (0..tie.count).take_while(|_| tie.count <= MAX_WIDTH).map(tie.describe).collect();
         }
-        let usual = self.find(tie.time, &self.steps).map_or(0, |it| it.0);
+        let usual = self.find(tie.time, &self.steps).map_or(0, |(position, _)| position);
         let pick = choose(usual);
         if pick < self.steps.len() {
             self.steps.swap(0, pick);
             let taken = [self.steps.remove(0)];
-            self.used.extend(self.find(tie.time, &taken).map(|it| it.1));
+            self.used.extend(self.find(tie.time, &taken).map(|(_, place)| place));
         }
         if !tie.is_crowd {
             self.steps.clear();
@@ -114,13 +107,14 @@ impl Follower {
     }
 }
 
-pub(super) struct Inquiry<'a> {
+/// The search for the first tie that matters.
+pub(super) struct Bisection<'a> {
     subject: &'a Subject,
     usual: &'a Ending,
     script: Script,
 }
 
-impl<'a> Inquiry<'a> {
+impl<'a> Bisection<'a> {
     pub(super) fn new(subject: &'a Subject, usual: &'a Ending) -> Fallible<Self> {
         let script = Rc::new(RefCell::new(Vec::new()));
         let own = script.clone();
@@ -137,16 +131,15 @@ impl<'a> Inquiry<'a> {
     /// Takes `order` for `cut` ties, as far as they lie `before` a time, and then follows. If that
     /// differs, it gives how many ties went by the order, and the last of them if that is number `cut`.
     fn probe(&self, order: &Order, cut: u64, before: f64) -> Fallible<Option<(u64, Option<Tie>)>> {
-        let (mut choose, seen) = (order.chooser(), Rc::new(RefCell::new((0, None))));
-        let (mut follower, own) = (
-            Follower {
-                script: self.script.clone(),
-                next: 0,
-                used: BTreeSet::new(),
-                steps: Vec::new(),
-            },
-            seen.clone(),
-        );
+        let mut choose = order.chooser();
+        let mut follower = Follower {
+            script: self.script.clone(),
+            next: 0,
+            used: BTreeSet::new(),
+            steps: Vec::new(),
+        };
+        let seen = Rc::new(RefCell::new((0, None)));
+        let own = seen.clone();
         let name = order.to_string();
         let ending = self.subject.run(Some(Box::new(move |tie: &collected::Tie<'_>| {
             let (count, last) = &mut *own.borrow_mut();
@@ -175,21 +168,26 @@ impl<'a> Inquiry<'a> {
     }
 
     /// The first tie that matters in `order`, if there is one `before` a time.
-    pub(super) fn blame(&self, order: &Order, before: f64) -> Fallible<Option<Tie>> {
-        let Some((mut guilty, _)) = self.probe(order, u64::MAX, before)? else { return Ok(None) };
-        let (mut harmless, mut tie) = (0, None);
-        while harmless + 1 < guilty {
+    pub(super) fn first_tie(&self, order: &Order, before: f64) -> Fallible<Option<Tie>> {
+        let Some((mut differing, _)) = self.probe(order, u64::MAX, before)? else {
+            return Ok(None);
+        };
+        let mut harmless = 0;
+        let mut tie = None;
+        while harmless + 1 < differing {
             // It is mostly early, so the steps grow from the start before they are halved.
-            let cut = (2 * harmless + 1).min(harmless.midpoint(guilty));
+            let cut = (2 * harmless + 1).min(harmless.midpoint(differing));
             match self.probe(order, cut, before)? {
-                Some((_, last)) => (guilty, tie) = (cut, last),
+                Some((_, last)) => {
+                    differing = cut;
+                    tie = last;
+                }
                 None => harmless = cut,
             }
         }
         if tie.is_some() {
-            Ok(tie)
-        } else {
-            Ok(self.probe(order, guilty, before)?.and_then(|it| it.1))
+            return Ok(tie);
         }
+        Ok(self.probe(order, differing, before)?.and_then(|(_, last)| last))
     }
 }

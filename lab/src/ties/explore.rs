@@ -1,5 +1,9 @@
 //! Makes a run again under other orders of its ties: all of them, or a sample.
 
+use super::blame::{Bisection, Tie};
+use super::order::Order;
+use super::spec::TiesSpec;
+use super::trial::{Ending, Subject};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::experiment::{Experiment, length_words};
@@ -7,10 +11,6 @@ use crate::model::input::Source;
 use crate::text::failure::{Failure, Fallible, usage};
 use crate::text::observer::{Observer, Progress};
 use crate::text::words::kind_of;
-use super::blame::{Inquiry, Tie};
-use super::order::Order;
-use super::spec::TiesSpec;
-use super::trial::{Ending, Subject};
 use chainsim_stats::{Seed, Summary};
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
@@ -24,7 +24,7 @@ const WORK: u64 = 10_000_000;
 
 /// How many differing orders are searched for the first tie that matters. Each swaps a given pair with
 /// a chance of a half.
-const INQUIRIES: usize = 12;
+const BISECTED: usize = 12;
 
 /// The replications that show how far chance moves a result.
 const REPLICATIONS: u64 = 10;
@@ -70,21 +70,24 @@ pub struct TieFindings {
     pub(super) seed: Seed,
     /// How often the usual run has a choice.
     pub(super) ties: u64,
-    /// How many were tried, the usual one among them; and how many of those differ from that.
+    /// The number of orders that were tried, the usual one among them.
     pub(crate) orders: usize,
+    /// The number of those that differ from the usual one.
     pub(crate) differing: usize,
     pub(crate) is_exhaustive: bool,
     pub(crate) movements: Vec<Movement>,
+    /// The number of results that did not move.
     pub(super) steady: usize,
     pub(crate) mishaps: Vec<TieFailure>,
     /// The first that matters.
     pub(crate) first: Option<Tie>,
     /// The command for the run, which lacks only its order.
     pub(super) command: String,
-    /// Every order fails, with this.
+    /// The error, if every order fails.
     pub(super) failure: Option<String>,
 }
 
+/// A run in one order.
 struct Trial {
     order: Order,
     ending: Ending,
@@ -96,11 +99,14 @@ struct Trial {
 impl Subject {
     /// It keeps the widths of as many ties as there may be `orders`.
     fn try_order(&self, order: Order, orders: usize) -> Fallible<Trial> {
-        let (mut choose, seen) = (order.chooser(), Rc::new(RefCell::new((0, Vec::new()))));
+        let mut choose = order.chooser();
+        let seen = Rc::new(RefCell::new((0, Vec::new())));
         let own = seen.clone();
         let ending = self.run(Some(Box::new(move |tie| {
             let (ties, widths) = &mut *own.borrow_mut();
-            widths.extend((widths.len() < orders).then_some(tie.count));
+            if widths.len() < orders {
+                widths.push(tie.count);
+            }
             *ties += 1;
             choose(tie)
         })))?;
@@ -132,15 +138,16 @@ impl Subject {
     ) -> Fallible<bool> {
         let mut done = 0;
         let mut is_few =
-            trials[0].widths.iter().map(|&it| it as f64).product::<f64>() <= most as f64;
+            trials[0].widths.iter().map(|&width| width as f64).product::<f64>() <= most as f64;
         while is_few && done < trials.len() {
             // Each order comes from just one other: that without its last pick.
             let children = trials[done..].iter().flat_map(|trial| {
                 let Order::Picks(picks) = &trial.order else {
                     unreachable!("the sample comes later")
                 };
-                let later =
-                    (1..).zip(&trial.widths).skip(picks.keys().last().map_or(0, |&it| it as usize));
+                let later = (1..)
+                    .zip(&trial.widths)
+                    .skip(picks.keys().last().map_or(0, |&tie| tie as usize));
                 later.flat_map(move |(number, &width)| {
                     (1..width).map(move |pick| {
                         Order::Picks(picks.clone().into_iter().chain([(number, pick)]).collect())
@@ -149,7 +156,7 @@ impl Subject {
             });
             let children = Vec::from_iter(children.take(most));
             is_few = trials.len() + children.len() <= most
-                && trials[done..].iter().all(|it| it.ties == it.widths.len() as u64);
+                && trials[done..].iter().all(|trial| trial.ties == trial.widths.len() as u64);
             done = trials.len();
             if is_few {
                 trials.extend(self.try_all(children, most, observer)?);
@@ -159,7 +166,7 @@ impl Subject {
             // Half of the orders are for the sample, but nothing that has been found is given up for it.
             let later = trials.split_off(trials.len().min(most.div_ceil(2)));
             let usual = trials[0].ending.clone();
-            trials.extend(later.into_iter().filter(|it| it.ending.differs_from(&usual)));
+            trials.extend(later.into_iter().filter(|trial| trial.ending.differs_from(&usual)));
             let seed = self.seed.seed.wrapping_sub(1).wrapping_mul(MAX_ORDERS);
             let sample =
                 (trials.len()..most).map(|number| Order::Random(seed.wrapping_add(number as u64)));
@@ -169,75 +176,69 @@ impl Subject {
     }
 
     fn first_tie(&self, usual: &Ending, differing: &[&Trial]) -> Fallible<Option<Tie>> {
-        let (inquiry, mut first) = (Inquiry::new(self, usual)?, None::<Tie>);
-        for Trial { order, .. } in differing.iter().take(INQUIRIES) {
-            let before = first.as_ref().map_or(f64::INFINITY, |it| it.time);
-            first = inquiry.blame(order, before)?.or(first);
+        let bisection = Bisection::new(self, usual)?;
+        let mut first: Option<Tie> = None;
+        for Trial { order, .. } in differing.iter().take(BISECTED) {
+            let before = first.as_ref().map_or(f64::INFINITY, |tie| tie.time);
+            first = bisection.first_tie(order, before)?.or(first);
         }
         Ok(first)
     }
 
+    /// The results that move, and the number of those that do not.
     fn movements(&self, trials: &[Trial]) -> Fallible<(Vec<Movement>, usize)> {
-        let whole = Vec::from_iter(trials.iter().filter(|it| it.ending.failure.is_none()));
-        let Some(base) = whole.first().map(|it| &it.ending) else { return Ok((Vec::new(), 0)) };
+        let finished = Vec::from_iter(trials.iter().filter(|trial| trial.ending.failure.is_none()));
+        let Some(Trial { ending: base, .. }) = finished.first() else { return Ok((Vec::new(), 0)) };
         // With each name, a run that has it, and so knows whether it is a counter.
         let mut moved: IndexMap<&str, &Ending> = IndexMap::new();
-        for ending in whole.iter().map(|it| &it.ending) {
-            base.moved(ending).for_each(|name| {
-                _ = moved.entry(name).or_insert(if base.results.get(name).is_some() {
-                    base
-                } else {
-                    ending
-                })
-            });
+        for Trial { ending, .. } in &finished {
+            for name in base.moved(ending) {
+                let source = if base.results.get(name).is_some() { base } else { ending };
+                moved.entry(name).or_insert(source);
+            }
         }
         let all = IndexSet::<&str>::from_iter(
-            base.results.iter().map(|it| it.0).chain(moved.keys().copied()),
+            base.results.iter().map(|(name, _)| name).chain(moved.keys().copied()),
         );
         let replication = |number: u64| {
             let seed = Seed::new(self.seed.seed, self.seed.replication.wrapping_add(number));
-            Self { seed, ..self.clone() }.run(None).ok().filter(|it| it.failure.is_none())
+            Self { seed, ..self.clone() }.run(None).ok().filter(|ending| ending.failure.is_none())
         };
         let count = if moved.is_empty() { 0 } else { REPLICATIONS };
         let replications: Vec<Ending> =
             (0..count).into_par_iter().filter_map(replication).collect();
+        let usual = &trials[0].ending;
         let movement = |name: &str| {
-            let witness = *moved.get(name)?;
+            let source = *moved.get(name)?;
+            let value = |ending: &Ending| ending.value(name, source);
             let values =
-                || whole.iter().filter_map(|it| Some((it.ending.value(name, witness)?, &it.order)));
-            let least = values().min_by(|a, b| a.0.total_cmp(&b.0));
-            let greatest = values().rev().max_by(|a, b| a.0.total_cmp(&b.0));
-            let [least_order, greatest_order] =
-                [least, greatest].map(|it| it.map(|it| it.1.to_string()).unwrap_or_default());
+                || finished.iter().filter_map(|trial| Some((value(&trial.ending)?, &trial.order)));
+            let (least, least_order) = values().min_by(|a, b| a.0.total_cmp(&b.0)).unzip();
+            let (greatest, greatest_order) =
+                values().rev().max_by(|a, b| a.0.total_cmp(&b.0)).unzip();
             Some(Movement {
                 result: name.to_owned(),
-                usual: trials[0]
-                    .ending
-                    .value(name, witness)
-                    .filter(|_| trials[0].ending.failure.is_none()),
-                least: least.map(|it| it.0),
-                greatest: greatest.map(|it| it.0),
-                is_ever_missing: values().count() < whole.len(),
-                deviation: Summary::from_iter(
-                    replications.iter().filter_map(|it| it.value(name, witness)),
-                )
-                .deviation(),
-                least_order,
-                greatest_order,
+                usual: value(usual).filter(|_| usual.failure.is_none()),
+                least,
+                greatest,
+                is_ever_missing: values().count() < finished.len(),
+                deviation: Summary::from_iter(replications.iter().filter_map(value)).deviation(),
+                least_order: least_order.map(Order::to_string).unwrap_or_default(),
+                greatest_order: greatest_order.map(Order::to_string).unwrap_or_default(),
             })
         };
         Ok((all.iter().filter_map(|name| movement(name)).collect(), all.len() - moved.len()))
     }
 }
 
-fn mishaps(trials: &[Trial]) -> Vec<TieFailure> {
+/// The ways in which the `trials` go wrong.
+fn failures(trials: &[Trial]) -> Vec<TieFailure> {
     let mut kinds: IndexMap<String, TieFailure> = IndexMap::new();
     for Trial { order, ending, .. } in trials {
-        let Some(what) = ending.mishap(&trials[0].ending) else { continue };
-        kinds
-            .entry(kind_of(&what))
-            .or_insert(TieFailure { error: what, orders: 0, order: order.to_string() })
-            .orders += 1;
+        let Some(error) = ending.problem(&trials[0].ending) else { continue };
+        let kind = kinds.entry(kind_of(&error));
+        let failure = kind.or_insert(TieFailure { error, orders: 0, order: order.to_string() });
+        failure.orders += 1;
     }
     kinds.into_values().collect()
 }
@@ -298,7 +299,7 @@ impl Subject {
             is_exhaustive,
             movements,
             steady,
-            mishaps: mishaps(&trials),
+            mishaps: failures(&trials),
             first: if differing.is_empty() { None } else { self.first_tie(usual, &differing)? },
             command,
             failure: usual.failure.clone().filter(|_| differing.is_empty()),

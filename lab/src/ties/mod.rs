@@ -5,4 +5,5 @@ pub(crate) mod explore;
 pub(crate) mod order;
 pub(crate) mod present;
 pub(crate) mod spec;
+mod tolerance;
 pub(crate) mod trial;

@@ -18,7 +18,8 @@ impl Order {
 
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
         let pick = |text: &str| {
-            text.split_once(':').and_then(|it| it.0.parse().ok().zip(it.1.parse().ok()))
+            let (tie, position) = text.split_once(':')?;
+            tie.parse().ok().zip(position.parse().ok())
         };
         let order = match text.trim().split_once("random:") {
             _ if text.trim() == "usual" => Some(Self::USUAL),
@@ -41,7 +42,8 @@ impl Order {
                 (Box::new(move |tie| random.index(tie.count)), Rc::default())
             }
             Self::Picks(picks) => {
-                let (mut number, unmade) = (0, Rc::new(Cell::new(picks.len())));
+                let mut number = 0;
+                let unmade = Rc::new(Cell::new(picks.len()));
                 let own = unmade.clone();
                 let choose: Choose = Box::new(move |tie| {
                     number += 1;
@@ -61,7 +63,8 @@ impl fmt::Display for Order {
             Self::Random(seed) => write!(f, "random:{seed}"),
             Self::Picks(picks) if picks.is_empty() => f.write_str("usual"),
             Self::Picks(picks) => f.write_str(
-                &Vec::from_iter(picks.iter().map(|it| format!("{}:{}", it.0, it.1))).join(","),
+                &Vec::from_iter(picks.iter().map(|(tie, position)| format!("{tie}:{position}")))
+                    .join(","),
             ),
         }
     }

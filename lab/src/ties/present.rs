@@ -1,10 +1,10 @@
 //! What other orders have shown, as text and as JSON.
 
+use super::explore::{Movement, TieFindings};
+use super::order::Order;
 use crate::text::failure::Failure;
 use crate::text::table::TextTable;
 use crate::text::words::{counted, listed, shown};
-use super::explore::{Movement, TieFindings};
-use super::order::Order;
 use chainsim_stats::Rounded;
 use serde_json::json;
 
@@ -23,23 +23,25 @@ impl TieFindings {
     }
 
     fn table(&self) -> String {
-        let is_random = self.movements.iter().any(|it| it.deviation.is_some_and(|it| it > 0.0));
+        let is_random = self.movements.iter().any(|movement| movement.deviation > Some(0.0));
         let mut table = TextTable::default();
         let headings = ["usual", "least", "greatest"]
             .into_iter()
             .chain(is_random.then_some("deviation between replications"));
         table.heading("", headings.map(String::from).chain([String::new()]));
-        for it in &self.movements {
+        for movement in &self.movements {
             // Enough digits to show the move.
-            let is_fine = it.least != it.greatest && shown(it.least) == shown(it.greatest);
+            let is_fine = movement.least != movement.greatest
+                && shown(movement.least) == shown(movement.greatest);
             let cell = |value: Option<f64>| {
-                value.filter(|_| is_fine).map_or_else(|| shown(value), |it| it.to_string())
+                value.filter(|_| is_fine).map_or_else(|| shown(value), |value| value.to_string())
             };
-            let deviation = is_random.then(|| shown(it.deviation.map(|it| Rounded::roughly(it).0)));
-            let remark = if it.is_ever_missing { "no value in some orders" } else { "" };
+            let deviation =
+                is_random.then(|| shown(movement.deviation.map(|value| Rounded::roughly(value).0)));
+            let remark = if movement.is_ever_missing { "no value in some orders" } else { "" };
             table.row(
-                &it.result,
-                [it.usual, it.least, it.greatest]
+                &movement.result,
+                [movement.usual, movement.least, movement.greatest]
                     .map(cell)
                     .into_iter()
                     .chain(deviation)
@@ -54,16 +56,14 @@ impl TieFindings {
 
     pub(crate) fn text(&self) -> String {
         let Self { orders, differing, .. } = *self;
-        let (ties, tried) = (
-            counted(self.ties, "tie"),
-            match self.is_exhaustive {
-                true if orders == 1 => "so it has just one order".into(),
-                true => format!("and all {orders} orders were tried"),
-                false => format!(
-                    "which allow too many orders for all to be tried; this is a sample of {orders}"
-                ),
-            },
-        );
+        let ties = counted(self.ties, "tie");
+        let tried = match self.is_exhaustive {
+            true if orders == 1 => "so it has just one order".into(),
+            true => format!("and all {orders} orders were tried"),
+            false => format!(
+                "which allow too many orders for all to be tried; this is a sample of {orders}"
+            ),
+        };
         let verdict = match (differing, self.is_exhaustive) {
             (0, _) if self.failure.is_some() => "there are no results to compare".into(),
             (0, true) => {
@@ -79,17 +79,17 @@ impl TieFindings {
         if !self.movements.is_empty() {
             text += &format!("\n{}", self.table());
         }
-        for it in self.mishaps.iter().take(LISTED).filter(|_| self.failure.is_none()) {
-            let usual = if it.order == Order::USUAL.to_string() {
+        for failure in self.mishaps.iter().take(LISTED).filter(|_| self.failure.is_none()) {
+            let usual = if failure.order == Order::USUAL.to_string() {
                 ", the usual one among them"
             } else {
                 ""
             };
             text += &format!(
                 "\nin {}{usual}, {}\n  replay it with: {}\n",
-                counted(it.orders, "order"),
-                it.error,
-                self.replay(&it.order)
+                counted(failure.orders, "order"),
+                failure.error,
+                self.replay(&failure.order)
             );
         }
         if let Some(tie) = &self.first {
@@ -112,20 +112,20 @@ impl TieFindings {
     }
 
     pub(crate) fn as_json(&self) -> serde_json::Value {
-        let movement = |it: &Movement| {
+        let movement = |movement: &Movement| {
             let own = json!({
-                "usual": it.usual,
-                "least": it.least,
-                "greatest": it.greatest,
-                "ever_missing": it.is_ever_missing,
-                "deviation": it.deviation,
-                "least_order": it.least_order,
-                "greatest_order": it.greatest_order,
+                "usual": movement.usual,
+                "least": movement.least,
+                "greatest": movement.greatest,
+                "ever_missing": movement.is_ever_missing,
+                "deviation": movement.deviation,
+                "least_order": movement.least_order,
+                "greatest_order": movement.greatest_order,
             });
-            (it.result.clone(), own)
+            (movement.result.clone(), own)
         };
         let failures = self.mishaps.iter().map(
-            |it| json!({ "error": it.error, "orders": it.orders, "command": self.replay(&it.order) }),
+            |failure| json!({ "error": failure.error, "orders": failure.orders, "command": self.replay(&failure.order) }),
         );
         let first = self.first.as_ref().map(|tie| {
             json!({ "time": tie.time, "count": tie.count, "steps": tie.steps, "usual": tie.usual, "other": tie.other, "command": self.replay(&tie.order) })
