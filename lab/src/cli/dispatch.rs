@@ -1,16 +1,19 @@
 //! The entry to the command line.
 
+use super::commands::{compare, list, replicate, run, search, ties, tune};
+use super::options::{
+    CompareOptions, MergeOptions, ReplicateOptions, RunOptions, SearchOptions, TiesOptions,
+    TuneOptions,
+};
+use super::program::{Naming, Program};
+use super::reading::ReadingOptions;
+use super::terminal::Terminal;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::invocation::Invocation;
 use crate::text::failure::Failure;
 use crate::text::observer::Observer;
 use crate::text::words::listed;
-use super::commands::{compare, list, replicate, run, search, ties, tune};
-use super::options::{CompareOptions, MergeOptions, ReplicateOptions, RunOptions, SearchOptions, TiesOptions, TuneOptions};
-use super::program::{Naming, Program};
-use super::reading::ReadingOptions;
-use super::terminal::Terminal;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::process::ExitCode;
@@ -72,7 +75,8 @@ pub(crate) fn dispatch(models: Vec<Model>, naming: Naming) -> ExitCode {
             });
         }
     }
-    let parsed = definition.clone().try_get_matches().and_then(|it| Cli::from_arg_matches(&it));
+    let parsed =
+        definition.clone().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches));
     let Cli { command, json, force } = parsed.unwrap_or_else(|mut error| {
         if let Some(hint) = hint(&error, &definition, &models) {
             error.remove(ContextKind::SuggestedArg);
@@ -124,7 +128,7 @@ fn hint(error: &clap::Error, definition: &clap::Command, models: &[Model]) -> Op
     }
     let owners = definition
         .get_subcommands()
-        .filter(|it| it.get_arguments().any(|arg| arg.get_long() == Some(name)));
-    let owners = listed(owners.map(|it| format!("`{}`", it.get_name())));
+        .filter(|command| command.get_arguments().any(|arg| arg.get_long() == Some(name)));
+    let owners = listed(owners.map(|command| format!("`{}`", command.get_name())));
     (!owners.is_empty()).then(|| format!("`{option}` is an option of {owners}"))
 }

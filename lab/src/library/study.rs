@@ -1,5 +1,7 @@
 //! `replicate` as a call.
 
+use super::error::Error;
+use super::shared::{Call, keeping, printing, save, setup};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::parameter_file::check_name;
@@ -11,8 +13,6 @@ use crate::study::replicate::replicate;
 use crate::study::scenario::Scenario;
 use crate::study::spec::StudySpec;
 use crate::text::caveats::Warnings;
-use super::error::Error;
-use super::shared::{Call, keeping, printing, save, setup};
 use std::fmt::Display;
 use std::path::Path;
 
@@ -93,7 +93,7 @@ impl Findings {
 
     /// The one with this [name](Scenario::name).
     pub fn scenario(&self, name: &str) -> Option<&Scenario> {
-        self.scenarios.iter().find(|it| it.name() == name)
+        self.scenarios.iter().find(|scenario| scenario.name() == name)
     }
 
     /// What may make a result mislead, such as a deadlock or a line that keeps growing.

@@ -1,6 +1,10 @@
 //! The checkpoint of one run: in the envelope of `chainsim_files`, a [`forms::Head`] in postcard, from
 //! version 2 on an optional [`forms::Origin`], and then the simulation as `Sim::save` gives it.
 
+use super::conversions::{load_source, store_source};
+use super::formats::{Damaged, RUN_FORMAT, take};
+use super::forms;
+use super::provenance::{Digest, Opening, is_this_program, this_program};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
@@ -8,10 +12,6 @@ use crate::model::experiment::Experiment;
 use crate::model::input::Source;
 use crate::model::parameter::Values;
 use crate::text::failure::{Failure, Fallible, bad_file, unwritten};
-use super::conversions::{load_source, store_source};
-use super::formats::{Damaged, RUN_FORMAT, take};
-use super::forms;
-use super::provenance::{Digest, Opening, is_this_program, this_program};
 use chainsim_files::Format;
 use chainsim_stats::Seed;
 use std::path::Path;
@@ -78,7 +78,9 @@ impl Origin {
 
     /// Whether both are one run, if their model is the same.
     pub(crate) fn is_like(&self, other: &Self) -> bool {
-        let key = |it: &Self| (it.seed, it.warm_up, it.source.clone().map(|it| it.signature));
+        let key = |origin: &Self| {
+            (origin.seed, origin.warm_up, origin.source.clone().map(|source| source.signature))
+        };
         key(self) == key(other) && self.values == other.values && !self.is_altered
     }
 
@@ -99,7 +101,7 @@ impl Origin {
         let restore = |input| Experiment::restore(model, &self.values, None, self.warm_up, input);
         match input
             .and_then(restore)
-            .map(|it| Opening::make(&it, self.seed, stored.horizon, stored.count))
+            .map(|experiment| Opening::make(&experiment, self.seed, stored.horizon, stored.count))
         {
             Err(cause) => Provenance::Unknown(cause.to_string()),
             Ok(Err(cause)) => Provenance::Other(format!("it now fails: {cause}")),

@@ -1,13 +1,13 @@
 //! Joins the shards of a study.
 
-use crate::model::caller::Caller;
-use crate::model::definition::Model;
-use crate::text::failure::{Fallible, bad_file, usage};
 use super::findings::Findings;
 use super::ledger::{Ledger, Maker};
 use super::provenance;
 use super::runs::RunId;
 use super::shard::Shard;
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
+use crate::text::failure::{Fallible, bad_file, usage};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
@@ -37,7 +37,8 @@ fn check_fit(shards: &[(&Path, Ledger)]) -> Fallible {
     let Some((first_path, first)) = shards.first() else {
         return usage("those files are reports, not shards");
     };
-    let (count, replications) = (first.shard.count, first.design.replications);
+    let count = first.shard.count;
+    let replications = first.design.replications;
     let mut seen: BTreeMap<u64, &Path> = BTreeMap::new();
     for (path, part) in shards {
         let Ledger { design, shard, .. } = part;
