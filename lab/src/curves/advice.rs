@@ -68,7 +68,7 @@ impl<'a> Verdicts<'a> {
         if let Some((_, name)) = self.moving.first() {
             let place = self.place(self.moving.iter().map(|&(label, _)| label));
             caveats.warnings.push(format!(
-                "{place}the runs are too short: {name} is still on the move when they end, so the means depend on the length of a run; run longer, to see whether and where it levels off"
+                "{place}the runs are too short: {name} is still on the move when they end, so the means depend on the length of a run; run longer, to see whether it levels off or goes on without end"
             ));
         }
     }

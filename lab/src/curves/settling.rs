@@ -131,9 +131,9 @@ impl Course<'_> {
             self.sheet.contrast(&terms)
         };
         // A result that has no value early in the run cannot show that it slows down.
-        let Some((strict, mild)) = excess(1.1).zip(excess(0.85)) else { return Some(trend) };
+        let Some((strict, mild)) = excess(1.1).zip(excess(0.6)) else { return Some(trend) };
         let keeps_pace = if is_saturated {
-            mild.mean? + mild.half_width? > 0.0
+            strict.mean? + strict.half_width? > 0.0
         } else {
             strict.mean? > 0.0 && mild.mean? > mild.half_width?
         };
@@ -183,11 +183,11 @@ impl Course<'_> {
         let spans = (0..count).map(|number| edge(number)..edge(number + 1));
         // The fewer the spans, the less of a correlation can show.
         let mut limit = LONG_MEMORY * (count as f64 / SPANS as f64).sqrt();
-        // A long line is likely to be slow, so a few runs that seem quick by chance must not clear it.
+        // A few runs can seem quick by chance. That is likeliest for a long line, which is mostly slow.
         let level = self.sheet.estimate(first..self.periods);
-        if self.gauge == Gauge::Line && level.mean >= Some(2.0) {
-            limit -= 0.35 / (level.count as f64).sqrt();
-        }
+        let runs = level.count as f64;
+        let is_long_line = self.gauge == Gauge::Line && level.mean >= Some(2.0);
+        limit -= if is_long_line { 0.35 / runs.sqrt() } else { 0.65 / runs };
         self.sheet.autocorrelation(spans).is_some_and(|correlation| correlation < limit)
     }
 
