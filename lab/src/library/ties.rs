@@ -4,8 +4,8 @@ use super::error::Error;
 use super::shared::{Call, printing, setup};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
-use crate::ties::blame::Tie;
 use crate::ties::explore::{Movement, TieFailure, TieFindings, explore_ties};
+use crate::ties::first_tie::Tie;
 use crate::ties::spec::TiesSpec;
 
 /// A check of whether results hang on the order of simultaneous events, from [`Model::ties`].
@@ -71,7 +71,7 @@ impl TieFindings {
 
     /// Each way in which an order breaks a rule, fails or deadlocks.
     pub fn failures(&self) -> &[TieFailure] {
-        &self.mishaps
+        &self.failures
     }
 
     /// The first tie that matters.

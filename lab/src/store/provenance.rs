@@ -17,6 +17,9 @@ use std::sync::LazyLock;
 /// How many events an [`Opening`] has at most.
 pub(crate) const OPENING_EVENTS: u64 = 10_000;
 
+/// The width of a bin in the sketch of quantiles, as a share of its values.
+const QUANTILE_BIN: f64 = 0.01;
+
 /// The length and the CRC-32 of an executable.
 pub(crate) type Digest = (u64, u32);
 
@@ -55,7 +58,7 @@ fn is_near(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-8 * a.abs().max(b.abs()) + 1e-12
 }
 
-/// Version 1 has these by a rank that was too low.
+/// Whether the result `name` is a quantile. Files of version 1 have those by a rank that was too low.
 pub(crate) fn is_quantile(name: &str) -> bool {
     ["p50_", "p90_", "p99_"]
         .iter()
@@ -74,7 +77,10 @@ impl Standing {
             let ours = self.results.get(name);
             let theirs = other.results.get(name);
             let is_same = ours.zip(theirs).map_or(ours == theirs, |(a, b)| is_near(a, b));
-            let is_excused = is_old && is_quantile(name);
+            // An earlier release has estimated some quantiles that are exact now.
+            let is_within_a_bin =
+                ours.zip(theirs).is_some_and(|(a, b)| (a - b).abs() <= QUANTILE_BIN * a.abs());
+            let is_excused = is_quantile(name) && (is_old || is_within_a_bin);
             (!is_same && !is_excused).then(|| {
                 format!("{name} has {} in one and {} in the other", shown(ours), shown(theirs))
             })
@@ -134,5 +140,24 @@ impl From<&Opening> for forms::Opening {
 impl From<forms::Opening> for Opening {
     fn from(forms::Opening { horizon, count, results, extent }: forms::Opening) -> Self {
         Self { horizon, count, standing: Standing { results: results_of(results), extent } }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quantile_that_has_become_exact_is_no_edit_of_the_model() {
+        let standing = |name: &str, value: f64| Standing {
+            results: results_of(vec![(name, Some(value))]),
+            extent: Some((1, 1.0)),
+        };
+        let differs = |name, stored, again| {
+            standing(name, stored).difference(&standing(name, again)).is_some()
+        };
+        assert!(!differs("desk.p90_wait", 5.02, 5.0));
+        assert!(differs("desk.p90_wait", 6.0, 5.0));
+        assert!(differs("desk.mean_wait", 5.02, 5.0));
     }
 }

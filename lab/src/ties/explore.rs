@@ -1,6 +1,6 @@
 //! Makes a run again under other orders of its ties: all of them, or a sample.
 
-use super::blame::{Bisection, Tie};
+use super::first_tie::{Bisection, Tie};
 use super::order::Order;
 use super::spec::TiesSpec;
 use super::trial::{Ending, Subject};
@@ -78,7 +78,7 @@ pub struct TieFindings {
     pub(crate) movements: Vec<Movement>,
     /// The number of results that did not move.
     pub(super) steady: usize,
-    pub(crate) mishaps: Vec<TieFailure>,
+    pub(crate) failures: Vec<TieFailure>,
     /// The first that matters.
     pub(crate) first: Option<Tie>,
     /// The command for the run, which lacks only its order.
@@ -299,7 +299,7 @@ impl Subject {
             is_exhaustive,
             movements,
             steady,
-            mishaps: failures(&trials),
+            failures: failures(&trials),
             first: if differing.is_empty() { None } else { self.first_tie(usual, &differing)? },
             command,
             failure: usual.failure.clone().filter(|_| differing.is_empty()),

@@ -1,7 +1,7 @@
 //! Whether a result hangs on the order of simultaneous events.
 
-pub(crate) mod blame;
 pub(crate) mod explore;
+pub(crate) mod first_tie;
 pub(crate) mod order;
 pub(crate) mod present;
 pub(crate) mod spec;

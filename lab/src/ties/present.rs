@@ -79,7 +79,7 @@ impl TieFindings {
         if !self.movements.is_empty() {
             text += &format!("\n{}", self.table());
         }
-        for failure in self.mishaps.iter().take(LISTED).filter(|_| self.failure.is_none()) {
+        for failure in self.failures.iter().take(LISTED).filter(|_| self.failure.is_none()) {
             let usual = if failure.order == Order::USUAL.to_string() {
                 ", the usual one among them"
             } else {
@@ -124,7 +124,7 @@ impl TieFindings {
             });
             (movement.result.clone(), own)
         };
-        let failures = self.mishaps.iter().map(
+        let failures = self.failures.iter().map(
             |failure| json!({ "error": failure.error, "orders": failure.orders, "command": self.replay(&failure.order) }),
         );
         let first = self.first.as_ref().map(|tie| {
