@@ -24,7 +24,7 @@ pub use list::*;
 #[doc(hidden)]
 pub use parts::moves::{for_slow_path, prefetch};
 #[doc(hidden)]
-pub use parts::ranking::{sort, sort_few};
+pub use parts::ranking::{arranged, sort, sort_few};
 #[doc(hidden)]
 pub use parts::window::Window as Lane;
 #[doc(hidden)]

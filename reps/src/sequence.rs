@@ -133,6 +133,15 @@ pub trait Sequence<T>: Default {
         self.iter().position(test)
     }
 
+    /// Shows every element to `visit`, in order. A rep overrides this to spare programs the code of [`Iter`].
+    #[doc(hidden)]
+    fn visit_all<'a>(&'a self, visit: impl FnMut(&'a T))
+    where
+        T: 'a,
+    {
+        self.iter().for_each(visit);
+    }
+
     /// Drops the elements that fail `keep`, which sees each once, in order. Each is dropped before the
     /// next is tested. By default, a SUB for each element, and an ADD for each that stays.
     fn retain(&mut self, keep: impl FnMut(&T) -> bool) {

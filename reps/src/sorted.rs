@@ -34,7 +34,7 @@ impl<T: Keyed, S: Sequence<T>> Ranked<T> for Sorted<S> {
     where
         T: 'a,
     {
-        self.0.iter().for_each(visit);
+        self.0.visit_all(visit);
     }
 
     fn select(&self, position: usize) -> Option<&T> {
@@ -69,6 +69,7 @@ impl<T: Keyed, S: Sequence<T>> Ranked<T> for Sorted<S> {
         self.0.link(other.0);
     }
 
+    #[inline(never)]
     fn extract(&mut self, keep: impl FnMut(&T) -> bool, receive: impl FnMut(T)) {
         rotate_through(&mut self.0, keep, receive);
     }

@@ -208,6 +208,18 @@ impl<T> Node<T> {
         }
     }
 
+    /// Shows every element to `visit`, in order.
+    pub(crate) fn visit<'a>(&'a self, visit: &mut impl FnMut(&'a T)) {
+        match &self.body {
+            Leaf(items) => items.iter().for_each(visit),
+            Branch(children) => {
+                for child in children {
+                    child.visit(visit);
+                }
+            }
+        }
+    }
+
     /// Lets `edit` remove elements from each leaf in turn. Call `shrink` on the root afterwards.
     pub(crate) fn sweep(&mut self, edit: &mut impl FnMut(&mut Vec<T>)) {
         match &mut self.body {

@@ -38,8 +38,9 @@ pub fn sort<T: Keyed>(items: &mut [T]) {
     }
 }
 
+/// `items` in order, or `only` the one at a position that there is.
 #[inline(never)]
-fn arranged<T: Keyed>(items: Vec<&T>, only: Option<usize>) -> Vec<&T> {
+pub fn arranged<T: Keyed>(items: Vec<&T>, only: Option<usize>) -> Vec<&T> {
     let mut keys: Keys = items.iter().map(|item| item.sort_bits()).zip(0..).collect();
     arrange(&mut keys, only, &|a, b| order(items[a], items[b]));
     let wanted = only.map_or(&keys[..], |position| &keys[position..=position]);

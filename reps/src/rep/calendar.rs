@@ -363,6 +363,7 @@ impl<T: Keyed> Ranked<T> for CalendarChain<T> {
         self.heap.for_each(visit);
     }
 
+    #[inline(never)]
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         self.heap.extract(&mut keep, &mut receive);
         self.heap_day = self.heap.first().map_or(NEVER, |far| self.scale.bucket(far));

@@ -259,6 +259,13 @@ impl<T> Sequence<T> for ChunkedChain<T> {
         IterMut::of_chunks(&mut self.chunks, self.length)
     }
 
+    fn visit_all<'a>(&'a self, visit: impl FnMut(&'a T))
+    where
+        T: 'a,
+    {
+        self.chunks.iter().flatten().for_each(visit);
+    }
+
     fn position(&self, mut test: impl FnMut(&T) -> bool) -> Option<usize> {
         self.chunks.iter().zip(&self.starts).find_map(|(chunk, start)| {
             Some((start - self.starts[0]) as usize + chunk.iter().position(&mut test)?)

@@ -243,7 +243,7 @@ impl<T: Keyed> Ranked<T> for ClassesChain<T> {
     where
         T: 'a,
     {
-        self.iter().for_each(visit);
+        self.rings.iter().flatten().for_each(visit);
     }
 
     fn select(&self, position: usize) -> Option<&T> {
@@ -275,6 +275,7 @@ impl<T: Keyed> Ranked<T> for ClassesChain<T> {
         Iter::of_rings(Rings::Classes(self), self.length)
     }
 
+    #[inline(never)]
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         for ring in &mut self.rings {
             as_vector(ring, |items| {

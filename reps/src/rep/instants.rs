@@ -194,6 +194,7 @@ impl<T: Keyed> Ranked<T> for InstantsChain<T> {
         self.crowds.iter().for_each(|crowd| crowd.for_each(&mut visit));
     }
 
+    #[inline(never)]
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         self.length = 0;
         self.bytes = 0;

@@ -323,6 +323,7 @@ impl<T: Keyed> Ranked<T> for LadderChain<T> {
         self.inbox.iter().for_each(visit);
     }
 
+    #[inline(never)]
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         self.front.extract(&mut keep, &mut receive);
         sift(&mut self.inbox, &mut keep, &mut receive);

@@ -187,6 +187,7 @@ impl<T: Keyed> Ranked<T> for NearChain<T> {
         self.far.for_each(visit);
     }
 
+    #[inline(never)]
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         let mut items = self.take_window();
         items.extract_if(.., |item| !keep(item)).for_each(&mut receive);

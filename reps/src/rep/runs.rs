@@ -342,6 +342,7 @@ impl<T: Keyed> Ranked<T> for RunsChain<T> {
         self.heap.for_each(visit);
     }
 
+    #[inline(never)]
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         self.heap.extract(&mut keep, &mut receive);
         let mut length = self.heap.length();

@@ -238,11 +238,11 @@ impl<T: Keyed> Ranked<T> for RankedTree<T> {
         self.0.remove(0)
     }
 
-    fn for_each<'a>(&'a self, visit: impl FnMut(&'a T))
+    fn for_each<'a>(&'a self, mut visit: impl FnMut(&'a T))
     where
         T: 'a,
     {
-        self.0.iter().for_each(visit);
+        self.0.0.visit(&mut visit);
     }
 
     fn select(&self, position: usize) -> Option<&T> {
@@ -283,6 +283,7 @@ impl<T: Keyed> Ranked<T> for RankedTree<T> {
         self.0.iter()
     }
 
+    #[inline(never)]
     fn extract(&mut self, mut keep: impl FnMut(&T) -> bool, mut receive: impl FnMut(T)) {
         self.0.sweep(|leaf| leaf.extract_if(.., |item| !keep(item)).for_each(&mut receive));
     }

@@ -140,11 +140,18 @@ impl<T: Keyed, Own: Rep> AutoRanked<T, Own> {
     }
 
     #[cold]
+    #[inline(never)]
     fn finish_sample(&mut self) {
         self.hand_over_counts();
         if let Some(driver) = self.selector.driver_mut() {
-            let is_sorted = self.store.pick().is_sorted();
-            driver.sample.iter_mut().for_each(|sample| sample.count_keys(&self.store, is_sorted));
+            // A calendar needs no count, and the constant keeps each rep's iterator out of its code.
+            if const { !T::IS_EVENT } {
+                let is_sorted = self.store.pick().is_sorted();
+                driver
+                    .sample
+                    .iter_mut()
+                    .for_each(|sample| sample.count_keys(&self.store, is_sorted));
+            }
             driver.finish(self.store.length());
         }
         self.obey();

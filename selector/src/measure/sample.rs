@@ -169,10 +169,7 @@ impl Sample {
     /// Finds out whether a line has few different keys. That takes the elements themselves, and a
     /// walk that is made only if ties have been seen.
     pub(crate) fn count_keys<T: Keyed>(&mut self, chain: &impl Ranked<T>, is_sorted: bool) {
-        if T::IS_EVENT
-            || !self.is_glance
-            || self.share(Likeness::Key).is_some_and(|ties| ties < 0.1)
-        {
+        if !self.is_glance || self.share(Likeness::Key).is_some_and(|ties| ties < 0.1) {
             return;
         }
         let mut different: Vec<&T> = Vec::new();

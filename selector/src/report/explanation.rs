@@ -213,7 +213,7 @@ impl Explanation {
         }
         write!(f, "{name}: {structures} structures")?;
         let mut reps = Vec::from_iter(self.reps.iter().filter(|(_, count)| **count > 0));
-        reps.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
+        chainsim_reps::sort_few(&mut reps, |(_, count), (_, other_count)| count > other_count);
         for (rep, count) in reps {
             write!(f, ", {count} on {rep}")?;
         }
