@@ -84,6 +84,45 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
         self.entries.shrink_lane();
     }
 
+    /// Shows every pending event to `visit`, in an order that depends on the rep. O(n).
+    #[doc(hidden)]
+    pub fn visit<'a>(&'a self, visit: &mut dyn FnMut(&'a Event<P, T>)) {
+        self.entries.visit(|entry| self.event_of(entry).into_iter().for_each(&mut *visit));
+    }
+
+    /// The pending events in order. It always costs a sort, and is much less code than [`iter`](Self::iter).
+    #[doc(hidden)]
+    pub fn sorted(&self) -> impl Iterator<Item = &Event<P, T>> {
+        self.sorted_entries().into_iter().filter_map(|entry| self.event_of(entry))
+    }
+
+    #[inline(never)]
+    fn sorted_entries(&self) -> Vec<&Entry<P, T>> {
+        let mut entries = Vec::with_capacity(self.entries.length());
+        self.entries.visit(|entry| entries.push(entry));
+        chainsim_reps::arranged(entries, None)
+    }
+
+    /// Cancels the cancellable events that pass `test`, in order. It costs a sort, and is much less code than
+    /// [`take_where`](Self::take_where).
+    #[doc(hidden)]
+    #[cold]
+    pub fn cancel_where(&mut self, test: &dyn Fn(&Event<P, T>) -> bool) {
+        let mut slots = Vec::new();
+        for entry in self.sorted_entries() {
+            if let Err(ticket) = entry.view()
+                && self.event_of(entry).is_some_and(test)
+            {
+                slots.push(ticket.slot);
+            }
+        }
+        for slot in slots {
+            let _event = self.timers().slots.take(slot);
+            self.voids += 1;
+            self.skip_voids();
+        }
+    }
+
     /// Drops the plain events that pass `test`, which sees each once, in any order. O(n).
     #[doc(hidden)]
     pub fn sweep(&mut self, mut test: impl FnMut(&Event<P, T>) -> bool) {
@@ -104,6 +143,7 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
 
     /// The plain events in order, each carrying a reference to its payload. Sorting copies of the keys
     /// is several times as fast as following references to them, and is no work for the selector.
+    #[inline(never)]
     pub(super) fn plain_events(&self) -> Vec<Event<&P, T>> {
         let mut events = Vec::with_capacity(self.len());
         self.entries
@@ -115,14 +155,20 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     }
 
     /// Fills a new calendar with plain `events`, and those in `slots`.
+    #[inline(never)]
     pub(super) fn fill(
         &mut self,
         events: impl IntoIterator<Item = Event<P, T>>,
         slots: Option<Slots<Event<P, T>>>,
     ) {
-        let timers = slots.iter().flat_map(Slots::values);
-        let tickets = timers.map(|(slot, event)| Entry::ticket(event.carrying(()), slot));
-        self.entries.chain.extend(events.into_iter().map(Entry::plain).chain(tickets));
+        for event in events {
+            self.entries.chain.insert_apart(Entry::plain(event));
+        }
+        if let Some(slots) = &slots {
+            for (slot, event) in slots.values() {
+                self.entries.chain.insert_apart(Entry::ticket(event.carrying(()), slot));
+            }
+        }
         self.timers = slots.map(super::Timers::new);
     }
 
@@ -150,6 +196,41 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
             None => {
                 Entry::plain(key.carrying(entry.into_event().expect("it is no ticket").payload))
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Cfe;
+    use chainsim_reps::RepId;
+
+    #[test]
+    fn the_small_walks_and_cancellation_agree_with_iter_on_every_rep() {
+        for &rep in RepId::ALL {
+            let mut cfe = Cfe::new();
+            cfe.set_rep(Some(rep));
+            for number in 0..600_u32 {
+                let time = f64::from(number * 7 % 23);
+                if number % 2 == 0 {
+                    cfe.insert_cancellable(time, number).unwrap();
+                } else {
+                    cfe.insert_with_priority(time, (number % 5) as i32, number).unwrap();
+                }
+            }
+            let mut expected = Vec::from_iter(cfe.iter().map(|event| *event.payload()));
+            expected.retain(|number| number % 6 != 0);
+
+            cfe.cancel_where(&|event| event.payload() % 3 == 0);
+            assert_eq!(cfe.len(), expected.len());
+            assert_eq!(cfe.first().map(|event| event.payload()), expected.first());
+            assert!(cfe.sorted().map(|event| event.payload()).eq(&expected));
+
+            let mut visited = Vec::new();
+            cfe.visit(&mut |event| visited.push(*event.payload()));
+            visited.sort_unstable();
+            expected.sort_unstable();
+            assert_eq!(visited, expected);
         }
     }
 }

@@ -35,6 +35,7 @@ fn fetched_ahead<P, T: TimePoint>(events: Vec<Event<&P, T>>) -> impl Iterator<It
 }
 
 impl<P: Serialize, T: TimePoint + Serialize, R: Choice> Serialize for Cfe<P, T, R> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let timers = self.timers.as_ref().map(|timers| {
             StoredSlots::of(&timers.slots, |_, event| store(event.carrying(&event.payload)))
@@ -60,24 +61,21 @@ type Loaded<P, T> = Stored<
 impl<'de, P: Deserialize<'de>, T: TimePoint + Deserialize<'de>, R: Choice> Deserialize<'de>
     for Cfe<P, T, R>
 {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         load(Loaded::deserialize(deserializer)?).map_err(D::Error::custom)
     }
 }
 
+#[inline(never)]
 fn load<P, T: TimePoint, R: Choice>(stored: Loaded<P, T>) -> Result<Cfe<P, T, R>, String> {
     let Stored { name, now, serial: last, events, slots, free, beyond } = stored;
     let now = time::legal(now, now).map_err(|error| error.to_string())?;
     let timers = StoredSlots { slots, free, beyond };
-    let mut serials: Vec<u32> =
-        events.iter().chain(timers.values()).map(|event| event.serial).collect();
-    serials.sort_unstable();
-    if serials.first() == Some(&0) || serials.last() > Some(&last.get()) {
-        return Err("an event has an impossible serial number".into());
-    }
-    if !serials.is_sorted_by(|a, b| a < b) {
-        return Err("two events have one serial number".into());
-    }
+    let mut serials = Vec::with_capacity(events.len());
+    serials.extend(events.iter().map(|event| event.serial));
+    timers.values().for_each(|event| serials.push(event.serial));
+    sort_and_check(&mut serials, last.get())?;
     // The format allows 32 bits. Numbers beyond our 31 are replaced by their ranks.
     let fit = |serial: u32| match last.get() {
         ..LAST_SERIAL => serial,
@@ -95,4 +93,16 @@ fn load<P, T: TimePoint, R: Choice>(stored: Loaded<P, T>) -> Result<Cfe<P, T, R>
     cfe.next_serial = fit(last.get()) + 1;
     cfe.fill(events, slots);
     Ok(cfe)
+}
+
+/// Refuses serial numbers that no calendar could have given, if `last` was its latest.
+fn sort_and_check(serials: &mut [u32], last: u32) -> Result<(), String> {
+    serials.sort_unstable();
+    if serials.first() == Some(&0) || serials.last() > Some(&last) {
+        return Err("an event has an impossible serial number".into());
+    }
+    if !serials.is_sorted_by(|a, b| a < b) {
+        return Err("two events have one serial number".into());
+    }
+    Ok(())
 }

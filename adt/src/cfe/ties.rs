@@ -1,7 +1,7 @@
 //! Changing the order of events that tie.
 
-use super::{Cfe, LAST_SERIAL};
-use crate::{Event, TimePoint};
+use super::{Cfe, Entry, LAST_SERIAL};
+use crate::{Event, Priority, TimePoint};
 use chainsim_selector::Choice;
 
 impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
@@ -12,14 +12,13 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     /// Unless it gives each position once.
     #[doc(hidden)]
     pub fn rearrange_first(&mut self, arrange: impl FnOnce(&[&Event<P, T>]) -> Vec<usize>) {
-        let place = |event: &Event<P, T>| (event.time, event.priority());
-        let Some(first_place) = self.first().map(place) else { return };
+        let Some(first_place) = self.first_place() else { return };
         // The numbers must not run out while some entries are out of the chain.
         if self.len() as u64 + u64::from(self.next_serial) >= u64::from(LAST_SERIAL) {
             self.renumber();
         }
         let mut tied = Vec::new();
-        while self.first().map(place) == Some(first_place) {
+        while self.first_place() == Some(first_place) {
             tied.push(self.entries.remove_first());
             self.skip_voids();
         }
@@ -30,8 +29,23 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
         for position in order {
             let entry = tied[position].take().expect("each position is given once");
             let entry = self.with_next_serial(entry);
-            self.file(entry);
+            self.file_apart(entry);
         }
+    }
+
+    #[inline(never)]
+    fn first_place(&self) -> Option<(T, Priority)> {
+        self.first().map(|event| (event.time, event.priority()))
+    }
+
+    /// As [`file`](Self::file), without a copy of each rep's insertion.
+    fn file_apart(&mut self, entry: Entry<P, T>) {
+        if entry.time().is_same_time(self.now) {
+            self.entries.insert_now(entry);
+        } else {
+            self.entries.chain.put_apart(entry);
+        }
+        self.count();
     }
 }
 

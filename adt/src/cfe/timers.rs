@@ -80,6 +80,19 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
         priority: Priority,
         payload: P,
     ) -> Result<Handle, TimeError<T>> {
+        self.insert_cancellable_in_place(time, priority, payload)
+    }
+
+    /// As [`insert_cancellable_with_priority`](Self::insert_cancellable_with_priority), which the compiler
+    /// inlines only where it has a single caller. A library calls this, and leaves that place to the model.
+    #[doc(hidden)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn insert_cancellable_in_place(
+        &mut self,
+        time: T,
+        priority: Priority,
+        payload: P,
+    ) -> Result<Handle, TimeError<T>> {
         let key = self.admit(time, priority)?;
         let handle = self.timers().slots.insert(key.carrying(payload));
         self.file(Entry::ticket(key, handle.slot));

@@ -24,6 +24,7 @@ fn filled<T, R: Choice>(name: Option<&str>, items: impl IntoIterator<Item = T>) 
 }
 
 impl<T: Serialize, R: Choice> Serialize for Chain<T, R> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (items, handles) = (Listed(|| self.iter()), None::<Handles>);
         Stored { name: self.name(), items, handles }.serialize(serializer)
@@ -31,6 +32,7 @@ impl<T: Serialize, R: Choice> Serialize for Chain<T, R> {
 }
 
 impl<'de, T: Deserialize<'de>, R: Choice> Deserialize<'de> for Chain<T, R> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Stored { name, items, handles } = Loaded::deserialize(deserializer)?;
         if handles.is_some() {
@@ -41,18 +43,21 @@ impl<'de, T: Deserialize<'de>, R: Choice> Deserialize<'de> for Chain<T, R> {
 }
 
 impl<T: Serialize, R: Choice> Serialize for Stack<T, R> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.chain.serialize(serializer)
     }
 }
 
 impl<'de, T: Deserialize<'de>, R: Choice> Deserialize<'de> for Stack<T, R> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Chain::deserialize(deserializer).map(|chain| Self { chain })
     }
 }
 
 impl<T: Serialize, R: Choice> Serialize for Queue<T, R> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let handles = self.chain.as_handled().and_then(|handled| {
             StoredSlots::of(&handled.slots, |_, &number| handled.position_of_number(number))
@@ -63,6 +68,7 @@ impl<T: Serialize, R: Choice> Serialize for Queue<T, R> {
 }
 
 impl<'de, T: Deserialize<'de>, R: Choice> Deserialize<'de> for Queue<T, R> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Stored { name, items, handles } = Loaded::deserialize(deserializer)?;
         let Some(handles) = handles else {

@@ -20,6 +20,7 @@ type Loaded<K, T> = Stored<String, Ties, Vec<(K, T)>, Handles<K>>;
 impl<K: PartialOrd + Serialize, T: Serialize, R: Choice, P: Placing<K>> Serialize
     for RankedQueue<K, T, R, P>
 {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let handles: Option<Handles<&K>> = self.handled.as_ref().and_then(|handled| {
             let entries = self.chain.iter().filter(|entry| self.pair(entry).is_some());
@@ -39,11 +40,13 @@ where
     K: PartialOrd + Deserialize<'de>,
     T: Deserialize<'de>,
 {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         load(Loaded::deserialize(deserializer)?).map_err(D::Error::custom)
     }
 }
 
+#[inline(never)]
 fn load<K: PartialOrd, T, R: Choice, P: Placing<K>>(
     Stored { name, ties, items, handles }: Loaded<K, T>,
 ) -> Result<RankedQueue<K, T, R, P>, String> {

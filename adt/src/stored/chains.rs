@@ -14,12 +14,14 @@ struct Stored<Name, Items> {
 }
 
 impl<T: Keyed + Serialize, R: Choice> Serialize for RankedChain<T, R> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         Stored { name: self.name(), items: Listed(|| self.iter()) }.serialize(serializer)
     }
 }
 
 impl<'de, T: Keyed + Deserialize<'de>, R: Choice> Deserialize<'de> for RankedChain<T, R> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Stored::<String, Vec<T>> { name, items } = Stored::deserialize(deserializer)?;
         if !items.is_sorted_by(T::precedes) {

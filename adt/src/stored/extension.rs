@@ -50,20 +50,21 @@ macro_rules! extensible {
             use serde::de::{self, MapAccess, SeqAccess, Visitor, value::MapAccessDeserializer};
             use serde::ser::SerializeStruct;
             use std::marker::PhantomData;
-            use $crate::stored::{decode_name, encode_name};
+            use $crate::stored::{Apart, decode_name, encode_name};
 
             const FIELDS: &[&str] = &["name", $(stringify!($field),)* stringify!($extension)];
 
             impl<$($Field: Serialize,)* Extension: Serialize> Serialize for $stored<&str, $($Field,)* Extension> {
+                #[inline(never)]
                 fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                     let is_extended = self.$extension.is_some();
                     let name = encode_name(self.name, is_extended && !serializer.is_human_readable());
                     let length = FIELDS.len() - usize::from(!is_extended);
                     let mut fields = serializer.serialize_struct($title, length)?;
-                    fields.serialize_field("name", &name.as_deref())?;
-                    $(fields.serialize_field(stringify!($field), &self.$field)?;)*
+                    fields.serialize_field("name", &Apart(&name.as_deref()))?;
+                    $(fields.serialize_field(stringify!($field), &Apart(&self.$field))?;)*
                     if let Some(extension) = &self.$extension {
-                        fields.serialize_field(stringify!($extension), &Some(extension))?;
+                        fields.serialize_field(stringify!($extension), &Some(Apart(extension)))?;
                     }
                     fields.end()
                 }
@@ -97,10 +98,12 @@ macro_rules! extensible {
 
                 fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
                     let missing = <A::Error as de::Error>::missing_field;
-                    let (name, is_announced) = decode_name(fields.next_element()?.ok_or_else(|| missing("name"))?);
-                    $(let $field = fields.next_element()?.ok_or_else(|| missing(stringify!($field)))?;)*
+                    let Apart(name) = fields.next_element()?.ok_or_else(|| missing("name"))?;
+                    let (name, is_announced) = decode_name(name);
+                    $(let Apart($field) = fields.next_element()?.ok_or_else(|| missing(stringify!($field)))?;)*
                     let may_follow = is_announced || self.is_human_readable;
-                    let $extension = if may_follow { fields.next_element()?.flatten() } else { None };
+                    let $extension = if may_follow { fields.next_element()? } else { None };
+                    let $extension = $extension.and_then(|Apart(extension)| extension);
                     Ok($stored { name, $($field,)* $extension })
                 }
             }
@@ -108,6 +111,7 @@ macro_rules! extensible {
             impl<'de, $($Field: Deserialize<'de>,)* Extension: Deserialize<'de>> Deserialize<'de>
                 for $stored<String, $($Field,)* Extension>
             {
+                #[inline(never)]
                 fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                     let is_human_readable = deserializer.is_human_readable();
                     let visitor = Fields::<Self> { is_human_readable, value: PhantomData };

@@ -1,9 +1,11 @@
 //! What the stored forms of all abstract types share. Files hold these forms, so they may not change.
 
+mod apart;
 mod chains;
 mod extension;
 mod slots;
 
+pub(crate) use apart::Apart;
 pub use extension::PREFIX;
 pub(crate) use extension::{decode_name, encode_name, extensible};
 pub(crate) use slots::{Beyond, StoredSlots};

@@ -27,6 +27,7 @@ impl<V> Default for StoredSlots<V> {
 }
 
 impl<V> StoredSlots<V> {
+    #[inline(never)]
     pub(crate) fn of<'a, Live>(
         live: &'a Slots<Live>,
         store: impl Fn(SlotIndex, &'a Live) -> V,
@@ -55,6 +56,7 @@ impl<V> StoredSlots<V> {
         self.slots.iter().map(|(_, value)| value).chain(outliers.map(|(.., value)| value)).flatten()
     }
 
+    #[inline(never)]
     pub(crate) fn restore<Live>(
         self,
         mut restore: impl FnMut(SlotIndex, V) -> Result<Live, String>,
