@@ -2,6 +2,7 @@
 
 use super::owner::Owner;
 use crate::kernel::context::clock;
+use crate::parts::filled::filled;
 use crate::parts::slab::NONE;
 use crate::pools::claim::{Claim, PoolIndex};
 use crate::pools::policy::Preemption;
@@ -92,7 +93,7 @@ fn find(machine: &mut Machine<Owner>) -> Vec<(PoolIndex, i64, f64)> {
 
 /// The orders of arrival of the claims with such work.
 pub(super) fn claims(machine: &mut Machine<Owner>) -> BTreeSet<i64> {
-    find(machine).into_iter().map(|(_, order, _)| order).collect()
+    filled(find(machine).into_iter().map(|(_, order, _)| order))
 }
 
 /// A warning for each pool with such work.

@@ -50,6 +50,10 @@ pub(crate) fn alarm_of<E>(event: &Event<Due<E>>) -> Option<Alarm> {
     event.payload().call().map(|call| Alarm::of(event.time(), call))
 }
 
+fn is_void(alarm: Alarm) -> bool {
+    alarms(|alarms| alarms.is_void(alarm))
+}
+
 impl<E> Agenda<E> {
     pub(crate) fn new() -> Self {
         let cfe = Cfe::named("calendar");
@@ -96,9 +100,10 @@ impl<E> Agenda<E> {
         self.cfe.insert_checked(alarm.time(), Due::Call(alarm.call()));
     }
 
-    #[inline(never)]
+    /// The same, for a caller that should be small.
+    #[inline]
     pub(crate) fn insert_posted_apart(&mut self, alarm: Alarm) {
-        self.insert_posted(alarm);
+        self.file(alarm.time(), Priority::default(), alarm.call());
     }
 
     /// `time` must be legal.
@@ -176,7 +181,7 @@ impl<E> Agenda<E> {
             }
             // The services in a file of version 1 are cancellable events, which that passes by.
             if self.cfe.len() > left {
-                self.cfe.take_where(is_void);
+                self.cfe.cancel_where(&is_void);
             }
             alarms.forget_voids();
         });
@@ -184,8 +189,22 @@ impl<E> Agenda<E> {
 
     /// The pending events in order.
     pub(crate) fn pending(&self) -> impl Iterator<Item = &Event<Due<E>>> {
-        let is_void = |alarm| alarms(|alarms| alarms.is_void(alarm));
-        self.cfe.iter().filter(move |event| !alarm_of(event).is_some_and(is_void))
+        self.cfe.sorted().filter(|event| !alarm_of(event).is_some_and(is_void))
+    }
+
+    /// The executive's pending events, in an order that depends on the rep. Code that needs no more than
+    /// these is compiled once for all types of event.
+    #[inline(never)]
+    pub(crate) fn pending_calls(&self) -> Vec<Event<Call>> {
+        let mut calls = Vec::new();
+        self.cfe.visit(&mut |event| {
+            if let Some(call) = event.payload().call()
+                && !is_void(Alarm::of(event.time(), call))
+            {
+                calls.push(Event::new(event.time(), call));
+            }
+        });
+        calls
     }
 
     /// Takes out the model's pending events that pass `test`, and gives them in order.
@@ -228,6 +247,7 @@ impl<E> Agenda<E> {
     }
 
     /// Puts a special event in the calendar.
+    #[inline(never)]
     pub(crate) fn arm(
         &mut self,
         slot: Slot,
@@ -236,7 +256,7 @@ impl<E> Agenda<E> {
     ) -> Result<Key, TimeError> {
         let due = Due::Call(Task::Special.on(slot));
         self.specials[slot].handle =
-            Some(self.cfe.insert_cancellable_with_priority(time, priority, due)?);
+            Some(self.cfe.insert_cancellable_in_place(time, priority, due)?);
         self.background += usize::from(self.specials[slot].is_background);
         Ok(self.specials.key(slot))
     }

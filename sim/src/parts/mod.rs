@@ -2,6 +2,7 @@
 
 pub(crate) mod collectors;
 pub(crate) mod erased;
+pub(crate) mod filled;
 pub(crate) mod lookups;
 pub(crate) mod named;
 pub(crate) mod slab;

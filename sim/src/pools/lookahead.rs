@@ -5,6 +5,7 @@ use super::claim::{Claim, Ownership, PoolIndex};
 use super::policy::Preemption;
 use super::state::{Effects, Grants, Machine, Matters, Prospect};
 use super::tap::Taps;
+use crate::parts::filled::filled;
 use crate::parts::slab::{Key, Slot};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -49,9 +50,8 @@ impl<O: Ownership> Machine<O> {
             return Prospect::Never;
         }
         // Each circle is looked at while the shifts of all others give nothing.
-        let present = BTreeMap::from_iter(
-            self.shifted.iter().map(|&index| (index, self.pools[index].capacity)),
-        );
+        let present: BTreeMap<PoolIndex, f64> =
+            filled(self.shifted.iter().map(|&index| (index, self.pools[index].capacity)));
         self.suppose(present.keys().map(|&index| (index, 0.0)));
         // After a change of crew, nobody who holds now can be evicted.
         let crews =
@@ -104,7 +104,7 @@ impl<O: Ownership> Machine<O> {
             .map(|class| class.needs.iter().map(|need| need.0).collect());
         let has_shifts =
             |pools: &Vec<PoolIndex>| pools.iter().any(|&index| self.pools[index].shifts.is_some());
-        lone.map(|&index| vec![index]).chain(joint.filter(has_shifts)).collect()
+        filled(lone.map(|&index| vec![index]).chain(joint.filter(has_shifts)))
     }
 
     /// Supposes that the holders of `pools` stay. `present` has the capacities of those with shifts.

@@ -3,7 +3,7 @@
 use crate::grants::owner::Owner;
 use crate::grants::resources::machine;
 use crate::kernel::agenda::{Agenda, Special};
-use crate::kernel::call::{Due, Task};
+use crate::kernel::call::{Call, Due, Task};
 use crate::kernel::context::clock;
 use crate::kernel::order::{self, Next};
 use crate::parts::slab::{Slab, Slot};
@@ -17,13 +17,17 @@ pub(super) fn process_name(slot: Slot) -> String {
 
 /// The `specials` are those of the current simulation.
 pub(super) fn describe<E: Debug>(specials: &Slab<Special<E>>, due: &Due<E>) -> String {
-    let call = match due {
-        Due::Event(event) => return format!("{event:?}"),
-        Due::Call(call) => call,
-    };
+    let parked = |slot| specials.at(slot).map(|special| format!("{:?}", special.event));
+    match due {
+        Due::Event(event) => format!("{event:?}"),
+        Due::Call(call) => describe_call(*call, &parked),
+    }
+}
+
+/// `parked` describes the model's event in a slot.
+fn describe_call(call: Call, parked: &dyn Fn(Slot) -> Option<String>) -> String {
     // A checkpoint with a good checksum may still have been tampered with, so no slot is trusted.
     let slot = call.slot();
-    let parked = |slot| specials.at(slot).map(|special| format!("{:?}", special.event));
     let pool = || machine(|machine| Some(machine.pools.get(slot)?.name.clone()));
     let of_claim = |slot: Slot| {
         let (owner, pool) = machine(|machine| {
@@ -43,7 +47,7 @@ pub(super) fn describe<E: Debug>(specials: &Slab<Special<E>>, due: &Due<E>) -> S
         Task::Granted | Task::Served => of_claim(slot),
         Task::Settle => pool().map(|pool| format!("granting of {pool}")),
         Task::Shift => pool().map(|pool| format!("shift of {pool}")),
-        Task::WarmUp if *call == ONSET => Some("start of the time averages".into()),
+        Task::WarmUp if call == ONSET => Some("start of the time averages".into()),
         Task::WarmUp => Some("end of the warm-up".into()),
     };
     description.unwrap_or_default()

@@ -59,38 +59,44 @@ pub(crate) struct Engine<E> {
     pub(super) closing: Option<Visit>,
 }
 
+/// Gives the thread a new simulation, with the parts of all layers.
+fn register(seed: Seed, calendar: Calendar) -> (SimId, Arc<PauseFlag>, Arc<Mailbox>) {
+    let id = SimId::new();
+    let pause_flag = Arc::new(PauseFlag::default());
+    let mailbox = Mailbox::new(id, pause_flag.clone());
+    let parts: Vec<Box<dyn Part>> = vec![
+        Box::new(Attention::with_pause_flag(pause_flag.clone())),
+        Box::new(calendar),
+        Box::new(Extensions::new()),
+        Box::new(Ready::new()),
+        Box::new(Alarms::new()),
+        Box::new(Turn::new()),
+        Box::new(Tasks::new()),
+        Box::new(Stepper::with_mailbox(mailbox.clone())),
+        Box::new(Routes::new()),
+        Box::new(Listeners::new()),
+        Box::new(Scopes::new()),
+        Box::new(Forks::new()),
+        Box::new(Resources::new()),
+        Box::new(Asks::new()),
+        Box::new(Stocks::new()),
+        Box::new(Streams::of(seed, Named::new())),
+        Box::new(Measures::new()),
+        Box::new(Formulas::new()),
+        Box::new(Knobs::new()),
+        Box::new(Cells::new()),
+        Box::new(Sites::new()),
+        Box::new(Termination::new()),
+        Box::new(Watch::new()),
+    ];
+    id.register(parts);
+    (id, pause_flag, mailbox)
+}
+
 impl<E: 'static> Engine<E> {
     pub(crate) fn new(seed: Seed) -> Self {
-        let id = SimId::new();
         let agenda = Rc::new(RefCell::new(Agenda::new()));
-        let pause_flag = Arc::new(PauseFlag::default());
-        let mailbox = Mailbox::new(id, pause_flag.clone());
-        let parts: Vec<Box<dyn Part>> = vec![
-            Box::new(Attention::with_pause_flag(pause_flag.clone())),
-            Box::new(Calendar::of(agenda.clone())),
-            Box::new(Extensions::new()),
-            Box::new(Ready::new()),
-            Box::new(Alarms::new()),
-            Box::new(Turn::new()),
-            Box::new(Tasks::new()),
-            Box::new(Stepper::with_mailbox(mailbox.clone())),
-            Box::new(Routes::new()),
-            Box::new(Listeners::new()),
-            Box::new(Scopes::new()),
-            Box::new(Forks::new()),
-            Box::new(Resources::new()),
-            Box::new(Asks::new()),
-            Box::new(Stocks::new()),
-            Box::new(Streams::of(seed, Named::new())),
-            Box::new(Measures::new()),
-            Box::new(Formulas::new()),
-            Box::new(Knobs::new()),
-            Box::new(Cells::new()),
-            Box::new(Sites::new()),
-            Box::new(Termination::new()),
-            Box::new(Watch::new()),
-        ];
-        id.register(parts);
+        let (id, pause_flag, mailbox) = register(seed, Calendar::of(agenda.clone()));
         Self {
             id,
             events: Events(agenda, id),

@@ -27,6 +27,14 @@ struct Failure {
 
 /// Runs `work` with `sim` as the current and running simulation, and turns a panic into an error.
 pub(crate) fn guard<V>(sim: SimId, work: impl FnOnce() -> V) -> Result<V, RunError> {
+    let mut work = Some(work);
+    let mut value = None;
+    guard_erased(sim, &mut || value = work.take().map(|work| work()))?;
+    Ok(value.expect("the work has been done"))
+}
+
+/// [`guard`], compiled once for all callers.
+fn guard_erased(sim: SimId, work: &mut dyn FnMut()) -> Result<(), RunError> {
     let _visit = sim.enter();
     let outer = SimId::set_running(Some(sim));
     let result = panics::catch(streams(|streams| streams.seed()), work);

@@ -18,11 +18,12 @@ use crate::kernel::agenda::{Agenda, alarm_of};
 use crate::kernel::alarms::{Alarm, Mark, alarms};
 use crate::kernel::attention::attention;
 use crate::kernel::call::{Call, Due, Task};
-use crate::kernel::context::{clock, set_clock};
+use crate::kernel::context::{SimId, clock, set_clock};
 use crate::kernel::order::{self, Next};
 use crate::observers::hook::Happening;
 use crate::observers::observer::Coming;
 use crate::parts::slab::{NONE, Slot};
+use crate::tasks::remote::Mailbox;
 use crate::tasks::step::Step;
 use crate::tasks::table::tasks;
 use crate::tasks::turn;
@@ -89,27 +90,11 @@ impl<W: World> Executive<'_, W> {
 
     /// Finishes what a step, or the model's code outside one, has left to be done.
     pub(super) fn clear_up(&mut self) -> Result<(), RunError> {
-        if !self.engine.id.is_current() {
-            self.engine.id.switch_to();
-        }
-        operate(|machine, now, effects| machine.catch_up(now, effects));
-        filters::resolve();
-        self.engine.mailbox.deliver();
-        attention(|attention| attention.take_fault())
-            .map_or(Ok(()), |fault| Err(RunError::of_fault(fault)))
+        clear_up(self.engine.id, &self.engine.mailbox)
     }
 
     fn tell(&mut self, happening: Happening<'_>) -> Result<bool, RunError> {
         self.engine.observers.tell(happening, self.world).map_err(RunError::of_violation)
-    }
-
-    #[cold]
-    fn runaway(&self, culprit: &str) -> RunError {
-        let limit = self.engine.instant_limit;
-        let advice = "if that is meant, raise the limit with `set_instant_limit`";
-        RunError::new(format!(
-            "time stands still: {culprit} is the latest of over {limit} steps at one instant; {advice}"
-        ))
     }
 
     /// Does all that comes between two events where there are activities, background events, rules
@@ -142,9 +127,8 @@ impl<W: World> Executive<'_, W> {
                 return Ok(decision);
             }
         } else if self.steps_now() >= self.engine.instant_limit {
-            return Err(
-                self.runaway(&next_step(&self.engine.events.0.borrow()).unwrap_or_default().1)
-            );
+            let (_, culprit) = next_step(&self.engine.events.0.borrow()).unwrap_or_default();
+            return Err(runaway(&culprit, self.engine.instant_limit));
         }
         self.engine.is_scan_due = true;
         self.engine.observers.paused_at = None;
@@ -227,7 +211,8 @@ impl<W: World> Executive<'_, W> {
         let (time, count) = &mut self.engine.firings;
         *count = if std::mem::replace(time, clock()) == clock() { *count + 1 } else { 1 };
         if *count > self.engine.instant_limit {
-            return Err(self.runaway(&format!("the activity {:?}", activity.name)));
+            let culprit = format!("the activity {:?}", activity.name);
+            return Err(runaway(&culprit, self.engine.instant_limit));
         }
         if is_watched {
             let describe = || activity.name.to_owned();
@@ -240,6 +225,26 @@ impl<W: World> Executive<'_, W> {
         (activity.action)(self.world, &self.engine.events);
         Ok(true)
     }
+}
+
+#[inline]
+fn clear_up(sim: SimId, mailbox: &Mailbox) -> Result<(), RunError> {
+    if !sim.is_current() {
+        sim.switch_to();
+    }
+    operate(|machine, now, effects| machine.catch_up(now, effects));
+    filters::resolve();
+    mailbox.deliver();
+    attention(|attention| attention.take_fault())
+        .map_or(Ok(()), |fault| Err(RunError::of_fault(fault)))
+}
+
+#[cold]
+fn runaway(culprit: &str, limit: u64) -> RunError {
+    let advice = "if that is meant, raise the limit with `set_instant_limit`";
+    RunError::new(format!(
+        "time stands still: {culprit} is the latest of over {limit} steps at one instant; {advice}"
+    ))
 }
 
 /// Whether an event is pending that keeps a run alive, at the end of an instant.
@@ -330,6 +335,10 @@ fn end_service<E>(events: &Events<E>, claim: Slot) -> Option<E> {
     Some(agenda.unpark(event))
 }
 
+fn close_instant(pool: Slot) {
+    operate(|machine, now, effects| machine.close_instant(pool, now, effects));
+}
+
 /// Carries out one of the rarer events of the executive. That may give an event of the model.
 #[inline(never)]
 fn answer<E>(engine: &Engine<E>, call: Call) -> Option<E> {
@@ -351,7 +360,7 @@ fn answer<E>(engine: &Engine<E>, call: Call) -> Option<E> {
             let event = events.agenda().unpark(event);
             return stands.then_some(event);
         }
-        Task::Settle => operate(|machine, now, effects| machine.close_instant(slot, now, effects)),
+        Task::Settle => close_instant(slot),
         Task::Shift => {
             events.agenda().background -= 1;
             let foreground = events.agenda().foreground();

@@ -66,55 +66,56 @@ impl<W: World> Sim<W> {
     #[doc(hidden)]
     pub fn read_gauges(&self, time: f64, most: usize, take: &mut dyn FnMut(Reading<'_>)) {
         let _visit = self.visit();
-        let mut give = |gauge: Gauge, index: usize, name: &str, (sum, weight, since): Sums| {
-            take(Reading { gauge, index, name, sum, weight, since });
-        };
-        let timed = |summary: &TimeSummary| {
-            let summary = summary.until(time);
-            (summary.integral(), summary.duration(), Some(summary.start()))
-        };
-        measures(|measures| {
-            for (index, (name, it)) in measures.tallies.iter().take(most).enumerate() {
-                give(Gauge::Tally, index, name, tallied(it));
-            }
-            for (index, (name, it)) in measures.watched.iter().take(most).enumerate() {
-                give(Gauge::Watched, index, name, timed(it));
-            }
-            for (index, (name, &count)) in measures.counters.iter().take(most).enumerate() {
-                give(Gauge::Counter, index, name, (count as f64, time, None));
-            }
-        });
-        machine(|machine| {
-            let listed = machine.pools.indexed().filter(|(_, pool)| pool.kind.is_listed());
-            for (index, pool) in listed.take(most) {
-                let account = &pool.account;
-                let mut give = |gauge, sums| give(gauge, index as usize, &pool.name, sums);
-                let contents @ (in_use, _, since) = timed(&account.contents);
-                match pool.kind {
-                    Kind::SharedServer => {
-                        let cores = core_time(index);
-                        give(
-                            Gauge::Utilisation,
-                            (timed(&cores.busy).0, timed(&cores.there).0, since),
-                        );
-                        give(Gauge::Jobs, contents);
-                        continue;
-                    }
-                    kind if kind.supply() == Supply::Reusable => {
-                        give(Gauge::Utilisation, (in_use, timed(&account.offered()).0, since))
-                    }
-                    kind if kind.has_contents() => give(Gauge::Contents, contents),
-                    _ => {}
-                }
-                give(Gauge::Line, timed(&account.line));
-                let mut waits = account.waits.tallied.summary;
-                account
-                    .waits
-                    .recent()
-                    .filter(|wait| !wait.is_nan())
-                    .for_each(|wait| waits.record(wait));
-                give(Gauge::Wait, tallied(&waits));
-            }
-        });
+        read(time, most, take);
     }
+}
+
+fn read(time: f64, most: usize, take: &mut dyn FnMut(Reading<'_>)) {
+    let mut give = |gauge: Gauge, index: usize, name: &str, (sum, weight, since): Sums| {
+        take(Reading { gauge, index, name, sum, weight, since });
+    };
+    let timed = |summary: &TimeSummary| {
+        let summary = summary.until(time);
+        (summary.integral(), summary.duration(), Some(summary.start()))
+    };
+    measures(|measures| {
+        for (index, (name, tally)) in measures.tallies.iter().take(most).enumerate() {
+            give(Gauge::Tally, index, name, tallied(tally));
+        }
+        for (index, (name, watched)) in measures.watched.iter().take(most).enumerate() {
+            give(Gauge::Watched, index, name, timed(watched));
+        }
+        for (index, (name, &count)) in measures.counters.iter().take(most).enumerate() {
+            give(Gauge::Counter, index, name, (count as f64, time, None));
+        }
+    });
+    machine(|machine| {
+        let listed = machine.pools.indexed().filter(|(_, pool)| pool.kind.is_listed());
+        for (index, pool) in listed.take(most) {
+            let account = &pool.account;
+            let mut give = |gauge, sums| give(gauge, index as usize, &pool.name, sums);
+            let contents @ (in_use, _, since) = timed(&account.contents);
+            match pool.kind {
+                Kind::SharedServer => {
+                    let cores = core_time(index);
+                    give(Gauge::Utilisation, (timed(&cores.busy).0, timed(&cores.there).0, since));
+                    give(Gauge::Jobs, contents);
+                    continue;
+                }
+                kind if kind.supply() == Supply::Reusable => {
+                    give(Gauge::Utilisation, (in_use, timed(&account.offered()).0, since))
+                }
+                kind if kind.has_contents() => give(Gauge::Contents, contents),
+                _ => {}
+            }
+            give(Gauge::Line, timed(&account.line));
+            let mut waits = account.waits.tallied.summary;
+            account
+                .waits
+                .recent()
+                .filter(|wait| !wait.is_nan())
+                .for_each(|wait| waits.record(wait));
+            give(Gauge::Wait, tallied(&waits));
+        }
+    });
 }

@@ -8,14 +8,16 @@ use super::standstill::Standstill;
 use super::world::World;
 use crate::grants::resources::machine;
 use crate::kernel::attention::warn;
-use crate::kernel::call::{Due, Task};
+use crate::kernel::call::{Call, Task};
 use crate::kernel::context::{SimId, clock};
 use crate::kernel::order::{TIMING_OUT, precedes_ready};
 use crate::kernel::ready;
+use crate::parts::filled::filled;
 use crate::parts::slab::Slot;
 use crate::tasks::table::tasks;
 use crate::vocabulary::knob::knobs;
 use crate::vocabulary::measure::handles::measures;
+use chainsim_adt::Event;
 use chainsim_reps::RepId;
 use std::collections::BTreeMap;
 
@@ -32,44 +34,35 @@ impl<W: World> Sim<W> {
         if count <= 1 {
             return (next_step(&agenda).into_iter().take(count).collect(), total);
         }
-        let wakes = Vec::from_iter(ready.into_iter().map(|slot| Due::Call(Task::Wake.on(slot))));
-        let (earlier, later): (Vec<_>, Vec<_>) =
-            agenda.pending().partition(|event| precedes_ready(event.time(), event.priority()));
-        let [earlier, later] = [earlier, later]
-            .map(|events| events.into_iter().map(|event| (event.time(), event.payload())));
-        let all = earlier.chain(wakes.iter().map(|wake| (clock(), wake))).chain(later);
-        (
-            all.take(count).map(|(time, due)| (time, describe(&agenda.specials, due))).collect(),
-            total,
-        )
+        let mut pending = agenda.pending().peekable();
+        let mut ready = ready.into_iter().peekable();
+        let mut steps = Vec::new();
+        while steps.len() < count {
+            let has_ready = ready.peek().is_some();
+            let event = pending
+                .next_if(|event| !has_ready || precedes_ready(event.time(), event.priority()));
+            if let Some(event) = event {
+                steps.push((event.time(), describe(&agenda.specials, event.payload())));
+            } else if let Some(process) = ready.next() {
+                steps.push((clock(), process_name(process)));
+            } else {
+                break;
+            }
+        }
+        (steps, total)
     }
 
     /// The first `count` live processes, each with what it is doing; and how many there are in all.
     #[doc(hidden)]
     pub fn processes(&self, count: usize) -> (Vec<String>, usize) {
         let _visit = self.visit();
-        let mut doings: BTreeMap<Slot, Vec<String>> =
-            tasks(|tasks| tasks.alive().take(count).map(|slot| (slot, Vec::new())).collect());
-        let mut note = |process: Slot, doing: String| {
-            _ = doings.get_mut(&process).map(|known| known.push(doing))
-        };
-        for (process, waiter) in waiters(usize::MAX).0 {
-            note(process.slot, format!("waits for {}", waiter.what));
-        }
+        let mut calls = Vec::new();
         for event in self.engine.events.0.borrow().pending() {
-            let Some(call) = event.payload().call() else { continue };
-            let verb = if event.priority() == TIMING_OUT { "gives up at" } else { "holds until" };
-            match call.task() {
-                Task::Wake => note(call.slot(), "is about to run".into()),
-                Task::HoldOver => note(call.slot(), format!("{verb} {}", event.time())),
-                _ => {}
+            if let Some(call) = event.payload().call() {
+                calls.push(Event::new(event.time(), call).with_priority(event.priority()));
             }
         }
-        ready::all().into_iter().for_each(|process| note(process, "is about to run".into()));
-        let line = |(slot, doings): (Slot, Vec<String>)| {
-            format!("{} {}", process_name(slot), doings.join(", "))
-        };
-        (doings.into_iter().map(line).collect(), tasks(|tasks| tasks.alive().count()))
+        processes(count, &calls)
     }
 
     /// The present value of the watched value, counter or knob called `name`; or, of the resource
@@ -115,4 +108,29 @@ impl<W: World> Sim<W> {
     pub fn set_rep(&mut self, rep: Option<RepId>) {
         self.engine.events.agenda().cfe.set_rep(rep);
     }
+}
+
+/// `calls` are the executive's pending events, in order.
+fn processes(count: usize, calls: &[Event<Call>]) -> (Vec<String>, usize) {
+    let mut doings: BTreeMap<Slot, Vec<String>> =
+        tasks(|tasks| filled(tasks.alive().take(count).map(|slot| (slot, Vec::new()))));
+    let mut note =
+        |process: Slot, doing: String| _ = doings.get_mut(&process).map(|known| known.push(doing));
+    for (process, waiter) in waiters(usize::MAX).0 {
+        note(process.slot, format!("waits for {}", waiter.what));
+    }
+    for event in calls {
+        let call = event.payload();
+        let verb = if event.priority() == TIMING_OUT { "gives up at" } else { "holds until" };
+        match call.task() {
+            Task::Wake => note(call.slot(), "is about to run".into()),
+            Task::HoldOver => note(call.slot(), format!("{verb} {}", event.time())),
+            _ => {}
+        }
+    }
+    ready::all().into_iter().for_each(|process| note(process, "is about to run".into()));
+    let line = |(slot, doings): (Slot, Vec<String>)| {
+        format!("{} {}", process_name(slot), doings.join(", "))
+    };
+    (doings.into_iter().map(line).collect(), tasks(|tasks| tasks.alive().count()))
 }

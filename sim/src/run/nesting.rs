@@ -62,8 +62,14 @@ impl Nesting {
         Some(Self { host, mark: Mark::of(host), is_declared_openly: Some(false) })
     }
 
-    /// The guest is current, and its run is about to begin.
-    pub(super) fn check(&mut self) -> Result<(), String> {
+    /// Why `guest` must not run, whose run is about to begin.
+    pub(super) fn refusal(&mut self, guest: SimId) -> Option<String> {
+        let _visit = guest.visit()?;
+        self.check().err()
+    }
+
+    /// The guest is current.
+    fn check(&mut self) -> Result<(), String> {
         let is_open = *self.is_declared_openly.get_or_insert_with(|| census() > 0);
         let now = Mark::of(self.host).filter(|_| SimId::running() == Some(self.host));
         let before = std::mem::replace(&mut self.mark, now.filter(|_| is_open));

@@ -88,7 +88,7 @@ fn install_hook() {
 
 /// Runs `work` for the run with `seed`, and catches its panic. The caller must mark the simulation as
 /// failed, so that nothing half done is used again.
-pub(super) fn catch<V>(seed: Seed, work: impl FnOnce() -> V) -> Result<V, Caught> {
+pub(super) fn catch(seed: Seed, work: &mut dyn FnMut()) -> Result<(), Caught> {
     install_hook();
     let outer = quiet(|quiet| quiet.seed.replace(seed)).flatten();
     let result = panic::catch_unwind(AssertUnwindSafe(work));

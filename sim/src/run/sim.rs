@@ -8,8 +8,9 @@ use super::panics;
 use super::world::World;
 use crate::kernel::calendar::schedule_in_background;
 use crate::kernel::call::Call;
-use crate::kernel::context::Visit;
+use crate::kernel::context::{SimId, Visit};
 use crate::kernel::order::OPENING;
+use crate::observers::hook::Observers;
 use crate::observers::rules::behaviour::Behaviour;
 use crate::observers::rules::monitor::{Monitor, Purpose};
 use crate::observers::rules::watch::{start, watch};
@@ -240,10 +241,7 @@ impl<W: World> Sim<W> {
         }
         let id = self.engine.id;
         let Self { world, engine, .. } = self;
-        let refusal = engine
-            .nesting
-            .as_mut()
-            .and_then(|nesting| id.visit().and_then(|_visit| nesting.check().err()));
+        let refusal = engine.nesting.as_mut().and_then(|nesting| nesting.refusal(id));
         let result = error::guard(id, || match refusal {
             Some(refusal) => Err(RunError::new(refusal)),
             None => work(&mut Executive { world, engine }),
@@ -251,7 +249,7 @@ impl<W: World> Sim<W> {
         result.flatten().inspect_err(|failure| {
             engine.failure = Some(failure.clone());
             // A log and a trace end with the step that has failed.
-            _ = error::guard(id, || engine.observers.by_role = Default::default());
+            end_observers(id, &mut engine.observers);
         })
     }
 
@@ -314,15 +312,13 @@ impl<W: World> Sim<W> {
     /// Stops a run, with [`Stop::Breakpoint`], after each event that brings a moment of `behaviour`.
     pub fn break_on(&mut self, name: &str, behaviour: Behaviour) {
         let _visit = self.visit();
-        start(Monitor::new(Purpose::Breakpoint(name.to_owned()), &behaviour, None, false));
+        break_on(name, behaviour);
     }
 
     /// Removes all breakpoints.
     pub fn clear_breakpoints(&mut self) {
-        let is_breakpoint =
-            |monitor: &mut Monitor| matches!(monitor.purpose, Purpose::Breakpoint(_));
         let _visit = self.visit();
-        drop(watch(|watch| Vec::from_iter(watch.monitors.extract_if(.., is_breakpoint))));
+        clear_breakpoints();
     }
 
     /// The outcome of a run that has just ended with `stop`.
@@ -361,7 +357,8 @@ impl<W: World> Sim<W> {
         self.engine.failure = None;
         let seed = self.seed();
         let time = self.now();
-        panics::catch(seed, || drop(self))
+        let mut sim = Some(self);
+        panics::catch(seed, &mut || drop(sim.take()))
             .map_err(|caught| RunError::of_closing(caught, seed, time))
     }
 
@@ -401,15 +398,7 @@ impl<W: World> Sim<W> {
     /// During a warm-up, none has a value.
     pub fn results(&self) -> Results {
         let _visit = self.visit();
-        let mut results = Results::of(&self.statistics());
-        for (name, value) in formulas(|formulas| formulas.0.list(Clone::clone)) {
-            results.set(&name, value());
-        }
-        self.world.results(&mut results);
-        if pending_warm_up().is_some() {
-            results.0.values_mut().for_each(|value| *value = None);
-        }
-        results
+        current_results(&|results| self.world.results(results))
     }
 
     /// As [`results`](Self::results), with a panic in the model's code as an error.
@@ -417,6 +406,33 @@ impl<W: World> Sim<W> {
     pub fn try_results(&self) -> Result<Results, RunError> {
         error::guard(self.engine.id, || self.results())
     }
+}
+
+// The functions below do not know the type of the world, so that they are compiled once for all models.
+
+fn end_observers(sim: SimId, observers: &mut Observers) {
+    _ = error::guard(sim, || observers.by_role = Default::default());
+}
+
+fn break_on(name: &str, behaviour: Behaviour) {
+    start(Monitor::new(Purpose::Breakpoint(name.to_owned()), &behaviour, None, false));
+}
+
+fn clear_breakpoints() {
+    let is_breakpoint = |monitor: &mut Monitor| matches!(monitor.purpose, Purpose::Breakpoint(_));
+    drop(watch(|watch| Vec::from_iter(watch.monitors.extract_if(.., is_breakpoint))));
+}
+
+fn current_results(add_those_of_world: &dyn Fn(&mut Results)) -> Results {
+    let mut results = Results::of(&Statistics::current());
+    for (name, value) in formulas(|formulas| formulas.0.list(Clone::clone)) {
+        results.set(&name, value());
+    }
+    add_those_of_world(&mut results);
+    if pending_warm_up().is_some() {
+        results.0.values_mut().for_each(|value| *value = None);
+    }
+    results
 }
 
 /// A log ends while its sink can still reach the simulation, and before the world gives anything back.

@@ -5,7 +5,7 @@ use crate::grants::owner::Owner;
 use crate::grants::resources::machine;
 use crate::grants::waiters::{has_waiter, matters};
 use crate::kernel::agenda::Agenda;
-use crate::kernel::call::Task;
+use crate::kernel::call::{Call, Task};
 use crate::kernel::context::clock;
 use crate::kernel::ready;
 use crate::observers::rules::monitor::{Monitor, Purpose};
@@ -16,6 +16,7 @@ use crate::pools::kind::{Supply, Verb};
 use crate::pools::pool::Pool;
 use crate::tasks::listeners::listeners;
 use crate::tasks::table::tasks;
+use chainsim_adt::Event;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The names of the resources at which a run has got stuck.
@@ -26,6 +27,14 @@ pub struct Standstill {
     pub deadlock: Vec<String>,
     /// What is awaited with nothing left to do. Idle servers end so, but so may a deadlock.
     pub awaited: Vec<String>,
+}
+
+/// What is in the calendar.
+struct Pending {
+    /// The executive's events, in any order.
+    calls: Vec<Event<Call>>,
+    /// Whether an event keeps a run alive, or is one of the model's.
+    has_work: bool,
 }
 
 /// A process, or a pool.
@@ -71,25 +80,33 @@ fn names(test: impl Fn(PoolIndex, &Pool) -> bool) -> Vec<String> {
 impl Standstill {
     /// The standstill of the current simulation. `is_idle` says that its run has ended for want of events.
     pub(super) fn current<E>(agenda: &Agenda<E>, is_idle: bool) -> Self {
+        Self::find(is_idle, &|| Pending {
+            calls: agenda.pending_calls(),
+            has_work: agenda.is_busy()
+                || agenda.cfe.count_where(|event| event.payload().call().is_none()) > 0,
+        })
+    }
+
+    /// `pending` walks the calendar, so it is called only if someone waits.
+    fn find(is_idle: bool, pending: &dyn Fn() -> Pending) -> Self {
         let others = other_waits();
         if others.is_empty() && machine(|machine| machine.waiting) == 0 {
             return Self::default();
         }
+        let Pending { calls, has_work } = pending();
         let serves_nobody = |task| matches!(task, Task::Shift | Task::WarmUp);
         let is_over = is_idle
-            || (!agenda.is_busy()
+            || (!has_work
                 && ready::all().is_empty()
                 && names(|_, pool| pool.shifts.as_ref().is_some_and(|shifts| shifts.goes_on()))
                     .is_empty()
-                && agenda.pending().all(|event| {
-                    event.payload().call().is_some_and(|call| serves_nobody(call.task()))
-                }));
+                && calls.iter().all(|event| serves_nobody(event.payload().task())));
         if is_over && !names(|_, pool| pool.supply == Supply::Reusable).is_empty() {
             return Self { deadlock: names(|_, _| true), awaited: Vec::new() };
         }
-        let stuck = Some(stuck(agenda, may_jam))
+        let stuck = Some(stuck(&calls, may_jam))
             .filter(|pools| !pools.is_empty())
-            .unwrap_or_else(|| jam(agenda));
+            .unwrap_or_else(|| jam(&calls));
         let mut deadlock = names(|index, _| stuck.contains(&Node::Pool(index)));
         deadlock.extend((deadlock.is_empty() && !stuck.is_empty()).then(|| JOIN.into()));
         let is_awaited = is_over && deadlock.is_empty();
@@ -121,7 +138,7 @@ fn is_dead(pool: &Pool) -> bool {
 
 /// Who will fill or empty a store cannot be known. So one that is dead counts as stuck too, if that has
 /// a line for units or for room grow to the end.
-fn jam<E>(agenda: &Agenda<E>) -> BTreeSet<Node> {
+fn jam(calls: &[Event<Call>]) -> BTreeSet<Node> {
     let piled = machine(|machine| {
         let is_piled =
             |pool: &Pool| pool.kind.verb() != Verb::Take && is_dead(pool) && is_growing(pool);
@@ -130,7 +147,7 @@ fn jam<E>(agenda: &Agenda<E>) -> BTreeSet<Node> {
     if piled.is_empty() {
         return BTreeSet::new();
     }
-    let stuck = stuck(agenda, |pool, holders, waiters| match pool.supply {
+    let stuck = stuck(calls, |pool, holders, waiters| match pool.supply {
         Supply::Consumable { .. } => is_dead(pool),
         _ => may_jam(pool, holders, waiters),
     });
@@ -139,8 +156,8 @@ fn jam<E>(agenda: &Agenda<E>) -> BTreeSet<Node> {
 
 /// The processes that wait only for pools and processes that are stuck, and the pools that `may_jam` and
 /// that only such processes hold. What cannot be known, such as what a handler will do, counts as free.
-fn stuck<E>(
-    agenda: &Agenda<E>,
+fn stuck(
+    calls: &[Event<Call>],
     may_jam: fn(&Pool, &BTreeSet<Node>, &[Node]) -> bool,
 ) -> BTreeSet<Node> {
     // For each node, those that it may free.
@@ -157,8 +174,10 @@ fn stuck<E>(
                 waiters.extend(process(claims[slot].owner));
                 true
             });
-            let holders: Option<BTreeSet<Node>> =
-                pool.line.holders(claims).map(|slot| process(claims[slot].owner)).collect();
+            let holders = pool.line.holders(claims).try_fold(BTreeSet::new(), |mut all, slot| {
+                all.insert(process(claims[slot].owner)?);
+                Some(all)
+            });
             match holders.filter(|holders| may_jam(pool, holders, &waiters)) {
                 Some(holders) => holders
                     .into_iter()
@@ -175,7 +194,7 @@ fn stuck<E>(
             frees.entry(Node::Process(target)).or_default().push(Node::Process(waiter.slot));
         }
     });
-    let timers = agenda.pending().filter_map(|event| event.payload().call());
+    let timers = calls.iter().map(Event::payload);
     let timed = timers.filter(|call| matches!(call.task(), Task::HoldOver | Task::Wake));
     free.extend(timed.map(|call| call.slot()).chain(ready::all()).map(Node::Process));
     free.extend(frees.keys().filter(|node| !stuck.contains(node)));

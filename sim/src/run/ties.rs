@@ -75,19 +75,34 @@ impl Arbiter {
         }
         let Agenda { cfe, specials, .. } = agenda;
         cfe.rearrange_first(|events| {
-            let (mut free, rest): (Vec<usize>, Vec<usize>) =
-                (0..events.len()).partition(|&at| is_free(events[at]) && !is_void(events[at]));
-            let is_crowd = free.len() > CROWD;
-            for first in 0..if is_crowd { free.len() - 1 } else { usize::from(free.len() > 1) } {
-                let open = &mut free[first..];
-                let describe = |at: usize| describe(specials, events[open[at]].payload());
-                let tie = Tie { time, count: open.len(), is_crowd, describe: &describe };
-                let chosen = (self.choose)(&tie);
-                if is_crowd { open.swap(0, chosen) } else { open[..=chosen].rotate_right(1) }
-            }
-            self.crowd = (time, if is_crowd { free.len() - 1 } else { 0 });
-            [free, rest].concat()
+            self.order(
+                time,
+                events.len(),
+                &|at| is_free(events[at]) && !is_void(events[at]),
+                &|at| describe(specials, events[at].payload()),
+            )
         });
+    }
+
+    /// The positions of `count` tied steps, in their new order. It is compiled once for all types of event.
+    fn order(
+        &mut self,
+        time: f64,
+        count: usize,
+        can_move: &dyn Fn(usize) -> bool,
+        describe: &dyn Fn(usize) -> String,
+    ) -> Vec<usize> {
+        let (mut free, rest): (Vec<usize>, Vec<usize>) = (0..count).partition(|&at| can_move(at));
+        let is_crowd = free.len() > CROWD;
+        for first in 0..if is_crowd { free.len() - 1 } else { usize::from(free.len() > 1) } {
+            let open = &mut free[first..];
+            let describe = |at: usize| describe(open[at]);
+            let tie = Tie { time, count: open.len(), is_crowd, describe: &describe };
+            let chosen = (self.choose)(&tie);
+            if is_crowd { open.swap(0, chosen) } else { open[..=chosen].rotate_right(1) }
+        }
+        self.crowd = (time, if is_crowd { free.len() - 1 } else { 0 });
+        [free, rest].concat()
     }
 }
 

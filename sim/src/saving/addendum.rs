@@ -1,5 +1,7 @@
 //! What version 5 stores beyond version 4, for a simulation that has any of it.
 
+use super::common::stored_apart;
+use super::table::Table;
 use crate::grants::resources::machine;
 use crate::grants::stock::{stock_of, stocks};
 use crate::grants::taps::batch_timeouts::Batchings;
@@ -10,7 +12,6 @@ use crate::pools::claim::PoolIndex;
 use crate::pools::kind::Kind;
 use chainsim_stats::TimeSummary;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 
 /// The kinds that earlier versions can tell only from the order of the pools, or not at all.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -58,26 +59,29 @@ impl StoredKind {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Addendum {
     /// The pools whose kind is not the one that their place suggests.
-    kinds: BTreeMap<PoolIndex, StoredKind>,
+    kinds: Table<StoredKind>,
     /// The indices of the pools that have been freed. The last is used first.
     pub(super) freed: Vec<PoolIndex>,
     /// When the items of a store came, in their order of leaving, unless all came at this instant.
-    pub(super) arrivals: BTreeMap<PoolIndex, Vec<f64>>,
+    pub(super) arrivals: Table<Vec<f64>>,
     /// For a shared server whose cores have changed: the cores that its shares are of, and the share that was there.
-    cores: BTreeMap<PoolIndex, (f64, TimeSummary)>,
+    cores: Table<(f64, TimeSummary)>,
     /// How many stores have been made during the run; none once one has been freed.
     stores_kept: Option<u32>,
 }
 
+stored_apart!(Addendum);
+
 impl Default for Addendum {
     fn default() -> Self {
         Self {
-            kinds: BTreeMap::new(),
+            kinds: Table::default(),
             freed: Vec::new(),
-            arrivals: BTreeMap::new(),
-            cores: BTreeMap::new(),
+            arrivals: Table::default(),
+            cores: Table::default(),
             stores_kept: Some(0),
         }
     }
@@ -99,20 +103,24 @@ impl Addendum {
                 };
                 for (index, kind) in [(index, pool.kind)].into_iter().chain(unneeded_room) {
                     let stored = StoredKind::of(kind).filter(|_| inferred[index as usize] != kind);
-                    addendum.kinds.extend(stored.map(|kind| (index, kind)));
+                    if let Some(kind) = stored {
+                        addendum.kinds.insert(index, kind);
+                    }
                 }
                 if pool.kind == Kind::SharedServer {
                     let cores = processor_sharing::core_time(index);
-                    addendum
-                        .cores
-                        .extend((!cores.is_steady()).then_some((index, (cores.unit, cores.there))));
+                    if !cores.is_steady() {
+                        addendum.cores.insert(index, (cores.unit, cores.there));
+                    }
                 }
                 // The supplement has the arrivals of a store with timed batches.
                 let is_timed = extension(|Batchings(all)| all.contains_key(&index));
                 let arrivals = stock_of(index).filter(|_| !is_timed).map(|stock| stock.arrivals());
                 let arrivals =
                     arrivals.filter(|arrivals| arrivals.iter().any(|&time| time != clock()));
-                addendum.arrivals.extend(arrivals.map(|arrivals| (index, arrivals)));
+                if let Some(arrivals) = arrivals {
+                    addendum.arrivals.insert(index, arrivals);
+                }
             }
         });
         addendum
@@ -126,7 +134,7 @@ impl Addendum {
     /// The kind of each pool, or none for one that has been freed. `None` if the indices make no sense.
     pub(super) fn kinds(&self, inferred: Vec<Kind>) -> Option<Vec<Option<Kind>>> {
         let mut kinds = Vec::from_iter(inferred.into_iter().map(Some));
-        for (&index, kind) in &self.kinds {
+        for (index, kind) in self.kinds.iter() {
             *kinds.get_mut(index as usize)? = Some(kind.load());
         }
         for &index in &self.freed {
@@ -141,7 +149,7 @@ impl Addendum {
         machine(|machine| machine.pools.freed.clone_from(&self.freed));
         self.cores.iter().try_for_each(|(index, &(unit, there))| {
             extension(|Servers(all)| {
-                all.get_mut(index)
+                all.get_mut(&index)
                     .map(|server| server.cores = CoreTime { unit, there, ..server.cores })
             })
         })

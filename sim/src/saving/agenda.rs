@@ -1,6 +1,6 @@
 //! The stored agenda, which is the same in versions 1 and 2.
 
-use super::common::Slots;
+use super::common::{Slots, stored_apart};
 use crate::kernel::agenda::{self, Agenda};
 use crate::kernel::call::{self, Task};
 use crate::parts::slab::Slab;
@@ -62,12 +62,15 @@ enum Role {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 struct Special<E> {
     event: E,
     role: Role,
     is_background: bool,
     handle: Option<Handle>,
 }
+
+stored_apart!(Special<E>);
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Stored<Calendar, E> {
@@ -107,6 +110,7 @@ pub(super) fn store<E>(live: &Agenda<E>) -> Stored<&Cfe<call::Due<E>>, &E> {
     }
 }
 
+#[inline(never)]
 pub(super) fn load<E: Clone>(
     stored: Stored<Cfe<call::Due<E>>, E>,
     instant_began: u64,

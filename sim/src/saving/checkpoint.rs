@@ -6,10 +6,11 @@
 //! simulation is saved in the earliest version, from 2 on, that can hold it.
 
 use super::addendum::Addendum;
+use super::common::stored_apart;
 use super::model::{Memory, Model};
 use super::resources::Resources;
 use super::supplement::Supplement;
-use super::verify;
+use super::verify::{self, Outline};
 use super::{agenda, version_1};
 use crate::grants::filters;
 use crate::grants::owner::Owner;
@@ -20,6 +21,7 @@ use crate::kernel::context::{clock, set_clock};
 use crate::observers::rules::moment::Entity;
 use crate::observers::rules::monitor::{Monitor, Purpose};
 use crate::observers::rules::watch::watch;
+use crate::parts::slab::Slot;
 use crate::run::engine::Engine;
 use crate::run::error::guard;
 use crate::run::sim::Sim;
@@ -30,34 +32,40 @@ use crate::vocabulary::measure::results::{Results, formulas};
 use crate::vocabulary::measure::statistics::Statistics;
 use crate::vocabulary::measure::window::END_OF_WARM_UP;
 use crate::vocabulary::var::cells;
+use chainsim_adt::{Event, Handle};
 use chainsim_files::Format;
 use chainsim_stats::Seed;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use std::any::Any;
+use std::collections::VecDeque;
 
 const FORMAT: Format =
     Format { magic: b"chainsim state\n\0", name: "saved simulation", version: 5 };
+
+/// Appends the agenda and the world, which are all that depends on the model's types.
+type Back<'a> = &'a dyn Fn(Vec<u8>) -> postcard::Result<Vec<u8>>;
 
 /// The bytes of a file, with room for its head, and their version.
 fn encode(
     front: &impl Serialize,
     supplement: &Supplement,
     addendum: &Addendum,
-    back: &impl Serialize,
+    back: Back<'_>,
 ) -> postcard::Result<(Vec<u8>, u32)> {
-    let mut bytes = postcard::to_extend(front, vec![0; Format::HEAD])?;
+    let mut bytes = put(front, vec![0; Format::HEAD])?;
     if !addendum.is_empty() {
-        return Ok((postcard::to_extend(&(supplement, addendum, back), bytes)?, 5));
+        return Ok((back(put(addendum, put(supplement, bytes)?)?)?, 5));
     }
     let after_front = bytes.len();
     if !supplement.is_empty() {
-        bytes = postcard::to_extend(supplement, bytes)?;
+        bytes = put(supplement, bytes)?;
     }
-    bytes = postcard::to_extend(back, bytes)?;
+    bytes = back(bytes)?;
     if memchr::memmem::find(&bytes, chainsim_adt::EXTENSION_PREFIX.as_bytes()).is_none() {
         return Ok((bytes, if supplement.is_empty() { 2 } else { 3 }));
     }
     if supplement.is_empty() {
-        bytes.splice(after_front..after_front, postcard::to_stdvec(supplement)?);
+        bytes.splice(after_front..after_front, put(supplement, Vec::new())?);
     }
     Ok((bytes, 4))
 }
@@ -68,6 +76,7 @@ fn encode(
 pub struct CheckpointError(String);
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 struct Head {
     now: f64,
     instant_began: u64,
@@ -76,7 +85,10 @@ struct Head {
     rules: Vec<(String, Memory)>,
 }
 
+stored_apart!(Head);
+
 #[derive(Default, Serialize, Deserialize)]
+#[serde(remote = "Self")]
 struct Sequel {
     /// The time of the last event, if the clock has run on since.
     paused_at: Option<f64>,
@@ -91,6 +103,8 @@ struct Sequel {
     occurrences: Vec<(String, Option<Entity>)>,
     latecomers: Vec<u64>,
 }
+
+stored_apart!(Sequel);
 
 fn rule_name(monitor: &Monitor) -> Option<&String> {
     if let Purpose::Rule { name, .. } = &monitor.purpose { Some(name) } else { None }
@@ -125,48 +139,81 @@ impl<W: World> Sim<W> {
     pub fn check_saveable(&self) -> Result<(), CheckpointError> {
         let _visit = self.visit();
         let has_feed = self.engine.events.agenda().feeds.iter().any(Option::is_some);
-        let has_failed =
-            self.engine.failure.is_some() || attention(|attention| attention.fault.is_some());
-        let obstacle = obstacle()
-            .or(has_feed.then(|| {
-                "a feed of events cannot be saved; keep the source's position in the world".into()
-            }))
-            .or(has_failed.then(|| "the simulation has failed".into()));
-        obstacle.map_or(Ok(()), |cause| Err(CheckpointError(cause)))
+        check_saveable(has_feed, self.engine.failure.is_some())
     }
+}
 
-    /// The simulation must be the current one.
-    fn head(&self) -> (Head, Sequel) {
-        let instant_began = self.engine.events.agenda().instant_began;
-        let Engine { instant_limit, is_scan_due, firings, ref observers, .. } = self.engine;
-        watch(|watch| {
-            let monitors =
-                || watch.monitors.iter().filter_map(|monitor| Some((rule_name(monitor)?, monitor)));
-            let rules = monitors()
-                .map(|(name, monitor)| (name.clone(), Memory::store(&monitor.memory)))
-                .collect();
-            let sequel = Sequel {
-                paused_at: observers.paused_at,
-                firings,
-                is_stopping: attention(|attention| attention.is_stopping),
-                spawned: tasks(|tasks| tasks.spawned),
-                warnings: attention(|attention| attention.warnings.clone()),
-                history: observers
-                    .history
-                    .iter()
-                    .filter(|_| monitors().next().is_some())
-                    .cloned()
-                    .collect(),
-                occurrences: watch
-                    .occurrences
-                    .iter()
-                    .map(|(name, entity)| (name.to_string(), *entity))
-                    .collect(),
-                latecomers: monitors().map(|(_, monitor)| monitor.latecomer as u64).collect(),
-            };
-            (Head { now: clock(), instant_began, instant_limit, is_scan_due, rules }, sequel)
-        })
-    }
+// The plain functions of this file do not know the type of the world, so they are compiled once for all models.
+
+fn check_saveable(has_feed: bool, has_failure: bool) -> Result<(), CheckpointError> {
+    let has_failed = has_failure || attention(|attention| attention.fault.is_some());
+    let obstacle = obstacle()
+        .or(has_feed.then(|| {
+            "a feed of events cannot be saved; keep the source's position in the world".into()
+        }))
+        .or(has_failed.then(|| "the simulation has failed".into()));
+    obstacle.map_or(Ok(()), |cause| Err(CheckpointError(cause)))
+}
+
+/// What a file keeps of an [`Engine`], apart from its agenda.
+struct LoopState {
+    instant_began: u64,
+    instant_limit: u64,
+    is_scan_due: bool,
+    firings: (f64, u64),
+    paused_at: Option<f64>,
+    history: VecDeque<(f64, String)>,
+}
+
+/// The head and the sequel of the current simulation.
+fn head(state: LoopState) -> (Head, Sequel) {
+    let LoopState { instant_began, instant_limit, is_scan_due, firings, paused_at, history } =
+        state;
+    watch(|watch| {
+        let monitors =
+            || watch.monitors.iter().filter_map(|monitor| Some((rule_name(monitor)?, monitor)));
+        let rules = monitors()
+            .map(|(name, monitor)| (name.clone(), Memory::store(&monitor.memory)))
+            .collect();
+        let sequel = Sequel {
+            paused_at,
+            firings,
+            is_stopping: attention(|attention| attention.is_stopping),
+            spawned: tasks(|tasks| tasks.spawned),
+            warnings: attention(|attention| attention.warnings.clone()),
+            history: if monitors().next().is_some() { history.into() } else { Vec::new() },
+            occurrences: watch
+                .occurrences
+                .iter()
+                .map(|(name, entity)| (name.to_string(), *entity))
+                .collect(),
+            latecomers: monitors().map(|(_, monitor)| monitor.latecomer as u64).collect(),
+        };
+        (Head { now: clock(), instant_began, instant_limit, is_scan_due, rules }, sequel)
+    })
+}
+
+/// Finishes what the model's code has left to be done at the resources.
+fn catch_up() {
+    operate(|machine, now, effects| machine.catch_up(now, effects));
+    filters::resolve();
+}
+
+/// The file of the current simulation.
+fn save(state: LoopState, back: Back<'_>) -> Result<Vec<u8>, CheckpointError> {
+    let (head, sequel) = head(state);
+    let resources = Resources::current();
+    let supplement = Supplement::current();
+    let addendum = Addendum::current(&resources.inferred_kinds(&supplement));
+    let front = (head, Model::current(resources), sequel);
+    cells(|cells| cells.saved = Some(Default::default()));
+    let encoded = encode(&front, &supplement, &addendum, back);
+    cells(|cells| cells.saved = None);
+    let (mut bytes, version) = encoded
+        .map_err(|error| CheckpointError(format!("the world cannot be serialised: {error}")))?;
+    let head = Format { version, ..FORMAT }.head(&[&bytes[Format::HEAD..]]);
+    bytes[..Format::HEAD].copy_from_slice(&head);
+    Ok(bytes)
 }
 
 impl<W> Sim<W>
@@ -185,24 +232,19 @@ where
     pub fn save(&self) -> Result<Vec<u8>, CheckpointError> {
         self.check_saveable()?;
         let _visit = self.visit();
-        operate(|machine, now, effects| machine.catch_up(now, effects));
-        filters::resolve();
+        catch_up();
         self.engine.events.agenda().sweep();
-        let (head, sequel) = self.head();
         let agenda = self.engine.events.0.borrow();
-        let resources = Resources::current();
-        let supplement = Supplement::current();
-        let addendum = Addendum::current(&resources.inferred_kinds(&supplement));
-        let front = (head, Model::current(resources), sequel);
-        cells(|cells| cells.saved = Some(Default::default()));
-        let encoded =
-            encode(&front, &supplement, &addendum, &(agenda::store(&agenda), &self.world));
-        cells(|cells| cells.saved = None);
-        let (mut bytes, version) = encoded
-            .map_err(|error| CheckpointError(format!("the world cannot be serialised: {error}")))?;
-        let head = Format { version, ..FORMAT }.head(&[&bytes[Format::HEAD..]]);
-        bytes[..Format::HEAD].copy_from_slice(&head);
-        Ok(bytes)
+        let Engine { instant_limit, is_scan_due, firings, ref observers, .. } = self.engine;
+        let state = LoopState {
+            instant_began: agenda.instant_began,
+            instant_limit,
+            is_scan_due,
+            firings,
+            paused_at: observers.paused_at,
+            history: observers.history.clone(),
+        };
+        save(state, &|bytes| put(&self.world, put(&agenda::store(&agenda), bytes)?))
     }
 
     /// The simulation that [`save`](Self::save) gave `bytes` for. It runs on as the original would,
@@ -226,54 +268,86 @@ where
     }
 
     fn restore(engine: &mut Engine<W::Event>, version: u32, mut content: &[u8]) -> Option<W> {
-        let head: Head = take(&mut content)?;
-        set_clock(head.now);
-        let ((resources, timers), is_detailed, sequel) = if version == 1 {
-            let (resources, is_detailed) =
-                take::<Model<version_1::Resources>>(&mut content)?.install();
-            (resources.migrate(), is_detailed, Sequel::default())
-        } else {
-            let (resources, is_detailed) = take::<Model<Resources>>(&mut content)?.install();
-            ((resources, Vec::new()), is_detailed, take(&mut content)?)
-        };
-        let supplement = if version >= 3 { take(&mut content)? } else { Supplement::default() };
-        let addendum = if version >= 5 { take(&mut content)? } else { Addendum::default() };
-        resources.install(&supplement, &addendum, is_detailed)?;
-        // Statistics that cannot be read must fail here, and not at the end of a long run.
-        Results::of(&Statistics::current());
-        let agenda = agenda::load(take(&mut content)?, head.instant_began)?;
+        let front = Front::install(version, &mut content)?;
+        let agenda = agenda::load(take(&mut content)?, front.head.instant_began)?;
         let world = take::<W>(&mut content)?;
-        let is_sound = content.is_empty() && agenda.cfe.now() == head.now;
+        let is_sound = content.is_empty()
+            && agenda.cfe.now() == front.head.now
+            && front.join(&Outline::of(&agenda), &|timer| Some(agenda.cfe.get(timer)?.time()));
         if !is_sound {
             return None;
         }
-        for (slot, timer) in timers {
-            let end = agenda.cfe.get(timer)?.time();
+        *engine.events.agenda() = agenda;
+        let monitors = || world.rules().into_iter().map(|rule| rule.monitor(true)).collect();
+        let state = front.resume(&monitors, &world)?;
+        engine.instant_limit = state.instant_limit;
+        engine.is_scan_due = state.is_scan_due;
+        engine.firings = state.firings;
+        engine.observers.paused_at = state.paused_at;
+        engine.observers.history = state.history;
+        Some(world)
+    }
+}
+
+/// What a file has before its agenda. None of it depends on the model's types.
+struct Front {
+    head: Head,
+    sequel: Sequel,
+    supplement: Supplement,
+    addendum: Addendum,
+    /// The services in a file of version 1: the claim of each, and the event that ends it.
+    timers: Vec<(Slot, Handle)>,
+}
+
+impl Front {
+    /// The first step of loading: gives the current simulation its clock, declarations and resources.
+    fn install(version: u32, content: &mut &[u8]) -> Option<Self> {
+        let head: Head = take(content)?;
+        set_clock(head.now);
+        let ((resources, timers), is_detailed, sequel) = if version == 1 {
+            let (resources, is_detailed) = take::<Model<version_1::Resources>>(content)?.install();
+            (resources.migrate(), is_detailed, Sequel::default())
+        } else {
+            let (resources, is_detailed) = take::<Model<Resources>>(content)?.install();
+            ((resources, Vec::new()), is_detailed, take(content)?)
+        };
+        let supplement = if version >= 3 { take(content)? } else { Supplement::default() };
+        let addendum = if version >= 5 { take(content)? } else { Addendum::default() };
+        resources.install(&supplement, &addendum, is_detailed)?;
+        // Statistics that cannot be read must fail here, and not at the end of a long run.
+        Results::of(&Statistics::current());
+        Some(Self { head, sequel, supplement, addendum, timers })
+    }
+
+    /// The second, once the agenda and the world have been read. Tells whether all parts fit each other.
+    fn join(&self, agenda: &Outline, time_of: &dyn Fn(Handle) -> Option<f64>) -> bool {
+        for &(slot, timer) in &self.timers {
+            let Some(end) = time_of(timer) else { return false };
             machine(|machine| {
                 if let Owner::Service(service) = &mut machine.claims[slot].owner {
                     service.time = end;
                 }
             });
         }
-        for (&index, arrivals) in supplement.arrivals().chain(&addendum.arrivals) {
-            let are_past = arrivals.iter().all(|time| (0.0..=head.now).contains(time));
+        for (index, arrivals) in self.supplement.arrivals().chain(self.addendum.arrivals.iter()) {
+            let are_past = arrivals.iter().all(|time| (0.0..=self.head.now).contains(time));
             if !are_past || stock_of(index).is_some_and(|stock| !stock.restore_arrivals(arrivals)) {
-                return None;
+                return false;
             }
         }
-        if !verify::is_sound(&agenda) {
-            return None;
+        if !verify::is_sound(agenda) {
+            return false;
         }
-        if agenda.background > 0 {
-            let end = agenda.pending().find(|event| event.payload().call() == Some(END_OF_WARM_UP));
-            end.inspect(|end| measures(|measures| measures.warm_up.expect(end.time())));
+        let ends = agenda.calls.iter().filter(|event| *event.payload() == END_OF_WARM_UP);
+        if let Some(end) = ends.map(Event::time).reduce(f64::min) {
+            measures(|measures| measures.warm_up.expect(end));
         }
-        *engine.events.agenda() = agenda;
-        engine.instant_limit = head.instant_limit;
-        engine.is_scan_due = head.is_scan_due;
-        engine.firings = sequel.firings;
-        engine.observers.paused_at = sequel.paused_at;
-        engine.observers.history = sequel.history.into();
+        true
+    }
+
+    /// The last: gives back what the run had noted, and what the `monitors` of the world's rules knew.
+    fn resume(self, monitors: &dyn Fn() -> Vec<Monitor>, world: &dyn Any) -> Option<LoopState> {
+        let Self { head, sequel, .. } = self;
         attention(|attention| {
             attention.is_stopping = sequel.is_stopping;
             attention.warnings = sequel.warnings;
@@ -283,14 +357,13 @@ where
             sequel.occurrences.into_iter().map(|(name, entity)| (name.into(), entity));
         watch(|watch| watch.occurrences = occurrences.collect());
 
-        let rules = Some(world.rules()).filter(|rules| rules.len() == head.rules.len())?;
+        let monitors = Some(monitors()).filter(|monitors| monitors.len() == head.rules.len())?;
         let mut latecomers = sequel.latecomers.into_iter();
         // Predicates see the clock as it stood at the last event.
         set_clock(sequel.paused_at.unwrap_or(head.now));
-        for (rule, (name, memory)) in rules.into_iter().zip(head.rules) {
-            let mut monitor = rule.monitor(true);
+        for (mut monitor, (name, memory)) in monitors.into_iter().zip(head.rules) {
             let is_sound =
-                rule_name(&monitor) == Some(&name) && monitor.recall(memory.load(), &world);
+                rule_name(&monitor) == Some(&name) && monitor.recall(memory.load(), world);
             if !is_sound {
                 return None;
             }
@@ -298,10 +371,23 @@ where
             watch(|watch| watch.monitors.push(monitor));
         }
         set_clock(head.now);
-        Some(world)
+        Some(LoopState {
+            instant_began: head.instant_began,
+            instant_limit: head.instant_limit,
+            is_scan_due: head.is_scan_due,
+            firings: sequel.firings,
+            paused_at: sequel.paused_at,
+            history: sequel.history.into(),
+        })
     }
 }
 
+#[inline(never)]
+fn put(value: &impl Serialize, bytes: Vec<u8>) -> postcard::Result<Vec<u8>> {
+    postcard::to_extend(value, bytes)
+}
+
+#[inline(never)]
 fn take<T: DeserializeOwned>(content: &mut &[u8]) -> Option<T> {
     let value;
     (value, *content) = postcard::take_from_bytes(content).ok()?;

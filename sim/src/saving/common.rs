@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 macro_rules! stored_as {
     ($live:ty, $stored:ty, $store:expr, $load:expr) => {
         impl serde::Serialize for $live {
+            #[inline(never)]
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 let store: fn(&Self) -> $stored = $store;
                 serde::Serialize::serialize(&store(self), serializer)
@@ -17,6 +18,7 @@ macro_rules! stored_as {
         }
 
         impl<'de> serde::Deserialize<'de> for $live {
+            #[inline(never)]
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                 let load: fn($stored) -> Self = $load;
                 <$stored as serde::Deserialize>::deserialize(deserializer).map(load)
@@ -26,6 +28,38 @@ macro_rules! stored_as {
 }
 
 pub(super) use stored_as;
+
+/// Gives the serde traits to a struct that derives them with `#[serde(remote = "Self")]`, in functions that
+/// are never inlined.
+///
+/// Serde reaches each field through about five thin functions. Without this, the compiler inlines the field's
+/// code into each in turn, and optimises it again each time, up through all enclosing structs.
+macro_rules! stored_apart {
+    ($stored:ident $(<$($part:ident),*>)?) => {
+        impl$(<$($part: serde::Serialize),*>)? serde::Serialize for $stored$(<$($part),*>)? {
+            #[inline(never)]
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                Self::serialize(self, serializer)
+            }
+        }
+
+        $crate::saving::common::loaded_apart!($stored$(<$($part),*>)?);
+    };
+}
+
+/// The half of [`stored_apart`] for a struct that is only read.
+macro_rules! loaded_apart {
+    ($stored:ident $(<$($part:ident),*>)?) => {
+        impl<'de, $($($part: serde::Deserialize<'de>),*)?> serde::Deserialize<'de> for $stored$(<$($part),*>)? {
+            #[inline(never)]
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                Self::deserialize(deserializer)
+            }
+        }
+    };
+}
+
+pub(super) use {loaded_apart, stored_apart};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Key {
@@ -47,10 +81,13 @@ impl From<Key> for slab::Key {
 
 /// The generation and the value of each slot, and the free slots, of which the last is used first.
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Slots<T> {
     pub(super) cells: Vec<(u32, Option<T>)>,
     pub(super) free: Vec<Slot>,
 }
+
+stored_apart!(Slots<T>);
 
 impl<T> Slots<T> {
     pub(super) fn map<U>(self, mut convert: impl FnMut(Slot, T) -> U) -> Slots<U> {
@@ -97,12 +134,14 @@ stored_as!(
 );
 
 #[derive(Serialize, Deserialize)]
-#[serde(rename = "Details")]
+#[serde(remote = "Self", rename = "Details")]
 struct Extras {
     histogram: Option<Histogram>,
     quantiles: Option<Quantiles>,
     series: Option<Series>,
 }
+
+stored_apart!(Extras);
 
 fn store(details: &Details) -> Extras {
     let Details { histogram, quantiles, series } = details.clone();

@@ -35,12 +35,14 @@ use std::marker::PhantomData;
 struct Joined<K>(SimId, K);
 
 impl<K: Serialize> Serialize for Joined<K> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.1.serialize(serializer)
     }
 }
 
 impl<'de, K: Deserialize<'de>> Deserialize<'de> for Joined<K> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match SimId::current_or_none() {
             SimId::NONE => Err(D::Error::custom("a handle can be loaded only with its simulation")),
@@ -147,12 +149,14 @@ fn kind_at(index: PoolIndex) -> Option<Kind> {
 macro_rules! numbered {
     ($($name:ident: |$key:ident| $is_there:expr;)*) => {$(
         impl Serialize for $name {
+            #[inline(never)]
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 stored::$name(store(self.0)).serialize(serializer)
             }
         }
 
         impl<'de> Deserialize<'de> for $name {
+            #[inline(never)]
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                 let id: Id = load(stored::$name::deserialize(deserializer)?.0);
                 let $key = id.key;
@@ -180,6 +184,7 @@ stored_as!(Pass, stored::Pass, |_| stored::Pass, |_| Self);
 stored_as!(Results, IndexMap<String, Option<f64>>, |live| live.0.clone(), Self);
 
 impl Serialize for Level {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         stored::Level { contents: store(self.contents), room: store(self.room) }
             .serialize(serializer)
@@ -187,6 +192,7 @@ impl Serialize for Level {
 }
 
 impl<'de> Deserialize<'de> for Level {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let stored = stored::Level::deserialize(deserializer)?;
         let level = Self { contents: load(stored.contents), room: load(stored.room) };
@@ -215,6 +221,7 @@ stored_as!(
 macro_rules! with_items {
     ($name:ident, |$live:ident| $store:expr, |$stored:ident| $load:expr) => {
         impl<T: Serialize + 'static> Serialize for $name<T> {
+            #[inline(never)]
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 let $live = self;
                 $store.serialize(serializer)
@@ -222,6 +229,7 @@ macro_rules! with_items {
         }
 
         impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for $name<T> {
+            #[inline(never)]
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                 stored::$name::deserialize(deserializer).map(|$stored| $load)
             }
@@ -237,12 +245,14 @@ with_items!(Batch, |live| stored::Batch(live.items, live.timeout), |stored| Self
 with_items!(Put, |live| stored::Put(live.0), |stored| Self(stored.0));
 
 impl<T: Serialize + 'static> Serialize for Store<T> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         stored::Store { contents: store(self.contents), items: self.items }.serialize(serializer)
     }
 }
 
 impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for Store<T> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let stored = stored::Store::<ItemsHandle<T>>::deserialize(deserializer)?;
         let store = Self { contents: load(stored.contents), items: stored.items };
@@ -264,6 +274,7 @@ impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for Store<T> {
 const FREED: u32 = u32::MAX;
 
 impl<T: Serialize + 'static> Serialize for ItemsHandle<T> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let _visit = self.var.0.sim.reach();
         if self.is_freed() {
@@ -275,6 +286,7 @@ impl<T: Serialize + 'static> Serialize for ItemsHandle<T> {
 }
 
 impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for ItemsHandle<T> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (Number(id), items): (_, Option<Items<T>>) = Deserialize::deserialize(deserializer)?;
         if id.key == FREED {
@@ -289,24 +301,28 @@ impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for ItemsHandle<T> {
 
 /// An item is stored without its time of arrival, which earlier versions lack.
 impl<T: Serialize> Serialize for Item<T> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.value.serialize(serializer)
     }
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Item<T> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         T::deserialize(deserializer).map(Self::new)
     }
 }
 
 impl<K: Serialize> Serialize for Claim<K> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         stored::Claim { id: store(self.id), kind: &self.kind }.serialize(serializer)
     }
 }
 
 impl<'de, K: Deserialize<'de>> Deserialize<'de> for Claim<K> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         stored::Claim::deserialize(deserializer)
             .map(|claim| Self { id: load(claim.id), kind: claim.kind })
@@ -314,6 +330,7 @@ impl<'de, K: Deserialize<'de>> Deserialize<'de> for Claim<K> {
 }
 
 impl<T: Serialize> Serialize for Items<T> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let stored = match &self.order {
             Order::Plain(queue) => stored::Items::Plain(queue),
@@ -332,6 +349,7 @@ impl<T: Serialize> Serialize for Items<T> {
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Items<T> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let stored = match stored::Items::<Queue<Item<T>>, Item<T>>::deserialize(deserializer)? {
             stored::Items::Plain(queue) => return Ok(Self::new(Order::Plain(queue))),
@@ -358,6 +376,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Items<T> {
 
 /// A number, and the value if this is the first handle to it in a checkpoint.
 impl<T: Serialize + 'static> Serialize for Var<T> {
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let key = self.0.key;
         let _visit = self.0.sim.reach();
@@ -372,6 +391,7 @@ impl<T: Serialize + 'static> Serialize for Var<T> {
 struct Number(Id);
 
 impl<'de> Deserialize<'de> for Number {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let id: Id = load(Joined::<u32>::deserialize(deserializer)?);
         let is_known = cells(|cells| {
@@ -384,6 +404,7 @@ impl<'de> Deserialize<'de> for Number {
 }
 
 impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for Var<T> {
+    #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (Number(id), value): (Number, Option<T>) = Deserialize::deserialize(deserializer)?;
         fill(id, value)

@@ -11,5 +11,6 @@ mod kinds;
 mod model;
 mod resources;
 mod supplement;
+mod table;
 mod verify;
 mod version_1;

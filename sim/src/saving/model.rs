@@ -1,8 +1,10 @@
 //! The stored streams, measures and memories of rules, which are the same in versions 1 and 2.
 
+use super::common::stored_apart;
 use crate::observers::rules::moment::Entity;
 use crate::observers::rules::{monitor, program};
 use crate::parts::collectors::{Tallied, Timed};
+use crate::parts::filled::filled;
 use crate::vocabulary::gpss::termination;
 use crate::vocabulary::knob::knobs;
 use crate::vocabulary::measure::handles::{self, measures};
@@ -11,13 +13,17 @@ use chainsim_stats::{Generator, Seed};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 struct Source {
     generator: Generator,
     ahead: [f64; 32],
     used: u64,
 }
 
+stored_apart!(Source);
+
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 struct Measures {
     tallies: Vec<(String, Tallied)>,
     watched: Vec<(String, Timed)>,
@@ -25,8 +31,11 @@ struct Measures {
     is_detailed: bool,
 }
 
+stored_apart!(Measures);
+
 /// All that a model has declared. `R` is the resources, in the form of some version.
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Model<R> {
     seed: Seed,
     streams: Vec<(String, Source)>,
@@ -35,6 +44,8 @@ pub(super) struct Model<R> {
     knobs: Vec<(String, f64)>,
     termination: Option<u64>,
 }
+
+stored_apart!(Model<R>);
 
 impl<R> Model<R> {
     /// The model of the current simulation.
@@ -95,11 +106,14 @@ struct Cell {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 struct Track {
     cells: Vec<Cell>,
     owed: Option<(f64, u64)>,
     is_answered_now: bool,
 }
+
+stored_apart!(Track);
 
 impl Track {
     fn store(live: &monitor::Track) -> Self {
@@ -121,6 +135,7 @@ impl Track {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Memory {
     common: Track,
     own: Vec<(Entity, Track)>,
@@ -129,6 +144,8 @@ pub(super) struct Memory {
     is_all_touched: bool,
     sweep_at: u64,
 }
+
+stored_apart!(Memory);
 
 impl Memory {
     pub(super) fn store(live: &monitor::Memory) -> Self {
@@ -145,9 +162,9 @@ impl Memory {
     pub(super) fn load(self) -> monitor::Memory {
         monitor::Memory {
             common: self.common.load(),
-            own: self.own.into_iter().map(|(entity, track)| (entity, track.load())).collect(),
-            debtors: self.debtors.into_iter().collect(),
-            touched: self.touched.into_iter().collect(),
+            own: filled(self.own.into_iter().map(|(entity, track)| (entity, track.load()))),
+            debtors: filled(self.debtors),
+            touched: filled(self.touched),
             is_all_touched: self.is_all_touched,
             sweep_at: usize::try_from(self.sweep_at).unwrap_or(usize::MAX),
         }

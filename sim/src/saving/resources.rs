@@ -1,7 +1,7 @@
 //! The stored resources of version 2: pools and claims. Lines and indexes follow from those.
 
 use super::addendum::Addendum;
-use super::common::Slots;
+use super::common::{Slots, stored_apart};
 use super::kinds::{Nature, Options, are_paired, infer};
 use super::supplement::Supplement;
 use crate::grants::owner::{Owner, Service};
@@ -9,6 +9,7 @@ use crate::grants::resources::{self as live, resources, room_name};
 use crate::grants::taps::{handovers, vacancies};
 use crate::kernel::context::clock;
 use crate::parts::collectors::{Tallied, Timed};
+use crate::parts::filled::filled;
 use crate::parts::slab::{NONE, Slot};
 use crate::pools::account::{Account, Waits};
 use crate::pools::claim::{self, Claims, History, PoolIndex, Terms};
@@ -27,6 +28,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Resources {
     pub(super) pools: Vec<Pool>,
     pub(super) claims: Slots<Claim>,
@@ -35,7 +37,10 @@ pub(super) struct Resources {
     pub(super) names: Vec<(String, u32)>,
 }
 
+stored_apart!(Resources);
+
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Shifts {
     /// When each ends, from the start of the cycle, and its capacity.
     pub(super) cycle: Vec<(f64, f64)>,
@@ -44,7 +49,10 @@ pub(super) struct Shifts {
     pub(super) idle: u64,
 }
 
+stored_apart!(Shifts);
+
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Statistics {
     contents: Timed,
     line: Timed,
@@ -55,6 +63,8 @@ pub(super) struct Statistics {
     evicted: u64,
 }
 
+stored_apart!(Statistics);
+
 impl Statistics {
     pub(super) fn most_contents(&self) -> f64 {
         self.contents.max()
@@ -62,6 +72,7 @@ impl Statistics {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Pool {
     pub(super) name: String,
     pub(super) nature: Nature,
@@ -80,6 +91,8 @@ pub(super) struct Pool {
     /// The waits of this instant, which are not in the statistics yet. NaN is one that is retracted.
     pub(super) recent: Vec<f64>,
 }
+
+stored_apart!(Pool);
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(super) enum Stage {
@@ -106,6 +119,7 @@ pub(super) enum StoredOwner {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Claim {
     pub(super) pool: PoolIndex,
     pub(super) amount: f64,
@@ -125,6 +139,8 @@ pub(super) struct Claim {
     pub(super) was_evicted: bool,
     pub(super) is_returning: bool,
 }
+
+stored_apart!(Claim);
 
 impl Claim {
     fn store(live: &claim::Claim<Owner>, machine: &Machine<Owner>) -> Option<Self> {
@@ -447,7 +463,7 @@ impl Resources {
         machine.counter = i64::try_from(self.counter).ok()?;
         let waiting = self.each_claim().filter(|(_, claim)| claim.stage == Stage::Waiting);
         let mut waiting = Vec::from_iter(waiting.map(|(slot, _)| slot));
-        let claimed = BTreeSet::from_iter(
+        let claimed: BTreeSet<PoolIndex> = filled(
             self.each_claim()
                 .filter(|(_, claim)| claim.stage != Stage::Ended)
                 .map(|(_, claim)| claim.pool),
@@ -486,7 +502,7 @@ impl Resources {
         resources(|live| {
             live.machine = machine;
             live.is_detailed = is_detailed;
-            live.names = self.names.into_iter().map(|(name, count)| (name.into(), count)).collect();
+            live.names = filled(self.names.into_iter().map(|(name, count)| (name.into(), count)));
         });
         supplement.install()?;
         follow_handovers();

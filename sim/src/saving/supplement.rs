@@ -1,5 +1,7 @@
 //! What version 3 stores of resources beyond version 2, for those that have any of it.
 
+use super::common::stored_apart;
+use super::table::Table;
 use crate::grants::owner::Owner;
 use crate::grants::resources::{machine, resources};
 use crate::grants::stock::stock_of;
@@ -10,6 +12,7 @@ use crate::grants::taps::unit_numbers::{self, Numberings};
 use crate::kernel::alarms::Alarm;
 use crate::kernel::call::Task;
 use crate::kernel::extension::extension;
+use crate::parts::filled::filled;
 use crate::parts::slab::{Key, Slot};
 use crate::pools::claim::{Claims, PoolIndex, Stage};
 use crate::pools::kind::{Kind, Supply};
@@ -22,6 +25,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 struct Equipment {
     breaking: Option<Preemption>,
     changes_crews: bool,
@@ -33,36 +37,47 @@ struct Equipment {
     gauges: Vec<TimeSummary>,
 }
 
+stored_apart!(Equipment);
+
 /// The time of an alarm, and its claim.
 type Due = Option<(f64, Slot)>;
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 struct Batches {
     arrivals: Vec<f64>,
-    timeouts: BTreeMap<Slot, f64>,
+    timeouts: Table<f64>,
     due: Due,
 }
 
+stored_apart!(Batches);
+
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 struct Jobs {
     served: f64,
     since: f64,
-    ends: BTreeMap<Slot, f64>,
+    ends: Table<f64>,
     due: Due,
 }
 
+stored_apart!(Jobs);
+
 #[derive(Default, Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Supplement {
-    pools: BTreeMap<PoolIndex, Equipment>,
+    pools: Table<Equipment>,
     /// The claims that have alternatives, and those that are in overtime.
     alternatives: Vec<Slot>,
     overtime: Vec<Slot>,
     /// The pools that have had a part of a request in line, and those that the next settling must look at.
     links: (Vec<PoolIndex>, Vec<PoolIndex>),
-    numbers: BTreeMap<PoolIndex, BTreeMap<Slot, Vec<u32>>>,
-    batches: BTreeMap<PoolIndex, Batches>,
-    jobs: BTreeMap<PoolIndex, Jobs>,
+    numbers: Table<Table<Vec<u32>>>,
+    batches: Table<Batches>,
+    jobs: Table<Jobs>,
 }
+
+stored_apart!(Supplement);
 
 fn store(alarm: Option<Alarm>) -> Due {
     alarm.map(|alarm| (alarm.time(), alarm.call().slot()))
@@ -73,8 +88,12 @@ fn load(due: Due) -> Option<Alarm> {
     due.map(|(time, claim)| Alarm::of(time, Task::Served.on(claim)))
 }
 
-fn map<V, W>(all: &BTreeMap<u32, V>, convert: impl Fn(&V) -> W) -> BTreeMap<u32, W> {
-    all.iter().map(|(&key, value)| (key, convert(value))).collect()
+fn table<V, W>(all: &BTreeMap<u32, V>, convert: impl Fn(&V) -> W) -> Table<W> {
+    Table::of(all.iter().map(|(&key, value)| (key, convert(value))))
+}
+
+fn load_times(times: &Table<f64>) -> BTreeMap<Slot, f64> {
+    filled(times.iter().map(|(slot, &time)| (slot, time)))
 }
 
 impl Equipment {
@@ -111,24 +130,21 @@ impl Supplement {
         let numbers = |held: &Vec<usize>| held.iter().map(|&number| number as u32).collect();
         let batches = |index: PoolIndex, batching: &Batching| Batches {
             arrivals: stock_of(index).map_or(Vec::new(), |stock| stock.arrivals()),
-            timeouts: batching.timeouts.clone(),
+            timeouts: table(&batching.timeouts, f64::clone),
             due: store(batching.alarm),
         };
         let jobs = |server: &Server| Jobs {
             served: server.served,
             since: server.since,
-            ends: server.ends.clone(),
+            ends: table(&server.ends, f64::clone),
             due: store(server.alarm),
         };
         machine(|machine| {
+            let equipment = |(index, pool)| Some((index, Equipment::of(index, pool)?));
             let claims = || (0..).zip(machine.claims.all());
             let waiting = claims().filter(|(_, claim)| claim.stage == Stage::Waiting);
             Self {
-                pools: machine
-                    .pools
-                    .indexed()
-                    .filter_map(|(index, pool)| Some((index, Equipment::of(index, pool)?)))
-                    .collect(),
+                pools: Table::of(machine.pools.indexed().filter_map(equipment)),
                 alternatives: waiting
                     .filter(|(_, claim)| claim.terms.alternatives > 0)
                     .map(|(slot, _)| slot)
@@ -139,27 +155,27 @@ impl Supplement {
                     .collect(),
                 links: machine.links(),
                 numbers: extension(|Numberings(all)| {
-                    map(all, |numbering| map(&numbering.held, numbers))
+                    table(all, |numbering| table(&numbering.held, numbers))
                 }),
                 batches: extension(|Batchings(all)| {
-                    all.iter().map(|(&index, state)| (index, batches(index, state))).collect()
+                    Table::of(all.iter().map(|(&index, state)| (index, batches(index, state))))
                 }),
-                jobs: extension(|Servers(all)| map(all, jobs)),
+                jobs: extension(|Servers(all)| table(all, jobs)),
             }
         })
     }
 
     /// When the items of each store with timed batches came.
-    pub(super) fn arrivals(&self) -> impl Iterator<Item = (&PoolIndex, &Vec<f64>)> {
+    pub(super) fn arrivals(&self) -> impl Iterator<Item = (PoolIndex, &Vec<f64>)> {
         self.batches.iter().map(|(index, batches)| (index, &batches.arrivals))
     }
 
     pub(super) fn is_shared_server(&self, index: PoolIndex) -> bool {
-        self.jobs.contains_key(&index)
+        self.jobs.get(index).is_some()
     }
 
     pub(super) fn is_unbuffered(&self, index: PoolIndex) -> bool {
-        self.pools.get(&index).is_some_and(|pool| pool.is_unbuffered)
+        self.pools.get(index).is_some_and(|pool| pool.is_unbuffered)
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -188,7 +204,7 @@ impl Supplement {
 
     /// The second, for each pool before it gets its holders.
     pub(super) fn equip(&self, index: PoolIndex, machine: &mut Machine<Owner>) {
-        let Some(stored) = self.pools.get(&index) else { return };
+        let Some(stored) = self.pools.get(index) else { return };
         let Equipment { breaking, changes_crews, scheduled, overtime, changed, outages, .. } =
             *stored;
         let pool = machine.pool(index);
@@ -214,7 +230,7 @@ impl Supplement {
     /// The last, once the machine is that of the current simulation.
     pub(super) fn install(&self) -> Option<()> {
         let nature = |index: PoolIndex| machine(|machine| Some(machine.pools.get(index)?.supply));
-        for (&index, stored) in &self.pools {
+        for (index, stored) in self.pools.iter() {
             nature(index).filter(|_| stored.outages < 1 << 20)?;
             resources(|resources| {
                 resources.breakdowns.extend((0..stored.outages).map(|_| (index, Key::NONE)))
@@ -224,18 +240,18 @@ impl Supplement {
                 time_states::start(index, Some(gauges));
             }
         }
-        for (&index, held) in &self.numbers {
+        for (index, held) in self.numbers.iter() {
             let is_sound = held
-                .values()
-                .flatten()
+                .iter()
+                .flat_map(|(_, numbers)| numbers)
                 .all(|&number| f64::from(number) < 16.0 * unit_numbers::MOST);
             nature(index).filter(|_| is_sound)?;
-            unit_numbers::start(
-                index,
-                map(held, |held| held.iter().map(|&number| number as usize).collect()),
-            );
+            let widen = |numbers: &[u32]| numbers.iter().map(|&number| number as usize).collect();
+            let held = filled(held.iter().map(|(slot, numbers)| (slot, widen(numbers))));
+            unit_numbers::start(index, held);
         }
-        for (&index, Batches { timeouts, due, .. }) in &self.batches {
+        for (index, Batches { timeouts, due, .. }) in self.batches.iter() {
+            let timeouts = load_times(timeouts);
             let waits_here = |&slot: &Slot| {
                 machine(|machine| {
                     machine.claims.all().get(slot as usize).is_some_and(|claim| {
@@ -247,16 +263,13 @@ impl Supplement {
                 && timeouts.values().all(|timeout| timeout.is_finite());
             nature(index)
                 .filter(|nature| is_sound && matches!(nature, Supply::Consumable { .. }))?;
-            batch_timeouts::start(
-                index,
-                Batching { timeouts: timeouts.clone(), alarm: load(*due) },
-            );
+            batch_timeouts::start(index, Batching { timeouts, alarm: load(*due) });
         }
-        for (&index, &Jobs { served, since, ref ends, due }) in &self.jobs {
+        for (index, &Jobs { served, since, ref ends, due }) in self.jobs.iter() {
+            let ends = load_times(ends);
             nature(index).filter(|&nature| nature == Supply::Reusable)?;
-            let holders = machine(|machine| {
-                BTreeSet::from_iter(machine.pools[index].line.holders(&machine.claims))
-            });
+            let holders: BTreeSet<Slot> =
+                machine(|machine| filled(machine.pools[index].line.holders(&machine.claims)));
             let is_open = |pool: &Pool| {
                 pool.free() == processor_sharing::ROOM - ends.len() as f64
                     && pool.policy == Policy::default()
@@ -268,11 +281,11 @@ impl Supplement {
             if !is_sound {
                 return None;
             }
-            let Equipment { scheduled, gauges, .. } = self.pools.get(&index)?;
+            let Equipment { scheduled, gauges, .. } = self.pools.get(index)?;
             let idle = Server::new(CoreTime::steady(*scheduled, *gauges.first()?));
             processor_sharing::start(
                 index,
-                Server { served, since, ends: ends.clone(), alarm: load(due), ..idle },
+                Server { served, since, ends, alarm: load(due), ..idle },
             );
         }
         Some(())

@@ -6,9 +6,9 @@ use crate::grants::resources::machine;
 use crate::grants::stock::{offers, stock_of};
 use crate::grants::taps::batch_timeouts::Batchings;
 use crate::grants::taps::processor_sharing::Servers;
-use crate::kernel::agenda::{Agenda, Role};
+use crate::kernel::agenda::{Agenda, Role, Special};
 use crate::kernel::alarms::Alarm;
-use crate::kernel::call::Task;
+use crate::kernel::call::{Call, Task};
 use crate::kernel::context::clock;
 use crate::kernel::extension::extension;
 use crate::parts::slab::{Key, Slot};
@@ -17,10 +17,43 @@ use crate::pools::kind::{Kind, Supply};
 use crate::pools::pool::Pool;
 use crate::pools::state::Machine;
 use crate::vocabulary::var::cells;
+use chainsim_adt::Event;
 use std::collections::BTreeSet;
 
 /// No real run counts so far, and a count below this has room to go on without overflow.
 const COUNT_LIMIT: u64 = 1 << 60;
+
+/// An agenda without the model's events, so that the checks are compiled once for all models.
+pub(super) struct Outline {
+    /// The executive's events, in any order.
+    pub(super) calls: Vec<Event<Call>>,
+    /// What each slot for a special event holds.
+    specials: Vec<Option<Special<()>>>,
+    dispatched: u64,
+    background: usize,
+}
+
+impl Outline {
+    pub(super) fn of<E>(agenda: &Agenda<E>) -> Self {
+        let bare = |&Special { role, is_background, handle, .. }: &Special<E>| Special {
+            event: (),
+            role,
+            is_background,
+            handle,
+        };
+        let specials = agenda.specials.cells.iter().map(|(_, special)| special.as_ref().map(bare));
+        Self {
+            calls: agenda.pending_calls(),
+            specials: specials.collect(),
+            dispatched: agenda.dispatched,
+            background: agenda.background,
+        }
+    }
+
+    fn special(&self, slot: Slot) -> Option<&Special<()>> {
+        self.specials.get(slot as usize)?.as_ref()
+    }
+}
 
 fn is_amount(amount: f64) -> bool {
     amount >= 0.0 && amount.is_finite()
@@ -85,16 +118,16 @@ fn is_claim_sound(machine: &Machine<Owner>, claim: &Claim<Owner>) -> bool {
 }
 
 /// Whether each event of the executive names something that waits for it, and each parked event has one owner.
-fn are_calls_sound<E>(machine: &Machine<Owner>, agenda: &Agenda<E>) -> bool {
+fn are_calls_sound(machine: &Machine<Owner>, agenda: &Outline) -> bool {
     let mut parked = BTreeSet::new();
-    let mut takes = |slot: Slot| agenda.specials.at(slot).is_some() && parked.insert(slot);
+    let mut takes = |slot: Slot| agenda.special(slot).is_some() && parked.insert(slot);
     if !machine.claims.all().iter().filter_map(event_of).all(&mut takes) {
         return false;
     }
     let mut seen = BTreeSet::new();
     let mut background = 0;
-    let are_sound = agenda.cfe.iter().all(|event| {
-        let Some(call) = event.payload().call() else { return true };
+    let are_sound = agenda.calls.iter().all(|event| {
+        let call = *event.payload();
         let slot = call.slot();
         let claim = machine.claims.all().get(slot as usize);
         let is_timer = |alarm: Option<Alarm>| {
@@ -102,7 +135,7 @@ fn are_calls_sound<E>(machine: &Machine<Owner>, agenda: &Agenda<E>) -> bool {
         };
         let is_first = call.task() == Task::WarmUp || seen.insert(call.to_bits());
         background += usize::from(match call.task() {
-            Task::Special => agenda.specials.at(slot).is_some_and(|special| special.is_background),
+            Task::Special => agenda.special(slot).is_some_and(|special| special.is_background),
             task => matches!(task, Task::Shift | Task::WarmUp),
         });
         is_first
@@ -111,13 +144,13 @@ fn are_calls_sound<E>(machine: &Machine<Owner>, agenda: &Agenda<E>) -> bool {
                 Task::HoldOver | Task::Wake => false,
                 Task::Special => {
                     takes(slot)
-                        && match agenda.specials[slot].role {
-                            Role::Periodic { start, period, tick, .. } => {
+                        && match agenda.special(slot).map(|special| special.role) {
+                            Some(Role::Periodic { start, period, tick, .. }) => {
                                 period > 0.0
                                     && tick < COUNT_LIMIT
                                     && start + (tick + 1) as f64 * period >= event.time()
                             }
-                            Role::Once | Role::Fed(_) => true,
+                            _ => true,
                         }
                 }
                 Task::Settle => machine.pools.get(slot).is_some(),
@@ -142,7 +175,7 @@ fn are_calls_sound<E>(machine: &Machine<Owner>, agenda: &Agenda<E>) -> bool {
 }
 
 /// For the current simulation.
-pub(super) fn is_sound<E>(agenda: &Agenda<E>) -> bool {
+pub(super) fn is_sound(agenda: &Outline) -> bool {
     let is_whole = cells(|cells| cells.values.iter().all(Option::is_some));
     is_whole
         && is_amount(clock())

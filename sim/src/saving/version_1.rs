@@ -1,6 +1,6 @@
 //! The stored resources of version 1, and how they become those of version 2.
 
-use super::common::{Key, Slots};
+use super::common::{Key, Slots, loaded_apart};
 use super::kinds::{Nature, Options};
 use super::resources::{self, Shifts, Statistics};
 use crate::parts::slab::Slot;
@@ -21,6 +21,7 @@ enum Tickets {
 }
 
 #[derive(Deserialize)]
+#[serde(remote = "Self")]
 struct Pool {
     name: String,
     nature: Nature,
@@ -39,6 +40,8 @@ struct Pool {
     statistics: Statistics,
 }
 
+loaded_apart!(Pool);
+
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 enum Stage {
     Waiting,
@@ -56,6 +59,7 @@ enum StoredOwner {
 }
 
 #[derive(Deserialize)]
+#[serde(remote = "Self")]
 struct Claim {
     pool: PoolIndex,
     amount: f64,
@@ -72,7 +76,10 @@ struct Claim {
     joint: Option<Slot>,
 }
 
+loaded_apart!(Claim);
+
 #[derive(Deserialize)]
+#[serde(remote = "Self")]
 pub(super) struct Resources {
     pools: Vec<Pool>,
     claims: Slots<Claim>,
@@ -80,6 +87,8 @@ pub(super) struct Resources {
     names: Vec<(String, u32)>,
     _shifted: Vec<PoolIndex>,
 }
+
+loaded_apart!(Resources);
 
 /// A claim whose service is being timed, and the event in the calendar that has its end.
 pub(super) type Timer = (Slot, Handle);

@@ -12,6 +12,7 @@ use crate::kernel::alarms::Alarm;
 use crate::kernel::context::clock;
 use crate::kernel::extension::extension;
 use crate::kernel::order::PLAIN;
+use crate::parts::filled::filled;
 use crate::parts::slab::{Key, Slot};
 use crate::pools::account::Usage;
 use crate::pools::claim::{PoolIndex, Terms};
@@ -127,7 +128,7 @@ impl Server {
 pub(crate) fn start(index: PoolIndex, mut state: Server) {
     machine(|machine| {
         let job = |(&slot, end): (&Slot, &f64)| ((end.to_bits(), machine.claims[slot].order), slot);
-        state.jobs = state.ends.iter().map(job).collect();
+        state.jobs = filled(state.ends.iter().map(job));
     });
     extension(|Servers(all)| all.insert(index, state));
     attach::<Servers>(Rank::ProcessorSharing, Some(index));

@@ -3,6 +3,7 @@
 use super::attach::{Rank, attach};
 use crate::grants::owner::Owner;
 use crate::kernel::extension::extension;
+use crate::parts::filled::filled;
 use crate::parts::slab::Slot;
 use crate::pools::claim::PoolIndex;
 use crate::pools::tap::{ClaimEvent, Tap, View};
@@ -25,7 +26,7 @@ pub(crate) struct Numberings(pub(crate) BTreeMap<PoolIndex, Numbering>);
 
 /// Numbers the units of a pool, of which those in `held` are out.
 pub(crate) fn start(index: PoolIndex, held: BTreeMap<Slot, Vec<usize>>) {
-    let out = BTreeSet::from_iter(held.values().flatten().copied());
+    let out: BTreeSet<usize> = filled(held.values().flatten().copied());
     let next = out.last().map_or(0, |last| last + 1);
     let free = (0..next).filter(|number| !out.contains(number)).collect();
     extension(|Numberings(all)| all.insert(index, Numbering { next, free, held }));

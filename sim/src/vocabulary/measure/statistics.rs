@@ -56,21 +56,33 @@ fn table<const N: usize>(
     columns: [&str; N],
     rows: impl Iterator<Item = Row<N>>,
 ) {
-    let mut rows: Vec<(String, [String; N])> =
-        rows.map(|(name, values)| (name, values.map(number))).collect();
-    if rows.is_empty() {
-        return;
+    let mut cells = Vec::new();
+    for (name, values) in rows {
+        cells.push(cells_of(name, &values));
     }
-    rows.insert(0, (title.to_owned(), columns.map(str::to_owned)));
+    if !cells.is_empty() {
+        text.push(lay_out(title, &columns, cells));
+    }
+}
+
+fn cells_of(name: String, values: &[Option<f64>]) -> (String, Vec<String>) {
+    (name, values.iter().copied().map(number).collect())
+}
+
+fn lay_out(title: &str, columns: &[&str], mut rows: Vec<(String, Vec<String>)>) -> String {
+    rows.insert(0, (title.to_owned(), columns.iter().copied().map(str::to_owned).collect()));
     let first = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row.1[column].len()).max().unwrap_or(0));
-    let line = |(name, cells): &(String, [String; N])| {
-        let cells: String =
-            cells.iter().zip(widths).map(|(cell, width)| format!("  {cell:>width$}")).collect();
-        format!("{name:first$}{cells}\n")
-    };
-    text.push(rows.iter().map(line).collect());
+    let width_of = |column: usize| rows.iter().map(|row| row.1[column].len()).max().unwrap_or(0);
+    let widths = Vec::from_iter((0..columns.len()).map(width_of));
+    let mut text = String::new();
+    for (name, cells) in &rows {
+        text += &format!("{name:first$}");
+        for (cell, width) in cells.iter().zip(&widths) {
+            text += &format!("  {cell:>width$}");
+        }
+        text.push('\n');
+    }
+    text
 }
 
 impl fmt::Display for Statistics {
