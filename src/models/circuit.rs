@@ -75,6 +75,7 @@ struct Circuit {
 impl World for Circuit {
     type Event = Event;
 
+    #[inline]
     fn handle(&mut self, event: Event, events: &Events<Event>) {
         match event {
             Event::Edge => {

@@ -92,6 +92,7 @@ impl Factory {
 impl World for Factory {
     type Event = Event;
 
+    #[inline]
     fn handle(&mut self, event: Event, events: &Events<Event>) {
         match event {
             Event::Arrival => {

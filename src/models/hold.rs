@@ -1,6 +1,6 @@
 //! The hold model: each event schedules one successor, so the calendar keeps its size.
 
-use super::{MAX_SIZE, increments::Dist};
+use super::{MAX_SIZE, Tick, increments::Dist};
 use chainsim::{Events, Model, Parameter, Stream, World, stop};
 use serde::{Deserialize, Serialize};
 
@@ -34,9 +34,6 @@ pub(super) fn model() -> Model {
     ))
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Tick;
-
 #[derive(Serialize, Deserialize)]
 struct Hold {
     dist: Dist,
@@ -55,6 +52,7 @@ impl Hold {
 impl World for Hold {
     type Event = Tick;
 
+    #[inline]
     fn handle(&mut self, _: Tick, events: &Events<Tick>) {
         self.schedule(events);
         self.left -= 1;

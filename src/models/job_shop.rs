@@ -234,6 +234,7 @@ fn most_urgent(line: &RankedQueue<f64, Job>, family: usize, penalty: f64) -> Opt
 impl World for Shop {
     type Event = Event;
 
+    #[inline]
     fn handle(&mut self, event: Event, events: &Events<Event>) {
         match event {
             Event::Arrival => self.arrive(events),

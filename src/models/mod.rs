@@ -13,9 +13,15 @@ mod replay;
 mod timeouts;
 
 use chainsim::{Model, Parameter};
+use serde::{Deserialize, Serialize};
 
 /// The most events that a model keeps pending, so that a slip of the finger cannot fill the memory.
 const MAX_SIZE: u32 = 100_000_000;
+
+/// An event that carries nothing. The calendar is compiled for each type of event, so models share one where
+/// they can.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Tick;
 
 pub(crate) fn all() -> [Model; 10] {
     [

@@ -69,6 +69,7 @@ impl Network {
 impl World for Network {
     type Event = Departure;
 
+    #[inline]
     fn handle(&mut self, Departure(station): Departure, events: &Events<Departure>) {
         let queue = &mut self.stations[station as usize];
         self.visit_time.record(now() - queue.pop().expect("a customer is in service"));

@@ -103,6 +103,7 @@ impl Network {
 impl World for Network {
     type Event = Event;
 
+    #[inline]
     fn handle(&mut self, event: Event, events: &Events<Event>) {
         match event {
             Event::Send(flow) => self.send(flow, events),

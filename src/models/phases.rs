@@ -1,6 +1,6 @@
 //! A calendar that is tiny, then huge, then full of ties, in turn: no one rep suits it.
 
-use super::MAX_SIZE;
+use super::{MAX_SIZE, Tick};
 use chainsim::{Events, Model, Parameter, Stream, World, now, stop};
 use serde::{Deserialize, Serialize};
 
@@ -38,9 +38,6 @@ pub(super) fn model() -> Model {
     .parameter(Parameter::count("cycles", 2, "rounds of the three phases").at_least(1).at_most(1e9))
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Tick;
-
 #[derive(Serialize, Deserialize)]
 struct Phases {
     size: u64,
@@ -56,6 +53,7 @@ impl World for Phases {
     type Event = Tick;
 
     /// An event has no successor while the calendar is to shrink, and two while it is to grow.
+    #[inline]
     fn handle(&mut self, _: Tick, events: &Events<Tick>) {
         let (target, is_tied) =
             [(TINY, false), (self.size, false), (self.size / 10, true)][(self.phase % 3) as usize];

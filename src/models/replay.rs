@@ -1,5 +1,6 @@
 //! A job log, served strictly in order of arrival.
 
+use super::mm1::Event;
 use chainsim::{Events, Model, Parameter, Results, Storage, World, now, restart_time_averages};
 use serde::{Deserialize, Serialize};
 
@@ -39,12 +40,6 @@ pub(super) fn model() -> Model {
     )
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-enum Event {
-    Arrival,
-    Departure,
-}
-
 #[derive(Serialize, Deserialize)]
 struct Replay {
     /// The arrival, the service time and the units of each job, the next one last.
@@ -66,6 +61,7 @@ impl Replay {
 impl World for Replay {
     type Event = Event;
 
+    #[inline]
     fn handle(&mut self, event: Event, events: &Events<Event>) {
         match event {
             Event::Arrival => {

@@ -60,15 +60,20 @@ struct Server {
 impl Server {
     fn ask(&self, connection: u32, events: &Events<Event>) -> [EventHandle; TIMERS] {
         events.after(self.delays.exponential(1.0), Event::Reply(connection));
-        std::array::from_fn(|timer| {
-            events.schedule(Event::Timeout).cancellable_after(self.patience * (timer + 1) as f64)
-        })
+        // `array::from_fn` would put a call around each insertion, in some builds and not in others.
+        let mut timers = [None; TIMERS];
+        for (timer, handle) in timers.iter_mut().enumerate() {
+            let delay = self.patience * (timer + 1) as f64;
+            *handle = Some(events.schedule(Event::Timeout).cancellable_after(delay));
+        }
+        timers.map(|handle| handle.expect("each timer has been set"))
     }
 }
 
 impl World for Server {
     type Event = Event;
 
+    #[inline]
     fn handle(&mut self, event: Event, events: &Events<Event>) {
         let Event::Reply(connection) = event else { return self.expired.add(1) };
         let timers = self.timers[connection as usize];

@@ -2,6 +2,8 @@
 
 mod styles;
 
+pub(super) use styles::Event;
+
 use super::rate;
 use chainsim::{Model, Parameter};
 use styles::{Mm1, Style};
