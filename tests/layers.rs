@@ -128,7 +128,10 @@ fn paths_in<'a>(
                 if ["crate", "super", "self"].contains(&name)
                     || files.contains_key(&[&module[..], &[name]].concat()) =>
             {
-                read_path(code, module.clone(), &mut paths)
+                // A unit test may use all that a user can.
+                let mut of_tests = Vec::new();
+                let is_test = module.len() > module_of(file).len() && module.contains(&"tests");
+                read_path(code, module.clone(), if is_test { &mut of_tests } else { &mut paths })
             }
             _ => &code[1..],
         };
@@ -141,22 +144,69 @@ fn defines(text: &str, name: &str) -> bool {
     tokens(text).windows(2).any(|pair| kinds.contains(&pair[0]) && pair[1] == name)
 }
 
+type Files<'a> = BTreeMap<Vec<&'a str>, &'a str>;
+
+fn is_folder(file: &str) -> bool {
+    file == "lib.rs" || file.ends_with("/mod.rs")
+}
+
+/// The file that defines what `path` leads to, behind any re-exports. `None` if that is of another crate.
+fn definer<'a>(path: &[&'a str], sources: &'a Sources, files: &Files<'a>) -> Option<&'a str> {
+    let length = (0..=path.len()).rfind(|&length| files.contains_key(&path[..length])).unwrap();
+    let file = files[&path[..length]];
+    let text = &sources[file];
+    let Some(&name) = path.get(length).filter(|name| is_folder(file) && !defines(text, name))
+    else {
+        return Some(file);
+    };
+    let exported_macro = format!("macro_rules! {name} ");
+    if file == "lib.rs"
+        && let Some((home, _)) = sources.iter().find(|(_, text)| text.contains(&exported_macro))
+    {
+        return Some(home);
+    }
+    let is_source =
+        |source: &Vec<&str>| source.last() == Some(&name) && source[..] != path[..=length];
+    let paths = paths_in(file, text, files);
+    let glob = paths.iter().find(|path| file == "lib.rs" && path.last() == Some(&"*"));
+    match paths.iter().find(|source| is_source(source)) {
+        Some(source) => definer(&[source, &path[length + 1..]].concat(), sources, files),
+        None if is_imported(text, name) => None,
+        None if let Some(module) = glob => {
+            definer(&[&module[..module.len() - 1], &path[length..]].concat(), sources, files)
+        }
+        // Some macro has defined it.
+        None => Some(file),
+    }
+}
+
+fn is_imported(text: &str, name: &str) -> bool {
+    let tokens = tokens(text);
+    tokens
+        .split(|&token| token == ";")
+        .any(|item| item.iter().skip_while(|&&token| token != "use").any(|&token| token == name))
+}
+
 fn uses<'a>(sources: &'a Sources, faults: &mut BTreeSet<String>) -> Uses<'a> {
-    let files = BTreeMap::from_iter(sources.keys().map(|file| (module_of(file), file.as_str())));
+    let files = Files::from_iter(sources.keys().map(|file| (module_of(file), file.as_str())));
     let mut uses = Uses::new();
     // The root stands above all layers.
-    for (file, text) in sources.iter().filter(|it| it.0 != "lib.rs") {
+    for (file, text) in sources.iter().filter(|(file, _)| *file != "lib.rs") {
         let module = module_of(file);
+        let words = tokens(text);
         for path in paths_in(file, text, &files) {
-            let length = (0..=path.len()).rfind(|&it| files.contains_key(&path[..it])).unwrap();
-            let (owner, item) = (&path[..length], path.get(length));
-            let used = files[owner];
-            if used == file || module.strip_prefix(owner) == Some(&["tests"]) {
+            let Some(used) = definer(&path, sources, &files) else { continue };
+            let whole = path.strip_suffix(&["*"]).unwrap_or(&path);
+            let is_own_test = module.strip_prefix(&module_of(used)[..]) == Some(&["tests"]);
+            // What a folder only passes on is counted for the files that import it.
+            let mentions = |name| words.iter().filter(|&word| word == name).count();
+            let is_passed_on = file.ends_with("/mod.rs")
+                && path.last().is_some_and(|name| mentions(name) == 1 && is_imported(text, name));
+            if used == file || is_own_test || is_passed_on {
                 continue;
             }
-            // To import a whole folder hides as much as to import one of its re-exports.
-            let is_folder = used == "lib.rs" || used.ends_with("/mod.rs");
-            if is_folder && !item.is_some_and(|name| defines(&sources[used], name)) {
+            // To import a whole folder would hide which of its files are used.
+            if files.get(whole).is_some_and(|file| is_folder(file)) {
                 faults.insert(format!("{file} reaches `{}` through {used}", path.join("::")));
             } else {
                 uses.entry(file).or_default().insert(used);
@@ -178,12 +228,38 @@ fn find_cycles<'a>(uses: &mut Uses<'a>, trail: &[&'a str], faults: &mut BTreeSet
     }
 }
 
-fn faults(sources: &Sources) -> Vec<String> {
+/// The imports that must go against the order: a crate, and how the names of the two files begin.
+const KNOTS: [(&str, &str, &str); 3] = [
+    // The one iterator of the interface is a closed enum over the ways in which reps keep their elements.
+    ("reps", "iter/", ""),
+    // `Ranked` hands a crowd over in a window, which is a ranked chain itself; and it sorts by default.
+    ("reps", "ranked.rs", "parts/"),
+    // A structure takes its label from the survey in force, which keeps the labels.
+    ("selector", "report/site.rs", "settings/survey.rs"),
+];
+
+/// Takes the [`KNOTS`] of the crate in `folder` out of `uses`. They excuse nothing within a layer.
+fn remove_knots(folder: &str, uses: &mut Uses<'_>, faults: &mut BTreeSet<String>) {
+    for (_, user, target) in KNOTS.iter().filter(|knot| knot.0 == folder) {
+        let mut count = 0;
+        for (file, used) in uses.iter_mut().filter(|(file, _)| file.starts_with(user)) {
+            let is_knot =
+                |used: &&str| used.starts_with(target) && module_of(used)[0] != module_of(file)[0];
+            count += used.extract_if(.., is_knot).count();
+        }
+        if count == 0 {
+            faults.insert(format!("{user} needs no exception any more"));
+        }
+    }
+}
+
+fn faults(folder: &str, sources: &Sources) -> Vec<String> {
     let (root, mut faults) = (tokens(&sources["lib.rs"]), BTreeSet::new());
     let layers = root.windows(3).filter(|it| it[0] == "mod" && it[2] == ";").map(|it| it[1]);
     let layer_of = |file| module_of(file).first().copied().unwrap_or("");
     let height = |file| layers.clone().position(|it| it == layer_of(file)).unwrap_or(usize::MAX);
     let mut uses = uses(sources, &mut faults);
+    remove_knots(folder, &mut uses, &mut faults);
     for (&file, &used) in uses.iter().flat_map(|(file, all)| all.iter().map(move |it| (file, it))) {
         let is_barred = match (layer_of(file), layer_of(used)) {
             ("pools", other) => !["pools", "parts"].contains(&other),
@@ -222,12 +298,18 @@ fn sources_of(folder: &str) -> Sources {
     sources
 }
 
+/// The folders of the workspace's crates.
+fn crates() -> Vec<&'static str> {
+    let members = include_str!("../Cargo.toml").lines().find(|line| line.starts_with("members"));
+    members.unwrap().split('"').skip(1).step_by(2).chain(["."]).collect()
+}
+
 #[test]
 fn every_crate_keeps_its_layers() {
     let mut all = Vec::new();
-    for folder in ["sim", "lab"] {
+    for folder in crates() {
         let sources = sources_of(folder);
-        all.extend(faults(&sources).iter().map(|fault| format!("{folder}: {fault}")));
+        all.extend(faults(folder, &sources).iter().map(|fault| format!("{folder}: {fault}")));
         let users = uses(&sources, &mut BTreeSet::new()).len();
         assert!(users >= sources.len() / 4, "few paths were found in {folder}");
     }
@@ -261,7 +343,7 @@ fn faults_with(texts: &[(&str, &str)]) -> Vec<String> {
         sources.extend(["mod", "a", "b"].map(|name| (format!("{layer}/{name}.rs"), String::new())));
     }
     sources.extend(texts.iter().map(|&(file, text)| (file.into(), text.into())));
-    faults(&sources)
+    faults("sim", &sources)
 }
 
 #[test]
@@ -294,9 +376,11 @@ fn prose_and_earlier_layers_are_free() {
 #[test]
 fn a_re_export_hides_nothing() {
     let folder = ("kernel/mod.rs", "pub use a::X; pub fn own() {}");
+    let later = [folder, ("run/a.rs", "pub struct Sim;"), ("kernel/b.rs", "use crate::Sim;")];
+    assert_eq!(faults_with(&later), ["kernel/b.rs uses run/a.rs, of a later layer"]);
+    let cycle = [folder, ("kernel/a.rs", "use super::b::Y;"), ("kernel/b.rs", "use super::X;")];
+    assert_eq!(faults_with(&cycle), ["a cycle: kernel/a.rs -> kernel/b.rs -> kernel/a.rs"]);
     for (text, fault) in [
-        ("use crate::Sim;", "run/b.rs reaches `Sim` through lib.rs"),
-        ("use crate::kernel::X;", "run/b.rs reaches `kernel::X` through kernel/mod.rs"),
         ("use crate::kernel::*;", "run/b.rs reaches `kernel::*` through kernel/mod.rs"),
         ("use crate::kernel;", "run/b.rs reaches `kernel` through kernel/mod.rs"),
     ] {

@@ -4,21 +4,38 @@
     doc = "Queues, priority queues and an event calendar that pick their own data structure."
 )]
 
-mod cfe;
-mod chain;
-mod event;
-mod fingerprint;
-mod line;
+// The modules are layers. Each uses only those above it here.
+
 mod place;
-mod ranked_chain;
-mod ranked_queue;
-mod shield;
+
+mod time;
+
+mod event;
+
+mod fingerprint;
+
 mod slots;
+
+mod tickets;
+
+mod shield;
+
+mod structure;
+
+mod into_iter;
+
+mod chain;
+
+mod ranked_chain;
+
 #[cfg(feature = "serde")]
 mod stored;
-mod structure;
-mod tickets;
-mod time;
+
+mod line;
+
+mod ranked_queue;
+
+mod cfe;
 
 pub use cfe::Cfe;
 pub use chain::Chain;
@@ -37,7 +54,7 @@ pub use time::{Time, TimeError, TimeOrDelay, TimePoint};
 /// The iterators of the abstract types.
 pub mod iter {
     pub use crate::cfe::{EventIntoIter, EventIter};
-    pub use crate::line::IntoIter;
+    pub use crate::into_iter::IntoIter;
     pub use crate::ranked_queue::{RankedIntoIter, RankedIter};
     pub use chainsim_reps::{Iter, IterMut};
 }

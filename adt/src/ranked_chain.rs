@@ -1,6 +1,6 @@
 //! The chain whose elements are placed by key.
 
-use crate::line::IntoIter;
+use crate::into_iter::IntoIter;
 use crate::{shield::Shield, structure::chain_methods};
 use chainsim_reps::{End, Iter, Keyed, Lane, Ranked};
 use chainsim_selector::{Auto, Census, Choice, Kind, Label, Structure};

@@ -4,19 +4,35 @@
 //! A [`Sequence`] places its elements by position and a [`Ranked`] chain by key. A [`Rep`] gives
 //! both: it writes one and gets the other from [`Sorted`] or [`Stamped`].
 
-pub mod conformance;
-mod forward;
-mod iter;
-mod list;
-mod parts;
-mod ranked;
-mod sequence;
-mod shared;
-mod sorted;
-mod stamped;
+// The modules are layers. Each uses only those above it here.
+
 mod threshold;
+
 mod work;
 
+mod iter;
+
+mod sequence;
+
+mod ranked;
+
+mod definition;
+
+mod forward;
+
+mod parts;
+
+mod sorted;
+
+mod stamped;
+
+mod list;
+
+mod shared;
+
+pub mod conformance;
+
+pub use definition::Rep;
 #[doc(hidden)]
 pub use iter::Cell;
 pub use iter::{Iter, IterMut};
@@ -41,16 +57,3 @@ pub use sorted::Sorted;
 pub use stamped::{Stamp, Stamped};
 #[doc(hidden)]
 pub use work::{Nanos, Traits, Work, delay_kind};
-
-/// A representation: a way to keep a chain of any element type.
-///
-/// Implement it on a unit struct, check that with [`conformance::check`], and give the struct as
-/// the last type parameter of an abstract type.
-pub trait Rep: 'static {
-    /// The name in reports, plans and settings.
-    const NAME: &'static str;
-    /// The chain whose elements are placed by position.
-    type Sequence<T>: Sequence<T>;
-    /// The chain whose elements are placed by key.
-    type Ranked<T: Keyed>: Ranked<T>;
-}

@@ -3,7 +3,7 @@
 //! The carries settle well within a cycle, so each counter goes up by one at each edge. In a whole
 //! round of 256 cycles its bits toggle 510 times.
 
-use super::MAX_SIZE;
+use super::common::MAX_SIZE;
 use chainsim::{Counter, Events, Model, Parameter, Results, Stream, World};
 use serde::{Deserialize, Serialize};
 

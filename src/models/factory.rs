@@ -1,6 +1,6 @@
 //! The factory of Lucena, Quintella and Schwabe: one station, and an inspection that sends work back.
 
-use super::rate;
+use super::common::rate;
 use chainsim::{
     Events, Knob, Model, Parameter, Parameters, Queue, Results, Stack, Stream, Tally, Watched,
     World, now,

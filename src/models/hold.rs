@@ -1,6 +1,7 @@
 //! The hold model: each event schedules one successor, so the calendar keeps its size.
 
-use super::{MAX_SIZE, Tick, increments::Dist};
+use super::common::{MAX_SIZE, Tick};
+use super::increments::Dist;
 use chainsim::{Events, Model, Parameter, Stream, World, stop};
 use serde::{Deserialize, Serialize};
 

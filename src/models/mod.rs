@@ -1,6 +1,7 @@
 //! The bundled models. They use the public API alone.
 
 mod circuit;
+mod common;
 mod factory;
 mod hold;
 mod increments;
@@ -12,16 +13,7 @@ mod phases;
 mod replay;
 mod timeouts;
 
-use chainsim::{Model, Parameter};
-use serde::{Deserialize, Serialize};
-
-/// The most events that a model keeps pending, so that a slip of the finger cannot fill the memory.
-const MAX_SIZE: u32 = 100_000_000;
-
-/// An event that carries nothing. The calendar is compiled for each type of event, so models share one where
-/// they can.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Tick;
+use chainsim::Model;
 
 pub(crate) fn all() -> [Model; 10] {
     [
@@ -36,8 +28,4 @@ pub(crate) fn all() -> [Model; 10] {
         circuit::model(),
         job_shop::model(),
     ]
-}
-
-fn rate(name: &str, default: f64, about: &str) -> Parameter {
-    Parameter::number(name, default, about).above(0)
 }

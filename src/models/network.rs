@@ -3,7 +3,7 @@
 //! With M stations and N customers every state is equally likely, so a station is busy for
 //! N / (N + M - 1) of the time.
 
-use super::MAX_SIZE;
+use super::common::MAX_SIZE;
 use chainsim::{
     Events, Model, Parameter, Queue, Results, Stream, Tally, Watched, World, now, stop,
 };

@@ -4,7 +4,7 @@
 //! The timer outlasts any queueing, so it rings only for a packet that is lost. A delivery then takes
 //! 1 / (1 - loss) transmissions.
 
-use super::MAX_SIZE;
+use super::common::MAX_SIZE;
 use chainsim::{Counter, EventHandle, Events, Model, Parameter, Queue, Results, Stream};
 use chainsim::{Tally, World, now, stop};
 use serde::{Deserialize, Serialize};

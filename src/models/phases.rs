@@ -1,6 +1,6 @@
 //! A calendar that is tiny, then huge, then full of ties, in turn: no one rep suits it.
 
-use super::{MAX_SIZE, Tick};
+use super::common::{MAX_SIZE, Tick};
 use chainsim::{Events, Model, Parameter, Stream, World, now, stop};
 use serde::{Deserialize, Serialize};
 

@@ -1,7 +1,7 @@
 //! Connections that each keep nine timers running, and set them all again whenever a reply comes.
 //! Of the ten events that a reply schedules, the nine timers are nearly always cancelled.
 
-use super::MAX_SIZE;
+use super::common::MAX_SIZE;
 use chainsim::{Counter, EventHandle, Events, Model, Parameter, Results, Stream, World, stop};
 use serde::{Deserialize, Serialize};
 

@@ -1,6 +1,7 @@
 //! Distributions from tables, sampled by inversion.
 
-use crate::{TableError, generator::unit, require, stored};
+use crate::table_error::{TableError, require};
+use crate::{stored, variates::unit};
 use rand::{Rng, distr::Distribution};
 use serde::{Deserialize, Serialize, Serializer};
 

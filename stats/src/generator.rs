@@ -1,7 +1,7 @@
 //! Named, independent streams of random numbers.
 
 use crate::stored::{self, Damage};
-use crate::variates;
+use crate::variates::{exponential, normal, normal_quantile, unit};
 use rand::{Rng, SeedableRng, TryRng, distr::Distribution};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
@@ -80,12 +80,6 @@ pub struct Generator {
     sampling: Sampling,
 }
 
-/// Strictly between 0 and 1, and exactly 1 - U for the complement of `bits`.
-#[inline]
-pub(crate) fn unit(bits: u64) -> f64 {
-    ((bits >> 12) as i64 as f64 + 0.5) / (1u64 << 52) as f64
-}
-
 impl Generator {
     /// The stream called `name` in the run of `seed`.
     pub fn new(seed: impl Into<Seed>, name: &str) -> Self {
@@ -146,7 +140,7 @@ impl Generator {
             -libm::log(1.0 - uniform)
         }
         let standard = match self.sampling {
-            Sampling::Fast => variates::exponential(&mut self.bits),
+            Sampling::Fast => exponential(&mut self.bits),
             _ => invert(self.uniform()),
         };
         mean * standard
@@ -156,8 +150,8 @@ impl Generator {
     #[inline]
     pub fn normal(&mut self, mean: f64, deviation: f64) -> f64 {
         let standard = match self.sampling {
-            Sampling::Fast => variates::normal(&mut self.bits),
-            _ => variates::normal_quantile(self.uniform()),
+            Sampling::Fast => normal(&mut self.bits),
+            _ => normal_quantile(self.uniform()),
         };
         mean + deviation * standard
     }

@@ -2,19 +2,35 @@
 //!
 //! Every collector takes constant memory, and reading one never changes it.
 
-mod correlation;
-mod doubt;
-mod empirical;
-mod estimate;
-mod generator;
-mod histogram;
-mod quantiles;
-mod rate;
-mod rounded;
-mod series;
+// The modules are layers. Each uses only those above it here.
+
 mod stored;
+
+mod table_error;
+
+mod rounded;
+
 mod summary;
+
+mod estimate;
+
+mod doubt;
+
+mod series;
+
+mod correlation;
+
+mod histogram;
+
+mod quantiles;
+
 mod variates;
+
+mod generator;
+
+mod empirical;
+
+mod rate;
 
 pub use correlation::Correlation;
 pub use doubt::BatchDoubt;
@@ -28,12 +44,4 @@ pub use rate::RateTable;
 pub use rounded::Rounded;
 pub use series::{Point, Series};
 pub use summary::{Summary, TimeSummary};
-
-/// A table that does not describe a distribution, with the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct TableError(&'static str);
-
-fn require(condition: bool, cause: &'static str) -> Result<(), TableError> {
-    if condition { Ok(()) } else { Err(TableError(cause)) }
-}
+pub use table_error::TableError;

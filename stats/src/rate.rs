@@ -1,6 +1,7 @@
 //! Arrivals at a rate that varies with time.
 
-use crate::{Generator, TableError, require, stored};
+use crate::table_error::{TableError, require};
+use crate::{Generator, stored};
 use serde::{Deserialize, Serialize};
 
 /// A Poisson process whose rate follows a cycle of steps, such as the hours of a day.

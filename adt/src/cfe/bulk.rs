@@ -3,6 +3,7 @@
 use super::timers::event_of;
 use super::{Cfe, Entry, EventIter};
 use crate::event::LAST_SERIAL;
+use crate::into_iter::IntoIter;
 use crate::slots::Slots;
 use crate::{Event, TimePoint};
 use chainsim_selector::Choice;
@@ -68,8 +69,8 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
     }
 
     /// Takes out all events at once, and gives them in order. The clock stays. Costs a pop for each.
-    pub fn drain(&mut self) -> crate::iter::IntoIter<Event<P, T>> {
-        crate::iter::IntoIter::of(std::iter::from_fn(|| self.remove_first()).collect())
+    pub fn drain(&mut self) -> IntoIter<Event<P, T>> {
+        IntoIter::of(std::iter::from_fn(|| self.remove_first()).collect())
     }
 
     /// Drops all events, in order. The clock stays. O(n).

@@ -6,6 +6,7 @@ mod present;
 #[cfg(feature = "serde")]
 mod stored;
 mod ties;
+mod timer_table;
 mod timers;
 mod traits;
 
@@ -17,7 +18,7 @@ use crate::{Event, Priority, RankedChain, TimeError, TimeOrDelay, TimePoint, tim
 use chainsim_selector::{Auto, Census, Choice, Kind, Label};
 use entry::Entry;
 use present::Entries;
-use timers::Timers;
+use timer_table::Timers;
 
 /// The calendar of future events, with its clock.
 ///

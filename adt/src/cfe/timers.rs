@@ -5,6 +5,7 @@
 
 use super::Cfe;
 use super::entry::{Entry, Ticket};
+use super::timer_table::Timers;
 use crate::slots::{Handle, SlotIndex, Slots};
 use crate::{Event, Priority, TimeError, TimePoint};
 use chainsim_reps::prefetch;
@@ -16,20 +17,6 @@ const FORESIGHT: usize = 8;
 
 /// So many void tickets are not worth a sweep.
 const FEW_VOIDS: usize = 64;
-
-pub(super) struct Timers<P, T> {
-    pub(super) slots: Slots<Event<P, T>>,
-    /// How many void tickets there may be before a sweep is considered.
-    void_limit: usize,
-    /// For the selector's report.
-    pub(super) cancelled: u64,
-}
-
-impl<P, T> Timers<P, T> {
-    pub(super) fn new(slots: Slots<Event<P, T>>) -> Box<Self> {
-        Box::new(Self { slots, void_limit: 0, cancelled: 0 })
-    }
-}
 
 /// The event of `entry`; `None` for a void ticket.
 #[cfg_attr(not(debug_assertions), inline(always))]

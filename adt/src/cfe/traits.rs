@@ -2,7 +2,8 @@
 
 use super::Cfe;
 use super::present::EntryIter;
-use super::timers::{Timers, event_of};
+use super::timer_table::Timers;
+use super::timers::event_of;
 use crate::tickets::{self, stepping_iterator};
 use crate::{Event, RankedChain, TimePoint};
 use chainsim_reps::End;

@@ -2,7 +2,7 @@
 
 mod bulk;
 
-use crate::line::IntoIter;
+use crate::into_iter::IntoIter;
 use crate::{shield::Shield, structure::chain_methods};
 use chainsim_reps::{End, Iter, IterMut, Sequence};
 use chainsim_selector::{Auto, Choice, ChosenBy, Kind, Label, Structure};

@@ -7,48 +7,14 @@ mod queue;
 mod stored;
 
 use crate::chain::{Chain, out_of_range};
+use crate::into_iter::IntoIter;
 use crate::structure::structure_methods;
 use chainsim_reps::{End, Iter, IterMut};
 use chainsim_selector::{AtBack, Auto, Choice, Kind, Label};
 use form::Form;
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::{Bound, Index, IndexMut, Range, RangeBounds};
-use std::{fmt, iter::FusedIterator, vec};
-
-/// Elements that have been taken out of a queue, a stack or a chain, in its order.
-#[derive(Clone, Debug)]
-pub struct IntoIter<T>(vec::IntoIter<T>);
-
-impl<T> IntoIter<T> {
-    pub(crate) fn of(items: Vec<T>) -> Self {
-        Self(items.into_iter())
-    }
-}
-
-impl<T> Iterator for IntoIter<T> {
-    type Item = T;
-
-    fn next(&mut self) -> Option<T> {
-        self.0.next()
-    }
-
-    fn nth(&mut self, skip: usize) -> Option<T> {
-        self.0.nth(skip)
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.0.size_hint()
-    }
-}
-
-impl<T> DoubleEndedIterator for IntoIter<T> {
-    fn next_back(&mut self) -> Option<T> {
-        self.0.next_back()
-    }
-}
-
-impl<T> ExactSizeIterator for IntoIter<T> {}
-impl<T> FusedIterator for IntoIter<T> {}
 
 /// The positions that `range` names among `length`.
 #[track_caller]

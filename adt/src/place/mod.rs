@@ -2,9 +2,11 @@
 
 mod known;
 mod number;
+mod placing;
 
 pub use number::Number;
 pub(crate) use number::{Arithmetic, Word};
+pub use placing::{ByPlace, ByType, Placing};
 
 use chainsim_reps::Origin;
 use std::{cmp::Reverse, time::Duration};
@@ -108,49 +110,6 @@ macro_rules! tuples {
 }
 
 tuples!(() (A) (A B) (A B C) (A B C D) (A B C D E));
-
-/// How a [`RankedQueue`](crate::RankedQueue) finds the place of a key: [`ByType`] or [`ByPlace`].
-///
-/// There have to be two, since a key need not implement [`Place`], and stable Rust cannot ask whether it does.
-pub trait Placing<K>: Sealed<K> + 'static {}
-
-pub trait Sealed<K> {
-    /// What `question` makes of the number of `key`, if it has one.
-    fn ask<Q: Question>(key: &K, question: Q) -> Option<Q::Answer>;
-}
-
-/// The default. It takes any key, and knows the places of these:
-///
-/// - the primitive numbers and `Duration`;
-/// - pairs of `u32`, `u64`, `usize`, `i32`, `i64`, `f64` and `Duration`, and `(f64, f64, i64)`;
-/// - `Reverse` of a number or a `Duration`.
-///
-/// All other keys are only compared.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ByType;
-
-/// For any key that implements [`Place`]. [`RankedQueue::placed`](crate::RankedQueue::placed) makes such a queue.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ByPlace;
-
-impl<K> Placing<K> for ByType {}
-impl<K: Place> Placing<K> for ByPlace {}
-
-impl<K> Sealed<K> for ByType {
-    #[inline(always)]
-    fn ask<Q: Question>(key: &K, question: Q) -> Option<Q::Answer> {
-        known::ask(key, question)
-    }
-}
-
-impl<K: Place> Sealed<K> for ByPlace {
-    #[inline(always)]
-    fn ask<Q: Question>(key: &K, question: Q) -> Option<Q::Answer> {
-        Some(question.answer(key.place()))
-    }
-}
 
 /// A function of any kind of number, which a closure cannot be.
 pub trait Question {

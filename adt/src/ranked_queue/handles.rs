@@ -5,9 +5,10 @@
 //! keeps the ticket, void.
 
 use super::entry::{Entry, Ticket, Turn};
+use super::handled::{Handled, Held};
 use super::{RankedQueue, assert_ordered};
 use crate::place::Placing;
-use crate::slots::{Handle, Slots};
+use crate::slots::Handle;
 use chainsim_selector::Choice;
 
 /// So many void tickets are not worth a sweep.
@@ -16,26 +17,6 @@ const FEW_VOIDS: usize = 16;
 /// Up to this length, a queue has three void tickets to an element before it sweeps. That saves time
 /// while they fit in the cache.
 const SHORT: usize = 4096;
-
-#[derive(Clone)]
-pub(super) struct Held<K, T> {
-    pub(super) key: K,
-    pub(super) turn: Turn,
-    pub(super) item: T,
-}
-
-#[derive(Clone)]
-pub(super) struct Handled<K, T> {
-    pub(super) slots: Slots<Held<K, T>>,
-    /// How many tickets are void. They are swept out once they far outnumber the other entries.
-    pub(super) voids: usize,
-}
-
-impl<K, T> Default for Handled<K, T> {
-    fn default() -> Self {
-        Self { slots: Slots::default(), voids: 0 }
-    }
-}
 
 /// The key and the element of `entry`; `None` for a void ticket.
 #[cfg_attr(not(debug_assertions), inline(always))]

@@ -2,33 +2,24 @@
 
 mod bulk;
 mod entry;
+mod handled;
 mod handles;
+mod renumber;
 #[cfg(feature = "serde")]
 mod stored;
 mod traits;
 mod turns;
 
 pub use traits::{RankedIntoIter, RankedIter};
+pub use turns::Ties;
 
 use crate::place::{ByPlace, ByType, Place, Placing};
 use crate::{RankedChain, structure::structure_methods};
 use chainsim_reps::{End, for_slow_path};
 use chainsim_selector::{Auto, Choice, Kind, Label};
 use entry::Entry;
-use handles::Handled;
+use handled::Handled;
 use turns::Turns;
-
-/// Which of two elements with equal keys leaves first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub enum Ties {
-    /// The one that came first.
-    #[default]
-    FirstIn,
-    /// The one that came last.
-    LastIn,
-}
 
 /// A queue whose element with the lowest key leaves first.
 ///
@@ -244,17 +235,6 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
     /// Takes out the first element that passes `test`. Costs as [`position`](Self::position).
     pub fn remove_first(&mut self, test: impl FnMut(&K, &T) -> bool) -> Option<(K, T)> {
         self.remove(self.position(test)?)
-    }
-
-    /// The keys and elements, in the order in which they would leave. A queue that is walked often gets
-    /// a sorted rep, on which the iterator is lazy. On another, making it costs a sort.
-    #[inline]
-    pub fn iter(&self) -> RankedIter<'_, K, T, P> {
-        RankedIter {
-            entries: self.chain.iter(),
-            handled: self.handled.as_deref(),
-            left: self.len(),
-        }
     }
 
     /// As [`index_at`](Self::index_at). One sweep spares this edit a long walk, and all later ones.

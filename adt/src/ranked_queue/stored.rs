@@ -1,7 +1,7 @@
 //! The stored form of a ranked queue: its keys and elements in order, and any handles.
 
 use super::entry::{Entry, Ticket};
-use super::handles::{Handled, Held};
+use super::handled::{Handled, Held};
 use super::{RankedQueue, Ties, is_ordered};
 use crate::place::Placing;
 use crate::stored::{Listed, StoredSlots, extensible, stored_label};

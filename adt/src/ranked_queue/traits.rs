@@ -1,6 +1,7 @@
 //! The standard traits of a ranked queue, and its iterators.
 
-use super::handles::{Handled, pair};
+use super::handled::Handled;
+use super::handles::pair;
 use super::{Entry, RankedQueue, Ties};
 use crate::place::{ByType, Placing};
 use crate::tickets::{self, stepping_iterator};
@@ -85,6 +86,19 @@ pub struct RankedIter<'a, K, T, P = ByType> {
     pub(super) entries: Iter<'a, Entry<K, T, P>>,
     pub(super) handled: Option<&'a Handled<K, T>>,
     pub(super) left: usize,
+}
+
+impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
+    /// The keys and elements, in the order in which they would leave. A queue that is walked often gets
+    /// a sorted rep, on which the iterator is lazy. On another, making it costs a sort.
+    #[inline]
+    pub fn iter(&self) -> RankedIter<'_, K, T, P> {
+        RankedIter {
+            entries: self.chain.iter(),
+            handled: self.handled.as_deref(),
+            left: self.len(),
+        }
+    }
 }
 
 impl<'a, K, T, P> RankedIter<'a, K, T, P> {

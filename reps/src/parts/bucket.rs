@@ -1,7 +1,9 @@
 //! An unsorted bucket, made of pooled blocks so that memory follows the number of elements.
 
-use super::moves::BATCH;
 use crate::{sequence::sift, threshold::threshold};
+
+/// The most elements that [`deal`](super::moves::deal) takes.
+pub(crate) const BATCH: usize = threshold(256, 8);
 
 /// A chain of more bytes than this is beyond the caches.
 const CACHE_BYTES: usize = threshold(4 << 20, 1024);

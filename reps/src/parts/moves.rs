@@ -2,8 +2,7 @@
 //! pieces of other widths than it was stored in, and the stalls took a third of a hold.
 #![allow(unsafe_code)]
 
-use super::bucket::{Bucket, Pool};
-use crate::threshold::threshold;
+use super::bucket::{BATCH, Bucket, Pool};
 use std::mem::MaybeUninit;
 use std::ptr;
 
@@ -35,9 +34,6 @@ pub(crate) unsafe fn shift<T>(from: *const T, to: *mut T) {
 pub fn for_slow_path<T>(item: T) -> T {
     std::hint::black_box(item)
 }
-
-/// The most elements that [`deal`] takes.
-pub(crate) const BATCH: usize = threshold(256, 8);
 
 /// Empties `items`, each into the bucket with its number.
 ///

@@ -1,7 +1,7 @@
 //! One rung of a ladder: a row of buckets, and the estimate of how wide they should be.
 
-use super::bucket::{self, Bucket, Pile, Pool};
-use super::moves::{BATCH, deal};
+use super::bucket::{self, BATCH, Bucket, Pile, Pool};
+use super::moves::deal;
 use super::scale::{Scale, Span};
 use crate::threshold::threshold;
 use crate::{Keyed, sort_few};

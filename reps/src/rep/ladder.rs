@@ -1,6 +1,7 @@
+use crate::parts::bucket::BATCH;
 use crate::parts::bucket::{Bucket, Pile, Pool};
 use crate::parts::checks::{are_in_order, should_walk};
-use crate::parts::moves::{BATCH, prefetch};
+use crate::parts::moves::prefetch;
 use crate::parts::rung::Rung;
 use crate::parts::{front::Front, scale::Span, sorter::Sorter};
 use crate::{Keyed, Nanos, Origin, Ranked, Rep, Stamp, Stamped, Traits, Work, for_slow_path};

@@ -1,9 +1,9 @@
 //! A chain whose rep is a type parameter.
 
 use crate::{Census, ChosenBy, Explanation, Label, Structure};
+use crate::{decide::peak::Peak, measure::lookout::PERIOD};
 use chainsim_reps::{End, Keyed, Ranked, Rep, RepId, Sequence, forward_ranked, forward_sequence};
 use std::marker::PhantomData;
-use {super::peak::Peak, crate::decide::driver::PERIOD};
 
 /// The chain `C` of the rep `R`, with a label beside it.
 #[derive(Debug)]

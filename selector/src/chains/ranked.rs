@@ -1,8 +1,10 @@
 //! The ranked chain that chooses its own rep.
 
 use super::ranked_store::{Other, Store, inlined};
-use crate::decide::driver::{Build, Driver, PERIOD};
-use crate::decide::{lessons::Group, pick::Pick, selector::Selector};
+use crate::decide::driver::{Build, Driver};
+use crate::decide::{lessons::Group, selector::Selector};
+use crate::measure::lookout::PERIOD;
+use crate::measure::pick::Pick;
 use crate::measure::sample::{Mode, Part, Step};
 use crate::{Census, Explanation, Label, Structure};
 use chainsim_reps::{End, Iter, Keyed, Lane, Ranked, Rep, RepId, for_slow_path};

@@ -1,6 +1,6 @@
 //! Where a self-selecting ranked chain keeps its elements.
 
-use crate::decide::pick::Pick;
+use crate::measure::pick::Pick;
 use chainsim_reps::{
     self as reps, Keyed, Lane as Window, Listed, Ranked, Rep, RepId, SharedRanked,
 };

@@ -5,7 +5,8 @@
 
 use super::sequence_store::AnySequence;
 use crate::decide::driver::{Build, Driver};
-use crate::decide::{lessons::Group, pick::Pick, selector::Selector};
+use crate::decide::{lessons::Group, selector::Selector};
+use crate::measure::pick::Pick;
 use crate::measure::sample::{Mode, Part, Step};
 use crate::{Census, Explanation, Label, Structure};
 use chainsim_reps::{Array, End, Iter, IterMut, Rep, RepId, Sequence};

@@ -1,6 +1,6 @@
 //! A sequence whose rep is a value: one variant for each candidate, and one for all other reps.
 
-use crate::decide::pick::Pick;
+use crate::measure::pick::Pick;
 use chainsim_reps::{self as reps, End, Rep, RepId, Sequence, SharedSequence};
 
 macro_rules! declare {

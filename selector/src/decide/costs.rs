@@ -1,6 +1,6 @@
 //! What a stretch of work costs on each rep. No rep is named here: each prices the work itself.
 
-use super::pick::Pick;
+use crate::measure::pick::Pick;
 use crate::measure::{sample::Mode, trial::Timing};
 use chainsim_reps::{Nanos, RepId, Traits, Work, sort_few};
 

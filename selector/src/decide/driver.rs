@@ -1,17 +1,15 @@
 //! Carries out selection for one chain: prices its work, applies the rule, and orders glances and trials.
 
 use super::costs::{self, Costs};
-use super::{lessons::Group, pick::Pick, regret::Regrets};
-use crate::measure::lookout::Lookout;
-use crate::measure::sample::{Mode, Sample, Step};
+use super::{lessons::Group, regret::Regrets};
+use crate::measure::lookout::{Lookout, PERIOD};
+use crate::measure::pick::Pick;
+use crate::measure::sample::{GLANCE_INSERTIONS, Mode, Sample, Step};
 use crate::measure::trial::{self, MakeRunner};
 use crate::report::site::{Finding, Start, Totals};
-use crate::{Census, ChosenBy, Explanation, Kind, Label, chains::peak::Peak, measure::glance};
+use crate::{Census, ChosenBy, Explanation, Kind, Label, decide::peak::Peak, measure::glance};
 use chainsim_reps::{Origin, Rep, RepId, Traits, Work};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-
-/// The operations between two checks, unless a costly one brings the next forward.
-pub(crate) const PERIOD: u32 = 1024;
 
 /// A settled chain has its work priced after this many operations.
 const LONGEST_STRETCH: u64 = 8 * PERIOD as u64;
@@ -383,7 +381,7 @@ impl Driver {
 
     fn observe(&mut self, sample: &Sample, keys: Traits) {
         // A calendar may have next to nothing for its chain.
-        if sample.steps.len() < glance::INSERTIONS / 4 {
+        if sample.steps.len() < GLANCE_INSERTIONS / 4 {
             return;
         }
         // What was seen while the chain was only being filled, or of another chain, is now out of date.

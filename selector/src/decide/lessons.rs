@@ -4,7 +4,7 @@
 //! out is only learned again.
 
 use super::costs::Calibration;
-use super::pick::Pick;
+use crate::measure::pick::Pick;
 use chainsim_reps::{Traits, Work};
 use std::cell::Cell;
 use std::panic::Location;

@@ -3,6 +3,6 @@
 pub(crate) mod costs;
 pub(crate) mod driver;
 pub(crate) mod lessons;
-pub(crate) mod pick;
+pub(crate) mod peak;
 pub(crate) mod regret;
 pub(crate) mod selector;

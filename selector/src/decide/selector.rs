@@ -1,7 +1,8 @@
 //! The one word that a self-selecting chain holds for its name and for its selection.
 
 use super::driver::{Build, Driver};
-use super::{lessons::Group, pick::Pick};
+use super::lessons::Group;
+use crate::measure::pick::Pick;
 use crate::{ChosenBy, Explanation, Label};
 
 /// Empty for a chain that has no label and has had no choice to make.

@@ -1,11 +1,8 @@
 //! Reads the traits of a workload from a few hundred of its operations.
 
-use super::sample::{FEW_KEYS, Key, Likeness, Sample, Step};
+use super::sample::{FEW_KEYS, GLANCE_INSERTIONS, Key, Likeness, Sample, Step};
 use chainsim_reps::{Keyed, Traits, delay_kind};
 use hashbrown::HashTable;
-
-/// So many insertions tell the traits.
-pub(crate) const INSERTIONS: usize = 160;
 
 /// The mean of the delays is this many times their geometric mean, where far timers skew them.
 const SKEW: f64 = 24.0;
@@ -27,7 +24,7 @@ struct Groups(HashTable<Group>);
 
 impl Groups {
     fn new() -> Self {
-        Self(HashTable::with_capacity(INSERTIONS))
+        Self(HashTable::with_capacity(GLANCE_INSERTIONS))
     }
 
     /// Tells whether `key` follows earlier members of its group.
@@ -48,7 +45,7 @@ impl Groups {
 /// pop count only if there is none.
 fn insertions(steps: &[Step]) -> impl Iterator<Item = (Key, f64)> {
     let first_pop = steps.iter().position(|step| matches!(step, Step::Pop(..)));
-    let start = first_pop.filter(|&position| position < INSERTIONS / 2).unwrap_or(0);
+    let start = first_pop.filter(|&position| position < GLANCE_INSERTIONS / 2).unwrap_or(0);
     let mut now = 0.0;
     steps[start..].iter().filter_map(move |&step| {
         match step {
@@ -83,7 +80,7 @@ pub(crate) fn traits(sample: &Sample, size: usize) -> Traits {
     let mut greatest: Option<Key> = None;
     let mut places = Vec::new();
     let (mut sum, mut exponents) = (0.0, 0);
-    let mut is_crowded = [false; INSERTIONS];
+    let mut is_crowded = [false; GLANCE_INSERTIONS];
     for ((key, now), is_crowded) in insertions(steps).zip(&mut is_crowded) {
         let delay = key.place - now;
         *is_crowded = crowds.join(key.place.to_bits() ^ key.sketch >> 32, key);
@@ -155,7 +152,7 @@ mod tests {
 
     /// The clock moves by `gap` before each insertion.
     fn seen(gap: f64, time: impl Fn(f64, u32) -> f64) -> Traits {
-        let steps = (0..INSERTIONS as u32).flat_map(|serial| {
+        let steps = (0..GLANCE_INSERTIONS as u32).flat_map(|serial| {
             // It passes a power of two, where sums begin to round otherwise.
             let now = 1022.0 + gap * f64::from(serial);
             [

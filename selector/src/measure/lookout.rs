@@ -3,9 +3,11 @@
 //! The clock can bring a glance forward here, and that is all that it does outside a trial.
 
 use super::trial::HAS_CLOCK;
-use crate::decide::driver::PERIOD;
 use chainsim_reps::Nanos;
 use std::time::Instant;
+
+/// The operations between two checks, unless a costly one brings the next forward.
+pub(crate) const PERIOD: u32 = 1024;
 
 /// The work between glances, at first and at most. A glance may walk the chain, so a long one rests longer.
 const FIRST_REST: u64 = 1 << 14;

@@ -2,5 +2,6 @@
 
 pub(crate) mod glance;
 pub(crate) mod lookout;
+pub(crate) mod pick;
 pub(crate) mod sample;
 pub(crate) mod trial;

@@ -1,8 +1,10 @@
 //! A recorded stretch of a chain's life, without its payloads.
 
-use super::glance;
 use crate::Profile;
 use chainsim_reps::{End, Keyed, Origin, Ranked, Traits};
+
+/// So many insertions tell the traits.
+pub(crate) const GLANCE_INSERTIONS: usize = 160;
 
 /// A longer chain is thinned to this many elements for a trial.
 pub(crate) const MAX_ELEMENTS: usize = 1 << 20;
@@ -153,8 +155,8 @@ impl Sample {
     }
 
     pub(crate) fn glance(size: usize) -> Self {
-        let steps = Vec::with_capacity(3 * glance::INSERTIONS);
-        Self { steps, is_glance: true, wanted: glance::INSERTIONS, ..Self::new(Mode::Ranked, size) }
+        let steps = Vec::with_capacity(3 * GLANCE_INSERTIONS);
+        Self { steps, is_glance: true, wanted: GLANCE_INSERTIONS, ..Self::new(Mode::Ranked, size) }
     }
 
     /// Copies the keys that a trial starts from.
@@ -222,7 +224,7 @@ impl Sample {
 
     #[inline]
     pub(crate) fn is_complete(&self) -> bool {
-        let is_draining = self.is_glance && self.steps.len() >= 16 * glance::INSERTIONS;
+        let is_draining = self.is_glance && self.steps.len() >= 16 * GLANCE_INSERTIONS;
         self.wanted == 0 || self.edits >= MAX_EDITS || is_draining
     }
 

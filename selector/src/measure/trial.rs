@@ -1,7 +1,7 @@
 //! Replays a sample on several reps side by side, and times them.
 
 use super::sample::{Key, MAX_EDITS, MAX_ELEMENTS, Mode, Sample, Step};
-use crate::decide::pick::Pick;
+use crate::measure::pick::Pick;
 use chainsim_reps::{self as reps, End, Keyed, Ranked, Rep, RepId, Sequence};
 use chainsim_reps::{Lane, Nanos, SharedRanked, SharedSequence, Work};
 use std::hint::black_box;

@@ -7,7 +7,7 @@
 use super::lock::lock;
 #[cfg(feature = "settings")]
 use crate::Survey;
-use crate::decide::pick::Pick;
+use crate::measure::pick::Pick;
 use crate::{ChosenBy, Explanation, Kind, measure::trial::Timing};
 use std::panic::{Location, RefUnwindSafe};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};

@@ -5,7 +5,7 @@ pub(crate) mod plan;
 pub(crate) mod survey;
 pub(crate) mod tuning;
 
-use crate::{ChosenBy, Kind, Plan, SettingError, decide::pick::Pick, report::site::Start};
+use crate::{ChosenBy, Kind, Plan, SettingError, measure::pick::Pick, report::site::Start};
 use indexmap::IndexMap;
 use std::env;
 use std::path::Path;

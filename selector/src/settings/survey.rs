@@ -1,7 +1,7 @@
 //! The structures of one run: their settings, and what they report.
 
 use super::tuning::Tuning;
-use crate::decide::pick::Pick;
+use crate::measure::pick::Pick;
 use crate::report::site::Tuner;
 use crate::settings::Lines;
 use crate::{ChosenBy, Explanation, Kind, Label, Plan, Settings};

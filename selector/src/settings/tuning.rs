@@ -1,6 +1,6 @@
 //! Collects trials on every rep, over a whole run, into a plan.
 
-use crate::decide::pick::{AUTO, OWN};
+use crate::measure::pick::{AUTO, OWN};
 use crate::report::site::{Finding, Tuner};
 use crate::{Plan, PlanEntry, measure::trial::Timing, report::lock::lock};
 use indexmap::IndexMap;

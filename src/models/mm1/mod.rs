@@ -4,7 +4,7 @@ mod styles;
 
 pub(super) use styles::Event;
 
-use super::rate;
+use super::common::rate;
 use chainsim::{Model, Parameter};
 use styles::{Mm1, Style};
 

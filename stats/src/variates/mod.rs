@@ -6,7 +6,9 @@
 mod edges;
 mod inversion;
 mod logarithm;
+mod uniform;
 mod ziggurat;
 
 pub(crate) use inversion::normal_quantile;
+pub(crate) use uniform::unit;
 pub(crate) use ziggurat::{exponential, normal};

@@ -2,8 +2,8 @@
 //!
 //! It gives the draws of `rand_distr` 0.6, apart from the rounding of its logarithms.
 
+use super::uniform::unit;
 use super::{edges, logarithm::ln};
-use crate::generator::unit;
 use rand::Rng;
 use std::sync::LazyLock;
 

@@ -2,7 +2,7 @@
 
 use super::Regrets;
 use crate::decide::costs::{self, Costs};
-use crate::decide::pick::Pick;
+use crate::measure::pick::Pick;
 use crate::measure::sample::Mode;
 use chainsim_reps::{Nanos, RepId, Traits, Work};
 use fastrand::Rng;

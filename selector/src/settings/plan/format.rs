@@ -4,7 +4,7 @@
 //! By way of serde it took a tenth of a small program's size.
 
 use super::{Plan, PlanEntry};
-use crate::decide::pick::Pick;
+use crate::measure::pick::Pick;
 use indexmap::IndexMap;
 use std::fmt;
 use toml::de::{DeTable, DeValue};

@@ -1,13 +1,12 @@
 //! The plan file: a rep for each structure, measured ahead of a long run.
 
 mod cpu;
+mod file;
 mod format;
 
 use crate::SettingError;
 use indexmap::IndexMap;
 use std::path::Path;
-
-const MAX_BYTES: u64 = 4 << 20;
 
 /// A rep for each structure of a program, with the timings behind it.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,16 +41,6 @@ fn refusal(path: &Path, cause: impl std::fmt::Display) -> SettingError {
 }
 
 impl Plan {
-    /// Reads a plan of at most 4 MiB.
-    ///
-    /// # Errors
-    /// If the file is unreadable, damaged or newer than this release, or names an unknown rep.
-    pub fn load(path: &Path) -> Result<Self, SettingError> {
-        let text =
-            chainsim_files::read_text(path, MAX_BYTES).map_err(|cause| refusal(path, cause))?;
-        format::read(&text).map_err(|cause| refusal(path, cause))
-    }
-
     pub(crate) fn check_machine(&self, path: &Path) -> Result<(), SettingError> {
         let here = cpu::this_cpu();
         let Some(there) = self.cpu.as_ref().filter(|&there| !cpu::is_this_cpu(there)) else {
@@ -62,16 +51,6 @@ impl Plan {
             path,
             format!("it is from another machine, with {there:?} and not {here:?}; {advice}"),
         ))
-    }
-
-    /// Writes the plan, replacing the file atomically.
-    ///
-    /// # Errors
-    /// If the file cannot be written.
-    pub fn save(&self, path: &Path) -> std::io::Result<()> {
-        let mut text = String::new();
-        format::write(self, &mut text).map_err(std::io::Error::other)?;
-        chainsim_files::replace(path, &[text.as_bytes()])
     }
 
     /// The structures, by name.
