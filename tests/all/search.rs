@@ -1,4 +1,4 @@
-//! The search for the best setting. `benches/search.rs` has the large spaces.
+//! The search for the best setting. `benches/search/` has the large spaces.
 
 use crate::support::{Desk, wait_for};
 use chainsim::studies::{Candidate, Decision};

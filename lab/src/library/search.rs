@@ -1,5 +1,7 @@
 //! `search` as a call.
 
+use super::error::Error;
+use super::shared::{Call, keeping, printing, save, setup};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::report::search::of_search;
@@ -8,8 +10,6 @@ use crate::search::find::find_best;
 use crate::search::spec::{Aim, SearchSpec};
 use crate::store::outputs::Checkpointing;
 use crate::text::caveats::Warnings;
-use super::error::Error;
-use super::shared::{Call, keeping, printing, save, setup};
 use std::fmt::Display;
 use std::path::Path;
 

@@ -1,5 +1,6 @@
 //! The frame that all pages share, and the plain parts within it.
 
+use super::html::{Html, html};
 use crate::model::legend::Legend;
 use crate::model::parameter::Values;
 use crate::store::formats::PAGE_POLICY;
@@ -7,7 +8,6 @@ use crate::text::caption::Caption;
 use crate::text::caveats::Caveats;
 use crate::text::failure::{Fallible, unwritten};
 use crate::text::words::counted;
-use super::html::{Html, html};
 use chainsim_stats::Estimate;
 use indexmap::IndexSet;
 use std::path::Path;

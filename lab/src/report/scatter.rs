@@ -1,14 +1,14 @@
 //! The settings of a search as points: what is limited against the cost, or the cost against a parameter.
 
+use super::axis::{Axis, Ticks};
+use super::chart::{BOLD, Chart, FAINT, Layer, Point, STYLES, Style};
+use super::html::Html;
+use super::page::{capital, grid};
 use crate::search::decision::{Candidate, Decision};
 use crate::search::problem::Limit;
 use crate::search::race::Rank;
 use crate::text::caption::Caption;
 use crate::text::words::{counted, words};
-use super::axis::{Axis, Ticks};
-use super::chart::{BOLD, Chart, FAINT, Layer, Point, STYLES, Style};
-use super::html::Html;
-use super::page::{capital, grid};
 use chainsim_stats::Estimate;
 
 /// A chart goes up to this many times its limit. Overloaded settings would flatten all that matters.

@@ -1,16 +1,18 @@
 //! The page of `search`.
 
+use super::html::{Html, html};
+use super::over_time::Timeline;
+use super::page::{
+    Page, aside, capital, card, cards, folded, number, paragraph, section, table_of_parts,
+};
+use super::study::{INTERVALS, and, facts, spread};
+use super::{bottleneck, details, page, scatter};
 use crate::model::legend::in_words;
 use crate::search::decision::{Candidate, Decision};
 use crate::search::problem::Limit;
 use crate::study::scenario::{all_names, crowded};
 use crate::text::caption::Caption;
 use crate::text::words::{counted, words};
-use super::html::{Html, html};
-use super::over_time::Timeline;
-use super::page::{Page, aside, capital, card, cards, folded, number, paragraph, section, table_of_parts};
-use super::study::{INTERVALS, and, facts, spread};
-use super::{bottleneck, details, page, scatter};
 use chainsim_stats::Estimate;
 
 /// The most settings that the details list.

@@ -1,5 +1,8 @@
 //! Gathers the summary of a run that has ended.
 
+use super::session::Session;
+use super::spec::RunSpec;
+use super::summary::RunSummary;
 use crate::curves::grid::Grid;
 use crate::model::experiment::length_words;
 use crate::model::input::input_words;
@@ -8,9 +11,6 @@ use crate::study::scenario::Scenario;
 use crate::text::caveats::Caveats;
 use crate::text::failure::Fallible;
 use crate::text::words::listed;
-use super::session::Session;
-use super::spec::RunSpec;
-use super::summary::RunSummary;
 use chainsim_sim::Stop;
 use chainsim_sim::collected::Statistics;
 use chainsim_stats::Rounded;

@@ -1,5 +1,7 @@
 //! Takes a run to its end, with checkpoints on the way.
 
+use super::session::Session;
+use super::summary::RunSummary;
 use crate::model::erased::SLICE;
 use crate::store::checkpoint;
 use crate::store::outputs::{Checkpointing, Kind, set_aside};
@@ -7,8 +9,6 @@ use crate::study::runner::Completed;
 use crate::text::failure::{Failure, Fallible};
 use crate::text::observer::Progress;
 use crate::text::words::counted;
-use super::session::Session;
-use super::summary::RunSummary;
 use chainsim_sim::Stop;
 use std::path::Path;
 use std::time::{Duration, Instant};

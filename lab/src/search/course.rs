@@ -1,5 +1,8 @@
 //! Takes a search from its first runs to a confirmed winner.
 
+use super::evidence::Sample;
+use super::problem::Problem;
+use super::race::{Race, Rank, Round};
 use crate::study::design::{Design, FRESH};
 use crate::study::finished::{Finished, RunFailure, Verdict};
 use crate::study::ledger::Ledger;
@@ -8,9 +11,6 @@ use crate::study::runs::RunId;
 use crate::text::failure::Fallible;
 use crate::text::observer::Progress;
 use crate::text::words::{counted, listed};
-use super::evidence::Sample;
-use super::problem::Problem;
-use super::race::{Race, Rank, Round};
 use indexmap::IndexSet;
 use std::collections::BTreeMap;
 use std::fmt;

@@ -1,5 +1,9 @@
 //! What a search has decided.
 
+use super::course::{Confirmed, Course};
+use super::evidence::Sample;
+use super::problem::{Limit, Problem};
+use super::race::{RUNNERS_UP, Rank};
 use crate::model::invocation::Invocation;
 use crate::model::parameter::{Value, Values};
 use crate::study::design::Design;
@@ -11,10 +15,6 @@ use crate::study::shard::Shard;
 use crate::text::caveats::Caveats;
 use crate::text::failure::Failure;
 use crate::text::words::{bracketed, counted, listed};
-use super::course::{Confirmed, Course};
-use super::evidence::Sample;
-use super::problem::{Limit, Problem};
-use super::race::{RUNNERS_UP, Rank};
 use chainsim_stats::Estimate;
 use std::ops::Range;
 

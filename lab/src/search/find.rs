@@ -1,9 +1,13 @@
 //! Sets a search up, keeps its runs, and hands over what came of it.
 
+use super::course::Course;
+use super::decision::Decision;
+use super::problem::Problem;
+use super::spec::SearchSpec;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
-use crate::store::outputs::Kind;
 use crate::store::outputs;
+use crate::store::outputs::Kind;
 use crate::store::provenance::this_program;
 use crate::study::ledger::{Ledger, Maker};
 use crate::study::resume::take_up_checkpoint;
@@ -11,10 +15,6 @@ use crate::study::runner::{Arrangements, Completed, Runner, interrupted_and_kept
 use crate::study::shard::Shard;
 use crate::text::failure::{Failure, Fallible, usage};
 use crate::text::words::counted;
-use super::course::Course;
-use super::decision::Decision;
-use super::problem::Problem;
-use super::spec::SearchSpec;
 use std::sync::Arc;
 
 pub(crate) fn find_best(

@@ -1,11 +1,11 @@
 //! A decision in words, as text and as JSON. None holds a timing, so each is the same on any machine.
 
-use crate::model::parameter::values_to_json;
-use crate::text::table::TextTable;
-use crate::text::words::{bracketed, counted, kind_of, listed};
 use super::decision::{Candidate, Decision};
 use super::problem::Limit;
 use super::race::Rank;
+use crate::model::parameter::values_to_json;
+use crate::text::table::TextTable;
+use crate::text::words::{bracketed, counted, kind_of, listed};
 use chainsim_stats::{Estimate, Rounded};
 use indexmap::{IndexMap, IndexSet};
 use serde_json::json;

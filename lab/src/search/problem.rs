@@ -1,5 +1,9 @@
 //! What a search is asked: the settings, the objective and the limits.
 
+use super::evidence::Bound;
+use super::expression;
+use super::expression::Linear;
+use super::spec::{Aim, SearchSpec};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::experiment::Experiment;
@@ -11,10 +15,6 @@ use crate::model::sweeps::{combinations, crossed, expand};
 use crate::study::design::{Design, MAX_RUNS, MAX_SETTINGS};
 use crate::text::caption::Caption;
 use crate::text::failure::{Failure, Fallible, unknown, usage};
-use super::evidence::Bound;
-use super::expression::Linear;
-use super::expression;
-use super::spec::{Aim, SearchSpec};
 use chainsim_stats::Rounded;
 use indexmap::IndexSet;
 use std::sync::Arc;

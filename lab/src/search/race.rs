@@ -5,8 +5,8 @@
 //! or worse, and each round goes to the decisions with the least evidence. All settings have the same
 //! replications, so they are compared run by run.
 
-use crate::text::rounding::{gap, twelve_digits};
 use super::evidence::{Bound, Sample};
+use crate::text::rounding::{gap, twelve_digits};
 use chainsim_stats::Summary;
 
 /// The runs of a setting at its first look.

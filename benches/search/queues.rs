@@ -1,18 +1,18 @@
-//! How often `search` finds the true best, and with how many runs, on models whose answers theory gives.
+//! Large spaces of queues and stocks, whose means theory gives.
 //!
-//! Each limit is set so that the best lies 3% inside it. An argument gives the number of seeds.
+//! Each limit is set so that the best lies 3% inside it.
 
+use crate::problem::Problem;
 use chainsim::{Model, Parameter, Storage, Stream, Tally, hold, spawn};
 use std::ops::RangeInclusive;
 
-/// The runs of each setting in the sweep that a search is measured against.
-const SWEEP: u64 = 400;
 const MARGIN: f64 = 0.03;
 
 /// The true mean for a setting.
 type Theory = fn(&[u64]) -> f64;
 
-struct Problem {
+/// A model, and what theory says of its settings.
+struct System {
     name: &'static str,
     model: Model,
     space: Vec<(&'static str, RangeInclusive<u64>)>,
@@ -32,7 +32,8 @@ const SERVICES: [f64; 3] = [3.0, 4.5, 2.2];
 /// In a row of stations with one arrival in a unit of time, each is M/M/c by itself.
 fn total_wait(servers: &[u64]) -> f64 {
     let wait = |(&count, load): (&u64, f64)| {
-        let (lost, count) = (erlang_b(count, load), count as f64);
+        let lost = erlang_b(count, load);
+        let count = count as f64;
         lost / (1.0 - load / count * (1.0 - lost)) * load / (count - load)
     };
     servers.iter().zip(SERVICES).map(wait).sum()
@@ -70,11 +71,13 @@ const LOADS: [f64; 2] = [12.0, 7.0];
 fn trunks() -> Model {
     let model = Model::new("trunks", "", |parameters| {
         for (name, load) in ["east", "west"].into_iter().zip(LOADS) {
-            let (lines, random) = (Storage::new(name, parameters.count(name)), Stream::new(name));
+            let lines = Storage::new(name, parameters.count(name));
+            let random = Stream::new(name);
             spawn(async move {
                 loop {
                     hold(random.exponential(1.0)).await;
-                    let (line, length) = (lines.acquire().try_now(), random.exponential(load));
+                    let line = lines.acquire().try_now();
+                    let length = random.exponential(load);
                     Tally::new("lost").record(line.is_none().into());
                     if let Some(line) = line {
                         spawn(async move {
@@ -100,7 +103,8 @@ fn shortfall(stock: u64, demand: f64) -> f64 {
 fn bakery() -> Model {
     let model = Model::new("bakery", "", |parameters| {
         for (name, mean) in ["bread", "cake"].into_iter().zip(DEMANDS) {
-            let (stock, demand) = (parameters.number(name), Stream::new(name));
+            let stock = parameters.number(name);
+            let demand = Stream::new(name);
             for _ in 0..100 {
                 let wanted = demand.exponential(mean);
                 Tally::new(&format!("{name}_short")).record((wanted - stock).max(0.0));
@@ -112,60 +116,61 @@ fn bakery() -> Model {
     with_counts(model, &["bread", "cake"])
 }
 
-fn problems() -> [Problem; 4] {
+fn systems() -> [System; 4] {
     let servers = || vec![("a", 4..=10), ("b", 5..=11), ("c", 3..=8)];
-    fn wages(it: &[u64]) -> f64 {
-        (31 * it[0] + 20 * it[1] + 43 * it[2]) as f64
+    fn wages(counts: &[u64]) -> f64 {
+        (31 * counts[0] + 20 * counts[1] + 43 * counts[2]) as f64
     }
     let waits = "at_a.mean_wait + at_b.mean_wait + at_c.mean_wait";
     [
-        Problem {
+        System {
             name: "three stations: least wages, with a limit on the wait",
             model: stations(),
             space: servers(),
             objective: ("31*a + 20*b + 43*c", wages),
             limited: Some((waits, total_wait, 0.6)),
         },
-        Problem {
+        System {
             name: "the same: least sum of wages and the cost of waiting",
             model: stations(),
             space: servers(),
             objective: (
                 "31*a + 20*b + 43*c + 150*(at_a.mean_wait + at_b.mean_wait + at_c.mean_wait)",
-                |it| wages(it) + 150.0 * total_wait(it),
+                |counts| wages(counts) + 150.0 * total_wait(counts),
             ),
             limited: None,
         },
-        Problem {
+        System {
             name: "two groups of lines: least rent, with a limit on lost calls",
             model: trunks(),
             space: vec![("east", 8..=27), ("west", 4..=18)],
-            objective: ("17*east + 11*west", |it| (17 * it[0] + 11 * it[1]) as f64),
+            objective: ("17*east + 11*west", |counts| (17 * counts[0] + 11 * counts[1]) as f64),
             limited: Some((
                 "mean_lost",
-                |it| erlang_b(it[0], LOADS[0]).midpoint(erlang_b(it[1], LOADS[1])),
+                |counts| erlang_b(counts[0], LOADS[0]).midpoint(erlang_b(counts[1], LOADS[1])),
                 0.02,
             )),
         },
-        Problem {
+        System {
             name: "a bakery: least waste, with a limit on unmet demand",
             model: bakery(),
             space: vec![("bread", 1..=16), ("cake", 1..=20)],
-            objective: ("mean_bread_waste + 2*mean_cake_waste", |it| {
-                let waste =
-                    |at: usize| it[at] as f64 - DEMANDS[at] + shortfall(it[at], DEMANDS[at]);
+            objective: ("mean_bread_waste + 2*mean_cake_waste", |counts| {
+                let waste = |at: usize| {
+                    counts[at] as f64 - DEMANDS[at] + shortfall(counts[at], DEMANDS[at])
+                };
                 waste(0) + 2.0 * waste(1)
             }),
             limited: Some((
                 "mean_bread_short + mean_cake_short",
-                |it| shortfall(it[0], DEMANDS[0]) + shortfall(it[1], DEMANDS[1]),
+                |counts| shortfall(counts[0], DEMANDS[0]) + shortfall(counts[1], DEMANDS[1]),
                 2.0,
             )),
         },
     ]
 }
 
-impl Problem {
+impl System {
     /// The settings, the best objective first.
     fn settings(&self) -> Vec<Vec<u64>> {
         let mut settings =
@@ -175,7 +180,8 @@ impl Problem {
                     .flat_map(|base| range.clone().map(move |value| [&base[..], &[value]].concat()))
                     .collect()
             });
-        settings.sort_by(|a, b| self.objective.1(a).total_cmp(&self.objective.1(b)));
+        let (_, objective) = self.objective;
+        settings.sort_by(|a, b| objective(a).total_cmp(&objective(b)));
         settings
     }
 
@@ -193,43 +199,18 @@ impl Problem {
     }
 }
 
-fn main() -> Result<(), chainsim::studies::Error> {
-    let seeds: u64 = std::env::args().find_map(|it| it.parse().ok()).unwrap_or(50);
-    println!(
-        "| problem | settings | true best found | and called settled | wrong but called settled | median runs | most runs, of a sweep's |"
-    );
-    println!("| --- | --- | --- | --- | --- | --- | --- |");
-    for problem in problems() {
-        let settings = problem.settings();
-        let (best, limit) = problem.answer(&settings);
-        let (mut runs, mut counts) = (Vec::new(), [[0; 2]; 2]);
-        for seed in 1..=seeds {
-            let search = problem.model.search().seed(seed).minimise(problem.objective.0);
-            let search = problem
-                .space
-                .iter()
-                .fold(search, |search, (name, range)| search.over(name, range.clone()));
-            let decision =
-                limit.iter().fold(search, |search, limit| search.subject_to(limit)).run()?;
-            let found = decision.best().map(|it| {
-                Vec::from_iter(problem.space.iter().filter_map(|(name, _)| it.count(name)))
-            });
-            counts[usize::from(found.as_deref() == Some(best))]
-                [usize::from(decision.is_settled())] += 1;
-            runs.push(decision.runs());
+pub(crate) fn problems() -> [Problem; 4] {
+    systems().map(|system| {
+        let settings = system.settings();
+        let (best, limit) = system.answer(&settings);
+        let (objective, _) = system.objective;
+        Problem {
+            name: system.name,
+            model: system.model,
+            space: system.space,
+            objective,
+            limit,
+            best: best.to_vec(),
         }
-        runs.sort_unstable();
-        let ([wrong, right], most) = (counts, runs[runs.len() - 1]);
-        let share = 100.0 * most as f64 / (SWEEP * settings.len() as u64) as f64;
-        println!(
-            "| {} | {} | {} of {seeds} | {} | {} | {} | {share:.1}% |",
-            problem.name,
-            settings.len(),
-            right[0] + right[1],
-            right[1],
-            wrong[1],
-            runs[runs.len() / 2]
-        );
-    }
-    Ok(())
+    })
 }
