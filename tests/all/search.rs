@@ -1,7 +1,7 @@
 //! The search for the best setting. `benches/search/` has the large spaces.
 
 use crate::support::{Desk, wait_for};
-use chainsim::studies::{Candidate, Decision};
+use chainsim::studies::{Candidate, Decision, Search};
 use chainsim::*;
 
 /// M/M/c with ten arrivals in a service. Erlang C gives waits of 0.2247, 0.0951 and 0.0435 for 12, 13 and 14.
@@ -138,8 +138,9 @@ fn it_takes_noisy_objectives_either_way_and_limits_on_parameters() {
 #[test]
 fn the_winners_estimate_is_not_biased_by_its_having_won() {
     // All 30 have the mean 0 and noise of their own, so the least of their estimates is far below.
-    let model = Model::new("flat", "", |it| {
-        Tally::new("loss").record(Stream::new(&it.count("x").to_string()).normal(0.0, 1.0));
+    let model = Model::new("flat", "", |parameters| {
+        let x = parameters.count("x");
+        Tally::new("loss").record(Stream::new(&x.to_string()).normal(0.0, 1.0));
         Ok(())
     });
     let model = model.parameter(Parameter::count("x", 0, ""));
@@ -173,8 +174,9 @@ fn a_result_that_is_nearly_always_zero_fools_it_seldom() {
         (over([0.0, 0.03]).minimise("hits - 0.25*risk"), 0.0),
         (over([0.0, 0.03]).maximise("risk").subject_to("hits <= 0.005"), 0.0),
     ] {
-        let found =
-            |seed| search.clone().seed(seed).run().unwrap().best().and_then(|it| it.number("risk"));
+        let found = |seed| {
+            search.clone().seed(seed).run().unwrap().best().and_then(|best| best.number("risk"))
+        };
         assert!((1..=8).all(|seed| found(seed) == Some(best)), "{search:?}");
     }
 }
@@ -231,4 +233,241 @@ fn a_bad_question_is_refused_before_the_work() {
     ] {
         desk.run(&format!("search mm1 {options}")).assert_refused(cause);
     }
+}
+
+/// A model without events, whose runs each record one `value` for the setting `x`.
+fn drawn(value: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Model {
+    let model = Model::new("drawn", "", move |parameters| {
+        let value = value(parameters.number("x"));
+        result("value", move || value);
+        Ok(())
+    });
+    model.parameter(Parameter::count("x", 0, ""))
+}
+
+/// `size` in a share `chance` of the runs, and else nothing.
+fn jump(stream: &str, size: f64, chance: f64) -> f64 {
+    if Stream::new(stream).chance(chance) { size } else { 0.0 }
+}
+
+fn noise(deviation: f64) -> f64 {
+    Stream::new("noise").normal(0.0, deviation)
+}
+
+fn winner(decision: &Decision, parameter: &str) -> Option<u64> {
+    decision.best()?.count(parameter)
+}
+
+/// In how many of the `seeds` a search calls another setting than `best` settled.
+fn wrong_and_settled(search: &Search<'_>, seeds: u64, best: u64) -> usize {
+    let decisions = (1..=seeds).map(|seed| search.clone().seed(seed).run().unwrap());
+    decisions
+        .filter(|decision| decision.is_settled() && winner(decision, "x") != Some(best))
+        .count()
+}
+
+#[test]
+fn a_setting_that_gains_much_in_a_quarter_of_its_runs_wins() {
+    let model = drawn(|x| if x == 4.0 { jump("luck", 40.0, 0.25) } else { 0.4 * x + noise(0.1) });
+    for seed in 1..=8 {
+        let search = model.search().over("x", 1..=15).maximise("value").budget(1000).seed(seed);
+        assert_eq!(winner(&search.run().unwrap(), "x"), Some(4), "{seed}");
+    }
+}
+
+#[test]
+fn a_random_setting_that_has_never_varied_keeps_the_answer_open_until_it_has_its_runs() {
+    let model =
+        drawn(|x| if x <= 10.0 { jump(&x.to_string(), 1e6, 1e-9) } else { 6.0 + noise(0.1) });
+    let search = |settings| model.search().over("x", settings).maximise("value").run().unwrap();
+    let open = search(1..=11);
+    assert!(!open.is_settled() && open.undecided().count() == 10, "{open}");
+    assert!(open.warnings()[1].contains("too few runs to rule out a rare gain"), "{open}");
+    assert!(search(9..=11).is_settled());
+}
+
+#[test]
+fn what_is_left_of_the_budget_finds_a_rare_gain_on_top_of_noise() {
+    let model = drawn(|x| x + noise(1.0) + if x == 1.0 { jump("luck", 1000.0, 0.01) } else { 0.0 });
+    let search = model.search().over("x", 1..=3).maximise("value").budget(2500);
+    assert_eq!(wrong_and_settled(&search, 5, 1), 0);
+}
+
+#[test]
+fn a_rare_loss_on_top_of_noise_seldom_lets_a_wrong_winner_be_settled() {
+    let model =
+        drawn(|x| 1.0 + noise(0.3) + if x == 1.0 { jump("luck", 300.0, 0.01) } else { 0.0 });
+    let search =
+        model.search().over("x", 1..=3).minimise("x").subject_to("value <= 2").budget(1200);
+    assert!(wrong_and_settled(&search, 20, 2) <= 1);
+}
+
+#[test]
+fn it_says_which_outcomes_its_runs_do_not_rule_out() {
+    let model = drawn(|x| x + noise(0.1));
+    let search =
+        |budget| model.search().over("x", 1..=8).minimise("value").budget(budget).run().unwrap();
+    let short = search(400);
+    assert!(!short.is_settled() && winner(&short, "x") == Some(1), "{short}");
+    assert!(short.warnings().concat().contains("of the 740 runs that rule out a loss"), "{short}");
+    let long = search(2000);
+    assert!(long.is_settled() && long.warnings().is_empty(), "{long}");
+    assert!(long.to_string().contains("nor a gain that is rarer than 1 run in"), "{long}");
+}
+
+#[test]
+fn a_model_without_random_numbers_is_settled_in_few_runs() {
+    let model = drawn(|x| (x - 7.0).abs());
+    let decision = model.search().over("x", 1..=15).minimise("value").run().unwrap();
+    assert_eq!(winner(&decision, "x"), Some(7));
+    assert!(decision.is_settled() && decision.runs() < 300, "{decision}");
+}
+
+#[test]
+fn a_result_that_is_infinite_in_some_runs_has_an_infinite_mean() {
+    let model = drawn(|x| x + if x == 1.0 { jump("luck", f64::INFINITY, 0.05) } else { 0.0 });
+    let space = || model.search().over("x", 1..=3).budget(1000);
+    for (search, best) in [
+        (space().minimise("x").subject_to("value <= 10"), 2),
+        (space().minimise("x").subject_to("-value >= -10"), 2),
+        (space().minimise("x").subject_to("value >= 1.5"), 1),
+        (space().minimise("value"), 2),
+        (space().maximise("-value"), 2),
+        (space().maximise("value"), 1),
+    ] {
+        let decision = search.run().unwrap();
+        assert_eq!(winner(&decision, "x"), Some(best), "{decision}");
+        assert_eq!(decision.failures().count(), 0, "{decision}");
+    }
+    let unbounded = space().maximise("value").run().unwrap();
+    assert_eq!(unbounded.best().unwrap().objective().mean, Some(f64::INFINITY));
+    let desk = Desk::new();
+    unbounded.write_report(desk.path("page.html")).unwrap();
+    assert!(!String::from_utf8(desk.read("page.html")).unwrap().contains("NaN"));
+}
+
+/// A desk whose `staff` serve what `arrive` brings. It has a tally of waits of its own, as `mean_wait`.
+fn office(arrive: fn(Storage, u64)) -> Model {
+    let model = Model::new("office", "", move |parameters| {
+        Tally::new("wait");
+        let staff = parameters.count("staff");
+        arrive(Storage::new("desk", staff), staff);
+        Ok(())
+    });
+    model.parameter(Parameter::count("staff", 1, "")).until(40.0)
+}
+
+fn customer(desk: Storage, service: f64) {
+    spawn(async move {
+        let arrival = now();
+        let _server = desk.acquire().await;
+        Tally::new("wait").record(now() - arrival);
+        hold(service).await;
+    });
+}
+
+/// Someone comes in each unit of time, and needs so long a `service`.
+fn arrivals(desk: Storage, service: f64) {
+    spawn(async move {
+        loop {
+            customer(desk, service);
+            hold(1.0).await;
+        }
+    });
+}
+
+fn least_staff(model: &Model, limit: &str) -> Decision {
+    let search = model.search().over("staff", 0..=5).minimise("staff").subject_to(limit);
+    search.budget(400).run().unwrap()
+}
+
+#[test]
+fn a_setting_whose_mean_wait_leaves_out_the_unserved_does_not_win() {
+    let overloaded = office(|desk, _| arrivals(desk, 2.5));
+    let served_for_ever = office(|desk, staff| arrivals(desk, if staff < 2 { 1e3 } else { 1.5 }));
+    let all_at_once = office(|desk, staff| {
+        (0..8).for_each(|_| customer(desk, if staff < 2 { 1e3 } else { 1.0 }));
+    });
+    let often_closed = office(|desk, staff| {
+        if staff < 2 && Stream::new("closed").chance(0.1) {
+            desk.set_capacity(0);
+        }
+        arrivals(desk, 0.5);
+    });
+    let slow = office(|desk, staff| arrivals(desk, if staff < 3 { 4.0 } else { 2.5 }));
+    assert_eq!(winner(&least_staff(&overloaded, "mean_wait <= 1"), "staff"), Some(3));
+    for (model, best) in [(slow, 3), (served_for_ever, 2), (all_at_once, 2), (often_closed, 2)] {
+        for limit in ["desk.mean_wait <= 50", "mean_wait <= 50"] {
+            let decision = least_staff(&model, limit);
+            assert_eq!(winner(&decision, "staff"), Some(best), "{decision}");
+            assert_eq!(decision.failures().count() as u64, best, "{decision}");
+        }
+    }
+}
+
+#[test]
+fn a_wait_without_a_value_or_at_a_standstill_counts_against_a_setting_if_others_are_free_of_that() {
+    let turned_away = office(|_, staff| {
+        if Stream::new("served").chance(if staff == 0 { 0.6 } else { 1.0 }) {
+            Tally::new("wait").record(0.0);
+        }
+    });
+    let left_waiting = office(|_, staff| {
+        Tally::new("wait").record(0.0);
+        if staff == 0 {
+            spawn(std::future::pending::<()>());
+        }
+    });
+    for model in [turned_away, left_waiting] {
+        let decision = least_staff(&model, "mean_wait <= 1");
+        assert_eq!(winner(&decision, "staff"), Some(1), "{decision}");
+    }
+}
+
+#[test]
+fn honest_settings_may_leave_some_waiting_or_lack_a_value() {
+    let late_rush = office(|desk, _| {
+        arrivals(desk, 0.9);
+        spawn(async move {
+            hold(38.5).await;
+            (0..5).for_each(|_| customer(desk, 1.0));
+        });
+    });
+    let other_line_grows = office(|desk, _| {
+        arrivals(desk, 0.9);
+        let archive = Facility::new("archive");
+        spawn(async move {
+            loop {
+                spawn(async move {
+                    let _clerk = archive.acquire().await;
+                    hold(4.0).await;
+                });
+                hold(1.0).await;
+            }
+        });
+    });
+    let nobody_comes = office(|desk, _| {
+        if Stream::new("comes").chance(0.6) {
+            customer(desk, 1.0);
+        }
+    });
+    for model in [late_rush, other_line_grows, nobody_comes] {
+        for limit in ["desk.mean_wait <= 1", "mean_wait <= 1"] {
+            let decision = least_staff(&model, limit);
+            assert_eq!(winner(&decision, "staff"), Some(1), "{decision}");
+        }
+    }
+}
+
+#[test]
+fn long_names_of_settings_leave_the_columns_under_their_headings() {
+    let name = "number_of_".repeat(8);
+    let model = Model::new("long", "", |_| Ok(())).parameter(Parameter::count(&name, 0, ""));
+    let search = model.search().over(&name, [1, 20, 30_000]).minimise(&format!("2*{name}"));
+    let text = search.run().unwrap().to_string();
+    let heading = text.lines().find(|line| line.contains("objective")).unwrap();
+    let rows = Vec::from_iter(text.lines().filter(|line| line.starts_with(&format!("  {name}="))));
+    assert_eq!(rows.len(), 3, "{text}");
+    assert!(rows.iter().all(|row| row.len() == rows[0].len()), "{text}");
+    assert_eq!(rows[2].rfind("60000"), heading.find("objective"), "{text}");
 }

@@ -11,7 +11,8 @@ pub(crate) mod ties;
 
 pub use crate::curves::curve::{Curve, Period};
 pub use crate::curves::settling::Settling;
-pub use crate::search::decision::{Candidate, Decision};
+pub use crate::search::candidate::Candidate;
+pub use crate::search::decision::Decision;
 pub use crate::study::findings::Findings;
 pub use crate::study::scenario::Scenario;
 pub use crate::ties::blame::Tie;

@@ -4,7 +4,8 @@ use super::axis::{Axis, Ticks};
 use super::chart::{BOLD, Chart, FAINT, Layer, Point, STYLES, Style};
 use super::html::Html;
 use super::page::{capital, grid};
-use crate::search::decision::{Candidate, Decision};
+use crate::search::candidate::Candidate;
+use crate::search::decision::Decision;
 use crate::search::problem::Limit;
 use crate::search::race::Rank;
 use crate::text::caption::Caption;
@@ -20,15 +21,20 @@ const CRAMPED: f64 = 0.06;
 /// One setting, in the units of the axes.
 #[derive(Clone, Copy)]
 struct Spot {
-    /// Among the candidates.
+    /// Its position among the candidates.
     at: usize,
-    point: Point,
+    x: f64,
+    y: f64,
     half_width: f64,
 }
 
 impl Spot {
+    fn point(&self) -> Point {
+        (self.x, self.y)
+    }
+
     fn ends(&self) -> Point {
-        (self.point.1 - self.half_width, self.point.1 + self.half_width)
+        (self.y - self.half_width, self.y + self.half_width)
     }
 }
 
@@ -48,11 +54,13 @@ impl<'a> Scatter<'a> {
         place: impl Fn(&Candidate) -> Option<(f64, Estimate)>,
         limit: Option<&'a Limit>,
     ) -> Self {
-        let spot = |(at, it): (usize, &Candidate)| {
-            let (x, y) = place(it).filter(|_| it.rank != Rank::Barred)?;
+        let spot = |(at, candidate): (usize, &Candidate)| {
+            let (x, y) = place(candidate).filter(|_| candidate.rank != Rank::Excluded)?;
+            let mean = y.mean.filter(|mean| mean.is_finite() && x.is_finite())?;
             Some(Spot {
                 at,
-                point: (x * level.scale(), y.mean? * upright.scale()),
+                x: x * level.scale(),
+                y: mean * upright.scale(),
                 half_width: y.half_width.unwrap_or(0.0) * upright.scale(),
             })
         };
@@ -61,34 +69,34 @@ impl<'a> Scatter<'a> {
     }
 
     fn line(&self) -> Option<f64> {
-        self.limit.map(|it| it.bound.value * self.upright.scale())
+        self.limit.map(|limit| limit.bound.value * self.upright.scale())
     }
 
     fn chosen(&self) -> Option<&Spot> {
-        self.spots.iter().find(|it| self.decision.best.or(self.decision.nearest) == Some(it.at))
+        self.spots.iter().find(|spot| self.decision.best.or(self.decision.nearest) == Some(spot.at))
     }
 
     /// The axes for all settings that are not far off.
     fn overview(&self) -> Option<[Axis; 2]> {
-        let scale = self.line().into_iter().chain(self.chosen().map(|it| it.point.1));
+        let scale = self.line().into_iter().chain(self.chosen().map(|spot| spot.y));
         let is_low_good =
-            self.limit.map_or(!self.decision.problem.is_maximum, |it| it.bound.is_upper);
-        let top = Some(HEADROOM * scale.fold(0.0, f64::max)).filter(|&it| it > 0.0 && is_low_good);
-        let points =
-            self.spots.iter().map(|it| it.point).filter(|it| top.is_none_or(|top| it.1 <= top));
-        let heights = points.clone().map(|it| it.1).chain(self.line().map(|it| 1.1 * it));
+            self.limit.map_or(!self.decision.problem.is_maximum, |limit| limit.bound.is_upper);
+        let top =
+            Some(HEADROOM * scale.fold(0.0, f64::max)).filter(|&top| top > 0.0 && is_low_good);
+        let spots = self.spots.iter().filter(|spot| top.is_none_or(|top| spot.y <= top));
+        let heights = spots.clone().map(|spot| spot.y).chain(self.line().map(|line| 1.1 * line));
         Some([
-            Axis::of_values(points.map(|it| it.0).collect(), &capital(&self.level.heading()))?,
+            Axis::of_values(spots.map(|spot| spot.x).collect(), &capital(&self.level.heading()))?,
             Axis::upright(heights, &capital(&self.upright.heading()))?,
         ])
     }
 
     /// The axes for the shortlist, if the `overview` squeezes that together.
     fn close_up(&self, overview: &[Axis; 2]) -> Option<[Axis; 2]> {
-        let near = self.spots.iter().filter(|it| self.shortlist.contains(&it.at));
-        let ends = near.clone().flat_map(|it| <[f64; 2]>::from(it.ends())).chain(self.line());
+        let near = self.spots.iter().filter(|spot| self.shortlist.contains(&spot.at));
+        let ends = near.clone().flat_map(|spot| <[f64; 2]>::from(spot.ends())).chain(self.line());
         let axes = [
-            Axis::of_values(near.map(|it| it.point.0).collect(), &overview[0].title)?,
+            Axis::of_values(near.map(|spot| spot.x).collect(), &overview[0].title)?,
             Axis::level(ends, 0.12, Ticks::Decimal, &overview[1].title)?,
         ];
         let area = |axes: &[Axis; 2]| axes.iter().map(Axis::span).product::<f64>();
@@ -97,9 +105,8 @@ impl<'a> Scatter<'a> {
 
     /// Each setting within the axes, with a mark for its verdict.
     fn figure(&self, [x, y]: [Axis; 2], caption: &str) -> Html {
-        let shown = Vec::from_iter(
-            self.spots.iter().filter(|it| x.holds(it.point.0) && y.holds(it.point.1)),
-        );
+        let shown =
+            Vec::from_iter(self.spots.iter().filter(|spot| x.holds(spot.x) && y.holds(spot.y)));
         let kinds: [(Style, &str, &[Rank]); 4] = [
             (FAINT, "misses a limit", &[Rank::Misses]),
             (
@@ -110,20 +117,20 @@ impl<'a> Scatter<'a> {
             (STYLES[1], "in doubt", &[Rank::InDoubt]),
             (BOLD, "best", &[Rank::Leader]),
         ];
-        let (mut layers, mut legend) =
-            (Vec::from_iter(self.line().map(|it| Layer::Rule(it, "limit".into()))), Vec::new());
+        let mut layers = Vec::from_iter(self.line().map(|line| Layer::Rule(line, "limit".into())));
+        let mut legend = Vec::new();
         for (style, name, ranks) in kinds {
             let own =
-                shown.iter().filter(|it| ranks.contains(&self.decision.candidates[it.at].rank));
-            let near = own.clone().filter(|it| self.shortlist.contains(&it.at));
+                shown.iter().filter(|spot| ranks.contains(&self.decision.candidates[spot.at].rank));
+            let near = own.clone().filter(|spot| self.shortlist.contains(&spot.at));
             legend.extend(own.clone().next().map(|_| (style, name.to_owned())));
             layers.extend([
-                Layer::Whiskers(style, near.map(|it| (it.point.0, it.ends())).collect()),
-                Layer::Marks(style, own.map(|it| it.point).collect()),
+                Layer::Whiskers(style, near.map(|spot| (spot.x, spot.ends())).collect()),
+                Layer::Marks(style, own.map(|spot| spot.point()).collect()),
             ]);
         }
         let name = if self.decision.best.is_some() { "best" } else { "nearest" };
-        layers.extend(self.chosen().map(|it| Layer::Label(it.point, name.into())));
+        layers.extend(self.chosen().map(|spot| Layer::Label(spot.point(), name.into())));
         let beyond = (self.spots.len() - shown.len()) as u64;
         let remark =
             (beyond > 0).then(|| format!("Beyond the chart: {}.", counted(beyond, "more setting")));
@@ -134,29 +141,35 @@ impl<'a> Scatter<'a> {
         let Some(overview) = self.overview() else { return Vec::new() };
         let caption =
             format!("{} against {}", capital(&self.upright.phrase()), self.level.phrase());
-        let close_up = self.close_up(&overview).map(|it| self.figure(it, "The same, close up"));
+        let close_up = self.close_up(&overview).map(|axes| self.figure(axes, "The same, close up"));
         [self.figure(overview, &caption)].into_iter().chain(close_up).collect()
     }
 }
 
 pub(super) fn of(decision: &Decision, objective: &Caption) -> Html {
-    let (design, limits) = (&decision.design, &decision.problem.limits);
+    let design = &decision.design;
+    let limits = &decision.problem.limits;
     let against_cost = limits.iter().enumerate().map(|(at, limit)| {
         let captions = [objective.clone(), limit.measure.caption(&design.legend)];
         Scatter::new(
             decision,
             captions,
-            |it| Some((it.objective.mean?, it.limited[at])),
+            |candidate| Some((candidate.objective.mean?, candidate.limited[at])),
             Some(limit),
         )
     });
     let against_parameter = design.swept.iter().filter(|_| limits.is_empty()).map(|name| {
         let captions = [Caption::new(words(name), ""), objective.clone()];
-        Scatter::new(decision, captions, |it| Some((it.number(name)?, it.objective)), None)
+        Scatter::new(
+            decision,
+            captions,
+            |candidate| Some((candidate.number(name)?, candidate.objective)),
+            None,
+        )
     });
     let figures = Vec::from_iter(against_cost.chain(against_parameter).map(Scatter::figures));
     // A close-up stands beside its overview.
-    match figures.iter().any(|it| it.len() > 1) {
+    match figures.iter().any(|pair| pair.len() > 1) {
         true => figures.into_iter().map(grid).collect(),
         false => grid(figures.concat()),
     }

@@ -8,7 +8,8 @@ use super::page::{
 use super::study::{INTERVALS, and, facts, spread};
 use super::{bottleneck, details, page, scatter};
 use crate::model::legend::in_words;
-use crate::search::decision::{Candidate, Decision};
+use crate::search::candidate::{Candidate, SettingFailure};
+use crate::search::decision::Decision;
 use crate::search::problem::Limit;
 use crate::study::scenario::{all_names, crowded};
 use crate::text::caption::Caption;
@@ -30,11 +31,9 @@ fn bound(limit: &Limit, caption: &Caption) -> String {
 }
 
 fn question_of(decision: &Decision) -> String {
-    let (problem, design) = (&decision.problem, &decision.design);
-    let (extreme, objective) = (
-        if problem.is_maximum { "highest" } else { "lowest" },
-        problem.objective.caption(&design.legend).phrase(),
-    );
+    let Decision { problem, design, .. } = decision;
+    let extreme = if problem.is_maximum { "highest" } else { "lowest" };
+    let objective = problem.objective.caption(&design.legend).phrase();
     let told = |limit: &Limit| {
         let caption = limit.measure.caption(&design.legend);
         format!("“{}” {}", caption.phrase(), bound(limit, &caption))
@@ -47,16 +46,16 @@ fn question_of(decision: &Decision) -> String {
         }
         None if !problem.is_maximum => format!(
             "Which setting of {} costs least{limits}?",
-            and(design.swept.iter().map(|it| words(it)))
+            and(design.swept.iter().map(|name| words(name)))
         ),
         _ => format!(
             "Which setting of {} gives the {extreme} “{objective}”{limits}?",
-            and(design.swept.iter().map(|it| words(it)))
+            and(design.swept.iter().map(|name| words(name)))
         ),
     }
 }
 
-/// That of the objective. A long expression would not fit an axis or a heading.
+/// The caption of the objective. A long expression would not fit an axis or a heading.
 fn objective_caption(decision: &Decision) -> Caption {
     let problem = &decision.problem;
     match problem.objective.linear.as_name() {
@@ -81,10 +80,10 @@ fn limits_met(decision: &Decision, candidate: &Candidate) -> Vec<Html> {
 
 fn answer(decision: &Decision) -> Html {
     let Some(best) = decision.best() else {
-        let nearest = decision.nearest().map(|it| {
+        let nearest = decision.nearest().map(|nearest| {
             [
-                vec![html!("The nearest is <strong>{}</strong>.", in_words(&it.values))],
-                limits_met(decision, it),
+                vec![html!("The nearest is <strong>{}</strong>.", in_words(&nearest.values))],
+                limits_met(decision, nearest),
             ]
             .concat()
         });
@@ -93,7 +92,8 @@ fn answer(decision: &Decision) -> Html {
             nearest.unwrap_or_default(),
         );
     };
-    let (caption, problem) = (objective_caption(decision), &decision.problem);
+    let caption = objective_caption(decision);
+    let problem = &decision.problem;
     let is_searched =
         problem.objective.linear.as_name().is_some_and(|name| best.values.contains_key(name));
     let formula = problem.objective.linear.as_name().is_none().then(|| {
@@ -121,60 +121,68 @@ fn answer(decision: &Decision) -> Html {
         (!decision.is_settled).then_some("Probably "),
         if decision.is_settled { capital(&in_words(&best.values)) } else { in_words(&best.values) }
     );
-    let edge = decision.edge().map(|it| html!("<small>{}.</small>", capital(&it)));
+    let edge = decision.edge().map(|note| html!("<small>{}.</small>", capital(&note)));
     page::answer(lead, limits_met(decision, best).into_iter().chain(objective).chain(edge))
 }
 
 fn rows(decision: &Decision, places: impl IntoIterator<Item = usize>) -> Html {
-    let (legend, objective) = (&decision.design.legend, objective_caption(decision));
+    let legend = &decision.design.legend;
+    let objective = objective_caption(decision);
     let captions =
-        Vec::from_iter(decision.problem.limits.iter().map(|it| it.measure.caption(legend)));
-    let has_lag = !decision.problem.is_exact && decision.best.is_some();
+        Vec::from_iter(decision.problem.limits.iter().map(|limit| limit.measure.caption(legend)));
+    let has_gap = !decision.problem.is_exact && decision.best.is_some();
     // A cost that is just the parameter has a column already.
     let has_objective = decision
         .problem
         .objective
         .linear
         .as_name()
-        .is_none_or(|name| !decision.design.swept.iter().any(|it| it == name));
+        .is_none_or(|name| !decision.design.swept.iter().any(|swept| swept == name));
     let headings = ["Verdict".into()]
         .into_iter()
         .chain(has_objective.then(|| capital(&objective.heading())))
-        .chain(has_lag.then(|| "Gap to the best, run by run".into()));
-    let headings =
-        headings.chain(captions.iter().map(|it| capital(&it.heading()))).chain(["Runs".into()]);
+        .chain(has_gap.then(|| "Gap to the best, run by run".into()));
+    let headings = headings
+        .chain(captions.iter().map(|caption| capital(&caption.heading())))
+        .chain(["Runs".into()]);
     let row = |at: usize| {
-        let it = &decision.candidates[at];
+        let candidate = &decision.candidates[at];
         let verdict = if decision.best == Some(at) {
             html!("<strong class=\"best\">◆\u{a0}{}</strong>", decision.standing(at))
         } else {
             decision.standing(at).into()
         };
-        let limited = decision.problem.limits.iter().zip(&captions).zip(&it.limited).map(
-            |((limit, caption), &it)| {
-                let is_missed = it.mean.is_some_and(|mean| !limit.bound.admits(mean));
+        let limited = decision.problem.limits.iter().zip(&captions).zip(&candidate.limited).map(
+            |((limit, caption), &estimate)| {
+                let is_missed = estimate.mean.is_some_and(|mean| !limit.bound.admits(mean));
                 html!(
                     "{}{}",
                     is_missed.then(|| html!("<span class=\"missed\">✕</span>\u{a0}")),
-                    number(caption, Some(it))
+                    number(caption, Some(estimate))
                 )
             },
         );
         let start = [verdict]
             .into_iter()
-            .chain(has_objective.then(|| number(&objective, Some(it.objective))))
-            .chain(has_lag.then(|| number(&objective, it.behind)));
-        let parts =
-            Vec::from_iter(it.values.iter().map(|(name, value)| (words(name), value.to_string())));
-        (parts, Vec::from_iter(start.chain(limited).chain([it.runs.to_string().into()])))
+            .chain(has_objective.then(|| number(&objective, Some(candidate.objective))))
+            .chain(has_gap.then(|| number(&objective, candidate.behind)));
+        let parts = Vec::from_iter(
+            candidate.values.iter().map(|(name, value)| (words(name), value.to_string())),
+        );
+        (parts, Vec::from_iter(start.chain(limited).chain([candidate.runs.to_string().into()])))
     };
     let rows = Vec::from_iter(places.into_iter().map(row));
-    table_of_parts("numbers verdicts", headings, rows.iter().map(|it| (&it.0[..], it.1.clone())))
+    table_of_parts(
+        "numbers verdicts",
+        headings,
+        rows.iter().map(|(parts, cells)| (&parts[..], cells.clone())),
+    )
 }
 
 pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
-    let (design, legend, problem) = (&decision.design, &decision.design.legend, &decision.problem);
-    let scenarios = decision.confirmation.as_ref().map_or(&[][..], |it| &it.scenarios);
+    let Decision { problem, design, .. } = decision;
+    let legend = &design.legend;
+    let scenarios = decision.confirmation.as_ref().map_or(&[][..], |findings| &findings.scenarios);
     let main = legend.main_results(
         &all_names(scenarios),
         problem.results(&design.scenarios[0]),
@@ -183,15 +191,20 @@ pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
     let card = |name: &&str| {
         scenarios[0]
             .estimate(name)
-            .map(|it| card(&legend.caption(name), it, scenarios[0].basis(it)))
+            .map(|estimate| card(&legend.caption(name), estimate, scenarios[0].basis(estimate)))
     };
     let fresh = if scenarios.is_empty() {
         ""
     } else {
         " The figures of the best are from those fresh runs, so its having won does not flatter them."
     };
-    let flaw = |(it, cause, command): (&Candidate, &str, &str)| {
-        html!("<p>{}: {}</p>{}", &it.label, cause, page::command_line(command))
+    let failure = |(candidate, failure): (&Candidate, &SettingFailure)| {
+        html!(
+            "<p>{}: {}</p>{}",
+            &candidate.label,
+            &failure.cause,
+            page::command_line(&failure.command)
+        )
     };
     let needless = decision.settings - decision.candidates.len() - decision.untried;
     let needless = (needless > 0).then(|| format!(" The other {} needed no run, as each would be worse than the best even if it met the limits.", counted(needless as u64, "setting")));
@@ -228,8 +241,8 @@ pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
                 rows(decision, 0..decision.candidates.len().min(MAX_ROWS)),
                 (decision.candidates.len() > MAX_ROWS).then(|| paragraph(format!("These are the first {MAX_ROWS}."))).into(),
             ]),
-            folded("Settings that cannot win", decision.flawed().take(20).map(flaw)),
-            decision.confirmation.as_ref().map(|it| [details::all_results(scenarios), spread(it, &main)].into_iter().collect::<Html>()).into(),
+            folded("Settings that cannot win", decision.excluded().take(20).map(failure)),
+            decision.confirmation.as_ref().map(|findings| [details::all_results(scenarios), spread(findings, &main)].into_iter().collect::<Html>()).into(),
         ]),
         page::colophon(facts, legend, &design.scenarios, decision.command.as_deref()),
     ])

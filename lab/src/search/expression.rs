@@ -16,16 +16,16 @@ pub(crate) struct Linear {
 
 impl Linear {
     fn times(mut self, factor: f64) -> Self {
-        self.terms.values_mut().chain([&mut self.constant]).for_each(|it| *it *= factor);
+        self.constant *= factor;
+        self.terms.values_mut().for_each(|term| *term *= factor);
         self
     }
 
     pub(super) fn plus(mut self, other: Self, factor: f64) -> Self {
         self.constant += factor * other.constant;
-        other
-            .terms
-            .into_iter()
-            .for_each(|(name, it)| *self.terms.entry(name).or_default() += factor * it);
+        for (name, term) in other.terms {
+            *self.terms.entry(name).or_default() += factor * term;
+        }
         self
     }
 
@@ -35,12 +35,16 @@ impl Linear {
         (self.terms.len() == 1 && factor == 1.0 && self.constant == 0.0).then_some(name)
     }
 
-    /// `None` if a name has no value.
+    /// The value, which may be infinite. `None` if a name has none, or if infinities cancel.
     pub(super) fn value(&self, of: impl Fn(&str) -> Option<f64>) -> Option<f64> {
-        self.terms
-            .iter()
-            .try_fold(self.constant, |sum, (name, factor)| Some(sum + factor * of(name)?))
-            .filter(|it| it.is_finite())
+        let mut sum = self.constant;
+        for (name, &factor) in &self.terms {
+            let value = of(name)?;
+            if factor != 0.0 {
+                sum += factor * value;
+            }
+        }
+        (!sum.is_nan()).then_some(sum)
     }
 }
 
@@ -52,7 +56,11 @@ pub(super) struct Relation {
 }
 
 /// One side of a limit, and how it was written.
-pub(super) type Side<'a> = (Linear, &'a str);
+#[derive(Debug)]
+pub(super) struct Operand<'a> {
+    pub(super) linear: Linear,
+    pub(super) text: &'a str,
+}
 
 struct Parser<'a> {
     rest: &'a str,
@@ -61,18 +69,19 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str) -> Result<Self, String> {
-        let fits = text.len() <= MAX_BYTES;
-        fits.then_some(Self { rest: text, depth: 0 })
-            .ok_or_else(|| format!("it is longer than {MAX_BYTES} bytes"))
+        if text.len() > MAX_BYTES {
+            return Err(format!("it is longer than {MAX_BYTES} bytes"));
+        }
+        Ok(Self { rest: text, depth: 0 })
     }
 
     fn take(&mut self, signs: &[&str]) -> bool {
         self.rest = self.rest.trim_start();
-        signs
-            .iter()
-            .find_map(|sign| self.rest.strip_prefix(sign))
-            .map(|rest| self.rest = rest)
-            .is_some()
+        let Some(rest) = signs.iter().find_map(|sign| self.rest.strip_prefix(sign)) else {
+            return false;
+        };
+        self.rest = rest;
+        true
     }
 
     fn expected<T>(&self, what: &str) -> Result<T, String> {
@@ -105,27 +114,28 @@ impl<'a> Parser<'a> {
 
     /// A number or a name.
     fn word(&mut self) -> Result<Linear, String> {
-        let (text, named) = (self.rest, |name: &str| Linear {
-            constant: 0.0,
-            terms: [(name.to_owned(), 1.0)].into(),
-        });
-        if let Some(quote) = text.chars().next().filter(|it| QUOTES.contains(it)) {
+        let text = self.rest;
+        let named = |name: &str| Linear { constant: 0.0, terms: [(name.to_owned(), 1.0)].into() };
+        if let Some(quote) = text.chars().next().filter(|first| QUOTES.contains(first)) {
             let name;
             (name, self.rest) = text[1..].split_once(quote).ok_or("a quote is not closed")?;
             return Ok(named(name));
         }
-        let is_number = text.starts_with(|it: char| it.is_ascii_digit() || it == '.');
+        let is_number = text.starts_with(|first: char| first.is_ascii_digit() || first == '.');
         let is_of_exponent = |at: usize| {
             is_number
-                && text[..at].strip_suffix(['e', 'E']).is_some_and(|it| it.parse::<f64>().is_ok())
+                && text[..at]
+                    .strip_suffix(['e', 'E'])
+                    .is_some_and(|digits| digits.parse::<f64>().is_ok())
                 && text[at..].starts_with(['+', '-'])
         };
-        let end = text.char_indices().find(|&(at, it)| SIGNS.contains(it) && !is_of_exponent(at));
+        let end =
+            text.char_indices().find(|&(at, sign)| SIGNS.contains(sign) && !is_of_exponent(at));
         let word;
-        (word, self.rest) = text.split_at(end.map_or(text.len(), |it| it.0));
+        (word, self.rest) = text.split_at(end.map_or(text.len(), |(at, _)| at));
         let word = word.trim_end();
         let (digits, divisor) =
-            word.strip_suffix('%').map_or((word, 1.0), |it| (it.trim_end(), 100.0));
+            word.strip_suffix('%').map_or((word, 1.0), |digits| (digits.trim_end(), 100.0));
         match digits.replace('_', "").parse::<f64>() {
             _ if word.is_empty() => self.expected("a name or a number"),
             Ok(number) if is_number => {
@@ -163,13 +173,14 @@ impl<'a> Parser<'a> {
         {
             sum = sum.plus(self.product()?, sign);
         }
-        let is_finite = sum.terms.values().chain([&sum.constant]).all(|it| it.is_finite());
-        is_finite.then_some(sum).ok_or_else(|| "a number in it is too large".into())
+        let is_finite = sum.terms.values().chain([&sum.constant]).all(|number| number.is_finite());
+        if is_finite { Ok(sum) } else { Err("a number in it is too large".into()) }
     }
 
-    fn side(&mut self) -> Result<Side<'a>, String> {
+    fn operand(&mut self) -> Result<Operand<'a>, String> {
         let start = self.rest;
-        Ok((self.sum()?, start[..start.len() - self.rest.len()].trim()))
+        let linear = self.sum()?;
+        Ok(Operand { linear, text: start[..start.len() - self.rest.len()].trim() })
     }
 
     fn end(&mut self) -> Result<(), String> {
@@ -189,19 +200,21 @@ pub(super) fn expression(text: &str) -> Result<Linear, String> {
     parser.end().map(|()| sum)
 }
 
-pub(super) fn inequality(text: &str) -> Result<(Side<'_>, Relation, Side<'_>), String> {
+pub(super) fn inequality(text: &str) -> Result<(Operand<'_>, Relation, Operand<'_>), String> {
     let mut parser = Parser::new(text)?;
-    let left = parser.side()?;
+    let left = parser.operand()?;
     let signs: [(&[&str], bool, bool); 4] = [
         (&["<=", "≤"], true, false),
         (&[">=", "≥"], false, false),
         (&["<"], true, true),
         (&[">"], false, true),
     ];
-    let Some(&(_, is_upper, is_strict)) = signs.iter().find(|it| parser.take(it.0)) else {
+    let Some(&(_, is_upper, is_strict)) =
+        signs.iter().find(|(spellings, ..)| parser.take(spellings))
+    else {
         return Err("it needs `<=` or `>=`, as in 'desk.mean_wait<=5', with the quotes that keep those from the shell".into());
     };
-    let right = parser.side()?;
+    let right = parser.operand()?;
     parser.end().map(|()| (left, Relation { is_upper, is_strict }, right))
 }
 
@@ -220,8 +233,8 @@ mod tests {
                 ("e", 3.0),
             ]
             .into_iter()
-            .find(|it| it.0 == name)
-            .map(|it| it.1)
+            .find(|&(known, _)| known == name)
+            .map(|(_, value)| value)
         };
         for (text, value) in [
             ("3*a + 0.5*desk.mean_wait", 11.0),

@@ -1,8 +1,8 @@
 //! Sets a search up, keeps its runs, and hands over what came of it.
 
-use super::course::Course;
 use super::decision::Decision;
 use super::problem::Problem;
+use super::procedure::Procedure;
 use super::spec::SearchSpec;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
@@ -41,13 +41,13 @@ pub(crate) fn find_best(
     };
     let runner = Runner::new(experiments, ledger, with, caller);
     let budget = problem.budget;
-    let mut course = Course::new(problem, design);
+    let mut procedure = Procedure::new(problem, design);
     let Completed { answer, stored, structures } =
-        runner.supervise(budget, move |runner| course.run(runner).map(|()| course))?;
+        runner.supervise(budget, move |runner| procedure.run(runner).map(|()| procedure))?;
 
     let ledger = runner.take_ledger();
     let is_kept = checkpoint.is_some() && stored.is_ok();
-    let Some(course) = answer.filter(|course| !(course.is_interrupted && is_kept)) else {
+    let Some(procedure) = answer.filter(|procedure| !(procedure.is_interrupted && is_kept)) else {
         if checkpoint.is_some() {
             return stored.and(Err(interrupted_and_kept(&ledger)));
         }
@@ -56,8 +56,12 @@ pub(crate) fn find_best(
             "interrupted after {made}; `--checkpoint` would keep them"
         )));
     };
-    if let Some(cause) = course.refusal_of_all() {
+    if let Some(cause) = procedure.refusal_of_all() {
         return usage(cause);
     }
-    Ok(Completed { answer: Decision::of(&caller.invocation, &course, &ledger), stored, structures })
+    Ok(Completed {
+        answer: Decision::of(&caller.invocation, &procedure, &ledger),
+        stored,
+        structures,
+    })
 }

@@ -1,11 +1,24 @@
 //! The search for the best setting of some parameters.
+//!
+//! [`procedure`] makes the runs. [`race`] says what they show, and [`allocation`] which settings get the
+//! next. [`screening`] says how many runs it takes to rule out a rare outcome. [`decision`] is the answer.
 
-pub(crate) mod course;
+mod allocation;
+pub(crate) mod candidate;
+mod comparison;
 pub(crate) mod decision;
-pub(crate) mod evidence;
-pub(crate) mod expression;
+mod doubts;
+mod entry;
+mod evidence;
+mod exclusion;
+mod expression;
 pub(crate) mod find;
-pub(crate) mod present;
+mod present;
 pub(crate) mod problem;
+mod procedure;
 pub(crate) mod race;
+mod ranges;
+mod sample;
+mod screening;
 pub(crate) mod spec;
+mod unserved;

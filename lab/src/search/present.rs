@@ -1,6 +1,7 @@
 //! A decision in words, as text and as JSON. None holds a timing, so each is the same on any machine.
 
-use super::decision::{Candidate, Decision};
+use super::candidate::{Candidate, SettingFailure};
+use super::decision::Decision;
 use super::problem::Limit;
 use super::race::Rank;
 use crate::model::parameter::values_to_json;
@@ -16,11 +17,11 @@ const LISTED: usize = 8;
 impl Decision {
     /// Where a candidate stands, in a few words.
     pub(crate) fn standing(&self, at: usize) -> &'static str {
-        let Candidate { rank, is_sure, .. } = self.candidates[at];
+        let Candidate { rank, is_shown_feasible, .. } = self.candidates[at];
         match rank {
-            Rank::Leader if is_sure || self.problem.limits.is_empty() => "best",
+            Rank::Leader if is_shown_feasible || self.problem.limits.is_empty() => "best",
             Rank::Leader => "best, but in doubt",
-            Rank::Behind if is_sure && self.undecided.contains(&at) => "the safe choice",
+            Rank::Behind if is_shown_feasible && self.undecided.contains(&at) => "the safe choice",
             Rank::InDoubt => "in doubt",
             _ if self.nearest == Some(at) => "nearest",
             Rank::Equal => "just as good",
@@ -28,7 +29,7 @@ impl Decision {
                 "runner-up"
             }
             Rank::Behind => "worse",
-            Rank::Barred => "cannot win",
+            Rank::Excluded => "cannot win",
             _ => "misses a limit",
         }
     }
@@ -36,7 +37,8 @@ impl Decision {
     /// The candidates that a reader sees first: those above, and the better ones that just miss.
     pub(crate) fn shortlist(&self) -> Vec<usize> {
         let excess = |at: usize| {
-            let beyond = |(limit, it): (&Limit, &Estimate)| Some(limit.bound.excess(it.mean?));
+            let beyond =
+                |(limit, estimate): (&Limit, &Estimate)| Some(limit.bound.excess(estimate.mean?));
             self.problem
                 .limits
                 .iter()
@@ -45,7 +47,7 @@ impl Decision {
                 .fold(0.0, f64::max)
         };
         let objective =
-            |at: usize| self.candidates[at].objective.mean.map(|it| self.problem.sign() * it);
+            |at: usize| self.candidates[at].objective.mean.map(|mean| self.problem.sign() * mean);
         let is_near_miss = |&at: &usize| {
             self.candidates[at].rank == Rank::Misses
                 && self.best.is_none_or(|best| objective(at) < objective(best))
@@ -64,7 +66,7 @@ impl Decision {
         let fresh = self
             .best()
             .filter(|_| self.confirmation.is_some())
-            .map(|it| format!(", of which {} are fresh ones of the best", it.runs));
+            .map(|best| format!(", of which {} are fresh ones of the best", best.runs));
         format!(
             "{} on {} of {}{}",
             counted(self.runs, "run"),
@@ -74,7 +76,7 @@ impl Decision {
         )
     }
 
-    /// That there is no best, and why.
+    /// The sentence that says why there is no best.
     pub(crate) fn lack(&self) -> &'static str {
         match self.nearest {
             _ if self.settings == 0 => {
@@ -88,7 +90,7 @@ impl Decision {
     }
 
     pub(crate) fn tables(&self) -> String {
-        let (problem, design) = (&self.problem, &self.design);
+        let Self { problem, design, .. } = self;
         let limits = Vec::from_iter(problem.limits.iter().chain(&problem.rules).map(Limit::text))
             .join(" and ");
         let answer = match (self.best(), self.nearest()) {
@@ -96,7 +98,9 @@ impl Decision {
             (None, nearest) => format!(
                 "{}{}",
                 self.lack(),
-                nearest.map(|it| format!("; the nearest is {}", it.label)).unwrap_or_default()
+                nearest
+                    .map(|nearest| format!("; the nearest is {}", nearest.label))
+                    .unwrap_or_default()
             ),
         };
         let cell = |estimate: Estimate| match (estimate.mean, estimate.half_width) {
@@ -110,7 +114,7 @@ impl Decision {
         let objective = problem.objective.linear.as_name().unwrap_or("objective");
         let measures = [objective.to_owned()]
             .into_iter()
-            .chain(problem.limits.iter().map(|it| it.measure.text.clone()));
+            .chain(problem.limits.iter().map(|limit| limit.measure.text.clone()));
         table.heading(
             "",
             [String::new()]
@@ -120,16 +124,20 @@ impl Decision {
                 .chain(["runs".into()]),
         );
         for at in self.shortlist() {
-            let it = &self.candidates[at];
-            let behind = difference.as_ref().map(|_| it.behind.map(cell).unwrap_or_default());
-            let estimates = [it.objective].into_iter().chain(it.limited.iter().copied()).map(cell);
+            let candidate = &self.candidates[at];
+            let behind =
+                difference.as_ref().map(|_| candidate.behind.map(cell).unwrap_or_default());
+            let estimates = [candidate.objective]
+                .into_iter()
+                .chain(candidate.limited.iter().copied())
+                .map(cell);
             table.row(
-                &it.label,
+                &candidate.label,
                 [self.standing(at).into()]
                     .into_iter()
                     .chain(estimates)
                     .chain(behind)
-                    .chain([it.runs.to_string()]),
+                    .chain([candidate.runs.to_string()]),
             );
         }
         let mut text = format!(
@@ -151,15 +159,12 @@ impl Decision {
                 findings.of_one(&findings.scenarios[0])
             );
         }
-        let mut kinds: IndexMap<String, (Vec<String>, &str, &str)> = IndexMap::new();
-        for (it, cause, command) in self.flawed() {
-            kinds
-                .entry(kind_of(cause))
-                .or_insert((Vec::new(), cause, command))
-                .0
-                .push(bracketed(&it.label));
+        let mut kinds: IndexMap<String, (Vec<String>, &SettingFailure)> = IndexMap::new();
+        for (candidate, failure) in self.excluded() {
+            let (names, _) = kinds.entry(kind_of(&failure.cause)).or_insert((Vec::new(), failure));
+            names.push(bracketed(&candidate.label));
         }
-        for (names, cause, command) in kinds.values().take(LISTED) {
+        for (names, SettingFailure { cause, command }) in kinds.values().take(LISTED) {
             text += &format!(
                 "\n{} cannot win, since {cause}\n  repeat it with: {command}\n",
                 listed(names)
@@ -170,39 +175,45 @@ impl Decision {
 
     pub(crate) fn as_json(&self) -> serde_json::Value {
         let one = |&at: &usize| {
-            let it = &self.candidates[at];
+            let candidate = &self.candidates[at];
             let limited = self
                 .problem
                 .limits
                 .iter()
-                .zip(&it.limited)
-                .map(|(limit, it)| (limit.measure.text.clone(), json!(it)));
+                .zip(&candidate.limited)
+                .map(|(limit, estimate)| (limit.measure.text.clone(), json!(estimate)));
             json!({
-                "parameters": values_to_json(&it.values),
-                "runs": it.runs,
-                "objective": it.objective,
+                "parameters": values_to_json(&candidate.values),
+                "runs": candidate.runs,
+                "objective": candidate.objective,
                 "limit_estimates": serde_json::Map::from_iter(limited),
-                "shown_feasible": it.is_sure,
-                "difference": it.behind,
+                "shown_feasible": candidate.is_shown_feasible,
+                "difference": candidate.behind,
             })
         };
-        let failure = |(it, cause, command): (&Candidate, &str, _)| json!({ "parameters": values_to_json(&it.values), "error": cause, "command": command });
-        let winner = self.confirmation.as_ref().map(|it| &it.scenarios[0]);
+        let failure = |(candidate, failure): (&Candidate, &SettingFailure)| {
+            json!({
+                "parameters": values_to_json(&candidate.values),
+                "error": failure.cause,
+                "command": failure.command,
+            })
+        };
+        let winner = self.confirmation.as_ref().map(|findings| &findings.scenarios[0]);
         let mut json = json!({
             "model": self.design.model,
             "seed": self.design.seed,
-            "best": self.best().map(|it| values_to_json(&it.values)),
+            "best": self.best().map(|best| values_to_json(&best.values)),
             "runs": self.runs,
             "budget": self.problem.budget,
             "settings": self.settings,
             "tried": self.candidates.len(),
             "settled": self.is_settled,
             "winner": self.best.as_ref().map(one),
-            "estimates": winner.map(|it| &it.estimates),
+            "estimates": winner.map(|scenario| &scenario.estimates),
             "runners_up": Vec::from_iter(self.runners_up.iter().map(one)),
             "undecided": Vec::from_iter(self.undecided.iter().map(one)),
             "nearest": self.nearest.as_ref().map(one),
-            "failures": Vec::from_iter(self.flawed().map(failure)),
+            "failures": Vec::from_iter(self.excluded().map(failure)),
         });
         if self.is_partial {
             json["partial"] = true.into();

@@ -42,7 +42,7 @@ impl Measure {
     }
 
     pub(super) fn exact(&self, values: &Values) -> Option<f64> {
-        self.linear.value(|name| values.get(name)?.as_number())
+        self.linear.value(|name| values.get(name)?.as_number()).filter(|value| value.is_finite())
     }
 }
 
@@ -56,11 +56,11 @@ pub(crate) struct Limit {
 pub(crate) struct Problem {
     pub(crate) objective: Measure,
     pub(crate) is_maximum: bool,
-    /// The objective is of parameters alone.
+    /// Whether the objective is of parameters alone.
     pub(crate) is_exact: bool,
-    /// Those on results.
+    /// The limits on results.
     pub(crate) limits: Vec<Limit>,
-    /// Those on parameters alone.
+    /// The limits on parameters alone.
     pub(crate) rules: Vec<Limit>,
     /// The settings that keep the `rules`.
     pub(super) allowed: Vec<usize>,
@@ -86,25 +86,20 @@ fn refusal(text: &str, cause: impl std::fmt::Display) -> Failure {
 fn limit(text: &str) -> Fallible<Limit> {
     let (mut left, relation, mut right) =
         expression::inequality(text).map_err(|cause| refusal(text, cause))?;
-    let is_turned = left.0.terms.is_empty();
+    let is_turned = left.linear.terms.is_empty();
     if is_turned {
         std::mem::swap(&mut left, &mut right);
     }
-    let (measure, value) = match (&left, right) {
-        ((left, _), _) if left.terms.is_empty() => {
-            return Err(refusal(text, "it names no result or parameter"));
-        }
-        (_, (right, _)) if right.terms.is_empty() => {
-            (Measure { text: left.1.into(), linear: left.0 }, right.constant)
-        }
-        (_, right) => (
-            Measure {
-                text: format!("{} - ({})", left.1, right.1),
-                linear: left.0.plus(right.0, -1.0),
-            },
-            0.0,
-        ),
-    };
+    if left.linear.terms.is_empty() {
+        return Err(refusal(text, "it names no result or parameter"));
+    }
+    let mut measure = Measure { text: left.text.into(), linear: left.linear };
+    let mut value = right.linear.constant;
+    if !right.linear.terms.is_empty() {
+        measure.text = format!("{} - ({})", left.text, right.text);
+        measure.linear = measure.linear.plus(right.linear, -1.0);
+        value = 0.0;
+    }
     Ok(Limit {
         measure,
         bound: Bound {
@@ -142,7 +137,8 @@ fn space(
     let count = combinations(&open);
     if count > MAX_SETTINGS as f64 {
         // A list that is too long by itself has been cut short.
-        let least = if open.values().any(|it| it.len() > MAX_SETTINGS) { "at least " } else { "" };
+        let least =
+            if open.values().any(|texts| texts.len() > MAX_SETTINGS) { "at least " } else { "" };
         return usage(format!(
             "the space is too large: it has {least}{count:.0} settings, and a search takes at most {MAX_SETTINGS}. Narrow the ranges, or begin with a step, as in NAME=10..200:10"
         ));
@@ -192,7 +188,7 @@ impl Problem {
             spec.limits.iter().map(|text| limit(text)).collect::<Fallible<_>>()?;
         let (design, experiments) = space(model, spec, caller)?;
         let first = &design.scenarios[0];
-        for measure in limits.iter().map(|it| &it.measure).chain([&objective]) {
+        for measure in limits.iter().map(|limit| &limit.measure).chain([&objective]) {
             if let Some(name) = measure
                 .linear
                 .terms
@@ -201,17 +197,17 @@ impl Problem {
             {
                 return Err(refusal(&measure.text, format_args!("{name} is a word, not a number")));
             } else if measure.is_exact(first)
-                && design.scenarios.iter().any(|it| measure.exact(it).is_none())
+                && design.scenarios.iter().any(|values| measure.exact(values).is_none())
             {
                 return Err(refusal(&measure.text, "its value is too large"));
             }
         }
         let (rules, limits): (Vec<Limit>, Vec<Limit>) =
-            limits.into_iter().partition(|it| it.measure.is_exact(first));
+            limits.into_iter().partition(|limit| limit.measure.is_exact(first));
         let keeps = |values: &Values| {
-            rules
-                .iter()
-                .all(|it| it.measure.exact(values).is_some_and(|value| it.bound.admits(value)))
+            rules.iter().all(|rule| {
+                rule.measure.exact(values).is_some_and(|value| rule.bound.admits(value))
+            })
         };
         let allowed =
             Vec::from_iter((0..experiments.len()).filter(|&at| keeps(&design.scenarios[at])));
@@ -234,12 +230,17 @@ impl Problem {
 
     /// The objective, and then what each limit is on.
     pub(super) fn measures(&self) -> impl Iterator<Item = &Measure> {
-        [&self.objective].into_iter().chain(self.limits.iter().map(|it| &it.measure))
+        [&self.objective].into_iter().chain(self.limits.iter().map(|limit| &limit.measure))
     }
 
-    /// The names in those that are no parameters in `values`.
+    /// The one at a `position` among the [`measures`](Self::measures).
+    pub(super) fn measure(&self, position: usize) -> &Measure {
+        position.checked_sub(1).map_or(&self.objective, |limit| &self.limits[limit].measure)
+    }
+
+    /// The names in the measures that are no parameters in `values`.
     pub(crate) fn results(&self, values: &Values) -> IndexSet<&str> {
-        let names = self.measures().flat_map(|it| it.linear.terms.keys());
+        let names = self.measures().flat_map(|measure| measure.linear.terms.keys());
         names.filter(|name| !values.contains_key(*name)).map(String::as_str).collect()
     }
 
@@ -248,8 +249,8 @@ impl Problem {
         let Some(name) = self.results(values).into_iter().find(|name| !known.contains(name)) else {
             return Ok(());
         };
-        let signed = known.iter().find(|it| {
-            it.contains(name) && self.measures().any(|measure| measure.text.contains(**it))
+        let signed = known.iter().find(|whole| {
+            whole.contains(name) && self.measures().any(|measure| measure.text.contains(**whole))
         });
         let hint = match signed {
             Some(whole) => {

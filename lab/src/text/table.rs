@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-/// Not that of the terminal, so that the output is the same everywhere.
+/// The width of a block. It is not that of the terminal, so that the output is the same everywhere.
 const WIDTH: usize = 110;
 
 #[derive(Default)]
@@ -42,7 +42,7 @@ impl TextTable {
             self.headings.push(
                 cells
                     .iter()
-                    .map(|it| it.iter().nth_back(above).cloned().unwrap_or_default())
+                    .map(|lines| lines.iter().nth_back(above).cloned().unwrap_or_default())
                     .collect(),
             );
         }
@@ -56,23 +56,24 @@ impl TextTable {
         self.rows.first().map_or(0, Vec::len)
     }
 
-    /// Its cells, all of one width.
+    /// The cells of a column, all of one width.
     fn column(&self, at: usize) -> Vec<String> {
         let parts =
             self.rows.iter().map(|row| if at == 0 { ("", &*row[0]) } else { split(&row[at]) });
-        let lead = parts.clone().map(|it| width(it.0)).max().unwrap_or(0);
+        let lead = parts.clone().map(|(number, _)| width(number)).max().unwrap_or(0);
         let cells = parts.map(|(number, rest)| {
             if number.is_empty() { rest.into() } else { format!("{number:>lead$}{rest}") }
         });
         let cells = Vec::from_iter(self.headings.iter().map(|line| line[at].clone()).chain(cells));
-        let widest = cells.iter().map(|it| width(it)).max().unwrap_or(0).min(60);
-        cells.iter().map(|cell| format!("{cell:widest$}")).collect()
+        let widest = cells.iter().map(|cell| width(cell)).max().unwrap_or(0);
+        // A width in `format!` may not be above 65,535.
+        cells.iter().map(|cell| cell.clone() + &" ".repeat(widest - width(cell))).collect()
     }
 
     fn block(&self, columns: Range<usize>) -> String {
         let columns = Vec::from_iter([0].into_iter().chain(columns).map(|at| self.column(at)));
         let line = |at: usize| {
-            format!("  {}", Vec::from_iter(columns.iter().map(|it| &*it[at])).join("   "))
+            format!("  {}", Vec::from_iter(columns.iter().map(|column| &*column[at])).join("   "))
         };
         (0..columns[0].len()).map(|at| line(at).trim_end().to_owned() + "\n").collect()
     }
@@ -85,15 +86,14 @@ impl TextTable {
 
 impl fmt::Display for TextTable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let widths = Vec::from_iter(
-            (0..self.count())
-                .map(|at| self.column(at).iter().map(|it| width(it)).min().unwrap_or(0) + 3),
-        );
-        let (mut blocks, mut start) = (Vec::new(), 1);
+        let widths = Vec::from_iter((0..self.count()).map(|at| width(&self.column(at)[0]) + 3));
+        let mut blocks = Vec::new();
+        let mut start = 1;
         for end in 2..=widths.len() {
             if end == widths.len() || widths[0] + widths[start..=end].iter().sum::<usize>() > WIDTH
             {
-                blocks.push(self.block(std::mem::replace(&mut start, end)..end));
+                blocks.push(self.block(start..end));
+                start = end;
             }
         }
         f.write_str(&blocks.join("\n"))
@@ -122,7 +122,7 @@ mod tests {
         let text = wide.to_string();
         assert!(
             text.lines()
-                .all(|it| width(it) <= WIDTH && (it.is_empty() || it.starts_with("  name")))
+                .all(|line| width(line) <= WIDTH && (line.is_empty() || line.starts_with("  name")))
         );
         assert_eq!(text.matches('±').count(), 30);
     }
