@@ -17,6 +17,9 @@ use crate::study::design::Design;
 /// The least runs of a setting that stays dropped. They show an outcome of 1 run in 4 in 97% of all searches.
 const LEAST_RUNS: u64 = 12;
 
+/// The most that those least runs come to in all, so that the default budget can settle the largest space.
+const LEAST_RUNS_IN_ALL: u64 = 80_000;
+
 /// Of the runs that are only wanted, the winner gets one for so many of the dropped settings.
 const RUNS_PER_WINNERS_RUN: usize = 8;
 
@@ -88,9 +91,12 @@ impl Needs {
         let mut dropped = Vec::from_iter(numbered);
         dropped.sort_unstable();
 
-        let mut fresh =
-            self.winner.map_or(0, |need| goal(&need).min(2 * need.runs).saturating_sub(need.runs));
-        if !is_required && !dropped.is_empty() {
+        let lacks = self.winner.map_or(0, |need| goal(&need).saturating_sub(need.runs));
+        let mut fresh = lacks.min(self.winner.map_or(0, |need| need.runs));
+        if is_required && lacks + dropped.len() as u64 > most {
+            // This may be the last round, and the winner's runs count most.
+            fresh = lacks;
+        } else if !is_required && !dropped.is_empty() {
             fresh = fresh.min((dropped.len().min(most as usize) / RUNS_PER_WINNERS_RUN) as u64);
         }
         fresh = fresh.min(most);
@@ -125,8 +131,9 @@ impl Screening<'_> {
         let dropped = self.race.by_objective().filter(is_dropped);
         let mut dropped =
             Vec::from_iter(dropped.filter_map(|setting| self.need_of_dropped(setting, winner)));
+        let count = dropped.len().max(1) as u64;
         // Together they get the runs that show an outcome which they all have.
-        let least = LEAST_RUNS.max(RUNS_TO_SEE.div_ceil(dropped.len().max(1) as u64));
+        let least = LEAST_RUNS.min(LEAST_RUNS_IN_ALL / count).max(RUNS_TO_SEE.div_ceil(count));
         for need in &mut dropped {
             need.required = need.required.max(least).min(need.wanted);
         }

@@ -18,6 +18,10 @@ use std::collections::BTreeMap;
 /// A line of fewer is no sign of anything.
 const FEW: u64 = 3;
 
+/// A line of fewer is no sign either in a busy run, which has more than so many events for each in the line.
+const MANY: u64 = 10;
+const EVENTS_PER_STRAGGLER: u64 = 50;
+
 /// Each comparison goes through all settings, so only this many of the best that remain are compared.
 const COMPARED: usize = 16;
 
@@ -133,17 +137,21 @@ impl Line<'_> {
             .any(|name| split_result(name) == Some((&self.backlog.resource, "utilisation")))
     }
 
-    /// Whether it has stood for long, and the waits of the served cannot account for the time spent in it.
+    /// Whether it has stood for a quarter of the run, and the waits of the served cannot account for that time.
     fn is_stuck(&self, warm_up: f64) -> bool {
         if self.backlog.waiting < FEW {
             return false;
         }
         let Some((events, clock)) = self.run.extent() else { return false };
         let mean_line = self.result("mean_line").unwrap_or(0.0);
-        let mean_wait = self.result("mean_wait").unwrap_or(0.0);
+        let mean_wait = self.result("mean_wait");
+        if mean_wait.is_some() && self.backlog.waiting < MANY.min(events / EVENTS_PER_STRAGGLER) {
+            return false;
+        }
+        let mean_wait = mean_wait.unwrap_or(0.0);
         // Each service takes an event, so no more than that many were served.
         let time_of_served = mean_wait * events as f64;
-        mean_line >= 0.1 * self.backlog.waiting as f64
+        mean_line >= 0.25 * self.backlog.waiting as f64
             && mean_line * (clock - warm_up) > 1.25 * time_of_served
             && (mean_wait == 0.0 || self.is_for_server())
     }
