@@ -20,7 +20,7 @@ const LEAST_RUNS: u64 = 12;
 /// The most that those least runs come to in all, so that the default budget can settle the largest space.
 const LEAST_RUNS_IN_ALL: u64 = 80_000;
 
-/// Of the runs that are only wanted, the winner gets one for so many of the dropped settings.
+/// Of the runs that cannot settle the answer, the winner gets one for so many of the dropped settings.
 const RUNS_PER_WINNERS_RUN: usize = 8;
 
 /// The runs that one setting has, and those that it should have.
@@ -91,12 +91,11 @@ impl Needs {
         let mut dropped = Vec::from_iter(numbered);
         dropped.sort_unstable();
 
-        let lacks = self.winner.map_or(0, |need| goal(&need).saturating_sub(need.runs));
-        let mut fresh = lacks.min(self.winner.map_or(0, |need| need.runs));
-        if is_required && lacks + dropped.len() as u64 > most {
-            // This may be the last round, and the winner's runs count most.
-            fresh = lacks;
-        } else if !is_required && !dropped.is_empty() {
+        let doubled = |need: Need| goal(&need).saturating_sub(need.runs).min(need.runs);
+        let mut fresh = self.winner.map_or(0, doubled);
+        // If the answer cannot be settled anyway, a better setting is worth more than the winner's proof.
+        let may_settle = is_required && self.required() <= most;
+        if !may_settle && !dropped.is_empty() {
             fresh = fresh.min((dropped.len().min(most as usize) / RUNS_PER_WINNERS_RUN) as u64);
         }
         fresh = fresh.min(most);
