@@ -1,19 +1,16 @@
 //! The entry to the command line.
 
-use super::commands::{compare, list, replicate, run, search, ties, tune};
-use super::options::{
-    CompareOptions, MergeOptions, ReplicateOptions, RunOptions, SearchOptions, TiesOptions,
-    TuneOptions,
-};
-use super::program::{Naming, Program};
-use super::reading::ReadingOptions;
-use super::terminal::Terminal;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::invocation::Invocation;
 use crate::text::failure::Failure;
 use crate::text::observer::Observer;
 use crate::text::words::listed;
+use super::commands::{compare, list, replicate, run, search, ties, tune};
+use super::options::{CompareOptions, MergeOptions, ReplicateOptions, RunOptions, SearchOptions, TiesOptions, TuneOptions};
+use super::program::{Naming, Program};
+use super::reading::ReadingOptions;
+use super::terminal::Terminal;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::process::ExitCode;

@@ -1,8 +1,8 @@
 //! The options of the commands.
 
-use super::reading::ReadingOptions;
 use crate::model::times::{check_span, check_time};
 use crate::ties::order::Order;
+use super::reading::ReadingOptions;
 use clap::{ArgGroup, Args};
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 

@@ -1,11 +1,11 @@
 //! What every command knows of the program that it runs in.
 
-use super::terminal::Terminal;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::report::page::Page;
 use crate::text::failure::{Fallible, unknown, usage};
 use crate::text::observer::Observer;
+use super::terminal::Terminal;
 use std::path::Path;
 use std::sync::Arc;
 

@@ -1,9 +1,5 @@
 //! Turns the options of the commands into the specifications that the layers beneath take.
 
-use super::options::{
-    Cores, PeriodOptions, ReplicateOptions, RunOptions, SearchOptions, SetupOptions, SpeedOptions,
-    StudyOutput, TiesOptions,
-};
 use crate::curves::grid::Periods;
 use crate::model::definition::Model;
 use crate::model::setup::{Assignment, Setup};
@@ -18,6 +14,7 @@ use crate::study::spec::{Sharding, StudyFiles, StudySpec};
 use crate::study::threads::Threads;
 use crate::text::failure::{Failure, Fallible, usage};
 use crate::ties::spec::TiesSpec;
+use super::options::{Cores, PeriodOptions, ReplicateOptions, RunOptions, SearchOptions, SetupOptions, SpeedOptions, StudyOutput, TiesOptions};
 use std::path::PathBuf;
 use std::time::Duration;
 

@@ -1,13 +1,13 @@
 //! Runs the rounds of a comparison.
 
-use super::table::{Comparison, Table};
-use super::timing::Timing;
-use super::varied::Varied;
-use super::watchdog::watch;
 use crate::model::erased::Run;
 use crate::model::experiment::Experiment;
 use crate::model::speed::Speed;
 use crate::text::failure::Fallible;
+use super::table::{Comparison, Table};
+use super::timing::Timing;
+use super::varied::Varied;
+use super::watchdog::watch;
 use chainsim_reps::RepId;
 use chainsim_selector::{Settings, Survey};
 use chainsim_sim::Stop;

@@ -1,10 +1,10 @@
 //! A comparison as text and as JSON.
 
+use crate::text::columns::{bar, columns};
+use crate::text::words::counted;
 use super::table::{Comparison, Table};
 use super::timing::Timing;
 use super::varied::Varied;
-use crate::text::columns::{bar, columns};
-use crate::text::words::counted;
 use serde_json::{Value, json};
 
 /// A row for each rep of the calendar. Programs count those rows and index them by `rep`, so the

@@ -1,8 +1,8 @@
 //! What a comparison has found.
 
+use crate::text::words::quoted;
 use super::timing::{Timing, is_open};
 use super::varied::Varied;
-use crate::text::words::quoted;
 
 /// All that was timed of one model.
 #[derive(Debug)]

@@ -1,10 +1,10 @@
 //! What the curves of a study say of its warm-up and of the length of its runs.
 
-use super::curve::OverTime;
-use super::settling::{LEAST_PERIODS, LEAST_RUNS, Settling};
 use crate::model::legend::Legend;
 use crate::text::caveats::Caveats;
 use crate::text::words::{bracketed, listed};
+use super::curve::OverTime;
+use super::settling::{LEAST_PERIODS, LEAST_RUNS, Settling};
 use chainsim_stats::Rounded;
 
 /// What to tell of the `scenarios`, each with its label, whose runs had a `warm_up`.

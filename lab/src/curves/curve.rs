@@ -1,11 +1,11 @@
 //! From the tracks of many runs to curves with bands.
 
-use super::settling::{Settling, harmful, judge};
-use super::sheet::Sheet;
-use super::track::{Slot, Slots, Track};
 use crate::model::legend::Legend;
 use crate::text::caption::Caption;
 use crate::text::words::words;
+use super::settling::{Settling, harmful, judge};
+use super::sheet::Sheet;
+use super::track::{Slot, Slots, Track};
 use chainsim_sim::collected::Gauge;
 use chainsim_stats::Estimate;
 use indexmap::IndexMap;

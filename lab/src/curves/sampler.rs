@@ -1,9 +1,9 @@
 //! Takes a run from one period to the next, and reads its collectors in between.
 
-use super::grid::{Grid, Rhythm};
-use super::track::{GAUGES, Slots, Track};
 use crate::model::erased::Run;
 use crate::text::rounding::gap;
+use super::grid::{Grid, Rhythm};
+use super::track::{GAUGES, Slots, Track};
 use chainsim_sim::collected::{Gauge, Reading};
 use chainsim_sim::{RunError, Stop};
 use std::time::{Duration, Instant};

@@ -1,14 +1,14 @@
 //! What the three kinds of call have in common.
 
-use super::error::Error;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::setup::{Assignment, Setup};
 use crate::report::page::Page;
-use crate::store::outputs;
 use crate::store::outputs::Kind;
+use crate::store::outputs;
 use crate::study::design::MAX_SETTINGS;
 use crate::text::failure::{Failure, Fallible, usage};
+use super::error::Error;
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;

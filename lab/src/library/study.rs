@@ -1,7 +1,5 @@
 //! `replicate` as a call.
 
-use super::error::Error;
-use super::shared::{Call, keeping, printing, save, setup};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::parameter_file::check_name;
@@ -13,6 +11,8 @@ use crate::study::replicate::replicate;
 use crate::study::scenario::Scenario;
 use crate::study::spec::StudySpec;
 use crate::text::caveats::Warnings;
+use super::error::Error;
+use super::shared::{Call, keeping, printing, save, setup};
 use std::fmt::Display;
 use std::path::Path;
 

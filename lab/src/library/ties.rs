@@ -1,12 +1,12 @@
 //! `ties` as a call.
 
-use super::error::Error;
-use super::shared::{Call, printing, setup};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::ties::blame::Tie;
 use crate::ties::explore::{Movement, TieFailure, TieFindings, explore_ties};
 use crate::ties::spec::TiesSpec;
+use super::error::Error;
+use super::shared::{Call, printing, setup};
 
 /// A check of whether results hang on the order of simultaneous events, from [`Model::ties`].
 #[derive(Clone, Debug)]

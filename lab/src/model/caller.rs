@@ -1,7 +1,7 @@
 //! Who has asked for some work: a command, or a call of the library.
 
-use super::invocation::Invocation;
 use crate::text::observer::Observer;
+use super::invocation::Invocation;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

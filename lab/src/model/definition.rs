@@ -1,11 +1,11 @@
 //! A model with its name, its parameters and the function that builds a run.
 
+use crate::text::caption::Caption;
+use crate::text::failure::{Failure, Fallible, unknown};
 use super::erased::{Erased, Run, Save};
 use super::legend::Legend;
 use super::parameter::{Parameter, Values};
 use super::parameters::Parameters;
-use crate::text::caption::Caption;
-use crate::text::failure::{Failure, Fallible, unknown};
 use chainsim_input::BadInput;
 use chainsim_sim::{CheckpointError, Events, Sim, World};
 use chainsim_stats::Seed;

@@ -1,5 +1,6 @@
 //! A model with values for all its parameters, which is ready to start a run.
 
+use crate::text::failure::{Failure, Fallible, usage};
 use super::caller::Caller;
 use super::definition::Model;
 use super::erased::Run;
@@ -8,7 +9,6 @@ use super::parameter::{Value, Values};
 use super::parameter_file::Assignments;
 use super::parameters::Parameters;
 use super::setup::Setup;
-use crate::text::failure::{Failure, Fallible, usage};
 use chainsim_stats::Seed;
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! The input file of a model.
 
-use super::caller::Caller;
 use crate::text::failure::{Fallible, bad_file};
 use crate::text::observer::Observer;
+use super::caller::Caller;
 use chainsim_input::{Conventions, MAX_BYTES, Reading, read_job_log};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};

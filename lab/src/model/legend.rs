@@ -1,9 +1,9 @@
 //! What a model says of itself for a reader: its unit of time, and what its results are called.
 
-use super::parameter::Value;
 use crate::text::caption::Caption;
 use crate::text::failure::unknown;
 use crate::text::words::words;
+use super::parameter::Value;
 use chainsim_stats::Rounded;
 use indexmap::{IndexMap, IndexSet};
 

@@ -1,8 +1,8 @@
 //! The values of a model's parameters for one run, and its input.
 
+use crate::text::failure::unknown;
 use super::input::Input;
 use super::parameter::{Value, Values};
-use crate::text::failure::unknown;
 use chainsim_input::BadInput;
 use chainsim_input::JobLog;
 use chainsim_sim::{Knob, Sim};

@@ -1,11 +1,11 @@
 //! What is run: the values of the parameters, the seed, the length of a run and its input.
 
-use super::caller::Caller;
-use super::input::Input;
-use super::parameter_file::{Assignments, Scenarios, read_parameters};
 use crate::text::failure::{Fallible, unknown, usage};
 use crate::text::observer::Observer;
 use crate::text::words::listed;
+use super::caller::Caller;
+use super::input::Input;
+use super::parameter_file::{Assignments, Scenarios, read_parameters};
 use chainsim_input::Conventions;
 use std::fmt;
 use std::path::PathBuf;

@@ -1,9 +1,9 @@
 //! From ranges and lists of values to all their combinations.
 
+use crate::text::failure::{Failure, Fallible, usage};
 use super::definition::Model;
 use super::parameter::Value;
 use super::parameter_file::Assignments;
-use crate::text::failure::{Failure, Fallible, usage};
 
 /// The numbers of `LOW..HIGH` or `LOW..HIGH:STEP`, with both ends, unless they are more than `most`.
 fn expand_range(text: &str, most: usize) -> Result<Vec<String>, String> {

@@ -1,13 +1,13 @@
 //! Which resources are busiest, and where the waiting is done.
 
-use super::html::{Html, html};
-use super::page::{aside, bar, capital, folded, number, paragraph, section, table, table_of_parts};
-use super::side_by_side::split;
 use crate::curves::curve::{Curve, Period};
 use crate::model::legend::Legend;
 use crate::study::scenario::{Load, Scenario};
 use crate::text::caption::Caption;
 use crate::text::words::{counted, words};
+use super::html::{Html, html};
+use super::page::{aside, bar, capital, folded, number, paragraph, section, table, table_of_parts};
+use super::side_by_side::split;
 
 /// The rows that are not folded away.
 const OPEN: usize = 8;

@@ -1,11 +1,11 @@
 //! The page of `compare`.
 
-use super::details::{reps, stacked};
-use super::html::{Html, html};
-use super::page::{Page, aside, capital, folded, section, table};
 use crate::comparison::table::{Comparison, Table};
 use crate::comparison::timing::Timing;
 use crate::text::words::counted;
+use super::details::{reps, stacked};
+use super::html::{Html, html};
+use super::page::{Page, aside, capital, folded, section, table};
 
 pub(crate) fn of_comparison(comparisons: &[Comparison]) -> Page {
     Page::new("The same run on each rep".into(), "Reps compared", comparisons.iter().map(of_model))

@@ -1,13 +1,13 @@
 //! What a page folds away: every result, distributions, and the reps.
 
-use super::axis::{Axis, Ticks};
-use super::chart::{Chart, Layer};
-use super::html::{Html, html};
-use super::page::{aside, capital, folded, table};
 use crate::model::structures::costliest_first;
 use crate::study::scenario::{Scenario, all_names};
 use crate::text::caption::Caption;
 use crate::text::words::shown;
+use super::axis::{Axis, Ticks};
+use super::chart::{Chart, Layer};
+use super::html::{Html, html};
+use super::page::{aside, capital, folded, table};
 use chainsim_selector::Explanation;
 use chainsim_stats::{Bin, Histogram, Rounded};
 use indexmap::IndexSet;

@@ -1,13 +1,13 @@
 //! Curves over time, with the scenarios laid over one another.
 
-use super::axis::{Axis, Ticks};
-use super::chart::{Chart, Layer, STYLES};
-use super::html::{Html, html};
-use super::page::{aside, capital, folded, grid, paragraph, section};
 use crate::curves::curve::{Curve, Period};
 use crate::model::legend::{Legend, split_result};
 use crate::study::scenario::{Scenario, is_stock, main_curves};
 use crate::text::words::{counted, words};
+use super::axis::{Axis, Ticks};
+use super::chart::{Chart, Layer, STYLES};
+use super::html::{Html, html};
+use super::page::{aside, capital, folded, grid, paragraph, section};
 use chainsim_stats::Rounded;
 use indexmap::IndexSet;
 

@@ -1,6 +1,5 @@
 //! The frame that all pages share, and the plain parts within it.
 
-use super::html::{Html, html};
 use crate::model::legend::Legend;
 use crate::model::parameter::Values;
 use crate::store::formats::PAGE_POLICY;
@@ -8,6 +7,7 @@ use crate::text::caption::Caption;
 use crate::text::caveats::Caveats;
 use crate::text::failure::{Fallible, unwritten};
 use crate::text::words::counted;
+use super::html::{Html, html};
 use chainsim_stats::Estimate;
 use indexmap::IndexSet;
 use std::path::Path;

@@ -1,16 +1,16 @@
 //! The page of `run`.
 
-use super::html::Html;
-use super::over_time::Timeline;
-use super::page::{Page, aside, card, cards, folded, grid, section, table};
-use super::study::statement;
-use super::{bottleneck, details, page};
 use crate::model::legend::{Legend, split_result};
 use crate::model::series::{SERIES, Subject, subjects};
 use crate::run::summary::RunSummary;
 use crate::study::scenario::{Scenario, all_names, crowded};
 use crate::text::caption::Caption;
 use crate::text::words::words;
+use super::html::Html;
+use super::over_time::Timeline;
+use super::page::{Page, aside, card, cards, folded, grid, section, table};
+use super::study::statement;
+use super::{bottleneck, details, page};
 
 /// The most distributions that are drawn, apart from those with bins of the model's own.
 const DISTRIBUTIONS: usize = 6;

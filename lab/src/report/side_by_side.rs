@@ -1,9 +1,5 @@
 //! The main results of several scenarios, as curves over a swept number or as bars.
 
-use super::axis::Axis;
-use super::chart::{Chart, Layer, STYLES};
-use super::html::{Html, html};
-use super::page::{aside, bar, capital, folded, grid, number, section, table, table_of_parts};
 use crate::model::legend::in_words;
 use crate::model::parameter::Values;
 use crate::study::design::Design;
@@ -11,6 +7,10 @@ use crate::study::findings::Findings;
 use crate::study::scenario::Scenario;
 use crate::text::caption::Caption;
 use crate::text::words::words;
+use super::axis::Axis;
+use super::chart::{Chart, Layer, STYLES};
+use super::html::{Html, html};
+use super::page::{aside, bar, capital, folded, grid, number, section, table, table_of_parts};
 use indexmap::{IndexMap, IndexSet};
 
 /// The rows that are not folded away.

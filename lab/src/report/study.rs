@@ -1,16 +1,16 @@
 //! The page of `replicate` and `merge`.
 
+use crate::model::legend::Legend;
+use crate::study::design::Design;
+use crate::study::findings::Findings;
+use crate::study::scenario::{Scenario, highlighted};
+use crate::text::words::{bracketed, counted, listed, words};
 use super::chart::STYLES;
 use super::html::{Html, html};
 use super::over_time::Timeline;
 use super::page::{Page, aside, capital, card, cards, folded, grid, number, section};
 use super::side_by_side::{OPEN, axis_of, by_scenario, split};
 use super::{bottleneck, details, page, side_by_side};
-use crate::model::legend::Legend;
-use crate::study::design::Design;
-use crate::study::findings::Findings;
-use crate::study::scenario::{Scenario, highlighted};
-use crate::text::words::{bracketed, counted, listed, words};
 use chainsim_stats::Histogram;
 
 pub(super) const INTERVALS: &str = "A figure after ± is a 95% interval. It covers the chance in the simulation, not errors in the model or its data.";

@@ -1,8 +1,5 @@
 //! Gathers the summary of a run that has ended.
 
-use super::session::Session;
-use super::spec::RunSpec;
-use super::summary::RunSummary;
 use crate::curves::grid::Grid;
 use crate::model::experiment::length_words;
 use crate::model::input::input_words;
@@ -11,6 +8,9 @@ use crate::study::scenario::Scenario;
 use crate::text::caveats::Caveats;
 use crate::text::failure::Fallible;
 use crate::text::words::listed;
+use super::session::Session;
+use super::spec::RunSpec;
+use super::summary::RunSummary;
 use chainsim_sim::Stop;
 use chainsim_sim::collected::Statistics;
 use chainsim_stats::Rounded;

@@ -1,7 +1,5 @@
 //! Takes a run to its end, with checkpoints on the way.
 
-use super::session::Session;
-use super::summary::RunSummary;
 use crate::model::erased::SLICE;
 use crate::store::checkpoint;
 use crate::store::outputs::{Checkpointing, Kind, set_aside};
@@ -9,6 +7,8 @@ use crate::study::runner::Completed;
 use crate::text::failure::{Failure, Fallible};
 use crate::text::observer::Progress;
 use crate::text::words::counted;
+use super::session::Session;
+use super::summary::RunSummary;
 use chainsim_sim::Stop;
 use std::path::Path;
 use std::time::{Duration, Instant};

@@ -1,7 +1,5 @@
 //! A run that is under way. It can be advanced piece by piece, changed and saved.
 
-use super::spec::RunSpec;
-use super::start::{Request, Start};
 use crate::curves::sampler::Sampler;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
@@ -12,6 +10,8 @@ use crate::store::provenance::{OPENING_EVENTS, Opening, Standing};
 use crate::store::{checkpoint, entity_log};
 use crate::text::failure::{Failure, Fallible, unwritten, usage};
 use crate::ties::order::Order;
+use super::spec::RunSpec;
+use super::start::{Request, Start};
 use chainsim_selector::Survey;
 use chainsim_sim::journal::Layout;
 use chainsim_sim::{Knob, Stop};

@@ -1,6 +1,5 @@
 //! Where a run begins: afresh, from `--resume`, or from what the same command has saved.
 
-use super::spec::RunSpec;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
@@ -10,6 +9,7 @@ use crate::store::checkpoint::{Checkpoint, Head, Origin, Provenance};
 use crate::store::outputs::Kind;
 use crate::store::provenance::{Standing, is_this_program, this_program};
 use crate::text::failure::{Failure, Fallible, bad_file, usage};
+use super::spec::RunSpec;
 use chainsim_sim::Sim;
 use chainsim_stats::Rounded;
 use std::path::Path;

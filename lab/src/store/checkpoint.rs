@@ -1,10 +1,6 @@
 //! The checkpoint of one run: in the envelope of `chainsim_files`, a [`forms::Head`] in postcard, from
 //! version 2 on an optional [`forms::Origin`], and then the simulation as `Sim::save` gives it.
 
-use super::conversions::{load_source, store_source};
-use super::formats::{Damaged, RUN_FORMAT, take};
-use super::forms;
-use super::provenance::{Digest, Opening, is_this_program, this_program};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
@@ -12,6 +8,10 @@ use crate::model::experiment::Experiment;
 use crate::model::input::Source;
 use crate::model::parameter::Values;
 use crate::text::failure::{Failure, Fallible, bad_file, unwritten};
+use super::conversions::{load_source, store_source};
+use super::formats::{Damaged, RUN_FORMAT, take};
+use super::forms;
+use super::provenance::{Digest, Opening, is_this_program, this_program};
 use chainsim_files::Format;
 use chainsim_stats::Seed;
 use std::path::Path;

@@ -1,11 +1,11 @@
 //! Between the types of a model and their stored forms.
 
-use super::formats::Damaged;
-use super::forms;
 use crate::model::input::{Signature, Source};
 use crate::model::legend::Legend;
 use crate::model::parameter::{Value, Values};
 use crate::text::caption::Caption;
+use super::formats::Damaged;
+use super::forms;
 use chainsim_input::Conventions;
 
 impl From<&Values> for forms::Values {

@@ -1,8 +1,8 @@
 //! The file of `--log`.
 
-use super::outputs::{Kind, set_aside};
 use crate::text::failure::{Fallible, unwritten};
 use crate::text::observer::Observer;
+use super::outputs::{Kind, set_aside};
 use chainsim_sim::journal::Layout;
 use std::collections::BTreeMap;
 use std::fs::File;

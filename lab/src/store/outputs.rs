@@ -1,8 +1,8 @@
 //! The files that commands write, and what they must spare.
 
-use super::formats::{PAGE_POLICY, RUN_FORMAT, STUDY_FORMAT};
 use crate::text::failure::{Fallible, bad_file, unwritten, usage};
 use crate::text::observer::Observer;
+use super::formats::{PAGE_POLICY, RUN_FORMAT, STUDY_FORMAT};
 use chainsim_selector::Plan;
 use chainsim_sim::journal::Layout;
 use std::io::Read;

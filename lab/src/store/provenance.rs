@@ -3,11 +3,11 @@
 //! The same executable has the same model. Another one may be a mere rebuild, or one for another
 //! machine, so then a stored run is made again and compared.
 
-use super::forms;
 use crate::model::erased::Run;
 use crate::model::experiment::Experiment;
 use crate::text::failure::Fallible;
 use crate::text::words::shown;
+use super::forms;
 use chainsim_selector::{Settings, Survey};
 use chainsim_sim::Results;
 use chainsim_stats::{Rounded, Seed};

@@ -1,9 +1,9 @@
 //! From finished runs to estimates.
 
+use crate::curves::curve::OverTime;
 use super::finished::{Finished, Verdict};
 use super::ledger::Ledger;
 use super::runs::RunId;
-use crate::curves::curve::OverTime;
 use chainsim_stats::{Estimate, Summary};
 use indexmap::IndexSet;
 

@@ -2,11 +2,11 @@
 //!
 //! Both have something for each run, so they are written as they are made.
 
+use crate::curves::curve::{OverTime, Period};
+use crate::model::parameter::{Value, values_to_json};
 use super::analysis::Analysis;
 use super::findings::Findings;
 use super::scenario::Scenario;
-use crate::curves::curve::{OverTime, Period};
-use crate::model::parameter::{Value, values_to_json};
 use chainsim_files::inert;
 use indexmap::IndexSet;
 use serde::ser::{Serialize, SerializeMap, Serializer};

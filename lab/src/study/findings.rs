@@ -1,15 +1,15 @@
 //! A finished study, and all that must be said with it.
 
-use super::analysis::Analysis;
-use super::ledger::Ledger;
-use super::omissions::caveats_of;
-use super::rarities::rarities;
-use super::scenario::{Scenario, all_names, crowded};
 use crate::curves::advice::advise;
 use crate::model::invocation::Invocation;
 use crate::text::caveats::Caveats;
 use crate::text::failure::Failure;
 use crate::text::words::kind_of;
+use super::analysis::Analysis;
+use super::ledger::Ledger;
+use super::omissions::caveats_of;
+use super::rarities::rarities;
+use super::scenario::{Scenario, all_names, crowded};
 use serde_json::json;
 use std::collections::HashMap;
 

@@ -1,16 +1,16 @@
 //! The finished runs of a study. Its file serves as a shard and as a checkpoint: postcard, in the
 //! envelope of `chainsim_files`.
 
-use super::design::Design;
-use super::finished::{Finished, RunFailure, SharedNames};
-use super::launch::Array;
-use super::runs::{RunId, Runs};
-use super::shard::Shard;
 use crate::curves::track::Track;
 use crate::store::formats::{Damaged, STUDY_FORMAT, take};
 use crate::store::forms;
 use crate::store::provenance::{Digest, Opening};
 use crate::text::failure::{Fallible, bad_file, unwritten};
+use super::design::Design;
+use super::finished::{Finished, RunFailure, SharedNames};
+use super::launch::Array;
+use super::runs::{RunId, Runs};
+use super::shard::Shard;
 use chainsim_files::Format;
 use std::collections::BTreeSet;
 use std::path::Path;

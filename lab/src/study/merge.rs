@@ -1,13 +1,13 @@
 //! Joins the shards of a study.
 
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
+use crate::text::failure::{Fallible, bad_file, usage};
 use super::findings::Findings;
 use super::ledger::{Ledger, Maker};
 use super::provenance;
 use super::runs::RunId;
 use super::shard::Shard;
-use crate::model::caller::Caller;
-use crate::model::definition::Model;
-use crate::text::failure::{Fallible, bad_file, usage};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;

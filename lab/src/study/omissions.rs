@@ -1,10 +1,10 @@
 //! What the estimates of a study leave out, or take in unseen.
 
+use crate::text::caveats::Caveats;
+use crate::text::words::{bracketed, counted, listed};
 use super::analysis::Analysis;
 use super::finished::Verdict;
 use super::shard::Shard;
-use crate::text::caveats::Caveats;
-use crate::text::words::{bracketed, counted, listed};
 use chainsim_stats::Rounded;
 use indexmap::IndexMap;
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,8 +1,8 @@
 //! When a study has made enough runs.
 
-use super::analysis::Analysis;
 use crate::text::failure::{Fallible, unknown, usage};
 use crate::text::rounding::gap;
+use super::analysis::Analysis;
 
 use chainsim_stats::Estimate;
 

@@ -1,14 +1,14 @@
 //! Keeps the runs of different models apart.
 
-use super::design::Design;
-use super::ledger::Ledger;
-use super::runs::RunId;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::experiment::Experiment;
 use crate::store::provenance::{OPENING_EVENTS, Opening, Standing, is_quantile, is_this_program};
 use crate::text::failure::{Fallible, bad_file};
 use crate::text::observer::Observer;
+use super::design::Design;
+use super::ledger::Ledger;
+use super::runs::RunId;
 use chainsim_selector::{Settings, Survey};
 use std::path::Path;
 use std::sync::Arc;

@@ -1,12 +1,12 @@
 //! What a study can say of outcomes that its runs have seldom or never shown.
 
-use super::analysis::Analysis;
-use super::design::Design;
 use crate::model::legend::split_result;
 use crate::store::provenance::is_quantile;
 use crate::text::caveats::Caveats;
 use crate::text::rounding::gap;
 use crate::text::words::listed;
+use super::analysis::Analysis;
+use super::design::Design;
 use chainsim_stats::Rounded;
 use indexmap::{IndexMap, IndexSet};
 

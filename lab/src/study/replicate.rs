@@ -1,5 +1,16 @@
 //! Makes a study, or one shard of it.
 
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
+use crate::model::experiment::Experiment;
+use crate::model::sweeps::{combinations, crossed, expand};
+use crate::store::entity_log::{StudyLog, explain_if_empty};
+use crate::store::outputs::{Kind, set_aside};
+use crate::store::outputs;
+use crate::store::provenance::this_program;
+use crate::text::failure::{Failure, Fallible, usage};
+use crate::text::observer::{Observer, Progress};
+use crate::text::words::counted;
 use super::analysis::Analysis;
 use super::design::{Design, MAX_SCENARIOS};
 use super::findings::Findings;
@@ -10,17 +21,6 @@ use super::runner::{Arrangements, Completed, Runner, interrupted_and_kept};
 use super::shard::Shard;
 use super::spec::{Sharding, StudySpec};
 use super::{provenance, resume};
-use crate::model::caller::Caller;
-use crate::model::definition::Model;
-use crate::model::experiment::Experiment;
-use crate::model::sweeps::{combinations, crossed, expand};
-use crate::store::entity_log::{StudyLog, explain_if_empty};
-use crate::store::outputs;
-use crate::store::outputs::{Kind, set_aside};
-use crate::store::provenance::this_program;
-use crate::text::failure::{Failure, Fallible, usage};
-use crate::text::observer::{Observer, Progress};
-use crate::text::words::counted;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

@@ -1,13 +1,13 @@
 //! Taking up the runs that a file has kept.
 
-use super::ledger::Ledger;
-use super::provenance;
 use crate::model::caller::Caller;
 use crate::model::experiment::Experiment;
 use crate::store::outputs::{Kind, set_aside};
 use crate::text::failure::{Fallible, bad_file, usage};
 use crate::text::observer::Observer;
 use crate::text::words::counted;
+use super::ledger::Ledger;
+use super::provenance;
 use std::path::Path;
 
 /// Adds the finished runs in the file at `path` to `ledger`. Failed ones are tried again.

@@ -1,10 +1,5 @@
 //! Makes the runs of a study or a search on all threads, and keeps them safe meanwhile.
 
-use super::design::{Design, FRESH};
-use super::finished::{Ended, Finished, RunFailure, SharedNames};
-use super::ledger::{Common, Ledger, ModelWarning};
-use super::runs::RunId;
-use super::threads::Threads;
 use crate::curves::sampler::Sampler;
 use crate::model::caller::Caller;
 use crate::model::erased::{Run, SLICE};
@@ -14,6 +9,11 @@ use crate::store::outputs::Checkpointing;
 use crate::text::failure::{Failure, Fallible, usage};
 use crate::text::observer::Progress;
 use crate::text::words::counted;
+use super::design::{Design, FRESH};
+use super::finished::{Ended, Finished, RunFailure, SharedNames};
+use super::ledger::{Common, Ledger, ModelWarning};
+use super::runs::RunId;
+use super::threads::Threads;
 use chainsim_selector::{Settings, Survey};
 use chainsim_sim::Stop;
 use chainsim_sim::journal::Layout;

@@ -1,12 +1,12 @@
 //! What has been found for one scenario.
 
-use super::analysis::Analysis;
 use crate::curves::curve::{Curve, OverTime};
 use crate::curves::settling::Settling;
 use crate::curves::track::Track;
 use crate::model::legend::split_result;
 use crate::model::parameter::{Value, Values};
 use crate::text::words::words;
+use super::analysis::Analysis;
 use chainsim_sim::Results;
 use chainsim_stats::{Estimate, Summary};
 use indexmap::{IndexMap, IndexSet};

@@ -1,13 +1,13 @@
 //! What a study is asked to do.
 
-use super::launch::Launch;
-use super::precision::Precision;
-use super::shard::Shard;
-use super::threads::Threads;
 use crate::curves::grid::Periods;
 use crate::model::setup::{Assignment, Setup};
 use crate::model::speed::Speed;
 use crate::store::outputs::Checkpointing;
+use super::launch::Launch;
+use super::precision::Precision;
+use super::shard::Shard;
+use super::threads::Threads;
 use std::path::PathBuf;
 
 #[derive(Clone, Debug, Default)]

@@ -1,11 +1,11 @@
 //! A study as text for a terminal.
 
-use super::findings::Findings;
-use super::scenario::{Scenario, all_names, main_curves};
 use crate::curves::curve::Period;
 use crate::text::columns::columns;
 use crate::text::table::TextTable;
 use crate::text::words::counted;
+use super::findings::Findings;
+use super::scenario::{Scenario, all_names, main_curves};
 use chainsim_stats::{Estimate, Rounded};
 
 /// The most characters of a curve.

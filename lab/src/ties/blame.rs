@@ -5,9 +5,9 @@
 //! a run takes another order up to some tie and then *follows* the usual one, by the names of the steps.
 //! Bisection finds the tie from which on that no longer gives the usual results.
 
+use crate::text::failure::Fallible;
 use super::order::Order;
 use super::trial::{Ending, Subject};
-use crate::text::failure::Fallible;
 use chainsim_sim::collected;
 use indexmap::IndexSet;
 use std::collections::BTreeSet;

@@ -1,9 +1,5 @@
 //! Makes a run again under other orders of its ties: all of them, or a sample.
 
-use super::blame::{Inquiry, Tie};
-use super::order::Order;
-use super::spec::TiesSpec;
-use super::trial::{Ending, Subject};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::experiment::{Experiment, length_words};
@@ -11,6 +7,10 @@ use crate::model::input::Source;
 use crate::text::failure::{Failure, Fallible, usage};
 use crate::text::observer::{Observer, Progress};
 use crate::text::words::kind_of;
+use super::blame::{Inquiry, Tie};
+use super::order::Order;
+use super::spec::TiesSpec;
+use super::trial::{Ending, Subject};
 use chainsim_stats::{Seed, Summary};
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;

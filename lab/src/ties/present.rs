@@ -1,10 +1,10 @@
 //! What other orders have shown, as text and as JSON.
 
-use super::explore::{Movement, TieFindings};
-use super::order::Order;
 use crate::text::failure::Failure;
 use crate::text::table::TextTable;
 use crate::text::words::{counted, listed, shown};
+use super::explore::{Movement, TieFindings};
+use super::order::Order;
 use chainsim_stats::Rounded;
 use serde_json::json;
 

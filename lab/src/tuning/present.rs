@@ -1,10 +1,10 @@
 //! A plan and its gain, as text and as JSON.
 
+use crate::text::columns::{bar, columns};
+use crate::text::words::counted;
 use super::gain::Gain;
 use super::stopwatch::Clock;
 use super::tune::Tuning;
-use crate::text::columns::{bar, columns};
-use crate::text::words::counted;
 use chainsim_selector::PlanEntry;
 use serde_json::json;
 use std::path::Path;

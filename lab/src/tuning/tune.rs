@@ -1,11 +1,11 @@
 //! Makes a plan, and times the whole without it and with it.
 
-use super::gain::Gain;
-use super::stopwatch::Clock;
 use crate::model::caller::Caller;
 use crate::model::experiment::Experiment;
 use crate::text::failure::{Failure, Fallible, unwritten, usage};
 use crate::text::observer::Progress;
+use super::gain::Gain;
+use super::stopwatch::Clock;
 use chainsim_selector::{Plan, RECORD_BUDGET_VARIABLE, RECORD_VARIABLE, Settings, Survey};
 use std::ffi::OsString;
 use std::path::Path;

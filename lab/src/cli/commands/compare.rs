@@ -9,8 +9,8 @@ use crate::comparison::table::Comparison;
 use crate::model::experiment::Experiment;
 use crate::model::setup::Setup;
 use crate::report::comparison::of_comparison;
-use crate::store::outputs;
 use crate::store::outputs::Kind;
+use crate::store::outputs;
 use crate::text::failure::{Failure, Fallible, usage};
 use crate::text::observer::{Observer, Progress};
 

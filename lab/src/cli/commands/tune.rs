@@ -4,8 +4,8 @@ use crate::cli::options::TuneOptions;
 use crate::cli::program::Program;
 use crate::cli::terminal::{print, print_json};
 use crate::model::experiment::Experiment;
-use crate::store::outputs;
 use crate::store::outputs::Kind;
+use crate::store::outputs;
 use crate::text::failure::Fallible;
 use crate::tuning::tune::{Workload, tune};
 

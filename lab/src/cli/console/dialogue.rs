@@ -1,8 +1,5 @@
 //! Reads the commands of the console, and carries them out.
 
-use super::command::{Command, Comparison, HELP, NO_TRACE, TOPICS};
-use super::input::Input;
-use super::show::show;
 use crate::cli::options::RunOptions;
 use crate::cli::program::Program;
 use crate::cli::signals::raise_on;
@@ -10,12 +7,15 @@ use crate::cli::terminal::{Terminal, print};
 use crate::model::erased::SLICE;
 use crate::run::session::Session;
 use crate::run::summary::RunSummary;
-use crate::store::outputs;
 use crate::store::outputs::Kind;
+use crate::store::outputs;
 use crate::text::columns::columns;
 use crate::text::failure::{Failure, Fallible, unknown};
 use crate::text::observer::Observer;
 use crate::text::words::{counted, shown};
+use super::command::{Command, Comparison, HELP, NO_TRACE, TOPICS};
+use super::input::Input;
+use super::show::show;
 use chainsim_reps::RepId;
 use chainsim_sim::rules::{Behaviour, event, occurrence, state};
 use chainsim_sim::{Sim, Stop};

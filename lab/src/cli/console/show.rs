@@ -1,11 +1,11 @@
 //! What `show` prints. It only reads.
 
-use super::command::Topic;
 use crate::model::series::statistics_text;
 use crate::model::structures::reps_text;
 use crate::run::session::Session;
 use crate::text::columns::columns;
 use crate::text::words::{counted, shown};
+use super::command::Topic;
 
 fn listing(lines: Vec<String>, total: usize, nothing: &str) -> String {
     let more = (total > lines.len()).then(|| format!("and {} more", total - lines.len()));
