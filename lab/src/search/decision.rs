@@ -2,7 +2,8 @@
 
 use super::allocation::RUNNERS_UP;
 use super::candidate::{Candidate, SettingFailure};
-use super::doubts::{self, Doubts};
+use super::doubts;
+use super::doubts::Doubts;
 use super::problem::Problem;
 use super::procedure::{Confirmation, Procedure};
 use super::race::Rank;

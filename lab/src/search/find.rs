@@ -7,7 +7,7 @@ use super::spec::SearchSpec;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::store::outputs;
-use crate::store::outputs::Kind;
+use crate::store::outputs::{Checkpointing, Kind};
 use crate::store::provenance::this_program;
 use crate::study::ledger::{Ledger, Maker};
 use crate::study::resume::take_up_checkpoint;
@@ -27,6 +27,7 @@ pub(crate) fn find_best(
     let checkpoint = spec.checkpoint.as_ref().map(|checkpoint| &checkpoint.path);
     let outputs = [(Kind::Study, checkpoint), (Kind::Page, spec.report.as_ref())];
     outputs::check(&outputs, spec.setup.inputs().chain(&spec.speed.plan), caller.is_forced)?;
+    let _lock = spec.checkpoint.as_ref().map(Checkpointing::lock).transpose()?;
     let maker = Maker { program: checkpoint.and_then(|_| this_program()), ..Maker::default() };
     let mut ledger = Ledger::new(design.clone(), Shard::WHOLE, maker);
     if let Some(path) = checkpoint {
