@@ -4,7 +4,7 @@ use crate::{Keyed, Ranked, Sequence};
 
 /// A representation: a way to keep a chain of any element type.
 ///
-/// Implement it on a unit struct, check that with [`conformance::check`], and give the struct as
+/// Implement it on a unit struct, check that with [`conformance::check`](crate::conformance::check), and give the struct as
 /// the last type parameter of an abstract type.
 pub trait Rep: 'static {
     /// The name in reports, plans and settings.
