@@ -41,7 +41,12 @@ impl<'a> Analysis<'a> {
 
     /// The results of a scenario, and the counters of all others.
     pub(crate) fn names(self, scenario: usize) -> IndexSet<&'a str> {
-        let own = self.finished(scenario).flat_map(|(_, run)| run.names());
+        let mut previous = None;
+        let runs = self.finished(scenario).map(|(_, run)| run);
+        let with_news = runs.filter(|&run| {
+            previous.replace(run).is_none_or(|previous| !run.shares_names_with(previous))
+        });
+        let own = with_news.flat_map(Finished::names);
         own.chain(self.ledger.common.counters.iter().map(String::as_str)).collect()
     }
 

@@ -17,6 +17,8 @@ use std::sync::Arc;
 /// The most resources in a run's standstill.
 const MAX_AWAITED: usize = 40;
 
+const FEW_NAMES: usize = 16;
+
 /// The names of a run's results, in order. Runs with the same names share one list.
 type Names = Arc<IndexSet<String>>;
 
@@ -146,7 +148,13 @@ impl Finished {
 
     /// As [`result`](Self::result), but the value may be infinite.
     pub(crate) fn unbounded_result(&self, name: &str) -> Option<f64> {
-        Some(self.values[self.names.get_index_of(name)?]).filter(|value| !value.is_nan())
+        // To compare a few names is quicker than to hash one.
+        let position = if self.names.len() <= FEW_NAMES {
+            self.names().position(|own| own == name)
+        } else {
+            self.names.get_index_of(name)
+        };
+        Some(self.values[position?]).filter(|value| !value.is_nan())
     }
 
     /// The names of the results that are infinite.
@@ -164,6 +172,11 @@ impl Finished {
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         self.names.iter().map(String::as_str)
+    }
+
+    /// Whether both runs share their list of names, as most do.
+    pub(crate) fn shares_names_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.names, &other.names)
     }
 
     /// The count of events, and the clock. A run from a file of version 1 has neither.

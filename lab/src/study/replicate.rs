@@ -31,6 +31,9 @@ const MAX_SIBLINGS: u64 = 256;
 /// Fewer runs give an interval too shaky to stop by.
 const FIRST_BATCH: u64 = 10;
 
+/// The most runs that are listed at once for the threads.
+const MAX_QUEUED: usize = 1 << 18;
+
 const DEFAULT_MOST_REPLICATIONS: u64 = 10_000;
 
 pub(crate) fn replicate(
@@ -183,11 +186,15 @@ impl Batches {
         let mut turns = 0;
         loop {
             self.reached.store(count, Relaxed);
-            let runs = Vec::from_iter(runner.record().ledger.missing(count));
-            let length = runs.len();
-            runner.caller.observer.progress(Progress::Planned(length as u64));
-            runner.make_all(runs, turns)?;
-            turns += length;
+            let mut missing = runner.record().ledger.missing(count).count();
+            runner.caller.observer.progress(Progress::Planned(missing as u64));
+            while missing > 0 && !runner.caller.is_interrupted() {
+                let runs = Vec::from_iter(runner.record().ledger.missing(count).take(MAX_QUEUED));
+                let length = runs.len();
+                runner.make_all(runs, turns)?;
+                turns += length;
+                missing -= length;
+            }
             let record = runner.record();
             let analysis = Analysis { ledger: &record.ledger, replications: count };
             let is_hopeless = analysis.runs(0).all(|(_, verdict)| verdict.is_err());
