@@ -133,6 +133,13 @@ fn an_output_that_cannot_be_replaced_is_refused_before_the_work() {
     }
 }
 
+/// Compiles `source` to `NAME.so`, whose functions `LD_PRELOAD` puts in the place of the system's.
+#[cfg(target_env = "gnu")]
+fn build_library(desk: &Desk, name: &str, source: &str) {
+    desk.write(&format!("{name}.c"), source);
+    assert_eq!(desk.shell(&format!("cc -shared -fPIC {name}.c -o {name}.so")).code, Some(0));
+}
+
 /// Makes `fchmod` fail, and `fsync` fail with the error that `FSYNC_ERROR` names by its number.
 const NETWORK_SHARE: &str = r#"
 #include <errno.h>
@@ -145,8 +152,7 @@ int fsync(int file) { errno = atoi(getenv("FSYNC_ERROR")); return -1; }
 #[test]
 fn a_file_system_without_fchmod_or_fsync_takes_the_file_but_a_failing_disk_is_told() {
     let desk = Desk::new();
-    desk.write("share.c", NETWORK_SHARE);
-    assert_eq!(desk.shell("cc -shared -fPIC share.c -o share.so").code, Some(0));
+    build_library(&desk, "share", NETWORK_SHARE);
     let write = |error: i32| {
         desk.write("page", "");
         std::fs::set_permissions(desk.path("page"), Permissions::from_mode(0o600)).unwrap();
@@ -158,4 +164,34 @@ fn a_file_system_without_fchmod_or_fsync_takes_the_file_but_a_failing_disk_is_to
     // EINVAL, ENOSYS and EOPNOTSUPP; and then EIO.
     assert_eq!([22, 38, 95].map(write), [(Some(0), false); 3]);
     assert_eq!(write(5), (Some(1), true));
+}
+
+/// Makes `/proc/cpuinfo` seem absent, and leaves the file `hidden` as proof.
+#[cfg(all(target_env = "gnu", target_arch = "x86_64"))]
+const NO_CPUINFO: &str = r#"
+#include <errno.h>
+#include <string.h>
+int openat(int folder, const char *path, int flags, ...);
+int creat(const char *path, unsigned mode);
+int open64(const char *path, int flags, unsigned mode) {
+    if (strcmp(path, "/proc/cpuinfo")) return openat(-100, path, flags, mode);
+    creat("hidden", 0644);
+    errno = ENOENT;
+    return -1;
+}
+"#;
+
+#[cfg(all(target_env = "gnu", target_arch = "x86_64"))]
+#[test]
+fn a_plan_from_another_processor_is_refused_without_cpuinfo_too() {
+    let desk = Desk::new();
+    build_library(&desk, "hide", NO_CPUINFO);
+    let without = |line: &str| desk.run(&format!("LD_PRELOAD=./hide.so {line}"));
+    assert_eq!(without("tune hold --set holds=3000 --budget 0.2 --plan plan").code, Some(0));
+    assert!(desk.path("hidden").exists());
+    let run = "run hold --set holds=10 --plan plan";
+    assert_eq!([without(run).code, desk.run(run).code], [Some(0); 2]);
+    let plan = String::from_utf8(desk.read("plan")).unwrap();
+    desk.write("plan", plan.replace("cpu = \"", "cpu = \"Z80 "));
+    without(run).assert_refused("another machine");
 }
