@@ -27,7 +27,8 @@ impl fmt::Display for Fingerprint {
     }
 }
 
-/// Reads what `Display` writes.
+/// Reads what `Display` writes, as the files of a study keep it.
+#[doc(hidden)]
 impl std::str::FromStr for Fingerprint {
     type Err = std::num::ParseIntError;
 

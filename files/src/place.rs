@@ -17,14 +17,17 @@ pub fn resolve(path: &Path) -> PathBuf {
         let Ok(target) = path.read_link() else { break };
         path = folder_of(&path).join(target);
     }
-    // `file_name` would drop the slash that asks for a folder.
-    let is_folder = path.as_os_str().as_encoded_bytes().ends_with(b"/");
     match (folder_of(&path).canonicalize(), path.file_name()) {
-        (Ok(folder), Some(name)) if !is_folder => folder.join(name),
+        (Ok(folder), Some(name)) if !names_a_folder(&path) => folder.join(name),
         _ => path,
     }
 }
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Whether `path` ends in a slash, which `Path::file_name` would drop.
+pub(crate) fn names_a_folder(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().ends_with(b"/")
 }

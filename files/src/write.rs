@@ -1,6 +1,6 @@
 //! Replaces files so that none is ever half written.
 
-use crate::place::{folder_of, resolve};
+use crate::place::{folder_of, names_a_folder, resolve};
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
@@ -52,10 +52,7 @@ pub fn check_writable(path: &Path) -> io::Result<()> {
         // The system would let an administrator write to it.
         Ok(old) if old.permissions().readonly() => Err(refusal("it is read-only")),
         Ok(_) => File::options().write(true).open(&path).map(drop),
-        Err(error)
-            if error.kind() == ErrorKind::NotFound
-                && !path.as_os_str().as_encoded_bytes().ends_with(b"/") =>
-        {
+        Err(error) if error.kind() == ErrorKind::NotFound && !names_a_folder(&path) => {
             draft_beside(&path, None).map(drop)
         }
         Err(error) => Err(error),

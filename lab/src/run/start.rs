@@ -10,6 +10,7 @@ use crate::store::checkpoint::{Checkpoint, Head, Origin, Provenance};
 use crate::store::outputs::Kind;
 use crate::store::provenance::{Standing, is_this_program, this_program};
 use crate::text::failure::{Failure, Fallible, bad_file, usage};
+use chainsim_files::resolve;
 use chainsim_sim::Sim;
 use chainsim_stats::Rounded;
 use std::path::Path;
@@ -113,9 +114,8 @@ impl Request<'_> {
         if input.is_some() && model.input.is_none() {
             return usage(format!("{} takes no `--input`", model.name));
         }
-        let owns_checkpoint = spec
-            .checkpoint_path()
-            .is_some_and(|own| own.canonicalize().ok() == path.canonicalize().ok());
+        let owns_checkpoint =
+            spec.checkpoint_path().is_some_and(|own| resolve(own) == resolve(path));
         let resumed = |(head, run)| Start {
             head,
             run,

@@ -12,6 +12,7 @@ use crate::model::parameter::{Value, Values};
 use crate::model::parameter_file::Assignments;
 use crate::model::setup::Assignment;
 use crate::model::sweeps::{combinations, crossed, expand};
+use crate::study::analysis::UNDECLARED_HINT;
 use crate::study::design::{Design, MAX_RUNS, MAX_SETTINGS};
 use crate::text::caption::Caption;
 use crate::text::failure::{Failure, Fallible, unknown, usage};
@@ -256,7 +257,7 @@ impl Problem {
             Some(whole) => {
                 format!("a name with a sign in it needs quotes of its own, as in \"'{whole}'\"")
             }
-            None => "a collector that only some runs use counts here if `build` declares it".into(),
+            None => UNDECLARED_HINT.into(),
         };
         let names = known.iter().copied().chain(values.keys().map(String::as_str));
         usage(format!("{}\n  {hint}", unknown("result or parameter", name, names)))

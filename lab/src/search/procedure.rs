@@ -358,11 +358,7 @@ impl Procedure {
         let parameters = &self.design.scenarios[self.problem.allowed[run.setting]];
         let value = |name: &str| match parameters.get(name) {
             Some(value) => value.as_number(),
-            None => finished.unbounded_result(name).or(ledger
-                .common
-                .counters
-                .contains(name)
-                .then_some(0.0)),
+            None => ledger.value(finished, name),
         };
         let mut observation =
             Vec::from_iter(self.problem.measures().map(|measure| measure.linear.value(value)));

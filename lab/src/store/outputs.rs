@@ -104,8 +104,7 @@ pub(crate) fn check<'a>(
 /// that a pattern such as `study.*` does not catch it.
 pub(crate) fn set_aside(path: &Path, holds: &str, observer: &dyn Observer) -> Fallible {
     // A link must go on pointing at the output.
-    let path =
-        &if path.is_symlink() { path.canonicalize().unwrap_or(path.into()) } else { path.into() };
+    let path = &if path.is_symlink() { resolve(path) } else { path.into() };
     let aside = |number: u64| {
         let mut name = std::ffi::OsString::from(if number == 1 {
             "old-".into()

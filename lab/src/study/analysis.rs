@@ -7,6 +7,10 @@ use crate::curves::curve::OverTime;
 use chainsim_stats::{Estimate, Summary};
 use indexmap::IndexSet;
 
+/// For a user who names a result that no run has given.
+pub(crate) const UNDECLARED_HINT: &str =
+    "a collector that only some runs use counts here if `build` declares it";
+
 /// The first `replications` of a ledger.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Analysis<'a> {
@@ -54,10 +58,9 @@ impl<'a> Analysis<'a> {
         self.scenarios().flat_map(|scenario| self.names(scenario)).collect()
     }
 
-    /// A counter that a run has never declared has counted nothing.
+    /// The result `name` of a `run`, if that is finite.
     pub(crate) fn value(self, run: &Finished, name: &str) -> Option<f64> {
-        let is_counter = || !run.leftovers().is_cold && self.ledger.common.counters.contains(name);
-        run.result(name).or_else(|| is_counter().then_some(0.0))
+        self.ledger.value(run, name).filter(|value| value.is_finite())
     }
 
     /// Its curves, if its runs have kept any.

@@ -180,6 +180,13 @@ impl Ledger {
             .map_err(|cause| unwritten(path, cause))
     }
 
+    /// The result `name` of a `run`, which may be infinite. A counter that the run has never declared has
+    /// counted nothing.
+    pub(crate) fn value(&self, run: &Finished, name: &str) -> Option<f64> {
+        let is_counter = || !run.leftovers().is_cold && self.common.counters.contains(name);
+        run.unbounded_result(name).or_else(|| is_counter().then_some(0.0))
+    }
+
     /// The runs that did not fail.
     pub(crate) fn finished(&self) -> impl Iterator<Item = (RunId, &Finished)> {
         self.runs.iter().filter_map(|(run, verdict)| Some((run, verdict.as_ref().ok()?)))

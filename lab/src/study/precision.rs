@@ -1,6 +1,6 @@
 //! When a study has made enough runs.
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, UNDECLARED_HINT};
 use crate::text::failure::{Fallible, unknown, usage};
 use crate::text::rounding::gap;
 
@@ -50,8 +50,10 @@ impl Precision {
     ) -> Fallible<bool> {
         let names = analysis.all_names();
         if !names.is_empty() && !names.contains(self.result.as_str()) {
-            let hint = "a collector that only some runs use counts here if `build` declares it";
-            return usage(format!("{}\n  {hint}", unknown("result", &self.result, names)));
+            return usage(format!(
+                "{}\n  {UNDECLARED_HINT}",
+                unknown("result", &self.result, names)
+            ));
         }
         Ok(analysis.scenarios().all(|scenario| self.is_met_in(analysis, scenario, is_random)))
     }
