@@ -40,7 +40,7 @@ pub mod stats {
 #[cfg(doctest)]
 #[cfg_attr(feature = "lab", doc = include_str!("../README.md"))]
 #[doc = include_str!("../docs/checking.md")]
-#[doc = include_str!("../docs/checkpoints.md")]
+#[cfg_attr(feature = "lab", doc = include_str!("../docs/checkpoints.md"))]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/job-logs.md"))]
 #[doc = include_str!("../docs/own-type.md")]
 #[doc = include_str!("../docs/recipes.md")]

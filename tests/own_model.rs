@@ -1,5 +1,7 @@
 //! A user's own programs. This binary is the test and, when it starts itself again, the program.
 
+#[path = "own/long_runs.rs"]
+mod long_runs;
 #[path = "own/studies.rs"]
 mod studies;
 
@@ -256,6 +258,7 @@ fn main() -> ExitCode {
         Ok("frail") => studies::model().main(),
         Ok("ticker") => studies::saveable().main(),
         Ok("triage") => studies::triage().main(),
+        Ok("press") => long_runs::press().main(),
         Ok("rush") => rush().main(),
         Ok("mortal") => mortal().main(),
         Ok("bare") => bare(),
@@ -271,6 +274,11 @@ fn main() -> ExitCode {
                 ties_gives_orders_that_replay_on_any_rep_and_any_number_of_threads,
                 any_program_can_be_tuned,
                 in_the_library_a_bad_setting_warns_once,
+                long_runs::a_resumed_run_takes_another_choice_and_another_machine,
+                long_runs::a_choice_keeps_its_meaning_when_the_choices_are_edited,
+                long_runs::a_change_that_is_never_read_gives_a_warning,
+                long_runs::a_fork_says_that_it_keeps_the_statistics_from_before,
+                long_runs::curves_with_a_report_give_each_warning_once,
                 studies::a_rare_counter_is_zero_elsewhere_and_a_rare_tally_says_its_runs,
                 studies::deadlocks_are_never_averaged_in_unseen,
                 studies::a_refused_seed_fails_alone_and_bad_input_fails_all,

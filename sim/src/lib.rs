@@ -38,7 +38,7 @@ pub use run::world::{Activity, World};
 pub use saving::checkpoint::CheckpointError;
 pub use vocabulary::events::{EventHandle, Events, Schedule};
 pub use vocabulary::gpss;
-pub use vocabulary::knob::Knob;
+pub use vocabulary::knob::handles::{ChoiceKnob, Knob};
 pub use vocabulary::measure::handles::{Counter, Tally, Watched};
 pub use vocabulary::measure::results::{Results, result};
 pub use vocabulary::measure::window::restart_time_averages;
@@ -76,6 +76,8 @@ pub mod collected {
     pub use crate::run::{gauges::Gauge, gauges::Reading, ties::Tie};
     #[doc(hidden)]
     pub use crate::run::{remains::Backlog, remains::Remains, standstill::Standstill};
+    #[doc(hidden)]
+    pub use crate::vocabulary::knob::table::KnobValue;
     pub use crate::vocabulary::measure::statistics::Statistics;
 }
 

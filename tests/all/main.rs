@@ -15,6 +15,7 @@ mod growth;
 mod handovers;
 mod job_logs;
 mod journal;
+mod knobs;
 mod library;
 mod lives;
 mod machines;

@@ -2,7 +2,7 @@
 
 use chainsim_adt::{Fingerprint, TimeError};
 use chainsim_reps::RepId;
-use chainsim_sim::collected::{Reading, Remains, Statistics, Tie};
+use chainsim_sim::collected::{KnobValue, Reading, Remains, Statistics, Tie};
 use chainsim_sim::journal::{Focus, Layout};
 use chainsim_sim::{
     CheckpointError, Outcome, Results, RunError, Sim, Stop, World, rules::Behaviour,
@@ -99,6 +99,8 @@ run! {
     fn remains(&self, stop: &Stop) -> Remains;
     fn calendar(&self, count: usize) -> (Vec<(f64, String)>, usize);
     fn processes(&self, count: usize) -> (Vec<String>, usize);
+    fn has_knob(&self, name: &str, value: KnobValue<'_>) -> bool;
+    fn unread_knobs(&self) -> Vec<String>;
     fn read_gauges(&self, time: f64, most: usize, take: &mut dyn FnMut(Reading<'_>)) -> ();
     ;
     fn pause_before(&mut self, time: f64) -> ();
@@ -107,6 +109,7 @@ run! {
     fn advance_within(&mut self, horizon: Option<f64>, budget: Duration) -> Result<Stop, RunError>;
     fn begin_averages_at(&mut self, time: f64) -> Result<(), TimeError>;
     fn collect_details(&mut self) -> ();
+    fn set_knob(&mut self, name: &str, value: KnobValue<'_>) -> ();
     fn reseed(&mut self, seed: Seed) -> ();
     fn set_rep(&mut self, rep: Option<RepId>) -> ();
     fn narrate(&mut self, focus: Focus, sink: Sink) -> ();

@@ -146,8 +146,8 @@ impl Parameter {
         self.bound(Bound::AtMost(limit.into()))
     }
 
-    /// Lets the console, or a resumed run, change a number in mid-run. The model must then read it
-    /// through [`Parameters::knob`](crate::Parameters::knob).
+    /// Lets the console, or a resumed run, change it in mid-run. The model must then read it through
+    /// [`Parameters::knob`](crate::Parameters::knob) or [`choice_knob`](crate::Parameters::choice_knob).
     pub fn adjustable(self) -> Self {
         Self { is_adjustable: true, ..self }
     }

@@ -5,7 +5,7 @@ use super::parameter::{Value, Values};
 use crate::text::failure::unknown;
 use chainsim_input::BadInput;
 use chainsim_input::JobLog;
-use chainsim_sim::{Knob, Sim};
+use chainsim_sim::{ChoiceKnob, Knob, Sim};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -61,7 +61,21 @@ impl Parameters {
     /// The changing value of an [adjustable](crate::Parameter::adjustable) number.
     #[track_caller]
     pub fn knob(&self, name: &str) -> Knob {
+        if let Some(Value::Choice(_)) = self.values.get(name) {
+            panic!(
+                "the parameter {name:?} is a choice, so read it with `choice_knob`, not with `knob`"
+            );
+        }
         Knob::new(name, self.number(name))
+    }
+
+    /// The changing value of an [adjustable](crate::Parameter::adjustable) choice.
+    #[track_caller]
+    pub fn choice_knob(&self, name: &str) -> ChoiceKnob {
+        let Some(Value::Choice(choice)) = self.values.get(name) else {
+            self.misread("choice_knob", name)
+        };
+        ChoiceKnob::new(name, choice)
     }
 
     fn file(&self) -> Result<&Input, BadInput> {

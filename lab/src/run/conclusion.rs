@@ -4,6 +4,7 @@ use super::session::Session;
 use super::spec::RunSpec;
 use super::summary::RunSummary;
 use crate::curves::grid::Grid;
+use crate::model::adjust::unread_warnings;
 use crate::model::experiment::length_words;
 use crate::model::input::input_words;
 use crate::model::series::short_batches_warning;
@@ -55,6 +56,20 @@ impl Session<'_> {
         }
     }
 
+    /// Says so if the statistics go back to before a fork, or before a change of values.
+    fn note_on_the_past(&self) -> Option<String> {
+        let change = if self.spec.is_fork { "the fork" } else { "the change of parameters" };
+        let kept = format!("the results include the statistics from before {change}");
+        match self.altered_at {
+            // The time is given in full, as a rounded one may lie in the past.
+            Some(time) => (self.head.warm_up.unwrap_or(0.0) < time)
+                .then(|| format!("{kept}; `--warm-up {time}` leaves them out")),
+            // The fork was made by the same command, which now goes on from its own checkpoint.
+            None => (self.spec.is_fork && self.spec.setup.warm_up.is_none())
+                .then(|| format!("{kept}; `--warm-up` with its time leaves them out")),
+        }
+    }
+
     /// The run has ended with `stop`.
     pub(crate) fn summary(&mut self, stop: Stop) -> Fallible<RunSummary> {
         let results = self.run.results()?;
@@ -65,6 +80,8 @@ impl Session<'_> {
         let mut caveats = Caveats::of_run(&outcome, &remains, &statistics);
         let names = results.iter().map(|(name, _)| name).collect();
         caveats.warnings.extend(self.model.legend.missing_keys(&names));
+        caveats.warnings.extend(unread_warnings(&*self.run));
+        caveats.notes.extend(self.note_on_the_past());
         if self.unmade_picks.get() > 0 {
             caveats.warnings.push(
                 "`--order` names a tie that this run does not have; give it the model and the options that `ties` had, or run `ties` again".into(),

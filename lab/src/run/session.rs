@@ -3,10 +3,12 @@
 use super::spec::RunSpec;
 use super::start::{Request, Start};
 use crate::curves::sampler::Sampler;
+use crate::model::adjust::adjust;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
 use crate::model::experiment::single_value;
+use crate::model::parameter::Values;
 use crate::store::checkpoint::Head;
 use crate::store::outputs::Checkpointing;
 use crate::store::provenance::{OPENING_EVENTS, Opening, Standing};
@@ -15,8 +17,8 @@ use crate::text::failure::{Failure, Fallible, unwritten, usage};
 use crate::ties::order::Order;
 use chainsim_files::Lock;
 use chainsim_selector::Survey;
+use chainsim_sim::Stop;
 use chainsim_sim::journal::Layout;
-use chainsim_sim::{Knob, Stop};
 use chainsim_stats::Rounded;
 use std::path::Path;
 use std::sync::Arc;
@@ -33,6 +35,8 @@ pub(crate) struct Session<'a> {
     pub(super) owns_checkpoint: bool,
     /// When it began to keep series and histograms, if that was not at its start.
     pub(super) details_from: Option<f64>,
+    /// When this command forked the run, or resumed it with other values.
+    pub(super) altered_at: Option<f64>,
     pub(super) has_traced: Rc<Cell<bool>>,
     /// How many picks of `--order` have met no tie.
     pub(super) unmade_picks: Rc<Cell<usize>>,
@@ -63,6 +67,7 @@ impl<'a> Session<'a> {
             run,
             owns_checkpoint,
             details_from: None,
+            altered_at: None,
             has_traced: Rc::default(),
             unmade_picks: Rc::default(),
             sampler: None,
@@ -136,11 +141,14 @@ impl<'a> Session<'a> {
                 "the checkpoint has {stored}; add `--fork` to go on with other streams"
             ));
         }
+        let mut wanted = Values::new();
         for (name, texts) in &spec.setup.only_scenario(&*self.caller.observer)? {
-            let value = single_value(self.model, name, texts)?;
-            if self.head.values.get(name) != Some(&value) {
-                self.adjust(name, &value.to_string()).map_err(Failure::Usage)?;
-            }
+            wanted.insert(name.clone(), single_value(self.model, name, texts)?);
+        }
+        let before = self.head.values.clone();
+        self.adjust_all(wanted).map_err(Failure::Usage)?;
+        if spec.is_fork || self.head.values != before {
+            self.altered_at = Some(self.run.now());
         }
         if let Some(time) = spec.setup.warm_up.filter(|&time| Some(time) != self.head.warm_up) {
             self.run
@@ -165,19 +173,17 @@ impl<'a> Session<'a> {
 
     /// Changes a parameter in mid-run, if the model allows that.
     pub(crate) fn adjust(&mut self, name: &str, text: &str) -> Result<(), String> {
-        let parameter = self.model.find(name)?;
-        let value = parameter.parse(text)?;
-        let Some((knob, number)) =
-            Knob::find(name).filter(|_| parameter.is_adjustable).zip(value.as_number())
-        else {
-            let present = self.head.values.get(name).unwrap_or(&parameter.default);
-            return Err(format!(
-                "{name} is {present} in this run, and the model does not let it change; that takes `Parameter::adjustable` and `Parameters::knob`"
-            ));
-        };
-        knob.set(number);
-        self.head.values.insert(name.to_owned(), value);
-        self.mark_altered();
+        let value = self.model.find(name)?.parse(text)?;
+        self.adjust_all(Values::from([(name.to_owned(), value)]))
+    }
+
+    fn adjust_all(&mut self, wanted: Values) -> Result<(), String> {
+        adjust(self.model, &mut *self.run, &self.head.values, &wanted)?;
+        for (name, value) in wanted {
+            if self.head.values.insert(name, value.clone()) != Some(value) {
+                self.mark_altered();
+            }
+        }
         Ok(())
     }
 

@@ -5,6 +5,7 @@ use super::conversions::{load_source, store_source};
 use super::formats::{Damaged, RUN_FORMAT, take};
 use super::forms;
 use super::provenance::{Digest, Opening, is_this_program, this_program};
+use crate::model::adjust::check_choices;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
@@ -200,7 +201,9 @@ impl Checkpoint {
         let load = model
             .load
             .ok_or_else(|| bad_file(path, "this model cannot be loaded from a checkpoint"))?;
-        Ok((self.head, load(&self.bytes[self.start..]).map_err(|cause| bad_file(path, cause))?))
+        let run = load(&self.bytes[self.start..]).map_err(|cause| bad_file(path, cause))?;
+        check_choices(model, &*run, &self.head.values).map_err(|cause| bad_file(path, cause))?;
+        Ok((self.head, run))
     }
 }
 

@@ -40,7 +40,7 @@ pub(crate) struct Agenda<E> {
     pub(crate) background: usize,
     pub(crate) specials: Slab<Special<E>>,
     pub(crate) feeds: Vec<Option<Feed<E>>>,
-    /// Known once a periodic event shows that events can be cloned.
+    /// Known once a periodic event, or that of a knob, shows that events can be cloned.
     pub(crate) clone: Option<fn(&E) -> E>,
 }
 

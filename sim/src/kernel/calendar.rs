@@ -2,7 +2,7 @@
 
 use super::agenda::Agenda;
 use super::alarms::{Alarm, Mark, alarms};
-use super::call::{Call, Task};
+use super::call::{Call, Due, Task};
 use super::context::{clock, part};
 use super::order::PLAIN;
 use super::ready;
@@ -13,6 +13,7 @@ use std::{cell::RefCell, rc::Rc};
 trait Erased {
     fn time_after(&self, delay: f64) -> Result<f64, TimeError>;
     fn insert(&self, time: f64, priority: Priority, call: Call);
+    fn insert_copy(&self, slot: Slot);
     fn add_background(&self);
     fn file_ready(&self);
     fn tidy(&self);
@@ -29,6 +30,14 @@ impl<E> Erased for RefCell<Agenda<E>> {
             self.file_ready();
         }
         self.borrow_mut().file(time, priority, call);
+    }
+
+    fn insert_copy(&self, slot: Slot) {
+        self.file_ready();
+        let agenda = &mut *self.borrow_mut();
+        let clone = agenda.clone.expect("whoever parks such an event says how to clone it");
+        let event = Due::Event(clone(&agenda.specials[slot].event));
+        agenda.cfe.insert(clock(), event).expect("the present is a legal time");
     }
 
     fn add_background(&self) {
@@ -88,6 +97,11 @@ pub(crate) fn schedule(time: f64, priority: Priority, call: Call) {
 pub(crate) fn schedule_in_background(time: f64, priority: Priority, call: Call) {
     schedule(time, priority, call);
     calendar(|calendar| calendar.agenda().add_background());
+}
+
+/// Schedules a copy of a parked event for the present instant.
+pub(crate) fn schedule_copy(slot: Slot) {
+    calendar(|calendar| calendar.agenda().clone()).insert_copy(slot);
 }
 
 /// Moves the ready processes to the calendar, so that a plain event can stand behind them.

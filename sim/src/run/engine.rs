@@ -28,7 +28,7 @@ use crate::tasks::table::Tasks;
 use crate::tasks::turn::Turn;
 use crate::vocabulary::events::Events;
 use crate::vocabulary::gpss::Termination;
-use crate::vocabulary::knob::Knobs;
+use crate::vocabulary::knob::table::Knobs;
 use crate::vocabulary::measure::handles::Measures;
 use crate::vocabulary::measure::results::Formulas;
 use crate::vocabulary::resource::unawaited::Sites;

@@ -15,7 +15,7 @@ use crate::kernel::ready;
 use crate::parts::filled::filled;
 use crate::parts::slab::Slot;
 use crate::tasks::table::tasks;
-use crate::vocabulary::knob::knobs;
+use crate::vocabulary::knob::table::knobs;
 use crate::vocabulary::measure::handles::measures;
 use crate::vocabulary::stream::streams;
 use chainsim_adt::Event;
@@ -86,7 +86,10 @@ impl<W: World> Sim<W> {
             let counted = || measures.counters.get(name).map(|&count| count as f64);
             measures.watched.get(name).map(|timed| timed.value()).or_else(counted)
         });
-        measured.or_else(|| knobs(|knobs| knobs.0.get(name).copied())).or_else(of_resource)
+        let of_knob = || {
+            knobs(|knobs| Some(knobs.0.get(name).filter(|state| state.choice.is_none())?.number))
+        };
+        measured.or_else(of_knob).or_else(of_resource)
     }
 
     /// What the run that has just ended with `stop` has left undone. It looks at every waiter.

@@ -1,5 +1,6 @@
 //! A simulation as a whole: its run loop, the control of its runs, and what it tells of itself.
 
+mod adjusting;
 pub(crate) mod closing;
 pub(crate) mod describe;
 pub(crate) mod engine;

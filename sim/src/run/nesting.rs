@@ -9,7 +9,7 @@ use crate::kernel::attention::{attention, request_pause};
 use crate::kernel::context::SimId;
 use crate::observers::rules::watch::watch;
 use crate::tasks::table::tasks;
-use crate::vocabulary::knob::knobs;
+use crate::vocabulary::knob::table::knobs;
 use crate::vocabulary::measure::handles::measures;
 use crate::vocabulary::measure::results::formulas;
 use crate::vocabulary::stream::streams;

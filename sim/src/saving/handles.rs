@@ -10,7 +10,8 @@ use crate::parts::slab;
 use crate::pools::claim::PoolIndex;
 use crate::pools::kind::{Kind, Supply};
 use crate::vocabulary::events::{self, EventHandle};
-use crate::vocabulary::knob::{Knob, knobs};
+use crate::vocabulary::knob::handles::{ChoiceKnob, Knob};
+use crate::vocabulary::knob::table::knobs;
 use crate::vocabulary::measure::handles::{Counter, Tally, Watched, measures};
 use crate::vocabulary::measure::results::Results;
 use crate::vocabulary::resource::batch::Batch;
@@ -70,7 +71,7 @@ mod stored {
         )*};
     }
 
-    numbers!(Stream Knob Tally Watched Counter Storage Gate Signal SharedServer);
+    numbers!(Stream Knob ChoiceKnob Tally Watched Counter Storage Gate Signal SharedServer);
 
     #[derive(Serialize, Deserialize)]
     pub(super) struct Facility(pub(super) super::Storage);
@@ -168,7 +169,8 @@ macro_rules! numbered {
 
 numbered! {
     Stream: |key| streams(|streams| streams.sources.has(key));
-    Knob: |key| knobs(|knobs| knobs.0.has(key));
+    Knob: |key| knobs(|knobs| knobs.0.has(key) && knobs.0[key].choice.is_none());
+    ChoiceKnob: |key| knobs(|knobs| knobs.0.has(key) && knobs.0[key].choice.is_some());
     Tally: |key| measures(|measures| measures.tallies.has(key));
     Watched: |key| measures(|measures| measures.watched.has(key));
     Counter: |key| measures(|measures| measures.counters.has(key));

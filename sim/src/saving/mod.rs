@@ -8,6 +8,7 @@ pub(crate) mod checkpoint;
 mod common;
 mod handles;
 mod kinds;
+mod knobs;
 mod model;
 mod resources;
 mod supplement;

@@ -1,12 +1,12 @@
 //! The stored streams, measures and memories of rules, which are the same in versions 1 and 2.
 
 use super::common::stored_apart;
+use super::knobs;
 use crate::observers::rules::moment::Entity;
 use crate::observers::rules::{monitor, program};
 use crate::parts::collectors::{Tallied, Timed};
 use crate::parts::filled::filled;
 use crate::vocabulary::gpss::termination;
-use crate::vocabulary::knob::knobs;
 use crate::vocabulary::measure::handles::{self, measures};
 use crate::vocabulary::stream::{self, Streams, streams};
 use chainsim_stats::{Generator, Seed};
@@ -65,7 +65,7 @@ impl<R> Model<R> {
                 counters: live.counters.list(Clone::clone),
                 is_detailed: live.is_detailed,
             }),
-            knobs: knobs(|knobs| knobs.0.list(Clone::clone)),
+            knobs: knobs::store(),
             termination: termination(|termination| termination.0),
         }
     }
@@ -91,7 +91,7 @@ impl<R> Model<R> {
                 ..handles::Measures::new()
             }
         });
-        knobs(|knobs| knobs.0 = self.knobs.into_iter().collect());
+        knobs::install(self.knobs);
         termination(|termination| termination.0 = self.termination);
         (self.resources, is_detailed)
     }

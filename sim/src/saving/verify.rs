@@ -16,6 +16,7 @@ use crate::pools::claim::{Claim, Stage};
 use crate::pools::kind::{Kind, Supply};
 use crate::pools::pool::Pool;
 use crate::pools::state::Machine;
+use crate::vocabulary::knob::table::knobs;
 use crate::vocabulary::var::cells;
 use chainsim_adt::Event;
 use std::collections::BTreeSet;
@@ -122,6 +123,10 @@ fn are_calls_sound(machine: &Machine<Owner>, agenda: &Outline) -> bool {
     let mut parked = BTreeSet::new();
     let mut takes = |slot: Slot| agenda.special(slot).is_some() && parked.insert(slot);
     if !machine.claims.all().iter().filter_map(event_of).all(&mut takes) {
+        return false;
+    }
+    if !knobs(|knobs| knobs.0.iter().flat_map(|(_, state)| &state.events).all(|&slot| takes(slot)))
+    {
         return false;
     }
     let mut seen = BTreeSet::new();
