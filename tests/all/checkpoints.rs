@@ -226,7 +226,7 @@ fn what_cannot_be_saved_or_loaded_is_refused_with_the_cause() {
         (good[..good.len() - 1].to_vec(), "truncated"),
         (good[..9].to_vec(), "truncated"),
         (changed(100, !good[100]), "damaged"),
-        (changed(16, 3), "newer"),
+        (changed(16, 4), "newer"),
         (b"arrival,service\n".to_vec(), "not a chainsim checkpoint"),
     ] {
         desk.write("bad", bytes);

@@ -16,6 +16,7 @@ mod handovers;
 mod job_logs;
 mod journal;
 mod knobs;
+mod latest_formats;
 mod library;
 mod lives;
 mod machines;

@@ -16,4 +16,5 @@ pub(crate) mod setup;
 pub(crate) mod speed;
 pub(crate) mod structures;
 pub(crate) mod sweeps;
+pub(crate) mod table_sources;
 pub(crate) mod times;

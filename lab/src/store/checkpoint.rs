@@ -1,5 +1,6 @@
 //! The checkpoint of one run: in the envelope of `chainsim_files`, a [`forms::Head`] in postcard, from
-//! version 2 on an optional [`forms::Origin`], and then the simulation as `Sim::save` gives it.
+//! version 2 on an optional [`forms::Origin`], from version 3 on a [`forms::RunSupplement`], and then the
+//! simulation as `Sim::save` gives it.
 
 use super::conversions::{load_source, store_source};
 use super::formats::{Damaged, RUN_FORMAT, take};
@@ -12,6 +13,7 @@ use crate::model::erased::Run;
 use crate::model::experiment::Experiment;
 use crate::model::input::Source;
 use crate::model::parameter::Values;
+use crate::model::table_sources::TableSources;
 use crate::text::failure::{Failure, Fallible, bad_file, unwritten};
 use chainsim_files::Format;
 use chainsim_stats::Seed;
@@ -42,6 +44,7 @@ pub(crate) struct Origin {
     pub(crate) until: Option<f64>,
     warm_up: Option<f64>,
     pub(crate) source: Option<Source>,
+    pub(crate) tables: TableSources,
     pub(crate) opening: Option<Opening>,
     /// Since then it has been forked, or given other values or another warm-up.
     pub(crate) is_altered: bool,
@@ -69,6 +72,7 @@ impl Origin {
             until: experiment.until,
             warm_up: experiment.warm_up,
             source: experiment.source(),
+            tables: TableSources::default(),
             opening: None,
             is_altered: false,
             is_detailed,
@@ -82,7 +86,10 @@ impl Origin {
         let key = |origin: &Self| {
             (origin.seed, origin.warm_up, origin.source.clone().map(|source| source.signature))
         };
-        key(self) == key(other) && self.values == other.values && !self.is_altered
+        key(self) == key(other)
+            && self.values == other.values
+            && self.tables.difference(&other.tables).is_none()
+            && !self.is_altered
     }
 
     /// Makes the opening again if need be, with the input at `input` or else where it was.
@@ -132,10 +139,8 @@ impl From<&Origin> for forms::Origin {
     }
 }
 
-impl TryFrom<forms::Origin> for Origin {
-    type Error = Damaged;
-
-    fn try_from(origin: forms::Origin) -> Result<Self, Damaged> {
+impl Origin {
+    fn load(origin: forms::Origin, tables: forms::Tables) -> Result<Self, Damaged> {
         Ok(Self {
             program: origin.program,
             values: origin.values.into(),
@@ -143,6 +148,7 @@ impl TryFrom<forms::Origin> for Origin {
             until: origin.until,
             warm_up: origin.warm_up,
             source: origin.source.map(load_source).transpose()?,
+            tables: tables.try_into()?,
             opening: origin.opening.map(Into::into),
             is_altered: origin.is_altered,
             is_detailed: origin.is_detailed,
@@ -156,7 +162,9 @@ pub(crate) fn write(path: &Path, head: &Head, run: &dyn Run) -> Fallible {
     let state = run.save().map_err(|cause| unwritten(path, cause))?;
     let Head { ref model, ref values, warm_up, has_stopped, ref origin } = *head;
     let head = forms::Head { model: model.clone(), values: values.into(), warm_up, has_stopped };
-    let head = postcard::to_stdvec(&(head, origin.as_ref().map(forms::Origin::from)))
+    let tables = origin.as_ref().map(|origin| (&origin.tables).into()).unwrap_or_default();
+    let supplement = forms::RunSupplement { tables };
+    let head = postcard::to_stdvec(&(head, origin.as_ref().map(forms::Origin::from), supplement))
         .map_err(|cause| unwritten(path, cause))?;
     chainsim_files::replace(path, &[&RUN_FORMAT.head(&[&head, &state]), &head, &state])
         .map_err(|cause| unwritten(path, cause))
@@ -184,9 +192,11 @@ impl Checkpoint {
     fn decode(bytes: &[u8]) -> Result<(Head, usize), Damaged> {
         let mut rest = &bytes[Format::HEAD..];
         let forms::Head { model, values, warm_up, has_stopped } = take(&mut rest)?;
-        let origin: Option<forms::Origin> =
-            if Format::version_of(bytes) == 1 { None } else { take(&mut rest)? };
-        let origin = origin.map(Origin::try_from).transpose()?;
+        let version = Format::version_of(bytes);
+        let origin: Option<forms::Origin> = if version == 1 { None } else { take(&mut rest)? };
+        let forms::RunSupplement { tables } =
+            if version < 3 { Default::default() } else { take(&mut rest)? };
+        let origin = origin.map(|origin| Origin::load(origin, tables)).transpose()?;
         let head = Head { model, values: values.into(), warm_up, has_stopped, origin };
         Ok((head, bytes.len() - rest.len()))
     }

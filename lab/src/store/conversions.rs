@@ -5,6 +5,7 @@ use super::forms;
 use crate::model::input::{Signature, Source};
 use crate::model::legend::Legend;
 use crate::model::parameter::{Value, Values};
+use crate::model::table_sources::{TableSource, TableSources};
 use crate::text::caption::Caption;
 use chainsim_input::Conventions;
 
@@ -64,4 +65,32 @@ pub(crate) fn store_source(source: &Source) -> forms::Source {
 pub(crate) fn load_source((path, (checksum, words)): forms::Source) -> Result<Source, Damaged> {
     let conventions = Conventions::from_words(&words).map_err(|_| Damaged)?;
     Ok(Source { path, signature: Signature { checksum, conventions } })
+}
+
+impl From<&TableSources> for forms::Tables {
+    fn from(sources: &TableSources) -> Self {
+        let store = |TableSource { name, path, sheet, checksum }| forms::Table {
+            name,
+            path,
+            sheet,
+            checksum,
+        };
+        let tables = sources.tables.iter().cloned().map(store).collect();
+        Self { tables, options: sources.conventions.words() }
+    }
+}
+
+impl TryFrom<forms::Tables> for TableSources {
+    type Error = Damaged;
+
+    fn try_from(stored: forms::Tables) -> Result<Self, Damaged> {
+        let load = |forms::Table { name, path, sheet, checksum }| TableSource {
+            name,
+            path,
+            sheet,
+            checksum,
+        };
+        let conventions = Conventions::from_words(&stored.options).map_err(|_| Damaged)?;
+        Ok(Self { tables: stored.tables.into_iter().map(load).collect(), conventions })
+    }
 }

@@ -3,10 +3,10 @@
 use chainsim_files::Format;
 
 pub(crate) const RUN_FORMAT: Format =
-    Format { magic: b"chainsim run\n\0\0\0", name: "checkpoint of a run", version: 2 };
+    Format { magic: b"chainsim run\n\0\0\0", name: "checkpoint of a run", version: 3 };
 
 pub(crate) const STUDY_FORMAT: Format =
-    Format { magic: b"chainsim study\n\0", name: "shard or checkpoint of a study", version: 3 };
+    Format { magic: b"chainsim study\n\0", name: "shard or checkpoint of a study", version: 4 };
 
 /// Stands near the top of each report. No page loads or runs anything.
 pub(crate) const PAGE_POLICY: &str = r#"<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"#;

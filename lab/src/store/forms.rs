@@ -158,3 +158,31 @@ pub(crate) struct Track {
     /// The number of a gauge, and the name of its collector.
     pub(crate) gauges: Vec<(u8, String, Slots)>,
 }
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Table {
+    pub(crate) name: String,
+    pub(crate) path: String,
+    pub(crate) sheet: Option<String>,
+    /// The CRC-32 of the file.
+    pub(crate) checksum: u32,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Tables {
+    pub(crate) tables: Vec<Table>,
+    /// The options that say how to read them.
+    pub(crate) options: Vec<String>,
+}
+
+/// From version 3 of a run on, it follows the optional [`Origin`].
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct RunSupplement {
+    pub(crate) tables: Tables,
+}
+
+/// From version 4 of a study on, it follows the [`Framing`].
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct StudySupplement {
+    pub(crate) tables: Tables,
+}

@@ -8,6 +8,7 @@ use crate::model::input::Source;
 use crate::model::invocation::{Invocation, command_line};
 use crate::model::legend::{Legend, in_words};
 use crate::model::parameter::Values;
+use crate::model::table_sources::TableSources;
 use crate::store::conversions::{load_source, store_source};
 use crate::store::formats::Damaged;
 use crate::store::forms;
@@ -40,6 +41,7 @@ pub(crate) struct Design {
     pub(crate) until: Option<f64>,
     pub(crate) warm_up: Option<f64>,
     pub(crate) source: Option<Source>,
+    pub(crate) tables: TableSources,
     pub(crate) legend: Legend,
     /// A file before version 3 has none.
     pub(crate) grid: Option<Grid>,
@@ -69,6 +71,7 @@ impl Design {
             until: *until,
             warm_up: *warm_up,
             source: first.source(),
+            tables: TableSources::default(),
             legend: model.legend.clone(),
             grid: Some(periods.grid(model, *until)?),
             recipe: Some(Vec::new()),
@@ -237,6 +240,7 @@ impl Design {
         let aspect = aspects.into_iter().find(|aspect| aspect.0).map(|aspect| aspect.1);
         let value = || self.scenarios.iter().zip(&other.scenarios).find_map(value);
         aspect
+            .or_else(|| self.tables.difference(&other.tables))
             .or_else(value)
             .or_else(|| (self.scenarios != other.scenarios).then(|| "other scenarios".into()))
     }
@@ -273,10 +277,17 @@ impl From<&Design> for forms::Framing {
     }
 }
 
+impl From<&Design> for forms::StudySupplement {
+    fn from(design: &Design) -> Self {
+        Self { tables: (&design.tables).into() }
+    }
+}
+
 impl Design {
     pub(super) fn load(
         design: forms::Design,
         framing: Option<forms::Framing>,
+        supplement: forms::StudySupplement,
     ) -> Result<Self, Damaged> {
         let (names, legend, grid, recipe, is_search) =
             framing.map_or_else(Default::default, |framing| {
@@ -296,6 +307,7 @@ impl Design {
             until: design.until,
             warm_up: design.warm_up,
             source: design.input_path.zip(design.input).map(load_source).transpose()?,
+            tables: supplement.tables.try_into()?,
             legend,
             grid,
             recipe,

@@ -99,7 +99,8 @@ impl Ledger {
         let forms::Context { program, openings, array, counters, warnings } =
             if version == 1 { Default::default() } else { take(&mut rest)? };
         let framing = if version < 3 { None } else { Some(take(&mut rest)?) };
-        let design = Design::load(head.design, framing)?;
+        let supplement = if version < 4 { Default::default() } else { take(&mut rest)? };
+        let design = Design::load(head.design, framing, supplement)?;
         let maker = Maker {
             program,
             openings: openings.into_iter().map(|opening| opening.map(Into::into)).collect(),
@@ -157,7 +158,9 @@ impl Ledger {
             counters: common.counters.clone(),
             warnings: common.warnings.iter().map(ModelWarning::store).collect(),
         };
-        let mut bytes = postcard::to_stdvec(&(head, context, forms::Framing::from(design)))?;
+        let framing = forms::Framing::from(design);
+        let supplement = forms::StudySupplement::from(design);
+        let mut bytes = postcard::to_stdvec(&(head, context, framing, supplement))?;
         for (RunId { scenario, replication }, verdict) in runs.iter() {
             let text = match verdict {
                 Ok(run) => run.fingerprint.to_string(),
