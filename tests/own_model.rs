@@ -1,5 +1,7 @@
 //! A user's own programs. This binary is the test and, when it starts itself again, the program.
 
+#[path = "own/groups.rs"]
+mod groups;
 #[path = "own/long_runs.rs"]
 mod long_runs;
 #[path = "own/studies.rs"]
@@ -259,6 +261,7 @@ fn main() -> ExitCode {
         Ok("ticker") => studies::saveable().main(),
         Ok("triage") => studies::triage().main(),
         Ok("press") => long_runs::press().main(),
+        Ok("works") => groups::works().main(),
         Ok("rush") => rush().main(),
         Ok("mortal") => mortal().main(),
         Ok("bare") => bare(),
@@ -274,6 +277,14 @@ fn main() -> ExitCode {
                 ties_gives_orders_that_replay_on_any_rep_and_any_number_of_threads,
                 any_program_can_be_tuned,
                 in_the_library_a_bad_setting_warns_once,
+                groups::a_run_of_a_hundred_resources_fits_a_screen_and_says_what_it_leaves_out,
+                groups::a_few_resources_stay_a_list,
+                groups::statistics_show_the_same_rows,
+                groups::json_and_csv_have_every_row,
+                groups::scenarios_stand_side_by_side_with_their_differences,
+                groups::a_merge_gives_the_same_tables,
+                groups::an_indexed_name_serves_wherever_a_name_does,
+                groups::the_report_has_sorted_tables_and_keeps_an_index_as_text,
                 long_runs::a_resumed_run_takes_another_choice_and_another_machine,
                 long_runs::a_choice_keeps_its_meaning_when_the_choices_are_edited,
                 long_runs::a_change_that_is_never_read_gives_a_warning,

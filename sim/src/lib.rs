@@ -40,7 +40,7 @@ pub use vocabulary::events::{EventHandle, Events, Schedule};
 pub use vocabulary::gpss;
 pub use vocabulary::knob::handles::{ChoiceKnob, Knob};
 pub use vocabulary::measure::handles::{Counter, Tally, Watched};
-pub use vocabulary::measure::results::{Results, result};
+pub use vocabulary::measure::results::{Results, indexed_result, result};
 pub use vocabulary::measure::window::restart_time_averages;
 pub use vocabulary::process::gather::{all_of, both};
 pub use vocabulary::process::handle::{Process, passivate, spawn};

@@ -11,6 +11,7 @@ mod console;
 mod curves;
 mod endings;
 mod fuzz;
+mod groups;
 mod growth;
 mod handovers;
 mod job_logs;

@@ -58,6 +58,8 @@ pub(crate) struct RunOptions {
     #[arg(long)]
     pub(crate) statistics: bool,
     #[command(flatten)]
+    pub(crate) groups: GroupOptions,
+    #[command(flatten)]
     pub(crate) page: PageOptions,
     /// Tell on standard error who does what, in a window of time; either end may be left out
     #[arg(long, value_name = "FROM..TO", value_parser = window)]
@@ -72,7 +74,7 @@ pub(crate) struct RunOptions {
     #[arg(long, value_name = "FILE.csv")]
     pub(crate) log: Option<PathBuf>,
     /// Step through the run at a prompt, or with commands from standard input
-    #[arg(long, conflicts_with = "checkpoint")]
+    #[arg(long, conflicts_with_all = ["checkpoint", "groups_csv"])]
     pub(crate) console: bool,
     /// Repeat this replication of a study [default: 0]
     #[arg(long, value_name = "K")]
@@ -186,13 +188,25 @@ pub(crate) struct ReplicateOptions {
 #[derive(Args, Clone, Debug)]
 pub(crate) struct StudyOutput {
     /// Print tidy CSV on standard output: a row for each result of each replication
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, conflicts_with_all = ["json", "groups_csv"])]
     pub(crate) csv: bool,
     /// Give lines, waits and utilisation by period, and a suggested warm-up; with `--csv`, a row for each period
-    #[arg(long)]
+    #[arg(long, conflicts_with = "groups_csv")]
     pub(crate) over_time: bool,
     #[command(flatten)]
+    pub(crate) groups: GroupOptions,
+    #[command(flatten)]
     pub(crate) page: PageOptions,
+}
+
+#[derive(Args, Clone, Copy, Debug)]
+pub(crate) struct GroupOptions {
+    /// Print every row and column of long tables, and not just the largest
+    #[arg(long)]
+    pub(crate) all_results: bool,
+    /// Print the results by group as CSV on standard output: a row for each resource or index
+    #[arg(long, conflicts_with = "json")]
+    pub(crate) groups_csv: bool,
 }
 
 #[derive(Args, Clone, Debug)]
@@ -248,6 +262,8 @@ pub(crate) struct SearchOptions {
     /// The least real time between two checkpoints [default: 1]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "checkpoint")]
     pub(crate) checkpoint_every: Option<Duration>,
+    #[command(flatten)]
+    pub(crate) groups: GroupOptions,
     #[command(flatten)]
     pub(crate) page: PageOptions,
     #[command(flatten)]

@@ -1,8 +1,8 @@
 //! Turns the options of the commands into the specifications that the layers beneath take.
 
 use super::options::{
-    Cores, PeriodOptions, ReplicateOptions, RunOptions, SearchOptions, SetupOptions, SpeedOptions,
-    StudyOutput, TiesOptions,
+    Cores, GroupOptions, PeriodOptions, ReplicateOptions, RunOptions, SearchOptions, SetupOptions,
+    SpeedOptions, StudyOutput, TiesOptions,
 };
 use crate::curves::grid::Periods;
 use crate::model::definition::Model;
@@ -17,6 +17,7 @@ use crate::study::shard::Shard;
 use crate::study::spec::{Sharding, StudyFiles, StudySpec};
 use crate::study::threads::Threads;
 use crate::text::failure::{Failure, Fallible, usage};
+use crate::text::table::Rows;
 use crate::ties::spec::TiesSpec;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -77,6 +78,12 @@ impl Cores {
     }
 }
 
+impl GroupOptions {
+    pub(crate) fn rows(self) -> Rows {
+        if self.all_results { Rows::All } else { Rows::Largest("`--all-results`") }
+    }
+}
+
 impl StudyOutput {
     pub(crate) fn wants_curves(&self) -> bool {
         self.over_time || self.page.report.is_some()
@@ -111,7 +118,8 @@ impl RunOptions {
 impl ReplicateOptions {
     pub(crate) fn spec(&self, model: &Model, launch: Option<Launch>) -> Fallible<StudySpec> {
         let sweep = |text: &String| list(model, text).ok_or_else(|| malformed(text));
-        let precision = |text: &String| match split_assignment(text) {
+        // An index may have the sign too, and a width never does.
+        let precision = |text: &String| match text.rsplit_once('=') {
             Some((result, width)) => Precision::new(result, width),
             None => usage(format!("the precision {text:?} must name a result, as in mean_wait=2%")),
         };

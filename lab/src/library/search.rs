@@ -10,6 +10,7 @@ use crate::search::find::find_best;
 use crate::search::spec::{Aim, SearchSpec};
 use crate::store::outputs::Checkpointing;
 use crate::text::caveats::Warnings;
+use crate::text::table::Rows;
 use std::fmt::Display;
 use std::path::Path;
 
@@ -83,7 +84,7 @@ impl<'a> Search<'a> {
 
 impl Decision {
     fn text(&self) -> String {
-        self.tables() + &self.caveats.paragraph(Warnings::Included)
+        self.tables(Rows::Largest("`to_json`")) + &self.caveats.paragraph(Warnings::Included)
     }
 
     /// As `search --json` prints it.

@@ -13,6 +13,7 @@ use crate::study::replicate::replicate;
 use crate::study::scenario::Scenario;
 use crate::study::spec::StudySpec;
 use crate::text::caveats::Warnings;
+use crate::text::table::Rows;
 use std::fmt::Display;
 use std::path::Path;
 
@@ -83,7 +84,7 @@ impl<'a> Study<'a> {
 
 impl Findings {
     fn text(&self) -> String {
-        self.tables() + &self.caveats.paragraph(Warnings::Included)
+        self.tables(Rows::Largest("`to_json`")) + &self.caveats.paragraph(Warnings::Included)
     }
 
     /// In the order in which they were given. There is at least one.

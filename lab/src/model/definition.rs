@@ -156,6 +156,7 @@ impl Model {
     }
 
     /// Puts the result `name` first in tables and reports, under `label`. The `unit` may be empty.
+    /// The name of a family without its index, such as `mean_cycle_time`, labels that column of its table.
     pub fn key_result(mut self, name: &str, label: &str, unit: &str) -> Self {
         self.legend.keys.insert(name.to_owned(), Caption::new(label, unit));
         self

@@ -34,9 +34,21 @@ pub(crate) fn split_result(name: &str) -> Option<(&str, &str)> {
     let is_measure = |measure: &str| {
         ["utilisation", "mean_line", "mean_contents", "mean_jobs"].contains(&measure)
             || ["mean_wait", "p50_wait", "p90_wait", "p99_wait"].contains(&measure)
-            || measure.starts_with("share_")
+            || (measure.starts_with("share_") && !measure.ends_with(']'))
     };
     name.rsplit_once('.').filter(|(_, measure)| is_measure(measure))
+}
+
+/// What stands before the brackets at the end of `name`, and the index within them.
+pub(crate) fn split_index(name: &str) -> Option<(&str, &str)> {
+    let rest = name.strip_suffix(']')?;
+    let mut depth = 1;
+    let opening = rest.rfind(|sign| {
+        depth += i32::from(sign == ']') - i32::from(sign == '[');
+        depth == 0
+    })?;
+    let (stem, index) = (&rest[..opening], &rest[opening + 1..]);
+    (!stem.is_empty() && !index.is_empty()).then_some((stem, index))
 }
 
 /// Values of parameters for a reader, as "day doctors = 3, gap = 2". Lines break only between them.
@@ -112,6 +124,10 @@ impl Legend {
         if let Some(caption) = self.keys.get(name) {
             return caption.clone();
         }
+        if let Some((stem, index)) = split_index(name) {
+            let caption = self.caption(stem);
+            return Caption { label: format!("{} [{index}]", caption.label), ..caption };
+        }
         let Some((resource, measure)) = split_result(name) else {
             let percentile =
                 name.split_once('_').filter(|(rank, _)| ["p50", "p90", "p99"].contains(rank));
@@ -126,6 +142,7 @@ impl Legend {
             ("utilisation", _) => Caption::of_share(label("utilisation")),
             ("mean_line", _) => Caption::new(label("mean line"), "waiting"),
             ("mean_wait", _) => Caption::new(label("mean wait"), self.short_unit()),
+            ("share_setup", _) => Caption::of_share(label("time in set-up")),
             (_, Some(("share", state))) => {
                 Caption::of_share(label(&format!("time {}", words(state))))
             }
@@ -162,6 +179,11 @@ impl Legend {
                 busy => [busy, None],
             };
             let mut own = Vec::from_iter(names.iter().filter(|name| split_result(name).is_none()));
+            // A few arbitrary rows of a table would stand for nothing.
+            let is_row = |name: &str| split_index(name).is_some() || name.contains("].");
+            if crowded.is_some() || !own.iter().all(|name| is_row(name)) {
+                own.retain(|name| !is_row(name));
+            }
             own.sort_by_key(|name| {
                 ["p50_", "p90_", "p99_"].iter().any(|prefix| name.starts_with(prefix))
             });
@@ -199,10 +221,13 @@ impl Legend {
         self.keys.iter().map(key).collect()
     }
 
-    /// A warning for each key result that is none of the `names` that the runs gave.
+    /// A warning for each key result that is none of the `names` that the runs gave, with or without an index.
     pub(crate) fn missing_keys(&self, names: &IndexSet<&str>) -> Vec<String> {
-        let missing =
-            self.keys.keys().filter(|key| !names.is_empty() && !names.contains(key.as_str()));
+        let is_given = |key: &str| {
+            names.contains(key)
+                || names.iter().any(|name| split_index(name).is_some_and(|(stem, _)| stem == key))
+        };
+        let missing = self.keys.keys().filter(|key| !names.is_empty() && !is_given(key));
         let say = |key: &String| unknown("result", key, names.iter().copied());
         missing.map(|key| format!("a key result is missing: {}", say(key))).collect()
     }

@@ -5,6 +5,7 @@ pub(crate) mod caller;
 pub(crate) mod definition;
 pub(crate) mod erased;
 pub(crate) mod experiment;
+pub(crate) mod families;
 pub(crate) mod input;
 pub(crate) mod invocation;
 pub(crate) mod legend;

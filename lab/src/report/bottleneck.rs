@@ -85,7 +85,9 @@ fn resources(scenario: &Scenario, legend: &Legend) -> Html {
     let occurs = |state: &&str| {
         loads.iter().any(|load| share(load, state).and_then(|estimate| estimate.mean) > Some(0.0))
     };
-    let states = Vec::from_iter(["blocked", "starved", "down"].into_iter().filter(occurs));
+    let states = Vec::from_iter(
+        ["setup", "blocked", "starved", "down", "maintenance"].into_iter().filter(occurs),
+    );
     let has_lines = states.is_empty() || longest(&loads).is_some();
     let row = |load: &Load<'_>| {
         let percent = Caption::of_share("");
@@ -106,19 +108,21 @@ fn resources(scenario: &Scenario, legend: &Legend) -> Html {
         ["Resource", if states.is_empty() { "Utilisation (%)" } else { "Working (%)" }, ""]
             .map(String::from),
     );
-    headings.extend(states.iter().map(|state| format!("{} (%)", capital(state))));
+    headings.extend(
+        states.iter().map(|state| format!("{} (%)", capital(&state.replace("setup", "set-up")))),
+    );
     headings.extend(["Mean line".into(), wait.heading()].into_iter().filter(|_| has_lines));
     headings.extend((top > 0.0).then(|| "Line over time".into()));
     let part = |loads: &[Load<'_>]| table("loads", &headings, loads.iter().map(row));
     // The longest line is never folded away.
-    let is_open = |(at, load): &(usize, &Load<'_>)| {
-        *at < OPEN || longest(&loads).is_some_and(|crowded| crowded.name == load.name)
-    };
+    let crowded = longest(&loads).map(|load| load.name);
+    let is_open = |(at, load): &(usize, &Load<'_>)| *at < OPEN || crowded == Some(load.name);
     let (open, rest): (Vec<_>, Vec<_>) = loads.iter().enumerate().partition(is_open);
     let [open, rest] =
         [open, rest].map(|rows| Vec::from_iter(rows.into_iter().map(|(_, load)| *load)));
     let has_shares = !states.is_empty();
-    let remark = has_shares.then(|| aside("Working is a share of the time on duty. Blocked is waiting to hand on, and starved is waiting for work.".into()));
+    let setups = if states.contains(&"setup") { ", set-ups included" } else { "" };
+    let remark = has_shares.then(|| aside(format!("Working is a share of the time on duty{setups}. Blocked is waiting to hand on, and starved is waiting for work.")));
     [
         part(&open),
         folded(&format!("The other {}", counted(rest.len() as u64, "resource")), [part(&rest)]),

@@ -6,6 +6,7 @@ mod bottleneck;
 mod chart;
 pub(crate) mod comparison;
 mod details;
+mod groups;
 mod html;
 mod over_time;
 pub(crate) mod page;

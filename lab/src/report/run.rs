@@ -4,7 +4,7 @@ use super::html::Html;
 use super::over_time::Timeline;
 use super::page::{Page, aside, card, cards, folded, grid, section, table};
 use super::study::statement;
-use super::{bottleneck, details, page};
+use super::{bottleneck, details, groups, page};
 use crate::model::legend::{Legend, split_result};
 use crate::model::series::{SERIES, Subject, subjects};
 use crate::run::summary::RunSummary;
@@ -115,6 +115,7 @@ pub(crate) fn of_run(summary: &RunSummary, question: Option<&str>) -> Page {
                 legend.extent(Some(end), warm_up)
             )),
             bottleneck::of(scenarios, legend),
+            groups::of(summary.groups(), scenarios),
             Timeline { scenarios, legend, warm_up }.section(&main),
             page::notes(caveats),
             section(

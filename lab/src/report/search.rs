@@ -6,7 +6,7 @@ use super::page::{
     Page, aside, capital, card, cards, folded, number, paragraph, section, table_of_parts,
 };
 use super::study::{INTERVALS, and, facts, spread};
-use super::{bottleneck, details, page, scatter};
+use super::{bottleneck, details, groups, page, scatter};
 use crate::model::legend::in_words;
 use crate::search::candidate::{Candidate, SettingFailure};
 use crate::search::decision::Decision;
@@ -234,6 +234,7 @@ pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
             aside(format!("{}Runs went where the answer was in doubt, so settings far from it have rough figures.{}", if problem.limits.is_empty() { "" } else { "✕ marks a mean beyond its limit. " }, needless.unwrap_or_default())),
         ].into_iter().filter(|_| !decision.shortlist().is_empty())),
         bottleneck::of(scenarios, legend),
+        decision.confirmation.as_ref().map(|findings| groups::of(findings.groups(), scenarios)).into(),
         Timeline { scenarios, legend, warm_up: design.warm_up }.section(&main),
         page::notes(&decision.caveats),
         section("Details", [

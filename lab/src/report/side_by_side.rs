@@ -180,7 +180,7 @@ pub(super) fn by_scenario(
     )
 }
 
-fn difference(scenario: &Scenario, name: &str, caption: &Caption) -> Html {
+pub(super) fn difference(scenario: &Scenario, name: &str, caption: &Caption) -> Html {
     let difference = scenario.difference(name).map(|difference| scenario.tidied(name, difference));
     let sign = difference
         .filter(|difference| difference.half_width.is_some() && !difference.covers(0.0))

@@ -5,7 +5,7 @@ use super::html::{Html, html};
 use super::over_time::Timeline;
 use super::page::{Page, aside, capital, card, cards, folded, grid, number, section};
 use super::side_by_side::{OPEN, axis_of, by_scenario, split};
-use super::{bottleneck, details, page, side_by_side};
+use super::{bottleneck, details, groups, page, side_by_side};
 use crate::model::legend::Legend;
 use crate::study::design::Design;
 use crate::study::findings::Findings;
@@ -158,6 +158,8 @@ pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
     } else {
         findings.scenarios.clone()
     }[..];
+    let mut across = highlighted(groups::SCENARIOS_ACROSS);
+    across.truncate(groups::SCENARIOS_ACROSS);
     let mut caveats = findings.caveats.clone();
     let has_intervals = scenarios[0].runs.0 > scenarios[0].runs.1;
     caveats.warnings.extend((!has_intervals).then(|| {
@@ -225,6 +227,7 @@ pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
             )),
             side_by_side::of(findings, scenarios, &main),
             bottleneck::of(scenarios, legend),
+            groups::of(findings.groups(), &across),
             Timeline { scenarios: &highlighted(STYLES.len()), legend, warm_up: design.warm_up }
                 .section(&main),
             page::notes(&findings.caveats),

@@ -2,6 +2,7 @@
 
 pub(crate) mod conclusion;
 pub(crate) mod finish;
+mod largest;
 pub(crate) mod session;
 pub(crate) mod spec;
 pub(crate) mod start;

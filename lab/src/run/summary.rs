@@ -1,12 +1,16 @@
 //! What a run has come to, as text and as JSON.
 
+use super::largest::largest_statistics;
 use crate::model::definition::Model;
 use crate::model::parameter::values_to_json;
-use crate::model::series::statistics_text;
 use crate::model::structures::reps_text;
+use crate::study::export::write_table;
+use crate::study::groups::Groups;
+use crate::study::groups_export::Figures;
 use crate::study::scenario::Scenario;
 use crate::text::caveats::{Caveats, Warnings};
 use crate::text::columns::columns;
+use crate::text::table::Rows;
 use crate::text::words::{counted, shown};
 use chainsim_adt::Fingerprint;
 use chainsim_selector::Explanation;
@@ -14,6 +18,7 @@ use chainsim_sim::collected::Statistics;
 use chainsim_sim::{Outcome, Results};
 use chainsim_stats::{Rounded, Seed};
 use serde_json::json;
+use std::io::{self, Write};
 use std::sync::Arc;
 
 /// A run that has ended.
@@ -44,6 +49,7 @@ pub(crate) struct Sections {
     /// How each structure chose its rep.
     pub(crate) explanations: bool,
     pub(crate) warnings: Warnings,
+    pub(crate) rows: Rows,
 }
 
 impl RunSummary {
@@ -56,6 +62,16 @@ impl RunSummary {
         outcome.to_string()
     }
 
+    pub(crate) fn groups(&self) -> Groups<'_> {
+        Groups::of(std::slice::from_ref(&self.scenario), &self.model.legend)
+    }
+
+    pub(crate) fn write_groups_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let groups = self.groups();
+        let rows = groups.csv_rows(&self.scenario, Figures::Values);
+        write_table(&mut [groups.csv_headings(Figures::Values)].into_iter().chain(rows), out)
+    }
+
     pub(crate) fn as_json(&self) -> serde_json::Value {
         let mut json = json!({
             "model": self.model.name,
@@ -65,6 +81,7 @@ impl RunSummary {
             "fingerprint": self.fingerprint.to_string(),
             "seconds": self.seconds,
             "results": self.results,
+            "groups": self.groups().json(&self.scenario, Figures::Values),
             "structures": self.structures,
             "outcome": self.outcome,
         });
@@ -79,18 +96,22 @@ impl RunSummary {
         let row = |(name, value): (&str, Option<f64>)| {
             [name.to_owned(), shown(value), legend.label_of(name)]
         };
-        let mut rows = Vec::from_iter(self.results.iter().map(row));
+        let groups = self.groups().worth_tables();
+        let tabled = groups.tabled();
+        let listed = self.results.iter().filter(|(name, _)| !tabled.contains(name));
+        let mut rows = Vec::from_iter(listed.map(row));
         rows.sort_by_key(|row| legend.rank_of(&row[0]));
         let events = counted(self.events, "event");
         let reps = reps_text(&self.structures, sections.explanations);
         let paragraphs = [
             format!("{} {}\n", self.model.name, self.ending()),
             columns("  ", &rows),
+            groups.text(sections.rows).trim_start().to_owned(),
             self.caveats.text(sections.warnings),
             self.statistics
                 .as_ref()
                 .filter(|_| sections.statistics)
-                .map(statistics_text)
+                .map(|statistics| largest_statistics(statistics, &groups, sections.rows))
                 .unwrap_or_default(),
             format!("{events} in {seconds:.3} s, {seed}, fingerprint {fingerprint}\n{reps}"),
         ];

@@ -129,8 +129,14 @@ impl<'a> Parser<'a> {
                     .is_some_and(|digits| digits.parse::<f64>().is_ok())
                 && text[at..].starts_with(['+', '-'])
         };
-        let end =
-            text.char_indices().find(|&(at, sign)| SIGNS.contains(sign) && !is_of_exponent(at));
+        // An index comes from the user's data, and may well have a sign, as in `mean_wait[x-ray]`.
+        let is_of_index = |at: usize| {
+            text[..at].matches('[').count() > text[..at].matches(']').count()
+                && text[at..].contains(']')
+        };
+        let end = text
+            .char_indices()
+            .find(|&(at, sign)| SIGNS.contains(sign) && !is_of_exponent(at) && !is_of_index(at));
         let word;
         (word, self.rest) = text.split_at(end.map_or(text.len(), |(at, _)| at));
         let word = word.trim_end();

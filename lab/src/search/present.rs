@@ -5,7 +5,8 @@ use super::decision::Decision;
 use super::problem::Limit;
 use super::race::Rank;
 use crate::model::parameter::values_to_json;
-use crate::text::table::TextTable;
+use crate::study::groups_export::Figures;
+use crate::text::table::{Rows, TextTable};
 use crate::text::words::{bracketed, counted, kind_of, listed};
 use chainsim_stats::{Estimate, Rounded};
 use indexmap::{IndexMap, IndexSet};
@@ -89,7 +90,7 @@ impl Decision {
         }
     }
 
-    pub(crate) fn tables(&self) -> String {
+    pub(crate) fn tables(&self, rows: Rows) -> String {
         let Self { problem, design, .. } = self;
         let limits = Vec::from_iter(problem.limits.iter().chain(&problem.rules).map(Limit::text))
             .join(" and ");
@@ -156,7 +157,7 @@ impl Decision {
         if let Some(findings) = &self.confirmation {
             text += &format!(
                 "\nthe results of the best, from its fresh runs{}",
-                findings.of_one(&findings.scenarios[0])
+                findings.of_one(&Vec::from_iter(problem.results(&design.scenarios[0])), rows)
             );
         }
         let mut kinds: IndexMap<String, (Vec<String>, &SettingFailure)> = IndexMap::new();
@@ -210,6 +211,7 @@ impl Decision {
             "settled": self.is_settled,
             "winner": self.best.as_ref().map(one),
             "estimates": winner.map(|scenario| &scenario.estimates),
+            "groups": self.confirmation.as_ref().map(|findings| findings.groups().json(&findings.scenarios[0], Figures::Estimates)),
             "runners_up": Vec::from_iter(self.runners_up.iter().map(one)),
             "undecided": Vec::from_iter(self.undecided.iter().map(one)),
             "nearest": self.nearest.as_ref().map(one),

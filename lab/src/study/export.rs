@@ -4,6 +4,8 @@
 
 use super::analysis::Analysis;
 use super::findings::Findings;
+use super::groups::Groups;
+use super::groups_export::{Figures, number};
 use super::scenario::Scenario;
 use crate::curves::curve::{OverTime, Period};
 use crate::model::parameter::{Value, values_to_json};
@@ -18,6 +20,7 @@ enum Json<'a> {
     Plain(serde_json::Value),
     /// Those of the runs of one scenario, with `null` for a run that failed.
     Fingerprints(Analysis<'a>, usize),
+    Groups(&'a Groups<'a>, &'a Scenario, Figures),
     List(Vec<Self>),
     Object(Vec<(String, Self)>),
 }
@@ -29,6 +32,9 @@ impl Serialize for Json<'_> {
             Self::Fingerprints(analysis, scenario) => {
                 let runs = analysis.runs(*scenario).map(|(_, verdict)| verdict.as_ref().ok());
                 serializer.collect_seq(runs.map(|run| run.map(|run| run.fingerprint.to_string())))
+            }
+            Self::Groups(groups, scenario, figures) => {
+                groups.json(scenario, *figures).serialize(serializer)
             }
             Self::List(items) => serializer.collect_seq(items),
             Self::Object(entries) => {
@@ -55,8 +61,21 @@ impl<'a> Json<'a> {
     }
 }
 
-fn number(value: Option<f64>) -> String {
-    value.map(|value| value.to_string()).unwrap_or_default()
+/// Writes a CSV table, whose first row has the headings.
+pub(crate) fn write_table(
+    rows: &mut dyn Iterator<Item = Vec<String>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    // The kind of an error tells a reader that has gone from a full disk.
+    let plain = |error: csv::Error| match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    };
+    for row in rows {
+        writer.write_record(row).map_err(plain)?;
+    }
+    writer.flush()
 }
 
 impl Findings {
@@ -64,6 +83,10 @@ impl Findings {
         let analysis = self.analysis();
         let design = &self.ledger.design;
         let fingerprints = |position| ("fingerprints", Json::Fingerprints(analysis, position));
+        let groups = self.groups();
+        let tables = |position: usize, figures| {
+            ("groups", Json::Groups(&groups, &self.scenarios[position], figures))
+        };
         let scenario = |(position, scenario): (usize, &Scenario)| {
             let mut object = json!({
                 "name": Some(&scenario.label).filter(|label| !label.is_empty()),
@@ -71,11 +94,15 @@ impl Findings {
                 "fingerprints": null,
                 "estimates": scenario.estimates,
                 "differences": scenario.differences,
+                "groups": null,
             });
             if has_curves {
                 object["over_time"] = scenario.over_time.as_ref().map(OverTime::to_json).into();
             }
-            Json::filled(object, vec![fingerprints(position)])
+            Json::filled(
+                object,
+                vec![fingerprints(position), tables(position, Figures::EstimatesAndDifferences)],
+            )
         };
         let mut study = json!({
             "model": design.model,
@@ -85,6 +112,7 @@ impl Findings {
             "warm_up": design.warm_up,
             "fingerprints": null,
             "estimates": self.scenarios[0].estimates,
+            "groups": null,
             "scenarios": null,
             "failures": Vec::from_iter(self.failures.iter().map(|failure| failure.as_json("error"))),
         });
@@ -98,7 +126,10 @@ impl Findings {
         }
         self.caveats.add_to(&mut study);
         let scenarios = Json::List(self.scenarios.iter().enumerate().map(scenario).collect());
-        let whole = Json::filled(study, vec![fingerprints(0), ("scenarios", scenarios)]);
+        let whole = Json::filled(
+            study,
+            vec![fingerprints(0), tables(0, Figures::Estimates), ("scenarios", scenarios)],
+        );
         Ok(serde_json::to_writer_pretty(out, &whole)?)
     }
 
@@ -110,29 +141,34 @@ impl Findings {
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let design = &self.ledger.design;
-        let mut writer = csv::Writer::from_writer(out);
-        // The kind of an error tells a reader that has gone from a full disk.
-        let plain = |error: csv::Error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        };
         let text = |text: &String| inert(text).into_owned();
         let mut headings = Vec::from_iter(design.names.first().map(|_| "scenario".to_owned()));
         headings.extend(design.swept.iter().map(text));
         headings.extend(columns.iter().map(|&column| column.to_owned()));
-        writer.write_record(headings).map_err(plain)?;
-        for (scenario, values) in design.scenarios.iter().enumerate() {
+        let lines = design.scenarios.iter().enumerate().flat_map(|(scenario, values)| {
             let cell = |name: &String| match values.get(name) {
                 Some(Value::Choice(choice)) => text(choice),
                 value => value.map(Value::to_string).unwrap_or_default(),
             };
             let mut start = Vec::from_iter(design.names.get(scenario).map(text));
             start.extend(design.swept.iter().map(cell));
-            for row in rows(scenario) {
-                writer.write_record(start.iter().chain(&row)).map_err(plain)?;
-            }
-        }
-        writer.flush()
+            rows(scenario).map(move |row| start.iter().cloned().chain(row).collect())
+        });
+        write_table(&mut [headings].into_iter().chain(lines), out)
+    }
+
+    /// A row for each index of each family of results.
+    pub(crate) fn write_groups_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let groups = self.groups();
+        let figures = match self.scenarios.len() {
+            1 => Figures::Estimates,
+            _ => Figures::EstimatesAndDifferences,
+        };
+        let rows = |scenario: usize| -> Box<dyn Iterator<Item = Vec<String>>> {
+            Box::new(groups.csv_rows(&self.scenarios[scenario], figures).into_iter())
+        };
+        let headings = groups.csv_headings(figures);
+        self.write_csv(&Vec::from_iter(headings.iter().map(String::as_str)), &rows, out)
     }
 
     /// A row for each result of each run.

@@ -1,6 +1,7 @@
 //! A finished study, and all that must be said with it.
 
 use super::analysis::Analysis;
+use super::groups::Groups;
 use super::ledger::Ledger;
 use super::omissions::caveats_of;
 use super::rarities::rarities;
@@ -130,6 +131,10 @@ impl Findings {
 
     pub(crate) fn analysis(&self) -> Analysis<'_> {
         Analysis { ledger: &self.ledger, replications: self.ledger.design.replications }
+    }
+
+    pub(crate) fn groups(&self) -> Groups<'_> {
+        Groups::of(&self.scenarios, &self.ledger.design.legend)
     }
 
     /// The results that a reader sees first.

@@ -1,10 +1,14 @@
 //! Studies: many runs of one or more scenarios.
 
 pub(crate) mod analysis;
+mod cells;
 pub(crate) mod design;
 pub(crate) mod export;
 pub(crate) mod findings;
 pub(crate) mod finished;
+pub(crate) mod groups;
+pub(crate) mod groups_export;
+pub(crate) mod groups_text;
 pub(crate) mod launch;
 pub(crate) mod ledger;
 pub(crate) mod merge;

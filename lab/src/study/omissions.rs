@@ -4,7 +4,7 @@ use super::analysis::Analysis;
 use super::finished::Verdict;
 use super::shard::Shard;
 use crate::text::caveats::Caveats;
-use crate::text::words::{bracketed, counted, listed};
+use crate::text::words::{bracketed, counted, listed, listed_by_size};
 use chainsim_stats::Rounded;
 use indexmap::IndexMap;
 use std::collections::{BTreeMap, BTreeSet};
@@ -147,7 +147,7 @@ fn of_scenario<'a>(
     let mean = |sum: f64, count: usize| Rounded::roughly(sum / count as f64);
     let growing = lines.iter().filter(|(_, left)| left.growing.0 > 0).map(
         |(name, Left { growing: (count, sum), .. })| {
-            format!("{name} in {count} of {of_all}, to {} on average", mean(*sum, *count))
+            (*sum, format!("{name} in {count} of {of_all}, to {} on average", mean(*sum, *count)))
         },
     );
     // A server that idles at the end does so in every run.
@@ -172,7 +172,7 @@ fn of_scenario<'a>(
     let warnings = [
         sentence(
             "a line kept growing, and its mean_wait leaves out those still waiting:",
-            listed(growing),
+            listed_by_size(growing),
             "",
         ),
         sentence(

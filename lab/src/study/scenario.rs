@@ -4,6 +4,7 @@ use super::analysis::Analysis;
 use crate::curves::curve::{Curve, OverTime};
 use crate::curves::settling::Settling;
 use crate::curves::track::Track;
+use crate::model::families::{Kind, kind_of_resource};
 use crate::model::legend::split_result;
 use crate::model::parameter::{Value, Values};
 use crate::text::words::words;
@@ -30,7 +31,7 @@ pub struct Scenario {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Load<'a> {
     pub(crate) name: &'a str,
-    /// Its utilisation, without the time that it is known to be blocked or starved.
+    /// Its utilisation, with set-ups but without the time that it is known to be blocked or starved.
     pub(crate) busy: Estimate,
     pub(crate) line: Option<Estimate>,
     pub(crate) wait: Option<Estimate>,
@@ -147,27 +148,41 @@ impl Scenario {
         (1..all).contains(&used).then(|| format!("from {used} of {all} runs"))
     }
 
-    /// Its resources that have a utilisation, the busiest first.
-    pub(crate) fn loads(&self) -> Vec<Load<'_>> {
-        let utilised = self.estimates.iter().filter_map(|(result, &utilisation)| {
-            let (name, _) =
-                split_result(result).filter(|(_, measure)| *measure == "utilisation")?;
-            let of = |measure: &str| self.estimate(&format!("{name}.{measure}"));
-            let held = ["share_busy", "share_blocked", "share_starved"]
-                .map(|measure| of(measure).and_then(|estimate| estimate.mean));
+    /// How hard the resource or the machine `name` works, if it has a utilisation.
+    pub(crate) fn load<'a>(&self, name: &'a str) -> Option<Load<'a>> {
+        let of = |measure: &str| self.estimate(&format!("{name}.{measure}"));
+        let share =
+            |state: &str| of(&format!("share_{state}")).filter(|share| share.mean.is_some());
+        let mean = |state: &str| share(state).and_then(|share| share.mean).unwrap_or(0.0);
+        let mut busy = of("utilisation")?;
+        let utilisation = busy.mean?;
+        let working = mean("busy") + mean("setup");
+        let hindered = mean("blocked") + mean("starved");
+        let setup = share("setup");
+        // Where set-ups are the only other use, the utilisation is the load, and has the sharper interval.
+        if let Some(own) = share("busy")
+            && (hindered > 0.0 || (working > 0.0 && setup.is_none() && share("blocked").is_some()))
+        {
             // Shares are of all the time, and a utilisation is of the time on duty.
-            let factor = held
-                .into_iter()
-                .sum::<Option<f64>>()
-                .filter(|&sum| sum > 0.0)
-                .zip(utilisation.mean)
-                .map(|(held, utilisation)| utilisation / held);
-            let (mut busy, factor) = of("share_busy").zip(factor).unwrap_or((utilisation, 1.0));
-            busy.mean = Some(busy.mean? * factor);
-            busy.half_width = busy.half_width.map(|half| half * factor);
-            Some(Load { name, busy, line: of("mean_line"), wait: of("mean_wait") })
-        });
-        let mut loads = Vec::from_iter(utilised);
+            let factor = utilisation / (working + hindered);
+            // The half-width of a sum is at most the sum of the half-widths.
+            let of_setup = setup.and_then(|setup| setup.half_width).unwrap_or(0.0);
+            busy = own;
+            busy.mean = Some(working * factor);
+            busy.half_width = own.half_width.map(|half| (half + of_setup) * factor);
+        }
+        Some(Load { name, busy, line: of("mean_line"), wait: of("mean_wait") })
+    }
+
+    /// Its resources that have a utilisation, the busiest first. The machines of a group are not among them.
+    pub(crate) fn loads(&self) -> Vec<Load<'_>> {
+        let has = |result: &str| self.estimates.contains_key(result);
+        let utilised = self
+            .estimates
+            .keys()
+            .filter_map(|result| result.strip_suffix(".utilisation"))
+            .filter(|name| kind_of_resource(name, &has) == Some(Kind::Resources));
+        let mut loads = Vec::from_iter(utilised.filter_map(|name| self.load(name)));
         loads.sort_by(|a, b| {
             b.busy.mean.partial_cmp(&a.busy.mean).unwrap_or(std::cmp::Ordering::Equal)
         });

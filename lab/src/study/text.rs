@@ -4,38 +4,12 @@ use super::findings::Findings;
 use super::scenario::{Scenario, all_names, main_curves};
 use crate::curves::curve::Period;
 use crate::text::columns::columns;
-use crate::text::table::TextTable;
+use crate::text::table::{Rows, TextTable};
 use crate::text::words::counted;
 use chainsim_stats::{Estimate, Rounded};
 
 /// The most characters of a curve.
 const SPARKS: usize = 64;
-
-impl Scenario {
-    fn cell(&self, estimate: Option<Estimate>) -> String {
-        let Some(estimate) = estimate else { return "-".into() };
-        let text = match estimate.mean {
-            Some(mean) if self.runs.0 <= self.runs.1 => Rounded(mean).to_string(),
-            _ => estimate.to_string(),
-        };
-        self.basis(estimate).map_or(text.clone(), |basis| format!("{text} ({basis})"))
-    }
-
-    /// With a star if the interval leaves out zero.
-    fn difference_cell(&self, name: &str) -> String {
-        let difference = self.difference(name).map(|difference| self.tidied(name, difference));
-        let cell = self.cell(difference);
-        let sign =
-            if difference.and_then(|difference| difference.mean).is_some_and(|mean| mean > 0.0) {
-                "+"
-            } else {
-                ""
-            };
-        let is_clear = difference
-            .is_some_and(|difference| difference.half_width.is_some() && !difference.covers(0.0));
-        format!("{sign}{cell}{}", if is_clear { " *" } else { "" })
-    }
-}
 
 fn sparks(periods: &[Period], (low, high): (f64, f64)) -> String {
     let spark = |chunk: &[Period]| {
@@ -73,8 +47,13 @@ impl Findings {
         )
     }
 
-    pub(crate) fn of_one(&self, scenario: &Scenario) -> String {
-        let mut names = Vec::from_iter(scenario.estimates.keys());
+    /// The results of its only scenario. Those that were `asked` about are listed, even if a table has them.
+    pub(crate) fn of_one(&self, asked: &[&str], rows: Rows) -> String {
+        let scenario = &self.scenarios[0];
+        let groups = self.groups().worth_tables();
+        let tabled = groups.tabled();
+        let mut names = Vec::from_iter(scenario.estimates.keys().map(String::as_str));
+        names.retain(|name| !tabled.contains(name) || asked.contains(name));
         names.sort_by_key(|name| self.ledger.design.legend.rank_of(name));
         let mut table = TextTable::default();
         for name in names {
@@ -85,11 +64,14 @@ impl Findings {
         }
         let heading =
             if scenario.label.is_empty() { String::new() } else { format!("{}\n", scenario.label) };
-        format!("\n{heading}{}", table.whole())
+        let list = if table.is_empty() { String::new() } else { table.whole() };
+        let tables = groups.text(rows);
+        let tables = if list.is_empty() { tables.trim_start() } else { &tables };
+        format!("\n{heading}{list}{tables}")
     }
 
     /// The main results with a row for each scenario, and the others with a column for each.
-    fn of_several(&self) -> String {
+    fn of_several(&self, rows: Rows) -> String {
         let main = self.main_results();
         let scenarios = &self.scenarios;
         let by_scenario = |scenarios: &[Scenario],
@@ -110,8 +92,10 @@ impl Findings {
             scenarios[0].label,
             by_scenario(&scenarios[1..], &main, &Scenario::difference_cell)
         );
-        let others =
-            Vec::from_iter(all_names(scenarios).into_iter().filter(|name| !main.contains(name)));
+        let groups = self.groups().worth_tables();
+        let tabled = groups.tabled();
+        let mut others = Vec::from_iter(all_names(scenarios));
+        others.retain(|name| !main.contains(name) && !tabled.contains(name));
         if others.len() > scenarios.len() {
             let mut table = TextTable::default();
             table.heading("", scenarios.iter().map(|scenario| scenario.label.clone()));
@@ -125,7 +109,7 @@ impl Findings {
                 by_scenario(scenarios, &others, &estimate)
             );
         }
-        text
+        text + &groups.text(rows)
     }
 
     /// Each main curve as a line of bars; and for one scenario, its numbers too.
@@ -199,12 +183,12 @@ impl Findings {
         }
     }
 
-    pub(crate) fn tables(&self) -> String {
+    pub(crate) fn tables(&self, rows: Rows) -> String {
         self.headline()
             + &match &self.scenarios[..] {
                 all if all_names(all).is_empty() => String::new(),
-                [only] => self.of_one(only),
-                _ => self.of_several(),
+                [_] => self.of_one(&Vec::from_iter(self.asked.iter().map(String::as_str)), rows),
+                _ => self.of_several(rows),
             }
     }
 }

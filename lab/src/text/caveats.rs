@@ -1,9 +1,12 @@
 //! What a result leaves out, for the text, the JSON and the report alike.
 
 use super::observer::Observer;
-use super::words::listed;
+use super::words::{listed, listed_by_size};
 use chainsim_sim::collected::{Remains, Statistics};
 use chainsim_sim::{Outcome, Stop};
+
+/// More resources than this share one warning.
+const SEPARATE_WARNINGS: usize = 5;
 
 /// Whether the text of a result repeats its warnings. A terminal shows them from standard error anyway.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,13 +42,20 @@ impl Caveats {
         let is_unused = |usage: &chainsim_sim::collected::Usage| {
             usage.waits.count() >= 10 && usage.utilisation == Some(0.0)
         };
-        caveats.warnings.extend(statistics.resources.iter().filter(|(_, usage)| is_unused(usage)).take(5).map(|(name, _)| {
-            format!("{name} was never held for any time; `let _ = ...` drops a guard at once, so give it a name")
-        }));
+        let unused = statistics.resources.iter().filter(|(_, usage)| is_unused(usage));
+        let unused = Vec::from_iter(unused.map(|(name, _)| name));
+        let advice =
+            "never held for any time; `let _ = ...` drops a guard at once, so give it a name";
+        if unused.len() > SEPARATE_WARNINGS {
+            caveats.warnings.push(format!("{} were {advice}", listed(unused)));
+        } else {
+            caveats.warnings.extend(unused.iter().map(|name| format!("{name} was {advice}")));
+        }
         let waiting = Vec::from_iter(backlogs.iter().filter(|line| !line.is_growing && !is_cold));
         if !waiting.is_empty() {
-            let waiting =
-                listed(waiting.iter().map(|line| format!("{} at {}", line.waiting, line.resource)));
+            let waiting = listed_by_size(waiting.iter().map(|line| {
+                (line.waiting as f64, format!("{} at {}", line.waiting, line.resource))
+            }));
             caveats
                 .notes
                 .push(format!("the waits leave out those still waiting at the end: {waiting}"));
@@ -80,6 +90,11 @@ impl Caveats {
                 object[key] = list.as_slice().into();
             }
         }
+    }
+
+    /// For output that has no room for the notes, such as CSV.
+    pub(crate) fn tell_notes(&self, observer: &dyn Observer) {
+        self.notes.iter().for_each(|note| observer.tell(&format!("note: {note}")));
     }
 
     pub(crate) fn warn(&self, observer: &dyn Observer) {

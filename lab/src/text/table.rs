@@ -6,8 +6,35 @@ use std::ops::Range;
 /// The width of a block. It is not that of the terminal, so that the output is the same everywhere.
 const WIDTH: usize = 110;
 
+/// How much of a long table is shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Rows {
+    All,
+    /// The largest rows. The text names what gives the others.
+    Largest(&'static str),
+}
+
+impl Rows {
+    /// `count`, or no limit.
+    pub(crate) fn most(self, count: usize) -> usize {
+        if self == Self::All { usize::MAX } else { count }
+    }
+
+    /// A line to stand under a table that lacks `what`, unless that is empty.
+    pub(crate) fn left_out(self, what: &str) -> String {
+        match self {
+            Self::Largest(way) if !what.is_empty() => {
+                format!("  left out: {what} ({way} has all)\n")
+            }
+            _ => String::new(),
+        }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct TextTable {
+    /// Its numbers have no intervals, and line up at their decimal points.
+    has_plain_numbers: bool,
     headings: Vec<Vec<String>>,
     rows: Vec<Vec<String>>,
 }
@@ -34,6 +61,15 @@ fn split(cell: &str) -> (&str, &str) {
 }
 
 impl TextTable {
+    /// One for numbers without intervals.
+    pub(crate) fn of_numbers() -> Self {
+        Self { has_plain_numbers: true, ..Self::default() }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
     /// Long `cells` take several lines, and a heading that says nothing takes none.
     pub(crate) fn heading(&mut self, corner: &str, cells: impl IntoIterator<Item = String>) {
         let cells =
@@ -58,8 +94,13 @@ impl TextTable {
 
     /// The cells of a column, all of one width.
     fn column(&self, at: usize) -> Vec<String> {
-        let parts =
-            self.rows.iter().map(|row| if at == 0 { ("", &*row[0]) } else { split(&row[at]) });
+        let parts = self.rows.iter().map(|row| match split(&row[at]) {
+            _ if at == 0 => ("", &*row[0]),
+            (number, _) if self.has_plain_numbers => {
+                row[at].split_at(number.find('.').unwrap_or(number.len()))
+            }
+            parts => parts,
+        });
         let lead = parts.clone().map(|(number, _)| width(number)).max().unwrap_or(0);
         let cells = parts.map(|(number, rest)| {
             if number.is_empty() { rest.into() } else { format!("{number:>lead$}{rest}") }

@@ -21,6 +21,18 @@ pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     }
 }
 
+/// As [`listed`], for `items` that each have a size. If there are too many, it names just the largest few.
+pub(crate) fn listed_by_size(items: impl IntoIterator<Item = (f64, String)>) -> String {
+    const LARGEST: usize = 3;
+    let mut items = Vec::from_iter(items);
+    if items.len() <= LARGEST + 2 {
+        return listed(items.iter().map(|(_, text)| text));
+    }
+    items.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let largest = listed(items[..LARGEST].iter().map(|(_, text)| text));
+    format!("{largest} and {} more", items.len() - LARGEST)
+}
+
 /// The `label` of a scenario or a setting, as one among others with commas between.
 pub(crate) fn bracketed(label: &str) -> String {
     if label.contains(", ") { format!("({label})") } else { label.to_owned() }

@@ -12,7 +12,7 @@ use crate::vocabulary::measure::handles::measures;
 use crate::vocabulary::measure::window::pending_warm_up;
 use crate::vocabulary::resource::unawaited::warn_of_unawaited;
 
-/// The most lines that an outcome warns of.
+/// The most resources that get a warning of one kind each.
 const LISTED: usize = 5;
 
 /// The requests that still wait at one resource.
@@ -89,22 +89,29 @@ pub(super) fn warnings(is_over: bool) -> Vec<String> {
         ));
         return warnings;
     }
-    machine(|machine| {
-        for pool in machine
-            .pools
-            .iter()
-            .take_while(|_| machine.waiting > 0)
-            .filter(|pool| is_growing(pool))
-            .take(LISTED)
-        {
-            let name = &pool.name;
-            let length = pool.line.len();
-            warnings.push(format!(
-                "the line of {name} has grown to {length}, and its mean_wait leaves out those {length} still waiting; if it never settles, its means depend on the length of the run"
-            ));
-        }
-    });
+    warn_of_growing_lines(&mut warnings);
     warnings
+}
+
+fn warn_of_growing_lines(warnings: &mut Vec<String>) {
+    let growing = machine(|machine| {
+        let pools = machine.pools.iter().take_while(|_| machine.waiting > 0);
+        let growing = pools.filter(|pool| is_growing(pool));
+        Vec::from_iter(growing.map(|pool| (pool.line.len(), pool.name.clone())))
+    });
+    let count = growing.len();
+    let longest = growing.iter().rev().max_by_key(|(length, _)| length);
+    if let Some((length, name)) = longest.filter(|_| count > LISTED) {
+        let total: usize = growing.iter().map(|(length, _)| length).sum();
+        return warnings.push(format!(
+            "the lines of {count} resources have grown, the longest to {length} at {name}, and their mean_wait leaves out the {total} still waiting; if they never settle, their means depend on the length of the run"
+        ));
+    }
+    warnings.extend(growing.iter().map(|(length, name)| {
+        format!(
+            "the line of {name} has grown to {length}, and its mean_wait leaves out those {length} still waiting; if it never settles, its means depend on the length of the run"
+        )
+    }));
 }
 
 impl Remains {

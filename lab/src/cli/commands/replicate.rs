@@ -11,7 +11,6 @@ use crate::study::findings::Findings;
 use crate::study::launch::Launch;
 use crate::study::merge::merge;
 use crate::study::replicate::replicate;
-use crate::text::caveats::Caveats;
 use crate::text::failure::{Failure, Fallible};
 use crate::text::observer::Observer;
 use crate::text::words::counted;
@@ -63,24 +62,28 @@ fn show(
     report: Option<&Path>,
 ) -> Fallible {
     let terminal = &*program.terminal;
-    let tell_notes = |caveats: &Caveats| {
-        caveats.notes.iter().for_each(|note| terminal.tell(&format!("note: {note}")))
-    };
     if output.over_time {
         findings.take_advice();
     }
     let printed = if program.wants_json {
         print_with(&|out| findings.write_json(output.over_time, out).and_then(|()| writeln!(out)))
+    } else if output.groups.groups_csv {
+        findings.caveats.tell_notes(terminal);
+        print_with(&|out| findings.write_groups_csv(out))
     } else if output.csv {
-        tell_notes(&findings.caveats);
+        findings.caveats.tell_notes(terminal);
         let write =
             if output.over_time { Findings::write_curves_csv } else { Findings::write_runs_csv };
         print_with(&|out| write(findings, out))
     } else {
         let curves = if output.over_time { findings.over_time_text() } else { String::new() };
-        print(findings.tables() + &curves + &findings.caveats.paragraph(printed_warnings()))
+        print(
+            findings.tables(output.groups.rows())
+                + &curves
+                + &findings.caveats.paragraph(printed_warnings()),
+        )
     };
-    tell_notes(&findings.advice);
+    findings.advice.tell_notes(terminal);
     findings.take_advice();
     findings.caveats.warn(terminal);
     if let Some(command) = findings.deadlock_command() {

@@ -4,7 +4,7 @@ use crate::cli::console::dialogue::converse;
 use crate::cli::options::{PageOptions, RunOptions};
 use crate::cli::program::Program;
 use crate::cli::signals::wind_up_on_signals;
-use crate::cli::terminal::{print, print_json, printed_warnings};
+use crate::cli::terminal::{print, print_json, print_with, printed_warnings};
 use crate::report::run::of_run;
 use crate::run::session::Session;
 use crate::run::summary::{RunSummary, Sections};
@@ -47,11 +47,15 @@ fn show(program: &Program, options: &RunOptions, summary: &RunSummary) -> Fallib
         program.write_report(report.as_deref(), &|| of_run(summary, question.as_deref()));
     if program.wants_json {
         print_json(&summary.as_json())?;
+    } else if options.groups.groups_csv {
+        summary.caveats.tell_notes(&*program.terminal);
+        print_with(&|out| summary.write_groups_csv(out))?;
     } else {
         let sections = Sections {
             statistics: options.statistics,
             explanations: options.explain,
             warnings: printed_warnings(),
+            rows: options.groups.rows(),
         };
         print(summary.text(sections))?;
     }

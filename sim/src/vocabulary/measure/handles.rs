@@ -6,6 +6,7 @@ use crate::kernel::context::{Id, clock, part};
 use crate::parts::collectors::{Tallied, Timed};
 use crate::parts::named::Named;
 use chainsim_stats::Histogram;
+use std::fmt::Display;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum WarmUp {
@@ -58,6 +59,11 @@ pub(crate) fn collect_details() {
         resources.is_detailed = true;
         resources.machine.pools.iter_mut().for_each(|pool| pool.account.add_details());
     });
+}
+
+/// The name of one of a family of results. The lab knows the family by the brackets.
+pub(super) fn indexed(name: &str, index: &dyn Display) -> String {
+    format!("{name}[{index}]")
 }
 
 /// Both give `mean_NAME`, so one of them has to give it up.
@@ -158,6 +164,20 @@ impl Tally {
         }))
     }
 
+    /// The tally called `NAME[INDEX]`, such as that of one product. The command line and the report give
+    /// all of one `name` as a table, with a row for each `index`.
+    ///
+    /// ```
+    /// # use chainsim_sim::{Sim, Tally};
+    /// let sim = Sim::new(1);
+    /// Tally::indexed("cycle_time", "logic").record(40.0);
+    /// assert_eq!(sim.results().get("mean_cycle_time[logic]"), Some(40.0));
+    /// ```
+    #[track_caller]
+    pub fn indexed(name: &str, index: impl Display) -> Self {
+        Self::new(&indexed(name, &index))
+    }
+
     /// Also keeps quantiles, which add the results `p50_NAME`, `p90_NAME` and `p99_NAME`.
     #[track_caller]
     pub fn with_quantiles(self) -> Self {
@@ -204,6 +224,12 @@ impl Watched {
         }))
     }
 
+    /// The watched value called `NAME[INDEX]`, as for [`Tally::indexed`]. If it is new, it starts at `value`.
+    #[track_caller]
+    pub fn indexed(name: &str, index: impl Display, value: f64) -> Self {
+        Self::new(&indexed(name, &index), value)
+    }
+
     /// The present value.
     #[inline]
     #[track_caller]
@@ -244,6 +270,12 @@ impl Counter {
     #[track_caller]
     pub fn new(name: &str) -> Self {
         Self(Id::declare(|| measures(|measures| measures.counters.declare(name, || 0))))
+    }
+
+    /// The counter called `NAME[INDEX]`, as for [`Tally::indexed`].
+    #[track_caller]
+    pub fn indexed(name: &str, index: impl Display) -> Self {
+        Self::new(&indexed(name, &index))
     }
 
     /// Counts `count` more.

@@ -1,5 +1,6 @@
 //! The named numbers that a run gives.
 
+use super::handles::indexed;
 use super::statistics::Statistics;
 use crate::kernel::context::{SimId, part};
 use crate::parts::collectors::Tallied;
@@ -52,10 +53,30 @@ pub fn result<V: Into<Option<f64>>>(name: &str, value: impl Fn() -> V + 'static)
     });
 }
 
+/// As [`result`], for the row `index` of a table of results. Its name is `NAME[INDEX]`.
+#[track_caller]
+pub fn indexed_result<V: Into<Option<f64>>>(
+    name: &str,
+    index: impl fmt::Display,
+    value: impl Fn() -> V + 'static,
+) {
+    result(&indexed(name, &index), value);
+}
+
 impl Results {
     /// Adds the result `name`, or changes it. A value that is not finite counts as none.
     pub fn set(&mut self, name: &str, value: impl Into<Option<f64>>) {
         self.0.insert(name.to_owned(), value.into().filter(|value| !value.is_nan()));
+    }
+
+    /// As [`set`](Self::set), for the row `index` of a table of results. Its name is `NAME[INDEX]`.
+    pub fn set_indexed(
+        &mut self,
+        name: &str,
+        index: impl fmt::Display,
+        value: impl Into<Option<f64>>,
+    ) {
+        self.set(&indexed(name, &index), value);
     }
 
     /// The result `name`, if there is one and it has a value.
