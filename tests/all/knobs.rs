@@ -116,3 +116,12 @@ fn a_knob_is_a_number_or_a_choice() {
     let error = sim.enter(|_, _| Knob::new("rule", 1.0)).unwrap_err();
     assert!(error.to_string().contains("both a number and a choice"), "{error}");
 }
+
+#[test]
+fn a_stored_sample_keeps_its_choice_its_event_and_its_unread_change() {
+    let mut sim = Sim::<Listener>::load(include_bytes!("../samples/knobs.bin")).unwrap();
+    assert_eq!((sim.unread_knobs(), sim.world().rule.get()), (vec!["count".to_owned()], "lifo"));
+    sim.world().rule.set("fifo");
+    sim.run().unwrap();
+    assert_eq!(sim.world().heard, ["r:4:fifo@5"]);
+}
