@@ -13,7 +13,7 @@
 //! | an abstract type of your own | [`Chain`], [`RankedChain`] |
 #![cfg_attr(
     feature = "lab",
-    doc = "| a command line, replications, a search and a report | [`Model`], [`studies`] |"
+    doc = "| a command line, replications, a search and a report | [`Model`], [`studies`] |\n| tables as input | [`Table`], [`TableFile`] |"
 )]
 
 pub use chainsim_adt::{
@@ -27,6 +27,8 @@ pub use chainsim_adt::{iter, keys, reps, selection};
 pub use chainsim_lab::library as studies;
 #[cfg(feature = "lab")]
 pub use chainsim_lab::{BadInput, Job, JobColumn, JobLog, Model, Parameter, Parameters, main_of};
+#[cfg(feature = "lab")]
+pub use chainsim_lab::{Span, Table, TableFile, Timestamp};
 pub use chainsim_sim::*;
 /// The version of `rand_distr` whose distributions a [`Stream`] can sample.
 pub use rand_distr;

@@ -6,6 +6,8 @@ mod groups;
 mod long_runs;
 #[path = "own/studies.rs"]
 mod studies;
+#[path = "own/tables.rs"]
+mod tables;
 
 use chainsim::{Cfe, Counter, Model, Parameter, Queue, Store, Stream, Tally, hold, spawn, within};
 use libtest_mimic::{Arguments, Trial};
@@ -262,6 +264,8 @@ fn main() -> ExitCode {
         Ok("triage") => studies::triage().main(),
         Ok("press") => long_runs::press().main(),
         Ok("works") => groups::works().main(),
+        Ok("shop") => tables::shop().main(),
+        Ok("shop at home") => tables::shop().tables_in("data").main(),
         Ok("rush") => rush().main(),
         Ok("mortal") => mortal().main(),
         Ok("bare") => bare(),
@@ -290,6 +294,13 @@ fn main() -> ExitCode {
                 long_runs::a_change_that_is_never_read_gives_a_warning,
                 long_runs::a_fork_says_that_it_keeps_the_statistics_from_before,
                 long_runs::curves_with_a_report_give_each_warning_once,
+                tables::tables_come_from_a_folder_a_workbook_or_single_files,
+                tables::a_table_that_is_absent_ambiguous_or_wrong_is_refused,
+                tables::every_command_takes_tables_and_reads_each_once,
+                tables::the_library_takes_tables,
+                tables::studies_on_other_tables_never_mix,
+                tables::a_run_goes_on_only_with_its_own_tables,
+                tables::a_printed_command_names_the_tables,
                 studies::a_rare_counter_is_zero_elsewhere_and_a_rare_tally_says_its_runs,
                 studies::deadlocks_are_never_averaged_in_unseen,
                 studies::a_refused_seed_fails_alone_and_bad_input_fails_all,

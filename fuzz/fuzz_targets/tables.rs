@@ -1,11 +1,14 @@
-//! Reads any bytes as a job log, after a beginning that leads into one of the formats.
+//! Reads any bytes as a job log and into structs, after a beginning that leads into one of the formats.
 #![no_main]
 
 #[path = "../../input/tests/all/probe.rs"]
 mod probe;
+#[path = "../../input/tests/all/typed_probe.rs"]
+mod typed_probe;
 
-const BEGINNINGS: [&str; 7] = [
+const BEGINNINGS: [&str; 8] = [
     "",
+    "name;time (h);repair (min);wait;due;share (%);count;rule;on\n",
     "arrival,service,note\n",
     "date;arrival;start;end\n2026-11-01;1:50 ET;",
     "{\"arrival\":0,\"service\":1}\n{\"note\":",
@@ -17,5 +20,7 @@ const BEGINNINGS: [&str; 7] = [
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let [format, options, rest @ ..] = bytes else { return };
     let beginning = BEGINNINGS[usize::from(*format) % BEGINNINGS.len()];
-    probe::probe(&[beginning.as_bytes(), rest].concat(), *options);
+    let file = [beginning.as_bytes(), rest].concat();
+    probe::probe(&file, *options);
+    typed_probe::probe_rows(&file, *options);
 });

@@ -1,4 +1,4 @@
-//! How chainsim reads users' tables, and job logs on top of them. Internal to chainsim.
+//! How chainsim reads users' tables, as job logs or into their own structs. Internal to chainsim.
 //!
 //! The modules are layers. Each uses only those above it here.
 
@@ -12,6 +12,8 @@ mod table;
 
 mod job_log;
 
+mod typed;
+
 pub use error::BadInput;
 pub use job_log::column::JobColumn;
 pub use job_log::conventions::{Conventions, Role, named_column};
@@ -19,6 +21,12 @@ pub use job_log::job::Job;
 pub use job_log::log::{JobLog, Reading, read_job_log};
 pub use keyword::Keyword;
 pub use table::date::DateOrder;
+pub use table::document::sheet_names;
+pub use table::heading::plain;
 pub use table::number::Decimal;
 pub use table::unpack::MAX_BYTES;
+pub use typed::file::TableFile;
+pub use typed::reader::TableOptions;
+pub use typed::rows::{Table, read_table};
+pub use typed::times::{Span, Timestamp};
 pub use words::{counted, quoted};

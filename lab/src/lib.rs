@@ -30,7 +30,7 @@ mod cli;
 
 mod entry;
 
-pub use chainsim_input::{BadInput, Job, JobColumn, JobLog};
+pub use chainsim_input::{BadInput, Job, JobColumn, JobLog, Span, Table, TableFile, Timestamp};
 pub use entry::main_of;
 pub use model::definition::Model;
 pub use model::parameter::Parameter;

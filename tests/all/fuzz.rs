@@ -180,6 +180,12 @@ fn shards() {
 }
 
 #[test]
+fn the_latest_formats() {
+    fuzz("merge file --report page.html", include_bytes!("../samples/study-4.bin"), &[]);
+    fuzz("run factory --resume file", include_bytes!("../samples/run-3-factory.bin"), &[]);
+}
+
+#[test]
 fn checkpoints() {
     for model in ["factory", "hold", "network", "timeouts", "phases", "mm1", "replay"] {
         let path = format!("{}/tests/samples/run-1-{model}.bin", env!("CARGO_MANIFEST_DIR"));

@@ -196,15 +196,7 @@ impl<'a> Cells<'a> {
     }
 
     fn check_like_the_first(&self, moment: Moment) -> Result<(), Flaw> {
-        match self.seen.first {
-            Some(first) if first.has_date() != moment.has_date() => {
-                Err(Flaw::Bad("and the first row must both have a date, or neither"))
-            }
-            Some(first) if first.has_zone != moment.has_zone => {
-                Err(Flaw::Bad("and the first row must both have a time zone, or neither"))
-            }
-            _ => Ok(()),
-        }
+        self.seen.first.map_or(Ok(()), |first| moment.check_like(first))
     }
 
     /// The time from the start, or else from when the job `arrived`, to the end. `day` is that of the row.

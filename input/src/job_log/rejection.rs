@@ -3,7 +3,6 @@
 use super::conventions::Role;
 use super::field::Field;
 use crate::table::flaw::{Flaw, complaint};
-use crate::table::layout::Layout;
 use crate::table::row::Row;
 use crate::table::rows::Header;
 
@@ -60,15 +59,7 @@ impl Rejection {
             Self::Cell(Field { position, role, .. }, flaw) => {
                 complaint(line, *position, role, row.cell(*position), flaw.cause())
             }
-            Self::Wide(position) => {
-                let hint = "; decimal commas need quotes, or semicolons between the cells";
-                let hint = if header.layout == Layout::Delimited(b',') { hint } else { "" };
-                let column = position + 1;
-                let width = header.headings.len();
-                format!(
-                    "line {line}, column {column}: the row has more cells than the header's {width}{hint}"
-                )
-            }
+            Self::Wide(position) => header.too_wide(line, *position),
             Self::Line => format!("line {line}: {}", row.fault().unwrap_or_default()),
             Self::Omitted(_) => format!("line {line}"),
         }

@@ -32,6 +32,17 @@ impl Moment {
     pub(crate) fn has_date(self) -> bool {
         self.date.is_some()
     }
+
+    /// Fails unless this can be compared with the moment in the `first` row.
+    pub(crate) fn check_like(self, first: Self) -> Result<(), Flaw> {
+        if first.has_date() != self.has_date() {
+            return Err(Flaw::Bad("and the first row must both have a date, or neither"));
+        }
+        if first.has_zone != self.has_zone {
+            return Err(Flaw::Bad("and the first row must both have a time zone, or neither"));
+        }
+        Ok(())
+    }
 }
 
 /// What the file's dates say of one order.
@@ -56,11 +67,26 @@ pub(crate) struct Calendar {
     last_day: Option<(String, String, [Option<Date>; 3])>,
     last_zone: Option<(String, Zone)>,
     has_several_zones: bool,
+    /// The dates themselves matter, and not only the time between them.
+    is_absolute: bool,
 }
 
 impl Calendar {
     pub(crate) fn new(given: Option<DateOrder>) -> Self {
         Self { given, ..Self::default() }
+    }
+
+    /// For dates that may be compared with others than their own.
+    pub(crate) fn absolute() -> Self {
+        Self { is_absolute: true, ..Self::default() }
+    }
+
+    /// Takes the `given` order, unless the dates show that they are in another.
+    pub(crate) fn settle(&mut self, given: Option<DateOrder>) {
+        let open =
+            || ORDERS.into_iter().zip(self.evidence).filter(|(_, evidence)| !evidence.is_refuted);
+        self.given =
+            given.filter(|&given| open().count() == 0 || open().any(|(order, _)| order == given));
     }
 
     /// The date in each of the three orders.
@@ -113,7 +139,7 @@ impl Calendar {
             [false, false, false] => [true, true, false],
             // Dates with dots are written day first, and within one day the order does not matter.
             [true, _, false] if written.day.contains('.') => [true, false, false],
-            [true, ..] if dmy.hours() == 0 => [true, false, false],
+            [true, ..] if dmy.hours() == 0 && !self.is_absolute => [true, false, false],
             open => open,
         }
     }

@@ -1,11 +1,13 @@
 //! From the bytes of a file to one of its tables.
 
+use super::grid::Grid;
 use super::header::{self, Lack};
 use super::layout::Layout;
 use super::rows::{Body, Header, Table};
 use super::workbook::book::Workbook;
 use super::{foreign, json_lines, unpack};
 use crate::words::{cited, cited_list};
+use std::cell::Cell;
 
 /// How many sheets are searched for the needed columns.
 const MAX_SEARCHED_SHEETS: usize = 50;
@@ -62,6 +64,63 @@ impl<'a> Document<'a> {
             (Self::Workbook(mut workbook), None) => only_sheet(&mut workbook, lack),
         }
     }
+
+    /// The table below the first line that lacks least of the `wanted` columns, some of which it need
+    /// not have. Without a `sheet`, only one sheet of a workbook may have cells.
+    pub(crate) fn closest_table(
+        self,
+        sheet: Option<&str>,
+        lack: Lack<'_>,
+        wanted: usize,
+    ) -> Result<Table, Refusal> {
+        match (self, sheet) {
+            (Self::Text(text), None) => {
+                let excused = least_lack(lack, wanted, &|lack| _ = header::in_text(&text, lack));
+                text_table(text, &|header| lack(header).saturating_sub(excused))
+            }
+            (Self::Text(_), Some(_)) => {
+                Err(Refusal::File("it is no workbook, so it has no sheets".into()))
+            }
+            (Self::Workbook(mut workbook), sheet) => {
+                let (index, grid) = match sheet {
+                    Some(name) => {
+                        let index = sheet_index(&workbook, name)?;
+                        (index, sheet_cells(&mut workbook, index)?)
+                    }
+                    None => only_filled_sheet(&mut workbook)?,
+                };
+                let excused = least_lack(lack, wanted, &|lack| _ = header::in_sheet(&grid, lack));
+                let table = grid_table(&workbook, index, grid, &|header| {
+                    lack(header).saturating_sub(excused)
+                });
+                table.ok_or_else(|| empty_sheet(&workbook, index))
+            }
+        }
+    }
+}
+
+/// The names of the sheets, if `bytes` are a workbook.
+///
+/// # Errors
+/// If they are in no format that is read. The message calls the file `source`.
+pub fn sheet_names(source: &str, bytes: &[u8]) -> Result<Option<Vec<String>>, String> {
+    Ok(match Document::open(bytes).map_err(|refusal| refusal.message(source))? {
+        Document::Text(_) => None,
+        Document::Workbook(workbook) => {
+            Some(workbook.sheet_names().into_iter().map(str::to_owned).collect())
+        }
+    })
+}
+
+/// The least that any line lacks in a `search` for the header; or 0, if all lack all `wanted` columns.
+fn least_lack(lack: Lack<'_>, wanted: usize, search: &dyn Fn(Lack<'_>)) -> usize {
+    let least = Cell::new(wanted);
+    search(&|header| {
+        let lacking = lack(header);
+        least.set(least.get().min(lacking));
+        lacking
+    });
+    if least.get() == wanted { 0 } else { least.get() }
 }
 
 fn text_table(text: String, lack: Lack<'_>) -> Result<Table, Refusal> {
@@ -90,31 +149,61 @@ fn sheet_table(
     index: usize,
     lack: Lack<'_>,
 ) -> Result<Option<Table>, Refusal> {
-    let name = workbook.sheet_names()[index].to_owned();
-    let of_sheet = |cause: String| Refusal::Place(format!("sheet {}: {cause}", cited(&name)));
-    let grid = workbook.cells(index).map_err(of_sheet)?;
-    let Some(header) = header::in_sheet(&grid, lack) else { return Ok(None) };
-    let mut table = Table::new(header, Body::Grid(grid));
-    table.sheet = Some(name);
-    Ok(Some(table))
+    let grid = sheet_cells(workbook, index)?;
+    Ok(grid_table(workbook, index, grid, lack))
+}
+
+fn sheet_cells(workbook: &mut Workbook<'_>, index: usize) -> Result<Grid, Refusal> {
+    let name = cited(workbook.sheet_names()[index]);
+    workbook.cells(index).map_err(|cause| Refusal::Place(format!("sheet {name}: {cause}")))
+}
+
+/// The table in the `grid` of the sheet at `index`. `None` if it has no cells.
+fn grid_table(workbook: &Workbook<'_>, index: usize, grid: Grid, lack: Lack<'_>) -> Option<Table> {
+    let mut table = Table::new(header::in_sheet(&grid, lack)?, Body::Grid(grid));
+    table.sheet = Some(workbook.sheet_names()[index].to_owned());
+    Some(table)
+}
+
+fn empty_sheet(workbook: &Workbook<'_>, index: usize) -> Refusal {
+    Refusal::File(format!("its sheet {} is empty", cited(workbook.sheet_names()[index])))
 }
 
 fn named_sheet(workbook: &mut Workbook<'_>, name: &str, lack: Lack<'_>) -> Result<Table, Refusal> {
+    let index = sheet_index(workbook, name)?;
+    sheet_table(workbook, index, lack)?.ok_or_else(|| empty_sheet(workbook, index))
+}
+
+/// The index and the cells of the only sheet that has any.
+fn only_filled_sheet(workbook: &mut Workbook<'_>) -> Result<(usize, Grid), Refusal> {
+    let count = workbook.sheet_names().len();
+    let mut filled = None;
+    for index in 0..count {
+        let grid = sheet_cells(workbook, index)?;
+        if count > MAX_SEARCHED_SHEETS
+            || (grid.row_count() > 0 && filled.replace((index, grid)).is_some())
+        {
+            let names = cited_list(&workbook.sheet_names());
+            return Err(Refusal::File(format!(
+                "it has several sheets: {names}\n  Say which to read, as in `--table NAME=FILE#SHEET`"
+            )));
+        }
+    }
+    filled.ok_or_else(|| Refusal::File("the workbook is empty".into()))
+}
+
+/// The sheet that has `name`, or else that number from 1.
+fn sheet_index(workbook: &Workbook<'_>, name: &str) -> Result<usize, Refusal> {
     let names = workbook.sheet_names();
     let folded = |name: &str| name.trim().to_lowercase();
     let by_number = || name.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < names.len());
     let index = (names.iter().position(|&other| other == name))
         .or_else(|| names.iter().position(|other| folded(other) == folded(name)))
         .or_else(by_number);
-    let Some(index) = index else {
+    index.ok_or_else(|| {
         let sheets = cited_list(&names);
-        return Err(Refusal::File(format!(
-            "it has no sheet {}\n  The sheets are {sheets}",
-            cited(name)
-        )));
-    };
-    let is_empty = format!("its sheet {} is empty", cited(names[index]));
-    sheet_table(workbook, index, lack)?.ok_or(Refusal::File(is_empty))
+        Refusal::File(format!("it has no sheet {}\n  The sheets are {sheets}", cited(name)))
+    })
 }
 
 /// The only sheet that has cells, or else the only one that has the needed columns.

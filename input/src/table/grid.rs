@@ -13,6 +13,8 @@ pub(super) enum Kind {
     Text,
     /// A number with a decimal point, whatever the habits of its author.
     Number,
+    /// A number that its sheet shows in per cent: 0.95 as 95%.
+    Percentage,
     /// A formula whose result is not in the file.
     Formula,
     /// The only cell of a line that cannot be read. Its text says why.

@@ -13,7 +13,8 @@ pub(crate) struct Heading {
     pub(crate) has_remark: bool,
 }
 
-pub(crate) fn plain(text: &str) -> String {
+/// The letters and digits of a name, in lower case.
+pub fn plain(text: &str) -> String {
     text.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 

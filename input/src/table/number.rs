@@ -76,6 +76,19 @@ impl Numbers {
         }
     }
 
+    /// Learns what the values of another `column` have shown.
+    pub(crate) fn learn_from(&mut self, column: &Self) {
+        self.shown = [0, 1].map(|mark| self.shown[mark] || column.shown[mark]);
+    }
+
+    /// Unless its own values show one mark, it takes the `given` one, or else goes by the `whole` table.
+    pub(crate) fn settle(&mut self, given: Option<Decimal>, whole: &Self) {
+        if self.shown[0] == self.shown[1] {
+            self.given = given;
+            self.learn_from(whole);
+        }
+    }
+
     /// The mark for a value such as 1.234, which can be read both ways.
     fn mark_for(&self, text: &str) -> Option<Decimal> {
         match self.shown {

@@ -68,7 +68,12 @@ impl<'a> Row<'a> {
 
     pub(crate) fn value(&self, position: usize) -> Value<'a> {
         let (text, kind) = self.raw(position);
-        Value { text: bare(text), is_number: kind == Kind::Number }
+        Value { text: bare(text), is_number: matches!(kind, Kind::Number | Kind::Percentage) }
+    }
+
+    /// Whether the cell is a share that its sheet shows in per cent.
+    pub(crate) fn is_percentage(&self, position: usize) -> bool {
+        self.raw(position).1 == Kind::Percentage
     }
 
     /// As [`cell`](Self::cell), with any quotes that belong to the text.

@@ -29,6 +29,17 @@ impl Header {
         Self { layout, line: 1, headings, has_names: true, start: 0, is_written: false }
     }
 
+    /// Says that the row on `line` has a cell at `position`, beyond the last heading.
+    pub(crate) fn too_wide(&self, line: u64, position: usize) -> String {
+        let hint = "; decimal commas need quotes, or semicolons between the cells";
+        let hint = if self.layout == Layout::Delimited(b',') { hint } else { "" };
+        let column = position + 1;
+        let width = self.headings.len();
+        format!(
+            "line {line}, column {column}: the row has more cells than the header's {width}{hint}"
+        )
+    }
+
     /// A sentence that names the columns.
     pub(crate) fn listing(&self) -> String {
         let names = Vec::from_iter(self.headings.iter().map(|heading| heading.text.as_str()));

@@ -33,8 +33,18 @@ impl Unit {
         value * self.ratio.0 / self.ratio.1
     }
 
+    /// So much of this unit, in the `other`.
+    pub(crate) fn convert(self, value: f64, other: Self) -> f64 {
+        if self == other { value } else { self.to_seconds(value) * other.ratio.1 / other.ratio.0 }
+    }
+
+    /// The unit that a model names with `word`, if it is a known one.
+    pub(crate) fn of_model(word: &str) -> Option<Self> {
+        Self::named(&word.trim().to_lowercase(), true).filter(|unit| !unit.is_packed())
+    }
+
     /// `word` is in lower case. Some letters are units only `in_brackets`.
-    pub(super) fn named(word: &str, in_brackets: bool) -> Option<Self> {
+    pub(crate) fn named(word: &str, in_brackets: bool) -> Option<Self> {
         let singular = word.strip_suffix('s').filter(|stem| stem.len() > 1).unwrap_or(word);
         Some(match singular {
             "ns" | "nsec" | "nano" | "nanosecond" => Self::NANOSECONDS,

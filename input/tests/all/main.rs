@@ -10,5 +10,7 @@ mod sacct;
 mod starts_and_ends;
 mod support;
 mod swf;
+mod typed;
+mod typed_probe;
 mod workbooks;
 mod xlsx;

@@ -2,11 +2,11 @@
 
 use crate::probe::probe;
 use crate::support::gzip;
+use crate::typed_probe::probe_rows;
 use crate::xlsx::{parts, rows, zip};
 use fastrand::Rng;
 
-const PIECES: &str =
-    "\"|\n|,|;|:|-1|0|.|e99|99999999999|{|}|[|\\|null|<|/>|&amp;|&#0;|é|\u{1b}| ET|+|K|- -|_x0000_";
+const PIECES: &str = "\"|\n|,|;|:|-1|0|.|e99|99999999999|{|}|[|\\|null|<|/>|&amp;|&#0;|é|\u{1b}| ET|+|K|- -|_x0000_|%| h|#|(|)|Total";
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
     let pieces = Vec::from_iter(PIECES.split('|'));
@@ -33,7 +33,8 @@ fn search(mut mutant: impl FnMut(&mut Rng) -> Vec<u8>) {
     let mut logs = 0;
     for seed in 0..300 * rounds {
         let bytes = mutant(&mut Rng::with_seed(seed));
-        let outcome = std::panic::catch_unwind(|| probe(&bytes, seed as u8));
+        let outcome =
+            std::panic::catch_unwind(|| probe(&bytes, seed as u8) | probe_rows(&bytes, seed as u8));
         logs +=
             u64::from(outcome.unwrap_or_else(|_| panic!("seed {seed}: {}", bytes.escape_ascii())));
     }
@@ -61,6 +62,15 @@ fn text_formats() {
         search_from(sample.as_bytes());
     }
     search_from(&[gzip(b"arrival,service\n0,1\n"), vec![0; 9]].concat());
+}
+
+#[test]
+fn tables_for_structs() {
+    search_from(
+        "Routes\nname;time (h);Repair (min);wait;due;share (%);count;rule;on\n\
+        a;1,5;90;1:30:00;13/03/2026 9:00;5;3;fifo;yes\n\"b\nc\";1h 5m;2 d;;14/03/2026;7%;-2,0;critical ratio;\nTotal;;;;;;1\n"
+            .as_bytes(),
+    );
 }
 
 #[test]

@@ -67,9 +67,7 @@ pub(crate) fn dispatch(models: Vec<Model>, naming: Naming) -> ExitCode {
             definition = definition.mut_subcommand(command, |command| {
                 command.mut_args(|arg| {
                     let id = arg.get_id().as_str();
-                    let is_of_input = id == "input" || ReadingOptions::IDS.contains(&id);
-                    let is_useless =
-                        arg.get_id() == "model" || (is_of_input && model.input.is_none());
+                    let is_useless = id == "model" || ReadingOptions::is_useless(id, model);
                     if is_useless { arg.hide(true) } else { arg }
                 })
             });

@@ -34,6 +34,12 @@ pub(crate) struct SetupOptions {
     /// The model's input, such as a job log
     #[arg(long, value_name = "FILE")]
     pub(crate) input: Option<PathBuf>,
+    /// Where the model's tables are: a folder with a file for each, or a workbook with a sheet for each
+    #[arg(long, value_name = "FOLDER|WORKBOOK")]
+    pub(crate) tables: Option<PathBuf>,
+    /// Read one table from this file. FILE#SHEET names a sheet of a workbook
+    #[arg(long, value_name = "NAME=FILE")]
+    pub(crate) table: Vec<String>,
     #[command(flatten)]
     pub(crate) reading: ReadingOptions,
 }
@@ -133,7 +139,7 @@ pub(crate) struct TuneOptions {
     #[command(flatten)]
     pub(crate) setup: SetupOptions,
     /// A program that uses chainsim's types. It is run up to eleven times, with no input and its output discarded
-    #[arg(last = true, help_heading = None, conflicts_with_all = ["model", "set", "parameters", "scenario", "seed", "until", "warm_up", "input"])]
+    #[arg(last = true, help_heading = None, conflicts_with_all = ["model", "set", "parameters", "scenario", "seed", "until", "warm_up", "input", "tables", "table", "decimal", "dates"])]
     pub(crate) command: Vec<OsString>,
 }
 

@@ -1,5 +1,6 @@
-//! The options that say how to read the file of `--input`.
+//! The options that say how to read the file of `--input`, and tables.
 
+use crate::model::definition::Model;
 use chainsim_input::{Conventions, DateOrder, Decimal, Role, named_column};
 use clap::{Args, ValueEnum};
 
@@ -30,11 +31,11 @@ pub(crate) struct ReadingOptions {
     /// Leave out the rows of the input that cannot be read, and count them
     #[arg(long, requires = "input")]
     skip_bad_rows: bool,
-    /// The decimal mark in the input, where it does not show
-    #[arg(long, value_name = "MARK", requires = "input")]
+    /// The decimal mark in the input or a table, where it does not show
+    #[arg(long, value_name = "MARK")]
     decimal: Option<DecimalOption>,
-    /// The order of day, month and year in the input, where it does not show
-    #[arg(long, value_name = "ORDER", requires = "input")]
+    /// The order of day, month and year in the input or a table, where it does not show
+    #[arg(long, value_name = "ORDER")]
     dates: Option<DatesOption>,
 }
 
@@ -44,8 +45,16 @@ fn column(text: &str) -> Result<(Role, String), &'static str> {
 }
 
 impl ReadingOptions {
-    /// The ids of these options.
-    pub(crate) const IDS: &[&str] = &["column", "sheet", "skip_bad_rows", "decimal", "dates"];
+    /// Whether `id` is that of an option for a kind of file that `model` does not read.
+    pub(crate) fn is_useless(id: &str, model: &Model) -> bool {
+        let has_tables = !model.tables.about.is_empty();
+        match id {
+            "input" | "column" | "sheet" | "skip_bad_rows" => model.input.is_none(),
+            "tables" | "table" => !has_tables,
+            "decimal" | "dates" => model.input.is_none() && !has_tables,
+            _ => false,
+        }
+    }
 
     pub(crate) fn conventions(&self) -> Conventions {
         Conventions {

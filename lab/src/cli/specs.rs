@@ -8,6 +8,7 @@ use crate::curves::grid::Periods;
 use crate::model::definition::Model;
 use crate::model::setup::{Assignment, Setup};
 use crate::model::speed::Speed;
+use crate::model::table_files::{Location, TableChoice};
 use crate::run::spec::{RunSpec, Trace};
 use crate::search::spec::{Aim, SearchSpec};
 use crate::store::outputs::Checkpointing;
@@ -46,6 +47,15 @@ impl SetupOptions {
             let (name, value) = split_assignment(text).ok_or_else(|| malformed(text))?;
             Ok(Assignment { name: name.to_owned(), values: vec![value.to_owned()] })
         };
+        let single_table = |text: &String| match split_assignment(text) {
+            Some((name, file)) if !file.is_empty() => {
+                Ok((name.to_owned(), Location::parse(file.into())))
+            }
+            _ => usage(format!(
+                "`--table {text}` must have the form NAME=FILE; `--tables` takes a folder or a workbook"
+            )),
+        };
+        let singles = self.table.iter().map(single_table).collect::<Fallible<_>>()?;
         Ok(Setup {
             parameter_file: self.parameters.clone(),
             picked_scenarios: self.scenario.clone(),
@@ -56,6 +66,7 @@ impl SetupOptions {
             warm_up: self.warm_up,
             input: self.input.clone(),
             conventions: self.reading.conventions(),
+            tables: TableChoice { place: self.tables.clone(), singles },
         })
     }
 }

@@ -8,7 +8,7 @@ use crate::report::page::Page;
 use crate::store::outputs;
 use crate::store::outputs::Kind;
 use crate::study::design::MAX_SETTINGS;
-use crate::text::failure::{Failure, Fallible, usage};
+use crate::text::failure::{Failure, Fallible};
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;
@@ -69,9 +69,7 @@ impl<'a> Call<'a> {
         if let Some(refusal) = &self.refusal {
             return Err(refusal.clone());
         }
-        if setup.input.is_none() && setup.conventions != Default::default() {
-            return usage("there are options for reading a job log, but no input");
-        }
+        setup.check_conventions(self.model)?;
         Ok(Arc::new(self.model.clone()))
     }
 }
@@ -127,6 +125,19 @@ macro_rules! setup {
             self
         }
 
+        /// The folder or the workbook that has the model's tables, as `--tables` gives it.
+        pub fn tables(mut self, path: impl Into<std::path::PathBuf>) -> Self {
+            self.spec.setup.tables.place = Some(path.into());
+            self
+        }
+
+        /// The file of the table `name`, as `--table` gives it. `FILE#SHEET` names a sheet of a workbook.
+        pub fn table(mut self, name: &str, path: impl Into<std::path::PathBuf>) -> Self {
+            let location = crate::model::table_files::Location::parse(path.into());
+            self.spec.setup.tables.singles.push((name.to_owned(), location));
+            self
+        }
+
         /// Which column of a job log is the `arrival`, `service`, `start`, `end`, `units` or `date`.
         pub fn column(mut self, role: &str, name: &str) -> Self {
             let column = self.call.accept(chainsim_input::named_column(role, name));
@@ -146,14 +157,14 @@ macro_rules! setup {
             self
         }
 
-        /// The `order` of a job log's dates, where it does not show: `dmy`, `mdy` or `ymd`.
+        /// The `order` of the dates in a job log or a table, where it does not show: `dmy`, `mdy` or `ymd`.
         pub fn dates(mut self, order: &str) -> Self {
             self.spec.setup.conventions.dates =
                 self.call.accept(chainsim_input::Keyword::from_word(order));
             self
         }
 
-        /// A job log's decimal `mark`, where it does not show: `point` or `comma`.
+        /// The decimal `mark` in a job log or a table, where it does not show: `point` or `comma`.
         pub fn decimal(mut self, mark: &str) -> Self {
             self.spec.setup.conventions.decimal =
                 self.call.accept(chainsim_input::Keyword::from_word(mark));

@@ -1,16 +1,19 @@
 //! A model with its name, its parameters and the function that builds a run.
 
+use super::caller::Caller;
 use super::erased::{Erased, Run, Save};
 use super::legend::Legend;
 use super::parameter::{Parameter, Values};
 use super::parameters::Parameters;
+use super::table_files::TableChoice;
+use super::tables::{Declared, TableRequest};
 use crate::text::caption::Caption;
 use crate::text::failure::{Failure, Fallible, unknown};
 use chainsim_input::BadInput;
 use chainsim_sim::{CheckpointError, Events, Sim, World};
 use chainsim_stats::Seed;
 use serde::{Serialize, de::DeserializeOwned};
-use std::{fmt, sync::Arc};
+use std::{fmt, path::PathBuf, sync::Arc};
 
 type Build = Arc<dyn Fn(&Parameters, Seed) -> Fallible<Box<dyn Run>> + Send + Sync>;
 type Load = fn(&[u8]) -> Result<Box<dyn Run>, CheckpointError>;
@@ -25,6 +28,7 @@ pub struct Model {
     pub(crate) legend: Legend,
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) input: Option<String>,
+    pub(crate) tables: Declared,
     pub(crate) until: Option<f64>,
     pub(crate) warm_up: Option<f64>,
     pub(crate) cycle: Option<f64>,
@@ -87,6 +91,7 @@ impl Model {
             legend: Legend { about: about.to_owned(), ..Legend::default() },
             parameters: Vec::new(),
             input: None,
+            tables: Declared::default(),
             until: None,
             warm_up: None,
             cycle: None,
@@ -116,6 +121,30 @@ impl Model {
         Self { input: Some(about.to_owned()), ..self }
     }
 
+    /// Declares that it reads the table `name` with [`Parameters::table`], and what that holds. The user
+    /// says where it is with `--tables FOLDER|WORKBOOK` or `--table NAME=FILE`.
+    ///
+    /// # Panics
+    /// If `name` has no letter or digit, or has a `=`; or if another table's name differs from it only in
+    /// letter case, spaces and signs.
+    #[track_caller]
+    pub fn table(mut self, name: &str, about: &str) -> Self {
+        assert!(
+            name.contains(char::is_alphanumeric) && !name.contains('='),
+            "a table cannot be called {name:?}"
+        );
+        assert!(self.tables.find(name).is_none(), "the table {name:?} is declared twice");
+        self.tables.about.insert(name.to_owned(), about.to_owned());
+        self
+    }
+
+    /// Reads its tables from the folder or the workbook at `path`, unless `--tables` gives another. A
+    /// relative path begins at the folder in which the program is run.
+    pub fn tables_in(mut self, path: impl Into<PathBuf>) -> Self {
+        self.tables.place = Some(path.into());
+        self
+    }
+
     /// Ends each run at `time`, unless `--until` gives another. A model that never runs out of events
     /// needs one of the two.
     ///
@@ -137,8 +166,9 @@ impl Model {
         Self { warm_up: Some(time), ..self }
     }
 
-    /// Says what one unit of its time is, such as `"minutes"`. That labels waits and axes, and changes
-    /// no result. With milliseconds, seconds, minutes, hours or days, curves go by round times of day.
+    /// Says what one unit of its time is, such as `"minutes"`. That labels waits and axes, and the
+    /// times in its [tables](Self::table) are converted to it. With milliseconds, seconds, minutes, hours or
+    /// days, curves go by round times of day.
     pub fn time_unit(mut self, unit: &str) -> Self {
         self.legend.time_unit = Some(unit.to_owned());
         self
@@ -180,6 +210,21 @@ impl Model {
     pub(crate) fn split_list(&self, name: &str, list: &str) -> Vec<String> {
         self.find(name)
             .map_or_else(|_| vec![list.to_owned()], |parameter| parameter.split_list(list))
+    }
+
+    /// Its tables, where the user's `choice` says that they are.
+    pub(crate) fn table_request<'a>(
+        &'a self,
+        choice: &'a TableChoice,
+        caller: &'a Caller,
+    ) -> TableRequest<'a> {
+        TableRequest {
+            model: &self.name,
+            declared: &self.tables,
+            time_unit: self.legend.time_unit.as_deref(),
+            choice,
+            observer: &caller.observer,
+        }
     }
 
     pub(crate) fn defaults(&self) -> Values {

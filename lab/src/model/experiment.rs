@@ -7,7 +7,7 @@ use super::input::{Input, Source};
 use super::parameter::{Value, Values};
 use super::parameter_file::Assignments;
 use super::parameters::Parameters;
-use super::setup::Setup;
+use super::setup::{Inputs, Setup};
 use crate::text::failure::{Failure, Fallible, usage};
 use chainsim_stats::Seed;
 use std::sync::Arc;
@@ -35,11 +35,7 @@ pub(crate) struct Experiment {
     pub(crate) warm_up: Option<f64>,
 }
 
-fn parameters(
-    model: &Model,
-    assignments: &Assignments,
-    input: Option<Arc<Input>>,
-) -> Fallible<Parameters> {
+fn parameters(model: &Model, assignments: &Assignments, inputs: Inputs) -> Fallible<Parameters> {
     for parameter in
         model.parameters.iter().filter(|parameter| !assignments.contains_key(&parameter.name))
     {
@@ -49,10 +45,10 @@ fn parameters(
     for (name, texts) in assignments {
         values.insert(name.clone(), single_value(model, name, texts)?);
     }
-    match (&model.input, &input) {
+    match (&model.input, &inputs.file) {
         (Some(about), None) => usage(format!("{} needs `--input FILE`: {about}", model.name)),
         (None, Some(_)) => usage(format!("{} takes no `--input`", model.name)),
-        _ => Ok(Parameters { values, input }),
+        _ => Ok(Parameters { values, input: inputs.file, tables: inputs.tables }),
     }
 }
 
@@ -60,16 +56,16 @@ impl Experiment {
     /// The experiment of a `setup` with just one scenario.
     pub(crate) fn single(model: &Arc<Model>, setup: &Setup, caller: &Caller) -> Fallible<Self> {
         let assignments = setup.only_scenario(&*caller.observer)?;
-        Self::new(model, setup, &assignments, setup.read_input(caller)?)
+        Self::new(model, setup, &assignments, setup.read_inputs(model, caller)?)
     }
 
     pub(crate) fn new(
         model: &Arc<Model>,
         setup: &Setup,
         assignments: &Assignments,
-        input: Option<Arc<Input>>,
+        inputs: Inputs,
     ) -> Fallible<Self> {
-        let parameters = parameters(model, assignments, input)?;
+        let parameters = parameters(model, assignments, inputs)?;
         let until = setup.until.or(model.until);
         let warm_up = setup.warm_up.or(model.warm_up);
         match warm_up.filter(|&warm_up| until.is_some_and(|until| warm_up >= until)) {
@@ -87,10 +83,10 @@ impl Experiment {
         values: &Values,
         until: Option<f64>,
         warm_up: Option<f64>,
-        input: Option<Arc<Input>>,
+        inputs: Inputs,
     ) -> Fallible<Self> {
         let texts = values.iter().map(|(name, value)| (name.clone(), vec![value.to_string()]));
-        let parameters = parameters(model, &texts.collect(), input)?;
+        let parameters = parameters(model, &texts.collect(), inputs)?;
         Ok(Self { model: model.clone(), parameters, until, warm_up })
     }
 

@@ -17,5 +17,7 @@ pub(crate) mod setup;
 pub(crate) mod speed;
 pub(crate) mod structures;
 pub(crate) mod sweeps;
+pub(crate) mod table_files;
 pub(crate) mod table_sources;
+pub(crate) mod tables;
 pub(crate) mod times;

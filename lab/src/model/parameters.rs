@@ -2,10 +2,12 @@
 
 use super::input::Input;
 use super::parameter::{Value, Values};
+use super::tables::{Parsed, Tables};
 use crate::text::failure::unknown;
-use chainsim_input::BadInput;
-use chainsim_input::JobLog;
+use chainsim_input::{BadInput, JobLog, Table, TableOptions, read_table};
 use chainsim_sim::{ChoiceKnob, Knob, Sim};
+use serde::de::DeserializeOwned;
+use std::any::TypeId;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -16,6 +18,18 @@ use std::sync::Arc;
 pub struct Parameters {
     pub(crate) values: Values,
     pub(crate) input: Option<Arc<Input>>,
+    pub(crate) tables: Arc<Tables>,
+}
+
+fn parse_table<Row: DeserializeOwned + Send + Sync + 'static>(
+    source: &str,
+    bytes: &[u8],
+    options: &TableOptions,
+) -> Result<Parsed, String> {
+    let table = read_table::<Row>(source, bytes, options)?;
+    let summary = table.summary().to_owned();
+    let warnings = table.warnings().to_vec();
+    Ok(Parsed { table: Arc::new(table), summary, warnings })
 }
 
 impl Parameters {
@@ -99,5 +113,25 @@ impl Parameters {
         // So they reach each run's JSON, report and checkpoint.
         reading.warnings.iter().for_each(|warning| <Sim>::warn(warning));
         Ok(&reading.log)
+    }
+
+    /// The rows of the [table](crate::Model::table) `name`, each as a `Row` whose fields are its columns.
+    /// The first call reads it and tells the user how, and all runs then share those rows.
+    ///
+    /// # Errors
+    /// If something in it is wrong or ambiguous. The error names the file, the line and the column.
+    ///
+    /// # Panics
+    /// If the model has declared no such table.
+    #[track_caller]
+    pub fn table<Row>(&self, name: &str) -> Result<Table<Row>, BadInput>
+    where
+        Row: DeserializeOwned + Send + Sync + 'static,
+    {
+        let table = self.tables.get(name, TypeId::of::<Row>(), parse_table::<Row>)?;
+        Ok(table
+            .downcast_ref::<Table<Row>>()
+            .expect("a table is kept under the type of its rows")
+            .clone())
     }
 }

@@ -1,8 +1,11 @@
 //! What is run: the values of the parameters, the seed, the length of a run and its input.
 
 use super::caller::Caller;
+use super::definition::Model;
 use super::input::Input;
 use super::parameter_file::{Assignments, Scenarios, read_parameters};
+use super::table_files::TableChoice;
+use super::tables::{Tables, for_tables};
 use crate::text::failure::{Fallible, unknown, usage};
 use crate::text::observer::Observer;
 use crate::text::words::listed;
@@ -40,6 +43,15 @@ pub(crate) struct Setup {
     pub(crate) warm_up: Option<f64>,
     pub(crate) input: Option<PathBuf>,
     pub(crate) conventions: Conventions,
+    pub(crate) tables: TableChoice,
+}
+
+/// The files that a model reads. All runs of a command share them.
+#[derive(Clone, Debug)]
+pub(crate) struct Inputs {
+    /// That of `--input`.
+    pub(crate) file: Option<Arc<Input>>,
+    pub(crate) tables: Arc<Tables>,
 }
 
 impl Setup {
@@ -49,7 +61,29 @@ impl Setup {
 
     /// The files that are read.
     pub(crate) fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        self.input.iter().chain(&self.parameter_file)
+        self.input.iter().chain(&self.parameter_file).chain(self.tables.paths())
+    }
+
+    /// Refuses options for reading that `model` would have no use for.
+    pub(crate) fn check_conventions(&self, model: &Model) -> Fallible {
+        let usable = if model.tables.about.is_empty() {
+            Conventions::default()
+        } else {
+            for_tables(&self.conventions)
+        };
+        if self.input.is_none() && self.conventions != usable {
+            return usage(
+                "there are options for reading a job log, but no input; `--input FILE` gives one",
+            );
+        }
+        Ok(())
+    }
+
+    pub(crate) fn read_inputs(&self, model: &Model, caller: &Caller) -> Fallible<Inputs> {
+        self.check_conventions(model)?;
+        let file = self.read_input(caller)?;
+        let tables = model.table_request(&self.tables, caller).read(&self.conventions)?;
+        Ok(Inputs { file, tables })
     }
 
     pub(crate) fn read_input(&self, caller: &Caller) -> Fallible<Option<Arc<Input>>> {

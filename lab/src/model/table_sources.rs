@@ -20,9 +20,30 @@ pub(crate) struct TableSources {
     pub(crate) tables: Vec<TableSource>,
     /// The decimal mark and the order of dates, if the user has given them.
     pub(crate) conventions: Conventions,
+    /// The options with which the user has said where they are.
+    pub(crate) choice_words: Vec<String>,
+}
+
+/// Adds the options for tables to the `words` of a command, which may say how to read its input already.
+pub(crate) fn add_table_words(
+    words: &mut Vec<String>,
+    choice_words: &[String],
+    conventions: &Conventions,
+) {
+    words.extend_from_slice(choice_words);
+    for word in conventions.words() {
+        if !words.contains(&word) {
+            words.push(word);
+        }
+    }
 }
 
 impl TableSources {
+    /// Adds the options that read these tables to the `words` of a command.
+    pub(crate) fn add_words(&self, words: &mut Vec<String>) {
+        add_table_words(words, &self.choice_words, &self.conventions);
+    }
+
     /// The first thing that `other` has in place of these tables. Their paths do not count.
     pub(crate) fn difference(&self, other: &Self) -> Option<String> {
         let lacks = |sources: &Self, table: &TableSource| {

@@ -128,6 +128,10 @@ pub(super) fn facts(design: &Design) -> Vec<(&'static str, String)> {
         ("Warm-up", design.warm_up.filter(|&time| time > 0.0).map_or("none".into(), time)),
     ];
     facts.extend(design.source.as_ref().map(|source| ("Input", source.path.clone())));
+    let files = indexmap::IndexSet::<&str>::from_iter(
+        design.tables.tables.iter().map(|table| table.path.as_str()),
+    );
+    facts.extend((!files.is_empty()).then(|| ("Tables", Vec::from_iter(files).join(", "))));
     facts
 }
 

@@ -8,6 +8,7 @@ use crate::model::adjust::unread_warnings;
 use crate::model::experiment::length_words;
 use crate::model::input::input_words;
 use crate::model::series::short_batches_warning;
+use crate::model::table_sources::add_table_words;
 use crate::store::entity_log::explain_if_empty;
 use crate::study::scenario::Scenario;
 use crate::text::caveats::Caveats;
@@ -33,6 +34,7 @@ impl Session<'_> {
         words.extend(Grid { period: periods.period, cycle: periods.cycle, seconds: None }.words());
         words.extend(length_words(self.until(), self.head.warm_up));
         words.extend(setup.input.iter().flat_map(|path| input_words(path, &setup.conventions)));
+        add_table_words(&mut words, &setup.tables.words(), &setup.conventions);
         self.caller.invocation.run_command(&self.model.name, words)
     }
 

@@ -6,6 +6,10 @@ use crate::model::definition::Model;
 use crate::model::erased::Run;
 use crate::model::experiment::Experiment;
 use crate::model::input::Input;
+use crate::model::setup::Inputs;
+use crate::model::table_files::TableChoice;
+use crate::model::table_sources::TableSources;
+use crate::model::tables::for_tables;
 use crate::store::checkpoint::{Checkpoint, Head, Origin, Provenance};
 use crate::store::outputs::Kind;
 use crate::store::provenance::{Standing, is_this_program, this_program};
@@ -110,6 +114,9 @@ impl Request<'_> {
     fn resume(self, path: &Path) -> Fallible<Start> {
         let Self { model, spec, caller } = self;
         let mut checkpoint = Checkpoint::read(path, model)?;
+        spec.setup.check_conventions(model)?;
+        let stored_tables = checkpoint.head.origin.as_ref().map(|origin| origin.tables.clone());
+        self.check_tables(&stored_tables.unwrap_or_default(), path)?;
         let input = spec.setup.read_input(caller)?;
         if input.is_some() && model.input.is_none() {
             return usage(format!("{} takes no `--input`", model.name));
@@ -127,7 +134,8 @@ impl Request<'_> {
         let has_own_progress = spec.checkpoint.is_some() && !owns_checkpoint;
         let resumption = Some(self.checksum(&checkpoint)?).filter(|_| has_own_progress);
         let Some(origin) = &mut checkpoint.head.origin else {
-            return check_old_input(checkpoint.load(path, model)?, path, model, input).map(resumed);
+            return check_old_input(checkpoint.load(path, model)?, path, model, input, caller)
+                .map(resumed);
         };
         let stored_input = origin.source.as_ref().map(|source| &source.signature);
         if input.is_some_and(|input| Some(&input.signature()) != stored_input) {
@@ -146,6 +154,24 @@ impl Request<'_> {
         Ok(resumed(loaded))
     }
 
+    /// Refuses tables that are named, unless they are the `stored` ones of the run in the file at `path`.
+    fn check_tables(self, stored: &TableSources, path: &Path) -> Fallible {
+        let Self { model, spec, caller } = self;
+        let refuse = |what: &str| {
+            let advice = "leave out the options for tables to go on with the run as it is";
+            Err(bad_file(path, format!("it holds a run with {what}; {advice}")))
+        };
+        let given = for_tables(&spec.setup.conventions);
+        if !stored.tables.is_empty() && given != Default::default() && given != stored.conventions {
+            return refuse("another `--decimal` or `--dates`");
+        }
+        if spec.setup.tables.is_empty() {
+            return Ok(());
+        }
+        let named = model.table_request(&spec.setup.tables, caller).read_again(stored)?;
+        named.sources().difference(stored).map_or(Ok(()), |difference| refuse(&difference))
+    }
+
     /// Tells this resumption of `checkpoint` from others. Files store the checksum, so its text must not change.
     fn checksum(self, checkpoint: &Checkpoint) -> Fallible<u32> {
         let RunSpec { setup, replication, is_antithetic, is_fork, wants_details, .. } = self.spec;
@@ -158,7 +184,7 @@ impl Request<'_> {
     }
 
     fn provenance(self, origin: &Origin) -> Provenance {
-        origin.provenance(self.model, self.spec.setup.input.as_deref(), self.caller)
+        origin.provenance(self.model, &self.spec.setup, self.caller)
     }
 
     /// The results are those of the run that has just been loaded.
@@ -211,12 +237,16 @@ fn check_old_input(
     path: &Path,
     model: &Arc<Model>,
     input: Option<Arc<Input>>,
+    caller: &Caller,
 ) -> Fallible<(Head, Box<dyn Run>)> {
     if input.is_none() {
         return Ok((head, run));
     }
+    let tables =
+        model.table_request(&TableChoice::default(), caller).restore(&TableSources::default())?;
+    let inputs = Inputs { file: input, tables };
     let mut again =
-        Experiment::restore(model, &head.values, None, head.warm_up, input)?.start(run.seed())?;
+        Experiment::restore(model, &head.values, None, head.warm_up, inputs)?.start(run.seed())?;
     again.advance(Some(run.now()), run.dispatched())?;
     if again.now() < run.now() {
         again.advance(Some(run.now()), 1)?;

@@ -144,13 +144,13 @@ fn space(
             "the space is too large: it has {least}{count:.0} settings, and a search takes at most {MAX_SETTINGS}. Narrow the ranges, or begin with a step, as in NAME=10..200:10"
         ));
     }
-    let input = setup.read_input(caller)?;
+    let inputs = setup.read_inputs(model, caller)?;
     let experiment = |own| {
         Experiment::new(
             model,
             setup,
             &fixed.clone().into_iter().chain(own).collect(),
-            input.clone(),
+            inputs.clone(),
         )
     };
     let experiments: Vec<Experiment> =

@@ -13,6 +13,7 @@ use crate::model::erased::Run;
 use crate::model::experiment::Experiment;
 use crate::model::input::Source;
 use crate::model::parameter::Values;
+use crate::model::setup::{Inputs, Setup};
 use crate::model::table_sources::TableSources;
 use crate::text::failure::{Failure, Fallible, bad_file, unwritten};
 use chainsim_files::Format;
@@ -72,7 +73,7 @@ impl Origin {
             until: experiment.until,
             warm_up: experiment.warm_up,
             source: experiment.source(),
-            tables: TableSources::default(),
+            tables: experiment.parameters.tables.sources(),
             opening: None,
             is_altered: false,
             is_detailed,
@@ -92,11 +93,11 @@ impl Origin {
             && !self.is_altered
     }
 
-    /// Makes the opening again if need be, with the input at `input` or else where it was.
+    /// Makes the opening again if need be, with the files that `setup` names or else those that it had.
     pub(crate) fn provenance(
         &self,
         model: &Arc<Model>,
-        input: Option<&Path>,
+        setup: &Setup,
         caller: &Caller,
     ) -> Provenance {
         if is_this_program(self.program) {
@@ -105,10 +106,13 @@ impl Origin {
         let Some(stored) = &self.opening else {
             return Provenance::Unknown("it has no record of its start".into());
         };
-        let input = self.source.as_ref().map(|source| source.read(input, caller)).transpose();
-        let restore = |input| Experiment::restore(model, &self.values, None, self.warm_up, input);
-        match input
-            .and_then(restore)
+        let restore = || {
+            let read = |source: &Source| source.read(setup.input.as_deref(), caller);
+            let file = self.source.as_ref().map(read).transpose()?;
+            let tables = model.table_request(&setup.tables, caller).restore(&self.tables)?;
+            Experiment::restore(model, &self.values, None, self.warm_up, Inputs { file, tables })
+        };
+        match restore()
             .map(|experiment| Opening::make(&experiment, self.seed, stored.horizon, stored.count))
         {
             Err(cause) => Provenance::Unknown(cause.to_string()),

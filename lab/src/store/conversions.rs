@@ -76,7 +76,9 @@ impl From<&TableSources> for forms::Tables {
             checksum,
         };
         let tables = sources.tables.iter().cloned().map(store).collect();
-        Self { tables, options: sources.conventions.words() }
+        let mut options = Vec::new();
+        sources.add_words(&mut options);
+        Self { tables, options }
     }
 }
 
@@ -90,7 +92,13 @@ impl TryFrom<forms::Tables> for TableSources {
             sheet,
             checksum,
         };
-        let conventions = Conventions::from_words(&stored.options).map_err(|_| Damaged)?;
-        Ok(Self { tables: stored.tables.into_iter().map(load).collect(), conventions })
+        let (choice_words, others): (Vec<_>, Vec<_>) =
+            stored.options.into_iter().partition(|word| word.starts_with("--table"));
+        let conventions = Conventions::from_words(&others).map_err(|_| Damaged)?;
+        Ok(Self {
+            tables: stored.tables.into_iter().map(load).collect(),
+            conventions,
+            choice_words,
+        })
     }
 }

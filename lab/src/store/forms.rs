@@ -171,7 +171,7 @@ pub(crate) struct Table {
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Tables {
     pub(crate) tables: Vec<Table>,
-    /// The options that say how to read them.
+    /// The options that say where they are, and how to read them.
     pub(crate) options: Vec<String>,
 }
 

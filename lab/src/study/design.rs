@@ -8,6 +8,8 @@ use crate::model::input::Source;
 use crate::model::invocation::{Invocation, command_line};
 use crate::model::legend::{Legend, in_words};
 use crate::model::parameter::Values;
+use crate::model::setup::Inputs;
+use crate::model::table_files::TableChoice;
 use crate::model::table_sources::TableSources;
 use crate::store::conversions::{load_source, store_source};
 use crate::store::formats::Damaged;
@@ -71,7 +73,7 @@ impl Design {
             until: *until,
             warm_up: *warm_up,
             source: first.source(),
-            tables: TableSources::default(),
+            tables: first.parameters.tables.sources(),
             legend: model.legend.clone(),
             grid: Some(periods.grid(model, *until)?),
             recipe: Some(Vec::new()),
@@ -87,9 +89,11 @@ impl Design {
     ) -> Fallible<Vec<Experiment>> {
         let model = models.iter().find(|model| model.name == self.model);
         let Some(model) = model else { return usage(format!("it has no model {:?}", self.model)) };
-        let input = self.source.as_ref().map(|source| source.read(None, caller)).transpose()?;
+        let file = self.source.as_ref().map(|source| source.read(None, caller)).transpose()?;
+        let tables = model.table_request(&TableChoice::default(), caller).restore(&self.tables)?;
+        let inputs = Inputs { file, tables };
         let restore =
-            |values| Experiment::restore(model, values, self.until, self.warm_up, input.clone());
+            |values| Experiment::restore(model, values, self.until, self.warm_up, inputs.clone());
         self.scenarios.iter().map(restore).collect()
     }
 
@@ -183,10 +187,11 @@ impl Design {
         Some(command_line(all))
     }
 
-    /// The options that give the length of a run, its warm-up and its input.
+    /// The options that give the length of a run, its warm-up, its input and its tables.
     fn frame_words(&self) -> Vec<String> {
         let mut words = length_words(self.until, self.warm_up);
         words.extend(self.source.iter().flat_map(Source::words));
+        self.tables.add_words(&mut words);
         words
     }
 

@@ -132,7 +132,7 @@ fn design(
 ) -> Fallible<(Design, Vec<Experiment>)> {
     let setup = &spec.setup;
     let scenarios = setup.scenarios(&spec.sweeps, &*caller.observer)?;
-    let input = setup.read_input(caller)?;
+    let inputs = setup.read_inputs(model, caller)?;
     let mut experiments = Vec::new();
     let mut names = Vec::new();
     let mut swept = indexmap::IndexSet::new();
@@ -151,7 +151,7 @@ fn design(
         swept.extend(lists.map(|(parameter, _)| parameter.clone()));
         for single in crossed(&assignments) {
             experiments
-                .push(Experiment::new(model, setup, &single, input.clone()).map_err(within)?);
+                .push(Experiment::new(model, setup, &single, inputs.clone()).map_err(within)?);
             names.extend((!name.is_empty()).then(|| name.clone()));
         }
     }

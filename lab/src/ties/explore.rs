@@ -259,6 +259,7 @@ pub(crate) fn explore_ties(
     options.extend(spec.replication.map(|number| format!("--replication={number}")));
     options.extend(length_words(experiment.until, experiment.warm_up));
     options.extend(experiment.source().iter().flat_map(Source::words));
+    experiment.parameters.tables.sources().add_words(&mut options);
     let command = caller.invocation.run_command(&model.name, options);
     let subject = Subject { experiment, seed, settings, most_events: u64::MAX };
     let _underway = caller.observer.begin(Some(0));

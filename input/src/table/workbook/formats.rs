@@ -12,6 +12,8 @@ const MILLISECONDS_A_DAY: i64 = 86_400_000;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Format {
     Number,
+    /// A hundred times the number, as `0%`.
+    Percentage,
     Date,
     DateAndTime,
     /// A time without a year, as `h:mm` or `d hh:mm`.
@@ -25,6 +27,7 @@ impl Format {
     /// East Asian and Thai.
     fn built_in(id: u32) -> Self {
         match id {
+            9 | 10 => Self::Percentage,
             14..=17 | 27..=31 | 34..=36 | 50..=58 | 71..=74 | 81 => Self::Date,
             22 | 77 => Self::DateAndTime,
             18..=21 | 32 | 33 | 45 | 47 | 75 | 76 | 78 | 80 => Self::Time,
@@ -58,7 +61,7 @@ impl Format {
             || marks.contains("general")
             || marks == "standard"
         {
-            return Self::Number;
+            return if marks.contains('%') { Self::Percentage } else { Self::Number };
         }
         match (marks.contains('y'), marks.contains(['h', 's'])) {
             (_, false) => Self::Date,
@@ -120,7 +123,7 @@ impl DateSystem {
     /// The text of a cell that has so many `days` in `format`, as `2026-03-02 09:00:00` or `30:00:00`.
     /// It has all that the cell holds, even where the format hides some. `None` for a plain number.
     pub(super) fn text(self, days: f64, format: Format) -> Option<String> {
-        if format == Format::Number {
+        if matches!(format, Format::Number | Format::Percentage) {
             return None;
         }
         // A date is only good to some microseconds, and spreadsheets show no more than milliseconds.

@@ -186,6 +186,9 @@ impl Reader<'_> {
                     Some(time) if is_stand_in => push(&time, Kind::Formula),
                     Some(time) => push(&time, Kind::Text),
                     None if is_stand_in => push("0", Kind::Formula),
+                    None if format == Some(Format::Percentage) => {
+                        push(&number.to_string(), Kind::Percentage)
+                    }
                     None => push(&number.to_string(), Kind::Number),
                 }
             }

@@ -7,7 +7,8 @@ use crate::comparison::contest::{ComparisonSpec, Contest};
 use crate::comparison::present::{comparison_rows, comparison_text};
 use crate::comparison::table::Comparison;
 use crate::model::experiment::Experiment;
-use crate::model::setup::Setup;
+use crate::model::setup::{Inputs, Setup};
+use crate::model::table_files::TableChoice;
 use crate::report::comparison::of_comparison;
 use crate::store::outputs;
 use crate::store::outputs::Kind;
@@ -25,16 +26,26 @@ fn of_all_models(program: &Program, setup: &Setup) -> Fallible<Vec<Experiment>> 
     if let Some(name) = assignments.keys().find(is_unknown) {
         return usage(format!("no model has a parameter {name:?}; see `models`"));
     }
+    if !setup.tables.is_empty() {
+        return usage("tables belong to one model, so name that");
+    }
     let mut experiments = Vec::new();
     for model in &program.models {
         if model.input.is_some() && input.is_none() {
             program.terminal.tell(&format!("{} is left out, as it needs `--input`", model.name));
             continue;
         }
+        if !model.tables.about.is_empty() && model.tables.place.is_none() {
+            program.terminal.tell(&format!("{} is left out, as it needs `--tables`", model.name));
+            continue;
+        }
         let mut own = assignments.clone();
         own.retain(|name, _| model.find(name).is_ok());
-        let input = input.clone().filter(|_| model.input.is_some());
-        experiments.push(Experiment::new(model, setup, &own, input)?);
+        let file = input.clone().filter(|_| model.input.is_some());
+        let tables = model
+            .table_request(&TableChoice::default(), &program.caller)
+            .read(&setup.conventions)?;
+        experiments.push(Experiment::new(model, setup, &own, Inputs { file, tables })?);
     }
     Ok(experiments)
 }

@@ -29,8 +29,13 @@ pub(crate) fn models(program: &Program) -> Fallible {
 fn model_json(model: &Model) -> serde_json::Value {
     let parameter = |parameter: &Parameter| json!({ "name": parameter.name, "default": parameter.default.to_json(), "about": parameter.about, "choices": parameter.choices, "adjustable": parameter.is_adjustable });
     let parameters: Vec<serde_json::Value> = model.parameters.iter().map(parameter).collect();
+    let tables = Vec::from_iter(
+        model.tables.about.iter().map(|(name, about)| json!({ "name": name, "about": about })),
+    );
+    let tables_in = model.tables.place.as_ref().map(|path| path.display().to_string());
     json!({ "name": model.name, "about": model.legend.about, "parameters": parameters, "input": model.input, "until": model.until,
-        "warm_up": model.warm_up, "cycle": model.cycle, "time_unit": model.legend.time_unit, "key_results": model.legend.keys_json() })
+        "warm_up": model.warm_up, "cycle": model.cycle, "time_unit": model.legend.time_unit, "key_results": model.legend.keys_json(),
+        "tables": tables, "tables_in": tables_in })
 }
 
 fn model_text(model: &Model) -> String {
@@ -47,6 +52,17 @@ fn model_text(model: &Model) -> String {
         ]
     };
     let input = model.input.iter().map(|about| ["--input FILE".into(), about.clone()]);
+    let tables = model
+        .tables
+        .about
+        .iter()
+        .map(|(name, about)| [format!("--table {name}=FILE"), about.clone()]);
+    let place = model
+        .tables
+        .place
+        .iter()
+        .map(|path| ["--tables".into(), format!("is {} unless given", path.display())]);
+    let input = input.chain(tables).chain(place);
     let until = model.until.map(|time| [format!("--until {time}"), "when a run ends".into()]);
     let warm_up =
         model.warm_up.map(|time| [format!("--warm-up {time}"), "when its results begin".into()]);
