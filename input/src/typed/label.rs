@@ -53,10 +53,11 @@ impl Label {
     fn new(text: &str) -> Self {
         let heading = Heading::new(text);
         let spelled = text.replace('%', " percent ");
-        let letters = plain(&spelled);
+        let mut letters = plain(&spelled);
         let words = words(&spelled.replace('/', " per "));
         let has_brackets = text.ends_with([')', ']']);
         let (stem, measure) = if let Some((at, unit)) = rate(&words) {
+            letters = words.concat();
             // "Hours per day" are hours.
             let own = words[..at].last().and_then(|word| Unit::named(word, false));
             let stem = if has_brackets { heading.stem } else { letters.clone() };
