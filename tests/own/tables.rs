@@ -211,12 +211,12 @@ pub(crate) fn the_library_takes_tables(folder: &TempDir) {
     let path = |name: &str| folder.path().join(name);
     let model = shop();
     let study = || model.study(2).tables(path("data"));
-    assert_eq!(study().run().unwrap().scenarios()[0].estimate("end").unwrap().mean, 60.0);
+    assert_eq!(study().run().unwrap().scenarios()[0].estimate("end").unwrap().mean, Some(60.0));
     let marked = || study().table("routes", path("marks.tsv"));
     assert!(marked().run().unwrap_err().to_string().contains("--decimal"));
     assert_eq!(
         marked().decimal("comma").run().unwrap().scenarios()[0].estimate("end").unwrap().mean,
-        0.75
+        Some(0.75)
     );
 }
 
