@@ -1,5 +1,7 @@
 //! A user's own programs. This binary is the test and, when it starts itself again, the program.
 
+#[path = "own/branches/mod.rs"]
+mod branches;
 #[path = "own/groups.rs"]
 mod groups;
 #[path = "own/long_runs.rs"]
@@ -266,11 +268,14 @@ fn main() -> ExitCode {
         Ok("works") => groups::works().main(),
         Ok("shop") => tables::shop().main(),
         Ok("shop at home") => tables::shop().tables_in("data").main(),
+        Ok("mill-fab") => branches::fab().main(),
+        Ok("mill") => branches::mill().main(),
+        Ok("mill-library") => branches::library(),
         Ok("rush") => rush().main(),
         Ok("mortal") => mortal().main(),
         Ok("bare") => bare(),
         _ => {
-            let trials = trials![
+            let mut trials = trials![
                 a_failed_replication_gives_its_command_and_the_others_are_kept,
                 a_study_tells_each_warning_of_its_runs_once,
                 compare_fails_if_a_fingerprint_differs,
@@ -312,6 +317,7 @@ fn main() -> ExitCode {
                 studies::a_run_of_an_edited_model_is_not_resumed,
                 studies::a_model_reads_the_other_columns_of_a_log
             ];
+            trials.extend(branches::trials());
             libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
         }
     }

@@ -8,6 +8,8 @@ mod model;
 
 mod store;
 
+mod branch;
+
 mod curves;
 
 mod study;

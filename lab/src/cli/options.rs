@@ -55,7 +55,21 @@ pub(crate) struct SpeedOptions {
     pub(crate) plan: Option<PathBuf>,
 }
 
+/// Where the scenarios part.
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Branches")]
+#[group(id = "branch", multiple = false)]
+pub(crate) struct BranchOptions {
+    /// Run each replication once to this time, with the values of `--set`. Each scenario goes on from there, and its statistics begin there
+    #[arg(long, value_name = "TIME", value_parser = time, allow_negative_numbers = true)]
+    pub(crate) branch_at: Option<f64>,
+    /// The same from the file of `run --save` or `run --checkpoint`, with fresh streams for each replication
+    #[arg(long, value_name = "FILE")]
+    pub(crate) from: Option<PathBuf>,
+}
+
 #[derive(Args, Debug)]
+#[command(group = ArgGroup::new("kept").args(["checkpoint", "resume", "order", "save"]).multiple(true).conflicts_with("branch"))]
 pub(crate) struct RunOptions {
     /// Say how each structure chose its rep
     #[arg(long)]
@@ -97,6 +111,9 @@ pub(crate) struct RunOptions {
     /// Real time between checkpoints [default: 300]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "checkpoint")]
     pub(crate) checkpoint_every: Option<Duration>,
+    /// Save the run at `--until`, for `--from`. Any model can be saved so, also one with processes
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["checkpoint", "resume", "order", "console"])]
+    pub(crate) save: Option<PathBuf>,
     /// Go on from a checkpoint
     #[arg(long, value_name = "FILE")]
     pub(crate) resume: Option<PathBuf>,
@@ -107,6 +124,11 @@ pub(crate) struct RunOptions {
     pub(crate) periods: PeriodOptions,
     #[command(flatten)]
     pub(crate) setup: SetupOptions,
+    #[command(flatten)]
+    pub(crate) branch: BranchOptions,
+    /// Give a parameter a value from the branch on
+    #[arg(long, value_name = "NAME=VALUE", requires = "branch", help_heading = "Branches")]
+    pub(crate) then: Vec<String>,
     #[command(flatten)]
     pub(crate) speed: SpeedOptions,
 }
@@ -187,6 +209,8 @@ pub(crate) struct ReplicateOptions {
     pub(crate) periods: PeriodOptions,
     #[command(flatten)]
     pub(crate) setup: SetupOptions,
+    #[command(flatten)]
+    pub(crate) branch: BranchOptions,
     #[command(flatten)]
     pub(crate) speed: SpeedOptions,
 }
@@ -276,6 +300,8 @@ pub(crate) struct SearchOptions {
     pub(crate) periods: PeriodOptions,
     #[command(flatten)]
     pub(crate) setup: SetupOptions,
+    #[command(flatten)]
+    pub(crate) branch: BranchOptions,
     #[command(flatten)]
     pub(crate) speed: SpeedOptions,
 }

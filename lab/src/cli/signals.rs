@@ -2,8 +2,10 @@
 
 use crate::text::failure::{Failure, Fallible};
 use signal_hook::consts::{SIGINT, SIGTERM};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 /// How long further signals are taken as echoes of the first. Schedulers and `mpirun` send several.
@@ -65,17 +67,58 @@ pub(crate) fn raise_on(signals: &[i32], flag: &Arc<AtomicBool>) -> Fallible {
             .and_then(|_| signal_hook::flag::register(signal, flag.clone()))
             .map_err(trouble)?;
     }
-    let watched = flag.clone();
-    let watch = move || {
-        let mut raised_at: Option<Instant> = None;
-        loop {
-            std::thread::sleep(Duration::from_millis(200));
-            raised_at = watched.load(Relaxed).then(|| raised_at.unwrap_or_else(Instant::now));
-            is_overdue.store(raised_at.is_some_and(|time| time.elapsed() >= GRACE), Relaxed);
+    end_watch();
+    watch().flags.push(Flags { is_raised: flag.clone(), is_overdue });
+    begin_watch().map_err(trouble)
+}
+
+#[derive(Clone)]
+struct Flags {
+    is_raised: Arc<AtomicBool>,
+    /// It has been raised for longer than the grace.
+    is_overdue: Arc<AtomicBool>,
+}
+
+/// Finds out when flags are overdue.
+struct Watch {
+    flags: Vec<Flags>,
+    /// The thread ends when the sender is dropped.
+    thread: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+fn watch() -> MutexGuard<'static, Watch> {
+    static WATCH: Mutex<Watch> = Mutex::new(Watch { flags: Vec::new(), thread: None });
+    WATCH.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Starts the thread that keeps watch, if there are flags for it.
+pub(crate) fn begin_watch() -> std::io::Result<()> {
+    let mut watch = watch();
+    if watch.flags.is_empty() || watch.thread.is_some() {
+        return Ok(());
+    }
+    let mut watched = Vec::from_iter(watch.flags.iter().map(|flags| (flags.clone(), None)));
+    let (sender, receiver) = channel();
+    let keep_watch = move || {
+        while receiver.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
+            for (Flags { is_raised, is_overdue }, raised_at) in &mut watched {
+                *raised_at =
+                    is_raised.load(Relaxed).then(|| raised_at.unwrap_or_else(Instant::now));
+                is_overdue.store(raised_at.is_some_and(|time| time.elapsed() >= GRACE), Relaxed);
+            }
         }
     };
-    std::thread::Builder::new().stack_size(1 << 16).spawn(watch).map_err(trouble)?;
+    let thread = std::thread::Builder::new().stack_size(1 << 16).spawn(keep_watch)?;
+    watch.thread = Some((sender, thread));
     Ok(())
+}
+
+/// Ends that thread, as a process that is to be copied must have no other.
+pub(crate) fn end_watch() {
+    if let Some((sender, thread)) = watch().thread.take() {
+        drop(sender);
+        _ = thread.join();
+    }
 }
 
 #[cfg(all(test, unix))]

@@ -1,10 +1,11 @@
 //! Turns the options of the commands into the specifications that the layers beneath take.
 
 use super::options::{
-    Cores, GroupOptions, PeriodOptions, ReplicateOptions, RunOptions, SearchOptions, SetupOptions,
-    SpeedOptions, StudyOutput, TiesOptions,
+    BranchOptions, Cores, GroupOptions, PeriodOptions, ReplicateOptions, RunOptions, SearchOptions,
+    SetupOptions, SpeedOptions, StudyOutput, TiesOptions,
 };
 use crate::curves::grid::Periods;
+use crate::model::branch::BranchPoint;
 use crate::model::definition::Model;
 use crate::model::setup::{Assignment, Setup};
 use crate::model::speed::Speed;
@@ -41,12 +42,23 @@ fn checkpointing(path: &Option<PathBuf>, every: Option<Duration>) -> Option<Chec
     path.clone().map(|path| Checkpointing { path, every })
 }
 
+/// Reads each `NAME=VALUE`.
+fn assignments(texts: &[String]) -> Fallible<Vec<Assignment>> {
+    let assignment = |text: &String| {
+        let (name, value) = split_assignment(text).ok_or_else(|| malformed(text))?;
+        Ok(Assignment { name: name.to_owned(), values: vec![value.to_owned()] })
+    };
+    texts.iter().map(assignment).collect()
+}
+
+impl BranchOptions {
+    fn spec(&self) -> Option<BranchPoint> {
+        self.branch_at.map(BranchPoint::At).or_else(|| self.from.clone().map(BranchPoint::From))
+    }
+}
+
 impl SetupOptions {
     pub(crate) fn spec(&self) -> Fallible<Setup> {
-        let assignment = |text: &String| {
-            let (name, value) = split_assignment(text).ok_or_else(|| malformed(text))?;
-            Ok(Assignment { name: name.to_owned(), values: vec![value.to_owned()] })
-        };
         let single_table = |text: &String| match split_assignment(text) {
             Some((name, file)) if !file.is_empty() => {
                 Ok((name.to_owned(), Location::parse(file.into())))
@@ -59,8 +71,10 @@ impl SetupOptions {
         Ok(Setup {
             parameter_file: self.parameters.clone(),
             picked_scenarios: self.scenario.clone(),
-            assignments: self.set.iter().map(assignment).collect::<Fallible<_>>()?,
+            assignments: assignments(&self.set)?,
             added_scenarios: Default::default(),
+            branch: None,
+            changes: Vec::new(),
             seed: self.seed,
             until: self.until,
             warm_up: self.warm_up,
@@ -105,11 +119,16 @@ impl RunOptions {
     pub(crate) fn spec(&self) -> Fallible<RunSpec> {
         let has_report = self.page.report.is_some();
         Ok(RunSpec {
-            setup: self.setup.spec()?,
+            setup: Setup {
+                branch: self.branch.spec(),
+                changes: assignments(&self.then)?,
+                ..self.setup.spec()?
+            },
             replication: self.replication,
             is_antithetic: self.antithetic,
             order: self.order.clone(),
             checkpoint: checkpointing(&self.checkpoint, self.checkpoint_every),
+            save: self.save.clone(),
             resume: self.resume.clone(),
             is_fork: self.fork,
             trace: Trace {
@@ -135,7 +154,7 @@ impl ReplicateOptions {
             None => usage(format!("the precision {text:?} must name a result, as in mean_wait=2%")),
         };
         Ok(StudySpec {
-            setup: self.setup.spec()?,
+            setup: Setup { branch: self.branch.spec(), ..self.setup.spec()? },
             sweeps: self.sweep.iter().map(sweep).collect::<Fallible<_>>()?,
             replications: self.replications,
             precisions: self.precision.iter().map(precision).collect::<Fallible<_>>()?,
@@ -177,7 +196,7 @@ impl SearchOptions {
         };
         let expression = self.minimise.clone().or_else(|| self.maximise.clone());
         Ok(SearchSpec {
-            setup: self.setup.spec()?,
+            setup: Setup { branch: self.branch.spec(), ..self.setup.spec()? },
             over: self.over.iter().map(choice).collect::<Fallible<_>>()?,
             aim: expression
                 .map(|expression| Aim { expression, is_maximum: self.minimise.is_none() }),

@@ -1,5 +1,6 @@
 //! Standard output for results, and standard error for news, warnings and progress.
 
+use super::signals;
 use crate::text::caveats::Warnings;
 use crate::text::failure::{Failure, Fallible};
 use crate::text::observer::{Observer, Progress};
@@ -125,6 +126,17 @@ impl Observer for Terminal {
         if GIVEN.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.to_owned()) {
             self.tell(&format!("warning: {warning}"));
         }
+    }
+
+    /// A bar with a known number of steps has no thread. A model that prints would flush a copy of the buffer.
+    fn before_forks(&self) {
+        signals::end_watch();
+        _ = io::stdout().flush();
+    }
+
+    fn after_forks(&self) {
+        // Without it, only a second signal is not heeded.
+        _ = signals::begin_watch();
     }
 
     fn progress(&self, progress: Progress<'_>) {

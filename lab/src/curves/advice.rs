@@ -114,10 +114,11 @@ impl<'a> Verdicts<'a> {
     }
 }
 
-/// What to tell of the `scenarios`, each with its label, whose runs had a `warm_up`.
+/// What to tell of the `scenarios`, each with its label, whose runs had a `warm_up` and perhaps a branch.
 pub(crate) fn advise<'a>(
     scenarios: impl Iterator<Item = (&'a str, &'a OverTime)>,
     warm_up: Option<f64>,
+    is_branched: bool,
     legend: &Legend,
 ) -> Caveats {
     let warm_up = warm_up.unwrap_or(0.0);
@@ -131,6 +132,15 @@ pub(crate) fn advise<'a>(
         caveats.notes.push(format!(
             "“{}” rises and falls over the run, so its mean hides the peaks, and no warm-up is suggested",
             legend.caption(name).phrase()
+        ));
+    } else if let Some(time) =
+        verdicts.longest_warm_up.filter(|&time| is_branched && time > warm_up)
+    {
+        // How the model answers a change may be just what is asked, so this is no bias.
+        caveats.notes.push(format!(
+            "the means include the transition that follows the branch, which lasts until at least {}; `--warm-up {}` leaves that out",
+            legend.span(time),
+            Rounded(time)
         ));
     } else if let Some(time) = verdicts.longest_warm_up {
         verdicts.advise_on_warm_up(time, warm_up, legend, &mut caveats);

@@ -181,13 +181,32 @@ macro_rules! setup {
 }
 pub(super) use setup;
 
-/// Gives a builder the options for long work and for curves. Its `spec` has `periods`, and it has a method `checkpoint_mut`.
+/// Gives a builder the options for long work, for branches and for curves. Its `spec` has `periods`, and it has a method `checkpoint_mut`.
 macro_rules! keeping {
     () => {
         /// Keeps finished runs in the file at `path`, and takes up those that are there.
         pub fn checkpoint(mut self, path: impl Into<std::path::PathBuf>) -> Self {
             *self.checkpoint_mut() =
                 Some(crate::store::outputs::Checkpointing { path: path.into(), every: None });
+            self
+        }
+
+        /// Runs each replication once to `time`, with the values of [`set`](Self::set) and the defaults. Each
+        /// scenario goes on from there, and its statistics begin there. Only
+        /// [adjustable](crate::Parameter::adjustable) parameters can differ.
+        ///
+        /// On Unix, a program with no other thread makes the runs in copies of its process. What the model
+        /// does to the program's memory then stays in those.
+        pub fn branch_at(mut self, time: f64) -> Self {
+            let time = self.call.accept_time("branch", time, crate::model::times::check_time);
+            self.spec.setup.branch = time.map(crate::model::branch::BranchPoint::At);
+            self
+        }
+
+        /// As [`branch_at`](Self::branch_at), from the run that `run --save` or `run --checkpoint` has saved
+        /// at `path`. Each replication gets fresh streams, so the intervals hold for that one state.
+        pub fn branch_from(mut self, path: impl Into<std::path::PathBuf>) -> Self {
+            self.spec.setup.branch = Some(crate::model::branch::BranchPoint::From(path.into()));
             self
         }
 

@@ -1,5 +1,6 @@
 //! A model with values for all its parameters, which is ready to start a run.
 
+use super::branch::{Branch, Root, Trunk};
 use super::caller::Caller;
 use super::definition::Model;
 use super::erased::Run;
@@ -33,6 +34,8 @@ pub(crate) struct Experiment {
     pub(crate) parameters: Parameters,
     pub(crate) until: Option<f64>,
     pub(crate) warm_up: Option<f64>,
+    /// If it has one, its own `parameters` hold only from the branch on.
+    pub(crate) trunk: Option<Arc<Trunk>>,
 }
 
 fn parameters(model: &Model, assignments: &Assignments, inputs: Inputs) -> Fallible<Parameters> {
@@ -73,7 +76,7 @@ impl Experiment {
                 "the model's warm-up of {own} must end before `--until`; `--warm-up` gives another"
             )),
             Some(_) => usage("the warm-up must end before `--until`"),
-            None => Ok(Self { model: model.clone(), parameters, until, warm_up }),
+            None => Ok(Self { model: model.clone(), parameters, until, warm_up, trunk: None }),
         }
     }
 
@@ -87,7 +90,7 @@ impl Experiment {
     ) -> Fallible<Self> {
         let texts = values.iter().map(|(name, value)| (name.clone(), vec![value.to_string()]));
         let parameters = parameters(model, &texts.collect(), inputs)?;
-        Ok(Self { model: model.clone(), parameters, until, warm_up })
+        Ok(Self { model: model.clone(), parameters, until, warm_up, trunk: None })
     }
 
     pub(crate) fn source(&self) -> Option<Source> {
@@ -99,9 +102,44 @@ impl Experiment {
         self.parameters.input.as_ref()?.distant_start()
     }
 
+    /// Whether its runs read any files of the user's.
+    pub(crate) fn has_input(&self) -> bool {
+        self.model.input.is_some() || !self.model.tables.about.is_empty()
+    }
+
+    pub(crate) fn branch(&self) -> Option<&Branch> {
+        self.trunk.as_deref().map(|trunk| &trunk.branch)
+    }
+
+    /// The time that curves have to cover, if that is known. They begin at the branch.
+    pub(crate) fn length_of_curves(&self) -> Option<f64> {
+        Some(self.until? - self.branch().map_or(0.0, |branch| branch.time))
+    }
+
+    /// Starts a run. With a branch that is its trunk, which has the base values.
     pub(crate) fn start(&self, seed: Seed) -> Fallible<Box<dyn Run>> {
-        let mut run = (self.model.build)(&self.parameters, seed)?;
-        self.warm_up.map_or(Ok(()), |time| run.warm_up_until(time)).map_err(Failure::Usage)?;
+        let Some(Trunk { branch, root, .. }) = self.trunk.as_deref() else {
+            return self.build(&self.parameters, seed, self.warm_up);
+        };
+        let base = Parameters { values: branch.base.clone(), ..self.parameters.clone() };
+        match root {
+            Root::Built => self.build(&base, seed, self.warm_up),
+            Root::Replayed { recipe, warm_up } => self.build(&base, recipe.seed, *warm_up),
+            Root::Loaded(state) => {
+                let load = self.model.load.expect("it has been loaded before");
+                load(state).map_err(|cause| Failure::Run(cause.to_string()))
+            }
+        }
+    }
+
+    fn build(
+        &self,
+        parameters: &Parameters,
+        seed: Seed,
+        warm_up: Option<f64>,
+    ) -> Fallible<Box<dyn Run>> {
+        let mut run = (self.model.build)(parameters, seed)?;
+        warm_up.map_or(Ok(()), |time| run.warm_up_until(time)).map_err(Failure::Usage)?;
         // A model that follows such a clock would otherwise average over the decades before the log.
         if let Some(time) = self.distant_start() {
             run.begin_averages_at(time).map_err(|cause| Failure::Usage(cause.to_string()))?;

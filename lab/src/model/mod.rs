@@ -1,6 +1,7 @@
 //! Models, their parameters and scenarios, and how a run of one is started.
 
 pub(crate) mod adjust;
+pub(crate) mod branch;
 pub(crate) mod caller;
 pub(crate) mod definition;
 pub(crate) mod erased;

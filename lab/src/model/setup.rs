@@ -1,5 +1,6 @@
 //! What is run: the values of the parameters, the seed, the length of a run and its input.
 
+use super::branch::BranchPoint;
 use super::caller::Caller;
 use super::definition::Model;
 use super::input::Input;
@@ -38,6 +39,10 @@ pub(crate) struct Setup {
     pub(crate) assignments: Vec<Assignment>,
     /// Scenarios beside those of the file. Their values go over all others.
     pub(crate) added_scenarios: Scenarios,
+    /// With one, the `assignments` hold up to it, and the scenarios' own values go over them from there on.
+    pub(crate) branch: Option<BranchPoint>,
+    /// The values from the branch on, for all scenarios.
+    pub(crate) changes: Vec<Assignment>,
     pub(crate) seed: Option<u64>,
     pub(crate) until: Option<f64>,
     pub(crate) warm_up: Option<f64>,
@@ -61,7 +66,11 @@ impl Setup {
 
     /// The files that are read.
     pub(crate) fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        self.input.iter().chain(&self.parameter_file).chain(self.tables.paths())
+        let saved_run = match &self.branch {
+            Some(BranchPoint::From(path)) => Some(path),
+            _ => None,
+        };
+        self.input.iter().chain(&self.parameter_file).chain(self.tables.paths()).chain(saved_run)
     }
 
     /// Refuses options for reading that `model` would have no use for.
@@ -90,17 +99,19 @@ impl Setup {
         self.input.as_deref().map(|path| Input::read(path, &self.conventions, caller)).transpose()
     }
 
-    /// The name and the values of each scenario that is asked for; or of one whose name is empty.
+    /// The values that the scenarios start from; and the name and the values of each scenario that is asked
+    /// for, or of one whose name is empty.
     /// The `sweeps` go over the assignments. A scenario is put together only when the iterator comes to
     /// it, as a small file can describe more than the memory holds.
     pub(crate) fn scenarios(
         &self,
         sweeps: &[Assignment],
         observer: &dyn Observer,
-    ) -> Fallible<impl Iterator<Item = (String, Assignments)>> {
+    ) -> Fallible<(Assignments, impl Iterator<Item = (String, Assignments)>)> {
         let (top, named) = self.named_scenarios(observer)?;
         let given = self.given(sweeps, &named, observer);
-        Ok(named.into_iter().map(move |(name, own)| {
+        let common = top.clone();
+        let scenarios = named.into_iter().map(move |(name, own)| {
             let added = self.added_scenarios.get(&name).into_iter().flatten();
             // Only the values that hold in the end are copied.
             let whole =
@@ -108,15 +119,20 @@ impl Setup {
             let whole =
                 whole.into_iter().map(|(name, values)| (name.clone(), values.clone())).collect();
             (name, whole)
-        }))
+        });
+        Ok((common, scenarios))
     }
 
-    /// The values at the top of the file, and the scenarios that are asked for. There is at least one.
+    /// The values that the scenarios start from, and the scenarios that are asked for. There is at least one.
     fn named_scenarios(&self, observer: &dyn Observer) -> Fallible<(Assignments, Scenarios)> {
-        let (top, mut named) = match &self.parameter_file {
+        let (mut top, mut named) = match &self.parameter_file {
             Some(path) => read_parameters(path, observer)?,
             None => Default::default(),
         };
+        if self.branch.is_some() {
+            let assigned = self.assignments.iter().cloned();
+            top.extend(assigned.map(|Assignment { name, values }| (name, values)));
+        }
         named.extend(self.added_scenarios.clone());
         let picked = &self.picked_scenarios;
         if let Some(name) = picked.iter().find(|name| !named.contains_key(*name)) {
@@ -139,11 +155,12 @@ impl Setup {
         observer: &dyn Observer,
     ) -> Assignments {
         let mut given = Assignments::new();
-        for (position, assignment) in self.assignments.iter().chain(sweeps).enumerate() {
+        let assignments = if self.branch.is_some() { &self.changes } else { &self.assignments };
+        for (position, assignment) in assignments.iter().chain(sweeps).enumerate() {
             let name = &assignment.name;
             let earlier = given.insert(name.clone(), assignment.values.clone());
             // A later `--set` is the usual way to overrule a script, but a sweep is seldom meant to.
-            let is_sweep = position >= self.assignments.len();
+            let is_sweep = position >= assignments.len();
             if is_sweep && let Some(lost) = earlier {
                 let lost = lost.join(",");
                 observer
@@ -163,6 +180,14 @@ impl Setup {
 
     /// The values of the only scenario that is asked for.
     pub(crate) fn only_scenario(&self, observer: &dyn Observer) -> Fallible<Assignments> {
+        Ok(self.common_and_only(observer)?.1)
+    }
+
+    /// The values that the only scenario starts from, and its own.
+    pub(crate) fn common_and_only(
+        &self,
+        observer: &dyn Observer,
+    ) -> Fallible<(Assignments, Assignments)> {
         let (top, named) = self.named_scenarios(observer)?;
         let given = self.given(&[], &named, observer);
         if named.len() > 1 {
@@ -171,7 +196,9 @@ impl Setup {
                 "only `replicate` takes several scenarios; pick one of {names} with `--scenario NAME`"
             ));
         }
-        Ok(top.into_iter().chain(named.into_values().flatten()).chain(given).collect())
+        let own =
+            top.clone().into_iter().chain(named.into_values().flatten()).chain(given).collect();
+        Ok((top, own))
     }
 
     /// The options that give these values again.
@@ -180,6 +207,7 @@ impl Setup {
             self.parameter_file.iter().map(|path| format!("--parameters={}", path.display()));
         let picked = self.picked_scenarios.iter().map(|name| format!("--scenario={name}"));
         let assigned = self.assignments.iter().map(|assignment| format!("--set={assignment}"));
-        file.chain(picked).chain(assigned).collect()
+        let changed = self.changes.iter().map(|change| format!("--then={change}"));
+        file.chain(picked).chain(assigned).chain(changed).collect()
     }
 }

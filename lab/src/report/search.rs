@@ -227,7 +227,7 @@ pub(crate) fn of_search(decision: &Decision, question: Option<&str>) -> Page {
         answer(decision),
         page::warnings(&decision.caveats),
         cards(main.iter().filter_map(card)),
-        aside(format!("From {}.{fresh} Each run goes {}. {INTERVALS}", decision.effort(), legend.extent(design.until, design.warm_up))),
+        aside(format!("From {}.{fresh} Each run goes {}. {INTERVALS}", decision.effort(), design.extent())),
         section("The best beside its rivals", [
             rows(decision, decision.shortlist()),
             scatter::of(decision, &objective_caption(decision)),

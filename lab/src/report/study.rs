@@ -7,6 +7,7 @@ use super::page::{Page, aside, capital, card, cards, folded, grid, number, secti
 use super::side_by_side::{OPEN, axis_of, by_scenario, split};
 use super::{bottleneck, details, groups, page, side_by_side};
 use crate::model::legend::Legend;
+use crate::model::legend::in_words;
 use crate::study::design::Design;
 use crate::study::findings::Findings;
 use crate::study::scenario::{Scenario, highlighted};
@@ -127,6 +128,11 @@ pub(super) fn facts(design: &Design) -> Vec<(&'static str, String)> {
         ("Length of a run", design.until.map_or("until its work is done".into(), time)),
         ("Warm-up", design.warm_up.filter(|&time| time > 0.0).map_or("none".into(), time)),
     ];
+    if let Some(branch) = &design.branch {
+        facts.push(("Branch", time(branch.time)));
+        facts.push(("Before the branch", in_words(branch.base.iter())));
+        facts.extend(branch.file.as_ref().map(|file| ("Saved run", file.path.clone())));
+    }
     facts.extend(design.source.as_ref().map(|source| ("Input", source.path.clone())));
     let files = indexmap::IndexSet::<&str>::from_iter(
         design.tables.tables.iter().map(|table| table.path.as_str()),
@@ -225,10 +231,7 @@ pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
             answer,
             page::warnings(&caveats),
             results,
-            aside(format!(
-                "From {runs}. Each run goes {}. {intervals}",
-                legend.extent(design.until, design.warm_up)
-            )),
+            aside(format!("From {runs}. Each run goes {}. {intervals}", design.extent())),
             side_by_side::of(findings, scenarios, &main),
             bottleneck::of(scenarios, legend),
             groups::of(findings.groups(), &across),

@@ -3,8 +3,10 @@
 use super::session::Session;
 use super::spec::RunSpec;
 use super::summary::RunSummary;
+use crate::branch::growth::warnings_since;
 use crate::curves::grid::Grid;
 use crate::model::adjust::unread_warnings;
+use crate::model::branch::Branch;
 use crate::model::experiment::length_words;
 use crate::model::input::input_words;
 use crate::model::series::short_batches_warning;
@@ -19,6 +21,10 @@ use chainsim_sim::collected::Statistics;
 use chainsim_stats::Rounded;
 
 impl Session<'_> {
+    fn branch(&self) -> Option<&Branch> {
+        self.branched.as_ref().and_then(|(experiment, _)| experiment.branch())
+    }
+
     /// The command that makes the run again.
     fn command(&self) -> String {
         let RunSpec { setup, replication, is_antithetic, order, resume, is_fork, periods, .. } =
@@ -33,6 +39,7 @@ impl Session<'_> {
         words.extend(order.iter().map(|order| format!("--order={order}")));
         words.extend(Grid { period: periods.period, cycle: periods.cycle, seconds: None }.words());
         words.extend(length_words(self.until(), self.head.warm_up));
+        words.extend(self.branch().map(Branch::word));
         words.extend(setup.input.iter().flat_map(|path| input_words(path, &setup.conventions)));
         add_table_words(&mut words, &setup.tables.words(), &setup.conventions);
         self.caller.invocation.run_command(&self.model.name, words)
@@ -82,7 +89,10 @@ impl Session<'_> {
         let mut caveats = Caveats::of_run(&outcome, &remains, &statistics);
         let names = results.iter().map(|(name, _)| name).collect();
         caveats.warnings.extend(self.model.legend.missing_keys(&names));
-        caveats.warnings.extend(unread_warnings(&*self.run));
+        caveats.warnings.extend(match &self.branched {
+            Some((experiment, events)) => warnings_since(experiment, &*self.run, *events),
+            None => unread_warnings(&*self.run),
+        });
         caveats.notes.extend(self.note_on_the_past());
         if self.unmade_picks.get() > 0 {
             caveats.warnings.push(
@@ -110,6 +120,7 @@ impl Session<'_> {
             fingerprint: self.run.fingerprint(),
             seconds: self.elapsed.as_secs_f64(),
             warm_up: self.head.warm_up,
+            branch: self.branch().cloned(),
             statistics: (!remains.is_cold).then_some(statistics),
             structures,
             caveats,

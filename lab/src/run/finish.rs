@@ -4,9 +4,10 @@ use super::session::Session;
 use super::summary::RunSummary;
 use crate::model::erased::SLICE;
 use crate::store::checkpoint;
+use crate::store::checkpoint::Checkpoint;
 use crate::store::outputs::{Checkpointing, Kind, set_aside};
 use crate::study::runner::Completed;
-use crate::text::failure::{Failure, Fallible};
+use crate::text::failure::{Failure, Fallible, unwritten};
 use crate::text::observer::Progress;
 use crate::text::words::counted;
 use chainsim_sim::Stop;
@@ -33,8 +34,28 @@ impl Session<'_> {
         if let Some(origin) = &mut self.head.origin {
             origin.has_ended = true;
         }
-        let stored = self.spec.checkpoint_path().map_or(Ok(()), |path| self.save(path));
+        let stored = match (self.spec.checkpoint_path(), &self.spec.save) {
+            (Some(path), _) => self.save(path),
+            (None, Some(path)) => self.save_for_branches(path, &stop),
+            (None, None) => Ok(()),
+        };
         Ok(Completed { answer: self.summary(stop)?, stored, structures })
+    }
+
+    /// Saves a run that has ended with `stop`, in place of the same one, but of no other.
+    fn save_for_branches(&self, path: &Path, stop: &Stop) -> Fallible {
+        if *stop != Stop::Time {
+            let cause = format!("the model has ended its run at time {}", self.run.now());
+            return Err(unwritten(path, cause));
+        }
+        let is_same = |stored: Checkpoint| {
+            let origins = stored.head.origin.as_ref().zip(self.head.origin.as_ref());
+            origins.is_some_and(|(stored, own)| stored.is_like(own) && stored.until == own.until)
+        };
+        if Kind::Run.is_in(path) && !Checkpoint::read(path, self.model).is_ok_and(is_same) {
+            set_aside(path, "another run", &*self.caller.observer)?;
+        }
+        checkpoint::write_for_branches(path, &self.head, self.model, &*self.run)
     }
 
     fn run_to_end(&mut self) -> Fallible<Stop> {

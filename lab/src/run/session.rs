@@ -2,18 +2,21 @@
 
 use super::spec::RunSpec;
 use super::start::{Request, Start};
+use crate::branch::growth::{Growth, branch_off, grow};
 use crate::curves::sampler::Sampler;
 use crate::model::adjust::adjust;
+use crate::model::branch::BranchPoint;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
-use crate::model::experiment::single_value;
+use crate::model::experiment::{Experiment, single_value};
 use crate::model::parameter::Values;
 use crate::store::checkpoint::Head;
 use crate::store::outputs::Checkpointing;
 use crate::store::provenance::{OPENING_EVENTS, Opening, Standing};
 use crate::store::{checkpoint, entity_log};
 use crate::text::failure::{Failure, Fallible, unwritten, usage};
+use crate::text::observer::Progress;
 use crate::ties::order::Order;
 use chainsim_files::Lock;
 use chainsim_selector::Survey;
@@ -37,6 +40,10 @@ pub(crate) struct Session<'a> {
     pub(super) details_from: Option<f64>,
     /// When this command forked the run, or resumed it with other values.
     pub(super) altered_at: Option<f64>,
+    /// Its experiment if that has a branch, and the count of events there.
+    pub(super) branched: Option<(Experiment, u64)>,
+    /// How it has ended, if it never came to its branch.
+    early_stop: Option<Stop>,
     pub(super) has_traced: Rc<Cell<bool>>,
     /// How many picks of `--order` have met no tie.
     pub(super) unmade_picks: Rc<Cell<usize>>,
@@ -56,7 +63,7 @@ impl<'a> Session<'a> {
         survey: Survey,
     ) -> Fallible<Self> {
         let lock = spec.checkpoint.as_ref().map(Checkpointing::lock).transpose()?;
-        let Start { head, run, owns_checkpoint, is_resumed, first_arrival } =
+        let Start { head, run, owns_checkpoint, is_resumed, first_arrival, branched } =
             Request { model, spec, caller }.start()?;
         let mut session = Self {
             model,
@@ -68,6 +75,8 @@ impl<'a> Session<'a> {
             owns_checkpoint,
             details_from: None,
             altered_at: None,
+            branched: None,
+            early_stop: None,
             has_traced: Rc::default(),
             unmade_picks: Rc::default(),
             sampler: None,
@@ -86,19 +95,57 @@ impl<'a> Session<'a> {
             session.run.arbitrate(choose);
             session.unmade_picks = unmade;
         }
-        if spec.wants_curves {
-            let until = session.until();
-            let grid = spec.periods.grid(model, until)?;
-            session.sampler =
-                Some(Sampler::new(grid, &*session.run, first_arrival, until, session.head.warm_up));
+        let until = session.until();
+        let length = branched.as_ref().map_or(until, Experiment::length_of_curves);
+        let grid = spec.wants_curves.then(|| spec.periods.grid(model, length)).transpose()?;
+        // A trace and a log tell of the way to a branch too, but not of what has made a saved run.
+        let is_from_file = matches!(spec.setup.branch, Some(BranchPoint::From(_)));
+        if !is_from_file {
+            session.begin_telling()?;
         }
-        if let Some(window) = spec.trace.window() {
-            session.begin_trace(window);
+        if let Some(experiment) = branched {
+            session.pass_branch(experiment)?;
         }
-        if let Some(path) = &spec.log {
-            session.begin_log(path)?;
+        if is_from_file {
+            session.begin_telling()?;
         }
+        let warm_up = session.head.warm_up;
+        session.sampler = grid
+            .filter(|_| session.early_stop.is_none())
+            .map(|grid| Sampler::new(grid, &*session.run, first_arrival, until, warm_up));
         Ok(session)
+    }
+
+    /// Takes the run to the branch of its `experiment`, and gives it the values that hold from there on.
+    fn pass_branch(&mut self, experiment: Experiment) -> Fallible {
+        let observer = &self.caller.observer;
+        let _underway = observer.begin(None);
+        let mut show_time = |run: &dyn Run| {
+            observer
+                .progress(Progress::Stage(&format!("time {:.2}, before the branch", run.now())));
+            true
+        };
+        let start = Instant::now();
+        match grow(&experiment, &mut *self.run, &mut show_time)? {
+            Growth::Ended(stop) => self.early_stop = Some(stop),
+            _ => {
+                branch_off(&experiment, &mut *self.run, self.spec.seed_or(self.spec.setup.seed()))?
+            }
+        }
+        self.elapsed += start.elapsed();
+        self.head.has_stopped = self.early_stop == Some(Stop::Requested);
+        self.branched = Some((experiment, self.run.dispatched()));
+        self.mark_altered();
+        Ok(())
+    }
+
+    /// Begins the trace and the log that are asked for.
+    fn begin_telling(&mut self) -> Fallible {
+        let spec = self.spec;
+        if let Some(window) = spec.trace.window() {
+            self.begin_trace(window);
+        }
+        spec.log.as_ref().map_or(Ok(()), |path| self.begin_log(path))
     }
 
     fn begin_trace(&mut self, window: (f64, f64)) {
@@ -217,6 +264,9 @@ impl<'a> Session<'a> {
         &mut self,
         piece: impl FnOnce(&mut dyn Run) -> Result<Stop, chainsim_sim::RunError>,
     ) -> Fallible<Stop> {
+        if let Some(stop) = &self.early_stop {
+            return Ok(stop.clone());
+        }
         if self.head.has_stopped {
             return Ok(Stop::Requested);
         }

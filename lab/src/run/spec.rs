@@ -18,6 +18,8 @@ pub(crate) struct RunSpec {
     /// The order of simultaneous events, if it is not the usual one.
     pub(crate) order: Option<Order>,
     pub(crate) checkpoint: Option<Checkpointing>,
+    /// Where to save the run at its end, for later branches.
+    pub(crate) save: Option<PathBuf>,
     /// The checkpoint to go on from.
     pub(crate) resume: Option<PathBuf>,
     /// The resumed run gets fresh streams.

@@ -1,6 +1,7 @@
 //! Where a run begins: afresh, from `--resume`, or from what the same command has saved.
 
 use super::spec::RunSpec;
+use crate::branch::base::Base;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
@@ -9,11 +10,10 @@ use crate::model::input::Input;
 use crate::model::setup::Inputs;
 use crate::model::table_files::TableChoice;
 use crate::model::table_sources::TableSources;
-use crate::model::tables::for_tables;
-use crate::store::checkpoint::{Checkpoint, Head, Origin, Provenance};
+use crate::store::checkpoint::{Checkpoint, Head, Origin, Provenance, other_input};
 use crate::store::outputs::Kind;
 use crate::store::provenance::{Standing, is_this_program, this_program};
-use crate::text::failure::{Failure, Fallible, bad_file, usage};
+use crate::text::failure::{Fallible, usage};
 use chainsim_files::resolve;
 use chainsim_sim::Sim;
 use chainsim_stats::Rounded;
@@ -29,6 +29,8 @@ pub(super) struct Start {
     pub(super) is_resumed: bool,
     /// The first arrival of a job log that goes by a clock such as Unix time.
     pub(super) first_arrival: Option<f64>,
+    /// Its experiment, if that has a branch. The run has yet to be taken there.
+    pub(super) branched: Option<Experiment>,
 }
 
 /// A run that is asked for.
@@ -52,12 +54,28 @@ impl Request<'_> {
         Ok(start)
     }
 
-    fn begin(self) -> Fallible<Start> {
+    fn experiment(self) -> Fallible<Experiment> {
         let Self { model, spec, caller } = self;
-        let experiment = Experiment::single(model, &spec.setup, caller)?;
+        let mut setup = spec.setup.clone();
+        if spec.save.is_some() {
+            let Some(until) = setup.until.or(model.until) else {
+                return usage("`--save` needs `--until`, for the time of the state");
+            };
+            // Such a run is itself a warm-up, and may end with the model's own or within it.
+            if model.warm_up.is_some_and(|own| own >= until) {
+                setup.warm_up.get_or_insert(0.0);
+            }
+        }
+        let (common, own) = setup.common_and_only(&*caller.observer)?;
+        Base::new(model, &setup, &common, caller)?.experiment(&own)
+    }
+
+    fn begin(self) -> Fallible<Start> {
+        let Self { model, spec, .. } = self;
+        let experiment = self.experiment()?;
         let seed = spec.seed_or(spec.setup.seed());
-        let may_be_saved =
-            model.load.is_some() && (spec.checkpoint.is_some() || spec.is_interactive);
+        let may_be_saved = spec.save.is_some()
+            || (model.load.is_some() && (spec.checkpoint.is_some() || spec.is_interactive));
         let origin = may_be_saved.then(|| Origin::new(&experiment, seed, spec.wants_details));
         let is_same = |stored: &Origin| {
             // A run that has stopped at a time may be beyond the point where it would end by itself.
@@ -70,6 +88,7 @@ impl Request<'_> {
         }
         let run = experiment.start(seed)?;
         let first_arrival = experiment.distant_start();
+        let branched = experiment.branch().map(|_| experiment.clone());
         let head = Head {
             model: model.name.clone(),
             values: experiment.parameters.values,
@@ -77,7 +96,7 @@ impl Request<'_> {
             has_stopped: false,
             origin,
         };
-        Ok(Start { head, run, owns_checkpoint: false, is_resumed: false, first_arrival })
+        Ok(Start { head, run, owns_checkpoint: false, is_resumed: false, first_arrival, branched })
     }
 
     /// The run in the file of `--checkpoint`, if it `is_same` as the one asked for.
@@ -108,19 +127,20 @@ impl Request<'_> {
                 "another program saved {shown}, and only the start of its run was compared; after an edit of the model, give `--force` to start afresh"
             ));
         }
-        Some(Start { head, run, owns_checkpoint: true, is_resumed: false, first_arrival: None })
+        Some(Start {
+            head,
+            run,
+            owns_checkpoint: true,
+            is_resumed: false,
+            first_arrival: None,
+            branched: None,
+        })
     }
 
     fn resume(self, path: &Path) -> Fallible<Start> {
         let Self { model, spec, caller } = self;
         let mut checkpoint = Checkpoint::read(path, model)?;
-        spec.setup.check_conventions(model)?;
-        let stored_tables = checkpoint.head.origin.as_ref().map(|origin| origin.tables.clone());
-        self.check_tables(&stored_tables.unwrap_or_default(), path)?;
-        let input = spec.setup.read_input(caller)?;
-        if input.is_some() && model.input.is_none() {
-            return usage(format!("{} takes no `--input`", model.name));
-        }
+        let input = checkpoint.check_inputs(path, model, &spec.setup, caller)?;
         let owns_checkpoint =
             spec.checkpoint_path().is_some_and(|own| resolve(own) == resolve(path));
         let resumed = |(head, run)| Start {
@@ -129,6 +149,7 @@ impl Request<'_> {
             owns_checkpoint,
             is_resumed: true,
             first_arrival: None,
+            branched: None,
         };
         // What a console saves is not the progress of its command line.
         let has_own_progress = spec.checkpoint.is_some() && !owns_checkpoint;
@@ -137,39 +158,17 @@ impl Request<'_> {
             return check_old_input(checkpoint.load(path, model)?, path, model, input, caller)
                 .map(resumed);
         };
-        let stored_input = origin.source.as_ref().map(|source| &source.signature);
-        if input.is_some_and(|input| Some(&input.signature()) != stored_input) {
-            return Err(other_input(path));
-        }
         let is_same = |stored: &Origin| resumption.is_some() && stored.resumption == resumption;
         if let Some(start) = self.saved_progress(is_same) {
             return Ok(start);
         }
         origin.resumption = resumption;
-        let warning = self.check_model(origin, path)?;
+        let warning = origin.check_model(model, &spec.setup, path, caller)?;
         let loaded = checkpoint.load(path, model)?;
         if let Some(warning) = warning {
             self.warn_now_and_with_results(&warning);
         }
         Ok(resumed(loaded))
-    }
-
-    /// Refuses tables that are named, unless they are the `stored` ones of the run in the file at `path`.
-    fn check_tables(self, stored: &TableSources, path: &Path) -> Fallible {
-        let Self { model, spec, caller } = self;
-        let refuse = |what: &str| {
-            let advice = "leave out the options for tables to go on with the run as it is";
-            Err(bad_file(path, format!("it holds a run with {what}; {advice}")))
-        };
-        let given = for_tables(&spec.setup.conventions);
-        if !stored.tables.is_empty() && given != Default::default() && given != stored.conventions {
-            return refuse("another `--decimal` or `--dates`");
-        }
-        if spec.setup.tables.is_empty() {
-            return Ok(());
-        }
-        let named = model.table_request(&spec.setup.tables, caller).read_again(stored)?;
-        named.sources().difference(stored).map_or(Ok(()), |difference| refuse(&difference))
     }
 
     /// Tells this resumption of `checkpoint` from others. Files store the checksum, so its text must not change.
@@ -192,43 +191,6 @@ impl Request<'_> {
         self.caller.observer.warn(warning);
         <Sim>::warn(warning);
     }
-
-    /// Refuses the run of another model, or gives a warning for it.
-    fn check_model(self, origin: &mut Origin, path: &Path) -> Fallible<Option<String>> {
-        let shown = path.display();
-        match self.provenance(origin) {
-            Provenance::Same => {
-                if !is_this_program(std::mem::replace(&mut origin.program, this_program())) {
-                    self.caller.observer.tell(&format!(
-                        "another program saved {shown}; the start of its run agrees with this one's"
-                    ));
-                }
-                Ok(None)
-            }
-            Provenance::Other(difference) if !self.caller.is_forced => Err(bad_file(
-                path,
-                format!(
-                    "the model has changed since it was saved: at the start of the run, {difference}. Start afresh, or give `--force` to go on all the same"
-                ),
-            )),
-            Provenance::Other(_) => {
-                origin.is_altered = true;
-                Ok(Some(format!(
-                    "the model has changed since {shown} was saved, so the results mix the two"
-                )))
-            }
-            Provenance::Unknown(cause) => Ok(Some(format!(
-                "another program saved {shown}, and whether it had the same model cannot be checked: {cause}"
-            ))),
-        }
-    }
-}
-
-fn other_input(path: &Path) -> Failure {
-    bad_file(
-        path,
-        "it holds a run on another input, or on one that was read in another way; leave out `--input` to go on with that",
-    )
 }
 
 /// Version 1 does not record its input. One that is given is honoured, if it leads to the same point.

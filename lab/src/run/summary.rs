@@ -1,6 +1,7 @@
 //! What a run has come to, as text and as JSON.
 
 use super::largest::largest_statistics;
+use crate::model::branch::Branch;
 use crate::model::definition::Model;
 use crate::model::parameter::values_to_json;
 use crate::model::structures::reps_text;
@@ -34,6 +35,7 @@ pub(crate) struct RunSummary {
     /// The real time spent simulating.
     pub(crate) seconds: f64,
     pub(crate) warm_up: Option<f64>,
+    pub(crate) branch: Option<Branch>,
     /// `None` within a warm-up, whose statistics are no results.
     pub(crate) statistics: Option<Statistics>,
     pub(crate) structures: Vec<Explanation>,
@@ -85,6 +87,9 @@ impl RunSummary {
             "structures": self.structures,
             "outcome": self.outcome,
         });
+        if let Some(branch) = &self.branch {
+            json["branch"] = branch.to_json();
+        }
         self.model.legend.add_to(&mut json);
         self.caveats.add_to(&mut json);
         json

@@ -77,6 +77,9 @@ impl Doubts<'_> {
         warnings.extend(self.suspect_waits());
         warnings.extend(self.ambiguous_names());
         warnings.extend(self.limits_above_all_shares());
+        let of_all =
+            self.ledger.common.warnings.iter().filter(|warning| warning.scenario.is_none());
+        warnings.extend(of_all.map(|warning| warning.text.clone()));
 
         let mut notes =
             Vec::from_iter(self.best.and_then(|best| edge(best, &self.procedure.design)));
@@ -86,6 +89,8 @@ impl Doubts<'_> {
         let mut caveats = Caveats { warnings, notes };
         if let Some(findings) = self.confirmation {
             caveats.join(findings.caveats.clone());
+        } else if let Some(branch) = &self.procedure.design.branch {
+            caveats.notes.extend(branch.note());
         }
         caveats
     }

@@ -149,7 +149,7 @@ impl Decision {
             if limits.is_empty() { limits } else { format!(", with {limits}") },
             self.effort(),
             design.seed,
-            design.legend.extent(design.until, design.warm_up),
+            design.extent(),
         );
         if !self.shortlist().is_empty() {
             text += &format!("\n{}", table.whole());
@@ -217,6 +217,9 @@ impl Decision {
             "nearest": self.nearest.as_ref().map(one),
             "failures": Vec::from_iter(self.excluded().map(failure)),
         });
+        if let Some(branch) = &self.design.branch {
+            json["branch"] = branch.to_json();
+        }
         if self.is_partial {
             json["partial"] = true.into();
         }

@@ -4,6 +4,7 @@ use super::evidence::Bound;
 use super::expression;
 use super::expression::Linear;
 use super::spec::{Aim, SearchSpec};
+use crate::branch::base::Base;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::experiment::Experiment;
@@ -118,10 +119,12 @@ fn space(
     caller: &Caller,
 ) -> Fallible<(Design, Vec<Experiment>)> {
     let setup = &spec.setup;
-    let mut fixed = setup.only_scenario(&*caller.observer)?;
+    let (common, mut fixed) = setup.common_and_only(&*caller.observer)?;
     let mut open = Assignments::new();
     for Assignment { name, values } in &spec.over {
-        let is_set = setup.assignments.iter().any(|assignment| assignment.name == *name);
+        // With a branch, `--set` gives the value up to there.
+        let is_set = setup.branch.is_none()
+            && setup.assignments.iter().any(|assignment| assignment.name == *name);
         if open.insert(name.clone(), values.clone()).is_some() || is_set {
             return usage(format!("{name} is given twice; it takes one `--over`, and no `--set`"));
         }
@@ -144,15 +147,8 @@ fn space(
             "the space is too large: it has {least}{count:.0} settings, and a search takes at most {MAX_SETTINGS}. Narrow the ranges, or begin with a step, as in NAME=10..200:10"
         ));
     }
-    let inputs = setup.read_inputs(model, caller)?;
-    let experiment = |own| {
-        Experiment::new(
-            model,
-            setup,
-            &fixed.clone().into_iter().chain(own).collect(),
-            inputs.clone(),
-        )
-    };
+    let base = Base::new(model, setup, &common, caller)?;
+    let experiment = |own| base.experiment(&fixed.clone().into_iter().chain(own).collect());
     let experiments: Vec<Experiment> =
         crossed(&open).into_iter().map(experiment).collect::<Fallible<_>>()?;
     let design = Design {

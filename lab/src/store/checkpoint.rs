@@ -1,21 +1,23 @@
 //! The checkpoint of one run: in the envelope of `chainsim_files`, a [`forms::Head`] in postcard, from
 //! version 2 on an optional [`forms::Origin`], from version 3 on a [`forms::RunSupplement`], and then the
-//! simulation as `Sim::save` gives it.
+//! simulation as `Sim::save` gives it, unless the supplement has a recipe for it.
 
 use super::conversions::{load_source, store_source};
 use super::formats::{Damaged, RUN_FORMAT, take};
 use super::forms;
 use super::provenance::{Digest, Opening, is_this_program, this_program};
 use crate::model::adjust::check_choices;
+use crate::model::branch::Recipe;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::erased::Run;
 use crate::model::experiment::Experiment;
-use crate::model::input::Source;
+use crate::model::input::{Input, Source};
 use crate::model::parameter::Values;
 use crate::model::setup::{Inputs, Setup};
 use crate::model::table_sources::TableSources;
-use crate::text::failure::{Failure, Fallible, bad_file, unwritten};
+use crate::model::tables::for_tables;
+use crate::text::failure::{Failure, Fallible, bad_file, unwritten, usage};
 use chainsim_files::Format;
 use chainsim_stats::Seed;
 use std::path::Path;
@@ -40,7 +42,7 @@ pub(crate) struct Origin {
     /// The last program that is known to have its model.
     pub(crate) program: Option<Digest>,
     values: Values,
-    seed: Seed,
+    pub(crate) seed: Seed,
     /// The last end that it was given.
     pub(crate) until: Option<f64>,
     warm_up: Option<f64>,
@@ -93,6 +95,14 @@ impl Origin {
             && !self.is_altered
     }
 
+    /// Reads the files of the run again, from where `setup` says or else from where they were.
+    pub(crate) fn inputs(&self, model: &Model, setup: &Setup, caller: &Caller) -> Fallible<Inputs> {
+        let read = |source: &Source| source.read(setup.input.as_deref(), caller);
+        let file = self.source.as_ref().map(read).transpose()?;
+        let tables = model.table_request(&setup.tables, caller).restore(&self.tables)?;
+        Ok(Inputs { file, tables })
+    }
+
     /// Makes the opening again if need be, with the files that `setup` names or else those that it had.
     pub(crate) fn provenance(
         &self,
@@ -106,13 +116,10 @@ impl Origin {
         let Some(stored) = &self.opening else {
             return Provenance::Unknown("it has no record of its start".into());
         };
-        let restore = || {
-            let read = |source: &Source| source.read(setup.input.as_deref(), caller);
-            let file = self.source.as_ref().map(read).transpose()?;
-            let tables = model.table_request(&setup.tables, caller).restore(&self.tables)?;
-            Experiment::restore(model, &self.values, None, self.warm_up, Inputs { file, tables })
-        };
-        match restore()
+        let restore = |inputs| Experiment::restore(model, &self.values, None, self.warm_up, inputs);
+        match self
+            .inputs(model, setup, caller)
+            .and_then(restore)
             .map(|experiment| Opening::make(&experiment, self.seed, stored.horizon, stored.count))
         {
             Err(cause) => Provenance::Unknown(cause.to_string()),
@@ -123,6 +130,72 @@ impl Origin {
                 .map_or(Provenance::Same, Provenance::Other),
         }
     }
+
+    /// Refuses the run of another model, or gives a warning for it. Its file is at `path`.
+    pub(crate) fn check_model(
+        &mut self,
+        model: &Arc<Model>,
+        setup: &Setup,
+        path: &Path,
+        caller: &Caller,
+    ) -> Fallible<Option<String>> {
+        let shown = path.display();
+        match self.provenance(model, setup, caller) {
+            Provenance::Same => {
+                if !is_this_program(std::mem::replace(&mut self.program, this_program())) {
+                    caller.observer.tell(&format!(
+                        "another program saved {shown}; the start of its run agrees with this one's"
+                    ));
+                }
+                Ok(None)
+            }
+            Provenance::Other(difference) if !caller.is_forced => Err(bad_file(
+                path,
+                format!(
+                    "the model has changed since it was saved: at the start of the run, {difference}. Start afresh, or give `--force` to go on all the same"
+                ),
+            )),
+            Provenance::Other(_) => {
+                self.is_altered = true;
+                Ok(Some(format!(
+                    "the model has changed since {shown} was saved, so the results mix the two"
+                )))
+            }
+            Provenance::Unknown(cause) => Ok(Some(format!(
+                "another program saved {shown}, and whether it had the same model cannot be checked: {cause}"
+            ))),
+        }
+    }
+}
+
+/// Refuses tables that are named, unless they are the `stored` ones of the run in the file at `path`.
+fn check_tables(
+    stored: &TableSources,
+    path: &Path,
+    model: &Model,
+    setup: &Setup,
+    caller: &Caller,
+) -> Fallible {
+    let refuse = |what: &str| {
+        let advice = "leave out the options for tables to go on with the run as it is";
+        Err(bad_file(path, format!("it holds a run with {what}; {advice}")))
+    };
+    let given = for_tables(&setup.conventions);
+    if !stored.tables.is_empty() && given != Default::default() && given != stored.conventions {
+        return refuse("another `--decimal` or `--dates`");
+    }
+    if setup.tables.is_empty() {
+        return Ok(());
+    }
+    let named = model.table_request(&setup.tables, caller).read_again(stored)?;
+    named.sources().difference(stored).map_or(Ok(()), |difference| refuse(&difference))
+}
+
+pub(crate) fn other_input(path: &Path) -> Failure {
+    bad_file(
+        path,
+        "it holds a run on another input, or on one that was read in another way; leave out `--input` to go on with that",
+    )
 }
 
 impl From<&Origin> for forms::Origin {
@@ -164,19 +237,44 @@ impl Origin {
 
 pub(crate) fn write(path: &Path, head: &Head, run: &dyn Run) -> Fallible {
     let state = run.save().map_err(|cause| unwritten(path, cause))?;
+    write_parts(path, head, None, &state)
+}
+
+/// As [`write`], for `--from` alone. So a `run` that cannot be saved gives the recipe that makes it again.
+pub(crate) fn write_for_branches(
+    path: &Path,
+    head: &Head,
+    model: &Model,
+    run: &dyn Run,
+) -> Fallible {
+    if rehearse(model, run).is_ok() {
+        return write(path, head, run);
+    }
+    let recipe = Recipe {
+        seed: run.seed(),
+        time: run.now(),
+        events: run.dispatched(),
+        fingerprint: run.fingerprint(),
+    };
+    write_parts(path, head, Some(recipe), &[])
+}
+
+fn write_parts(path: &Path, head: &Head, recipe: Option<Recipe>, state: &[u8]) -> Fallible {
     let Head { ref model, ref values, warm_up, has_stopped, ref origin } = *head;
     let head = forms::Head { model: model.clone(), values: values.into(), warm_up, has_stopped };
     let tables = origin.as_ref().map(|origin| (&origin.tables).into()).unwrap_or_default();
-    let supplement = forms::RunSupplement { tables };
+    let supplement = forms::RunSupplement { tables, recipe: recipe.map(Into::into) };
     let head = postcard::to_stdvec(&(head, origin.as_ref().map(forms::Origin::from), supplement))
         .map_err(|cause| unwritten(path, cause))?;
-    chainsim_files::replace(path, &[&RUN_FORMAT.head(&[&head, &state]), &head, &state])
+    chainsim_files::replace(path, &[&RUN_FORMAT.head(&[&head, state]), &head, state])
         .map_err(|cause| unwritten(path, cause))
 }
 
 /// A checkpoint that has been read. Loading it makes its simulation the current one.
 pub(crate) struct Checkpoint {
     pub(crate) head: Head,
+    /// What it has in place of a simulation that could not be saved.
+    pub(crate) recipe: Option<Recipe>,
     bytes: Vec<u8>,
     /// Where the simulation begins.
     start: usize,
@@ -185,24 +283,53 @@ pub(crate) struct Checkpoint {
 impl Checkpoint {
     pub(crate) fn read(path: &Path, model: &Model) -> Fallible<Self> {
         let bytes = RUN_FORMAT.read(path, MAX_BYTES).map_err(|cause| bad_file(path, cause))?;
-        let (head, start) = Self::decode(&bytes).map_err(|cause| bad_file(path, cause))?;
+        let checkpoint = Self::decode(bytes).map_err(|cause| bad_file(path, cause))?;
+        let head = &checkpoint.head;
         if head.model != model.name {
             let cause = format!("it is a checkpoint of {:?}, not of {:?}", head.model, model.name);
             return Err(bad_file(path, cause));
         }
-        Ok(Self { head, bytes, start })
+        Ok(checkpoint)
     }
 
-    fn decode(bytes: &[u8]) -> Result<(Head, usize), Damaged> {
+    fn decode(bytes: Vec<u8>) -> Result<Self, Damaged> {
         let mut rest = &bytes[Format::HEAD..];
         let forms::Head { model, values, warm_up, has_stopped } = take(&mut rest)?;
-        let version = Format::version_of(bytes);
+        let version = Format::version_of(&bytes);
         let origin: Option<forms::Origin> = if version == 1 { None } else { take(&mut rest)? };
-        let forms::RunSupplement { tables } =
+        let forms::RunSupplement { tables, recipe } =
             if version < 3 { Default::default() } else { take(&mut rest)? };
         let origin = origin.map(|origin| Origin::load(origin, tables)).transpose()?;
         let head = Head { model, values: values.into(), warm_up, has_stopped, origin };
-        Ok((head, bytes.len() - rest.len()))
+        let recipe = recipe.map(Recipe::try_from).transpose()?;
+        let start = bytes.len() - rest.len();
+        Ok(Self { head, recipe, bytes, start })
+    }
+
+    /// Refuses the files that `setup` names, unless they are those of this run, which is from `path`. Gives
+    /// that of `--input`, since version 1 has no record to check it by.
+    pub(crate) fn check_inputs(
+        &self,
+        path: &Path,
+        model: &Model,
+        setup: &Setup,
+        caller: &Caller,
+    ) -> Fallible<Option<Arc<Input>>> {
+        setup.check_conventions(model)?;
+        let origin = self.head.origin.as_ref();
+        let stored_tables = origin.map(|origin| origin.tables.clone()).unwrap_or_default();
+        check_tables(&stored_tables, path, model, setup, caller)?;
+        let Some(input) = setup.read_input(caller)? else { return Ok(None) };
+        if model.input.is_none() {
+            return usage(format!("{} takes no `--input`", model.name));
+        }
+        let is_other = |origin: &Origin| {
+            origin.source.as_ref().is_none_or(|source| source.signature != input.signature())
+        };
+        if origin.is_some_and(is_other) {
+            return Err(other_input(path));
+        }
+        Ok(Some(input))
     }
 
     /// Tells it from other files.
@@ -212,19 +339,35 @@ impl Checkpoint {
 
     /// `path` is where it was read.
     pub(crate) fn load(self, path: &Path, model: &Model) -> Fallible<(Head, Box<dyn Run>)> {
+        self.simulation(path, model).map(|run| (self.head, run))
+    }
+
+    /// As [`load`](Self::load), for the simulation alone.
+    pub(crate) fn simulation(&self, path: &Path, model: &Model) -> Fallible<Box<dyn Run>> {
+        if self.recipe.is_some() {
+            let cause =
+                "it holds only the recipe of a run that could not be saved; `--from` takes that";
+            return Err(bad_file(path, cause));
+        }
         let load = model
             .load
             .ok_or_else(|| bad_file(path, "this model cannot be loaded from a checkpoint"))?;
         let run = load(&self.bytes[self.start..]).map_err(|cause| bad_file(path, cause))?;
         check_choices(model, &*run, &self.head.values).map_err(|cause| bad_file(path, cause))?;
-        Ok((self.head, run))
+        Ok(run)
+    }
+
+    /// The simulation as `Sim::save` gave it.
+    pub(crate) fn into_state(mut self) -> Vec<u8> {
+        self.bytes.drain(..self.start);
+        self.bytes
     }
 }
 
 /// Finds out before a long run whether its checkpoints will be of use.
 pub(crate) fn rehearse(model: &Model, run: &dyn Run) -> Fallible {
     let refuse = |cause: String| {
-        let advice = "`replicate --checkpoint` keeps the finished replications of any model";
+        let advice = "`replicate --checkpoint` keeps the finished replications of any model, and `run --save` its state for `--from`";
         Failure::Usage(format!("this run cannot have checkpoints: {cause}. {advice}"))
     };
     let state = run.save().map_err(refuse)?;

@@ -2,10 +2,12 @@
 
 use super::formats::Damaged;
 use super::forms;
+use crate::model::branch::{Branch, Recipe, StateFile};
 use crate::model::input::{Signature, Source};
 use crate::model::legend::Legend;
 use crate::model::parameter::{Value, Values};
 use crate::model::table_sources::{TableSource, TableSources};
+use crate::model::times::check_time;
 use crate::text::caption::Caption;
 use chainsim_input::Conventions;
 
@@ -99,6 +101,39 @@ impl TryFrom<forms::Tables> for TableSources {
             tables: stored.tables.into_iter().map(load).collect(),
             conventions,
             choice_words,
+        })
+    }
+}
+
+impl From<&Branch> for forms::Branch {
+    fn from(Branch { time, base, file }: &Branch) -> Self {
+        let file = file.clone().map(|StateFile { path, envelope }| (path, envelope));
+        Self { time: *time, base: base.into(), file }
+    }
+}
+
+impl From<forms::Branch> for Branch {
+    fn from(forms::Branch { time, base, file }: forms::Branch) -> Self {
+        let file = file.map(|(path, envelope)| StateFile { path, envelope });
+        Self { time, base: base.into(), file }
+    }
+}
+
+impl From<Recipe> for forms::Recipe {
+    fn from(Recipe { seed, time, events, fingerprint }: Recipe) -> Self {
+        Self { seed, time, events, fingerprint: fingerprint.to_string() }
+    }
+}
+
+impl TryFrom<forms::Recipe> for Recipe {
+    type Error = Damaged;
+
+    fn try_from(stored: forms::Recipe) -> Result<Self, Damaged> {
+        Ok(Self {
+            seed: stored.seed,
+            time: check_time(stored.time).map_err(|_| Damaged)?,
+            events: stored.events,
+            fingerprint: stored.fingerprint.parse().map_err(|_| Damaged)?,
         })
     }
 }

@@ -108,7 +108,8 @@ pub(crate) struct Context {
     /// The first task of the job array, the step, and the number of tasks.
     pub(crate) array: Option<[u64; 3]>,
     pub(crate) counters: BTreeSet<String>,
-    /// In a search, each begins with the number of its setting and a space.
+    /// In a search, each begins with the number of its setting and a space. From version 4 on, a star
+    /// stands for all settings.
     pub(crate) warnings: BTreeSet<String>,
 }
 
@@ -175,14 +176,34 @@ pub(crate) struct Tables {
     pub(crate) options: Vec<String>,
 }
 
+/// Stands for a simulation that could not be saved.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Recipe {
+    pub(crate) seed: chainsim_stats::Seed,
+    pub(crate) time: f64,
+    pub(crate) events: u64,
+    pub(crate) fingerprint: String,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Branch {
+    pub(crate) time: f64,
+    pub(crate) base: Values,
+    /// The path of the saved run, and its envelope.
+    pub(crate) file: Option<(String, Vec<u8>)>,
+}
+
 /// From version 3 of a run on, it follows the optional [`Origin`].
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct RunSupplement {
     pub(crate) tables: Tables,
+    /// If there is one, no simulation follows.
+    pub(crate) recipe: Option<Recipe>,
 }
 
 /// From version 4 of a study on, it follows the [`Framing`].
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct StudySupplement {
     pub(crate) tables: Tables,
+    pub(crate) branch: Option<Branch>,
 }

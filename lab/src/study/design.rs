@@ -1,6 +1,8 @@
 //! What a study runs.
 
+use crate::branch::base;
 use crate::curves::grid::{Grid, Periods};
+use crate::model::branch::Branch;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::experiment::{Experiment, length_words};
@@ -8,15 +10,16 @@ use crate::model::input::Source;
 use crate::model::invocation::{Invocation, command_line};
 use crate::model::legend::{Legend, in_words};
 use crate::model::parameter::Values;
-use crate::model::setup::Inputs;
+use crate::model::setup::{Inputs, Setup};
 use crate::model::table_files::TableChoice;
 use crate::model::table_sources::TableSources;
 use crate::store::conversions::{load_source, store_source};
 use crate::store::formats::Damaged;
 use crate::store::forms;
-use crate::text::failure::{Fallible, usage};
+use crate::text::failure::{Fallible, bad_file, usage};
 use chainsim_stats::Seed;
 use indexmap::IndexSet;
+use std::path::Path;
 use std::sync::Arc;
 
 pub(super) const MAX_SCENARIOS: usize = 1000;
@@ -42,6 +45,7 @@ pub(crate) struct Design {
     pub(crate) is_independent: bool,
     pub(crate) until: Option<f64>,
     pub(crate) warm_up: Option<f64>,
+    pub(crate) branch: Option<Branch>,
     pub(crate) source: Option<Source>,
     pub(crate) tables: TableSources,
     pub(crate) legend: Legend,
@@ -72,10 +76,11 @@ impl Design {
             is_independent: false,
             until: *until,
             warm_up: *warm_up,
+            branch: first.branch().cloned(),
             source: first.source(),
             tables: first.parameters.tables.sources(),
             legend: model.legend.clone(),
-            grid: Some(periods.grid(model, *until)?),
+            grid: Some(periods.grid(model, first.length_of_curves())?),
             recipe: Some(Vec::new()),
             is_search: false,
         })
@@ -89,12 +94,58 @@ impl Design {
     ) -> Fallible<Vec<Experiment>> {
         let model = models.iter().find(|model| model.name == self.model);
         let Some(model) = model else { return usage(format!("it has no model {:?}", self.model)) };
-        let file = self.source.as_ref().map(|source| source.read(None, caller)).transpose()?;
-        let tables = model.table_request(&TableChoice::default(), caller).restore(&self.tables)?;
-        let inputs = Inputs { file, tables };
-        let restore =
-            |values| Experiment::restore(model, values, self.until, self.warm_up, inputs.clone());
-        self.scenarios.iter().map(restore).collect()
+        let restore = |all_values: &[Values]| -> Fallible<Vec<Experiment>> {
+            let file = self.source.as_ref().map(|source| source.read(None, caller)).transpose()?;
+            let tables =
+                model.table_request(&TableChoice::default(), caller).restore(&self.tables)?;
+            let inputs = Inputs { file, tables };
+            let restore = |values| {
+                Experiment::restore(model, values, self.until, self.warm_up, inputs.clone())
+            };
+            all_values.iter().map(restore).collect()
+        };
+        let Some(branch) = &self.branch else { return restore(&self.scenarios) };
+        let base = match &branch.file {
+            None => base::branching_at(
+                branch.time,
+                restore(std::slice::from_ref(&branch.base))?.remove(0),
+            ),
+            Some(file) => {
+                let path = Path::new(&file.path);
+                let setup = Setup { until: self.until, warm_up: self.warm_up, ..Setup::default() };
+                let base = base::from(path, model, &setup, caller)?;
+                if Branch::difference(Some(branch), base.branch()).is_some() {
+                    return Err(bad_file(path, "it has changed"));
+                }
+                base
+            }
+        };
+        let with = |values: &Values| {
+            let mut experiment = base.clone();
+            experiment.parameters.values.extend(values.clone());
+            experiment
+        };
+        Ok(self.scenarios.iter().map(with).collect())
+    }
+
+    /// Whether all its runs go on from one saved run.
+    pub(super) fn has_one_trunk(&self) -> bool {
+        self.branch.as_ref().is_some_and(|branch| branch.file.is_some())
+    }
+
+    /// How long each run lasts, and what of it counts.
+    pub(crate) fn extent(&self) -> String {
+        let Some(Branch { time, file, .. }) = &self.branch else {
+            return self.legend.extent(self.until, self.warm_up);
+        };
+        let span = self.legend.span(*time);
+        let extent = self.legend.extent(self.until, self.warm_up);
+        match file {
+            Some(file) => {
+                format!("{extent}, and begins after {span} with the one state in {}", file.path)
+            }
+            None => format!("{extent}, and takes the values of its scenario after {span}"),
+        }
     }
 
     pub(super) fn check(&self) -> Result<(), String> {
@@ -124,7 +175,7 @@ impl Design {
     }
 
     /// Scenarios share their streams unless they are to be independent.
-    fn stream_number(&self, scenario: usize, replication: u64) -> u64 {
+    pub(super) fn stream_number(&self, scenario: usize, replication: u64) -> u64 {
         replication + if self.is_independent { (scenario as u64) << 32 } else { 0 }
     }
 
@@ -187,9 +238,10 @@ impl Design {
         Some(command_line(all))
     }
 
-    /// The options that give the length of a run, its warm-up, its input and its tables.
+    /// The options that give the length of a run, its warm-up, its branch, its input and its tables.
     fn frame_words(&self) -> Vec<String> {
         let mut words = length_words(self.until, self.warm_up);
+        words.extend(self.branch.iter().map(Branch::word));
         words.extend(self.source.iter().flat_map(Source::words));
         self.tables.add_words(&mut words);
         words
@@ -207,9 +259,13 @@ impl Design {
             format!("--replication={}", self.stream_number(scenario, replication)),
         ];
         words.extend(self.is_antithetic.then(|| "--antithetic".into()));
-        words.extend(
-            self.scenarios[scenario].iter().map(|(name, value)| format!("--set={name}={value}")),
-        );
+        let values = &self.scenarios[scenario];
+        match &self.branch {
+            Some(branch) => words.extend(branch.value_words(values)),
+            None => {
+                words.extend(values.iter().map(|(name, value)| format!("--set={name}={value}")))
+            }
+        }
         words.extend(self.frame_words());
         invocation.run_command(&self.model, words)
     }
@@ -242,9 +298,12 @@ impl Design {
                 "another choice of `--independent`".into(),
             ),
         ];
+        // Another branch brings another warm-up, but is the one to name.
+        let branch = Branch::difference(self.branch.as_ref(), other.branch.as_ref());
         let aspect = aspects.into_iter().find(|aspect| aspect.0).map(|aspect| aspect.1);
         let value = || self.scenarios.iter().zip(&other.scenarios).find_map(value);
-        aspect
+        branch
+            .or(aspect)
             .or_else(|| self.tables.difference(&other.tables))
             .or_else(value)
             .or_else(|| (self.scenarios != other.scenarios).then(|| "other scenarios".into()))
@@ -284,7 +343,7 @@ impl From<&Design> for forms::Framing {
 
 impl From<&Design> for forms::StudySupplement {
     fn from(design: &Design) -> Self {
-        Self { tables: (&design.tables).into() }
+        Self { tables: (&design.tables).into(), branch: design.branch.as_ref().map(Into::into) }
     }
 }
 
@@ -311,6 +370,7 @@ impl Design {
             is_independent: design.is_independent,
             until: design.until,
             warm_up: design.warm_up,
+            branch: supplement.branch.map(Into::into),
             source: design.input_path.zip(design.input).map(load_source).transpose()?,
             tables: supplement.tables.try_into()?,
             legend,

@@ -121,6 +121,9 @@ impl Findings {
             study["deadlocks"] =
                 self.deadlocks.iter().map(|deadlock| deadlock.as_json("resources")).collect();
         }
+        if let Some(branch) = &design.branch {
+            study["branch"] = branch.to_json();
+        }
         if self.is_partial {
             study["partial"] = true.into();
         }

@@ -92,12 +92,13 @@ impl Findings {
         let settlings = scenarios
             .iter()
             .filter_map(|scenario| Some((scenario.name(), scenario.over_time.as_ref()?)));
-        let mut advice = advise(settlings, design.warm_up, &design.legend);
+        let mut advice = advise(settlings, design.warm_up, design.branch.is_some(), &design.legend);
+        let start_of_curves = design.branch.as_ref().map_or(0.0, |branch| branch.time);
         if has_curves
             && ledger.finished().any(|(id, run)| {
                 run.track().is_none()
                     && design.is_tracked(id.replication)
-                    && run.extent().is_none_or(|(_, time)| time > 0.0)
+                    && run.extent().is_none_or(|(_, time)| time > start_of_curves)
             })
         {
             advice

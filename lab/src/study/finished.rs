@@ -10,6 +10,7 @@ use chainsim_adt::Fingerprint;
 use chainsim_sim::collected::{Backlog, Remains, Standstill};
 use chainsim_sim::{Results, Stop};
 use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
@@ -53,6 +54,33 @@ pub(crate) struct Leftovers {
     pub(crate) standstill: Standstill,
 }
 
+impl Leftovers {
+    /// The count of open obligations, and all else with the `extent` of the run.
+    fn store(&self, extent: Option<(u64, f64)>) -> (u64, forms::Ending) {
+        let Self { open, is_cold, ref backlogs, ref standstill } = *self;
+        let backlog = |line: &Backlog| (line.resource.clone(), line.waiting, line.is_growing);
+        let ending = forms::Ending {
+            extent,
+            is_cold,
+            backlogs: backlogs.iter().map(backlog).collect(),
+            deadlock: standstill.deadlock.clone(),
+            awaited: standstill.awaited.clone(),
+        };
+        (open, ending)
+    }
+
+    fn load(open: u64, ending: forms::Ending) -> Self {
+        let forms::Ending { is_cold, backlogs, deadlock, awaited, .. } = ending;
+        let backlog = |(resource, waiting, is_growing)| Backlog { resource, waiting, is_growing };
+        Self {
+            open,
+            is_cold,
+            backlogs: backlogs.into_iter().map(backlog).collect(),
+            standstill: Standstill { deadlock, awaited },
+        }
+    }
+}
+
 static NOTHING_LEFT: Leftovers = Leftovers {
     open: 0,
     is_cold: false,
@@ -67,6 +95,8 @@ struct Extras {
 }
 
 /// A run that has just ended, before a study enters it.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(into = "Parcel", from = "Parcel")]
 pub(crate) struct Ended {
     fingerprint: Fingerprint,
     results: Results,
@@ -95,6 +125,44 @@ impl Ended {
             counters: BTreeSet::from_iter(counters),
             warnings,
         })
+    }
+}
+
+/// An [`Ended`] on its way from a worker process. No file holds one, so its form may change.
+#[derive(Serialize, Deserialize)]
+struct Parcel {
+    fingerprint: Fingerprint,
+    results: Vec<(String, Option<f64>)>,
+    extent: (u64, f64),
+    leftovers: (u64, forms::Ending),
+    track: Option<forms::Track>,
+    counters: BTreeSet<String>,
+    warnings: Vec<String>,
+}
+
+impl From<Ended> for Parcel {
+    fn from(run: Ended) -> Self {
+        let Ended { fingerprint, results, extent, leftovers, track, counters, warnings } = run;
+        let results =
+            results.with_infinite().map(|(name, value)| (name.to_owned(), value)).collect();
+        let leftovers = leftovers.store(None);
+        let track = track.as_ref().map(Into::into);
+        Self { fingerprint, results, extent, leftovers, track, counters, warnings }
+    }
+}
+
+impl From<Parcel> for Ended {
+    fn from(parcel: Parcel) -> Self {
+        let (open, ending) = parcel.leftovers;
+        Self {
+            fingerprint: parcel.fingerprint,
+            results: results_of(parcel.results),
+            extent: parcel.extent,
+            leftovers: Leftovers::load(open, ending),
+            track: parcel.track.and_then(Track::load),
+            counters: parcel.counters,
+            warnings: parcel.warnings,
+        }
     }
 }
 
@@ -201,15 +269,7 @@ impl Finished {
         &'a self,
         fingerprint: &'a str,
     ) -> (forms::Finished<'a>, forms::Ending) {
-        let Leftovers { open, is_cold, ref backlogs, ref standstill } = *self.leftovers();
-        let backlog = |line: &Backlog| (line.resource.clone(), line.waiting, line.is_growing);
-        let ending = forms::Ending {
-            extent: self.extent(),
-            is_cold,
-            backlogs: backlogs.iter().map(backlog).collect(),
-            deadlock: standstill.deadlock.clone(),
-            awaited: standstill.awaited.clone(),
-        };
+        let (open, ending) = self.leftovers().store(self.extent());
         let results = self.names().map(|name| (name, self.unbounded_result(name))).collect();
         (forms::Finished { fingerprint, results, open }, ending)
     }
@@ -220,14 +280,8 @@ impl Finished {
         track: Option<Track>,
         shared: &mut SharedNames,
     ) -> Result<Self, Damaged> {
-        let forms::Ending { extent, is_cold, backlogs, deadlock, awaited } = ending;
-        let backlog = |(resource, waiting, is_growing)| Backlog { resource, waiting, is_growing };
-        let leftovers = Leftovers {
-            open: finished.open,
-            is_cold,
-            backlogs: backlogs.into_iter().map(backlog).collect(),
-            standstill: Standstill { deadlock, awaited },
-        };
+        let extent = ending.extent;
+        let leftovers = Leftovers::load(finished.open, ending);
         let fingerprint = finished.fingerprint.parse().map_err(|_| Damaged)?;
         let extras = Extras { leftovers, track: track.map(Box::new) };
         let run = Self::new(fingerprint, &finished.results, extent, extras, shared);

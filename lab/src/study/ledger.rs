@@ -23,15 +23,17 @@ const MAX_WARNINGS: usize = 40;
 /// A warning that the model has given in some run.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ModelWarning {
-    /// A search tells only the warnings of its winner, so it notes the scenario of each.
+    /// A search tells only the warnings of its winner, so it notes the scenario of each. Those without one
+    /// hold for all.
     pub(crate) scenario: Option<usize>,
     pub(crate) text: String,
 }
 
 impl ModelWarning {
-    fn store(&self) -> String {
+    fn store(&self, is_of_search: bool) -> String {
         match self.scenario {
             Some(scenario) => format!("{scenario} {}", self.text),
+            None if is_of_search => format!("* {}", self.text),
             None => self.text.clone(),
         }
     }
@@ -41,7 +43,8 @@ impl ModelWarning {
             return Ok(Self { scenario: None, text });
         }
         let (scenario, text) = text.split_once(' ').ok_or(Damaged)?;
-        Ok(Self { scenario: Some(scenario.parse().map_err(|_| Damaged)?), text: text.to_owned() })
+        let scenario = (scenario != "*").then(|| scenario.parse().map_err(|_| Damaged));
+        Ok(Self { scenario: scenario.transpose()?, text: text.to_owned() })
     }
 }
 
@@ -156,7 +159,11 @@ impl Ledger {
                 .collect(),
             array: maker.array.map(|array| [array.first, array.step, array.tasks]),
             counters: common.counters.clone(),
-            warnings: common.warnings.iter().map(ModelWarning::store).collect(),
+            warnings: common
+                .warnings
+                .iter()
+                .map(|warning| warning.store(design.is_search))
+                .collect(),
         };
         let framing = forms::Framing::from(design);
         let supplement = forms::StudySupplement::from(design);

@@ -3,6 +3,7 @@
 use super::analysis::Analysis;
 use super::finished::Verdict;
 use super::shard::Shard;
+use crate::model::branch::Branch;
 use crate::text::caveats::Caveats;
 use crate::text::words::{bracketed, counted, listed, listed_by_size};
 use chainsim_stats::Rounded;
@@ -68,6 +69,7 @@ pub(crate) fn caveats_of(analysis: Analysis<'_>) -> Caveats {
         |verdict| verdict.as_ref().is_ok_and(|run| run.leftovers().open > 0),
         "ended with obligations of rules still open",
     );
+    caveats.notes.extend(design.branch.as_ref().and_then(Branch::note));
     if ledger.shard != Shard::WHOLE {
         caveats.notes.push(format!("these are the runs of shard {} alone", ledger.shard));
     }

@@ -3,6 +3,7 @@
 use super::design::Design;
 use super::ledger::Ledger;
 use super::runs::RunId;
+use crate::branch::growth::{Growth, branch_off, grow};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::experiment::Experiment;
@@ -26,13 +27,14 @@ const MAX_OPENINGS: usize = 4;
 
 /// The start of replication 0 in the first scenario, the last, and some between.
 pub(crate) fn openings(design: &Design, experiments: &[Experiment]) -> Vec<Option<Opening>> {
-    let count = experiments.len().min(MAX_OPENINGS);
+    // Branched scenarios all start alike.
+    let count = if design.branch.is_some() { 1 } else { experiments.len().min(MAX_OPENINGS) };
     let open = |number: usize| {
         let scenario = number * (experiments.len() - 1) / (count - 1).max(1);
         // A warm-up would hide the results.
         let experiment = Experiment { warm_up: None, ..experiments[scenario].clone() };
-        Opening::make(&experiment, design.seed_of(scenario, 0), experiment.until, OPENING_EVENTS)
-            .ok()
+        let horizon = experiment.branch().map(|branch| branch.time).or(experiment.until);
+        Opening::make(&experiment, design.seed_of(scenario, 0), horizon, OPENING_EVENTS).ok()
     };
     (0..count).map(open).collect()
 }
@@ -65,14 +67,17 @@ fn repeat(
     wanted.into_iter().find_map(|(_, (RunId { scenario, replication }, finished))| {
         let experiment = &experiments[scenario];
         let again = Survey::new(Settings::default()).over(|| -> Fallible<Standing> {
-            let mut run = experiment.start(stored.design.seed_of(scenario, replication))?;
+            let seed = stored.design.seed_of(scenario, replication);
+            let mut run = experiment.start(seed)?;
             // An edit may have made it endless.
-            run.advance(
-                experiment.until,
-                finished
-                    .extent()
-                    .map_or(u64::MAX, |(events, _)| events.saturating_mul(2).max(OPENING_EVENTS)),
-            )?;
+            let most_events = finished
+                .extent()
+                .map_or(u64::MAX, |(events, _)| events.saturating_mul(2).max(OPENING_EVENTS));
+            let growth = grow(experiment, &mut *run, &mut |run| run.dispatched() < most_events)?;
+            if let Growth::Reached = growth {
+                branch_off(experiment, &mut *run, seed)?;
+                run.advance(experiment.until, most_events)?;
+            }
             Ok(Standing::of(&mut *run)?)
         });
         let difference = again.map_or_else(

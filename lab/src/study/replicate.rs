@@ -10,6 +10,7 @@ use super::runner::{Arrangements, Completed, Runner, interrupted_and_kept};
 use super::shard::Shard;
 use super::spec::{Sharding, StudySpec};
 use super::{provenance, resume};
+use crate::branch::base::Base;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::experiment::Experiment;
@@ -131,8 +132,8 @@ fn design(
     caller: &Caller,
 ) -> Fallible<(Design, Vec<Experiment>)> {
     let setup = &spec.setup;
-    let scenarios = setup.scenarios(&spec.sweeps, &*caller.observer)?;
-    let inputs = setup.read_inputs(model, caller)?;
+    let (common, scenarios) = setup.scenarios(&spec.sweeps, &*caller.observer)?;
+    let base = Base::new(model, setup, &common, caller)?;
     let mut experiments = Vec::new();
     let mut names = Vec::new();
     let mut swept = indexmap::IndexSet::new();
@@ -150,8 +151,7 @@ fn design(
         let lists = assignments.iter().filter(|(_, values)| values.len() > 1);
         swept.extend(lists.map(|(parameter, _)| parameter.clone()));
         for single in crossed(&assignments) {
-            experiments
-                .push(Experiment::new(model, setup, &single, inputs.clone()).map_err(within)?);
+            experiments.push(base.experiment(&single).map_err(within)?);
             names.extend((!name.is_empty()).then(|| name.clone()));
         }
     }

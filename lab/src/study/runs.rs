@@ -7,7 +7,9 @@ use std::ops::Range;
 /// A tree with a node for every few runs would be half empty, so it holds blocks of this many replications.
 const BLOCK: u64 = 64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub(crate) struct RunId {
     pub(crate) scenario: usize,
     pub(crate) replication: u64,

@@ -43,7 +43,7 @@ impl Findings {
             design.model,
             counted(count, "replication"),
             design.seed,
-            design.legend.extent(design.until, design.warm_up)
+            design.extent()
         )
     }
 

@@ -27,6 +27,10 @@ pub(crate) trait Observer: Debug + Send + Sync {
     fn tell(&self, news: &str);
     fn warn(&self, warning: &str);
     fn progress(&self, progress: Progress<'_>);
+    /// The process is about to be copied, so the observer ends its threads and empties its buffers.
+    fn before_forks(&self) {}
+    /// It may have threads again.
+    fn after_forks(&self) {}
 }
 
 /// Work that has begun. The observer hears of its end however it ends.

@@ -263,7 +263,11 @@ pub(crate) fn explore_ties(
     let command = caller.invocation.run_command(&model.name, options);
     let subject = Subject { experiment, seed, settings, most_events: u64::MAX };
     let _underway = caller.observer.begin(Some(0));
-    spec.threads.pool()?.install(|| subject.findings(spec.orders, command, &*caller.observer))
+    let pool = spec.threads.pool()?;
+    let findings =
+        pool.threads.install(|| subject.findings(spec.orders, command, &*caller.observer));
+    pool.close();
+    findings
 }
 
 impl Subject {

@@ -18,7 +18,7 @@ pub(crate) fn run(program: &Program, options: &RunOptions) -> Fallible {
     let settings = options.speed.spec().settings()?;
     let spec = options.spec()?;
     let outputs = [
-        (Kind::Run, options.checkpoint.as_ref()),
+        (Kind::Run, options.checkpoint.as_ref().or(options.save.as_ref())),
         (Kind::Page, options.page.report.as_ref()),
         (Kind::Log, options.log.as_ref()),
     ];
