@@ -52,5 +52,6 @@ pub mod stats {
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/search.md"))]
 #[doc = include_str!("../docs/selection.md")]
 #[doc = include_str!("../docs/statistics.md")]
+#[cfg_attr(feature = "lab", doc = include_str!("../docs/tables.md"))]
 #[doc = include_str!("../docs/tutorial.md")]
 mod pages {}

@@ -305,6 +305,8 @@ fn main() -> ExitCode {
                 tables::the_library_takes_tables,
                 tables::studies_on_other_tables_never_mix,
                 tables::a_run_goes_on_only_with_its_own_tables,
+                tables::another_program_finds_the_tables_again_for_its_check,
+                tables::the_samples_with_tables_open,
                 tables::a_printed_command_names_the_tables,
                 studies::a_rare_counter_is_zero_elsewhere_and_a_rare_tally_says_its_runs,
                 studies::deadlocks_are_never_averaged_in_unseen,

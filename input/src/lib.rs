@@ -29,4 +29,4 @@ pub use typed::file::TableFile;
 pub use typed::reader::TableOptions;
 pub use typed::rows::{Table, read_table};
 pub use typed::times::{Span, Timestamp};
-pub use words::{counted, quoted};
+pub use words::{cited_list, counted, quoted};

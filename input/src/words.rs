@@ -21,7 +21,7 @@ pub(crate) fn cited(text: &str) -> String {
 }
 
 /// Names from a file, each cited. A long list is cut short.
-pub(crate) fn cited_list(names: &[&str]) -> String {
+pub fn cited_list(names: &[&str]) -> String {
     const LISTED: usize = 40;
     let list = Vec::from_iter(names.iter().take(LISTED).map(|name| cited(name))).join(", ");
     if names.len() > LISTED { format!("{list} and {} more", names.len() - LISTED) } else { list }

@@ -182,6 +182,7 @@ fn shards() {
 #[test]
 fn the_latest_formats() {
     fuzz("merge file --report page.html", include_bytes!("../samples/study-4.bin"), &[]);
+    fuzz("merge file --report page.html", include_bytes!("../samples/study-4-tables.bin"), &[]);
     fuzz("run factory --resume file", include_bytes!("../samples/run-3-factory.bin"), &[]);
 }
 

@@ -2,6 +2,7 @@
 
 use super::grid::Grid;
 use super::header::{self, Lack};
+use super::json_lines::Infinity;
 use super::layout::Layout;
 use super::rows::{Body, Header, Table};
 use super::workbook::book::Workbook;
@@ -56,7 +57,7 @@ impl<'a> Document<'a> {
     /// say what it lacks. Without a `sheet`, only one sheet of a workbook may come into question.
     pub(crate) fn table(self, sheet: Option<&str>, lack: Lack<'_>) -> Result<Table, Refusal> {
         match (self, sheet) {
-            (Self::Text(text), None) => text_table(text, lack),
+            (Self::Text(text), None) => text_table(text, lack, Infinity::Empty),
             (Self::Text(_), Some(_)) => Err(Refusal::File(
                 "it is no workbook, so it has no sheets; leave `--sheet` out".into(),
             )),
@@ -75,8 +76,15 @@ impl<'a> Document<'a> {
     ) -> Result<Table, Refusal> {
         match (self, sheet) {
             (Self::Text(text), None) => {
-                let excused = least_lack(lack, wanted, &|lack| _ = header::in_text(&text, lack));
-                text_table(text, &|header| lack(header).saturating_sub(excused))
+                let excused = if json_lines::is_format_of(&text) {
+                    wanted.saturating_sub(1)
+                } else if foreign::of_text(&text).is_some() {
+                    // A JSON array, split at its commas, may seem to have some of the columns.
+                    0
+                } else {
+                    least_lack(lack, wanted, &|lack| _ = header::in_text(&text, lack))
+                };
+                text_table(text, &|header| lack(header).saturating_sub(excused), Infinity::Text)
             }
             (Self::Text(_), Some(_)) => {
                 Err(Refusal::File("it is no workbook, so it has no sheets".into()))
@@ -123,9 +131,9 @@ fn least_lack(lack: Lack<'_>, wanted: usize, search: &dyn Fn(Lack<'_>)) -> usize
     if least.get() == wanted { 0 } else { least.get() }
 }
 
-fn text_table(text: String, lack: Lack<'_>) -> Result<Table, Refusal> {
+fn text_table(text: String, lack: Lack<'_>, infinity: Infinity) -> Result<Table, Refusal> {
     if json_lines::is_format_of(&text) {
-        let (keys, grid) = json_lines::read(&text).map_err(Refusal::File)?;
+        let (keys, grid) = json_lines::read(&text, infinity).map_err(Refusal::File)?;
         let keys = Vec::from_iter(keys.iter().map(String::as_str));
         let header = Header::unwritten(Layout::Records, &keys);
         let is_nested = keys.iter().all(|key| key.contains('.'));

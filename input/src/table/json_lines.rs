@@ -24,8 +24,16 @@ fn filled_lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
     (1..).zip(lines).filter(move |(_, line)| is_filled(line))
 }
 
-/// `line` with `null` for `NaN` and `Infinity`. They are no JSON, but Python writes them for missing numbers.
-fn without_non_numbers(line: &str) -> Cow<'_, str> {
+/// What the cell of an infinite number is.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Infinity {
+    Empty,
+    /// Its word, so that it is never taken for a value that is left to a default.
+    Text,
+}
+
+/// `line` without `NaN` and `Infinity`. They are no JSON, but Python writes them for missing numbers.
+fn without_non_numbers(line: &str, infinity: Infinity) -> Cow<'_, str> {
     const WORDS: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
     if !line.contains("NaN") && !line.contains("Infinity") {
         return Cow::Borrowed(line);
@@ -35,10 +43,13 @@ fn without_non_numbers(line: &str) -> Cow<'_, str> {
     let mut letters = line.chars();
     loop {
         let rest = letters.as_str();
-        if !is_in_string && let Some(after) = WORDS.iter().find_map(|word| rest.strip_prefix(word))
-        {
-            mended += "null";
-            letters = after.chars();
+        if !is_in_string && let Some(word) = WORDS.into_iter().find(|word| rest.starts_with(word)) {
+            if word == "NaN" || infinity == Infinity::Empty {
+                mended += "null";
+            } else {
+                mended += &format!("{word:?}");
+            }
+            letters = rest[word.len()..].chars();
             continue;
         }
         let Some(letter) = letters.next() else { return Cow::Owned(mended) };
@@ -58,7 +69,8 @@ pub(super) fn is_format_of(text: &str) -> bool {
     for (_, line) in filled_lines(text).take(SAMPLE) {
         lines += 1;
         if line.starts_with('{')
-            && serde_json::from_str::<IgnoredAny>(&without_non_numbers(line)).is_ok()
+            && serde_json::from_str::<IgnoredAny>(&without_non_numbers(line, Infinity::Empty))
+                .is_ok()
         {
             objects += 1;
         }
@@ -67,7 +79,7 @@ pub(super) fn is_format_of(text: &str) -> bool {
 }
 
 /// The keys in the order in which they first appear, and the cells.
-pub(super) fn read(text: &str) -> Result<(Vec<String>, Grid), String> {
+pub(super) fn read(text: &str, infinity: Infinity) -> Result<(Vec<String>, Grid), String> {
     let mut reader = Reader {
         grid: Grid::default(),
         keys: Vec::new(),
@@ -82,7 +94,7 @@ pub(super) fn read(text: &str) -> Result<(Vec<String>, Grid), String> {
         reader.name.clear();
         reader.depth = 0;
         reader.next_column = 0;
-        if let Err(error) = reader.object(&without_non_numbers(line)) {
+        if let Err(error) = reader.object(&without_non_numbers(line, infinity)) {
             let cause = if error.is_eof() { "is cut short" } else { "is not one JSON object" };
             reader.grid.abandon_row();
             reader.push(0, &format!("the line {cause}"), Kind::Fault);

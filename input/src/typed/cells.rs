@@ -5,7 +5,7 @@ use super::problem::Problem;
 use super::record::{Scalar, Want};
 use super::schema::Field;
 use crate::table::calendar::{Calendar, Moment};
-use crate::table::date::{DateOrder, day_number, digits};
+use crate::table::date::{DateOrder, day_number};
 use crate::table::duration::{duration, spelled_out};
 use crate::table::flaw::Flaw;
 use crate::table::heading::plain;
@@ -27,7 +27,7 @@ const NO_VALUE: [&str; 8] = ["-", "\u{2013}", "NA", "N/A", "NaN", "NaT", "None",
 const SPREADSHEET_ERRORS: [&str; 7] =
     ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
 
-pub(super) const NEEDS_TIME_UNIT: &str =
+const NEEDS_TIME_UNIT: &str =
     "the model does not say what its unit of time is, as with `.time_unit(\"minutes\")`";
 
 /// What may follow the figure in a cell.
@@ -85,6 +85,15 @@ fn split_suffix(cell: Value<'_>) -> (Value<'_>, Suffix) {
         Some(unit) => (Value { text: figure.trim_end(), ..cell }, Suffix::Time(unit)),
         None => (cell, Suffix::None),
     }
+}
+
+/// The date and the time that a spreadsheet means by a number such as 46083.375.
+fn spreadsheet_moment(text: &str) -> Option<Moment> {
+    let (days, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
+    let date = day_number(days).filter(|_| fraction.bytes().all(|byte| byte.is_ascii_digit()))?;
+    let fraction: f64 = format!("0.{fraction}").parse().ok()?;
+    let milliseconds = (Unit::DAYS.convert(fraction, Unit::MILLISECONDS)).round();
+    Some(Moment::local(Some(date), SignedDuration::from_millis(milliseconds as i64)))
 }
 
 /// The text of a cell. A quote that is a part of it stays, as in `12" wafer` or `12"`.
@@ -279,7 +288,7 @@ impl Column {
         }
         if matches!(suffix, Suffix::Time(_))
             || cell.text.contains(':')
-            || spelled_out(cell.text).is_some()
+            || (cell.text.ends_with(char::is_alphabetic) && spelled_out(cell.text).is_some())
         {
             return match self.amount(cell)? {
                 (amount, unit) if unit == self.time_unit && matches!(suffix, Suffix::Time(_)) => {
@@ -345,11 +354,11 @@ impl Column {
         let Some(unit) = self.time_unit else {
             return refuse(format!("is to be a date or a time, but {NEEDS_TIME_UNIT}"));
         };
-        if text.len() == 10 && digits(&text[..text.floor_char_boundary(9)], 9).is_some() {
+        if text.len() == 10 && text.bytes().all(|byte| byte.is_ascii_digit()) {
             return refuse("may be a Unix time or a packed date; write it as in 2026-03-02 09:00");
         }
-        let moment = match day_number(text) {
-            Some(date) => Moment::local(Some(date), SignedDuration::ZERO),
+        let moment = match spreadsheet_moment(text) {
+            Some(moment) => moment,
             None => self.calendar.read(text, None)?,
         };
         let first = *self.first_moment.get_or_insert(moment);

@@ -17,8 +17,8 @@ pub(super) struct Columns {
     absent: Vec<Field>,
 }
 
-fn labels_of(header: &Header) -> Vec<Label> {
-    Label::all(header.headings.iter().map(|heading| heading.text.as_str()))
+fn texts_of(header: &Header) -> impl Iterator<Item = &str> {
+    header.headings.iter().map(|heading| heading.text.as_str())
 }
 
 pub(super) fn labels_of_fields(schema: &Schema) -> Vec<Label> {
@@ -27,7 +27,9 @@ pub(super) fn labels_of_fields(schema: &Schema) -> Vec<Label> {
 
 /// How many of the `fields` no heading of `header` fits.
 pub(super) fn lack(fields: &[Label], header: &Header) -> usize {
-    let headings = labels_of(header);
+    /// Any line may be offered as the header, however many cells it has.
+    const SEARCHED: usize = 2000;
+    let headings = Label::all(texts_of(header).take(SEARCHED));
     let has_column = |field: &Label| {
         headings.iter().any(|heading| Fit::ALL.iter().any(|fit| fit.holds(field, heading)))
     };
@@ -55,7 +57,7 @@ impl Columns {
         time_unit: Option<Unit>,
     ) -> Result<Self, String> {
         let names = labels_of_fields(schema);
-        let headings = labels_of(header);
+        let headings = Label::all(texts_of(header));
         let mut used: Vec<Column> = Vec::new();
         for fit in Fit::ALL {
             for (field, name) in schema.fields.iter().zip(&names) {
@@ -231,14 +233,14 @@ impl Column {
     fn doubt(&self) -> Option<String> {
         let is_span = matches!(self.field.want, Some(Want::Span | Want::Duration));
         let own = self.time_unit.map_or("the model's unit of time", |unit| unit.name);
+        let has_other_unit = match self.heading.measure {
+            Measure::Time(unit) | Measure::Rate(unit) => Some(unit) != self.time_unit,
+            _ => self.heading.hints_at_time(),
+        };
         match self.heading.measure {
-            Measure::Time(unit) | Measure::Rate(unit)
-                if self.drops_measure() && Some(unit) != self.time_unit =>
-            {
-                Some(format!(
-                    "is read as it stands, and not converted to {own}; if that is meant, let the name of the field end with the same unit"
-                ))
-            }
+            _ if has_other_unit && self.drops_measure() => Some(format!(
+                "is read as it stands, and not converted to {own}; if that is meant, let the name of the field end with the same unit"
+            )),
             Measure::Remark if is_span && self.has_bare_figures => {
                 Some(format!("has no known unit in its brackets, so its numbers count as {own}"))
             }

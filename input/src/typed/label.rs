@@ -2,6 +2,7 @@
 
 use crate::table::heading::{Heading, plain, words};
 use crate::table::unit::Unit;
+use std::collections::HashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Measure {
@@ -41,7 +42,7 @@ fn spelled_unit(words: &[String]) -> Option<Unit> {
     words.iter().filter(is_plural).find_map(|word| Unit::named(word, false))
 }
 
-/// `words` without the measure that begins or ends them, and without an "in" before that.
+/// The letters of `words`, without "percent" or "in percent".
 fn without_percent(words: &[String]) -> String {
     let mut kept =
         Vec::from_iter(words.iter().map(String::as_str).filter(|word| !PERCENT.contains(word)));
@@ -83,7 +84,7 @@ impl Label {
             labels.push(Self::new(&text[..text.floor_char_boundary(MAX_BYTES)]));
         }
         // Beside "time max", "time min" is a minimum.
-        let maxima: std::collections::HashSet<String> = labels
+        let maxima: HashSet<String> = labels
             .iter()
             .filter_map(|label| Some(label.letters.strip_suffix("max")?.to_owned()))
             .collect();
@@ -95,6 +96,16 @@ impl Label {
             }
         }
         labels
+    }
+
+    /// Whether its remark sounds like a unit of time that cannot be converted, as `(months)` or `(1/100 s)`.
+    pub(super) fn hints_at_time(&self) -> bool {
+        const UNEVEN: [&str; 6] = ["month", "year", "yr", "shift", "std", "tick"];
+        let remark = self.text.rsplit(['(', '[']).next().unwrap_or_default();
+        let is_of_time = |word: &String| {
+            UNEVEN.contains(&word.trim_end_matches('s')) || Unit::named(word, false).is_some()
+        };
+        self.measure == Measure::Remark && words(remark).iter().any(is_of_time)
     }
 
     /// `(m)` is minutes under a span of time, but may be metres under a plain number.
@@ -125,13 +136,17 @@ impl Fit {
             _ if field.letters.is_empty() => false,
             Self::Letters => field.letters == heading.letters,
             Self::AddsMeasure => field.letters == heading.stem,
-            Self::OtherUnit => {
-                let is_one_kind = matches!(
-                    (field.measure, heading.measure),
-                    (Measure::Time(_), Measure::Time(_)) | (Measure::Percent, Measure::Percent)
-                );
-                is_one_kind && field.stem == heading.stem
-            }
+            Self::OtherUnit => match (field.measure, heading.measure) {
+                (Measure::Time(_), Measure::Time(_)) | (Measure::Percent, Measure::Percent) => {
+                    field.stem == heading.stem
+                }
+                // Rates are not converted: `cost (EUR/h)` is only for `cost_per_hour`.
+                (Measure::Rate(ours), Measure::Rate(theirs)) if ours == theirs => field
+                    .letters
+                    .strip_prefix(&heading.stem)
+                    .is_some_and(|rest| rest.starts_with("per")),
+                _ => false,
+            },
         }
     }
 }

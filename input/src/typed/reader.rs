@@ -109,7 +109,7 @@ struct Reader<'a> {
     places: Places,
     sums: Sums,
     totals: Lines,
-    /// Rows that are called a total, but do not add up.
+    /// Rows that are called a total or an average, but do not add up.
     doubtful_totals: Lines,
     /// Remarks with as many cells as a row.
     full_remarks: Lines,
@@ -228,7 +228,7 @@ impl Reader<'_> {
         let failed = current.map(|index| &self.columns.used[index]);
         let is_total = wording != Wording::Other
             && match &made {
-                Ok(()) => self.sums.are_in(row, &self.columns.used),
+                Ok(()) => wording != Wording::Average && self.sums.are_in(row, &self.columns.used),
                 Err(Problem::Missing(field)) => self.columns.of_field(self.schema, field).is_some(),
                 Err(_) => failed.is_some_and(|column| column.position == label_position),
             };
@@ -239,7 +239,7 @@ impl Reader<'_> {
             return Ok(());
         }
         made.map_err(|problem| self.explain(row, &problem, failed))?;
-        if wording == Wording::Total {
+        if matches!(wording, Wording::Total | Wording::Average) {
             self.doubtful_totals.add(row.line);
         }
         self.keep(row, &spellings);
@@ -288,7 +288,7 @@ impl Reader<'_> {
         );
         warnings.extend(self.totals.warning("it is left out as a row of totals"));
         warnings.extend(self.doubtful_totals.warning(
-            "it is called a total, but does not add up, so it is read like any other row",
+            "it is called a total or an average, but does not add up, so it is read like any other row",
         ));
         warnings
             .extend(self.full_remarks.warning("it begins with #, so it is left out as a remark"));

@@ -69,9 +69,13 @@ impl Schema {
             );
         };
         let mut fields = Vec::new();
-        for name in names {
+        for (index, name) in (0..).zip(names) {
             let mut offer = Offer::of(name);
             _ = build(&mut offer);
+            // A `Deserialize` that is written by hand may have keys that all look alike.
+            if offer.field.identity == unknown.field.identity {
+                offer.field.identity = index;
+            }
             fields.push(offer.field);
         }
         Ok(Self { fields, denies_others })

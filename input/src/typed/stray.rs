@@ -60,7 +60,8 @@ pub(super) fn swallows_row(row: &Row<'_>, header: &Header) -> bool {
 pub(super) enum Wording {
     /// As "Total" or "Sum".
     Total,
-    /// As "Total etch" or "Average".
+    Average,
+    /// As "Total etch".
     Maybe,
     Other,
 }
@@ -87,13 +88,12 @@ impl Wording {
         if TOTALS.contains(&letters.as_str()) {
             return Self::Total;
         }
+        if ["average", "avg"].contains(&letters.as_str()) {
+            return Self::Average;
+        }
         let has_word = TOTALS.iter().any(|total| letters.contains(total))
             && words(label).iter().any(|word| TOTALS.contains(&word.as_str()));
-        if has_word || ["average", "avg", "mean"].contains(&letters.as_str()) {
-            Self::Maybe
-        } else {
-            Self::Other
-        }
+        if has_word { Self::Maybe } else { Self::Other }
     }
 }
 

@@ -127,6 +127,8 @@ fn an_error_names_the_line_and_the_column() {
         r#"line 1: there is no column "group". Is "gruop" meant"#,
     );
     assert_refused::<Step>("a,b\nc,d", "no column has a heading that the model reads");
+    assert_refused::<Step>(r#"[{"product": "A", "group": "b", "minutes": 1}]"#, "JSON");
+    assert_refused::<One<Option<f64>>>(r#"{"value": Infinity}"#, r#""Infinity" is not a number"#);
     assert_refused::<Step>("", "the file is empty");
     assert_refused::<Step>("[{\"product\": \"A\"},\n{\"product\": \"B\"}]", "JSON");
     assert_refused::<Step>(
@@ -253,7 +255,9 @@ fn a_plain_number_never_loses_a_unit_unseen() {
     assert_eq!([table[0].repair_hours, table[1].repair_hours], [1.5, 48.0]);
     assert_eq!((table[0].lots_per_hour, table[0].length_m), (Some(1.0), Some(2.0)));
     assert_eq!(read::<Named>("repair_hours,lots per day\n1,24").unwrap()[0].lots_per_hour, None);
-    assert_refused::<Named>("repair\n1", r#"there is no column "repair_hours""#);
+    let bracketed = read::<Named>("repair_hours,lots (1/h)\n1,2").unwrap();
+    assert_eq!((bracketed[0].lots_per_hour, bracketed.warnings().len()), (Some(2.0), 0));
+    assert_refused::<Named>("repair,length_m\n1,2", r#"there is no column "repair_hours""#);
 
     assert_eq!(values::<f64>("value (min)\n2\n3 min"), [2.0, 3.0]);
     assert_refused::<One<f64>>(
@@ -264,6 +268,7 @@ fn a_plain_number_never_loses_a_unit_unseen() {
         assert_refused::<One<u32>>(format!("value\n{cell}"), "is a span of time");
     }
     assert_says(&warnings::<One<f64>>("value (lots/h)\n2"), "not converted to minutes");
+    assert_says(&warnings::<One<f64>>("value (months)\n2"), "not converted to minutes");
     assert_eq!(warnings::<One<f64>>("value (kg)\n2"), "");
 }
 
@@ -369,6 +374,7 @@ fn dates_and_times_count_in_the_unit_of_the_model() {
         since_first(values(workbook(&[("A", "value\ndate:46083\nmoment:46084.5\n46085")]))),
         [0.0, 2160.0, 2880.0]
     );
+    assert_eq!(since_first(values("value\n46083\n46083.3333333333")), [0.0, 480.0]);
     let zoned = values::<Timestamp>("value\n1970-01-02T06:00+01:00")[0];
     assert_eq!([zoned.unix_seconds(), zoned.time_of_day()], [86_400.0 + 5.0 * 3600.0, 360.0]);
     assert_eq!(values::<Timestamp>("value\n2:30 PM")[0].time_of_day(), 870.0);
@@ -398,8 +404,10 @@ fn totals_and_remarks_are_left_out_with_a_warning() {
     }
     assert_eq!(count("Total care,c,5"), (3, String::new()));
     assert_eq!(count("# a remark"), (2, String::new()));
-    let (rows, warning) = count("Total,c,5");
-    assert!(rows == 3 && warning.contains("does not add up"), "{warning}");
+    for row in ["Total,c,5", "Average,c,1.5"] {
+        let (rows, warning) = count(row);
+        assert!(rows == 3 && warning.contains("does not add up"), "{warning}");
+    }
     let (rows, warning) = count("# C,c,5");
     assert!(rows == 2 && warning.contains("left out as a remark"), "{warning}");
     assert_refused::<Step>("product,group,minutes\nTotal care,c,soon", "is not a number");

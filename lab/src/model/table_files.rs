@@ -1,8 +1,7 @@
 //! Finds the file or the sheet of each table.
 
 use crate::text::failure::{Fallible, bad_file, usage};
-use crate::text::words::listed;
-use chainsim_input::{MAX_BYTES, plain, sheet_names};
+use chainsim_input::{MAX_BYTES, cited_list, plain, sheet_names};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,9 +12,6 @@ const ENDINGS: [&str; 11] =
 
 /// These count only where there is no other file. Most are then refused, with advice on converting them.
 const FOREIGN_ENDINGS: [&str; 5] = ["json", "xls", "xlsb", "ods", "parquet"];
-
-/// How many files or sheets a message lists.
-const MAX_LISTED: usize = 40;
 
 /// A file, and perhaps a sheet in it.
 #[derive(Clone, Debug)]
@@ -79,13 +75,10 @@ pub(crate) struct Content {
 pub(crate) struct Files(HashMap<PathBuf, Arc<Content>>);
 
 fn listing(names: &[String]) -> String {
-    match names.len() {
-        0 => "nothing".into(),
-        count if count > MAX_LISTED => {
-            format!("{:?}", &names[..MAX_LISTED]).replace(['[', ']'], "") + " and more"
-        }
-        _ => listed(names.iter().map(|name| format!("{name:?}"))),
+    if names.is_empty() {
+        return "nothing".into();
     }
+    cited_list(&Vec::from_iter(names.iter().map(String::as_str)))
 }
 
 /// Those of the `names` that are `name`, but for letter case, spaces and signs.
