@@ -30,6 +30,7 @@ pub use observers::journal;
 pub use observers::pace::{Pace, WallClock};
 pub use observers::rules;
 pub use observers::rules::waiting::wait_until;
+pub use pools::member::Downtime;
 pub use pools::policy::Preemption;
 pub use run::error::RunError;
 pub use run::outcome::{Outcome, Stop, Waiter};
@@ -39,6 +40,7 @@ pub use saving::checkpoint::CheckpointError;
 pub use vocabulary::events::{EventHandle, Events, Schedule};
 pub use vocabulary::gpss;
 pub use vocabulary::knob::handles::{ChoiceKnob, Knob};
+pub use vocabulary::machines::group::Machines;
 pub use vocabulary::measure::handles::{Counter, Tally, Watched};
 pub use vocabulary::measure::results::{Results, indexed_result, result};
 pub use vocabulary::measure::window::restart_time_averages;
@@ -71,7 +73,7 @@ pub mod collected {
     pub use crate::parts::collectors::{Tallied, Timed};
     #[doc(hidden)]
     pub use crate::parts::lookups::lookups;
-    pub use crate::pools::account::{Shares, Usage};
+    pub use crate::pools::account::{MachineUsage, Shares, Usage};
     #[doc(hidden)]
     pub use crate::run::{gauges::Gauge, gauges::Reading, ties::Tie};
     #[doc(hidden)]
@@ -81,8 +83,20 @@ pub mod collected {
     pub use crate::vocabulary::measure::statistics::Statistics;
 }
 
+/// The parts of a group of [`Machines`]: one machine, the ways to hold one, and what a dispatch rule sees.
+pub mod machines {
+    pub use crate::vocabulary::machines::claim::MachineClaim;
+    pub use crate::vocabulary::machines::guard::MachineGuard;
+    pub use crate::vocabulary::machines::machine::{Machine, Stoppage};
+    pub use crate::vocabulary::machines::request::MachineRequest;
+    pub use crate::vocabulary::machines::rule::{
+        Candidates, Dispatch, FreeMachine, Match, WaitingJob,
+    };
+}
+
 /// The types of waits and of requests. A model seldom needs to name them.
 pub mod waits {
+    pub use crate::vocabulary::machines::request::MachineWait;
     pub use crate::vocabulary::process::hold::Hold;
     pub use crate::vocabulary::process::interrupt::Interruptible;
     pub use crate::vocabulary::resource::batch::Batch;

@@ -67,6 +67,9 @@ pub(super) fn in_the_way(
             let others = others.into_iter().filter_map(|slot| claims[slot].owner.process());
             let repairers =
                 breakdowns.iter().filter(|(pool, _)| *pool == index).map(|&(_, process)| process);
+            let members = machine.pools[index].group.iter().flat_map(|group| &group.members);
+            let repairers = repairers
+                .chain(members.flat_map(|member| member.history.stopped_by.iter().copied()));
             needed.extend(others.chain(repairers).filter(|&process| is_background(process)));
             false
         });

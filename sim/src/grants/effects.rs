@@ -1,6 +1,7 @@
 //! What a grant or an eviction sets off: wakes, events and alarms.
 
 use super::owner::Owner;
+use super::watchers;
 use crate::kernel::alarms::Alarm;
 use crate::kernel::attention::request_pause;
 use crate::kernel::calendar::{cancel_alarm, schedule};
@@ -10,6 +11,8 @@ use crate::kernel::local::local;
 use crate::kernel::order::{PLAIN, SETTLING};
 use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::claim::{Claim, PoolIndex};
+use crate::pools::group::Group;
+use crate::pools::member::Number;
 use crate::pools::policy::Preemption;
 use crate::pools::state::{Effects, Grants};
 use crate::tasks::bindings;
@@ -145,6 +148,10 @@ impl Effects<Owner> for LiveEffects {
 
     fn hold_back(&mut self) {
         request_pause();
+    }
+
+    fn member_changed(&mut self, pool: PoolIndex, group: &mut Group, number: Number) {
+        watchers::alert(pool, group, number);
     }
 }
 

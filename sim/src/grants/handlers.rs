@@ -82,7 +82,7 @@ pub(crate) fn deliver(slot: Slot) -> (Slot, bool) {
 }
 
 /// The alarm of a service has rung. Gives the slot of its event, or none if the alarm is that of a
-/// tap; and an alarm that the caller must put in the calendar.
+/// tap or a group of machines; and an alarm that the caller must put in the calendar.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn end_service(slot: Slot) -> (Slot, Option<Alarm>) {
     operate_and_post(
@@ -96,15 +96,24 @@ pub(crate) fn end_service(slot: Slot) -> (Slot, Option<Alarm>) {
             else {
                 return NONE;
             };
-            if !machine.end_plainly::<false>(slot, now, effects) {
-                end_slowly(machine, slot, now, effects);
-            }
-            event
+            let has_ended = machine.end_plainly::<false>(slot, now, effects)
+                || end_slowly(machine, slot, now, effects);
+            if has_ended { event } else { NONE }
         },
     )
 }
 
+/// Gives `false`, and does nothing, at a group of machines: its rule cannot run within an operation.
 #[inline(never)]
-fn end_slowly(machine: &mut Machine<Owner>, slot: Slot, now: f64, effects: &mut LiveEffects) {
-    machine.end(slot, now, effects);
+fn end_slowly(
+    machine: &mut Machine<Owner>,
+    slot: Slot,
+    now: f64,
+    effects: &mut LiveEffects,
+) -> bool {
+    let is_group = machine.pools[machine.claims[slot].terms.pool].group.is_some();
+    if !is_group {
+        machine.end(slot, now, effects);
+    }
+    !is_group
 }

@@ -10,6 +10,7 @@ use crate::kernel::attention::warn;
 use crate::kernel::context::clock;
 use crate::pools::claim::PoolIndex;
 use crate::pools::lookahead::HORIZON;
+use crate::pools::pool::Pool;
 use crate::pools::state::{Machine, Prospect};
 use crate::tasks::table::tasks;
 use std::collections::BTreeSet;
@@ -35,6 +36,18 @@ fn awaits_full_cycle(
         })
 }
 
+/// A job waits at a group, and a machine that is off shift has yet to be offered to it.
+fn awaits_machine(machine: &mut Machine<Owner>) -> bool {
+    let awaits_shift = |pool: &Pool| {
+        pool.line.len() > 0 && pool.group.as_ref().is_some_and(|group| group.awaits_shift())
+    };
+    machine
+        .pools
+        .indices(awaits_shift)
+        .into_iter()
+        .any(|index| has_waiter(machine, index, &matters))
+}
+
 #[derive(Default)]
 pub(crate) struct KeepAlive {
     /// When someone was last found to be served, and the counts of requests and of waiters then.
@@ -52,6 +65,9 @@ impl KeepAlive {
             let futile = futile::claims(machine);
             let counts = (machine.counter, machine.waiting);
             if is_one_busy
+                || (machine.waiting > 0
+                    && !machine.pools.seats.is_empty()
+                    && awaits_machine(machine))
                 || (0..machine.shifted.len())
                     .any(|at| awaits_full_cycle(machine, machine.shifted[at], &futile))
                 || self.expected.is_some_and(|(time, then)| clock() < time && then == counts)

@@ -9,6 +9,7 @@ use crate::kernel::calendar::{cancel_alarm, discard};
 use crate::kernel::context::clock;
 use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::claim::{Claim, PoolIndex, Stage};
+use crate::pools::state::Machine;
 use crate::tasks::bindings;
 use crate::tasks::bindings::Handed;
 use crate::tasks::route::WakeTarget;
@@ -59,20 +60,9 @@ pub(crate) fn withdraw(key: Key) -> bool {
         let mut orphan = None;
         let mut announced = NONE;
         for part in machine.claims.parts(key.slot).take(if is_whole { usize::MAX } else { 1 }) {
-            let claim = &machine.claims[part];
-            match claim.owner {
-                // Its event is in the calendar, where it will find the claim ended.
-                Owner::Event(_) if claim.holds() => announced = part,
-                Owner::Event(event) | Owner::Sharer(event) => orphan = Some(event),
-                Owner::Service(service) => {
-                    service.alarm(part).into_iter().for_each(cancel_alarm);
-                    orphan = Some(service.event);
-                }
-                Owner::Process { wake_target, binding, .. } => {
-                    release_process(claim, wake_target, binding)
-                }
-                Owner::Nobody => {}
-            }
+            let (event, is_announced) = detach_owner(machine, part);
+            orphan = event.or(orphan);
+            announced = if is_announced { part } else { announced };
         }
         match (is_whole, announced) {
             (true, _) => machine.end_jointly(key.slot, announced, now, effects),
@@ -83,6 +73,24 @@ pub(crate) fn withdraw(key: Key) -> bool {
     });
     ended.flatten().into_iter().for_each(discard);
     ended.is_some()
+}
+
+/// Frees what the owner of a claim has set up, as the claim is about to end. Gives the slot of an event that will
+/// now never happen; and whether the event of its grant is in the calendar, where that will find the claim ended.
+#[inline]
+pub(super) fn detach_owner(machine: &Machine<Owner>, slot: Slot) -> (Option<Slot>, bool) {
+    let claim = &machine.claims[slot];
+    match claim.owner {
+        Owner::Event(_) if claim.holds() => return (None, true),
+        Owner::Event(event) | Owner::Sharer(event) => return (Some(event), false),
+        Owner::Service(service) => {
+            service.alarm(slot).into_iter().for_each(cancel_alarm);
+            return (Some(service.event), false);
+        }
+        Owner::Process { wake_target, binding, .. } => release_process(claim, wake_target, binding),
+        Owner::Nobody => {}
+    }
+    (None, false)
 }
 
 #[inline(always)]

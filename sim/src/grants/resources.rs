@@ -13,6 +13,18 @@ use crate::pools::pool::Pool;
 use crate::pools::state::Machine;
 use std::{collections::BTreeMap, rc::Rc};
 
+/// The part of a group of machines that has the model's types.
+pub(crate) trait Matcher {
+    /// Makes the matches that the rule picks. The process of the claim `quiet` needs no wake.
+    fn dispatch(&self, index: PoolIndex, quiet: Slot);
+    /// Drops the value of a job that has left without a match.
+    fn discard(&self, job: Slot);
+    /// Whether it has a state for so many `machines`, and a value for each of the `waiting` jobs.
+    fn fits(&self, machines: usize, waiting: &[Slot]) -> bool;
+    /// The number of the variable that holds the rule.
+    fn rule_variable(&self) -> u32;
+}
+
 pub(crate) struct Resources {
     pub(crate) machine: Machine<Owner>,
     /// How many pools have each name.
@@ -23,6 +35,8 @@ pub(crate) struct Resources {
     pub(crate) hints: Vec<Slot>,
     /// For each breakdown that is yet to be repaired, its pool and the process that began it, if any.
     pub(crate) breakdowns: Vec<(PoolIndex, Key)>,
+    /// By pool, for the groups of machines that have a rule.
+    pub(crate) matchers: Vec<Option<Rc<dyn Matcher>>>,
 }
 
 part!(pub(crate) fn resources(Resources));
@@ -35,6 +49,7 @@ impl Resources {
             is_detailed: false,
             hints: Vec::new(),
             breakdowns: Vec::new(),
+            matchers: Vec::new(),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Shifts in the calendar.
 
 use super::resources::{machine, operate, pool};
+use super::{groups, stops};
 use crate::kernel::attention::request_pause;
 use crate::kernel::calendar::schedule_in_background;
 use crate::kernel::call::Task;
@@ -22,6 +23,9 @@ pub(crate) fn start(index: PoolIndex, shifts: Shifts) {
 
 /// `is_busy` tells whether the run has anything else ahead of it.
 pub(crate) fn change(index: PoolIndex, is_busy: bool) {
+    if groups::is_group(index) {
+        return stops::change_shifts(index);
+    }
     pool(index, |pool| {
         let shifts = pool.shifts.as_mut().expect("it has shifts");
         shifts.ended += 1;

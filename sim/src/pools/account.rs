@@ -30,6 +30,25 @@ pub struct Usage {
     pub shares: Option<Shares>,
     /// The resource serves all at once, so its contents are jobs, and it has no line.
     pub(crate) is_shared: bool,
+    /// The machines of a group, if each has results of its own.
+    pub(crate) machines: Vec<MachineUsage>,
+}
+
+/// What one machine of a [group](crate::Machines) has collected. Each part is `None` until there is something
+/// to take its mean of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MachineUsage {
+    /// The time that the machine was in use, set-ups included, over the time that it was in use or idle.
+    pub utilisation: Option<f64>,
+    /// How its time was spent.
+    pub shares: Shares,
+    /// How many jobs it was given.
+    pub jobs: u64,
+    /// How long those jobs had waited.
+    pub mean_wait: Option<f64>,
+    /// The part of the group's mean line that those jobs made up.
+    pub mean_line: Option<f64>,
 }
 
 /// The shares of the time of all units of a resource, which add up to 1. Each is `None` until time
@@ -49,19 +68,29 @@ pub struct Shares {
     pub down: Option<f64>,
     /// Beyond the present capacity, down or not.
     pub off_shift: Option<f64>,
+    /// Being set up for a job. Only a group of machines has this share.
+    pub setup: Option<f64>,
+    /// On shift and not down, but stopped for maintenance. Only a group of machines has this share.
+    pub maintenance: Option<f64>,
+    pub(crate) is_of_machines: bool,
+    /// `blocked` and `starved` are kept apart from `busy`.
+    pub(crate) knows_blocking: bool,
 }
 
 impl Shares {
-    pub(crate) fn named(self) -> [(&'static str, Option<f64>); 6] {
-        let Self { busy, idle, blocked, starved, down, off_shift } = self;
-        [
-            ("busy", busy),
-            ("idle", idle),
-            ("blocked", blocked),
-            ("starved", starved),
-            ("down", down),
-            ("off_shift", off_shift),
-        ]
+    /// The shares that the resource keeps, with their names in the results.
+    pub(crate) fn named(self) -> impl Iterator<Item = (&'static str, Option<f64>)> {
+        let all = [
+            ("busy", self.busy, true),
+            ("setup", self.setup, self.is_of_machines),
+            ("idle", self.idle, true),
+            ("blocked", self.blocked, self.knows_blocking),
+            ("starved", self.starved, self.knows_blocking),
+            ("down", self.down, true),
+            ("maintenance", self.maintenance, self.is_of_machines),
+            ("off_shift", self.off_shift, true),
+        ];
+        all.into_iter().filter_map(|(name, share, is_kept)| is_kept.then_some((name, share)))
     }
 }
 
@@ -194,6 +223,11 @@ impl Account {
     /// The units that were there; none where units are not held.
     pub(crate) fn offered(&self) -> TimeSummary {
         self.offered.as_deref().copied().unwrap_or(TimeSummary::new(self.line.start(), 0.0))
+    }
+
+    pub(crate) fn add_quantiles(&mut self) {
+        self.waits.commit();
+        self.waits.tallied.details().quantiles.get_or_insert_default();
     }
 
     pub(crate) fn add_details(&mut self) {

@@ -9,6 +9,8 @@ pub(crate) enum Kind {
     Units,
     /// A server that grants to all its jobs at once. Its roster has the cores.
     SharedServer,
+    /// A [group](super::group) of individual machines.
+    Machines,
     /// The items of a store. The room of an unbounded store is made only when a claim needs it.
     Items {
         room: PoolIndex,
@@ -67,7 +69,7 @@ pub(crate) enum Verb {
 impl Kind {
     pub(crate) fn supply(self) -> Supply {
         match self {
-            Self::Units | Self::SharedServer => Supply::Reusable,
+            Self::Units | Self::SharedServer | Self::Machines => Supply::Reusable,
             Self::Items { is_bounded: false, .. }
             | Self::Offers { .. }
             | Self::Vacancies { .. } => Supply::Consumable { partner: None },
@@ -83,7 +85,7 @@ impl Kind {
 
     pub(crate) fn verb(self) -> Verb {
         match self {
-            Self::Units | Self::SharedServer => Verb::Hold,
+            Self::Units | Self::SharedServer | Self::Machines => Verb::Hold,
             Self::Items { .. } | Self::Amount { .. } | Self::Offers { .. } => Verb::Take,
             Self::ItemRoom { .. }
             | Self::AmountRoom { .. }

@@ -136,7 +136,7 @@ impl Line {
     }
 
     #[inline]
-    pub(super) fn is_plain(&self) -> bool {
+    pub(crate) fn is_plain(&self) -> bool {
         matches!(self.form, Form::Plain)
     }
 
@@ -175,14 +175,31 @@ impl Line {
         self.length -= 1;
     }
 
+    /// Puts a claim last, whatever its place. This and the next are for a line that stays plain.
+    #[inline]
+    pub(super) fn join_last<O: Ownership>(&mut self, slot: Slot, claims: &mut Claims<O>) {
+        claims.link_before(&mut self.list, slot, NONE);
+        self.count_last(slot);
+    }
+
+    /// Any claim that waits becomes a holder.
+    #[inline]
+    pub(super) fn advance<O: Ownership>(&mut self, slot: Slot, claims: &mut Claims<O>) {
+        if slot == self.front {
+            return self.advance_plainly(&claims[slot]);
+        }
+        self.length -= 1;
+        claims.unlink(&mut self.list, slot);
+        self.add_holder(slot, claims);
+    }
+
     /// `name` is for the queue that it may need.
     #[inline]
     pub(super) fn join<O: Ownership>(&mut self, slot: Slot, claims: &mut Claims<O>, name: &str) {
         if self.is_plain() {
             let last = self.list.last;
             if self.length == 0 || claims[last].place() < claims[slot].place() {
-                claims.link_before(&mut self.list, slot, NONE);
-                return self.count_last(slot);
+                return self.join_last(slot, claims);
             }
             let tickets = Tickets { queue: RankedQueue::named(name), void: 0 };
             self.reform(Form::Ranked(Box::new(tickets)), claims);

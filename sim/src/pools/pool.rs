@@ -2,6 +2,7 @@
 
 use super::account::{Account, Usage};
 use super::claim::{Claim, Claims, Ownership, Terms};
+use super::group::Group;
 use super::kind::{Kind, Supply};
 use super::line::Line;
 use super::path::{Path, TapSet};
@@ -128,6 +129,7 @@ pub(crate) struct Pool {
     pub(crate) settling: Settling,
     pub(crate) roster: Roster,
     pub(crate) shifts: Option<Box<Shifts>>,
+    pub(crate) group: Option<Box<Group>>,
     /// How many shifts have ended since anyone last joined the line or was served from it.
     pub(crate) idle: u64,
     /// The holders that may be evicted, with their amounts. `None` if the policy evicts nobody.
@@ -145,7 +147,7 @@ impl Pool {
         account: Account,
         taps: TapSet,
     ) -> Self {
-        Self {
+        let mut pool = Self {
             name,
             kind,
             supply: kind.supply(),
@@ -165,11 +167,46 @@ impl Pool {
                 outages: 0,
             },
             shifts: None,
+            group: None,
             idle: 0,
             evictable: None,
             lowest_evictable: Priority::MAX,
             account,
+        };
+        if kind == Kind::Machines {
+            pool.group = Some(Box::new(Group::new(&pool.name)));
+            pool.path.leave_plain_paths();
         }
+        pool
+    }
+
+    #[inline]
+    pub(crate) fn group_mut(&mut self) -> &mut Group {
+        self.group.as_mut().expect("the pool is a group of machines")
+    }
+
+    /// Whether a change of shift is yet to come.
+    pub(crate) fn has_shifts_ahead(&self) -> bool {
+        self.shifts.as_ref().is_some_and(|shifts| shifts.goes_on())
+            || self.group.as_ref().is_some_and(|group| !group.changes.is_empty())
+    }
+
+    /// Whether jobs wait beside a free machine, which only a rule can bring about.
+    pub(crate) fn has_unmatched(&self) -> bool {
+        self.group
+            .as_ref()
+            .and_then(|group| group.lines.as_ref())
+            .is_some_and(|lines| lines.may_match())
+    }
+
+    pub(crate) fn restart_averages(&mut self, now: f64) {
+        self.account.restart_averages(now);
+        self.group.iter_mut().for_each(|group| group.restart_averages(now));
+    }
+
+    pub(crate) fn forget_requests(&mut self) {
+        self.account.forget_requests();
+        self.group.iter_mut().for_each(|group| group.forget_requests());
     }
 
     #[inline]
@@ -264,6 +301,7 @@ impl Pool {
     #[inline]
     pub(crate) fn can_evict(&self) -> bool {
         self.evictable.is_some()
+            || self.group.as_ref().is_some_and(|group| group.options.interrupts())
     }
 
     /// Whether it may not grant before the end of the instant.
@@ -329,7 +367,7 @@ impl Pool {
         let Account { contents, line, waits, balked, reneged, evicted, .. } = &self.account;
         let contents = contents.until(now);
         let offered = self.account.offered().until(now).integral();
-        Usage {
+        let mut usage = Usage {
             capacity: (self.supply == Supply::Reusable).then(|| self.on_duty()),
             utilisation: (offered > 0.0).then(|| contents.integral() / offered),
             shares: None,
@@ -340,6 +378,9 @@ impl Pool {
             balked: *balked,
             reneged: *reneged,
             evicted: *evicted,
-        }
+            machines: Vec::new(),
+        };
+        self.group.iter().for_each(|group| group.add_to_usage(now, &mut usage));
+        usage
     }
 }

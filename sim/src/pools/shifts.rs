@@ -25,6 +25,15 @@ impl Shifts {
         Self::ending(start, cycle)
     }
 
+    /// As [`new`](Self::new), for a cycle that the model has given.
+    #[track_caller]
+    pub(crate) fn checked(start: f64, cycle: Vec<(f64, f64)>) -> Self {
+        let is_valid =
+            !cycle.is_empty() && cycle.iter().all(|shift| shift.0 > 0.0 && shift.0.is_finite());
+        assert!(is_valid, "there must be shifts, and each must have a positive, finite duration");
+        Self::new(start, cycle)
+    }
+
     /// From an end and a capacity for each.
     pub(crate) fn ending(start: f64, cycle: Vec<(f64, f64)>) -> Self {
         let highest = cycle.iter().fold(0.0, |highest, shift| shift.1.max(highest));
@@ -64,6 +73,11 @@ impl Shifts {
             }
         }
         longest
+    }
+
+    /// Whether the present shift has no capacity.
+    pub(crate) fn is_off(&self) -> bool {
+        self.shift(self.ended).1 == 0.0
     }
 
     /// Whether a change is yet to come.

@@ -2,9 +2,11 @@
 
 use super::account::Account;
 use super::claim::{Claim, Claims, Ownership, PoolIndex, Stage, Terms};
+use super::group::Group;
 use super::joints::Joints;
 use super::kind::Kind;
 use super::line::Line;
+use super::member::Number;
 use super::policy::{Policy, Preemption};
 use super::pool::Pool;
 use super::slack::Slack;
@@ -28,6 +30,8 @@ pub(crate) trait Effects<O>: Grants<O> {
     fn ask(&mut self, claim: Key);
     /// [`Machine::catch_up`] is due at the end of the step.
     fn hold_back(&mut self);
+    /// A machine that is watched has started or stopped to run a job, or has lost one.
+    fn member_changed(&mut self, _pool: PoolIndex, _group: &mut Group, _number: Number) {}
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

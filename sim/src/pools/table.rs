@@ -1,6 +1,7 @@
 //! The pools of a simulation, by their indices.
 
 use super::claim::PoolIndex;
+use super::group::Seat;
 use super::pool::Pool;
 use crate::parts::lookups::count_lookup;
 use std::ops::{Index, IndexMut};
@@ -11,11 +12,13 @@ pub(crate) struct Pools {
     all: Vec<Option<Box<Pool>>>,
     /// The indices that may be used again. The last is used first.
     pub(crate) freed: Vec<PoolIndex>,
+    /// By claim, for the claims on groups of machines.
+    pub(crate) seats: Vec<Seat>,
 }
 
 impl Pools {
     pub(super) const fn new() -> Self {
-        Self { all: Vec::new(), freed: Vec::new() }
+        Self { all: Vec::new(), freed: Vec::new(), seats: Vec::new() }
     }
 
     /// One more than the greatest index.

@@ -102,7 +102,7 @@ impl<O: Ownership> Machine<O> {
     }
 
     pub(crate) fn restart_averages(&mut self, now: f64) {
-        self.pools.iter_mut().for_each(|pool| pool.account.restart_averages(now));
+        self.pools.iter_mut().for_each(|pool| pool.restart_averages(now));
         self.taps.by_rank.iter().flatten().for_each(|tap| tap.borrow_mut().restart_averages(now));
     }
 }

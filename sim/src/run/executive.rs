@@ -10,6 +10,7 @@ use super::steps::{Bounds, Rung, take_steps};
 use super::world::World;
 use crate::grants::filters;
 use crate::grants::futile;
+use crate::grants::groups;
 use crate::grants::handlers;
 use crate::grants::resources::{machine, operate};
 use crate::grants::shifts;
@@ -326,7 +327,7 @@ fn take_mark(alarm: Alarm) -> Option<Mark> {
 fn end_service<E>(events: &Events<E>, claim: Slot) -> Option<E> {
     let (mut event, posted) = handlers::end_service(claim);
     if event == NONE {
-        event = timers::expire(claim)?;
+        event = end_otherwise(claim)?;
     }
     let mut agenda = events.agenda();
     if let Some(alarm) = posted {
@@ -335,7 +336,15 @@ fn end_service<E>(events: &Events<E>, claim: Slot) -> Option<E> {
     Some(agenda.unpark(event))
 }
 
+#[inline(never)]
+fn end_otherwise(claim: Slot) -> Option<Slot> {
+    groups::end_service(claim).or_else(|| timers::expire(claim))
+}
+
 fn close_instant(pool: Slot) {
+    if groups::is_group(pool) {
+        return groups::review(pool);
+    }
     operate(|machine, now, effects| machine.close_instant(pool, now, effects));
 }
 

@@ -52,6 +52,13 @@ fn stuck_at(machine: &Machine<Owner>, pool: &Pool) -> Option<String> {
             pool.in_use
         ));
     }
+    if pool.has_unmatched() {
+        let count = pool.line.len();
+        let (jobs, wait) = if count == 1 { ("job", "waits") } else { ("jobs", "wait") };
+        return Some(format!(
+            "{count} {jobs} still {wait} at {name:?} beside a free machine, as its rule finds no match; `ask_again_at` gives a rule a timeout"
+        ));
+    }
     let batch = &machine.claims[pool.line.first().filter(|_| pool.waiters.has_batches)?];
     let size = batch.terms.amount;
     let advice = if batch.owner.is_background() {

@@ -98,10 +98,11 @@ impl Standstill {
         let is_over = is_idle
             || (!has_work
                 && ready::all().is_empty()
-                && names(|_, pool| pool.shifts.as_ref().is_some_and(|shifts| shifts.goes_on()))
-                    .is_empty()
+                && names(|_, pool| pool.has_shifts_ahead()).is_empty()
                 && calls.iter().all(|event| serves_nobody(event.payload().task())));
-        if is_over && !names(|_, pool| pool.supply == Supply::Reusable).is_empty() {
+        // Jobs that a rule leaves waiting, as for a batch to fill, have a warning of their own.
+        let is_held = |pool: &Pool| pool.supply == Supply::Reusable && !pool.has_unmatched();
+        if is_over && !names(|_, pool| is_held(pool)).is_empty() {
             return Self { deadlock: names(|_, _| true), awaited: Vec::new() };
         }
         let stuck = Some(stuck(&calls, may_jam))
@@ -133,7 +134,10 @@ pub(super) fn is_growing(pool: &Pool) -> bool {
 /// Whether it has granted nothing in the second half of the run, and no shift or gate explains that.
 fn is_dead(pool: &Pool) -> bool {
     let last = pool.account.waits.last_time().unwrap_or(pool.account.line.summary.start());
-    last <= 0.5 * clock() && pool.shifts.is_none() && pool.supply != Supply::Gate
+    last <= 0.5 * clock()
+        && pool.shifts.is_none()
+        && !pool.has_shifts_ahead()
+        && pool.supply != Supply::Gate
 }
 
 /// Who will fill or empty a store cannot be known. So one that is dead counts as stuck too, if that has
@@ -208,7 +212,8 @@ fn stuck(
 /// Whether only its `holders` can let the line of `pool` move.
 fn may_jam(pool: &Pool, holders: &BTreeSet<Node>, waiters: &[Node]) -> bool {
     let may_grow = pool.shifts.as_ref().is_some_and(|shifts| shifts.goes_on())
-        && (pool.in_use < pool.largest || pool.policy.changes_crews);
+        && (pool.in_use < pool.largest || pool.policy.changes_crews)
+        || pool.group.as_ref().is_some_and(|group| (group.running as usize) < group.members.len());
     // A holder who asks again has often handed its guard to a helper, which does not show here. That
     // counts only once the grants have dried up; and for a lone holder, only if others suffer for long.
     let waits = &pool.account.waits;

@@ -30,7 +30,7 @@ enum StoredKind {
 impl StoredKind {
     fn of(kind: Kind) -> Option<Self> {
         Some(match kind {
-            Kind::Units | Kind::SharedServer => return None,
+            Kind::Units | Kind::SharedServer | Kind::Machines => return None,
             Kind::Items { room, is_bounded } => Self::Items { room, is_bounded },
             Kind::ItemRoom { items, is_bounded } => Self::ItemRoom { items, is_bounded },
             Kind::Amount { room } => Self::Amount { room },

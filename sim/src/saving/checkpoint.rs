@@ -1,12 +1,13 @@
 //! Saving a simulation, and loading it again.
 //!
 //! The content is postcard: the [`Head`], the [`Model`], from version 2 on the [`Sequel`], from
-//! version 3 on the [`Supplement`], from version 5 on the [`Addendum`], then the agenda and the world.
-//! From version 4 on, a calendar or a queue among those may have an extension for its handles. A
+//! version 3 on the [`Supplement`], from version 5 on the [`Addendum`], from version 6 on the [`Groups`],
+//! then the agenda and the world. From version 4 on, a calendar or a queue among those may have an extension for its handles. A
 //! simulation is saved in the earliest version, from 2 on, that can hold it.
 
 use super::addendum::Addendum;
 use super::common::stored_apart;
+use super::groups::{self, Groups};
 use super::model::{Memory, Model};
 use super::resources::Resources;
 use super::supplement::Supplement;
@@ -40,7 +41,7 @@ use std::any::Any;
 use std::collections::VecDeque;
 
 const FORMAT: Format =
-    Format { magic: b"chainsim state\n\0", name: "saved simulation", version: 5 };
+    Format { magic: b"chainsim state\n\0", name: "saved simulation", version: 6 };
 
 /// Appends the agenda and the world, which are all that depends on the model's types.
 type Back<'a> = &'a dyn Fn(Vec<u8>) -> postcard::Result<Vec<u8>>;
@@ -50,9 +51,13 @@ fn encode(
     front: &impl Serialize,
     supplement: &Supplement,
     addendum: &Addendum,
+    groups: &Groups,
     back: Back<'_>,
 ) -> postcard::Result<(Vec<u8>, u32)> {
     let mut bytes = put(front, vec![0; Format::HEAD])?;
+    if !groups.is_empty() {
+        return Ok((back(put(groups, put(addendum, put(supplement, bytes)?)?)?)?, 6));
+    }
     if !addendum.is_empty() {
         return Ok((back(put(addendum, put(supplement, bytes)?)?)?, 5));
     }
@@ -131,6 +136,7 @@ fn obstacle() -> Option<String> {
         _ => None,
     };
     watch(|watch| watch.monitors.iter().find_map(of_monitor))
+        .or_else(|| groups::obstacle(&|_| true))
 }
 
 impl<W: World> Sim<W> {
@@ -207,10 +213,13 @@ fn save(state: LoopState, back: Back<'_>) -> Result<Vec<u8>, CheckpointError> {
     let addendum = Addendum::current(&resources.inferred_kinds(&supplement));
     let front = (head, Model::current(resources), sequel);
     cells(|cells| cells.saved = Some(Default::default()));
-    let encoded = encode(&front, &supplement, &addendum, back);
-    cells(|cells| cells.saved = None);
+    let encoded = encode(&front, &supplement, &addendum, &Groups::current(), back);
+    let saved = cells(|cells| cells.saved.take()).unwrap_or_default();
     let (mut bytes, version) = encoded
         .map_err(|error| CheckpointError(format!("the world cannot be serialised: {error}")))?;
+    if let Some(cause) = groups::obstacle(&|variable| saved.contains(&variable)) {
+        return Err(CheckpointError(cause));
+    }
     let head = Format { version, ..FORMAT }.head(&[&bytes[Format::HEAD..]]);
     bytes[..Format::HEAD].copy_from_slice(&head);
     Ok(bytes)
@@ -295,6 +304,7 @@ struct Front {
     sequel: Sequel,
     supplement: Supplement,
     addendum: Addendum,
+    groups: Groups,
     /// The services in a file of version 1: the claim of each, and the event that ends it.
     timers: Vec<(Slot, Handle)>,
 }
@@ -313,10 +323,11 @@ impl Front {
         };
         let supplement = if version >= 3 { take(content)? } else { Supplement::default() };
         let addendum = if version >= 5 { take(content)? } else { Addendum::default() };
-        resources.install(&supplement, &addendum, is_detailed)?;
+        let groups = if version >= 6 { take(content)? } else { Groups::default() };
+        resources.install(&supplement, &addendum, &groups, is_detailed)?;
         // Statistics that cannot be read must fail here, and not at the end of a long run.
         Results::of(&Statistics::current());
-        Some(Self { head, sequel, supplement, addendum, timers })
+        Some(Self { head, sequel, supplement, addendum, groups, timers })
     }
 
     /// The second, once the agenda and the world have been read. Tells whether all parts fit each other.
@@ -335,7 +346,7 @@ impl Front {
                 return false;
             }
         }
-        if !verify::is_sound(agenda) {
+        if !verify::is_sound(agenda) || !self.groups.have_their_rules() {
             return false;
         }
         let ends = agenda.calls.iter().filter(|event| *event.payload() == END_OF_WARM_UP);

@@ -134,7 +134,7 @@ mod stored {
 }
 
 /// Refuses a handle to something that its simulation lacks.
-fn check<E: Error>(is_there: bool, what: &str) -> Result<(), E> {
+pub(super) fn check<E: Error>(is_there: bool, what: &str) -> Result<(), E> {
     if is_there {
         Ok(())
     } else {
@@ -174,7 +174,7 @@ numbered! {
     Tally: |key| measures(|measures| measures.tallies.has(key));
     Watched: |key| measures(|measures| measures.watched.has(key));
     Counter: |key| measures(|measures| measures.counters.has(key));
-    Storage: |key| kind_at(key).is_some_and(|kind| kind.supply() == Supply::Reusable);
+    Storage: |key| kind_at(key).is_some_and(|kind| kind.supply() == Supply::Reusable && kind != Kind::Machines);
     Gate: |key| kind_at(key) == Some(Kind::Gate);
     Signal: |key| kind_at(key) == Some(Kind::Signal);
     SharedServer: |key| kind_at(key) == Some(Kind::SharedServer);

@@ -6,6 +6,8 @@ mod addendum;
 mod agenda;
 pub(crate) mod checkpoint;
 mod common;
+mod group_handles;
+mod groups;
 mod handles;
 mod kinds;
 mod knobs;

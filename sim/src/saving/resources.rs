@@ -2,6 +2,7 @@
 
 use super::addendum::Addendum;
 use super::common::{Slots, stored_apart};
+use super::groups::Groups;
 use super::kinds::{Nature, Options, are_paired, infer};
 use super::supplement::Supplement;
 use crate::grants::owner::{Owner, Service};
@@ -445,9 +446,14 @@ impl Resources {
         self,
         supplement: &Supplement,
         addendum: &Addendum,
+        groups: &Groups,
         is_detailed: bool,
     ) -> Option<()> {
-        let kinds = addendum.kinds(self.inferred_kinds(supplement))?;
+        let mut kinds = addendum.kinds(self.inferred_kinds(supplement))?;
+        for index in groups.indices() {
+            let kind = kinds.get_mut(index as usize).filter(|kind| **kind == Some(Kind::Units))?;
+            *kind = Some(Kind::Machines);
+        }
         if !self.is_sound() || !are_paired(&kinds) {
             return None;
         }
@@ -484,7 +490,9 @@ impl Resources {
             let Terms { pool, amount, .. } = machine.claims[slot].terms;
             let pool = machine.pool(pool);
             pool.waiters.has_batches |= amount > 1.0 && pool.supply != Supply::Reusable;
-            if machine.claims[slot].terms.alternatives > 0 {
+            if pool.group.is_some() {
+                machine.enqueue_at_group(slot)
+            } else if machine.claims[slot].terms.alternatives > 0 {
                 machine.enqueue_alternative(slot)
             } else {
                 machine.enqueue(slot)
@@ -506,6 +514,7 @@ impl Resources {
         });
         supplement.install()?;
         follow_handovers();
-        addendum.install()
+        addendum.install()?;
+        groups.install()
     }
 }

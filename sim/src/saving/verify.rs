@@ -6,14 +6,16 @@ use crate::grants::resources::machine;
 use crate::grants::stock::{offers, stock_of};
 use crate::grants::taps::batch_timeouts::Batchings;
 use crate::grants::taps::processor_sharing::Servers;
+use crate::grants::watchers::AllWatchers;
 use crate::kernel::agenda::{Agenda, Role, Special};
 use crate::kernel::alarms::Alarm;
 use crate::kernel::call::{Call, Task};
 use crate::kernel::context::clock;
 use crate::kernel::extension::extension;
-use crate::parts::slab::{Key, Slot};
+use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::claim::{Claim, Stage};
 use crate::pools::kind::{Kind, Supply};
+use crate::pools::policy::Policy;
 use crate::pools::pool::Pool;
 use crate::pools::state::Machine;
 use crate::vocabulary::knob::table::knobs;
@@ -81,6 +83,7 @@ fn is_pool_sound(machine: &Machine<Owner>, index: u32, pool: &Pool) -> bool {
         offers(index, |offers| offers.in_order().all(|slot| is_giver(offers.giver(slot))));
     let is_use_sound = match pool.kind {
         Kind::Offers { .. } => pool.in_use >= held,
+        Kind::Machines => pool.policy == Policy::default() && pool.line.is_plain(),
         _ if pool.slack.floor > 0.0 || pool.supply == Supply::Gate => true,
         _ => pool.in_use == held,
     };
@@ -110,12 +113,27 @@ fn is_claim_sound(machine: &Machine<Owner>, claim: &Claim<Owner>) -> bool {
     match claim.owner {
         _ if claim.stage == Stage::Free => true,
         _ if claim.stage == Stage::Ended => matches!(claim.owner, Owner::Event(_)),
+        _ if kind == Some(Kind::Machines) && claim.sibling != NONE => false,
         Owner::Service(service) => {
-            kind == Some(Kind::Units) && is_amount(service.whole) && is_amount(service.time)
+            matches!(kind, Some(Kind::Units | Kind::Machines))
+                && is_amount(service.whole)
+                && is_amount(service.time)
         }
         Owner::Sharer(_) => kind == Some(Kind::SharedServer),
         _ => kind.is_some() && kind != Some(Kind::SharedServer) && !claim.terms.has_filter,
     }
+}
+
+/// The bits of the calls and the times of the events that the groups of machines expect.
+fn calls_of_groups(machine: &Machine<Owner>) -> BTreeSet<(u64, u64)> {
+    let mut calls = BTreeSet::new();
+    for (index, pool) in machine.pools.indexed() {
+        let Some(group) = &pool.group else { continue };
+        let review = group.review.map(|review| (Task::Settle, review.time.to_bits()));
+        let changes = group.changes.iter().map(|&(time, _)| (Task::Shift, time));
+        calls.extend(changes.chain(review).map(|(task, time)| (task.on(index).to_bits(), time)));
+    }
+    calls
 }
 
 /// Whether each event of the executive names something that waits for it, and each parked event has one owner.
@@ -129,6 +147,13 @@ fn are_calls_sound(machine: &Machine<Owner>, agenda: &Outline) -> bool {
     {
         return false;
     }
+    let at_standstill = extension(|AllWatchers(all)| {
+        Vec::from_iter(all.values().flat_map(|watchers| &watchers.events).map(|&(_, event)| event))
+    });
+    if !at_standstill.into_iter().all(&mut takes) {
+        return false;
+    }
+    let mut of_groups = calls_of_groups(machine);
     let mut seen = BTreeSet::new();
     let mut background = 0;
     let are_sound = agenda.calls.iter().all(|event| {
@@ -138,11 +163,15 @@ fn are_calls_sound(machine: &Machine<Owner>, agenda: &Outline) -> bool {
         let is_timer = |alarm: Option<Alarm>| {
             alarm.is_some_and(|alarm| alarm.call().slot() == slot && alarm.time() == event.time())
         };
-        let is_first = call.task() == Task::WarmUp || seen.insert(call.to_bits());
         background += usize::from(match call.task() {
             Task::Special => agenda.special(slot).is_some_and(|special| special.is_background),
             task => matches!(task, Task::Shift | Task::WarmUp),
         });
+        let is_group = || machine.pools.get(slot).is_some_and(|pool| pool.group.is_some());
+        if matches!(call.task(), Task::Settle | Task::Shift) && is_group() {
+            return of_groups.remove(&(call.to_bits(), event.time().to_bits()));
+        }
+        let is_first = call.task() == Task::WarmUp || seen.insert(call.to_bits());
         is_first
             && match call.task() {
                 Task::WarmUp => true,
@@ -176,7 +205,7 @@ fn are_calls_sound(machine: &Machine<Owner>, agenda: &Outline) -> bool {
                 }),
             }
     });
-    are_sound && background == agenda.background
+    are_sound && of_groups.is_empty() && background == agenda.background
 }
 
 /// For the current simulation.

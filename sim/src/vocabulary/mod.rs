@@ -3,6 +3,7 @@
 pub(crate) mod events;
 pub mod gpss;
 pub(crate) mod knob;
+pub(crate) mod machines;
 pub(crate) mod measure;
 pub(crate) mod process;
 pub(crate) mod resource;

@@ -98,5 +98,16 @@ pub(super) fn shares(gauges: &Gauges, now: f64) -> Shares {
     let total: f64 = times.iter().sum();
     let [busy, idle, blocked, starved, down, off_shift] =
         times.map(|time| (total > 0.0).then(|| time / total));
-    Shares { busy, idle, blocked, starved, down, off_shift }
+    Shares {
+        busy,
+        idle,
+        blocked,
+        starved,
+        down,
+        off_shift,
+        setup: None,
+        maintenance: None,
+        is_of_machines: false,
+        knows_blocking: true,
+    }
 }

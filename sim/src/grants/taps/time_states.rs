@@ -12,12 +12,14 @@ use super::meter::{self, Gauges, Meter, State, Times};
 use super::overlap::{Counts, Gathers};
 use crate::grants::owner::Owner;
 use crate::grants::resources::machine;
+use crate::grants::watchers;
 use crate::kernel::context::clock;
 use crate::kernel::extension::{extension, extension_if_any};
 use crate::parts::slab::{Key, NONE, Slot, grown_to};
 use crate::pools::account::Usage;
 use crate::pools::claim::{PoolIndex, Terms};
 use crate::pools::kind::Verb;
+use crate::pools::member::{self, Number};
 use crate::pools::table::Pools;
 use crate::pools::tap::{ClaimEvent, Tap, View, tell_of_handover};
 use crate::tasks::forks::{self, Fork};
@@ -83,6 +85,8 @@ enum Part {
     Waits(Slot, Counts),
     WaitsInBranch(Box<Activity>),
     Holds(Holding),
+    /// A job that runs on a machine of a group, with its holder.
+    Runs(Slot, PoolIndex, Number),
 }
 
 /// Fills a place whose part owns nothing. With nothing to drop on the way, the new part is made right there.
@@ -116,10 +120,30 @@ struct TimeStates {
     gathers: Gathers,
 }
 
-/// Has a pool keep its shares. A stored pool comes with its `gauges`.
-pub(crate) fn start(index: PoolIndex, gauges: Option<Gauges>) {
+/// From now on, keeps track of what each process waits for.
+pub(crate) fn follow_processes() {
     attach::<TimeStates>(Rank::TimeStates, None);
     forks::track();
+}
+
+/// The process of a job on a machine of a group goes from one state to another.
+#[inline(never)]
+fn hinder(pools: &mut Pools, index: PoolIndex, number: Number, from: State, to: State) {
+    let [from, to] = [from, to].map(|state| match state {
+        State::Busy => member::State::Busy,
+        State::Blocked => member::State::Blocked,
+        State::Starved => member::State::Starved,
+    });
+    let group = pools[index].group_mut();
+    group.hinder(number, from, to, clock());
+    if group.member(number).is_watched {
+        watchers::alert(index, group, number);
+    }
+}
+
+/// Has a pool keep its shares. A stored pool comes with its `gauges`.
+pub(crate) fn start(index: PoolIndex, gauges: Option<Gauges>) {
+    follow_processes();
     machine(|machine| {
         extension(|states: &mut TimeStates| {
             grown_to(&mut states.meters, index).get_or_insert_with(|| Box::new(Meter::new()));
@@ -166,7 +190,7 @@ pub(crate) fn begin_work(id: WorkId) {
         let states = &mut *states.borrow_mut();
         let holder = states.join(turn::process());
         let work = Activity { holder, counts: Counts { works: 1, ..Counts::NONE }, path };
-        machine(|machine| states.count(&work, 1, &machine.pools));
+        machine(|machine| states.count(&work, 1, &mut machine.pools));
         states.works.insert(id, work);
     }
 }
@@ -175,7 +199,7 @@ pub(crate) fn end_work(id: WorkId) {
     let Some(states) = extension_if_any::<TimeStates>() else { return };
     let states = &mut *states.borrow_mut();
     if let Some(work) = states.works.remove(&id) {
-        machine(|machine| states.count(&work, -1, &machine.pools));
+        machine(|machine| states.count(&work, -1, &mut machine.pools));
         states.leave(work.holder);
     }
 }
@@ -227,7 +251,7 @@ impl TimeStates {
     }
 
     /// An activity begins, or with a `sign` of -1 ends.
-    fn count(&mut self, activity: &Activity, sign: i32, pools: &Pools) {
+    fn count(&mut self, activity: &Activity, sign: i32, pools: &mut Pools) {
         let mut change = Counts::NONE;
         change.add(activity.counts, sign);
         if !activity.path.is_empty() {
@@ -237,7 +261,7 @@ impl TimeStates {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn change_counts(&mut self, holder: Slot, change: Counts, sign: i32, pools: &Pools) {
+    fn change_counts(&mut self, holder: Slot, change: Counts, sign: i32, pools: &mut Pools) {
         let holder = &mut self.holders[holder as usize];
         holder.counts.add(change, sign);
         let state = match holder.counts {
@@ -256,6 +280,8 @@ impl TimeStates {
                 meter.units[before as usize] -= amount;
                 meter.units[state as usize] += amount;
                 meter.note(&pools[pool]);
+            } else if let Part::Runs(_, pool, number) = self.parts[claim as usize] {
+                hinder(pools, pool, number, before, state);
             }
         }
     }
@@ -380,6 +406,12 @@ impl Tap<Owner> for TimeStates {
         match std::mem::take(grown_to(&mut self.parts, slot)) {
             Part::None => {}
             Part::Holds(holding) => self.end_holding(slot, &holding, pools),
+            Part::Runs(holder, pool, number) => {
+                let Holder { eager, state, .. } = &mut self.holders[holder as usize];
+                eager.retain(|&other| other != slot);
+                hinder(pools, pool, number, *state, State::Busy);
+                self.leave(holder);
+            }
             Part::Waits(holder, counts) => {
                 self.change_counts(holder, counts, -1, pools);
                 let is_same = Some(self.holders[holder as usize].process) == process;
@@ -400,6 +432,15 @@ impl Tap<Owner> for TimeStates {
             if self.is_metered(pool) {
                 let holder = process.map_or(NONE, |process| self.join(process));
                 self.begin_holding(slot, holder, &claim.terms, pools);
+            } else if let Some(process) = process
+                && pools[pool].group.as_ref().is_some_and(|group| group.options.knows_blocking)
+            {
+                let holder = self.join(process);
+                let number = pools.seats[slot as usize].member;
+                let Holder { eager, state, .. } = &mut self.holders[holder as usize];
+                eager.push(slot);
+                hinder(pools, pool, number, State::Busy, *state);
+                self.parts[slot as usize] = Part::Runs(holder, pool, number);
             }
             return;
         }

@@ -71,10 +71,13 @@ pub(super) struct Recorder {
     pub(super) early: Vec<Entry>,
 }
 
-/// Which units a grant is of, if its storage is numbered.
+/// Which machine a grant is of; or which units, if its storage is numbered.
 #[inline]
 fn unit_note(view: &View<'_, Owner>, slot: Slot) -> Option<Text> {
     let index = view.claims[slot].terms.pool;
+    if view.pools[index].group.is_some() {
+        return Some(format!("machine {}", view.pools.seats[slot as usize].member).into());
+    }
     if !view.pools[index].path.taps.has(Rank::UnitNumbers as u8) {
         return None;
     }

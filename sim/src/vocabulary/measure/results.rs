@@ -5,7 +5,7 @@ use super::statistics::Statistics;
 use crate::kernel::context::{SimId, part};
 use crate::parts::collectors::Tallied;
 use crate::parts::named::Named;
-use crate::pools::account::Usage;
+use crate::pools::account::{Shares, Usage};
 use indexmap::IndexMap;
 use std::fmt;
 use std::rc::Rc;
@@ -132,12 +132,18 @@ impl Results {
         }
         self.add(&format!("{name}.mean_line"), usage.line.mean());
         self.add_tallied(&format!("{name}."), "wait", &usage.waits);
-        if let Some(shares) = usage.shares {
-            shares
-                .named()
-                .iter()
-                .for_each(|&(state, share)| self.add(&format!("{name}.share_{state}"), share));
+        usage.shares.into_iter().for_each(|shares| self.add_shares(name, shares));
+        for (number, machine) in usage.machines.iter().enumerate() {
+            let name = format!("{name}[{number}]");
+            self.add(&format!("{name}.utilisation"), machine.utilisation);
+            self.add(&format!("{name}.mean_line"), machine.mean_line);
+            self.add(&format!("{name}.mean_wait"), machine.mean_wait);
+            self.add_shares(&name, machine.shares);
         }
+    }
+
+    fn add_shares(&mut self, name: &str, shares: Shares) {
+        shares.named().for_each(|(state, share)| self.add(&format!("{name}.share_{state}"), share));
     }
 
     pub(crate) fn of(statistics: &Statistics) -> Self {

@@ -50,5 +50,5 @@ pub(crate) fn open(call: Call) {
         measures.tallies.iter_mut().for_each(|(_, tallied)| tallied.reset());
         measures.counters.iter_mut().for_each(|(_, count)| *count = 0);
     });
-    machine(|machine| machine.pools.iter_mut().for_each(|pool| pool.account.forget_requests()));
+    machine(|machine| machine.pools.iter_mut().for_each(|pool| pool.forget_requests()));
 }

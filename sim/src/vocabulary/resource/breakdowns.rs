@@ -4,6 +4,7 @@ use super::storage::{Facility, Storage};
 use crate::grants::resources::{operate, resources};
 use crate::grants::taps::meter::Meter;
 use crate::grants::taps::time_states;
+use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, clock};
 use crate::parts::slab::{Key, Slot};
 use crate::pools::policy::Preemption;
@@ -64,7 +65,16 @@ macro_rules! options {
     };
 }
 
-type Draw = Box<dyn FnMut() -> f64>;
+pub(crate) type Draw = Box<dyn FnMut() -> f64>;
+
+/// A time that a closure from `site` has drawn. A bad one fails the run.
+pub(crate) fn valid_time(time: f64, site: Site) -> f64 {
+    if time >= 0.0 && time.is_finite() {
+        return time;
+    }
+    fail(site, format!("a breakdown cannot come after, or last for, {time}"));
+    0.0
+}
 
 impl Facility {
     options!();
@@ -78,13 +88,7 @@ impl Storage {
         let this = *self;
         let site = Location::caller();
         let (_, _visit) = self.reach();
-        let valid = move |time: f64| {
-            let is_valid = time >= 0.0 && time.is_finite();
-            if !is_valid {
-                fail(site, format!("a breakdown cannot come after, or last for, {time}"));
-            }
-            if is_valid { time } else { 0.0 }
-        };
+        let valid = move |time: f64| valid_time(time, site);
         let process = spawn(async move {
             loop {
                 match (wear, up()) {

@@ -59,8 +59,12 @@ const ADVICE: &str = "put all that waits under it in `guard.during(..)`";
 /// Sees to the losses of a pool, if its policy has any.
 pub(crate) fn watch_losses(index: PoolIndex, policy: Policy) {
     if policy.aborts() {
-        attach::<Watches>(Rank::Losses, Some(index));
+        follow_losses(index);
     }
+}
+
+pub(crate) fn follow_losses(index: PoolIndex) {
+    attach::<Watches>(Rank::Losses, Some(index));
 }
 
 impl Tap<Owner> for Watches {

@@ -26,7 +26,7 @@ use std::panic::Location;
 
 #[inline]
 #[track_caller]
-pub(super) fn valid_key(key: f64) -> f64 {
+pub(crate) fn valid_key(key: f64) -> f64 {
     assert!(!key.is_nan(), "a key cannot be NaN");
     key
 }
@@ -226,7 +226,7 @@ impl<K> fmt::Debug for Claim<K> {
 impl<K: Kind> Claim<K> {
     /// Gives a claim that has been submitted the event that was made from it.
     #[track_caller]
-    pub(super) fn announce_with<E>(self, events: &Events<E>, event: E) {
+    pub(crate) fn announce_with<E>(self, events: &Events<E>, event: E) {
         let _visit = self.id.sim.reach();
         // The closure that made the event may have withdrawn the claim.
         if machine(|machine| machine.claims.get(self.id.key).is_some()) {

@@ -65,10 +65,7 @@ macro_rules! options {
         #[track_caller]
         pub fn with_quantiles(self) -> Self {
             self.configure(|_| ());
-            self.with(|pool| {
-                pool.account.waits.commit();
-                pool.account.waits.tallied.details().quantiles.get_or_insert_default();
-            });
+            self.with(|pool| pool.account.add_quantiles());
             self
         }
 
@@ -146,11 +143,8 @@ impl Storage {
 
     #[track_caller]
     fn start_shifts(&self, cycle: Vec<(f64, f64)>) {
-        let is_valid =
-            !cycle.is_empty() && cycle.iter().all(|shift| shift.0 > 0.0 && shift.0.is_finite());
-        assert!(is_valid, "there must be shifts, and each must have a positive, finite duration");
         let _visit = self.0.sim.reach();
-        self.follow(Shifts::new(clock(), cycle));
+        self.follow(Shifts::checked(clock(), cycle));
     }
 
     #[track_caller]

@@ -23,7 +23,7 @@ impl Finish for Units {
 
     #[inline]
     fn finish(self, claim: Granted) -> Guard {
-        Guard { sim: claim.0.sim, claim: claim.0.key.to_bits(), _thread: PhantomData }
+        Guard::of(claim.0)
     }
 }
 
@@ -39,7 +39,12 @@ pub struct Guard {
 
 impl Guard {
     #[inline(always)]
-    pub(super) fn id(&self) -> Id<Key> {
+    pub(crate) fn of(claim: Id<Key>) -> Self {
+        Self { sim: claim.sim, claim: claim.key.to_bits(), _thread: PhantomData }
+    }
+
+    #[inline(always)]
+    pub(crate) fn id(&self) -> Id<Key> {
         Id { sim: self.sim, key: Key::from_bits(self.claim) }
     }
 

@@ -1,0 +1,262 @@
+//! Jobs at a group of machines, as their owners see them; and when the group's rule is asked.
+//!
+//! A rule is the model's code, so it runs with nothing of the simulation borrowed. A [`Round`] takes the
+//! lines out of their group for that time.
+
+use super::effects::LiveEffects;
+use super::owner::{Owner, Service};
+use super::release::detach_owner;
+use super::resources::{Matcher, machine, operate, resources};
+use crate::kernel::alarms::Alarm;
+use crate::kernel::attention::is_closing;
+use crate::kernel::calendar::{cancel_alarm, discard, schedule};
+use crate::kernel::call::{Call, Task};
+use crate::kernel::context::clock;
+use crate::kernel::order::SETTLING;
+use crate::parts::slab::{Key, NONE, Slot, grown_to};
+use crate::pools::claim::{PoolIndex, Stage, Terms};
+use crate::pools::group::{IN_RULE, Lines, Review};
+use crate::pools::kind::Kind;
+use crate::pools::matching::Need;
+use crate::pools::member::{Member, Number, SetUp};
+use crate::pools::state::Machine;
+use std::rc::Rc;
+
+/// A rule that asks to be asked again at the present instant so often in a row is at fault.
+const MOST_NUDGES: u32 = 100;
+
+pub(crate) fn is_group(index: PoolIndex) -> bool {
+    machine(|machine| machine.pools[index].kind == Kind::Machines)
+}
+
+pub(crate) fn set_matcher(index: PoolIndex, matcher: Rc<dyn Matcher>) {
+    resources(|resources| *grown_to(&mut resources.matchers, index) = Some(matcher));
+}
+
+pub(crate) fn matcher_if_any(index: PoolIndex) -> Option<Rc<dyn Matcher>> {
+    resources(|resources| resources.matchers.get(index as usize)?.clone())
+}
+
+/// Makes a `change` at a group, and then all matches that can be made.
+#[inline]
+pub(crate) fn change_group<V>(
+    index: PoolIndex,
+    change: impl FnOnce(&mut Machine<Owner>, f64, &mut LiveEffects) -> V,
+) -> V {
+    let (value, need, quiet) = operate(|machine, now, effects| {
+        let value = change(machine, now, effects);
+        (value, machine.serve_group(index, false, now, effects), effects.quiet)
+    });
+    if need != Need::Nothing {
+        meet(index, need, quiet);
+    }
+    value
+}
+
+#[inline(never)]
+fn meet(index: PoolIndex, need: Need, quiet: Slot) {
+    match need {
+        Need::Nothing => {}
+        Need::NoReview => set_review(index, None),
+        // A second panic would abort the program.
+        Need::Rule if !std::thread::panicking() => {
+            matcher_if_any(index).expect("the group has a rule").dispatch(index, quiet);
+        }
+        Need::Review | Need::Rule => set_review(index, Some(clock())),
+    }
+}
+
+fn review_call(index: PoolIndex, review: Review) -> Call {
+    Task::Settle.on(index).numbered(review.alarm)
+}
+
+/// A group has at most one review in the calendar.
+fn set_review(index: PoolIndex, time: Option<f64>) {
+    let old = machine(|machine| machine.group(index).review);
+    if old.map(|review| review.time) == time {
+        return;
+    }
+    if let Some(old) = old {
+        cancel_alarm(Alarm::of(old.time, review_call(index, old)));
+    }
+    let new = time.map(|time| {
+        let review = Review { time, alarm: Alarm::new(time, Task::Settle, index).call().number() };
+        schedule(time, SETTLING, review_call(index, review));
+        review
+    });
+    machine(|machine| machine.group(index).review = new);
+}
+
+/// The review of a group is due.
+pub(crate) fn review(index: PoolIndex) {
+    let need = operate(|machine, now, effects| {
+        machine.group(index).review = None;
+        machine.serve_group(index, true, now, effects)
+    });
+    meet(index, need, NONE);
+}
+
+/// The asking of a group's rule, again and again until that finds no match.
+pub(crate) struct Round {
+    index: PoolIndex,
+    /// A claim whose process needs no wake.
+    quiet: Slot,
+    lines: Option<Box<Lines>>,
+}
+
+impl Round {
+    #[inline]
+    pub(crate) fn begin(index: PoolIndex, quiet: Slot) -> Self {
+        Self { index, quiet, lines: machine(|machine| machine.group(index).lines.take()) }
+    }
+
+    #[inline]
+    pub(crate) fn lines(&self) -> &Lines {
+        self.lines.as_ref().expect(IN_RULE)
+    }
+
+    /// Takes a machine out of its line.
+    pub(crate) fn take_machine(&mut self, position: usize) -> Number {
+        let free = &mut self.lines.as_mut().expect(IN_RULE).free;
+        let taken = if position == 0 { free.pop() } else { free.remove(position) };
+        taken.expect("the rule has seen the machine").number
+    }
+
+    /// Moves a job from its line to a machine, and gives the place of the job's value.
+    pub(crate) fn load(&mut self, position: usize, number: Number) -> Slot {
+        let jobs = &mut self.lines.as_mut().expect(IN_RULE).jobs;
+        let taken = if position == 0 { jobs.pop() } else { jobs.remove(position) };
+        let waiter = taken.expect("the rule has seen the job");
+        operate(|machine, now, effects| {
+            effects.quiet = self.quiet;
+            machine.load(waiter.claim, number, now, effects);
+        });
+        waiter.job
+    }
+
+    /// `again` is when the rule wants to be asked again, or infinite.
+    pub(crate) fn end(mut self, again: f64) {
+        let index = self.index;
+        let lines = self.lines.take();
+        let has_review = machine(|machine| {
+            let group = machine.group(index);
+            group.lines = lines;
+            let has_review = group.review.is_some();
+            // The rule may have found too early a time that it had named itself, for rounding.
+            group.nudges = if again == clock() { group.nudges + 1 } else { 0 };
+            assert!(
+                group.nudges <= MOST_NUDGES,
+                "a dispatch rule asks again and again to be asked at the present instant"
+            );
+            machine.note_group(index, clock());
+            has_review
+        });
+        if has_review || again.is_finite() {
+            set_review(index, again.is_finite().then(|| again.max(clock().next_up())));
+        }
+    }
+}
+
+/// The rule has panicked.
+impl Drop for Round {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(lines) = self.lines.take() {
+            machine(|machine| machine.group(self.index).lines = Some(lines));
+        }
+    }
+}
+
+/// Makes the request of a job whose owner needs no wake if it gets a machine at once.
+#[inline(never)]
+pub(crate) fn submit(terms: &Terms, owner: Owner, job: Slot) -> Key {
+    change_group(terms.pool, |machine, now, effects| {
+        let key = machine.request_member(terms, owner, job, now);
+        effects.quiet = key.slot;
+        key
+    })
+}
+
+/// Ends a claim on a group at any stage, and tells whether it had yet to end.
+#[inline(never)]
+pub(crate) fn end(key: Key) -> bool {
+    let pool = machine(|machine| {
+        let claim = machine.claims.get(key).filter(|claim| claim.stage != Stage::Ended)?;
+        Some(claim.terms.pool)
+    });
+    let Some(index) = pool else { return false };
+    if is_closing() {
+        return true;
+    }
+    let (job, orphan) = change_group(index, |machine, now, effects| {
+        let (orphan, is_announced) = detach_owner(machine, key.slot);
+        let job = machine.leave_group(key.slot, now, effects);
+        if !is_announced {
+            machine.claims.forget(key.slot);
+        }
+        (job, orphan)
+    });
+    if job != NONE {
+        matcher_if_any(index).inspect(|matcher| matcher.discard(job));
+    }
+    orphan.into_iter().for_each(discard);
+    true
+}
+
+/// The alarm of a claim has rung. If that is a service at a group, this ends it and gives the slot of its event.
+pub(crate) fn end_service(slot: Slot) -> Option<Slot> {
+    let (owner, index) = machine(|machine| {
+        let claim = &machine.claims[slot];
+        (claim.owner, claim.terms.pool)
+    });
+    let Owner::Service(Service { event, .. }) = owner else { return None };
+    change_group(index, |machine, now, effects| {
+        machine.leave_group(slot, now, effects);
+        machine.claims.forget(slot);
+    });
+    Some(event)
+}
+
+/// The group and the machine of a job, once its owner has seen the match and until the job has left.
+pub(crate) fn seat_of(key: Key) -> Option<(PoolIndex, Number)> {
+    machine(|machine| {
+        let claim = machine.claims.get(key)?;
+        let is_seated = claim.history.is_seen && claim.stage != Stage::Ended;
+        Some((claim.terms.pool, machine.member_of(key.slot).filter(|_| is_seated)?))
+    })
+}
+
+#[inline]
+pub(crate) fn member<V>(
+    index: PoolIndex,
+    number: Number,
+    work: impl FnOnce(&mut Member) -> V,
+) -> V {
+    machine(|machine| work(machine.group(index).member_mut(number)))
+}
+
+/// A job asks for a set-up. If another job of its batch has begun that set-up, this gives the time that is left.
+pub(crate) fn join_set_up(slot: Slot, index: PoolIndex, number: Number) -> Option<f64> {
+    machine(|machine| {
+        let seat = &mut machine.pools.seats[slot as usize];
+        seat.set_ups = seat.set_ups.saturating_add(1);
+        let asked = seat.set_ups;
+        let member = machine.group(index).member_mut(number);
+        if asked > member.set_up.count || member.jobs.len() == 1 {
+            member.set_up.count = asked;
+            return None;
+        }
+        // All who join at its start must end together, whatever the rounding.
+        let SetUp { whole, time, .. } = member.set_up;
+        Some(if time == clock() + whole { whole } else { member.set_up_left(clock()) })
+    })
+}
+
+/// The next `duration` of a machine's running time is a set-up.
+pub(crate) fn begin_set_up(index: PoolIndex, number: Number, duration: f64) {
+    member(index, number, |member| {
+        member.advance(clock());
+        member.set_up.whole = duration;
+        member.leave_set_up(duration, clock());
+    });
+}

@@ -1,0 +1,136 @@
+//! A machine that a process holds, and its set-up.
+
+use super::machine::{Address, Machine};
+use crate::grants::groups::{self, begin_set_up, join_set_up, member, seat_of};
+use crate::kernel::attention::{Site, is_closing};
+use crate::kernel::context::Id;
+use crate::parts::slab::Key;
+use crate::tasks::table::refuse;
+use crate::vocabulary::process::hold::hold;
+use crate::vocabulary::resource::eviction::Evicted;
+use crate::vocabulary::resource::units::Guard;
+use std::fmt;
+use std::ops::Deref;
+use std::panic::Location;
+
+/// A machine that a process holds. The job leaves the machine when this is dropped. It reads as its [`Machine`].
+#[must_use = "the job leaves its machine as soon as the guard is dropped"]
+pub struct MachineGuard<M = ()> {
+    pub(super) machine: Machine<M>,
+    /// `None` only as it is dropped.
+    pub(super) guard: Option<Guard>,
+}
+
+/// Begins the set-up that `prepare` asks for, or joins that of the batch. Gives the time that is left of it.
+#[inline]
+pub(super) fn set_up<M: 'static>(
+    machine: Machine<M>,
+    claim: Id<Key>,
+    site: Site,
+    prepare: impl FnOnce(&mut M) -> f64,
+) -> f64 {
+    let Address { pool, number } = machine.address;
+    let _visit = claim.sim.reach();
+    if seat_of(claim.key).is_none() {
+        refuse(site, "this job has lost its machine, which cannot be set up for it".into());
+    }
+    if let Some(left) = join_set_up(claim.key.slot, pool.key, number) {
+        return left;
+    }
+    let duration = machine.change_state(prepare);
+    if !(duration >= 0.0 && duration.is_finite()) {
+        refuse(site, format!("a set-up cannot last {duration}"));
+    }
+    begin_set_up(pool.key, number, duration);
+    duration
+}
+
+/// Ends a set-up that a job gives up, unless the others of its batch go on with that.
+struct Unfinished(Id<Key>);
+
+impl Drop for Unfinished {
+    fn drop(&mut self) {
+        if let Some(_visit) = self.0.sim.visit()
+            && let Some((index, number)) = seat_of(self.0.key).filter(|_| !is_closing())
+            && member(index, number, |member| member.jobs.len()) == 1
+        {
+            begin_set_up(index, number, 0.0);
+        }
+    }
+}
+
+impl<M: 'static> MachineGuard<M> {
+    #[inline]
+    fn guard(&self) -> &Guard {
+        self.guard.as_ref().expect("the guard is not being dropped")
+    }
+
+    /// Sets the machine up for the job. `prepare` changes the machine's state, and gives the time that the
+    /// change takes. The process waits for so long, and that time counts in `NAME.share_setup`.
+    ///
+    /// A batch has one set-up: `prepare` runs for the first of its jobs to ask, and all wait until the end.
+    #[inline]
+    #[track_caller]
+    pub fn set_up(&self, prepare: impl FnOnce(&mut M) -> f64) -> impl Future<Output = ()> {
+        let site = Location::caller();
+        async move {
+            let claim = self.guard().id();
+            let left = set_up(self.machine, claim, site, prepare);
+            if left > 0.0 {
+                let unfinished = Unfinished(claim);
+                hold(left).await;
+                std::mem::forget(unfinished);
+            }
+        }
+    }
+
+    /// Leaves the machine. It is `drop` by a clearer name.
+    #[inline]
+    pub fn release(self) {}
+
+    /// Waits for `wait`, unless a stop takes the machine away through [`Abort`](crate::Preemption::Abort).
+    /// Then `wait` is dropped.
+    #[track_caller]
+    pub fn during<F: IntoFuture>(
+        &self,
+        wait: F,
+    ) -> impl Future<Output = Result<F::Output, Evicted>> {
+        self.guard().during(wait)
+    }
+
+    /// As [`Guard::adopt`], for a guard that has been handed to another process.
+    #[track_caller]
+    pub fn adopt(&self) {
+        self.guard().adopt();
+    }
+}
+
+impl<M> Deref for MachineGuard<M> {
+    type Target = Machine<M>;
+
+    #[inline]
+    fn deref(&self) -> &Machine<M> {
+        &self.machine
+    }
+}
+
+fn leave(guard: Guard) {
+    let Id { sim, key } = guard.id();
+    // A guard whose work was aborted has its own checks to make.
+    if sim.visit().is_some_and(|_visit| groups::end(key)) {
+        std::mem::forget(guard);
+    }
+}
+
+impl<M> Drop for MachineGuard<M> {
+    #[inline]
+    fn drop(&mut self) {
+        self.guard.take().into_iter().for_each(leave);
+    }
+}
+
+impl<M> fmt::Debug for MachineGuard<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("MachineGuard").field(&self.machine.address.number).finish()
+    }
+}
