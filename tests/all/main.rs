@@ -9,6 +9,7 @@ mod command_line;
 mod comparisons;
 mod console;
 mod curves;
+mod dispatch;
 mod endings;
 mod fuzz;
 mod groups;

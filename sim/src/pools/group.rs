@@ -138,7 +138,7 @@ pub(crate) struct Group {
     pub(crate) there: u32,
     /// The last turn in the line of free machines.
     pub(crate) turns: u64,
-    /// Counts the requests and the grants.
+    /// Counts the requests, the grants and the departures.
     pub(crate) activity: u64,
     pub(crate) review: Option<Review>,
     /// How often in a row the rule has asked for a review at the present instant.
@@ -239,6 +239,7 @@ impl Group {
     /// Takes a job that no longer runs off its machine.
     #[inline]
     pub(super) fn unload(&mut self, number: Number, claim: Slot, now: f64) {
+        self.activity += 1;
         let member = &mut self.members[number as usize];
         if member.jobs.len() > 1 {
             return member.jobs.retain(|other| *other != claim);
@@ -268,6 +269,9 @@ impl Group {
             if member.running == 0 {
                 self.there = self.there.strict_add_signed(-change);
             }
+        }
+        if change < 0 {
+            member.history.tried_at = (kind == Downtime::OffShift).then_some(self.activity);
         }
         if member.is_on_duty() {
             member.history.returned_at = self.activity;
@@ -301,11 +305,10 @@ impl Group {
     /// Whether the start of a shift will bring back a machine that the present jobs have not been offered.
     pub(crate) fn awaits_shift(&self) -> bool {
         self.changes.iter().any(|&(_, number)| {
-            let member = self.member(number);
-            let is_resting = |shifts: &Shifts| shifts.highest > 0.0 && shifts.is_off();
-            member.stops == [0, 0, 1]
-                && member.history.shifts.as_ref().is_some_and(is_resting)
-                && member.history.returned_at != self.activity
+            let history = &self.member(number).history;
+            history.shifts.as_ref().is_some_and(|shifts| shifts.highest > 0.0 && shifts.is_off())
+                && history.returned_at != self.activity
+                && history.tried_at != Some(self.activity)
         })
     }
 

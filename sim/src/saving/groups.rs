@@ -51,6 +51,7 @@ struct Member {
     waited: f64,
     restarts: u32,
     returned_at: u64,
+    tried_at: Option<u64>,
     shifts: Option<Shifts>,
     /// The events that are due at its standstill, each with the position of its kind among `stops`.
     events: Vec<(u8, Slot)>,
@@ -115,6 +116,7 @@ impl Member {
             waited: live.waited,
             restarts: live.restarts,
             returned_at: live.history.returned_at,
+            tried_at: live.history.tried_at,
             shifts: live.history.shifts.as_ref().map(Shifts::store),
             events: events.iter().map(|&(kind, event)| (kind as u8, event)).collect(),
         }
@@ -149,6 +151,7 @@ impl Member {
             baseline: Times::try_from(&self.baseline[..]).ok()?,
             shifts: Shifts::load(self.shifts.as_ref())?,
             returned_at: self.returned_at,
+            tried_at: self.tried_at,
             stopped_by: Vec::new(),
         };
         let is_resting = live.history.shifts.as_ref().is_some_and(shifts::Shifts::is_off);

@@ -1,5 +1,6 @@
 //! Makes a program from a seed. Times are small and mostly whole, so that ties abound.
 
+use super::groups::{GroupOptions, KINDS, Task};
 use super::pairs::{Instant, Pair, PairCall};
 use super::profile::{Feature, Feature::*, Profile};
 use super::program::*;
@@ -20,6 +21,7 @@ pub(super) fn generate(profile: &Profile, seed: u64) -> Program {
         levels: [(maker.roll(6) as f64, f64::INFINITY), (maker.roll(5) as f64, 4.0)],
         do_levels_overtake: maker.maybe(Overtaking, 0.3),
         has_pairs: profile.has(Pairs),
+        groups: (0..2 * usize::from(profile.has(Groups))).map(|_| maker.group()).collect(),
         processes: (0..processes).map(|_| (maker.roll(8) as f64, maker.steps(3, 4))).collect(),
         calls: (0..2 * calls).map(|_| (maker.roll(12) as f64, maker.call())).collect(),
     }
@@ -73,6 +75,22 @@ impl Maker<'_> {
             shifts,
             roster: [0.6, 0.5, 0.7, 0.2].map(|chance| self.maybe(Rosters, chance)),
         }
+    }
+
+    fn group(&mut self) -> GroupOptions {
+        let [breakdown, maintenance] =
+            [(); 2].map(|()| [None, Some(Resume), Some(Restart)][self.roll(3)]);
+        GroupOptions {
+            machines: 1 + self.roll(3),
+            switches: [0.7, 0.3, 0.5, 0.5].map(|chance| self.random.chance(chance)),
+            // Work that is longer than a shift could not start over.
+            interruptions: [breakdown, maintenance, [None, Some(Resume)][self.roll(2)]],
+        }
+    }
+
+    fn task(&mut self) -> Task {
+        let priority = self.roll(4) as i32 / 3;
+        Task { group: self.roll(2), recipe: self.roll(3), priority, set_up: self.delay() }
     }
 
     fn any_storage(&mut self) -> usize {
@@ -129,6 +147,9 @@ impl Maker<'_> {
         self.pick(|it| {
             let (profile, process, storage) = (it.profile, it.roll(16), it.any_storage());
             let has = |feature| profile.has(feature);
+            if it.maybe(Groups, 0.4) {
+                return Some(Action::Stop(it.roll(2), process, KINDS[it.roll(3)], it.delay()));
+            }
             if it.maybe(Pairs, 0.5) {
                 return Some(Action::Pair(it.instant()));
             }
@@ -136,7 +157,9 @@ impl Maker<'_> {
                 return Some(Action::Outage(storage, it.delay()));
             }
             if it.maybe(Words, 0.2) {
-                return Some(if storage == 0 {
+                // A new priority moves a step that is due only until that step enters the calendar, which in a
+                // check of ties is sooner. The other profiles have no seed that shows this.
+                return Some(if storage == 0 && !has(Groups) {
                     Action::Hurry(process, it.roll(3) as i32 - 1)
                 } else {
                     Action::Cause(process)
@@ -187,6 +210,9 @@ impl Maker<'_> {
         let profile = self.profile;
         let has = |feature| profile.has(feature);
         let (nests, below) = (|feature| depth > 0 && has(feature), depth.saturating_sub(1));
+        if self.maybe(Groups, 0.35) {
+            return Some(Step::Machine(self.task(), self.body(depth)));
+        }
         if self.maybe(Pairs, 0.4) {
             return Some(Step::Pair(self.pair_step(depth)));
         }
@@ -270,6 +296,9 @@ impl Maker<'_> {
     }
 
     fn call(&mut self) -> Rc<Call> {
+        if self.maybe(Groups, 0.35) {
+            return Rc::new(Call::Machine(self.task(), [self.delay(), 3.0 * self.delay()]));
+        }
         if self.maybe(Pairs, 0.4) {
             let (chute, delay) = (self.roll(2), self.delay());
             return Rc::new(Call::Pair(match self.roll(4) {

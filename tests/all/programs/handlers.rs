@@ -82,6 +82,7 @@ impl Plant {
         match *call {
             Call::Do(ref action) => self.apply(action),
             Call::Pair(ref call) => self.call_pair(call, events),
+            Call::Machine(task, times) => self.call_machine(task, times, events),
             Call::Then(ask, ref errand) => self.then(ask, errand, events),
             Call::Serve(ask, ref errand) => {
                 let Some(request) = self.terms(self.units(ask), ask) else { return };

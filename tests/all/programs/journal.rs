@@ -103,7 +103,8 @@ pub(super) fn check(run: &Run, rows: &[Entry]) {
         let mut it = all.remove(name.as_str()).unwrap_or_default();
         // Room that is held empty is not told from room that is filled, nor what a joint request with an
         // evicted part has reserved from what it has taken.
-        let is_told = usage.capacity.is_some()
+        // A batch has several grants on one machine.
+        let is_told = usage.capacity.is_some() && name != "ovens"
             || name.starts_with("level")
                 && !name.ends_with("room")
                 && statistics.resources.iter().all(|it| it.1.evicted == 0);
@@ -119,10 +120,15 @@ pub(super) fn check(run: &Run, rows: &[Entry]) {
         };
         assert_eq!(it.counts, counts, "{name}");
         if let Some(shares) = usage.shares.filter(|_| end > 0.0) {
-            let held: f64 =
-                [shares.busy, shares.blocked, shares.starved].into_iter().flatten().sum();
+            let held: f64 = [shares.busy, shares.setup, shares.blocked, shares.starved]
+                .into_iter()
+                .flatten()
+                .sum();
             let total = held
-                + [shares.idle, shares.down, shares.off_shift].into_iter().flatten().sum::<f64>();
+                + [shares.idle, shares.down, shares.maintenance, shares.off_shift]
+                    .into_iter()
+                    .flatten()
+                    .sum::<f64>();
             assert!(
                 (total - 1.0).abs() < 1e-9 && (held > 1e-12) == (contents > 1e-12),
                 "{name}: {shares:?}"

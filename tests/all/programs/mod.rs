@@ -8,6 +8,7 @@
 //! ```
 
 mod generator;
+mod groups;
 mod handlers;
 mod journal;
 mod log;
@@ -70,6 +71,7 @@ fn show() {
     let profile = SIMPLE.iter().chain(TANGLED).chain(RICH).find(|profile| profile.name == name);
     let program = generate(profile.expect("there is such a profile"), seed.parse().unwrap());
     program.storages.iter().for_each(|options| println!("{options:?}"));
+    program.groups.iter().for_each(|options| println!("{options:?}"));
     println!("stores {:?}", program.stores);
     println!("levels {:?}, overtaking: {}", program.levels, program.do_levels_overtake);
     for (number, (time, steps)) in program.processes.iter().enumerate() {

@@ -19,6 +19,7 @@ pub(super) struct Plant {
     pub(super) cpu: SharedServer,
     pub(super) fragile: Facility,
     pub(super) pairs: Option<Pairs>,
+    pub(super) groups: Vec<Machines<usize, usize>>,
     are_breakable: Vec<bool>,
     pub(super) bounds: [Option<usize>; 2],
     pub(super) gate: Gate,
@@ -118,6 +119,7 @@ impl Plant {
             cpu: SharedServer::new("cpu", 2),
             fragile: Facility::new("fragile").preemptive(Preemption::Abort),
             pairs: program.has_pairs.then(Pairs::new),
+            groups: super::groups::build(&program.groups),
             are_breakable: program.storages.iter().map(|it| it.roster[0]).collect(),
             bounds: program.stores,
             gate: Gate::new("gate"),
@@ -199,6 +201,9 @@ impl Plant {
             Action::Cause(number) => tell(self.process(number).interrupt_with(number)),
             Action::Hurry(number, priority) => _ = self.process(number).priority(priority),
             Action::Pair(instant) => self.do_at_once(instant),
+            Action::Stop(group, number, kind, duration) => {
+                self.stop_machine(group, number, kind, duration)
+            }
             Action::Open => self.gate.open(),
             Action::Close => self.gate.close(),
             Action::Fire => self.signal.fire(),

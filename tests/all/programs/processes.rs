@@ -163,6 +163,7 @@ impl Plant {
                 tell(&format!("has {:?}", result.map_err(|it| it.remaining)));
             }
             Step::Pair(pair) => self.do_pair(who, pair).await,
+            Step::Machine(task, body) => self.use_machine(who, *task, body).await,
             Step::Passivate => {
                 passivate().await;
                 tell("is active");

@@ -47,6 +47,8 @@ pub(super) enum Feature {
     Words,
     /// Races at unbuffered stores, cores that change, stores that are freed, and values with destructors.
     Pairs,
+    /// Groups of machines, with rules, batches, set-ups, stops and shifts.
+    Groups,
 }
 
 #[derive(Debug)]
@@ -117,5 +119,10 @@ pub(super) const RICH: &[Profile] = &[
             TREES,
             &[Handlers, Gathering, Rosters, Words, Pairs],
         ],
+    ),
+    profile("groups", &[RANKS, TREES, &[Processes, Handlers, Timeouts, Breaks, Groups]]),
+    profile(
+        "all_groups",
+        &[LINES, GOODS, LIVES, RANKS, TANGLES, TREES, &[Handlers, Rosters, Words, Groups]],
     ),
 ];

@@ -1,7 +1,8 @@
 //! A model as data. Resources are named by their positions.
 
+use super::groups::{GroupOptions, Task};
 use super::pairs::{Instant, Pair, PairCall};
-use chainsim::Preemption;
+use chainsim::{Downtime, Preemption};
 use std::rc::Rc;
 
 #[derive(Debug)]
@@ -13,6 +14,7 @@ pub(super) struct Program {
     pub(super) levels: [(f64, f64); 2],
     pub(super) do_levels_overtake: bool,
     pub(super) has_pairs: bool,
+    pub(super) groups: Vec<GroupOptions>,
     /// Each with its time of arrival.
     pub(super) processes: Vec<(f64, Steps)>,
     pub(super) calls: Vec<(f64, Rc<Call>)>,
@@ -95,6 +97,8 @@ pub(super) enum Step {
     /// Does the steps under a guard that a higher priority aborts.
     Abortable(i32, Steps),
     Pair(Pair),
+    /// Does the steps on a machine of a group.
+    Machine(Task, Steps),
 }
 
 /// What takes no time. A process is named by its number, modulo how many have been spawned.
@@ -117,6 +121,8 @@ pub(super) enum Action {
     Cause(usize),
     Hurry(usize, i32),
     Pair(Instant),
+    /// Stops a machine of a group for so long.
+    Stop(usize, usize, Downtime, f64),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -133,6 +139,8 @@ pub(super) enum Call {
     Serve(Ask, Errand),
     Joint([Ask; 2], Errand),
     Pair(PairCall),
+    /// With its work and its patience.
+    Machine(Task, [f64; 2]),
 }
 
 /// What becomes of a handler's claim. The delays count from the request.

@@ -158,6 +158,10 @@ pub(super) fn check_conservation(program: &Program, run: &mut Run) {
             storage.usage().contents.unwrap().max() <= options.largest as f64 || options.roster[1]
         );
     }
+    for group in &plant.groups {
+        assert_eq!((group.in_use(), group.waiting()), (0, 0), "a job is lost");
+        assert!(group.iter().all(|machine| machine.jobs() == 0), "a machine keeps a job");
+    }
     for at in 0..2 {
         let (first, capacity) = program.levels[at];
         let amount = changes(&log, Line::Take(at)).fold(first, |amount, (_, change)| {

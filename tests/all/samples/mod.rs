@@ -14,6 +14,7 @@ mod handles;
 mod lines;
 mod measures;
 mod rules;
+mod shops;
 mod stocks;
 mod works;
 

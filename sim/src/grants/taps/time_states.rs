@@ -478,7 +478,9 @@ impl Tap<Owner> for TimeStates {
     }
 
     fn add_to_usage(&self, pool: PoolIndex, now: f64, usage: &mut Usage) {
-        usage.shares = self.gauges(pool, now).map(|gauges| meter::shares(&gauges, now));
+        if let Some(gauges) = self.gauges(pool, now) {
+            usage.shares = Some(meter::shares(&gauges, now));
+        }
     }
 
     fn restart_averages(&mut self, now: f64) {
