@@ -189,11 +189,15 @@ impl<'a, M, J> Match<'a, M, J> {
 
     /// Adds `others` to the match, in their order, until that has `size` jobs. A job that is in the match
     /// already is passed over. All get the machine together, and it is free again when the last has left.
+    #[inline]
     pub fn batch(
         mut self,
         size: usize,
         others: impl IntoIterator<Item = WaitingJob<'a, J>>,
     ) -> Self {
+        if size <= 1 {
+            return self;
+        }
         if self.batch.is_empty() {
             self.batch.push(self.job.position);
         }
