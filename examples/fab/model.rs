@@ -63,16 +63,17 @@ fn tool_group(group: &Group, rule: ChoiceKnob) -> Machines<u32, Task> {
         .with_rule(move |candidates| {
             let (rule, now) = (rule.get(), now());
             let alike = |recipe| candidates.jobs().filter(move |task| task.recipe == recipe);
-            let best = candidates.best(|task, tool| {
+            let ready = candidates.jobs().filter(|task| {
                 let deadline = task.since() + patience;
-                if now < deadline && alike(task.recipe).count() < batch {
-                    candidates.ask_again_at(deadline);
-                    return None;
-                }
-                let needs_set_up = rule == "least_set_up" && *tool != task.recipe;
-                let ratio = if rule == "fifo" { 0.0 } else { (task.due - now) / task.work_left };
+                let is_ready = now >= deadline || alike(task.recipe).count() >= batch;
+                candidates.ask_again_at(if is_ready { f64::INFINITY } else { deadline });
+                is_ready
+            });
+            let (by_ratio, by_set_up) = (rule != "fifo", rule == "least_set_up");
+            let best = candidates.best_of(ready, |task, tool| {
+                let ratio = if by_ratio { (task.due - now) / task.work_left } else { 0.0 };
                 let is_allowed = task.only_on.is_none_or(|only| only == tool.number());
-                is_allowed.then_some((needs_set_up, ratio))
+                is_allowed.then_some((by_set_up && *tool != task.recipe, ratio))
             })?;
             let others = alike(best.job.recipe);
             Some(best.batch(batch, others))
@@ -85,11 +86,11 @@ async fn lot(route: Rc<[Stage]>, lead_time: f64, cycle_time: Tally) {
     for stage in route.iter() {
         let only_on = stage.dedication.and_then(|group| dedicated_tools.get(&group).copied());
         let task = Task { only_on, due: start + lead_time, ..stage.task };
-        let tool = stage.tools.acquire(task).await;
+        let set_up = stage.set_up;
+        let prepare =
+            move |recipe: &mut u32| set_up * f64::from(replace(recipe, task.recipe) != task.recipe);
+        let tool = stage.tools.acquire(task).set_up_and_work(prepare, stage.time).await;
         dedicated_tools.extend(stage.dedication.map(|group| (group, tool.number())));
-        let change = |recipe: &mut u32| replace(recipe, task.recipe) != task.recipe;
-        tool.set_up(|recipe| if change(recipe) { stage.set_up } else { 0.0 }).await;
-        hold(stage.time).await;
     }
     cycle_time.record((now() - start) / DAY);
     Tally::new("late").record(f64::from(now() > start + lead_time));

@@ -1,6 +1,6 @@
 //! The life of a claim as its owner sees it: its request and its grant.
 
-use super::effects::{Accepting, PlainEffects};
+use super::effects::PlainEffects;
 use super::filters;
 use super::hints::leave_hint;
 use super::owner::Owner;
@@ -11,7 +11,7 @@ use crate::kernel::context::clock;
 use crate::parts::erased::Token;
 use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::claim::{PoolIndex, Stage, Terms};
-use crate::pools::state::Machine;
+use crate::pools::state::{Accepting, Machine};
 use crate::pools::tap::ClaimEvent;
 use crate::tasks::bindings;
 use crate::tasks::forks;

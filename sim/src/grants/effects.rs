@@ -11,14 +11,16 @@ use crate::kernel::local::local;
 use crate::kernel::order::{PLAIN, SETTLING};
 use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::claim::{Claim, PoolIndex};
-use crate::pools::group::Group;
+use crate::pools::group::{Group, Work};
 use crate::pools::member::Number;
 use crate::pools::policy::Preemption;
 use crate::pools::state::{Effects, Grants};
 use crate::tasks::bindings;
+use crate::tasks::timer::Timer;
 use chainsim_adt::Priority;
 use std::cell::Cell;
 use std::collections::VecDeque;
+use std::num::NonZeroU64;
 
 /// What is to be done once the machine is at rest.
 pub(crate) struct Asks {
@@ -150,6 +152,30 @@ impl Effects<Owner> for LiveEffects {
         request_pause();
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn start_work(&mut self, claim: &Claim<Owner>, work: &mut Work, start: f64) {
+        // Work that was due at the instant of its eviction has kept its alarm.
+        let (Owner::Process { wake_target, has_missed, .. }, None) = (claim.owner, work.alarm)
+        else {
+            return;
+        };
+        let alarm = Alarm::new(start + work.time, Task::HoldOver, wake_target.process.slot);
+        work.time = alarm.time();
+        work.alarm = NonZeroU64::new(alarm.call);
+        schedule(alarm.time(), PLAIN, alarm.call());
+        if has_missed {
+            wake_target.wake();
+        }
+    }
+
+    fn halt_work(&mut self, work: &mut Work, starts_over: bool) {
+        if let Some(timer) = timer_of(work).filter(|timer| timer.end() > clock()) {
+            timer.cancel();
+            work.alarm = None;
+            work.time = if starts_over { work.whole } else { timer.end() - clock() };
+        }
+    }
+
     fn member_changed(&mut self, pool: PoolIndex, group: &mut Group, number: Number) {
         watchers::alert(pool, group, number);
     }
@@ -173,12 +199,8 @@ impl Grants<Owner> for PlainEffects {
     }
 }
 
-/// For a request of the running process, which sees a grant at once.
-pub(super) struct Accepting;
-
-impl Grants<Owner> for Accepting {
-    #[inline(always)]
-    fn granted(&mut self, _: Slot, claim: &mut Claim<Owner>) {
-        claim.accept();
-    }
+/// The timer of some `work`, while that has an alarm.
+#[inline(always)]
+pub(super) fn timer_of(work: &Work) -> Option<Timer> {
+    work.alarm.map(|call| Timer::of(Alarm { time: work.time.to_bits(), call: call.get() }))
 }

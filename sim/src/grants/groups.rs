@@ -3,7 +3,8 @@
 //! A rule is the model's code, so it runs with nothing of the simulation borrowed. A [`Round`] takes the
 //! lines out of their group for that time.
 
-use super::effects::LiveEffects;
+use super::claims;
+use super::effects::{LiveEffects, timer_of};
 use super::owner::{Owner, Service};
 use super::release::detach_owner;
 use super::resources::{Matcher, machine, operate, resources};
@@ -15,12 +16,15 @@ use crate::kernel::context::clock;
 use crate::kernel::order::SETTLING;
 use crate::parts::slab::{Key, NONE, Slot, grown_to};
 use crate::pools::claim::{PoolIndex, Stage, Terms};
-use crate::pools::group::{IN_RULE, Lines, Review};
+use crate::pools::group::{IN_RULE, Lines, Review, Seat, Work};
 use crate::pools::kind::Kind;
 use crate::pools::matching::Need;
 use crate::pools::member::{Member, Number, SetUp};
 use crate::pools::state::Machine;
+use crate::tasks::timer::Timer;
+use chainsim_adt::Queue;
 use std::rc::Rc;
+use std::task::Context;
 
 /// A rule that asks to be asked again at the present instant so often in a row is at fault.
 const MOST_NUDGES: u32 = 100;
@@ -38,29 +42,32 @@ pub(crate) fn matcher_if_any(index: PoolIndex) -> Option<Rc<dyn Matcher>> {
 }
 
 /// Makes a `change` at a group, and then all matches that can be made.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn change_group<V>(
     index: PoolIndex,
     change: impl FnOnce(&mut Machine<Owner>, f64, &mut LiveEffects) -> V,
 ) -> V {
-    let (value, need, quiet) = operate(|machine, now, effects| {
-        let value = change(machine, now, effects);
-        (value, machine.serve_group(index, false, now, effects), effects.quiet)
-    });
+    let (value, need, quiet) = operate(
+        #[inline(always)]
+        |machine, now, effects| {
+            let value = change(machine, now, effects);
+            (value, machine.serve_group(index, false, now, effects), effects.quiet)
+        },
+    );
     if need != Need::Nothing {
         meet(index, need, quiet);
     }
     value
 }
 
-#[inline(never)]
+#[inline(always)]
 fn meet(index: PoolIndex, need: Need, quiet: Slot) {
     match need {
         Need::Nothing => {}
         Need::NoReview => set_review(index, None),
-        // A second panic would abort the program.
+        // A second panic would abort the program. A simulation that is being dropped has no rules any more.
         Need::Rule if !std::thread::panicking() => {
-            matcher_if_any(index).expect("the group has a rule").dispatch(index, quiet);
+            matcher_if_any(index).inspect(|matcher| matcher.dispatch(index, quiet));
         }
         Need::Review | Need::Rule => set_review(index, Some(clock())),
     }
@@ -71,6 +78,7 @@ fn review_call(index: PoolIndex, review: Review) -> Call {
 }
 
 /// A group has at most one review in the calendar.
+#[inline(never)]
 fn set_review(index: PoolIndex, time: Option<f64>) {
     let old = machine(|machine| machine.group(index).review);
     if old.map(|review| review.time) == time {
@@ -104,6 +112,12 @@ pub(crate) struct Round {
     lines: Option<Box<Lines>>,
 }
 
+#[inline(always)]
+fn take<T>(line: &mut Queue<T>, position: usize) -> T {
+    let taken = if position == 0 { line.pop() } else { line.remove(position) };
+    taken.expect("the rule has seen it")
+}
+
 impl Round {
     #[inline]
     pub(crate) fn begin(index: PoolIndex, quiet: Slot) -> Self {
@@ -115,26 +129,30 @@ impl Round {
         self.lines.as_ref().expect(IN_RULE)
     }
 
-    /// Takes a machine out of its line.
-    pub(crate) fn take_machine(&mut self, position: usize) -> Number {
-        let free = &mut self.lines.as_mut().expect(IN_RULE).free;
-        let taken = if position == 0 { free.pop() } else { free.remove(position) };
-        taken.expect("the rule has seen the machine").number
-    }
-
-    /// Moves a job from its line to a machine, and gives the place of the job's value.
-    pub(crate) fn load(&mut self, position: usize, number: Number) -> Slot {
-        let jobs = &mut self.lines.as_mut().expect(IN_RULE).jobs;
-        let taken = if position == 0 { jobs.pop() } else { jobs.remove(position) };
-        let waiter = taken.expect("the rule has seen the job");
-        operate(|machine, now, effects| {
-            effects.quiet = self.quiet;
-            machine.load(waiter.claim, number, now, effects);
-        });
-        waiter.job
+    /// Moves the jobs at some rising `positions` from their line to the machine at `machine` in its line.
+    /// `set_up` is the duration of a set-up that begins with that.
+    #[inline(never)]
+    pub(crate) fn load(&mut self, positions: &[usize], machine: usize, set_up: Option<f64>) {
+        let lines = self.lines.as_mut().expect(IN_RULE);
+        let number = take(&mut lines.free, machine).number;
+        operate(
+            #[inline(always)]
+            |machine, now, effects| {
+                effects.quiet = self.quiet;
+                if let Some(duration) = set_up {
+                    let member = machine.group(self.index).member_mut(number);
+                    member.set_up = SetUp { count: 1, whole: duration, time: duration };
+                }
+                for (gone, position) in positions.iter().enumerate() {
+                    let waiter = take(&mut lines.jobs, position - gone);
+                    machine.load(waiter.claim, number, now, effects);
+                }
+            },
+        );
     }
 
     /// `again` is when the rule wants to be asked again, or infinite.
+    #[inline(never)]
     pub(crate) fn end(mut self, again: f64) {
         let index = self.index;
         let lines = self.lines.take();
@@ -167,14 +185,24 @@ impl Drop for Round {
     }
 }
 
-/// Makes the request of a job whose owner needs no wake if it gets a machine at once.
+/// Makes the request of a job whose owner needs no wake if it gets a machine at once. With the duration of
+/// its `work`, the owner is a process that wakes only at the end of that.
 #[inline(never)]
-pub(crate) fn submit(terms: &Terms, owner: Owner, job: Slot) -> Key {
-    change_group(terms.pool, |machine, now, effects| {
-        let key = machine.request_member(terms, owner, job, now);
-        effects.quiet = key.slot;
-        key
-    })
+pub(crate) fn submit(terms: &Terms, owner: Owner, job: Slot, work: Option<f64>) -> Key {
+    change_group(
+        terms.pool,
+        #[inline(always)]
+        |machine, now, effects| {
+            let key = machine.request_member(terms, owner, job, now);
+            if let Some(whole) = work {
+                machine.claims[key.slot].history.is_timed = true;
+                machine.pools.seats[key.slot as usize].work =
+                    Work { whole, time: whole, alarm: None };
+            }
+            effects.quiet = key.slot;
+            key
+        },
+    )
 }
 
 /// Ends a claim on a group at any stage, and tells whether it had yet to end.
@@ -189,6 +217,9 @@ pub(crate) fn end(key: Key) -> bool {
         return true;
     }
     let (job, orphan) = change_group(index, |machine, now, effects| {
+        if machine.claims[key.slot].history.is_timed {
+            timer_of(&machine.pools.seats[key.slot as usize].work).map(Timer::cancel);
+        }
         let (orphan, is_announced) = detach_owner(machine, key.slot);
         let job = machine.leave_group(key.slot, now, effects);
         if !is_announced {
@@ -201,6 +232,33 @@ pub(crate) fn end(key: Key) -> bool {
     }
     orphan.into_iter().for_each(discard);
     true
+}
+
+/// Polls a claim that is timed. At the end of its work, this ends the claim and gives the machine.
+#[inline(never)]
+pub(crate) fn poll_work(slot: Slot, index: PoolIndex, task: &Context<'_>) -> Option<Number> {
+    let Seat { member, work, .. } = machine(|machine| machine.pools.seats[slot as usize]);
+    if !timer_of(&work).is_some_and(|timer| timer.has_plainly_rung() || timer.poll(task)) {
+        claims::renew(slot, task);
+        machine(|machine| {
+            if let Owner::Process { has_missed, .. } = &mut machine.claims[slot].owner {
+                *has_missed = true;
+            }
+        });
+        return None;
+    }
+    change_group(
+        index,
+        #[inline(always)]
+        |machine, now, effects| {
+            if let Owner::Process { wake_target, .. } = machine.claims[slot].owner {
+                wake_target.close();
+            }
+            machine.leave_group(slot, now, effects);
+            machine.claims.forget(slot);
+        },
+    );
+    Some(member)
 }
 
 /// The alarm of a claim has rung. If that is a service at a group, this ends it and gives the slot of its event.

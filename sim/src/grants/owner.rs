@@ -16,7 +16,8 @@ pub(crate) enum Owner {
         wake_target: WakeTarget,
         /// What binds its guard to the work that an eviction stops. None if the guard cannot be evicted.
         binding: Slot,
-        /// The claim has a filter, and its wait was not being polled when it was asked.
+        /// The wait must be polled for something that it would not be woken for. For a claim with a filter, that is a
+        /// question which it has missed. For one that is timed, it is each new alarm, which may need a mark.
         has_missed: bool,
     },
     /// The slot of the event to deliver on the grant.

@@ -33,6 +33,13 @@ impl Alarm {
         Self::of(time, task.on(owner).numbered(number))
     }
 
+    /// Puts the next alarm in the last class. That is for one that will keep a mark for long: a thousand of
+    /// those, spread over all classes, would make every other alarm look for a mark.
+    pub(crate) fn number_next_apart() {
+        let last_class = CLASSES as u32 - 1;
+        numbers(|last| last.set((last.get().wrapping_add(1) | last_class) - 1));
+    }
+
     pub(crate) fn latest_number() -> u32 {
         numbers(Cell::get)
     }

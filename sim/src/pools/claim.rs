@@ -127,6 +127,8 @@ pub(crate) struct History {
     pub(crate) is_overtime: bool,
     /// The claim waits, but has left its line for a moment.
     pub(crate) is_paused: bool,
+    /// The claim is that of a process whose work a group of machines times.
+    pub(crate) is_timed: bool,
 }
 
 #[derive(Clone)]

@@ -9,6 +9,7 @@ use super::shifts::Shifts;
 use crate::parts::slab::{NONE, Slot};
 use chainsim_adt::{Priority, Queue};
 use std::collections::BTreeSet;
+use std::num::NonZeroU64;
 
 /// A job that waits for a machine.
 #[derive(Clone, Copy)]
@@ -41,7 +42,7 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn may_match(&self) -> bool {
         !self.jobs.is_empty() && !self.free.is_empty()
     }
@@ -68,12 +69,24 @@ pub(crate) struct Seat {
     pub(crate) member: Number,
     /// How many set-ups the job has asked for.
     pub(crate) set_ups: u32,
+    /// It counts only if the claim [is timed](super::claim::History::is_timed).
+    pub(crate) work: Work,
 }
 
 impl Default for Seat {
     fn default() -> Self {
-        Self { member: NONE, set_ups: 0 }
+        Self { member: NONE, set_ups: 0, work: Work::default() }
     }
+}
+
+/// The work of a process that the group times, so that the process need not wake at its match.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Work {
+    pub(crate) whole: f64,
+    /// Its end while it has an alarm, and otherwise the time that is left of it.
+    pub(crate) time: f64,
+    /// The bits of the call of its alarm.
+    pub(crate) alarm: Option<NonZeroU64>,
 }
 
 /// What a stop does to the jobs on its machine.
@@ -108,7 +121,7 @@ impl Options {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn interrupts(&self) -> bool {
         self.on_stop.iter().any(|on_stop| matches!(on_stop, OnStop::Interrupt(_)))
     }
@@ -171,17 +184,17 @@ impl Group {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn lines(&mut self) -> &mut Lines {
         self.lines.as_mut().expect(IN_RULE)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn member(&self, number: Number) -> &Member {
         &self.members[number as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn member_mut(&mut self, number: Number) -> &mut Member {
         &mut self.members[number as usize]
     }
@@ -197,7 +210,7 @@ impl Group {
     }
 
     /// Puts a machine that has just come free at the end of its line.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn line_up(&mut self, number: Number) {
         self.turns += 1;
         let member = &mut self.members[number as usize];
@@ -208,7 +221,7 @@ impl Group {
     }
 
     /// One more job of a machine runs.
-    #[inline]
+    #[inline(always)]
     pub(super) fn start_job(&mut self, number: Number, now: f64) {
         let member = &mut self.members[number as usize];
         member.advance(now);
@@ -223,7 +236,7 @@ impl Group {
     }
 
     /// One job of a machine no longer runs.
-    #[inline]
+    #[inline(always)]
     pub(super) fn halt_job(&mut self, number: Number, now: f64) {
         let member = &mut self.members[number as usize];
         member.advance(now);
@@ -237,7 +250,7 @@ impl Group {
     }
 
     /// Takes a job that no longer runs off its machine.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unload(&mut self, number: Number, claim: Slot, now: f64) {
         self.activity += 1;
         let member = &mut self.members[number as usize];

@@ -5,7 +5,7 @@
 use super::claim::{Ownership, PoolIndex, Stage, Terms};
 use super::group::{Group, Lines, Seat, Waiter, count_ahead};
 use super::member::Number;
-use super::state::{Effects, Machine, hand_over};
+use super::state::{Accepting, Effects, Machine, hand_over};
 use super::tap::ClaimEvent;
 use crate::parts::slab::{Key, NONE, Slot, grown_to, if_any};
 
@@ -22,19 +22,19 @@ pub(crate) enum Need {
 }
 
 impl<O: Ownership> Machine<O> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn group(&mut self, index: PoolIndex) -> &mut Group {
         self.pools[index].group_mut()
     }
 
     /// The machine that the job of a claim on a group is on.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn member_of(&self, slot: Slot) -> Option<Number> {
         if_any(self.pools.seats[slot as usize].member)
     }
 
     /// Puts a claim in the line of its pool, which only counts and lists those who wait.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn enqueue_at_group(&mut self, slot: Slot) {
         let pool = &mut self.pools[self.claims[slot].terms.pool];
         pool.line.join_last(slot, &mut self.claims);
@@ -42,7 +42,7 @@ impl<O: Ownership> Machine<O> {
     }
 
     /// Makes the request of a job, whose value the rule finds at `job`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn request_member(&mut self, terms: &Terms, owner: O, job: Slot, now: f64) -> Key {
         let key = self.record(terms, owner, now);
         *grown_to(&mut self.pools.seats, key.slot) = Seat::default();
@@ -64,7 +64,7 @@ impl<O: Ownership> Machine<O> {
 
     /// Ends a claim on a group at any stage, and keeps its slot until that is forgotten. Gives the place of
     /// the job's value, if the job has had no match.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn leave_group(
         &mut self,
         slot: Slot,
@@ -99,7 +99,7 @@ impl<O: Ownership> Machine<O> {
     }
 
     /// Grants a claim whose job is on a machine, at first or after an interruption.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn run(
         &mut self,
         slot: Slot,
@@ -114,19 +114,28 @@ impl<O: Ownership> Machine<O> {
         let claim = &mut self.claims[slot];
         let group = pool.group_mut();
         group.start_job(number, now);
+        let member = group.member_mut(number);
+        let is_watched = member.is_watched;
+        let start = if member.set_up.time > now { member.set_up.time } else { now };
         if !claim.history.is_counted {
-            let member = group.member_mut(number);
             member.served += 1;
             member.waited += now - claim.since;
         }
-        hand_over(pool, slot, claim, now, effects);
+        if claim.history.is_timed {
+            hand_over(pool, slot, claim, now, &mut Accepting);
+            effects.start_work(claim, &mut self.pools.seats[slot as usize].work, start);
+        } else {
+            hand_over(pool, slot, claim, now, effects);
+        }
         self.tell(slot, ClaimEvent::Granted);
-        self.alert(index, number, effects);
+        if is_watched {
+            self.alert(index, number, effects);
+        }
     }
 
     /// Takes back the grant of a claim, whose job stays on its machine. If its owner has not seen the grant,
     /// there was none.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn halt(&mut self, slot: Slot, now: f64) {
         let number = self.pools.seats[slot as usize].member;
         let pool = &mut self.pools[self.claims[slot].terms.pool];
@@ -142,7 +151,7 @@ impl<O: Ownership> Machine<O> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn alert(
         &mut self,
         index: PoolIndex,
@@ -156,7 +165,7 @@ impl<O: Ownership> Machine<O> {
     }
 
     /// Puts a job on a machine. Both have left their lines.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn load(
         &mut self,
         slot: Slot,
@@ -170,7 +179,7 @@ impl<O: Ownership> Machine<O> {
     }
 
     /// Makes the matches of a group without a rule. `is_review` says that the instant is over.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn serve_group(
         &mut self,
         index: PoolIndex,
@@ -193,6 +202,7 @@ impl<O: Ownership> Machine<O> {
         need
     }
 
+    #[inline(never)]
     fn match_in_order(&mut self, index: PoolIndex, now: f64, effects: &mut impl Effects<O>) {
         let first_pair = |lines: &mut Lines| {
             lines.may_match().then(|| lines.jobs.pop().zip(lines.free.pop())).flatten()
@@ -203,7 +213,7 @@ impl<O: Ownership> Machine<O> {
     }
 
     /// Has the pool of a group show how many of its machines are in use, and how many are there.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn note_group(&mut self, index: PoolIndex, now: f64) {
         let pool = &mut self.pools[index];
         let Group { running, on_duty, there, .. } = *pool.group_mut();

@@ -112,12 +112,12 @@ impl Member {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_on_duty(&self) -> bool {
         self.stops == [0; 3]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_free(&self) -> bool {
         self.is_on_duty() && self.jobs.is_empty()
     }
@@ -131,7 +131,7 @@ impl Member {
     }
 
     /// Counts the time since the last change. [`review`](Self::review) must follow the change.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn advance(&mut self, now: f64) {
         let mut since = std::mem::replace(&mut self.since, now);
         if self.set_up.time > since && self.state == State::Busy {
@@ -143,7 +143,7 @@ impl Member {
     }
 
     /// Works out its state.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn review(&mut self) {
         let [_, blocked, starved] = self.hindered;
         self.state = match self.running {
@@ -158,11 +158,13 @@ impl Member {
     }
 
     /// The time that is left of its set-up.
+    #[inline(always)]
     pub(crate) fn set_up_left(&self, now: f64) -> f64 {
         if self.running > 0 { (self.set_up.time - now).max(0.0) } else { self.set_up.time }
     }
 
     /// Gives the set-up so much more time from `now` on.
+    #[inline(always)]
     pub(crate) fn leave_set_up(&mut self, left: f64, now: f64) {
         self.set_up.time = if self.running > 0 && left > 0.0 { now + left } else { left };
     }
@@ -175,7 +177,7 @@ impl Member {
     }
 
     /// The time that it has been busy or in set-up, given its `times`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn worked(times: &Times) -> f64 {
         times[State::Busy as usize] + times[State::SetUp as usize]
     }

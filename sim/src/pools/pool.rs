@@ -180,7 +180,7 @@ impl Pool {
         pool
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn group_mut(&mut self) -> &mut Group {
         self.group.as_mut().expect("the pool is a group of machines")
     }

@@ -2,7 +2,7 @@
 
 use super::account::Account;
 use super::claim::{Claim, Claims, Ownership, PoolIndex, Stage, Terms};
-use super::group::Group;
+use super::group::{Group, Work};
 use super::joints::Joints;
 use super::kind::Kind;
 use super::line::Line;
@@ -21,6 +21,16 @@ pub(crate) trait Grants<O> {
     fn granted(&mut self, slot: Slot, claim: &mut Claim<O>);
 }
 
+/// For a grant that its owner sees at once, or need not see.
+pub(crate) struct Accepting;
+
+impl<O: Ownership> Grants<O> for Accepting {
+    #[inline(always)]
+    fn granted(&mut self, _: Slot, claim: &mut Claim<O>) {
+        claim.accept();
+    }
+}
+
 /// What else comes out of the machine.
 pub(crate) trait Effects<O>: Grants<O> {
     fn evicted(&mut self, slot: Slot, claim: &mut Claim<O>, work: Preemption);
@@ -30,6 +40,10 @@ pub(crate) trait Effects<O>: Grants<O> {
     fn ask(&mut self, claim: Key);
     /// [`Machine::catch_up`] is due at the end of the step.
     fn hold_back(&mut self);
+    /// A claim that [is timed](super::claim::History::is_timed) has been granted. Its `work` goes on at `start`.
+    fn start_work(&mut self, _claim: &Claim<O>, _work: &mut Work, _start: f64) {}
+    /// Such a claim has been evicted. `starts_over` if none of its work is to count.
+    fn halt_work(&mut self, _work: &mut Work, _starts_over: bool) {}
     /// A machine that is watched has started or stopped to run a job, or has lost one.
     fn member_changed(&mut self, _pool: PoolIndex, _group: &mut Group, _number: Number) {}
 }

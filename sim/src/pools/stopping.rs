@@ -55,6 +55,7 @@ impl<O: Ownership> Machine<O> {
         effects: &mut impl Effects<O>,
     ) -> bool {
         let mut restarts = false;
+        let is_in_set_up = self.group(index).member(number).set_up_left(now) > 0.0;
         for slot in self.group(index).member(number).jobs.clone() {
             if !self.claims[slot].holds() || !self.claims[slot].owner.is_evictable() {
                 continue;
@@ -65,7 +66,12 @@ impl<O: Ownership> Machine<O> {
             claim.stage = Stage::Waiting;
             claim.history.was_evicted = true;
             let is_lost = work.ends(claim);
-            effects.evicted(slot, claim, work);
+            if claim.history.is_timed {
+                let starts_over = is_in_set_up || work == Preemption::Restart;
+                effects.halt_work(&mut self.pools.seats[slot as usize].work, starts_over);
+            } else {
+                effects.evicted(slot, claim, work);
+            }
             self.tell(slot, ClaimEvent::Evicted { by: NONE, is_lost });
             self.enqueue_at_group(slot);
             if is_lost {
@@ -75,7 +81,7 @@ impl<O: Ownership> Machine<O> {
             restarts = work == Preemption::Restart;
         }
         let member = self.group(index).member_mut(number);
-        if restarts && member.set_up_left(now) > 0.0 {
+        if restarts && is_in_set_up {
             member.leave_set_up(member.set_up.whole, now);
         }
         self.alert(index, number, effects);

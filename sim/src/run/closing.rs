@@ -1,6 +1,6 @@
 //! Dropping all that a model owns, while its destructors can still use the simulation.
 
-use crate::grants::resources::machine;
+use crate::grants::resources::{machine, resources};
 use crate::grants::stock::stock_of;
 use crate::kernel::attention::attention;
 use crate::observers::rules::watch::watch;
@@ -121,6 +121,8 @@ pub(super) fn close<E>(events: &Events<E>) -> Option<Panic> {
     attention(|attention| attention.is_closing = true);
     let mut dropper = Dropper::default();
     dropper.all_but_variables(events);
+    // They share the variables that hold the rules and the states of machines.
+    drop(resources(|resources| std::mem::take(&mut resources.matchers)));
     dropper.variables();
     dropper.all_but_variables(events);
     dropper.first_panic

@@ -10,8 +10,9 @@ use crate::pools::claim::PoolIndex;
 use crate::pools::member::{self, Number};
 use crate::vocabulary::machines::claim::MachineClaim;
 use crate::vocabulary::machines::group::Machines;
+use crate::vocabulary::machines::jobs::Jobs;
 use crate::vocabulary::machines::machine::{Address, Machine};
-use crate::vocabulary::machines::matcher::{Jobs, Values};
+use crate::vocabulary::machines::matcher::Values;
 use crate::vocabulary::machines::rule::Dispatch;
 use crate::vocabulary::var::Var;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
@@ -44,23 +45,24 @@ fn size_of_group(index: PoolIndex) -> Option<usize> {
     machine(|machine| Some(machine.pools.get(index)?.group.as_ref()?.members.len()))
 }
 
-impl<J: Serialize> Serialize for Jobs<J> {
+/// Only the jobs of processes have set-ups here, and those cannot be saved.
+impl<M, J: Serialize> Serialize for Jobs<M, J> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let cells = self.0.cells.iter().map(|(generation, job)| (*generation, job.as_ref()));
+        let cells = self.values.cells.iter().map(|(generation, job)| (*generation, job.as_ref()));
         Serialize::serialize(
-            &Slots { cells: cells.collect(), free: self.0.free.clone() },
+            &Slots { cells: cells.collect(), free: self.values.free.clone() },
             serializer,
         )
     }
 }
 
-impl<'de, J: Deserialize<'de>> Deserialize<'de> for Jobs<J> {
+impl<'de, M, J: Deserialize<'de>> Deserialize<'de> for Jobs<M, J> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let slots: Slots<J> = Deserialize::deserialize(deserializer)?;
         if !slots.adds_up() {
             return Err(D::Error::custom("the jobs of a group of machines do not add up"));
         }
-        Ok(Self(Slab { cells: slots.cells, free: slots.free }))
+        Ok(Self::new(Slab { cells: slots.cells, free: slots.free }))
     }
 }
 

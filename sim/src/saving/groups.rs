@@ -136,7 +136,7 @@ impl Member {
             if claim.terms.pool != index || !is_seated || seat.member != NONE {
                 return None;
             }
-            *seat = Seat { member: number, set_ups };
+            *seat = Seat { member: number, set_ups, ..Seat::default() };
             live.jobs.push(slot);
             live.running += u32::from(claim.holds());
         }

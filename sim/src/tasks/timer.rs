@@ -20,12 +20,24 @@ use std::task::Context;
 pub(crate) struct Timer(Alarm);
 
 impl Timer {
+    /// For an alarm of a process that is in the calendar, with no mark.
+    #[inline]
+    pub(crate) fn of(alarm: Alarm) -> Self {
+        Self(alarm)
+    }
+
+    /// Whether a hold that began now would have nothing unusual about it.
+    #[inline]
+    pub(crate) fn would_be_plain(task: &Context<'_>) -> bool {
+        turn::flags() == 0 && !WakeTarget::is_routed(task)
+    }
+
     /// Starts a plain one by way of the run loop, if nothing about the turn is unusual. `duration` must be
     /// too short to overflow any clock.
     #[inline]
     pub(crate) fn post(duration: f64, task: &Context<'_>) -> Option<Self> {
         let end = clock() + duration;
-        if turn::flags() != 0 || WakeTarget::is_routed(task) || end <= clock() {
+        if !Self::would_be_plain(task) || end <= clock() {
             return None;
         }
         let alarm = Alarm::new(end, Task::HoldOver, turn::process().slot);
@@ -36,8 +48,12 @@ impl Timer {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn start(end: f64, priority: Priority, task: &Context<'_>) -> Self {
-        let timer = Self(Alarm::new(end, Task::HoldOver, turn::waiter().slot));
+        let process = turn::waiter();
         let flags = turn::flags();
+        if flags & IS_BACKGROUND != 0 {
+            Alarm::number_next_apart();
+        }
+        let timer = Self(Alarm::new(end, Task::HoldOver, process.slot));
         if flags & !HAS_EVICTABLE_GUARD == 0
             && priority == PLAIN
             && end > clock()

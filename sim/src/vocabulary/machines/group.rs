@@ -1,8 +1,9 @@
 //! The handle of a group of machines, and its options.
 
 use super::downtimes::{self, Cause};
+use super::jobs::Jobs;
 use super::machine::{Address, Machine, shifts_of};
-use super::matcher::{IN_USE, Jobs, Values};
+use super::matcher::{IN_USE, Values};
 use super::request::MachineRequest;
 use super::rule::{Candidates, Closure, Dispatch, Match};
 use crate::grants::groups::change_group;
@@ -138,7 +139,7 @@ impl<M: 'static, J: 'static> Machines<M, J> {
         let pool = Id::declare(|| add_pool(name, Kind::Machines, 0.0));
         add_members(pool, states.len());
         with_pool(pool, |pool| pool.restart_averages(clock()));
-        let jobs = Var::new(Jobs(Slab::new()));
+        let jobs = Var::new(Jobs::new(Slab::new()));
         Self { pool, values: Values { states: Var::new(states), jobs, rule: Var::new(()) } }
     }
 

@@ -21,6 +21,14 @@ pub struct MachineGuard<M = ()> {
     pub(super) guard: Option<Guard>,
 }
 
+#[inline]
+pub(super) fn valid_set_up(duration: f64, site: Site) -> f64 {
+    if !(duration >= 0.0 && duration.is_finite()) {
+        refuse(site, format!("a set-up cannot last {duration}"));
+    }
+    duration
+}
+
 /// Begins the set-up that `prepare` asks for, or joins that of the batch. Gives the time that is left of it.
 #[inline]
 pub(super) fn set_up<M: 'static>(
@@ -37,10 +45,7 @@ pub(super) fn set_up<M: 'static>(
     if let Some(left) = join_set_up(claim.key.slot, pool.key, number) {
         return left;
     }
-    let duration = machine.change_state(prepare);
-    if !(duration >= 0.0 && duration.is_finite()) {
-        refuse(site, format!("a set-up cannot last {duration}"));
-    }
+    let duration = valid_set_up(machine.change_state(prepare), site);
     begin_set_up(pool.key, number, duration);
     duration
 }
@@ -72,15 +77,16 @@ impl<M: 'static> MachineGuard<M> {
     #[inline]
     #[track_caller]
     pub fn set_up(&self, prepare: impl FnOnce(&mut M) -> f64) -> impl Future<Output = ()> {
-        let site = Location::caller();
-        async move {
-            let claim = self.guard().id();
-            let left = set_up(self.machine, claim, site, prepare);
-            if left > 0.0 {
-                let unfinished = Unfinished(claim);
-                hold(left).await;
-                std::mem::forget(unfinished);
-            }
+        self.set_up_for(Location::caller(), prepare)
+    }
+
+    pub(super) async fn set_up_for(&self, site: Site, prepare: impl FnOnce(&mut M) -> f64) {
+        let claim = self.guard().id();
+        let left = set_up(self.machine, claim, site, prepare);
+        if left > 0.0 {
+            let unfinished = Unfinished(claim);
+            hold(left).await;
+            std::mem::forget(unfinished);
         }
     }
 

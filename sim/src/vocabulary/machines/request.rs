@@ -2,14 +2,15 @@
 
 use super::claim::{MachineClaim, check_service};
 use super::guard::MachineGuard;
+use super::jobs::Jobs;
 use super::machine::{Address, Machine};
-use super::matcher::{IN_USE, Jobs};
+use super::matcher::IN_USE;
 use crate::grants::owner::{Owner, Service};
 use crate::grants::resources::{machine, pool};
 use crate::grants::{claims, groups};
 use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, SimId};
-use crate::parts::slab::{Key, NONE};
+use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::claim::Terms;
 use crate::tasks::{step, turn};
 use crate::vocabulary::events::Events;
@@ -22,7 +23,7 @@ use std::fmt;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-/// A request for a machine that has yet to be made. A process awaits it; an event handler calls
+/// A request for a machine that has yet to be made. A process awaits it, or its [`work`](Self::work); an event handler calls
 /// [`then`](Self::then) or [`serve`](Self::serve).
 #[must_use = "a request does nothing until it is awaited or given an event"]
 pub struct MachineRequest<M, J> {
@@ -30,7 +31,7 @@ pub struct MachineRequest<M, J> {
     pub(super) terms: Terms,
     pub(super) site: Site,
     pub(super) states: Var<Vec<M>>,
-    pub(super) jobs: Var<Jobs<J>>,
+    pub(super) jobs: Var<Jobs<M, J>>,
     /// `None` once the request has been made.
     pub(super) job: Option<J>,
 }
@@ -52,17 +53,25 @@ impl<M: 'static, J: 'static> MachineRequest<M, J> {
         self
     }
 
-    /// Its simulation is the current one.
+    /// Puts the job's value where the rule finds that, and gives the place. `add` can put more there. The
+    /// simulation of the request is the current one.
+    #[inline(always)]
+    pub(super) fn store_job(&mut self, add: impl FnOnce(&mut Jobs<M, J>, Slot)) -> Slot {
+        let job = self.job.take().expect("a wait is not polled after its end");
+        if !pool(self.terms.pool, |pool| pool.group_mut().options.has_rule) {
+            return NONE;
+        }
+        let jobs = self.jobs.cell();
+        let Ok(mut jobs) = jobs.try_borrow_mut() else { panic!("{IN_USE}") };
+        let place = jobs.values.insert(job).slot;
+        add(&mut jobs, place);
+        place
+    }
+
     #[inline]
     fn submit(&mut self, owner: Owner) -> Key {
-        let job = self.job.take().expect("a wait is not polled after its end");
-        let mut place = NONE;
-        if pool(self.terms.pool, |pool| pool.group_mut().options.has_rule) {
-            let jobs = self.jobs.cell();
-            let Ok(mut jobs) = jobs.try_borrow_mut() else { panic!("{IN_USE}") };
-            place = jobs.0.insert(job).slot;
-        }
-        groups::submit(&self.terms, owner, place)
+        let place = self.store_job(|_, _| ());
+        groups::submit(&self.terms, owner, place, None)
     }
 
     fn claim(&self, key: Key) -> MachineClaim<M> {

@@ -1,11 +1,11 @@
 //! What a dispatch rule sees, and what it answers.
 
+use super::slices::Slices;
 use crate::kernel::context::clock;
 use crate::parts::slab::Slab;
-use crate::pools::group::{Free, Lines, Waiter};
+use crate::pools::group::{Free, Waiter};
 use chainsim_adt::Priority;
 use std::cell::Cell;
-use std::cmp::Ordering;
 use std::fmt;
 use std::ops::Deref;
 
@@ -37,7 +37,8 @@ where
 
 /// The waiting jobs and the free machines of a group. There is at least one of each.
 pub struct Candidates<'a, M, J> {
-    pub(super) lines: &'a Lines,
+    pub(super) waiters: Slices<'a, Waiter>,
+    pub(super) free: Slices<'a, Free>,
     pub(super) states: &'a [M],
     pub(super) values: &'a Slab<J>,
     /// When the rule wants to be asked again, or infinite.
@@ -71,27 +72,17 @@ pub struct Match<'a, M, J> {
 
 impl<'a, M, J> Candidates<'a, M, J> {
     /// The jobs in the order of their line: by higher priority, then by lower key, then in order of arrival.
-    #[inline]
+    #[inline(always)]
     pub fn jobs(&self) -> impl ExactSizeIterator<Item = WaitingJob<'a, J>> + use<'a, M, J> {
-        let values = self.values;
-        let job = move |(position, waiter): (usize, &'a Waiter)| WaitingJob {
-            value: &values[waiter.job],
-            waiter,
-            position,
-        };
-        self.lines.jobs.iter().enumerate().map(job)
+        let Self { waiters, values, .. } = *self;
+        (0..waiters.len()).map(move |position| WaitingJob::at(position, waiters, values))
     }
 
     /// The machines. The one that has been free the longest is first.
-    #[inline]
+    #[inline(always)]
     pub fn machines(&self) -> impl ExactSizeIterator<Item = FreeMachine<'a, M>> + use<'a, M, J> {
-        let states = self.states;
-        let machine = move |(position, free): (usize, &'a Free)| FreeMachine {
-            state: &states[free.number as usize],
-            free,
-            position,
-        };
-        self.lines.free.iter().enumerate().map(machine)
+        let Self { free, states, .. } = *self;
+        (0..free.len()).map(move |position| FreeMachine::at(position, free, states))
     }
 
     /// The pair to which `rank` gives the lowest value. `None` from `rank` says that the machine must not
@@ -106,37 +97,46 @@ impl<'a, M, J> Candidates<'a, M, J> {
     #[track_caller]
     pub fn best<K: PartialOrd>(
         &self,
+        rank: impl FnMut(WaitingJob<'a, J>, FreeMachine<'a, M>) -> Option<K>,
+    ) -> Option<Match<'a, M, J>> {
+        self.best_of(self.jobs(), rank)
+    }
+
+    /// As [`best`](Self::best), among some of the `jobs`. Among equal ranks the one that `jobs` gives first goes first.
+    #[inline]
+    #[track_caller]
+    pub fn best_of<K: PartialOrd>(
+        &self,
+        jobs: impl IntoIterator<Item = WaitingJob<'a, J>>,
         mut rank: impl FnMut(WaitingJob<'a, J>, FreeMachine<'a, M>) -> Option<K>,
     ) -> Option<Match<'a, M, J>> {
-        let mut best: Option<(K, WaitingJob<'a, J>, FreeMachine<'a, M>)> = None;
-        let mut has_nan = false;
-        for machine in self.machines() {
-            self.jobs().for_each(|job| {
-                let Some(key) = rank(job, machine) else { return };
-                has_nan |= key.partial_cmp(&key).is_none();
-                let is_better = best.as_ref().is_none_or(|(least, leader, _)| {
-                    if job.priority() != leader.priority() {
-                        return job.priority() > leader.priority();
-                    }
-                    match key.partial_cmp(least) {
-                        Some(Ordering::Less) => true,
-                        Some(Ordering::Equal) => job.position < leader.position,
-                        Some(Ordering::Greater) | None => false,
-                    }
-                });
-                if is_better {
-                    best = Some((key, job, machine));
+        let mut least: Option<K> = None;
+        // The priority of the best pair so far, and the positions of its job and its machine.
+        let mut best = (Priority::MIN, 0, 0);
+        for job in jobs {
+            if job.priority() < best.0 {
+                continue;
+            }
+            for machine in self.machines() {
+                let Some(key) = rank(job, machine) else { continue };
+                let is_comparable = key.partial_cmp(&key).is_some();
+                assert!(is_comparable, "a dispatch rule has given a rank that is NaN");
+                if job.priority() > best.0 || least.as_ref().is_none_or(|least| key < *least) {
+                    least = Some(key);
+                    best = (job.priority(), job.position, machine.position);
                 }
-            });
+            }
         }
-        assert!(!has_nan, "a dispatch rule has given a rank that is NaN");
-        best.map(|(_, job, machine)| Match::new(job, machine))
+        least?;
+        let job = WaitingJob::at(best.1, self.waiters, self.values);
+        Some(Match::new(job, FreeMachine::at(best.2, self.free, self.states)))
     }
 
     /// Has the rule asked again at the end of the instant `time`, unless something has it asked sooner. That
     /// is for a rule that gives `None` now, and whose answer depends on the clock.
     ///
     /// Of several times the earliest counts. A time in the past is ignored.
+    #[inline]
     #[track_caller]
     pub fn ask_again_at(&self, time: f64) {
         assert!(!time.is_nan(), "a rule cannot be asked again at a time that is NaN");
@@ -146,7 +146,13 @@ impl<'a, M, J> Candidates<'a, M, J> {
     }
 }
 
-impl<J> WaitingJob<'_, J> {
+impl<'a, J> WaitingJob<'a, J> {
+    #[inline(always)]
+    fn at(position: usize, waiters: Slices<'a, Waiter>, values: &'a Slab<J>) -> Self {
+        let waiter = waiters.get(position);
+        Self { value: &values[waiter.job], waiter, position }
+    }
+
     /// When the job asked for a machine.
     #[inline]
     pub fn since(&self) -> f64 {
@@ -160,7 +166,13 @@ impl<J> WaitingJob<'_, J> {
     }
 }
 
-impl<M> FreeMachine<'_, M> {
+impl<'a, M> FreeMachine<'a, M> {
+    #[inline(always)]
+    fn at(position: usize, line: Slices<'a, Free>, states: &'a [M]) -> Self {
+        let free = line.get(position);
+        Self { state: &states[free.number as usize], free, position }
+    }
+
     /// The number of the machine in its group, from 0.
     #[inline]
     pub fn number(&self) -> usize {
