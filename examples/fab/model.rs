@@ -66,7 +66,9 @@ fn tool_group(group: &Group, rule: ChoiceKnob) -> Machines<u32, Task> {
             let ready = candidates.jobs().filter(|task| {
                 let deadline = task.since() + patience;
                 let is_ready = now >= deadline || alike(task.recipe).count() >= batch;
-                candidates.ask_again_at(if is_ready { f64::INFINITY } else { deadline });
+                if !is_ready {
+                    candidates.ask_again_at(deadline);
+                }
                 is_ready
             });
             let (by_ratio, by_set_up) = (rule != "fifo", rule == "least_set_up");

@@ -16,7 +16,7 @@ use crate::kernel::context::clock;
 use crate::kernel::order::SETTLING;
 use crate::parts::slab::{Key, NONE, Slot, grown_to};
 use crate::pools::claim::{PoolIndex, Stage, Terms};
-use crate::pools::group::{IN_RULE, Lines, Review, Seat, Work};
+use crate::pools::group::{IN_RULE, Lines, Review, Seat};
 use crate::pools::kind::Kind;
 use crate::pools::matching::Need;
 use crate::pools::member::{Member, Number, SetUp};
@@ -114,7 +114,12 @@ pub(crate) struct Round {
 
 #[inline(always)]
 fn take<T>(line: &mut Queue<T>, position: usize) -> T {
-    let taken = if position == 0 { line.pop() } else { line.remove(position) };
+    // From the back, a short ring keeps its start, and so seldom wraps round.
+    let taken = match position {
+        _ if position + 1 == line.len() => line.pop_back(),
+        0 => line.pop(),
+        _ => line.remove(position),
+    };
     taken.expect("the rule has seen it")
 }
 
@@ -125,8 +130,8 @@ impl Round {
     }
 
     #[inline]
-    pub(crate) fn lines(&self) -> &Lines {
-        self.lines.as_ref().expect(IN_RULE)
+    pub(crate) fn lines(&mut self) -> &mut Lines {
+        self.lines.as_mut().expect(IN_RULE)
     }
 
     /// Moves the jobs at some rising `positions` from their line to the machine at `machine` in its line.
@@ -145,30 +150,34 @@ impl Round {
                 }
                 for (gone, position) in positions.iter().enumerate() {
                     let waiter = take(&mut lines.jobs, position - gone);
-                    machine.load(waiter.claim, number, now, effects);
+                    machine.run(waiter.claim, (self.index, number), now, effects);
                 }
             },
         );
     }
 
     /// `again` is when the rule wants to be asked again, or infinite.
-    #[inline(never)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn end(mut self, again: f64) {
         let index = self.index;
         let lines = self.lines.take();
-        let has_review = machine(|machine| {
-            let group = machine.group(index);
-            group.lines = lines;
-            let has_review = group.review.is_some();
-            // The rule may have found too early a time that it had named itself, for rounding.
-            group.nudges = if again == clock() { group.nudges + 1 } else { 0 };
-            assert!(
-                group.nudges <= MOST_NUDGES,
-                "a dispatch rule asks again and again to be asked at the present instant"
-            );
-            machine.note_group(index, clock());
-            has_review
-        });
+        let has_review = machine(
+            #[inline(always)]
+            |machine| {
+                let pool = machine.pool(index);
+                let group = pool.group_mut();
+                group.lines = lines;
+                let has_review = group.review.is_some();
+                // The rule may have found too early a time that it had named itself, for rounding.
+                group.nudges = if again == clock() { group.nudges + 1 } else { 0 };
+                assert!(
+                    group.nudges <= MOST_NUDGES,
+                    "a dispatch rule asks again and again to be asked at the present instant"
+                );
+                pool.note_group(clock());
+                has_review
+            },
+        );
         if has_review || again.is_finite() {
             set_review(index, again.is_finite().then(|| again.max(clock().next_up())));
         }
@@ -193,12 +202,7 @@ pub(crate) fn submit(terms: &Terms, owner: Owner, job: Slot, work: Option<f64>) 
         terms.pool,
         #[inline(always)]
         |machine, now, effects| {
-            let key = machine.request_member(terms, owner, job, now);
-            if let Some(whole) = work {
-                machine.claims[key.slot].history.is_timed = true;
-                machine.pools.seats[key.slot as usize].work =
-                    Work { whole, time: whole, alarm: None };
-            }
+            let key = machine.request_member(terms, owner, job, work, now);
             effects.quiet = key.slot;
             key
         },

@@ -3,7 +3,7 @@
 //! The pool of a group has the claims and the statistics, but grants nothing by itself.
 
 use super::account::Usage;
-use super::member::{Downtime, Member, Number, SetUp, State, Times, shares};
+use super::member::{Downtime, Member, Number, State, Times, shares};
 use super::policy::Preemption;
 use super::shifts::Shifts;
 use crate::parts::slab::{NONE, Slot};
@@ -126,6 +126,7 @@ impl Options {
         self.on_stop.iter().any(|on_stop| matches!(on_stop, OnStop::Interrupt(_)))
     }
 
+    #[inline]
     pub(crate) fn aborts(&self) -> bool {
         self.on_stop.contains(&OnStop::Interrupt(Preemption::Abort))
     }
@@ -236,7 +237,6 @@ impl Group {
     }
 
     /// One job of a machine no longer runs.
-    #[inline(always)]
     pub(super) fn halt_job(&mut self, number: Number, now: f64) {
         let member = &mut self.members[number as usize];
         member.advance(now);
@@ -249,8 +249,24 @@ impl Group {
         member.review();
     }
 
-    /// Takes a job that no longer runs off its machine.
+    /// Takes a job that runs off its machine.
     #[inline(always)]
+    pub(super) fn finish_job(&mut self, number: Number, claim: Slot, now: f64) {
+        let member = &mut self.members[number as usize];
+        if member.jobs.len() > 1 || !member.is_on_duty() {
+            self.halt_job(number, now);
+            return self.unload(number, claim, now);
+        }
+        member.advance(now);
+        member.running = 0;
+        member.empty();
+        member.review();
+        self.running -= 1;
+        self.activity += 1;
+        self.line_up(number);
+    }
+
+    /// Takes a job that no longer runs off its machine.
     pub(super) fn unload(&mut self, number: Number, claim: Slot, now: f64) {
         self.activity += 1;
         let member = &mut self.members[number as usize];
@@ -258,9 +274,7 @@ impl Group {
             return member.jobs.retain(|other| *other != claim);
         }
         member.advance(now);
-        member.jobs.clear();
-        member.set_up = SetUp::default();
-        member.restarts = 0;
+        member.empty();
         if member.is_on_duty() {
             self.line_up(number);
         }

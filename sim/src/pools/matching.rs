@@ -2,9 +2,10 @@
 //!
 //! No operation here makes a match unasked. [`Machine::serve_group`] must follow each.
 
-use super::claim::{Ownership, PoolIndex, Stage, Terms};
-use super::group::{Group, Lines, Seat, Waiter, count_ahead};
+use super::claim::{Claims, Ownership, PoolIndex, Stage, Terms};
+use super::group::{Group, Lines, Seat, Waiter, Work, count_ahead};
 use super::member::Number;
+use super::pool::Pool;
 use super::state::{Accepting, Effects, Machine, hand_over};
 use super::tap::ClaimEvent;
 use crate::parts::slab::{Key, NONE, Slot, grown_to, if_any};
@@ -17,8 +18,34 @@ pub(crate) enum Need {
     NoReview,
     /// A review at the end of this instant.
     Review,
-    /// The rule must be asked, and then the group [noted](Machine::note_group).
+    /// The rule must be asked, and then the group [noted](Pool::note_group).
     Rule,
+}
+
+#[inline(never)]
+fn join_ranked<O: Ownership>(lines: &mut Lines, waiter: Waiter, claims: &Claims<O>) {
+    lines.is_ranked = true;
+    let place = claims[waiter.claim].place();
+    let is_ahead = |other: &Waiter| claims[other.claim].place() < place;
+    if lines.jobs.peek_back().is_none_or(is_ahead) {
+        lines.jobs.push(waiter);
+    } else {
+        lines.jobs.insert(count_ahead(&lines.jobs, is_ahead), waiter);
+    }
+}
+
+impl Pool {
+    /// Has the pool of a group show how many of its machines are in use, and how many are there.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn note_group(&mut self, now: f64) {
+        let Group { running, there, .. } = *self.group_mut();
+        self.account.line.change(now, f64::from(self.line.len() as u32));
+        if self.in_use != f64::from(running) || self.capacity != f64::from(there) {
+            self.in_use = f64::from(running);
+            self.capacity = f64::from(there);
+            self.note_contents(now);
+        }
+    }
 }
 
 impl<O: Ownership> Machine<O> {
@@ -34,31 +61,43 @@ impl<O: Ownership> Machine<O> {
     }
 
     /// Puts a claim in the line of its pool, which only counts and lists those who wait.
-    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn enqueue_at_group(&mut self, slot: Slot) {
         let pool = &mut self.pools[self.claims[slot].terms.pool];
         pool.line.join_last(slot, &mut self.claims);
         self.waiting += 1;
     }
 
-    /// Makes the request of a job, whose value the rule finds at `job`.
+    /// Makes the request of a job, whose value the rule finds at `job`. With the duration of its `work`, the claim
+    /// is timed.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn request_member(&mut self, terms: &Terms, owner: O, job: Slot, now: f64) -> Key {
-        let key = self.record(terms, owner, now);
-        *grown_to(&mut self.pools.seats, key.slot) = Seat::default();
-        self.enqueue_at_group(key.slot);
-        let group = self.pools[terms.pool].group_mut();
+    pub(crate) fn request_member(
+        &mut self,
+        terms: &Terms,
+        owner: O,
+        job: Slot,
+        work: Option<f64>,
+        now: f64,
+    ) -> Key {
+        self.counter += 1;
+        self.waiting += 1;
+        let pool = &mut self.pools[terms.pool];
+        let (key, claim) =
+            self.claims.add_last(&mut pool.line.list, terms, owner, now, self.counter);
+        claim.history.is_timed = work.is_some();
+        pool.line.count_last(key.slot);
+        let group = pool.group_mut();
         group.activity += 1;
         let lines = group.lines();
         let waiter = Waiter { claim: key.slot, job, priority: terms.priority, since: now };
-        lines.is_ranked |= !terms.is_plain();
-        let place = self.claims[key.slot].place();
-        let is_ahead = |other: &Waiter| self.claims[other.claim].place() < place;
-        if lines.is_ranked && !lines.jobs.peek_back().is_none_or(is_ahead) {
-            lines.jobs.insert(count_ahead(&lines.jobs, is_ahead), waiter);
+        if lines.is_ranked || !terms.is_plain() {
+            join_ranked(lines, waiter, &self.claims);
         } else {
             lines.jobs.push(waiter);
         }
+        let whole = work.unwrap_or(0.0);
+        let work = Work { whole, time: whole, alarm: None };
+        *grown_to(&mut self.pools.seats, key.slot) = Seat { work, ..Seat::default() };
+        self.tell(key.slot, ClaimEvent::Requested);
         key
     }
 
@@ -71,6 +110,27 @@ impl<O: Ownership> Machine<O> {
         now: f64,
         effects: &mut impl Effects<O>,
     ) -> Slot {
+        let claim = &mut self.claims[slot];
+        if claim.stage != Stage::Held {
+            return self.leave_early(slot, now, effects);
+        }
+        claim.stage = Stage::Ended;
+        let index = claim.terms.pool;
+        let number = self.pools.seats[slot as usize].member;
+        let pool = &mut self.pools[index];
+        self.claims.unlink(&mut pool.line.list, slot);
+        let group = pool.group_mut();
+        group.finish_job(number, slot, now);
+        if group.member(number).is_watched {
+            effects.member_changed(index, group, number);
+        }
+        self.tell(slot, ClaimEvent::Ended { held: true });
+        NONE
+    }
+
+    /// As [`leave_group`](Self::leave_group), for a job that does not run, or whose owner has not seen its match.
+    #[inline(never)]
+    fn leave_early(&mut self, slot: Slot, now: f64, effects: &mut impl Effects<O>) -> Slot {
         let index = self.claims[slot].terms.pool;
         let held = self.claims[slot].holds();
         let mut job = NONE;
@@ -98,16 +158,17 @@ impl<O: Ownership> Machine<O> {
         job
     }
 
-    /// Grants a claim whose job is on a machine, at first or after an interruption.
+    /// Grants a claim with a machine: one that has left the line of free machines with it, or the one on which the job
+    /// was interrupted.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         slot: Slot,
-        number: Number,
+        (index, number): (PoolIndex, Number),
         now: f64,
         effects: &mut impl Effects<O>,
     ) {
-        let index = self.claims[slot].terms.pool;
+        let is_new = std::mem::replace(&mut self.pools.seats[slot as usize].member, number) == NONE;
         let pool = &mut self.pools[index];
         pool.line.advance(slot, &mut self.claims);
         self.waiting -= 1;
@@ -115,6 +176,9 @@ impl<O: Ownership> Machine<O> {
         let group = pool.group_mut();
         group.start_job(number, now);
         let member = group.member_mut(number);
+        if is_new {
+            member.jobs.push(slot);
+        }
         let is_watched = member.is_watched;
         let start = if member.set_up.time > now { member.set_up.time } else { now };
         if !claim.history.is_counted {
@@ -135,7 +199,6 @@ impl<O: Ownership> Machine<O> {
 
     /// Takes back the grant of a claim, whose job stays on its machine. If its owner has not seen the grant,
     /// there was none.
-    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn halt(&mut self, slot: Slot, now: f64) {
         let number = self.pools.seats[slot as usize].member;
         let pool = &mut self.pools[self.claims[slot].terms.pool];
@@ -151,7 +214,6 @@ impl<O: Ownership> Machine<O> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn alert(
         &mut self,
         index: PoolIndex,
@@ -164,20 +226,6 @@ impl<O: Ownership> Machine<O> {
         }
     }
 
-    /// Puts a job on a machine. Both have left their lines.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn load(
-        &mut self,
-        slot: Slot,
-        number: Number,
-        now: f64,
-        effects: &mut impl Effects<O>,
-    ) {
-        self.pools.seats[slot as usize].member = number;
-        self.group(self.claims[slot].terms.pool).member_mut(number).jobs.push(slot);
-        self.run(slot, number, now, effects);
-    }
-
     /// Makes the matches of a group without a rule. `is_review` says that the instant is over.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn serve_group(
@@ -187,7 +235,8 @@ impl<O: Ownership> Machine<O> {
         now: f64,
         effects: &mut impl Effects<O>,
     ) -> Need {
-        let group = self.group(index);
+        let mut pool = &mut self.pools[index];
+        let group = pool.group_mut();
         let mut need = if group.review.is_some() { Need::NoReview } else { Need::Nothing };
         if group.lines().may_match() {
             if group.options.grants_late && !is_review {
@@ -196,9 +245,10 @@ impl<O: Ownership> Machine<O> {
                 return Need::Rule;
             } else {
                 self.match_in_order(index, now, effects);
+                pool = &mut self.pools[index];
             }
         }
-        self.note_group(index, now);
+        pool.note_group(now);
         need
     }
 
@@ -208,19 +258,7 @@ impl<O: Ownership> Machine<O> {
             lines.may_match().then(|| lines.jobs.pop().zip(lines.free.pop())).flatten()
         };
         while let Some((waiter, free)) = first_pair(self.group(index).lines()) {
-            self.load(waiter.claim, free.number, now, effects);
+            self.run(waiter.claim, (index, free.number), now, effects);
         }
-    }
-
-    /// Has the pool of a group show how many of its machines are in use, and how many are there.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn note_group(&mut self, index: PoolIndex, now: f64) {
-        let pool = &mut self.pools[index];
-        let Group { running, on_duty, there, .. } = *pool.group_mut();
-        pool.in_use = f64::from(running);
-        pool.capacity = f64::from(there);
-        pool.roster.scheduled = f64::from(on_duty);
-        pool.note_line(now);
-        pool.note_contents(now);
     }
 }

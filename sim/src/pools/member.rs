@@ -142,6 +142,14 @@ impl Member {
         self.times[self.state as usize] += now - since;
     }
 
+    /// Its last job has left.
+    #[inline(always)]
+    pub(crate) fn empty(&mut self) {
+        self.jobs.pop();
+        self.set_up = SetUp::default();
+        self.restarts = 0;
+    }
+
     /// Works out its state.
     #[inline(always)]
     pub(crate) fn review(&mut self) {

@@ -340,7 +340,10 @@ impl Pool {
 
     /// The capacity as the model sees it.
     pub(crate) fn on_duty(&self) -> f64 {
-        Roster { overtime: 0.0, ..self.roster }.capacity()
+        match &self.group {
+            Some(group) => f64::from(group.on_duty),
+            None => Roster { overtime: 0.0, ..self.roster }.capacity(),
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

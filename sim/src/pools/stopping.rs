@@ -39,7 +39,7 @@ impl<O: Ownership> Machine<O> {
         }
         for slot in group.member(number).jobs.clone() {
             if self.claims[slot].stage == Stage::Waiting {
-                self.run(slot, number, now, effects);
+                self.run(slot, (index, number), now, effects);
             }
         }
     }

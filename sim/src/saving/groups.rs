@@ -276,7 +276,7 @@ impl Group {
             // A loaded alarm has the number 0.
             group.review = self.review.map(|time| Review { time, alarm: 0 });
             group.shifts = Shifts::load(self.shifts.as_ref())?;
-            machine.note_group(index, clock());
+            machine.pool(index).note_group(clock());
             Some(())
         })?;
         if options.aborts() {

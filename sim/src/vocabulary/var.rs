@@ -57,6 +57,19 @@ impl<T: 'static> Var<T> {
         )
     }
 
+    /// For `work` that runs none of the model's code. `None` if the value is in use. Its simulation is the
+    /// current one.
+    #[inline(always)]
+    pub(crate) fn try_within<V>(self, work: impl FnOnce(&mut T) -> V) -> Option<V> {
+        cells(
+            #[inline(always)]
+            |cells| {
+                let cell = cells.values.get(self.0.key as usize)?.as_ref()?;
+                Some(work(&mut *cell.get::<RefCell<T>>()?.try_borrow_mut().ok()?))
+            },
+        )
+    }
+
     /// Runs `work` on the value.
     ///
     /// # Panics

@@ -21,12 +21,17 @@ pub struct MachineGuard<M = ()> {
     pub(super) guard: Option<Guard>,
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn valid_set_up(duration: f64, site: Site) -> f64 {
-    if !(duration >= 0.0 && duration.is_finite()) {
-        refuse(site, format!("a set-up cannot last {duration}"));
+    #[cold]
+    fn check(duration: f64, site: Site) -> f64 {
+        if duration != 0.0 {
+            refuse(site, format!("a set-up cannot last {duration}"));
+        }
+        0.0
     }
-    duration
+    // The bits of a negative number or of NaN are greater.
+    if duration.to_bits() < f64::INFINITY.to_bits() { duration } else { check(duration, site) }
 }
 
 /// Begins the set-up that `prepare` asks for, or joins that of the batch. Gives the time that is left of it.

@@ -2,13 +2,15 @@
 
 use super::jobs::Jobs;
 use super::rule::{Candidates, Dispatch};
-use super::slices::Slices;
 use crate::grants::groups::{Round, set_matcher};
 use crate::grants::resources::Matcher;
 use crate::parts::slab::Slot;
 use crate::pools::claim::PoolIndex;
+use crate::pools::group::{Free, Waiter};
 use crate::vocabulary::var::Var;
+use chainsim_adt::Queue;
 use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 pub(super) const IN_USE: &str =
@@ -46,6 +48,37 @@ struct Cells<M, J, R> {
     states: Rc<RefCell<Vec<M>>>,
     jobs: Rc<RefCell<Jobs<M, J>>>,
     rule: Rc<RefCell<R>>,
+    spares: RefCell<(Vec<Waiter>, Vec<Free>)>,
+}
+
+/// No other rep could beat a ring up to this length, so the selector need not hear of such a walk.
+const SHORT: usize = 32;
+
+/// The elements of `line` side by side, so that the loops of a rule compile to those over an array.
+#[inline(always)]
+fn as_slice<'a, T: Copy>(line: &'a mut Queue<T>, spare: &'a mut Vec<T>) -> &'a [T] {
+    #[inline(never)]
+    fn gathered<'a, T: Copy>(line: &'a Queue<T>, spare: &'a mut Vec<T>) -> &'a [T] {
+        let mut whole = None;
+        spare.clear();
+        line.iter().for_each_slice(|slice| match slice.len() == line.len() {
+            true => whole = Some(slice),
+            false => spare.extend_from_slice(slice),
+        });
+        whole.unwrap_or(spare)
+    }
+    if line.as_ring().is_some_and(|ring| ring.len() <= SHORT) {
+        return line.as_ring().map_or(&[], |ring| match ring.as_slices().1 {
+            [] => ring.as_slices().0,
+            _ => straightened(ring),
+        });
+    }
+    gathered(line, spare)
+}
+
+#[inline(never)]
+fn straightened<T>(ring: &mut VecDeque<T>) -> &[T] {
+    ring.make_contiguous()
 }
 
 impl<M: 'static, J: 'static, R: Dispatch<M, J>> Cells<M, J, R> {
@@ -57,12 +90,12 @@ impl<M: 'static, J: 'static, R: Dispatch<M, J>> Cells<M, J, R> {
         else {
             panic!("{IN_USE}")
         };
-        let mut spare_waiters = Vec::new();
-        let mut spare_free = Vec::new();
+        let (spare_waiters, spare_free) = &mut *self.spares.borrow_mut();
         loop {
             let Ok(states) = self.states.try_borrow() else { panic!("{IN_USE}") };
-            let waiters = Slices::of(&round.lines().jobs, &mut spare_waiters);
-            let free = Slices::of(&round.lines().free, &mut spare_free);
+            let lines = round.lines();
+            let waiters = as_slice(&mut lines.jobs, spare_waiters);
+            let free = as_slice(&mut lines.free, spare_free);
             let again = Cell::new(f64::INFINITY);
             let candidates =
                 Candidates { waiters, free, states: &states, values: &jobs.values, again };
@@ -75,12 +108,15 @@ impl<M: 'static, J: 'static, R: Dispatch<M, J>> Cells<M, J, R> {
 
             let mut set_up = None;
             for &position in positions {
-                let job = waiters.get(position).job;
+                let job = waiters[position].job;
                 match set_up {
                     None => set_up = jobs.run_set_up(job, &mut self.states.borrow_mut()[number]),
                     Some(_) => jobs.discard_set_up(job),
                 }
-                matched.extend(jobs.values.remove(job).filter(|_| std::mem::needs_drop::<J>()));
+                let value = jobs.values.remove(job);
+                if std::mem::needs_drop::<J>() {
+                    matched.extend(value);
+                }
             }
             let may_match = waiters.len() > positions.len() && free.len() > 1;
             round.load(positions, machine, set_up);
@@ -95,7 +131,12 @@ impl<M: 'static, J: 'static, R: Dispatch<M, J>> Matcher for Ruling<M, J, R> {
     fn dispatch(&self, index: PoolIndex, quiet: Slot) {
         let cells = self.cells.get_or_init(|| {
             let Values { states, jobs, rule } = self.values;
-            Cells { states: states.cell(), jobs: jobs.cell(), rule: rule.cell() }
+            Cells {
+                states: states.cell(),
+                jobs: jobs.cell(),
+                rule: rule.cell(),
+                spares: RefCell::default(),
+            }
         });
         // A destructor may use the group, so it runs after the round.
         let mut matched = Vec::new();

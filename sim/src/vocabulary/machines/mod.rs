@@ -9,6 +9,5 @@ pub(crate) mod machine;
 pub(crate) mod matcher;
 pub(crate) mod request;
 pub(crate) mod rule;
-pub(crate) mod slices;
 pub(crate) mod waits;
 pub(crate) mod work;

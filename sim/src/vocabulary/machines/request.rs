@@ -61,11 +61,15 @@ impl<M: 'static, J: 'static> MachineRequest<M, J> {
         if !pool(self.terms.pool, |pool| pool.group_mut().options.has_rule) {
             return NONE;
         }
-        let jobs = self.jobs.cell();
-        let Ok(mut jobs) = jobs.try_borrow_mut() else { panic!("{IN_USE}") };
-        let place = jobs.values.insert(job).slot;
-        add(&mut jobs, place);
-        place
+        let stored = self.jobs.try_within(
+            #[inline(always)]
+            |jobs| {
+                let place = jobs.values.insert(job).slot;
+                add(jobs, place);
+                place
+            },
+        );
+        stored.expect(IN_USE)
     }
 
     #[inline]

@@ -1,6 +1,5 @@
 //! What a dispatch rule sees, and what it answers.
 
-use super::slices::Slices;
 use crate::kernel::context::clock;
 use crate::parts::slab::Slab;
 use crate::pools::group::{Free, Waiter};
@@ -37,8 +36,8 @@ where
 
 /// The waiting jobs and the free machines of a group. There is at least one of each.
 pub struct Candidates<'a, M, J> {
-    pub(super) waiters: Slices<'a, Waiter>,
-    pub(super) free: Slices<'a, Free>,
+    pub(super) waiters: &'a [Waiter],
+    pub(super) free: &'a [Free],
     pub(super) states: &'a [M],
     pub(super) values: &'a Slab<J>,
     /// When the rule wants to be asked again, or infinite.
@@ -74,15 +73,17 @@ impl<'a, M, J> Candidates<'a, M, J> {
     /// The jobs in the order of their line: by higher priority, then by lower key, then in order of arrival.
     #[inline(always)]
     pub fn jobs(&self) -> impl ExactSizeIterator<Item = WaitingJob<'a, J>> + use<'a, M, J> {
-        let Self { waiters, values, .. } = *self;
-        (0..waiters.len()).map(move |position| WaitingJob::at(position, waiters, values))
+        let values = self.values;
+        let job = move |(position, waiter)| WaitingJob::at(position, waiter, values);
+        self.waiters.iter().enumerate().map(job)
     }
 
     /// The machines. The one that has been free the longest is first.
     #[inline(always)]
     pub fn machines(&self) -> impl ExactSizeIterator<Item = FreeMachine<'a, M>> + use<'a, M, J> {
-        let Self { free, states, .. } = *self;
-        (0..free.len()).map(move |position| FreeMachine::at(position, free, states))
+        let states = self.states;
+        let machine = move |(position, free)| FreeMachine::at(position, free, states);
+        self.free.iter().enumerate().map(machine)
     }
 
     /// The pair to which `rank` gives the lowest value. `None` from `rank` says that the machine must not
@@ -128,8 +129,8 @@ impl<'a, M, J> Candidates<'a, M, J> {
             }
         }
         least?;
-        let job = WaitingJob::at(best.1, self.waiters, self.values);
-        Some(Match::new(job, FreeMachine::at(best.2, self.free, self.states)))
+        let job = WaitingJob::at(best.1, &self.waiters[best.1], self.values);
+        Some(Match::new(job, FreeMachine::at(best.2, &self.free[best.2], self.states)))
     }
 
     /// Has the rule asked again at the end of the instant `time`, unless something has it asked sooner. That
@@ -148,8 +149,7 @@ impl<'a, M, J> Candidates<'a, M, J> {
 
 impl<'a, J> WaitingJob<'a, J> {
     #[inline(always)]
-    fn at(position: usize, waiters: Slices<'a, Waiter>, values: &'a Slab<J>) -> Self {
-        let waiter = waiters.get(position);
+    fn at(position: usize, waiter: &'a Waiter, values: &'a Slab<J>) -> Self {
         Self { value: &values[waiter.job], waiter, position }
     }
 
@@ -168,8 +168,7 @@ impl<'a, J> WaitingJob<'a, J> {
 
 impl<'a, M> FreeMachine<'a, M> {
     #[inline(always)]
-    fn at(position: usize, line: Slices<'a, Free>, states: &'a [M]) -> Self {
-        let free = line.get(position);
+    fn at(position: usize, free: &'a Free, states: &'a [M]) -> Self {
         Self { state: &states[free.number as usize], free, position }
     }
 

@@ -8,7 +8,6 @@ use super::machine::{Address, Machine};
 use super::request::MachineRequest;
 use crate::grants::resources::pool;
 use crate::grants::{claims, groups};
-use crate::kernel::attention::Site;
 use crate::kernel::calendar::time_after;
 use crate::kernel::context::Id;
 use crate::parts::slab::Key;
@@ -51,15 +50,19 @@ impl<M: 'static, J: 'static> MachineRequest<M, J> {
 }
 
 struct Visit<M, J, F> {
-    phase: Phase<M, J, F>,
+    /// It keeps its job's value until the first poll.
+    request: MachineRequest<M, J>,
+    prepare: Option<F>,
+    duration: f64,
+    phase: Phase<M>,
 }
 
-enum Phase<M, J, F> {
-    New(MachineRequest<M, J>, Option<F>, f64),
-    /// The group times the claim. The machine lacks its number so far.
-    Timed(Key, Machine<M>, Site),
+enum Phase<M> {
+    /// The request has yet to be made, or is over.
+    Idle,
+    /// The group times this claim.
+    Timed(Key),
     Stepwise(Pin<Box<dyn Future<Output = Machine<M>>>>),
-    Over,
 }
 
 /// Neither the job's value nor the closure is ever pinned.
@@ -74,45 +77,38 @@ impl<M: 'static, J: 'static, F: FnOnce(&mut M) -> f64 + 'static> Visit<M, J, F> 
             let _visit = request.sim.reach();
             or_fault(time_after(duration));
         }
-        Self { phase: Phase::New(request, prepare, duration) }
+        Self { request, prepare, duration, phase: Phase::Idle }
     }
 
     #[inline(always)]
-    fn begin(
-        mut request: MachineRequest<M, J>,
-        prepare: Option<F>,
-        duration: f64,
-        task: &Context<'_>,
-    ) -> Phase<M, J, F> {
-        let MachineRequest { sim, site, states, terms, .. } = request;
-        step::check_same_simulation(sim, site);
+    fn begin(&mut self, task: &Context<'_>) {
+        let MachineRequest { site, terms, .. } = self.request;
         let options = pool(terms.pool, |pool| pool.group_mut().options);
         if options.aborts() {
             let advice = "await the request, and put the work in `during`";
             refuse(site, format!("`work` cannot be told of an eviction with `Abort`; {advice}"));
         }
         // Only a rule's matcher can run a closure at the match.
-        if !Timer::would_be_plain(task) || (prepare.is_some() && !options.has_rule) {
-            return Self::stepwise(request, prepare, duration);
+        if !Timer::would_be_plain(task) || (self.prepare.is_some() && !options.has_rule) {
+            return self.begin_stepwise();
         }
-        let place = request.store_job(|jobs, place| {
+        let prepare = self.prepare.take();
+        let place = self.request.store_job(|jobs, place| {
             if let Some(prepare) = prepare {
                 jobs.add_set_up(place, move |state: &mut M| valid_set_up(prepare(state), site));
             }
         });
-        let claim = groups::submit(&terms, claims::caller(task), place, Some(duration));
+        let owner = claims::caller(task);
+        self.phase = Phase::Timed(groups::submit(&terms, owner, place, Some(self.duration)));
         turn::park();
-        let address = Address { pool: Id { sim, key: terms.pool }, number: 0 };
-        Phase::Timed(claim, Machine { address, states }, site)
     }
 
     #[inline(never)]
-    fn stepwise(
-        request: MachineRequest<M, J>,
-        prepare: Option<F>,
-        duration: f64,
-    ) -> Phase<M, J, F> {
-        Phase::Stepwise(Box::pin(async move {
+    fn begin_stepwise(&mut self) {
+        let request = MachineRequest { job: self.request.job.take(), ..self.request };
+        let prepare = self.prepare.take();
+        let duration = self.duration;
+        self.phase = Phase::Stepwise(Box::pin(async move {
             let site = request.site;
             let machine = request.await;
             if let Some(prepare) = prepare {
@@ -120,44 +116,40 @@ impl<M: 'static, J: 'static, F: FnOnce(&mut M) -> f64 + 'static> Visit<M, J, F> 
             }
             hold(duration).await;
             *machine
-        }))
+        }));
     }
 }
 
 impl<M: 'static, J: 'static, F: FnOnce(&mut M) -> f64 + 'static> Future for Visit<M, J, F> {
     type Output = Machine<M>;
 
-    #[inline]
+    #[inline(always)]
     fn poll(self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Machine<M>> {
-        let phase = &mut self.get_mut().phase;
-        if let Phase::Timed(claim, mut machine, site) = *phase {
-            let group = machine.address.pool;
-            step::check_same_simulation(group.sim, site);
-            let Some(number) = groups::poll_work(claim.slot, group.key, task) else {
-                return Poll::Pending;
-            };
-            *phase = Phase::Over;
-            machine.address.number = number;
-            return Poll::Ready(machine);
+        let this = self.get_mut();
+        let MachineRequest { sim, site, states, .. } = this.request;
+        step::check_same_simulation(sim, site);
+        match this.phase {
+            Phase::Timed(claim) => {
+                let pool = Id { sim, key: this.request.terms.pool };
+                let Some(number) = groups::poll_work(claim.slot, pool.key, task) else {
+                    return Poll::Pending;
+                };
+                this.phase = Phase::Idle;
+                return Poll::Ready(Machine { address: Address { pool, number }, states });
+            }
+            Phase::Idle => this.begin(task),
+            Phase::Stepwise(_) => {}
         }
-        if matches!(phase, Phase::New(..))
-            && let Phase::New(request, prepare, duration) = std::mem::replace(phase, Phase::Over)
-        {
-            *phase = Self::begin(request, prepare, duration, task);
-        }
-        match phase {
-            Phase::Stepwise(steps) => steps.as_mut().poll(task),
-            Phase::Timed(..) => Poll::Pending,
-            Phase::New(..) | Phase::Over => unreachable!("a wait is not polled after its end"),
-        }
+        let Phase::Stepwise(steps) = &mut this.phase else { return Poll::Pending };
+        steps.as_mut().poll(task)
     }
 }
 
 impl<M, J, F> Drop for Visit<M, J, F> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        if let Phase::Timed(claim, machine, _) = self.phase
-            && let Some(_visit) = machine.address.pool.sim.visit()
+        if let Phase::Timed(claim) = self.phase
+            && let Some(_visit) = self.request.sim.visit()
         {
             groups::end(claim);
         }

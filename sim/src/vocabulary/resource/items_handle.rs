@@ -89,14 +89,10 @@ impl<T: 'static> ItemsHandle<T> {
     /// For `work` that runs none of the model's code. `None` if the store has been freed, or is in use.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn try_within<V>(self, work: impl FnOnce(&mut Items<T>) -> Option<V>) -> Option<V> {
-        cells(
+        self.var.try_within(
             #[cfg_attr(not(debug_assertions), inline(always))]
-            |cells| {
-                let cell = cells.values.get(self.var.0.key as usize)?.as_ref()?;
-                let mut items = cell.get::<RefCell<Items<T>>>()?.try_borrow_mut().ok()?;
-                if items.token == self.token { work(&mut items) } else { None }
-            },
-        )
+            |items| if items.token == self.token { work(items) } else { None },
+        )?
     }
 
     /// For `work` that runs none of the model's code.
