@@ -315,3 +315,59 @@ fn the_value_of_a_job_may_use_its_group_as_it_is_dropped() {
     });
     assert_eq!(text, "0@0 1@1 0@2");
 }
+
+#[test]
+fn a_whole_visit_takes_one_event() {
+    let (mut sim, log, ()) = scene(|log, _| {
+        let group = Machines::<(), ()>::new("mill", [()]);
+        for work in [2.0, 3.0] {
+            spawn(async move { log.note(group.acquire(()).work(work).await.number()) });
+        }
+    });
+    run_out(&mut sim);
+    assert_eq!((log.text().as_str(), sim.dispatched()), ("0@2 0@5", 4));
+}
+
+#[test]
+fn a_visit_stands_still_under_a_guard_that_is_evicted() {
+    let text = story(|log| {
+        let fitter = Facility::new("fitter").preemptive(Preemption::Resume);
+        let group = Machines::<(), ()>::new("mill", [()]);
+        spawn(async move {
+            let _fitter = fitter.acquire().await;
+            group.acquire(()).work(5.0).await;
+            log.note("done");
+        });
+        at(1.0, async move {
+            let _fitter = fitter.acquire().priority(1).await;
+            hold(2.0).await;
+        });
+    });
+    assert_eq!(text, "done@7");
+}
+
+#[test]
+fn a_visit_that_has_begun_may_go_on_in_any_combinator_or_process() {
+    use futures::stream::{FuturesUnordered, StreamExt};
+    for moved_at in [1.0, 3.0, 5.0, 9.0] {
+        let text = story(|log| {
+            let group = Machines::<(), ()>::new("mill", [()])
+                .interrupting(Downtime::Breakdown, Preemption::Resume);
+            job(log, group, "a", (), [0.0, 2.0]);
+            at(0.5, async move {
+                let mut visit = Box::pin(group.acquire(()).work(4.0));
+                assert!(futures::poll!(&mut visit).is_pending());
+                hold_until(moved_at).await;
+                spawn(async move {
+                    FuturesUnordered::from_iter([visit]).next().await;
+                    log.note("b");
+                });
+            });
+            at(4.0, async move {
+                let _down = group.machine(0).stopped(Downtime::Breakdown).await;
+                hold(2.0).await;
+            });
+        });
+        assert_eq!(text, format!("a0@2 b@{}", moved_at.max(8.0)));
+    }
+}

@@ -58,6 +58,14 @@ fn stops_set_ups_and_options_are_checked() {
     });
     assert_fails("no machine 1 in a group of 1", async |group| _ = group.machine(1));
     assert_fails("cannot last -1", async |group| group.acquire(()).await.set_up(|_| -1.0).await);
+    assert_fails("cannot last NaN", async |group| {
+        let group = group.with_rule(|candidates| candidates.best(|_, _| Some(())));
+        group.acquire(()).set_up_and_work(|_| f64::NAN, 1.0).await;
+    });
+    assert_fails("-1", async |group| _ = group.acquire(()).work(-1.0).await);
+    assert_fails("cannot be told", async |group| {
+        group.interrupting(Downtime::Breakdown, Preemption::Abort).acquire(()).work(1.0).await;
+    });
     assert_fails("before it is used", async |group| {
         let _machine = group.acquire(()).await;
         group.with_shares();

@@ -30,6 +30,9 @@ pub(super) struct Tool {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Way {
     Process,
+    /// One wait for the whole visit; or the same within a timeout that never comes.
+    Work,
+    WorkWithin,
     Then,
     /// One call of `serve`, and so no set-up.
     Serve,
@@ -111,6 +114,7 @@ impl Script {
         let policy = [NoRule, CriticalRatio, LeastSetUp, LeastWork, Batches][seed as usize % 5];
         let aborts = has_processes && random.chance(0.2);
         let mut ways = Vec::from_iter(has_processes.then_some(Way::Process));
+        ways.extend([Way::Work, Way::WorkWithin].into_iter().filter(|_| has_processes && !aborts));
         ways.extend((!aborts).then_some(Way::Then));
         ways.extend((!aborts && policy != Batches).then_some(Way::Serve));
         let works =

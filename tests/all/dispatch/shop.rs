@@ -128,6 +128,19 @@ impl Shop {
         let claim = match job.way {
             Way::Then => request.then(events, |claim| Event::Matched(claim, job)),
             Way::Serve => request.serve(job.work, events, Event::Done(job.id)),
+            Way::Work | Way::WorkWithin => {
+                let work = request.set_up_and_work(move |tool| tool.prepare(job.recipe), job.work);
+                let process = spawn(async move {
+                    if job.way == Way::Work {
+                        _ = work.await
+                    } else {
+                        _ = within(END, work).await
+                    }
+                    gone.with(|gone| gone.push((job.id, true)));
+                });
+                self.processes.insert(job.id, process);
+                return;
+            }
             Way::Process => {
                 let process = spawn(async move {
                     let tool = request.await;

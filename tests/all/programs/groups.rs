@@ -1,7 +1,7 @@
 //! Groups of machines among all the other features.
 
 use super::plant::Plant;
-use super::program::Steps;
+use super::program::{Step, Steps};
 use crate::scenes::{Act, act};
 use chainsim::machines::MachineRequest;
 use chainsim::*;
@@ -67,6 +67,19 @@ impl Plant {
     }
 
     pub(super) async fn use_machine(self: &Rc<Self>, who: usize, task: Task, body: &Steps) {
+        if let [Step::Hold(duration)] = body[..]
+            && who.is_multiple_of(2)
+        {
+            let machine = match task.recipe {
+                0 => self.request(task).work(duration).await,
+                _ => {
+                    self.request(task)
+                        .set_up_and_work(move |recipe| task.prepare(recipe), duration)
+                        .await
+                }
+            };
+            return self.log.note(format!("p{who} has worked on {machine:?}"));
+        }
         let machine = self.request(task).await;
         self.log.note(format!("p{who} has {machine:?}"));
         machine.set_up(|recipe| task.prepare(recipe)).await;

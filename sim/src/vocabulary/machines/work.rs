@@ -82,14 +82,17 @@ impl<M: 'static, J: 'static, F: FnOnce(&mut M) -> f64 + 'static> Visit<M, J, F> 
 
     #[inline(always)]
     fn begin(&mut self, task: &Context<'_>) {
-        let MachineRequest { site, terms, .. } = self.request;
-        let options = pool(terms.pool, |pool| pool.group_mut().options);
-        if options.aborts() {
+        let site = self.request.site;
+        let (aborts, has_rule) = pool(self.request.terms.pool, |pool| {
+            let options = &pool.group_mut().options;
+            (options.aborts(), options.has_rule)
+        });
+        if aborts {
             let advice = "await the request, and put the work in `during`";
             refuse(site, format!("`work` cannot be told of an eviction with `Abort`; {advice}"));
         }
         // Only a rule's matcher can run a closure at the match.
-        if !Timer::would_be_plain(task) || (self.prepare.is_some() && !options.has_rule) {
+        if !Timer::would_be_plain(task) || (self.prepare.is_some() && !has_rule) {
             return self.begin_stepwise();
         }
         let prepare = self.prepare.take();
@@ -99,7 +102,8 @@ impl<M: 'static, J: 'static, F: FnOnce(&mut M) -> f64 + 'static> Visit<M, J, F> 
             }
         });
         let owner = claims::caller(task);
-        self.phase = Phase::Timed(groups::submit(&terms, owner, place, Some(self.duration)));
+        self.phase =
+            Phase::Timed(groups::submit(&self.request.terms, owner, place, Some(self.duration)));
         turn::park();
     }
 
