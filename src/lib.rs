@@ -7,7 +7,7 @@
 //! | a run | [`Sim`] |
 //! | processes | [`spawn`], [`hold`], [`within`] |
 //! | events and activities | [`World`], [`Events`] |
-//! | resources | [`Facility`], [`Storage`], [`Store`], [`Level`] |
+//! | resources | [`Facility`], [`Storage`], [`Store`], [`Level`], [`Machines`] |
 //! | draws and observations | [`Stream`], [`Tally`], [`Watched`], [`Counter`] |
 //! | the abstract types alone | [`Cfe`], [`RankedQueue`], [`Queue`], [`Stack`] |
 //! | an abstract type of your own | [`Chain`], [`RankedChain`] |
@@ -45,6 +45,7 @@ pub mod stats {
 #[doc = include_str!("../docs/checking.md")]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/checkpoints.md"))]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/job-logs.md"))]
+#[doc = include_str!("../docs/machines.md")]
 #[doc = include_str!("../docs/own-type.md")]
 #[doc = include_str!("../docs/recipes.md")]
 #[doc = include_str!("../docs/resources.md")]

@@ -302,6 +302,9 @@ impl Group {
         }
         if member.is_on_duty() {
             member.history.returned_at = self.activity;
+        } else if was_on_duty && self.review.is_some() {
+            // The jobs were yet to be offered this machine.
+            member.history.returned_at = u64::MAX;
         }
         if member.is_free() {
             self.line_up(number);

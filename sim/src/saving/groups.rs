@@ -19,6 +19,7 @@ use crate::pools::shifts;
 use crate::pools::state::Machine;
 use crate::vocabulary::resource::losses::follow_losses;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
 /// No real run counts so far, and a count below this has room to go on.
 const COUNT_LIMIT: u64 = 1 << 60;
@@ -244,13 +245,14 @@ impl Group {
 
     fn load_jobs(&self, index: PoolIndex, machine: &mut Machine<Owner>) -> Option<()> {
         let mut last = None;
+        let mut places = BTreeSet::new();
         for &(slot, job) in &self.jobs {
             let claim = machine.claims.all().get(slot as usize)?;
             let is_sound = claim.stage == Stage::Waiting
                 && claim.terms.pool == index
                 && grown_to(&mut machine.pools.seats, slot).member == NONE
                 && last.replace(claim.place()) < Some(claim.place())
-                && (job != NONE) == self.has_rule;
+                && if self.has_rule { places.insert(job) } else { job == NONE };
             if !is_sound {
                 return None;
             }
