@@ -21,8 +21,8 @@ pub(crate) trait Matcher {
     fn discard(&self, job: Slot);
     /// Whether it has a state for so many `machines`, and a value for each of the `waiting` jobs.
     fn fits(&self, machines: usize, waiting: &[Slot]) -> bool;
-    /// The number of the variable that holds the rule.
-    fn rule_variable(&self) -> u32;
+    /// The numbers of the variables that hold the states, the jobs and the rule.
+    fn variables(&self) -> [u32; 3];
 }
 
 pub(crate) struct Resources {

@@ -141,7 +141,9 @@ pub(crate) fn change_shifts(index: PoolIndex) {
             let end = shifts.shift(shifts.ended).0.max(now);
             plan_change(group, index, number, end);
             if was_off && !is_off {
+                let activity = group.activity;
                 machine.restart_member(index, number, Downtime::OffShift, now, effects);
+                machine.group(index).member_mut(number).history.tried_at = Some(activity);
             } else if is_off
                 && !was_off
                 && apply_stop(machine, (index, number), Downtime::OffShift, now, effects)

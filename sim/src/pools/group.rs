@@ -298,7 +298,7 @@ impl Group {
             }
         }
         if change < 0 {
-            member.history.tried_at = (kind == Downtime::OffShift).then_some(self.activity);
+            member.history.tried_at = None;
         }
         if member.is_on_duty() {
             member.history.returned_at = self.activity;

@@ -86,7 +86,7 @@ pub(crate) struct History {
     pub(crate) shifts: Option<Shifts>,
     /// The [activity](super::group::Group::activity) of its group when it last came back from a stop.
     pub(crate) returned_at: u64,
-    /// The same when a shift last began, unless a stop of another kind has ended since.
+    /// The same when a shift last began, unless another stop has ended since.
     pub(crate) tried_at: Option<u64>,
     /// The processes whose stops are in force.
     pub(crate) stopped_by: Vec<Key>,

@@ -87,11 +87,14 @@ where
 {
     #[inline(never)]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (key, states, jobs, rule): (_, Var<_>, _, _) = Deserialize::deserialize(deserializer)?;
-        check(size_of_group(key).is_some(), "group of machines")?;
+        let (key, states, jobs, rule): (_, Var<_>, Var<_>, _) =
+            Deserialize::deserialize(deserializer)?;
+        let known = matcher_if_any(key).map(|matcher| matcher.variables());
+        let agrees = known.is_none_or(|known| known[..2] == [states.0.key, jobs.0.key]);
+        check(agrees && size_of_group(key).is_some(), "group of machines")?;
         let values = Values { states, jobs, rule };
         // A handle from before the group got its rule must not replace that.
-        if TypeId::of::<R>() != TypeId::of::<()>() || matcher_if_any(key).is_none() {
+        if TypeId::of::<R>() != TypeId::of::<()>() || known.is_none() {
             values.install(key);
         }
         Ok(Self { pool: Id { sim: states.0.sim, key }, values })

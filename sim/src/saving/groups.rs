@@ -337,7 +337,7 @@ pub(super) fn obstacle(is_written: &dyn Fn(u32) -> bool) -> Option<String> {
                 ));
             }
             let matcher = resources.matchers.get(index as usize)?.as_ref()?;
-            (!is_written(matcher.rule_variable())).then(|| {
+            (!matcher.variables().into_iter().all(is_written)).then(|| {
                 format!("the rule of {name:?} cannot be saved, as the world lacks the handle that `with_saveable_rule` gave")
             })
         })

@@ -159,7 +159,8 @@ impl<M: 'static, J: 'static, R: Dispatch<M, J>> Matcher for Ruling<M, J, R> {
         self.values.states.with(|states| states.len()) == machines && self.values.jobs.with(has_all)
     }
 
-    fn rule_variable(&self) -> u32 {
-        self.values.rule.0.key
+    fn variables(&self) -> [u32; 3] {
+        let Values { states, jobs, rule } = self.values;
+        [states.0.key, jobs.0.key, rule.0.key]
     }
 }
