@@ -298,3 +298,25 @@ fn idle_stations_draw_no_run_out_and_are_no_deadlock() {
         (30.0, 0, vec!["parts".to_owned()])
     );
 }
+
+#[test]
+fn a_run_waits_for_the_repair_of_a_breakdown_at_the_instant_of_a_grant() {
+    let text = crate::support::story(|log| {
+        let saw = Facility::new("saw").breakable(Preemption::Resume);
+        for name in ["first", "second"] {
+            spawn(async move {
+                let _saw = saw.acquire().await;
+                hold(2.0).await;
+                log.note(name);
+            });
+        }
+        let failure = spawn(async move {
+            hold(2.0).await;
+            saw.break_down();
+            hold(3.0).await;
+            saw.repair();
+        });
+        failure.background();
+    });
+    assert_eq!(text, "first@2 second@7");
+}

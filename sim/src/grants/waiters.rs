@@ -13,7 +13,7 @@ pub(crate) fn matters(claim: &Claim<Owner>) -> bool {
     !claim.owner.is_background()
         && match claim.owner {
             Owner::Process { binding, .. } if binding != NONE => bindings::has_work(binding),
-            _ if claim.history.is_timed => true,
+            _ if claim.history.is_timed || !claim.history.is_seen => true,
             _ => !claim.history.was_evicted || !matches!(claim.owner, Owner::Process { .. }),
         }
 }
