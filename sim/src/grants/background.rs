@@ -6,13 +6,15 @@ use crate::kernel::alarms::{Alarm, alarms};
 use crate::kernel::attention::warn;
 use crate::kernel::call::Task;
 use crate::kernel::extension::extension;
-use crate::parts::slab::Key;
+use crate::parts::filled::filled;
+use crate::parts::slab::{Key, Slot};
 use crate::pools::claim::{Claim, PoolIndex};
 use crate::pools::kind::Supply;
 use crate::pools::state::Machine;
 use crate::tasks::listeners::listeners;
 use crate::tasks::table::tasks;
 use crate::tasks::turn::IS_BACKGROUND;
+use std::collections::BTreeSet;
 
 /// After so many holds of theirs with nobody served, they are taken never to make way.
 const PATIENCE: u32 = 1000;
@@ -67,17 +69,20 @@ pub(super) fn in_the_way(
             let others = others.into_iter().filter_map(|slot| claims[slot].owner.process());
             let repairers =
                 breakdowns.iter().filter(|(pool, _)| *pool == index).map(|&(_, process)| process);
-            let members = machine.pools[index].group.iter().flat_map(|group| &group.members);
-            let repairers = repairers
-                .chain(members.flat_map(|member| member.history.stopped_by.iter().copied()));
+            // Each machine that comes back renews the patience for the others.
+            let stoppers = machine.pools[index].group.iter().flat_map(|group| group.stoppers());
+            let repairers = repairers.chain(stoppers.inspect(|process| {
+                waiters.set(waiters.get().wrapping_add(process.to_bits().cast_signed()));
+            }));
             needed.extend(others.chain(repairers).filter(|&process| is_background(process)));
             false
         });
     }
+    let slots: BTreeSet<Slot> = filled(needed.iter().map(|process| process.slot));
     let is_needed = |alarm: &Alarm| {
         let slot = alarm.call().slot();
         match alarm.call().task() {
-            Task::HoldOver => needed.iter().any(|process| process.slot == slot),
+            Task::HoldOver => slots.contains(&slot),
             // Any job on a shared server may be ahead of theirs.
             _ => machine.pools[machine.claims[slot].terms.pool].line.holders(&machine.claims).any(
                 |job| {

@@ -18,7 +18,7 @@ use crate::parts::slab::{Key, NONE, Slot, grown_to};
 use crate::pools::claim::{PoolIndex, Stage, Terms};
 use crate::pools::group::{IN_RULE, Lines, Review, Seat};
 use crate::pools::kind::Kind;
-use crate::pools::matching::Need;
+use crate::pools::matching::{Need, Visit};
 use crate::pools::member::{Member, Number, SetUp};
 use crate::pools::state::Machine;
 use crate::tasks::timer::Timer;
@@ -194,15 +194,15 @@ impl Drop for Round {
     }
 }
 
-/// Makes the request of a job whose owner needs no wake if it gets a machine at once. With the duration of
-/// its `work`, the owner is a process that wakes only at the end of that.
+/// Makes the request of a job whose owner needs no wake if it gets a machine at once. With a `visit`,
+/// the owner is a process that wakes only at the end of that.
 #[inline(never)]
-pub(crate) fn submit(terms: &Terms, owner: Owner, job: Slot, work: Option<f64>) -> Key {
+pub(crate) fn submit(terms: &Terms, owner: Owner, job: Slot, visit: Option<Visit>) -> Key {
     change_group(
         terms.pool,
         #[inline(always)]
         |machine, now, effects| {
-            let key = machine.request_member(terms, owner, job, work, now);
+            let key = machine.request_member(terms, owner, job, visit, now);
             effects.quiet = key.slot;
             key
         },
@@ -295,30 +295,4 @@ pub(crate) fn member<V>(
     work: impl FnOnce(&mut Member) -> V,
 ) -> V {
     machine(|machine| work(machine.group(index).member_mut(number)))
-}
-
-/// A job asks for a set-up. If another job of its batch has begun that set-up, this gives the time that is left.
-pub(crate) fn join_set_up(slot: Slot, index: PoolIndex, number: Number) -> Option<f64> {
-    machine(|machine| {
-        let seat = &mut machine.pools.seats[slot as usize];
-        seat.set_ups = seat.set_ups.saturating_add(1);
-        let asked = seat.set_ups;
-        let member = machine.group(index).member_mut(number);
-        if asked > member.set_up.count || member.jobs.len() == 1 {
-            member.set_up.count = asked;
-            return None;
-        }
-        // All who join at its start must end together, whatever the rounding.
-        let SetUp { whole, time, .. } = member.set_up;
-        Some(if time == clock() + whole { whole } else { member.set_up_left(clock()) })
-    })
-}
-
-/// The next `duration` of a machine's running time is a set-up.
-pub(crate) fn begin_set_up(index: PoolIndex, number: Number, duration: f64) {
-    member(index, number, |member| {
-        member.advance(clock());
-        member.set_up.whole = duration;
-        member.leave_set_up(duration, clock());
-    });
 }

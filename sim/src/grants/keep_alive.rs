@@ -57,6 +57,9 @@ pub(crate) struct KeepAlive {
 impl KeepAlive {
     pub(crate) fn goes_on(&mut self) -> bool {
         resources(|Resources { machine, breakdowns, .. }| {
+            if machine.waiting > 0 && !machine.pools.seats.is_empty() && awaits_machine(machine) {
+                return true;
+            }
             let (needed, is_one_busy) = if tasks(|tasks| tasks.has_background) {
                 in_the_way(machine, breakdowns)
             } else {
@@ -65,9 +68,6 @@ impl KeepAlive {
             let futile = futile::claims(machine);
             let counts = (machine.counter, machine.waiting);
             if is_one_busy
-                || (machine.waiting > 0
-                    && !machine.pools.seats.is_empty()
-                    && awaits_machine(machine))
                 || (0..machine.shifted.len())
                     .any(|at| awaits_full_cycle(machine, machine.shifted[at], &futile))
                 || self.expected.is_some_and(|(time, then)| clock() < time && then == counts)

@@ -15,6 +15,7 @@ pub(crate) mod offers;
 pub(crate) mod owner;
 pub(crate) mod release;
 pub(crate) mod resources;
+pub(crate) mod set_ups;
 pub(crate) mod shifts;
 pub(crate) mod stock;
 pub(crate) mod stops;

@@ -9,8 +9,8 @@ use crate::kernel::call::Task;
 use crate::kernel::order::OPENING;
 use crate::parts::slab::{Key, Slot};
 use crate::pools::claim::PoolIndex;
-use crate::pools::group::Group;
-use crate::pools::member::{Downtime, Member, Number};
+use crate::pools::group::{Group, Seat};
+use crate::pools::member::{Downtime, Member, NEVER, Number};
 use crate::pools::shifts::Shifts;
 use crate::pools::state::{Grants, Machine};
 use crate::tasks::turn;
@@ -20,14 +20,41 @@ const MOST_RESTARTS: u32 = 10_000;
 
 /// A service that starts over has the whole of an unfinished set-up ahead of it again.
 fn repeat_set_up(machine: &mut Machine<Owner>, index: PoolIndex, number: Number, now: f64) {
-    let member = machine.pools[index].group_mut().member(number);
-    for &slot in &member.jobs {
+    for slot in machine.group(index).member(number).jobs.clone() {
+        let set_up = set_up_ahead(machine, slot, index, now);
         if let Owner::Service(service @ Service { alarm: None, .. }) =
             &mut machine.claims[slot].owner
         {
-            service.time = member.set_up_left(now) + service.whole;
+            service.time = set_up + service.whole;
         }
     }
+}
+
+/// What is left of the set-up on a job's machine, if the job has asked for one.
+fn set_up_ahead(machine: &mut Machine<Owner>, slot: Slot, index: PoolIndex, now: f64) -> f64 {
+    let Seat { member, set_ups, .. } = machine.pools.seats[slot as usize];
+    if set_ups > 0 { machine.group(index).member(member).set_up_left(now) } else { 0.0 }
+}
+
+/// Interrupts the jobs that the stops of a machine could not interrupt so far.
+fn enforce_stops(
+    machine: &mut Machine<Owner>,
+    (index, number): (PoolIndex, Number),
+    now: f64,
+    effects: &mut LiveEffects,
+) {
+    if let Some(work) = machine.group(index).interruption(number)
+        && machine.interrupt(index, number, work, now, effects)
+    {
+        repeat_set_up(machine, index, number, now);
+    }
+}
+
+/// A process has seen its match, with a machine that has stopped since.
+pub(crate) fn catch_up(index: PoolIndex, number: Number) {
+    change_group(index, |machine, now, effects| {
+        enforce_stops(machine, (index, number), now, effects)
+    });
 }
 
 /// Tells whether any work has to start over.
@@ -73,16 +100,11 @@ pub(crate) fn restart(index: PoolIndex, number: Number, kind: Downtime) {
 /// set-up, and then `duration`.
 pub(crate) fn serve(slot: Slot, index: PoolIndex, number: Number, duration: f64, event: Slot) {
     change_group(index, |machine, now, effects| {
-        let time = machine.group(index).member(number).set_up_left(now) + duration;
+        let time = set_up_ahead(machine, slot, index, now) + duration;
         let claim = &mut machine.claims[slot];
         claim.owner = Owner::Service(Service { event, alarm: None, whole: duration, time });
         effects.granted(slot, claim);
-        // A stop could not interrupt the job so far.
-        if let Some(work) = machine.group(index).interruption(number)
-            && machine.interrupt(index, number, work, now, effects)
-        {
-            repeat_set_up(machine, index, number, now);
-        }
+        enforce_stops(machine, (index, number), now, effects);
     });
 }
 
@@ -112,6 +134,8 @@ pub(crate) fn give_shifts(
     group.member_mut(number).history.shifts = Some(shifts);
     if is_off {
         apply_stop(machine, (index, number), Downtime::OffShift, now, effects);
+        // A new machine has been free only within this operation.
+        machine.group(index).member_mut(number).history.offered_at = NEVER;
     }
 }
 

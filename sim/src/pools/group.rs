@@ -3,10 +3,10 @@
 //! The pool of a group has the claims and the statistics, but grants nothing by itself.
 
 use super::account::Usage;
-use super::member::{Downtime, Member, Number, State, Times, shares};
+use super::member::{Downtime, Member, NEVER, Number, State, Times, shares};
 use super::policy::Preemption;
 use super::shifts::Shifts;
-use crate::parts::slab::{NONE, Slot};
+use crate::parts::slab::{Key, NONE, Slot};
 use chainsim_adt::{Priority, Queue};
 use std::collections::BTreeSet;
 use std::num::NonZeroU64;
@@ -216,7 +216,7 @@ impl Group {
         self.turns += 1;
         let member = &mut self.members[number as usize];
         member.turn = self.turns;
-        let worked = Member::worked(&member.times);
+        let worked = member.used;
         let free = Free { number, turn: member.turn, since: member.since, worked };
         self.lines().free.push(free);
     }
@@ -229,6 +229,7 @@ impl Group {
         member.running += 1;
         if member.running == 1 {
             member.leave_set_up(member.set_up.time, now);
+            member.used -= now;
             self.running += 1;
             self.there += u32::from(!member.is_on_duty());
         }
@@ -242,6 +243,7 @@ impl Group {
         member.advance(now);
         if member.running == 1 {
             member.set_up.time = member.set_up_left(now);
+            member.used += now;
             self.running -= 1;
             self.there -= u32::from(!member.is_on_duty());
         }
@@ -259,6 +261,7 @@ impl Group {
         }
         member.advance(now);
         member.running = 0;
+        member.used += now;
         member.empty();
         member.review();
         self.running -= 1;
@@ -284,7 +287,8 @@ impl Group {
     pub(super) fn count_stop(&mut self, number: Number, kind: Downtime, change: i32, now: f64) {
         let member = &mut self.members[number as usize];
         let lines = self.lines.as_mut().expect(IN_RULE);
-        if member.is_free() {
+        let was_free = member.is_free();
+        if was_free {
             lines.free.remove(count_ahead(&lines.free, |free| free.turn < member.turn));
         }
         member.advance(now);
@@ -297,14 +301,13 @@ impl Group {
                 self.there = self.there.strict_add_signed(-change);
             }
         }
-        if change < 0 {
-            member.history.tried_at = None;
+        let history = &mut member.history;
+        if change < 0 || (was_free && self.review.is_some()) {
+            history.tried_at = None;
         }
-        if member.is_on_duty() {
-            member.history.returned_at = self.activity;
-        } else if was_on_duty && self.review.is_some() {
-            // The jobs were yet to be offered this machine.
-            member.history.returned_at = u64::MAX;
+        if was_free {
+            // With a review to come, the jobs have not had their chance.
+            history.offered_at = if self.review.is_some() { NEVER } else { self.activity };
         }
         if member.is_free() {
             self.line_up(number);
@@ -335,11 +338,25 @@ impl Group {
     /// Whether the start of a shift will bring back a machine that the present jobs have not been offered.
     pub(crate) fn awaits_shift(&self) -> bool {
         self.changes.iter().any(|&(_, number)| {
-            let history = &self.member(number).history;
+            let member = self.member(number);
+            let history = &member.history;
+            let is_interrupted = member.jobs.len() > member.running as usize;
             history.shifts.as_ref().is_some_and(|shifts| shifts.highest > 0.0 && shifts.is_off())
-                && history.returned_at != self.activity
+                && (is_interrupted || history.offered_at != self.activity)
                 && history.tried_at != Some(self.activity)
         })
+    }
+
+    /// The processes whose stops keep an interrupted job from its machine, or keep a machine from jobs that have
+    /// not been offered it.
+    pub(crate) fn stoppers(&self) -> impl Iterator<Item = Key> {
+        let has_line = self.lines.as_ref().is_some_and(|lines| !lines.jobs.is_empty());
+        let is_awaited = move |member: &&Member| {
+            member.jobs.len() > member.running as usize
+                || (has_line && member.history.offered_at != self.activity)
+        };
+        let stopped = self.members.iter().filter(|member| !member.is_on_duty());
+        stopped.filter(is_awaited).flat_map(|member| member.history.stopped_by.iter().copied())
     }
 
     pub(super) fn add_to_usage(&self, now: f64, usage: &mut Usage) {
@@ -358,6 +375,7 @@ impl Group {
     pub(super) fn restart_averages(&mut self, now: f64) {
         for member in &mut self.members {
             member.history.baseline = member.times_until(now);
+            member.waited_early = member.waited;
         }
     }
 
@@ -365,6 +383,7 @@ impl Group {
         for member in &mut self.members {
             member.served = 0;
             member.waited = 0.0;
+            member.waited_early = 0.0;
         }
     }
 }

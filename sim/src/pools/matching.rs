@@ -22,6 +22,13 @@ pub(crate) enum Need {
     Rule,
 }
 
+/// What a process asks for whose work the group times.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Visit {
+    pub(crate) duration: f64,
+    pub(crate) has_set_up: bool,
+}
+
 #[inline(never)]
 fn join_ranked<O: Ownership>(lines: &mut Lines, waiter: Waiter, claims: &Claims<O>) {
     lines.is_ranked = true;
@@ -67,15 +74,14 @@ impl<O: Ownership> Machine<O> {
         self.waiting += 1;
     }
 
-    /// Makes the request of a job, whose value the rule finds at `job`. With the duration of its `work`, the claim
-    /// is timed.
+    /// Makes the request of a job, whose value the rule finds at `job`. With a `visit`, the claim is timed.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn request_member(
         &mut self,
         terms: &Terms,
         owner: O,
         job: Slot,
-        work: Option<f64>,
+        visit: Option<Visit>,
         now: f64,
     ) -> Key {
         self.counter += 1;
@@ -83,7 +89,7 @@ impl<O: Ownership> Machine<O> {
         let pool = &mut self.pools[terms.pool];
         let (key, claim) =
             self.claims.add_last(&mut pool.line.list, terms, owner, now, self.counter);
-        claim.history.is_timed = work.is_some();
+        claim.history.is_timed = visit.is_some();
         pool.line.count_last(key.slot);
         let group = pool.group_mut();
         group.activity += 1;
@@ -94,9 +100,10 @@ impl<O: Ownership> Machine<O> {
         } else {
             lines.jobs.push(waiter);
         }
-        let whole = work.unwrap_or(0.0);
+        let Visit { duration: whole, has_set_up } = visit.unwrap_or_default();
         let work = Work { whole, time: whole, alarm: None };
-        *grown_to(&mut self.pools.seats, key.slot) = Seat { work, ..Seat::default() };
+        *grown_to(&mut self.pools.seats, key.slot) =
+            Seat { member: NONE, set_ups: has_set_up.into(), work };
         self.tell(key.slot, ClaimEvent::Requested);
         key
     }
@@ -168,8 +175,11 @@ impl<O: Ownership> Machine<O> {
         now: f64,
         effects: &mut impl Effects<O>,
     ) {
-        let is_new = std::mem::replace(&mut self.pools.seats[slot as usize].member, number) == NONE;
+        let seat = &mut self.pools.seats[slot as usize];
+        let is_new = std::mem::replace(&mut seat.member, number) == NONE;
+        let awaits_set_up = seat.set_ups > 0;
         let pool = &mut self.pools[index];
+        let counted_from = pool.account.line.start();
         pool.line.advance(slot, &mut self.claims);
         self.waiting -= 1;
         let claim = &mut self.claims[slot];
@@ -180,10 +190,14 @@ impl<O: Ownership> Machine<O> {
             member.jobs.push(slot);
         }
         let is_watched = member.is_watched;
-        let start = if member.set_up.time > now { member.set_up.time } else { now };
+        let start =
+            if awaits_set_up && member.set_up.time > now { member.set_up.time } else { now };
         if !claim.history.is_counted {
             member.served += 1;
             member.waited += now - claim.since;
+            if claim.since < counted_from {
+                member.waited_early += counted_from - claim.since;
+            }
         }
         if claim.history.is_timed {
             hand_over(pool, slot, claim, now, &mut Accepting);
@@ -207,7 +221,9 @@ impl<O: Ownership> Machine<O> {
         let claim = &mut self.claims[slot];
         if claim.stage == Stage::Granted && pool.account.waits.retract(now, claim.mark) {
             claim.history.is_counted = false;
+            let early = (pool.account.line.start() - claim.since).max(0.0);
             let member = pool.group_mut().member_mut(number);
+            member.waited_early -= early;
             member.served = member.served.saturating_sub(1);
             member.waited -= now - claim.since;
             self.tell(slot, ClaimEvent::Retracted);

@@ -54,8 +54,10 @@ pub(crate) struct SetUp {
 pub(crate) struct Member {
     state: State,
     pub(crate) since: f64,
-    /// Up to `since`, from the machine's first moment. A rule may read these, so no warm-up resets them.
+    /// Up to `since`, from the machine's first moment. Wear depends on these, so no warm-up resets them.
     pub(crate) times: Times,
+    /// The time that it has run jobs. While it runs one, that less the time at which it began to.
+    pub(crate) used: f64,
     /// The claims of the jobs that are on it, interrupted or not.
     pub(crate) jobs: SmallVec<[Slot; 4]>,
     /// How many of those are not interrupted.
@@ -70,12 +72,17 @@ pub(crate) struct Member {
     /// How many jobs it has been given, and the sum of their waits.
     pub(crate) served: u64,
     pub(crate) waited: f64,
+    /// The part of those waits that lies before the averages over time began.
+    pub(crate) waited_early: f64,
     /// Someone is to be told of its next change.
     pub(crate) is_watched: bool,
     /// How often the end of a shift has restarted the work of its present jobs.
     pub(crate) restarts: u32,
     pub(crate) history: Box<History>,
 }
+
+/// An activity that no group reaches.
+pub(crate) const NEVER: u64 = u64::MAX;
 
 /// The part of a [`Member`] that no job touches.
 #[derive(Clone, Default)]
@@ -84,8 +91,8 @@ pub(crate) struct History {
     pub(crate) baseline: Times,
     /// A capacity of zero is off shift.
     pub(crate) shifts: Option<Shifts>,
-    /// The [activity](super::group::Group::activity) of its group when it last came back from a stop.
-    pub(crate) returned_at: u64,
+    /// The [activity](super::group::Group::activity) of its group when the waiting jobs last had the chance of it.
+    pub(crate) offered_at: u64,
     /// The same when a shift last began, unless another stop has ended since.
     pub(crate) tried_at: Option<u64>,
     /// The processes whose stops are in force.
@@ -98,6 +105,7 @@ impl Member {
             state: State::Idle,
             since: now,
             times: Times::default(),
+            used: 0.0,
             jobs: SmallVec::new(),
             running: 0,
             hindered: [0; 3],
@@ -106,6 +114,7 @@ impl Member {
             turn: 0,
             served: 0,
             waited: 0.0,
+            waited_early: 0.0,
             is_watched: false,
             restarts: 0,
             history: Box::default(),
@@ -190,6 +199,14 @@ impl Member {
         times[State::Busy as usize] + times[State::SetUp as usize]
     }
 
+    /// Some `time` that has counted as work was a set-up.
+    pub(crate) fn count_as_set_up(&mut self, time: f64) {
+        let busy = State::Busy as usize;
+        let time = time.min(self.times[busy] - self.history.baseline[busy]).max(0.0);
+        self.times[busy] -= time;
+        self.times[State::SetUp as usize] += time;
+    }
+
     /// The times that count in the statistics.
     pub(crate) fn counted_times(&self, now: f64) -> Times {
         let times = self.times_until(now);
@@ -207,7 +224,7 @@ impl Member {
             shares: shares(&times, knows_blocking),
             jobs: self.served,
             mean_wait: (self.served > 0).then(|| self.waited / self.served as f64),
-            mean_line: (total > 0.0).then(|| self.waited / total),
+            mean_line: (total > 0.0).then(|| (self.waited - self.waited_early).max(0.0) / total),
         }
     }
 }

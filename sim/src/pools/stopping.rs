@@ -45,7 +45,7 @@ impl<O: Ownership> Machine<O> {
     }
 
     /// Evicts the running jobs of a machine. They stay on that machine, unless their work is aborted. Tells
-    /// whether any work has to start over.
+    /// whether any work has to start over. A job whose owner has yet to see its match is left until then.
     pub(crate) fn interrupt(
         &mut self,
         index: PoolIndex,
@@ -57,7 +57,7 @@ impl<O: Ownership> Machine<O> {
         let mut restarts = false;
         let is_in_set_up = self.group(index).member(number).set_up_left(now) > 0.0;
         for slot in self.group(index).member(number).jobs.clone() {
-            if !self.claims[slot].holds() || !self.claims[slot].owner.is_evictable() {
+            if self.claims[slot].stage != Stage::Held || !self.claims[slot].owner.is_evictable() {
                 continue;
             }
             self.halt(slot, now);
@@ -67,8 +67,9 @@ impl<O: Ownership> Machine<O> {
             claim.history.was_evicted = true;
             let is_lost = work.ends(claim);
             if claim.history.is_timed {
-                let starts_over = is_in_set_up || work == Preemption::Restart;
-                effects.halt_work(&mut self.pools.seats[slot as usize].work, starts_over);
+                let seat = &mut self.pools.seats[slot as usize];
+                let starts_over = (is_in_set_up && seat.set_ups > 0) || work == Preemption::Restart;
+                effects.halt_work(&mut seat.work, starts_over);
             } else {
                 effects.evicted(slot, claim, work);
             }

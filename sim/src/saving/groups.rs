@@ -42,6 +42,8 @@ struct Member {
     /// Busy, blocked, starved, idle, down, off shift, in maintenance and in set-up.
     times: Vec<f64>,
     baseline: Vec<f64>,
+    /// The time that it has run jobs. While it runs one, that less the time at which it began to.
+    used: f64,
     /// The claim of each, and how many set-ups that has asked for.
     jobs: Vec<(Slot, u32)>,
     /// For a breakdown, for maintenance, and off shift.
@@ -50,8 +52,9 @@ struct Member {
     set_up: (u32, f64, f64),
     served: u64,
     waited: f64,
+    waited_early: f64,
     restarts: u32,
-    returned_at: u64,
+    offered_at: u64,
     tried_at: Option<u64>,
     shifts: Option<Shifts>,
     /// The events that are due at its standstill, each with the position of its kind among `stops`.
@@ -72,8 +75,8 @@ struct Group {
     members: Vec<Member>,
     /// The claim of each job in line, and the place of its value.
     jobs: Vec<(Slot, Slot)>,
-    /// The number of each free machine, since when it is free, and how long it has worked.
-    free: Vec<(Number, f64, f64)>,
+    /// The number of each free machine, and since when it is free.
+    free: Vec<(Number, f64)>,
     activity: u64,
     review: Option<f64>,
     shifts: Option<Shifts>,
@@ -115,8 +118,10 @@ impl Member {
             set_up: (count, whole, time),
             served: live.served,
             waited: live.waited,
+            waited_early: live.waited_early,
+            used: live.used,
             restarts: live.restarts,
-            returned_at: live.history.returned_at,
+            offered_at: live.history.offered_at,
             tried_at: live.history.tried_at,
             shifts: live.history.shifts.as_ref().map(Shifts::store),
             events: events.iter().map(|&(kind, event)| (kind as u8, event)).collect(),
@@ -147,11 +152,13 @@ impl Member {
         live.stops = self.stops;
         live.served = self.served;
         live.waited = self.waited;
+        live.waited_early = self.waited_early;
+        live.used = self.used;
         live.restarts = self.restarts;
         *live.history = History {
             baseline: Times::try_from(&self.baseline[..]).ok()?,
             shifts: Shifts::load(self.shifts.as_ref())?,
-            returned_at: self.returned_at,
+            offered_at: self.offered_at,
             tried_at: self.tried_at,
             stopped_by: Vec::new(),
         };
@@ -197,7 +204,7 @@ impl Group {
             lists_machines,
             members: (0..).zip(&live.members).map(member).collect(),
             jobs: lines.jobs.iter().map(|waiter| (waiter.claim, waiter.job)).collect(),
-            free: lines.free.iter().map(|free| (free.number, free.since, free.worked)).collect(),
+            free: lines.free.iter().map(|free| (free.number, free.since)).collect(),
             activity: live.activity,
             review: live.review.map(|review| review.time),
             shifts: live.shifts.as_ref().map(Shifts::store),
@@ -231,11 +238,12 @@ impl Group {
             group.add(member);
         }
         let group = machine.group(index);
-        for (turn, &(number, since, worked)) in (1..).zip(&self.free) {
+        for (turn, &(number, since)) in (1..).zip(&self.free) {
             let member = group.members.get_mut(number as usize)?;
             if !member.is_free() || std::mem::replace(&mut member.turn, turn) != 0 {
                 return None;
             }
+            let worked = member.used;
             group.turns = turn;
             group.lines().free.push(Free { number, turn, since, worked });
         }

@@ -6,7 +6,7 @@ use chainsim::*;
 use std::{cell::RefCell, rc::Rc};
 
 /// A job that notes its machine as it leaves.
-fn job<M: 'static, J: 'static>(
+pub(super) fn job<M: 'static, J: 'static>(
     log: Log,
     group: Machines<M, J>,
     name: &'static str,
@@ -21,7 +21,7 @@ fn job<M: 'static, J: 'static>(
 }
 
 #[track_caller]
-fn assert_results<W: World>(sim: &Sim<W>, expected: &[(&str, f64)]) {
+pub(super) fn assert_results<W: World>(sim: &Sim<W>, expected: &[(&str, f64)]) {
     for &(name, value) in expected {
         let found = sim.results().get(name);
         assert!(found.is_some_and(|found| (found - value).abs() < 1e-12), "{name} is {found:?}");
@@ -86,6 +86,7 @@ fn a_batch_has_one_set_up_and_counts_as_one_machine_in_use() {
         &sim,
         &[("oven.utilisation", 0.8), ("oven.mean_wait", 1.0), ("oven.mean_line", 1.1)],
     );
+    assert_eq!(sim.results().get("oven.share_blocked"), None);
     assert_eq!(outcome.waiting[0].what, "oven");
     assert!(outcome.warnings[0].starts_with("1 job still waits at \"oven\" beside a free machine"));
 }
@@ -151,7 +152,7 @@ fn maintenance_begins_when_the_job_has_finished_and_a_breakdown_at_once() {
         }
         assert_results(&sim, &[(&format!("{name}.mean_wait"), 4.0)]);
     }
-    assert_eq!((group.usage().evicted, sim.results().get("mill.share_blocked")), (1, None));
+    assert_eq!(group.usage().evicted, 1);
 }
 
 #[test]

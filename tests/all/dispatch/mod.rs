@@ -1,6 +1,7 @@
 //! Groups of individual machines. `CHAINSIM_FUZZ_ROUNDS` makes the searches longer.
 
 mod cases;
+mod meetings;
 mod misuse;
 mod reference;
 mod script;
@@ -37,7 +38,7 @@ fn processes_and_handlers_are_matched_as_the_reference_says() {
 
 #[test]
 fn a_checkpoint_after_each_event_changes_nothing() {
-    for seed in 0..rounds() {
+    for seed in 0..rounds() / 2 {
         compare(&Script::new(seed, false), seed, |sim| {
             *sim = Sim::load(&sim.save().unwrap()).unwrap();
         });

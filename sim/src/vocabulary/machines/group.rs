@@ -120,8 +120,18 @@ fn start_shifts(id: Id, cycle: Vec<(f64, bool)>) {
 }
 
 #[track_caller]
+fn keep_shares(id: Id) {
+    configure(id, |options| options.knows_blocking = true);
+    let _visit = id.sim.reach();
+    time_states::follow_processes();
+}
+
+#[track_caller]
 fn start_downtimes(id: Id, kind: Downtime, wear: Wear, up: Draw, down: Draw) {
     let _visit = id.sim.reach();
+    if wear == Wear::Busy {
+        keep_shares(id);
+    }
     let site = Location::caller();
     let cause = Rc::new(Cause { kind, wear, up: up.into(), down: down.into(), site });
     downtimes::remember(id.key, &cause);
@@ -140,7 +150,13 @@ impl<M: 'static, J: 'static> Machines<M, J> {
         add_members(pool, states.len());
         with_pool(pool, |pool| pool.restart_averages(clock()));
         let jobs = Var::new(Jobs::new(Slab::new()));
-        Self { pool, values: Values { states: Var::new(states), jobs, rule: Var::new(()) } }
+        let values = Values { states: Var::new(states), jobs, rule: Var::new(()) };
+        // Only a group with a rule keeps the values of its jobs, and a destructor can tell.
+        if std::mem::needs_drop::<J>() {
+            configure(pool, |options| options.has_rule = true);
+            values.install(pool.key);
+        }
+        Self { pool, values }
     }
 
     /// Lets `rule` pick each match. The rule is asked whenever a job arrives or leaves, or a machine comes free
@@ -197,7 +213,8 @@ impl<M: 'static, J: 'static, R> Machines<M, J, R> {
 
     /// Has each machine break down by itself after an `up` time, for a `repair` time. The job resumes
     /// afterwards, unless the group is [`interrupting`](Self::interrupting) in another way or
-    /// [`finishing`](Self::finishing). Call this once for each kind of failure.
+    /// [`finishing`](Self::finishing). Call this once for each kind of failure. With [`Wear::Busy`] the
+    /// group keeps its [shares](Self::with_shares).
     ///
     /// Background processes do this, so the simulation cannot be saved.
     #[track_caller]
@@ -254,9 +271,7 @@ impl<M: 'static, J: 'static, R> Machines<M, J, R> {
     /// does. Otherwise a machine is busy whatever the process of its job waits for.
     #[track_caller]
     pub fn with_shares(self) -> Self {
-        configure(self.pool, |options| options.knows_blocking = true);
-        let _visit = self.pool.sim.reach();
-        time_states::follow_processes();
+        keep_shares(self.pool);
         self
     }
 

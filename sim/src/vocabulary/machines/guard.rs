@@ -1,9 +1,10 @@
 //! A machine that a process holds, and its set-up.
 
 use super::machine::{Address, Machine};
-use crate::grants::groups::{self, begin_set_up, join_set_up, member, seat_of};
+use crate::grants::groups::{self, member, seat_of};
+use crate::grants::set_ups;
 use crate::kernel::attention::{Site, is_closing};
-use crate::kernel::context::Id;
+use crate::kernel::context::{Id, clock};
 use crate::parts::slab::Key;
 use crate::tasks::table::refuse;
 use crate::vocabulary::process::hold::hold;
@@ -47,24 +48,22 @@ pub(super) fn set_up<M: 'static>(
     if seat_of(claim.key).is_none() {
         refuse(site, "this job has lost its machine, which cannot be set up for it".into());
     }
-    if let Some(left) = join_set_up(claim.key.slot, pool.key, number) {
+    if let Some(left) = set_ups::join(claim.key.slot, pool.key, number) {
         return left;
     }
     let duration = valid_set_up(machine.change_state(prepare), site);
-    begin_set_up(pool.key, number, duration);
-    duration
+    set_ups::begin(pool.key, number, duration)
 }
 
-/// Ends a set-up that a job gives up, unless the others of its batch go on with that.
+/// Gives up the set-up of a job, if it is dropped.
 struct Unfinished(Id<Key>);
 
 impl Drop for Unfinished {
     fn drop(&mut self) {
         if let Some(_visit) = self.0.sim.visit()
             && let Some((index, number)) = seat_of(self.0.key).filter(|_| !is_closing())
-            && member(index, number, |member| member.jobs.len()) == 1
         {
-            begin_set_up(index, number, 0.0);
+            set_ups::give_up(index, number);
         }
     }
 }
@@ -78,7 +77,7 @@ impl<M: 'static> MachineGuard<M> {
     /// Sets the machine up for the job. `prepare` changes the machine's state, and gives the time that the
     /// change takes. The process waits for so long, and that time counts in `NAME.share_setup`.
     ///
-    /// A batch has one set-up: `prepare` runs for the first of its jobs to ask, and all wait until the end.
+    /// A batch has one set-up: `prepare` runs for the first of its jobs to ask, and all that ask wait until the end.
     #[inline]
     #[track_caller]
     pub fn set_up(&self, prepare: impl FnOnce(&mut M) -> f64) -> impl Future<Output = ()> {
@@ -87,12 +86,20 @@ impl<M: 'static> MachineGuard<M> {
 
     pub(super) async fn set_up_for(&self, site: Site, prepare: impl FnOnce(&mut M) -> f64) {
         let claim = self.guard().id();
-        let left = set_up(self.machine, claim, site, prepare);
-        if left > 0.0 {
-            let unfinished = Unfinished(claim);
-            hold(left).await;
-            std::mem::forget(unfinished);
+        let mut left = set_up(self.machine, claim, site, prepare);
+        if left == 0.0 {
+            return;
         }
+        let Address { pool, number } = self.machine.address;
+        let expected = set_ups::time_spent(pool.key, number) + left;
+        let unfinished = Unfinished(claim);
+        // A job that has joined late has only its own part to repeat, if the set-up starts over.
+        while left > 0.0 {
+            hold(left).await;
+            left = member(pool.key, number, |member| member.set_up_left(clock()));
+        }
+        std::mem::forget(unfinished);
+        set_ups::finish(pool.key, number, expected);
     }
 
     /// Leaves the machine. It is `drop` by a clearer name.

@@ -219,10 +219,14 @@ impl<M: 'static> Machine<M> {
     /// Waits until the machine has been busy or in set-up for `time` more.
     ///
     /// # Panics
-    /// If that is negative or not finite.
+    /// If that is negative or not finite, or the group does not keep its [shares](crate::Machines::with_shares).
     #[track_caller]
     pub fn busy_for(&self, time: f64) -> impl Future<Output = ()> + use<M> {
         assert!(time >= 0.0 && time.is_finite(), "a machine cannot be busy for {time}");
+        let _visit = self.address.pool.sim.reach();
+        let has_shares =
+            pool(self.address.pool.key, |pool| pool.group_mut().options.knows_blocking);
+        assert!(has_shares, "`busy_for` needs a group `with_shares`");
         worked_for(self.address.pool, self.address.number, Location::caller(), time)
     }
 

@@ -9,6 +9,7 @@ use crate::pools::claim::PoolIndex;
 use crate::pools::group::{Free, Waiter};
 use crate::vocabulary::var::Var;
 use chainsim_adt::Queue;
+use std::any::TypeId;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -51,22 +52,17 @@ struct Cells<M, J, R> {
     spares: RefCell<(Vec<Waiter>, Vec<Free>)>,
 }
 
+/// All that the rule of order of arrival reads.
+fn first_of<T>(line: &Queue<T>) -> &[T] {
+    line.peek().map_or(&[], std::slice::from_ref)
+}
+
 /// No other rep could beat a ring up to this length, so the selector need not hear of such a walk.
 const SHORT: usize = 32;
 
 /// The elements of `line` side by side, so that the loops of a rule compile to those over an array.
 #[inline(always)]
 fn as_slice<'a, T: Copy>(line: &'a mut Queue<T>, spare: &'a mut Vec<T>) -> &'a [T] {
-    #[inline(never)]
-    fn gathered<'a, T: Copy>(line: &'a Queue<T>, spare: &'a mut Vec<T>) -> &'a [T] {
-        let mut whole = None;
-        spare.clear();
-        line.iter().for_each_slice(|slice| match slice.len() == line.len() {
-            true => whole = Some(slice),
-            false => spare.extend_from_slice(slice),
-        });
-        whole.unwrap_or(spare)
-    }
     if line.as_ring().is_some_and(|ring| ring.len() <= SHORT) {
         return line.as_ring().map_or(&[], |ring| match ring.as_slices().1 {
             [] => ring.as_slices().0,
@@ -74,6 +70,23 @@ fn as_slice<'a, T: Copy>(line: &'a mut Queue<T>, spare: &'a mut Vec<T>) -> &'a [
         });
     }
     gathered(line, spare)
+}
+
+#[inline(never)]
+fn gathered<'a, T: Copy>(line: &'a mut Queue<T>, spare: &'a mut Vec<T>) -> &'a [T] {
+    if let Some(ring) = line.as_ring().filter(|ring| !ring.as_slices().1.is_empty()) {
+        // With room for as many again, it stays in one piece for as many jobs. So a rule pays only for what it reads.
+        let mut elements = Vec::from(std::mem::take(ring));
+        elements.reserve(elements.len());
+        *ring = elements.into();
+    }
+    let mut whole = None;
+    spare.clear();
+    line.iter().for_each_slice(|slice| match slice.len() == line.len() {
+        true => whole = Some(slice),
+        false => spare.extend_from_slice(slice),
+    });
+    whole.unwrap_or(spare)
 }
 
 #[inline(never)]
@@ -94,8 +107,12 @@ impl<M: 'static, J: 'static, R: Dispatch<M, J>> Cells<M, J, R> {
         loop {
             let Ok(states) = self.states.try_borrow() else { panic!("{IN_USE}") };
             let lines = round.lines();
-            let waiters = as_slice(&mut lines.jobs, spare_waiters);
-            let free = as_slice(&mut lines.free, spare_free);
+            let (waiting, available) = (lines.jobs.len(), lines.free.len());
+            let (waiters, free) = if TypeId::of::<R>() == TypeId::of::<()>() {
+                (first_of(&lines.jobs), first_of(&lines.free))
+            } else {
+                (as_slice(&mut lines.jobs, spare_waiters), as_slice(&mut lines.free, spare_free))
+            };
             let again = Cell::new(f64::INFINITY);
             let candidates =
                 Candidates { waiters, free, states: &states, values: &jobs.values, again };
@@ -118,7 +135,7 @@ impl<M: 'static, J: 'static, R: Dispatch<M, J>> Cells<M, J, R> {
                     matched.extend(value);
                 }
             }
-            let may_match = waiters.len() > positions.len() && free.len() > 1;
+            let may_match = waiting > positions.len() && available > 1;
             round.load(positions, machine, set_up);
             if !may_match {
                 return f64::INFINITY;

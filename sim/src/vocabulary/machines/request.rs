@@ -7,13 +7,14 @@ use super::machine::{Address, Machine};
 use super::matcher::IN_USE;
 use crate::grants::owner::{Owner, Service};
 use crate::grants::resources::{machine, pool};
-use crate::grants::{claims, groups};
+use crate::grants::{claims, groups, stops};
 use crate::kernel::attention::Site;
 use crate::kernel::context::{Id, SimId};
 use crate::parts::slab::{Key, NONE, Slot};
 use crate::pools::claim::Terms;
 use crate::tasks::{step, turn};
 use crate::vocabulary::events::Events;
+use crate::vocabulary::resource::losses::keep_loss;
 use crate::vocabulary::resource::request::{Claim, valid_key};
 use crate::vocabulary::resource::unawaited::note_used;
 use crate::vocabulary::resource::units::{Guard, Units};
@@ -155,7 +156,16 @@ impl<M: 'static, J: 'static> Future for MachineWait<M, J> {
             return Poll::Pending;
         }
         *claim = None;
-        let number = machine(|machine| machine.pools.seats[key.slot as usize].member);
+        let (number, is_on_duty) = machine(|machine| {
+            let number = machine.pools.seats[key.slot as usize].member;
+            (number, machine.group(request.terms.pool).member(number).is_on_duty())
+        });
+        if !is_on_duty {
+            // If the stop aborts the job, the guard's first `during` tells of that.
+            keep_loss(Id { sim, key }, request.site, || {
+                stops::catch_up(request.terms.pool, number)
+            });
+        }
         let address = Address { pool: Id { sim, key: request.terms.pool }, number };
         let machine = Machine { address, states: request.states };
         Poll::Ready(MachineGuard { machine, guard: Some(Guard::of(Id { sim, key })) })

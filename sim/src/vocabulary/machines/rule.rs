@@ -184,7 +184,7 @@ impl<'a, M> FreeMachine<'a, M> {
         self.free.since
     }
 
-    /// For how long the machine has been busy or in set-up so far, the warm-up included.
+    /// For how long the machine has run jobs so far, with their set-ups. The warm-up counts too.
     #[inline]
     pub fn worked(&self) -> f64 {
         self.free.worked

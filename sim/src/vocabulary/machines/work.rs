@@ -11,6 +11,7 @@ use crate::grants::{claims, groups};
 use crate::kernel::calendar::time_after;
 use crate::kernel::context::Id;
 use crate::parts::slab::Key;
+use crate::pools::matching;
 use crate::tasks::table::refuse;
 use crate::tasks::timer::Timer;
 use crate::tasks::{step, turn};
@@ -96,14 +97,14 @@ impl<M: 'static, J: 'static, F: FnOnce(&mut M) -> f64 + 'static> Visit<M, J, F> 
             return self.begin_stepwise();
         }
         let prepare = self.prepare.take();
+        let visit = matching::Visit { duration: self.duration, has_set_up: prepare.is_some() };
         let place = self.request.store_job(|jobs, place| {
             if let Some(prepare) = prepare {
                 jobs.add_set_up(place, move |state: &mut M| valid_set_up(prepare(state), site));
             }
         });
         let owner = claims::caller(task);
-        self.phase =
-            Phase::Timed(groups::submit(&self.request.terms, owner, place, Some(self.duration)));
+        self.phase = Phase::Timed(groups::submit(&self.request.terms, owner, place, Some(visit)));
         turn::park();
     }
 

@@ -96,6 +96,13 @@ impl Tap<Owner> for Watches {
     }
 }
 
+/// Runs `evict`, and keeps any loss of `claim` for the next wait that watches.
+pub(crate) fn keep_loss(claim: Id<Key>, site: Site, evict: impl FnOnce()) {
+    let watching = Watching::begin(claim, site);
+    watching.renew(|| WakeTarget::NONE);
+    evict();
+}
+
 /// A wait's place among the watches, which it leaves when it is dropped.
 pub(super) struct Watching(Id<(u64, u64)>, Site);
 
