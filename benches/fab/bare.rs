@@ -29,8 +29,6 @@ struct ProductRow {
 #[derive(Deserialize)]
 struct StepRow {
     product: String,
-    #[serde(rename = "group")]
-    _group: String,
     recipe: u32,
     time: Span,
     dedicated: bool,

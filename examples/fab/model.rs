@@ -28,8 +28,6 @@ struct Product {
 #[derive(Deserialize)]
 struct Step {
     product: String,
-    #[serde(rename = "group")]
-    _group: String,
     recipe: u32,
     time: Span,
     dedicated: bool,

@@ -111,6 +111,19 @@ pub(super) fn text_of<'a>(row: &Row<'a>, position: usize) -> &'a str {
     quoted.filter(|inner| !inner.contains('"')).or(marked).unwrap_or(text)
 }
 
+/// Says what is wrong with a cell whose formula has no result.
+pub(super) fn check_formula(row: &Row<'_>, position: usize) -> Result<(), &'static str> {
+    if row.lacks_result(position) {
+        return Err(
+            "stands for a formula that was never computed; open the workbook in a spreadsheet, and save it",
+        );
+    }
+    if is_spreadsheet_error(text_of(row, position)) {
+        return Err("is the error of a formula in a spreadsheet");
+    }
+    Ok(())
+}
+
 /// The one of `variants` that `text` names. If there is none, serde has the last word on `text` itself.
 fn variant<'a>(text: &'a str, variants: &'static [&'static str]) -> &'a str {
     if variants.contains(&text) {
@@ -194,14 +207,7 @@ impl Column {
 
     pub(super) fn read<'a>(&mut self, row: &Row<'a>, want: Want) -> Result<Scalar<'a>, Problem> {
         let text = text_of(row, self.position);
-        if row.lacks_result(self.position) {
-            return refuse(
-                "stands for a formula that was never computed; open the workbook in a spreadsheet, and save it",
-            );
-        }
-        if is_spreadsheet_error(text) {
-            return refuse("is the error of a formula in a spreadsheet");
-        }
+        check_formula(row, self.position).or_else(refuse)?;
         match want {
             Want::Text => Ok(Scalar::Text(text)),
             Want::Variant(variants) => Ok(Scalar::Text(variant(text, variants))),

@@ -12,7 +12,7 @@ pub(super) struct Columns {
     /// In the order of the file.
     pub(super) used: Vec<Column>,
     /// The position and the label of each other column that has a heading.
-    unused: Vec<(usize, Label)>,
+    pub(super) unused: Vec<(usize, Label)>,
     /// The fields that have no column, under any of their names.
     absent: Vec<Field>,
 }
@@ -200,25 +200,22 @@ impl Columns {
         warnings
     }
 
-    /// What is converted, not read and not there. Each part begins with a semicolon.
-    pub(super) fn account(&self) -> String {
+    /// What is converted. Each part begins with a semicolon.
+    pub(super) fn conversions(&self) -> String {
         let mut account = String::new();
         for column in &self.used {
             if let Some((from, to)) = column.conversion() {
                 account += &format!("; {} from {from} to {to}", column.field.name);
             }
         }
-        let unused = Vec::from_iter(self.unused.iter().map(|(_, heading)| heading.text.as_str()));
-        if !unused.is_empty() {
-            account += &format!("; not read: {}", cited_list(&unused));
-        }
+        account
+    }
+
+    /// The names of the fields that have no column, without their aliases.
+    pub(super) fn absent_names(&self) -> Vec<String> {
         let mut absent = self.absent.clone();
         absent.dedup_by_key(|field| field.identity);
-        if !absent.is_empty() {
-            let names = Vec::from_iter(absent.iter().map(|field| field.name.as_str()));
-            account += &format!("; no column for {}", cited_list(&names));
-        }
-        account
+        absent.into_iter().map(|field| field.name).collect()
     }
 }
 

@@ -20,5 +20,6 @@ pub(crate) mod reader;
 mod record;
 pub(crate) mod rows;
 mod schema;
+mod spare;
 mod stray;
 pub(crate) mod times;

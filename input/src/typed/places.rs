@@ -1,8 +1,9 @@
 //! Where each row and field of a table was in its file, and what was written there.
 
 use super::columns::place;
+use super::spare::{SpareColumn, SpareColumns};
 use crate::table::heading::plain;
-use crate::words::{cited, cited_list, suggestion};
+use crate::words::{cited, cited_list, nearest, suggestion};
 use std::collections::HashMap;
 
 /// A field, or one of its aliases.
@@ -11,6 +12,17 @@ pub(super) struct Name {
     pub(super) text: String,
     /// An index into the columns. `None` if the table has none for the field.
     pub(super) column: Option<usize>,
+}
+
+/// Where the cells are that a name stands for.
+#[derive(Clone, Copy)]
+enum Cells<'a> {
+    /// An index into the columns that fields read.
+    Read(usize),
+    /// A column without a field, and the text of each of its cells.
+    Spare(&'a SpareColumn, &'a [String]),
+    /// The field has no column, so all its cells are empty.
+    Absent,
 }
 
 #[derive(Debug, Default)]
@@ -25,7 +37,11 @@ pub(super) struct Places {
     /// The text of the cells in those columns, row by row, and where each ends.
     texts: String,
     ends: Vec<usize>,
+    pub(super) spare: SpareColumns,
+    /// How many rows were read, and what was converted.
     pub(super) account: String,
+    /// The fields that have no column.
+    pub(super) absent: Vec<String>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -34,7 +50,7 @@ impl Places {
         self.lines.len()
     }
 
-    /// Adds a row. Each of its cells must follow.
+    /// Adds a row. Each of its cells that a field reads must follow.
     pub(super) fn push_row(&mut self, line: u64) {
         self.lines.push(line);
     }
@@ -44,25 +60,59 @@ impl Places {
         self.ends.push(self.texts.len());
     }
 
-    /// Empty, if there is no such `column`.
-    fn cell(&self, row: usize, column: Option<usize>) -> &str {
-        let Some(column) = column else { return "" };
-        let index = row * self.columns.len() + column;
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.texts[start..self.ends[index]]
+    /// The account, with the columns that nothing has read so far and the fields that have none.
+    pub(super) fn summary(&self) -> String {
+        let mut summary = self.account.clone();
+        let absent = Vec::from_iter(self.absent.iter().map(String::as_str));
+        for (what, names) in [("not read:", self.spare.unread()), ("no column for", absent)] {
+            if !names.is_empty() {
+                summary += &format!("; {what} {}", cited_list(&names));
+            }
+        }
+        summary
     }
 
-    fn name(&self, field: &str) -> Result<&Name, String> {
+    fn cell<'a>(&'a self, row: usize, cells: Cells<'a>) -> &'a str {
+        match cells {
+            Cells::Read(column) => {
+                let index = row * self.columns.len() + column;
+                let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+                &self.texts[start..self.ends[index]]
+            }
+            Cells::Spare(_, texts) => &texts[row],
+            Cells::Absent => "",
+        }
+    }
+
+    /// The cells of `field`, or else those of the column that such a field would read.
+    fn cells(&self, field: &str) -> Result<Cells<'_>, String> {
         let exact = self.names.iter().find(|name| name.text == field);
         let alike = || self.names.iter().find(|name| plain(&name.text) == plain(field));
-        exact.or_else(alike).ok_or_else(|| {
-            let names = Vec::from_iter(self.names.iter().map(|name| name.text.as_str()));
-            format!(
-                "the rows of {} have no field {field:?}; they have {}",
-                self.source,
-                cited_list(&names)
-            )
-        })
+        if let Some(name) = exact.or_else(alike) {
+            return Ok(name.column.map_or(Cells::Absent, Cells::Read));
+        }
+        let source = &self.source;
+        match self.spare.called(field)[..] {
+            [column] => {
+                let texts = self.spare.texts(column, &self.lines);
+                Ok(Cells::Spare(column, texts.map_err(|cause| format!("{source}, {cause}"))?))
+            }
+            [first, second, ..] => {
+                let [first, second] = [first, second].map(SpareColumn::place);
+                Err(format!("{source}: {first} and {second} both stand for {field}; rename one"))
+            }
+            [] => {
+                let unread = self.spare.unread();
+                let hint = nearest(field, unread.iter().copied())
+                    .map(|heading| format!(" Is {} meant to be it?", cited(heading)));
+                let read = self.columns.iter().map(|(_, heading)| heading.as_str());
+                Err(format!(
+                    "{source}: there is no column {field:?}.{}\n  It has {}",
+                    hint.unwrap_or_default(),
+                    cited_list(&Vec::from_iter(read.chain(unread)))
+                ))
+            }
+        }
     }
 
     /// `message`, after the place of `field` in `row`.
@@ -71,18 +121,17 @@ impl Places {
         let count = self.row_count();
         assert!(row < count, "{} has {count} rows, so there is none at index {row}", self.source);
         let line = self.lines[row];
-        match self.name(field).ok().and_then(|name| name.column) {
-            Some(column) => {
-                let (position, heading) = &self.columns[column];
-                format!("{}, line {line}, {}: {message}", self.source, place(*position, heading))
-            }
-            None => format!("{}, line {line} ({field}): {message}", self.source),
-        }
+        let (position, heading) = match self.cells(field) {
+            Ok(Cells::Read(column)) => (self.columns[column].0, &self.columns[column].1),
+            Ok(Cells::Spare(column, _)) => (column.position, &column.heading.text),
+            _ => return format!("{}, line {line} ({field}): {message}", self.source),
+        };
+        format!("{}, line {line}, {}: {message}", self.source, place(position, heading))
     }
 
     /// The row of each value of the field `key`. Fails unless each row has one of its own.
     pub(super) fn index(&self, key: &str) -> Result<HashMap<&str, usize>, String> {
-        let column = self.name(key)?.column;
+        let column = self.cells(key)?;
         let mut rows = HashMap::with_capacity(self.row_count());
         for row in 0..self.row_count() {
             let text = self.cell(row, column);
@@ -108,8 +157,8 @@ impl Places {
         target: &Self,
         key: &str,
     ) -> Result<Vec<Option<usize>>, String> {
-        let column = self.name(field)?.column;
-        let key_column = target.name(key)?.column;
+        let column = self.cells(field)?;
+        let key_column = target.cells(key)?;
         let index = target.index(key)?;
         let unknown = |row: usize, text: &str| {
             let keys =

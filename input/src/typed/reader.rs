@@ -6,6 +6,7 @@ use super::places::{Name, Places};
 use super::problem::Problem;
 use super::record::{Build, Record, Scalar, Want};
 use super::schema::Schema;
+use super::spare::SpareColumns;
 use super::stray::{self, Sums, Wording};
 use crate::table::date::DateOrder;
 use crate::table::document::Document;
@@ -145,12 +146,12 @@ pub(super) fn read(
         Some(sheet) => format!("{source}, sheet {}", cited(sheet)),
         None => source.to_owned(),
     };
-    let places = read_rows(&table, &schema, options, sink, &source);
+    let places = read_rows(table, &schema, options, sink, &source);
     places.map_err(|cause| format!("{source}, {cause}"))
 }
 
 fn read_rows(
-    table: &Table,
+    table: Table,
     schema: &Schema,
     options: &TableOptions,
     sink: &mut dyn Sink,
@@ -158,7 +159,8 @@ fn read_rows(
 ) -> Result<Places, String> {
     let time_unit = options.time_unit.as_deref().and_then(Unit::of_model);
     let mut columns = Columns::of(schema, &table.header, time_unit)?;
-    learn(table, &mut columns.used, options)?;
+    learn(&table, &mut columns.used, options)?;
+    let unused = columns.unused.clone();
     let mut reader = Reader {
         header: &table.header,
         schema,
@@ -172,7 +174,9 @@ fn read_rows(
         swallowing: Lines::default(),
     };
     table.try_each_row(|row| reader.take(row))?;
-    Ok(reader.finish(source))
+    let mut places = reader.finish(source);
+    places.spare = SpareColumns::new(table, unused);
+    Ok(places)
 }
 
 /// Shows each column all its cells, and refuses a table that is too long before any struct is made.
@@ -300,8 +304,9 @@ impl Reader<'_> {
         places.account = format!(
             "read {} from {source}{}",
             counted(places.row_count() as u64, "row"),
-            columns.account()
+            columns.conversions()
         );
+        places.absent = columns.absent_names();
         places.source = source.to_owned();
         for field in &schema.fields {
             let column =

@@ -14,7 +14,7 @@ use std::sync::Arc;
 /// The rows of a table in the order of their file, each as a `Row`. It dereferences to a slice of them.
 ///
 /// A clone shares the rows, so each process can keep one. In its methods, a *field* has the name that
-/// serde knows it by.
+/// serde knows it by. It may also be a column that `Row` has no field for, which is then read as text.
 pub struct Table<Row> {
     rows: Arc<Vec<Row>>,
     places: Arc<Places>,
@@ -88,7 +88,7 @@ impl<Row> Table<Row> {
     /// Checks that `field` tells each row from all others.
     ///
     /// # Errors
-    /// For the first cell that is empty or repeats another, and if the rows have no such field.
+    /// For the first cell that is empty or repeats another, and if there is no such column.
     pub fn check_unique(&self, field: &str) -> Result<(), BadInput> {
         self.places.index(field)?;
         Ok(())
@@ -101,8 +101,9 @@ impl<Row> Table<Row> {
     }
 
     /// A line that says how many rows were read, what was converted, and which columns were not read.
-    pub fn summary(&self) -> &str {
-        &self.places.account
+    /// A column counts as read once a method such as [`resolve`](Self::resolve) has named it.
+    pub fn summary(&self) -> String {
+        self.places.summary()
     }
 }
 

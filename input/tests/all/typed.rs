@@ -424,7 +424,7 @@ fn a_reference_to_another_table_is_resolved_or_refused_with_its_place() {
         routes.resolve(field, &groups, "value").unwrap_err().to_string()
     };
     assert_says(&refusal(&routes, "setup"), "file, line 3, column 4 (setup): it is empty");
-    assert_says(&refusal(&routes, "tool"), r#"have no field "tool""#);
+    assert_says(&refusal(&routes, "tool"), r#"file: there is no column "tool""#);
     assert_says(
         &refusal(&read(STEPS.replace("litho", "Lihto")).unwrap(), "group"),
         r#"file, line 3, column 2 (group): "Lihto" is no value in groups. Did you mean "litho"?"#,
@@ -472,5 +472,46 @@ fn a_file_is_read_without_a_model() {
     assert_says(
         &TableFile::new("absent.csv").read::<One<u8>>().unwrap_err().to_string(),
         "cannot use absent.csv",
+    );
+}
+
+#[test]
+fn a_reference_needs_no_field() {
+    let groups = read::<One<u8>>("Name (id),value\nlitho,1\netch,2").unwrap();
+    let text = "note,Tool group,value,Spare\n,etch,1,\n# a remark\nx,litho,2,etch\n,etch,3";
+    let steps = read::<One<u8>>(text).unwrap();
+    assert_says(&steps.summary(), r#"not read: "note", "Tool group", "Spare""#);
+    assert_eq!(steps.resolve("tool_group", &groups, "name").unwrap(), [1, 0, 1]);
+    assert_eq!(steps.resolve_optional("spare", &groups, "name").unwrap(), [None, Some(1), None]);
+    assert_eq!(steps.summary(), r#"read 3 rows from file; not read: "note""#);
+    assert_eq!(groups.summary(), "read 2 rows from file");
+
+    let refusal = |text: &str| {
+        read::<One<u8>>(text).unwrap().resolve("group", &groups, "name").unwrap_err().to_string()
+    };
+    assert_says(
+        &refusal("value,group\n1,etch\n2,lito"),
+        r#"line 3, column 2 (group): "lito" is no"#,
+    );
+    assert_says(&refusal("value,group\n1,"), "line 2, column 2 (group): it is empty");
+    assert_says(
+        &refusal("value,gruop\n1,etch"),
+        r#"no column "group". Is "gruop" meant to be it?"#,
+    );
+    assert_says(&refusal("value,group,Group\n1,etch,litho"), "both stand for group");
+}
+
+#[test]
+fn a_reference_without_a_field_may_be_a_merged_cell_but_no_bare_formula() {
+    let groups = read::<One<String>>("value\nlitho\netch").unwrap();
+    let resolve = |sheet: &str| {
+        let steps = read::<One<u8>>(zip(parts("", "", &[("R", sheet)]))).unwrap();
+        steps.resolve_optional("group", &groups, "value").map_err(|error| error.to_string())
+    };
+    let merged = rows("value|group\n1|etch\n2\n3") + r#"<mergeCell ref="B2:B3"/>"#;
+    assert_eq!(resolve(&merged).unwrap(), [Some(1), Some(1), None]);
+    assert_says(
+        &resolve(&rows("value|group\n1|<c><f>1+1</f></c>")).unwrap_err(),
+        r#"line 2, column 2 (group): "=" stands for a formula"#,
     );
 }

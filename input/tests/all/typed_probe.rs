@@ -53,7 +53,7 @@ pub(crate) fn probe_rows(bytes: &[u8], choice: u8) -> bool {
                 .resolve("name", table, "name")
                 .map(|rows| assert!(rows.into_iter().eq(0..table.len())));
             let refusal = references.err().map(|error| error.to_string()).unwrap_or_default();
-            [table.summary(), &table.warnings().concat(), &refusal].concat()
+            table.summary() + &table.warnings().concat() + &refusal
         }
         Err(refusal) => refusal.clone(),
     };

@@ -138,7 +138,9 @@ impl Experiment {
         seed: Seed,
         warm_up: Option<f64>,
     ) -> Fallible<Box<dyn Run>> {
+        let building = parameters.tables.building();
         let mut run = (self.model.build)(parameters, seed)?;
+        drop(building);
         warm_up.map_or(Ok(()), |time| run.warm_up_until(time)).map_err(Failure::Usage)?;
         // A model that follows such a clock would otherwise average over the decades before the log.
         if let Some(time) = self.distant_start() {

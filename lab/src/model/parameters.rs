@@ -26,10 +26,7 @@ fn parse_table<Row: DeserializeOwned + Send + Sync + 'static>(
     bytes: &[u8],
     options: &TableOptions,
 ) -> Result<Parsed, String> {
-    let table = read_table::<Row>(source, bytes, options)?;
-    let summary = table.summary().to_owned();
-    let warnings = table.warnings().to_vec();
-    Ok(Parsed { table: Arc::new(table), summary, warnings })
+    Ok(Arc::new(read_table::<Row>(source, bytes, options)?))
 }
 
 impl Parameters {

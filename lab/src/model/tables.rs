@@ -4,12 +4,12 @@ use super::table_files::{Content, Files, Location, TableChoice};
 use super::table_sources::{TableSource, TableSources};
 use crate::text::failure::{Fallible, bad_file, unknown, usage};
 use crate::text::observer::Observer;
-use chainsim_input::{Conventions, TableOptions, plain};
+use chainsim_input::{Conventions, Table, TableOptions, plain};
 use chainsim_sim::Sim;
 use indexmap::IndexMap;
 use std::any::{Any, TypeId};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The tables that a model declares.
 #[derive(Clone, Debug, Default)]
@@ -20,14 +20,29 @@ pub(crate) struct Declared {
     pub(crate) place: Option<PathBuf>,
 }
 
-/// A table that has been read into some type of row.
-#[derive(Clone, Debug)]
-pub(crate) struct Parsed {
-    /// A `Table` of that type.
-    pub(crate) table: Arc<dyn Any + Send + Sync>,
-    pub(crate) summary: String,
-    pub(crate) warnings: Vec<String>,
+/// A [`Table`] with any type of row.
+pub(crate) trait AnyTable: Any + Send + Sync {
+    fn summary(&self) -> String;
+    fn warnings(&self) -> &[String];
 }
+
+impl<Row: Send + Sync + 'static> AnyTable for Table<Row> {
+    fn summary(&self) -> String {
+        Table::summary(self)
+    }
+
+    fn warnings(&self) -> &[String] {
+        Table::warnings(self)
+    }
+}
+
+impl std::fmt::Debug for dyn AnyTable {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.summary())
+    }
+}
+
+pub(crate) type Parsed = Arc<dyn AnyTable>;
 
 /// Reads a file, which messages call by the first argument.
 pub(crate) type Parse = fn(&str, &[u8], &TableOptions) -> Result<Parsed, String>;
@@ -50,6 +65,27 @@ pub(crate) struct Tables {
     words: Vec<String>,
     /// Hears how each was read.
     observer: Arc<dyn Observer>,
+    untold: Mutex<Untold>,
+}
+
+/// The tables that the observer has yet to hear of. A build may ask for further columns of a table that it
+/// has read, so that waits until the build is over.
+#[derive(Debug, Default)]
+struct Untold {
+    tables: Vec<Parsed>,
+    /// How many builds are under way.
+    builds: usize,
+}
+
+/// A build that is under way. When it ends, even by a panic, the observer hears of the tables read so far.
+pub(crate) struct Building<'a>(&'a Tables);
+
+impl Drop for Building<'_> {
+    fn drop(&mut self) {
+        let mut untold = self.0.untold();
+        untold.builds -= 1;
+        self.0.tell(&mut untold);
+    }
 }
 
 /// All that says which tables are to be read.
@@ -152,6 +188,7 @@ impl TableRequest<'_> {
             time_unit: self.time_unit.map(str::to_owned),
             words: choice.words(),
             observer: self.observer.clone(),
+            untold: Mutex::default(),
         }))
     }
 }
@@ -171,8 +208,7 @@ impl Tables {
         }
     }
 
-    /// The table `name` with rows of the type `row`. The first call has `parse` read it, and tells the
-    /// user how that went.
+    /// The table `name` with rows of the type `row`. The first call has `parse` read it.
     #[track_caller]
     pub(crate) fn get(
         &self,
@@ -191,8 +227,8 @@ impl Tables {
         });
         let parsed = readings[index].1.as_ref().map_err(Clone::clone)?;
         // So they reach each run's JSON, report and checkpoint.
-        parsed.warnings.iter().for_each(|warning| <Sim>::warn(warning));
-        Ok(parsed.table.clone())
+        parsed.warnings().iter().for_each(|warning| <Sim>::warn(warning));
+        Ok(parsed.clone())
     }
 
     fn parse(&self, entry: &Entry, parse: Parse) -> Result<Parsed, String> {
@@ -204,8 +240,28 @@ impl Tables {
         };
         let parsed =
             parse(&entry.location.path.display().to_string(), &entry.content.bytes, &options)?;
-        self.observer.tell(&parsed.summary);
-        parsed.warnings.iter().for_each(|warning| self.observer.warn(warning));
+        let mut untold = self.untold();
+        untold.tables.push(parsed.clone());
+        if untold.builds == 0 {
+            self.tell(&mut untold);
+        }
         Ok(parsed)
+    }
+
+    /// Holds back the news of how tables are read, until the value is dropped.
+    pub(crate) fn building(&self) -> Building<'_> {
+        self.untold().builds += 1;
+        Building(self)
+    }
+
+    fn untold(&self) -> MutexGuard<'_, Untold> {
+        self.untold.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn tell(&self, untold: &mut Untold) {
+        for table in untold.tables.drain(..) {
+            self.observer.tell(&table.summary());
+            table.warnings().iter().for_each(|warning| self.observer.warn(warning));
+        }
     }
 }
