@@ -11,14 +11,15 @@ use tempfile::TempDir;
 
 #[derive(Deserialize)]
 struct Step {
-    #[expect(dead_code, reason = "`resolve` reads it")]
-    group: String,
     time: Span,
 }
 
 #[derive(Deserialize)]
 struct Group {
-    #[expect(dead_code, reason = "`resolve` reads it")]
+    #[expect(
+        dead_code,
+        reason = "a table needs one column that a field reads, and `speed` may be absent"
+    )]
     name: String,
     #[serde(default)]
     speed: Option<f64>,
@@ -320,5 +321,46 @@ pub(crate) fn a_printed_command_names_the_tables(folder: &TempDir) {
         for word in ["--tables=data", "--table=routes=shop.xlsx#Plan ", "--decimal=comma"] {
             assert!(page.contains(word), "{word} is missing");
         }
+    }
+}
+
+pub(crate) fn no_output_takes_the_place_of_a_table(folder: &TempDir) {
+    write_tables(folder);
+    succeed(folder, "run --tables data --until 10 --save saved");
+    let in_use = "is in use for something else";
+    for words in [
+        "run --tables data --report",
+        "run --tables data --log",
+        "run --tables data --until 10 --save",
+        "run --from saved --report",
+        "run --resume saved --report",
+        "replicate --tables data --replications 2 --out",
+        "replicate --from saved --replications 2 --report",
+        "search --tables data --over move=0,1 --minimise end --report",
+        "compare --tables data --report",
+        "tune --tables data --plan",
+    ] {
+        assert_refused(folder, &format!("{words} ./data/routes.csv --force"), in_use);
+    }
+    for script in [
+        r#""$0" run --force --report data/routes.csv"#,
+        r#"echo save data/routes.csv | "$0" run --force --console"#,
+    ] {
+        let (code, _, err) = shell("shop at home", folder, script);
+        assert!(code == 2 && err.contains(in_use), "{err}");
+    }
+    assert_eq!(std::fs::read_to_string(folder.path().join("data/routes.csv")).unwrap(), ROUTES);
+    succeed(folder, "run --tables data --force --report data/routes.html");
+}
+
+pub(crate) fn a_column_that_is_only_resolved_counts_as_read(folder: &TempDir) {
+    write_tables(folder);
+    write(folder, "noted.csv", "group,note,time\netch,hot,1\n");
+    for command in ["run", "replicate --replications 4", "replicate --replications 4 --branch-at 0"]
+    {
+        let (_, err) =
+            succeed(folder, &format!("{command} --tables data --table routes=noted.csv"));
+        assert_eq!(err.matches("not read").count(), 1, "{err}");
+        assert!(err.contains("noted.csv; not read: \"note\"\n"), "{err}");
     }
 }

@@ -183,7 +183,8 @@ impl SavedRun {
         let mut spent_seeds = Vec::from_iter(head.origin.as_ref().map(|origin| origin.seed));
         if let Some((recipe, origin)) = checkpoint.recipe.zip(head.origin.as_ref()) {
             let inputs = origin.inputs(model, setup, caller).map_err(|cause| {
-                bad_file(path, format!("its run must be made again, from the same files: {cause}"))
+                let option = if origin.tables.tables.is_empty() { "--input" } else { "--tables" };
+                bad_file(path, format!("its run must be made again, from the same files: {cause}\n  If they have moved, `{option}` says where to"))
             })?;
             let parameters =
                 Experiment::restore(model, &head.values, None, None, inputs)?.parameters;

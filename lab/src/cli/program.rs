@@ -3,10 +3,12 @@
 use super::terminal::Terminal;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
+use crate::model::setup::Setup;
 use crate::report::page::Page;
+use crate::store::spared::spared;
 use crate::text::failure::{Fallible, unknown, usage};
 use crate::text::observer::Observer;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Whether a command names its model.
@@ -29,6 +31,11 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    /// The files that any of the models would read with `setup`.
+    pub(crate) fn files_read(&self, setup: &Setup) -> Vec<PathBuf> {
+        self.models.iter().flat_map(|model| spared(model, setup, None, &self.caller)).collect()
+    }
+
     pub(crate) fn model(&self, name: Option<&str>) -> Fallible<&Arc<Model>> {
         let names = || self.models.iter().map(|model| model.name.as_str());
         match name {

@@ -64,7 +64,7 @@ impl Setup {
         self.seed.unwrap_or(1)
     }
 
-    /// The files that are read.
+    /// The files and folders that it names for reading.
     pub(crate) fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
         let saved_run = match &self.branch {
             Some(BranchPoint::From(path)) => Some(path),

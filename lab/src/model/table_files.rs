@@ -103,7 +103,8 @@ fn only(
     Err(bad_file(place, format!("{cause}\n  `--table {name}={option}` says which to read")))
 }
 
-fn in_folder(folder: &Path, name: &str) -> Fallible<Location> {
+/// The names of the files in `folder`, in order.
+fn file_names(folder: &Path) -> Fallible<Vec<String>> {
     let mut all = Vec::new();
     for entry in folder.read_dir().map_err(|cause| bad_file(folder, cause))? {
         let entry = entry.map_err(|cause| bad_file(folder, cause))?;
@@ -114,6 +115,11 @@ fn in_folder(folder: &Path, name: &str) -> Fallible<Location> {
         }
     }
     all.sort();
+    Ok(all)
+}
+
+/// Those of `all` files in a folder that could be the table `name`.
+fn candidates(all: &[String], name: &str) -> Vec<String> {
     let ending_in = |endings: &[&str]| {
         let fits = |file: &&String| {
             let file = file.to_lowercase();
@@ -123,10 +129,19 @@ fn in_folder(folder: &Path, name: &str) -> Fallible<Location> {
         };
         Vec::from_iter(all.iter().filter(fits).cloned())
     };
-    let mut found = ending_in(&ENDINGS);
-    if found.is_empty() {
-        found = ending_in(&FOREIGN_ENDINGS);
-    }
+    let found = ending_in(&ENDINGS);
+    if found.is_empty() { ending_in(&FOREIGN_ENDINGS) } else { found }
+}
+
+/// The files that could hold the table `name` in `place`, which is a folder or a workbook.
+pub(crate) fn files_in(place: &Path, name: &str) -> Vec<PathBuf> {
+    let Ok(all) = file_names(place) else { return vec![place.to_owned()] };
+    candidates(&all, name).iter().map(|file| place.join(file)).collect()
+}
+
+fn in_folder(folder: &Path, name: &str) -> Fallible<Location> {
+    let all = file_names(folder)?;
+    let found = candidates(&all, name);
     Ok(Location { path: folder.join(only(&found, name, "file", &all, folder)?), sheet: None })
 }
 

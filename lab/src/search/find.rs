@@ -9,6 +9,7 @@ use crate::model::definition::Model;
 use crate::store::outputs;
 use crate::store::outputs::{Checkpointing, Kind};
 use crate::store::provenance::this_program;
+use crate::store::spared::spared;
 use crate::study::ledger::{Ledger, Maker};
 use crate::study::resume::take_up_checkpoint;
 use crate::study::runner::{Arrangements, Completed, Runner, interrupted_and_kept};
@@ -26,7 +27,8 @@ pub(crate) fn find_best(
     let (problem, design, experiments) = Problem::new(model, spec, caller)?;
     let checkpoint = spec.checkpoint.as_ref().map(|checkpoint| &checkpoint.path);
     let outputs = [(Kind::Study, checkpoint), (Kind::Page, spec.report.as_ref())];
-    outputs::check(&outputs, spec.setup.inputs().chain(&spec.speed.plan), caller.is_forced)?;
+    let inputs = spared(model, &spec.setup, None, caller);
+    outputs::check(&outputs, inputs.iter().chain(&spec.speed.plan), caller.is_forced)?;
     let _lock = spec.checkpoint.as_ref().map(Checkpointing::lock).transpose()?;
     let maker = Maker { program: checkpoint.and_then(|_| this_program()), ..Maker::default() };
     let mut ledger = Ledger::new(design.clone(), Shard::WHOLE, maker);

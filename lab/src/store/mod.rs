@@ -7,3 +7,4 @@ pub(crate) mod formats;
 pub(crate) mod forms;
 pub(crate) mod outputs;
 pub(crate) mod provenance;
+pub(crate) mod spared;

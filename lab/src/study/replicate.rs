@@ -19,6 +19,7 @@ use crate::store::entity_log::{StudyLog, explain_if_empty};
 use crate::store::outputs;
 use crate::store::outputs::{Checkpointing, Kind, set_aside};
 use crate::store::provenance::this_program;
+use crate::store::spared::spared;
 use crate::text::failure::{Failure, Fallible, usage};
 use crate::text::observer::{Observer, Progress};
 use crate::text::words::counted;
@@ -54,7 +55,8 @@ pub(crate) fn replicate(
         (Kind::Page, files.report.as_ref()),
         (Kind::Log, files.log.as_ref()),
     ];
-    outputs::check(&outputs, spec.setup.inputs().chain(&spec.speed.plan), caller.is_forced)?;
+    let inputs = spared(model, &spec.setup, None, caller);
+    outputs::check(&outputs, inputs.iter().chain(&spec.speed.plan), caller.is_forced)?;
     outputs::check(&outputs[2..], &files.resume, caller.is_forced)?;
     let _lock = files.checkpoint.as_ref().map(Checkpointing::lock).transpose()?;
 

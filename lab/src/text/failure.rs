@@ -42,8 +42,11 @@ pub(crate) fn unknown<'a>(
     let hint = nearest
         .filter(|nearest| likeness(nearest) > 0.75)
         .map(|nearest| format!(" Did you mean {nearest:?}?"));
-    let list =
-        if known.is_empty() { "none".into() } else { known[..known.len().min(30)].join(", ") };
+    let list = match known.len() {
+        0 => "none".into(),
+        1..=30 => known.join(", "),
+        count => format!("{} and {} more", known[..10].join(", "), count - 10),
+    };
     format!("there is no {kind} {name:?}.{} There are: {list}", hint.unwrap_or_default())
 }
 

@@ -63,7 +63,8 @@ pub(crate) fn compare(program: &Program, options: &CompareOptions) -> Fallible {
     };
     let settings = spec.speed.settings()?;
     let outputs = [(Kind::Page, options.report.as_ref())];
-    outputs::check(&outputs, setup.inputs().chain(&spec.speed.plan), caller.is_forced)?;
+    let inputs = program.files_read(&setup);
+    outputs::check(&outputs, inputs.iter().chain(&spec.speed.plan), caller.is_forced)?;
     let experiments = if name.is_some() || program.naming == Naming::Implied {
         vec![Experiment::single(program.model(name)?, &setup, caller)?]
     } else {

@@ -10,6 +10,7 @@ use crate::run::session::Session;
 use crate::run::summary::{RunSummary, Sections};
 use crate::store::outputs;
 use crate::store::outputs::Kind;
+use crate::store::spared::spared;
 use crate::text::failure::Fallible;
 use chainsim_selector::Survey;
 
@@ -22,9 +23,10 @@ pub(crate) fn run(program: &Program, options: &RunOptions) -> Fallible {
         (Kind::Page, options.page.report.as_ref()),
         (Kind::Log, options.log.as_ref()),
     ];
-    outputs::check(&outputs, spec.setup.inputs().chain(&options.speed.plan), caller.is_forced)?;
-    outputs::check(&outputs[1..], &options.resume, caller.is_forced)?;
     let model = program.model(options.setup.model.as_deref())?;
+    let inputs = spared(model, &spec.setup, options.resume.as_ref(), caller);
+    outputs::check(&outputs, inputs.iter().chain(&options.speed.plan), caller.is_forced)?;
+    outputs::check(&outputs[1..], &options.resume, caller.is_forced)?;
     let survey = if options.console { Survey::attentive(settings) } else { Survey::new(settings) };
     survey.over(|| {
         let mut session = Session::open(model, &spec, caller, survey.clone())?;

@@ -19,7 +19,8 @@ pub(crate) fn tune_command(program: &Program, options: &TuneOptions) -> Fallible
             Workload::Model(Experiment::single(model, &setup, caller)?, setup.seed())
         }
     };
-    outputs::check(&[(Kind::Plan, Some(&options.plan))], setup.inputs(), caller.is_forced)?;
+    let inputs = program.files_read(&setup);
+    outputs::check(&[(Kind::Plan, Some(&options.plan))], &inputs, caller.is_forced)?;
     let tuning = tune(&workload, options.budget, &options.plan, caller)?;
     if program.wants_json {
         print_json(&tuning.as_json())

@@ -12,6 +12,7 @@ use crate::run::session::Session;
 use crate::run::summary::RunSummary;
 use crate::store::outputs;
 use crate::store::outputs::Kind;
+use crate::store::spared::spared;
 use crate::text::columns::columns;
 use crate::text::failure::{Failure, Fallible, unknown};
 use crate::text::observer::Observer;
@@ -147,11 +148,11 @@ impl Console<'_, '_> {
             }
             Command::Save(path) => {
                 let Self { options, program, .. } = *self;
-                let inputs = self
-                    .session
-                    .spec
-                    .setup
-                    .inputs()
+                let setup = &self.session.spec.setup;
+                let read =
+                    spared(self.session.model, setup, options.resume.as_ref(), &program.caller);
+                let inputs = read
+                    .iter()
                     .chain(&options.speed.plan)
                     .chain(&options.page.report)
                     .chain(&options.log);

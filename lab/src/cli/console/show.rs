@@ -6,11 +6,37 @@ use crate::model::structures::reps_text;
 use crate::run::session::Session;
 use crate::text::columns::columns;
 use crate::text::words::{counted, shown};
+use chainsim_sim::collected::{Statistics, Usage};
+use std::cmp::Ordering;
 
 fn listing(lines: Vec<String>, total: usize, nothing: &str) -> String {
     let more = (total > lines.len()).then(|| format!("and {} more", total - lines.len()));
     let text: String = lines.into_iter().chain(more).map(|line| line + "\n").collect();
     if total == 0 { format!("{nothing}\n") } else { text }
+}
+
+/// Keeps the `count` resources with the longest lines, or else the busiest, and the first `count` collectors
+/// of each kind. Gives a line that tells of the others, if there are any.
+fn shorten(statistics: &mut Statistics, count: usize) -> String {
+    let total = |statistics: &Statistics| {
+        let Statistics { resources, tallies, watched, counters, .. } = statistics;
+        resources.len() + tallies.len() + watched.len() + counters.len()
+    };
+    let before = total(statistics);
+    if statistics.resources.len() > count {
+        let size = |usage: &Usage| [usage.line.value(), usage.utilisation.unwrap_or(0.0)];
+        statistics
+            .resources
+            .sort_by(|(_, a), (_, b)| size(b).partial_cmp(&size(a)).unwrap_or(Ordering::Equal));
+    }
+    statistics.resources.truncate(count);
+    statistics.tallies.truncate(count);
+    statistics.watched.truncate(count);
+    statistics.counters.truncate(count);
+    match before - total(statistics) {
+        0 => String::new(),
+        more => format!("and {more} more\n"),
+    }
 }
 
 pub(super) fn show(
@@ -40,7 +66,12 @@ pub(super) fn show(
             listing(processes, total, "there are no processes")
         }
         Topic::Queues => {
-            let statistics = run.statistics();
+            let mut statistics = run.statistics();
+            if statistics.resources.len() > count {
+                statistics
+                    .resources
+                    .sort_by(|(_, a), (_, b)| b.line.value().total_cmp(&a.line.value()));
+            }
             let lines = statistics
                 .resources
                 .iter()
@@ -64,12 +95,16 @@ pub(super) fn show(
             if statistics.resources.is_empty() {
                 "there are no resources\n".into()
             } else {
-                statistics.to_string()
+                let more = shorten(&mut statistics, count);
+                statistics.to_string() + &more
             }
         }
-        Topic::Statistics => Some(statistics_text(&run.statistics()))
-            .filter(|text| !text.is_empty())
-            .unwrap_or("there are no statistics\n".into()),
+        Topic::Statistics => {
+            let mut statistics = run.statistics();
+            let more = shorten(&mut statistics, count);
+            let text = statistics_text(&statistics) + &more;
+            if text.is_empty() { "there are no statistics\n".into() } else { text }
+        }
         Topic::Results => {
             let results = run.results().map_err(|error| error.to_string())?;
             let row = |(name, value): (&str, Option<f64>)| [name.to_owned(), shown(value)];
