@@ -1,7 +1,8 @@
 //! Results by group, from the command line.
 
 use super::{HOSTILE, shell};
-use chainsim::{Counter, Facility, Model, Parameter, Tally, Watched, hold, indexed_result, spawn};
+use chainsim::{Counter, Facility, Machines, Model, Parameter, Stream, Tally, Watched};
+use chainsim::{hold, indexed_result, spawn};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -196,4 +197,73 @@ pub(super) fn the_report_has_sorted_tables_and_keeps_an_index_as_text(folder: &T
         );
         assert_eq!(section.contains("These are 6 of the 8 scenarios"), command.contains("sweep"));
     }
+}
+
+pub(super) fn the_console_shows_the_longest_lines_of_a_hundred(folder: &TempDir) {
+    let show = |words: &str| {
+        let script = format!(r#"printf 'until 0.5\nshow {words}\n' | "$0" run --console"#);
+        let (_, out, err) = shell("works", folder, &script);
+        out + &err
+    };
+    for topic in ["resources", "statistics"] {
+        let text = show(topic);
+        assert_eq!(paragraph(&text, "RESOURCE").len(), 21, "{text}");
+        assert!(text.contains("and 80 more\n"), "{text}");
+        assert_eq!(paragraph(&show(&format!("{topic} 100")), "RESOURCE").len(), 101);
+    }
+    for topic in ["queues", "resources"] {
+        let script = format!(
+            r#"printf 'break ovens.waiting > 0\ncontinue\nshow {topic} 1\n' | "$0" run --console"#
+        );
+        let (_, out, err) = shell("ovens", folder, &script);
+        let text = out + &err;
+        assert!(text.contains("\novens ") && !text.contains("mixers"), "{text}");
+    }
+    let refusal = show("nothing");
+    assert!(refusal.contains(" more\n") && !refusal.contains("desk9."), "{refusal}");
+}
+
+/// An idle group, and a busy one with set-ups, to which a scenario can add a machine.
+pub(super) fn ovens() -> Model {
+    let model = Model::new("ovens", "", |parameters| {
+        let _idle: Machines = Machines::new("mixers", [()]);
+        let ovens: Machines = Machines::new("ovens", [(); 2]).with_machine_results();
+        let extra = parameters.knob("extra");
+        spawn(async move {
+            extra.changed().await;
+            ovens.add(());
+        });
+        let random = Stream::new("loaves");
+        spawn(async move {
+            loop {
+                hold(random.exponential(1.0)).await;
+                spawn(async move { _ = ovens.acquire(()).set_up_and_work(|_| 0.5, 1.0).await });
+            }
+        });
+        Ok(())
+    });
+    model.parameter(Parameter::count("extra", 0, "").adjustable()).until(200.0)
+}
+
+pub(super) fn a_group_of_machines_is_shown_as_any_resource_is(folder: &TempDir) {
+    let text_and_page = |words: &str| {
+        let script = format!(r#""$0" {words} --branch-at 100 --report page"#);
+        let (code, out, err) = shell("ovens", folder, &script);
+        assert_eq!(code, 0, "{err}");
+        (out, std::fs::read_to_string(folder.path().join("page")).unwrap())
+    };
+    let (text, page) = text_and_page("replicate --replications 3 --sweep extra=0,1");
+    assert_eq!(paragraph(&text, "difference from")[1], "ovens.mean_wait ovens.utilisation");
+    assert!(
+        paragraph(&text, "utilisation by machine").concat().contains("ovens[2] - 0."),
+        "{text}"
+    );
+    assert!(page.contains("Working is a share") && !page.contains("Blocked is"));
+
+    // Only a warm-up that the curves have a part of is shaded.
+    let has_shade = |page: &str| page.replace('\n', "").contains(">warm-up<");
+    assert!(page.contains("Over time") && !has_shade(&page));
+    assert!(has_shade(&text_and_page("replicate --replications 3 --warm-up 120").1));
+
+    assert!(text_and_page("run --then extra=1").1.contains("Before the branch"));
 }

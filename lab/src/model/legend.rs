@@ -173,8 +173,8 @@ impl Legend {
                         .is_some_and(|parts| Some(parts) == crowded.zip(Some(measure)))
                 })
             };
-            // One that keeps its shares may be held all the time, and hardly work.
-            let of_crowded = match find("share_busy") {
+            // One that can be blocked may be held all the time, and hardly work.
+            let of_crowded = match find("share_blocked").and(find("share_busy")) {
                 None => [find("mean_wait"), find("utilisation")],
                 busy => [busy, None],
             };

@@ -122,7 +122,14 @@ fn resources(scenario: &Scenario, legend: &Legend) -> Html {
         [open, rest].map(|rows| Vec::from_iter(rows.into_iter().map(|(_, load)| *load)));
     let has_shares = !states.is_empty();
     let setups = if states.contains(&"setup") { ", set-ups included" } else { "" };
-    let remark = has_shares.then(|| aside(format!("Working is a share of the time on duty{setups}. Blocked is waiting to hand on, and starved is waiting for work.")));
+    let is_hindered = states.contains(&"blocked") || states.contains(&"starved");
+    let hindrances = if is_hindered {
+        " Blocked is waiting to hand on, and starved is waiting for work."
+    } else {
+        ""
+    };
+    let remark = has_shares
+        .then(|| aside(format!("Working is a share of the time on duty{setups}.{hindrances}")));
     [
         part(&open),
         folded(&format!("The other {}", counted(rest.len() as u64, "resource")), [part(&rest)]),

@@ -124,9 +124,10 @@ impl Timeline<'_> {
             ticks,
             &title,
         )?;
+        // Curves that begin at a branch have none of the warm-up before it.
         let shade = self
             .warm_up
-            .filter(|&end| end > origin && !view.is_cycle)
+            .filter(|&end| end > start && !view.is_cycle)
             .map(|end| Layer::Shade((end - origin) / length, "warm-up"));
         let series = Vec::from_iter(
             curves

@@ -3,7 +3,7 @@
 use super::html::Html;
 use super::over_time::Timeline;
 use super::page::{Page, aside, card, cards, folded, grid, section, table};
-use super::study::statement;
+use super::study::{branch_facts, statement};
 use super::{bottleneck, details, groups, page};
 use crate::model::legend::{Legend, split_result};
 use crate::model::series::{SERIES, Subject, subjects};
@@ -91,13 +91,16 @@ pub(crate) fn of_run(summary: &RunSummary, question: Option<&str>) -> Page {
     } else {
         ""
     };
-    let facts = vec![
+    let mut facts = vec![
         ("Seed", seed.to_string().replace("seed ", "")),
         ("Events", format!("{}, with the fingerprint {}", summary.events, summary.fingerprint)),
         ("End", summary.ending()),
         ("Length of the run", legend.span(end)),
         ("Warm-up", warm_up.filter(|&end| end > 0.0).map_or("none".into(), |end| legend.span(end))),
     ];
+    if let Some(branch) = &summary.branch {
+        facts.extend(branch_facts(branch, legend.span(branch.time)));
+    }
     let own_question = format!(
         "What happened in one run of {}?",
         if plain.label.is_empty() { &model.name } else { &plain.label }

@@ -6,6 +6,7 @@ use super::over_time::Timeline;
 use super::page::{Page, aside, capital, card, cards, folded, grid, number, section};
 use super::side_by_side::{OPEN, axis_of, by_scenario, split};
 use super::{bottleneck, details, groups, page, side_by_side};
+use crate::model::branch::Branch;
 use crate::model::legend::Legend;
 use crate::model::legend::in_words;
 use crate::study::design::Design;
@@ -116,6 +117,13 @@ fn contrast(findings: &Findings, name: &str) -> Option<Html> {
     ))
 }
 
+/// The facts of a `branch`, which is at the time that `when` words.
+pub(super) fn branch_facts(branch: &Branch, when: String) -> Vec<(&'static str, String)> {
+    let mut facts = vec![("Branch", when), ("Before the branch", in_words(branch.base.iter()))];
+    facts.extend(branch.file.as_ref().map(|file| ("Saved run", file.path.clone())));
+    facts
+}
+
 /// The facts that studies and searches share.
 pub(super) fn facts(design: &Design) -> Vec<(&'static str, String)> {
     let legend = &design.legend;
@@ -129,9 +137,7 @@ pub(super) fn facts(design: &Design) -> Vec<(&'static str, String)> {
         ("Warm-up", design.warm_up.filter(|&time| time > 0.0).map_or("none".into(), time)),
     ];
     if let Some(branch) = &design.branch {
-        facts.push(("Branch", time(branch.time)));
-        facts.push(("Before the branch", in_words(branch.base.iter())));
-        facts.extend(branch.file.as_ref().map(|file| ("Saved run", file.path.clone())));
+        facts.extend(branch_facts(branch, time(branch.time)));
     }
     facts.extend(design.source.as_ref().map(|source| ("Input", source.path.clone())));
     let files = indexmap::IndexSet::<&str>::from_iter(
