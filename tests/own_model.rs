@@ -306,6 +306,7 @@ fn main() -> ExitCode {
                 tables::a_table_that_is_absent_ambiguous_or_wrong_is_refused,
                 tables::every_command_takes_tables_and_reads_each_once,
                 tables::the_library_takes_tables,
+                tables::a_sheet_is_the_same_by_its_name_and_by_its_number,
                 tables::no_output_takes_the_place_of_a_table,
                 tables::a_column_that_is_only_resolved_counts_as_read,
                 tables::studies_on_other_tables_never_mix,

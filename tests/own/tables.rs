@@ -364,3 +364,13 @@ pub(crate) fn a_column_that_is_only_resolved_counts_as_read(folder: &TempDir) {
         assert!(err.contains("noted.csv; not read: \"note\"\n"), "{err}");
     }
 }
+
+pub(crate) fn a_sheet_is_the_same_by_its_name_and_by_its_number(folder: &TempDir) {
+    write_tables(folder);
+    succeed(
+        folder,
+        "run --tables shop.xlsx --table 'routes=shop.xlsx#Plan #2' --until 1 --save saved",
+    );
+    assert_eq!(end(folder, "--from saved --table 'routes=shop.xlsx#3'"), 4.0);
+    assert_refused(folder, "run --from saved --table 'routes=shop.xlsx#1'", "another table");
+}

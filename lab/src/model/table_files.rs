@@ -181,10 +181,16 @@ impl Files {
         name: &str,
     ) -> Fallible<(Location, Arc<Content>)> {
         let content = self.read(&location.path)?;
-        if let Some(sheets) = &content.sheets
-            && let [sheet] = &alike(sheets, location.sheet.as_deref().unwrap_or(name))[..]
-        {
-            location.sheet = Some(sheet.clone());
+        if let Some(sheets) = &content.sheets {
+            // Stored work knows a sheet by its own name, however the user has called it.
+            let given = location.sheet.as_deref();
+            let numbered = || sheets.get(given?.parse::<usize>().ok()?.checked_sub(1)?).cloned();
+            let own = match &alike(sheets, given.unwrap_or(name))[..] {
+                [sheet] => Some(sheet.clone()),
+                [] => numbered(),
+                _ => None,
+            };
+            location.sheet = own.or(location.sheet);
         }
         Ok((location, content))
     }
