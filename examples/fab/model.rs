@@ -80,7 +80,7 @@ fn tool_group(group: &Group, rule: ChoiceKnob) -> Machines<u32, Task> {
         })
 }
 
-async fn lot(route: Rc<[Stage]>, lead_time: f64, cycle_time: Tally) {
+async fn lot(route: Rc<[Stage]>, lead_time: f64, cycle_time: Tally, late: Tally) {
     let start = now();
     let mut dedicated_tools = BTreeMap::new();
     for stage in route.iter() {
@@ -93,7 +93,7 @@ async fn lot(route: Rc<[Stage]>, lead_time: f64, cycle_time: Tally) {
         dedicated_tools.extend(stage.dedication.map(|group| (group, tool.number())));
     }
     cycle_time.record((now() - start) / DAY);
-    Tally::new("late").record(f64::from(now() > start + lead_time));
+    late.record(f64::from(now() > start + lead_time));
 }
 
 fn build(parameters: &Parameters) -> Result<(), BadInput> {
@@ -104,6 +104,7 @@ fn build(parameters: &Parameters) -> Result<(), BadInput> {
     let group_of = steps.resolve("group", &groups, "name")?;
     let rule = parameters.choice_knob("rule");
     let tools = Vec::from_iter(groups.iter().map(|group| tool_group(group, rule)));
+    let late = Tally::new("late");
     for product in &products {
         let own = || steps.iter().zip(&group_of).filter(|(step, _)| step.product == product.name);
         let mut work_left: f64 = own().map(|(step, _)| step.time.0).sum();
@@ -121,7 +122,7 @@ fn build(parameters: &Parameters) -> Result<(), BadInput> {
         spawn(async move {
             loop {
                 hold(releases.between(0.5, 1.5) * interval.0 / load.get()).await;
-                spawn(lot(Rc::clone(&route), lead_time.0, cycle_time));
+                spawn(lot(Rc::clone(&route), lead_time.0, cycle_time, late));
             }
         });
     }
