@@ -44,9 +44,21 @@ pub(super) fn place(position: usize, heading: &str) -> String {
     format!("column {} ({heading})", position + 1)
 }
 
+/// Says that there is no column for `field`, and offers the nearest of the `unread` headings.
+pub(super) fn no_column<'a>(field: &str, unread: impl Iterator<Item = &'a str>) -> String {
+    let near = nearest(field, unread);
+    let hint = near.map(|heading| format!(" Is {} meant to be it?", cited(heading)));
+    format!("there is no column {field:?}.{}", hint.unwrap_or_default())
+}
+
+/// Says that the columns at two [places](place) both fit `field`.
+pub(super) fn both_fit([first, second]: [String; 2], field: &str) -> String {
+    format!("{first} and {second} both stand for {field}; rename one")
+}
+
 fn two_columns(header: &Header, positions: [usize; 2], field: &str) -> String {
-    let [first, second] = positions.map(|at| place(at, &header.headings[at].text));
-    format!("line {}: {first} and {second} both stand for {field}; rename one", header.line)
+    let places = positions.map(|at| place(at, &header.headings[at].text));
+    format!("line {}: {}", header.line, both_fit(places, field))
 }
 
 impl Columns {
@@ -153,14 +165,8 @@ impl Columns {
 
     /// Says that the header lacks the column of `field`.
     pub(super) fn missing(&self, header: &Header, field: &str) -> String {
-        let near = nearest(field, self.unused.iter().map(|(_, heading)| heading.text.as_str()));
-        let hint = near.map(|heading| format!(" Is {} meant to be it?", cited(heading)));
-        format!(
-            "line {}: there is no column {field:?}.{}\n  {}",
-            header.line,
-            hint.unwrap_or_default(),
-            header.listing()
-        )
+        let unread = self.unused.iter().map(|(_, heading)| heading.text.as_str());
+        format!("line {}: {}\n  {}", header.line, no_column(field, unread), header.listing())
     }
 
     /// Says that the column at `position` is a second one for `field`, under an alias.

@@ -1,9 +1,9 @@
 //! Where each row and field of a table was in its file, and what was written there.
 
-use super::columns::place;
+use super::columns::{both_fit, no_column, place};
 use super::spare::{SpareColumn, SpareColumns};
 use crate::table::heading::plain;
-use crate::words::{cited, cited_list, nearest, suggestion};
+use crate::words::{cited, cited_list, suggestion};
 use std::collections::HashMap;
 
 /// A field, or one of its aliases.
@@ -98,17 +98,15 @@ impl Places {
                 Ok(Cells::Spare(column, texts.map_err(|cause| format!("{source}, {cause}"))?))
             }
             [first, second, ..] => {
-                let [first, second] = [first, second].map(SpareColumn::place);
-                Err(format!("{source}: {first} and {second} both stand for {field}; rename one"))
+                let places = [first, second].map(SpareColumn::place);
+                Err(format!("{source}: {}", both_fit(places, field)))
             }
             [] => {
                 let unread = self.spare.unread();
-                let hint = nearest(field, unread.iter().copied())
-                    .map(|heading| format!(" Is {} meant to be it?", cited(heading)));
+                let cause = no_column(field, unread.iter().copied());
                 let read = self.columns.iter().map(|(_, heading)| heading.as_str());
                 Err(format!(
-                    "{source}: there is no column {field:?}.{}\n  It has {}",
-                    hint.unwrap_or_default(),
+                    "{source}: {cause}\n  It has {}",
                     cited_list(&Vec::from_iter(read.chain(unread)))
                 ))
             }

@@ -82,8 +82,8 @@ pub(crate) fn stop(index: PoolIndex, number: Number, kind: Downtime) {
 
 /// How many stops of a `kind` the model has begun at a machine, and not ended. Those of shifts do not count.
 pub(crate) fn own_stops(member: &Member, kind: Downtime) -> u32 {
-    let is_resting = member.history.shifts.as_ref().is_some_and(Shifts::is_off);
-    member.stops[kind as usize] - u32::from(kind == Downtime::OffShift && is_resting)
+    member.stops[kind as usize]
+        - u32::from(kind == Downtime::OffShift && member.is_between_shifts())
 }
 
 pub(crate) fn restart(index: PoolIndex, number: Number, kind: Downtime) {

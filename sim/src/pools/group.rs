@@ -201,13 +201,12 @@ impl Group {
     }
 
     /// Adds a machine as it is. If that is free, the caller must [line it up](Self::line_up).
-    pub(crate) fn add(&mut self, mut member: Member) -> Number {
+    pub(crate) fn add(&mut self, mut member: Member) {
         member.review();
         self.running += u32::from(member.running > 0);
         self.on_duty += u32::from(member.is_on_duty());
         self.there += u32::from(member.running > 0 || member.is_on_duty());
         self.members.push(member);
-        self.members.len() as Number - 1
     }
 
     /// Puts a machine that has just come free at the end of its line.
@@ -340,9 +339,8 @@ impl Group {
         self.changes.iter().any(|&(_, number)| {
             let member = self.member(number);
             let history = &member.history;
-            let is_interrupted = member.jobs.len() > member.running as usize;
             history.shifts.as_ref().is_some_and(|shifts| shifts.highest > 0.0 && shifts.is_off())
-                && (is_interrupted || history.offered_at != self.activity)
+                && (member.has_interrupted_job() || history.offered_at != self.activity)
                 && history.tried_at != Some(self.activity)
         })
     }
@@ -352,8 +350,7 @@ impl Group {
     pub(crate) fn stoppers(&self) -> impl Iterator<Item = Key> {
         let has_line = self.lines.as_ref().is_some_and(|lines| !lines.jobs.is_empty());
         let is_awaited = move |member: &&Member| {
-            member.jobs.len() > member.running as usize
-                || (has_line && member.history.offered_at != self.activity)
+            member.has_interrupted_job() || (has_line && member.history.offered_at != self.activity)
         };
         let stopped = self.members.iter().filter(|member| !member.is_on_duty());
         stopped.filter(is_awaited).flat_map(|member| member.history.stopped_by.iter().copied())

@@ -135,6 +135,15 @@ impl Member {
         self.stops[kind as usize] > 0
     }
 
+    pub(crate) fn has_interrupted_job(&self) -> bool {
+        self.jobs.len() > self.running as usize
+    }
+
+    /// Whether its cycle of shifts has it off now. A stop that the model has begun does not count.
+    pub(crate) fn is_between_shifts(&self) -> bool {
+        self.history.shifts.as_ref().is_some_and(Shifts::is_off)
+    }
+
     pub(crate) fn is_working(&self) -> bool {
         self.state == State::Busy
     }

@@ -162,9 +162,8 @@ impl Member {
             tried_at: self.tried_at,
             stopped_by: Vec::new(),
         };
-        let is_resting = live.history.shifts.as_ref().is_some_and(shifts::Shifts::is_off);
         let is_sound = self.stops.iter().chain([&self.restarts]).all(|&count| count < 1 << 20)
-            && (!is_resting || live.has_stop(Downtime::OffShift))
+            && (!live.is_between_shifts() || live.has_stop(Downtime::OffShift))
             && [whole, time].iter().all(|time| *time >= 0.0 && time.is_finite())
             && self.served < COUNT_LIMIT;
         if !is_sound {
