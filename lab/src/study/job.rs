@@ -55,9 +55,9 @@ impl From<RunError> for Setback {
 
 /// What the main process does for its workers.
 #[cfg_attr(not(unix), expect(dead_code))]
-pub(super) trait Office {
+pub(super) trait Coordinator {
     /// Sees to progress and checkpoints. Tells whether the work is to go on.
-    fn keep_watch(&mut self) -> bool;
+    fn check_in(&mut self) -> bool;
     /// Takes some of the log of the job whose turn it is.
     fn add_rows(&mut self, turn: usize, bytes: &[u8]) -> Fallible;
     fn conclude(&mut self, job: Job, made: Result<Made, Setback>) -> Fallible;

@@ -2,7 +2,7 @@
 
 use super::design::FRESH;
 use super::finished::{Finished, RunFailure, SharedNames};
-use super::job::{Job, Made, Office, Setback};
+use super::job::{Coordinator, Job, Made, Setback};
 use super::ledger::{Common, Ledger, ModelWarning};
 use super::runs::RunId;
 use super::saved_trunks::SavedTrunks;
@@ -186,9 +186,10 @@ impl Runner {
         let is_random = &self.is_random[scenario];
         if is_random.get().is_none() {
             if let Some(workers) = &mut *lock(&self.workers) {
-                let mut desk = Desk { runner: self, rows: BTreeMap::new(), is_trial: true };
+                let mut coordinator =
+                    RunnerCoordinator { runner: self, rows: BTreeMap::new(), is_trial: true };
                 let job = Job { run, turn: 0, is_logged: false };
-                _ = workers.make_all(&self.simulator, vec![job], &mut desk);
+                _ = workers.make_all(&self.simulator, vec![job], &mut coordinator);
             } else {
                 self.note_randomness(run, &self.simulate(run, None, false));
             }
@@ -266,8 +267,9 @@ impl Runner {
         let jobs =
             runs.into_iter().zip(first_turn..).map(|(run, turn)| Job { run, turn, is_logged });
         if let Some(workers) = &mut *lock(&self.workers) {
-            let mut desk = Desk { runner: self, rows: BTreeMap::new(), is_trial: false };
-            return workers.make_all(&self.simulator, jobs.collect(), &mut desk);
+            let mut coordinator =
+                RunnerCoordinator { runner: self, rows: BTreeMap::new(), is_trial: false };
+            return workers.make_all(&self.simulator, jobs.collect(), &mut coordinator);
         }
         let first = &self.simulator.experiments[0];
         let root = first.trunk.as_ref().map(|trunk| &trunk.root);
@@ -328,7 +330,7 @@ impl Runner {
         steps: u64,
         work: impl FnOnce(&Self) -> Fallible<V> + Send + 'static,
     ) -> Fallible<Completed<Option<V>>> {
-        let has_workers = self.hire_workers();
+        let has_workers = self.set_up_workers();
         let underway = self.caller.observer.begin(Some(steps));
         let ending = if has_workers {
             let ending = work(self);
@@ -351,7 +353,7 @@ impl Runner {
     }
 
     /// Tells whether worker processes will make the runs.
-    fn hire_workers(&self) -> bool {
+    fn set_up_workers(&self) -> bool {
         let first = &self.simulator.experiments[0];
         if first.trunk.is_none() {
             return false;
@@ -414,7 +416,7 @@ impl Runner {
 }
 
 /// The runner, as its workers see it.
-struct Desk<'a> {
+struct RunnerCoordinator<'a> {
     runner: &'a Runner,
     /// The log of each job that is under way, by its turn.
     rows: BTreeMap<usize, Rows>,
@@ -422,8 +424,8 @@ struct Desk<'a> {
     is_trial: bool,
 }
 
-impl Office for Desk<'_> {
-    fn keep_watch(&mut self) -> bool {
+impl Coordinator for RunnerCoordinator<'_> {
+    fn check_in(&mut self) -> bool {
         self.runner.caller.observer.progress(Progress::Working);
         if !self.is_trial {
             self.runner.save_if_due();

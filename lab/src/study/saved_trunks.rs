@@ -11,17 +11,17 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 const MAX_BYTES: usize = 1 << 30;
 
 #[derive(Default)]
-struct Shelf {
+struct Cache {
     /// By the number of its trunk.
     states: BTreeMap<u64, Arc<Vec<u8>>>,
     bytes: usize,
 }
 
 #[derive(Default)]
-pub(super) struct SavedTrunks(Mutex<Shelf>);
+pub(super) struct SavedTrunks(Mutex<Cache>);
 
 impl SavedTrunks {
-    fn shelf(&self) -> MutexGuard<'_, Shelf> {
+    fn cache(&self) -> MutexGuard<'_, Cache> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -34,7 +34,7 @@ impl SavedTrunks {
         on_unsaveable: &dyn Fn(),
     ) -> Result<Prepared, Setback> {
         let trunk = simulator.trunk_of(id);
-        let state = self.shelf().states.get(&trunk).cloned();
+        let state = self.cache().states.get(&trunk).cloned();
         let load = simulator.experiments[id.scenario].model.load;
         let loaded = state.zip(load).map(|(state, load)| load(&state));
         if let Some(Ok(run)) = loaded {
@@ -46,9 +46,9 @@ impl SavedTrunks {
         }
         match prepared.run.save() {
             Ok(state) if loaded.is_none() => {
-                let mut shelf = self.shelf();
-                shelf.bytes += state.len();
-                shelf.states.insert(trunk, Arc::new(state));
+                let mut cache = self.cache();
+                cache.bytes += state.len();
+                cache.states.insert(trunk, Arc::new(state));
             }
             _ => on_unsaveable(),
         }
@@ -57,9 +57,9 @@ impl SavedTrunks {
 
     /// The present jobs of `trunk` are done.
     pub(super) fn release(&self, simulator: &Simulator, trunk: u64) {
-        let mut shelf = self.shelf();
-        if !simulator.may_need_again(trunk) || shelf.bytes > MAX_BYTES {
-            shelf.bytes -= shelf.states.remove(&trunk).map_or(0, |state| state.len());
+        let mut cache = self.cache();
+        if !simulator.may_need_again(trunk) || cache.bytes > MAX_BYTES {
+            cache.bytes -= cache.states.remove(&trunk).map_or(0, |state| state.len());
         }
     }
 }

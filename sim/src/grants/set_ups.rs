@@ -29,7 +29,7 @@ pub(crate) fn begin(index: PoolIndex, number: Number, duration: f64) -> f64 {
     member(index, number, |member| {
         member.advance(clock());
         member.set_up.whole = member.set_up_left(clock()) + duration;
-        member.leave_set_up(member.set_up.whole, clock());
+        member.schedule_set_up(member.set_up.whole, clock());
         member.set_up.whole
     })
 }
@@ -39,7 +39,7 @@ pub(crate) fn give_up(index: PoolIndex, number: Number) {
     member(index, number, |member| {
         if member.jobs.len() == 1 {
             member.advance(clock());
-            member.leave_set_up(0.0, clock());
+            member.schedule_set_up(0.0, clock());
         }
     });
 }

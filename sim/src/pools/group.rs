@@ -202,7 +202,7 @@ impl Group {
 
     /// Adds a machine as it is. If that is free, the caller must [line it up](Self::line_up).
     pub(crate) fn add(&mut self, mut member: Member) {
-        member.review();
+        member.update_state();
         self.running += u32::from(member.running > 0);
         self.on_duty += u32::from(member.is_on_duty());
         self.there += u32::from(member.running > 0 || member.is_on_duty());
@@ -227,12 +227,12 @@ impl Group {
         member.advance(now);
         member.running += 1;
         if member.running == 1 {
-            member.leave_set_up(member.set_up.time, now);
+            member.schedule_set_up(member.set_up.time, now);
             member.used -= now;
             self.running += 1;
             self.there += u32::from(!member.is_on_duty());
         }
-        member.review();
+        member.update_state();
         self.activity += 1;
     }
 
@@ -247,7 +247,7 @@ impl Group {
             self.there -= u32::from(!member.is_on_duty());
         }
         member.running -= 1;
-        member.review();
+        member.update_state();
     }
 
     /// Takes a job that runs off its machine.
@@ -261,8 +261,8 @@ impl Group {
         member.advance(now);
         member.running = 0;
         member.used += now;
-        member.empty();
-        member.review();
+        member.remove_last_job();
+        member.update_state();
         self.running -= 1;
         self.activity += 1;
         self.line_up(number);
@@ -276,7 +276,7 @@ impl Group {
             return member.jobs.retain(|other| *other != claim);
         }
         member.advance(now);
-        member.empty();
+        member.remove_last_job();
         if member.is_on_duty() {
             self.line_up(number);
         }
@@ -293,7 +293,7 @@ impl Group {
         member.advance(now);
         let was_on_duty = member.is_on_duty();
         member.stops[kind as usize] = member.stops[kind as usize].strict_add_signed(change);
-        member.review();
+        member.update_state();
         if member.is_on_duty() != was_on_duty {
             self.on_duty = self.on_duty.strict_add_signed(-change);
             if member.running == 0 {
@@ -319,7 +319,7 @@ impl Group {
         member.advance(now);
         member.hindered[from as usize] = member.hindered[from as usize].wrapping_sub(1);
         member.hindered[to as usize] = member.hindered[to as usize].wrapping_add(1);
-        member.review();
+        member.update_state();
     }
 
     /// What the stops of a machine do to its work, if any of them interrupts that.

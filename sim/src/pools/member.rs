@@ -148,7 +148,7 @@ impl Member {
         self.state == State::Busy
     }
 
-    /// Counts the time since the last change. [`review`](Self::review) must follow the change.
+    /// Counts the time since the last change. [`update_state`](Self::update_state) must follow the change.
     #[inline(always)]
     pub(crate) fn advance(&mut self, now: f64) {
         let mut since = std::mem::replace(&mut self.since, now);
@@ -160,17 +160,15 @@ impl Member {
         self.times[self.state as usize] += now - since;
     }
 
-    /// Its last job has left.
     #[inline(always)]
-    pub(crate) fn empty(&mut self) {
+    pub(crate) fn remove_last_job(&mut self) {
         self.jobs.pop();
         self.set_up = SetUp::default();
         self.restarts = 0;
     }
 
-    /// Works out its state.
     #[inline(always)]
-    pub(crate) fn review(&mut self) {
+    pub(crate) fn update_state(&mut self) {
         let [_, blocked, starved] = self.hindered;
         self.state = match self.running {
             0 if self.is_on_duty() => State::Idle,
@@ -191,7 +189,7 @@ impl Member {
 
     /// Gives the set-up so much more time from `now` on.
     #[inline(always)]
-    pub(crate) fn leave_set_up(&mut self, left: f64, now: f64) {
+    pub(crate) fn schedule_set_up(&mut self, left: f64, now: f64) {
         self.set_up.time = if self.running > 0 && left > 0.0 { now + left } else { left };
     }
 

@@ -83,7 +83,7 @@ impl<O: Ownership> Machine<O> {
         }
         let member = self.group(index).member_mut(number);
         if restarts && is_in_set_up {
-            member.leave_set_up(member.set_up.whole, now);
+            member.schedule_set_up(member.set_up.whole, now);
         }
         self.alert(index, number, effects);
         restarts

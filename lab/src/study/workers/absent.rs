@@ -1,6 +1,6 @@
 //! Stands for the workers on a system without `fork`.
 
-use crate::study::job::{Job, Office};
+use crate::study::job::{Coordinator, Job};
 use crate::study::simulator::Simulator;
 use crate::text::failure::Fallible;
 
@@ -11,7 +11,12 @@ impl Workers {
         Err("this system cannot copy a process")
     }
 
-    pub(crate) fn make_all(&mut self, _: &Simulator, _: Vec<Job>, _: &mut dyn Office) -> Fallible {
+    pub(crate) fn make_all(
+        &mut self,
+        _: &Simulator,
+        _: Vec<Job>,
+        _: &mut dyn Coordinator,
+    ) -> Fallible {
         match *self {}
     }
 }

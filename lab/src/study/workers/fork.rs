@@ -31,18 +31,18 @@ pub(super) fn is_only_thread() -> bool {
 
 /// How a process has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Death {
+pub(super) enum ExitCause {
     Signal(i32),
     Code(i32),
     /// A program that ignores SIGCHLD is not told.
     Unknown,
 }
 
-impl Death {
+impl ExitCause {
     pub(super) const TERMINATED: Self = Self::Signal(Signal::SIGTERM as i32);
 }
 
-impl fmt::Display for Death {
+impl fmt::Display for ExitCause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use Signal::{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGKILL, SIGSEGV, SIGTRAP};
         match *self {
@@ -71,17 +71,17 @@ pub(super) struct Child {
 
 impl Child {
     /// Kills it unless it has ended, and tells how it did.
-    pub(super) fn end(&mut self) -> Death {
+    pub(super) fn end(&mut self) -> ExitCause {
         let Some(pid) = self.pid.take().filter(|_| getpid() == self.parent) else {
-            return Death::Unknown;
+            return ExitCause::Unknown;
         };
         _ = kill(pid, Signal::SIGKILL);
         loop {
             match waitpid(pid, None) {
                 Err(Errno::EINTR) => {}
-                Ok(WaitStatus::Signaled(_, signal, _)) => return Death::Signal(signal as i32),
-                Ok(WaitStatus::Exited(_, code)) => return Death::Code(code),
-                _ => return Death::Unknown,
+                Ok(WaitStatus::Signaled(_, signal, _)) => return ExitCause::Signal(signal as i32),
+                Ok(WaitStatus::Exited(_, code)) => return ExitCause::Code(code),
+                _ => return ExitCause::Unknown,
             }
         }
     }

@@ -1,6 +1,6 @@
 //! What the processes of a study tell one another: a length, and then a value in postcard.
 
-use super::fork::Death;
+use super::fork::ExitCause;
 use crate::study::job::{Made, Setback};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
@@ -33,7 +33,7 @@ pub(super) enum News {
     /// The copy that had the job with this turn has ended without a result.
     Lost {
         turn: usize,
-        death: Death,
+        exit_cause: ExitCause,
     },
 }
 

@@ -1,10 +1,10 @@
 //! Starts workers, gives them jobs and hears of their ends, all on the one thread of the main process.
 
-use super::fork::{Child, Death, fork, is_only_thread};
+use super::fork::{Child, ExitCause, fork, is_only_thread};
 use super::messages::{News, readable, receive, send};
 use super::worker::work;
 use crate::model::erased::SLICE;
-use crate::study::job::{Job, Office, Setback};
+use crate::study::job::{Coordinator, Job, Setback};
 use crate::study::simulator::Simulator;
 use crate::text::failure::{Failure, Fallible};
 use std::collections::{BTreeMap, VecDeque};
@@ -111,12 +111,12 @@ impl Workers {
         Ok(Self { slots, workers: BTreeMap::new(), queue: VecDeque::new(), shares_trunks: true })
     }
 
-    /// Makes the `jobs`, and tells the `office` of each, also of those that an interruption cuts short.
+    /// Makes the `jobs`, and tells the `coordinator` of each, also of those that an interruption cuts short.
     pub(crate) fn make_all(
         &mut self,
         simulator: &Simulator,
         jobs: Vec<Job>,
-        office: &mut dyn Office,
+        coordinator: &mut dyn Coordinator,
     ) -> Fallible {
         for (trunk, jobs) in simulator.by_trunk(jobs) {
             match self.workers.get_mut(&trunk) {
@@ -124,10 +124,10 @@ impl Workers {
                 None => self.queue.push_back((trunk, jobs.into())),
             }
         }
-        let ending = self.work_off(simulator, office);
+        let ending = self.work_off(simulator, coordinator);
         let left = if self.is_idle() { Vec::new() } else { self.call_off() };
         ending?;
-        left.into_iter().try_for_each(|job| office.conclude(job, Err(Setback::Interrupted)))
+        left.into_iter().try_for_each(|job| coordinator.conclude(job, Err(Setback::Interrupted)))
     }
 
     fn is_idle(&self) -> bool {
@@ -138,9 +138,9 @@ impl Workers {
         self.workers.values().map(Worker::load).sum()
     }
 
-    fn work_off(&mut self, simulator: &Simulator, office: &mut dyn Office) -> Fallible {
-        while office.keep_watch() {
-            self.fill_slots(simulator, office)?;
+    fn work_off(&mut self, simulator: &Simulator, coordinator: &mut dyn Coordinator) -> Fallible {
+        while coordinator.check_in() {
+            self.fill_slots(simulator, coordinator)?;
             if self.is_idle() {
                 break;
             }
@@ -149,7 +149,7 @@ impl Workers {
             let heard = readable(sockets, Some(SLICE))
                 .map_err(|cause| Failure::Run(format!("cannot hear the workers: {cause}")))?;
             for position in heard {
-                self.hear(trunks[position], office)?;
+                self.hear(trunks[position], coordinator)?;
             }
             self.retire(simulator);
         }
@@ -167,7 +167,7 @@ impl Workers {
     }
 
     /// Trunks that have grown come first, so that no more of them are in memory than there are slots.
-    fn fill_slots(&mut self, simulator: &Simulator, office: &mut dyn Office) -> Fallible {
+    fn fill_slots(&mut self, simulator: &Simulator, coordinator: &mut dyn Coordinator) -> Fallible {
         while self.load() < self.slots {
             if self.workers.values_mut().any(Worker::take_slot) {
                 continue;
@@ -193,13 +193,13 @@ impl Workers {
             } else if self.load() > 0 {
                 self.slots = self.load();
             } else if let Some(job) = jobs.pop_front() {
-                office.tell_of_repeats(&format!("no worker can be started: {cause}"));
-                office.make_here(job)?;
+                coordinator.tell_of_repeats(&format!("no worker can be started: {cause}"));
+                coordinator.make_here(job)?;
             }
             if !jobs.is_empty() {
                 self.queue.push_front((trunk, jobs));
             }
-            if !office.keep_watch() {
+            if !coordinator.check_in() {
                 break;
             }
         }
@@ -217,13 +217,13 @@ impl Workers {
     }
 
     /// Takes one message from the worker of `trunk`.
-    fn hear(&mut self, trunk: u64, office: &mut dyn Office) -> Fallible {
+    fn hear(&mut self, trunk: u64, coordinator: &mut dyn Coordinator) -> Fallible {
         let worker =
             self.workers.get_mut(&trunk).expect("only this removes a worker that is heard");
         match receive(&worker.process.socket) {
             Some(News::Ready { bytes }) => worker.bytes = Some(bytes),
             Some(News::Unfit(reason)) => {
-                office.tell_of_repeats(&reason);
+                coordinator.tell_of_repeats(&reason);
                 self.shares_trunks = false;
                 self.queue.push_front((trunk, worker.take_unbegun()));
                 self.workers.remove(&trunk);
@@ -232,27 +232,39 @@ impl Workers {
                 worker.under_way.extend(worker.offered.pop_front());
                 worker.send_next();
             }
-            Some(News::Rows { turn, bytes }) => office.add_rows(turn, &bytes)?,
+            Some(News::Rows { turn, bytes }) => coordinator.add_rows(turn, &bytes)?,
             Some(News::Over { turn, made }) => {
-                return worker.take_job(turn).map_or(Ok(()), |job| office.conclude(job, *made));
+                return worker
+                    .take_job(turn)
+                    .map_or(Ok(()), |job| coordinator.conclude(job, *made));
             }
-            Some(News::Lost { turn, death }) => {
-                return mourn(Vec::from_iter(worker.take_job(turn)), death, "", office);
+            Some(News::Lost { turn, exit_cause }) => {
+                return fail_jobs(
+                    Vec::from_iter(worker.take_job(turn)),
+                    exit_cause,
+                    "",
+                    coordinator,
+                );
             }
             None => {
-                let death = worker.process.end();
+                let exit_cause = worker.process.end();
                 let has_grown = worker.bytes.is_some();
                 let unbegun = worker.take_unbegun();
                 let under_way = std::mem::take(&mut worker.under_way);
                 self.workers.remove(&trunk);
                 if !has_grown {
-                    return mourn(unbegun.into(), death, " before the branch", office);
+                    return fail_jobs(
+                        unbegun.into(),
+                        exit_cause,
+                        " before the branch",
+                        coordinator,
+                    );
                 }
                 // The trunk was sound, so another worker can grow it again.
                 if !unbegun.is_empty() {
                     self.queue.push_front((trunk, unbegun));
                 }
-                return mourn(under_way, death, "", office);
+                return fail_jobs(under_way, exit_cause, "", coordinator);
             }
         }
         Ok(())
@@ -280,16 +292,21 @@ impl Workers {
     }
 }
 
-/// Fails the `jobs`, whose process has had this `death` at the time that `when` names.
-fn mourn(jobs: Vec<Job>, death: Death, when: &str, office: &mut dyn Office) -> Fallible {
+/// Fails the `jobs`, whose process has ended for this `exit_cause` at the time that `when` names.
+fn fail_jobs(
+    jobs: Vec<Job>,
+    exit_cause: ExitCause,
+    when: &str,
+    coordinator: &mut dyn Coordinator,
+) -> Fallible {
     // A scheduler sends SIGTERM to all processes of a job. That is an interruption, and no failure.
-    if death == Death::TERMINATED && office.keep_watch() {
+    if exit_cause == ExitCause::TERMINATED && coordinator.check_in() {
         std::thread::sleep(LAG);
     }
-    let setback = if office.keep_watch() {
-        Setback::Crashed(format!("its worker process {death}{when}"))
+    let setback = if coordinator.check_in() {
+        Setback::Crashed(format!("its worker process {exit_cause}{when}"))
     } else {
         Setback::Interrupted
     };
-    jobs.into_iter().try_for_each(|job| office.conclude(job, Err(setback.clone())))
+    jobs.into_iter().try_for_each(|job| coordinator.conclude(job, Err(setback.clone())))
 }

@@ -87,7 +87,7 @@ fn serve(
             if let Some(position) = position.checked_sub(1) {
                 let Copy { turn, process } = &mut copies[position];
                 let news = receive(&process.socket)
-                    .unwrap_or_else(|| News::Lost { turn: *turn, death: process.end() });
+                    .unwrap_or_else(|| News::Lost { turn: *turn, exit_cause: process.end() });
                 // The main process may end this one once it has the news, so the copy must be gone by then.
                 if !matches!(news, News::Rows { .. }) {
                     copies.swap_remove(position);

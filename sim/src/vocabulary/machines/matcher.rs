@@ -53,7 +53,7 @@ struct Cells<M, J, R> {
 }
 
 /// All that the rule of order of arrival reads.
-fn first_of<T>(line: &Queue<T>) -> &[T] {
+fn front<T>(line: &Queue<T>) -> &[T] {
     line.peek().map_or(&[], std::slice::from_ref)
 }
 
@@ -109,7 +109,7 @@ impl<M: 'static, J: 'static, R: Dispatch<M, J>> Cells<M, J, R> {
             let lines = round.lines();
             let (waiting, available) = (lines.jobs.len(), lines.free.len());
             let (waiters, free) = if TypeId::of::<R>() == TypeId::of::<()>() {
-                (first_of(&lines.jobs), first_of(&lines.free))
+                (front(&lines.jobs), front(&lines.free))
             } else {
                 (as_slice(&mut lines.jobs, spare_waiters), as_slice(&mut lines.free, spare_free))
             };
