@@ -1,5 +1,6 @@
 //! A walk-in clinic: triage, then a doctor. Times are in minutes, and time 0 is 08:00.
 
+use chainsim::journal::attribute;
 use chainsim::{
     BadInput, Facility, Model, Parameter, Parameters, Storage, Stream, Tally, hold, now, spawn,
     within,
@@ -20,6 +21,7 @@ struct Clinic {
 }
 
 async fn patient(clinic: Clinic, is_urgent: bool, triage: f64, visit: f64) {
+    attribute("class", if is_urgent { "urgent" } else { "routine" }); // for logs and animations
     let nurse = clinic.nurse.acquire().await;
     hold(triage).await;
     nurse.release(); // or the nurse would be held until the patient leaves
@@ -98,6 +100,7 @@ fn main() -> std::process::ExitCode {
         .key_result("mean_routine_wait", "Wait of routine patients", "min")
         .key_result("mean_urgent_wait", "Wait of urgent patients", "min")
         .key_share("doctors.utilisation", "Doctors' time with patients")
+        .station_label("nurse", "Triage nurse")
         .main()
 }
 

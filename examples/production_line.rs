@@ -6,7 +6,8 @@
 
 mod twin;
 
-use chainsim::{Counter, Facility, Preemption, Store, Stream, hold, spawn};
+use chainsim::{Counter, Facility, Model, Preemption, Store, Stream, hold, spawn};
+use std::process::ExitCode;
 
 /// The name and the mean time for a part of each machine.
 const MACHINES: [(&str, f64); 3] = [("saw", 4.0), ("lathe", 5.0), ("drill", 4.5)];
@@ -53,8 +54,18 @@ fn build() {
 
 const END: f64 = 20.0 * 1440.0;
 
-fn main() {
-    twin::show(build, END);
+/// Prints the results of one run. With arguments, such as `run --animate line.html`, it has the whole command line.
+fn main() -> ExitCode {
+    if std::env::args_os().len() == 1 {
+        twin::show(build, END);
+        return ExitCode::SUCCESS;
+    }
+    let model =
+        Model::new("line", "Three machines that block and break down, and one fitter", |_| {
+            build();
+            Ok(())
+        });
+    model.until(END).time_unit("minutes").cycle(1440.0).main()
 }
 
 #[test]

@@ -20,6 +20,8 @@ mod ties;
 
 mod run;
 
+mod animation;
+
 mod comparison;
 
 mod tuning;

@@ -43,7 +43,12 @@ enum Command {
     /// List the models, their parameters and the defaults
     Models,
     /// Make one run
-    Run(RunOptions),
+    Run {
+        #[command(flatten)]
+        options: RunOptions,
+        #[command(flatten)]
+        animation: run::AnimationOptions,
+    },
     /// Make the same run with the calendar and the lines on each rep and on `auto`, and check that all agree
     Compare(CompareOptions),
     /// Measure every rep on a model or on any program, and write a plan
@@ -100,7 +105,7 @@ pub(crate) fn dispatch(models: Vec<Model>, naming: Naming) -> ExitCode {
     let result = match command {
         Command::Reps => list::reps(&program),
         Command::Models => list::models(&program),
-        Command::Run(options) => run::run(&program, &options),
+        Command::Run { options, animation } => run::run(&program, &options, &animation),
         Command::Compare(options) => compare::compare(&program, &options),
         Command::Tune(options) => tune::tune_command(&program, &options),
         Command::Replicate(options) => replicate::replicate_command(&program, &options),

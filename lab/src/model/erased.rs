@@ -3,12 +3,14 @@
 use chainsim_adt::{Fingerprint, TimeError};
 use chainsim_reps::RepId;
 use chainsim_sim::collected::{KnobValue, Reading, Remains, Statistics, Tie};
-use chainsim_sim::journal::{Focus, Layout};
+use chainsim_sim::journal::{Focus, Follower, Layout};
 use chainsim_sim::{
     CheckpointError, Outcome, Results, RunError, Sim, Stop, World, rules::Behaviour,
 };
 use chainsim_stats::Seed;
+use std::cell::RefCell;
 use std::io;
+use std::rc::Rc;
 use std::time::Duration;
 
 /// How long a run goes before it looks up, for its progress bar and for signals.
@@ -114,6 +116,7 @@ run! {
     fn set_rep(&mut self, rep: Option<RepId>) -> ();
     fn narrate(&mut self, focus: Focus, sink: Sink) -> ();
     fn log_as(&mut self, output: Box<dyn io::Write>, layout: Layout) -> io::Result<()>;
+    fn follow(&mut self, follower: Rc<RefCell<dyn Follower>>) -> ();
     fn break_on(&mut self, name: &str, behaviour: Behaviour) -> ();
     fn clear_breakpoints(&mut self) -> ();
 }

@@ -27,6 +27,15 @@ pub(crate) struct Legend {
     pub(crate) keys: IndexMap<String, Caption>,
     /// What each parameter is.
     pub(crate) parameters: IndexMap<String, String>,
+    /// How resources are to look in an animation, by their names.
+    pub(crate) stations: IndexMap<String, StationLook>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct StationLook {
+    pub(crate) label: Option<String>,
+    /// The column and the row.
+    pub(crate) position: Option<[i32; 2]>,
 }
 
 /// The resource of the result `name`, and what is measured there.

@@ -1,6 +1,7 @@
 //! The pages of `--report`. Each has the question, the answer and any warnings on its first screen, then
 //! what explains them, then the details folded away, and last how to repeat it.
 
+pub(crate) mod animation;
 mod axis;
 mod bottleneck;
 mod chart;

@@ -97,7 +97,7 @@ pub(super) fn grid(figures: impl IntoIterator<Item = Html>) -> Html {
 }
 
 /// A sentence of the command line, whose options stand between backticks.
-fn prose(text: &str) -> Html {
+pub(super) fn prose(text: &str) -> Html {
     let is_paired = text.matches('`').count().is_multiple_of(2);
     let part = |(at, part): (usize, &str)| {
         if at % 2 == 1 { html!("<code class=\"n\">{}</code>", part) } else { part.into() }

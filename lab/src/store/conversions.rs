@@ -34,7 +34,7 @@ impl From<forms::Values> for Values {
 }
 
 impl From<&Legend> for forms::Legend {
-    fn from(Legend { about, time_unit, keys, parameters }: &Legend) -> Self {
+    fn from(Legend { about, time_unit, keys, parameters, .. }: &Legend) -> Self {
         let key = |(name, caption): (&String, &Caption)| {
             (name.clone(), caption.label.clone(), caption.unit.clone(), caption.is_share)
         };
@@ -51,6 +51,8 @@ impl From<forms::Legend> for Legend {
     fn from(forms::Legend { about, time_unit, keys, parameters }: forms::Legend) -> Self {
         let key = |(name, label, unit, is_share)| (name, Caption { label, unit, is_share });
         Self {
+            // Only a run is animated, and a run has its model at hand.
+            stations: Default::default(),
             about,
             time_unit,
             keys: keys.into_iter().map(key).collect(),

@@ -11,6 +11,9 @@ pub(crate) const STUDY_FORMAT: Format =
 /// Stands near the top of each report. No page loads or runs anything.
 pub(crate) const PAGE_POLICY: &str = r#"<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"#;
 
+/// Stands near the top of each animation, which runs its own script and loads nothing.
+pub(crate) const ANIMATION_POLICY: &str = r#"<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">"#;
+
 /// A file has a right checksum, but its content makes no sense.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 #[error("it is damaged")]

@@ -1,6 +1,6 @@
 //! The files that commands write, and what they must spare.
 
-use super::formats::{PAGE_POLICY, RUN_FORMAT, STUDY_FORMAT};
+use super::formats::{ANIMATION_POLICY, PAGE_POLICY, RUN_FORMAT, STUDY_FORMAT};
 use crate::text::failure::{Fallible, bad_file, unwritten, usage};
 use crate::text::observer::Observer;
 use chainsim_files::{Lock, check_replaceable, check_writable, resolve};
@@ -30,6 +30,7 @@ impl Checkpointing {
 /// What a command writes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
+    Animation,
     Log,
     Page,
     Plan,
@@ -48,6 +49,7 @@ fn start_of(path: &Path) -> Option<Vec<u8>> {
 impl Kind {
     fn name(self) -> &'static str {
         match self {
+            Self::Animation => "animation",
             Self::Log => "log",
             Self::Page => "report",
             Self::Plan => "plan",
@@ -58,12 +60,13 @@ impl Kind {
 
     /// Whether `path` holds an earlier output of this kind, whole or not.
     pub(crate) fn is_in(self, path: &Path) -> bool {
+        let is_page = |start: &[u8], policy: &str| {
+            start.starts_with(b"<!doctype html>") && String::from_utf8_lossy(start).contains(policy)
+        };
         start_of(path).is_some_and(|start| match self {
             Self::Log => start.starts_with(Layout::default().header().trim_end().as_bytes()),
-            Self::Page => {
-                start.starts_with(b"<!doctype html>")
-                    && String::from_utf8_lossy(&start).contains(PAGE_POLICY)
-            }
+            Self::Animation => is_page(&start, ANIMATION_POLICY),
+            Self::Page => is_page(&start, PAGE_POLICY),
             Self::Plan => start.starts_with(b"# A chainsim plan") || Plan::load(path).is_ok(),
             Self::Run => start.starts_with(RUN_FORMAT.magic),
             Self::Study => start.starts_with(STUDY_FORMAT.magic),

@@ -50,7 +50,7 @@ pub(crate) struct Trace {
 pub(crate) struct Observers {
     pub(crate) trace: Option<Trace>,
     /// By [`Role`](super::observer::Role).
-    pub(crate) by_role: [Option<Box<dyn Observer>>; 3],
+    pub(crate) by_role: [Option<Box<dyn Observer>>; 4],
     /// The description of the step that the monitors have yet to see.
     step: String,
     pub(crate) history: VecDeque<(f64, String)>,
@@ -119,7 +119,7 @@ impl Observers {
     pub(crate) fn lone_log(&mut self) -> Option<&mut dyn Observer> {
         let has_rules = watch(|watch| !watch.monitors.is_empty());
         match &mut self.by_role {
-            [Some(log), None, None] if self.trace.is_none() && !has_rules => Some(&mut **log),
+            [Some(log), None, None, None] if self.trace.is_none() && !has_rules => Some(&mut **log),
             _ => None,
         }
     }

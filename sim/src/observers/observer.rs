@@ -39,5 +39,9 @@ pub(crate) trait Observer {
 pub(crate) enum Role {
     Log,
     Narrator,
+    Follower,
     Pacer,
 }
+
+/// How many of the first roles read the journal.
+pub(crate) const READERS: usize = 3;

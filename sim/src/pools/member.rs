@@ -144,6 +144,11 @@ impl Member {
         self.history.shifts.as_ref().is_some_and(Shifts::is_off)
     }
 
+    /// What the machine does at `now`, with a set-up told apart from its work.
+    pub(crate) fn state_at(&self, now: f64) -> State {
+        if self.is_working() && self.set_up.time > now { State::SetUp } else { self.state }
+    }
+
     pub(crate) fn is_working(&self) -> bool {
         self.state == State::Busy
     }

@@ -338,6 +338,16 @@ impl Pool {
         }
     }
 
+    /// How many units of a storage are idle, down and off shift, while so many are `held`.
+    #[inline(always)]
+    pub(crate) fn units_beside(&self, held: f64) -> [f64; 3] {
+        // No NaN can come here, which `f64::max` would have to allow for.
+        let greater = |one: f64, other: f64| if one > other { one } else { other };
+        let there = greater(self.capacity, held);
+        let on_shift = greater(self.roster.scheduled + self.roster.overtime, held);
+        [there - held, on_shift - there, greater(self.largest - on_shift, 0.0)]
+    }
+
     /// The capacity as the model sees it.
     pub(crate) fn on_duty(&self) -> f64 {
         match &self.group {

@@ -5,13 +5,16 @@ use super::world::World;
 use crate::kernel::attention::attention;
 use crate::observers::hook::Trace;
 use crate::observers::journal::entry::Entry;
+use crate::observers::journal::follower::{Follower, Following};
 use crate::observers::journal::log::Log;
 use crate::observers::journal::narrator::{Focus, Narrator};
 use crate::observers::journal::table::{Layout, Table};
 use crate::observers::observer::{Observer, Role};
 use crate::observers::pace::Pace;
+use std::cell::RefCell;
 use std::io::{self, Write};
 use std::ops::RangeBounds;
+use std::rc::Rc;
 
 impl<W: World> Sim<W> {
     /// The one that it replaces goes first.
@@ -39,14 +42,20 @@ impl<W: World> Sim<W> {
     #[doc(hidden)]
     pub fn log_as(&mut self, output: Box<dyn Write>, layout: Layout) -> io::Result<()> {
         let table = Table::new(output, layout)?;
-        self.set_observer(Role::Log, || Some(Box::new(Log::new(Box::new(table)))));
+        self.set_observer(Role::Log, || Some(Box::new(Log::new(Role::Log, Box::new(table)))));
         Ok(())
     }
 
     /// As [`log_to`](Self::log_to), with each row as a value. `sink` may read the simulation or
     /// [`stop`](crate::stop) it, but should not change the model.
     pub fn log(&mut self, sink: impl FnMut(&Entry) + 'static) {
-        self.set_observer(Role::Log, || Some(Box::new(Log::new(Box::new(sink)))));
+        self.set_observer(Role::Log, || Some(Box::new(Log::new(Role::Log, Box::new(sink)))));
+    }
+
+    /// Tells `follower` of each row of the log and of the end of each instant, beside any log.
+    #[doc(hidden)]
+    pub fn follow(&mut self, follower: Rc<RefCell<dyn Follower>>) {
+        self.set_observer(Role::Follower, || Some(Box::new(Following::new(follower))));
     }
 
     /// Tells `sink` in words who does what at which resource, and when, in place of any earlier such

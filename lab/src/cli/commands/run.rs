@@ -1,10 +1,13 @@
 //! `run`.
 
+use crate::animation::playback::Playback;
+use crate::animation::recording::{Recording, Window};
 use crate::cli::console::dialogue::converse;
-use crate::cli::options::{PageOptions, RunOptions};
+use crate::cli::options::{PageOptions, RunOptions, window};
 use crate::cli::program::Program;
 use crate::cli::signals::wind_up_on_signals;
 use crate::cli::terminal::{print, print_json, print_with, printed_warnings};
+use crate::report::animation::save_animation;
 use crate::report::run::of_run;
 use crate::run::session::Session;
 use crate::run::summary::{RunSummary, Sections};
@@ -12,9 +15,27 @@ use crate::store::outputs;
 use crate::store::outputs::Kind;
 use crate::store::spared::spared;
 use crate::text::failure::Fallible;
+use crate::text::observer::Observer;
 use chainsim_selector::Survey;
+use clap::Args;
+use std::path::{Path, PathBuf};
 
-pub(crate) fn run(program: &Program, options: &RunOptions) -> Fallible {
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Animation")]
+pub(crate) struct AnimationOptions {
+    /// Write a self-contained page that plays the run
+    #[arg(long, value_name = "FILE.html", conflicts_with = "console")]
+    animate: Option<PathBuf>,
+    /// The time that it shows; either end may be left out [default: from the warm-up on, as much as fits]
+    #[arg(long, value_name = "FROM..TO", value_parser = window, requires = "animate")]
+    window: Option<Window>,
+}
+
+pub(crate) fn run(
+    program: &Program,
+    options: &RunOptions,
+    animation: &AnimationOptions,
+) -> Fallible {
     let caller = &program.caller;
     let settings = options.speed.spec().settings()?;
     let spec = options.spec()?;
@@ -22,6 +43,7 @@ pub(crate) fn run(program: &Program, options: &RunOptions) -> Fallible {
         (Kind::Run, options.checkpoint.as_ref().or(options.save.as_ref())),
         (Kind::Page, options.page.report.as_ref()),
         (Kind::Log, options.log.as_ref()),
+        (Kind::Animation, animation.animate.as_ref()),
     ];
     let model = program.model(options.setup.model.as_deref())?;
     let inputs = spared(model, &spec.setup, options.resume.as_ref(), caller);
@@ -37,9 +59,25 @@ pub(crate) fn run(program: &Program, options: &RunOptions) -> Fallible {
         if options.checkpoint.is_some() {
             wind_up_on_signals(&caller.interrupt, true)?;
         }
-        session.finish()?.conclude(show)?;
+        let recording = match &animation.animate {
+            Some(path) => Some((Recording::begin(&mut session, animation.window)?, path)),
+            None => None,
+        };
+        let shown = session.finish().and_then(|completed| completed.conclude(show));
+        // The way to a failure is worth watching too.
+        let animated = recording.map_or(Ok(()), |(recording, path)| {
+            write_animation(program, &recording.finish(&session)?, path)
+        });
+        shown.and(animated)?;
         Ok(session.run.close()?)
     })
+}
+
+fn write_animation(program: &Program, playback: &Playback, path: &Path) -> Fallible {
+    save_animation(playback, path)?;
+    playback.warnings().for_each(|warning| program.terminal.warn(warning));
+    program.terminal.tell(&format!("wrote {}", path.display()));
+    Ok(())
 }
 
 /// Prints the result of a run, and writes its report.

@@ -62,15 +62,11 @@ impl Meter {
 
     /// Brings the gauges up to date with `units`, and with the capacity of its pool.
     pub(super) fn note(&mut self, pool: &Pool) {
-        // No NaN can come here, which `f64::max` would have to allow for.
-        let greater = |one: f64, other: f64| if one > other { one } else { other };
         let now = clock();
         let [busy, blocked, starved] = self.units;
         let held = busy + blocked + starved;
-        let there = greater(pool.capacity, held);
-        let on_shift = greater(pool.roster.scheduled + pool.roster.overtime, held);
-        let off_shift = greater(pool.largest - on_shift, 0.0);
-        let units = [busy, there - held, blocked, starved, on_shift - there, off_shift];
+        let [idle, down, off_shift] = pool.units_beside(held);
+        let units = [busy, idle, blocked, starved, down, off_shift];
         for (gauge, units) in self.gauges.iter_mut().zip(units) {
             if gauge.value().to_bits() != units.to_bits() {
                 gauge.set_for_integral(now, units);

@@ -1,5 +1,7 @@
 //! One thing that happened to one entity.
 
+use crate::parts::slab::NONE;
+use crate::pools::claim::PoolIndex;
 use crate::pools::kind::Verb;
 use chainsim_stats::Rounded;
 use std::ops::Deref;
@@ -82,6 +84,8 @@ pub struct Entry {
     /// What happened.
     pub event: Act,
     pub(super) resource: Option<Rc<str>>,
+    /// The pool of that resource, or none.
+    pub(super) pool: PoolIndex,
     /// The units, the items or the amount.
     pub units: Option<f64>,
     /// The number of the request, which its rows share.
@@ -102,6 +106,7 @@ impl Entry {
             kind,
             event,
             resource: None,
+            pool: NONE,
             units: None,
             request: None,
             note: None,

@@ -30,9 +30,9 @@ impl Inbox {
         tasks(|tasks| tasks.end_observer = Some(recorder.clone()));
         machine(|machine| {
             let recorder = &mut *recorder.borrow_mut();
-            // The other reader must hear of those that are yet to start, too.
+            // The other readers must hear of those that are yet to start, too.
             recorder.start_all();
-            let others = std::mem::take(&mut recorder.inboxes);
+            let mut all = std::mem::take(&mut recorder.inboxes);
             recorder.inboxes[role] = Some(Vec::new());
             if attention(|attention| attention.pauses) > 0 {
                 recorder.early.clear();
@@ -41,7 +41,8 @@ impl Inbox {
                 pools: &mut machine.pools,
                 claims: &machine.claims,
             });
-            recorder.inboxes[1 - role].clone_from(&others[1 - role]);
+            all[role] = recorder.inboxes[role].take();
+            recorder.inboxes = all;
         });
         Self { sim: SimId::current_or_none(), role, recorder }
     }

@@ -55,8 +55,8 @@ fn unwritten(cause: io::Error) -> String {
 }
 
 impl Log {
-    pub(crate) fn new(sink: Box<dyn Sink>) -> Self {
-        let inbox = Inbox::open(Role::Log);
+    pub(crate) fn new(role: Role, sink: Box<dyn Sink>) -> Self {
+        let inbox = Inbox::open(role);
         Self { inbox, rows: Vec::new(), written: 0, grants: BTreeMap::new(), indexed: 0, sink }
     }
 

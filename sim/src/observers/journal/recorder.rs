@@ -1,4 +1,4 @@
-//! Turns what the pools and the processes do into entries, for the log and the narrator.
+//! Turns what the pools and the processes do into entries, for each reader of the journal.
 
 use super::entry::{Act, Entry, Text};
 use crate::grants::owner::Owner;
@@ -7,6 +7,7 @@ use crate::grants::taps::unit_numbers;
 use crate::kernel::alarms::NumberHasher;
 use crate::kernel::attention::is_closing;
 use crate::kernel::context::clock;
+use crate::observers::observer::READERS;
 use crate::parts::slab::{Key, NONE, Slot, grown_to, if_any};
 use crate::pools::claim::{PoolIndex, Stage};
 use crate::pools::kind::Verb;
@@ -54,9 +55,9 @@ impl Actor {
 #[derive(Default)]
 pub(super) struct Recorder {
     /// By [`Role`], what each reader has yet to see.
-    pub(super) inboxes: [Option<Vec<Note>>; 2],
+    pub(super) inboxes: [Option<Vec<Note>>; READERS],
     /// For each reader, whether its inbox has an entry that undoes a grant.
-    pub(super) has_undoing: [bool; 2],
+    pub(super) has_undoing: [bool; READERS],
     /// The kinds of the processes that have no name, by the addresses of the names of their types.
     kinds: HashMap<*const str, Rc<str>, BuildHasherDefault<NumberHasher>>,
     /// The actor of each process by its slot; and below, of each claim.
@@ -90,7 +91,8 @@ fn unit_note(view: &View<'_, Owner>, slot: Slot) -> Option<Text> {
 #[inline(always)]
 fn at(view: &View<'_, Owner>, index: PoolIndex, units: f64, entry: Entry) -> Entry {
     let pool = &view.pools[index];
-    Entry { resource: Some(pool.name.clone()), units: Some(units), verb: pool.kind.verb(), ..entry }
+    let resource = Some(pool.name.clone());
+    Entry { resource, pool: index, units: Some(units), verb: pool.kind.verb(), ..entry }
 }
 
 #[inline(always)]
@@ -235,7 +237,7 @@ impl Recorder {
             | ClaimEvent::Collected
             | ClaimEvent::Reduced(0.0) => (None, None),
             ClaimEvent::Retracted => {
-                self.has_undoing = [true; 2];
+                self.has_undoing = [true; READERS];
                 return self.is_undoing = true;
             }
             ClaimEvent::Granted => {

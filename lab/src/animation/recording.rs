@@ -1,0 +1,108 @@
+//! Records a window of a run while the run goes on.
+
+use super::data::timeline_json;
+use super::playback::Playback;
+use super::recorder::{MAX_FOLLOWED, Recorder, Stage};
+use super::stations::MAX_STATIONS;
+use super::timeline::MAX_RECORDS;
+use crate::model::legend::Legend;
+use crate::run::session::Session;
+use crate::text::failure::{Failure, Fallible, unknown, usage};
+use chainsim_stats::Rounded;
+use std::{cell::RefCell, rc::Rc};
+
+/// From when to when a run is animated. The start is zero where none is given, and the end infinite.
+pub(crate) type Window = (f64, f64);
+
+pub(crate) struct Recording(Rc<RefCell<Recorder>>);
+
+impl Recording {
+    /// Without a `window`, the animation begins where the warm-up ends.
+    pub(crate) fn begin(session: &mut Session<'_>, window: Option<Window>) -> Fallible<Self> {
+        let now = session.run.now();
+        let until = session.until().unwrap_or(f64::INFINITY);
+        let warm_up = session.head.warm_up.filter(|&time| time < until);
+        let (from, to) = window.unwrap_or((warm_up.unwrap_or(0.0), f64::INFINITY));
+        if from > until {
+            return usage(format!("the window begins at time {from}, but the run ends at {until}"));
+        } else if to < now {
+            return usage(format!(
+                "the window ends at time {to}, but the run is taken up at {now}"
+            ));
+        }
+        let recorder = Rc::new(RefCell::new(Recorder::new((from.max(now), to), now)));
+        session.run.follow(recorder.clone());
+        Ok(Self(recorder))
+    }
+
+    /// The run has ended, or has failed.
+    pub(crate) fn finish(self, session: &Session<'_>) -> Fallible<Playback> {
+        let recorder = &mut *self.0.borrow_mut();
+        let playback = playback(recorder, session);
+        // A run that has failed still has rows to tell as it is dropped.
+        recorder.stage = Stage::Over;
+        playback
+    }
+}
+
+fn playback(recorder: &mut Recorder, session: &Session<'_>) -> Fallible<Playback> {
+    let window @ (from, to) = (recorder.from, recorder.reached);
+    if recorder.stage == Stage::Full && to < from {
+        return Err(Failure::Run(format!(
+            "there is no animation: the state at time {from} alone takes over {MAX_RECORDS} records"
+        )));
+    } else if recorder.stage == Stage::Before {
+        return usage(format!(
+            "there is no animation: the run has ended at time {}, before the window begins",
+            Rounded(session.run.now())
+        ));
+    }
+    recorder.timeline.discard_instant();
+    let legend = &session.model.legend;
+    Ok(Playback {
+        model: session.model.clone(),
+        values: session.head.values.clone(),
+        seed: session.run.seed(),
+        window,
+        is_shortened: recorder.stage == Stage::Full,
+        omissions: omissions(recorder),
+        unknown_stations: unknown_stations(recorder, legend),
+        data: timeline_json(window, &recorder.timeline, &recorder.stations, legend),
+    })
+}
+
+/// What the page leaves out, in sentences.
+fn omissions(recorder: &Recorder) -> Vec<String> {
+    let mut omissions = Vec::new();
+    if recorder.stations.shown.is_empty() {
+        omissions.push("the run has no resource, so the animation has nothing to show".into());
+    }
+    if recorder.stage == Stage::Full {
+        let end = Rounded(recorder.reached);
+        omissions.push(format!(
+            "the animation is shortened to end at time {end}, as a page holds at most {MAX_RECORDS} records; `--window {end}..` shows what comes next"
+        ));
+    }
+    if recorder.stations.has_left_out {
+        omissions.push(format!(
+            "the animation leaves out some resources: it shows at most {MAX_STATIONS}, and only the first few stores that are made during the run"
+        ));
+    }
+    if recorder.timeline.lacks_details {
+        omissions.push(format!(
+            "the animation counts all entities, but has the moves and the stories of no more than {MAX_FOLLOWED} at a time"
+        ));
+    }
+    omissions
+}
+
+/// A warning for each label or position that the model has given to no resource.
+fn unknown_stations(recorder: &Recorder, legend: &Legend) -> Vec<String> {
+    let names = || recorder.stations.shown.iter().map(|station| &*station.resource.name);
+    let is_unknown = |name: &&String| !names().any(|known| known == *name);
+    let given = legend.stations.keys().filter(|_| !recorder.stations.has_left_out);
+    let warning = |name: &String| {
+        format!("a station's label or position is not used: {}", unknown("resource", name, names()))
+    };
+    given.filter(is_unknown).map(warning).collect()
+}
