@@ -55,4 +55,7 @@ pub mod stats {
 #[doc = include_str!("../docs/statistics.md")]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/tables.md"))]
 #[doc = include_str!("../docs/tutorial.md")]
+#[cfg_attr(feature = "lab", doc = include_str!("../docs/fitting.md"))]
+#[cfg_attr(feature = "lab", doc = include_str!("../docs/screening.md"))]
+#[cfg_attr(feature = "lab", doc = include_str!("../docs/validation.md"))]
 mod pages {}

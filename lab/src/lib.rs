@@ -16,6 +16,10 @@ mod study;
 
 mod search;
 
+mod screen;
+
+mod fit;
+
 mod ties;
 
 mod run;

@@ -1,6 +1,6 @@
 //! The entry to the command line.
 
-use super::commands::{compare, list, replicate, run, search, ties, tune};
+use super::commands::{compare, fit, list, replicate, run, screen, search, ties, tune};
 use super::options::{
     CompareOptions, MergeOptions, ReplicateOptions, RunOptions, SearchOptions, TiesOptions,
     TuneOptions,
@@ -54,6 +54,10 @@ enum Command {
     Merge(MergeOptions),
     /// Find the cheapest setting that meets limits on results, or the one with the best result
     Search(SearchOptions),
+    /// Find which parameters matter for a result, alone or together
+    Screen(screen::ScreenOptions),
+    /// Fit distributions to a column of a table, or rates to the arrivals of a job log
+    Fit(fit::FitOptions),
     /// Check whether a result hangs on the order of simultaneous events
     Ties(TiesOptions),
 }
@@ -63,7 +67,7 @@ pub(crate) fn dispatch(models: Vec<Model>, naming: Naming) -> ExitCode {
     let mut definition = Cli::command();
     if let ([model], Naming::Implied) = (&models[..], naming) {
         definition = definition.name(model.name.clone()).about(model.legend.about.clone());
-        for command in ["run", "compare", "tune", "replicate", "search", "ties"] {
+        for command in ["run", "compare", "tune", "replicate", "search", "screen", "ties"] {
             definition = definition.mut_subcommand(command, |command| {
                 command.mut_args(|arg| {
                     let id = arg.get_id().as_str();
@@ -105,6 +109,8 @@ pub(crate) fn dispatch(models: Vec<Model>, naming: Naming) -> ExitCode {
         Command::Tune(options) => tune::tune_command(&program, &options),
         Command::Replicate(options) => replicate::replicate_command(&program, &options),
         Command::Search(options) => search::search(&program, &options),
+        Command::Fit(options) => fit::fit(&program, &options),
+        Command::Screen(options) => screen::screen(&program, &options),
         Command::Ties(options) => ties::ties(&program, &options),
         Command::Merge(options) => replicate::merge_command(&program, &options),
     };

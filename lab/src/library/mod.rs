@@ -4,10 +4,13 @@
 //! results. None writes to standard output, or catches a signal. Warnings go to standard error.
 
 mod error;
+pub(crate) mod fit;
+pub(crate) mod screen;
 pub(crate) mod search;
 mod shared;
 pub(crate) mod study;
 pub(crate) mod ties;
+mod validation;
 
 pub use crate::curves::curve::{Curve, Period};
 pub use crate::curves::settling::Settling;
@@ -18,6 +21,9 @@ pub use crate::study::scenario::Scenario;
 pub use crate::ties::explore::{Movement, TieFailure, TieFindings};
 pub use crate::ties::first_tie::Tie;
 pub use error::Error;
+pub use fit::*;
+pub use screen::*;
 pub use search::Search;
 pub use study::Study;
 pub use ties::TieCheck;
+pub use validation::*;

@@ -1,0 +1,1 @@
+//! Distributions and rates of arrival, fitted to data.

@@ -1,0 +1,1 @@
+//! `fit` as a call.

@@ -1,0 +1,1 @@
+//! Observed values in a study.

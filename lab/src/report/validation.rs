@@ -1,0 +1,1 @@
+//! Observed values beside simulated ones.
