@@ -16,7 +16,7 @@ pub fn quoted(word: &str) -> String {
 }
 
 /// Text from a file, in quotes, short, and with nothing that a terminal would obey.
-pub(crate) fn cited(text: &str) -> String {
+pub fn cited(text: &str) -> String {
     format!("{:?}", String::from_iter(text.chars().take(40)))
 }
 

@@ -1,7 +1,7 @@
 //! Named, independent streams of random numbers.
 
 use crate::stored::{self, Damage};
-use crate::variates::{exponential, normal, normal_quantile, unit};
+use crate::variates::{exponential, gamma, gamma_quantile, normal, normal_quantile, unit};
 use rand::{Rng, SeedableRng, TryRng, distr::Distribution};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
@@ -180,6 +180,20 @@ impl Generator {
     /// Weibull.
     pub fn weibull(&mut self, scale: f64, shape: f64) -> f64 {
         scale * libm::pow(self.exponential(1.0), 1.0 / shape)
+    }
+
+    /// Gamma, whose mean is `shape * scale`.
+    ///
+    /// # Panics
+    /// If `shape` is not positive and finite.
+    #[track_caller]
+    pub fn gamma(&mut self, shape: f64, scale: f64) -> f64 {
+        assert!(shape > 0.0 && shape.is_finite(), "the shape {shape} is not positive and finite");
+        let standard = match self.sampling {
+            Sampling::Fast => gamma(shape, &mut self.bits),
+            _ => gamma_quantile(shape, self.uniform()),
+        };
+        scale * standard
     }
 
     /// A draw from any distribution of `rand_distr`, or from an empirical table.

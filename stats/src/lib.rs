@@ -24,6 +24,10 @@ mod histogram;
 
 mod quantiles;
 
+mod root;
+
+mod incomplete_gamma;
+
 mod variates;
 
 mod generator;
@@ -32,6 +36,12 @@ mod empirical;
 
 mod rate;
 
+mod arrivals;
+
+#[doc(hidden)]
+pub mod fitting;
+
+pub use arrivals::ArrivalProcess;
 pub use correlation::Correlation;
 pub use doubt::BatchDoubt;
 pub use empirical::{Discrete, Interpolated};

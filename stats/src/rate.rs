@@ -32,9 +32,30 @@ impl RateTable {
     /// The delay from `now` until the next arrival. It inverts the expected count, so each arrival
     /// takes one draw, and scenarios stay in step.
     pub fn delay(&self, now: f64, generator: &mut Generator) -> f64 {
-        let (period, per_cycle) = self.knots[self.knots.len() - 1];
+        self.time_to_expect(now, generator.exponential(1.0))
+    }
+
+    /// The length of the cycle, and the arrivals expected in it.
+    pub(crate) fn cycle(&self) -> (f64, f64) {
+        self.knots[self.knots.len() - 1]
+    }
+
+    /// The arrivals expected within `duration` from `now`.
+    pub(crate) fn expected(&self, now: f64, duration: f64) -> f64 {
+        let (period, per_cycle) = self.cycle();
         let phase = now.rem_euclid(period);
-        let target = self.interpolate(phase, |knot| knot) + generator.exponential(1.0);
+        let rest = (phase + duration) % period;
+        let cycles = ((phase + duration - rest) / period).round();
+        let until = |time: f64| self.interpolate(time, |knot| knot);
+        cycles * per_cycle + until(rest) - until(phase)
+    }
+
+    /// The time from `now` in which so many `arrivals` are expected.
+    #[inline]
+    pub(crate) fn time_to_expect(&self, now: f64, arrivals: f64) -> f64 {
+        let (period, per_cycle) = self.cycle();
+        let phase = now.rem_euclid(period);
+        let target = self.interpolate(phase, |knot| knot) + arrivals;
         let rest = target % per_cycle;
         let cycles = ((target - rest) / per_cycle).round();
         (cycles * period + self.interpolate(rest, |(time, count)| (count, time)) - phase).max(0.0)

@@ -190,3 +190,11 @@ pub(crate) struct RateTable {
     /// Each time from zero on, with the arrivals expected until then.
     pub(crate) knots: Vec<(f64, f64)>,
 }
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct ArrivalProcess {
+    pub(crate) rates: RateTable,
+    pub(crate) period: f64,
+    pub(crate) deviation: f64,
+    pub(crate) correlation: f64,
+}

@@ -14,13 +14,18 @@ use chainsim_stats::Rounded;
 use jiff::SignedDuration;
 
 pub(super) fn account(timeline: &Timeline<'_>) -> String {
+    let unit = if timeline.is_in_seconds { "seconds" } else { "the file's own unit" };
+    format!("{}; results are in {unit}", jobs_and_columns(timeline))
+}
+
+pub(super) fn jobs_and_columns(timeline: &Timeline<'_>) -> String {
     let jobs = &timeline.harvest.jobs;
     let count = counted(jobs.len() as u64, "job");
     let first = jobs[0].arrival;
     let span = span(timeline, jobs[jobs.len() - 1].arrival - first);
     let from = first_date(timeline).unwrap_or_else(|| Rounded(first).to_string());
-    let load =
-        load(jobs).map(|load| format!(", an offered load of {}", Rounded::roughly(load.units)));
+    let load = load(jobs).filter(|_| timeline.roles.has_service());
+    let load = load.map(|load| format!(", an offered load of {}", Rounded::roughly(load.units)));
     let load = load.unwrap_or_default();
     let left_out = left_out(&timeline.harvest);
     let format = match timeline.roles.dialect {
@@ -30,9 +35,8 @@ pub(super) fn account(timeline: &Timeline<'_>) -> String {
     };
     let fields =
         Vec::from_iter(timeline.roles.fields().map(|field| describe(timeline, field))).join(", ");
-    let unit = if timeline.is_in_seconds { "seconds" } else { "the file's own unit" };
     format!(
-        "{count} over {span} from {from}{load}; {left_out} left out\n  {format}{fields}; results are in {unit}"
+        "{count} over {span} from {from}{load}; {left_out} left out\n  {format}{fields}"
     )
 }
 

@@ -15,6 +15,17 @@ pub(super) enum Dialect {
     Sacct,
 }
 
+/// Which columns a reading of a log needs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Needs {
+    /// The arrival, and the service or the end.
+    Jobs,
+    /// The arrival. The service is read if the log has one.
+    Arrivals,
+    /// The arrival. No other cell is read, so a job that was never served counts too.
+    ArrivalsAlone,
+}
+
 /// The stems that have a role without being named, the most telling first.
 fn stems(role: Role) -> &'static [&'static str] {
     match role {
@@ -32,20 +43,24 @@ pub(super) struct Candidates<'a> {
     pub(super) header: &'a Header,
     pub(super) conventions: &'a Conventions,
     pub(super) dialect: Dialect,
+    pub(super) needs: Needs,
 }
 
 impl<'a> Candidates<'a> {
-    pub(super) fn new(header: &'a Header, conventions: &'a Conventions) -> Self {
+    pub(super) fn new(header: &'a Header, conventions: &'a Conventions, needs: Needs) -> Self {
         let dialect = match header.layout {
             Layout::Spaced => Dialect::Swf,
             _ if sacct::is_format_of(header) => Dialect::Sacct,
             _ => Dialect::Plain,
         };
-        Self { header, conventions, dialect }
+        Self { header, conventions, dialect, needs }
     }
 
     /// The positions of the columns that may have `role`, the likeliest first.
     pub(super) fn of(&self, role: Role) -> Vec<usize> {
+        if self.needs == Needs::ArrivalsAlone && !matches!(role, Role::Arrival | Role::Date) {
+            return Vec::new();
+        }
         let named = self.named(role);
         match self.dialect {
             _ if !named.is_empty() || self.conventions.names(role) => named,
@@ -60,7 +75,9 @@ impl<'a> Candidates<'a> {
         let is_given = |role| self.conventions.names(role);
         let is_needed = |role| match role {
             Role::Arrival => true,
+            _ if self.needs == Needs::ArrivalsAlone => false,
             _ if is_given(role) => true,
+            Role::Service if self.needs == Needs::Arrivals => false,
             Role::Service => {
                 !is_given(Role::Start) && !is_given(Role::End) && self.of(Role::End).is_empty()
             }

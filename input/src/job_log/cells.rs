@@ -87,6 +87,7 @@ impl<'a> Cells<'a> {
         };
         let service = match length.role {
             Role::End => self.time_to_end(row, arrived, day)?,
+            Role::Arrival => 0.0,
             _ => self.service(row.value(length.position), length.unit).map_err(at(length))?,
         };
         let job = Job { arrival: 0.0, service, units: self.units(row)?, line: row.line };

@@ -45,11 +45,38 @@ pub(super) struct Seen {
     pub(super) has_timed_service: bool,
 }
 
+/// How far the zones of the arrivals are ahead of UTC.
+#[derive(Debug, Default)]
+pub(super) struct Offsets {
+    /// Each line on which the offset changes, with its seconds from there on.
+    changes: Vec<(u64, i32)>,
+}
+
+impl Offsets {
+    pub(super) fn note(&mut self, line: u64, offset: i32) {
+        if self.changes.last().is_none_or(|last| last.1 != offset) {
+            self.changes.push((line, offset));
+        }
+    }
+
+    /// Whether they differ by no more than summer time does.
+    pub(super) fn are_of_one_place(&self) -> bool {
+        let offsets = || self.changes.iter().map(|(_, offset)| offset);
+        offsets().max().zip(offsets().min()).is_none_or(|(most, least)| most - least <= 3600)
+    }
+
+    pub(super) fn on(&self, line: u64) -> i32 {
+        let earlier = &self.changes[..self.changes.partition_point(|change| change.0 <= line)];
+        earlier.last().map_or(0, |(_, offset)| *offset)
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Harvest {
     pub(super) jobs: Vec<Job>,
     /// The arrival of each job, if those are dates or times.
     pub(super) moments: Vec<SignedDuration>,
+    pub(super) offsets: Offsets,
     pub(super) omitted: BTreeMap<Omission, Omitted>,
     pub(super) remarks: u64,
     /// The later parts of preempted jobs, each of which was added to the first.

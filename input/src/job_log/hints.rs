@@ -3,7 +3,7 @@
 //! Users paste what a hint shows, and a wrong column gives a wrong result that looks right. So a hint names
 //! a column only if no other could be meant. Else it lists the candidates, and picks none.
 
-use super::candidates::{Candidates, Dialect};
+use super::candidates::{Candidates, Dialect, Needs};
 use super::clues::{Clue, Meaning, cells, clues};
 use super::conventions::{Role, column_option};
 use super::sacct;
@@ -17,10 +17,10 @@ pub(super) fn refusal(
     sample: &[Vec<String>],
     missing: &[Role],
 ) -> String {
-    let Candidates { header, conventions, dialect } = *candidates;
+    let Candidates { header, conventions, dialect, needs } = *candidates;
     let line = header.line;
     let listing = header.listing();
-    if header.headings.len() == 1 && matches!(header.layout, Layout::Delimited(_)) {
+    if needs == Needs::Jobs && header.headings.len() == 1 && matches!(header.layout, Layout::Delimited(_)) {
         return format!(
             "line {line}: there is no header with the columns arrival and service, split by commas, semicolons, tabs or bars\n  {listing}"
         );

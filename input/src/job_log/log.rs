@@ -1,6 +1,7 @@
 //! A whole job log, and the steps by which it is read.
 
 use super::account::account;
+use super::candidates::Needs;
 use super::column::JobColumn;
 use super::conventions::{Conventions, Role};
 use super::job::Job;
@@ -122,13 +123,10 @@ pub fn read_job_log(
     conventions: &Conventions,
 ) -> Result<Reading, String> {
     let table =
-        source::table(source, bytes, conventions).map_err(|refusal| refusal.message(source))?;
-    let source = match &table.sheet {
-        Some(sheet) => format!("{source}, sheet {}", cited(sheet)),
-        None => source.to_owned(),
-    };
+        source::table(source, bytes, conventions, Needs::Jobs).map_err(|refusal| refusal.message(source))?;
+    let source = table.place_in(source);
     let within = |cause: String| format!("{source}, {cause}");
-    let roles = Roles::find(&table, conventions).map_err(within)?;
+    let roles = Roles::find(&table, conventions, Needs::Jobs).map_err(within)?;
     let harvest = Reader::new(&table, &roles, conventions).read().map_err(within)?;
     let timeline = Timeline::new(&table.header, &roles, harvest);
     let account = format!("{source}: {}", account(&timeline));

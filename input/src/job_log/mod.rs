@@ -6,6 +6,7 @@ mod cells;
 mod clues;
 pub(crate) mod column;
 pub(crate) mod conventions;
+pub(crate) mod demand;
 mod field;
 mod harvest;
 mod hints;

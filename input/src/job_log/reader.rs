@@ -101,12 +101,14 @@ impl<'a> Reader<'a> {
         }
         let job = self.check_is_job(row).and_then(|()| self.cells.job(row));
         let service = job.as_ref().ok().map(|(job, _)| job.service);
+        // Without services, no sum shows that a row with an arrival is a total.
+        let may_be_total = may_be_stray && (job.is_err() || self.roles.has_service());
         match job {
             Err(Rejection::Omitted(Omission::Merged))
                 if stray::is_header(row, header, self.roles) => {}
             Err(omitted @ Rejection::Omitted(_)) => self.reject(row, &omitted)?,
             Err(_) if stray::is_header(row, header, self.roles) => {}
-            _ if may_be_stray && self.totals.is_one(row, self.roles, service) => {
+            _ if may_be_total && self.totals.is_one(row, self.roles, service) => {
                 self.reject(row, &Rejection::Omitted(Omission::Total))?;
             }
             Ok((job, moment)) => self.keep(row, job, moment)?,
@@ -151,6 +153,7 @@ impl<'a> Reader<'a> {
         self.harvest.jobs.push(job);
         if let Some(moment) = moment {
             self.harvest.moments.push(moment.since_epoch);
+            self.harvest.offsets.note(row.line, moment.offset);
             self.cells.seen.first.get_or_insert(moment);
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Which column of a job log means what.
 
-use super::candidates::{Candidates, Dialect};
+use super::candidates::{Candidates, Dialect, Needs};
 use super::clues::{Meaning, cells, clues};
 use super::conventions::{Conventions, Role, column_option};
 use super::field::Field;
@@ -23,7 +23,7 @@ pub(super) struct Roles {
     pub(super) arrival: Field,
     /// The start of service. With it, `length` is the end.
     pub(super) start: Option<Field>,
-    /// The service, or the end.
+    /// The service, or the end. In a log of arrivals alone, it is the arrival again.
     pub(super) length: Field,
     pub(super) units: Option<Field>,
     pub(super) date: Option<Field>,
@@ -37,8 +37,8 @@ pub(super) struct Roles {
 }
 
 impl Roles {
-    pub(super) fn find(table: &Table, conventions: &Conventions) -> Result<Self, String> {
-        let candidates = Candidates::new(&table.header, conventions);
+    pub(super) fn find(table: &Table, conventions: &Conventions, needs: Needs) -> Result<Self, String> {
+        let candidates = Candidates::new(&table.header, conventions, needs);
         let sample = table.sample(SAMPLE);
         let missing = candidates.missing();
         if !missing.is_empty() {
@@ -47,10 +47,15 @@ impl Roles {
         Chooser { candidates, sample: &sample, doubts: Vec::new() }.roles()
     }
 
+    pub(super) fn has_service(&self) -> bool {
+        self.length.role != Role::Arrival
+    }
+
     /// All columns in use.
     pub(super) fn fields(&self) -> impl Iterator<Item = Field> + use<> {
         let Self { arrival, start, length, units, date, start_date, end_date, .. } = *self;
-        [date, Some(arrival), start_date, start, end_date, Some(length), units]
+        let length = self.has_service().then_some(length);
+        [date, Some(arrival), start_date, start, end_date, length, units]
             .into_iter()
             .flatten()
     }
@@ -178,7 +183,7 @@ impl<'a> Chooser<'a> {
             (Role::Start | Role::End, Shape::Text) => Field { shape: arrival.shape, ..field },
             _ => field,
         };
-        let length = self.choose(&lengths)?.map(like_the_arrival).expect("the header has one");
+        let length = self.choose(&lengths)?.map(like_the_arrival).unwrap_or(arrival);
         let start = self.choose(&self.fields(Role::Start))?.map(like_the_arrival);
         let units = self.choose(&self.fields(Role::Units))?;
         let mut roles = Roles {

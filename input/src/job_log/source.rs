@@ -1,13 +1,13 @@
 //! From the bytes of a file to the table that has its jobs.
 
-use super::candidates::Candidates;
+use super::candidates::{Candidates, Needs};
 use super::conventions::{Conventions, Role};
 use super::swf;
 use crate::table::document::{Document, Refusal};
 use crate::table::rows::Table;
 
 /// The table may still lack a column. `name` is that of the file.
-pub(super) fn table(name: &str, bytes: &[u8], conventions: &Conventions) -> Result<Table, Refusal> {
+pub(super) fn table(name: &str, bytes: &[u8], conventions: &Conventions, needs: Needs) -> Result<Table, Refusal> {
     let document = Document::open(bytes)?;
     if conventions.names(Role::Service)
         && let Some(role) =
@@ -21,7 +21,7 @@ pub(super) fn table(name: &str, bytes: &[u8], conventions: &Conventions) -> Resu
             Ok(Table::spaced(text, &swf::FIELDS))
         }
         document => document.table(conventions.sheet.as_deref(), &|header| {
-            Candidates::new(header, conventions).missing().len()
+            Candidates::new(header, conventions, needs).missing().len()
         }),
     }
 }

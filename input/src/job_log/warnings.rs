@@ -15,7 +15,7 @@ use chainsim_stats::Rounded;
 
 pub(super) fn warnings(table: &Table, timeline: &Timeline<'_>) -> Vec<String> {
     let mut warnings = timeline.roles.doubts.clone();
-    warnings.extend(of_sheets(table));
+    warnings.extend(table.warning_of_sheets());
     warnings.extend(of_overnight_ends(timeline));
     warnings.extend(of_missing_dates(timeline));
     warnings.extend(of_fine_unix_times(timeline));
@@ -24,13 +24,6 @@ pub(super) fn warnings(table: &Table, timeline: &Timeline<'_>) -> Vec<String> {
     warnings.extend(of_odd_rows(&timeline.harvest));
     warnings.extend(timeline.harvest.omissions());
     warnings
-}
-
-fn of_sheets(table: &Table) -> Option<String> {
-    (table.sheets_passed_over > 0).then(|| {
-        let others = counted(table.sheets_passed_over, "other sheet");
-        format!("only this sheet has the columns, so it is read and {others} left out; `--sheet NAME` chooses one")
-    })
 }
 
 /// The option that gives `field` a unit.
@@ -151,6 +144,9 @@ fn of_load(timeline: &Timeline<'_>) -> Option<String> {
         return Some(format!(
             "the arrival on line {line} lies far from nearly all others, and may be a stray date"
         ));
+    }
+    if !timeline.roles.has_service() {
+        return None;
     }
     if busy > 0.5 * count * leeway(jobs) {
         let times = Rounded::roughly(busy / count);

@@ -4,7 +4,7 @@ use super::grid::Grid;
 use super::heading::Heading;
 use super::layout::{Layout, csv_reader, is_ruler, spaced_cells, split_aligned};
 use super::row::Row;
-use crate::words::cited_list;
+use crate::words::{cited, cited_list, counted};
 use csv::StringRecord;
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -74,6 +74,29 @@ impl Table {
     /// A table in the layout [`Layout::Spaced`], whose columns have these `names`.
     pub(crate) fn spaced(text: String, names: &[&str]) -> Self {
         Self::new(Header::unwritten(Layout::Spaced, names), Body::Text(text))
+    }
+
+    /// How messages name it, if its file is called `source`.
+    pub(crate) fn place_in(&self, source: &str) -> String {
+        match &self.sheet {
+            Some(sheet) => format!("{source}, sheet {}", cited(sheet)),
+            None => source.to_owned(),
+        }
+    }
+
+    /// With one column, a comma separates nothing, and may be a decimal mark.
+    pub(crate) fn keep_single_column_whole(&mut self) {
+        if self.header.headings.len() == 1 && self.header.layout == Layout::Delimited(b',') {
+            self.header.layout = Layout::Delimited(b'\t');
+        }
+    }
+
+    /// Says that other sheets were left out, if any were.
+    pub(crate) fn warning_of_sheets(&self) -> Option<String> {
+        (self.sheets_passed_over > 0).then(|| {
+            let others = counted(self.sheets_passed_over, "other sheet");
+            format!("only this sheet has the columns, so it is read and {others} left out; `--sheet NAME` chooses one")
+        })
     }
 
     /// The text of the file, if its rows are lines of text.

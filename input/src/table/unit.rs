@@ -2,8 +2,9 @@
 
 /// A unit of time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Unit {
-    pub(crate) name: &'static str,
+pub struct Unit {
+    /// Its name in the plural.
+    pub name: &'static str,
     /// So many seconds are so many of it. Both are whole, so that round values stay round.
     ratio: (f64, f64),
 }
@@ -16,7 +17,8 @@ impl Unit {
     pub(crate) const NANOSECONDS: Self = Self::new("nanoseconds", 1.0, 1e9);
     pub(crate) const MICROSECONDS: Self = Self::new("microseconds", 1.0, 1e6);
     pub(crate) const MILLISECONDS: Self = Self::new("milliseconds", 1.0, 1e3);
-    pub(crate) const SECONDS: Self = Self::new("seconds", 1.0, 1.0);
+    /// The unit of a log with dates, and of a duration such as 1:30:00.
+    pub const SECONDS: Self = Self::new("seconds", 1.0, 1.0);
     pub(crate) const MINUTES: Self = Self::new("minutes", 60.0, 1.0);
     pub(crate) const HOURS: Self = Self::new("hours", 3600.0, 1.0);
     pub(crate) const DAYS: Self = Self::new("days", 86_400.0, 1.0);
@@ -29,17 +31,18 @@ impl Unit {
         matches!(self, Self::HHMM | Self::HHMMSS)
     }
 
-    pub(crate) fn to_seconds(self, value: f64) -> f64 {
+    /// So much of this unit, in seconds.
+    pub fn to_seconds(self, value: f64) -> f64 {
         value * self.ratio.0 / self.ratio.1
     }
 
     /// So much of this unit, in the `other`.
-    pub(crate) fn convert(self, value: f64, other: Self) -> f64 {
+    pub fn convert(self, value: f64, other: Self) -> f64 {
         if self == other { value } else { self.to_seconds(value) * other.ratio.1 / other.ratio.0 }
     }
 
     /// The unit that a model names with `word`, if it is a known one.
-    pub(crate) fn of_model(word: &str) -> Option<Self> {
+    pub fn of_model(word: &str) -> Option<Self> {
         Self::named(&word.trim().to_lowercase(), true).filter(|unit| !unit.is_packed())
     }
 

@@ -241,9 +241,9 @@ impl Column {
         let amount = match read {
             Ok(amount) => amount,
             Err(Flaw::Ambiguous(_)) if figure.text.contains(':') => {
-                return refuse(
-                    "may be hours and minutes, or minutes and seconds; add (hh:mm) or (mm:ss) to the heading",
-                );
+                return Err(Problem::Ambiguous(
+                    "may be hours and minutes, or minutes and seconds; add (hh:mm) or (mm:ss) to the heading".into(),
+                ));
             }
             Err(Flaw::Bad(_)) if let Some(seconds) = spelled_out(cell.text) => {
                 (seconds, Some(Unit::SECONDS))
@@ -253,6 +253,18 @@ impl Column {
         self.has_own_units |= amount.1.is_some();
         self.has_bare_figures |= amount.1.is_none();
         Ok(amount)
+    }
+
+    /// The value in a column that may hold plain numbers or spans of time, with its unit if it is a span.
+    pub(super) fn quantity(&mut self, row: &Row<'_>) -> Result<(f64, Option<Unit>), Problem> {
+        if let Err(cause) = check_formula(row, self.position) {
+            let is_unknown = row.lacks_result(self.position);
+            return Err(if is_unknown { Problem::Ambiguous(cause.into()) } else { Problem::Cell(cause.into()) });
+        }
+        if self.has_percent_signs {
+            return Ok((self.number(row)?, None));
+        }
+        self.amount(row.value(self.position))
     }
 
     /// As [`amount`](Self::amount), for a field that is a span of time.

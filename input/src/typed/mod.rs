@@ -7,6 +7,8 @@
 //! | [`cells::Column::read`] | turns a cell into the value that its field wants |
 //! | [`reader::read`] | goes through the rows, and leaves out those that hold no data |
 //!
+//! `values.rs` reads one column that is named at run time, with the same cells and no struct.
+//!
 //! Only `deserializer.rs`, `rows.rs` and `file.rs` are generic over the struct.
 
 mod cells;
@@ -23,3 +25,4 @@ mod schema;
 mod spare;
 mod stray;
 pub(crate) mod times;
+pub(crate) mod values;

@@ -9,6 +9,8 @@ use std::fmt;
 pub(super) enum Problem {
     /// The rest of a sentence that begins with the cell's text.
     Cell(String),
+    /// The same, for a cell that can be read in two ways. Its row must not be skipped.
+    Ambiguous(String),
     /// The struct needs this field, and the row has no value for it.
     Missing(&'static str),
     /// A second column has been given to this field, under an alias.
@@ -25,14 +27,17 @@ pub(super) enum Problem {
 
 impl From<Flaw> for Problem {
     fn from(flaw: Flaw) -> Self {
-        Self::Cell(flaw.cause().to_owned())
+        match flaw {
+            Flaw::Bad(cause) => Self::Cell(cause.to_owned()),
+            Flaw::Ambiguous(cause) => Self::Ambiguous(cause),
+        }
     }
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Cell(cause) | Self::Custom(cause) => f.write_str(cause),
+            Self::Cell(cause) | Self::Ambiguous(cause) | Self::Custom(cause) => f.write_str(cause),
             Self::Missing(field) => write!(f, "there is no value for {field}"),
             Self::Twice(field) => write!(f, "there are two columns for {field}"),
             Self::UnknownField => f.write_str("the model knows no such column"),

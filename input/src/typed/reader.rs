@@ -78,13 +78,13 @@ impl Record for Cells<'_, '_> {
 
 /// Some rows of one kind.
 #[derive(Default)]
-struct Lines {
+pub(super) struct Lines {
     count: u64,
     first: u64,
 }
 
 impl Lines {
-    fn add(&mut self, line: u64) {
+    pub(super) fn add(&mut self, line: u64) {
         if self.count == 0 {
             self.first = line;
         }
@@ -92,7 +92,7 @@ impl Lines {
     }
 
     /// Says `what` of the first, if there is one.
-    fn warning(&self, what: &str) -> Option<String> {
+    pub(super) fn warning(&self, what: &str) -> Option<String> {
         let more = match self.count {
             0 => return None,
             1 => String::new(),
@@ -138,14 +138,8 @@ pub(super) fn read(
             )
         })
         .map_err(|refusal| refusal.message(source))?;
-    // With one column, a comma separates nothing, and may be a decimal mark.
-    if table.header.headings.len() == 1 && table.header.layout == Layout::Delimited(b',') {
-        table.header.layout = Layout::Delimited(b'\t');
-    }
-    let source = match &table.sheet {
-        Some(sheet) => format!("{source}, sheet {}", cited(sheet)),
-        None => source.to_owned(),
-    };
+    table.keep_single_column_whole();
+    let source = table.place_in(source);
     let places = read_rows(table, &schema, options, sink, &source);
     places.map_err(|cause| format!("{source}, {cause}"))
 }
@@ -180,7 +174,7 @@ fn read_rows(
 }
 
 /// Shows each column all its cells, and refuses a table that is too long before any struct is made.
-fn learn(table: &Table, columns: &mut [Column], options: &TableOptions) -> Result<(), String> {
+pub(super) fn learn(table: &Table, columns: &mut [Column], options: &TableOptions) -> Result<(), String> {
     let mut count = 0;
     table.try_each_row(|row| {
         count += 1;
@@ -277,7 +271,7 @@ impl Reader<'_> {
             (Problem::Twice(field), Some(column)) => {
                 self.columns.twice(self.schema, self.header, field, column.position)
             }
-            (Problem::Cell(cause), Some(column)) => {
+            (Problem::Cell(cause) | Problem::Ambiguous(cause), Some(column)) => {
                 format!("{}: {} {cause}", at(column), text(column))
             }
             (_, Some(column)) => format!("{}: {} is refused: {problem}", at(column), text(column)),

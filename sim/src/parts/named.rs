@@ -26,6 +26,10 @@ impl<T> Named<T> {
         self.names.get_index_of(name).map(|position| position as u32)
     }
 
+    pub(crate) fn name(&self, position: u32) -> &str {
+        &self.names[position as usize]
+    }
+
     pub(crate) fn get(&self, name: &str) -> Option<&T> {
         self.position(name).map(|position| &self[position])
     }

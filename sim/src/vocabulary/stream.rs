@@ -2,7 +2,7 @@
 
 use crate::kernel::context::{Id, clock, part};
 use crate::parts::named::Named;
-use chainsim_stats::{Generator, RateTable, Seed};
+use chainsim_stats::{ArrivalProcess, Generator, RateTable, Seed};
 use rand::distr::Distribution;
 
 /// A named stream of random numbers, derived from the seed and its name alone.
@@ -176,6 +176,13 @@ impl Stream {
         self.give_back(generator.triangular(low, mode, high), generator)
     }
 
+    /// Draws as [`Generator::gamma`].
+    #[track_caller]
+    pub fn gamma(self, shape: f64, scale: f64) -> f64 {
+        let mut generator = self.borrow();
+        self.give_back(generator.gamma(shape, scale), generator)
+    }
+
     /// Draws from any distribution of `rand_distr`, or from an empirical table.
     #[inline]
     #[track_caller]
@@ -188,5 +195,18 @@ impl Stream {
     #[track_caller]
     pub fn next_arrival(self, rates: &RateTable) -> f64 {
         self.with(|generator| rates.delay(clock(), generator))
+    }
+
+    /// The delay until the next arrival of a `process` that has busy and quiet days.
+    ///
+    /// Which days are busy depends on the seed and on the name of this stream, and on no draw.
+    #[track_caller]
+    pub fn next_arrival_of(self, process: &ArrivalProcess) -> f64 {
+        let _visit = self.0.sim.reach();
+        streams(|streams| {
+            let key = self.0.key;
+            let arrivals = streams.sources[key].generator.exponential(1.0);
+            process.time_to_expect(clock(), arrivals, streams.seed(), streams.sources.name(key))
+        })
     }
 }

@@ -4,11 +4,13 @@
 //! library once any crate of a program switches on its `std` feature.
 
 mod edges;
+mod gamma;
 mod inversion;
 mod logarithm;
 mod uniform;
 mod ziggurat;
 
+pub(crate) use gamma::{gamma, gamma_quantile};
 pub(crate) use inversion::normal_quantile;
 pub(crate) use uniform::unit;
 pub(crate) use ziggurat::{exponential, normal};

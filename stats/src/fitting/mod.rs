@@ -1,0 +1,25 @@
+//! The mathematics of `fit`. Internal to chainsim, whose lab gives it words and units.
+
+mod adequacy;
+mod counts;
+mod families;
+mod likelihood;
+mod parametric;
+mod quantile_table;
+mod rates;
+mod rounding;
+mod sample;
+mod serial;
+mod unrounded;
+
+pub use counts::{CountFit, Dispersion, Period};
+pub use families::{Fit, fit_families};
+pub use parametric::{Family, Parametric};
+pub use quantile_table::quantile_table;
+pub use rates::{Rates, Slots};
+pub use rounding::{Rounding, step_of};
+pub use sample::Sample;
+pub use serial::Serial;
+
+/// A test rejects if its p-value is at most this.
+pub const LEVEL: f64 = 0.05;
