@@ -35,9 +35,7 @@ pub(super) fn jobs_and_columns(timeline: &Timeline<'_>) -> String {
     };
     let fields =
         Vec::from_iter(timeline.roles.fields().map(|field| describe(timeline, field))).join(", ");
-    format!(
-        "{count} over {span} from {from}{load}; {left_out} left out\n  {format}{fields}"
-    )
+    format!("{count} over {span} from {from}{load}; {left_out} left out\n  {format}{fields}")
 }
 
 /// The date or the time of the first arrival, if it has one.

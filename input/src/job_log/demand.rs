@@ -84,7 +84,11 @@ fn arrivals_of(timeline: &Timeline<'_>) -> Vec<f64> {
 ///
 /// # Errors
 /// Says where something in the file is wrong or ambiguous.
-pub fn read_demand(source: &str, bytes: &[u8], conventions: &Conventions) -> Result<Demand, String> {
+pub fn read_demand(
+    source: &str,
+    bytes: &[u8],
+    conventions: &Conventions,
+) -> Result<Demand, String> {
     let mut table = source::table(source, bytes, conventions, Needs::Arrivals)
         .map_err(|refusal| refusal.message(source))?;
     table.keep_single_column_whole();

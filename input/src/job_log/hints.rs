@@ -20,7 +20,10 @@ pub(super) fn refusal(
     let Candidates { header, conventions, dialect, needs } = *candidates;
     let line = header.line;
     let listing = header.listing();
-    if needs == Needs::Jobs && header.headings.len() == 1 && matches!(header.layout, Layout::Delimited(_)) {
+    if needs == Needs::Jobs
+        && header.headings.len() == 1
+        && matches!(header.layout, Layout::Delimited(_))
+    {
         return format!(
             "line {line}: there is no header with the columns arrival and service, split by commas, semicolons, tabs or bars\n  {listing}"
         );

@@ -122,8 +122,8 @@ pub fn read_job_log(
     bytes: &[u8],
     conventions: &Conventions,
 ) -> Result<Reading, String> {
-    let table =
-        source::table(source, bytes, conventions, Needs::Jobs).map_err(|refusal| refusal.message(source))?;
+    let table = source::table(source, bytes, conventions, Needs::Jobs)
+        .map_err(|refusal| refusal.message(source))?;
     let source = table.place_in(source);
     let within = |cause: String| format!("{source}, {cause}");
     let roles = Roles::find(&table, conventions, Needs::Jobs).map_err(within)?;

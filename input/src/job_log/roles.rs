@@ -37,7 +37,11 @@ pub(super) struct Roles {
 }
 
 impl Roles {
-    pub(super) fn find(table: &Table, conventions: &Conventions, needs: Needs) -> Result<Self, String> {
+    pub(super) fn find(
+        table: &Table,
+        conventions: &Conventions,
+        needs: Needs,
+    ) -> Result<Self, String> {
         let candidates = Candidates::new(&table.header, conventions, needs);
         let sample = table.sample(SAMPLE);
         let missing = candidates.missing();
@@ -55,9 +59,7 @@ impl Roles {
     pub(super) fn fields(&self) -> impl Iterator<Item = Field> + use<> {
         let Self { arrival, start, length, units, date, start_date, end_date, .. } = *self;
         let length = self.has_service().then_some(length);
-        [date, Some(arrival), start_date, start, end_date, length, units]
-            .into_iter()
-            .flatten()
+        [date, Some(arrival), start_date, start, end_date, length, units].into_iter().flatten()
     }
 
     /// The unit of a start or an end that is a number. Without its own, it has that of the other times.

@@ -7,7 +7,12 @@ use crate::table::document::{Document, Refusal};
 use crate::table::rows::Table;
 
 /// The table may still lack a column. `name` is that of the file.
-pub(super) fn table(name: &str, bytes: &[u8], conventions: &Conventions, needs: Needs) -> Result<Table, Refusal> {
+pub(super) fn table(
+    name: &str,
+    bytes: &[u8],
+    conventions: &Conventions,
+    needs: Needs,
+) -> Result<Table, Refusal> {
     let document = Document::open(bytes)?;
     if conventions.names(Role::Service)
         && let Some(role) =

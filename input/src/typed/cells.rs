@@ -259,7 +259,11 @@ impl Column {
     pub(super) fn quantity(&mut self, row: &Row<'_>) -> Result<(f64, Option<Unit>), Problem> {
         if let Err(cause) = check_formula(row, self.position) {
             let is_unknown = row.lacks_result(self.position);
-            return Err(if is_unknown { Problem::Ambiguous(cause.into()) } else { Problem::Cell(cause.into()) });
+            return Err(if is_unknown {
+                Problem::Ambiguous(cause.into())
+            } else {
+                Problem::Cell(cause.into())
+            });
         }
         if self.has_percent_signs {
             return Ok((self.number(row)?, None));

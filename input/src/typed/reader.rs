@@ -174,7 +174,11 @@ fn read_rows(
 }
 
 /// Shows each column all its cells, and refuses a table that is too long before any struct is made.
-pub(super) fn learn(table: &Table, columns: &mut [Column], options: &TableOptions) -> Result<(), String> {
+pub(super) fn learn(
+    table: &Table,
+    columns: &mut [Column],
+    options: &TableOptions,
+) -> Result<(), String> {
     let mut count = 0;
     table.try_each_row(|row| {
         count += 1;

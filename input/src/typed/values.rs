@@ -77,7 +77,8 @@ pub fn read_values(
         .map_err(|refusal| refusal.message(source))?;
     table.keep_single_column_whole();
     let source = table.place_in(source);
-    let mut values = read(&table, name, conventions).map_err(|cause| format!("{source}, {cause}"))?;
+    let mut values =
+        read(&table, name, conventions).map_err(|cause| format!("{source}, {cause}"))?;
     values.account = format!("{source}: {}", values.account);
     values.warnings.extend(table.warning_of_sheets());
     values.warnings.iter_mut().for_each(|warning| *warning = format!("{source}, {warning}"));
@@ -89,9 +90,10 @@ fn position_of(header: &Header, name: &str) -> Result<usize, String> {
     let headings = || header.headings.iter().map(|heading| heading.text.as_str());
     match called(&header.headings, name)[..] {
         [position] => Ok(position),
-        [] if headings().all(is_figure) => {
-            Err(format!("line {line}: there is no header; put a line with {} above the values", cited(name)))
-        }
+        [] if headings().all(is_figure) => Err(format!(
+            "line {line}: there is no header; put a line with {} above the values",
+            cited(name)
+        )),
         [] => Err(format!("line {line}: {}\n  {}", no_column(name, headings()), header.listing())),
         [first, second, ..] => {
             let places = [first, second].map(|at| place(at, &header.headings[at].text));
@@ -102,7 +104,8 @@ fn position_of(header: &Header, name: &str) -> Result<usize, String> {
 
 fn column_of(header: &Header, name: &str) -> Result<Column, String> {
     let position = position_of(header, name)?;
-    let mut label = Label::all(header.headings.iter().map(|heading| heading.text.as_str())).swap_remove(position);
+    let mut label = Label::all(header.headings.iter().map(|heading| heading.text.as_str()))
+        .swap_remove(position);
     if plain(name) != plain(&label.text)
         && let Some(unit) = Heading::new(name).unit
     {
@@ -111,8 +114,10 @@ fn column_of(header: &Header, name: &str) -> Result<Column, String> {
         label.measure = Measure::Remark;
     }
     // Under a heading in per cent, 2 and 2% are both 2.
-    let measure = if label.measure == Measure::Percent { Measure::Percent } else { Measure::Unstated };
-    let field = Field { name: name.to_owned(), identity: 0, want: Some(Want::Span), is_option: true };
+    let measure =
+        if label.measure == Measure::Percent { Measure::Percent } else { Measure::Unstated };
+    let field =
+        Field { name: name.to_owned(), identity: 0, want: Some(Want::Span), is_option: true };
     Ok(Column::new(position, field, measure, label, &header.layout, None))
 }
 
@@ -246,7 +251,10 @@ impl Reader<'_> {
         let place = self.place();
         if self.entries.is_empty() {
             let fault = self.first_fault.map(|fault| format!("; {fault}")).unwrap_or_default();
-            return Err(format!("line {}, {place}: there is no number below it{fault}", self.header.line));
+            return Err(format!(
+                "line {}, {place}: there is no number below it{fault}",
+                self.header.line
+            ));
         }
         let unit = self.unit();
         let mut bare = Lines::default();
@@ -264,9 +272,12 @@ impl Reader<'_> {
             self.unreadable.warning("it cannot be read, so it is left out"),
             self.totals.warning("it is left out as a row of totals"),
             self.swallowing.warning("a quoted cell holds lines that look like rows"),
-            bare.warning(&format!("the cell has no unit, as others do, so it counts as {unit_name}")),
+            bare.warning(&format!(
+                "the cell has no unit, as others do, so it counts as {unit_name}"
+            )),
         ];
-        let form = if unit.is_some() { format!("as {unit_name}") } else { "as plain numbers".into() };
+        let form =
+            if unit.is_some() { format!("as {unit_name}") } else { "as plain numbers".into() };
         Ok(Values {
             account: format!("{} from {place} {form}", counted(numbers.len() as u64, "value")),
             numbers,

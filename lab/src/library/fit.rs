@@ -1,1 +1,158 @@
 //! `fit` as a call.
+
+use super::error::Error;
+use super::shared::{printing, save};
+use crate::fit::spec::{FitSpec, time_unit};
+use crate::fit::values::Observations;
+use crate::report::fit::page::{Origin, of_log, of_values};
+use crate::text::caveats::Warnings;
+use crate::text::failure::{Failure, Fallible};
+use chainsim_input::{Keyword, named_column};
+use std::path::{Path, PathBuf};
+
+pub use crate::fit::arrivals::ArrivalFit;
+pub use crate::fit::distribution::FittedDistribution;
+pub use crate::fit::log::LogFit;
+pub use crate::fit::values::{FamilyFit, ValueFit};
+#[doc(inline)]
+pub use chainsim_stats::fitting::{Family, Rounding};
+
+/// Fits distributions to `values`, which should be in the order of their observation.
+///
+/// # Errors
+/// If there are none or over 20 million, or one is not from -1e100 to 1e100.
+pub fn fit_values(values: &[f64]) -> Result<ValueFit, Error> {
+    fit_rounded_values(values, Rounding::default())
+}
+
+/// As [`fit_values`], for `values` that may have another `rounding` than to the nearest step.
+///
+/// # Errors
+/// As `fit_values`.
+pub fn fit_rounded_values(values: &[f64], rounding: Rounding) -> Result<ValueFit, Error> {
+    let observations = Observations { values, subject: None, unit: None };
+    ValueFit::new(observations, None, rounding).map_err(Error::new)
+}
+
+/// A file to fit, and how to read it: `Fitting::new("stays.csv").time_unit("hours").values("stay")?`.
+///
+/// It needs no model and prints nothing, so look at the `warnings` of its result, or print that whole.
+#[derive(Clone, Debug)]
+#[must_use = "it does nothing until `values` or `job_log`"]
+pub struct Fitting {
+    spec: FitSpec,
+    /// Why the first bad option is refused. A builder cannot fail, so the fit tells it.
+    refusal: Option<String>,
+}
+
+impl Fitting {
+    /// The file at `path`. Its content shows its format.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { spec: FitSpec { path: path.into(), ..FitSpec::default() }, refusal: None }
+    }
+
+    fn accept<T>(&mut self, option: Result<T, String>) -> Option<T> {
+        option.map_err(|cause| _ = self.refusal.get_or_insert(cause)).ok()
+    }
+
+    /// Gives the results in this `unit`, such as `"minutes"`.
+    pub fn time_unit(mut self, unit: &str) -> Self {
+        self.spec.unit = self.accept(time_unit(unit));
+        self
+    }
+
+    /// Says how the values were rounded, if they were.
+    pub fn rounded(mut self, rounding: Rounding) -> Self {
+        self.spec.rounding = rounding;
+        self
+    }
+
+    /// Gives a `role` in a job log to the column `name`, as `--column` does.
+    pub fn column(mut self, role: &str, name: &str) -> Self {
+        let named = self.accept(named_column(role, name));
+        self.spec.conventions.columns.extend(named);
+        self
+    }
+
+    /// Reads the sheet `name` of a workbook.
+    pub fn sheet(mut self, name: &str) -> Self {
+        self.spec.conventions.sheet = Some(name.to_owned());
+        self
+    }
+
+    /// Leaves out the rows that cannot be read, and counts them.
+    pub fn skip_bad_rows(mut self) -> Self {
+        self.spec.conventions.skip_bad_rows = true;
+        self
+    }
+
+    /// The decimal `mark`, where the file does not show it: `point` or `comma`.
+    pub fn decimal(mut self, mark: &str) -> Self {
+        self.spec.conventions.decimal = self.accept(Keyword::from_word(mark));
+        self
+    }
+
+    /// The `order` of dates, where the file does not show it: `dmy`, `mdy` or `ymd`.
+    pub fn dates(mut self, order: &str) -> Self {
+        self.spec.conventions.dates = self.accept(Keyword::from_word(order));
+        self
+    }
+
+    fn read(&self) -> Fallible<Vec<u8>> {
+        self.refusal.clone().map_or_else(|| self.spec.read(), |cause| Err(Failure::Usage(cause)))
+    }
+
+    /// Fits distributions to the column `name`, as `fit --values` does.
+    ///
+    /// # Errors
+    /// For a bad option, and if the column cannot be read.
+    pub fn values(&self, name: &str) -> Result<ValueFit, Error> {
+        self.read()
+            .and_then(|bytes| self.spec.fit_column(&bytes, name, &|_| ()))
+            .map_err(Error::new)
+    }
+
+    /// Reads the file as a job log, and fits its arrivals and any service times.
+    ///
+    /// # Errors
+    /// For a bad option, if the log cannot be read, and if all its jobs arrive at one time.
+    pub fn job_log(&self) -> Result<LogFit, Error> {
+        self.read().and_then(|bytes| self.spec.fit_log(&bytes, &|_| ())).map_err(Error::new)
+    }
+}
+
+/// Gives a result, whose report the function `$page` makes, its forms of output.
+macro_rules! outputs {
+    ($result:ty, $page:ident) => {
+        impl $result {
+            fn text(&self) -> String {
+                self.body() + &self.caveats.paragraph(Warnings::Included)
+            }
+
+            /// What may have been misread, or may make the fit mislead, such as a trend.
+            pub fn warnings(&self) -> &[String] {
+                &self.caveats.warnings
+            }
+
+            /// As `fit --json` prints it.
+            pub fn to_json(&self) -> String {
+                let mut object = self.body_json();
+                self.caveats.add_to(&mut object);
+                format!("{object:#}")
+            }
+
+            /// Writes the page of `--report`.
+            ///
+            /// # Errors
+            /// If that fails, or `path` is a file of another kind.
+            pub fn write_report(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+                save(&$page(self, &Origin::default()), path.as_ref())
+            }
+        }
+
+        printing!($result);
+    };
+}
+
+outputs!(ValueFit, of_values);
+outputs!(LogFit, of_log);

@@ -4,6 +4,7 @@ use super::caller::Caller;
 use crate::text::failure::{Fallible, bad_file};
 use crate::text::observer::Observer;
 use chainsim_input::{Conventions, MAX_BYTES, Reading, read_job_log};
+use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -12,10 +13,12 @@ use std::sync::{Arc, OnceLock};
 pub(crate) struct Input {
     pub(crate) path: PathBuf,
     pub(crate) bytes: Vec<u8>,
-    conventions: Conventions,
+    pub(crate) conventions: Conventions,
     job_log: OnceLock<Result<Reading, String>>,
+    /// What has been fitted to it. Its type is of a later layer.
+    pub(crate) fitted: OnceLock<Box<dyn Any + Send + Sync>>,
     /// Hears how the file was read.
-    observer: Arc<dyn Observer>,
+    pub(crate) observer: Arc<dyn Observer>,
 }
 
 /// What tells one input from another.
@@ -46,6 +49,7 @@ impl Input {
             bytes,
             conventions: conventions.clone(),
             job_log: OnceLock::new(),
+            fitted: OnceLock::new(),
             observer: caller.observer.clone(),
         }))
     }

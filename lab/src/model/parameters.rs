@@ -89,7 +89,7 @@ impl Parameters {
         ChoiceKnob::new(name, choice)
     }
 
-    fn file(&self) -> Result<&Input, BadInput> {
+    pub(crate) fn file(&self) -> Result<&Input, BadInput> {
         Ok(self.input.as_deref().ok_or("this model needs `--input FILE`")?)
     }
 

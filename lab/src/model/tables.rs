@@ -60,7 +60,7 @@ pub(crate) struct Tables {
     entries: IndexMap<String, Entry>,
     /// Only the decimal mark and the order of dates.
     conventions: Conventions,
-    time_unit: Option<String>,
+    pub(crate) time_unit: Option<String>,
     /// The options with which the user has said where they are.
     words: Vec<String>,
     /// Hears how each was read.

@@ -25,7 +25,7 @@ pub(super) struct Style {
     shape: &'static [(i32, i32)],
     /// That shape in a legend.
     sign: &'static str,
-    size: i32,
+    pub(super) size: i32,
 }
 
 const DISC: &[(i32, i32)] = &[

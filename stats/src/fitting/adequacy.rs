@@ -72,8 +72,11 @@ impl Cells {
 
     fn refit(&self, counts: &[f64], start: Parametric) -> Parametric {
         let filled = self.intervals().zip(counts.iter().copied()).filter(|(_, count)| *count > 0.0);
-        let observed =
-            Observed { intervals: filled.collect(), excluded: self.excluded, ..Observed::default() };
+        let observed = Observed {
+            intervals: filled.collect(),
+            excluded: self.excluded,
+            ..Observed::default()
+        };
         observed.maximise(start, 0.01)
     }
 }
@@ -97,7 +100,8 @@ fn simulate(size: f64, probabilities: &[f64], generator: &mut Generator) -> Vec<
     let mut values_left = size as u64;
     let mut probability_left = 1.0;
     let count = |&probability: &f64| {
-        let chance = if probability < probability_left { probability / probability_left } else { 1.0 };
+        let chance =
+            if probability < probability_left { probability / probability_left } else { 1.0 };
         let count = Binomial::new(values_left, chance).map_or(0, |cell| generator.sample(cell));
         values_left -= count;
         probability_left -= probability;

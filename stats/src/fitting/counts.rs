@@ -121,10 +121,16 @@ impl Record {
         };
         let periods = Vec::from_iter(are_closed.iter().enumerate().map(period));
         let open = periods.iter().filter(|period| period.is_open());
-        let statistic = open.clone().map(|period| period.residual().powi(2) / period.expected).sum();
+        let statistic =
+            open.clone().map(|period| period.residual().powi(2) / period.expected).sum();
         let freedom = open.count() as f64 - rates.parameter_counts(self.slots).0;
         let dispersion_within = self.dispersion_within(&rates, &periods);
-        CountFit { rates, periods, dispersion: Dispersion::new(statistic, freedom), dispersion_within }
+        CountFit {
+            rates,
+            periods,
+            dispersion: Dispersion::new(statistic, freedom),
+            dispersion_within,
+        }
     }
 
     fn dispersion_within(&self, rates: &Rates, periods: &[Period]) -> Option<Dispersion> {
@@ -211,7 +217,8 @@ impl CountFit {
         };
         let lags = Vec::from_iter((1..MATCHED_PERIODS).map(measure));
         let is_too_low = |correlation: &f64| {
-            let excess = lags.iter().map(|&(lag, weight, own)| weight * (correlation.powi(lag) - own));
+            let excess =
+                lags.iter().map(|&(lag, weight, own)| weight * (correlation.powi(lag) - own));
             excess.sum::<f64>() < 0.0
         };
         let hundredths = (0..=98).map(|hundredths| f64::from(hundredths) / 100.0);

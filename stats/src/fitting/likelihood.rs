@@ -88,9 +88,8 @@ impl Observed {
             return unrounded::estimate(family, &self.points);
         }
         let floor = if family == Family::Normal { f64::NEG_INFINITY } else { 0.0 };
-        let middle = |&((low, high), count): &((f64, f64), f64)| {
-            (low.max(floor).midpoint(high), count)
-        };
+        let middle =
+            |&((low, high), count): &((f64, f64), f64)| (low.max(floor).midpoint(high), count);
         let mut middles = Vec::from_iter(self.intervals.iter().map(middle));
         middles.extend(&self.points);
         middles.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -59,7 +59,8 @@ impl Rates {
         let table = Vec::from_iter((0..slots.per_cycle()).map(product));
 
         let filled = (0..table.len()).filter(|&slot| counts[slot] > 0.0);
-        let term = |slot: usize| counts[slot] * (counts[slot] / (table[slot] * exposures[slot])).ln();
+        let term =
+            |slot: usize| counts[slot] * (counts[slot] / (table[slot] * exposures[slot])).ln();
         let deviance = 2.0 * filled.map(term).sum::<f64>();
         let extra_parameters = (open_count(&by_day) - 1.0) * (open_count(&by_hour) - 1.0);
         // Akaike's criterion, with a margin for small tables.

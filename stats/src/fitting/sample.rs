@@ -51,6 +51,12 @@ impl Sample {
         Self { tallies: tallies(&sorted, 0.0), step: 0.0, reach_below: 0.0 }
     }
 
+    /// The same in another unit, of which `factor` make one of the present.
+    pub fn scaled(mut self, factor: f64) -> Self {
+        self.tallies.iter_mut().for_each(|(value, _)| *value *= factor);
+        Self { step: self.step * factor, reach_below: self.reach_below * factor, ..self }
+    }
+
     /// How many values there are.
     pub fn size(&self) -> f64 {
         self.tallies.iter().map(|(_, count)| count).sum()
@@ -105,7 +111,7 @@ impl Sample {
     }
 
     /// The values without the [zeros](Self::zeros).
-    pub(super) fn without_zeros(&self) -> Self {
+    pub fn without_zeros(&self) -> Self {
         Self { tallies: self.tallies[usize::from(self.zeros() > 0.0)..].to_vec(), ..*self }
     }
 

@@ -15,7 +15,13 @@ const TRUTHS: [Parametric; 5] = [
 type Kind = (usize, bool, f64);
 
 /// With `seed`, each test has that one, as in a fit. Without, each has its own.
-fn rejected_share(truth: Parametric, kind: Kind, trials: u64, worse: u32, seed: Option<u64>) -> f64 {
+fn rejected_share(
+    truth: Parametric,
+    kind: Kind,
+    trials: u64,
+    worse: u32,
+    seed: Option<u64>,
+) -> f64 {
     let (size, is_rounded, zero_share) = kind;
     let mut random = Generator::new(1, &format!("{truth:?} {kind:?}"));
     let mut draw = || {

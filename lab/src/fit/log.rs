@@ -1,0 +1,65 @@
+//! The fit of a whole job log: its arrivals, and its services if it has any.
+
+use super::arrivals::ArrivalFit;
+use super::values::{Observations, ValueFit};
+use crate::text::caveats::Caveats;
+use crate::text::failure::Fallible;
+use chainsim_input::{Clock, Demand, Unit};
+use chainsim_stats::fitting::Rounding;
+use serde_json::{Value, json};
+
+pub(super) const SERVICE_ADVICE: &str = "name its column with `--column service=NAME`, or give `--column end=NAME` and perhaps `--column start=NAME`";
+
+/// What has been fitted to a job log.
+#[derive(Clone)]
+pub struct LogFit {
+    arrivals: ArrivalFit,
+    service: Option<ValueFit>,
+    /// Those of the reading, the arrivals and the services.
+    pub(crate) caveats: Caveats,
+}
+
+impl LogFit {
+    /// The results are in the `wanted` unit. `rounding` is that of the services.
+    pub(super) fn new(demand: &Demand, wanted: Option<Unit>, rounding: Rounding) -> Fallible<Self> {
+        let arrivals = ArrivalFit::new(&demand.arrivals, demand.clock, wanted)?;
+        let unit = if demand.clock == Clock::Plain { wanted } else { Some(Unit::SECONDS) };
+        let fit_service = |values: &[f64]| {
+            let subject = Some("the service time".into());
+            ValueFit::new(Observations { values, subject, unit }, wanted, rounding)
+        };
+        let service = demand.services.as_deref().map(fit_service).transpose()?;
+        let mut caveats = Caveats { warnings: demand.warnings.clone(), notes: Vec::new() };
+        caveats.join(arrivals.caveats());
+        match &service {
+            Some(service) => caveats.join(service.caveats.clone()),
+            None => caveats
+                .notes
+                .push(format!("no service time was found; to fit one, {SERVICE_ADVICE}")),
+        }
+        Ok(Self { arrivals, service, caveats })
+    }
+
+    /// The fit of its arrivals.
+    pub fn arrivals(&self) -> &ArrivalFit {
+        &self.arrivals
+    }
+
+    /// The fit of its service times. `None` for a log of arrivals alone.
+    pub fn service(&self) -> Option<&ValueFit> {
+        self.service.as_ref()
+    }
+
+    /// The text without its caveats.
+    pub(crate) fn body(&self) -> String {
+        let service = self.service.as_ref().map(|service| format!("\n{}", service.body()));
+        self.arrivals.body() + &service.unwrap_or_default()
+    }
+
+    /// The JSON without its caveats. The services have the keys that a column has.
+    pub(crate) fn body_json(&self) -> Value {
+        let mut object = self.service.as_ref().map_or(json!({"fits": []}), ValueFit::body_json);
+        object["arrivals"] = self.arrivals.body_json();
+        object
+    }
+}

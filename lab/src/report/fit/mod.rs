@@ -1,0 +1,5 @@
+//! The page of a fit.
+
+mod arrivals;
+pub(crate) mod page;
+mod values;
