@@ -9,6 +9,7 @@ use super::record::Want;
 use super::schema::Field;
 use super::stray::{self, Wording};
 use crate::job_log::conventions::Conventions;
+use crate::table::date::shape;
 use crate::table::document::Document;
 use crate::table::heading::{Heading, called, plain};
 use crate::table::layout::Layout;
@@ -195,6 +196,11 @@ impl Reader<'_> {
                 let is_called_statistic = STATISTICS.contains(&plain(label).as_str());
                 self.entries.push(Entry { number, unit, line, is_called_statistic });
                 self.sums.iter_mut().for_each(|sum| *sum += number);
+            }
+            Err(_) if self.entries.is_empty() && shape(text, false).has_date() => {
+                let advice = "to fit arrivals, give `--column arrival=NAME` in place of `--values`";
+                let fault = format!("line {line}, {}: {} is a date", self.place(), cited(text));
+                return self.reject(line, format!("{fault}; {advice}"));
             }
             Err(problem) => {
                 let fault = format!("line {line}, {}: {} {problem}", self.place(), cited(text));

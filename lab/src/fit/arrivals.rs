@@ -88,6 +88,11 @@ impl ArrivalFit {
         &self.rust
     }
 
+    /// The unit of time of the process and of its [`rate`](Self::rate). `None` for a log of plain numbers.
+    pub fn unit(&self) -> Option<&str> {
+        self.frame.unit.map(|unit| unit.name)
+    }
+
     /// The mean number of arrivals in a unit of time.
     pub fn rate(&self) -> f64 {
         let table = &self.counts.rates.table;

@@ -10,6 +10,14 @@ use serde_json::{Value, json};
 /// Counts are called regular if a Poisson process would vary more with this chance.
 const REGULAR: f64 = 0.995;
 
+fn measurement(counts: &str, Dispersion { index, p_value, .. }: Dispersion) -> String {
+    format!(
+        "About the fitted rates, the {counts} have {} times the variance of a Poisson process ({}).",
+        roughly(index),
+        p_phrase(p_value)
+    )
+}
+
 impl ArrivalFit {
     /// How many arrivals there are, and at what rate.
     pub(crate) fn description(&self) -> String {
@@ -29,36 +37,29 @@ impl ArrivalFit {
     /// The answer, and then the sentences that bear it out.
     pub(crate) fn verdict(&self) -> (String, Vec<String>) {
         let noun = self.frame.period_noun();
-        let Some(Dispersion { index, p_value, .. }) = self.counts.dispersion else {
+        let counts = if self.frame.has_days { "daily counts" } else { "counts of the periods" };
+        let Some(dispersion) = self.counts.dispersion else {
             let lead = format!(
-                "There are too few {noun}s to tell whether the counts vary more than Poisson's."
+                "The log is too short to tell whether the {counts} vary more than Poisson's."
             );
-            return (lead, Vec::new());
+            let within = self.counts.dispersion_within;
+            return (
+                lead,
+                Vec::from_iter(within.map(|within| measurement("hourly counts", within))),
+            );
         };
-        let counts = if self.frame.has_days { "daily counts" } else { "counts in the periods" };
-        let measured = format!(
-            "Their variance about the rates is {} times that of a Poisson process ({}).",
-            roughly(index),
-            p_phrase(p_value)
-        );
+        let measured = measurement(counts, dispersion);
         if !self.is_overdispersed() {
             let lead = match self.bursts() {
                 Some(_) => format!(
                     "The hourly counts vary more than Poisson's, though the {counts} do not."
                 ),
-                None if p_value > REGULAR => {
+                None if dispersion.p_value > REGULAR => {
                     format!("The {counts} vary less than Poisson's, as with appointments.")
                 }
                 None => format!("The {counts} are consistent with a Poisson process."),
             };
-            return (
-                lead,
-                vec![measured.replacen(
-                    "Their variance",
-                    &format!("The variance of the {counts}"),
-                    1,
-                )],
-            );
+            return (lead, vec![measured]);
         }
         let neighbours = self.counts.count_correlation().map(|correlation| {
             format!("The counts of neighbouring {noun}s have a correlation of {correlation:.2}.")

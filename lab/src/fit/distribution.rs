@@ -7,7 +7,7 @@ use chainsim_stats::{Discrete, Interpolated};
 use serde::{Deserialize, Serialize};
 
 /// Up to so many distinct values are drawn just as they are.
-const MOST_LISTED: usize = 30;
+const MOST_LISTED: usize = 50;
 
 /// A distribution that has been fitted to data. A saveable world can hold one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,38 +40,39 @@ pub(super) fn needs_floor(fit: &Fit, sample: &Sample) -> bool {
 
 impl FittedDistribution {
     pub(super) fn of_family(fit: &Fit, sample: &Sample) -> Self {
-        let (mean, deviation) = fit.distribution.moments();
-        let (make, arguments): (fn(&[f64]) -> Sampler, _) = match fit.distribution {
-            Parametric::Exponential { mean } => (|all| Sampler::Exponential(all[0]), vec![mean]),
+        let moments = fit.distribution.moments();
+        let short = |value: f64| rounded(value, digits_for(moments));
+        let [mean, deviation] = [moments.0, moments.1].map(short);
+        let (sampler, mut rust) = match fit.distribution {
+            Parametric::Exponential { .. } => {
+                (Sampler::Exponential(mean), format!("stream.exponential({mean:?})"))
+            }
             Parametric::Gamma { shape, scale } => {
-                (|all| Sampler::Gamma(all[0], all[1]), vec![shape, scale])
+                let [shape, scale] = [shape, scale].map(short);
+                (Sampler::Gamma(shape, scale), format!("stream.gamma({shape:?}, {scale:?})"))
             }
             Parametric::Weibull { shape, scale } => {
-                (|all| Sampler::Weibull(all[0], all[1]), vec![scale, shape])
+                let [shape, scale] = [shape, scale].map(short);
+                (Sampler::Weibull(scale, shape), format!("stream.weibull({scale:?}, {shape:?})"))
             }
-            Parametric::LogNormal { .. } => {
-                (|all| Sampler::LogNormal(all[0], all[1]), vec![mean, deviation])
-            }
-            Parametric::Normal { .. } if needs_floor(fit, sample) => {
-                (|all| Sampler::FlooredNormal(all[0], all[1]), vec![mean, deviation])
-            }
-            Parametric::Normal { .. } => {
-                (|all| Sampler::Normal(all[0], all[1]), vec![mean, deviation])
-            }
+            Parametric::LogNormal { .. } => (
+                Sampler::LogNormal(mean, deviation),
+                format!("stream.log_normal({mean:?}, {deviation:?})"),
+            ),
+            Parametric::Normal { .. } if needs_floor(fit, sample) => (
+                Sampler::FlooredNormal(mean, deviation),
+                format!("stream.normal({mean:?}, {deviation:?}).max(0.0)"),
+            ),
+            Parametric::Normal { .. } => (
+                Sampler::Normal(mean, deviation),
+                format!("stream.normal({mean:?}, {deviation:?})"),
+            ),
         };
-        let digits = digits_for((mean, deviation));
-        let arguments = Vec::from_iter(arguments.iter().map(|&value| rounded(value, digits)));
-        let literals = Vec::from_iter(arguments.iter().map(|value| format!("{value:?}")));
-        let method = fit.distribution.family().name();
-        let mut rust = format!("stream.{method}({})", literals.join(", "));
-        if needs_floor(fit, sample) {
-            rust += ".max(0.0)";
-        }
         let zero_share = rounded(fit.zero_share, digits_for((1.0, 1.0 - fit.zero_share)));
         if zero_share > 0.0 {
             rust = format!("if stream.chance({zero_share:?}) {{ 0.0 }} else {{ {rust} }}");
         }
-        Self { zero_share, sampler: make(&arguments), rust }
+        Self { zero_share, sampler, rust }
     }
 
     pub(super) fn empirical(sample: &Sample) -> Self {

@@ -139,7 +139,7 @@ impl Frame {
     pub(crate) fn time_zero(&self) -> Option<&'static str> {
         match self.clock {
             _ if !self.has_hours() && !self.has_weeks() => None,
-            Clock::Elapsed | Clock::Plain => Some("time 0 of the log"),
+            Clock::Elapsed | Clock::Plain => Some("that of the log"),
             Clock::Utc if self.has_weeks() => Some("Monday at 0:00 UTC"),
             Clock::Utc => Some("0:00 UTC"),
             Clock::Dated if self.has_weeks() => Some("Monday at 0:00"),

@@ -177,6 +177,11 @@ impl ValueFit {
         self.best().map_or(&self.empirical, FamilyFit::distribution)
     }
 
+    /// The unit of time of the results, such as `"minutes"`. `None` if the values name none.
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.map(|unit| unit.name)
+    }
+
     /// The values, as the subject of a sentence.
     fn named(&self) -> String {
         self.subject.as_ref().map_or("the values".into(), |name| format!("the values of {name}"))

@@ -71,7 +71,7 @@ impl ValueFit {
                 Rounding::Up => "up in steps of",
                 _ => "in steps of",
             };
-            text += &format!("; rounded {way} {}", Rounded(sample.step));
+            text += &format!("; rounded {way} {}", step_phrase(sample.step));
         }
         text
     }
@@ -201,6 +201,15 @@ impl ValueFit {
             }
         }
         object
+    }
+}
+
+/// As 0.25, or as 1/60 where the decimals would not end.
+fn step_phrase(step: f64) -> String {
+    let parts = rounded(step.recip(), 9);
+    match parts.fract() == 0.0 && rounded(step, 9) != rounded(step, 4) {
+        true => format!("1/{}", Rounded(parts)),
+        false => Rounded(step).to_string(),
     }
 }
 

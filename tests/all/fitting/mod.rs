@@ -1,0 +1,10 @@
+//! `fit`: distributions for a column, and a process for the arrivals of a job log.
+
+mod arrivals;
+mod columns;
+mod data;
+mod estimates;
+mod hospital;
+mod lines;
+mod process;
+mod verdicts;
