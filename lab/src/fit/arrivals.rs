@@ -177,7 +177,7 @@ impl ArrivalFit {
             ));
         }
         if counts.dispersion.is_some_and(|dispersion| dispersion.degrees_of_freedom < 10.0) {
-            notes.push(format!("with so few {noun}s, the test shows only a large extra variation, and no correlation is measured"));
+            notes.push(format!("with so few {noun}s, the test shows only a large extra variation, and no trend or correlation is measured"));
         }
         let open_hours =
             self.by_hour().map(|rates| rates.iter().filter(|&&rate| rate > 0.0).count());

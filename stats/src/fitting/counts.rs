@@ -227,6 +227,10 @@ impl CountFit {
 
     /// The rank correlation of the counts with time, if it is beyond chance.
     pub fn trend(&self) -> Option<f64> {
+        // In a short log, the rates of the weekdays make the last days mirror the first.
+        if !self.has_enough_for_correlation() {
+            return None;
+        }
         // The rounding of the expected counts must not make a trend of equal counts.
         let ratio = |period: &Period| (1e6 * period.count / period.expected).round();
         Serial::of(&Vec::from_iter(self.open_periods().map(ratio))).trend

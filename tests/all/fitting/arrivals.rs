@@ -61,8 +61,8 @@ fn poisson_arrivals_are_seldom_said_to_vary_more() {
     let mut overdispersed = 0;
     let mut warned = 0;
     for seed in 0..200 {
-        let busyness = [0.01, 0.15][seed as usize % 2];
-        let fitted = fit_times(&poisson(seed, 45, |day, hour| busyness * shop(day, hour) as f64));
+        let (days, busyness) = [(45, 0.01), (45, 0.15), (11, 0.3)][seed as usize % 3];
+        let fitted = fit_times(&poisson(seed, days, |day, hour| busyness * shop(day, hour) as f64));
         overdispersed += u32::from(fitted.arrivals().is_overdispersed());
         warned += fitted.warnings().len();
     }
