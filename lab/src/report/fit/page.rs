@@ -38,7 +38,11 @@ fn code(heading: &str, code: &str) -> Html {
 }
 
 fn code_of(fit: &ValueFit) -> Html {
-    code(&format!("To draw from it, in {}:", fit.unit_name()), fit.distribution().rust())
+    let name = fit.best().map_or("empirical", |best| best.name());
+    code(
+        &format!("To draw from the {name} distribution, in {}:", fit.unit_name()),
+        fit.distribution().rust(),
+    )
 }
 
 fn page(origin: &Origin, question: &str, methods: &[(&str, &str)], mut body: Vec<Html>) -> Page {
