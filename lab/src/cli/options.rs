@@ -3,6 +3,7 @@
 use super::reading::ReadingOptions;
 use crate::model::times::{check_span, check_time};
 use crate::ties::order::Order;
+use chainsim_input::{Decimal, Keyword};
 use clap::{ArgGroup, Args};
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 
@@ -227,6 +228,12 @@ pub(crate) struct StudyOutput {
     pub(crate) groups: GroupOptions,
     #[command(flatten)]
     pub(crate) page: PageOptions,
+    /// Compare the runs with what was observed: a table with the columns result, value and, for a curve, time
+    #[arg(long, value_name = "FILE")]
+    pub(crate) observed: Option<PathBuf>,
+    /// The scenario in which the values were observed [default: the one that changes nothing]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) observed_scenario: Option<String>,
 }
 
 #[derive(Args, Clone, Copy, Debug)]
@@ -329,6 +336,9 @@ pub(crate) struct MergeOptions {
     pub(crate) files: Vec<PathBuf>,
     #[command(flatten)]
     pub(crate) output: StudyOutput,
+    /// The decimal mark in the file of `--observed`, where it does not show: point or comma
+    #[arg(long, value_name = "MARK", value_parser = Decimal::from_word, requires = "observed")]
+    pub(crate) decimal: Option<Decimal>,
 }
 
 pub(crate) fn time(text: &str) -> Result<f64, String> {

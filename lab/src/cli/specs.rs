@@ -18,6 +18,7 @@ use crate::study::precision::Precision;
 use crate::study::shard::Shard;
 use crate::study::spec::{Sharding, StudyFiles, StudySpec};
 use crate::study::threads::Threads;
+use crate::study::validation::spec::ValidationSpec;
 use crate::text::failure::{Failure, Fallible, usage};
 use crate::text::table::Rows;
 use crate::ties::spec::TiesSpec;
@@ -113,6 +114,14 @@ impl StudyOutput {
     pub(crate) fn wants_curves(&self) -> bool {
         self.over_time || self.page.report.is_some()
     }
+
+    pub(crate) fn validation(&self) -> ValidationSpec {
+        ValidationSpec {
+            file: self.observed.clone().map(Location::parse),
+            decimal: None,
+            scenario: self.observed_scenario.clone(),
+        }
+    }
 }
 
 impl RunOptions {
@@ -153,7 +162,7 @@ impl ReplicateOptions {
             Some((result, width)) => Precision::new(result, width),
             None => usage(format!("the precision {text:?} must name a result, as in mean_wait=2%")),
         };
-        Ok(StudySpec {
+        let spec = StudySpec {
             setup: Setup { branch: self.branch.spec(), ..self.setup.spec()? },
             sweeps: self.sweep.iter().map(sweep).collect::<Fallible<_>>()?,
             replications: self.replications,
@@ -162,6 +171,7 @@ impl ReplicateOptions {
             is_independent: self.independent,
             periods: self.periods.spec(),
             wants_curves: self.output.wants_curves(),
+            validation: self.output.validation(),
             sharding: self.sharding(launch)?,
             files: StudyFiles {
                 out: self.out.clone(),
@@ -172,7 +182,8 @@ impl ReplicateOptions {
             },
             speed: self.speed.spec(),
             threads: self.cores.spec(),
-        })
+        };
+        Ok(spec.share_decimal_mark(model))
     }
 
     fn sharding(&self, launch: Option<Launch>) -> Fallible<Sharding> {

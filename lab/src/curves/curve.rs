@@ -1,8 +1,8 @@
 //! From the tracks of many runs to curves with bands.
 
+use super::readings::{Paths, Readings};
 use super::settling::{Course, Settling, judge};
-use super::sheet::Sheet;
-use super::track::{Slot, Slots, Track};
+use super::track::Track;
 use crate::model::legend::Legend;
 use crate::text::caption::Caption;
 use crate::text::words::words;
@@ -49,28 +49,21 @@ impl Curve {
 
     /// How the curve of the result `name` is shown.
     pub(crate) fn caption(&self, name: &str, legend: &Legend) -> Caption {
-        match self.gauge {
-            Gauge::Counter => {
-                let unit = match legend.short_unit() {
-                    "" => "unit of time",
-                    unit => unit,
-                };
-                Caption::new(words(name), &format!("per {}", unit.replace("days", "day")))
-            }
-            _ => legend.caption(name),
-        }
+        caption_of(self.gauge, name, legend)
     }
 }
 
-fn result_name(gauge: Gauge, name: &str) -> String {
+/// How the curve of the result `name` is shown, which comes from such a `gauge`.
+pub(crate) fn caption_of(gauge: Gauge, name: &str, legend: &Legend) -> Caption {
     match gauge {
-        Gauge::Tally | Gauge::Watched => format!("mean_{name}"),
-        Gauge::Counter => name.to_owned(),
-        Gauge::Line => format!("{name}.mean_line"),
-        Gauge::Wait => format!("{name}.mean_wait"),
-        Gauge::Utilisation => format!("{name}.utilisation"),
-        Gauge::Contents => format!("{name}.mean_contents"),
-        Gauge::Jobs => format!("{name}.mean_jobs"),
+        Gauge::Counter => {
+            let unit = match legend.short_unit() {
+                "" => "unit of time",
+                unit => unit,
+            };
+            Caption::new(words(name), &format!("per {}", unit.replace("days", "day")))
+        }
+        _ => legend.caption(name),
     }
 }
 
@@ -86,96 +79,37 @@ pub(crate) struct OverTime {
     pub(super) least_warm_up: f64,
 }
 
-/// One gauge in the runs of a scenario.
-struct Readings<'a> {
-    gauge: Gauge,
-    /// The track of each run, with the number of its independent observation.
-    tracks: &'a [(u64, &'a Track)],
-    /// The slots of each run. `None` if the run does not have the gauge.
-    slots: Vec<Option<&'a Slots>>,
-}
-
-impl Readings<'_> {
-    /// A sheet of `count` slots, each of which joins `joined` ones from that `part` of a track.
-    fn sheet(
-        &self,
-        part: fn(&Slots) -> &[Slot],
-        count: usize,
-        joined: impl Fn(&Track) -> usize,
-    ) -> Sheet {
-        let mut rows: IndexMap<u64, Vec<[f64; 2]>> = IndexMap::new();
-        for (&(number, track), &sums) in self.tracks.iter().zip(&self.slots) {
-            let row = rows.entry(number).or_insert_with(|| vec![[0.0; 2]; count]);
-            let joined = joined(track);
-            // A run that never declares a counter has counted nothing all the while.
-            let weights = if self.gauge == Gauge::Counter { Some(&track.clock) } else { sums };
-            for (side, slots) in [sums, weights].into_iter().enumerate() {
-                for (index, slot) in slots.map_or(&[][..], part).iter().enumerate() {
-                    if let Some(total) = row.get_mut(index / joined) {
-                        total[side] += f64::from(slot[side]);
-                    }
-                }
-            }
-        }
-        Sheet(rows.into_values().collect())
-    }
-}
-
-/// The first `count` slots of a `sheet`, where `edge` gives the time at which each begins.
-fn periods_of(sheet: &Sheet, count: usize, edge: impl Fn(usize) -> f64) -> Vec<Period> {
-    let period = |index: usize| Period {
-        from: edge(index),
-        to: edge(index + 1),
-        estimate: sheet.estimate(index..index + 1),
+fn periods_of(paths: &Paths) -> Vec<Period> {
+    let period = |(index, &[from, to]): (usize, &[f64; 2])| Period {
+        from,
+        to,
+        estimate: paths.sheet.estimate(index..index + 1),
     };
-    (0..count).map(period).collect()
+    paths.edges.array_windows().enumerate().map(period).collect()
 }
 
 impl OverTime {
     /// `tracks` are in order, each with the number of its independent observation. `None` if there are none.
     pub(crate) fn of(tracks: &[(u64, &Track)]) -> Option<Self> {
-        let all = || tracks.iter().map(|&(_, track)| track);
-        let &Track { origin, period, .. } = all().max_by(|a, b| a.period.total_cmp(&b.period))?;
-        let time = |periods: usize| origin + periods as f64 * period;
-        let mut ends = Vec::from_iter(all().map(|track| track.end));
-        ends.sort_by(f64::total_cmp);
-        let end = ends[ends.len() / 2];
-        let early_end = ends[ends.len() / 10];
-        let count = (((end - origin) / period - 1e-9).ceil() as usize).min(1024);
-        let completed = (((early_end - origin) / period + 1e-9) as usize).min(count);
-        let cyclic = all().max_by_key(|track| track.clock.phases.len())?;
-        let phases = cyclic.clock.phases.len();
-
-        let mut found: IndexMap<(Gauge, &str), Vec<Option<&Slots>>> = IndexMap::new();
-        for (run, track) in all().enumerate() {
-            for (gauge, name, slots) in &track.gauges {
-                let runs = found.entry((*gauge, name)).or_insert_with(|| vec![None; tracks.len()]);
-                runs[run].get_or_insert(slots);
-            }
-        }
+        let readings = Readings::of(tracks)?;
+        let time = |periods: usize| readings.time(periods);
         let mut curves = IndexMap::new();
-        let mut sheets = Vec::new();
-        for ((gauge, name), slots) in found {
-            let readings = Readings { gauge, tracks, slots };
-            let joined = |track: &Track| (period / track.period).round() as usize;
-            let over_run = readings.sheet(|slots| &slots.periods, count, joined);
-            let over_cycle = readings.sheet(|slots| &slots.phases, phases, |_| 1);
+        let mut all_paths = Vec::new();
+        for name in readings.names() {
+            let over_run = readings.over_run(name)?;
             let curve = Curve {
-                gauge,
-                periods: periods_of(&over_run, count, |index| time(index).min(end)),
-                phases: periods_of(&over_cycle, phases, |index| index as f64 * cyclic.phase),
+                gauge: over_run.gauge,
+                periods: periods_of(&over_run),
+                phases: periods_of(&readings.over_cycle(name)?),
             };
-            // As among the results, the later of two namesakes gets a number.
-            let name = result_name(gauge, name);
-            let name = if curves.contains_key(&name) { format!("{name} #2") } else { name };
-            sheets.push((name.clone(), gauge, over_run));
-            curves.insert(name, curve);
+            all_paths.push((name, over_run));
+            curves.insert(name.to_owned(), curve);
         }
-        let courses = Vec::from_iter(sheets.iter().map(|(name, gauge, sheet)| Course {
+        let courses = Vec::from_iter(all_paths.iter().map(|(name, paths)| Course {
             name,
-            gauge: *gauge,
-            sheet,
-            periods: completed,
+            gauge: paths.gauge,
+            sheet: &paths.sheet,
+            periods: readings.completed,
         }));
         let settling = judge(&courses, time);
         let cut = match settling {

@@ -5,7 +5,7 @@ use crate::text::failure::{Fallible, usage};
 
 /// About the most periods that are picked, and the most that may be asked for.
 const USUAL_PERIODS: f64 = 60.0;
-const MAX_PERIODS: f64 = 1000.0;
+pub(crate) const MAX_PERIODS: f64 = 1000.0;
 
 /// So that a day goes by the hour, and a week by four hours.
 const USUAL_PHASES: f64 = 42.0;

@@ -3,6 +3,7 @@
 pub(crate) mod advice;
 pub(crate) mod curve;
 pub(crate) mod grid;
+pub(crate) mod readings;
 pub(crate) mod sampler;
 pub(crate) mod settling;
 pub(crate) mod sheet;

@@ -4,7 +4,7 @@ use chainsim_stats::{Estimate, Rounded, Summary};
 use std::ops::Range;
 
 /// For each independent observation, a sum and a weight in each slot.
-pub(super) struct Sheet(pub(super) Vec<Vec<[f64; 2]>>);
+pub(crate) struct Sheet(pub(super) Vec<Vec<[f64; 2]>>);
 
 /// The means of a [`Sheet`] over two ranges of slots.
 #[derive(Clone, Copy)]
@@ -32,6 +32,15 @@ fn total(slots: &[[f64; 2]]) -> [f64; 2] {
 }
 
 impl Sheet {
+    /// The mean of each observation over some slots; `None` for one that has nothing there.
+    pub(crate) fn means(&self, slots: Range<usize>) -> Vec<Option<f64>> {
+        let mean = |row: &Vec<[f64; 2]>| {
+            let [sum, weight] = total(&row[slots.clone()]);
+            Some(sum / weight).filter(|mean| weight > 0.0 && mean.is_finite())
+        };
+        self.0.iter().map(mean).collect()
+    }
+
     /// The mean over some slots, and what each observation adds to its error. Runs count by their
     /// weight, so that the mean is that of all customers; the error is by the delta method.
     fn ratio(&self, slots: Range<usize>) -> Option<(f64, Vec<f64>)> {

@@ -5,6 +5,7 @@ use super::shared::{Call, keeping, printing, save, setup};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::parameter_file::check_name;
+use crate::model::table_files::Location;
 use crate::report::study::of_study;
 use crate::store::outputs::Checkpointing;
 use crate::study::findings::Findings;
@@ -15,7 +16,7 @@ use crate::study::spec::StudySpec;
 use crate::text::caveats::Warnings;
 use crate::text::table::Rows;
 use std::fmt::Display;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Replications of one or more scenarios, from [`Model::study`].
 #[derive(Clone, Debug)]
@@ -64,19 +65,34 @@ impl<'a> Study<'a> {
         self
     }
 
+    /// Compares the runs with the observed values in the table at `path`, as `--observed` does. They go over
+    /// those of the model. `FILE#SHEET` names a sheet of a workbook.
+    pub fn observed(mut self, path: impl Into<PathBuf>) -> Self {
+        self.spec.validation.file = Some(Location::parse(path.into()));
+        self
+    }
+
+    /// Says that the values were observed in the scenario with this [name](Scenario::name). The default is the
+    /// scenario that changes nothing.
+    pub fn observed_scenario(mut self, name: &str) -> Self {
+        self.spec.validation.scenario = Some(name.to_owned());
+        self
+    }
+
     /// Makes the runs.
     ///
     /// # Errors
     /// For bad input, and if any run fails. A [checkpoint](Self::checkpoint) keeps the others.
     pub fn run(self) -> Result<Findings, Error> {
         let Self { call, spec } = self;
+        let spec = spec.share_decimal_mark(call.model);
         let model = call.begin(&spec.setup).map_err(Error::new)?;
         let completed = replicate(&model, &spec, &call.caller).map_err(Error::new)?;
         let findings = completed.conclude(|mut findings| {
             findings.take_advice();
             findings.caveats.warn(&*call.caller.observer);
             findings.question = call.question;
-            findings.failure().map_or(Ok(findings), Err)
+            findings.unknown_name.take().or_else(|| findings.failure()).map_or(Ok(findings), Err)
         });
         findings.map_err(Error::new)
     }

@@ -3,6 +3,7 @@
 use super::caller::Caller;
 use super::erased::{Erased, Run, Save};
 use super::legend::Legend;
+use super::observed::{Observe, Observed};
 use super::parameter::{Parameter, Values};
 use super::parameters::Parameters;
 use super::table_files::TableChoice;
@@ -32,6 +33,10 @@ pub struct Model {
     pub(crate) until: Option<f64>,
     pub(crate) warm_up: Option<f64>,
     pub(crate) cycle: Option<f64>,
+    /// The observed values that are constants.
+    pub(crate) observed: Observed,
+    /// The functions that work out further ones.
+    pub(crate) observers: Vec<Observe>,
     pub(crate) build: Build,
     pub(crate) load: Option<Load>,
 }
@@ -95,6 +100,8 @@ impl Model {
             until: None,
             warm_up: None,
             cycle: None,
+            observed: Observed::new(),
+            observers: Vec::new(),
             build,
             load: None,
         }
@@ -195,6 +202,43 @@ impl Model {
     /// As [`key_result`](Self::key_result), for one from 0 to 1. Reports show it in per cent.
     pub fn key_share(mut self, name: &str, label: &str) -> Self {
         self.legend.keys.insert(name.to_owned(), Caption::of_share(label));
+        self
+    }
+
+    /// Says that the result `name` was `value` in the real system. Each study then shows that beside its
+    /// runs, and warns if it lies outside their range. See [`Validation`](crate::library::Validation).
+    pub fn observed(mut self, name: &str, value: f64) -> Self {
+        self.observed.result(name, value);
+        self
+    }
+
+    /// As [`observed`](Self::observed), for the curve of the result `name` over time. The `points` are pairs of
+    /// a time and a value, as for [`Observed::curve`].
+    pub fn observed_curve(
+        mut self,
+        name: &str,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        self.observed.curve(name, points);
+        self
+    }
+
+    /// Has `observe` work out observed values from the model's input or its tables. A study calls it once,
+    /// before its runs, and ends with its error if it gives one. Its values go over the constant ones.
+    ///
+    /// ```
+    /// # use chainsim_lab::Model;
+    /// # let model = Model::new("desk", "", |_| Ok(()));
+    /// let model = model.input("The calls of a week").observed_from(|parameters, observed| {
+    ///     observed.result("calls", parameters.job_log()?.jobs().len() as f64);
+    ///     Ok(())
+    /// });
+    /// ```
+    pub fn observed_from(
+        mut self,
+        observe: impl Fn(&Parameters, &mut Observed) -> Result<(), BadInput> + Send + Sync + 'static,
+    ) -> Self {
+        self.observers.push(Arc::new(observe));
         self
     }
 

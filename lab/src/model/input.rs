@@ -13,7 +13,7 @@ pub(crate) struct Input {
     pub(crate) path: PathBuf,
     pub(crate) bytes: Vec<u8>,
     conventions: Conventions,
-    job_log: OnceLock<Result<Reading, String>>,
+    pub(crate) job_log: OnceLock<Result<Reading, String>>,
     /// Hears how the file was read.
     observer: Arc<dyn Observer>,
 }

@@ -10,6 +10,7 @@ pub(crate) mod families;
 pub(crate) mod input;
 pub(crate) mod invocation;
 pub(crate) mod legend;
+pub(crate) mod observed;
 pub(crate) mod parameter;
 pub(crate) mod parameter_file;
 pub(crate) mod parameters;

@@ -84,6 +84,22 @@ pub(super) const STYLES: [Style; 6] = [
 pub(super) const FAINT: Style = Style { size: 3, ..style(0x8f99a6, PLUS, "✚") };
 pub(super) const BOLD: Style = Style { size: 7, ..style(0x0d6b4b, DIAMOND, "◆") };
 
+/// For observed values inside the range of the runs, and outside it.
+pub(super) const OBSERVED: Style = Style { size: 3, ..style(0x1c2430, DISC, "●") };
+pub(super) const OUTSIDE: Style = style(0xb3261e, UP, "▲");
+
+impl Style {
+    /// With a line for its sign in a legend.
+    pub(super) fn of_line(self) -> Self {
+        Self { sign: "━", ..self }
+    }
+
+    /// With smaller marks, if a chart has so many that they would hide one another.
+    pub(super) fn for_points(self, count: usize) -> Self {
+        Self { size: self.size - i32::from(count > 40) - i32::from(count > 150), ..self }
+    }
+}
+
 pub(super) enum Layer {
     /// Each with its low and its high end.
     Band(Style, Vec<(f64, Point)>),

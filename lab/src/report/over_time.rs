@@ -34,6 +34,39 @@ pub(super) struct Timeline<'a> {
     pub(super) warm_up: Option<f64>,
 }
 
+/// Where the times from `start` to `end` lie on the level axis of a chart.
+pub(super) struct TimeScale<'a> {
+    start: f64,
+    end: f64,
+    /// The time at the place zero.
+    origin: f64,
+    /// The unit of the axis: its length in the model's time, and its name.
+    length: f64,
+    unit: &'a str,
+    has_time_unit: bool,
+}
+
+impl<'a> TimeScale<'a> {
+    pub(super) fn new(start: f64, end: f64, legend: &'a Legend) -> Self {
+        // A clock such as Unix time says nothing to a reader.
+        let origin = if start >= 1e8 { start } else { 0.0 };
+        let (length, unit) = legend.unit_for(end - origin, 3.0);
+        Self { start, end, origin, length, unit, has_time_unit: legend.time_unit.is_some() }
+    }
+
+    pub(super) fn place(&self, time: f64) -> f64 {
+        (time - self.origin) / self.length
+    }
+
+    pub(super) fn axis(&self, is_cycle: bool) -> Option<Axis> {
+        let whole = if is_cycle { "cycle" } else { "run" };
+        let unit = if self.has_time_unit { format!(" ({})", self.unit) } else { String::new() };
+        let ticks = if self.unit == "hours" { Ticks::Dozens } else { Ticks::Decimal };
+        let ends = [self.start, self.end].map(|time| self.place(time));
+        Axis::level(ends, 0.0, ticks, &format!("Time into the {whole}{unit}"))
+    }
+}
+
 /// The points of the `periods` that have a mean, where `x` gives the place of each.
 fn means(
     periods: &[Period],
@@ -68,15 +101,13 @@ impl Timeline<'_> {
         let caption = first.curve(name)?.caption(name, self.legend);
         let all = || curves.iter().flat_map(|&(_, _, periods)| periods);
         let start = all().map(|period| period.from).reduce(f64::min)?;
-        // A clock such as Unix time says nothing to a reader.
-        let origin = if start >= 1e8 { start } else { 0.0 };
-        let (length, unit) =
-            self.legend.unit_for(all().map(|period| period.to - origin).reduce(f64::max)?, 3.0);
+        let scale =
+            TimeScale::new(start, all().map(|period| period.to).reduce(f64::max)?, self.legend);
         let all_means = || all().filter_map(|period| period.estimate.mean);
         let floor = if all_means().all(|mean| mean >= 0.0) { 0.0 } else { f64::MIN };
         let is_share = caption.is_share && all_means().all(|mean| mean <= 1.0);
         let ceiling = if is_share { 1.0 } else { f64::MAX };
-        let place = |period: &Period| (period.from.midpoint(period.to) - origin) / length;
+        let place = |period: &Period| scale.place(period.from.midpoint(period.to));
         let height = |value: f64| caption.scale() * value.max(floor).min(ceiling);
         let mut bands = Vec::new();
         let mut lines = Vec::new();
@@ -110,25 +141,12 @@ impl Timeline<'_> {
             line_heights.iter().copied().chain(band_heights),
             &capital(&caption.heading()),
         )?;
-        let title = match (view.is_cycle, self.legend.time_unit.is_some()) {
-            (true, true) => format!("Time into the cycle ({unit})"),
-            (false, true) => format!("Time into the run ({unit})"),
-            (is_cycle, false) => {
-                format!("Time into the {}", if is_cycle { "cycle" } else { "run" })
-            }
-        };
-        let ticks = if unit == "hours" { Ticks::Dozens } else { Ticks::Decimal };
-        let x = Axis::level(
-            all().flat_map(|period| [period.from, period.to]).map(|time| (time - origin) / length),
-            0.0,
-            ticks,
-            &title,
-        )?;
+        let x = scale.axis(view.is_cycle)?;
         // Curves that begin at a branch have none of the warm-up before it.
         let shade = self
             .warm_up
             .filter(|&end| end > start && !view.is_cycle)
-            .map(|end| Layer::Shade((end - origin) / length, "warm-up"));
+            .map(|end| Layer::Shade(scale.place(end), "warm-up"));
         let series = Vec::from_iter(
             curves
                 .iter()

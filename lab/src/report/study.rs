@@ -5,6 +5,7 @@ use super::html::{Html, html};
 use super::over_time::Timeline;
 use super::page::{Page, aside, capital, card, cards, folded, grid, number, section};
 use super::side_by_side::{OPEN, axis_of, by_scenario, split};
+use super::validation::Validated;
 use super::{bottleneck, details, groups, page, side_by_side};
 use crate::model::branch::Branch;
 use crate::model::legend::Legend;
@@ -177,6 +178,15 @@ pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
     let mut across = highlighted(groups::SCENARIOS_ACROSS);
     across.truncate(groups::SCENARIOS_ACROSS);
     let mut caveats = findings.caveats.clone();
+    let validated = Validated::of(findings);
+    if let Some(validated) = &validated {
+        validated.take_own(&mut caveats);
+    }
+    // A disagreement puts all else in doubt, so it is explained first.
+    let (disagreeing, agreeing) = match &validated {
+        Some(validated) if validated.disagrees() => (Some(validated), None),
+        validated => (None, validated.as_ref()),
+    };
     let has_intervals = scenarios[0].runs.0 > scenarios[0].runs.1;
     caveats.warnings.extend((!has_intervals).then(|| {
         "one replication gives no interval, so any figure or difference here may be chance".into()
@@ -230,20 +240,26 @@ pub(crate) fn of_study(findings: &Findings, question: Option<&str>) -> Page {
     let pairs = if design.is_antithetic { ", in antithetic pairs" } else { "" };
     let mut facts = facts(design);
     facts.insert(0, ("Replications", format!("{runs}{pairs}")));
+    let file = findings.validation.as_ref().and_then(|validation| validation.file.clone());
+    facts.extend(file.map(|file| ("Observed values", file)));
     Page::new(
         page::subject(&design.model, legend),
         question.unwrap_or(&own_question),
         [
+            validated.as_ref().map(Validated::style).into(),
             answer,
+            disagreeing.map(Validated::alert).into(),
             page::warnings(&caveats),
             results,
             aside(format!("From {runs}. Each run goes {}. {intervals}", design.extent())),
+            disagreeing.map(Validated::section).into(),
             side_by_side::of(findings, scenarios, &main),
             bottleneck::of(scenarios, legend),
             groups::of(findings.groups(), &across),
             Timeline { scenarios: &highlighted(STYLES.len()), legend, warm_up: design.warm_up }
                 .section(&main),
-            page::notes(&findings.caveats),
+            agreeing.map(Validated::section).into(),
+            page::notes(&caveats),
             section(
                 "Details",
                 [details::all_results(&findings.scenarios), spread(findings, &main)],

@@ -124,6 +124,9 @@ impl Findings {
         if let Some(branch) = &design.branch {
             study["branch"] = branch.to_json();
         }
+        if let Some(validation) = &self.validation {
+            study["validation"] = validation.to_json();
+        }
         if self.is_partial {
             study["partial"] = true.into();
         }

@@ -1,11 +1,13 @@
 //! A finished study, and all that must be said with it.
 
 use super::analysis::Analysis;
+use super::design::Design;
 use super::groups::Groups;
 use super::ledger::Ledger;
 use super::omissions::caveats_of;
 use super::rarities::rarities;
 use super::scenario::{Scenario, all_names, crowded};
+use super::validation::checks::Validation;
 use crate::curves::advice::advise;
 use crate::model::invocation::Invocation;
 use crate::text::caveats::Caveats;
@@ -48,8 +50,22 @@ pub struct Findings {
     pub(crate) command: Option<String>,
     /// That which a call of the library gives its report.
     pub(crate) question: Option<String>,
+    /// `None` without observed values.
+    pub(crate) validation: Option<Validation>,
+    /// The error for an observed value whose name no run has. It comes after the results are shown.
+    pub(crate) unknown_name: Option<Failure>,
     pub(super) failures: Vec<FaultyRun<String>>,
     pub(super) deadlocks: Vec<FaultyRun<Vec<String>>>,
+}
+
+/// The command that repeats the study of `design`, with further `options`.
+pub(super) fn command_of(
+    design: &Design,
+    invocation: &Invocation,
+    mut options: Vec<String>,
+) -> Option<String> {
+    options.insert(0, format!("--replications={}", design.replications));
+    design.whole_command(invocation, options)
 }
 
 impl Findings {
@@ -105,8 +121,7 @@ impl Findings {
                 .notes
                 .push("some runs have no curves over time, as they come from an older file".into());
         }
-        let command = design
-            .whole_command(invocation, vec![format!("--replications={}", design.replications)]);
+        let command = command_of(design, invocation, Vec::new());
         Self {
             ledger,
             scenarios,
@@ -116,6 +131,8 @@ impl Findings {
             advice,
             command,
             question: None,
+            validation: None,
+            unknown_name: None,
             failures,
             deadlocks,
         }

@@ -5,6 +5,8 @@ use super::ledger::{Ledger, Maker};
 use super::provenance;
 use super::runs::RunId;
 use super::shard::Shard;
+use super::validation::history::History;
+use super::validation::spec::ValidationSpec;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::text::failure::{Fallible, bad_file, usage};
@@ -17,6 +19,7 @@ pub(crate) fn merge(
     files: &[&Path],
     models: &[Arc<Model>],
     wants_curves: bool,
+    validation: &ValidationSpec,
     caller: &Caller,
 ) -> Fallible<Findings> {
     let shards: Vec<(&Path, Ledger)> =
@@ -29,7 +32,12 @@ pub(crate) fn merge(
         whole.common.join(shard.common);
     }
     provenance::tell_of_old_runs(&whole, &*caller.observer);
-    Ok(Findings::of(&caller.invocation, whole, Vec::new(), false, wants_curves))
+    let history = History::of_stored(&whole.design, models, validation, caller)?;
+    let mut findings = Findings::of(&caller.invocation, whole, Vec::new(), false, wants_curves);
+    if let Some(history) = history {
+        history.validate(&mut findings, &caller.invocation);
+    }
+    Ok(findings)
 }
 
 /// Fails unless the `shards` are all those of one study, each whole and once.

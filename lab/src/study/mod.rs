@@ -28,4 +28,5 @@ mod simulator;
 pub(crate) mod spec;
 pub(crate) mod text;
 pub(crate) mod threads;
+pub(crate) mod validation;
 mod workers;

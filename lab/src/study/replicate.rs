@@ -9,11 +9,15 @@ use super::precision::Precision;
 use super::runner::{Arrangements, Completed, Runner, interrupted_and_kept};
 use super::shard::Shard;
 use super::spec::{Sharding, StudySpec};
+use super::validation::baseline::unchanged_values;
+use super::validation::history::History;
+use super::validation::names::Wanted;
 use super::{provenance, resume};
 use crate::branch::base::Base;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::experiment::Experiment;
+use crate::model::parameter::Values;
 use crate::model::sweeps::{combinations, crossed, expand};
 use crate::store::entity_log::{StudyLog, explain_if_empty};
 use crate::store::outputs;
@@ -44,7 +48,7 @@ pub(crate) fn replicate(
     caller: &Caller,
 ) -> Fallible<Completed<Findings>> {
     let settings = spec.speed.settings()?;
-    let (design, experiments) = design(model, spec, caller)?;
+    let (design, experiments, unchanged) = design(model, spec, caller)?;
     let most = design.replications;
     let (shard, array) = own_shard(spec, &design)?;
     let files = spec.files_of(shard.index);
@@ -55,10 +59,13 @@ pub(crate) fn replicate(
         (Kind::Page, files.report.as_ref()),
         (Kind::Log, files.log.as_ref()),
     ];
-    let inputs = spared(model, &spec.setup, None, caller);
+    let mut inputs = spared(model, &spec.setup, None, caller);
+    inputs.extend(spec.validation.path().cloned());
     outputs::check(&outputs, inputs.iter().chain(&spec.speed.plan), caller.is_forced)?;
     outputs::check(&outputs[2..], &files.resume, caller.is_forced)?;
     let _lock = files.checkpoint.as_ref().map(Checkpointing::lock).transpose()?;
+    let history = History::of_study(&design, &experiments, &unchanged, &spec.validation, caller)?;
+    let unconfirmed = history.as_ref().and_then(|history| history.unconfirmed.clone());
 
     let is_stored = files.out.is_some() || checkpoint.is_some();
     let maker = Maker {
@@ -85,11 +92,14 @@ pub(crate) fn replicate(
         checkpoint: files.checkpoint.clone(),
         log: files.log.clone().map(|path| StudyLog::new(path, experiments.len() > 1, log_lacks)),
         // Whoever takes up a file may ask for them.
-        keeps_curves: spec.wants_curves || is_stored,
+        keeps_curves: spec.wants_curves
+            || is_stored
+            || history.as_ref().is_some_and(History::has_curves),
     };
     let runner = Runner::new(experiments, ledger, with, caller);
     let batches = Arc::new(Batches {
         precisions: spec.precisions.clone(),
+        unconfirmed,
         most,
         reached: AtomicU64::new(most),
     });
@@ -103,6 +113,10 @@ pub(crate) fn replicate(
     let is_partial =
         ledger.missing(replications).next().is_some() || (caller.is_interrupted() && !is_precise);
     if is_partial && checkpoint.is_some() && stored.is_ok() {
+        batches.check_names(&ledger).map_err(|cause| {
+            let kept = counted(ledger.runs.len() as u64, "run");
+            Failure::Usage(format!("{cause}\n  The checkpoint keeps {kept}"))
+        })?;
         return Err(interrupted_and_kept(&ledger));
     }
     if is_partial && ledger.runs.is_empty() {
@@ -124,15 +138,19 @@ pub(crate) fn replicate(
         let count = counted(replications, "replication");
         findings.caveats.warnings.push(format!("the precision is not reached after {count}"));
     }
+    if let Some(history) = history {
+        history.validate(&mut findings, &caller.invocation);
+    }
     Ok(Completed { answer: findings, stored: stored.and(written), structures })
 }
 
-/// The design that `spec` asks for, and an experiment for each of its scenarios.
+/// The design that `spec` asks for, an experiment for each of its scenarios, and the values that those
+/// start from.
 fn design(
     model: &Arc<Model>,
     spec: &StudySpec,
     caller: &Caller,
-) -> Fallible<(Design, Vec<Experiment>)> {
+) -> Fallible<(Design, Vec<Experiment>, Values)> {
     let setup = &spec.setup;
     let (common, scenarios) = setup.scenarios(&spec.sweeps, &*caller.observer)?;
     let base = Base::new(model, setup, &common, caller)?;
@@ -169,34 +187,57 @@ fn design(
         ..Design::of(&experiments, setup.seed(), spec.periods)?
     };
     design.check().map_err(Failure::Usage)?;
-    Ok((design, experiments))
+    Ok((design, experiments, unchanged_values(model, &common, &setup.assignments)))
 }
 
 /// The replications of a study, in batches that are fixed in advance. So the stop does not depend on the threads.
 struct Batches {
     precisions: Vec<Precision>,
+    /// The names of observed values, if it takes whole runs to tell whether the model has them.
+    unconfirmed: Option<Wanted>,
     most: u64,
     /// The replications of all batches that have begun.
     reached: AtomicU64,
 }
 
 impl Batches {
-    /// Tells whether the precisions are met.
+    /// Fails if the runs in `ledger` lack the name of an observed value.
+    fn check_names(&self, ledger: &Ledger) -> Fallible {
+        let analysis = Analysis { ledger, replications: self.most };
+        self.unconfirmed.iter().try_for_each(|wanted| wanted.check_runs(analysis))
+    }
+
+    /// Makes the runs that the first `count` replications lack. `turns` counts the runs that the log has had.
+    fn make_up_to(runner: &Runner, count: u64, turns: &mut usize) -> Fallible {
+        let mut missing = runner.record().ledger.missing(count).count();
+        runner.caller.observer.progress(Progress::Planned(missing as u64));
+        while missing > 0 && !runner.caller.is_interrupted() {
+            let runs = Vec::from_iter(runner.record().ledger.missing(count).take(MAX_QUEUED));
+            let length = runs.len();
+            runner.make_all(runs, *turns)?;
+            *turns += length;
+            missing -= length;
+        }
+        Ok(())
+    }
+
+    /// Tells whether the precisions are met, or no longer matter.
     fn make(&self, runner: &Runner) -> Fallible<bool> {
         let first = FIRST_BATCH << u32::from(runner.record().ledger.design.is_antithetic);
         let mut count = if self.precisions.is_empty() { self.most } else { self.most.min(first) };
         let mut turns = 0;
+        if self.unconfirmed.is_some() {
+            let shards = runner.record().ledger.shard.count;
+            let trial = FIRST_BATCH.saturating_mul(shards).min(count);
+            Self::make_up_to(runner, trial, &mut turns)?;
+            // The study ends as a partial one, so that these runs are shown and stored before the error.
+            if self.check_names(&runner.record().ledger).is_err() {
+                return Ok(true);
+            }
+        }
         loop {
             self.reached.store(count, Relaxed);
-            let mut missing = runner.record().ledger.missing(count).count();
-            runner.caller.observer.progress(Progress::Planned(missing as u64));
-            while missing > 0 && !runner.caller.is_interrupted() {
-                let runs = Vec::from_iter(runner.record().ledger.missing(count).take(MAX_QUEUED));
-                let length = runs.len();
-                runner.make_all(runs, turns)?;
-                turns += length;
-                missing -= length;
-            }
+            Self::make_up_to(runner, count, &mut turns)?;
             let record = runner.record();
             let analysis = Analysis { ledger: &record.ledger, replications: count };
             let is_hopeless = analysis.runs(0).all(|(_, verdict)| verdict.is_err());

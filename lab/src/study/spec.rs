@@ -4,7 +4,9 @@ use super::launch::Launch;
 use super::precision::Precision;
 use super::shard::Shard;
 use super::threads::Threads;
+use super::validation::spec::ValidationSpec;
 use crate::curves::grid::Periods;
+use crate::model::definition::Model;
 use crate::model::setup::{Assignment, Setup};
 use crate::model::speed::Speed;
 use crate::store::outputs::Checkpointing;
@@ -24,6 +26,7 @@ pub(crate) struct StudySpec {
     pub(crate) periods: Periods,
     /// The findings are to have curves over time.
     pub(crate) wants_curves: bool,
+    pub(crate) validation: ValidationSpec,
     pub(crate) sharding: Sharding,
     pub(crate) files: StudyFiles,
     pub(crate) speed: Speed,
@@ -53,6 +56,18 @@ pub(crate) struct StudyFiles {
 }
 
 impl StudySpec {
+    /// Lets the decimal mark of the setup hold for the file of observed values. If `model` reads no files, the
+    /// mark is for that file alone.
+    pub(crate) fn share_decimal_mark(mut self, model: &Model) -> Self {
+        if self.validation.file.is_some() {
+            self.validation.decimal = self.setup.conventions.decimal;
+            if model.input.is_none() && model.tables.about.is_empty() {
+                self.setup.conventions.decimal = None;
+            }
+        }
+        self
+    }
+
     /// The files of the shard `index`.
     pub(crate) fn files_of(&self, index: u64) -> StudyFiles {
         let must_differ = matches!(self.sharding, Sharding::Launched(_));

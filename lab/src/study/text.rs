@@ -2,6 +2,7 @@
 
 use super::findings::Findings;
 use super::scenario::{Scenario, all_names, main_curves};
+use super::validation::checks::Validation;
 use crate::curves::curve::Period;
 use crate::text::columns::columns;
 use crate::text::table::{Rows, TextTable};
@@ -190,5 +191,6 @@ impl Findings {
                 [_] => self.of_one(&Vec::from_iter(self.asked.iter().map(String::as_str)), rows),
                 _ => self.of_several(rows),
             }
+            + &self.validation.as_ref().map(Validation::table).unwrap_or_default()
     }
 }

@@ -11,6 +11,7 @@ use crate::study::findings::Findings;
 use crate::study::launch::Launch;
 use crate::study::merge::merge;
 use crate::study::replicate::replicate;
+use crate::study::validation::spec::ValidationSpec;
 use crate::text::failure::{Failure, Fallible};
 use crate::text::observer::Observer;
 use crate::text::words::counted;
@@ -24,6 +25,9 @@ pub(crate) fn replicate_command(program: &Program, options: &ReplicateOptions) -
     replicate(model, &spec, &program.caller)?.conclude(|mut findings| {
         let report = spec.files_of(findings.ledger.shard.index).report;
         let shown = show(program, &mut findings, &options.output, report.as_deref());
+        if let Some(failure) = findings.unknown_name {
+            return shown.and(Err(failure));
+        }
         if findings.is_partial {
             let made = counted(findings.ledger.runs.len() as u64, "run");
             return shown.and(Err(Failure::Run(format!(
@@ -43,15 +47,18 @@ pub(crate) fn replicate_command(program: &Program, options: &ReplicateOptions) -
 }
 
 pub(crate) fn merge_command(program: &Program, options: &MergeOptions) -> Fallible {
-    let MergeOptions { files, output } = options;
+    let MergeOptions { files, output, decimal } = options;
+    let validation = ValidationSpec { decimal: *decimal, ..output.validation() };
     let report = output.page.report.as_ref();
     // A pattern such as `study.*` also catches the reports of the shards, and that of an earlier merge.
     let files = Vec::from_iter(files.iter().filter(|path| !Kind::Page.is_in(path)));
-    outputs::check(&[(Kind::Page, report)], files.iter().copied(), program.caller.is_forced)?;
+    let inputs = files.iter().copied().chain(validation.path());
+    outputs::check(&[(Kind::Page, report)], inputs, program.caller.is_forced)?;
     let files = Vec::from_iter(files.into_iter().map(PathBuf::as_path));
-    let mut findings = merge(&files, &program.models, output.wants_curves(), &program.caller)?;
+    let mut findings =
+        merge(&files, &program.models, output.wants_curves(), &validation, &program.caller)?;
     show(program, &mut findings, output, report.map(PathBuf::as_path))?;
-    findings.failure().map_or(Ok(()), Err)
+    findings.failure().or(findings.unknown_name).map_or(Ok(()), Err)
 }
 
 /// Prints the study, and writes its `report`.
