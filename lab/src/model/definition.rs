@@ -36,7 +36,7 @@ pub struct Model {
     /// The observed values that are constants.
     pub(crate) observed: Observed,
     /// The functions that work out further ones.
-    pub(crate) observers: Vec<Observe>,
+    pub(crate) observed_from: Vec<Observe>,
     pub(crate) build: Build,
     pub(crate) load: Option<Load>,
 }
@@ -101,7 +101,7 @@ impl Model {
             warm_up: None,
             cycle: None,
             observed: Observed::new(),
-            observers: Vec::new(),
+            observed_from: Vec::new(),
             build,
             load: None,
         }
@@ -238,7 +238,7 @@ impl Model {
         mut self,
         observe: impl Fn(&Parameters, &mut Observed) -> Result<(), BadInput> + Send + Sync + 'static,
     ) -> Self {
-        self.observers.push(Arc::new(observe));
+        self.observed_from.push(Arc::new(observe));
         self
     }
 

@@ -38,7 +38,7 @@ impl Row<'_> {
             _ => html!("<strong class=\"missed n\">✗ {}</strong>", agreement.word()),
         };
         let detail = self.curve.map(|curve| {
-            let count = curve.count_outside().map(|count| format!(": {count}"));
+            let count = curve.count_outside().map(|count| format!("; {count}"));
             aside(format!("Curve {}{}", curve.over(), count.unwrap_or_default()))
         });
         let figure = |figure: Option<String>| figure.map_or(html!("–"), Html::from);
@@ -95,7 +95,7 @@ fn figure(curve: &CurveCheck, legend: &Legend) -> Option<Html> {
     let x = scale.axis(curve.is_cycle)?;
     let y = Axis::upright(heights, &capital(&curve.caption.heading()))?;
     let caption = format!("{}, {}", capital(&curve.caption.label), curve.over());
-    let remark = curve.count_outside().map(|count| format!("{count}."));
+    let remark = curve.count_outside().map(|count| format!("{}.", capital(&count)));
     Some(Chart { x, y, layers }.figure(&caption, &series, remark))
 }
 

@@ -8,6 +8,9 @@ const LEAST_COVER: f64 = 0.9;
 /// Times are equal if they differ by less than this share of a period or a step.
 const SLACK: f64 = 1e-3;
 
+/// Where observed times and periods meet often enough for so many spans, only those meetings are used.
+const LEAST_EXACT_SPANS: usize = 4;
+
 /// An observed value, and the time that it is the mean over.
 #[derive(Clone, Copy, Debug)]
 struct Stretch {
@@ -17,7 +20,7 @@ struct Stretch {
 }
 
 /// Whole periods of the runs, and the observed mean over them.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug)]
 pub(super) struct Span {
     pub(super) periods: Range<usize>,
     pub(super) observed: f64,
@@ -74,6 +77,17 @@ fn nearest(edges: &[f64], time: f64) -> usize {
 /// Lays the `points`, which are in order of time, over the periods between `edges`. Points that are finer than
 /// the periods are averaged, and periods that are finer than the points are joined. No span begins before `start`.
 pub(super) fn align(points: &[(f64, f64)], edges: &[f64], start: f64) -> Alignment {
+    let nearly = align_within(f64::INFINITY, points, edges, start);
+    if !nearly.is_skewed {
+        return nearly;
+    }
+    let exactly = align_within(0.0, points, edges, start);
+    let is_enough = exactly.spans.len() >= LEAST_EXACT_SPANS && !exactly.is_skewed;
+    if is_enough { exactly } else { nearly }
+}
+
+/// As [`align`], where a span ends only at an edge within `reach` of an observed time.
+fn align_within(reach: f64, points: &[(f64, f64)], edges: &[f64], start: f64) -> Alignment {
     let values = points.iter().filter(|(_, value)| !value.is_nan()).count();
     let step = step_of(points).map(|(step, _)| step);
     let mut alignment = Alignment { step, left_out: values, ..Alignment::default() };
@@ -86,7 +100,10 @@ pub(super) fn align(points: &[(f64, f64)], edges: &[f64], start: f64) -> Alignme
         within >= LEAST_COVER * (stretch.to - stretch.from)
     });
     let ends = stretches.iter().flat_map(|stretch| [stretch.from, stretch.to]);
-    let mut cuts = Vec::from_iter(ends.map(|time| nearest(edges, time)));
+    let cut = |time: f64| {
+        Some(nearest(edges, time)).filter(|&cut| (edges[cut] - time).abs() <= reach + slack)
+    };
+    let mut cuts = Vec::from_iter(ends.filter_map(cut));
     cuts.dedup();
 
     let mut is_used = vec![false; stretches.len()];

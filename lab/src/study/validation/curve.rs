@@ -128,9 +128,9 @@ fn remarks(alignment: &Alignment, paths: &Paths, can_set_period: bool) -> Vec<St
     let mismatch = if alignment.is_skewed {
         "the observed times do not fit the periods of the runs, so the comparison is approximate"
     } else if alignment.is_averaged && by_observation {
-        "the observed values are averaged over each period by time, but the runs' by observation, so the comparison is approximate"
+        "the observed values are averaged by time, but the runs' by observation, so the comparison is approximate"
     } else if alignment.is_averaged {
-        "the observed values are averaged over each period of the runs"
+        "the observed values are averaged to fit the periods of the runs"
     } else if alignment.spans.is_empty() {
         "history covers no whole period of the runs"
     } else {

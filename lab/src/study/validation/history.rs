@@ -37,7 +37,7 @@ pub(crate) struct History {
 
 /// Whether there is anything to compare. Fails if the user has named a scenario for nothing.
 fn is_asked_for(model: Option<&Model>, spec: &ValidationSpec) -> Fallible<bool> {
-    let has_own = |model: &Model| !model.observed.is_empty() || !model.observers.is_empty();
+    let has_own = |model: &Model| !model.observed.is_empty() || !model.observed_from.is_empty();
     let is_asked_for = spec.file.is_some() || model.is_some_and(has_own);
     if !is_asked_for && spec.scenario.is_some() {
         return usage(
@@ -57,11 +57,11 @@ fn work_out(experiment: &Experiment, observed: &mut Observed, caller: &Caller) -
     {
         *input = copy;
     }
-    let observers = &experiment.model.observers;
+    let functions = &experiment.model.observed_from;
     // A simulation of its own catches a panic, and takes the warnings that the readers leave for a run.
     let outcome = Survey::new(Settings::default()).over(|| {
         let _building = parameters.tables.building();
-        let work = |_: &_| observers.iter().try_for_each(|observe| observe(&parameters, observed));
+        let work = |_: &_| functions.iter().try_for_each(|observe| observe(&parameters, observed));
         <Sim>::try_with_world(Seed::new(0, 0), work).map(|refusal| refusal.map(drop))
     });
     let failed = "the observed values cannot be worked out";
@@ -93,17 +93,9 @@ impl History {
         let opening = Opening::of(experiment, design.seed_of(baseline.position, 0));
         let mut history =
             Self::gather(design, model, &|| Ok(experiment.clone()), baseline, spec, caller)?;
-        let refusal = opening.as_ref().and_then(|opening| history.wanted.refusal(&opening.known));
-        if let Some(refusal) = &refusal
-            && opening.as_ref().is_some_and(|opening| opening.is_of_long_run)
-        {
-            caller.observer.tell(&format!(
-                "note: the study will stop unless its first runs have these names, which the start of a run lacks:\n  {refusal}"
-            ));
-        }
-        if opening.is_none() || refusal.is_some() {
-            history.unconfirmed = Some(history.wanted.clone());
-        }
+        let is_confirmed =
+            opening.is_some_and(|opening| opening.confirms(&history.wanted, &*caller.observer));
+        history.unconfirmed = (!is_confirmed).then(|| history.wanted.clone());
         Ok(Some(history))
     }
 
@@ -135,7 +127,7 @@ impl History {
     ) -> Fallible<Self> {
         let mut observed = model.map_or_else(Observed::new, |model| model.observed.clone());
         let mut warnings = Vec::new();
-        if model.is_some_and(|model| !model.observers.is_empty()) {
+        if model.is_some_and(|model| !model.observed_from.is_empty()) {
             let left_out =
                 "the observed values that the model works out from its input are left out";
             match experiment() {

@@ -5,6 +5,8 @@ use crate::model::experiment::Experiment;
 use crate::store::provenance::OPENING_EVENTS;
 use crate::study::analysis::{Analysis, UNDECLARED_HINT};
 use crate::text::failure::{Fallible, unknown, usage};
+use crate::text::observer::Observer;
+use crate::text::words::listed;
 use chainsim_selector::{Settings, Survey};
 use chainsim_stats::Seed;
 use indexmap::IndexSet;
@@ -14,7 +16,7 @@ const LISTED: usize = 3;
 
 /// The names that a model is known to have.
 #[derive(Default)]
-pub(super) struct Known {
+struct Known {
     results: IndexSet<String>,
     /// `None` if no run has kept curves.
     curves: Option<IndexSet<String>>,
@@ -22,9 +24,9 @@ pub(super) struct Known {
 
 /// The names at the start of a run.
 pub(super) struct Opening {
-    pub(super) known: Known,
+    known: Known,
     /// The run goes on from there, so the study may take long to tell more.
-    pub(super) is_of_long_run: bool,
+    is_of_long_run: bool,
 }
 
 impl Opening {
@@ -44,6 +46,19 @@ impl Opening {
             let known = Known { results, curves: Some(curves) };
             Some(Self { known, is_of_long_run: run.dispatched() >= OPENING_EVENTS })
         })
+    }
+
+    /// Whether it has all `wanted` names. If not, and the runs are long, the `observer` hears of that at once.
+    pub(super) fn confirms(&self, wanted: &Wanted, observer: &dyn Observer) -> bool {
+        let lacking =
+            Vec::from_iter(wanted.0.iter().filter(|mention| !mention.is_among(&self.known)));
+        if self.is_of_long_run && !lacking.is_empty() {
+            let names = listed(lacking.iter().map(|mention| format!("{:?}", mention.name)));
+            observer.tell(&format!(
+                "note: the start of a run has no {names} to compare with what was observed; the study stops unless that comes in its first runs"
+            ));
+        }
+        lacking.is_empty()
     }
 }
 
@@ -92,7 +107,7 @@ pub(crate) struct Wanted(pub(super) Vec<Mention>);
 
 impl Wanted {
     /// A line for each of the first names that are not `known`. `None` if all are.
-    pub(super) fn refusal(&self, known: &Known) -> Option<String> {
+    fn refusal(&self, known: &Known) -> Option<String> {
         let mut lacking = self.0.iter().filter(|mention| !mention.is_among(known));
         let mut lines =
             Vec::from_iter(lacking.by_ref().take(LISTED).map(|mention| mention.refusal(known)));

@@ -69,8 +69,13 @@ impl CurveCheck {
         self.whole.range?;
         let expected: f64 = self.periods.iter().map(|period| period.check.false_alarm_chance).sum();
         let periods = counted(self.periods.len() as u64, "period");
+        let level = if self.whole.agreement == Agreement::Strays {
+            "the mean fits, but not the shape: "
+        } else {
+            ""
+        };
         Some(format!(
-            "{} of {periods} outside, where chance gives {expected:.1}",
+            "{level}{} of {periods} outside, {expected:.1} expected by chance",
             self.periods_outside()
         ))
     }
