@@ -169,7 +169,11 @@ impl<'a> Validated<'a> {
             _ => format!("{outside} of {all} observed values lie outside {range}"),
         };
         let place = (!self.title.is_empty()).then(|| html!(" with <em>{}</em>", self.title));
-        html!("{}{}.", finding, place)
+        let what_if = self
+            .validation
+            .is_what_if
+            .then_some(" That is a what-if, so it need not match history.");
+        html!("{}{}.{}", finding, place, what_if)
     }
 
     /// For the first screen, if something disagrees.
