@@ -14,7 +14,7 @@ pub(crate) struct Input {
     pub(crate) path: PathBuf,
     pub(crate) bytes: Vec<u8>,
     pub(crate) conventions: Conventions,
-    job_log: OnceLock<Result<Reading, String>>,
+    pub(crate) job_log: OnceLock<Result<Reading, String>>,
     /// What has been fitted to it. Its type is of a later layer.
     pub(crate) fitted: OnceLock<Box<dyn Any + Send + Sync>>,
     /// Hears how the file was read.
