@@ -60,7 +60,7 @@ pub(super) fn is_steady_beside(entry: &Entry, other: &Entry) -> bool {
 }
 
 /// The evidence from all runs that the mean of `worse` lies above that of `better`, as it does by `distance`.
-/// A sample that has never varied is taken at its word, as the screening looks for what it may hide.
+/// A sample that has never varied is taken at its word, as later runs probe for what it may hide.
 fn unpaired_evidence(worse: &Sample, better: &Sample, distance: f64) -> f64 {
     if distance == 0.0 {
         return 0.0;

@@ -5,7 +5,7 @@ use super::entry::OBJECTIVE;
 use super::evidence::{Bound, RAREST, RUNS_TO_SEE};
 use super::problem::Limit;
 use super::procedure::Procedure;
-use super::screening::Needs;
+use super::rare_outcomes::Needs;
 use crate::model::parameter::Value;
 use crate::study::design::Design;
 use crate::study::findings::Findings;

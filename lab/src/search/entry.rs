@@ -14,7 +14,7 @@ pub(super) enum Purpose {
     /// All settings go through the same replications, so that they can be compared run by run.
     Common,
     /// A setting that was dropped looks for a rare outcome, in replications that no other has.
-    Screening,
+    Probing,
     /// The winner gets estimates from replications that had no part in its choice.
     Fresh,
 }
@@ -27,7 +27,7 @@ pub(super) struct Entry {
     /// The number of its runs, for any purpose.
     pub(super) runs: u64,
     pub(super) common_runs: u64,
-    pub(super) screening_runs: u64,
+    pub(super) probing_runs: u64,
     /// The objective in each common run; NaN where there was none. Empty if it has a `cost`.
     pub(super) objectives: Vec<f64>,
     /// A sample for each measure, from all runs.
@@ -46,7 +46,7 @@ impl Entry {
             cost,
             runs: 0,
             common_runs: 0,
-            screening_runs: 0,
+            probing_runs: 0,
             objectives: Vec::new(),
             samples: vec![Sample::default(); measures],
             is_random: true,
@@ -58,7 +58,7 @@ impl Entry {
     pub(super) fn record(&mut self, observation: &Observation, purpose: Purpose) {
         self.runs += 1;
         self.common_runs += u64::from(purpose == Purpose::Common);
-        self.screening_runs += u64::from(purpose == Purpose::Screening);
+        self.probing_runs += u64::from(purpose == Purpose::Probing);
         if purpose == Purpose::Common && self.cost.is_none() {
             self.objectives.push(observation[OBJECTIVE].unwrap_or(f64::NAN));
         }

@@ -1,7 +1,7 @@
 //! The search for the best setting of some parameters.
 //!
 //! [`procedure`] makes the runs. [`race`] says what they show, and [`allocation`] which settings get the
-//! next. [`screening`] says how many runs it takes to rule out a rare outcome. [`decision`] is the answer.
+//! next. [`rare_outcomes`] says how many runs it takes to rule out a rare outcome. [`decision`] is the answer.
 
 mod allocation;
 pub(crate) mod candidate;
@@ -18,7 +18,7 @@ pub(crate) mod problem;
 mod procedure;
 pub(crate) mod race;
 mod ranges;
+mod rare_outcomes;
 mod sample;
-mod screening;
 pub(crate) mod spec;
 mod unserved;

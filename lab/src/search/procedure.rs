@@ -7,8 +7,8 @@ use super::exclusion::{Cause, Exclusion, sound_run};
 use super::problem::Problem;
 use super::race::{Race, Rank};
 use super::ranges::Ranges;
+use super::rare_outcomes::{Needs, RareOutcomes};
 use super::sample::Sample;
-use super::screening::{Needs, Screening};
 use super::unserved::Unserved;
 use crate::study::design::{Design, FRESH, MAX_RUNS, MAX_SETTINGS};
 use crate::study::finished::{Finished, RunFailure, Verdict};
@@ -31,9 +31,10 @@ const OVERTAKEN: f64 = 0.3;
 /// A setting is excluded if a measure has no two values in so many runs.
 const RUNS_WITHOUT_VALUE: u64 = 20;
 
-/// The first replication for screening. It lies beyond all common ones, and the last lies below the fresh ones.
-const SCREENING: u64 = MAX_RUNS;
-const _: () = assert!(SCREENING + MAX_SETTINGS as u64 * RUNS_TO_RULE_OUT <= FRESH);
+/// The first replication that probes for rare outcomes. It lies beyond all common ones, and the last lies below
+/// the fresh ones.
+const PROBING: u64 = MAX_RUNS;
+const _: () = assert!(PROBING + MAX_SETTINGS as u64 * RUNS_TO_RULE_OUT <= FRESH);
 
 /// One run of a setting.
 #[derive(Clone, Copy, Debug)]
@@ -106,8 +107,8 @@ impl Procedure {
             {
                 self.confirm(runner, leader)?;
             }
-            let has_screened = !self.is_interrupted && self.screen(runner)?;
-            let is_done = !has_screened
+            let has_probed = !self.is_interrupted && self.probe(runner)?;
+            let is_done = !has_probed
                 && self.is_winner_upheld()
                 && (!self.has_spare_runs() || (self.comparison.is_none() && self.is_decided()));
             if is_done || self.runs == before || self.is_interrupted {
@@ -206,7 +207,7 @@ impl Procedure {
     }
 
     /// Makes one round of the runs that look for rare outcomes. Tells whether it made any.
-    fn screen(&mut self, runner: &Runner) -> Fallible<bool> {
+    fn probe(&mut self, runner: &Runner) -> Fallible<bool> {
         if self.race.leader().is_some() && !self.is_winner_upheld() {
             return Ok(false);
         }
@@ -225,21 +226,21 @@ impl Procedure {
             self.extend(runner, &mut confirmation, plan.fresh)?;
             self.confirmation = Some(confirmation);
         }
-        let mut counts = Vec::from_iter(self.race.entries.iter().map(|entry| entry.screening_runs));
+        let mut counts = Vec::from_iter(self.race.entries.iter().map(|entry| entry.probing_runs));
         let mut runs = Vec::new();
         for setting in plan.dropped {
-            let first = SCREENING + self.problem.allowed[setting] as u64 * RUNS_TO_RULE_OUT;
+            let first = PROBING + self.problem.allowed[setting] as u64 * RUNS_TO_RULE_OUT;
             runs.push(Run { setting, replication: first + counts[setting] });
             counts[setting] += 1;
         }
-        self.make(runner, &runs, Purpose::Screening)?;
+        self.make(runner, &runs, Purpose::Probing)?;
         Ok(self.runs > before)
     }
 
     /// The runs that it takes to rule out rare outcomes, as things stand.
     pub(super) fn needs(&self) -> Needs {
         let Self { problem, design, race, ranges, .. } = self;
-        Screening { problem, design, race, ranges }.needs(self.winner())
+        RareOutcomes { problem, design, race, ranges }.needs(self.winner())
     }
 
     /// Whether the setting that was confirmed last is still the winner. It does not give way to a rival

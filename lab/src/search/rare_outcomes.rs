@@ -50,7 +50,7 @@ pub(super) struct Needs {
     pub(super) dropped: Vec<Need>,
 }
 
-/// The next runs of the screening.
+/// The next runs of the probing.
 #[derive(Debug)]
 pub(super) struct Plan {
     /// The number of fresh runs of the winner.
@@ -113,14 +113,14 @@ struct Shortfall {
 }
 
 /// What the needs are worked out from.
-pub(super) struct Screening<'a> {
+pub(super) struct RareOutcomes<'a> {
     pub(super) problem: &'a Problem,
     pub(super) design: &'a Design,
     pub(super) race: &'a Race,
     pub(super) ranges: &'a Ranges,
 }
 
-impl Screening<'_> {
+impl RareOutcomes<'_> {
     pub(super) fn needs(&self, winner: Option<usize>) -> Needs {
         let is_dropped = |&setting: &usize| {
             let rank = self.race.standing(setting, winner).rank;
