@@ -3,6 +3,7 @@
 use crate::cli::dispatch::dispatch;
 use crate::cli::program::Naming;
 use crate::cli::terminal::Terminal;
+use crate::library::screen::Screen;
 use crate::library::search::Search;
 use crate::library::study::Study;
 use crate::library::ties::TieCheck;
@@ -31,6 +32,12 @@ impl Model {
     /// Begins a search. It needs a parameter to go [over](Search::over), and an aim.
     pub fn search(&self) -> Search<'_> {
         Search::new(self, library_caller())
+    }
+
+    /// Begins a screen for the parameters that matter. It needs some to go [over](Screen::over), and a
+    /// [result](Screen::result).
+    pub fn screen(&self) -> Screen<'_> {
+        Screen::new(self, library_caller())
     }
 
     /// Begins a check of one run under other orders of the events that tie in time and priority.

@@ -339,7 +339,7 @@ fn span(text: &str) -> Result<f64, String> {
     check_span(text.trim().parse().unwrap_or(f64::NAN))
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
     time(text).map(|seconds| Duration::from_secs_f64(seconds.min(1e9)))
 }
 

@@ -33,12 +33,15 @@ fn malformed(text: &str) -> Failure {
 }
 
 /// Reads `NAME=A,B,...` for a parameter of `model`.
-fn list(model: &Model, text: &str) -> Option<Assignment> {
+pub(super) fn list(model: &Model, text: &str) -> Option<Assignment> {
     let (name, values) = split_assignment(text)?;
     Some(Assignment { name: name.to_owned(), values: model.split_list(name, values) })
 }
 
-fn checkpointing(path: &Option<PathBuf>, every: Option<Duration>) -> Option<Checkpointing> {
+pub(super) fn checkpointing(
+    path: &Option<PathBuf>,
+    every: Option<Duration>,
+) -> Option<Checkpointing> {
     path.clone().map(|path| Checkpointing { path, every })
 }
 
@@ -52,7 +55,7 @@ fn assignments(texts: &[String]) -> Fallible<Vec<Assignment>> {
 }
 
 impl BranchOptions {
-    fn spec(&self) -> Option<BranchPoint> {
+    pub(super) fn spec(&self) -> Option<BranchPoint> {
         self.branch_at.map(BranchPoint::At).or_else(|| self.from.clone().map(BranchPoint::From))
     }
 }
@@ -98,7 +101,7 @@ impl PeriodOptions {
 }
 
 impl Cores {
-    fn spec(self) -> Threads {
+    pub(super) fn spec(self) -> Threads {
         Threads(self.threads.unwrap_or(0))
     }
 }

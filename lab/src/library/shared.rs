@@ -1,4 +1,4 @@
-//! What the three kinds of call have in common.
+//! What the kinds of call have in common.
 
 use super::error::Error;
 use crate::model::caller::Caller;
@@ -181,8 +181,8 @@ macro_rules! setup {
 }
 pub(super) use setup;
 
-/// Gives a builder the options for long work, for branches and for curves. Its `spec` has `periods`, and it has a method `checkpoint_mut`.
-macro_rules! keeping {
+/// Gives a builder the options for long work, for branches and for its report. It has a method `checkpoint_mut`.
+macro_rules! long_work {
     () => {
         /// Keeps finished runs in the file at `path`, and takes up those that are there.
         pub fn checkpoint(mut self, path: impl Into<std::path::PathBuf>) -> Self {
@@ -210,16 +210,24 @@ macro_rules! keeping {
             self
         }
 
+        /// The question at the head of its report.
+        pub fn question(mut self, text: &str) -> Self {
+            self.call.question = Some(text.to_owned());
+            self
+        }
+    };
+}
+pub(super) use long_work;
+
+/// As `long_work`, with the option for curves. The builder's `spec` has `periods`.
+macro_rules! keeping {
+    () => {
+        crate::library::shared::long_work!();
+
         /// The length of a period in curves over time.
         pub fn period(mut self, length: f64) -> Self {
             self.spec.periods.period =
                 self.call.accept_time("period", length, crate::model::times::check_span);
-            self
-        }
-
-        /// The question at the head of its report.
-        pub fn question(mut self, text: &str) -> Self {
-            self.call.question = Some(text.to_owned());
             self
         }
     };

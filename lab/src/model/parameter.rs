@@ -201,6 +201,18 @@ impl Parameter {
         }
     }
 
+    /// As [`parse`](Self::parse), for an end of a continuous range. The end itself is never taken, so it
+    /// may lie on a bound that leaves it out.
+    pub(crate) fn parse_end(&self, text: &str) -> Result<Value, String> {
+        let closed = |&bound: &Bound| match bound {
+            Bound::Above(limit) => Bound::AtLeast(limit),
+            Bound::Below(limit) => Bound::AtMost(limit),
+            closed => closed,
+        };
+        let with_ends = Self { bounds: self.bounds.iter().map(closed).collect(), ..self.clone() };
+        with_ends.parse(text).or_else(|_| self.parse(text))
+    }
+
     pub(crate) fn parse(&self, text: &str) -> Result<Value, String> {
         let name = &self.name;
         let text = text.trim();

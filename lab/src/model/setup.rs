@@ -12,6 +12,7 @@ use crate::text::observer::Observer;
 use crate::text::words::listed;
 use chainsim_input::Conventions;
 use indexmap::IndexMap;
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -199,6 +200,28 @@ impl Setup {
         let own =
             top.clone().into_iter().chain(named.into_values().flatten()).chain(given).collect();
         Ok((top, own))
+    }
+
+    /// As [`common_and_only`](Self::common_and_only), where its own values lack the parameters of `--over`.
+    pub(crate) fn common_and_fixed(
+        &self,
+        over: &[Assignment],
+        observer: &dyn Observer,
+    ) -> Fallible<(Assignments, Assignments)> {
+        let (common, mut fixed) = self.common_and_only(observer)?;
+        let mut seen = BTreeSet::new();
+        for Assignment { name, .. } in over {
+            // With a branch, `--set` gives the value up to there.
+            let is_set = self.branch.is_none()
+                && self.assignments.iter().any(|assignment| assignment.name == *name);
+            if !seen.insert(name) || is_set {
+                return usage(format!(
+                    "{name} is given twice; it takes one `--over`, and no `--set`"
+                ));
+            }
+            fixed.shift_remove(name);
+        }
+        Ok((common, fixed))
     }
 
     /// The options that give these values again.

@@ -5,6 +5,11 @@ use super::parameter::Value;
 use super::parameter_file::Assignments;
 use crate::text::failure::{Failure, Fallible, usage};
 
+/// The texts of the two ends of `LOW..HIGH` or `LOW..=HIGH`.
+pub(crate) fn range_ends(range: &str) -> Option<(&str, &str)> {
+    range.split_once("..=").or(range.split_once("..")).filter(|_| !range.contains("..."))
+}
+
 /// The numbers of `LOW..HIGH` or `LOW..HIGH:STEP`, with both ends, unless they are more than `most`.
 fn expand_range(text: &str, most: usize) -> Result<Vec<String>, String> {
     let text = text.trim();
@@ -13,9 +18,7 @@ fn expand_range(text: &str, most: usize) -> Result<Vec<String>, String> {
     let number = |text: &str| {
         text.trim().replace('_', "").parse::<f64>().ok().filter(|value| value.abs() < 9e15)
     };
-    let ends =
-        range.split_once("..=").or(range.split_once("..")).filter(|_| !range.contains("..."));
-    let Some(((low, high), size)) = ends
+    let Some(((low, high), size)) = range_ends(range)
         .and_then(|(low, high)| number(low).zip(number(high)))
         .zip(step.map_or(Some(1.0), number))
     else {

@@ -5,7 +5,7 @@ use crate::text::words::listed;
 use std::fmt;
 
 #[derive(Clone, Debug)]
-pub(super) enum Cause {
+pub(crate) enum Cause {
     Failure(RunFailure),
     /// A deadlock at these resources.
     Deadlock(Vec<String>),
@@ -44,7 +44,7 @@ pub(super) struct Exclusion {
 }
 
 /// The run, if it has come to a sound end.
-pub(super) fn sound_run(verdict: &Verdict) -> Result<&Finished, Cause> {
+pub(crate) fn sound_run(verdict: &Verdict) -> Result<&Finished, Cause> {
     let run = verdict.as_ref().map_err(|failure| Cause::Failure(failure.clone()))?;
     let leftovers = run.leftovers();
     if !leftovers.standstill.deadlock.is_empty() {

@@ -1,4 +1,4 @@
-//! Sets a search up, keeps its runs, and hands over what came of it.
+//! Sets a search up, and hands over what came of it.
 
 use super::decision::Decision;
 use super::problem::Problem;
@@ -6,16 +6,9 @@ use super::procedure::Procedure;
 use super::spec::SearchSpec;
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
-use crate::store::outputs;
-use crate::store::outputs::{Checkpointing, Kind};
-use crate::store::provenance::this_program;
-use crate::store::spared::spared;
-use crate::study::ledger::{Ledger, Maker};
-use crate::study::resume::take_up_checkpoint;
-use crate::study::runner::{Arrangements, Completed, Runner, interrupted_and_kept};
-use crate::study::shard::Shard;
-use crate::text::failure::{Failure, Fallible, usage};
-use crate::text::words::counted;
+use crate::study::adaptive::AdaptiveWork;
+use crate::study::runner::{Arrangements, Completed};
+use crate::text::failure::{Fallible, usage};
 use std::sync::Arc;
 
 pub(crate) fn find_best(
@@ -23,42 +16,20 @@ pub(crate) fn find_best(
     spec: &SearchSpec,
     caller: &Caller,
 ) -> Fallible<Completed<Decision>> {
-    let settings = spec.speed.settings()?;
-    let (problem, design, experiments) = Problem::new(model, spec, caller)?;
-    let checkpoint = spec.checkpoint.as_ref().map(|checkpoint| &checkpoint.path);
-    let outputs = [(Kind::Study, checkpoint), (Kind::Page, spec.report.as_ref())];
-    let inputs = spared(model, &spec.setup, None, caller);
-    outputs::check(&outputs, inputs.iter().chain(&spec.speed.plan), caller.is_forced)?;
-    let _lock = spec.checkpoint.as_ref().map(Checkpointing::lock).transpose()?;
-    let maker = Maker { program: checkpoint.and_then(|_| this_program()), ..Maker::default() };
-    let mut ledger = Ledger::new(design.clone(), Shard::WHOLE, maker);
-    if let Some(path) = checkpoint {
-        take_up_checkpoint(&mut ledger, path, &experiments, caller)?;
-    }
-    let with = Arrangements {
+    let arrangements = Arrangements {
         threads: spec.threads,
-        settings,
+        settings: spec.speed.settings()?,
         checkpoint: spec.checkpoint.clone(),
         log: None,
         keeps_curves: true,
     };
-    let runner = Runner::new(experiments, ledger, with, caller);
-    let budget = problem.budget;
-    let mut procedure = Procedure::new(problem, design);
-    let Completed { answer, stored, structures } =
-        runner.supervise(budget, move |runner| procedure.run(runner).map(|()| procedure))?;
-
-    let ledger = runner.take_ledger();
-    let is_kept = checkpoint.is_some() && stored.is_ok();
-    let Some(procedure) = answer.filter(|procedure| !(procedure.is_interrupted && is_kept)) else {
-        if checkpoint.is_some() {
-            return stored.and(Err(interrupted_and_kept(&ledger)));
-        }
-        let made = counted(ledger.runs.len() as u64, "run");
-        return Err(Failure::Run(format!(
-            "interrupted after {made}; `--checkpoint` would keep them"
-        )));
-    };
+    let (problem, design, experiments) = Problem::new(model, spec, caller)?;
+    let procedure = Procedure::new(problem, design.clone());
+    let SearchSpec { setup, speed, report, .. } = spec;
+    let work =
+        AdaptiveWork { design, experiments, arrangements, setup, speed, report: report.as_ref() };
+    let Completed { answer: (procedure, ledger), stored, structures } =
+        work.carry_out(procedure, caller)?;
     if let Some(cause) = procedure.refusal_of_all() {
         return usage(cause);
     }

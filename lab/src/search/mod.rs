@@ -10,7 +10,7 @@ pub(crate) mod decision;
 mod doubts;
 mod entry;
 mod evidence;
-mod exclusion;
+pub(crate) mod exclusion;
 mod expression;
 pub(crate) mod find;
 mod present;

@@ -119,17 +119,10 @@ fn space(
     caller: &Caller,
 ) -> Fallible<(Design, Vec<Experiment>)> {
     let setup = &spec.setup;
-    let (common, mut fixed) = setup.common_and_only(&*caller.observer)?;
-    let mut open = Assignments::new();
-    for Assignment { name, values } in &spec.over {
-        // With a branch, `--set` gives the value up to there.
-        let is_set = setup.branch.is_none()
-            && setup.assignments.iter().any(|assignment| assignment.name == *name);
-        if open.insert(name.clone(), values.clone()).is_some() || is_set {
-            return usage(format!("{name} is given twice; it takes one `--over`, and no `--set`"));
-        }
-        fixed.shift_remove(name);
-    }
+    let (common, fixed) = setup.common_and_fixed(&spec.over, &*caller.observer)?;
+    let choices = spec.over.iter().cloned();
+    let mut open =
+        Assignments::from_iter(choices.map(|Assignment { name, values }| (name, values)));
     expand(model, &mut open, MAX_SETTINGS)?;
     for (name, texts) in &mut open {
         let parameter = model.find(name).map_err(Failure::Usage)?;

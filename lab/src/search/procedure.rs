@@ -10,6 +10,7 @@ use super::ranges::Ranges;
 use super::rare_outcomes::{Needs, RareOutcomes};
 use super::sample::Sample;
 use super::unserved::Unserved;
+use crate::study::adaptive::Allocator;
 use crate::study::design::{Design, FRESH, MAX_RUNS, MAX_SETTINGS};
 use crate::study::finished::{Finished, RunFailure, Verdict};
 use crate::study::ledger::Ledger;
@@ -71,6 +72,40 @@ pub(super) struct Procedure {
     has_names: bool,
 }
 
+impl Allocator for Procedure {
+    fn budget(&self) -> u64 {
+        self.problem.budget
+    }
+
+    fn run(&mut self, runner: &Runner) -> Fallible {
+        self.make_common(runner, first_round(&self.race), self.problem.budget * 3 / 4)?;
+        loop {
+            let before = self.runs;
+            self.race_on(runner)?;
+            if let Some(leader) = self.race.leader()
+                && !self.is_interrupted
+                && !self.is_winner_upheld()
+            {
+                self.confirm(runner, leader)?;
+            }
+            let has_probed = !self.is_interrupted && self.probe(runner)?;
+            let is_done = !has_probed
+                && self.is_winner_upheld()
+                && (!self.has_spare_runs() || (self.comparison.is_none() && self.is_decided()));
+            if is_done || self.runs == before || self.is_interrupted {
+                if !self.is_winner_upheld() {
+                    self.confirmation = None;
+                }
+                return Ok(());
+            }
+        }
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.is_interrupted
+    }
+}
+
 impl Procedure {
     pub(super) fn new(problem: Problem, design: Design) -> Self {
         let cost = |&scenario: &usize| {
@@ -92,31 +127,6 @@ impl Procedure {
             has_names: false,
             problem,
             design,
-        }
-    }
-
-    /// Makes the whole search.
-    pub(super) fn run(&mut self, runner: &Runner) -> Fallible {
-        self.make_common(runner, first_round(&self.race), self.problem.budget * 3 / 4)?;
-        loop {
-            let before = self.runs;
-            self.race_on(runner)?;
-            if let Some(leader) = self.race.leader()
-                && !self.is_interrupted
-                && !self.is_winner_upheld()
-            {
-                self.confirm(runner, leader)?;
-            }
-            let has_probed = !self.is_interrupted && self.probe(runner)?;
-            let is_done = !has_probed
-                && self.is_winner_upheld()
-                && (!self.has_spare_runs() || (self.comparison.is_none() && self.is_decided()));
-            if is_done || self.runs == before || self.is_interrupted {
-                if !self.is_winner_upheld() {
-                    self.confirmation = None;
-                }
-                return Ok(());
-            }
         }
     }
 

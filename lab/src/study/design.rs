@@ -1,5 +1,6 @@
 //! What a study runs.
 
+use super::runs::RunId;
 use crate::branch::base;
 use crate::curves::grid::{Grid, Periods};
 use crate::model::branch::Branch;
@@ -19,6 +20,7 @@ use crate::store::forms;
 use crate::text::failure::{Fallible, bad_file, usage};
 use chainsim_stats::Seed;
 use indexmap::IndexSet;
+use std::fmt::Debug;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -29,6 +31,12 @@ pub(crate) const MAX_RUNS: u64 = 10_000_000;
 
 /// A search confirms its winner on the replications from a multiple of this on.
 pub(crate) const FRESH: u64 = 1_000_000_000;
+
+/// Gives each run values of its own, for a design with too many sets of values to list them as scenarios.
+pub(crate) trait RunValues: Debug + Send + Sync {
+    /// The values that go over those of the scenario of `run`.
+    fn of(&self, run: RunId) -> Values;
+}
 
 /// All that decides the results of a study, and how they are told.
 #[derive(Clone, Debug)]
@@ -55,7 +63,10 @@ pub(crate) struct Design {
     /// a file before version 3.
     pub(crate) recipe: Option<Vec<String>>,
     /// Its scenarios are the settings of a search, each with whichever replications that has needed.
+    /// A [screen](Self::screened_result) is stored as a search too.
     pub(crate) is_search: bool,
+    /// Only a screen has these. No file holds them, as they follow from the seed and the ranges.
+    pub(crate) run_values: Option<Arc<dyn RunValues>>,
 }
 
 impl Design {
@@ -83,7 +94,25 @@ impl Design {
             grid: Some(periods.grid(model, first.length_of_curves())?),
             recipe: Some(Vec::new()),
             is_search: false,
+            run_values: None,
         })
+    }
+
+    /// The result that is screened, if this is the design of a screen. Its runs keep no other.
+    ///
+    /// A screen is stored as a search whose scenarios have names. The first has the name of the result, and
+    /// its runs are the base points. Each other has the name of the parameter that its runs change.
+    pub(crate) fn screened_result(&self) -> Option<&str> {
+        self.names.first().filter(|_| self.is_search).map(String::as_str)
+    }
+
+    /// The work that it is for, as a message names it.
+    fn purpose(&self) -> String {
+        match self.screened_result() {
+            Some(result) => format!("a screen for the result {result}"),
+            None if self.is_search => "a search".into(),
+            None => "a `replicate`".into(),
+        }
     }
 
     /// An experiment for each scenario, if the model is among the `models` and the input can be found.
@@ -259,9 +288,12 @@ impl Design {
             format!("--replication={}", self.stream_number(scenario, replication)),
         ];
         words.extend(self.is_antithetic.then(|| "--antithetic".into()));
-        let values = &self.scenarios[scenario];
+        let mut values = self.scenarios[scenario].clone();
+        if let Some(run_values) = &self.run_values {
+            values.extend(run_values.of(RunId { scenario, replication }));
+        }
         match &self.branch {
-            Some(branch) => words.extend(branch.value_words(values)),
+            Some(branch) => words.extend(branch.value_words(&values)),
             None => {
                 words.extend(values.iter().map(|(name, value)| format!("--set={name}={value}")))
             }
@@ -280,10 +312,7 @@ impl Design {
         let signature = |design: &Self| design.source.clone().map(|source| source.signature);
         let aspects = [
             (self.model != other.model, format!("the model {}", other.model)),
-            (
-                self.is_search != other.is_search,
-                format!("the runs of a {}", if other.is_search { "search" } else { "`replicate`" }),
-            ),
+            (self.purpose() != other.purpose(), format!("the runs of {}", other.purpose())),
             (self.seed != other.seed, format!("the seed {}", other.seed)),
             (self.until != other.until, "another `--until`".into()),
             (self.warm_up != other.warm_up, "another `--warm-up`".into()),
@@ -377,6 +406,7 @@ impl Design {
             grid,
             recipe,
             is_search,
+            run_values: None,
         };
         let is_sound =
             design.check().is_ok() && [0, design.scenarios.len()].contains(&design.names.len());

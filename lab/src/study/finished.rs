@@ -99,9 +99,9 @@ struct Extras {
 #[serde(into = "Parcel", from = "Parcel")]
 pub(crate) struct Ended {
     fingerprint: Fingerprint,
-    results: Results,
+    pub(super) results: Results,
     extent: (u64, f64),
-    leftovers: Leftovers,
+    pub(super) leftovers: Leftovers,
     /// Only the first replications have one, and only if curves may be asked for.
     pub(crate) track: Option<Track>,
     /// The results that are counts.

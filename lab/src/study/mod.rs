@@ -1,5 +1,6 @@
 //! Studies: many runs of one or more scenarios.
 
+pub(crate) mod adaptive;
 pub(crate) mod analysis;
 mod cells;
 pub(crate) mod design;
@@ -13,10 +14,12 @@ mod job;
 pub(crate) mod launch;
 pub(crate) mod ledger;
 pub(crate) mod merge;
+mod narrowing;
 pub(crate) mod omissions;
 pub(crate) mod precision;
 pub(crate) mod provenance;
 pub(crate) mod rarities;
+mod recheck;
 pub(crate) mod replicate;
 pub(crate) mod resume;
 pub(crate) mod runner;

@@ -16,8 +16,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// One run is always repeated. An edit may show only in some, so more follow within these limits.
-const MAX_REPEATS: usize = 64;
-const BUDGET: Duration = Duration::from_secs(2);
+pub(super) const MAX_REPEATS: usize = 64;
+pub(super) const BUDGET: Duration = Duration::from_secs(2);
 
 /// Each shard of version 1 may be of another model, and there may be thousands.
 const BUDGET_FOR_OLD_SHARDS: Duration = Duration::from_secs(30);

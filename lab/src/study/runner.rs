@@ -1,9 +1,10 @@
-//! Makes the runs of a study or a search on all threads, or in worker processes, and keeps them safe meanwhile.
+//! Makes the runs of a study, a search or a screen on all threads, or in worker processes, and keeps them safe meanwhile.
 
 use super::design::FRESH;
 use super::finished::{Finished, RunFailure, SharedNames};
 use super::job::{Coordinator, Job, Made, Setback};
 use super::ledger::{Common, Ledger, ModelWarning};
+use super::narrowing::Narrowing;
 use super::runs::RunId;
 use super::saved_trunks::SavedTrunks;
 use super::simulator::Simulator;
@@ -41,6 +42,16 @@ pub(crate) struct Record {
     names: SharedNames,
     /// The checkpoint lacks some of the runs.
     has_news: bool,
+    /// Only a screen has one.
+    pub(crate) narrowing: Option<Narrowing>,
+}
+
+impl Record {
+    /// Runs that have kept only a mistaken result would just stand in the way of the corrected command.
+    fn is_worth_saving(&self) -> bool {
+        let is_mistaken = self.narrowing.as_ref().is_some_and(|narrowing| !narrowing.is_declared);
+        !self.ledger.runs.is_empty() && !is_mistaken
+    }
 }
 
 /// How runs are made. No result depends on it.
@@ -103,6 +114,8 @@ impl Runner {
         Arrangements { threads, settings, checkpoint, log, keeps_curves }: Arrangements,
         caller: &Caller,
     ) -> Arc<Self> {
+        let result = ledger.design.screened_result();
+        let narrowing = result.map(|result| Narrowing::new(result, !ledger.runs.is_empty()));
         Arc::new(Self {
             caller: caller.clone(),
             threads,
@@ -125,6 +138,7 @@ impl Runner {
                 structures: None,
                 names: SharedNames::default(),
                 has_news: false,
+                narrowing,
             }),
         })
     }
@@ -242,8 +256,12 @@ impl Runner {
             if !matches!(record.structures, Some(Ok(()))) {
                 record.structures = Some(structures.map_err(Failure::Usage));
             }
+            if let Some(narrowing) = &mut record.narrowing {
+                narrowing.apply(&mut ended);
+            }
             // A search tells only of the fresh runs of its winner.
-            let scenario = self.simulator.design.is_search.then_some(run.scenario);
+            let has_winner = self.simulator.design.is_search && record.narrowing.is_none();
+            let scenario = has_winner.then_some(run.scenario);
             let is_told = scenario.is_none() || run.replication >= FRESH;
             let own = ended.warnings.drain(..).filter(|_| is_told);
             let own = own.map(|text| ModelWarning { scenario, text });
@@ -310,7 +328,7 @@ impl Runner {
             return;
         }
         let mut record = self.record();
-        if !std::mem::take(&mut record.has_news) {
+        if !record.is_worth_saving() || !std::mem::take(&mut record.has_news) {
             return;
         }
         if let Err(failure) = record.ledger.write(&checkpoint.path) {
@@ -343,9 +361,7 @@ impl Runner {
         drop(underway);
         let mut record = self.record();
         let stored = match &self.checkpoint {
-            Some(checkpoint) if !record.ledger.runs.is_empty() => {
-                record.ledger.write(&checkpoint.path)
-            }
+            Some(checkpoint) if record.is_worth_saving() => record.ledger.write(&checkpoint.path),
             _ => Ok(()),
         };
         let structures = record.structures.take().unwrap_or(Ok(()));

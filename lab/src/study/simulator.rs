@@ -13,6 +13,7 @@ use chainsim_selector::{Settings, Survey};
 use chainsim_sim::Stop;
 use chainsim_sim::journal::Layout;
 use indexmap::IndexMap;
+use std::borrow::Cow;
 use std::io::Write;
 
 /// In events.
@@ -42,8 +43,16 @@ impl Simulator {
         Survey::new(self.settings.clone())
     }
 
-    pub(super) fn start(&self, RunId { scenario, replication }: RunId) -> Fallible<Box<dyn Run>> {
-        self.experiments[scenario].start(self.design.seed_of(scenario, replication))
+    fn experiment(&self, id: RunId) -> Cow<'_, Experiment> {
+        let mut experiment = Cow::Borrowed(&self.experiments[id.scenario]);
+        if let Some(run_values) = &self.design.run_values {
+            experiment.to_mut().parameters.values.extend(run_values.of(id));
+        }
+        experiment
+    }
+
+    pub(super) fn start(&self, id: RunId) -> Fallible<Box<dyn Run>> {
+        self.experiment(id).start(self.design.seed_of(id.scenario, id.replication))
     }
 
     /// Branched runs have the same number if they are the same up to the branch.
@@ -64,9 +73,10 @@ impl Simulator {
     }
 
     /// Whether later jobs may have this `trunk`. A study asks for all runs of a replication at once, and
-    /// so does a search for those beyond its common ones.
+    /// so do a screen, and a search for those beyond its common ones.
     pub(super) fn may_need_again(&self, trunk: u64) -> bool {
-        self.design.has_one_trunk() || (self.design.is_search && trunk < MAX_RUNS)
+        let comes_back = self.design.is_search && self.design.screened_result().is_none();
+        self.design.has_one_trunk() || (comes_back && trunk < MAX_RUNS)
     }
 
     pub(super) fn prepare(&self, id: RunId, look_up: LookUp<'_>) -> Result<Prepared, Setback> {
@@ -96,8 +106,9 @@ impl Simulator {
             run.log_as(rows, layout).expect("it writes nothing yet");
         }
         let experiment @ &Experiment { until, warm_up, .. } = &self.experiments[id.scenario];
-        if stop.is_none() {
-            branch_off(experiment, &mut *run, self.design.seed_of(id.scenario, id.replication))?;
+        if stop.is_none() && experiment.trunk.is_some() {
+            let seed = self.design.seed_of(id.scenario, id.replication);
+            branch_off(&self.experiment(id), &mut *run, seed)?;
         }
         let events_before = run.dispatched();
         let is_tracked = self.keeps_curves && self.design.is_tracked(id.replication);
