@@ -6,6 +6,8 @@ mod branches;
 mod groups;
 #[path = "own/long_runs.rs"]
 mod long_runs;
+#[path = "own/screening.rs"]
+mod screening;
 #[path = "own/studies.rs"]
 mod studies;
 #[path = "own/tables.rs"]
@@ -272,6 +274,7 @@ fn main() -> ExitCode {
         Ok("mill-fab") => branches::fab().main(),
         Ok("mill") => branches::mill().main(),
         Ok("mill-library") => branches::library(),
+        Ok("kiln") => screening::kiln().main(),
         Ok("rush") => rush().main(),
         Ok("mortal") => mortal().main(),
         Ok("bare") => bare(),
@@ -314,6 +317,9 @@ fn main() -> ExitCode {
                 tables::another_program_finds_the_tables_again_for_its_check,
                 tables::the_samples_with_tables_open,
                 tables::a_printed_command_names_the_tables,
+                screening::a_lost_run_gives_the_command_that_repeats_it,
+                screening::a_rebuilt_model_takes_up_the_checkpoint_and_an_edited_one_is_refused,
+                screening::a_signal_gives_a_partial_ranking_or_keeps_the_runs,
                 studies::a_rare_counter_is_zero_elsewhere_and_a_rare_tally_says_its_runs,
                 studies::deadlocks_are_never_averaged_in_unseen,
                 studies::a_refused_seed_fails_alone_and_bad_input_fails_all,

@@ -29,19 +29,19 @@ fn answer(screening: &Screening, caption: &Caption) -> Html {
         return page::answer(format!("{}.", capital(screening.lack())).into(), []);
     };
     let is_close = others.first().is_some_and(|second| second.effect.overlaps(&first.effect));
+    let opening = match others {
+        [] => "The only clear effect is that of",
+        _ if is_close => "In a close ranking, first comes",
+        _ => "What matters most is",
+    };
     let lead = html!(
-        "<strong style=\"overflow-wrap:anywhere\">{}</strong> {}.",
-        capital(&words(first.name())),
-        match others {
-            [] if screening.factors.len() > 1 => "is the only one with a clear effect",
-            [] => "has a clear effect",
-            _ if is_close => "has the largest estimate, but not clearly the largest effect",
-            _ => "matters most",
-        }
+        "{} <strong style=\"overflow-wrap:anywhere\">{}</strong>.",
+        opening,
+        words(first.name())
     );
     let (effect, _) = first.digits(caption.scale());
     let size = html!(
-        "Over its range it moves the result by <strong>{}</strong>. The result averages {}.",
+        "Its effect over its range is <strong>{}</strong>, on a result that averages {}.",
         format!("{effect} {}", unit(caption)).trim_end(),
         caption.with_unit(&Rounded::roughly(screening.mean * caption.scale()).to_string()),
     );
@@ -71,30 +71,28 @@ fn bar(factor: &Factor, widest: f64) -> Html {
     )
 }
 
+/// A row for each of the `factors`. Its columns have fixed widths, so that all bars have one scale.
 fn chart(factors: &[Factor], widest: f64, caption: &Caption) -> Html {
     let row = |factor: &Factor| {
         let (effect, interval) = factor.digits(caption.scale());
-        vec![
-            html!(
-                "<span style=\"overflow-wrap:anywhere\">{} <small class=\"unclear\">({})</small></span>",
-                words(factor.name()),
-                factor.short_range().replace("..", " to ").replace(',', ", ")
-            ),
-            html!(
-                "{}<p class=\"aside\" style=\"text-align:left\">{}</p>",
-                bar(factor, widest),
-                factor.manner()
-            ),
-            html!(
-                "<span class=\"n\">{}</span>{}",
-                effect,
-                interval.map(|ends| html!("<p class=\"aside n\">{}</p>", ends))
-            ),
-        ]
+        html!(
+            "<tr><th scope=\"row\">{} <small class=\"unclear\">({})</small></th>\
+             <td>{}<p class=\"aside\" style=\"text-align:left\">{}</p></td><td>{}{}</td></tr>\n",
+            words(factor.name()),
+            factor.short_range().replace("..", " to ").replace(',', ", "),
+            bar(factor, widest),
+            factor.manner(),
+            effect,
+            interval.map(aside),
+        )
     };
-    let effect = Caption::new("Effect", unit(caption)).heading();
-    let headings = ["Parameter and range", "What a higher value does to the result", &effect];
-    page::table("bars words", headings, factors.iter().map(row))
+    let table = |rows: Html| {
+        html!(
+            "<table class=\"bars\" style=\"table-layout:fixed;overflow-wrap:anywhere\">\n{}</table>\n",
+            rows
+        )
+    };
+    (!factors.is_empty()).then(|| table(factors.iter().map(row).collect())).into()
 }
 
 fn ranking(screening: &Screening, caption: &Caption) -> Html {
@@ -104,7 +102,10 @@ fn ranking(screening: &Screening, caption: &Caption) -> Html {
     let (open, rest) = factors.split_at(OPEN_ROWS.max(last_clear + 1).min(factors.len()));
     let summary =
         format!("{} without a clear effect", counted(rest.len() as u64, "more parameter"));
+    let heading = Caption::new("The effect of each parameter", unit(caption)).heading();
     Html::from_iter([
+        html!("<h3>{}</h3>\n", heading),
+        aside("Under each bar is what a higher value of the parameter does to the result.".into()),
         chart(open, widest, caption),
         folded(&summary, [chart(rest, widest, caption)]),
     ])

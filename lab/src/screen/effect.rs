@@ -14,7 +14,7 @@ const TESTS_PER_FACTOR: f64 = 3.0;
 const NOTABLE_SHARE: f64 = 0.02;
 
 /// An effect goes both ways if the lesser way has this share of the greater.
-const OPPOSITE_SHARE: f64 = 0.1;
+const OPPOSITE_SHARE: f64 = 0.03;
 
 /// What a higher value of a parameter does to the result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

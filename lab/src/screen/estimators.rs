@@ -8,7 +8,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 const NOISE_MARGIN: f64 = 3.0;
 
 /// A mean square of so many standard errors of noise is real, even if it rests on too few steps for a t test.
-const BEYOND_DOUBT: f64 = 30.0;
+const BEYOND_DOUBT: f64 = 300.0;
 
 /// The change of one parameter in one block, and what came of it.
 #[derive(Clone, Debug)]
@@ -55,8 +55,9 @@ pub(super) struct Test {
 
 impl Test {
     pub(super) fn new(steps: usize, level: f64) -> Self {
+        // The long steps dominate each standard error, so it has about a third of the usual freedom.
         // The library's quantiles go astray at some large counts, where more freedom changes little.
-        let freedom = steps.saturating_sub(2).clamp(1, 500) as f64;
+        let freedom = (1 + steps / 3).min(500) as f64;
         Self { student: StudentsT::new(0.0, 1.0, freedom).expect("it has some freedom"), level }
     }
 
@@ -97,7 +98,13 @@ impl Term {
         // How far each step moves the fit. That needs no equal noise at all points.
         let influence = |step: &Step| product(step) / (squares - square(step)).max(1e-9 * squares);
         let variance: f64 = left.iter().map(|step| influence(step).powi(2)).sum();
-        (Self { value: coefficient * scale, error: variance.sqrt() * scale }, left)
+        // A few steps can lie near the fit by chance. Their replications still show the noise.
+        let noise = |step: &Step| {
+            let spread: f64 = step.changes.iter().map(|[a, b]| (a - b).powi(2) / 4.0).sum();
+            spread * (regressor(step) / squares).powi(2)
+        };
+        let error = variance.max(steps.iter().map(noise).sum()).sqrt();
+        (Self { value: coefficient * scale, error: error * scale }, left)
     }
 
     /// The straight line through the changes.

@@ -42,19 +42,18 @@ impl Allocator for Procedure {
     }
 
     fn run(&mut self, runner: &Runner) -> Fallible {
-        let mut open = Vec::from_iter(0..self.blocks.len());
-        let affordable = self.problem.budget / runs_per_block(open.len());
-        let mut blocks = 0..(affordable / 2).max(LEAST_EQUAL_BLOCKS).min(affordable);
-        self.try_model(runner, TRIAL_RUNS.min(blocks.end * REPLICATIONS_PER_BLOCK))?;
-        while !blocks.is_empty() && !open.is_empty() {
-            self.make_blocks(runner, &open, blocks.clone())?;
+        let mut chosen = Vec::from_iter(0..self.blocks.len());
+        let affordable = self.affordable_blocks(&chosen);
+        let mut more = (affordable / 2).max(LEAST_EQUAL_BLOCKS).min(affordable);
+        self.try_model(runner, TRIAL_RUNS.min(more * REPLICATIONS_PER_BLOCK))?;
+        while more > 0 {
+            self.add_blocks(runner, &chosen, more)?;
             if self.is_interrupted {
                 break;
             }
-            let effects = self.effects(&runner.record().ledger)?;
-            open.retain(|&factor| is_in_doubt(&effects, factor));
-            let affordable = (self.problem.budget - self.runs) / runs_per_block(open.len());
-            blocks = blocks.end..blocks.end + affordable.min(blocks.end);
+            chosen = most_in_doubt(&self.effects(&runner.record().ledger)?);
+            let fewest = chosen.iter().map(|&factor| self.blocks[factor]).min().unwrap_or(0);
+            more = self.affordable_blocks(&chosen).min(fewest / 2);
         }
         Ok(())
     }
@@ -64,13 +63,23 @@ impl Allocator for Procedure {
     }
 }
 
-/// Whether more runs may change the rank of a `factor`, or tell its effect from noise.
-fn is_in_doubt(effects: &[Effect], factor: usize) -> bool {
-    let own = &effects[factor];
+fn run_ids(scenario: usize, replications: Range<u64>) -> impl Iterator<Item = RunId> {
+    replications.map(move |replication| RunId { scenario, replication })
+}
+
+/// The parameters that get the next runs. Those may change their rank, or tell their effect from noise, and
+/// their intervals are at least half as wide as the widest such one.
+fn most_in_doubt(effects: &[Effect]) -> Vec<usize> {
+    let width = |factor: usize| effects[factor].high - effects[factor].low;
+    let is_in_doubt = |&factor: &usize| {
+        let is_rival = |other: usize| other != factor && effects[other].overlaps(&effects[factor]);
+        !effects[factor].is_clear() || (0..effects.len()).any(is_rival)
+    };
+    let mut factors = Vec::from_iter((0..effects.len()).filter(is_in_doubt));
+    let widest = factors.iter().map(|&factor| width(factor)).fold(0.0, f64::max);
     let largest = effects.iter().map(|effect| effect.size).fold(0.0, f64::max);
-    let is_rival = |(other, effect): (usize, &Effect)| other != factor && effect.overlaps(own);
-    own.high - own.low > NARROW_ENOUGH * largest
-        && (!own.is_clear() || effects.iter().enumerate().any(is_rival))
+    factors.retain(|&factor| width(factor) > (widest / 2.0).max(NARROW_ENOUGH * largest));
+    factors
 }
 
 impl Procedure {
@@ -84,12 +93,10 @@ impl Procedure {
     }
 
     /// The runs that have been asked for, in the order of their scenarios. A checkpoint may hold more.
-    pub(super) fn run_ids(&self) -> impl Iterator<Item = RunId> {
+    pub(super) fn asked_runs(&self) -> impl Iterator<Item = RunId> {
         let counts = self.blocks.iter().map(|blocks| blocks * REPLICATIONS_PER_BLOCK);
         let counts = [self.base_runs].into_iter().chain(counts).enumerate();
-        counts.flat_map(|(scenario, count)| {
-            (0..count).map(move |replication| RunId { scenario, replication })
-        })
+        counts.flat_map(|(scenario, count)| run_ids(scenario, 0..count))
     }
 
     /// Makes those of the `runs` that the ledger lacks.
@@ -109,8 +116,7 @@ impl Procedure {
         while self.base_runs < most {
             let replications = self.base_runs..(2 * self.base_runs).clamp(2, most);
             self.base_runs = replications.end;
-            let runs = replications.map(|replication| RunId { scenario: BASE, replication });
-            self.make(runner, runs.collect())?;
+            self.make(runner, run_ids(BASE, replications).collect())?;
             let ledger = &runner.record().ledger;
             let mut made = ledger.runs.of(BASE, 0..self.base_runs);
             if self.is_interrupted
@@ -144,25 +150,32 @@ impl Procedure {
         )))
     }
 
-    /// Gives the `blocks` to the `open` parameters, a batch at a time.
-    fn make_blocks(&mut self, runner: &Runner, open: &[usize], blocks: Range<u64>) -> Fallible {
-        for start in blocks.clone().step_by(BLOCKS_PER_BATCH as usize) {
-            if self.is_interrupted {
-                break;
-            }
-            let end = blocks.end.min(start + BLOCKS_PER_BATCH);
+    /// How many more blocks the budget has for each of the `chosen` parameters.
+    fn affordable_blocks(&self, chosen: &[usize]) -> u64 {
+        (self.problem.budget - self.runs) / runs_per_block(chosen.len())
+    }
+
+    /// Gives `count` more blocks to each of the `chosen` parameters, a batch at a time.
+    fn add_blocks(&mut self, runner: &Runner, chosen: &[usize], mut count: u64) -> Fallible {
+        let standing = || format!("measuring {}", counted(chosen.len() as u64, "parameter"));
+        while count > 0 && !self.is_interrupted {
+            let is_first = self.blocks[0] == 0;
+            let batch = count.min(BLOCKS_PER_BATCH);
+            count -= batch;
             let mut runs = Vec::new();
-            for replication in start * REPLICATIONS_PER_BLOCK..end * REPLICATIONS_PER_BLOCK {
-                let base = (replication >= self.base_runs).then_some(BASE);
-                let scenarios = base.into_iter().chain(open.iter().copied().map(scenario_of));
-                runs.extend(scenarios.map(|scenario| RunId { scenario, replication }));
+            for &factor in chosen {
+                let start = self.blocks[factor] * REPLICATIONS_PER_BLOCK;
+                let end = start + batch * REPLICATIONS_PER_BLOCK;
+                runs.extend(run_ids(BASE, self.base_runs..end));
+                runs.extend(run_ids(scenario_of(factor), start..end));
+                self.base_runs = self.base_runs.max(end);
+                self.blocks[factor] += batch;
             }
-            self.base_runs = self.base_runs.max(end * REPLICATIONS_PER_BLOCK);
-            open.iter().for_each(|&factor| self.blocks[factor] = end);
-            let standing = || format!("measuring {}", counted(open.len() as u64, "parameter"));
+            // An interruption then leaves whole blocks.
+            runs.sort_by_key(|run| run.replication);
             runner.caller.observer.progress(Progress::Standing(&standing));
             self.make(runner, runs)?;
-            if start == 0 && !self.is_interrupted {
+            if is_first && !self.is_interrupted {
                 self.check_steps(&runner.record().ledger, 1)?;
             }
         }
@@ -175,7 +188,7 @@ impl Procedure {
         let is_lacking =
             |&factor: &usize| (readings.steps(factor, self.blocks[factor]).len() as u64) < least;
         let Some(factor) = (0..self.blocks.len()).find(is_lacking) else { return Ok(()) };
-        let mut verdicts = self.run_ids().filter_map(|run| ledger.runs.get(run));
+        let mut verdicts = self.asked_runs().filter_map(|run| ledger.runs.get(run));
         let cause = verdicts.find_map(|verdict| readings.value(verdict).err());
         Err(Failure::Run(format!(
             "the effect of {} cannot be measured, as too few of its steps have a usable run at both ends: {}\n  narrow the ranges to where the model works, or give a larger budget",

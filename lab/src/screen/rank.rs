@@ -47,7 +47,7 @@ fn screening(procedure: &Procedure, ledger: &Ledger, caller: &Caller) -> Fallibl
     let mut factors = Vec::from_iter(radial.axes.iter().zip(effects).map(factor));
     factors.sort_by(|a, b| b.effect.size.total_cmp(&a.effect.size));
 
-    let made = procedure.run_ids().filter_map(|id| Some((id, ledger.runs.get(id)?)));
+    let made = procedure.asked_runs().filter_map(|id| Some((id, ledger.runs.get(id)?)));
     let runs = Vec::from_iter(made);
     let at_base = runs.iter().filter(|(id, _)| id.scenario == BASE);
     let readings = procedure.readings(ledger);

@@ -14,6 +14,11 @@ pub(crate) enum Noise {
     Fresh(f64),
 }
 
+/// Another stream for each point.
+fn stream_of(x: &[f64]) -> Stream {
+    Stream::new(&x.iter().fold(0, |key, value| key ^ value.to_bits()).to_string())
+}
+
 /// A model whose result `y` is a function of so many `factors`, from `x1` on, with noise added.
 pub(crate) fn model_of(factors: usize, formula: fn(&[f64]) -> f64, noise: Noise) -> Model {
     let names = Vec::from_iter((1..=factors).map(|number| format!("x{number}")));
@@ -22,10 +27,7 @@ pub(crate) fn model_of(factors: usize, formula: fn(&[f64]) -> f64, noise: Noise)
         let x = Vec::from_iter(names.iter().map(|name| parameters.number(name)));
         let error = match noise {
             Noise::Common(deviation) => Stream::new("noise").normal(0.0, deviation),
-            Noise::Fresh(deviation) => {
-                let key = x.iter().fold(0, |key, value| key ^ value.to_bits());
-                Stream::new(&key.to_string()).normal(0.0, deviation)
-            }
+            Noise::Fresh(deviation) => stream_of(&x).normal(0.0, deviation),
         };
         let y = formula(&x) + error;
         result("y", move || y);
@@ -64,7 +66,8 @@ impl Function {
     /// the largest.
     pub(crate) fn is_ranked_rightly(&self, screening: &Screening) -> bool {
         let largest = self.effects.iter().copied().fold(0.0, f64::max);
-        let truths = Vec::from_iter(screening.factors().iter().map(|factor| self.effect_of(factor.name())));
+        let truths =
+            Vec::from_iter(screening.factors().iter().map(|factor| self.effect_of(factor.name())));
         truths.iter().enumerate().all(|(rank, &own)| {
             truths[rank..].iter().all(|&later| later <= 1.1 * own || later <= own + 0.05 * largest)
         })
@@ -118,7 +121,9 @@ pub(crate) fn sobol_g() -> Function {
     let mean_square: f64 = own.iter().map(|variance| 1.0 + variance).product();
     Function {
         name: "Sobol's g",
-        formula: |x| x.iter().zip(A).map(|(x, a)| ((4.0 * x - 2.0).abs() + a) / (1.0 + a)).product(),
+        formula: |x| {
+            x.iter().zip(A).map(|(x, a)| ((4.0 * x - 2.0).abs() + a) / (1.0 + a)).product()
+        },
         effects: own.map(|own| (12.0 * own * mean_square / (1.0 + own)).sqrt()).into(),
         noise: 0.1,
     }
@@ -146,7 +151,8 @@ fn morris_terms() -> Vec<(Vec<usize>, f64)> {
 /// The function is linear in each weight, so a total variance is that of the weight times the mean square of
 /// its slope. That follows from the first two moments of the weights.
 pub(crate) fn morris() -> Function {
-    static TERMS: std::sync::LazyLock<Vec<(Vec<usize>, f64)>> = std::sync::LazyLock::new(morris_terms);
+    static TERMS: std::sync::LazyLock<Vec<(Vec<usize>, f64)>> =
+        std::sync::LazyLock::new(morris_terms);
     let moment = |index: usize, power: i32| {
         let middles = (0..1000).map(|cell| (f64::from(cell) + 0.5) / 1000.0);
         middles.map(|x| morris_weight(index, x).powi(power)).sum::<f64>() / 1000.0
@@ -157,9 +163,12 @@ pub(crate) fn morris() -> Function {
         let mut slope_square = 0.0;
         for (left, a) in &terms {
             for (right, b) in &terms {
-                let power = |index| usize::from(left.contains(&index)) + usize::from(right.contains(&index));
+                let power = |index| {
+                    usize::from(left.contains(&index)) + usize::from(right.contains(&index))
+                };
                 let others = (0..20).filter(|&index| index != own);
-                slope_square += a * b * others.map(|index| moments[index][power(index)]).product::<f64>();
+                slope_square +=
+                    a * b * others.map(|index| moments[index][power(index)]).product::<f64>();
             }
         }
         (12.0 * (moments[own][2] - moments[own][1].powi(2)) * slope_square).sqrt()
@@ -167,7 +176,8 @@ pub(crate) fn morris() -> Function {
     Function {
         name: "Morris",
         formula: |x| {
-            let weights = Vec::from_iter(x.iter().enumerate().map(|(index, &x)| morris_weight(index, x)));
+            let weights =
+                Vec::from_iter(x.iter().enumerate().map(|(index, &x)| morris_weight(index, x)));
             let term = |(indices, coefficient): &(Vec<usize>, f64)| {
                 indices.iter().fold(*coefficient, |product, &index| product * weights[index])
             };
@@ -189,7 +199,8 @@ pub(crate) fn sparse() -> Function {
     Function {
         name: "five of fifty",
         formula: |x| {
-            10.0 * x[6] + 24.0 * (x[19] - 0.5) * (x[33] - 0.5) + 16.0 * (x[41] - 0.5).powi(2) - 2.0 * x[49]
+            10.0 * x[6] + 24.0 * (x[19] - 0.5) * (x[33] - 0.5) + 16.0 * (x[41] - 0.5).powi(2)
+                - 2.0 * x[49]
         },
         effects,
         noise: 1.0,
@@ -198,6 +209,15 @@ pub(crate) fn sparse() -> Function {
 
 pub(crate) fn inert() -> Function {
     Function { name: "noise alone", formula: |_| 3.0, effects: vec![0.0; 8], noise: 1.0 }
+}
+
+/// The noise has a long tail and grows 400-fold along x1, as waits do towards a full load. Its mean is 0.
+pub(crate) fn inert_and_skewed() -> Function {
+    Function {
+        name: "skewed, uneven noise alone",
+        formula: |x| (stream_of(x).log_normal(1.0, 3.0) - 1.0) * (6.0 * x[0]).exp(),
+        ..inert()
+    }
 }
 
 /// What some seeds have shown.
@@ -223,7 +243,8 @@ impl Score {
                 let (low, high) = factor.interval();
                 has_false_alarm |= truth == 0.0 && factor.is_clear();
                 score.intervals += u64::from(truth > 0.0);
-                score.covering += u64::from(truth > 0.0 && (low - 1e-9..=high + 1e-9).contains(&truth));
+                score.covering +=
+                    u64::from(truth > 0.0 && (low - 1e-9..=high + 1e-9).contains(&truth));
             }
             score.right_rankings += u64::from(function.is_ranked_rightly(&screening));
             score.false_alarms += u64::from(has_false_alarm);

@@ -1,1 +1,7 @@
-//!
+//! The screen for the parameters that matter.
+
+mod command;
+mod faults;
+mod functions;
+mod kinds;
+mod ranking;
