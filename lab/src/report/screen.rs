@@ -35,7 +35,7 @@ fn answer(screening: &Screening, caption: &Caption) -> Html {
         _ => "What matters most is",
     };
     let lead = html!(
-        "{} <strong style=\"overflow-wrap:anywhere\">{}</strong>.",
+        "{} <strong style=\"overflow-wrap:anywhere\">{}.</strong>",
         opening,
         words(first.name())
     );
@@ -64,7 +64,7 @@ fn bar(factor: &Factor, widest: f64) -> Html {
         html!("<i style=\"left:{};width:{}\"></i>", left, width)
     });
     html!(
-        "<div class=\"meter\"><span style=\"width:{}{}\"></span>{}</div>",
+        "<div class=\"meter\"><span style=\"left:0;width:{}{}\"></span>{}</div>",
         Html::percent(factor.effect() / widest),
         (!factor.is_clear()).then_some(HATCHED),
         whisker

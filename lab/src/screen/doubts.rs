@@ -13,6 +13,9 @@ use crate::text::words::{counted, kind_of, listed, listed_by_size};
 use chainsim_stats::Rounded;
 use indexmap::{IndexMap, IndexSet};
 
+/// Among thousands of runs, a line seems to grow in up to this share by chance.
+const BY_CHANCE: f64 = 0.01;
+
 /// What the caveats are drawn from.
 pub(super) struct Doubts<'a> {
     pub(super) procedure: &'a Procedure,
@@ -89,7 +92,8 @@ impl Doubts<'_> {
         let largest = clear.map_or(0.0, Factor::effect);
         let may_matter =
             |factor: &&Factor| !factor.is_clear() && factor.effect.high > largest / 2.0;
-        let names = listed(self.factors.iter().filter(may_matter).map(Factor::name));
+        let sized = |factor: &Factor| (factor.effect(), factor.name.clone());
+        let names = listed_by_size(self.factors.iter().filter(may_matter).map(sized));
         (!names.is_empty()).then(|| {
             format!("the noise could hide a sizeable effect of {names}; a larger `--budget` or longer runs would narrow the intervals")
         })
@@ -106,7 +110,7 @@ impl Doubts<'_> {
         };
         let mut warnings = Vec::new();
         let growing = count(|left| !left.backlogs.is_empty());
-        if growing > 0 {
+        if growing as f64 > BY_CHANCE * leftovers.len() as f64 {
             let lines = leftovers.iter().flat_map(|left| &left.backlogs);
             warnings.push(format!(
                 "a line kept growing in {}, at {}; effects on its waits depend on the length of a run",
@@ -138,11 +142,8 @@ impl Doubts<'_> {
         let groups = clear.chunk_by(|a, b| a.effect.overlaps(&b.effect));
         let names = |group: &[&Factor]| listed(group.iter().map(|factor| factor.name()));
         let close = Vec::from_iter(groups.filter(|group| group.len() > 1).map(names));
-        (!close.is_empty()).then(|| {
-            format!(
-                "the intervals overlap, so the order is uncertain, among {}",
-                close.join("; and among ")
-            )
-        })
+        let close = close.join("; ");
+        (!close.is_empty())
+            .then(|| format!("the order is uncertain where intervals overlap: {close}"))
     }
 }

@@ -1,6 +1,6 @@
 //! How much one parameter matters, and in which way.
 
-use super::estimators::{MeanSquare, Step, Term, Test};
+use super::estimators::{MeanSquare, Step, Term, Test, differing_part, shared_part};
 use super::range::Range;
 use crate::text::rounding::twelve_digits;
 
@@ -12,6 +12,9 @@ const TESTS_PER_FACTOR: f64 = 3.0;
 
 /// Curvature or interaction is named from this share of the squared effect on.
 const NOTABLE_SHARE: f64 = 0.02;
+
+/// An effect is not called even if curvature or interactions may make up this share of its square unseen.
+const HIDDEN_SHARE: f64 = 1.0 / 3.0;
 
 /// An effect goes both ways if the lesser way has this share of the greater.
 const OPPOSITE_SHARE: f64 = 0.03;
@@ -32,7 +35,7 @@ pub enum Direction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Shape {
-    /// The runs show neither curvature nor an interaction.
+    /// The runs show neither curvature nor an interaction, and rule out a large one.
     Even,
     /// Its effect changes along its own range.
     Curved,
@@ -51,9 +54,11 @@ pub(crate) struct Effect {
     /// The ends of the 95% interval of the size.
     pub(crate) low: f64,
     pub(crate) high: f64,
-    /// `None` if the effect cannot be told from noise.
+    /// Whether it can be told from noise.
+    pub(crate) is_clear: bool,
+    /// `None` if the noise hides it.
     pub(crate) shape: Option<Shape>,
-    /// `None` then too, and for a choice.
+    /// `None` unless the effect is clear, and for a choice.
     pub(crate) direction: Option<Direction>,
     /// The word of a choice that gives the highest result on average, if the choice acts on its own.
     pub(crate) highest_with: Option<String>,
@@ -120,34 +125,34 @@ impl Effect {
         let low = (whole.value - margin).max(least_slope.powi(2)).min(square);
         let high = trend + rest.value.max(0.0) + margin;
 
-        let is_notable = |part: f64| part >= NOTABLE_SHARE * square;
-        let shows = |part: MeanSquare| part.is_clear(&test) && is_notable(part.value);
+        let is_notable = |part: f64| part > NOTABLE_SHARE * square;
+        let shows = |part: MeanSquare| is_notable(part.beyond_noise()) && part.is_clear(&test);
         let has_bend = bend.is_clear(&test) && is_notable(bend.value.powi(2));
-        let has_own_curve = has_bend || shows(MeanSquare::of_shared_part(&beyond_slope));
-        let interacts = shows(MeanSquare::of_differing_part(&steps));
-        let shape = match (has_own_curve && range.has_middle(), interacts) {
-            (true, true) => Shape::CurvedAndInteracting,
-            (true, false) => Shape::Curved,
-            (false, true) => Shape::Interacting,
-            (false, false) if !range.has_middle() && has_own_curve => Shape::Even,
-            (false, false) if shows(rest) => Shape::Uneven,
-            (false, false) => Shape::Even,
+        let has_rest = shows(rest);
+        let has_own_curve = has_bend || shows(MeanSquare::of(&shared_part(&beyond_slope)));
+        let interacts = shows(MeanSquare::of(&differing_part(&steps)));
+        let seems_even = rest.value + quantile * rest.error < HIDDEN_SHARE * square;
+        let shape = match (has_own_curve, interacts) {
+            (true, true) if range.has_middle() => Some(Shape::CurvedAndInteracting),
+            (_, true) => Some(Shape::Interacting),
+            (true, false) if range.has_middle() => Some(Shape::Curved),
+            // The words of a choice lie on no straight line, and need not.
+            (true, false) => Some(Shape::Even),
+            (false, false) if has_rest => Some(Shape::Uneven),
+            (false, false) => seems_even.then_some(Shape::Even),
         };
-        let is_clear = has_slope || has_bend || shows(rest);
+        let is_clear = has_slope || has_bend || has_rest;
         let acts_alone = has_slope || has_own_curve;
         let in_result_unit = |value: f64| twelve_digits(value * unit);
         Self {
             size: in_result_unit(square.sqrt()),
             low: if is_clear { in_result_unit(low.sqrt()) } else { 0.0 },
             high: in_result_unit(high.sqrt()),
-            shape: is_clear.then_some(shape),
+            is_clear,
+            shape: shape.filter(|_| is_clear),
             direction: (is_clear && range.words().is_none()).then(|| direction(&steps)),
             highest_with: highest_word(&steps, range).filter(|_| is_clear && acts_alone),
         }
-    }
-
-    pub(crate) fn is_clear(&self) -> bool {
-        self.shape.is_some()
     }
 
     /// Whether no step has changed the result at all.

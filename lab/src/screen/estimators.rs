@@ -7,7 +7,11 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 /// A mean square counts for nothing up to so many standard errors of noise alone.
 const NOISE_MARGIN: f64 = 3.0;
 
-/// A mean square of so many standard errors of noise is real, even if it rests on too few steps for a t test.
+/// A t test misses a mean square to which some steps add far more than others. Such a one is still real if it
+/// has so many standard errors of noise without its two largest steps, which could be rare outcomes of the noise.
+const WITHOUT_LARGEST: f64 = 6.0;
+
+/// With so many standard errors of noise, even one step is enough.
 const BEYOND_DOUBT: f64 = 300.0;
 
 /// The change of one parameter in one block, and what came of it.
@@ -44,6 +48,27 @@ impl Step {
 
 fn sum_of_squared_lengths(steps: &[Step]) -> f64 {
     steps.iter().map(|step| step.weight() * step.length().powi(2)).sum()
+}
+
+/// For the steps that have both base points, a pair of measurements that `combine` makes from the two.
+fn across_points(steps: &[Step], combine: fn([f64; 2], [f64; 2]) -> [f64; 2]) -> Vec<Step> {
+    let combined = |step: &Step| match step.changes[..] {
+        [here, there] => Some(Step { changes: vec![combine(here, there)], ..*step }),
+        _ => None,
+    };
+    steps.iter().filter_map(combined).collect()
+}
+
+/// The mean change at each base point. What the two have in common owes nothing to the other parameters.
+pub(super) fn shared_part(steps: &[Step]) -> Vec<Step> {
+    across_points(steps, |here, there| [here, there].map(|[a, b]| a.midpoint(b)))
+}
+
+/// The difference between the changes at the two base points, which the other parameters make.
+pub(super) fn differing_part(steps: &[Step]) -> Vec<Step> {
+    across_points(steps, |here, there| {
+        [0, 1].map(|replication| (here[replication] - there[replication]) / 2f64.sqrt())
+    })
 }
 
 /// Student's t for the steps of one parameter.
@@ -131,6 +156,8 @@ pub(super) struct MeanSquare {
     pub(super) error: f64,
     /// The standard error that it would have from noise alone.
     noise: f64,
+    /// The value, less what its two largest steps add.
+    without_largest: f64,
 }
 
 impl MeanSquare {
@@ -147,32 +174,14 @@ impl MeanSquare {
         // With normal noise of variance v, a product has the variance v², and (a - b)⁴ has the mean 12 v².
         let pairs = steps.iter().flat_map(|step| &step.changes);
         let noise_variance: f64 = pairs.map(|[a, b]| (a - b).powi(4) / 12.0).sum();
+        let mut shares = Vec::from_iter(steps.iter().map(|step| products(step) / lengths));
+        shares.sort_by(|a, b| b.total_cmp(a));
         Self {
             value,
+            without_largest: shares[2..].iter().sum(),
             error: (variance * count / (count - 1.0)).sqrt() / lengths,
             noise: noise_variance.sqrt() / lengths,
         }
-    }
-
-    /// That of a pair of measurements that `combine` makes from both base points, for the steps that have both.
-    fn across_points(steps: &[Step], combine: fn([f64; 2], [f64; 2]) -> [f64; 2]) -> Self {
-        let combined = |step: &Step| match step.changes[..] {
-            [here, there] => Some(Step { changes: vec![combine(here, there)], ..*step }),
-            _ => None,
-        };
-        Self::of(&Vec::from_iter(steps.iter().filter_map(combined)))
-    }
-
-    /// The part that both base points share, and that so owes nothing to the other parameters.
-    pub(super) fn of_shared_part(steps: &[Step]) -> Self {
-        Self::across_points(steps, |here, there| [here, there].map(|[a, b]| a.midpoint(b)))
-    }
-
-    /// The part in which the base points differ, which the other parameters make.
-    pub(super) fn of_differing_part(steps: &[Step]) -> Self {
-        Self::across_points(steps, |here, there| {
-            [0, 1].map(|replication| (here[replication] - there[replication]) / 2f64.sqrt())
-        })
     }
 
     /// The value, drawn towards zero as far as noise could explain it. Without noise it stays whole.
@@ -182,7 +191,8 @@ impl MeanSquare {
     }
 
     pub(super) fn is_clear(self, test: &Test) -> bool {
-        self.beyond_noise() > 0.0
-            && (self.value > BEYOND_DOUBT * self.noise || test.rejects_zero(self.value, self.error))
+        test.rejects_zero(self.value, self.error)
+            || self.without_largest > WITHOUT_LARGEST * self.noise
+            || self.value > BEYOND_DOUBT * self.noise
     }
 }

@@ -14,14 +14,19 @@ const MAX_RANGE: usize = 30;
 impl Factor {
     /// How it acts on the result, in a few words.
     pub(crate) fn manner(&self) -> String {
+        if self.effect.is_nil() {
+            return "no effect in any run".into();
+        }
+        if !self.is_clear() {
+            return "cannot be told from noise".into();
+        }
         let shape = match self.shape() {
-            None if self.effect.is_nil() => return "no effect in any run".into(),
-            None => return "cannot be told from noise".into(),
-            Some(Shape::Even) => "evenly",
-            Some(Shape::Curved) => "along a curve",
-            Some(Shape::Interacting) => "depending on others",
-            Some(Shape::CurvedAndInteracting) => "along a curve and depending on others",
-            Some(Shape::Uneven) => "unevenly",
+            None => "",
+            Some(Shape::Even) => ", evenly",
+            Some(Shape::Curved) => ", along a curve",
+            Some(Shape::Interacting) => ", depending on others",
+            Some(Shape::CurvedAndInteracting) => ", along a curve and depending on others",
+            Some(Shape::Uneven) => ", unevenly",
         };
         let direction = match (self.direction(), self.highest_with()) {
             (Some(Direction::Raises), _) => "raises it".into(),
@@ -30,7 +35,7 @@ impl Factor {
             (None, Some(word)) => format!("highest with {word}"),
             (None, None) => "changes it".into(),
         };
-        format!("{direction}, {shape}")
+        format!("{direction}{shape}")
     }
 
     /// The effect and its interval, each multiplied by `scale`. An exact effect has no interval.

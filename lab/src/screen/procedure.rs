@@ -73,7 +73,7 @@ fn most_in_doubt(effects: &[Effect]) -> Vec<usize> {
     let width = |factor: usize| effects[factor].high - effects[factor].low;
     let is_in_doubt = |&factor: &usize| {
         let is_rival = |other: usize| other != factor && effects[other].overlaps(&effects[factor]);
-        !effects[factor].is_clear() || (0..effects.len()).any(is_rival)
+        !effects[factor].is_clear || (0..effects.len()).any(is_rival)
     };
     let mut factors = Vec::from_iter((0..effects.len()).filter(is_in_doubt));
     let widest = factors.iter().map(|&factor| width(factor)).fold(0.0, f64::max);

@@ -38,7 +38,7 @@ impl Factor {
 
     /// Whether the runs tell its effect from noise.
     pub fn is_clear(&self) -> bool {
-        self.effect.is_clear()
+        self.effect.is_clear
     }
 
     /// What a higher value does. `None` unless its effect [is clear](Self::is_clear), and for a choice.
@@ -51,7 +51,7 @@ impl Factor {
         self.effect.highest_with.as_deref()
     }
 
-    /// Whether it acts in the same way everywhere. `None` unless its effect [is clear](Self::is_clear).
+    /// Whether it acts in the same way everywhere. `None` if the noise hides that.
     pub fn shape(&self) -> Option<Shape> {
         self.effect.shape
     }

@@ -91,11 +91,11 @@ fn the_report_ranks_its_bars_and_keeps_names_as_text() {
     assert!(["<b>", "<i>c", "<script"].iter().all(|markup| !page.contains(markup)));
     let place = |text: &str| page.find(text).unwrap_or_else(|| panic!("no {text} in {page}"));
     let order = [
-        ">rule</strong>",
+        ">rule.</strong>",
         ">rule <small",
-        "\"width:100.0%",
+        "left:0;width:100.0%",
         "&lt;b&gt;shift <small",
-        "\"width:50.0%",
+        "left:0;width:50.0%",
     ];
     assert!(order.map(place).is_sorted());
 }

@@ -2,7 +2,7 @@
 
 use super::functions::{self, Function, Noise, Score, model_of, screen_of};
 use crate::support::assert_near;
-use chainsim::studies::{Direction, Shape};
+use chainsim::studies::{Direction, Factor, Shape};
 
 #[track_caller]
 fn assert_right_in_19_of_20_seeds(function: &Function, budget: Option<u64>) {
@@ -29,8 +29,8 @@ fn sobols_g_is_ranked_rightly_in_19_of_20_seeds() {
 #[test]
 fn morriss_ten_large_factors_come_first() {
     let function = functions::morris();
-    let screening = function.screen(Noise::Fresh(function.noise), 1, Some(2700));
-    let is_large = |factor: &chainsim::studies::Factor| function.effect_of(factor.name()) > 25.0;
+    let screening = function.screen(Noise::Fresh(function.noise), 1, None);
+    let is_large = |factor: &Factor| factor.is_clear() && function.effect_of(factor.name()) > 25.0;
     assert!(screening.factors()[..10].iter().all(is_large), "{screening}");
 }
 
@@ -98,6 +98,18 @@ fn each_factor_has_its_direction_and_its_shape() {
     }
     let inert = screening.factor("x9").unwrap();
     assert_eq!((inert.direction(), inert.shape()), (None, None));
+}
+
+#[test]
+fn a_weak_effect_is_not_called_even_when_noise_could_hide_its_shape() {
+    let model = model_of(1, |x| x[0], Noise::Fresh(1.0));
+    let screening = screen_of(&model, 1).budget(1600).run().unwrap();
+    let factor = &screening.factors()[0];
+    assert_eq!(
+        (factor.direction(), factor.shape()),
+        (Some(Direction::Raises), None),
+        "{screening}"
+    );
 }
 
 #[test]
