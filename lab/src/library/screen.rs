@@ -55,7 +55,7 @@ impl<'a> Screen<'a> {
         self
     }
 
-    /// The most runs in all, up to 1,000,000. The default is 500 for each parameter, and at least 4,000.
+    /// The most runs in all, up to 1,000,000. The default is 750 for each parameter, and at least 4,000.
     pub fn budget(mut self, runs: u64) -> Self {
         self.spec.budget = Some(runs);
         self

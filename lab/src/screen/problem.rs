@@ -35,7 +35,7 @@ pub(super) fn runs_per_block(factors: usize) -> u64 {
 
 fn budget(spec: &ScreenSpec) -> Fallible<u64> {
     let factors = spec.over.len();
-    let budget = spec.budget.unwrap_or((500 * factors as u64).max(4000));
+    let budget = spec.budget.unwrap_or((750 * factors as u64).max(4000));
     let least = LEAST_BLOCKS * runs_per_block(factors);
     if !(least..=MAX_BUDGET).contains(&budget) {
         let factors = counted(factors as u64, "parameter");

@@ -1,4 +1,4 @@
-//! Makes the runs of a screen. Half of the budget goes to all parameters alike, and the rest to those whose
+//! Makes the runs of a screen. A third of the budget goes to all parameters alike, and the rest to those whose
 //! rank is still in doubt.
 
 use super::effect::Effect;
@@ -44,7 +44,7 @@ impl Allocator for Procedure {
     fn run(&mut self, runner: &Runner) -> Fallible {
         let mut chosen = Vec::from_iter(0..self.blocks.len());
         let affordable = self.affordable_blocks(&chosen);
-        let mut more = (affordable / 2).max(LEAST_EQUAL_BLOCKS).min(affordable);
+        let mut more = (affordable / 3).max(LEAST_EQUAL_BLOCKS).min(affordable);
         self.try_model(runner, TRIAL_RUNS.min(more * REPLICATIONS_PER_BLOCK))?;
         while more > 0 {
             self.add_blocks(runner, &chosen, more)?;

@@ -29,7 +29,7 @@ fn sobols_g_is_ranked_rightly_in_19_of_20_seeds() {
 #[test]
 fn morriss_ten_large_factors_come_first() {
     let function = functions::morris();
-    let screening = function.screen(Noise::Fresh(function.noise), 1, None);
+    let screening = function.screen(Noise::Fresh(function.noise), 1, Some(8000));
     let is_large = |factor: &Factor| factor.is_clear() && function.effect_of(factor.name()) > 25.0;
     assert!(screening.factors()[..10].iter().all(is_large), "{screening}");
 }

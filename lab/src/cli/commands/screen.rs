@@ -23,7 +23,7 @@ pub(crate) struct ScreenOptions {
     /// The result by which the parameters are ranked
     #[arg(long, value_name = "NAME")]
     result: String,
-    /// The most runs in all [default: 500 for each parameter, and at least 4000]
+    /// The most runs in all [default: 750 for each parameter, and at least 4000]
     #[arg(long, value_name = "RUNS")]
     budget: Option<u64>,
     #[command(flatten)]
