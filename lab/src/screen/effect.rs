@@ -131,7 +131,8 @@ impl Effect {
         let has_rest = shows(rest);
         let has_own_curve = has_bend || shows(MeanSquare::of(&shared_part(&beyond_slope)));
         let interacts = shows(MeanSquare::of(&differing_part(&steps)));
-        let seems_even = rest.value + quantile * rest.error < HIDDEN_SHARE * square;
+        let uneven = MeanSquare::of(&beyond_slope);
+        let seems_even = uneven.value + quantile * uneven.error < HIDDEN_SHARE * square;
         let shape = match (has_own_curve, interacts) {
             (true, true) if range.has_middle() => Some(Shape::CurvedAndInteracting),
             (_, true) => Some(Shape::Interacting),
