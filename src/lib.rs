@@ -41,6 +41,7 @@ pub mod stats {
 /// Runs the Rust in the README and in the pages under `docs/`.
 #[cfg(doctest)]
 #[cfg_attr(feature = "lab", doc = include_str!("../README.md"))]
+#[cfg_attr(feature = "lab", doc = include_str!("../docs/animation.md"))]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/branches.md"))]
 #[doc = include_str!("../docs/checking.md")]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/checkpoints.md"))]

@@ -3,6 +3,7 @@
 use crate::cli::dispatch::dispatch;
 use crate::cli::program::Naming;
 use crate::cli::terminal::Terminal;
+use crate::library::animation::Animation;
 use crate::library::screen::Screen;
 use crate::library::search::Search;
 use crate::library::study::Study;
@@ -38,6 +39,11 @@ impl Model {
     /// [result](Screen::result).
     pub fn screen(&self) -> Screen<'_> {
         Screen::new(self, library_caller())
+    }
+
+    /// Begins one run that is recorded for a page that plays it.
+    pub fn animation(&self) -> Animation<'_> {
+        Animation::new(self, library_caller())
     }
 
     /// Begins a check of one run under other orders of the events that tie in time and priority.

@@ -85,6 +85,24 @@ impl ArrivalProcess {
         Ok(Self { period, deviation, correlation, log_variance, log_correlations, ..self })
     }
 
+    /// The same process with `factor` times as many arrivals, as for a what-if of growth.
+    ///
+    /// ```
+    /// use chainsim_stats::{ArrivalProcess, RateTable};
+    ///
+    /// let process = |rate| ArrivalProcess::new(RateTable::new([(8.0, 0.0), (16.0, rate)])?).with_variation(24.0, 0.2, 0.7);
+    /// assert_eq!(process(2.0)?.scaled(1.5)?, process(3.0)?);
+    /// assert!(process(2.0)?.scaled(0.0).is_err());
+    /// # Ok::<(), chainsim_stats::TableError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless `factor` is positive and finite; and as [`with_variation`](Self::with_variation).
+    pub fn scaled(self, factor: f64) -> Result<Self, TableError> {
+        let rates = self.rates.scaled(factor)?;
+        Self::new(rates).with_variation(self.period, self.deviation, self.correlation)
+    }
+
     /// The time from `now` in which so many `arrivals` are expected, with the factors of the stream `name`.
     #[doc(hidden)]
     pub fn time_to_expect(&self, now: f64, mut arrivals: f64, seed: Seed, name: &str) -> f64 {

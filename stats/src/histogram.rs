@@ -130,6 +130,35 @@ impl Histogram {
         outer(f64::NEG_INFINITY, self.low, self.under).into_iter().chain(inner).chain(over)
     }
 
+    /// The lower edge of the bin in which the weights reach this `share` of their total. For whole numbers in
+    /// bins of width 1, that is the quantile itself.
+    ///
+    /// `None` if the histogram is empty, or if that bin is the underflow or the overflow.
+    ///
+    /// ```
+    /// let mut beds = chainsim_stats::Histogram::new(0.0, 1.0, 10);
+    /// for (in_use, days) in [(3.0, 95.0), (7.0, 4.0), (12.0, 1.0)] {
+    ///     beds.record_weighted(in_use, days);
+    /// }
+    /// let quantiles = [0.0, 0.95, 0.96, 1.0].map(|share| beds.quantile(share));
+    /// assert_eq!(quantiles, [Some(3.0), Some(3.0), Some(7.0), None]);
+    /// ```
+    ///
+    /// # Panics
+    /// Unless `share` is from 0 to 1.
+    #[track_caller]
+    pub fn quantile(&self, share: f64) -> Option<f64> {
+        assert!((0.0..=1.0).contains(&share), "a quantile needs a share from 0 to 1, not {share}");
+        // Summed in the order of the search, so that a share of 1 is reached exactly.
+        let sought = share * self.bins().map(|bin| bin.weight).sum::<f64>();
+        let mut sum = 0.0;
+        let reaching = self.bins().find(|bin| {
+            sum += bin.weight;
+            sum >= sought && sum > 0.0
+        });
+        reaching.filter(|bin| (bin.high - bin.low).is_finite()).map(|bin| bin.low)
+    }
+
     /// The sum of all weights.
     pub fn total(&self) -> f64 {
         self.under + self.weights.iter().sum::<f64>() + self.over

@@ -29,6 +29,14 @@ impl RateTable {
         require(expected > 0.0, "no rate is positive").map(|()| Self { knots })
     }
 
+    /// With each rate multiplied by `factor`.
+    pub(crate) fn scaled(mut self, factor: f64) -> Result<Self, TableError> {
+        self.knots.iter_mut().for_each(|(_, expected)| *expected *= factor);
+        let (_, per_cycle) = self.cycle();
+        require(per_cycle > 0.0 && per_cycle.is_finite(), "the factor is not positive and finite")?;
+        Ok(self)
+    }
+
     /// The delay from `now` until the next arrival. It inverts the expected count, so each arrival
     /// takes one draw, and scenarios stay in step.
     pub fn delay(&self, now: f64, generator: &mut Generator) -> f64 {

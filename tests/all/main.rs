@@ -1,5 +1,6 @@
 //! The integration tests, in one binary: a file for each subject.
 
+mod animation;
 mod batches;
 mod calendar;
 mod checkpoints;

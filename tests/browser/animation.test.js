@@ -239,7 +239,7 @@ withPage("the keyboard does it all", BY_HAND, {}, async (page) => {
 
 withPage(
   "an entity travels from one station to the next",
-  "browser_models run depot --until 5",
+  "browser_models run depot --seed 2 --until 5",
   {},
   async (page, readLog) => {
     const passed = Number(readLog().find((row) => row.resource === "door" && row.event === "grant").time);

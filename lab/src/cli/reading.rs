@@ -51,7 +51,8 @@ impl ReadingOptions {
         match id {
             "input" | "column" | "sheet" | "skip_bad_rows" => model.input.is_none(),
             "tables" | "table" => !has_tables,
-            "decimal" | "dates" => model.input.is_none() && !has_tables,
+            // `--decimal` also serves the file of `--observed`.
+            "dates" => model.input.is_none() && !has_tables,
             _ => false,
         }
     }

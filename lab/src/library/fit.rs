@@ -10,12 +10,9 @@ use crate::text::failure::{Failure, Fallible};
 use chainsim_input::{Keyword, named_column};
 use std::path::{Path, PathBuf};
 
-pub use crate::fit::arrivals::ArrivalFit;
-pub use crate::fit::distribution::FittedDistribution;
-pub use crate::fit::log::LogFit;
-pub use crate::fit::values::{FamilyFit, ValueFit};
-#[doc(inline)]
-pub use chainsim_stats::fitting::{Family, Rounding};
+use crate::fit::log::LogFit;
+use crate::fit::values::ValueFit;
+use chainsim_stats::fitting::Rounding;
 
 /// Fits distributions to `values`, which should be in the order of their observation.
 ///

@@ -1,10 +1,9 @@
 //! `screen` as a call.
 
-pub use crate::screen::effect::{Direction, Shape};
-pub use crate::screen::screening::{Factor, Screening};
+use crate::screen::screening::Screening;
 
 use super::error::Error;
-use super::shared::{Call, long_work, printing, save, setup};
+use super::shared::{Call, long_work, printing, save, setup, threads};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::report::screen::of_screen;
@@ -62,6 +61,7 @@ impl<'a> Screen<'a> {
     }
 
     setup!();
+    threads!();
     long_work!();
 
     /// Makes the screen.

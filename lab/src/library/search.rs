@@ -1,7 +1,7 @@
 //! `search` as a call.
 
 use super::error::Error;
-use super::shared::{Call, keeping, printing, save, setup};
+use super::shared::{Call, keeping, printing, save, setup, threads};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::report::search::of_search;
@@ -32,6 +32,7 @@ impl<'a> Search<'a> {
     }
 
     setup!();
+    threads!();
     keeping!();
 
     /// Chooses the parameter `name` from `values`, such as `1..=12`. Several parameters are crossed.

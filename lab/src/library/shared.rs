@@ -74,7 +74,7 @@ impl<'a> Call<'a> {
     }
 }
 
-/// Gives a builder the options that say what is run. It has a `call`, and a `spec` with a `setup` and `threads`.
+/// Gives a builder the options that say what is run. It has a `call`, and a `spec` with a `setup`.
 macro_rules! setup {
     () => {
         /// Gives a parameter a value, as `--set` does.
@@ -170,7 +170,13 @@ macro_rules! setup {
                 self.call.accept(chainsim_input::Keyword::from_word(mark));
             self
         }
+    };
+}
+pub(super) use setup;
 
+/// Gives a builder the option for its threads. Its `spec` has `threads`.
+macro_rules! threads {
+    () => {
         /// How many threads make runs, up to 1,024. The default, and 0, is one for each core. No result
         /// depends on it.
         pub fn threads(mut self, count: usize) -> Self {
@@ -179,7 +185,7 @@ macro_rules! setup {
         }
     };
 }
-pub(super) use setup;
+pub(super) use threads;
 
 /// Gives a builder the options for long work, for branches and for its report. It has a method `checkpoint_mut`.
 macro_rules! long_work {

@@ -1,7 +1,7 @@
 //! `replicate` as a call.
 
 use super::error::Error;
-use super::shared::{Call, keeping, printing, save, setup};
+use super::shared::{Call, keeping, printing, save, setup, threads};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::parameter_file::check_name;
@@ -13,6 +13,7 @@ use crate::study::precision::Precision;
 use crate::study::replicate::replicate;
 use crate::study::scenario::Scenario;
 use crate::study::spec::StudySpec;
+use crate::study::validation::checks::Validation;
 use crate::text::caveats::Warnings;
 use crate::text::table::Rows;
 use std::fmt::Display;
@@ -41,6 +42,7 @@ impl<'a> Study<'a> {
     }
 
     setup!();
+    threads!();
     keeping!();
 
     /// Makes a scenario for each of the `values`, such as `2..=6`. Several sweeps are crossed.
@@ -111,6 +113,11 @@ impl Findings {
     /// The one with this [name](Scenario::name).
     pub fn scenario(&self, name: &str) -> Option<&Scenario> {
         self.scenarios.iter().find(|scenario| scenario.name() == name)
+    }
+
+    /// How the runs compare with the observed values. `None` if neither the model nor a file gives any.
+    pub fn validation(&self) -> Option<&Validation> {
+        self.validation.as_ref()
     }
 
     /// What may make a result mislead, such as a deadlock or a line that keeps growing.

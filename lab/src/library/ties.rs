@@ -1,7 +1,7 @@
 //! `ties` as a call.
 
 use super::error::Error;
-use super::shared::{Call, printing, setup};
+use super::shared::{Call, printing, setup, threads};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::ties::explore::{Movement, TieFailure, TieFindings, explore_ties};
@@ -22,6 +22,7 @@ impl<'a> TieCheck<'a> {
     }
 
     setup!();
+    threads!();
 
     /// The most orders to try. If there are more, this many are sampled.
     pub fn orders(mut self, count: u64) -> Self {

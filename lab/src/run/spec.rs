@@ -8,7 +8,7 @@ use chainsim_sim::journal::Focus;
 use chainsim_stats::Seed;
 use std::path::PathBuf;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct RunSpec {
     pub(crate) setup: Setup,
     /// The replication of a study that the run repeats.
@@ -36,7 +36,7 @@ pub(crate) struct RunSpec {
 }
 
 /// Which steps of a run are told as they happen.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Trace {
     pub(crate) window: Option<(f64, f64)>,
     pub(crate) entities: Vec<String>,

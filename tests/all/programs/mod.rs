@@ -7,6 +7,7 @@
 //! CHAINSIM_PROGRAM=everything:7 cargo test --test all programs::show -- --ignored --nocapture
 //! ```
 
+mod animation;
 mod generator;
 mod groups;
 mod handlers;

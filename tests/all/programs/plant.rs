@@ -3,7 +3,7 @@
 use super::log::{Entry, Log};
 use super::pairs::Pairs;
 use super::program::*;
-use crate::scenes::{Stage, act};
+use crate::scenes::{Act, Stage, act};
 use chainsim::waits::{Kind, Units};
 use chainsim::*;
 use std::cell::{Cell, RefCell};
@@ -41,15 +41,7 @@ pub(super) struct Run {
 impl Run {
     pub(super) fn new(program: &Program) -> Self {
         let mut sim = Sim::with_world(1, |_| Stage);
-        let plant = Rc::new(Plant::new(program));
-        sim.enter(|_, events| {
-            program.processes.iter().for_each(|(time, steps)| plant.spawn(Some(*time), steps));
-            for (time, call) in &program.calls {
-                let (plant, call) = (plant.clone(), call.clone());
-                events.at(*time, act(move |events| plant.call(&call, events)));
-            }
-        })
-        .unwrap();
+        let plant = sim.enter(|_, events| Plant::start(program, events)).unwrap();
         Self { sim, plant }
     }
 
@@ -99,6 +91,17 @@ fn ranked<K: Kind>(request: Request<K>, ask: Ask) -> Request<K> {
 }
 
 impl Plant {
+    /// Sets `program` going in the current simulation.
+    pub(super) fn start(program: &Program, events: &Events<Act>) -> Rc<Self> {
+        let plant = Rc::new(Self::new(program));
+        program.processes.iter().for_each(|(time, steps)| plant.spawn(Some(*time), steps));
+        for (time, call) in &program.calls {
+            let (plant, call) = (plant.clone(), call.clone());
+            events.at(*time, act(move |events| plant.call(&call, events)));
+        }
+        plant
+    }
+
     fn new(program: &Program) -> Self {
         let store = |at| {
             let name = format!("store{at}");

@@ -1,0 +1,90 @@
+//! `run --animate` as a call.
+
+use super::error::Error;
+use super::shared::{Call, setup};
+use crate::animation::playback::Playback;
+use crate::animation::recording::{Recording, Window};
+use crate::model::caller::Caller;
+use crate::model::definition::Model;
+use crate::model::speed::Speed;
+use crate::model::times::check_time;
+use crate::report::animation::save_animation;
+use crate::run::session::Session;
+use crate::run::spec::RunSpec;
+use crate::store::outputs;
+use crate::store::outputs::Kind;
+use crate::text::failure::Fallible;
+use chainsim_selector::Survey;
+use std::path::Path;
+
+/// One run that is recorded for a page that plays it, from [`Model::animation`].
+#[derive(Clone, Debug)]
+#[must_use = "it does nothing until `run`"]
+pub struct Animation<'a> {
+    call: Call<'a>,
+    spec: RunSpec,
+    window: Option<Window>,
+}
+
+impl<'a> Animation<'a> {
+    pub(crate) fn new(model: &'a Model, caller: Caller) -> Self {
+        Self { call: Call::new(model, caller), spec: RunSpec::default(), window: None }
+    }
+
+    setup!();
+
+    /// Shows this replication of a study. The default is 0.
+    pub fn replication(mut self, number: u64) -> Self {
+        self.spec.replication = Some(number);
+        self
+    }
+
+    /// Shows the time `from` one moment `to` another, which may be infinite. The default is from the end of
+    /// the warm-up on, for as long as a page can hold.
+    pub fn window(mut self, from: f64, to: f64) -> Self {
+        let start = self.call.accept_time("start of a window", from, check_time);
+        let end = if to >= from {
+            Ok(to)
+        } else {
+            Err(format!("a window cannot end at {to}, before it begins"))
+        };
+        self.window = start.zip(self.call.accept(end));
+        self
+    }
+
+    /// Makes the run.
+    ///
+    /// # Errors
+    /// For bad input, if the run fails, and if it ends before the window begins.
+    pub fn run(self) -> Result<Playback, Error> {
+        self.record().map_err(Error::new)
+    }
+
+    fn record(&self) -> Fallible<Playback> {
+        let Self { call, spec, window } = self;
+        let model = call.begin(&spec.setup)?;
+        let survey = Survey::new(Speed::default().settings()?);
+        survey.over(|| {
+            let mut session = Session::open(&model, spec, &call.caller, survey.clone())?;
+            let recording = Recording::begin(&mut session, *window)?;
+            session.finish()?.conclude(|_| Ok(()))?;
+            let playback = recording.finish(&session)?;
+            session.run.close()?;
+            playback.warnings().for_each(|warning| call.caller.observer.warn(warning));
+            Ok(playback)
+        })
+    }
+}
+
+impl Playback {
+    /// Writes the page of `run --animate`.
+    ///
+    /// # Errors
+    /// If that fails, or `path` is a file of another kind.
+    pub fn write_page(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref().to_owned();
+        outputs::check(&[(Kind::Animation, Some(&path))], [], false)
+            .and_then(|()| save_animation(self, &path))
+            .map_err(Error::new)
+    }
+}
