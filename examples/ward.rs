@@ -100,6 +100,7 @@ fn model() -> Model {
         .time_unit("hours")
         .warm_up(f64::from(WARM_UP_WEEKS) * WEEK)
         .until(f64::from(WEEKS) * WEEK)
+        .cycle(WEEK)
         .observed_from(history)
         .key_share("mean_late", "Patients who wait over four hours")
         .key_result("mean_in_use", "Beds in use", "")

@@ -14,11 +14,6 @@ use chainsim_stats::Rounded;
 use jiff::SignedDuration;
 
 pub(super) fn account(timeline: &Timeline<'_>) -> String {
-    let unit = if timeline.is_in_seconds { "seconds" } else { "the file's own unit" };
-    format!("{}; results are in {unit}", jobs_and_columns(timeline))
-}
-
-pub(super) fn jobs_and_columns(timeline: &Timeline<'_>) -> String {
     let jobs = &timeline.harvest.jobs;
     let count = counted(jobs.len() as u64, "job");
     let first = jobs[0].arrival;

@@ -1,6 +1,6 @@
 //! The arrivals and the services of a job log, as `fit` needs them. Such a log may have no services.
 
-use super::account::jobs_and_columns;
+use super::account::account;
 use super::candidates::{Dialect, Needs};
 use super::conventions::{Conventions, Role};
 use super::reader::Reader;
@@ -105,7 +105,7 @@ pub fn read_demand(
         arrivals: arrivals_of(&timeline),
         clock: clock_of(&timeline),
         services: roles.has_service().then(|| services.collect()),
-        account: format!("{source}: {}", jobs_and_columns(&timeline)),
+        account: format!("{source}: {}", account(&timeline)),
         warnings: warnings(&table, &timeline),
     };
     // A caller who hung up, or a patient who is still in bed, has arrived all the same.

@@ -109,6 +109,8 @@ pub struct Reading {
     pub log: JobLog,
     /// Which columns, units and rows were taken.
     pub account: String,
+    /// The times of the jobs are in seconds, and not in the file's own unit.
+    pub is_in_seconds: bool,
     /// What may have been misread.
     pub warnings: Vec<String>,
 }
@@ -129,6 +131,7 @@ pub fn read_job_log(
     let roles = Roles::find(&table, conventions, Needs::Jobs).map_err(within)?;
     let harvest = Reader::new(&table, &roles, conventions).read().map_err(within)?;
     let timeline = Timeline::new(&table.header, &roles, harvest);
+    let is_in_seconds = timeline.is_in_seconds;
     let account = format!("{source}: {}", account(&timeline));
     let warnings = warnings(&table, &timeline);
     let warnings = warnings.iter().map(|warning| format!("{source}: {warning}")).collect();
@@ -141,7 +144,7 @@ pub fn read_job_log(
         decimal: conventions.decimal,
         table,
     };
-    Ok(Reading { log, account, warnings })
+    Ok(Reading { log, account, is_in_seconds, warnings })
 }
 
 impl fmt::Debug for JobLog {

@@ -62,12 +62,17 @@ impl Input {
         Source { path: self.path.display().to_string(), signature: self.signature() }
     }
 
-    /// The file as a job log. The first call tells the user how it was read.
-    pub(crate) fn job_log(&self) -> Result<&Reading, &String> {
+    /// The file as a job log. The first call tells the user how it was read. The model may have a `time_unit`.
+    pub(crate) fn job_log(&self, time_unit: Option<&str>) -> Result<&Reading, &String> {
         let read = || {
             let name = self.path.display().to_string();
             let reading = read_job_log(&name, &self.bytes, &self.conventions)?;
-            self.observer.tell(&reading.account);
+            let unit = if reading.is_in_seconds { "seconds" } else { "the file's own unit" };
+            let subject = match time_unit {
+                Some(own) if own != unit => "the jobs that the model gets",
+                _ => "results",
+            };
+            self.observer.tell(&format!("{}; {subject} are in {unit}", reading.account));
             reading.warnings.iter().for_each(|warning| self.observer.warn(warning));
             Ok(reading)
         };

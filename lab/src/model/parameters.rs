@@ -106,7 +106,8 @@ impl Parameters {
     /// # Errors
     /// If there is none, or something in it is wrong or ambiguous.
     pub fn job_log(&self) -> Result<&JobLog, BadInput> {
-        let reading = self.file()?.job_log().map_err(Clone::clone)?;
+        let reading =
+            self.file()?.job_log(self.tables.time_unit.as_deref()).map_err(Clone::clone)?;
         // So they reach each run's JSON, report and checkpoint.
         reading.warnings.iter().for_each(|warning| <Sim>::warn(warning));
         Ok(&reading.log)

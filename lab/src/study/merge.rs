@@ -51,10 +51,11 @@ fn check_fit(shards: &[(&Path, Ledger)]) -> Fallible {
     for (path, part) in shards {
         let Ledger { design, shard, .. } = part;
         if design.is_search {
-            return Err(bad_file(
-                path,
-                "it is the checkpoint of a search; the same `search` goes on from it",
-            ));
+            let command = if design.screened_result().is_some() { "screen" } else { "search" };
+            let cause = format!(
+                "it is the checkpoint of a {command}; the same `{command}` goes on from it"
+            );
+            return Err(bad_file(path, cause));
         }
         let other_count =
             || (shard.count != count).then(|| format!("{} shards, not {count}", shard.count));

@@ -6,7 +6,7 @@ use crate::correlation::Correlation;
 const STANDARD_ERRORS: f64 = 2.8;
 
 /// A weaker correlation is not worth a warning, however many values prove it.
-const WEAKEST: f64 = 0.02;
+const WEAKEST: f64 = 0.05;
 
 /// What the order of some values shows.
 #[derive(Clone, Copy, Debug, Default)]
