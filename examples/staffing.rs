@@ -1,4 +1,4 @@
-//! From a log of calls to a number of agents. `docs/staffing.md` goes through it.
+//! From a log of calls to a number of agents. `docs/call-centre.md` goes through it.
 
 use chainsim::stats::{Interpolated, RateTable};
 use chainsim::{

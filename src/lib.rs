@@ -53,6 +53,7 @@ pub mod stats {
 #[doc = include_str!("../docs/replacing.md")]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/search.md"))]
 #[doc = include_str!("../docs/selection.md")]
+#[cfg_attr(feature = "lab", doc = include_str!("../docs/staffing.md"))]
 #[doc = include_str!("../docs/statistics.md")]
 #[cfg_attr(feature = "lab", doc = include_str!("../docs/tables.md"))]
 #[doc = include_str!("../docs/tutorial.md")]

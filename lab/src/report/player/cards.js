@@ -126,7 +126,7 @@ export class Card {
     const laneLeft = box.isReversed ? box.width - MARGIN.side - lane.width : MARGIN.side;
     const slotsLeft = box.isReversed ? MARGIN.side : box.width - MARGIN.side - width;
     const y = box.y + MARGIN.top;
-    const lineArea = { x: box.x + laneLeft + 2, y: y + 1, width: lane.width - 4, height: height - 2 };
+    const lineArea = { x: box.x + laneLeft + 3, y: y + 3, width: lane.width - 6, height: height - 6 };
     this.line = new Slots(lineArea, lane.places, 20, !box.isReversed);
     this.slots = new Slots({ x: box.x + slotsLeft, y, width, height }, count, 46, box.isReversed);
 

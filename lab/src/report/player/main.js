@@ -40,7 +40,7 @@ class Player {
     const { peaks, longestLine } = surveyWindow(recording, CURVE_BINS);
     this.button = byId("play", HTMLButtonElement);
     this.speeds = byId("speed", HTMLSelectElement);
-    fillSpeeds(this.speeds, clock, typical, recording.to - recording.from);
+    fillSpeeds(this.speeds, clock, typical, recording);
     byId("legend", HTMLElement).append(...legendEntries(recording, assignLooks(recording.entities)));
     this.timeBar = new TimeBar(recording, clock, longestLine, (time) => this.seek(time));
     this.panel = new Panel(clock, recording.from, this);

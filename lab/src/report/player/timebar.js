@@ -13,6 +13,9 @@ const TICK_PIXELS = 80;
 /** The curve has room for a line of at least so many, so that a line of one does not look long. */
 const LOWEST_TOP = 3;
 
+/** How many moves for each station the eye can follow. */
+const MOVES_IN_A_SECOND = 6;
+
 export class TimeBar {
   /**
    * @param {Recording} recording
@@ -82,10 +85,12 @@ export class TimeBar {
  * @param {HTMLSelectElement} menu
  * @param {Clock} clock
  * @param {number} typical How long things take. At first, that lasts a second or two.
- * @param {number} length That of the window.
+ * @param {Recording} recording
  */
-export function fillSpeeds(menu, clock, typical, length) {
-  const usual = clock.roundUp(Math.min(typical / 2.5, length / 20 || typical));
+export function fillSpeeds(menu, clock, typical, { from, to, stations, moves }) {
+  const length = to - from;
+  const followable = (MOVES_IN_A_SECOND * stations.length * length) / moves.length;
+  const usual = clock.roundUp(Math.min(typical / 2.5, length / 20 || typical, followable || typical));
   const fastest = Math.min(Math.max(usual * 4, length / 5), usual * 1e6);
   for (let speed = clock.roundUp(usual / 20); speed <= fastest; speed = clock.roundUp(speed * 1.1)) {
     const isUsual = Math.abs(speed / usual - 1) < 0.01;

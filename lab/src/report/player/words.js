@@ -126,7 +126,7 @@ export class Clock {
     const readsWell = (count) => count >= 1.99 || Math.abs(count - 1) < 1e-9;
     const [length, name] = TIME_UNITS.find(([length]) => readsWell(total / length)) ?? [0.001, "ms"];
     const count = numberText(total / length);
-    return `${count} ${count === "1" && length === DAY ? "day" : name}`;
+    return `${count}\u00a0${count === "1" && length === DAY ? "day" : name}`;
   }
 
   /**
