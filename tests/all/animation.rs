@@ -246,6 +246,44 @@ fn the_states_of_machines_add_up_to_their_shares() {
     }
 }
 
+#[test]
+fn a_unit_that_is_taken_over_has_the_state_of_its_new_holder() {
+    let page = page_of(|| {
+        let [bed, scanner] = ["bed", "scanner"].map(Facility::new);
+        spawn(async move {
+            let _scan = scanner.acquire().await;
+            hold(9.0).await;
+        });
+        spawn(async move {
+            let place = bed.acquire().await;
+            hold(2.0).await;
+            spawn(async move {
+                place.adopt();
+                hold(1.0).await;
+                let _scan = scanner.acquire().await;
+                hold(1.0).await;
+            });
+        });
+    });
+    let times = [State::Busy, State::Blocked].map(|state| page.integral("bed", &[state]));
+    assert_eq!(times, [4.0, 6.0]);
+}
+
+#[test]
+fn a_long_quiet_start_and_end_are_cut_off_unless_a_window_is_given() {
+    let model = model(|| {
+        let desk = Facility::new("desk");
+        spawn(async move {
+            hold(1e9).await;
+            let _turn = desk.acquire().await;
+            hold(100.0).await;
+        });
+    });
+    let animation = model.animation().until(3e9);
+    assert_eq!(animation.clone().run().unwrap().window(), (1e9 - 2.0, 1e9 + 102.0));
+    assert_eq!(animation.window(0.0, 2e9).run().unwrap().window(), (0.0, 2e9));
+}
+
 /// A job arrives at each whole time from 1, and needs two units of time at one desk.
 fn overloaded() {
     let desk = Facility::new("desk");
@@ -265,7 +303,9 @@ fn a_full_page_ends_early_and_is_true_to_its_end() {
     let playback = model(overloaded).until(1e5).animation().run().unwrap();
     let (_, end) = playback.window();
     assert!(playback.is_shortened() && end > 1e4 && end < 1e5, "{end}");
-    assert!(playback.warnings().any(|warning| warning.contains("is shortened to end at time")));
+    assert!(
+        playback.warnings().iter().any(|warning| warning.contains("is shortened to end at time"))
+    );
     let page = Page::of(&playback);
     for time in [7.0, 30_000.0, end] {
         assert_eq!(page.waiting("desk", time), (time / 2.0).floor());
@@ -291,11 +331,16 @@ fn the_window_begins_after_the_warm_up_or_between_two_events() {
 
 #[test]
 fn what_is_left_out_or_not_used_is_said() {
-    let warnings =
-        |model: Model| Vec::from_iter(model.animation().run().unwrap().warnings()).join("\n");
+    let warnings = |model: Model| model.animation().run().unwrap().warnings().join("\n");
     assert!(warnings(model(|| ())).contains("has no resource"));
     let many = model(|| (0..301).for_each(|number| _ = Facility::new(&number.to_string())));
     assert!(warnings(many).contains("at most 300"));
+    let mostly_unused = model(|| {
+        (0..400).for_each(|_| _ = Store::<()>::new("unused"));
+        overloaded();
+    });
+    let page = Page::of(&mostly_unused.animation().until(5.0).run().unwrap());
+    assert_eq!(Vec::from_iter(page.stations()), [("desk", "Storage")]);
     let mailboxes = model(|| {
         spawn(async {
             for _ in 0..400 {
@@ -344,6 +389,11 @@ fn a_resumed_run_is_shown_from_where_it_was_saved() {
     let (name, _) = page.stations().next().unwrap();
     assert_eq!(page.window()[0], 5.0);
     assert_eq!([5.0, 15.0, 25.0].map(|time| page.waiting(name, time)), [2.0, 1.0, 0.0]);
+
+    for _ in 0..2 {
+        assert_eq!(run("--until 5 --checkpoint again --animate twice.html").code, Some(0));
+    }
+    assert_eq!(Page::parse(&desk.read("old-twice.html")).window(), [0.0, 5.0]);
 }
 
 #[test]

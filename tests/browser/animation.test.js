@@ -98,7 +98,9 @@ function countsAgree(line, [from, to], stocks = []) {
         assert.deepEqual(shown, expected, `${name} at ${time}`);
         seen += waiting;
       }
-      const longest = Math.max(...Object.values(cards).map((card) => card.waiting));
+      const itemsIn = ({ counts }) => Number(counts.match(/holds (\d+)/)?.[1] ?? 0) + countOf(counts, "to put");
+      const lineAt = ([name, card]) => Math.max(card.waiting, ["rack", "pallets"].includes(name) ? itemsIn(card) : 0);
+      const longest = Math.max(...Object.entries(cards).map(lineAt));
       assert.match(await page.innerText("#longest"), longest > 0 ? new RegExp(`: ${longest} at`) : /Nobody/);
     }
     assert.ok(seen > 5);
@@ -159,7 +161,10 @@ function dotsIn(page, selector) {
     const rectangle = [area.x - frame.x, area.y - frame.y, area.width, area.height].map((side) =>
       Math.round(side * scale),
     );
-    const { data, width } = canvas.getContext("2d").getImageData(...rectangle);
+    // The browser warns of repeated reads from a canvas, so each read has a copy.
+    const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+    copy.drawImage(canvas, 0, 0);
+    const { data, width } = copy.getImageData(...rectangle);
     const blue = new Set();
     for (let at = 0; at < data.length; at += 4) if (data[at] === 0x1f && data[at + 2] === 0xb0) blue.add(at / 4);
     const dots = [];
@@ -198,8 +203,8 @@ withPage("a click on an entity tells its story, and all text stays text", BY_HAN
       "3.5 Is served at X for 2.5",
       "6.0 Waits at X for 5.5",
       "6.0 Is blocked at X for 5.5",
-      "11.5 X",
       "11.5 Is served at X for 4",
+      "11.5 X",
       "15.5 Ends",
     ],
   );
@@ -272,4 +277,24 @@ withPage("a phone shows all, and obeys a finger", "clinic run --set gap=4 --unti
   const [dot] = await dotsIn(page, "[data-resource=doctors] .lane");
   await page.touchscreen.tap(dot.x, dot.y);
   assert.match(await page.innerText("#panel-title"), /^patient #\d+$/);
+
+  const tops = () => page.$$eval(".card", (cards) => new Set(cards.map((card) => card.offsetTop)).size);
+  assert.equal(await tops(), 2);
+  await page.tap("#close");
+  await page.setViewportSize({ width: 700, height: 360 });
+  await nextFrame(page);
+  assert.equal(await tops(), 1, "on its side, the phone has the stations in a row");
+});
+
+withPage("a story with gaps says so", "browser_models run backlog", {}, async (page) => {
+  await seek(page, 10_500.5);
+  await page.locator(".name").click();
+  await page.locator("#panel-list button").first().click();
+  assert.match(await page.innerText("#panel-summary"), /has gaps/);
+});
+
+withPage("a run that fails is shown up to there", "browser_models run backlog --set fails_at=7.5", {}, async (page) => {
+  assert.match(await page.innerText("header"), /broken off at time 7.5.*out of paper/);
+  await seek(page, 100);
+  assert.equal((await cardsOn(page)).printer.waiting, 11_000 - 8);
 });

@@ -69,6 +69,26 @@ fn ring() -> Model {
         .until(2000.0)
 }
 
+/// More jobs at once than a page follows one by one.
+fn backlog() -> Model {
+    let model = Model::new("backlog", "Jobs for one printer", |parameters| {
+        let printer = Facility::new("printer");
+        for _ in 0..11_000 {
+            spawn(async move {
+                let _turn = printer.acquire().await;
+                hold(1.0).await;
+            });
+        }
+        let fails_at = parameters.number("fails_at");
+        spawn(async move {
+            hold(fails_at).await;
+            panic!("out of paper");
+        });
+        Ok(())
+    });
+    model.parameter(Parameter::number("fails_at", 1e9, "when the run fails")).until(11_000.0)
+}
+
 /// One resource of each further type.
 fn depot() -> Model {
     let model = Model::new("depot", "Lorries that fill up, load and report", |_| {
@@ -114,5 +134,5 @@ fn depot() -> Model {
 }
 
 fn main() -> std::process::ExitCode {
-    main_of([by_hand(), ring(), depot()])
+    main_of([by_hand(), ring(), backlog(), depot()])
 }

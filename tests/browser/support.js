@@ -1,7 +1,7 @@
 // Makes animations with the examples, and opens them in Chromium: the one on the PATH, or that of $CHROMIUM.
 
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -25,7 +25,9 @@ export function animate(line) {
   const page = join(folder, `${runs}.html`);
   const log = join(folder, `${runs}.csv`);
   const command = ["run", "--quiet", "--locked", "--example", example, "--", ...words, "--animate", page, "--log", log];
-  execFileSync("cargo", command, { cwd: ROOT, stdio: "pipe" });
+  // A run that fails has a page too.
+  const { stderr } = spawnSync("cargo", command, { cwd: ROOT });
+  if (!existsSync(page)) throw new Error(`${line} has made no page: ${stderr}`);
   const readLog = () => {
     const [head, ...rows] = readFileSync(log, "utf8").trim().split("\n");
     return rows.map((row) => Object.fromEntries(row.split(",").map((cell, at) => [head.split(",")[at], cell])));

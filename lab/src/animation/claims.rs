@@ -6,7 +6,7 @@ use chainsim_sim::journal::{Side, State};
 use std::collections::BTreeMap;
 
 /// The most marks and attributes that an entity brings along from before it is first shown.
-const MAX_EARLY_NOTES: usize = 8;
+const MAX_EARLY_NOTES: usize = 100;
 
 /// An entity that is alive, or that has left requests behind.
 #[derive(Debug)]
@@ -52,12 +52,35 @@ impl Actor {
         match self.index {
             Some(index) => timeline.add_note(index, note),
             None if self.early_notes.len() < MAX_EARLY_NOTES => self.early_notes.push(note),
-            None => {}
+            None => self.entity.has_gaps = true,
+        }
+    }
+
+    /// Something is left out of its story.
+    pub(super) fn note_gap(&mut self, timeline: &mut Timeline) {
+        self.entity.has_gaps = true;
+        self.index.inspect(|&index| timeline.entities[index].has_gaps = true);
+    }
+
+    /// Counts the `claim` with the number `request` among its own.
+    pub(super) fn add_claim(&mut self, request: u64, claim: &Claim) {
+        if claim.holds {
+            self.holdings.insert(request, claim.station);
+        } else {
+            *self.waits_on(claim.side) += 1;
+        }
+    }
+
+    pub(super) fn remove_claim(&mut self, request: u64, claim: &Claim) {
+        if claim.holds {
+            self.holdings.remove(&request);
+        } else {
+            *self.waits_on(claim.side) -= 1;
         }
     }
 
     /// How many of its requests wait on `side`, or on a side that counts alike.
-    pub(super) fn waits_on(&mut self, side: Side) -> &mut u32 {
+    fn waits_on(&mut self, side: Side) -> &mut u32 {
         if side == Side::Take { &mut self.takes } else { &mut self.other_waits }
     }
 
@@ -93,7 +116,8 @@ pub(super) enum Shown {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Phase {
     pub(super) fact: Fact,
-    pub(super) since: f64,
+    /// The time, and the row within that instant.
+    pub(super) since: (f64, u32),
     pub(super) shown: Shown,
 }
 
@@ -107,8 +131,8 @@ pub(super) struct Claim {
     pub(super) amount: f64,
     pub(super) machine: Option<u32>,
     pub(super) holds: bool,
-    /// When the log last told of it.
-    pub(super) changed: f64,
+    /// When the log last told of it: the time, and the row within that instant.
+    pub(super) changed: (f64, u32),
     /// `None` from a row about it until the end of that instant.
     pub(super) phase: Option<Phase>,
 }

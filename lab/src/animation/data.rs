@@ -29,6 +29,7 @@ fn station_json(station: &Station, legend: &Legend) -> Value {
         "name": shortened(name),
         "label": label.map(shortened),
         "kind": format!("{:?}", station.resource.kind),
+        "hasLineOfItems": station.has_line_of_items,
         "position": given.and_then(|given| given.position),
     })
 }
@@ -61,24 +62,42 @@ pub(super) fn timeline_json(
         Place::Entrance => stations.shown.len(),
         Place::Exit => stations.shown.len() + 1,
     };
-    let span = |&Span { start, end, station, fact, owner, ending }: &Span| {
+    let span = |&Span { start, row, end, station, fact, owner, ending }: &Span| {
         let machine = or_none(fact.machine.map(|number| number as usize));
         let entity = or_none(owner.map(|(entity, _)| entity));
         // A span without an entity gives the number of its requests in place of the number of one.
         let request = owner.map_or(fact.requests.into(), |(_, request)| request);
-        let (state, amount, ending) = (fact.state as u8, amount_json(fact.amount), ending as u8);
-        json!([time(start), time(end), station, state, amount, machine, entity, request, ending])
+        let amount = amount_json(fact.amount);
+        let [state, ending] = [fact.state as u8, ending as u8];
+        json!([
+            time(start),
+            time(end),
+            station,
+            state,
+            amount,
+            machine,
+            entity,
+            request,
+            ending,
+            row
+        ])
     };
     let one_move = |&Move { leg, arrival, entity }: &Move| {
         json!([time(leg.departure), time(arrival), place(leg.from), place(leg.to), or_none(entity)])
     };
     let note = |(entity, note): &(EntityIndex, Note)| {
-        json!([time(note.time), entity, note.name, note.value])
+        json!([time(note.time), entity, note.name, note.value, note.row])
     };
     let mut kinds = IndexSet::new();
     let entities = Value::from_iter(timeline.entities.iter().map(|entity| {
         let (kind, _) = kinds.insert_full(entity.kind.as_str());
-        json!([time(entity.start), time(entity.end), entity.number, kind])
+        json!([
+            time(entity.start),
+            time(entity.end),
+            entity.number,
+            kind,
+            u8::from(entity.has_gaps)
+        ])
     }));
     let mut data = json!({
         "from": from,

@@ -12,17 +12,19 @@ pub struct Playback {
     pub(crate) model: Arc<Model>,
     pub(crate) values: Values,
     pub(crate) seed: Seed,
+    /// The command that makes the run again.
+    pub(crate) command: String,
     pub(crate) window: (f64, f64),
     pub(crate) is_shortened: bool,
-    /// What the page leaves out. The page says so too.
-    pub(crate) omissions: Vec<String>,
-    pub(crate) unknown_stations: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+    /// So many of the first warnings say what the page leaves out. The page shows those too.
+    pub(crate) omissions: usize,
     /// The JSON that the script of the page reads.
     pub(crate) data: String,
 }
 
 impl Playback {
-    /// The first and the last time that it shows.
+    /// The first and the last time that the page shows.
     pub fn window(&self) -> (f64, f64) {
         self.window
     }
@@ -33,8 +35,8 @@ impl Playback {
     }
 
     /// What the page leaves out, and any label or position that belongs to no resource.
-    pub fn warnings(&self) -> impl Iterator<Item = &str> {
-        self.omissions.iter().chain(&self.unknown_stations).map(String::as_str)
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 

@@ -35,7 +35,8 @@ pub(super) struct Recorder {
     pub(super) stage: Stage,
     pub(super) timeline: Timeline,
     pub(super) stations: Stations,
-    has_ended_an_instant: bool,
+    /// How many rows this instant has had.
+    row: u32,
     actors: HashMap<i64, Actor>,
     claims: HashMap<u64, Claim>,
     /// How many claims have spans of their own.
@@ -61,7 +62,7 @@ impl Recorder {
             stage: Stage::Before,
             timeline: Timeline::default(),
             stations: Stations::default(),
-            has_ended_an_instant: false,
+            row: 0,
             actors: HashMap::new(),
             claims: HashMap::new(),
             followed: 0,
@@ -78,8 +79,14 @@ impl Recorder {
     /// Makes the actor of `entry` if that is new, and keeps up with a change of its name.
     fn meet_actor(&mut self, entry: &Entry) {
         let actor = self.actors.entry(entry.entity).or_insert_with(|| {
-            let (kind, start) = (String::new(), entry.time);
-            let entity = Entity { number: entry.entity, kind, start, end: f64::INFINITY };
+            let start = entry.time;
+            let entity = Entity {
+                number: entry.entity,
+                kind: String::new(),
+                start,
+                end: f64::INFINITY,
+                has_gaps: false,
+            };
             Actor::new(entity, Route::new(start <= self.origin))
         });
         if actor.entity.kind != entry.kind() {
@@ -95,14 +102,6 @@ impl Recorder {
         self.changed_actors.push(entry.entity);
     }
 
-    /// A store that the run makes counts only if it is used within the window.
-    fn station_of(&mut self, resource: Resource, now: f64) -> Option<StationIndex> {
-        let is_late = self.has_ended_an_instant;
-        let may_add = !is_late || !resource.kind.is_store() || now >= self.from;
-        let known = self.stations.find(&resource);
-        if known.is_none() && may_add { self.stations.add(resource, is_late) } else { known }
-    }
-
     /// Records the move of the entity with `number`, or of an item or a handler's request.
     fn add_move(&mut self, leg: Option<Leg>, number: Option<i64>, now: f64) {
         let Some(leg) = leg.filter(|_| now >= self.from && self.timeline.admits_detail()) else {
@@ -116,9 +115,8 @@ impl Recorder {
     fn request(&mut self, entry: &Entry) {
         let Some((resource, side)) = Resource::of(entry) else { return };
         let (number, now) = (entry.entity, entry.time);
-        let station = self.station_of(resource, now);
+        let station = self.stations.station_of(&resource, now >= self.from);
         let actor = self.actor(number);
-        *actor.waits_on(side) += 1;
         if let Some(station) = station {
             if number > 0 {
                 let leg = actor.route.request((station, side), actor.base().is_some(), now);
@@ -135,13 +133,34 @@ impl Recorder {
             amount,
             machine: None,
             holds: false,
-            changed: now,
+            changed: (now, self.row),
             phase: None,
         };
         // A balk has no number, and ends with the next row.
-        let request = entry.request.unwrap_or(0);
-        self.claims.insert(request, claim);
+        self.keep_claim(entry.request.unwrap_or(0), claim);
+    }
+
+    fn keep_claim(&mut self, request: u64, claim: Claim) {
+        self.actor(claim.entity).add_claim(request, &claim);
+        self.changed_actors.push(claim.entity);
         self.changed_claims.push(request);
+        self.claims.insert(request, claim);
+    }
+
+    /// The entity of `entry` takes over a request.
+    fn adopt(&mut self, entry: &Entry) {
+        let request = entry.request.unwrap_or(0);
+        let Some(mut claim) = self.claims.remove(&request) else { return };
+        if let Some(phase) = claim.phase.take() {
+            self.end_phase(claim.station, phase, entry.time, Ending::Changed);
+        }
+        self.actor(claim.entity).remove_claim(request, &claim);
+        self.changed_actors.push(claim.entity);
+        if let Some(station) = claim.station {
+            self.actor(entry.entity).route.grant((station, Side::Hold), None, entry.time);
+        }
+        let changed = (entry.time, self.row);
+        self.keep_claim(request, Claim { entity: entry.entity, changed, ..claim });
     }
 
     /// Follows a grant, a release, an eviction or a giving up.
@@ -165,15 +184,11 @@ impl Recorder {
         };
         match claim.phase.take() {
             Some(phase) => self.end_phase(claim.station, phase, now, ending),
-            None if !goes_on => self.add_instant_span(request, &claim, now, ending),
+            None if !goes_on => self.add_instant_span(request, &claim, ending),
             None => {}
         }
-        let actor = self.actor(claim.entity);
-        if claim.holds {
-            actor.holdings.remove(&request);
-        } else {
-            *actor.waits_on(claim.side) -= 1;
-        }
+        self.actor(claim.entity).remove_claim(request, &claim);
+        self.changed_actors.push(claim.entity);
         self.follow_route(&claim, ending, goes_on, now);
         if !goes_on {
             return;
@@ -185,15 +200,8 @@ impl Recorder {
                 claim.machine = entry.note().and_then(machine_in);
             }
         }
-        let actor = self.actor(claim.entity);
-        if claim.holds {
-            actor.holdings.insert(request, claim.station);
-        } else {
-            *actor.waits_on(claim.side) += 1;
-        }
-        claim.changed = now;
-        self.claims.insert(request, claim);
-        self.changed_claims.push(request);
+        claim.changed = (now, self.row);
+        self.keep_claim(request, claim);
     }
 
     fn follow_route(&mut self, claim: &Claim, ending: Ending, goes_on: bool, now: f64) {
@@ -212,13 +220,16 @@ impl Recorder {
     }
 
     /// A request that ends in no time shows in the story of its entity alone.
-    fn add_instant_span(&mut self, request: u64, claim: &Claim, now: f64, ending: Ending) {
-        let Some(station) = claim.station else { return };
-        if now >= self.from && self.timeline.admits_detail() {
-            let actor = self.actors.get_mut(&claim.entity);
-            let owner = actor.map(|actor| (actor.index_in(&mut self.timeline), request));
+    fn add_instant_span(&mut self, request: u64, claim: &Claim, ending: Ending) {
+        let (start, row) = claim.changed;
+        let Some(station) = claim.station.filter(|_| start >= self.from) else { return };
+        let Some(actor) = self.actors.get_mut(&claim.entity) else { return };
+        if self.timeline.admits_detail() {
+            let owner = Some((actor.index_in(&mut self.timeline), request));
             let fact = claim.fact(State::Busy);
-            self.timeline.add_span(Span { start: now, end: now, station, fact, owner, ending });
+            self.timeline.add_span(Span { start, row, end: start, station, fact, owner, ending });
+        } else {
+            actor.note_gap(&mut self.timeline);
         }
     }
 
@@ -239,24 +250,20 @@ impl Recorder {
         let actor = self.actors.get_mut(&claim.entity).expect("an actor outlasts its requests");
         let fact = claim.fact(actor.state);
         let outdated = claim.phase.take_if(|phase| phase.fact != fact);
-        let since = if outdated.is_some() { now } else { claim.changed };
+        let since = if outdated.is_some() { (now, self.row) } else { claim.changed };
         let phase = claim.phase.get_or_insert(Phase { fact, since, shown: Shown::No });
         let station = claim.station;
         if let (Some(station), Shown::No, Stage::Within) = (station, phase.shown, self.stage) {
             phase.shown = if self.followed < MAX_FOLLOWED {
                 self.followed += 1;
                 let owner = Some((actor.index_in(&mut self.timeline), request));
-                let (start, end, ending) = (phase.since, f64::INFINITY, Ending::Changed);
-                Shown::Alone(self.timeline.add_span(Span {
-                    start,
-                    end,
-                    station,
-                    fact,
-                    owner,
-                    ending,
-                }))
+                let (start, row) = phase.since;
+                let end = f64::INFINITY;
+                let span = Span { start, row, end, station, fact, owner, ending: Ending::Changed };
+                Shown::Alone(self.timeline.add_span(span))
             } else {
                 self.timeline.lacks_details = true;
+                actor.note_gap(&mut self.timeline);
                 self.stations.join_crowd(station, fact);
                 Shown::InCrowd
             };
@@ -298,13 +305,25 @@ impl Follower for Recorder {
         if matches!(self.stage, Stage::Over | Stage::Full) {
             return;
         }
-        self.meet_actor(entry);
+        // The rows of a request that has been taken over still name its maker, who may have ended.
+        let is_of_claim =
+            matches!(entry.event, Act::Grant | Act::Release | Act::GiveUp | Act::Evict);
+        if !is_of_claim || self.actors.contains_key(&entry.entity) {
+            self.meet_actor(entry);
+        }
+        self.row = self.row.saturating_add(1);
         match entry.event {
             Act::Request => self.request(entry),
-            Act::Grant | Act::Release | Act::GiveUp | Act::Evict => self.change_claim(entry),
+            Act::Adopt => self.adopt(entry),
+            _ if is_of_claim => self.change_claim(entry),
             Act::Mark | Act::Attribute => {
                 let name = shortened(entry.note().unwrap_or_default());
-                let note = Note { time: entry.time, name, value: entry.value().map(shortened) };
+                let note = Note {
+                    time: entry.time,
+                    row: self.row,
+                    name,
+                    value: entry.value().map(shortened),
+                };
                 if let Some(actor) = self.actors.get_mut(&entry.entity) {
                     actor.add_note(note, &mut self.timeline);
                 }
@@ -317,10 +336,7 @@ impl Follower for Recorder {
         if matches!(self.stage, Stage::Over | Stage::Full) {
             return false;
         }
-        if !self.has_ended_an_instant {
-            Resource::all().into_iter().for_each(|resource| _ = self.station_of(resource, now));
-            self.has_ended_an_instant = true;
-        }
+        self.stations.admit_initial();
         for number in std::mem::take(&mut self.changed_actors) {
             self.settle_actor(number, now);
         }
@@ -333,6 +349,7 @@ impl Follower for Recorder {
         for request in std::mem::take(&mut self.changed_claims) {
             self.settle_claim(request, now);
         }
+        self.row = 0;
         if self.stage == Stage::Within {
             self.stations.update(now, &mut self.timeline);
             if !self.timeline.end_instant() {

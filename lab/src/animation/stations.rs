@@ -1,9 +1,8 @@
 //! The resources that an animation shows, and the spans that belong to no single entity.
 
 use super::timeline::{Ending, Fact, Span, SpanIndex, StationIndex, Timeline};
-use chainsim_sim::journal::{Condition, Resource, State};
+use chainsim_sim::journal::{Condition, Resource, ResourceKind, State};
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
 /// The most resources in a page.
 pub(super) const MAX_STATIONS: usize = 300;
@@ -24,6 +23,8 @@ fn key_of((fact, _): &TimedFact) -> FactKey {
 #[derive(Debug)]
 pub(super) struct Station {
     pub(super) resource: Resource,
+    /// It is a store that was empty at first. Its items are then taken to be a line, and not a supply.
+    pub(super) has_line_of_items: bool,
     /// The sums over the requests that have no span of their own.
     crowd: BTreeMap<FactKey, Fact>,
     /// What held when the last instant ended, in the order of the keys.
@@ -37,6 +38,8 @@ pub(super) struct Stations {
     pub(super) shown: Vec<Station>,
     /// By the index of a resource, the station of the last resource that had this index.
     by_resource: BTreeMap<u32, StationIndex>,
+    /// The resources that were there when the first instant ended, by their indices. `None` until then.
+    initial: Option<Vec<Resource>>,
     late_stores: usize,
     /// Some resource is beyond the limits.
     pub(super) has_left_out: bool,
@@ -46,17 +49,48 @@ pub(super) struct Stations {
 }
 
 impl Stations {
-    /// The station of `resource`, if it has one.
-    pub(super) fn find(&self, resource: &Resource) -> Option<StationIndex> {
-        let is_same = |&station: &StationIndex| {
-            Rc::ptr_eq(&self.shown[station].resource.name, &resource.name)
-        };
-        self.by_resource.get(&resource.index).copied().filter(is_same)
+    /// As an instant ends. After the first, all resources have stations, unless they are too many; then those
+    /// that are used first get them.
+    pub(super) fn admit_initial(&mut self) {
+        if self.initial.is_some() {
+            return;
+        }
+        let all = Resource::all();
+        self.has_left_out |= all.len() > MAX_STATIONS;
+        if !self.has_left_out {
+            all.iter().for_each(|resource| _ = self.station_of(resource, false));
+        }
+        for station in &mut self.shown {
+            station.resource.read(&mut self.conditions);
+            let has_contents =
+                self.conditions.drain(..).any(|condition| condition.state == State::Contents);
+            station.has_line_of_items &= !has_contents;
+        }
+        self.initial = Some(all);
     }
 
-    /// Gives `resource` a station, unless there are too many. It `is_late` if the run has made it.
-    pub(super) fn add(&mut self, resource: Resource, is_late: bool) -> Option<StationIndex> {
-        let is_late_store = is_late && resource.kind.is_store();
+    fn is_initial(&self, resource: &Resource) -> bool {
+        self.initial.as_ref().is_none_or(|all| {
+            let position = all.binary_search_by_key(&resource.index, |known| known.index);
+            position.is_ok_and(|position| all[position] == *resource)
+        })
+    }
+
+    /// The station of `resource`, which gets one unless there are too many. A store that the run has made gets
+    /// one only if it `is_in_window`.
+    pub(super) fn station_of(
+        &mut self,
+        resource: &Resource,
+        is_in_window: bool,
+    ) -> Option<StationIndex> {
+        let known = self.by_resource.get(&resource.index).copied();
+        if known.is_some_and(|station| self.shown[station].resource == *resource) {
+            return known;
+        }
+        let is_late_store = resource.kind.is_store() && !self.is_initial(resource);
+        if is_late_store && !is_in_window {
+            return None;
+        }
         if self.shown.len() == MAX_STATIONS
             || (is_late_store && self.late_stores == MAX_LATE_STORES)
         {
@@ -65,8 +99,13 @@ impl Stations {
         }
         self.late_stores += usize::from(is_late_store);
         self.by_resource.insert(resource.index, self.shown.len());
-        let crowd = BTreeMap::new();
-        self.shown.push(Station { resource, crowd, facts: Vec::new(), spans: Vec::new() });
+        self.shown.push(Station {
+            resource: resource.clone(),
+            has_line_of_items: resource.kind == ResourceKind::Store,
+            crowd: BTreeMap::new(),
+            facts: Vec::new(),
+            spans: Vec::new(),
+        });
         Some(self.shown.len() - 1)
     }
 
@@ -128,7 +167,15 @@ impl Station {
             Some(position) => self.spans[position],
             None => {
                 let ending = Ending::Changed;
-                timeline.add_span(Span { start: now, end, station, fact, owner: None, ending })
+                timeline.add_span(Span {
+                    start: now,
+                    row: 0,
+                    end,
+                    station,
+                    fact,
+                    owner: None,
+                    ending,
+                })
             }
         };
         self.spans = present.iter().map(span_of).collect();

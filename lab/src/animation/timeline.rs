@@ -51,6 +51,8 @@ pub(super) enum Ending {
 #[derive(Clone, Debug)]
 pub(super) struct Span {
     pub(super) start: f64,
+    /// As [`Note::row`], for its start.
+    pub(super) row: u32,
     pub(super) end: f64,
     pub(super) station: StationIndex,
     pub(super) fact: Fact,
@@ -71,6 +73,8 @@ pub(super) struct Move {
 #[derive(Clone, Debug)]
 pub(super) struct Note {
     pub(super) time: f64,
+    /// How many rows of the log come before it within its instant. A story goes in that order.
+    pub(super) row: u32,
     pub(super) name: String,
     pub(super) value: Option<String>,
 }
@@ -82,6 +86,8 @@ pub(super) struct Entity {
     pub(super) kind: String,
     pub(super) start: f64,
     pub(super) end: f64,
+    /// A limit has left something out of its story.
+    pub(super) has_gaps: bool,
 }
 
 /// How much a timeline held at some moment.
@@ -144,6 +150,8 @@ impl Timeline {
         if self.admits_detail() {
             self.text_bytes += note.name.len() + note.value.as_ref().map_or(0, String::len);
             self.notes.push((entity, note));
+        } else {
+            self.entities[entity].has_gaps = true;
         }
     }
 
@@ -166,6 +174,24 @@ impl Timeline {
         fits
     }
 
+    /// The `window` without a quiet start or end that is longer than all between. A log in Unix time has such a start.
+    pub(super) fn trimmed(&self, window @ (from, to): (f64, f64)) -> (f64, f64) {
+        let is_change = |span: &&Span| span.start > from || span.fact.requests > 0;
+        let starts = self.spans.iter().filter(is_change).map(|span| span.start.max(from));
+        let ends = self.spans.iter().map(|span| span.end).filter(|end| (from..=to).contains(end));
+        let times = starts.chain(ends);
+        let (first, last) =
+            times.fold((to, from), |(first, last), time| (time.min(first), time.max(last)));
+        let length = last - first;
+        if length <= 0.0 {
+            return window;
+        }
+        let margin = length / 50.0;
+        let start = if first - from > length { first - margin } else { from };
+        let end = if to - last > length { last + margin } else { to };
+        (start, end)
+    }
+
     /// Takes out the records of an instant that has not ended.
     pub(super) fn discard_instant(&mut self) {
         self.spans.truncate(self.before_instant.spans);
@@ -175,11 +201,13 @@ impl Timeline {
     }
 }
 
-/// The start of a text of the model's, which is all that a page has room for.
+/// The start of a text of the model's, which is all that a page has room for. A sign that turns the direction
+/// of writing is replaced, as it would turn the page's own words too.
 pub(super) fn shortened(text: &str) -> String {
     const MOST_LETTERS: usize = 200;
-    match text.char_indices().nth(MOST_LETTERS) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_owned(),
-    }
+    let turns = |letter| matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let mut letters = text.chars().map(|letter| if turns(letter) { '\u{fffd}' } else { letter });
+    let mut start = String::from_iter(letters.by_ref().take(MOST_LETTERS));
+    start.extend(letters.next().map(|_| '…'));
+    start
 }

@@ -68,9 +68,9 @@ impl<'a> Animation<'a> {
             let mut session = Session::open(&model, spec, &call.caller, survey.clone())?;
             let recording = Recording::begin(&mut session, *window)?;
             session.finish()?.conclude(|_| Ok(()))?;
-            let playback = recording.finish(&session)?;
+            let playback = recording.finish(&session, None)?;
             session.run.close()?;
-            playback.warnings().for_each(|warning| call.caller.observer.warn(warning));
+            playback.warnings().iter().for_each(|warning| call.caller.observer.warn(warning));
             Ok(playback)
         })
     }

@@ -41,7 +41,7 @@ fn script() -> String {
 }
 
 fn page(playback: &Playback) -> Html {
-    let Playback { model, values, seed, omissions, data, .. } = playback;
+    let Playback { model, values, seed, command, warnings, omissions, data, .. } = playback;
     let omission = |text: &String| html!("<p class=\"warning\">{}.</p>\n", prose(&capital(text)));
     let values = (!values.is_empty()).then(|| format!(" with {}", in_words(values)));
     html!(
@@ -49,7 +49,7 @@ fn page(playback: &Playback) -> Html {
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          {}\n<title>{}</title>\n<style>\n{}</style>\n\
          <header>\n<h1>{}</h1>\n<details><summary>About this run</summary><p>One run of {}{}. \
-         Made with chainsim {}.</p>\n{}</details>\n{}</header>\n{}\
+         Made with chainsim {}, by <code>{}</code>.</p>\n{}</details>\n{}</header>\n{}\
          <script id=\"recording\" type=\"application/json\">{}</script>\n\
          <script type=\"module\">\n{}</script>\n</html>\n",
         Html::trusted(ANIMATION_POLICY.into()),
@@ -59,8 +59,9 @@ fn page(playback: &Playback) -> Html {
         seed.to_string(),
         values,
         env!("CARGO_PKG_VERSION"),
+        command,
         Html::trusted(include_str!("player/help.html").into()),
-        Html::from_iter(omissions.iter().map(omission)),
+        Html::from_iter(warnings[..*omissions].iter().map(omission)),
         Html::trusted(include_str!("player/body.html").into()),
         // Within a script only this sign can begin markup, and in JSON it stands only within strings.
         Html::trusted(data.replace('<', "\\u003c")),

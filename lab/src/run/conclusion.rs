@@ -26,7 +26,7 @@ impl Session<'_> {
     }
 
     /// The command that makes the run again.
-    fn command(&self) -> String {
+    pub(crate) fn command(&self) -> String {
         let RunSpec { setup, replication, is_antithetic, order, resume, is_fork, periods, .. } =
             self.spec;
         let mut words =

@@ -26,7 +26,7 @@ pub(crate) struct AnimationOptions {
     /// Write a self-contained page that plays the run
     #[arg(long, value_name = "FILE.html", conflicts_with = "console")]
     animate: Option<PathBuf>,
-    /// The time that it shows; either end may be left out [default: from the warm-up on, as much as fits]
+    /// The time that the page shows, in the model's unit; either end may be left out [default: from the warm-up on, as much as fits]
     #[arg(long, value_name = "FROM..TO", value_parser = window, requires = "animate")]
     window: Option<Window>,
 }
@@ -63,11 +63,21 @@ pub(crate) fn run(
             Some(path) => Some((Recording::begin(&mut session, animation.window)?, path)),
             None => None,
         };
-        let shown = session.finish().and_then(|completed| completed.conclude(show));
+        let is_taken_up = options.checkpoint.is_some() && session.run.dispatched() > 0;
+        let completed = session.finish();
+        let failure = completed.as_ref().err().cloned();
+        let shown = completed.and_then(|completed| completed.conclude(show));
         // The way to a failure is worth watching too.
         let animated = recording.map_or(Ok(()), |(recording, path)| {
-            write_animation(program, &recording.finish(&session)?, path)
+            let playback = recording.finish(&session, failure.as_ref())?;
+            if is_taken_up && Kind::Animation.is_in(path) {
+                outputs::set_aside(path, "an earlier animation", &*program.terminal)?;
+            }
+            write_animation(program, &playback, path)
         });
+        if let (Err(_), Err(lesser)) = (&shown, &animated) {
+            program.terminal.warn(&lesser.to_string());
+        }
         shown.and(animated)?;
         Ok(session.run.close()?)
     })
@@ -75,7 +85,7 @@ pub(crate) fn run(
 
 fn write_animation(program: &Program, playback: &Playback, path: &Path) -> Fallible {
     save_animation(playback, path)?;
-    playback.warnings().for_each(|warning| program.terminal.warn(warning));
+    playback.warnings().iter().for_each(|warning| program.terminal.warn(warning));
     program.terminal.tell(&format!("wrote {}", path.display()));
     Ok(())
 }

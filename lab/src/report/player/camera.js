@@ -15,12 +15,11 @@ const CLICK_PIXELS = 6;
 export class Camera {
   /**
    * @param {HTMLElement} view
-   * @param {Size} world
    * @param {() => void} onChange
    */
-  constructor(view, world, onChange) {
+  constructor(view, onChange) {
     this.view = view;
-    this.world = world;
+    this.world = { width: 1, height: 1 };
     this.onChange = onChange;
     this.scale = 1;
     this.x = 0;
@@ -44,6 +43,12 @@ export class Camera {
     };
     view.addEventListener("wheel", onWheel, { passive: false });
     new ResizeObserver(() => (this.isFitted ? this.fit() : this.moveBy(0, 0))).observe(view);
+  }
+
+  /** @param {Size} world */
+  show(world) {
+    this.world = world;
+    this.fit();
   }
 
   /** @returns {boolean} */

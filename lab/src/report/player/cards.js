@@ -17,6 +17,9 @@ const LONGEST_DRAWN_LINE = 50;
 /** More units or items than this are shown as a bar. */
 const MOST_SLOTS = 400;
 
+/** The most units that all cards draw together, and the most places in all lines. More would slow the frames. */
+const MOST_SYMBOLS = 3000;
+
 const MARGIN = { side: 12, top: 36, bottom: 34, between: 10 };
 
 /** The height of the room for the line and for the units. */
@@ -77,12 +80,17 @@ function slotCount({ kind }, { size, jobs, contents }) {
  * Most cards have one size, which keeps the grid even. Those of a model with short lines and few units are narrow.
  * @param {Place[]} stations
  * @param {Peaks[]} peaks
- * @returns {{lane: Lane, sizeOf: (place: Place) => Size}}
+ * @returns {{lane: Lane, counts: number[], sizeOf: (place: Place) => Size}}
  */
 export function cardSizes(stations, peaks) {
-  const counts = stations.map((station) => slotCount(station, peaks[station.index]));
+  let counts = stations.map((station) => slotCount(station, peaks[station.index]));
+  while (counts.reduce((sum, count) => sum + count, 0) > MOST_SYMBOLS) {
+    const greatest = Math.max(...counts);
+    counts = counts.map((count) => (count < greatest ? count : 0));
+  }
   const longest = Math.max(0, ...peaks.map(({ waiting }) => waiting));
-  const lane = { width: longest <= 6 ? 68 : 114, places: Math.min(LONGEST_DRAWN_LINE, longest) };
+  const places = Math.min(LONGEST_DRAWN_LINE, longest, Math.floor(MOST_SYMBOLS / stations.length));
+  const lane = { width: longest <= 6 ? 68 : 114, places };
   const slotsWidth = counts.every((count) => count === 1 || count === 2) ? 88 : 114;
   /** @type {(place: Place) => Size} */
   const sizeOf = (place) => {
@@ -96,7 +104,7 @@ export function cardSizes(stations, peaks) {
       height: MARGIN.top + height + MARGIN.bottom,
     };
   };
-  return { lane, sizeOf };
+  return { lane, counts, sizeOf };
 }
 
 /**
@@ -115,12 +123,12 @@ export class Card {
    * @param {Box} box
    * @param {Peaks} peaks
    * @param {Lane} lane
+   * @param {number} count Its slots; none for a bar.
    */
-  constructor(box, peaks, lane) {
+  constructor(box, peaks, lane, count) {
     this.station = box.place;
     this.box = box;
     this.peaks = peaks;
-    const count = slotCount(this.station, peaks);
     const width = box.width - 2 * MARGIN.side - lane.width - MARGIN.between;
     const height = box.height - MARGIN.top - MARGIN.bottom;
     const laneLeft = box.isReversed ? box.width - MARGIN.side - lane.width : MARGIN.side;

@@ -3,7 +3,7 @@
 import { isHolding, isWaiting } from "./recording.js";
 import { UNIT_STATES } from "./words.js";
 
-/** @import { Recording, Span } from "./recording.js" */
+/** @import { Place, Recording, Span } from "./recording.js" */
 /** @import { UnitState } from "./words.js" */
 
 /**
@@ -116,9 +116,21 @@ export function takeCensus(recording, spans) {
 }
 
 /**
+ * @param {Place} station
+ * @param {{waiting: number, putting: number, contents: number}} counts
+ * @returns {number} Where a store serves as a line, its items count, with those that wait for room.
+ */
+export function lineLength({ hasLineOfItems }, { waiting, putting, contents }) {
+  return hasLineOfItems ? Math.max(waiting, contents + putting) : waiting;
+}
+
+const PEAK_KEYS = /** @type {const} */ (["waiting", "jobs", "held"]);
+
+/**
  * @typedef {object} Peaks The most that a station has at any time of the window.
  * @property {number} waiting
  * @property {number} jobs
+ * @property {number} held The units that those jobs hold.
  * @property {number} size
  * @property {number} contents
  */
@@ -136,22 +148,21 @@ export function takeCensus(recording, spans) {
  * @returns {{peaks: Peaks[], longestLine: LineCurve}}
  */
 export function surveyWindow({ from, to, stations, spans }, binCount) {
-  const peaks = stations.map(() => ({ waiting: 0, jobs: 0, size: 0, contents: 0 }));
+  const peaks = stations.map(() => ({ waiting: 0, jobs: 0, held: 0, size: 0, contents: 0 }));
+  const counts = peaks.map((peak) => ({ ...peak, putting: 0 }));
   /** @type {{time: number, span: Span, step: number}[]} */
   const changes = [];
   for (const span of spans) {
     const peak = peaks[span.station.index];
-    if (span.state === "size" || span.state === "contents") {
-      peak[span.state] = Math.max(peak[span.state], span.amount);
-    } else if (span.requests > 0 && span.end > span.start) {
-      changes.push({ time: Math.max(span.start, from), span, step: span.requests });
-      if (span.end <= to) changes.push({ time: span.end, span, step: -span.requests });
+    if (span.state === "size" || span.state === "contents") peak[span.state] = Math.max(peak[span.state], span.amount);
+    if (span.end > span.start && (span.requests > 0 || span.state === "contents")) {
+      changes.push({ time: Math.max(span.start, from), span, step: 1 });
+      if (span.end <= to) changes.push({ time: Math.max(span.end, from), span, step: -1 });
     }
   }
   // Those who leave go first, so that no count is ever above a true one.
   changes.sort((one, other) => one.time - other.time || one.step - other.step);
   const lines = stations.map(() => 0);
-  const jobs = stations.map(() => 0);
   const longestLine = { mean: new Float64Array(binCount), greatest: new Float64Array(binCount) };
   const binLength = (to - from) / binCount;
   let longest = 0;
@@ -170,14 +181,19 @@ export function surveyWindow({ from, to, stations, spans }, binCount) {
       const { span, step } = changes[next];
       const { index } = span.station;
       passTime(changes[next].time);
-      if (isHolding(span)) jobs[index] += step;
-      if (isWaiting(span)) {
-        const wasLongest = lines[index] === longest;
-        lines[index] += step;
-        longest = wasLongest && step < 0 ? Math.max(...lines) : Math.max(longest, lines[index]);
+      const count = counts[index];
+      if (span.state === "contents") count.contents += step * span.amount;
+      if (span.state === "waitingToPut") count.putting += step * span.requests;
+      if (isWaiting(span)) count.waiting += step * span.requests;
+      if (isHolding(span)) {
+        count.jobs += step * span.requests;
+        count.held += step * span.amount;
       }
-      peaks[index].waiting = Math.max(peaks[index].waiting, lines[index]);
-      peaks[index].jobs = Math.max(peaks[index].jobs, jobs[index]);
+      for (const key of PEAK_KEYS) peaks[index][key] = Math.max(peaks[index][key], count[key]);
+      const length = lineLength(span.station, count);
+      const wasLongest = lines[index] === longest && length < longest;
+      lines[index] = length;
+      longest = wasLongest ? Math.max(...lines) : Math.max(longest, length);
     }
     passTime(end);
   }

@@ -30,26 +30,15 @@ export class Floor {
     this.context = contextOf(this.canvas);
     this.sprites = new Sprites();
     this.flows = countFlows(recording.moves);
-    // A page in a hidden frame has no size yet.
-    const screen = { width: this.view.clientWidth || 1200, height: this.view.clientHeight || 600 };
-    const { lane, sizeOf } = cardSizes(recording.stations, peaks);
-    this.layout = layOut(recording.stations, this.flows, sizeOf, screen);
-    /** @type {Card[]} By station. */
-    this.cards = [];
-    this.camera = new Camera(this.view, this.layout, () => {
+    this.recording = recording;
+    this.peaks = peaks;
+    this.camera = new Camera(this.view, () => {
       this.followCamera();
       player.redraw();
     });
-    for (const [place, box] of this.layout.boxes) {
-      const card = peaks[place.index] && new Card(box, peaks[place.index], lane);
-      this.world.append(card ? card.element : positioned(make("div", "end", place.label), box));
-      if (!card) continue;
-      this.cards[place.index] = card;
-      card.element.addEventListener("focus", () => {
-        if (card.element.matches(":focus-visible")) this.camera.reveal(box);
-      });
-    }
-    this.scene = new Scene(recording, this.layout, this.cards);
+    /** @type {Card[]} By station. */
+    this.cards = [];
+    this.scene = this.arrange();
     this.highlight(null);
     /** @type {Entity | null} An entity may have moved on by the time that the button is let go. */
     let pressed = null;
@@ -67,6 +56,28 @@ export class Floor {
     });
   }
 
+  /** @returns {Scene} Lays the stations out anew, for the shape that the view has now. */
+  arrange() {
+    const { recording, peaks } = this;
+    // A page in a hidden frame has no size yet.
+    const screen = { width: this.view.clientWidth || 1200, height: this.view.clientHeight || 600 };
+    const { lane, counts, sizeOf } = cardSizes(recording.stations, peaks);
+    const layout = layOut(recording.stations, this.flows, sizeOf, screen);
+    this.world.replaceChildren(byId("flows", SVGSVGElement));
+    for (const [place, box] of layout.boxes) {
+      const card = peaks[place.index] && new Card(box, peaks[place.index], lane, counts[place.index]);
+      this.world.append(card ? card.element : positioned(make("div", "end", place.label), box));
+      if (!card) continue;
+      this.cards[place.index] = card;
+      card.element.addEventListener("focus", () => {
+        if (card.element.matches(":focus-visible")) this.camera.reveal(box);
+      });
+    }
+    this.camera.show(layout);
+    this.scene = new Scene(recording, layout, this.cards);
+    return this.scene;
+  }
+
   followCamera() {
     const { x, y, scale } = this.camera;
     this.world.style.transform = `translate(${x}px, ${y}px) scale(${scale})`;
@@ -77,7 +88,7 @@ export class Floor {
 
   /** @param {Place | null} station */
   highlight(station) {
-    drawFlows(byId("flows", SVGSVGElement), this.layout, this.flows, station);
+    drawFlows(byId("flows", SVGSVGElement), this.scene.layout, this.flows, station);
     for (const card of this.cards) card.element.setAttribute("aria-pressed", String(card.station === station));
   }
 

@@ -1,6 +1,6 @@
 // The player: keeps the time, obeys the controls, and has each frame drawn.
 
-import { Cursor, surveyWindow, takeCensus } from "./census.js";
+import { Cursor, lineLength, surveyWindow, takeCensus } from "./census.js";
 import { byId, clamp, setText } from "./dom.js";
 import { Floor } from "./floor.js";
 import { readRecording, typicalDuration } from "./recording.js";
@@ -53,6 +53,10 @@ class Player {
     byId("zoom-out", HTMLElement).addEventListener("click", () => camera.zoom(1 / ZOOM_STEP));
     byId("fit", HTMLElement).addEventListener("click", () => camera.fit());
     addEventListener("keydown", (event) => this.obeyKey(event));
+    matchMedia("(orientation: portrait)").addEventListener("change", () => {
+      this.floor.arrange();
+      this.floor.highlight(this.panel.station);
+    });
     addEventListener("hashchange", () => this.followAddress());
   }
 
@@ -104,7 +108,7 @@ class Player {
   /** @param {KeyboardEvent} event */
   obeyKey(event) {
     const { target, key } = event;
-    const isTyping = target === this.timeBar.field || target === this.speeds;
+    const isTyping = key !== "Escape" && (target === this.timeBar.field || target === this.speeds);
     const pressesButton = key === " " && target instanceof Element && target.matches("button, summary");
     if (isTyping || pressesButton || event.ctrlKey || event.metaKey || event.altKey) return;
     const { from, to } = this.recording;
@@ -154,7 +158,7 @@ class Player {
     scene.update(censuses, { time, underWay: this.moves.present, begun }, this.isCalm ? null : elapsed);
     // The canvas reads the size of the view, which is cheap only before any text has changed.
     this.floor.draw(this.entity);
-    const lengths = censuses.map((census) => census.waiting);
+    const lengths = cards.map((card, index) => lineLength(card.station, censuses[index]));
     const most = Math.max(0, ...lengths);
     for (const [index, card] of cards.entries()) card.show(censuses[index], most > 1 && lengths[index] === most);
     const longest = most > 0 && `${numberText(most)} at ${cards[lengths.indexOf(most)].station.label}`;

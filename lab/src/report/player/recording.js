@@ -37,9 +37,11 @@ const ENDINGS = /** @type {const} */ ([
  * @property {string} label
  * @property {ResourceKind | "Entrance" | "Exit"} kind
  * @property {[number, number] | null} position The column and the row that the model has given.
+ * @property {boolean} [hasLineOfItems] The items of this store wait their turn, and are no supply.
  *
  * @typedef {object} Note A mark, or with a value an attribute.
  * @property {number} time
+ * @property {number} row Its order within that instant.
  * @property {string} name
  * @property {string | null} value
  *
@@ -48,12 +50,14 @@ const ENDINGS = /** @type {const} */ ([
  * @property {string} kind
  * @property {number} start
  * @property {number} end
+ * @property {boolean} hasGaps A limit has left something out of its story.
  * @property {Note[]} notes
  * @property {Span[]} spans
  * @property {number} look Its position in the legend.
  *
  * @typedef {object} Span What is so at a station from `start` until just before `end`.
  * @property {number} start
+ * @property {number} row The order of its start within that instant.
  * @property {number} end
  * @property {Place} station
  * @property {State} state
@@ -92,7 +96,7 @@ const ENDINGS = /** @type {const} */ ([
  * @property {number[][]} entities
  * @property {number[][]} spans
  * @property {number[][]} moves
- * @property {[number, number, string, string | null][]} notes
+ * @property {[number, number, string, string | null, number][]} notes
  */
 
 /**
@@ -110,22 +114,24 @@ export function readRecording(json) {
     { name: "", label: "Departures", kind: "Exit", position: null },
   ];
   const places = [...stored.stations, ...ends].map((place, index) => {
-    const words = place.name.replaceAll("_", " ").replace(/^./u, (letter) => letter.toUpperCase());
+    const words = place.name.replaceAll("_", " ").replace(/^\p{Ll}(?!\S*\p{Lu})/u, (letter) => letter.toUpperCase());
     return { ...place, index, label: place.label ?? words };
   });
   /** @type {Entity[]} */
-  const entities = stored.entities.map(([start, end, number, kind]) => ({
+  const entities = stored.entities.map(([start, end, number, kind, hasGaps]) => ({
     number,
     kind: stored.kinds[kind],
     start: timeAt(start),
     end: timeAt(end),
+    hasGaps: hasGaps > 0,
     notes: [],
     spans: [],
     look: 0,
   }));
-  const spans = stored.spans.map(([start, end, station, state, amount, machine, entity, request, ending]) => ({
+  const spans = stored.spans.map(([start, end, station, state, amount, machine, entity, request, ending, row]) => ({
     start: timeAt(start),
     end: timeAt(end),
+    row,
     station: places[station],
     state: STATES[state],
     amount,
@@ -145,8 +151,8 @@ export function readRecording(json) {
   spans.sort((one, other) => one.start - other.start);
   moves.sort((one, other) => one.start - other.start);
   for (const span of spans) span.entity?.spans.push(span);
-  for (const [time, entity, name, value] of stored.notes) {
-    entities[entity].notes.push({ time: timeAt(time), name, value });
+  for (const [time, entity, name, value, row] of stored.notes) {
+    entities[entity].notes.push({ time: timeAt(time), row, name, value });
   }
   const { from, to, unit, seconds } = stored;
   return { from, to, unit, seconds, stations: places.slice(0, -ends.length), entities, spans, moves };
@@ -178,11 +184,13 @@ export function isStock({ kind }) {
 
 /**
  * @param {Recording} recording
- * @returns {number} The median time for which a unit stays busy; or else, that of any other state.
+ * @returns {number} The median time for which a unit stays busy; or else, that of any other state. It is no
+ *   less than the mean time between changes, so that rare, brief services do not set the pace.
  */
 export function typicalDuration({ spans, from, to }) {
   const whole = spans.filter((span) => span.end > span.start && span.end < Infinity);
   const busy = whole.filter((span) => span.state === "busy");
   const durations = Float64Array.from(busy.length > 0 ? busy : whole, (span) => span.end - span.start);
-  return durations.sort()[durations.length >> 1] ?? ((to - from) / 50 || 1);
+  const median = durations.sort()[durations.length >> 1] ?? 0;
+  return Math.max(median, (to - from) / Math.max(50, spans.length)) || 1;
 }

@@ -152,9 +152,11 @@ export class Scene {
     if (isStock(station)) {
       parts = [[ITEM, contents]];
       whole = size || peaks.contents;
-    } else if (station.kind === "SharedServer" || size >= UNLIMITED) {
+    } else if (station.kind === "SharedServer") {
       parts = [[UNIT_GLYPHS.busy, jobs]];
       whole = peaks.jobs;
+    } else if (size >= UNLIMITED) {
+      whole = peaks.held;
     }
     const y = area.y + (area.height - BAR_HEIGHT) / 2;
     this.bars.push({ x: area.x, y, width: area.width, height: BAR_HEIGHT, colour: "#e6ebf2" });

@@ -9,7 +9,7 @@ import { entityName, numberText, stationText } from "./words.js";
 /** @import { Entity, Place, Span } from "./recording.js" */
 /** @import { Clock } from "./words.js" */
 
-/** @typedef {{time: number, text: string}} Step */
+/** @typedef {{time: number, row: number, text: string}} Step */
 
 /** The most lines in the panel. A longer story shows those around the present time. */
 const MOST_LINES = 60;
@@ -38,6 +38,8 @@ function spanSentence(span, clock) {
   const rest = (duration > 0 ? lasting : "") + (duration < Infinity ? ENDING_WORDS[ending] : "");
   if (ending === "balked" && duration === 0) return `Turns away from ${label}`;
   if (isHolding(span)) {
+    // The time on a machine includes any set-up.
+    if (station.kind === "Machines" && state === "busy") return `Is on machine ${machine} of ${label}${rest}`;
     const which = machine < 0 ? "" : ` (${station.kind === "Machines" ? "machine" : "unit"} ${machine})`;
     const verb = state === "busy" ? (some ? `Holds ${some}of ` : "Is served at ") : `Is ${state} at `;
     return `${verb}${label}${which}${rest}`;
@@ -55,12 +57,16 @@ function spanSentence(span, clock) {
  */
 function stepsOf(entity, clock) {
   const steps = [
-    { time: entity.start, text: "Starts" },
-    ...entity.notes.map(({ time, name, value }) => ({ time, text: value === null ? name : `Has ${name} = ${value}` })),
-    ...entity.spans.map((span) => ({ time: span.start, text: spanSentence(span, clock) })),
-    ...(entity.end < Infinity ? [{ time: entity.end, text: "Ends" }] : []),
+    { time: entity.start, row: -1, text: "Starts" },
+    ...entity.notes.map(({ time, row, name, value }) => ({
+      time,
+      row,
+      text: value === null ? name : `Has ${name} = ${value}`,
+    })),
+    ...entity.spans.map((span) => ({ time: span.start, row: span.row, text: spanSentence(span, clock) })),
+    ...(entity.end < Infinity ? [{ time: entity.end, row: Infinity, text: "Ends" }] : []),
   ];
-  return steps.sort((one, other) => one.time - other.time);
+  return steps.sort((one, other) => one.time - other.time || one.row - other.row);
 }
 
 /**
@@ -69,7 +75,8 @@ function stepsOf(entity, clock) {
  * @param {number} from When the window begins.
  * @returns {string}
  */
-function summaryOf({ start, end, spans }, clock, from) {
+function summaryOf({ start, end, spans, hasGaps }, clock, from) {
+  if (hasGaps) return "Its story has gaps, as the page could not hold all that happened at once.";
   if (start < from) return "It began before the window, so its story may have gaps before then.";
   if (end === Infinity) return "It is still there when the window ends.";
   // Waits in several lines at once count once.
@@ -132,16 +139,18 @@ export class Panel {
   }
 
   /**
-   * Makes the list anew if its `key` has changed. The keyboard keeps its place.
+   * Makes the list anew if its `key` has changed. The keyboard stays with its entity or its time, if that is still listed.
    * @param {string} key
    * @param {() => HTMLElement[]} makeLines
    */
   fill(key, makeLines) {
     if (key === this.listed) return;
     this.listed = key;
-    const focused = [...this.list.children].findIndex((line) => line.contains(document.activeElement));
+    const focused = this.list.querySelector("button:focus")?.firstChild?.textContent;
     this.list.replaceChildren(...makeLines().map((line) => make("li", "", line)));
-    if (focused >= 0) (this.list.children[focused]?.querySelector("button") ?? this.title).focus();
+    if (focused === undefined) return;
+    const same = [...this.list.querySelectorAll("button")].find((button) => button.firstChild?.textContent === focused);
+    (same ?? this.title).focus();
   }
 
   /** @param {number} time */
@@ -174,12 +183,12 @@ export class Panel {
     const spans = [...census.holders.slice(0, MOST_LINES), ...census.line.slice(0, MOST_LINES)];
     const isPart = spans.length < census.jobs + census.waiting;
     const counts = `${numberText(census.waiting)} waiting · ${stationText(station, census)}`;
-    setText(this.summary, isPart ? `${counts}. The first are:` : counts);
+    setText(this.summary, isPart ? `${counts}. Those in service are listed first, and then the first in line.` : counts);
     this.fill(spans.map((span) => `${span.request} ${span.state}`).join(), () =>
       spans.flatMap((span) => {
         const { entity } = span;
         if (!entity) return [];
-        const doing = `${isWaiting(span) ? "waiting" : span.state} since ${this.clock.time(span.start)}`;
+        const doing = `${isWaiting(span) ? "waiting" : span.state === "busy" ? "in service" : span.state} since ${this.clock.time(span.start)}`;
         const button = make("button", "", make("span", "", ...entityLabel(entity)), make("small", "", doing));
         button.addEventListener("click", () => this.player.choose(entity));
         return [button];

@@ -149,6 +149,7 @@ export function legendEntries({ stations, spans }, lookNames) {
   return [
     ...lookNames.map((name, look) => entry(ENTITY_GLYPHS[look], name)),
     ...(hasItems ? [entry(ITEM, "item")] : []),
+    ...(stations.some(({ kind }) => kind === "Gate") ? [entry(UNIT_GLYPHS.blocked, "closed gate")] : []),
     ...UNIT_STATES.filter((state) => states.has(state)).map((state) => entry(UNIT_GLYPHS[state], STATE_WORDS[state])),
   ];
 }

@@ -7,8 +7,8 @@ import { numberText } from "./words.js";
 /** @import { Recording } from "./recording.js" */
 /** @import { Clock } from "./words.js" */
 
-/** The room that a label of the axis needs, in pixels. */
-const TICK_PIXELS = 80;
+/** The room that a label of the axis needs for each letter, in pixels. */
+const LETTER_PIXELS = 9;
 
 /** The curve has room for a line of at least so many, so that a line of one does not look long. */
 const LOWEST_TOP = 3;
@@ -53,12 +53,13 @@ export class TimeBar {
     ticks.replaceChildren();
     const width = this.bar.clientWidth;
     if (this.length === 0 || width === 0) return;
-    const step = this.clock.roundUp((this.length * TICK_PIXELS) / width);
+    const room = LETTER_PIXELS * Math.max(8, this.clock.time(this.from + this.length).length);
+    const step = this.clock.roundUp((this.length * room) / width);
     const first = Math.ceil(this.from / step);
-    for (let count = 0; count < width / TICK_PIXELS; count += 1) {
+    for (let count = 0; count < width / room; count += 1) {
       const time = (first + count) * step;
       const share = (time - this.from) / this.length;
-      if (share * width > width - TICK_PIXELS / 2) break;
+      if (share * width > width - 0.7 * room) break;
       const tick = make("span", "", this.clock.time(time).replace(/( d) 00:00(:00)?$|\.0+\b/, "$1"));
       tick.style.left = `${100 * share}%`;
       ticks.append(tick);
@@ -91,7 +92,7 @@ export function fillSpeeds(menu, clock, typical, { from, to, stations, moves }) 
   const length = to - from;
   const followable = (MOVES_IN_A_SECOND * stations.length * length) / moves.length;
   const usual = clock.roundUp(Math.min(typical / 2.5, length / 20 || typical, followable || typical));
-  const fastest = Math.min(Math.max(usual * 4, length / 5), usual * 1e6);
+  const fastest = Math.max(usual * 4, length / 5);
   for (let speed = clock.roundUp(usual / 20); speed <= fastest; speed = clock.roundUp(speed * 1.1)) {
     const isUsual = Math.abs(speed / usual - 1) < 0.01;
     menu.append(new Option(`${clock.duration(speed)} / s`, String(speed), isUsual, isUsual));

@@ -36,10 +36,12 @@ const WHOLE_NUMBERS = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 
 /**
  * @param {number} value
- * @returns {string} A whole number in full, and a small fraction to three digits.
+ * @returns {string} A whole number in full, and a fraction to three or four digits.
  */
 export function numberText(value) {
-  return Math.abs(value) >= 1000 ? WHOLE_NUMBERS.format(value) : String(Number(value.toPrecision(3)));
+  return Math.abs(value) >= 1000
+    ? WHOLE_NUMBERS.format(value)
+    : String(Number(value.toPrecision(value >= 100 ? 4 : 3)));
 }
 
 /**
@@ -61,7 +63,7 @@ export function entityName({ number, kind }) {
 }
 
 /** A storage with so many units stands for one without a limit. */
-export const UNLIMITED = 1e9;
+export const UNLIMITED = 1e15;
 
 /**
  * @param {Place} station

@@ -29,6 +29,9 @@ pub enum Act {
     Mark,
     /// The model has called [`attribute`](super::attribute).
     Attribute,
+    /// The entity takes over a request of another. Only a follower is told of this; no log has it.
+    #[doc(hidden)]
+    Adopt,
 }
 
 impl Act {
@@ -44,6 +47,7 @@ impl Act {
             Self::End => "end",
             Self::Mark => "mark",
             Self::Attribute => "attribute",
+            Self::Adopt => "adopt",
         }
     }
 }
@@ -174,6 +178,7 @@ impl fmt::Display for Entry {
             (Act::Release, Verb::Take) => ("leaves", "in "),
             (Act::Release, Verb::Put) => ("frees room", "in "),
             (Act::Release, _) => ("gives back", ""),
+            (Act::Adopt, _) => ("takes over", ""),
             (Act::GiveUp, _) => ("gives up", "at "),
             (Act::Evict, _) => ("is evicted", "from "),
         };

@@ -7,7 +7,7 @@ use crate::grants::taps::unit_numbers;
 use crate::kernel::alarms::NumberHasher;
 use crate::kernel::attention::is_closing;
 use crate::kernel::context::clock;
-use crate::observers::observer::READERS;
+use crate::observers::observer::{READERS, Role};
 use crate::parts::slab::{Key, NONE, Slot, grown_to, if_any};
 use crate::pools::claim::{PoolIndex, Stage};
 use crate::pools::kind::Verb;
@@ -222,10 +222,23 @@ impl Recorder {
         self.latest.insert(whole).1.clone()
     }
 
+    /// The rows of a log go on naming whoever made the request.
+    #[cold]
+    fn tell_follower_of_owner(&mut self, view: &View<'_, Owner>, slot: Slot) {
+        let process = view.claims[slot].owner.process();
+        let owner = process.and_then(|process| self.process(process).cloned());
+        let entry = of_claim(view, slot, &owner.unwrap_or_else(|| actor(0, "model")), Act::Adopt);
+        if let Some(inbox) = &mut self.inboxes[Role::Follower as usize] {
+            inbox.push((entry, Finality::Final));
+        }
+    }
+
     fn follow(&mut self, view: &View<'_, Owner>, slot: Slot, change: ClaimEvent) {
         if change == ClaimEvent::Requested {
             let actor = self.requester(view, slot);
             return self.request(view, slot, actor);
+        } else if change == ClaimEvent::Adopted && self.inboxes[Role::Follower as usize].is_some() {
+            self.tell_follower_of_owner(view, slot);
         }
         let Some(actor) = grown_to(&mut self.claims, slot).clone() else { return };
         let claim = &view.claims[slot];

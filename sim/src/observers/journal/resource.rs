@@ -96,6 +96,13 @@ pub struct Resource {
     pub kind: ResourceKind,
 }
 
+/// A store may get the index and even the name of one that has been freed, but never the same text in memory.
+impl PartialEq for Resource {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.name, &other.name)
+    }
+}
+
 impl Resource {
     fn at(index: PoolIndex, pool: &Pool) -> Option<Self> {
         let kind = match pool.kind {
