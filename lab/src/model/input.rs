@@ -21,6 +21,10 @@ pub(crate) struct Input {
     pub(crate) observer: Arc<dyn Observer>,
 }
 
+/// Keeps `Parameters` unwind safe, which the trait objects here would prevent. A panic leaves each cell
+/// either empty or complete.
+impl std::panic::RefUnwindSafe for Input {}
+
 /// What tells one input from another.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Signature {

@@ -68,6 +68,10 @@ pub(crate) struct Tables {
     untold: Mutex<Untold>,
 }
 
+/// Keeps `Parameters` unwind safe, which the observer's trait object would prevent. All that changes here is
+/// behind a mutex.
+impl std::panic::RefUnwindSafe for Tables {}
+
 /// The tables that the observer has yet to hear of. A build may ask for further columns of a table that it
 /// has read, so that waits until the build is over.
 #[derive(Debug, Default)]

@@ -21,6 +21,7 @@ use crate::text::failure::{Fallible, bad_file, usage};
 use chainsim_stats::Seed;
 use indexmap::IndexSet;
 use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -33,7 +34,8 @@ pub(crate) const MAX_RUNS: u64 = 10_000_000;
 pub(crate) const FRESH: u64 = 1_000_000_000;
 
 /// Gives each run values of its own, for a design with too many sets of values to list them as scenarios.
-pub(crate) trait RunValues: Debug + Send + Sync {
+/// A `Findings` holds one, and must have the auto traits that are listed here.
+pub(crate) trait RunValues: Debug + Send + Sync + RefUnwindSafe {
     /// The values that go over those of the scenario of `run`.
     fn of(&self, run: RunId) -> Values;
 }
