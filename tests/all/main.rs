@@ -28,6 +28,7 @@ mod omissions;
 mod pending;
 mod preemption;
 mod programs;
+mod promises;
 mod properties;
 mod queueing;
 mod rare_outcomes;

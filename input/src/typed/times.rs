@@ -20,6 +20,7 @@ pub struct Span(pub f64);
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename = "chainsim::Timestamp")]
 pub struct Timestamp {
+    // Users' checkpoints hold these fields, so none may change.
     /// The seconds since 1970.
     seconds: f64,
     /// The seconds since the midnight that begins its date, on its own clock.
