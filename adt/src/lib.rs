@@ -59,7 +59,7 @@ pub mod iter {
     pub use chainsim_reps::{Iter, IterMut};
 }
 
-/// The places of keys and times, by which the fastest reps spread their elements.
+/// How keys and times map to numbers, by which the fastest reps pick a bucket.
 pub mod keys {
     pub use crate::place::{ByPlace, ByType, Number, Place, Placing};
 }

@@ -6,8 +6,8 @@ use chainsim_reps::{End, Iter, Keyed, Lane, Ranked};
 use chainsim_selector::{Auto, Census, Choice, Kind, Label, Structure};
 use std::fmt;
 
-/// A sorted chain that chooses its own rep: what [`Cfe`](crate::Cfe) and
-/// [`RankedQueue`](crate::RankedQueue) are written on, and what an abstract type of your own can be.
+/// A sorted chain that chooses its own rep. [`Cfe`](crate::Cfe) and [`RankedQueue`](crate::RankedQueue) are
+/// built on it, and you can build an abstract type of your own on it.
 ///
 /// ```
 /// # use chainsim_adt::{reps::Keyed, RankedChain};
@@ -64,7 +64,7 @@ impl<T: Keyed, R: Choice> RankedChain<T, R> {
         self
     }
 
-    /// SELECT at the front. O(1).
+    /// SELECT at the front: the first element, or `None` if the chain is empty. O(1).
     #[inline(always)]
     pub fn first(&self) -> Option<&T> {
         self.inner.first()

@@ -67,7 +67,7 @@ macro_rules! chain_methods {
             self.inner.set_rep(rep)
         }
 
-        /// As [`link`](Self::link), and leaves `other` empty, with its name and its setting.
+        /// As [`link`](Self::link), and leaves `other` empty, but with its name and any rep that was set.
         pub fn append(&mut self, other: &mut Self) {
             self.inner.link_from(&mut other.inner);
         }

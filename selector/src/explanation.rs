@@ -128,9 +128,9 @@ pub struct Explanation {
     pub costs: IndexMap<&'static str, f64>,
     /// The last 256 switches, oldest first.
     pub history: Vec<Switch>,
-    /// How many structures of this name it sums up.
+    /// How many structures of this name the explanation covers.
     pub structures: u64,
-    /// What their operations have cost, by the selector's estimate.
+    /// The selector's estimate of the time that the operations of those structures have taken.
     pub nanoseconds: f64,
     /// How many of the structures are on each rep. Only those that have done enough work are counted.
     pub reps: IndexMap<&'static str, u64>,

@@ -25,8 +25,9 @@ const NEGLIGIBLE_CORRELATION: f64 = 1e-4;
 /// # Ok::<(), chainsim_stats::TableError>(())
 /// ```
 ///
-/// It has no state. The factor of a period follows from the seed, the name of the stream and the number
-/// of the period. So scenarios have the same busy days, even at other rates, and so has a resumed run.
+/// The process has no state. The factor of a period follows from the seed, the name of the stream and the
+/// number of the period. So all scenarios have the same busy days, even at other rates, and a resumed run
+/// keeps them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(into = "stored::ArrivalProcess", try_from = "stored::ArrivalProcess")]
 pub struct ArrivalProcess {
@@ -53,12 +54,13 @@ impl ArrivalProcess {
         }
     }
 
-    /// Gives each `period`, from time zero on, a factor with the standard `deviation`. The factors of
-    /// neighbouring periods have the `correlation`, which decays geometrically with their distance.
+    /// Multiplies the rates in each `period`, from time zero on, by a random factor with mean 1 and the
+    /// standard `deviation`. `correlation` is that between the factors of neighbouring periods. It decays
+    /// geometrically with the distance between two periods.
     ///
     /// # Errors
-    /// Unless `period` is positive, `deviation` is from 0 to 100, and `correlation` is from 0 to 0.999.
-    /// Also if fewer than one period in 100,000 would have an arrival.
+    /// Unless `period` is positive and finite, `deviation` is from 0 to 100, and `correlation` is from 0 to
+    /// 0.999. Also if fewer than one period in 100,000 would have an arrival.
     pub fn with_variation(
         self,
         period: f64,
@@ -85,7 +87,7 @@ impl ArrivalProcess {
         Ok(Self { period, deviation, correlation, log_variance, log_correlations, ..self })
     }
 
-    /// The same process with `factor` times as many arrivals, as for a what-if of growth.
+    /// The same process with `factor` times as many arrivals. A factor of 1.1 models growth of 10%.
     ///
     /// ```
     /// use chainsim_stats::{ArrivalProcess, RateTable};

@@ -16,7 +16,8 @@ const MAX_SKEWNESS: f64 = 2.5;
 pub enum BatchDoubt {
     /// There are fewer than 20 batches, which is too few to test.
     TooFew,
-    /// The batches are short beside the memory of the model, or the run has a trend.
+    /// The batches are short compared with the time that the model takes to forget its state, or the run has
+    /// a trend.
     TooShort,
     /// One or two batches stand far out, as with a rare event or a warm-up that was not cut off.
     Skewed,

@@ -130,8 +130,8 @@ impl Histogram {
         outer(f64::NEG_INFINITY, self.low, self.under).into_iter().chain(inner).chain(over)
     }
 
-    /// The lower edge of the bin in which the weights reach this `share` of their total. For whole numbers in
-    /// bins of width 1, that is the quantile itself.
+    /// The lower edge of the bin in which the cumulative weight reaches this `share` of the total. For whole
+    /// numbers in bins of width 1, that edge is the exact quantile.
     ///
     /// `None` if the histogram is empty, or if that bin is the underflow or the overflow.
     ///

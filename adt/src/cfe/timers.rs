@@ -106,8 +106,8 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
         Ok(true)
     }
 
-    /// Gives an event another priority, as a new insertion with the same time and the same handle.
-    /// Gives `false` if it has run or been cancelled. O(1).
+    /// Gives a pending event another priority. The event keeps its time and its handle, and counts as
+    /// inserted now. Gives `false` if the event has run or been cancelled. O(1).
     pub fn set_priority(&mut self, handle: Handle, priority: Priority) -> bool {
         let Some(time) = self.get(handle).map(Event::time) else { return false };
         self.insert_anew(handle.slot, self.stamp(time, priority));
@@ -120,7 +120,8 @@ impl<P, T: TimePoint, R: Choice> Cfe<P, T, R> {
         self.timers.as_ref()?.slots.get(handle)
     }
 
-    /// The payload of a pending event, open to change. The event keeps its place. O(1).
+    /// A mutable reference to the payload of a pending event, or `None` if the event has run or been
+    /// cancelled. The event keeps its place in the order. O(1).
     pub fn payload_mut(&mut self, handle: Handle) -> Option<&mut P> {
         Some(self.timers.as_mut()?.slots.get_mut(handle)?.payload_mut())
     }

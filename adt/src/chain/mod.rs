@@ -8,8 +8,8 @@ use chainsim_reps::{End, Iter, IterMut, Sequence};
 use chainsim_selector::{Auto, Choice, ChosenBy, Kind, Label, Structure};
 use std::fmt;
 
-/// A sequence that chooses its own rep: what [`Queue`](crate::Queue) and [`Stack`](crate::Stack) are
-/// written on, and what an abstract type of your own can be.
+/// A sequence that chooses its own rep. [`Queue`](crate::Queue) and [`Stack`](crate::Stack) are built on it,
+/// and you can build an abstract type of your own on it.
 ///
 /// ```
 /// # use chainsim_adt::{Chain, reps::End};
@@ -35,7 +35,7 @@ pub(crate) fn out_of_range(position: usize, length: usize) -> ! {
 }
 
 impl<T> Chain<T> {
-    /// An empty chain. It allocates nothing for two elements.
+    /// An empty chain. It holds up to two elements without allocating.
     #[inline]
     #[track_caller]
     pub fn new() -> Self {
@@ -69,13 +69,15 @@ impl<T, R: Choice> Chain<T, R> {
         named
     }
 
-    /// An empty chain for any type of element, with this one's name, and its rep if that was set.
+    /// An empty chain for any type of element. It has this chain's name, and the rep of any call of
+    /// [`set_rep`](Self::set_rep).
     ///
     /// ```
     /// # use chainsim_adt::Chain;
     /// let words = Chain::<&str>::named("words");
     /// assert_eq!(words.empty_like::<usize>().name(), Some("words"));
     /// ```
+    #[must_use]
     pub fn empty_like<U>(&self) -> Chain<U, R> {
         let mut empty = Chain::<U, R>::labelled(self.inner.label().clone());
         let explanation = self.explain();

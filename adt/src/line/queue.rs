@@ -43,14 +43,14 @@ impl<T, R: Choice> Queue<T, R> {
         self.chain.handled().push_with_handle(item)
     }
 
-    /// Takes out the element of `handle`, or gives `None` if that has left. The others keep their
+    /// Takes out the element of `handle`, or gives `None` if it has left. The others keep their
     /// order. O(log n), amortised.
     #[inline(always)]
     pub fn cancel(&mut self, handle: Handle) -> Option<T> {
         self.chain.as_handled_mut()?.cancel(handle)
     }
 
-    /// The element of `handle`, or `None` if that has left. O(log n) at worst.
+    /// The element of `handle`, or `None` if it has left. O(log n) at worst.
     pub fn by_handle(&self, handle: Handle) -> Option<&T> {
         self.chain.as_handled()?.by_handle(handle)
     }
@@ -60,7 +60,7 @@ impl<T, R: Choice> Queue<T, R> {
         self.chain.as_handled_mut()?.by_handle_mut(handle)
     }
 
-    /// How many elements are ahead of that of `handle`, or `None` if that has left. O(log n).
+    /// How many elements are ahead of the element of `handle`, or `None` if it has left. O(log n).
     pub fn position_of(&self, handle: Handle) -> Option<usize> {
         let handled = self.chain.as_handled()?;
         Some(handled.position_of_number(*handled.slots.get(handle)?))

@@ -11,7 +11,8 @@ pub use placing::{ByPlace, ByType, Placing};
 use chainsim_reps::Origin;
 use std::{cmp::Reverse, time::Duration};
 
-/// A key or a time that can tell about where it belongs.
+/// A key or a time that maps to a number, its *place*, which says roughly where it belongs in the order. The
+/// fastest reps pick a bucket by that number.
 ///
 /// ```
 /// # use chainsim_adt::{keys::Place, RankedQueue};
@@ -42,7 +43,7 @@ pub trait Place {
     /// `f64`, `u32`, `u64`, `i64`, `u128` or `i128`. Whole numbers are as fast far from zero as near it.
     type Number: Number;
 
-    /// Its number.
+    /// The place of this key or time.
     fn place(&self) -> Self::Number;
 }
 

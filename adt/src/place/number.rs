@@ -6,6 +6,8 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 const SIGN: u64 = 1 << 63;
 
 /// What a [`Place`](super::Place) can be: `f64`, `u32`, `u64`, `i64`, `u128` or `i128`.
+///
+/// This trait is sealed: no other type can implement it.
 pub trait Number: Arithmetic {}
 
 pub trait Arithmetic: Copy + 'static {

@@ -5,6 +5,8 @@ use super::{Place, Question, known};
 /// How a [`RankedQueue`](crate::RankedQueue) finds the place of a key: [`ByType`] or [`ByPlace`].
 ///
 /// There have to be two, since a key need not implement [`Place`], and stable Rust cannot ask whether it does.
+///
+/// This trait is sealed: no other type can implement it.
 pub trait Placing<K>: Sealed<K> + 'static {}
 
 pub trait Sealed<K> {
@@ -12,7 +14,7 @@ pub trait Sealed<K> {
     fn ask<Q: Question>(key: &K, question: Q) -> Option<Q::Answer>;
 }
 
-/// The default. It takes any key, and knows the places of these:
+/// The default [`Placing`]. It takes any key, and knows the places of these types:
 ///
 /// - the primitive numbers and `Duration`;
 /// - pairs of `u32`, `u64`, `usize`, `i32`, `i64`, `f64` and `Duration`, and `(f64, f64, i64)`;
@@ -23,7 +25,8 @@ pub trait Sealed<K> {
 #[non_exhaustive]
 pub struct ByType;
 
-/// For any key that implements [`Place`]. [`RankedQueue::placed`](crate::RankedQueue::placed) makes such a queue.
+/// The [`Placing`] for any key that implements [`Place`]. [`RankedQueue::placed`](crate::RankedQueue::placed)
+/// makes such a queue.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct ByPlace;

@@ -75,7 +75,7 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         handle
     }
 
-    /// Takes out the element of `handle` with its key, or gives `None` if that has left. Costs as
+    /// Takes out the element of `handle` with its key, or gives `None` if it has left. Costs as
     /// [`pop`](Self::pop), amortised.
     pub fn cancel(&mut self, handle: Handle) -> Option<(K, T)> {
         let Held { key, turn, item } = self.handled.as_mut()?.slots.remove(handle)?;
@@ -121,13 +121,13 @@ impl<K: PartialOrd, T, R: Choice, P: Placing<K>> RankedQueue<K, T, R, P> {
         probe.into_key()
     }
 
-    /// The key and the element of `handle`, or `None` if that has left. O(1).
+    /// The key and the element of `handle`, or `None` if it has left. O(1).
     pub fn by_handle(&self, handle: Handle) -> Option<(&K, &T)> {
         let held = self.handled.as_ref()?.slots.get(handle)?;
         Some((&held.key, &held.item))
     }
 
-    /// The element of `handle`, open to change, or `None` if that has left. Only
+    /// The element of `handle`, open to change, or `None` if it has left. Only
     /// [`rerank`](Self::rerank) changes its key. O(1).
     pub fn by_handle_mut(&mut self, handle: Handle) -> Option<&mut T> {
         Some(&mut self.handled.as_mut()?.slots.get_mut(handle)?.item)

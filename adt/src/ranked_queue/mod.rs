@@ -47,7 +47,7 @@ pub struct RankedQueue<K: PartialOrd, T, R: Choice = Auto, P: Placing<K> = ByTyp
     ties: Ties,
 }
 
-/// The type of [`RankedQueue::placed`].
+/// A [`RankedQueue`] whose keys implement [`Place`]. [`RankedQueue::placed`] makes one.
 pub type PlacedQueue<K, T, R = Auto> = RankedQueue<K, T, R, ByPlace>;
 
 #[inline(always)]
@@ -83,7 +83,7 @@ impl<K: PartialOrd, T> RankedQueue<K, T> {
 }
 
 impl<K: PartialOrd + Place, T> PlacedQueue<K, T> {
-    /// As [`new`](RankedQueue::new), for a key that gives its own [`Place`], where there is an example.
+    /// As [`new`](RankedQueue::new), for a key type that implements [`Place`]. That trait has an example.
     #[track_caller]
     pub fn placed() -> Self {
         Self::default()

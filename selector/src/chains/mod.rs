@@ -18,8 +18,8 @@ use {fixed::Fixed, ranked::AutoRanked, sequence::AutoSequence, stack::AutoStack}
 #[derive(Clone, Copy, Debug)]
 pub struct Auto<Own = NoOwn>(PhantomData<Own>);
 
-/// As `R`, for a chain that is used mostly at its back, as a stack is. [`Auto`] then starts on a plain
-/// vector, which is a third faster there than a ring.
+/// The [`Choice`] `R`, with a hint that the chain is used mostly at its back, as a stack is. Write `Chain<T,
+/// AtBack>`. [`Auto`] then starts on a plain vector, which is a third faster there than a ring.
 #[derive(Clone, Copy, Debug)]
 pub struct AtBack<R = Auto>(PhantomData<R>);
 

@@ -26,7 +26,7 @@ impl Family {
     pub const ALL: [Self; 5] =
         [Self::Exponential, Self::Gamma, Self::Weibull, Self::LogNormal, Self::Normal];
 
-    /// Its name in JSON, which is also that of the method of `Stream` that draws from it.
+    /// The family's name in JSON. The method of `Stream` that draws from the family has the same name.
     pub fn name(self) -> &'static str {
         match self {
             Self::Exponential => "exponential",
