@@ -349,10 +349,10 @@ impl<W: World> Sim<W> {
         self.engine.events.next_time_here()
     }
 
-    /// Drops the simulation with all that the model owns, as `drop` does.
+    /// Drops the simulation with all that the model owns.
     ///
     /// # Errors
-    /// If a destructor of the model panics, where `drop` would pass that panic on.
+    /// If a destructor of the model panics. A plain `drop` would pass that panic on.
     pub fn close(mut self) -> Result<(), RunError> {
         self.engine.failure = None;
         let seed = self.seed();

@@ -210,8 +210,12 @@ impl<E> Events<E> {
         handle.is_some_and(|handle| agenda.cfe.reschedule(handle, time) == Ok(true))
     }
 
-    /// Gives an event another priority, behind those that have that already. A periodic one keeps it.
-    /// Gives `false` if it has run or been cancelled.
+    /// Gives a pending event another priority. The event then comes after the others with the same time and
+    /// priority. A periodic event keeps the new priority for its later repetitions. Gives `false` if the
+    /// event has run or been cancelled.
+    ///
+    /// # Panics
+    /// If `handle` belongs to another simulation.
     #[track_caller]
     pub fn set_priority(&self, handle: EventHandle, priority: Priority) -> bool {
         let Some(time) = self.time_of(handle) else { return false };
@@ -224,10 +228,13 @@ impl<E> Events<E> {
         agenda.handle_of(handle.0).is_some_and(|handle| agenda.cfe.set_priority(handle, priority))
     }
 
-    /// Exchanges a pending event for `event`, which takes its place and its handle. Gives the old one.
+    /// Exchanges a pending event for `event`, which takes its place and its handle. Gives the old event.
     ///
     /// # Errors
-    /// If the old one has run or been cancelled, gives `event` back.
+    /// If the old event has run or been cancelled, gives `event` back.
+    ///
+    /// # Panics
+    /// If `handle` belongs to another simulation.
     #[track_caller]
     pub fn replace(&self, handle: EventHandle, event: E) -> Result<E, E> {
         self.check_own(handle);

@@ -37,7 +37,8 @@ macro_rules! listening {
     ($value:ty) => {
         /// Waits for the first change after this call, and gives the value that the knob then has.
         ///
-        /// The wait keeps no run alive, and is not among those that an [`Outcome`](crate::Outcome) lists.
+        /// `run()` can end while a process still waits here, and the [`Outcome`](crate::Outcome) does not
+        /// list that process as waiting.
         #[track_caller]
         pub fn changed(self) -> impl Future<Output = $value> {
             let change = Change::of(self.0);
@@ -47,8 +48,8 @@ macro_rules! listening {
             }
         }
 
-        /// Has `event` happen at the instant of each change from now on. That keeps no run alive, and
-        /// lasts through a checkpoint, so call it once.
+        /// Makes `event` happen at the instant of each change from now on. This does not keep `run()` going.
+        /// A checkpoint stores the arrangement, so do not call this again after loading one.
         #[track_caller]
         pub fn on_change<E: Clone>(self, events: &Events<E>, event: E) {
             announce(self.0, events, event);
@@ -152,8 +153,8 @@ impl ChoiceKnob {
         read(self.0, |state| state.choice.unwrap_or_default())
     }
 
-    /// Changes the choice. Setting the one that it has wakes nobody. One copy of each different word is
-    /// kept until the program ends.
+    /// Changes the choice. Setting the present choice again wakes no process. One copy of each different word
+    /// stays in memory until the program ends.
     #[track_caller]
     pub fn set(self, choice: &str) {
         let _visit = self.0.sim.reach();

@@ -16,8 +16,8 @@ use crate::vocabulary::var::Var;
 use std::fmt;
 use std::panic::Location;
 
-/// A job of an event handler at a group of machines. It is plain data, so it can lie in an event or in the
-/// world, and in a checkpoint.
+/// The handle of a job that an event handler has sent to a group of machines. It is plain data, so an event,
+/// the world and a checkpoint can hold it.
 pub struct MachineClaim<M = ()> {
     pub(crate) claim: Claim,
     pub(crate) states: Var<Vec<M>>,
@@ -62,7 +62,7 @@ impl<M: 'static> MachineClaim<M> {
     }
 
     /// Begins a set-up, as [`MachineGuard::set_up`](super::guard::MachineGuard::set_up) does, and gives the
-    /// time that is left of it. A [`serve`](Self::serve) that follows waits for its end.
+    /// time until the set-up ends. A [`serve`](Self::serve) that follows waits for that end.
     ///
     /// # Panics
     /// If the job has no machine, or is being served.
@@ -72,10 +72,10 @@ impl<M: 'static> MachineClaim<M> {
     }
 
     /// Works on the job for `duration`, after any set-up. Then the job leaves, and `done` happens. A stop can
-    /// interrupt this, unlike work that the handler times itself.
+    /// interrupt this work, unlike work that the handler times itself.
     ///
     /// # Panics
-    /// If the job has no machine, or is being served.
+    /// If the job has no machine or is being served, and if the group's stops can abort work.
     #[track_caller]
     pub fn serve<E>(self, duration: f64, events: &Events<E>, done: E) {
         let Address { pool, number } = self.untimed().address;
@@ -88,7 +88,7 @@ impl<M: 'static> MachineClaim<M> {
     /// Takes the job off its machine.
     ///
     /// # Panics
-    /// If it has none.
+    /// If the job has no machine.
     #[track_caller]
     pub fn release(self) {
         address_of(self.claim.id);
@@ -101,8 +101,8 @@ impl<M: 'static> MachineClaim<M> {
         self.claim.is_waiting()
     }
 
-    /// Ends the job at any stage. An event of the job that has yet to happen never does. Gives `false` if the
-    /// job had ended already.
+    /// Ends the job at any stage, and cancels any pending event of the job. Gives `false` if the job had
+    /// ended already.
     #[track_caller]
     pub fn withdraw(self) -> bool {
         let Id { sim, key } = self.claim.id;

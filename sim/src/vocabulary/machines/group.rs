@@ -55,6 +55,10 @@ const MOST: usize = 1_000_000;
 /// Its results are `NAME.utilisation`, `NAME.mean_line` and `NAME.mean_wait`; and `NAME.share_busy`, `_setup`,
 /// `_idle`, `_down`, `_maintenance` and `_off_shift`, which add up to 1. `R` is the type of a
 /// [saveable rule](Self::with_saveable_rule).
+///
+/// # Panics
+/// Set a group's options, such as its rule, before any job asks for a machine. Most options panic while a job
+/// waits or is on a machine.
 pub struct Machines<M = (), J = (), R = ()> {
     pub(crate) pool: Id,
     pub(crate) values: Values<M, J, R>,
@@ -139,10 +143,11 @@ fn start_downtimes(id: Id, kind: Downtime, wear: Wear, up: Draw, down: Draw) {
 }
 
 impl<M: 'static, J: 'static> Machines<M, J> {
-    /// A group with a machine for each of `states`, numbered from 0. All are free. None is legal.
+    /// A group with a machine for each of `states`, numbered from 0. All machines are free. `states` may be
+    /// empty.
     ///
     /// # Panics
-    /// If there are more than a million.
+    /// If there are more than a million states.
     #[track_caller]
     pub fn new(name: &str, states: impl IntoIterator<Item = M>) -> Self {
         let states = Vec::from_iter(states.into_iter().take(MOST + 1));
@@ -190,9 +195,9 @@ impl<M: 'static, J: 'static> Machines<M, J> {
 }
 
 impl<M: 'static, J: 'static, R> Machines<M, J, R> {
-    /// Has a stop of this `kind` interrupt the job on its machine. With `Resume` or `Restart` the job stays on
-    /// that machine, and goes on after the stop. With `Abort` the job leaves, and
-    /// [`during`](crate::machines::MachineGuard::during) tells its process.
+    /// Makes a stop of this `kind` interrupt the job on its machine. With `Resume` or `Restart` the job stays
+    /// on that machine, and goes on after the stop. With `Abort` the job leaves, and
+    /// [`during`](crate::machines::MachineGuard::during) gives its process an error.
     #[track_caller]
     pub fn interrupting(self, kind: Downtime, work: Preemption) -> Self {
         configure(self.pool, |options| options.on_stop[kind as usize] = OnStop::Interrupt(work));
@@ -203,20 +208,22 @@ impl<M: 'static, J: 'static, R> Machines<M, J, R> {
         self
     }
 
-    /// Has a stop of this `kind` let the job on its machine finish. That is the default for maintenance and
-    /// for the end of a shift.
+    /// Lets the job on a machine finish before a stop of this `kind` takes effect. This is the default for
+    /// maintenance and for the end of a shift.
     #[track_caller]
     pub fn finishing(self, kind: Downtime) -> Self {
         configure(self.pool, |options| options.on_stop[kind as usize] = OnStop::Finish);
         self
     }
 
-    /// Has each machine break down by itself after an `up` time, for a `repair` time. The job resumes
-    /// afterwards, unless the group is [`interrupting`](Self::interrupting) in another way or
-    /// [`finishing`](Self::finishing). Call this once for each kind of failure. With [`Wear::Busy`] the
-    /// group keeps its [shares](Self::with_shares).
+    /// Makes each machine break down after a time that `up` draws, and stay down for a time that `repair`
+    /// draws. `wear` says which time counts towards a breakdown. Call this once for each kind of failure.
     ///
-    /// Background processes do this, so the simulation cannot be saved.
+    /// An interrupted job resumes after the repair, unless [`interrupting`](Self::interrupting) or
+    /// [`finishing`](Self::finishing) says otherwise. [`Wear::Busy`] implies
+    /// [`with_shares`](Self::with_shares).
+    ///
+    /// The breakdowns are background processes, so a simulation that has them cannot be saved.
     #[track_caller]
     pub fn with_breakdowns(
         self,
@@ -234,8 +241,8 @@ impl<M: 'static, J: 'static, R> Machines<M, J, R> {
         self
     }
 
-    /// As [`with_breakdowns`](Self::with_breakdowns), for maintenance that is due an `interval` after the end
-    /// of the last. Its `duration` begins once the machine's job has finished.
+    /// As [`with_breakdowns`](Self::with_breakdowns), for maintenance. It is due an `interval` after the end
+    /// of the previous maintenance. Its `duration` begins once the machine's job has finished.
     #[track_caller]
     pub fn with_maintenance(
         self,
@@ -254,6 +261,9 @@ impl<M: 'static, J: 'static, R> Machines<M, J, R> {
     }
 
     /// Gives all machines, later ones too, the same [shifts](Machine::with_shifts).
+    ///
+    /// # Panics
+    /// If `cycle` is empty, a duration is not positive, or a machine has shifts already.
     #[track_caller]
     pub fn with_shifts(self, cycle: impl IntoIterator<Item = (f64, bool)>) -> Self {
         start_shifts(self.pool, cycle.into_iter().collect());
@@ -292,7 +302,7 @@ impl<M: 'static, J: 'static, R> Machines<M, J, R> {
 
     /// A request for a machine. Awaited, it gives a [`MachineGuard`](crate::machines::MachineGuard).
     ///
-    /// `job` is what the rule sees of the request. That value is dropped at the match.
+    /// The rule sees the request as the value `job`, which is dropped when the request gets its machine.
     #[inline]
     #[track_caller]
     pub fn acquire(&self, job: J) -> MachineRequest<M, J> {
@@ -304,6 +314,9 @@ impl<M: 'static, J: 'static, R> Machines<M, J, R> {
     }
 
     /// Adds a machine, which gets the group's breakdowns, maintenance and shifts.
+    ///
+    /// # Panics
+    /// Within the group's rule, and if the group has a million machines already.
     #[track_caller]
     pub fn add(&self, state: M) -> Machine<M> {
         let states = self.values.states.cell();
@@ -315,8 +328,8 @@ impl<M: 'static, J: 'static, R> Machines<M, J, R> {
         self.machine(number)
     }
 
-    /// Has the rule asked now. That is for a rule that has left jobs waiting beside a free machine, after a
-    /// change outside the group that bears on its answer.
+    /// Asks the rule again now. Call this if the rule has left jobs waiting beside a free machine, and
+    /// something outside the group has since changed that affects the rule's answer.
     #[track_caller]
     pub fn reconsider(&self) {
         let _visit = self.pool.sim.reach();
@@ -326,7 +339,7 @@ impl<M: 'static, J: 'static, R> Machines<M, J, R> {
     /// The machine with this `number`.
     ///
     /// # Panics
-    /// If there is none.
+    /// If the group has no such machine.
     #[track_caller]
     pub fn machine(&self, number: usize) -> Machine<M> {
         let count = self.len();
@@ -377,7 +390,7 @@ impl<M: 'static, J: 'static, R> Machines<M, J, R> {
         with_pool(self.pool, |pool| pool.line.len())
     }
 
-    /// What the group has collected up to now. Its contents are the machines in use.
+    /// The statistics of the group up to now. Its *contents* are the number of machines in use.
     #[track_caller]
     pub fn usage(&self) -> Usage {
         let _visit = self.pool.sim.reach();

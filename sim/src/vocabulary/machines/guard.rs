@@ -14,7 +14,8 @@ use std::fmt;
 use std::ops::Deref;
 use std::panic::Location;
 
-/// A machine that a process holds. The job leaves the machine when this is dropped. It reads as its [`Machine`].
+/// A machine that a process holds. The job leaves the machine when the guard is dropped. The guard
+/// dereferences to its [`Machine`].
 #[must_use = "the job leaves its machine as soon as the guard is dropped"]
 pub struct MachineGuard<M = ()> {
     pub(super) machine: Machine<M>,
@@ -78,6 +79,9 @@ impl<M: 'static> MachineGuard<M> {
     /// change takes. The process waits for so long, and that time counts in `NAME.share_setup`.
     ///
     /// A batch has one set-up: `prepare` runs for the first of its jobs to ask, and all that ask wait until the end.
+    ///
+    /// The run fails if `prepare` gives a time that is negative or not finite, or if the job has lost its
+    /// machine.
     #[inline]
     #[track_caller]
     pub fn set_up(&self, prepare: impl FnOnce(&mut M) -> f64) -> impl Future<Output = ()> {

@@ -19,6 +19,20 @@ use std::marker::PhantomData;
 use std::panic::Location;
 
 /// One machine of a [group](crate::Machines), with a state of the type `M`.
+///
+/// A *stop* is a time in which the machine takes no job, for one of the reasons in [`Downtime`].
+///
+/// ```
+/// use chainsim_sim::{Downtime, Machines, Sim};
+///
+/// let _sim = Sim::new(1);
+/// let lathes = Machines::<()>::new("lathes", [(), ()]);
+/// let lathe = lathes.machine(0);
+/// lathe.stop(Downtime::Maintenance);
+/// assert_eq!(lathes.available(), 1);
+/// lathe.restart(Downtime::Maintenance);
+/// assert!(lathe.is_free());
+/// ```
 pub struct Machine<M = ()> {
     pub(crate) address: Address,
     pub(crate) states: Var<Vec<M>>,
@@ -31,7 +45,7 @@ pub(crate) struct Address {
     pub(crate) number: Number,
 }
 
-/// A stop of a machine, which ends when this is dropped.
+/// A stop of a machine, from [`Machine::stopped`]. Dropping this value ends the stop.
 #[derive(Debug)]
 #[must_use = "the stop ends as soon as this is dropped"]
 pub struct Stoppage {
@@ -199,11 +213,12 @@ impl<M: 'static> Machine<M> {
         self.address.read(|member| member.has_stop(kind))
     }
 
-    /// Follows a cycle of shifts from now on: each a duration, and whether the machine is on shift for that.
-    /// Shifts keep a run alive only while a job waits that a later one may serve.
+    /// Makes the machine follow a repeating `cycle` of shifts from now on. Each pair is a duration, and
+    /// whether the machine works during it. The shifts keep `run()` going only while a job waits that a later
+    /// shift may serve.
     ///
     /// # Panics
-    /// If there are none, a duration is not positive, or the machine has shifts already.
+    /// If `cycle` is empty, a duration is not positive, or the machine has shifts already.
     #[track_caller]
     pub fn with_shifts(self, cycle: impl IntoIterator<Item = (f64, bool)>) -> Self {
         let Address { pool, number } = self.address;
@@ -216,10 +231,11 @@ impl<M: 'static> Machine<M> {
         self
     }
 
-    /// Waits until the machine has been busy or in set-up for `time` more.
+    /// Waits until the machine has spent a further `time` busy or in set-up.
     ///
     /// # Panics
-    /// If that is negative or not finite, or the group does not keep its [shares](crate::Machines::with_shares).
+    /// If `time` is negative or not finite, or the group was made without
+    /// [`with_shares`](crate::Machines::with_shares).
     #[track_caller]
     pub fn busy_for(&self, time: f64) -> impl Future<Output = ()> + use<M> {
         assert!(time >= 0.0 && time.is_finite(), "a machine cannot be busy for {time}");
@@ -230,7 +246,7 @@ impl<M: 'static> Machine<M> {
         worked_for(self.address.pool, self.address.number, Location::caller(), time)
     }
 
-    /// What the machine has collected up to now.
+    /// The statistics of the machine up to now.
     #[track_caller]
     pub fn usage(&self) -> MachineUsage {
         let Address { pool: Id { sim, key }, number } = self.address;

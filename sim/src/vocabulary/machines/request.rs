@@ -24,7 +24,9 @@ use std::fmt;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-/// A request for a machine that has yet to be made. A process awaits it, or its [`work`](Self::work); an event handler calls
+/// A request for a machine, from [`Machines::acquire`](crate::Machines::acquire), that has yet to be made.
+///
+/// A process awaits either the request or its [`work`](Self::work). An event handler calls
 /// [`then`](Self::then) or [`serve`](Self::serve).
 #[must_use = "a request does nothing until it is awaited or given an event"]
 pub struct MachineRequest<M, J> {
@@ -38,15 +40,19 @@ pub struct MachineRequest<M, J> {
 }
 
 impl<M: 'static, J: 'static> MachineRequest<M, J> {
-    /// Stands ahead of the jobs with a lower priority, and interrupts nobody. The default is 0.
+    /// Puts the job ahead of all waiting jobs with a lower priority. No job on a machine is interrupted. The
+    /// default is 0.
     #[inline]
     pub fn priority(mut self, priority: Priority) -> Self {
         self.terms.set_priority(priority);
         self
     }
 
-    /// Stands among the jobs of its priority by `key`, lowest first. For a rank that never changes, such as a
-    /// due date, this is cheaper than a rule: O(log jobs).
+    /// Orders the job among the jobs of its priority by `key`, lowest first. For a rank that never changes,
+    /// such as a due date, this is cheaper than a rule: O(log jobs).
+    ///
+    /// # Panics
+    /// If `key` is NaN.
     #[inline]
     #[track_caller]
     pub fn key(mut self, key: f64) -> Self {
@@ -84,8 +90,8 @@ impl<M: 'static, J: 'static> MachineRequest<M, J> {
         MachineClaim { claim, states: self.states }
     }
 
-    /// Makes the request from an event handler. The event that `event` makes from the claim happens at the
-    /// instant of the match.
+    /// Makes the request from an event handler. `event` turns the claim into an event, which happens at the
+    /// instant when the job gets its machine.
     #[track_caller]
     pub fn then<E>(
         mut self,
@@ -104,6 +110,9 @@ impl<M: 'static, J: 'static> MachineRequest<M, J> {
 
     /// Makes the request from an event handler, for a whole service: the job has a machine for `duration` and
     /// leaves, and then `done` happens. A stop can interrupt the service.
+    ///
+    /// # Panics
+    /// If the group's stops can abort work. A `duration` that is negative or not finite is an error too.
     #[track_caller]
     pub fn serve<E>(mut self, duration: f64, events: &Events<E>, done: E) -> MachineClaim<M> {
         note_used(self.site);

@@ -8,8 +8,25 @@ use std::cell::Cell;
 use std::fmt;
 use std::ops::Deref;
 
-/// A dispatch rule as a type, which a checkpoint can hold. Otherwise a
-/// [closure](crate::Machines::with_rule) does the same.
+/// A dispatch rule as a type, for [`Machines::with_saveable_rule`](crate::Machines::with_saveable_rule). A
+/// checkpoint can hold such a rule if it implements serde's traits. A model without checkpoints can give a
+/// [closure](crate::Machines::with_rule) instead.
+///
+/// ```
+/// use chainsim_sim::machines::{Candidates, Dispatch, Match};
+///
+/// /// Each job is its processing time.
+/// struct ShortestFirst;
+///
+/// impl Dispatch<(), f64> for ShortestFirst {
+///     fn choose<'a>(&mut self, candidates: &Candidates<'a, (), f64>) -> Option<Match<'a, (), f64>> {
+///         candidates.best(|job, _| Some(*job))
+///     }
+/// }
+///
+/// # let _sim = chainsim_sim::Sim::new(1);
+/// let mills = chainsim_sim::Machines::new("mills", [(); 3]).with_saveable_rule(ShortestFirst);
+/// ```
 pub trait Dispatch<M, J>: 'static {
     /// The match to make next, or `None` if all `candidates` are to go on waiting.
     fn choose<'a>(&mut self, candidates: &Candidates<'a, M, J>) -> Option<Match<'a, M, J>>;
@@ -44,14 +61,14 @@ pub struct Candidates<'a, M, J> {
     pub(super) again: Cell<f64>,
 }
 
-/// A job that waits. It reads as the value that was given to [`acquire`](crate::Machines::acquire).
+/// A job that waits. It dereferences to the value that was given to [`acquire`](crate::Machines::acquire).
 pub struct WaitingJob<'a, J> {
     value: &'a J,
     waiter: &'a Waiter,
     position: usize,
 }
 
-/// A machine that is free. It reads as its state.
+/// A machine that is free. It dereferences to the machine's state.
 pub struct FreeMachine<'a, M> {
     state: &'a M,
     free: &'a Free,
@@ -133,8 +150,8 @@ impl<'a, M, J> Candidates<'a, M, J> {
         Some(Match::new(job, FreeMachine::at(best.2, &self.free[best.2], self.states)))
     }
 
-    /// Has the rule asked again at the end of the instant `time`, unless something has it asked sooner. That
-    /// is for a rule that gives `None` now, and whose answer depends on the clock.
+    /// Makes the group ask the rule again at the end of the instant `time`, unless the group asks sooner for
+    /// another reason. Call this in a rule that gives `None` now, and whose answer depends on the clock.
     ///
     /// Of several times the earliest counts. A time in the past is ignored.
     #[inline]
@@ -198,8 +215,9 @@ impl<'a, M, J> Match<'a, M, J> {
         Self { job, machine, batch: Vec::new() }
     }
 
-    /// Adds `others` to the match, in their order, until that has `size` jobs. A job that is in the match
-    /// already is passed over. All get the machine together, and it is free again when the last has left.
+    /// Adds `others` to the match, in their order, until the match has `size` jobs. A job that is in the
+    /// match already is skipped. All the jobs get the machine together, and the machine is free again when
+    /// the last has left.
     #[inline]
     pub fn batch(
         mut self,

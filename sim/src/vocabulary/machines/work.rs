@@ -25,9 +25,9 @@ use std::task::{Context, Poll};
 const SHORT: f64 = 1e290;
 
 impl<M: 'static, J: 'static> MachineRequest<M, J> {
-    /// Waits for a machine, works on that for `duration`, and leaves. Gives the machine that has done the work.
+    /// Waits for a machine, works on it for `duration`, and leaves. Gives the machine that has done the work.
     ///
-    /// That is the request and a [`hold`] under its guard, but takes one event and so is faster.
+    /// The effect is that of awaiting the request and then a [`hold`], but this takes one event and is faster.
     ///
     /// # Panics
     /// If `duration` is negative or not finite, or the group's stops can abort work.

@@ -124,8 +124,8 @@ impl<T: 'static> Store<T> {
         [Some(index), room, vacancies::pool_if_any(index)].into_iter().flatten().collect()
     }
 
-    /// Ends the store, and gives the items that were left in it. Its memory is used again, and it has
-    /// no results any more, so read its [`usage`](Self::usage) first if you need that.
+    /// Removes the store from the simulation, and gives the items that were left in it. The store's memory is
+    /// reused and its results disappear, so read its [`usage`](Self::usage) first if you need that.
     ///
     /// ```
     /// # use chainsim_sim::{Sim, Store};
@@ -137,7 +137,7 @@ impl<T: 'static> Store<T> {
     /// ```
     ///
     /// # Panics
-    /// If a request to it is still open. Any later use of the store is an error too.
+    /// If a request to the store is still open. Any later use of the store is an error too.
     #[track_caller]
     pub fn free(self) -> Vec<T> {
         let _visit = self.reach();
