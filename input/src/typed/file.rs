@@ -8,11 +8,26 @@ use crate::table::unpack::MAX_BYTES;
 use serde::de::DeserializeOwned;
 use std::path::PathBuf;
 
-/// A file with a table, and how to read it: `TableFile::new("routes.csv").read::<Step>()?`.
+/// A file with a table, and the options for reading it.
 ///
-/// A `Model` declares its tables instead, so that its user can name the files.
+/// ```no_run
+/// # use chainsim_input::{BadInput, Span, TableFile};
+/// #[derive(serde::Deserialize)]
+/// struct Step {
+///     group: String,
+///     time: Span,
+/// }
+///
+/// let steps = TableFile::new("routes.csv").time_unit("minutes").read::<Step>()?;
+/// for step in &steps {
+///     println!("{} minutes at {}", step.time.0, step.group);
+/// }
+/// # Ok::<(), BadInput>(())
+/// ```
+///
+/// A `Model` declares its tables with `Model::table` instead, so that its user can name the files.
 #[derive(Clone, Debug)]
-#[must_use]
+#[must_use = "it does nothing until `read`"]
 pub struct TableFile {
     path: PathBuf,
     sheet: Option<String>,
@@ -22,7 +37,7 @@ pub struct TableFile {
 }
 
 impl TableFile {
-    /// The file at `path`. Its content shows its format.
+    /// The file at `path`. The format is recognised from the content, not from the name.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), sheet: None, time_unit: None, decimal: None, dates: None }
     }
@@ -51,7 +66,7 @@ impl TableFile {
     /// Reads each row into a `Row`. See also the table's [`warnings`](Table::warnings).
     ///
     /// # Errors
-    /// If the file cannot be read, or something in it is wrong or ambiguous.
+    /// For a bad option, if the file cannot be read, and if something in it is wrong or ambiguous.
     pub fn read<Row: DeserializeOwned>(&self) -> Result<Table<Row>, BadInput> {
         let (bytes, options) = self.open()?;
         Ok(read_table(&self.path.display().to_string(), &bytes, &options)?)

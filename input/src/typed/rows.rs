@@ -56,13 +56,15 @@ impl<Row> Table<Row> {
         self.places.error(index, field, &message.to_string()).into()
     }
 
-    /// For each row, the index of the row in `target` whose `key` it names in `field`. After
-    /// `let group_of = steps.resolve("group", &groups, "name")?`, the group of `steps[i]` is
+    /// Follows a reference from each row to a row of `target`, as a foreign key does. Gives, for each row,
+    /// the index of the row in `target` whose column `key` equals this row's `field`.
+    ///
+    /// After `let group_of = steps.resolve("group", &groups, "name")?`, the group of `steps[i]` is
     /// `groups[group_of[i]]`.
     ///
     /// # Errors
-    /// For a cell that is empty or names no row of `target`, and as [`check_unique`](Self::check_unique)
-    /// for the `key`.
+    /// For a cell that is empty or names no row of `target`, and if `key` fails
+    /// [`check_unique`](Self::check_unique).
     pub fn resolve<Target>(
         &self,
         field: &str,
@@ -75,7 +77,7 @@ impl<Row> Table<Row> {
     /// As [`resolve`](Self::resolve), with `None` for an empty cell.
     ///
     /// # Errors
-    /// As `resolve`, but for empty cells in `field`.
+    /// As `resolve`, except that an empty cell in `field` is no error.
     pub fn resolve_optional<Target>(
         &self,
         field: &str,
@@ -85,7 +87,7 @@ impl<Row> Table<Row> {
         Ok(self.places.resolve(field, &target.places, key)?)
     }
 
-    /// Checks that `field` tells each row from all others.
+    /// Checks that every row has a different value in `field`.
     ///
     /// # Errors
     /// For the first cell that is empty or repeats another, and if there is no such column.

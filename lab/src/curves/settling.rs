@@ -36,28 +36,29 @@ pub enum Settling {
     Perhaps {
         /// From when on they seem level.
         time: f64,
-        /// Whether the runs are short beside the memory of the model. If not, they are too few.
+        /// Whether the runs are short compared with the time that the model takes to forget its state. If
+        /// not, they are too few.
         needs_longer_runs: bool,
     },
-    /// One grows to the end of the runs, with no sign of levelling off.
+    /// A result grows to the end of the runs, with no sign of levelling off.
     #[non_exhaustive]
     Never {
-        /// The name of that one.
+        /// The name of that result.
         result: String,
     },
-    /// One goes up and down with the time, as with shifts or a rush hour.
+    /// A result goes up and down with the time, as with shifts or a rush hour.
     #[non_exhaustive]
     Varies {
-        /// The name of that one.
+        /// The name of that result.
         result: String,
     },
     /// There are too few runs or periods to tell.
     Unknown,
-    /// One is still moving when the runs end, but may level off in longer ones. A backlog may be
+    /// A result is still moving when the runs end, but may level off in longer runs. A backlog may be
     /// draining, or a line may be filling ever more slowly.
     #[non_exhaustive]
     NotYet {
-        /// The name of that one.
+        /// The name of that result.
         result: String,
     },
 }

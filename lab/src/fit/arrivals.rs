@@ -83,7 +83,7 @@ impl ArrivalFit {
         &self.process
     }
 
-    /// An expression that makes the same [`process`](Self::process).
+    /// Rust source to paste into a model: an expression that makes the same [`process`](Self::process).
     pub fn rust(&self) -> &str {
         &self.rust
     }
@@ -115,8 +115,9 @@ impl ArrivalFit {
         self.frame.has_weeks().then(|| std::array::from_fn(total))
     }
 
-    /// The variance of the daily counts about the rates, over that of a Poisson process. A log without
-    /// days has even periods in their place. `None` if there are too few.
+    /// The variance of the daily counts about the fitted rates, divided by the variance of a Poisson process.
+    /// About 1 means Poisson arrivals. A log without days is cut into equal periods instead. `None` if there
+    /// are too few days or periods.
     pub fn dispersion(&self) -> Option<f64> {
         self.counts.dispersion.map(|dispersion| dispersion.index)
     }

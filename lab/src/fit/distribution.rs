@@ -9,7 +9,10 @@ use serde::{Deserialize, Serialize};
 /// Up to so many distinct values are drawn just as they are.
 const MOST_LISTED: usize = 50;
 
-/// A distribution that has been fitted to data. A saveable world can hold one.
+/// A distribution that has been fitted to data, from
+/// [`ValueFit::distribution`](crate::library::ValueFit::distribution) or
+/// [`Parameters::fitted_service`](crate::Parameters::fitted_service). It implements serde's traits, so a
+/// checkpoint can hold it as part of a world.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FittedDistribution {
     // Users' checkpoints hold these fields, so none may change, and a sampler may only be added at the end.
@@ -124,7 +127,8 @@ impl FittedDistribution {
         }
     }
 
-    /// An expression that gives the same values as [`draw`](Self::draw), such as `stream.gamma(2.5, 4.0)`.
+    /// Rust source to paste into a model, such as `stream.gamma(2.5, 4.0)`. That expression gives the same
+    /// values as [`draw`](Self::draw).
     pub fn rust(&self) -> &str {
         &self.rust
     }

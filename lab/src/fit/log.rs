@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 
 pub(super) const SERVICE_ADVICE: &str = "name its column with `--column service=NAME`, or give `--column end=NAME` and perhaps `--column start=NAME`";
 
-/// What has been fitted to a job log.
+/// The arrivals and service times that have been fitted to a job log, from
+/// [`Fitting::job_log`](crate::library::Fitting::job_log). It prints as the text of the command `fit`.
 #[derive(Clone)]
 pub struct LogFit {
     arrivals: ArrivalFit,

@@ -54,8 +54,8 @@ impl Parameters {
         Ok(self.fitted_log()?.arrivals().process().clone())
     }
 
-    /// The distribution that `fit` recommends for the service times of that log, in the same unit: the
-    /// best adequate family, or else the empirical distribution.
+    /// The distribution that `fit` recommends for the service times in the job log of `--input`, in the
+    /// model's unit of time. It is the best adequate family, or else the empirical distribution.
     ///
     /// # Errors
     /// As [`fitted_arrivals`](Self::fitted_arrivals), and if the log has only arrivals.

@@ -23,7 +23,8 @@ pub struct FamilyFit {
     pub(crate) distribution: FittedDistribution,
 }
 
-/// Distributions that have been fitted to some values.
+/// The distributions that have been fitted to some values, from [`fit_values`](crate::library::fit_values) or
+/// [`Fitting::values`](crate::library::Fitting::values). It prints as the text of the command `fit`.
 #[derive(Clone)]
 pub struct ValueFit {
     /// What the values are, such as the heading of their column in quotes.
@@ -46,12 +47,13 @@ pub(crate) struct Observations<'a> {
 }
 
 impl FamilyFit {
-    /// Its family.
+    /// The family of the fitted distribution.
     pub fn family(&self) -> Family {
         self.fit.distribution.family()
     }
 
-    /// The parameter with the `name` that its [`Family`] lists, and that the JSON has.
+    /// The fitted parameter `name`, such as `"shape"`. [`Family`] lists the names, which are also those in
+    /// the JSON. `None` if the family has no such parameter.
     pub fn parameter(&self, name: &str) -> Option<f64> {
         self.parameters().into_iter().find(|(own, _)| *own == name).map(|(_, value)| value)
     }
@@ -61,12 +63,13 @@ impl FamilyFit {
         self.fit.zero_share
     }
 
-    /// Whether it passes the test of fit at the level of 5%.
+    /// Whether the distribution passes the goodness-of-fit test at the level of 5%.
     pub fn is_adequate(&self) -> bool {
         self.fit.p_value > LEVEL
     }
 
-    /// The p-value of that test. It is simulated, and 0.005 stands for anything lower too.
+    /// The p-value of the goodness-of-fit test. It is found by simulation, and 0.005 stands for any lower
+    /// value too.
     pub fn p_value(&self) -> f64 {
         self.fit.p_value
     }
@@ -162,7 +165,8 @@ impl ValueFit {
         &self.fits
     }
 
-    /// The first of the [`fits`](Self::fits) that is adequate.
+    /// The first of the [`fits`](Self::fits) that [is adequate](FamilyFit::is_adequate), or `None` if all
+    /// fail the test.
     pub fn best(&self) -> Option<&FamilyFit> {
         self.fits.iter().find(|fit| fit.is_adequate())
     }

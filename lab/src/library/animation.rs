@@ -17,7 +17,14 @@ use crate::text::failure::Fallible;
 use chainsim_selector::Survey;
 use std::path::Path;
 
-/// One run that is recorded for a page that plays it, from [`Model::animation`].
+/// One run that is recorded for an animated HTML page, from [`Model::animation`].
+///
+/// ```no_run
+/// # let model = chainsim_lab::Model::new("desk", "", |_| Ok(()));
+/// let playback = model.animation().until(480.0).window(60.0, 120.0).run()?;
+/// playback.write_page("second-hour.html")?;
+/// # Ok::<(), chainsim_lab::library::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use = "it does nothing until `run`"]
 pub struct Animation<'a> {
@@ -39,7 +46,7 @@ impl<'a> Animation<'a> {
         self
     }
 
-    /// Shows the time `from` one moment `to` another, which may be infinite. The default is from the end of
+    /// Shows the run between the times `from` and `to`. `to` may be infinite. The default is from the end of
     /// the warm-up on, for as long as a page can hold.
     pub fn window(mut self, from: f64, to: f64) -> Self {
         let start = self.call.accept_time("start of a window", from, check_time);
@@ -52,7 +59,7 @@ impl<'a> Animation<'a> {
         self
     }
 
-    /// Makes the run.
+    /// Makes the run, and records it.
     ///
     /// # Errors
     /// For bad input, if the run fails, and if it ends before the window begins.
@@ -80,7 +87,7 @@ impl Playback {
     /// Writes the page of `run --animate`.
     ///
     /// # Errors
-    /// If that fails, or `path` is a file of another kind.
+    /// If the file cannot be written, or if it would replace a file of another kind.
     pub fn write_page(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref().to_owned();
         outputs::check(&[(Kind::Animation, Some(&path))], [], false)

@@ -16,13 +16,28 @@ use chainsim_stats::fitting::Rounding;
 
 /// Fits distributions to `values`, which should be in the order of their observation.
 ///
+/// ```
+/// # use chainsim_lab::library::fit_values;
+/// # use chainsim_sim::{Sim, Stream};
+/// let _sim = Sim::new(1);
+/// let stream = Stream::new("stays");
+/// let stays = Vec::from_iter((0..200).map(|_| stream.gamma(2.5, 4.0)));
+///
+/// let fitted = fit_values(&stays)?;
+/// println!("{fitted}"); // each family, and how well it fits
+/// let next_stay = fitted.distribution().draw(stream);
+/// assert!(next_stay >= 0.0);
+/// # Ok::<(), chainsim_lab::library::Error>(())
+/// ```
+///
 /// # Errors
-/// If there are none or over 20 million, or one is not from -1e100 to 1e100.
+/// If there are no values or over 20 million, or a value is not from -1e100 to 1e100.
 pub fn fit_values(values: &[f64]) -> Result<ValueFit, Error> {
     fit_rounded_values(values, Rounding::default())
 }
 
-/// As [`fit_values`], for `values` that may have another `rounding` than to the nearest step.
+/// As [`fit_values`], for `values` that were rounded as `rounding` says. `fit_values` assumes
+/// [`Rounding::Nearest`].
 ///
 /// # Errors
 /// As `fit_values`.
@@ -31,9 +46,19 @@ pub fn fit_rounded_values(values: &[f64], rounding: Rounding) -> Result<ValueFit
     ValueFit::new(observations, None, rounding).map_err(Error::new)
 }
 
-/// A file to fit, and how to read it: `Fitting::new("stays.csv").time_unit("hours").values("stay")?`.
+/// A file to fit distributions to, and the options for reading it. This is the command `fit` as a call.
 ///
-/// It needs no model and prints nothing, so look at the `warnings` of its result, or print that whole.
+/// ```no_run
+/// # use chainsim_lab::library::Fitting;
+/// let stays = Fitting::new("stays.csv").time_unit("hours").values("stay")?;
+/// println!("{}", stays.distribution().rust()); // such as stream.gamma(2.5, 4.0)
+///
+/// let calls = Fitting::new("calls.csv").time_unit("minutes").job_log()?;
+/// println!("{} calls a minute", calls.arrivals().rate());
+/// # Ok::<(), chainsim_lab::library::Error>(())
+/// ```
+///
+/// A fit needs no model and prints nothing. Read the `warnings` of its result, or print the whole result.
 #[derive(Clone, Debug)]
 #[must_use = "it does nothing until `values` or `job_log`"]
 pub struct Fitting {
@@ -43,7 +68,7 @@ pub struct Fitting {
 }
 
 impl Fitting {
-    /// The file at `path`. Its content shows its format.
+    /// The file at `path`. The format is recognised from the content, not from the name.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { spec: FitSpec { path: path.into(), ..FitSpec::default() }, refusal: None }
     }
@@ -64,7 +89,8 @@ impl Fitting {
         self
     }
 
-    /// Gives a `role` in a job log to the column `name`, as `--column` does.
+    /// Says which column of a job log has this `role`: `arrival`, `service`, `start`, `end`, `units` or
+    /// `date`.
     pub fn column(mut self, role: &str, name: &str) -> Self {
         let named = self.accept(named_column(role, name));
         self.spec.conventions.columns.extend(named);
@@ -141,7 +167,7 @@ macro_rules! outputs {
             /// Writes the page of `--report`.
             ///
             /// # Errors
-            /// If that fails, or `path` is a file of another kind.
+            /// If the file cannot be written, or if it would replace a file of another kind.
             pub fn write_report(&self, path: impl AsRef<Path>) -> Result<(), Error> {
                 save(&$page(self, &Origin::default()), path.as_ref())
             }

@@ -15,7 +15,24 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-/// A screen for the parameters that matter to a result, from [`Model::screen`].
+/// An experiment that ranks parameters by their effects on one result, from [`Model::screen`].
+///
+/// ```
+/// # use chainsim_lab::{Model, Parameter};
+/// # use chainsim_sim::result;
+/// let model = Model::new("kiln", "The output of a kiln", |parameters| {
+///     let output = 5.0 * parameters.number("heat") + parameters.number("damp");
+///     result("output", move || output);
+///     Ok(())
+/// })
+/// .parameter(Parameter::number("heat", 0.0, "above the usual"))
+/// .parameter(Parameter::number("damp", 0.0, "above the usual"));
+///
+/// let screen = model.screen().over("damp", 0.0..=1.0).over("heat", 0.0..=1.0);
+/// let screening = screen.result("output").run()?;
+/// assert_eq!(screening.factors()[0].name(), "heat");
+/// # Ok::<(), chainsim_lab::library::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use = "it does nothing until `run`"]
 pub struct Screen<'a> {
@@ -48,7 +65,8 @@ impl<'a> Screen<'a> {
         self
     }
 
-    /// Ranks the parameters by their effects on the mean of the result `name`. It replaces any earlier one.
+    /// Ranks the parameters by their effects on the mean of the result `name`. A screen has one result, so a
+    /// later call replaces an earlier one.
     pub fn result(mut self, name: &str) -> Self {
         name.clone_into(&mut self.spec.result);
         self
@@ -64,7 +82,7 @@ impl<'a> Screen<'a> {
     threads!();
     long_work!();
 
-    /// Makes the screen.
+    /// Makes the runs, and ranks the parameters.
     ///
     /// # Errors
     /// For bad input, and if so many runs fail or lack the result that a parameter cannot be measured.
@@ -94,7 +112,7 @@ impl Screening {
     /// Writes the page of `--report`.
     ///
     /// # Errors
-    /// If that fails, or `path` is a file of another kind.
+    /// If the file cannot be written, or if it would replace a file of another kind.
     pub fn write_report(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         save(&of_screen(self, self.question.as_deref()), path.as_ref())
     }

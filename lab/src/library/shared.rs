@@ -199,10 +199,10 @@ macro_rules! long_work {
 
         /// Runs each replication once to `time`, with the values of [`set`](Self::set) and the defaults. Each
         /// scenario goes on from there, and its statistics begin there. Only
-        /// [adjustable](crate::Parameter::adjustable) parameters can differ.
+        /// [adjustable](crate::Parameter::adjustable) parameters can differ between scenarios.
         ///
-        /// On Unix, a program with no other thread makes the runs in copies of its process. What the model
-        /// does to the program's memory then stays in those.
+        /// On Unix, a program with no other thread makes the runs in forked copies of its process. The
+        /// program then does not see what the model writes to memory, such as to a static variable.
         pub fn branch_at(mut self, time: f64) -> Self {
             let time = self.call.accept_time("branch", time, crate::model::times::check_time);
             self.spec.setup.branch = time.map(crate::model::branch::BranchPoint::At);

@@ -67,8 +67,8 @@ impl<'a> Study<'a> {
         self
     }
 
-    /// Compares the runs with the observed values in the table at `path`, as `--observed` does. They go over
-    /// those of the model. `FILE#SHEET` names a sheet of a workbook.
+    /// Compares the runs with the observed values in the table at `path`, as `--observed` does. These values
+    /// override the [model's own](Model::observed). `FILE#SHEET` names a sheet of a workbook.
     pub fn observed(mut self, path: impl Into<PathBuf>) -> Self {
         self.spec.validation.file = Some(Location::parse(path.into()));
         self

@@ -128,12 +128,12 @@ impl Model {
         Self { input: Some(about.to_owned()), ..self }
     }
 
-    /// Declares that it reads the table `name` with [`Parameters::table`], and what that holds. The user
-    /// says where it is with `--tables FOLDER|WORKBOOK` or `--table NAME=FILE`.
+    /// Declares that the model reads the table `name` with [`Parameters::table`]. `about` says what the table
+    /// holds. The user says where the table is with `--tables FOLDER|WORKBOOK` or `--table NAME=FILE`.
     ///
     /// # Panics
-    /// If `name` has no letter or digit, or has a `=`; or if another table's name differs from it only in
-    /// letter case, spaces and signs.
+    /// If `name` has no letter or digit, or has a `=`; or if another table's name differs from `name` only in
+    /// letter case, spaces and punctuation.
     #[track_caller]
     pub fn table(mut self, name: &str, about: &str) -> Self {
         assert!(
@@ -205,8 +205,9 @@ impl Model {
         self
     }
 
-    /// Says that the result `name` was `value` in the real system. Each study then shows that beside its
-    /// runs, and warns if it lies outside their range. See [`Validation`](crate::library::Validation).
+    /// Says that the result `name` was `value` in the real system. Each study then shows that value beside
+    /// its runs, and warns if the value lies outside their range. See
+    /// [`Validation`](crate::library::Validation).
     pub fn observed(mut self, name: &str, value: f64) -> Self {
         self.observed.result(name, value);
         self
@@ -223,8 +224,9 @@ impl Model {
         self
     }
 
-    /// Has `observe` work out observed values from the model's input or its tables. A study calls it once,
-    /// before its runs, and ends with its error if it gives one. Its values go over the constant ones.
+    /// Gives the model a function that computes observed values from its input or its tables. A study calls
+    /// `observe` once, before its runs, and fails if `observe` gives an error. These values override those of
+    /// [`observed`](Self::observed) and [`observed_curve`](Self::observed_curve).
     ///
     /// ```
     /// # use chainsim_lab::Model;

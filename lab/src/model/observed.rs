@@ -9,8 +9,9 @@ use std::sync::Arc;
 pub(crate) type Observe =
     Arc<dyn Fn(&Parameters, &mut Observed) -> Result<(), BadInput> + Send + Sync>;
 
-/// The values that results and curves had in the real system. [`Model::observed_from`](crate::Model::observed_from)
-/// fills it in. A later value for a name replaces an earlier one.
+/// The values that results and curves had in the real system. The function that is given to
+/// [`Model::observed_from`](crate::Model::observed_from) records them here. A later value for a name replaces
+/// an earlier one.
 #[derive(Clone, Debug)]
 pub struct Observed {
     pub(crate) results: IndexMap<String, f64>,
@@ -28,11 +29,11 @@ impl Observed {
         self.results.insert(name.to_owned(), value);
     }
 
-    /// Gives the curve of the result `name`, as pairs of a time on the model's clock and a value.
+    /// Records the observed curve of the result `name`, as pairs of a time on the model's clock and a value.
     ///
-    /// Each value is the mean from its time to the next one, and that of a counter is a rate. NaN stands for
-    /// a span without a value. If the model has a [cycle](crate::Model::cycle) and all times lie within the
-    /// first, the points are those of a typical cycle.
+    /// Each value is the mean from its time to the next time. For a counter, the value is a rate. NaN stands
+    /// for a span without a value. If the model has a [cycle](crate::Model::cycle) and all times lie within
+    /// the first cycle, the points describe a typical cycle.
     pub fn curve(&mut self, name: &str, points: impl IntoIterator<Item = (f64, f64)>) {
         let mut points = Vec::from_iter(points);
         points.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -81,6 +81,9 @@ impl Parameters {
     }
 
     /// The changing value of an [adjustable](crate::Parameter::adjustable) choice.
+    ///
+    /// # Panics
+    /// If the model has declared no choice called `name`.
     #[track_caller]
     pub fn choice_knob(&self, name: &str) -> ChoiceKnob {
         let Some(Value::Choice(choice)) = self.values.get(name) else {

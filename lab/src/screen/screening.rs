@@ -22,11 +22,11 @@ impl Factor {
         &self.name
     }
 
-    /// How far it moves the mean result over its whole range, alone and together with others. That is in the
-    /// unit of the result, and never negative.
+    /// How far the parameter moves the mean result over its whole range, alone and together with other
+    /// parameters. The effect is in the unit of the result, and never negative.
     ///
-    /// For a straight line it is the change from one end to the other. For any other shape it is that of the
-    /// straight line whose steps have the same mean square.
+    /// If the result is linear in the parameter, the effect is the change from one end of the range to the
+    /// other. Otherwise it is the change along a straight line whose steps have the same mean square.
     pub fn effect(&self) -> f64 {
         self.effect.size
     }
@@ -36,12 +36,13 @@ impl Factor {
         (self.effect.low, self.effect.high)
     }
 
-    /// Whether the runs tell its effect from noise.
+    /// Whether the effect can be distinguished from noise.
     pub fn is_clear(&self) -> bool {
         self.effect.is_clear
     }
 
-    /// What a higher value does. `None` unless its effect [is clear](Self::is_clear), and for a choice.
+    /// What a higher value of the parameter does to the result. `None` if the effect is not
+    /// [clear](Self::is_clear), or if the parameter is a choice.
     pub fn direction(&self) -> Option<Direction> {
         self.effect.direction
     }
@@ -51,7 +52,7 @@ impl Factor {
         self.effect.highest_with.as_deref()
     }
 
-    /// Whether it acts in the same way everywhere. `None` if the noise hides that.
+    /// Whether the parameter acts in the same way everywhere. `None` if the runs are too noisy to tell.
     pub fn shape(&self) -> Option<Shape> {
         self.effect.shape
     }
@@ -101,17 +102,18 @@ impl Screening {
         self.factors.iter().find(|factor| factor.name == name)
     }
 
-    /// How many runs it rests on, whether they were made or taken from a checkpoint.
+    /// How many runs the ranking is based on, including any that were taken from a checkpoint.
     pub fn runs(&self) -> u64 {
         self.runs
     }
 
-    /// How many of those are left out, as they failed, ended in deadlock or gave the result no finite value.
+    /// How many of the [runs](Self::runs) are left out because they failed, ended in deadlock or gave the
+    /// result no finite value.
     pub fn runs_left_out(&self) -> u64 {
         self.failures.iter().map(|lost| lost.count).sum()
     }
 
-    /// What may make the ranking mislead.
+    /// Warnings of anything that may make the ranking misleading.
     pub fn warnings(&self) -> &[String] {
         &self.caveats.warnings
     }

@@ -4,17 +4,18 @@ use crate::text::caption::Caption;
 use crate::text::caveats::Caveats;
 use indexmap::IndexMap;
 
-/// Where something observed lies among single runs.
+/// Where an observed value or curve lies, compared with the [range](Check::range) of single runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Agreement {
-    /// Within their range.
+    /// Within the range of the runs.
     Inside,
-    /// Above it.
+    /// Above the range of the runs.
     Above,
-    /// Below it.
+    /// Below the range of the runs.
     Below,
-    /// A curve has its mean within their range, but strays further from the mean curve than they do.
+    /// The mean of an observed curve is within the range, but the curve strays further from the mean
+    /// simulated curve than single runs do.
     Strays,
     /// Fewer than two runs have a value to compare it with.
     Unknown,
@@ -35,8 +36,8 @@ pub struct Check {
     pub observed: f64,
     /// The mean over the runs. `None` if none has a finite value.
     pub simulated: Option<f64>,
-    /// The least and the greatest of the single runs, or from 399 runs on the ends of their middle 99%. An end
-    /// may be infinite. `None` for fewer than two runs.
+    /// The least and the greatest value of a single run. With 399 runs or more, the ends of their middle 99%.
+    /// An end may be infinite. `None` for fewer than two runs.
     pub range: Option<(f64, f64)>,
     /// How many independent runs have a value. Of an antithetic pair, only the first counts.
     pub runs: u64,
@@ -66,7 +67,8 @@ pub struct CurveCheck {
     pub whole: Check,
     /// The spans in which both history and the runs have values, in order.
     pub periods: Vec<PeriodCheck>,
-    /// Whether their times are those of a typical cycle, and not of the run.
+    /// Whether the times of the `periods` count from the start of a typical cycle, and not from the start of
+    /// the run.
     pub is_cycle: bool,
     pub(crate) caption: Caption,
     /// What a reader should know of how it was compared.
@@ -84,6 +86,21 @@ impl CurveCheck {
 ///
 /// History is a single run of the real system, so it is compared with the spread of single runs, and not with
 /// the interval of their mean. A run should therefore last as long as the history did.
+///
+/// ```
+/// # use chainsim_lab::{Model, library::Agreement};
+/// # use chainsim_sim::{Stream, Tally};
+/// let model = Model::new("desk", "Waits of up to 10 minutes", |_| {
+///     Tally::new("wait").record(Stream::new("waits").between(0.0, 10.0));
+///     Ok(())
+/// });
+/// let findings = model.observed("mean_wait", 25.0).study(50).run()?;
+///
+/// let validation = findings.validation().unwrap();
+/// assert_eq!(validation.result("mean_wait").unwrap().agreement, Agreement::Above);
+/// assert!(validation.disagrees());
+/// # Ok::<(), chainsim_lab::library::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Validation {
     /// The position of the scenario, and its name.
@@ -110,7 +127,8 @@ impl Validation {
         &self.scenario
     }
 
-    /// Whether all scenarios change something, so that the first stands in, and need not match history.
+    /// Whether every scenario of the study changes some parameter. The first scenario is then compared with
+    /// the observed values, but is not expected to match them.
     pub fn is_what_if(&self) -> bool {
         self.is_what_if
     }
