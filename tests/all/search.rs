@@ -63,6 +63,18 @@ fn on_the_limit_it_stops_at_its_budget_and_says_what_it_cannot_tell_apart() {
 }
 
 #[test]
+fn a_winner_on_the_limit_leaves_no_hopeless_setting_in_doubt() {
+    // The true means are 60 - x, so 55 lies right on the limit, and all below 54 miss it by far.
+    let model = drawn(|x| 60.0 - x + noise(0.3));
+    let search = model.search().over("x", 1..=58).minimise("x").subject_to("value <= 5");
+    let decision = search.run().unwrap();
+    let mut pair = names(decision.best().into_iter().chain(decision.undecided()));
+    pair.sort_unstable();
+    assert_eq!(pair, ["x=55", "x=56"], "{decision}");
+    assert!(!decision.warnings().concat().contains("that takes a `--budget`"), "{decision}");
+}
+
+#[test]
 fn where_nothing_is_feasible_it_gives_the_nearest() {
     let decision = fewest(11..=12, 0.02, 4000);
     assert!(decision.best().is_none() && decision.is_settled());

@@ -91,7 +91,7 @@ impl Decision {
         let winner = procedure.winner();
         let needs = procedure.needs();
         let mut ranks = race.ranks(winner);
-        for need in needs.dropped.iter().filter(|need| need.lacks_required()) {
+        for need in needs.dropped.iter().filter(|need| need.is_in_doubt) {
             ranks[need.setting] = Rank::InDoubt;
         }
         let others = race.by_objective().filter(|&setting| Some(setting) != winner);

@@ -139,10 +139,14 @@ impl Doubts<'_> {
                 counted(lacking as u64, "other setting")
             ));
         }
-        let budget = self.budget_for(self.needs.required());
-        (!doubts.is_empty()).then(|| {
-            format!("{}; that takes a `--budget` of about {budget} or more", doubts.join(", and "))
-        })
+        // An open decision comes first, and may take up any budget.
+        let advice = self.procedure.is_decided().then(|| {
+            format!(
+                "; that takes a `--budget` of about {} or more",
+                self.budget_for(self.needs.required())
+            )
+        });
+        (!doubts.is_empty()).then(|| doubts.join(", and ") + &advice.unwrap_or_default())
     }
 
     /// A note of how rare an outcome has to be to have stayed unseen.

@@ -143,7 +143,7 @@ impl Procedure {
         self.spare_runs() > 0
     }
 
-    fn is_decided(&self) -> bool {
+    pub(super) fn is_decided(&self) -> bool {
         deciding_round(&self.race).is_empty()
     }
 

@@ -30,9 +30,15 @@ pub(super) struct Need {
     pub(super) runs: u64,
     pub(super) required: u64,
     pub(super) wanted: u64,
+    /// It lacks runs against an outcome of which there is a sign, and not just those that every setting gets.
+    pub(super) is_in_doubt: bool,
 }
 
 impl Need {
+    fn new(setting: usize, runs: u64, required: u64, wanted: u64) -> Self {
+        Self { setting, runs, required, wanted, is_in_doubt: runs < required.min(wanted) }
+    }
+
     pub(super) fn lacks_required(&self) -> bool {
         self.runs < self.required
     }
@@ -161,7 +167,7 @@ impl RareOutcomes<'_> {
             required = required.max(against_jump(measure, bound.outside(), room));
         }
         let wanted = if self.ranges.has_unknown_result() { RUNS_TO_RULE_OUT } else { required };
-        Some(Need { setting, runs: entry.runs, required, wanted })
+        Some(Need::new(setting, entry.runs, required, wanted))
     }
 
     fn distance_behind(&self, setting: usize, winner: usize) -> f64 {
@@ -197,7 +203,7 @@ impl RareOutcomes<'_> {
         let wanted = fewest(&|shortfall| self.largest_gain(setting, shortfall, Grounds::Known))?;
         let required =
             fewest(&|shortfall| self.plausible_gain(setting, shortfall))?.min(RUNS_TO_SEE);
-        (wanted > 0).then_some(Need { setting, runs: entry.runs, required, wanted })
+        (wanted > 0).then(|| Need::new(setting, entry.runs, required, wanted))
     }
 
     /// How far one run can lie from a setting's mean, to the side that would make up for a `shortfall`.

@@ -183,7 +183,10 @@ export class Panel {
     const spans = [...census.holders.slice(0, MOST_LINES), ...census.line.slice(0, MOST_LINES)];
     const isPart = spans.length < census.jobs + census.waiting;
     const counts = `${numberText(census.waiting)} waiting · ${stationText(station, census)}`;
-    setText(this.summary, isPart ? `${counts}. Those in service are listed first, and then the first in line.` : counts);
+    setText(
+      this.summary,
+      isPart ? `${counts}. Those in service are listed first, and then the first in line.` : counts,
+    );
     this.fill(spans.map((span) => `${span.request} ${span.state}`).join(), () =>
       spans.flatMap((span) => {
         const { entity } = span;
