@@ -151,7 +151,7 @@ export class Scene {
     let whole = size;
     if (isStock(station)) {
       parts = [[ITEM, contents]];
-      whole = size || peaks.contents;
+      whole = size > 0 && size < UNLIMITED ? size : peaks.contents;
     } else if (station.kind === "SharedServer") {
       parts = [[UNIT_GLYPHS.busy, jobs]];
       whole = peaks.jobs;

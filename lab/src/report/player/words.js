@@ -62,7 +62,7 @@ export function entityName({ number, kind }) {
   return number < 0 ? `request #${-number}` : `${kind} #${number}`;
 }
 
-/** A storage with so many units stands for one without a limit. */
+/** A resource of this size stands for one without a limit. */
 export const UNLIMITED = 1e15;
 
 /**
@@ -71,12 +71,12 @@ export const UNLIMITED = 1e15;
  * @returns {string} All counts of a station but that of its line.
  */
 export function stationText({ kind }, { size, contents, isOpen, units, jobs, putting, waiting }) {
-  const bound = size > 0 ? ` of ${numberText(size)}` : "";
+  const bound = size > 0 && size < UNLIMITED ? ` of ${numberText(size)}` : "";
   const parts = [];
   if (kind === "Gate") return isOpen ? "open" : "closed";
   if (kind === "SharedServer") return `${counted(jobs, "job")} on ${counted(size, "core")}`;
   if (kind === "Storage" || kind === "Machines") {
-    parts.push(`${numberText(units.busy)}${size < UNLIMITED ? bound : ""} busy`);
+    parts.push(`${numberText(units.busy)}${bound} busy`);
     for (const state of UNIT_STATES.slice(1, -1)) {
       if (units[state] > 0) parts.push(`${numberText(units[state])} ${STATE_WORDS[state]}`);
     }
