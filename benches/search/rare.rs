@@ -133,7 +133,7 @@ fn rare_gains() -> [Family; 5] {
             loss: |x| Loss::new(x, 1.0).with_jump(if x == 3.0 { -1000.0 } else { 0.0 }, 0.005),
         },
         Family {
-            name: "rare gain: the same, in one of more settings than the budget can screen",
+            name: "rare gain: the same, in one of more settings than the budget can probe",
             settings: 15,
             streams: Streams::Separate,
             limit: None,
