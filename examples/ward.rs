@@ -1,8 +1,7 @@
 //! From a workbook of admissions to a number of beds. `docs/staffing.md` goes through it. Times are in hours.
 
-use chainsim::studies::Observed;
-use chainsim::{BadInput, Model, Parameter, Parameters, Sim, Storage, Stream, Tally, Watched};
-use chainsim::{hold, hold_until, now, result, spawn};
+use chainsim::{BadInput, Model, Parameter, Parameters, Storage, Stream, Tally, Watched};
+use chainsim::{hold, now, result, spawn};
 use std::process::ExitCode;
 
 const DAY: f64 = 24.0;
@@ -12,24 +11,13 @@ const WEEK: f64 = 7.0 * DAY;
 const WARM_UP_WEEKS: u32 = 4;
 const WEEKS: u32 = 52;
 
-/// The beds in use, with the result `p99_in_use` beside the usual `mean_in_use`.
-fn beds_in_use() -> Watched {
-    let in_use = Watched::new("in_use", 0.0).with_histogram(0.0, 1.0, 1000);
-    result("p99_in_use", move || in_use.read().histogram()?.quantile(0.99));
-    in_use
-}
-
-async fn occupy(in_use: Watched, stay: f64) {
-    in_use.add(1.0);
-    hold(stay).await;
-    in_use.add(-1.0);
-}
-
 async fn patient(beds: Storage, in_use: Watched, late: Tally, stay: f64) {
     let arrived = now();
     let _bed = beds.acquire().await;
     late.record((now() - arrived > 4.0).into());
-    occupy(in_use, stay).await;
+    in_use.add(1.0);
+    hold(stay).await;
+    in_use.add(-1.0);
 }
 
 fn build(parameters: &Parameters) -> Result<(), BadInput> {
@@ -40,7 +28,8 @@ fn build(parameters: &Parameters) -> Result<(), BadInput> {
     let stays = parameters.fitted_service()?;
     let stay_factor = parameters.number("stay");
     let beds = Storage::new("beds", parameters.count("beds"));
-    let in_use = beds_in_use();
+    let in_use = Watched::new("in_use", 0.0).with_histogram(0.0, 1.0, 1000);
+    result("p99_in_use", move || in_use.read().histogram()?.quantile(0.99));
     let late = Tally::new("late");
     let [arrival_stream, stay_stream] = ["arrivals", "stays"].map(Stream::new);
     spawn(async move {
@@ -49,35 +38,6 @@ fn build(parameters: &Parameters) -> Result<(), BadInput> {
             spawn(patient(beds, in_use, late, stay_factor * stays.draw(stay_stream)));
         }
     });
-    Ok(())
-}
-
-/// Replays the log, and measures it as the model is measured.
-fn history(parameters: &Parameters, observed: &mut Observed) -> Result<(), BadInput> {
-    let log = parameters.job_log()?;
-    // A log counts in seconds. The model's time 0 is a Monday, and 1970 began on a Thursday.
-    let start = (log.origin() / 3600.0 + 3.0 * DAY).rem_euclid(WEEK);
-    let mut replay = Sim::new(1);
-    replay.warm_up_until(f64::from(WARM_UP_WEEKS) * WEEK)?;
-    let in_use = beds_in_use();
-    for job in log.jobs() {
-        let (admitted, stay) = (start + job.arrival / 3600.0, job.service / 3600.0);
-        spawn(async move {
-            hold_until(admitted).await;
-            occupy(in_use, stay).await;
-        });
-    }
-    let mut by_week = Vec::new();
-    for week in (WARM_UP_WEEKS..WEEKS).map(f64::from) {
-        replay.run_until(week * WEEK)?;
-        let before = in_use.read().integral();
-        replay.run_until((week + 1.0) * WEEK)?;
-        by_week.push((week * WEEK, (in_use.read().integral() - before) / WEEK));
-    }
-    observed.curve("mean_in_use", by_week);
-    for name in ["mean_in_use", "p99_in_use"] {
-        observed.result(name, replay.results().get(name).ok_or("over 1000 beds were in use")?);
-    }
     Ok(())
 }
 
@@ -101,7 +61,9 @@ fn model() -> Model {
         .warm_up(f64::from(WARM_UP_WEEKS) * WEEK)
         .until(f64::from(WEEKS) * WEEK)
         .cycle(WEEK)
-        .observed_from(history)
+        .observed_from(|parameters, observed| {
+            observed.jobs_present(parameters, "mean_in_use", &[("p99_in_use", 0.99)])
+        })
         .key_share("mean_late", "Patients who wait over four hours")
         .key_result("mean_in_use", "Beds in use", "")
         .key_result("p99_in_use", "Beds in use, 99th percentile", "")

@@ -1,6 +1,7 @@
 //! The options of the commands.
 
 use super::reading::ReadingOptions;
+use crate::model::date::Date;
 use crate::model::times::{check_span, check_time};
 use crate::ties::order::Order;
 use chainsim_input::{Decimal, Keyword};
@@ -234,6 +235,9 @@ pub(crate) struct StudyOutput {
     /// The scenario in which the values were observed [default: the one that changes nothing]
     #[arg(long, value_name = "NAME")]
     pub(crate) observed_scenario: Option<String>,
+    /// The date of history at which the model's time 0 lies, as 2026-03-02 or "2026-03-02 08:00"
+    #[arg(long, value_name = "DATE", value_parser = Date::parse)]
+    pub(crate) observed_zero: Option<Date>,
 }
 
 #[derive(Args, Clone, Copy, Debug)]

@@ -123,6 +123,7 @@ impl StudyOutput {
             file: self.observed.clone().map(Location::parse),
             decimal: None,
             scenario: self.observed_scenario.clone(),
+            zero: self.observed_zero,
         }
     }
 }

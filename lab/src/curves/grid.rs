@@ -5,7 +5,7 @@ use crate::text::failure::{Fallible, usage};
 
 /// About the most periods that are picked, and the most that may be asked for.
 const USUAL_PERIODS: f64 = 60.0;
-pub(crate) const MAX_PERIODS: f64 = 1000.0;
+const MAX_PERIODS: f64 = 1000.0;
 
 /// So that a day goes by the hour, and a week by four hours.
 const USUAL_PHASES: f64 = 42.0;
@@ -65,6 +65,13 @@ pub(super) struct Schedule {
     pub(super) phases: u64,
     /// The number of periods at which neighbours are joined.
     pub(super) capacity: usize,
+}
+
+impl Schedule {
+    /// When the first period begins in a run that is read `from` some time. Phases count from time zero.
+    pub(super) fn origin(self, from: f64) -> f64 {
+        if self.phases > 0 { (from / self.step).floor() * self.step } else { from }
+    }
 }
 
 fn is_whole(number: f64) -> bool {
@@ -143,6 +150,19 @@ impl Grid {
         };
         let capacity = if length.is_some() { 256 } else { 64 };
         Some(Schedule { step, stride: (stride as u64).max(1), phases: phases as u64, capacity })
+    }
+
+    /// When each period would begin, and the last one end, in a run that is read `from` some time to its `end`.
+    /// `None` if only the run itself can tell.
+    pub(crate) fn edges(self, from: f64, until: Option<f64>, end: f64) -> Option<Vec<f64>> {
+        let schedule = self.schedule(until.map(|until| until - from))?;
+        let origin = schedule.origin(from);
+        let mut period = schedule.step * schedule.stride as f64;
+        while (end - origin) / period > schedule.capacity as f64 {
+            period *= 2.0;
+        }
+        let periods = ((end - origin) / period - 1e-9).ceil() as usize;
+        Some((0..=periods).map(|index| (origin + index as f64 * period).min(end)).collect())
     }
 
     /// For a run of unknown length whose clock first moves by `gap`. Periods are an hour, or the unit of

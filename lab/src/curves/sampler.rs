@@ -99,7 +99,7 @@ impl Sampler {
             start: (from > now).then_some(from),
             has_moved: false,
             warm_up: warm_up.filter(|&time| time > now),
-            origin: cyclic_step.map_or(from, |step| skipped * step),
+            origin: schedule.map_or(from, |schedule| schedule.origin(from)),
             skipped: skipped as u64,
             steps: 0,
             clock: History::default(),

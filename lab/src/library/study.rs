@@ -3,6 +3,7 @@
 use super::error::Error;
 use super::shared::{Call, keeping, printing, save, setup, threads};
 use crate::model::caller::Caller;
+use crate::model::date::Date;
 use crate::model::definition::Model;
 use crate::model::parameter_file::check_name;
 use crate::model::table_files::Location;
@@ -78,6 +79,14 @@ impl<'a> Study<'a> {
     /// scenario that changes nothing.
     pub fn observed_scenario(mut self, name: &str) -> Self {
         self.spec.validation.scenario = Some(name.to_owned());
+        self
+    }
+
+    /// Says at which `date` of history the model's time zero lies, such as `"2026-03-02"` or
+    /// `"2026-03-02 08:00"`. That places the dates in the [observed](Self::observed) table, and the log of
+    /// [`Observed::jobs_present`](super::Observed::jobs_present). It changes no run.
+    pub fn observed_zero(mut self, date: &str) -> Self {
+        self.spec.validation.zero = self.call.accept(Date::parse(date));
         self
     }
 

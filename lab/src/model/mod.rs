@@ -3,6 +3,7 @@
 pub(crate) mod adjust;
 pub(crate) mod branch;
 pub(crate) mod caller;
+pub(crate) mod date;
 pub(crate) mod definition;
 pub(crate) mod erased;
 pub(crate) mod experiment;
@@ -14,6 +15,8 @@ pub(crate) mod observed;
 pub(crate) mod parameter;
 pub(crate) mod parameter_file;
 pub(crate) mod parameters;
+mod placed_log;
+pub(crate) mod presence;
 pub(crate) mod series;
 pub(crate) mod setup;
 pub(crate) mod speed;

@@ -177,3 +177,27 @@ fn the_curve_of_a_counter_is_its_rate() {
     let counts = stairs().observed_curve("done", [(0.0, 12.0), (6.0, 12.0)]);
     assert!(counts.study(2).run().unwrap().to_string().contains("a counter's curve is its rate"));
 }
+
+#[test]
+fn a_period_is_advised_only_if_it_fits() {
+    // Twenty weeks, whose observed values begin on day 2.
+    let weeks = true_points(&Vec::from_iter((2..130).step_by(7)), 7);
+    let model = stairs().until(140.0).observed_curve("mean_x", weeks);
+    let text = |model: &Model, period| model.study(2).period(period).run().unwrap().to_string();
+    // Periods of seven days would begin on day 0, so only single days fit.
+    for period in [2.0, 7.0] {
+        assert!(text(&model, period).contains("(try `--period 1`)"), "{period}");
+    }
+    assert_eq!(spans(model.clone(), 1.0).len(), 19);
+
+    // With a cycle, the periods of so long a run are whole cycles, whichever part of a cycle is asked for.
+    let cyclic = model.cycle(7.0).warm_up(2.0);
+    assert!(!text(&cyclic, 2.0).contains("--period"));
+    for period in [1.0, 7.0] {
+        let text = text(&cyclic, period);
+        assert!(text.contains("at time 7 and every 7 from then on"), "{text}");
+        assert!(!text.contains("--period"), "{text}");
+    }
+    let advised = true_points(&Vec::from_iter((7..140).step_by(7)), 7);
+    assert_eq!(spans(cyclic.observed_curve("mean_x", advised), 7.0).len(), 19);
+}

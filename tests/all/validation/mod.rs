@@ -4,6 +4,7 @@ mod commands;
 mod curves;
 mod files;
 mod hospital;
+mod presence;
 mod results;
 
 use crate::support::Desk;

@@ -1,5 +1,6 @@
 //! Brings an observed curve onto the periods of the runs.
 
+use crate::model::presence::Presence;
 use std::ops::Range;
 
 /// History must cover this share of a span to stand for it.
@@ -84,6 +85,18 @@ pub(super) fn align(points: &[(f64, f64)], edges: &[f64], start: f64) -> Alignme
     let exactly = align_within(0.0, points, edges, start);
     let is_enough = exactly.spans.len() >= LEAST_EXACT_SPANS && !exactly.is_skewed;
     if is_enough { exactly } else { nearly }
+}
+
+/// Measures `presence` over each of the periods between `edges` that does not begin before `start`.
+pub(super) fn measure(presence: &Presence, edges: &[f64], start: f64) -> Alignment {
+    let periods = edges.array_windows().enumerate();
+    let counted =
+        periods.filter(|&(_, &[from, to])| from < to && from >= start - SLACK * (to - from));
+    let spans = counted.map(|(index, &[from, to])| Span {
+        periods: index..index + 1,
+        observed: presence.mean(from, to),
+    });
+    Alignment { spans: spans.collect(), ..Alignment::default() }
 }
 
 /// As [`align`], where a span ends only at an edge within `reach` of an observed time.

@@ -4,16 +4,17 @@
 //! each whole path, observed or simulated, gets a level and a distance from the others, and history is ranked
 //! by those. The paths of the runs have the correlation that a right model's history has.
 
-use super::alignment::{Alignment, align};
+use super::alignment::{align, measure};
 use super::checks::{Agreement, Check, CurveCheck, PeriodCheck};
+use super::mismatch::Overlay;
 use super::range::is_equal;
 use crate::curves::curve::caption_of;
-use crate::curves::grid::MAX_PERIODS;
-use crate::curves::readings::{Paths, Readings};
+use crate::curves::readings::Readings;
+use crate::model::observed::ObservedCurve;
 use crate::study::design::Design;
 use crate::text::words::counted;
 use chainsim_sim::collected::Gauge;
-use chainsim_stats::{Rounded, Summary};
+use chainsim_stats::Summary;
 
 /// The variance of each period is raised by this share of the mean variance. Otherwise a period in which nearly
 /// all runs are equal would decide every distance.
@@ -115,50 +116,40 @@ fn judge(columns: &[Column]) -> Option<Check> {
     Some(whole)
 }
 
-/// What the reader should know of how the observed values were laid over the `paths`.
-fn remarks(alignment: &Alignment, paths: &Paths, can_set_period: bool) -> Vec<String> {
-    let mut remarks = Vec::new();
-    if alignment.left_out > 0 {
-        let values = counted(alignment.left_out as u64, "observed value");
-        remarks.push(format!(
-            "it leaves out {values} within the warm-up, beyond the runs, or in a period with too few others"
-        ));
-    }
-    let by_observation = matches!(paths.gauge, Gauge::Tally | Gauge::Wait);
-    let mismatch = if alignment.is_skewed {
-        "the observed times do not fit the periods of the runs, so the comparison is approximate"
-    } else if alignment.is_averaged && by_observation {
-        "the observed values are averaged by time, but the runs' by observation, so the comparison is approximate"
-    } else if alignment.is_averaged {
-        "the observed values are averaged to fit the periods of the runs"
-    } else if alignment.spans.is_empty() {
-        "history covers no whole period of the runs"
-    } else {
-        return remarks;
+/// The mean that is shown for an `observed` curve which cannot be compared.
+fn plain_mean(observed: &ObservedCurve, design: &Design) -> f64 {
+    let mean = match observed {
+        ObservedCurve::Points(points) => {
+            let values = points.iter().map(|&(_, value)| value).filter(|value| !value.is_nan());
+            Summary::from_iter(values).mean()
+        }
+        ObservedCurve::Presence(presence) => {
+            design.until.map(|until| presence.mean(design.warm_up.unwrap_or(0.0), until))
+        }
     };
-    let length = paths.edges[paths.edges.len() - 1] - paths.edges[0];
-    let period = paths.edges.get(1).map_or(0.0, |second| second - paths.edges[0]);
-    let helps =
-        |&step: &f64| can_set_period && length / step <= MAX_PERIODS && !is_equal(step, period);
-    let advice =
-        alignment.step.filter(helps).map(|step| format!(" (try `--period {}`)", Rounded(step)));
-    remarks.push(format!("{mismatch}{}", advice.unwrap_or_default()));
-    remarks
+    mean.unwrap_or(0.0)
+}
+
+fn is_of_typical_cycle(observed: &ObservedCurve, cycle: f64) -> bool {
+    match observed {
+        ObservedCurve::Points(points) => points.iter().all(|(time, _)| (0.0..cycle).contains(time)),
+        ObservedCurve::Presence(_) => false,
+    }
 }
 
 impl CurveCheck {
-    /// Compares the observed `points` of the result `name` with the `readings` of independent runs.
+    /// Compares the `observed` curve of the result `name` with the `readings` of independent runs.
     pub(super) fn of(
         name: &str,
-        points: &[(f64, f64)],
+        observed: &ObservedCurve,
         readings: Option<&Readings<'_>>,
         design: &Design,
+        model_cycle: Option<f64>,
     ) -> Self {
-        let values = points.iter().map(|&(_, value)| value).filter(|value| !value.is_nan());
-        let uncompared = Check::of(Summary::from_iter(values).mean().unwrap_or(0.0), []);
+        let uncompared = Check::of(plain_mean(observed, design), []);
         let cycle = design.grid.and_then(|grid| grid.cycle);
         let is_cycle = cycle.zip(readings).is_some_and(|(cycle, readings)| {
-            readings.end > cycle && points.iter().all(|(time, _)| (0.0..cycle).contains(time))
+            readings.end > cycle && is_of_typical_cycle(observed, cycle)
         });
         let paths = readings.and_then(|readings| match is_cycle {
             true => readings.over_cycle(name),
@@ -175,7 +166,10 @@ impl CurveCheck {
         };
         // The runs leave the warm-up out of their typical cycle themselves.
         let start = design.warm_up.filter(|_| !is_cycle).unwrap_or(f64::NEG_INFINITY);
-        let alignment = align(points, &paths.edges, start);
+        let alignment = match observed {
+            ObservedCurve::Points(points) => align(points, &paths.edges, start),
+            ObservedCurve::Presence(presence) => measure(presence, &paths.edges, start),
+        };
         let mut columns = Vec::from_iter(alignment.spans.iter().map(|span| {
             let runs = paths.sheet.means(span.periods.clone());
             let period = PeriodCheck {
@@ -185,12 +179,25 @@ impl CurveCheck {
             };
             Column { period, runs }
         }));
-        // With a cycle, `--period` sets only the periods of that.
-        let mut remarks = remarks(&alignment, &paths, is_cycle || cycle.is_none());
+        let mut remarks = Vec::new();
+        if let ObservedCurve::Points(points) = observed {
+            let edges = &paths.edges;
+            let overlay = Overlay {
+                points,
+                edges,
+                start,
+                is_cycle,
+                alignment: &alignment,
+                design,
+                model_cycle,
+            };
+            remarks.extend(overlay.left_out());
+            remarks.extend(overlay.remark(matches!(paths.gauge, Gauge::Tally | Gauge::Wait)));
+        }
         columns.retain(|column| column.period.check.runs > 0);
         if columns.len() < alignment.spans.len() {
             let empty = counted((alignment.spans.len() - columns.len()) as u64, "period");
-            remarks.push(format!("it leaves out {empty} in which no run has a value"));
+            remarks.push(format!("no run has a value in {empty}, which the check leaves out"));
         }
         let whole = judge(&columns).unwrap_or(uncompared);
         let caption = caption_of(paths.gauge, name, &design.legend);

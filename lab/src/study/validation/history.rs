@@ -11,7 +11,7 @@ use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::experiment::Experiment;
 use crate::model::invocation::Invocation;
-use crate::model::observed::Observed;
+use crate::model::observed::{Observed, ObservedCurve, RunClock};
 use crate::model::parameter::Values;
 use crate::study::analysis::Analysis;
 use crate::study::design::Design;
@@ -27,6 +27,8 @@ use std::sync::Arc;
 pub(crate) struct History {
     observed: Observed,
     baseline: Baseline,
+    /// The cycle that the model declares.
+    model_cycle: Option<f64>,
     wanted: Wanted,
     /// The same, if the start of a run lacks some of the names.
     pub(crate) unconfirmed: Option<Wanted>,
@@ -35,14 +37,15 @@ pub(crate) struct History {
     spec: ValidationSpec,
 }
 
-/// Whether there is anything to compare. Fails if the user has named a scenario for nothing.
+/// Whether there is anything to compare. Fails if the user has given a scenario or a date for nothing.
 fn is_asked_for(model: Option<&Model>, spec: &ValidationSpec) -> Fallible<bool> {
     let has_own = |model: &Model| !model.observed.is_empty() || !model.observed_from.is_empty();
     let is_asked_for = spec.file.is_some() || model.is_some_and(has_own);
-    if !is_asked_for && spec.scenario.is_some() {
-        return usage(
-            "a scenario is named for the observed values, but there are none; `--observed FILE` gives some",
-        );
+    if !is_asked_for && (spec.scenario.is_some() || spec.zero.is_some()) {
+        let given = if spec.scenario.is_some() { "a scenario is named" } else { "a date is given" };
+        return usage(format!(
+            "{given} for the observed values, but there are none; `--observed FILE` gives some"
+        ));
     }
     Ok(is_asked_for)
 }
@@ -50,6 +53,8 @@ fn is_asked_for(model: Option<&Model>, spec: &ValidationSpec) -> Fallible<bool> 
 /// Lets the model of `experiment` add the values that it works out from its input.
 fn work_out(experiment: &Experiment, observed: &mut Observed, caller: &Caller) -> Fallible {
     let mut parameters = experiment.parameters.clone();
+    observed.clock.follows_fit =
+        parameters.input.as_ref().is_some_and(|input| input.fitted.get().is_some());
     // Runs begin at the first job of a log that has been read, so a log that they don't read must stay unread.
     if let Some(input) = &mut parameters.input
         && input.job_log.get().is_none()
@@ -126,6 +131,12 @@ impl History {
         caller: &Caller,
     ) -> Fallible<Self> {
         let mut observed = model.map_or_else(Observed::new, |model| model.observed.clone());
+        observed.clock = RunClock {
+            zero: spec.zero,
+            counts_from: design.warm_up.unwrap_or(0.0),
+            until: design.until,
+            follows_fit: false,
+        };
         let mut warnings = Vec::new();
         if model.is_some_and(|model| !model.observed_from.is_empty()) {
             let left_out =
@@ -154,8 +165,20 @@ impl History {
             warnings.extend(file.warnings);
         }
         observed.check().map_err(Failure::Usage)?;
+        warnings.append(&mut observed.caveats.warnings);
+        if spec.zero.is_some() && !observed.has_dates {
+            warnings.push("`--observed-zero` has no effect, as nothing that was observed has a date; other times are on the model's clock already".into());
+        }
         let wanted = Wanted(mentions);
-        Ok(Self { observed, baseline, wanted, unconfirmed: None, warnings, spec: spec.clone() })
+        Ok(Self {
+            observed,
+            baseline,
+            model_cycle: model.and_then(|model| model.cycle),
+            wanted,
+            unconfirmed: None,
+            warnings,
+            spec: spec.clone(),
+        })
     }
 
     pub(crate) fn has_curves(&self) -> bool {
@@ -178,8 +201,8 @@ impl History {
         let tracks =
             Vec::from_iter(runs().filter_map(|(number, run)| Some((number, run.track()?))));
         let readings = Readings::of(&tracks);
-        let curve = |(name, points): (&String, &Vec<(f64, f64)>)| {
-            (name.clone(), CurveCheck::of(name, points, readings.as_ref(), design))
+        let curve = |(name, curve): (&String, &ObservedCurve)| {
+            (name.clone(), CurveCheck::of(name, curve, readings.as_ref(), design, self.model_cycle))
         };
         Validation {
             position,
@@ -203,6 +226,7 @@ impl History {
         if !self.observed.is_empty() {
             let mut validation = self.compare(findings.analysis());
             validation.caveats = validation.caveats_for(design);
+            validation.caveats.notes.extend_from_slice(&self.observed.caveats.notes);
             findings.unknown_name = self.wanted.check_runs(findings.analysis()).err();
             findings.caveats.join(validation.caveats.clone());
             findings.validation = Some(validation);

@@ -10,6 +10,7 @@ mod curve;
 mod export;
 mod file;
 pub(crate) mod history;
+mod mismatch;
 pub(crate) mod names;
 mod range;
 pub(crate) mod spec;

@@ -1,5 +1,6 @@
 //! What the user says of the observed values.
 
+use crate::model::date::Date;
 use crate::model::table_files::Location;
 use chainsim_input::{Conventions, Decimal};
 use std::path::PathBuf;
@@ -12,6 +13,8 @@ pub(crate) struct ValidationSpec {
     pub(crate) decimal: Option<Decimal>,
     /// The name of the scenario in which the values were observed.
     pub(crate) scenario: Option<String>,
+    /// The date of history at which the model's time zero lies.
+    pub(crate) zero: Option<Date>,
 }
 
 impl ValidationSpec {
@@ -27,6 +30,7 @@ impl ValidationSpec {
             words.push(format!("--observed={}{sheet}", path.display()));
         }
         words.extend(self.scenario.iter().map(|name| format!("--observed-scenario={name}")));
+        words.extend(self.zero.map(|date| format!("--observed-zero={date}")));
         words
     }
 }
