@@ -19,6 +19,8 @@ pub(crate) type Observe =
 pub(crate) enum ObservedCurve {
     /// Pairs of a time and a value, in order of time.
     Points(Vec<(f64, f64)>),
+    /// The same, from dates. So they are never those of a typical cycle.
+    Dated(Vec<(f64, f64)>),
     /// The number present at every instant, which fits any periods.
     Presence(Presence),
 }
@@ -165,6 +167,13 @@ impl Observed {
         }
     }
 
+    /// As [`curve`](Self::curve), for `points` whose times were dates.
+    pub(crate) fn dated_curve(&mut self, name: &str, mut points: Vec<(f64, f64)>) {
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.curves.insert(name.to_owned(), ObservedCurve::Dated(points));
+        self.has_dates = true;
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.results.is_empty() && self.curves.is_empty()
     }
@@ -182,7 +191,9 @@ impl Observed {
             return Err(format!("the observed value of {name} is {value}, but must be finite"));
         }
         for (name, curve) in &self.curves {
-            let ObservedCurve::Points(points) = curve else { continue };
+            let (ObservedCurve::Points(points) | ObservedCurve::Dated(points)) = curve else {
+                continue;
+            };
             let is_unsound = |(time, value): &&(f64, f64)| !time.is_finite() || value.is_infinite();
             let fault = if let Some((time, value)) = points.iter().find(is_unsound) {
                 format!("has the value {value} at time {time}, but both must be finite")

@@ -127,7 +127,7 @@ fn gaps_the_warm_up_and_times_beyond_the_run_are_left_out() {
     assert_eq!(starts(model.clone()), [0, 1, 2, 3, 4, 5, 10, 11]);
     assert_eq!(starts(model.clone().warm_up(2.5)), [3, 4, 5, 10, 11]);
     let text = model.study(2).period(1.0).run().unwrap().to_string();
-    assert!(text.contains("leaves out 3 observed values"), "{text}");
+    assert!(text.contains("leaves out 3 of 11 observed values"), "{text}");
 
     let uneven = [(0.0, 0.5), (2.0, f64::NAN), (3.0, 5.0), (8.0, 8.5)];
     let uneven = stairs().observed_curve("mean_x", uneven);
@@ -200,4 +200,22 @@ fn a_period_is_advised_only_if_it_fits() {
     }
     let advised = true_points(&Vec::from_iter((7..140).step_by(7)), 7);
     assert_eq!(spans(cyclic.observed_curve("mean_x", advised), 7.0).len(), 19);
+}
+
+#[test]
+fn a_warning_comes_if_much_is_left_out_or_the_times_seem_shifted() {
+    // The runs count for 50 units of time, from 4 on.
+    let warnings = |times: std::ops::Range<i32>| {
+        let points = true_points(&Vec::from_iter(times), 1);
+        let model = stairs().warm_up(4.0).until(54.0).observed_curve("mean_x", points);
+        let findings = model.study(2).period(1.0).run().unwrap();
+        let own = findings.warnings().iter().filter(|warning| warning.contains("leaves out"));
+        String::from_iter(own.cloned())
+    };
+    assert_eq!(warnings(0..54), "");
+    assert_eq!(warnings(0..30), "");
+    assert!(warnings(4..104).contains("leaves out 50 of 100 observed values"));
+    let shifted =
+        "4 of 50 observed values: history goes from time 0 to 50, and the runs count from 4 to 54";
+    assert!(warnings(0..50).contains(shifted));
 }

@@ -17,6 +17,12 @@ fn clinic() -> Model {
     model.time_unit("minutes").until(240.0)
 }
 
+fn study_from(zero: &str, table: &str) -> Result<Findings, Error> {
+    let desk = Desk::new();
+    desk.write("seen", table);
+    clinic().study(2).observed(desk.path("seen")).observed_zero(zero).run()
+}
+
 fn study_with(table: &str) -> Result<Findings, Error> {
     let desk = Desk::new();
     desk.write("seen", table);
@@ -75,7 +81,7 @@ fn bad_tables_are_refused_with_their_place() {
         ("result,time,value\npatients,0,1\n", "there is no curve \"patients\""),
         ("result,day,value\nstay,0,1\nstay,1,2\n", "stay comes twice"),
         ("result,time,value\nmean_inside,1 h,1\nmean_inside,60,2\n", "has this time twice"),
-        ("result,time,value\nmean_inside,2026-03-02,1\n", "is no date"),
+        ("result,time,value\nmean_inside,2026-03-02,1\n", "`--observed-zero DATE`"),
         ("name,value\npatients,1\n", "no column \"result\""),
         ("result,figure\npatients,1\n", "it has no values"),
         ("result,value\n", "it has no values"),
@@ -83,5 +89,24 @@ fn bad_tables_are_refused_with_their_place() {
     ] {
         let error = study_with(table).unwrap_err();
         assert!(error.is_bad_input() && error.to_string().contains(cause), "{cause}: {error}");
+    }
+}
+
+#[test]
+fn dates_count_from_the_stated_time_zero() {
+    for zone in ["", "+02:00", "-08:00"] {
+        let table = format!(
+            "result,time,value\nstay,,1\nmean_inside,2026-03-02T01:00:00{zone},5\nmean_inside,2026-03-01T23:00:00{zone},3\n"
+        );
+        let findings = study_from("2026-03-01 23:00", &table).unwrap();
+        let periods = findings.validation().unwrap().curve("mean_inside").unwrap().periods.iter();
+        let spans = periods.map(|period| [period.from, period.to, period.check.observed]);
+        assert_eq!(Vec::from_iter(spans), [[0.0, 120.0, 3.0], [120.0, 240.0, 5.0]]);
+    }
+    let undated = "result,time,value\nmean_inside,0,1\nmean_inside,120,1\n";
+    assert!(study_from("2026-03-02", undated).unwrap().warnings()[0].contains("has no effect"));
+    for zero in ["soon", "01/03/2026", "8:00", "46083", ""] {
+        let error = study_from(zero, undated).unwrap_err();
+        assert!(error.is_bad_input() && error.to_string().contains("not a clear date"), "{zero}");
     }
 }

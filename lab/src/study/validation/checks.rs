@@ -73,6 +73,8 @@ pub struct CurveCheck {
     pub(crate) caption: Caption,
     /// What a reader should know of how it was compared.
     pub(crate) remarks: Vec<String>,
+    /// Says that much of history is left out, or that its times seem to count from another origin.
+    pub(crate) warning: Option<String>,
 }
 
 impl CurveCheck {

@@ -119,7 +119,7 @@ fn judge(columns: &[Column]) -> Option<Check> {
 /// The mean that is shown for an `observed` curve which cannot be compared.
 fn plain_mean(observed: &ObservedCurve, design: &Design) -> f64 {
     let mean = match observed {
-        ObservedCurve::Points(points) => {
+        ObservedCurve::Points(points) | ObservedCurve::Dated(points) => {
             let values = points.iter().map(|&(_, value)| value).filter(|value| !value.is_nan());
             Summary::from_iter(values).mean()
         }
@@ -133,7 +133,7 @@ fn plain_mean(observed: &ObservedCurve, design: &Design) -> f64 {
 fn is_of_typical_cycle(observed: &ObservedCurve, cycle: f64) -> bool {
     match observed {
         ObservedCurve::Points(points) => points.iter().all(|(time, _)| (0.0..cycle).contains(time)),
-        ObservedCurve::Presence(_) => false,
+        ObservedCurve::Dated(_) | ObservedCurve::Presence(_) => false,
     }
 }
 
@@ -162,12 +162,15 @@ impl CurveCheck {
                 is_cycle,
                 caption: design.legend.caption(name),
                 remarks: vec!["no run has this curve".into()],
+                warning: None,
             };
         };
         // The runs leave the warm-up out of their typical cycle themselves.
         let start = design.warm_up.filter(|_| !is_cycle).unwrap_or(f64::NEG_INFINITY);
         let alignment = match observed {
-            ObservedCurve::Points(points) => align(points, &paths.edges, start),
+            ObservedCurve::Points(points) | ObservedCurve::Dated(points) => {
+                align(points, &paths.edges, start)
+            }
             ObservedCurve::Presence(presence) => measure(presence, &paths.edges, start),
         };
         let mut columns = Vec::from_iter(alignment.spans.iter().map(|span| {
@@ -180,7 +183,8 @@ impl CurveCheck {
             Column { period, runs }
         }));
         let mut remarks = Vec::new();
-        if let ObservedCurve::Points(points) = observed {
+        let mut warning = None;
+        if let ObservedCurve::Points(points) | ObservedCurve::Dated(points) = observed {
             let edges = &paths.edges;
             let overlay = Overlay {
                 points,
@@ -191,7 +195,8 @@ impl CurveCheck {
                 design,
                 model_cycle,
             };
-            remarks.extend(overlay.left_out());
+            warning = overlay.warning();
+            remarks.extend(overlay.left_out().filter(|_| warning.is_none()));
             remarks.extend(overlay.remark(matches!(paths.gauge, Gauge::Tally | Gauge::Wait)));
         }
         columns.retain(|column| column.period.check.runs > 0);
@@ -208,6 +213,6 @@ impl CurveCheck {
             remarks.push("history should be the mean of as many cycles as a run has".into());
         }
         let periods = columns.into_iter().map(|column| column.period).collect();
-        Self { whole, periods, is_cycle, caption, remarks }
+        Self { whole, periods, is_cycle, caption, remarks, warning }
     }
 }

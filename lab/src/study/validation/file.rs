@@ -1,11 +1,13 @@
 //! Reads the table of `--observed`.
 
 use super::names::Mention;
+use super::spec::ValidationSpec;
+use crate::model::date::Date;
 use crate::model::legend::Legend;
 use crate::model::observed::Observed;
 use crate::model::table_files::{Files, Location};
 use crate::text::failure::{Fallible, bad_file, usage};
-use chainsim_input::{Decimal, Span, Table, TableOptions, read_table};
+use chainsim_input::{Span, Table, TableOptions, Timestamp, read_table};
 use indexmap::IndexMap;
 use serde::de::{Deserialize, DeserializeOwned, Deserializer};
 use std::collections::HashSet;
@@ -26,9 +28,9 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Attempt<T> {
 }
 
 #[derive(serde::Deserialize)]
-struct Row<Value> {
+struct Row<Value, Time = Span> {
     result: String,
-    time: Option<Attempt<Span>>,
+    time: Option<Attempt<Time>>,
     value: Option<Attempt<Value>>,
 }
 
@@ -38,7 +40,7 @@ impl<Value: Copy> Row<Value> {
     }
 }
 
-/// The table, read three times. The reader gives a column one type, but this one mixes counts, shares and times.
+/// The table, read several times. The reader gives a column one type, but this one mixes counts, shares and times.
 struct Readings<'a> {
     /// It has the times, and the plain figures in a column with percentages.
     spans: Table<Row<Span>>,
@@ -46,14 +48,18 @@ struct Readings<'a> {
     numbers: Table<Row<f64>>,
     /// It has just the values with a unit of time.
     durations: Table<Row<Duration>>,
+    /// It has the dates. `None` if all times are on the model's clock.
+    dates: Option<Table<Row<f64, Timestamp>>>,
+    /// The date of time zero.
+    zero: Option<Date>,
     legend: &'a Legend,
 }
 
-fn read_as<Value: DeserializeOwned>(
+fn read_as<Value: DeserializeOwned, Time: DeserializeOwned>(
     source: &str,
     bytes: &[u8],
     options: &TableOptions,
-) -> Fallible<Table<Row<Value>>> {
+) -> Fallible<Table<Row<Value, Time>>> {
     read_table(source, bytes, options).or_else(|cause| usage(format!("{cause}\n  {LAYOUT}")))
 }
 
@@ -94,13 +100,35 @@ impl Readings<'_> {
         value.map(Some).or_else(|cause| self.refuse(index, "value", &cause))
     }
 
+    /// `None` unless the time in the row at `index` is a date.
+    fn date(&self, index: usize) -> Option<Date> {
+        // A number is a time on the model's clock, though a spreadsheet may mean a day by it.
+        self.spans[index].time.as_ref()?.0.as_ref().err()?;
+        let timestamp = self.dates.as_ref()?[index].time.as_ref()?.0.as_ref().ok()?;
+        Date::of(*timestamp)
+    }
+
+    /// The time of `date` on the model's clock.
+    fn time_of(&self, date: Date) -> Result<f64, &'static str> {
+        let zero = self.zero.ok_or(
+            "it is a date, so say at which date the model's time 0 lies, with `--observed-zero DATE`",
+        )?;
+        let unit = self.legend.seconds().ok_or(
+            "it is a date, but the model has no `time_unit` from milliseconds to days; give a time on the model's clock",
+        )?;
+        Ok((date.seconds - zero.seconds) / unit)
+    }
+
     /// `None` for an empty cell.
     fn time(&self, index: usize) -> Fallible<Option<f64>> {
+        if let Some(date) = self.date(index) {
+            return self.time_of(date).map(Some).or_else(|cause| self.refuse(index, "time", cause));
+        }
         match &self.spans[index].time {
             None => Ok(None),
             Some(Attempt(Ok(Span(time)))) => Ok(Some(*time)),
             Some(Attempt(Err(cause))) => {
-                let advice = "a time is on the model's clock, as in 90 or 3 days, and is no date";
+                let advice = "a time is on the model's clock, as in 90 or 3 days; or, with `--observed-zero`, a date written as 2026-03-02";
                 self.refuse(index, "time", &format!("it {cause}\n  {advice}"))
             }
         }
@@ -109,6 +137,7 @@ impl Readings<'_> {
     fn content(&self) -> Fallible<(Observed, Vec<Mention>)> {
         let mut observed = Observed::new();
         let mut curves = IndexMap::<&str, Vec<(f64, f64)>>::new();
+        let mut dated = HashSet::new();
         let mut mentions = Vec::new();
         let mut seen = HashSet::new();
         for (index, row) in self.spans.iter().enumerate() {
@@ -125,6 +154,7 @@ impl Readings<'_> {
                 let place = self.spans.error(index, "result", "").to_string();
                 mentions.push(Mention { name: name.to_owned(), is_curve: time.is_some(), place });
             }
+            dated.extend(self.date(index).map(|_| name));
             match (time, value) {
                 (Some(time), _) => {
                     curves.entry(name).or_default().push((time, value.unwrap_or(f64::NAN)))
@@ -136,7 +166,11 @@ impl Readings<'_> {
             }
         }
         for (name, points) in curves {
-            observed.curve(name, points);
+            if dated.contains(name) {
+                observed.dated_curve(name, points);
+            } else {
+                observed.curve(name, points);
+            }
         }
         Ok((observed, mentions))
     }
@@ -154,7 +188,7 @@ pub(super) struct ObservedFile {
 impl ObservedFile {
     pub(super) fn read(
         location: &Location,
-        decimal: Option<Decimal>,
+        spec: &ValidationSpec,
         legend: &Legend,
     ) -> Fallible<Self> {
         let (Location { path, sheet }, content) =
@@ -167,17 +201,24 @@ impl ObservedFile {
             return too_large();
         }
         let source = path.display().to_string();
-        let without_unit = TableOptions { sheet, decimal, ..TableOptions::default() };
+        let without_unit = TableOptions { sheet, decimal: spec.decimal, ..TableOptions::default() };
         let with_unit =
             TableOptions { time_unit: legend.time_unit.clone(), ..without_unit.clone() };
-        let spans = read_as::<Span>(&source, &content.bytes, &with_unit)?;
+        let spans = read_as::<Span, Span>(&source, &content.bytes, &with_unit)?;
         if spans.len() > MAX_ROWS {
             return too_large();
         }
         if spans.iter().all(|row| row.value.is_none()) {
             return Err(bad_file(&path, format!("it has no values; {LAYOUT}")));
         }
+        let may_have_dates = spans.iter().any(|row| matches!(row.time, Some(Attempt(Err(_)))));
+        let for_dates =
+            TableOptions { time_unit: Date::table_options().time_unit, ..without_unit.clone() };
         let readings = Readings {
+            dates: may_have_dates
+                .then(|| read_as(&source, &content.bytes, &for_dates))
+                .transpose()?,
+            zero: spec.zero,
             spans,
             numbers: read_as(&source, &content.bytes, &without_unit)?,
             durations: read_as(&source, &content.bytes, &without_unit)?,

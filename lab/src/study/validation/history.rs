@@ -158,7 +158,7 @@ impl History {
         let curves = observed.curves.keys().map(|name| mention(name, true));
         let mut mentions = Vec::from_iter(results.chain(curves));
         if let Some(location) = &spec.file {
-            let file = ObservedFile::read(location, spec.decimal, &design.legend)?;
+            let file = ObservedFile::read(location, spec, &design.legend)?;
             caller.observer.tell(&file.summary);
             observed.overlay(file.observed);
             mentions.extend(file.mentions);

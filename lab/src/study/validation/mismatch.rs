@@ -9,6 +9,9 @@ use chainsim_stats::Rounded;
 /// The periods that are tried go into the usual time between observed values up to so many times.
 const MOST_PARTS: u32 = 24;
 
+/// A warning comes if this share of the observed values is left out.
+const LARGE_SHARE: f64 = 0.2;
+
 /// An observed curve, as it was laid over the periods of the runs.
 pub(super) struct Overlay<'a> {
     pub(super) points: &'a [(f64, f64)],
@@ -74,6 +77,50 @@ impl Overlay<'_> {
         Some(format!(
             "the comparison leaves out {} within the warm-up, beyond the runs, or in a period with too few others",
             counted(count as u64, "observed value")
+        ))
+    }
+
+    /// When the observed values begin and end.
+    fn observed_span(&self) -> (f64, f64) {
+        let last = self.points[self.points.len() - 1].0;
+        (self.points[0].0, last + self.alignment.step.unwrap_or(0.0))
+    }
+
+    /// When the runs begin to count, and when they end.
+    fn counted_span(&self) -> (f64, f64) {
+        (self.edges[0].max(self.start), self.edges[self.edges.len() - 1])
+    }
+
+    /// Whether history lies beyond one end of the runs by about as much as it falls short of the other.
+    fn seems_shifted(&self) -> bool {
+        let Some(step) = self.alignment.step else { return false };
+        let observed = self.observed_span();
+        let counted = self.counted_span();
+        let at_start = observed.0 - counted.0;
+        let at_end = observed.1 - counted.1;
+        at_start.abs().min(at_end.abs()) > step && (0.5..=2.0).contains(&(at_start / at_end))
+    }
+
+    /// Takes the place of [`left_out`](Self::left_out) if much is left out, or the times seem to be out of step.
+    pub(super) fn warning(&self) -> Option<String> {
+        let left_out = self.alignment.left_out;
+        let values = self.points.iter().filter(|(_, value)| !value.is_nan()).count();
+        if (left_out as f64) < LARGE_SHARE * values as f64 && !self.seems_shifted() {
+            return None;
+        }
+        let observed = self.observed_span();
+        let runs = self.counted_span();
+        let [first, last, from, to] = [observed.0, observed.1, runs.0, runs.1].map(Rounded);
+        let verdict =
+            if self.alignment.spans.is_empty() { ", so the curve is not judged" } else { "" };
+        let advice = if first.0 < from.0 || last.0 > to.0 {
+            ". Check that both count from the same time 0; `--observed-zero` sets that for dates"
+        } else {
+            ""
+        };
+        Some(format!(
+            "the comparison leaves out {left_out} of {}{verdict}: history goes from time {first} to {last}, and the runs count from {from} to {to}{advice}",
+            counted(values as u64, "observed value")
         ))
     }
 

@@ -163,7 +163,9 @@ impl Validation {
     /// The warning for all that has no verdict.
     fn omission(&self) -> Option<String> {
         let results = self.results().filter(|(_, check)| check.range.is_none());
-        let curves = self.curves().filter(|(_, curve)| curve.whole.range.is_none());
+        let is_explained = |curve: &CurveCheck| curve.periods.is_empty() && curve.warning.is_some();
+        let curves =
+            self.curves().filter(|(_, curve)| curve.whole.range.is_none() && !is_explained(curve));
         let results = results.map(|(name, _)| name.to_owned());
         let curves = curves.map(|(name, curve)| format!("{name} {}", curve.over()));
         let names = Some(listed(results.chain(curves))).filter(|names| !names.is_empty())?;
@@ -188,6 +190,10 @@ impl Validation {
     /// All that is to be said with it.
     pub(super) fn caveats_for(&self, design: &Design) -> Caveats {
         let mut caveats = Caveats::default();
+        let warnings = self.curves().filter_map(|(name, curve)| {
+            Some(format!("in the check of {name} {}, {}", curve.over(), curve.warning.as_ref()?))
+        });
+        caveats.warnings.extend(warnings.take(REMARKED));
         caveats.warnings.extend(self.disagreement());
         caveats.warnings.extend(self.omission());
         if self.is_what_if {
