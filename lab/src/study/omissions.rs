@@ -13,6 +13,16 @@ use std::collections::{BTreeMap, BTreeSet};
 /// The most scenarios that get sentences of their own.
 const TOLD: usize = 12;
 
+/// The warning for a study that lacks some of its runs.
+pub(super) fn interruption(analysis: Analysis<'_>) -> Option<String> {
+    let made = analysis.all_runs().count();
+    let missing = analysis.missing();
+    (missing > 0).then(|| format!(
+        "these results are partial: the study was interrupted after {made} of {} runs, and quick runs may be over-represented",
+        made + missing
+    ))
+}
+
 pub(crate) fn caveats_of(analysis: Analysis<'_>) -> Caveats {
     let ledger = analysis.ledger;
     let design = &analysis.ledger.design;
@@ -20,14 +30,8 @@ pub(crate) fn caveats_of(analysis: Analysis<'_>) -> Caveats {
         warnings: ledger.common.warnings.iter().map(|warning| warning.text.clone()).collect(),
         notes: Vec::new(),
     };
+    caveats.warnings.extend(interruption(analysis));
     let made = analysis.all_runs().count();
-    let missing = analysis.missing();
-    if missing > 0 {
-        caveats.warnings.push(format!(
-            "these results are partial: the study was interrupted after {made} of {} runs, and quick runs may be over-represented",
-            made + missing
-        ));
-    }
     let stuck = analysis
         .all_runs()
         .filter_map(|(_, _, verdict)| verdict.as_ref().ok())

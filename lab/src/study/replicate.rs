@@ -5,6 +5,7 @@ use super::design::{Design, MAX_SCENARIOS};
 use super::findings::Findings;
 use super::launch::{Array, Sibling};
 use super::ledger::{Ledger, Maker};
+use super::omissions::interruption;
 use super::precision::Precision;
 use super::runner::{Arrangements, Completed, Runner, interrupted_and_kept};
 use super::shard::Shard;
@@ -140,6 +141,11 @@ pub(crate) fn replicate(
     }
     if let Some(history) = history {
         history.validate(&mut findings, &caller.invocation);
+    }
+    // An unknown name has ended the study, and its error says so.
+    if findings.unknown_name.is_some() && !caller.is_interrupted() {
+        let interruption = interruption(findings.analysis());
+        findings.caveats.warnings.retain(|warning| Some(warning) != interruption.as_ref());
     }
     Ok(Completed { answer: findings, stored: stored.and(written), structures })
 }

@@ -70,6 +70,9 @@ fn an_unknown_name_loses_no_finished_run() {
     let shown = desk.run(&format!("{STUDY} --observed typo.csv --out first"));
     shown.assert_refused("Did you mean \"mean_time_in_system\"?");
     assert!(shown.out.contains("10 replications (partial)"));
+    for misleading in ["interrupted", "not judged"] {
+        assert!(!shown.out.contains(misleading) && !shown.err.contains(misleading), "{misleading}");
+    }
     assert!(
         desk.run(&format!("{STUDY} --resume first")).err.contains("taking up 10 finished runs")
     );

@@ -233,3 +233,15 @@ fn names_stay_text_in_the_report() {
     assert!(first_screen(&page).contains("Mean &lt;script&gt;"));
     assert!(!page.contains("<script") && !page.contains("<b>"));
 }
+
+#[test]
+fn a_label_in_place_of_a_name_leads_to_its_result() {
+    let model = uniform().key_result("x", "Beds in use", "");
+    for label in ["Beds in use", "beds used"] {
+        let error = model.clone().observed(label, 0.5).study(20).run().unwrap_err().to_string();
+        assert!(
+            error.contains("Did you mean \"x\", which has the label \"Beds in use\"?"),
+            "{error}"
+        );
+    }
+}

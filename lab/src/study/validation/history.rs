@@ -223,11 +223,12 @@ impl History {
         let repeated = findings.command.clone().unwrap_or_default();
         options.retain(|option| !option.starts_with("--decimal") || !repeated.contains(option));
         findings.command = command_of(design, invocation, options);
-        if !self.observed.is_empty() {
+        findings.unknown_name = self.wanted.check_runs(findings.analysis()).err();
+        // Verdicts from a study that a wrong name has cut short would only distract from the error.
+        if !self.observed.is_empty() && findings.unknown_name.is_none() {
             let mut validation = self.compare(findings.analysis());
             validation.caveats = validation.caveats_for(design);
             validation.caveats.notes.extend_from_slice(&self.observed.caveats.notes);
-            findings.unknown_name = self.wanted.check_runs(findings.analysis()).err();
             findings.caveats.join(validation.caveats.clone());
             findings.validation = Some(validation);
         }

@@ -2,6 +2,7 @@
 
 use crate::curves::readings::{Readings, result_name};
 use crate::model::experiment::Experiment;
+use crate::model::legend::Legend;
 use crate::store::provenance::OPENING_EVENTS;
 use crate::study::analysis::{Analysis, UNDECLARED_HINT};
 use crate::text::failure::{Fallible, unknown, usage};
@@ -13,6 +14,9 @@ use indexmap::IndexSet;
 
 /// The most unknown names that one error spells out.
 const LISTED: usize = 3;
+
+/// A label must be so like an unknown name, on a scale from 0 to 1, for its result to be suggested.
+const LEAST_LIKENESS: f64 = 0.85;
 
 /// The names that a model is known to have.
 #[derive(Default)]
@@ -55,7 +59,7 @@ impl Opening {
         if self.is_of_long_run && !lacking.is_empty() {
             let names = listed(lacking.iter().map(|mention| format!("{:?}", mention.name)));
             observer.tell(&format!(
-                "note: the start of a run has no {names} to compare with what was observed; the study stops unless that comes in its first runs"
+                "note: the start of a run has no {names} to compare with what was observed; the study stops unless its first runs have every observed name"
             ));
         }
         lacking.is_empty()
@@ -91,12 +95,32 @@ impl Mention {
         }
     }
 
-    fn refusal(&self, known: &Known) -> String {
+    /// The key result among `names` whose label is more like this name than any of those is, with that label.
+    fn labelled<'a>(
+        &self,
+        names: &IndexSet<String>,
+        legend: &'a Legend,
+    ) -> Option<(&'a str, &'a str)> {
+        let own = self.name.to_lowercase();
+        let likeness = |other: &str| strsim::jaro_winkler(&own, &other.to_lowercase());
+        let to_beat = names.iter().map(|name| likeness(name)).fold(LEAST_LIKENESS, f64::max);
+        let keys = legend.keys.iter().filter(|(name, _)| names.contains(*name));
+        let labels = keys.map(|(name, caption)| (name.as_str(), caption.label.as_str()));
+        let nearest = labels.max_by(|a, b| likeness(a.1).total_cmp(&likeness(b.1)));
+        nearest.filter(|(_, label)| likeness(label) > to_beat)
+    }
+
+    fn refusal(&self, known: &Known, legend: &Legend) -> String {
         let Self { name, place, .. } = self;
         let (kind, names) = match &known.curves {
             Some(curves) if self.is_curve => ("curve", curves),
             _ => ("result", &known.results),
         };
+        if let Some((key, label)) = self.labelled(names, legend) {
+            return format!(
+                "{place}there is no {kind} {name:?}. Did you mean {key:?}, which has the label {label:?}?"
+            );
+        }
         format!("{place}{}", unknown(kind, name, names.iter().map(String::as_str)))
     }
 }
@@ -107,10 +131,11 @@ pub(crate) struct Wanted(pub(super) Vec<Mention>);
 
 impl Wanted {
     /// A line for each of the first names that are not `known`. `None` if all are.
-    fn refusal(&self, known: &Known) -> Option<String> {
+    fn refusal(&self, known: &Known, legend: &Legend) -> Option<String> {
         let mut lacking = self.0.iter().filter(|mention| !mention.is_among(known));
-        let mut lines =
-            Vec::from_iter(lacking.by_ref().take(LISTED).map(|mention| mention.refusal(known)));
+        let mut lines = Vec::from_iter(
+            lacking.by_ref().take(LISTED).map(|mention| mention.refusal(known, legend)),
+        );
         match lacking.count() {
             0 => {}
             more => lines.push(format!("and {more} more")),
@@ -123,7 +148,7 @@ impl Wanted {
         if analysis.ledger.finished().next().is_none() {
             return Ok(());
         }
-        match self.refusal(&Known::of_runs(analysis)) {
+        match self.refusal(&Known::of_runs(analysis), &analysis.ledger.design.legend) {
             Some(refusal) => usage(format!("{refusal}\n  {UNDECLARED_HINT}")),
             None => Ok(()),
         }
