@@ -105,7 +105,7 @@ fn ranking(screening: &Screening, caption: &Caption) -> Html {
     let heading = Caption::new("The effect of each parameter", unit(caption)).heading();
     Html::from_iter([
         html!("<h3>{}</h3>\n", heading),
-        aside("Under each bar is what a higher value of the parameter does to the result.".into()),
+        aside("The words under each bar say what the result does as the parameter rises.".into()),
         chart(open, widest, caption),
         folded(&summary, [chart(rest, widest, caption)]),
     ])

@@ -172,7 +172,7 @@ impl<'a> Validated<'a> {
         let what_if = self
             .validation
             .is_what_if
-            .then_some(" That is a what-if, so it need not match history.");
+            .then_some(" This scenario is a what-if, so its runs need not match history.");
         html!("{}{}.{}", finding, place, what_if)
     }
 
@@ -211,7 +211,7 @@ impl<'a> Validated<'a> {
             aside(format!("There is no room for {charts}; `--json` gives every curve."))
         });
         let of_curves = (!curves.is_empty()).then(|| {
-            aside("A curve is judged as a whole, since some of its periods lie outside by chance. Its row has its mean. It “strays” if it lies further from the mean curve than single runs do.".into())
+            aside("A curve is judged as a whole, since some of its periods lie outside by chance. The table gives the curve's mean. A curve “strays” if it lies further from the mean curve than single runs do.".into())
         });
         let notes = self.validation.caveats.notes.iter();
         section(

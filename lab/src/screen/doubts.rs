@@ -113,7 +113,7 @@ impl Doubts<'_> {
         if growing as f64 > BY_CHANCE * leftovers.len() as f64 {
             let lines = leftovers.iter().flat_map(|left| &left.backlogs);
             warnings.push(format!(
-                "a line kept growing in {}, at {}; effects on its waits depend on the length of a run",
+                "a line kept growing in {}, at {}; effects on the waits in such a line depend on the length of a run",
                 self.of_all_runs(growing),
                 listed(IndexSet::<&String>::from_iter(lines.map(|line| &line.resource))),
             ));

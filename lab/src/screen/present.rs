@@ -12,28 +12,32 @@ use serde_json::json;
 const MAX_RANGE: usize = 30;
 
 impl Factor {
-    /// How it acts on the result, in a few words.
+    /// What the result does as this parameter rises, in a few words.
     pub(crate) fn manner(&self) -> String {
         if self.effect.is_nil() {
             return "no effect in any run".into();
         }
         if !self.is_clear() {
-            return "cannot be told from noise".into();
+            return "any effect is hidden by noise".into();
         }
         let shape = match self.shape() {
             None => "",
-            Some(Shape::Even) => ", evenly",
-            Some(Shape::Curved) => ", along a curve",
-            Some(Shape::Interacting) => ", depending on others",
-            Some(Shape::CurvedAndInteracting) => ", along a curve and depending on others",
-            Some(Shape::Uneven) => ", unevenly",
+            // The words of a choice have no order, and so no rate.
+            Some(Shape::Even) if self.direction().is_none() => "",
+            Some(Shape::Even) => ", at a steady rate",
+            Some(Shape::Curved) => ", not in a straight line",
+            Some(Shape::Interacting) => "; the effect depends on other parameters",
+            Some(Shape::CurvedAndInteracting) => {
+                ", not in a straight line; the effect depends on other parameters"
+            }
+            Some(Shape::Uneven) => "; the size of the effect varies",
         };
         let direction = match (self.direction(), self.highest_with()) {
-            (Some(Direction::Raises), _) => "raises it".into(),
-            (Some(Direction::Lowers), _) => "lowers it".into(),
-            (Some(Direction::Both), _) => "raises and lowers it".into(),
-            (None, Some(word)) => format!("highest with {word}"),
-            (None, None) => "changes it".into(),
+            (Some(Direction::Raises), _) => "the result rises".into(),
+            (Some(Direction::Lowers), _) => "the result falls".into(),
+            (Some(Direction::Both), _) => "the result can rise or fall".into(),
+            (None, Some(word)) => format!("the result is highest with {word}"),
+            (None, None) => "the result changes".into(),
         };
         format!("{direction}{shape}")
     }
@@ -98,7 +102,10 @@ impl Screening {
     pub(crate) fn describe(&self, warnings: Warnings) -> String {
         let Self { design, result, .. } = self;
         let mut table = TextTable::of_numbers();
-        table.heading("", ["range", "effect", "95% interval", "a higher value"].map(String::from));
+        table.heading(
+            "",
+            ["range", "effect", "95% interval", "as the parameter rises"].map(String::from),
+        );
         for factor in &self.factors {
             let (effect, interval) = factor.digits(1.0);
             let interval = interval.map(|ends| format!("({ends})")).unwrap_or_default();

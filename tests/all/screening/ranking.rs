@@ -157,3 +157,30 @@ fn rates_with_the_default_budget() {
     }
     assert!(are_right);
 }
+
+#[test]
+fn each_row_says_in_words_what_the_result_does() {
+    use chainsim::{Model, Parameter, result};
+    const NAMES: [&str; 4] = ["line", "square", "left", "right"];
+    let mut model = Model::new("shapes", "", |parameters| {
+        let [line, square, left, right] = NAMES.map(|name| parameters.number(name));
+        result("y", move || line - square * square + 4.0 * left * (right - 0.5));
+        Ok(())
+    });
+    for name in NAMES {
+        model = model.parameter(Parameter::number(name, 0.0, ""));
+    }
+    let screen =
+        NAMES.into_iter().fold(model.screen(), |screen, name| screen.over(name, 0.0..=1.0));
+    let text = screen.result("y").run().unwrap().to_string();
+    let words = [
+        "the result rises, at a steady rate",
+        "the result falls, not in a straight line",
+        "the result can rise or fall; the effect depends on other parameters",
+        "the result rises; the effect depends on other parameters",
+    ];
+    for (name, words) in NAMES.into_iter().zip(words) {
+        let row = text.lines().find(|line| line.trim_start().starts_with(name)).unwrap();
+        assert!(row.ends_with(words), "{row}");
+    }
+}

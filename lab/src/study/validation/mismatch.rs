@@ -114,7 +114,7 @@ impl Overlay<'_> {
         let verdict =
             if self.alignment.spans.is_empty() { ", so the curve is not judged" } else { "" };
         let advice = if first.0 < from.0 || last.0 > to.0 {
-            ". Check that both count from the same time 0; `--observed-zero` sets that for dates"
+            ". Check that both count from the same time 0; for dates, `--observed-zero` sets time 0"
         } else {
             ""
         };

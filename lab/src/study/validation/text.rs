@@ -170,7 +170,7 @@ impl Validation {
         let curves = curves.map(|(name, curve)| format!("{name} {}", curve.over()));
         let names = Some(listed(results.chain(curves))).filter(|names| !names.is_empty())?;
         Some(format!(
-            "what was observed of {names} is not judged, as fewer than two independent runs have a value to compare it with"
+            "what was observed of {names} is not judged, as fewer than two independent runs have a value for comparison"
         ))
     }
 
@@ -198,7 +198,7 @@ impl Validation {
         caveats.warnings.extend(self.omission());
         if self.is_what_if {
             caveats.notes.push(format!(
-                "every scenario changes something, so the observed values stand beside the first, and a difference gives no warning; if that is the real system, give `--observed-scenario {}`",
+                "every scenario changes something, so the observed values stand beside the first, and a difference gives no warning; if the first is the real system, give `--observed-scenario {}`",
                 quoted(&self.scenario)
             ));
         }
