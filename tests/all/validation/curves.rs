@@ -198,6 +198,9 @@ fn a_period_is_advised_only_if_it_fits() {
         assert!(text.contains("at time 7 and every 7 from then on"), "{text}");
         assert!(!text.contains("--period"), "{text}");
     }
+    let in_days = cyclic.clone().time_unit("days");
+    let dated = in_days.study(2).observed_zero("2026-03-02").run().unwrap();
+    assert!(dated.to_string().contains("at time 7 (2026-03-09) and every 7"), "{dated}");
     let advised = true_points(&Vec::from_iter((7..140).step_by(7)), 7);
     assert_eq!(spans(cyclic.observed_curve("mean_x", advised), 7.0).len(), 19);
 }

@@ -10,6 +10,7 @@ use super::mismatch::Overlay;
 use super::range::is_equal;
 use crate::curves::curve::caption_of;
 use crate::curves::readings::Readings;
+use crate::model::date::Date;
 use crate::model::observed::ObservedCurve;
 use crate::study::design::Design;
 use crate::text::words::counted;
@@ -145,6 +146,7 @@ impl CurveCheck {
         readings: Option<&Readings<'_>>,
         design: &Design,
         model_cycle: Option<f64>,
+        zero: Option<Date>,
     ) -> Self {
         let uncompared = Check::of(plain_mean(observed, design), []);
         let cycle = design.grid.and_then(|grid| grid.cycle);
@@ -194,6 +196,7 @@ impl CurveCheck {
                 alignment: &alignment,
                 design,
                 model_cycle,
+                zero,
             };
             warning = overlay.warning();
             remarks.extend(overlay.left_out().filter(|_| warning.is_none()));

@@ -202,7 +202,17 @@ impl History {
             Vec::from_iter(runs().filter_map(|(number, run)| Some((number, run.track()?))));
         let readings = Readings::of(&tracks);
         let curve = |(name, curve): (&String, &ObservedCurve)| {
-            (name.clone(), CurveCheck::of(name, curve, readings.as_ref(), design, self.model_cycle))
+            (
+                name.clone(),
+                CurveCheck::of(
+                    name,
+                    curve,
+                    readings.as_ref(),
+                    design,
+                    self.model_cycle,
+                    self.spec.zero,
+                ),
+            )
         };
         Validation {
             position,

@@ -2,6 +2,7 @@
 
 use super::alignment::{Alignment, align};
 use crate::curves::grid::Grid;
+use crate::model::date::Date;
 use crate::study::design::Design;
 use crate::text::words::counted;
 use chainsim_stats::Rounded;
@@ -25,6 +26,8 @@ pub(super) struct Overlay<'a> {
     pub(super) design: &'a Design,
     /// The cycle that the model declares. The study lacks it if `--period` does not fit it.
     pub(super) model_cycle: Option<f64>,
+    /// The date of time zero, if the user has stated one.
+    pub(super) zero: Option<Date>,
 }
 
 impl Overlay<'_> {
@@ -64,9 +67,12 @@ impl Overlay<'_> {
     fn beginnings(&self) -> Option<String> {
         let later = &self.edges[self.edges.partition_point(|&edge| edge < self.start)..];
         let &[first, second, ..] = later else { return None };
+        let calendar = self.zero.zip(self.design.legend.seconds()).filter(|_| !self.is_cycle);
+        let date = calendar.map(|(zero, unit)| format!(" ({})", zero.after(first * unit)));
         Some(format!(
-            "; observed values would fit if they began when the periods do, at time {} and every {} from then on",
+            "; observed values would fit if they began when the periods do, at time {}{} and every {} from then on",
             Rounded(first),
+            date.unwrap_or_default(),
             Rounded(second - first)
         ))
     }
