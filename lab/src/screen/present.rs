@@ -102,10 +102,8 @@ impl Screening {
     pub(crate) fn describe(&self, warnings: Warnings) -> String {
         let Self { design, result, .. } = self;
         let mut table = TextTable::of_numbers();
-        table.heading(
-            "",
-            ["range", "effect", "95% interval", "as the parameter rises"].map(String::from),
-        );
+        table
+            .heading("", ["range", "effect", "95% interval", "at higher values"].map(String::from));
         for factor in &self.factors {
             let (effect, interval) = factor.digits(1.0);
             let interval = interval.map(|ends| format!("({ends})")).unwrap_or_default();
