@@ -127,7 +127,7 @@ fn gaps_the_warm_up_and_times_beyond_the_run_are_left_out() {
     assert_eq!(starts(model.clone()), [0, 1, 2, 3, 4, 5, 10, 11]);
     assert_eq!(starts(model.clone().warm_up(2.5)), [3, 4, 5, 10, 11]);
     let text = model.study(2).period(1.0).run().unwrap().to_string();
-    assert!(text.contains("leaves out 3 observed values"), "{text}");
+    assert!(text.contains("leaves out 3 of 11 observed values"), "{text}");
 
     let uneven = [(0.0, 0.5), (2.0, f64::NAN), (3.0, 5.0), (8.0, 8.5)];
     let uneven = stairs().observed_curve("mean_x", uneven);
@@ -176,4 +176,49 @@ fn the_curve_of_a_counter_is_its_rate() {
     assert_eq!(spans(rates, 2.0), [[0., 6., 2.], [6., 12., 2.]]);
     let counts = stairs().observed_curve("done", [(0.0, 12.0), (6.0, 12.0)]);
     assert!(counts.study(2).run().unwrap().to_string().contains("a counter's curve is its rate"));
+}
+
+#[test]
+fn a_period_is_advised_only_if_it_fits() {
+    // Twenty weeks, whose observed values begin on day 2.
+    let weeks = true_points(&Vec::from_iter((2..130).step_by(7)), 7);
+    let model = stairs().until(140.0).observed_curve("mean_x", weeks);
+    let text = |model: &Model, period| model.study(2).period(period).run().unwrap().to_string();
+    // Periods of seven days would begin on day 0, so only single days fit.
+    for period in [2.0, 7.0] {
+        assert!(text(&model, period).contains("(try `--period 1`)"), "{period}");
+    }
+    assert_eq!(spans(model.clone(), 1.0).len(), 19);
+
+    // With a cycle, the periods of so long a run are whole cycles, whichever part of a cycle is asked for.
+    let cyclic = model.cycle(7.0).warm_up(2.0);
+    assert!(!text(&cyclic, 2.0).contains("--period"));
+    for period in [1.0, 7.0] {
+        let text = text(&cyclic, period);
+        assert!(text.contains("at time 7 and every 7 from then on"), "{text}");
+        assert!(!text.contains("--period"), "{text}");
+    }
+    let in_days = cyclic.clone().time_unit("days");
+    let dated = in_days.study(2).observed_zero("2026-03-02").run().unwrap();
+    assert!(dated.to_string().contains("at time 7 (2026-03-09) and every 7"), "{dated}");
+    let advised = true_points(&Vec::from_iter((7..140).step_by(7)), 7);
+    assert_eq!(spans(cyclic.observed_curve("mean_x", advised), 7.0).len(), 19);
+}
+
+#[test]
+fn a_warning_comes_if_much_is_left_out_or_the_times_seem_shifted() {
+    // The runs count for 50 units of time, from 4 on.
+    let warnings = |times: std::ops::Range<i32>| {
+        let points = true_points(&Vec::from_iter(times), 1);
+        let model = stairs().warm_up(4.0).until(54.0).observed_curve("mean_x", points);
+        let findings = model.study(2).period(1.0).run().unwrap();
+        let own = findings.warnings().iter().filter(|warning| warning.contains("leaves out"));
+        String::from_iter(own.cloned())
+    };
+    assert_eq!(warnings(0..54), "");
+    assert_eq!(warnings(0..30), "");
+    assert!(warnings(4..104).contains("leaves out 50 of 100 observed values"));
+    let shifted =
+        "4 of 50 observed values: history goes from time 0 to 50, and the runs count from 4 to 54";
+    assert!(warnings(0..50).contains(shifted));
 }

@@ -163,12 +163,14 @@ impl Validation {
     /// The warning for all that has no verdict.
     fn omission(&self) -> Option<String> {
         let results = self.results().filter(|(_, check)| check.range.is_none());
-        let curves = self.curves().filter(|(_, curve)| curve.whole.range.is_none());
+        let is_explained = |curve: &CurveCheck| curve.periods.is_empty() && curve.warning.is_some();
+        let curves =
+            self.curves().filter(|(_, curve)| curve.whole.range.is_none() && !is_explained(curve));
         let results = results.map(|(name, _)| name.to_owned());
         let curves = curves.map(|(name, curve)| format!("{name} {}", curve.over()));
         let names = Some(listed(results.chain(curves))).filter(|names| !names.is_empty())?;
         Some(format!(
-            "what was observed of {names} is not judged, as fewer than two independent runs have a value to compare it with"
+            "what was observed of {names} is not judged, as fewer than two independent runs have a value for comparison"
         ))
     }
 
@@ -188,11 +190,15 @@ impl Validation {
     /// All that is to be said with it.
     pub(super) fn caveats_for(&self, design: &Design) -> Caveats {
         let mut caveats = Caveats::default();
+        let warnings = self.curves().filter_map(|(name, curve)| {
+            Some(format!("in the check of {name} {}, {}", curve.over(), curve.warning.as_ref()?))
+        });
+        caveats.warnings.extend(warnings.take(REMARKED));
         caveats.warnings.extend(self.disagreement());
         caveats.warnings.extend(self.omission());
         if self.is_what_if {
             caveats.notes.push(format!(
-                "every scenario changes something, so the observed values stand beside the first, and a difference gives no warning; if that is the real system, give `--observed-scenario {}`",
+                "every scenario changes something, so the observed values stand beside the first, and a difference gives no warning; if the first is the real system, give `--observed-scenario {}`",
                 quoted(&self.scenario)
             ));
         }
