@@ -3,9 +3,8 @@
 //! Each record is an array of numbers. A time is a position in one sorted list, as most times stand in several
 //! records. A position of -1 is none; for a time, that is beyond the window.
 
-use super::routes::Place;
 use super::stations::{Station, Stations};
-use super::timeline::{EntityIndex, Move, Note, Span, Timeline, shortened};
+use super::timeline::{EntityIndex, Move, Note, Place, Span, Timeline, shortened};
 use crate::model::legend::Legend;
 use indexmap::IndexSet;
 use serde_json::{Value, json};

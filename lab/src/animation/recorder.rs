@@ -4,9 +4,9 @@
 //! within an instant leaves no trace in any count.
 
 use super::claims::{Actor, Claim, Phase, Shown};
-use super::routes::{HandlerRequests, Leg, Route};
+use super::routes::{HandlerRequests, Route};
 use super::stations::Stations;
-use super::timeline::{Ending, Entity, Move, Note, Span, StationIndex, Timeline, shortened};
+use super::timeline::{Ending, Entity, Leg, Move, Note, Span, StationIndex, Timeline, shortened};
 use chainsim_sim::journal::{Act, Entry, Follower, Resource, Side, State};
 use std::collections::HashMap;
 

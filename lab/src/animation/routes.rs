@@ -1,21 +1,7 @@
 //! Finds the moves between stations, which the log does not name, from the order of an entity's requests.
 
-use super::timeline::StationIndex;
+use super::timeline::{Leg, Place, StationIndex};
 use chainsim_sim::journal::Side;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Place {
-    Entrance,
-    Station(StationIndex),
-    Exit,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Leg {
-    pub(super) from: Place,
-    pub(super) to: Place,
-    pub(super) departure: f64,
-}
 
 /// Where an entity is, or was last.
 #[derive(Clone, Copy, Debug, PartialEq)]

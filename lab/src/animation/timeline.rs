@@ -1,6 +1,5 @@
 //! All that happens within the window of an animation, and the limits on its size.
 
-use super::routes::Leg;
 use chainsim_sim::journal::State;
 
 /// The most spans, moves, notes and entities in a page. So many take under 10 MB, and a browser a second.
@@ -59,6 +58,20 @@ pub(super) struct Span {
     /// The entity and the number of its request, unless the span is about the station or about a crowd.
     pub(super) owner: Option<(EntityIndex, u64)>,
     pub(super) ending: Ending,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Place {
+    Entrance,
+    Station(StationIndex),
+    Exit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Leg {
+    pub(super) from: Place,
+    pub(super) to: Place,
+    pub(super) departure: f64,
 }
 
 /// An entity goes from one place to another; or, without an entity, an item does.
