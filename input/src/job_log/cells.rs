@@ -23,6 +23,9 @@ use jiff::civil::Date;
 /// What logs write for the start of a job that never began.
 const NO_START: [&str; 9] = ["", "-", "NA", "N/A", "NaN", "NaT", "None", "null", "Unknown"];
 
+/// What logs write for the end of a job that has not ended. An end that is "unknown" may well have been.
+const NO_END: [&str; 8] = ["", "-", "NA", "N/A", "NaN", "NaT", "None", "null"];
+
 /// When a job arrived, started or ended.
 #[derive(Clone, Copy)]
 enum Point {
@@ -86,7 +89,9 @@ impl<'a> Cells<'a> {
             Point::Number(self.number(cell, arrival.unit).map_err(at(arrival))?)
         };
         let service = match length.role {
-            Role::End => self.time_to_end(row, arrived, day)?,
+            Role::End => {
+                self.time_to_end(row, arrived, day).map_err(|why| self.open_or(row, why))?
+            }
             Role::Arrival => 0.0,
             _ => self.service(row.value(length.position), length.unit).map_err(at(length))?,
         };
@@ -95,6 +100,18 @@ impl<'a> Cells<'a> {
             Point::Number(arrival) => (Job { arrival, ..job }, None),
             Point::Moment(moment) => (job, Some(moment)),
         })
+    }
+
+    /// The `rejection` of `row`; or that of an open job, if the row is rejected for having no end.
+    fn open_or(&self, row: &Row<'_>, rejection: Rejection) -> Rejection {
+        let Roles { length: end, end_date, .. } = *self.roles;
+        let Rejection::Cell(field, Flaw::Bad(_)) = rejection else { return rejection };
+        let is_of_end =
+            [Some(end), end_date].iter().flatten().any(|own| own.position == field.position);
+        let is_blank = |field: Field| {
+            NO_END.iter().any(|word| row.cell(field.position).eq_ignore_ascii_case(word))
+        };
+        if is_of_end && is_blank(field) && is_blank(end) { Rejection::Open(end) } else { rejection }
     }
 
     /// Adds `row` to the `job` of which it is a later part. Such a row has no arrival.

@@ -3,6 +3,7 @@
 use super::account::account;
 use super::candidates::{Dialect, Needs};
 use super::conventions::{Conventions, Role};
+use super::harvest::Omitted;
 use super::reader::Reader;
 use super::rejection::Omission;
 use super::roles::Roles;
@@ -12,6 +13,7 @@ use super::warnings::warnings;
 use crate::table::calendar::EPOCH;
 use crate::table::unit::Unit;
 use crate::words::counted;
+use chainsim_stats::fitting::Visit;
 use jiff::SignedDuration;
 
 /// What the arrivals of a log are.
@@ -32,12 +34,13 @@ pub enum Clock {
 /// When the jobs of a log arrived, and how long they were served.
 #[derive(Clone, Debug)]
 pub struct Demand {
-    /// In rising order. There is at least one.
-    pub arrivals: Vec<f64>,
-    /// What those numbers are.
+    /// In order of arrival. There is at least one. The services are in seconds, unless the clock is
+    /// [`Clock::Plain`].
+    pub visits: Vec<Visit>,
+    /// What the numbers of the arrivals are.
     pub clock: Clock,
-    /// In order of arrival, in seconds unless the clock is [`Clock::Plain`]. `None` if the log has none.
-    pub services: Option<Vec<f64>>,
+    /// Whether the log has a column for the service or the end.
+    pub has_services: bool,
     /// Which columns, units and rows were taken.
     pub account: String,
     /// What may have been misread.
@@ -66,18 +69,36 @@ fn clock_of(timeline: &Timeline<'_>) -> Clock {
     }
 }
 
-fn arrivals_of(timeline: &Timeline<'_>) -> Vec<f64> {
+/// The line of each job, and its times.
+fn visits_of(timeline: &Timeline<'_>) -> Vec<(u64, Visit)> {
     let harvest = &timeline.harvest;
     let unit = unit_of(timeline).unwrap_or(Unit::SECONDS);
     let origin = timeline.origin.map_or(0.0, |origin| origin.as_secs_f64());
     let is_local = harvest.offsets.are_of_one_place();
-    let mut arrivals = Vec::from_iter(harvest.jobs.iter().map(|job| {
+    Vec::from_iter(harvest.jobs.iter().map(|job| {
         let offset = if is_local { harvest.offsets.on(job.line) } else { 0 };
-        origin + f64::from(offset) + unit.to_seconds(job.arrival)
-    }));
-    // The clocks go back in autumn.
-    arrivals.sort_by(f64::total_cmp);
-    arrivals
+        let arrival = origin + f64::from(offset) + unit.to_seconds(job.arrival);
+        let service = timeline.roles.has_service().then(|| unit.to_seconds(job.service));
+        (job.line, Visit { arrival, service })
+    }))
+}
+
+/// The jobs of `all`, each with the service that it has among the `served`.
+fn with_services(mut all: Vec<(u64, Visit)>, mut served: Vec<(u64, Visit)>) -> Vec<(u64, Visit)> {
+    served.sort_unstable_by_key(|(line, _)| *line);
+    for (line, visit) in &mut all {
+        let found = served.binary_search_by_key(line, |(line, _)| *line);
+        visit.service = found.ok().and_then(|index| served[index].1.service);
+    }
+    all
+}
+
+fn warning_of_open_jobs(Omitted { count, first }: &Omitted) -> String {
+    let place = if *count > 1 { format!("first on {first}") } else { first.clone() };
+    format!(
+        "the log has {} without an end ({place}); such a job counts as an arrival, and has no service; long jobs are the likeliest not to have ended, so the fitted service may be too short",
+        counted(*count, "job")
+    )
 }
 
 /// Reads the `bytes` of a file whose name in messages is `source`.
@@ -97,35 +118,40 @@ pub fn read_demand(
     let advice = "To fit a distribution to one column instead, give `--values COLUMN`";
     let roles = Roles::find(&table, conventions, Needs::Arrivals)
         .map_err(|cause| format!("{source}, {cause}\n  {advice}"))?;
-    let harvest = Reader::new(&table, &roles, conventions).read().map_err(within)?;
-    let timeline = Timeline::new(&table.header, &roles, harvest);
-    let unit = unit_of(&timeline).unwrap_or(Unit::SECONDS);
-    let services = timeline.harvest.jobs.iter().map(|job| unit.to_seconds(job.service));
-    let mut demand = Demand {
-        arrivals: arrivals_of(&timeline),
-        clock: clock_of(&timeline),
-        services: roles.has_service().then(|| services.collect()),
-        account: format!("{source}: {}", account(&timeline)),
-        warnings: warnings(&table, &timeline),
-    };
+    let reader = Reader::new(&table, &roles, conventions).skipping_open_jobs();
+    let mut timeline = Timeline::new(&table.header, &roles, reader.read().map_err(within)?);
+    let mut visits = visits_of(&timeline);
+    let mut of_unserved = Vec::new();
     // A caller who hung up, or a patient who is still in bed, has arrived all the same.
-    let omitted = &timeline.harvest.omitted;
-    let lacks_services = [Omission::Unknown(Role::Start), Omission::Unreadable]
-        .iter()
-        .any(|omission| omitted.contains_key(omission));
+    let omitted = &mut timeline.harvest.omitted;
+    let lacks_services =
+        [Omission::Unknown(Role::Start), Omission::Unreadable, Omission::Unfinished]
+            .iter()
+            .any(|omission| omitted.contains_key(omission));
     if lacks_services && roles.has_service() && roles.dialect == Dialect::Plain {
         let roles = Roles::find(&table, conventions, Needs::ArrivalsAlone).map_err(within)?;
         let harvest = Reader::new(&table, &roles, conventions).read().map_err(within)?;
         let all = Timeline::new(&table.header, &roles, harvest);
-        let added = all.harvest.jobs.len().saturating_sub(demand.arrivals.len()) as u64;
-        if added > 0 {
-            demand.arrivals = arrivals_of(&all);
-            demand.warnings.push(format!(
-                "the arrivals include {} without a service; if those are the longest, as jobs that have not ended are, the fitted service is too short",
-                counted(added, "row")
+        visits = with_services(visits_of(&all), visits);
+        let unserved = visits.iter().filter(|(_, visit)| visit.service.is_none()).count() as u64;
+        let open = omitted.remove(&Omission::Unfinished);
+        let others = unserved.saturating_sub(open.as_ref().map_or(0, |open| open.count));
+        if others > 0 {
+            of_unserved.push(format!(
+                "the arrivals still include {} whose service is left out",
+                counted(others, "row")
             ));
         }
+        of_unserved.extend(open.as_ref().map(warning_of_open_jobs));
     }
-    demand.warnings.iter_mut().for_each(|warning| *warning = format!("{source}: {warning}"));
-    Ok(demand)
+    // The clocks go back in autumn.
+    visits.sort_by(|(_, a), (_, b)| a.arrival.total_cmp(&b.arrival));
+    let warnings = warnings(&table, &timeline).into_iter().chain(of_unserved);
+    Ok(Demand {
+        visits: visits.into_iter().map(|(_, visit)| visit).collect(),
+        clock: clock_of(&timeline),
+        has_services: roles.has_service(),
+        account: format!("{source}: {}", account(&timeline)),
+        warnings: warnings.map(|warning| format!("{source}: {warning}")).collect(),
+    })
 }

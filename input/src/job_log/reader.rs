@@ -20,6 +20,8 @@ pub(super) struct Reader<'a> {
     table: &'a Table,
     roles: &'a Roles,
     skips_bad_rows: bool,
+    /// Whether a job that has not ended is left out and counted, and does not stop the reading.
+    skips_open_jobs: bool,
     cells: Cells<'a>,
     quotes: Quotes<'a>,
     totals: Totals,
@@ -36,6 +38,7 @@ impl<'a> Reader<'a> {
             table,
             roles,
             skips_bad_rows: conventions.skip_bad_rows,
+            skips_open_jobs: conventions.skip_bad_rows,
             cells: Cells::new(&table.header.layout, roles, conventions),
             quotes: Quotes::new(table, roles),
             totals: Totals::default(),
@@ -43,6 +46,10 @@ impl<'a> Reader<'a> {
             screen: (roles.dialect == Dialect::Sacct).then(|| Screen::new(&table.header)),
             harvest: Harvest::default(),
         }
+    }
+
+    pub(super) fn skipping_open_jobs(self) -> Self {
+        Self { skips_open_jobs: true, ..self }
     }
 
     /// The harvest has at least one job.
@@ -165,6 +172,9 @@ impl<'a> Reader<'a> {
         let cause = || rejection.explain(row, header);
         match *rejection {
             Rejection::Omitted(why) => self.harvest.omit(why, cause),
+            Rejection::Open(_) if self.skips_open_jobs => {
+                self.harvest.omit(Omission::Unfinished, || format!("line {}", row.line));
+            }
             _ if !rejection.may_be_skipped() => {
                 return Err(format!("{}\n  {}", cause(), header.listing()));
             }

@@ -40,6 +40,8 @@ impl Omission {
 
 pub(super) enum Rejection {
     Cell(Field, Flaw),
+    /// Its cell in this field, the end, has no value.
+    Open(Field),
     /// It has a cell at this position, beyond the header.
     Wide(usize),
     /// The line cannot be split into cells.
@@ -58,6 +60,17 @@ impl Rejection {
         match self {
             Self::Cell(Field { position, role, .. }, flaw) => {
                 complaint(line, *position, role, row.cell(*position), flaw.cause())
+            }
+            Self::Open(Field { position, role, .. }) => {
+                let cell = row.cell(*position);
+                let state = if cell.is_empty() { "is empty" } else { "is no time" };
+                complaint(
+                    line,
+                    *position,
+                    role,
+                    cell,
+                    &format!("{state}, so the job has not ended"),
+                )
             }
             Self::Wide(position) => header.too_wide(line, *position),
             Self::Line => format!("line {line}: {}", row.fault().unwrap_or_default()),

@@ -152,6 +152,14 @@ impl ArrivalFit {
         closed.map(|(index, _)| self.frame.period_name(index)).collect()
     }
 
+    /// Whether there are several closed days, and most of them lie in the first tenth of the log.
+    pub(super) fn is_empty_mostly_at_first(&self) -> bool {
+        let periods = &self.counts.periods;
+        let closed_among = |count| periods.iter().take(count).filter(|day| day.is_closed).count();
+        let early = closed_among(periods.len() / 10);
+        self.frame.has_days && early >= 3 && 2 * early > closed_among(periods.len())
+    }
+
     pub(super) fn caveats(&self) -> Caveats {
         let Self { frame, counts, .. } = self;
         let noun = frame.period_noun();

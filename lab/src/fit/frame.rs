@@ -7,7 +7,7 @@ use chainsim_stats::Rounded;
 use chainsim_stats::fitting::{Slots, step_of};
 
 const HOUR: f64 = 3600.0;
-const DAY: f64 = 24.0 * HOUR;
+pub(super) const DAY: f64 = 24.0 * HOUR;
 const MAX_YEARS: f64 = 200.0;
 
 const WEEKDAYS: [&str; 7] =

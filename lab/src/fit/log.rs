@@ -1,6 +1,7 @@
 //! The fit of a whole job log: its arrivals, and its services if it has any.
 
 use super::arrivals::ArrivalFit;
+use super::extract::Extract;
 use super::values::{Observations, ValueFit};
 use crate::text::caveats::Caveats;
 use crate::text::failure::Fallible;
@@ -23,15 +24,22 @@ pub struct LogFit {
 impl LogFit {
     /// The results are in the `wanted` unit. `rounding` is that of the services.
     pub(super) fn new(demand: &Demand, wanted: Option<Unit>, rounding: Rounding) -> Fallible<Self> {
-        let arrivals = ArrivalFit::new(&demand.arrivals, demand.clock, wanted)?;
+        let extract = Extract::new(demand, wanted);
+        let arrivals = ArrivalFit::new(&extract.arrivals, demand.clock, wanted)?;
         let unit = if demand.clock == Clock::Plain { wanted } else { Some(Unit::SECONDS) };
         let fit_service = |values: &[f64]| {
             let subject = Some("the service time".into());
             ValueFit::new(Observations { values, subject, unit }, wanted, rounding)
         };
-        let service = demand.services.as_deref().map(fit_service).transpose()?;
+        let service = demand.has_services.then(|| fit_service(&extract.services)).transpose()?;
         let mut caveats = Caveats { warnings: demand.warnings.clone(), notes: Vec::new() };
+        caveats.warnings.extend(extract.warnings);
         caveats.join(arrivals.caveats());
+        if !demand.has_services && arrivals.is_empty_mostly_at_first() {
+            caveats.warnings.push(
+                "most of the days without arrivals are at the start, so the log may begin with jobs that were already in progress, which distort the fit; give `--column end=NAME`, so that they can be found and left out".into(),
+            );
+        }
         match &service {
             Some(service) => caveats.join(service.caveats.clone()),
             None => caveats

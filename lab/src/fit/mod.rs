@@ -4,6 +4,7 @@
 pub(crate) mod arrivals;
 pub(crate) mod arrivals_text;
 pub(crate) mod distribution;
+mod extract;
 pub(crate) mod frame;
 mod literal;
 pub(crate) mod log;

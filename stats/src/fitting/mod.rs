@@ -2,6 +2,7 @@
 
 mod adequacy;
 mod counts;
+mod edges;
 mod families;
 mod likelihood;
 mod parametric;
@@ -13,6 +14,7 @@ mod serial;
 mod unrounded;
 
 pub use counts::{CountFit, Dispersion, Period};
+pub use edges::{Edges, Visit};
 pub use families::{Fit, fit_families};
 pub use parametric::{Family, Parametric};
 pub use quantile_table::quantile_table;

@@ -4,6 +4,7 @@ mod arrivals;
 mod columns;
 mod data;
 mod estimates;
+mod extracts;
 mod hospital;
 mod lines;
 mod process;
