@@ -17,7 +17,7 @@ mod typed;
 pub use error::BadInput;
 pub use job_log::column::JobColumn;
 pub use job_log::conventions::{Conventions, Role, named_column};
-pub use job_log::demand::{Clock, Demand, date_of, read_demand};
+pub use job_log::demand::{Clock, Demand, date_of, month_of, read_demand};
 pub use job_log::job::Job;
 pub use job_log::log::{JobLog, Reading, read_job_log};
 pub use keyword::Keyword;

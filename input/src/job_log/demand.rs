@@ -52,6 +52,11 @@ pub fn date_of(days: i64) -> String {
     EPOCH.saturating_add(SignedDuration::from_hours(24 * days)).to_string()
 }
 
+/// The month, from 0 for January, of the day that is so many `days` after 1 January 1970.
+pub fn month_of(days: i64) -> usize {
+    EPOCH.saturating_add(SignedDuration::from_hours(24 * days)).month() as usize - 1
+}
+
 /// The unit of the numbers in `timeline`, if it is known.
 fn unit_of(timeline: &Timeline<'_>) -> Option<Unit> {
     if timeline.is_in_seconds { Some(Unit::SECONDS) } else { timeline.unix }

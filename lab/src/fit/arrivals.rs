@@ -6,8 +6,8 @@ use super::wording::{percent, roughly};
 use crate::text::caveats::Caveats;
 use crate::text::failure::{Fallible, usage};
 use crate::text::words::{counted, listed};
-use chainsim_input::{Clock, Unit};
-use chainsim_stats::fitting::{CountFit, Dispersion, LEVEL, Rates};
+use chainsim_input::{Clock, Unit, month_of};
+use chainsim_stats::fitting::{CountFit, Dispersion, LEVEL, Months, Rates};
 use chainsim_stats::{ArrivalProcess, RateTable};
 
 /// The rates of a job log's arrivals, and how their counts vary.
@@ -15,6 +15,8 @@ use chainsim_stats::{ArrivalProcess, RateTable};
 pub struct ArrivalFit {
     pub(crate) frame: Frame,
     pub(crate) counts: CountFit,
+    /// `None` for a log without dates, or of under a year.
+    pub(super) months: Option<Months>,
     deviation: f64,
     correlation: f64,
     process: ArrivalProcess,
@@ -74,7 +76,10 @@ impl ArrivalFit {
         }
         let process =
             process.or_else(|cause| usage(format!("the arrivals cannot be fitted: {cause}")))?;
-        Ok(Self { frame, counts, deviation, correlation, process, rust })
+        let months = frame
+            .first_day
+            .and_then(|first| Months::of(&counts, |index| month_of(first + index as i64)));
+        Ok(Self { frame, counts, months, deviation, correlation, process, rust })
     }
 
     /// The process with the fitted rates, and with the extra variation if there is any. For a log with the
@@ -171,6 +176,7 @@ impl ArrivalFit {
                 "the arrivals have a trend: their counts {direction} over the log (Spearman's coefficient is {trend:.2}), and the fitted process takes that for random variation; fit a recent part"
             ));
         }
+        warnings.extend(self.warning_of_season());
         if let Some(index) = self.bursts() {
             warnings.push(format!(
                 "within a day, the hourly counts vary {} times as much as Poisson's, as with batches or bursts; the fitted process does not draw that",

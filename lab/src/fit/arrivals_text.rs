@@ -105,6 +105,10 @@ impl ArrivalFit {
         text.extend(more.iter().map(|sentence| format!("{sentence}\n")));
         text += &rate_table("Arrivals per hour, by the hour of the day", self.hours());
         text += &rate_table("Arrivals per day, by the weekday", self.weekdays());
+        text += &rate_table(
+            "Arrivals per day, by the month (the fitted process does not draw these)",
+            self.differing_months(),
+        );
         let [declaration, draw] = self.code();
         format!("{text}\n{}\n\n    {declaration}\n    {draw}\n", self.code_heading())
     }
@@ -117,6 +121,8 @@ impl ArrivalFit {
             "rate": self.rate(),
             "by_hour": self.by_hour(),
             "by_weekday": self.by_weekday(),
+            "by_month": self.by_month(),
+            "season": self.season_word(),
             "period": self.frame.period_length(),
             "periods": counts.periods.len(),
             "closed": self.closed_periods(),

@@ -24,7 +24,7 @@ pub(crate) struct Frame {
     pub(crate) has_days: bool,
     pub(crate) clock: Clock,
     /// The day of the first arrival, from 1 January 1970, if the log has dates.
-    first_day: Option<i64>,
+    pub(super) first_day: Option<i64>,
 }
 
 /// The times of a log in slots, from the start of the cycle of its first arrival.

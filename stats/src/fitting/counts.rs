@@ -19,7 +19,7 @@ pub struct Period {
 }
 
 impl Period {
-    fn is_open(&self) -> bool {
+    pub(super) fn is_open(&self) -> bool {
         !self.is_closed && self.expected > 0.0
     }
 

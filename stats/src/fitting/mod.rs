@@ -8,8 +8,10 @@ mod likelihood;
 mod parametric;
 mod quantile_table;
 mod rates;
+mod regression;
 mod rounding;
 mod sample;
+mod season;
 mod serial;
 mod unrounded;
 
@@ -21,6 +23,7 @@ pub use quantile_table::quantile_table;
 pub use rates::{Rates, Slots};
 pub use rounding::{Rounding, step_of};
 pub use sample::Sample;
+pub use season::{Months, Season};
 pub use serial::Serial;
 
 /// A test rejects if its p-value is at most this.

@@ -8,4 +8,5 @@ mod extracts;
 mod hospital;
 mod lines;
 mod process;
+mod seasons;
 mod verdicts;

@@ -56,16 +56,22 @@ fn by_hour(fit: &ArrivalFit) -> Option<Html> {
     Some(chart.figure("The rate by the hour", &[], None))
 }
 
-fn by_weekday(fit: &ArrivalFit) -> Option<Html> {
-    let highest = fit.by_weekday()?.into_iter().fold(0.0, f64::max);
+/// Nothing, if there are no `rates`.
+fn daily_rates(caption: &str, rates: Vec<(String, f64)>) -> Option<Html> {
+    let highest = rates.iter().map(|(_, rate)| *rate).reduce(f64::max)?;
     let row = |(name, rate): (String, f64)| {
         let meter = bar(Estimate::of([rate]), (0.0, highest));
         vec![capital(&name).into(), meter, roughly(rate).into()]
     };
-    let rates = table("bars", ["", "", "Arrivals per day"], fit.weekdays().into_iter().map(row));
-    Some(html!("<figure><figcaption>The rate by the weekday</figcaption>{}</figure>\n", rates))
+    let rates = table("bars", ["", "", "Arrivals per day"], rates.into_iter().map(row));
+    Some(html!("<figure><figcaption>{}</figcaption>{}</figure>\n", caption, rates))
 }
 
 pub(super) fn charts(fit: &ArrivalFit) -> Html {
-    grid([counts(fit), by_hour(fit), by_weekday(fit)].into_iter().flatten())
+    let by_weekday = daily_rates("The rate by the weekday", fit.weekdays());
+    let by_month = daily_rates(
+        "The rate by the month, which the fitted process does not draw",
+        fit.differing_months(),
+    );
+    grid([counts(fit), by_hour(fit), by_weekday, by_month].into_iter().flatten())
 }
