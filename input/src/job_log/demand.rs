@@ -11,6 +11,7 @@ use super::source;
 use super::timeline::Timeline;
 use super::warnings::warnings;
 use crate::table::calendar::EPOCH;
+use crate::table::selection::Selection;
 use crate::table::unit::Unit;
 use crate::words::counted;
 use chainsim_stats::fitting::Visit;
@@ -37,6 +38,8 @@ pub struct Demand {
     /// In order of arrival. There is at least one. The services are in seconds, unless the clock is
     /// [`Clock::Plain`].
     pub visits: Vec<Visit>,
+    /// For each of those, whether it meets the conditions. At least one does.
+    pub are_selected: Vec<bool>,
     /// What the numbers of the arrivals are.
     pub clock: Clock,
     /// Whether the log has a column for the service or the end.
@@ -106,7 +109,8 @@ fn warning_of_open_jobs(Omitted { count, first }: &Omitted) -> String {
     )
 }
 
-/// Reads the `bytes` of a file whose name in messages is `source`.
+/// Reads the `bytes` of a file whose name in messages is `source`. The `conditions`, such as
+/// `Route=Emergency`, select some of its jobs.
 ///
 /// # Errors
 /// Says where something in the file is wrong or ambiguous.
@@ -114,6 +118,7 @@ pub fn read_demand(
     source: &str,
     bytes: &[u8],
     conventions: &Conventions,
+    conditions: &[String],
 ) -> Result<Demand, String> {
     let mut table = source::table(source, bytes, conventions, Needs::Arrivals)
         .map_err(|refusal| refusal.message(source))?;
@@ -123,7 +128,10 @@ pub fn read_demand(
     let advice = "To fit a distribution to one column instead, give `--values COLUMN`";
     let roles = Roles::find(&table, conventions, Needs::Arrivals)
         .map_err(|cause| format!("{source}, {cause}\n  {advice}"))?;
-    let reader = Reader::new(&table, &roles, conventions).skipping_open_jobs();
+    let selection = Selection::new(&table, conditions, conventions.decimal)
+        .map_err(|cause| format!("{source}: {cause}"))?;
+    let reader =
+        Reader::new(&table, &roles, conventions).skipping_open_jobs().minding_only(&selection);
     let mut timeline = Timeline::new(&table.header, &roles, reader.read().map_err(within)?);
     let mut visits = visits_of(&timeline);
     let mut of_unserved = Vec::new();
@@ -133,12 +141,16 @@ pub fn read_demand(
         [Omission::Unknown(Role::Start), Omission::Unreadable, Omission::Unfinished]
             .iter()
             .any(|omission| omitted.contains_key(omission));
-    if lacks_services && roles.has_service() && roles.dialect == Dialect::Plain {
+    // The other jobs without a service tell whether the end of the log is thin.
+    let needs_all = lacks_services || !conditions.is_empty();
+    if needs_all && roles.has_service() && roles.dialect == Dialect::Plain {
         let roles = Roles::find(&table, conventions, Needs::ArrivalsAlone).map_err(within)?;
-        let harvest = Reader::new(&table, &roles, conventions).read().map_err(within)?;
+        let reader = Reader::new(&table, &roles, conventions).minding_only(&selection);
+        let harvest = reader.read().map_err(within)?;
         let all = Timeline::new(&table.header, &roles, harvest);
         visits = with_services(visits_of(&all), visits);
-        let unserved = visits.iter().filter(|(_, visit)| visit.service.is_none()).count() as u64;
+        let selected = visits.iter().filter(|(line, _)| selection.has(*line));
+        let unserved = selected.filter(|(_, visit)| visit.service.is_none()).count() as u64;
         let open = omitted.remove(&Omission::Unfinished);
         let others = unserved.saturating_sub(open.as_ref().map_or(0, |open| open.count));
         if others > 0 {
@@ -151,12 +163,23 @@ pub fn read_demand(
     }
     // The clocks go back in autumn.
     visits.sort_by(|(_, a), (_, b)| a.arrival.total_cmp(&b.arrival));
-    let warnings = warnings(&table, &timeline).into_iter().chain(of_unserved);
+    let are_selected = Vec::from_iter(visits.iter().map(|(line, _)| selection.has(*line)));
+    let count = are_selected.iter().filter(|&&is_selected| is_selected).count() as u64;
+    let clause = selection.clause();
+    if count == 0 {
+        return Err(format!("{source}: there is no job{clause}"));
+    }
+    let mut account = format!("{source}: {}", account(&timeline));
+    if !conditions.is_empty() {
+        account += &format!("\n  the fit takes the {}{clause}", counted(count, "job"));
+    }
+    let warnings = [warnings(&table, &timeline), of_unserved, selection.warnings].concat();
     Ok(Demand {
         visits: visits.into_iter().map(|(_, visit)| visit).collect(),
+        are_selected,
         clock: clock_of(&timeline),
         has_services: roles.has_service(),
-        account: format!("{source}: {}", account(&timeline)),
-        warnings: warnings.map(|warning| format!("{source}: {warning}")).collect(),
+        account,
+        warnings: warnings.iter().map(|warning| format!("{source}: {warning}")).collect(),
     })
 }

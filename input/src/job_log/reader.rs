@@ -15,6 +15,7 @@ use crate::table::calendar::Moment;
 use crate::table::layout::Layout;
 use crate::table::row::Row;
 use crate::table::rows::Table;
+use crate::table::selection::Selection;
 
 pub(super) struct Reader<'a> {
     table: &'a Table,
@@ -22,6 +23,8 @@ pub(super) struct Reader<'a> {
     skips_bad_rows: bool,
     /// Whether a job that has not ended is left out and counted, and does not stop the reading.
     skips_open_jobs: bool,
+    /// A row outside it that is no job is passed over in silence.
+    selection: Option<&'a Selection>,
     cells: Cells<'a>,
     quotes: Quotes<'a>,
     totals: Totals,
@@ -39,6 +42,7 @@ impl<'a> Reader<'a> {
             roles,
             skips_bad_rows: conventions.skip_bad_rows,
             skips_open_jobs: conventions.skip_bad_rows,
+            selection: None,
             cells: Cells::new(&table.header.layout, roles, conventions),
             quotes: Quotes::new(table, roles),
             totals: Totals::default(),
@@ -50,6 +54,11 @@ impl<'a> Reader<'a> {
 
     pub(super) fn skipping_open_jobs(self) -> Self {
         Self { skips_open_jobs: true, ..self }
+    }
+
+    /// Only the rows of `selection` can be bad rows. The harvest still has the jobs of all rows.
+    pub(super) fn minding_only(self, selection: &'a Selection) -> Self {
+        Self { selection: Some(selection), ..self }
     }
 
     /// The harvest has at least one job.
@@ -170,7 +179,9 @@ impl<'a> Reader<'a> {
     fn reject(&mut self, row: &Row<'_>, rejection: &Rejection) -> Result<(), String> {
         let header = &self.table.header;
         let cause = || rejection.explain(row, header);
+        let is_outside = self.selection.is_some_and(|selection| !selection.has(row.line));
         match *rejection {
+            _ if is_outside && rejection.may_be_skipped() => {}
             Rejection::Omitted(why) => self.harvest.omit(why, cause),
             Rejection::Open(_) if self.skips_open_jobs => {
                 self.harvest.omit(Omission::Unfinished, || format!("line {}", row.line));

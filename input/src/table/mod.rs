@@ -10,6 +10,7 @@
 //! The caller says which columns it needs. Nothing here knows what they mean.
 
 pub(crate) mod calendar;
+mod condition;
 pub(crate) mod date;
 pub(crate) mod document;
 pub(crate) mod duration;
@@ -23,6 +24,7 @@ pub(crate) mod layout;
 pub(crate) mod number;
 pub(crate) mod row;
 pub(crate) mod rows;
+pub(crate) mod selection;
 pub(crate) mod unit;
 pub(crate) mod unpack;
 mod workbook;

@@ -15,6 +15,7 @@ use crate::table::heading::{Heading, called, plain};
 use crate::table::layout::Layout;
 use crate::table::row::{Row, is_figure};
 use crate::table::rows::{Header, Table};
+use crate::table::selection::Selection;
 use crate::table::unit::Unit;
 use crate::words::{cited, counted};
 
@@ -27,6 +28,8 @@ const STATISTICS: [&str; 9] =
 pub struct Values {
     /// In the order of the file. There is at least one.
     pub numbers: Vec<f64>,
+    /// The line of each.
+    pub lines: Vec<u64>,
     /// Their unit, if the heading or the cells show that they are spans of time.
     pub unit: Option<Unit>,
     /// The heading of the column.
@@ -49,6 +52,7 @@ struct Entry {
 struct Reader<'a> {
     header: &'a Header,
     column: Column,
+    selection: &'a Selection,
     skips_bad_rows: bool,
     entries: Vec<Entry>,
     /// The sum of the entries since the last total, and of all.
@@ -61,8 +65,8 @@ struct Reader<'a> {
     swallowing: Lines,
 }
 
-/// Reads the column called `name`, which may add a unit that its heading lacks. Messages call the file
-/// `source`.
+/// Reads the column called `name`, which may add a unit that its heading lacks. It takes the rows that
+/// meet the `conditions`, such as `stay>=0`. Messages call the file `source`.
 ///
 /// # Errors
 /// If there is no such column, it has no number, or something in it is wrong or ambiguous.
@@ -71,6 +75,7 @@ pub fn read_values(
     bytes: &[u8],
     name: &str,
     conventions: &Conventions,
+    conditions: &[String],
 ) -> Result<Values, String> {
     let lack = |header: &Header| usize::from(called(&header.headings, name).is_empty());
     let mut table = Document::open(bytes)
@@ -78,9 +83,12 @@ pub fn read_values(
         .map_err(|refusal| refusal.message(source))?;
     table.keep_single_column_whole();
     let source = table.place_in(source);
-    let mut values =
-        read(&table, name, conventions).map_err(|cause| format!("{source}, {cause}"))?;
-    values.account = format!("{source}: {}", values.account);
+    let selection = Selection::new(&table, conditions, conventions.decimal)
+        .map_err(|cause| format!("{source}: {cause}"))?;
+    let mut values = read(&table, name, conventions, &selection)
+        .map_err(|cause| format!("{source}, {cause}"))?;
+    values.account = format!("{source}: {}{}", values.account, selection.clause());
+    values.warnings.extend(selection.warnings);
     values.warnings.extend(table.warning_of_sheets());
     values.warnings.iter_mut().for_each(|warning| *warning = format!("{source}, {warning}"));
     Ok(values)
@@ -122,7 +130,12 @@ fn column_of(header: &Header, name: &str) -> Result<Column, String> {
     Ok(Column::new(position, field, measure, label, &header.layout, None))
 }
 
-fn read(table: &Table, name: &str, conventions: &Conventions) -> Result<Values, String> {
+fn read(
+    table: &Table,
+    name: &str,
+    conventions: &Conventions,
+    selection: &Selection,
+) -> Result<Values, String> {
     let mut columns = [column_of(&table.header, name)?];
     let options = TableOptions { decimal: conventions.decimal, ..TableOptions::default() };
     learn(table, &mut columns, &options)?;
@@ -130,6 +143,7 @@ fn read(table: &Table, name: &str, conventions: &Conventions) -> Result<Values, 
     let mut reader = Reader {
         header: &table.header,
         column,
+        selection,
         skips_bad_rows: conventions.skip_bad_rows,
         entries: Vec::new(),
         sums: [0.0; 2],
@@ -141,6 +155,7 @@ fn read(table: &Table, name: &str, conventions: &Conventions) -> Result<Values, 
     };
     table.try_each_row(|row| reader.take(row))?;
     reader.drop_closing_rows();
+    reader.entries.retain(|entry| selection.has(entry.line));
     reader.finish()
 }
 
@@ -174,7 +189,9 @@ impl Reader<'_> {
             return self.reject(line, header.too_wide(line, position));
         }
         if self.column.is_empty_in(row) {
-            self.empty.add(line);
+            if self.selection.has(line) {
+                self.empty.add(line);
+            }
             return Ok(());
         }
         let label = if may_be_stray { row.cell(row.first_filled(0).unwrap_or(0)) } else { "" };
@@ -205,7 +222,7 @@ impl Reader<'_> {
             Err(problem) => {
                 let fault = format!("line {line}, {}: {} {problem}", self.place(), cited(text));
                 return match problem {
-                    Problem::Ambiguous(_) => Err(fault),
+                    Problem::Ambiguous(_) if self.selection.has(line) => Err(fault),
                     _ => self.reject(line, fault),
                 };
             }
@@ -214,6 +231,9 @@ impl Reader<'_> {
     }
 
     fn reject(&mut self, line: u64, fault: String) -> Result<(), String> {
+        if !self.selection.has(line) {
+            return Ok(());
+        }
         if !self.skips_bad_rows {
             let advice = "`--skip-bad-rows` leaves such rows out";
             return Err(format!("{fault}\n  {}\n  {advice}", self.header.listing()));
@@ -258,8 +278,9 @@ impl Reader<'_> {
         if self.entries.is_empty() {
             let fault = self.first_fault.map(|fault| format!("; {fault}")).unwrap_or_default();
             return Err(format!(
-                "line {}, {place}: there is no number below it{fault}",
-                self.header.line
+                "line {}, {place}: there is no number below it{}{fault}",
+                self.header.line,
+                self.selection.clause()
             ));
         }
         let unit = self.unit();
@@ -287,6 +308,7 @@ impl Reader<'_> {
         Ok(Values {
             account: format!("{} from {place} {form}", counted(numbers.len() as u64, "value")),
             numbers,
+            lines: self.entries.iter().map(|entry| entry.line).collect(),
             unit,
             heading: self.column.heading.text,
             warnings: warnings.into_iter().flatten().collect(),

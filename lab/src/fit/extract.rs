@@ -1,4 +1,5 @@
-//! The part of a job log that is fitted: the time in which the log has all jobs that arrived.
+//! The part of a job log that is fitted: the selected jobs, from the time in which the log has all that
+//! arrived.
 
 use super::frame::DAY;
 use crate::text::words::counted;
@@ -63,8 +64,18 @@ fn warnings(visits: &[Visit], edges: Edges, clock: Clock) -> Vec<String> {
 impl Extract {
     /// Plain numbers count as the `wanted` unit.
     pub(super) fn new(demand: &Demand, wanted: Option<Unit>) -> Self {
-        let mut visits = demand.visits.clone();
-        let edges = Edges::of(&visits, &cycles(demand.clock, wanted));
+        let cycles = cycles(demand.clock, wanted);
+        let marked = demand.visits.iter().zip(&demand.are_selected);
+        let mut visits = Vec::from_iter(
+            marked.filter(|(_, is_selected)| **is_selected).map(|(visit, _)| *visit),
+        );
+        // The whole log shows its edges best, but a condition on the ends makes new ones.
+        let mut edges = Edges::of(&demand.visits, &cycles);
+        if visits.len() < demand.visits.len() {
+            let inside = visits.iter().copied().filter(|visit| edges.contain(visit.arrival));
+            let own = Edges::of(&Vec::from_iter(inside), &cycles);
+            edges = Edges { start: own.start.or(edges.start), end: own.end.or(edges.end) };
+        }
         let warnings = warnings(&visits, edges, demand.clock);
         visits.retain(|visit| edges.contain(visit.arrival));
         Self {

@@ -4,7 +4,7 @@ use super::arrivals::ArrivalFit;
 use super::extract::Extract;
 use super::values::{Observations, ValueFit};
 use crate::text::caveats::Caveats;
-use crate::text::failure::Fallible;
+use crate::text::failure::{Fallible, usage};
 use chainsim_input::{Clock, Demand, Unit};
 use chainsim_stats::fitting::Rounding;
 use serde_json::{Value, json};
@@ -25,13 +25,20 @@ impl LogFit {
     /// The results are in the `wanted` unit. `rounding` is that of the services.
     pub(super) fn new(demand: &Demand, wanted: Option<Unit>, rounding: Rounding) -> Fallible<Self> {
         let extract = Extract::new(demand, wanted);
+        if extract.arrivals.is_empty() {
+            return usage(format!(
+                "no job is left to fit, since {}",
+                extract.warnings.join("; and ")
+            ));
+        }
         let arrivals = ArrivalFit::new(&extract.arrivals, demand.clock, wanted)?;
         let unit = if demand.clock == Clock::Plain { wanted } else { Some(Unit::SECONDS) };
         let fit_service = |values: &[f64]| {
             let subject = Some("the service time".into());
             ValueFit::new(Observations { values, subject, unit }, wanted, rounding)
         };
-        let service = demand.has_services.then(|| fit_service(&extract.services)).transpose()?;
+        let service =
+            (!extract.services.is_empty()).then(|| fit_service(&extract.services)).transpose()?;
         let mut caveats = Caveats { warnings: demand.warnings.clone(), notes: Vec::new() };
         caveats.warnings.extend(extract.warnings);
         caveats.join(arrivals.caveats());
@@ -42,6 +49,9 @@ impl LogFit {
         }
         match &service {
             Some(service) => caveats.join(service.caveats.clone()),
+            None if demand.has_services => {
+                caveats.notes.push("none of these jobs has a service time".into())
+            }
             None => caveats
                 .notes
                 .push(format!("no service time was found; to fit one, {SERVICE_ADVICE}")),

@@ -9,6 +9,7 @@ pub(crate) mod frame;
 mod literal;
 pub(crate) mod log;
 mod model;
+mod negatives;
 mod season;
 pub(crate) mod spec;
 pub(crate) mod values;

@@ -1,6 +1,7 @@
 //! Which file is fitted, and how.
 
 use super::log::LogFit;
+use super::negatives::option_to_leave_out;
 use super::values::{Observations, ValueFit};
 use crate::text::failure::{Failure, Fallible, bad_file, usage};
 use chainsim_input::{Conventions, MAX_BYTES, Unit, cited, read_demand, read_values};
@@ -11,6 +12,8 @@ use std::path::PathBuf;
 pub(crate) struct FitSpec {
     pub(crate) path: PathBuf,
     pub(crate) conventions: Conventions,
+    /// Only the rows that meet all of these are fitted. Each is as `Route=Emergency`.
+    pub(crate) conditions: Vec<String>,
     /// The unit of the results. Without it, they are in that of the file.
     pub(crate) unit: Option<Unit>,
     pub(crate) rounding: Rounding,
@@ -41,12 +44,14 @@ impl FitSpec {
             return usage("`--column` is for a job log; leave it out, or leave out `--values`");
         }
         let source = self.path.display().to_string();
-        let column =
-            read_values(&source, bytes, name, &self.conventions).map_err(Failure::Usage)?;
+        let column = read_values(&source, bytes, name, &self.conventions, &self.conditions)
+            .map_err(Failure::Usage)?;
         tell(&column.account);
         let subject = Some(cited(&column.heading));
         let observations = Observations { values: &column.numbers, subject, unit: column.unit };
         let mut fitted = ValueFit::new(observations, self.unit, self.rounding)?;
+        let remedy = format!("leave them out with `{}`", option_to_leave_out(&column.heading));
+        fitted.mention_negatives(&column.numbers, Some(&column.lines), &remedy);
         if let (None, Some(unit)) = (column.unit, self.unit) {
             fitted.caveats.notes.push(format!(
                 "the column names no unit of time, so it is not converted to {}; to give it one, write as in `--values 'NAME (hours)'`",
@@ -60,7 +65,8 @@ impl FitSpec {
     /// Fits the file, whose content is `bytes`, as a job log.
     pub(crate) fn fit_log(&self, bytes: &[u8], tell: Tell<'_>) -> Fallible<LogFit> {
         let source = self.path.display().to_string();
-        let demand = read_demand(&source, bytes, &self.conventions).map_err(Failure::Usage)?;
+        let demand = read_demand(&source, bytes, &self.conventions, &self.conditions)
+            .map_err(Failure::Usage)?;
         tell(&demand.account);
         LogFit::new(&demand, self.unit, self.rounding)
     }

@@ -43,7 +43,9 @@ pub fn fit_values(values: &[f64]) -> Result<ValueFit, Error> {
 /// As `fit_values`.
 pub fn fit_rounded_values(values: &[f64], rounding: Rounding) -> Result<ValueFit, Error> {
     let observations = Observations { values, subject: None, unit: None };
-    ValueFit::new(observations, None, rounding).map_err(Error::new)
+    let mut fitted = ValueFit::new(observations, None, rounding).map_err(Error::new)?;
+    fitted.mention_negatives(values, None, "leave them out");
+    Ok(fitted)
 }
 
 /// A file to fit distributions to, and the options for reading it. This is the command `fit` as a call.
@@ -94,6 +96,23 @@ impl Fitting {
     pub fn column(mut self, role: &str, name: &str) -> Self {
         let named = self.accept(named_column(role, name));
         self.spec.conventions.columns.extend(named);
+        self
+    }
+
+    /// Fits only the rows that meet `condition`, as `--where` does. With several calls, a row must meet
+    /// them all.
+    ///
+    /// ```no_run
+    /// # use chainsim_lab::library::Fitting;
+    /// let emergencies = Fitting::new("stays.csv").only_where("Route=Emergency");
+    /// let stays = emergencies.only_where("stay>=0").values("stay")?;
+    /// # Ok::<(), chainsim_lab::library::Error>(())
+    /// ```
+    ///
+    /// The signs `=` and `!=` compare text in any letter case. They also compare numbers, and dates such as
+    /// `2026-03-02`, as `<`, `<=`, `>` and `>=` do.
+    pub fn only_where(mut self, condition: &str) -> Self {
+        self.spec.conditions.push(condition.to_owned());
         self
     }
 

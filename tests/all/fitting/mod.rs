@@ -9,4 +9,5 @@ mod hospital;
 mod lines;
 mod process;
 mod seasons;
+mod subsets;
 mod verdicts;

@@ -39,6 +39,9 @@ pub(crate) struct FitOptions {
     /// The column to fit distributions to. It may add a unit, as in "stay (days)"
     #[arg(long, value_name = "COLUMN")]
     values: Option<String>,
+    /// Fit only the rows that meet this, such as Route=Emergency or 'stay>=0'. May be repeated
+    #[arg(long = "where", value_name = "COLUMN=VALUE")]
+    conditions: Vec<String>,
     /// Give the results in this unit, such as minutes [default: the model's, or else the file's]
     #[arg(long, value_name = "UNIT", value_parser = time_unit)]
     time_unit: Option<Unit>,
@@ -58,6 +61,7 @@ impl FitOptions {
         FitSpec {
             path: self.input.clone(),
             conventions: self.reading.conventions(),
+            conditions: self.conditions.clone(),
             unit: self.time_unit.or(of_model),
             rounding: match self.rounded {
                 None | Some(RoundedOption::Nearest) => Rounding::Nearest,
@@ -78,7 +82,8 @@ impl FitOptions {
         ];
         let opening = program.caller.invocation.program.iter().cloned().chain(["fit".into()]);
         let input = input_words(&self.input, &self.reading.conventions());
-        command_line(opening.chain(input).chain(own.into_iter().flatten()))
+        let conditions = self.conditions.iter().map(|condition| format!("--where={condition}"));
+        command_line(opening.chain(input).chain(conditions).chain(own.into_iter().flatten()))
     }
 }
 
