@@ -13,6 +13,9 @@ use std::cell::Cell;
 /// How many sheets are searched for the needed columns.
 const MAX_SEARCHED_SHEETS: usize = 50;
 
+/// A refusal lists the columns of so many sheets.
+const MAX_LISTED_SHEETS: usize = 8;
+
 /// A file that holds one table, or a workbook with a table on each sheet.
 pub(crate) enum Document<'a> {
     Text(String),
@@ -54,15 +57,21 @@ impl<'a> Document<'a> {
     }
 
     /// The table whose header lacks nothing. If there is none, the likeliest one, so that the caller can
-    /// say what it lacks. Without a `sheet`, only one sheet of a workbook may come into question.
-    pub(crate) fn table(self, sheet: Option<&str>, lack: Lack<'_>) -> Result<Table, Refusal> {
+    /// say what it lacks. Without a `sheet`, only one sheet of a workbook may come into question. A
+    /// refusal for want of such a sheet names the `needed` columns.
+    pub(crate) fn table(
+        self,
+        sheet: Option<&str>,
+        needed: &[&str],
+        lack: Lack<'_>,
+    ) -> Result<Table, Refusal> {
         match (self, sheet) {
             (Self::Text(text), None) => text_table(text, lack, Infinity::Empty),
             (Self::Text(_), Some(_)) => Err(Refusal::File(
                 "it is no workbook, so it has no sheets; leave `--sheet` out".into(),
             )),
             (Self::Workbook(mut workbook), Some(name)) => named_sheet(&mut workbook, name, lack),
-            (Self::Workbook(mut workbook), None) => only_sheet(&mut workbook, lack),
+            (Self::Workbook(mut workbook), None) => only_sheet(&mut workbook, needed, lack),
         }
     }
 
@@ -215,7 +224,11 @@ fn sheet_index(workbook: &Workbook<'_>, name: &str) -> Result<usize, Refusal> {
 }
 
 /// The only sheet that has cells, or else the only one that has the needed columns.
-fn only_sheet(workbook: &mut Workbook<'_>, lack: Lack<'_>) -> Result<Table, Refusal> {
+fn only_sheet(
+    workbook: &mut Workbook<'_>,
+    needed: &[&str],
+    lack: Lack<'_>,
+) -> Result<Table, Refusal> {
     let choose = |cause: &str, names: &[&str]| {
         let names = cited_list(names);
         Refusal::File(format!("{cause}: {names}\n  Say which to read with `--sheet NAME`"))
@@ -227,10 +240,17 @@ fn only_sheet(workbook: &mut Workbook<'_>, lack: Lack<'_>) -> Result<Table, Refu
     let mut filled = Vec::new();
     let mut fitting = Vec::new();
     let mut chosen = None;
+    let mut listings = String::new();
     for index in 0..count {
         let Some(table) = sheet_table(workbook, index, lack)? else { continue };
         let fits = lack(&table.header) == 0;
         filled.push(index);
+        if filled.len() <= MAX_LISTED_SHEETS {
+            let headings = table.header.headings.iter().map(|heading| heading.text.as_str());
+            let sheet = cited(workbook.sheet_names()[index]);
+            listings +=
+                &format!("\n  The sheet {sheet} has {}", cited_list(&Vec::from_iter(headings)));
+        }
         if fits {
             fitting.push(index);
         }
@@ -245,7 +265,11 @@ fn only_sheet(workbook: &mut Workbook<'_>, lack: Lack<'_>) -> Result<Table, Refu
         return Err(choose("several sheets have the columns", &named(&fitting)));
     }
     if fitting.is_empty() && filled.len() > 1 {
-        return Err(choose("it has several sheets, and none has all the columns", &named(&filled)));
+        return Err(Refusal::File(format!(
+            "it has the sheets {}, and none has all the columns that are needed: {}{listings}\n  Say which to read with `--sheet NAME`, to get advice on its columns",
+            cited_list(&named(&filled)),
+            cited_list(needed)
+        )));
     }
     table.sheets_passed_over = filled.len() as u64 - 1;
     Ok(table)

@@ -79,7 +79,7 @@ pub fn read_values(
 ) -> Result<Values, String> {
     let lack = |header: &Header| usize::from(called(&header.headings, name).is_empty());
     let mut table = Document::open(bytes)
-        .and_then(|document| document.table(conventions.sheet.as_deref(), &lack))
+        .and_then(|document| document.table(conventions.sheet.as_deref(), &[name], &lack))
         .map_err(|refusal| refusal.message(source))?;
     table.keep_single_column_whole();
     let source = table.place_in(source);

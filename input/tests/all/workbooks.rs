@@ -125,7 +125,8 @@ fn a_sheet_is_chosen_or_is_the_only_one_that_fits() {
         assert_refused(&bytes, &format!("sheet={sheet}"), "The sheets are \"Notes\", \"May\"");
     }
     assert_refused(&bytes, "sheet=Empty", "is empty");
-    assert_refused(&bytes, "column=service=length", "none has all the columns");
+    assert_refused(&bytes, "column=service=length", "are needed: \"arrival\", \"length\"");
+    assert_refused(&bytes, "column=service=length", "\"May\" has \"arrival\", \"service\"");
     assert_refused("arrival,service\n0,1\n", "sheet=May", "it is no workbook");
 
     let one_fits = zip(parts("", "", &[("Notes", &notes), ("May", &may), ("More", &notes)]));

@@ -173,26 +173,26 @@ impl ArrivalFit {
         if let Some(trend) = counts.trend() {
             let direction = if trend > 0.0 { "rise" } else { "fall" };
             warnings.push(format!(
-                "the arrivals have a trend: their counts {direction} over the log (Spearman's coefficient is {trend:.2}), and the fitted process takes that for random variation; fit a recent part"
+                "the arrivals have a trend: their counts {direction} over the log (Spearman's coefficient is {trend:.2}), and the fitted process takes that for random variation; fit only a recent part of the log"
             ));
         }
         warnings.extend(self.warning_of_season());
         if let Some(index) = self.bursts() {
             warnings.push(format!(
-                "within a day, the hourly counts vary {} times as much as Poisson's, as with batches or bursts; the fitted process does not draw that",
+                "within a day, the hourly counts have {} times the variance of a Poisson process, as with batches or bursts; the fitted process draws no bursts",
                 roughly(index)
             ));
         }
         let closed = self.closed_periods();
         if !closed.is_empty() {
             warnings.push(format!(
-                "left out as closed or not recorded, since no arrival at all cannot be chance: {} ({})",
+                "the log has no arrival on {} ({}), where the rates expect too many for that to be chance; such a {noun} counts as closed or not recorded, and is left out of the fit",
                 counted(closed.len() as u64, noun),
                 listed(closed)
             ));
         }
         if counts.dispersion.is_some_and(|dispersion| dispersion.degrees_of_freedom < 10.0) {
-            notes.push(format!("with so few {noun}s, the test shows only a large extra variation, and no trend or correlation is measured"));
+            notes.push(format!("with so few {noun}s, the test can miss a moderate excess of variation, and no trend or correlation is measured"));
         }
         let open_hours =
             self.by_hour().map(|rates| rates.iter().filter(|&&rate| rate > 0.0).count());
@@ -220,7 +220,7 @@ impl ArrivalFit {
                 "the arrivals have no times of day, so the process spreads them evenly over each day"
             }
             _ if !frame.has_weeks() => {
-                "the log has under seven days, so all days get the same rates; an hour without any arrival gets none"
+                "the log has under seven days, so all days get the same rates; an hour without any arrival gets the rate 0"
             }
             _ => return None,
         })

@@ -54,7 +54,7 @@ impl FitSpec {
         fitted.mention_negatives(&column.numbers, Some(&column.lines), &remedy);
         if let (None, Some(unit)) = (column.unit, self.unit) {
             fitted.caveats.notes.push(format!(
-                "the column names no unit of time, so it is not converted to {}; to give it one, write as in `--values 'NAME (hours)'`",
+                "the column names no unit of time, so it is not converted to {}; to give it a unit, write `--values 'NAME (hours)'`",
                 unit.name
             ));
         }

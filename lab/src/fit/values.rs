@@ -211,7 +211,7 @@ impl ValueFit {
         let trend = self.serial.trend?;
         let direction = if trend > 0.0 { "rise" } else { "fall" };
         Some(format!(
-            "{named} have a trend: they {direction} from first to last (Spearman's coefficient is {trend:.2}), so no one distribution holds throughout; fit a recent part"
+            "{named} have a trend: they {direction} from first to last (Spearman's coefficient is {trend:.2}), so no one distribution holds throughout; fit only a recent part"
         ))
     }
 
@@ -232,9 +232,9 @@ impl ValueFit {
         let cause = if self.sample.extremes().0 < 0.0 {
             "some values are negative"
         } else if self.sample.without_zeros().has_large_offset() {
-            "the values vary by less than a millionth of their size; subtract their offset to try those"
+            "the values vary by less than a millionth of their size; to try those families, subtract a constant from the values"
         } else {
-            "the estimates are beyond the range of numbers"
+            "their parameters would be too large or too small to compute"
         };
         Some(format!("not fitted: {}, as {cause}", missing.join(", ")))
     }
@@ -251,7 +251,7 @@ impl ValueFit {
         let share = best.distribution.tails(0.0).0;
         (needs_floor(best, &self.sample) && share > 0.001).then(|| {
             format!(
-                "{} of the normal's draws are negative, so its line makes those 0",
+                "{} of the normal's draws are negative, so its line of Rust turns those into 0",
                 percent(share)
             )
         })

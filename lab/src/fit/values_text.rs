@@ -90,8 +90,10 @@ impl ValueFit {
             };
         };
         let Some(best) = self.best() else {
-            let mut more =
-                vec![format!("The test rejects each. The best of them is the {}.", first.name())];
+            let mut more = vec![format!(
+                "The test rejects every family. The one that fits best is the {}.",
+                first.name()
+            )];
             more.push(self.misfit(first));
             if first.largest_gap < SMALL_GAP {
                 more.push(
@@ -106,12 +108,12 @@ impl ValueFit {
         let rank = if first.is_adequate() {
             "fits best, and is adequate"
         } else {
-            "is the best that is adequate"
+            "is the best of the adequate families"
         };
         let lead = format!("The {} {rank} ({}).", best.name(), p_phrase(best.p_value()));
         let zeros = (best.zero_share() > 0.0).then(|| {
             format!(
-                "{} of the values are true zeros, and it describes the others.",
+                "{} of the values are true zeros, and the family describes the other values.",
                 percent(best.zero_share())
             )
         });
@@ -120,7 +122,7 @@ impl ValueFit {
 
     fn misfit(&self, fit: &FamilyFit) -> String {
         format!(
-            "Its share below any value is off by at most {} percentage points. Its 99th percentile is {}, and that of the data is {}.",
+            "The fitted and the observed distribution function differ by at most {} percentage points. The fitted 99th percentile is {}, and that of the data is {}.",
             roughly(100.0 * fit.largest_gap),
             self.amount(fit.fit.quantile(TAIL)),
             self.figure(self.observed_tail())

@@ -14,7 +14,7 @@ pub struct Period {
     pub count: f64,
     /// The arrivals that the rates give for the part of it that the log covers.
     pub expected: f64,
-    /// It has no arrival, and that cannot be chance. It is left out of all estimates.
+    /// It has no arrival, though the rates expect too many for that to be chance. It is left out of all estimates.
     pub is_closed: bool,
 }
 

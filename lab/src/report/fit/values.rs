@@ -145,7 +145,7 @@ pub(super) fn families(fit: &ValueFit) -> Html {
         ]
     });
     let explanation = format!(
-        "A lower BIC is better, and a difference under 2 means little. The largest gap is between the fitted and the observed share below any value. Percentiles, means, deviations and scales are in {}.",
+        "A lower BIC is better, and a difference under 2 means little. The largest gap is the greatest difference between the fitted and the observed distribution function. Percentiles, means, deviations and scales are in {}.",
         fit.unit_name()
     );
     Html::from_iter([
