@@ -6,8 +6,8 @@ use super::wording::{percent, roughly};
 use crate::text::caveats::Caveats;
 use crate::text::failure::{Fallible, usage};
 use crate::text::words::{counted, listed};
-use chainsim_input::{Clock, Unit};
-use chainsim_stats::fitting::{CountFit, Dispersion, LEVEL, Rates};
+use chainsim_input::{Clock, Unit, month_of};
+use chainsim_stats::fitting::{CountFit, Dispersion, LEVEL, Months, Rates};
 use chainsim_stats::{ArrivalProcess, RateTable};
 
 /// The rates of a job log's arrivals, and how their counts vary.
@@ -15,6 +15,8 @@ use chainsim_stats::{ArrivalProcess, RateTable};
 pub struct ArrivalFit {
     pub(crate) frame: Frame,
     pub(crate) counts: CountFit,
+    /// `None` for a log without dates, or of under a year.
+    pub(super) months: Option<Months>,
     deviation: f64,
     correlation: f64,
     process: ArrivalProcess,
@@ -74,7 +76,10 @@ impl ArrivalFit {
         }
         let process =
             process.or_else(|cause| usage(format!("the arrivals cannot be fitted: {cause}")))?;
-        Ok(Self { frame, counts, deviation, correlation, process, rust })
+        let months = frame
+            .first_day
+            .and_then(|first| Months::of(&counts, |index| month_of(first + index as i64)));
+        Ok(Self { frame, counts, months, deviation, correlation, process, rust })
     }
 
     /// The process with the fitted rates, and with the extra variation if there is any. For a log with the
@@ -152,6 +157,14 @@ impl ArrivalFit {
         closed.map(|(index, _)| self.frame.period_name(index)).collect()
     }
 
+    /// Whether there are several closed days, and most of them lie in the first tenth of the log.
+    pub(super) fn is_empty_mostly_at_first(&self) -> bool {
+        let periods = &self.counts.periods;
+        let closed_among = |count| periods.iter().take(count).filter(|day| day.is_closed).count();
+        let early = closed_among(periods.len() / 10);
+        self.frame.has_days && early >= 3 && 2 * early > closed_among(periods.len())
+    }
+
     pub(super) fn caveats(&self) -> Caveats {
         let Self { frame, counts, .. } = self;
         let noun = frame.period_noun();
@@ -160,25 +173,26 @@ impl ArrivalFit {
         if let Some(trend) = counts.trend() {
             let direction = if trend > 0.0 { "rise" } else { "fall" };
             warnings.push(format!(
-                "the arrivals have a trend: their counts {direction} over the log (Spearman's coefficient is {trend:.2}), and the fitted process takes that for random variation; fit a recent part"
+                "the arrivals have a trend: their counts {direction} over the log (Spearman's coefficient is {trend:.2}), and the fitted process takes that for random variation; fit only a recent part of the log"
             ));
         }
+        warnings.extend(self.warning_of_season());
         if let Some(index) = self.bursts() {
             warnings.push(format!(
-                "within a day, the hourly counts vary {} times as much as Poisson's, as with batches or bursts; the fitted process does not draw that",
+                "within a day, the hourly counts have {} times the variance of a Poisson process, as with batches or bursts; the fitted process draws no bursts",
                 roughly(index)
             ));
         }
         let closed = self.closed_periods();
         if !closed.is_empty() {
             warnings.push(format!(
-                "left out as closed or not recorded, since no arrival at all cannot be chance: {} ({})",
+                "the log has no arrival on {} ({}), where the rates expect too many for that to be chance; such a {noun} counts as closed or not recorded, and is left out of the fit",
                 counted(closed.len() as u64, noun),
                 listed(closed)
             ));
         }
         if counts.dispersion.is_some_and(|dispersion| dispersion.degrees_of_freedom < 10.0) {
-            notes.push(format!("with so few {noun}s, the test shows only a large extra variation, and no trend or correlation is measured"));
+            notes.push(format!("with so few {noun}s, the test can miss a moderate excess of variation, and no trend or correlation is measured"));
         }
         let open_hours =
             self.by_hour().map(|rates| rates.iter().filter(|&&rate| rate > 0.0).count());
@@ -206,7 +220,7 @@ impl ArrivalFit {
                 "the arrivals have no times of day, so the process spreads them evenly over each day"
             }
             _ if !frame.has_weeks() => {
-                "the log has under seven days, so all days get the same rates; an hour without any arrival gets none"
+                "the log has under seven days, so all days get the same rates; an hour without any arrival gets the rate 0"
             }
             _ => return None,
         })

@@ -7,7 +7,7 @@ use chainsim_stats::Rounded;
 use chainsim_stats::fitting::{Slots, step_of};
 
 const HOUR: f64 = 3600.0;
-const DAY: f64 = 24.0 * HOUR;
+pub(super) const DAY: f64 = 24.0 * HOUR;
 const MAX_YEARS: f64 = 200.0;
 
 const WEEKDAYS: [&str; 7] =
@@ -24,7 +24,7 @@ pub(crate) struct Frame {
     pub(crate) has_days: bool,
     pub(crate) clock: Clock,
     /// The day of the first arrival, from 1 January 1970, if the log has dates.
-    first_day: Option<i64>,
+    pub(super) first_day: Option<i64>,
 }
 
 /// The times of a log in slots, from the start of the cycle of its first arrival.

@@ -4,10 +4,13 @@
 pub(crate) mod arrivals;
 pub(crate) mod arrivals_text;
 pub(crate) mod distribution;
+mod extract;
 pub(crate) mod frame;
 mod literal;
 pub(crate) mod log;
 mod model;
+mod negatives;
+mod season;
 pub(crate) mod spec;
 pub(crate) mod values;
 pub(crate) mod values_text;
