@@ -5,6 +5,7 @@ use super::parameters::Parameters;
 use super::presence::Stay;
 use chainsim_input::{BadInput, Clock, Demand, Unit, read_demand};
 use chainsim_stats::Rounded;
+use chainsim_stats::fitting::Edges;
 
 const WEEK: f64 = 7.0 * DAY;
 
@@ -31,13 +32,23 @@ pub(super) struct PlacedLog {
     unit_seconds: f64,
 }
 
-/// The time zero of the fitted arrivals on the log's own clock, and the cycle after which those repeat.
+/// The first and the last arrival of the time in which the log has all jobs. An extract may also list those that
+/// were in progress at its start, and lack those that were at its end.
+fn whole_part(demand: &Demand) -> (f64, f64) {
+    let cycles: &[f64] = if demand.clock == Clock::Plain { &[] } else { &[WEEK, DAY] };
+    let edges = Edges::of(&demand.visits, cycles);
+    let arrivals =
+        || demand.visits.iter().map(|visit| visit.arrival).filter(|&time| edges.contain(time));
+    let first = arrivals().next().unwrap_or(demand.visits[0].arrival);
+    (first, arrivals().next_back().unwrap_or(first))
+}
+
+/// The time zero of the fitted arrivals on the log's own `clock`, and the cycle after which those repeat.
 /// `fit::frame` follows the same rule.
-fn zero_of_fit(demand: &Demand) -> (f64, Option<f64>) {
-    let first = demand.arrivals[0];
-    let span = demand.arrivals[demand.arrivals.len() - 1] - first;
+fn zero_of_fit(clock: Clock, first: f64, last: f64) -> (f64, Option<f64>) {
+    let span = last - first;
     let time_of_day = first.rem_euclid(DAY);
-    match demand.clock {
+    match clock {
         Clock::Plain | Clock::Elapsed => (0.0, None),
         _ if span < LEAST_FOR_DAYS => (first, None),
         // 1970 began on a Thursday.
@@ -50,14 +61,14 @@ fn zero_of_fit(demand: &Demand) -> (f64, Option<f64>) {
 
 /// The seconds in the unit of Unix times of which `arrival` is one.
 fn unit_of_unix_time(arrival: f64, demand: &Demand) -> f64 {
-    let is_unit = |unit: &f64| arrival * unit < 30.0 * demand.arrivals[0];
+    let is_unit = |unit: &f64| arrival * unit < 30.0 * demand.visits[0].arrival;
     [1.0, 1e-3, 1e-6].into_iter().find(is_unit).unwrap_or(1e-9)
 }
 
 /// How far the log's own clock is ahead of UTC at its first job, which arrives at `first` in UTC. The arrivals of
 /// `demand` are on that clock, and up to `extra` of them may come before that of the job.
 fn zone_offset(first: f64, demand: &Demand, extra: usize) -> f64 {
-    let offsets = demand.arrivals.iter().take(extra + 1).map(|arrival| (arrival - first).round());
+    let offsets = demand.visits.iter().take(extra + 1).map(|visit| (visit.arrival - first).round());
     let of_zones = offsets.filter(|offset| offset % 900.0 == 0.0 && offset.abs() <= 14.0 * HOUR);
     of_zones.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
 }
@@ -79,8 +90,8 @@ impl PlacedLog {
         let jobs = reading.log.jobs();
         // Only this reading tells which clock the log goes by.
         let source = input.path.display().to_string();
-        let demand = read_demand(&source, &input.bytes, &input.conventions)?;
-        let rows_without_service = demand.arrivals.len().saturating_sub(jobs.len());
+        let demand = read_demand(&source, &input.bytes, &input.conventions, &[])?;
+        let rows_without_service = demand.visits.len().saturating_sub(jobs.len());
 
         let unit_seconds =
             if demand.clock == Clock::Plain { 1.0 } else { unit_seconds(parameters)? };
@@ -94,7 +105,8 @@ impl PlacedLog {
         }
 
         let has_dates = matches!(demand.clock, Clock::Dated | Clock::Utc);
-        let (usual_zero, cycle) = zero_of_fit(&demand);
+        let (mut first, mut last) = whole_part(&demand);
+        let (usual_zero, cycle) = zero_of_fit(demand.clock, first, last);
         let zero = stated.filter(|_| has_dates).map_or(usual_zero, |date| date.seconds);
         let stays = jobs.iter().map(|job| {
             let arrival = origin - zero + job.arrival * job_seconds;
@@ -102,8 +114,6 @@ impl PlacedLog {
             Stay { from: arrival / unit_seconds, to: departure / unit_seconds, units: job.units }
         });
 
-        let mut first = demand.arrivals[0];
-        let mut last = demand.arrivals[demand.arrivals.len() - 1];
         if cycle.is_some() {
             first -= first.rem_euclid(DAY);
             last += DAY - last.rem_euclid(DAY);

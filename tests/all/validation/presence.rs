@@ -101,3 +101,23 @@ fn a_log_that_does_not_cover_the_runs_gives_a_warning_and_no_values() {
     let endless = study(ward(), &log, None);
     assert!(endless.validation().is_none() && has_warning(&endless, "`--until`"));
 }
+
+#[test]
+fn jobs_that_were_in_progress_count_as_present_but_do_not_begin_the_log() {
+    // A job comes every hour and stays 2, 4, .. 1000 hours by turns in a shuffled order. The extract begins on
+    // Monday 2 March 2026, and lists all who were there then or came later.
+    let jobs =
+        Vec::from_iter((-1000..3000_i64).map(|hour| (hour, 2 + 2 * (hour * 187).rem_euclid(500))));
+    let row = |&(hour, stay): &(i64, i64)| {
+        format!("{},{}\n", (20_514 * 24 + hour) * 3600 + 1800, stay * 3600)
+    };
+    let rows = jobs.iter().filter(|(hour, stay)| hour + stay >= 0).map(row);
+    let log = format!("arrival,service\n{}", String::from_iter(rows));
+    let findings = study(ward().warm_up(168.0).until(668.0), &log, None);
+    // By Little's law. Counted from the first row of the file, the mean would be under a third of that.
+    assert_near(
+        findings.validation().unwrap().result("mean_present").unwrap().observed,
+        501.0,
+        1e-9,
+    );
+}
