@@ -2,7 +2,7 @@
 
 use chainsim_sim::journal::State;
 
-/// The most spans, moves, notes and entities in a page. So many take under 10 MB, and a browser a second.
+/// The most spans, moves, notes and entities in a page. So many take about 8 MB, and a browser a second.
 pub(super) const MAX_RECORDS: usize = 200_000;
 
 /// The most records that one instant adds for moves, notes and requests that take no time.
