@@ -1,10 +1,10 @@
 //! The fit of a process to the arrivals of a job log.
 
 use super::frame::{Frame, Framed};
-use super::literal::rounded;
 use super::wording::{percent, roughly};
 use crate::text::caveats::Caveats;
 use crate::text::failure::{Fallible, usage};
+use crate::text::rounding::rounded;
 use crate::text::words::{counted, listed};
 use chainsim_input::{Clock, Unit, month_of};
 use chainsim_stats::fitting::{CountFit, Dispersion, LEVEL, Months, Rates};

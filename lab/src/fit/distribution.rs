@@ -1,6 +1,7 @@
 //! A fitted distribution as a model draws from it, and the line of Rust that does the same.
 
-use super::literal::{digits_for, rounded};
+use super::literal::digits_for;
+use crate::text::rounding::rounded;
 use chainsim_sim::Stream;
 use chainsim_stats::fitting::{Fit, Parametric, Sample, quantile_table};
 use chainsim_stats::{Discrete, Interpolated};

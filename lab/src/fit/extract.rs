@@ -1,7 +1,7 @@
 //! The part of a job log that is fitted: the selected jobs, from the time in which the log has all that
 //! arrived.
 
-use super::frame::DAY;
+use crate::model::date::{DAY, WEEK};
 use crate::text::words::counted;
 use chainsim_input::{Clock, Demand, Unit, date_of};
 use chainsim_stats::Rounded;
@@ -33,7 +33,7 @@ fn moment(time: f64, clock: Clock) -> String {
 /// The lengths of a week and a day in the numbers of a log, if those have a unit.
 fn cycles(clock: Clock, wanted: Option<Unit>) -> Vec<f64> {
     let unit = if clock == Clock::Plain { wanted } else { Some(Unit::SECONDS) };
-    let in_unit = |unit| [7.0 * DAY, DAY].map(|seconds| Unit::SECONDS.convert(seconds, unit));
+    let in_unit = |unit| [WEEK, DAY].map(|seconds| Unit::SECONDS.convert(seconds, unit));
     unit.into_iter().flat_map(in_unit).collect()
 }
 

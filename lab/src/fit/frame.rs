@@ -1,13 +1,12 @@
 //! How the time of a log is divided: into hours, days and weeks where it has those, or else evenly.
 
-use super::literal::rounded;
+use crate::model::date::{DAY, HOUR, WEEK, cycle_of_log, since_monday};
 use crate::text::failure::{Fallible, usage};
+use crate::text::rounding::rounded;
 use chainsim_input::{Clock, Unit, date_of};
 use chainsim_stats::Rounded;
 use chainsim_stats::fitting::{Slots, step_of};
 
-const HOUR: f64 = 3600.0;
-pub(super) const DAY: f64 = 24.0 * HOUR;
 const MAX_YEARS: f64 = 200.0;
 
 const WEEKDAYS: [&str; 7] =
@@ -55,14 +54,14 @@ impl Framed {
             ));
         }
         let step = step_of(&since_first).unwrap_or(0.0);
-        let has_days = own.is_some() && span >= 3.0 * HOUR;
+        let cycle = own.and(cycle_of_log(first, span));
+        let has_days = cycle.is_some();
         let has_dates = matches!(clock, Clock::Dated | Clock::Utc);
         let mut slots = Slots { per_period: 1, periods_per_cycle: 1 };
         let mut phase = 0.0;
         let slot = if has_days {
-            // 1970 began on a Thursday.
-            phase = (first + if has_dates { 3.0 * DAY } else { 0.0 }).rem_euclid(7.0 * DAY);
-            if phase % DAY + span >= 6.0 * DAY {
+            phase = if has_dates { since_monday(first) } else { first.rem_euclid(WEEK) };
+            if cycle == Some(WEEK) {
                 slots.periods_per_cycle = 7;
             }
             if since_first.iter().all(|time| time % DAY == 0.0) {

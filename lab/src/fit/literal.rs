@@ -2,11 +2,6 @@
 //!
 //! A fitted distribution holds the rounded numbers of its line, so that both give the same draws.
 
-/// `value` with so many significant `digits`.
-pub(super) fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
-}
-
 /// The digits that give a value near `mean` to a hundred-thousandth of the `deviation`.
 pub(super) fn digits_for((mean, deviation): (f64, f64)) -> usize {
     6 + (mean.abs() / deviation).log10().clamp(0.0, 11.0) as usize

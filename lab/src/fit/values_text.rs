@@ -1,9 +1,10 @@
 //! The fit of some values as sentences, text and JSON.
 
-use super::literal::{digits_for, rounded};
+use super::literal::digits_for;
 use super::values::{FamilyFit, ValueFit};
 use super::wording::{p_phrase, percent, roughly};
 use crate::text::columns::columns;
+use crate::text::rounding::rounded;
 use crate::text::words::counted;
 use chainsim_stats::Rounded;
 use chainsim_stats::fitting::Rounding;

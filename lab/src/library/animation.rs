@@ -1,17 +1,16 @@
 //! `run --animate` as a call.
 
 use super::error::Error;
-use super::shared::{Call, setup};
+use super::shared::{Call, save_as, setup};
 use crate::animation::playback::Playback;
 use crate::animation::recording::{Recording, Window};
 use crate::model::caller::Caller;
 use crate::model::definition::Model;
 use crate::model::speed::Speed;
 use crate::model::times::check_time;
-use crate::report::animation::save_animation;
+use crate::report::animation::of_playback;
 use crate::run::session::Session;
 use crate::run::spec::RunSpec;
-use crate::store::outputs;
 use crate::store::outputs::Kind;
 use crate::text::failure::Fallible;
 use chainsim_selector::Survey;
@@ -89,9 +88,6 @@ impl Playback {
     /// # Errors
     /// If the file cannot be written, or if it would replace a file of another kind.
     pub fn write_page(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let path = path.as_ref().to_owned();
-        outputs::check(&[(Kind::Animation, Some(&path))], [], false)
-            .and_then(|()| save_animation(self, &path))
-            .map_err(Error::new)
+        save_as(Kind::Animation, &of_playback(self), path.as_ref())
     }
 }

@@ -260,7 +260,12 @@ pub(super) use printing;
 
 /// Writes `page` to `path`, unless a file of another kind is there.
 pub(super) fn save(page: &Page, path: &Path) -> Result<(), Error> {
-    outputs::check(&[(Kind::Page, Some(&path.to_owned()))], [], false)
+    save_as(Kind::Page, page, path)
+}
+
+/// As [`save`], for a page of this `kind`.
+pub(super) fn save_as(kind: Kind, page: &Page, path: &Path) -> Result<(), Error> {
+    outputs::check(&[(kind, Some(&path.to_owned()))], [], false)
         .and_then(|()| page.save(path))
         .map_err(Error::new)
 }

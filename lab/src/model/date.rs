@@ -3,8 +3,22 @@
 use chainsim_input::{TableOptions, Timestamp, date_of, read_table};
 use std::fmt;
 
-pub(super) const HOUR: f64 = 3600.0;
-pub(super) const DAY: f64 = 24.0 * HOUR;
+pub(crate) const HOUR: f64 = 3600.0;
+pub(crate) const DAY: f64 = 24.0 * HOUR;
+pub(crate) const WEEK: f64 = 7.0 * DAY;
+
+/// How far `seconds` from the start of 1970, which was a Thursday, lie into their week.
+pub(crate) fn since_monday(seconds: f64) -> f64 {
+    (seconds + 3.0 * DAY).rem_euclid(WEEK)
+}
+
+/// The day or the week in which the arrivals of a log are taken to repeat, if they `span` enough for either.
+/// The `first` of them is in seconds from some midnight. Time zero of a fit, and of history beside it, is the
+/// start of that cycle.
+pub(crate) fn cycle_of_log(first: f64, span: f64) -> Option<f64> {
+    let has_all_weekdays = first.rem_euclid(DAY) + span >= 6.0 * DAY;
+    (span >= 3.0 * HOUR).then_some(if has_all_weekdays { WEEK } else { DAY })
+}
 
 /// The clocks furthest west that are told from those furthest east are this far behind UTC.
 const MOST_BEHIND: f64 = 10.5 * HOUR;

@@ -1,16 +1,11 @@
 //! The jobs of a log on the model's clock.
 
-use super::date::{DAY, Date, HOUR};
+use super::date::{DAY, Date, HOUR, WEEK, cycle_of_log, since_monday};
 use super::parameters::Parameters;
 use super::presence::Stay;
 use chainsim_input::{BadInput, Clock, Demand, Unit, read_demand};
 use chainsim_stats::Rounded;
 use chainsim_stats::fitting::Edges;
-
-const WEEK: f64 = 7.0 * DAY;
-
-/// A fit finds days only in a log that lasts so long.
-const LEAST_FOR_DAYS: f64 = 3.0 * HOUR;
 
 /// A log covers a time without arrivals at either end, up to so many times its longest gap between two.
 const QUIET_GAPS: f64 = 2.0;
@@ -44,18 +39,12 @@ fn whole_part(demand: &Demand) -> (f64, f64) {
 }
 
 /// The time zero of the fitted arrivals on the log's own `clock`, and the cycle after which those repeat.
-/// `fit::frame` follows the same rule.
 fn zero_of_fit(clock: Clock, first: f64, last: f64) -> (f64, Option<f64>) {
-    let span = last - first;
-    let time_of_day = first.rem_euclid(DAY);
-    match clock {
-        Clock::Plain | Clock::Elapsed => (0.0, None),
-        _ if span < LEAST_FOR_DAYS => (first, None),
-        // 1970 began on a Thursday.
-        Clock::Dated | Clock::Utc if time_of_day + span >= 6.0 * DAY => {
-            (first - (first + 3.0 * DAY).rem_euclid(WEEK), Some(WEEK))
-        }
-        _ => (first - time_of_day, Some(DAY)),
+    match (clock, cycle_of_log(first, last - first)) {
+        (Clock::Plain | Clock::Elapsed, _) => (0.0, None),
+        (_, None) => (first, None),
+        (Clock::Dated | Clock::Utc, Some(WEEK)) => (first - since_monday(first), Some(WEEK)),
+        _ => (first - first.rem_euclid(DAY), Some(DAY)),
     }
 }
 

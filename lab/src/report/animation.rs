@@ -1,12 +1,10 @@
 //! The page that plays a run. Its script and its style are in `player/`.
 
 use super::html::{Html, html};
-use super::page::{capital, prose, subject};
+use super::page::{Page, capital, prose, subject};
 use crate::animation::playback::Playback;
 use crate::model::legend::in_words;
 use crate::store::formats::ANIMATION_POLICY;
-use crate::text::failure::{Fallible, unwritten};
-use std::path::Path;
 
 /// Each module comes after those that it imports.
 const MODULES: [&str; 14] = [
@@ -40,11 +38,11 @@ fn script() -> String {
     script
 }
 
-fn page(playback: &Playback) -> Html {
+pub(crate) fn of_playback(playback: &Playback) -> Page {
     let Playback { model, values, seed, command, warnings, omissions, data, .. } = playback;
     let omission = |text: &String| html!("<p class=\"warning\">{}.</p>\n", prose(&capital(text)));
     let values = (!values.is_empty()).then(|| format!(" with {}", in_words(values)));
-    html!(
+    Page(html!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          {}\n<title>{}</title>\n<style>\n{}</style>\n\
@@ -66,10 +64,5 @@ fn page(playback: &Playback) -> Html {
         // Within a script only this sign can begin markup, and in JSON it stands only within strings.
         Html::trusted(data.replace('<', "\\u003c")),
         Html::trusted(script()),
-    )
-}
-
-pub(crate) fn save_animation(playback: &Playback, path: &Path) -> Fallible {
-    chainsim_files::replace(path, &[page(playback).to_string().as_bytes()])
-        .map_err(|cause| unwritten(path, cause))
+    ))
 }

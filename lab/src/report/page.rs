@@ -16,7 +16,7 @@ use std::path::Path;
 const OPEN_WARNINGS: usize = 3;
 
 #[derive(Debug)]
-pub(crate) struct Page(Html);
+pub(crate) struct Page(pub(super) Html);
 
 impl Page {
     /// `subject` stands above the `title`.

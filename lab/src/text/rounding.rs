@@ -1,4 +1,4 @@
-//! Telling a difference from rounding.
+//! Rounding, and telling a difference from it.
 
 /// `a - b`, unless that is mere rounding.
 pub(crate) fn gap(a: f64, b: f64) -> f64 {
@@ -8,5 +8,10 @@ pub(crate) fn gap(a: f64, b: f64) -> f64 {
 
 /// `value` to twelve digits, so that those that differ only by rounding are equal.
 pub(crate) fn twelve_digits(value: f64) -> f64 {
-    format!("{value:.11e}").parse().unwrap_or(value)
+    rounded(value, 12)
+}
+
+/// `value` with so many significant `digits`.
+pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
 }

@@ -1,13 +1,12 @@
 //! `run`.
 
-use crate::animation::playback::Playback;
 use crate::animation::recording::{Recording, Window};
 use crate::cli::console::dialogue::converse;
 use crate::cli::options::{PageOptions, RunOptions, window};
 use crate::cli::program::Program;
 use crate::cli::signals::wind_up_on_signals;
 use crate::cli::terminal::{print, print_json, print_with, printed_warnings};
-use crate::report::animation::save_animation;
+use crate::report::animation::of_playback;
 use crate::report::run::of_run;
 use crate::run::session::Session;
 use crate::run::summary::{RunSummary, Sections};
@@ -18,7 +17,7 @@ use crate::text::failure::Fallible;
 use crate::text::observer::Observer;
 use chainsim_selector::Survey;
 use clap::Args;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Animation")]
@@ -73,7 +72,8 @@ pub(crate) fn run(
             if is_taken_up && Kind::Animation.is_in(path) {
                 outputs::set_aside(path, "an earlier animation", &*program.terminal)?;
             }
-            write_animation(program, &playback, path)
+            playback.warnings().iter().for_each(|warning| program.terminal.warn(warning));
+            program.write_report(Some(path), &|| of_playback(&playback))
         });
         if let (Err(_), Err(lesser)) = (&shown, &animated) {
             program.terminal.warn(&lesser.to_string());
@@ -81,13 +81,6 @@ pub(crate) fn run(
         shown.and(animated)?;
         Ok(session.run.close()?)
     })
-}
-
-fn write_animation(program: &Program, playback: &Playback, path: &Path) -> Fallible {
-    save_animation(playback, path)?;
-    playback.warnings().iter().for_each(|warning| program.terminal.warn(warning));
-    program.terminal.tell(&format!("wrote {}", path.display()));
-    Ok(())
 }
 
 /// Prints the result of a run, and writes its report.
