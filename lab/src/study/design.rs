@@ -20,6 +20,7 @@ use crate::store::forms;
 use crate::text::failure::{Fallible, bad_file, usage};
 use chainsim_stats::Seed;
 use indexmap::IndexSet;
+use std::borrow::Cow;
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::path::Path;
@@ -106,6 +107,19 @@ impl Design {
     /// its runs are the base points. Each other has the name of the parameter that its runs change.
     pub(crate) fn screened_result(&self) -> Option<&str> {
         self.names.first().filter(|_| self.is_search).map(String::as_str)
+    }
+
+    /// The experiment of a `run`: that of its scenario among the `experiments`, with any values of its own.
+    pub(super) fn experiment_of<'a>(
+        &self,
+        run: RunId,
+        experiments: &'a [Experiment],
+    ) -> Cow<'a, Experiment> {
+        let mut experiment = Cow::Borrowed(&experiments[run.scenario]);
+        if let Some(run_values) = &self.run_values {
+            experiment.to_mut().parameters.values.extend(run_values.of(run));
+        }
+        experiment
     }
 
     /// The work that it is for, as a message names it.

@@ -19,7 +19,6 @@ pub(crate) mod omissions;
 pub(crate) mod precision;
 pub(crate) mod provenance;
 pub(crate) mod rarities;
-mod recheck;
 pub(crate) mod replicate;
 pub(crate) mod resume;
 pub(crate) mod runner;

@@ -2,6 +2,7 @@
 
 use super::finished::Ended;
 use crate::store::provenance::results_of;
+use chainsim_sim::Results;
 use std::collections::BTreeSet;
 
 /// The most resources that a run keeps of its growing lines, and of those awaited at a standstill.
@@ -15,18 +16,23 @@ pub(crate) struct Narrowing {
     pub(crate) other_names: BTreeSet<String>,
 }
 
+/// Just the result `name`, if it is among the `results`.
+pub(super) fn narrowed(results: &Results, name: &str) -> Results {
+    results_of(Vec::from_iter(results.with_infinite().find(|(other, _)| *other == name)))
+}
+
 impl Narrowing {
     pub(super) fn new(result: &str, is_declared: bool) -> Self {
         Self { result: result.to_owned(), is_declared, other_names: BTreeSet::new() }
     }
 
     pub(super) fn apply(&mut self, run: &mut Ended) {
-        let kept = run.results.with_infinite().find(|(name, _)| *name == self.result);
-        self.is_declared |= kept.is_some();
+        let kept = narrowed(&run.results, &self.result);
+        self.is_declared |= kept.iter().next().is_some();
         if !self.is_declared {
             self.other_names.extend(run.results.iter().map(|(name, _)| name.to_owned()));
         }
-        run.results = results_of(Vec::from_iter(kept));
+        run.results = kept;
         run.counters.retain(|name| *name == self.result);
 
         let leftovers = &mut run.leftovers;

@@ -2,6 +2,7 @@
 
 use super::design::Design;
 use super::ledger::Ledger;
+use super::narrowing::narrowed;
 use super::runs::RunId;
 use crate::branch::growth::{Growth, branch_off, grow};
 use crate::model::caller::Caller;
@@ -16,8 +17,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// One run is always repeated. An edit may show only in some, so more follow within these limits.
-pub(super) const MAX_REPEATS: usize = 64;
-pub(super) const BUDGET: Duration = Duration::from_secs(2);
+const MAX_REPEATS: usize = 64;
+const BUDGET: Duration = Duration::from_secs(2);
 
 /// Each shard of version 1 may be of another model, and there may be thousands.
 const BUDGET_FOR_OLD_SHARDS: Duration = Duration::from_secs(30);
@@ -64,8 +65,8 @@ fn repeat(
         .take(most)
         .enumerate()
         .take_while(|(position, _)| *position == 0 || start.elapsed() < BUDGET);
-    wanted.into_iter().find_map(|(_, (RunId { scenario, replication }, finished))| {
-        let experiment = &experiments[scenario];
+    wanted.into_iter().find_map(|(_, (id @ RunId { scenario, replication }, finished))| {
+        let experiment = &*stored.design.experiment_of(id, experiments);
         let again = Survey::new(Settings::default()).over(|| -> Fallible<Standing> {
             let seed = stored.design.seed_of(scenario, replication);
             let mut run = experiment.start(seed)?;
@@ -78,7 +79,11 @@ fn repeat(
                 branch_off(experiment, &mut *run, seed)?;
                 run.advance(experiment.until, most_events)?;
             }
-            Ok(Standing::of(&mut *run)?)
+            let mut standing = Standing::of(&mut *run)?;
+            if let Some(result) = stored.design.screened_result() {
+                standing.results = narrowed(&standing.results, result);
+            }
+            Ok(standing)
         });
         let difference = again.map_or_else(
             |failure| Some(format!("it now fails: {failure}")),

@@ -1,7 +1,7 @@
 //! Taking up the runs that a file has kept.
 
 use super::ledger::Ledger;
-use super::{provenance, recheck};
+use super::provenance;
 use crate::model::caller::Caller;
 use crate::model::experiment::Experiment;
 use crate::store::outputs::{Kind, set_aside};
@@ -17,24 +17,15 @@ pub(crate) fn take_up(
     experiments: &[Experiment],
     observer: &dyn Observer,
 ) -> Fallible {
-    let check = |stored: &Ledger| provenance::check_checkpoint(stored, path, experiments, observer);
-    take_up_checked(ledger, path, &check, observer)
-}
-
-/// `check_model` fails unless the model still gives the stored runs.
-fn take_up_checked(
-    ledger: &mut Ledger,
-    path: &Path,
-    check_model: &dyn Fn(&Ledger) -> Fallible,
-    observer: &dyn Observer,
-) -> Fallible {
-    let stored = Ledger::read(path)?;
+    let mut stored = Ledger::read(path)?;
     let other_shard =
         || (stored.shard != ledger.shard).then(|| format!("the shard {}", stored.shard));
     if let Some(difference) = ledger.design.difference(&stored.design).or_else(other_shard) {
         return Err(bad_file(path, format!("it holds another study, with {difference}")));
     }
-    check_model(&stored)?;
+    // No file holds these.
+    stored.design.run_values.clone_from(&ledger.design.run_values);
+    provenance::check_checkpoint(&stored, path, experiments, observer)?;
     provenance::tell_of_old_runs(&stored, observer);
     ledger.design.replications = ledger.design.replications.max(stored.design.replications);
     ledger.common.join(stored.common);
@@ -51,20 +42,11 @@ pub(crate) fn take_up_checkpoint(
     experiments: &[Experiment],
     caller: &Caller,
 ) -> Fallible {
-    if !Kind::Study.is_in(path) {
-        return Ok(());
-    }
-    let taken_up = if ledger.design.screened_result().is_some() {
-        let design = ledger.design.clone();
-        let check =
-            |stored: &Ledger| recheck::of_screen(stored, path, &design, experiments, caller);
-        take_up_checked(ledger, path, &check, &*caller.observer)
-    } else {
-        take_up(ledger, path, experiments, &*caller.observer)
-    };
-    match taken_up {
-        Err(_) if caller.is_forced => set_aside(path, "another study", &*caller.observer),
-        Err(cause) => usage(format!("{cause}\n  `--force` moves it aside, and starts afresh")),
-        Ok(()) => Ok(()),
+    match Kind::Study.is_in(path).then(|| take_up(ledger, path, experiments, &*caller.observer)) {
+        Some(Err(_)) if caller.is_forced => set_aside(path, "another study", &*caller.observer),
+        Some(Err(cause)) => {
+            usage(format!("{cause}\n  `--force` moves it aside, and starts afresh"))
+        }
+        _ => Ok(()),
     }
 }

@@ -13,7 +13,6 @@ use chainsim_selector::{Settings, Survey};
 use chainsim_sim::Stop;
 use chainsim_sim::journal::Layout;
 use indexmap::IndexMap;
-use std::borrow::Cow;
 use std::io::Write;
 
 /// In events.
@@ -43,16 +42,10 @@ impl Simulator {
         Survey::new(self.settings.clone())
     }
 
-    fn experiment(&self, id: RunId) -> Cow<'_, Experiment> {
-        let mut experiment = Cow::Borrowed(&self.experiments[id.scenario]);
-        if let Some(run_values) = &self.design.run_values {
-            experiment.to_mut().parameters.values.extend(run_values.of(id));
-        }
-        experiment
-    }
-
     pub(super) fn start(&self, id: RunId) -> Fallible<Box<dyn Run>> {
-        self.experiment(id).start(self.design.seed_of(id.scenario, id.replication))
+        self.design
+            .experiment_of(id, &self.experiments)
+            .start(self.design.seed_of(id.scenario, id.replication))
     }
 
     /// Branched runs have the same number if they are the same up to the branch.
@@ -108,7 +101,7 @@ impl Simulator {
         let experiment @ &Experiment { until, warm_up, .. } = &self.experiments[id.scenario];
         if stop.is_none() && experiment.trunk.is_some() {
             let seed = self.design.seed_of(id.scenario, id.replication);
-            branch_off(&self.experiment(id), &mut *run, seed)?;
+            branch_off(&self.design.experiment_of(id, &self.experiments), &mut *run, seed)?;
         }
         let events_before = run.dispatched();
         let is_tracked = self.keeps_curves && self.design.is_tracked(id.replication);
